@@ -1,0 +1,1 @@
+"""Workloads that compare event lists."""

@@ -1,0 +1,1 @@
+"""The simulator's anatomy. It knows nothing of queues."""

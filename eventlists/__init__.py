@@ -1,0 +1,1 @@
+"""The event-list interface, and one file per structure."""

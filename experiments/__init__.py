@@ -1,0 +1,1 @@
+"""Running models: choice of engine, warm-up, intervals, replications, sweeps and sizing."""

@@ -1,0 +1,1 @@
+"""What every layer needs: the error type, safe file writing and the compiler."""

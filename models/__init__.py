@@ -1,0 +1,1 @@
+"""What a queueing system is, and the event routines that run one."""

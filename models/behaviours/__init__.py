@@ -1,0 +1,1 @@
+"""What jobs and servers do besides waiting and serving, one file each."""

@@ -1,0 +1,1 @@
+"""Model descriptions: immutable, validated values that the simulator and the theory both read."""

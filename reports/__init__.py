@@ -1,0 +1,1 @@
+"""The report generator: tables, charts, HTML reports and the stepper."""

@@ -1,0 +1,1 @@
+"""Exact results for the model descriptions that the simulator runs."""
