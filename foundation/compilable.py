@@ -1,0 +1,110 @@
+"""The compilable style: ordinary Python classes that can also run as machine code.
+
+A class that derives from `Compilable` declares its fields as annotations and annotates its methods.
+Interpreted, nothing here changes it. `compiler.compile_object` has Numba compile those same methods.
+docs/writing-models.md gives the rules. This module never imports Numba.
+"""
+
+import struct
+import weakref
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import SojournError
+
+F = TypeVar("F", bound=Callable[..., Any])
+T = TypeVar("T")
+
+# A field or parameter that holds an event routine, such as `self.departure`.
+Routine = Annotated[Callable[..., None], "routine"]
+# What an event is about: None, a number or a Compilable object. Interpreted, it may be anything.
+Subject = Annotated[Any, "subject"]
+
+
+class NotCompilable(SojournError):
+    """Says in plain words what kept something from compiling. It still runs interpreted."""
+
+
+class Compilable:
+    """Base of every class whose methods may be compiled."""
+
+    # Compiled methods check list indexes and None, as Python does. Sojourn's own skip that for speed,
+    # and a class of yours may set this to False once it is tested.
+    safety_checks: ClassVar[bool] = True
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "_native_view_of" not in vars(cls):
+            DEFINED[cls.__module__, cls.__qualname__] = cls
+
+
+# Annotations may name classes that their module imports only for type checkers; they are found here.
+DEFINED: weakref.WeakValueDictionary[tuple[str, str], type] = weakref.WeakValueDictionary()
+
+
+def event_routine(method: F) -> F:
+    """Mark a method that can be scheduled. It takes the event's subject, or nothing."""
+    vars(method)["is_event_routine"] = True
+    return method
+
+
+def interpreted(method: F) -> F:
+    """Mark a method that stays in Python when its callers are compiled. A call costs microseconds."""
+    vars(method)["is_interpreted"] = True
+    return method
+
+
+def entry_point(method: F) -> F:
+    """Mark a method through which Python enters the machine code, once its object is compiled."""
+    vars(method)["is_entry_point"] = True
+    return method
+
+
+# Bulk work on list fields, for interpreted methods. A compiled object's lists do it without a loop.
+
+
+def load(items: list[Any], values: NDArray[Any]) -> None:
+    """Replace a list's numbers with an array's. A compiled object's list takes the array over."""
+    if type(items) is list:
+        items[:] = values.tolist()
+    else:
+        items.take_over(values)  # type: ignore[attr-defined]
+
+
+def as_array(items: list[Any], dtype: type = np.float64) -> NDArray[Any]:
+    """A list's numbers as an array, which is to be read or copied before the list next changes."""
+    return np.asarray(items, dtype=dtype)
+
+
+def add_new(items: list[T], kind: Callable[[], T], count: int) -> None:
+    """Append `count` new objects, each as `kind()` makes it."""
+    if type(items) is list:
+        items.extend(kind() for _ in range(count))
+    else:
+        items.add_new(kind, count)  # type: ignore[attr-defined]
+
+
+# Each of these is a single machine instruction in compiled code.
+
+_pack_float, _unpack_int = struct.Struct("d").pack, struct.Struct("q").unpack
+
+
+def float_bits(value: float) -> int:
+    """The 64 bits of a float as an integer: sign, then exponent, then fraction."""
+    return _unpack_int(_pack_float(value))[0]
+
+
+def pick(condition: bool, if_true: T, if_false: T) -> T:
+    """A choice without a branch, for conditions that the processor cannot predict."""
+    return if_true if condition else if_false
+
+
+def prefetch(item: object) -> None:
+    """Hint that an object's fields will be read soon. None is harmless."""
+
+
+def prefetch_item(items: list[Any], index: int) -> None:
+    """Hint that `items[index]` will be read soon. An index past the end is harmless."""

@@ -1,0 +1,40 @@
+"""Turns a graph of `Compilable` objects into machine code and native memory. All of Numba is in here.
+
+    shapes      what annotations mean: the layout of a class and the signature of a method
+    program     the classes in one object graph, and a digest of everything that their code depends on
+    translate   runs Numba over each reachable method, then optimises the whole program at once
+    typing_rules, lowering, lowering_lists, emit   teach Numba our objects and lists
+    refusals    what cannot be compiled, in plain words
+    machine     caches machine code on disk, and loads it without importing Numba
+    memory, native_list   move the objects into native memory, leaving live views in Python
+
+The whole program is known, so a call through a base class becomes a direct call where only one subclass
+is present, and code for a class with no instances disappears: a feature that is not used costs nothing.
+Objects are plain structs that live as long as their graph, so there is no reference counting.
+"""
+
+from collections.abc import Iterable
+
+from ..compilable import Compilable
+from .machine import is_cached, machine_code
+from .memory import Memory, is_native
+from .program import Program
+
+__all__ = ["compile_object", "is_cached_for", "is_native"]
+
+
+def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
+    """From now on, the `@entry_point` methods of `root` and of all that it holds run as machine code.
+
+    Fields stay readable and writable from Python, but a list or array that was given to a field before
+    is no longer that field's. `also` names classes that have no instance yet but will have.
+    Raises NotCompilable, and then leaves the objects as they were.
+    """
+    if not is_native(root):
+        program = Program.of(root, also)
+        Memory(program, machine_code(program)).adopt_graph(root)
+
+
+def is_cached_for(root: Compilable) -> bool:
+    """Whether `compile_object` would find its machine code ready."""
+    return is_native(root) or is_cached(Program.of(root))

@@ -1,0 +1,325 @@
+"""The instructions behind our objects: loads and stores, conversions, and calls of every kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from types import FunctionType
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+
+from . import shapes
+from .machine import CALLBACK_SYMBOL
+from .program import Program, is_checked
+from .shapes import BOOL, FLOAT, INT, NONE, OBJECT, SUBJECT_KINDS, WORD, ObjectOf, Shape
+from .typing_rules import Refusal, declared, method_of, numba_type
+
+INT64, DOUBLE, POINTER = ir.IntType(64), ir.DoubleType(), ir.IntType(8).as_pointer()
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One function to translate, with the types that it is used at."""
+
+    function: FunctionType
+    parameters: tuple[Shape, ...]
+    result: Shape
+    checked: bool
+
+
+@dataclass
+class Translation:
+    """The state of the one translation under way; Numba's lock keeps others out."""
+
+    program: Program
+    units: list[Unit] = field(default_factory=list)  # grows as calls are found
+    current: Unit | None = None
+
+    @property
+    def unit(self) -> Unit:
+        assert self.current is not None
+        return self.current
+
+    @property
+    def checked(self) -> bool:
+        """Whether the function being translated checks indexes and None."""
+        return self.current is not None and self.current.checked
+
+
+under_way: list[Translation] = []
+
+
+class Emitter:
+    def __init__(self, context: Any, builder: Any) -> None:
+        self.context = context
+        self.builder = builder
+        self.translation = under_way[-1]
+        self.program = self.translation.program
+
+    def fail(self, error: type[Exception], message: str) -> None:
+        self.context.call_conv.return_user_exc(self.builder, error, (message,))
+
+    def fail_if(self, condition: Any, error: type[Exception], message: str) -> None:
+        with self.builder.if_then(condition, likely=False):
+            self.fail(error, message)
+
+    def refuse_none(self, value: Any, place: str) -> None:
+        self.fail_if(cgutils.is_null(self.builder, value), AttributeError, f"{place} is None")
+
+    def is_none(self, value: Any, shape: ObjectOf) -> Any:
+        return cgutils.is_null(self.builder, value) if self.program.present(shape.kind) else cgutils.true_bit
+
+    # Memory. Each field, and each kind of list item, is a `region` that the optimiser knows no other
+    # store to touch, so that it can keep values in registers.
+
+    def at(self, pointer: Any, offset: Any) -> Any:
+        return self.builder.gep(
+            pointer, [INT64(offset) if isinstance(offset, int) else offset], inbounds=True
+        )
+
+    def load_word(self, pointer: Any, kind: Any, region: str) -> Any:
+        return self._in_region(self.builder.load(self.builder.bitcast(pointer, kind.as_pointer())), region)
+
+    def store_word(self, pointer: Any, value: Any, region: str) -> None:
+        self._in_region(
+            self.builder.store(value, self.builder.bitcast(pointer, value.type.as_pointer())), region
+        )
+
+    def _in_region(self, instruction: Any, region: str) -> Any:
+        metadata = self.builder.module.add_metadata
+        node = metadata([region, metadata(["sojourn"]), INT64(0)])
+        instruction.set_metadata("tbaa", metadata([node, node, INT64(0)]))
+        return instruction
+
+    def load(self, pointer: Any, shape: Shape, region: str) -> Any:
+        if shapes.words_in(shape) == 2:
+            return self.pair(*(self.load_word(self.at(pointer, at), INT64, region) for at in (0, WORD)))
+        if shape == BOOL:
+            return self.builder.trunc(self.load_word(pointer, INT64, region), ir.IntType(1))
+        return self.load_word(pointer, self.context.get_value_type(numba_type(shape)), region)
+
+    def store(self, pointer: Any, value: Any, shape: Shape, region: str) -> None:
+        if shapes.words_in(shape) == 2:
+            for index in range(2):
+                self.store_word(
+                    self.at(pointer, WORD * index), self.builder.extract_value(value, index), region
+                )
+        else:
+            self.store_word(pointer, self.builder.zext(value, INT64) if shape == BOOL else value, region)
+
+    def pair(self, first: Any, second: Any) -> Any:
+        return cgutils.make_anonymous_struct(self.builder, [first, second])
+
+    def convert(self, value: Any, kind: Any, shape: Shape, place: str) -> Any:
+        converted = self.context.cast(self.builder, value, kind, numba_type(shape))
+        if self.translation.checked and isinstance(shape, ObjectOf) and not shape.optional and place:
+            self.refuse_none(converted, place)
+        return converted
+
+    # Calls.
+
+    def switch(
+        self, number: Any, cases: dict[Any, list[int]], result: Shape, body: Callable[[Any], Any]
+    ) -> Any:
+        """The value of `body(case)` for the case that lists `number`; the last case takes all others."""
+        if len(cases) == 1:
+            return body(next(iter(cases)))
+        builder = self.builder
+        slot = cgutils.alloca_once(builder, self.context.get_value_type(numba_type(result)))
+        blocks = {case: builder.append_basic_block() for case in cases}
+        after = builder.append_basic_block()
+        jump = builder.switch(number, list(blocks.values())[-1])
+        for case, block in blocks.items():
+            for each in cases[case]:
+                jump.add_case(INT64(each), block)
+            builder.position_at_end(block)
+            builder.store(body(case), slot)
+            builder.branch(after)
+        builder.position_at_end(after)
+        return builder.load(slot)
+
+    def by_class(
+        self,
+        value: Any,
+        owner: ObjectOf,
+        case_of: Callable[[type], Any],
+        result: Shape,
+        body: Callable[[Any], Any],
+    ) -> Any:
+        """Dynamic dispatch, among the classes that are present."""
+        cases: dict[Any, list[int]] = {}
+        for kind in self.program.present(owner.kind):
+            cases.setdefault(case_of(kind), []).append(self.program.tags[kind])
+        if not cases:
+            self.fail_if(cgutils.true_bit, AttributeError, f"a {owner} is used, but the model holds none")
+            return self.context.get_constant_null(numba_type(result))
+        if self.translation.checked:
+            self.refuse_none(value, f"a {owner}")
+        return self.switch(
+            self.load_word(value, INT64, "tag") if len(cases) > 1 else None, cases, result, body
+        )
+
+    def call_method(
+        self, value: Any, owner: ObjectOf, name: str, arguments: Sequence[tuple[Any, Any]]
+    ) -> Any:
+        """`arguments` are pairs of a value and its type."""
+        signature = declared(method_of(owner.kind, name)[0], owner)
+        values = self.converted(arguments, signature, f"{owner}.{name}")
+
+        def call(case: tuple[FunctionType, type]) -> Any:
+            function, definer = case
+            own = declared(function, ObjectOf(definer, owner.arguments))
+            if (
+                list(own.parameters.values()) != list(signature.parameters.values())
+                or own.result != signature.result
+            ):
+                raise Refusal(f"{definer.__name__}.{name} must be annotated just as {owner}.{name} is")
+            return self.call_defined(function, ObjectOf(definer, owner.arguments), value, values)
+
+        return self.by_class(value, owner, lambda kind: method_of(kind, name), signature.result, call)
+
+    def converted(
+        self, arguments: Sequence[tuple[Any, Any]], signature: shapes.Signature, title: str
+    ) -> list[Any]:
+        return [
+            self.convert(value, kind, shape, f"parameter '{name}' of {title}")
+            for (value, kind), (name, shape) in zip(arguments, signature.parameters.items(), strict=True)
+        ]
+
+    def call_defined(self, function: FunctionType, owner: ObjectOf, value: Any, values: list[Any]) -> Any:
+        """Call this very function, whatever overrides it."""
+        signature = declared(function, owner)
+        parameters = (owner, *signature.parameters.values())
+        if "is_interpreted" in vars(function):
+            return self.call_python(function.__name__, parameters, [value, *values], signature.result)
+        return self.call_unit(
+            Unit(function, parameters, signature.result, is_checked(function, owner.kind)), [value, *values]
+        )
+
+    def call_unit(self, unit: Unit, values: list[Any]) -> Any:
+        units = self.translation.units
+        if unit not in units:
+            units.append(unit)
+        convention = self.context.call_conv
+        result, parameters = numba_type(unit.result), [numba_type(shape) for shape in unit.parameters]
+        callee = cgutils.get_or_insert_function(
+            self.builder.module,
+            convention.get_function_type(result, parameters),
+            symbol(unit, units.index(unit)),
+        )
+        status, value = convention.call_function(self.builder, callee, result, parameters, values)
+        with self.builder.if_then(status.is_error, likely=False):
+            convention.return_status_propagate(self.builder, status)
+        if unit.checked and isinstance(unit.result, ObjectOf) and not unit.result.optional:
+            self.refuse_none(value, f"the result of {unit.function.__qualname__}")
+        return value
+
+    def call_python(self, name: str, parameters: Sequence[Shape], values: list[Any], result: Shape) -> Any:
+        """Memory.answer is the other end."""
+        builder, module = self.builder, self.builder.module
+        words = max(2, sum(map(shapes.words_in, parameters)))
+        buffer = builder.bitcast(cgutils.alloca_once(builder, INT64, size=words), POINTER)
+        offset = 0
+        for shape, value in zip(parameters, values, strict=True):
+            self.store(self.at(buffer, offset), value, shape, "call")
+            offset += WORD * shapes.words_in(shape)
+        call = cgutils.get_or_insert_function(
+            module, ir.FunctionType(POINTER, [POINTER, POINTER], var_arg=True), "PyObject_CallFunction"
+        )
+        call.attributes.add("cold")
+        receiver = module.globals.get(CALLBACK_SYMBOL) or ir.GlobalVariable(
+            module, ir.IntType(8), CALLBACK_SYMBOL
+        )
+        texts = [self.context.insert_const_string(module, text) for text in ("sL", name)]
+        answer = builder.call(call, [receiver, *texts, builder.ptrtoint(buffer, INT64)])
+        with builder.if_then(cgutils.is_null(builder, answer), likely=False):
+            self.context.call_conv.return_exc(builder)
+        # The answer is None, whose reference count need not be kept.
+        return self.context.get_dummy_value() if result == NONE else self.load(buffer, result, "call")
+
+    # Event routines and their subjects.
+
+    def as_subject(self, value: Any, kind: Any) -> Any:
+        builder = self.builder
+        if kind == types.none:
+            return self.pair(INT64(SUBJECT_KINDS.index(NONE)), INT64(0))
+        if isinstance(kind, types.Float):
+            word = builder.bitcast(self.context.cast(builder, value, kind, types.float64), INT64)
+            return self.pair(INT64(SUBJECT_KINDS.index(FLOAT)), word)
+        if isinstance(kind, types.Integer | types.Boolean):
+            index = SUBJECT_KINDS.index(BOOL if isinstance(kind, types.Boolean) else INT)
+            return self.pair(INT64(index), self.context.cast(builder, value, kind, types.int64))
+        indexes = [INT64(SUBJECT_KINDS.index(each)) for each in (NONE, OBJECT)]
+        return self.pair(
+            builder.select(cgutils.is_null(builder, value), *indexes), builder.ptrtoint(value, INT64)
+        )
+
+    def from_subject(self, subject: Any, shape: Shape, title: str) -> Any:
+        builder = self.builder
+        if shape == shapes.SUBJECT:
+            return subject
+        kind, word = (builder.extract_value(subject, index) for index in range(2))
+        message = f"{title} takes a {shape}, but its event has another kind of subject"
+
+        def is_any(number: Any, allowed: Sequence[int]) -> Any:
+            found = cgutils.false_bit
+            for each in allowed:
+                found = builder.or_(found, builder.icmp_signed("==", number, INT64(each)))
+            return found
+
+        accepted = {INT: (INT, BOOL), FLOAT: (FLOAT, INT, BOOL), BOOL: (BOOL,)}.get(str(shape), (OBJECT,))
+        self.fail_if(
+            builder.not_(is_any(kind, [SUBJECT_KINDS.index(each) for each in accepted])), TypeError, message
+        )
+        if isinstance(shape, ObjectOf):
+            value = builder.inttoptr(word, POINTER)
+            tags = [self.program.tags[each] for each in self.program.present(shape.kind)]
+            self.fail_if(builder.not_(is_any(self.load_word(value, INT64, "tag"), tags)), TypeError, message)
+            return value
+        if shape == FLOAT:
+            is_float = is_any(kind, [SUBJECT_KINDS.index(FLOAT)])
+            return builder.select(is_float, builder.bitcast(word, DOUBLE), builder.sitofp(word, DOUBLE))
+        if shape not in (INT, BOOL):
+            raise Refusal(f"{title} takes a {shape}, which cannot be an event's subject")
+        return builder.trunc(word, ir.IntType(1)) if shape == BOOL else word
+
+    def call_routine(self, routine: Any, subject: Any | None) -> Any:
+        """A jump table over the event routines that take a subject, or over those that need none."""
+        number, address = (self.builder.extract_value(routine, index) for index in range(2))
+        cases: dict[Any, list[int]] = {}
+        for index, (function, definer) in enumerate(self.program.routines):
+            most = function.__code__.co_argcount - 1
+            if most - len(function.__defaults__ or ()) <= (subject is not None) <= most:
+                cases[function, definer] = [index + 1]
+        cases[None] = []
+
+        def call(case: tuple[FunctionType, type] | None) -> Any:
+            if case is None:
+                message = (
+                    "an event routine was scheduled with a subject that it does not take, or without one"
+                )
+                self.fail_if(cgutils.true_bit, TypeError, message)
+                return self.context.get_dummy_value()
+            function, owner = case[0], ObjectOf(case[1])
+            wanted = list(declared(function, owner).parameters.values())
+            values = [] if subject is None else [self.from_subject(subject, wanted[0], function.__qualname__)]
+            for shape, default in zip(
+                wanted[::-1], (function.__defaults__ or ())[::-1][: len(wanted) - len(values)], strict=False
+            ):
+                values.insert(int(subject is not None), self.constant(default, shape))
+            self.call_defined(function, owner, self.builder.inttoptr(address, POINTER), values)
+            return self.context.get_dummy_value()
+
+        return self.switch(number, cases, NONE, call)
+
+    def constant(self, value: Any, shape: Shape) -> Any:
+        kind = self.context.typing_context.resolve_value_type(value)
+        return self.convert(self.context.get_constant_generic(self.builder, kind, value), kind, shape, "")
+
+
+def symbol(unit: Unit, index: int) -> str:
+    return (
+        f"{unit.function.__qualname__.replace('<locals>.', '').encode('ascii', 'replace').decode()}.{index}"
+    )

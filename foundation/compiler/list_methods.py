@@ -1,0 +1,52 @@
+"""The methods of a compiled list. The first three only declare a signature: they become instructions."""
+
+from typing import TypeVar
+
+T = TypeVar("T")
+NAMES = ("append", "pop", "clear", "insert", "index", "remove")
+
+
+def append(items: list[T], item: T) -> None:
+    items.append(item)
+
+
+def pop(items: list[T]) -> T:
+    return items.pop()
+
+
+def clear(items: list[T]) -> None:
+    items.clear()
+
+
+def insert(items: list[T], index: int, item: T) -> None:
+    if index < 0:
+        index += len(items)
+    place = len(items)
+    items.append(item)
+    while place > index and place > 0:
+        items[place] = items[place - 1]
+        place -= 1
+    items[place] = item
+
+
+def pop_at(items: list[T], index: int) -> T:
+    if index < 0:
+        index += len(items)
+    if index < 0 or index >= len(items):
+        raise IndexError("pop index out of range")
+    item = items[index]
+    for place in range(index + 1, len(items)):
+        items[place - 1] = items[place]
+    items.pop()
+    return item
+
+
+def index(items: list[T], item: T) -> int:
+    for place in range(len(items)):
+        if items[place] == item:
+            return place
+    raise ValueError("the item is not in the list")
+
+
+def remove(items: list[T], item: T) -> None:
+    items.pop(items.index(item))

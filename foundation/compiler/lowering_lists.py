@@ -1,0 +1,155 @@
+"""Tells Numba which instructions to emit for each operation on our lists."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from numba.core import cgutils, types
+from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_getattr_generic
+
+from . import list_methods, shapes
+from .emit import INT64, POINTER, Emitter, Unit
+from .memory import GROW_LIST
+from .native_list import DATA, LENGTH, ROOM
+from .program import is_ours
+from .shapes import WORD, ListOf, ObjectOf
+from .typing_rules import ListIterator, ListMethodType, ListType
+
+
+def _kind(shape: ListOf) -> str:
+    # Lists of different kinds cannot be one list. A generic class's methods may see its arguments or not.
+    return f"list[{shape.item.kind.__qualname__}]" if isinstance(shape.item, ObjectOf) else str(shape)
+
+
+def data(emit: Emitter, items: Any) -> Any:
+    return emit.load_word(emit.at(items, WORD * DATA), POINTER, "list data")
+
+
+def _length(emit: Emitter, items: Any, shape: ListOf) -> Any:
+    return emit.load_word(emit.at(items, WORD * LENGTH), INT64, f"length of {_kind(shape)}")
+
+
+def _known_length(emit: Emitter, items: Any, shape: ListOf) -> Any:
+    """A list of a class that has no instances is empty, so a loop over it disappears."""
+    item = shape.item
+    if isinstance(item, ObjectOf) and not item.optional and not emit.program.present(item.kind):
+        return INT64(0)
+    return _length(emit, items, shape)
+
+
+def _set_length(emit: Emitter, items: Any, shape: ListOf, length: Any) -> None:
+    emit.store_word(emit.at(items, WORD * LENGTH), length, f"length of {_kind(shape)}")
+
+
+def _item(emit: Emitter, items: Any, index: Any) -> Any:
+    return emit.at(data(emit, items), emit.builder.mul(index, INT64(WORD), flags=["nsw"]))
+
+
+def _get(emit: Emitter, items: Any, shape: ListOf, index: Any) -> Any:
+    return emit.load(_item(emit, items, index), shape.item, f"item of {_kind(shape)}")
+
+
+def _put(emit: Emitter, items: Any, shape: ListOf, index: Any, value: Any, kind: Any) -> None:
+    value = emit.convert(value, kind, shape.item, "")
+    emit.store(_item(emit, items, index), value, shape.item, f"item of {_kind(shape)}")
+
+
+def _index(emit: Emitter, items: Any, shape: ListOf, index: Any, kind: Any) -> Any:
+    """Unchecked code may count from the end only with a constant, as in `items[-1]`."""
+    builder = emit.builder
+    index = emit.context.cast(builder, index, kind, types.int64)
+    if isinstance(kind, types.IntegerLiteral) and kind.literal_value < 0:
+        index = builder.add(index, _length(emit, items, shape))
+    elif emit.translation.checked and not is_ours(emit.translation.unit.function):
+        is_negative = builder.icmp_signed("<", index, INT64(0))
+        index = builder.select(is_negative, builder.add(index, _length(emit, items, shape)), index)
+    if emit.translation.checked:
+        outside = builder.icmp_unsigned(">=", index, _length(emit, items, shape))
+        emit.fail_if(outside, IndexError, "list index out of range")
+    return index
+
+
+@lower_builtin(len, ListType)
+def _len(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return _known_length(Emitter(context, builder), values[0], signature.args[0].shape)
+
+
+@lower_builtin(bool, ListType)
+@lower_builtin(operator.truth, ListType)
+def _truth(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return cgutils.is_not_null(builder, _len(context, builder, signature, values))
+
+
+@lower_builtin(operator.not_, ListType)
+def _falsehood(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return cgutils.is_null(builder, _len(context, builder, signature, values))
+
+
+@lower_builtin(operator.is_, ListType, ListType)
+def _is_same(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return builder.icmp_unsigned("==", *values)
+
+
+@lower_builtin(operator.getitem, ListType, types.Integer)
+def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    emit, shape = Emitter(context, builder), signature.args[0].shape
+    return _get(emit, values[0], shape, _index(emit, values[0], shape, values[1], signature.args[1]))
+
+
+@lower_builtin(operator.setitem, ListType, types.Integer, types.Any)
+def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    emit, shape = Emitter(context, builder), signature.args[0].shape
+    index = _index(emit, values[0], shape, values[1], signature.args[1])
+    _put(emit, values[0], shape, index, values[2], signature.args[2])
+    return context.get_dummy_value()
+
+
+@lower_getattr_generic(ListType)
+def _bind_method(context: Any, builder: Any, kind: Any, value: Any, name: str) -> Any:
+    return value
+
+
+def call_method(emit: Emitter, items: Any, method: ListMethodType, arguments: list[tuple[Any, Any]]) -> Any:
+    builder, shape = emit.builder, method.items
+    function = method.function(len(arguments))
+    if function is list_methods.append:
+        length = _length(emit, items, shape)
+        room = emit.load_word(emit.at(items, WORD * ROOM), INT64, "list room")
+        with builder.if_then(builder.icmp_signed("==", length, room), likely=False):
+            emit.call_python(GROW_LIST, [shape], [items], shapes.NONE)
+        _put(emit, items, shape, length, *arguments[0])
+        _set_length(emit, items, shape, builder.add(length, INT64(1)))
+    elif function is list_methods.pop:
+        last = builder.sub(_length(emit, items, shape), INT64(1))
+        emit.fail_if(builder.icmp_signed("<", last, INT64(0)), IndexError, "pop from empty list")
+        _set_length(emit, items, shape, last)
+        return _get(emit, items, shape, last)
+    elif function is list_methods.clear:
+        _set_length(emit, items, shape, INT64(0))
+    else:
+        signature = shapes.signature_of(function, {list_methods.T: shape.item}, is_method=True)
+        unit = Unit(function, (shape, *signature.parameters.values()), signature.result, checked=False)
+        return emit.call_unit(unit, [items, *emit.converted(arguments, signature, str(method))])
+    return emit.context.get_dummy_value()
+
+
+@lower_builtin("getiter", ListType)
+def _iterate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    iterator = context.make_helper(builder, signature.return_type)
+    iterator.items = values[0]
+    iterator.index = cgutils.alloca_once_value(builder, INT64(0))
+    return iterator._getvalue()
+
+
+@lower_builtin("iternext", ListIterator)
+@iternext_impl(RefType.UNTRACKED)
+def _next(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
+    emit, shape = Emitter(context, builder), signature.args[0].items.shape
+    iterator = context.make_helper(builder, signature.args[0], values[0])
+    index = builder.load(iterator.index)
+    has_more = builder.icmp_signed("<", index, _known_length(emit, iterator.items, shape))
+    result.set_valid(has_more)
+    with builder.if_then(has_more):
+        result.yield_(_get(emit, iterator.items, shape, index))
+        builder.store(builder.add(index, INT64(1)), iterator.index)

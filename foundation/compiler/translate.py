@@ -1,0 +1,173 @@
+"""Runs Numba over each reachable method, then links and optimises the whole program at once.
+
+Numba's own dispatcher would optimise every method again inside each of its callers, which for a
+simulator's deep, narrow call graph takes several times as long.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+import warnings
+from collections.abc import Iterator
+from types import CellType, FunctionType
+from typing import Any
+
+import llvmlite.binding as llvm
+from llvmlite import ir
+from numba.core import codegen, compiler, errors, typed_passes, types, untyped_passes
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import PassManager
+from numba.core.registry import cpu_target
+
+from .. import progress
+from ..compilable import Compilable, NotCompilable
+from . import lowering, refusals, shapes  # noqa: F401 (importing `lowering` registers it)
+from .emit import POINTER, Emitter, Translation, Unit, symbol, under_way
+from .machine import CALLBACK_SYMBOL, target_machine
+from .program import Program, is_checked
+from .shapes import ObjectOf
+from .typing_rules import Global, ObjectType, Refusal, declared, numba_type
+
+INLINING_THRESHOLD = 600  # LLVM's default of 250 leaves calls in the event routines
+PASSES = (
+    *(untyped_passes.TranslateByteCode, untyped_passes.FixupArgs, untyped_passes.IRProcessing),
+    *(refusals.RefuseSyntax, untyped_passes.GenericRewrites, untyped_passes.ReconstructSSA),
+    *(typed_passes.NopythonTypeInference, refusals.RefuseTypes, typed_passes.PreLowerStripPhis),
+    *(typed_passes.IRLegalization, typed_passes.NativeLowering),
+)
+
+
+class _Pipeline(compiler.CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        pipeline = PassManager("sojourn")
+        for each in PASSES:
+            pipeline.add_pass(each, each.__name__)
+        pipeline.finalize()
+        return [pipeline]
+
+
+class _Unoptimised(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+def translate(program: Program) -> tuple[bytes, bool]:
+    """Object code, and whether it calls helpers that only Numba can supply."""
+    translation = Translation(program)
+    with global_compiler_lock, _translating(translation):
+        module = _entry_points(program)
+        helpers: dict[Any, None] = {}
+        for index, unit in enumerate(translation.units):  # each may add the units that it calls
+            progress.report("Compiling to machine code (once; it is cached)")
+            library = _translate_unit(translation, unit, symbol(unit, index))
+            module.link_in(library._final_module)
+            helpers |= dict.fromkeys(library._linking_libraries)
+        for helper in helpers:
+            module.link_in(helper._get_module_for_linking(), preserve=True)
+        return _optimise(module)
+
+
+@contextlib.contextmanager
+def _translating(translation: Translation) -> Iterator[None]:
+    typing_context = cpu_target.typing_context
+    unify = typing_context.unify_pairs
+
+    def unify_pairs(first: Any, second: Any) -> Any:
+        # Our pointers can be null, so None and an object make an object, and not one of Numba's optionals.
+        return second if first == types.none and isinstance(second, ObjectType) else unify(first, second)
+
+    cpu_target.target_context.refresh()
+    typing_context.unify_pairs = unify_pairs
+    under_way.append(translation)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", errors.NumbaWarning)
+            yield
+    finally:
+        under_way.pop()
+        del typing_context.unify_pairs
+
+
+def _entry_points(program: Program) -> Any:
+    """For each, a C function that takes its arguments from a buffer of words. Memory.enter calls it."""
+    context = cpu_target.target_context
+    module = context.create_module("entry points")
+    for index, (function, kind) in enumerate(program.entry_points):
+        owner = ObjectOf(kind)
+        try:
+            signature = declared(function, owner)
+        except Refusal as error:
+            raise refusals.in_plain_words(error, function) from None
+        entry_type = context.call_conv.get_function_type(types.none, [])
+        entry = ir.Function(module, entry_type, f"sojourn_entry_{index}")
+        emit = Emitter(context, ir.IRBuilder(entry.append_basic_block()))
+        buffer = emit.builder.bitcast(entry.args[0], POINTER)
+        parameters, values, offset = (owner, *signature.parameters.values()), [], 0
+        for shape in parameters:
+            values.append(emit.load(emit.at(buffer, offset), shape, "call"))
+            offset += shapes.WORD * shapes.words_in(shape)
+        result = emit.call_unit(
+            Unit(function, parameters, signature.result, is_checked(function, kind)), values
+        )
+        emit.store(buffer, result, signature.result, "call")
+        emit.builder.ret(entry_type.return_type(0))
+    return llvm.parse_assembly(str(module))
+
+
+def _translate_unit(translation: Translation, unit: Unit, name: str) -> Any:
+    context = cpu_target.target_context
+    flags = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+    flags.nrt = False
+    library = _Unoptimised(context.codegen(), name)
+    parameters = tuple(numba_type(shape) for shape in unit.parameters)
+    translation.current = unit
+    try:
+        pipeline = _Pipeline(
+            context.typing_context, context, library, parameters, numba_type(unit.result), flags, {}
+        )
+        result = pipeline.compile_extra(_readable_by_numba(unit.function))
+    except NotCompilable:
+        raise
+    except Exception as error:  # Numba reports what it cannot do through many kinds of error
+        raise refusals.in_plain_words(error, unit.function) from error
+    library._final_module.get_function(result.fndesc.llvm_func_name).name = name
+    return library
+
+
+def _readable_by_numba(function: FunctionType) -> FunctionType:
+    """A copy in which the functions and classes that it names are wrapped, so that they get our types."""
+
+    def wrapped(value: Any) -> Any:
+        is_class = isinstance(value, type) and issubclass(value, Compilable)
+        return Global(value) if is_class or isinstance(value, FunctionType) else value
+
+    used = {
+        name: wrapped(function.__globals__[name])
+        for name in function.__code__.co_names
+        if name in function.__globals__
+    }
+    cells = tuple(CellType(wrapped(cell.cell_contents)) for cell in function.__closure__ or ())
+    # Numba looks the module up by name, and a plug-in's may not be registered.
+    return FunctionType(function.__code__, {**used, "__name__": __name__}, function.__name__, None, cells)
+
+
+def _optimise(module: Any) -> tuple[bytes, bool]:
+    for each in (*module.functions, *module.global_variables):
+        if not each.is_declaration and not each.name.startswith(("sojourn_entry_", "llvm.")):
+            each.linkage = "internal"
+    machine = target_machine()
+    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options.inlining_threshold = INLINING_THRESHOLD
+    options.loop_unrolling = options.slp_vectorization = False
+    builder = llvm.create_pass_builder(machine, options)
+    builder.getModulePassManager().run(module, builder)
+    outside = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}
+    helpers = {
+        name for name in outside - {CALLBACK_SYMBOL, "PyObject_CallFunction"} if not name.startswith("llvm.")
+    }
+    if any(name.startswith(("NRT_", "_ZN")) for name in helpers):
+        raise NotCompilable(f"A compiled method allocates memory. {refusals.ADVICE}.")
+    # On Windows even the C library's mathematics is found only through Numba.
+    return machine.emit_object(module), bool(helpers) or sys.platform == "win32"

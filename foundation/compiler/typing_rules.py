@@ -1,0 +1,390 @@
+"""Teaches Numba's type inference our objects, lists, methods and event routines."""
+
+from __future__ import annotations
+
+import inspect
+import operator
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+from numba.core import errors, types
+from numba.core.datamodel import models, register_default
+from numba.core.typeconv import Conversion
+from numba.core.typing import templates
+from numba.core.typing.typeof import typeof, typeof_impl
+
+from .. import compilable
+from ..compilable import NotCompilable
+from . import list_methods, shapes
+from .shapes import ListOf, ObjectOf, Shape
+
+T = TypeVar("T")
+COMPARISONS = {operator.lt: "lt", operator.gt: "gt", operator.le: "le", operator.ge: "ge"}
+COMPARISONS |= {operator.eq: "eq", operator.ne: "ne"}
+MIRRORED = {"lt": "gt", "gt": "lt", "le": "ge", "ge": "le", "eq": "eq", "ne": "ne"}
+PRIMITIVES = (compilable.float_bits, compilable.pick, compilable.prefetch, compilable.prefetch_item, cast)
+
+
+class Refusal(errors.TypingError):
+    """A typing error whose message is already in plain words. Numba wraps errors, so it is marked."""
+
+    MARK = "<<<"
+
+    def __init__(self, message: str, loc: Any = None) -> None:
+        super().__init__(f"{self.MARK}{message}{self.MARK}", loc=loc)
+
+
+class Keyed(types.Type):
+    def __init__(self, name: str, *key: Any) -> None:
+        self._key = key
+        super().__init__(name)
+
+    @property
+    def key(self) -> Any:
+        return self._key
+
+
+class ObjectType(Keyed):
+    """A pointer to an object, which is null for None."""
+
+    def __init__(self, shape: ObjectOf) -> None:
+        self.shape = shape
+        super().__init__(str(shape), shape)
+
+    def unify(self, context: Any, other: Any) -> Any:
+        if other == types.none:
+            return self
+        if isinstance(other, ObjectType) and other.shape.arguments == self.shape.arguments:
+            common = next(kind for kind in self.shape.kind.__mro__ if issubclass(other.shape.kind, kind))
+            return ObjectType(ObjectOf(common, self.shape.arguments))
+        return None
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if fits(other, self.shape) else None
+
+
+class ListType(Keyed, types.IterableType):
+    """A pointer to a list's header."""
+
+    def __init__(self, shape: ListOf) -> None:
+        self.shape = shape
+        super().__init__(str(shape), shape)
+
+    @property
+    def iterator_type(self) -> Any:
+        return ListIterator(self)
+
+
+class ListIterator(types.SimpleIteratorType):
+    def __init__(self, items: ListType) -> None:
+        self.items = items
+        super().__init__(f"iter({items})", numba_type(items.shape.item))
+
+    @property
+    def key(self) -> Any:
+        return self.items
+
+
+class OurCallable(Keyed, types.Callable):
+    """What is called arrives in lowering as the first argument; the others arrive with their own types."""
+
+    def get_call_signatures(self) -> Any:
+        return (), True
+
+    def get_impl_key(self, signature: Any) -> Any:
+        return OurCallable
+
+    def typed_call(self, function: Any, declared: shapes.Signature, arguments: Any, keywords: Any) -> Any:
+        python_signature = inspect.signature(function)
+        wanted = list(python_signature.parameters.values())
+        python_signature = python_signature.replace(
+            parameters=wanted[len(wanted) - len(declared.parameters) :]
+        )
+        try:
+            given = python_signature.bind(*arguments, **keywords).arguments
+        except TypeError as error:
+            raise Refusal(f"the call of {self} is wrong: {error}") from None
+        actual = []
+        for name, shape in declared.parameters.items():
+            actual.append(given[name] if name in given else typeof(python_signature.parameters[name].default))
+            require_fit(actual[-1], shape, f"parameter '{name}' of {self}")
+        return templates.Signature(numba_type(declared.result), tuple(actual), self, python_signature)
+
+
+class MethodType(OurCallable):
+    """A method bound to an object. Which function runs may depend on the object's class."""
+
+    def __init__(self, owner: ObjectOf, attribute: str) -> None:
+        self.owner = owner
+        self.attribute = attribute
+        super().__init__(f"{owner}.{attribute}", owner, attribute)
+
+    @property
+    def function(self) -> FunctionType:
+        return method_of(self.owner.kind, self.attribute)[0]
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        return self.typed_call(self.function, declared(self.function, self.owner), arguments, keywords)
+
+
+class ListMethodType(OurCallable):
+    def __init__(self, items: ListOf, attribute: str) -> None:
+        self.items = items
+        self.attribute = attribute
+        super().__init__(f"{items}.{attribute}", items, attribute)
+
+    def function(self, argument_count: int) -> FunctionType:
+        return getattr(
+            list_methods, "pop_at" if self.attribute == "pop" and argument_count else self.attribute
+        )
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        function = self.function(len(arguments))
+        signature = shapes.signature_of(function, {list_methods.T: self.items.item}, is_method=True)
+        return self.typed_call(function, signature, arguments, keywords)
+
+
+class FunctionValueType(OurCallable):
+    """A plain function, or a base class's method called as `Base.method(self)`."""
+
+    def __init__(self, function: FunctionType, owner: type | None = None) -> None:
+        self.function = function
+        self.owner = owner
+        super().__init__(function.__qualname__, function, owner)
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        if self.function in PRIMITIVES:
+            result = self._primitive_result(context, [types.unliteral(each) for each in arguments])
+            return templates.Signature(result, tuple(arguments), self)
+        signature = declared(self.function, None if self.owner is None else ObjectOf(self.owner))
+        if self.owner is not None:
+            signature = shapes.Signature(
+                {"self": ObjectOf(self.owner), **signature.parameters}, signature.result
+            )
+        return self.typed_call(self.function, signature, arguments, keywords)
+
+    def _primitive_result(self, context: Any, arguments: list[Any]) -> Any:
+        match self.function, arguments:
+            case compilable.float_bits, [types.Float() | types.Integer()]:
+                return types.int64
+            case compilable.pick, [types.Boolean(), first, second] if context.unify_pairs(first, second):
+                return context.unify_pairs(first, second)
+            case (compilable.prefetch, [ObjectType()]) | (
+                compilable.prefetch_item,
+                [ListType(), types.Integer()],
+            ):
+                return types.none
+            case _, [ClassValueType() as kind, ObjectType()] if self.function is cast:
+                return ObjectType(ObjectOf(kind.kind))
+        raise Refusal(f"{self} cannot take ({', '.join(map(describe, arguments))})")
+
+
+class ClassValueType(OurCallable):
+    def __init__(self, kind: type) -> None:
+        self.kind = kind
+        super().__init__(f"class {kind.__name__}", kind)
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        name = self.kind.__name__
+        raise Refusal(f"compiled code cannot make a new {name}. Keep a Pool({name}) and take() one from it")
+
+
+class RoutineType(OurCallable):
+    """The number of an event routine, and its object."""
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or len(arguments) > 1:
+            raise Refusal("an event routine takes one subject at most")
+        for argument in arguments:
+            require_fit(argument, shapes.SUBJECT, "an event's subject")
+        return templates.Signature(types.none, tuple(arguments), self)
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if fits(other, shapes.ROUTINE) else None
+
+
+class SubjectType(Keyed):
+    """The kind of a value, and the value."""
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if fits(other, shapes.SUBJECT) else None
+
+
+ROUTINE, SUBJECT = RoutineType("Routine"), SubjectType("Subject")
+SCALARS = {shapes.INT: types.int64, shapes.FLOAT: types.float64, shapes.BOOL: types.boolean}
+SCALARS |= {shapes.NONE: types.none, shapes.ROUTINE: ROUTINE, shapes.SUBJECT: SUBJECT}
+POINTERS = (ObjectType, ListType, MethodType, ListMethodType, FunctionValueType, ClassValueType)
+
+for _pointer in POINTERS:
+    register_default(_pointer)(models.OpaqueModel)
+
+
+@register_default(RoutineType)
+@register_default(SubjectType)
+class _TwoWords(models.StructModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, [("first", types.int64), ("second", types.int64)])
+
+
+@register_default(ListIterator)
+class _ListAndIndex(models.StructModel):
+    def __init__(self, manager: Any, kind: ListIterator) -> None:
+        super().__init__(
+            manager, kind, [("items", kind.items), ("index", types.EphemeralPointer(types.int64))]
+        )
+
+
+class Global:
+    """Stands in for a global function or class in the copy of a function that Numba reads."""
+
+    def __init__(self, value: Any) -> None:
+        self.type = ClassValueType(value) if isinstance(value, type) else FunctionValueType(value)
+
+
+typeof_impl.register(Global)(lambda value, context: value.type)
+
+
+def numba_type(shape: Shape) -> Any:
+    if isinstance(shape, ObjectOf):
+        return ObjectType(shape)
+    return ListType(shape) if isinstance(shape, ListOf) else SCALARS[shape]
+
+
+def describe(kind: Any) -> str:
+    kind = types.unliteral(kind)
+    return next((name for name, each in SCALARS.items() if each == kind), str(kind))
+
+
+def fits(kind: Any, shape: Shape) -> bool:
+    """Whether a value can be stored as `shape` with nothing lost."""
+    is_whole = isinstance(kind, types.Integer | types.Boolean)
+    is_number = is_whole or isinstance(kind, types.Float)
+    if isinstance(shape, ObjectOf) and isinstance(kind, ObjectType):
+        return issubclass(kind.shape.kind, shape.kind) and shape.arguments in ((), kind.shape.arguments)
+    if isinstance(shape, ObjectOf):
+        return kind == types.none
+    if shape == shapes.ROUTINE and isinstance(kind, MethodType):
+        return "is_event_routine" in vars(kind.function)
+    special: dict[Shape, bool] = {
+        shapes.INT: is_whole,
+        shapes.FLOAT: is_number,
+        shapes.SUBJECT: is_number or kind == types.none or isinstance(kind, ObjectType),
+    }
+    return special.get(shape, False) or types.unliteral(kind) == numba_type(shape)
+
+
+def require_fit(kind: Any, shape: Shape, place: str, loc: Any = None) -> None:
+    if fits(kind, shape):
+        return
+    if shape == shapes.ROUTINE and isinstance(kind, MethodType):
+        raise Refusal(f"{kind} is scheduled, so it must be marked @event_routine", loc)
+    raise Refusal(f"{place} is declared as {shape} but is given a value of type {describe(kind)}", loc)
+
+
+def method_of(kind: type, name: str) -> tuple[FunctionType, type]:
+    """A method or a property's getter, and the class that defines it."""
+    member, owner = shapes.find(kind, name) or (None, kind)
+    function = member.fget if isinstance(member, property) else member
+    if not isinstance(function, FunctionType):
+        raise Refusal(f"{kind.__name__} has no method {name}")
+    return function, owner
+
+
+def has_method(kind: type, name: str) -> bool:
+    return isinstance((shapes.find(kind, name) or [None])[0], FunctionType)
+
+
+def declared(function: FunctionType, owner: ObjectOf | None) -> shapes.Signature:
+    try:
+        return shapes.signature_of(function, owner.bindings if owner else {}, is_method=owner is not None)
+    except NotCompilable as error:
+        raise Refusal(str(error).removesuffix(".")) from None
+
+
+@templates.infer_getattr
+class _ObjectAttributes(templates.AttributeTemplate):
+    key = ObjectType
+
+    def generic_resolve(self, value: ObjectType, name: str) -> Any:
+        shape = value.shape
+        if name in shapes.layout(shape):
+            return numba_type(shapes.layout(shape)[name].shape)
+        member = (shapes.find(shape.kind, name) or [None])[0]
+        if isinstance(member, FunctionType):
+            return MethodType(shape, name)
+        if isinstance(member, property):
+            return numba_type(declared(method_of(shape.kind, name)[0], shape).result)
+        if isinstance(member, int | float):
+            return typeof(member)
+        is_declared = any(name in shapes.annotations_of(kind) for kind in shape.kind.__mro__)
+        problem = (
+            "has a type that only Python can hold" if is_declared else "is not declared in the class body"
+        )
+        raise Refusal(f"{shape}.{name} {problem}. Compiled fields are annotated as {shapes.ALLOWED}")
+
+
+@templates.infer_getattr
+class _ListAttributes(templates.AttributeTemplate):
+    key = ListType
+
+    def generic_resolve(self, value: ListType, name: str) -> Any:
+        if name not in list_methods.NAMES:
+            raise Refusal(f"compiled lists have no '{name}', only {', '.join(list_methods.NAMES)}")
+        return ListMethodType(value.shape, name)
+
+
+@templates.infer_getattr
+class _ClassAttributes(templates.AttributeTemplate):
+    key = ClassValueType
+
+    def generic_resolve(self, value: ClassValueType, name: str) -> Any:
+        return FunctionValueType(*method_of(value.kind, name))
+
+
+def _rule(*functions: Any) -> Any:
+    """Register `result_of(function, *argument_types)`, which gives None where it does not apply."""
+
+    def register(result_of: Any) -> None:
+        for function in functions:
+
+            def generic(template: Any, arguments: Any, keywords: Any, function: Any = function) -> Any:
+                is_ours = arguments and any(isinstance(each, ObjectType | ListType) for each in arguments)
+                result = result_of(function, *arguments) if is_ours and not keywords else None
+                return None if result is None else templates.signature(result, *arguments)
+
+            members = {"generic": generic, "prefer_literal": True}
+            templates.infer_global(function)(type(result_of.__name__, (templates.AbstractTemplate,), members))
+
+    return register
+
+
+@_rule(len)
+def _length(function: Any, value: Any) -> Any:
+    return types.int64 if isinstance(value, ListType) or has_method(value.shape.kind, "__len__") else None
+
+
+@_rule(bool, operator.truth, operator.not_)
+def _truth(function: Any, value: Any) -> Any:
+    return types.boolean
+
+
+@_rule(operator.getitem, operator.setitem)
+def _indexing(function: Any, items: Any, index: Any, *value: Any) -> Any:
+    if not isinstance(items, ListType):
+        return None
+    if not isinstance(index, types.Integer):
+        raise Refusal(f"a compiled list takes a whole number as its index, not {describe(index)}")
+    for each in value:
+        require_fit(each, items.shape.item, f"an item of a {items}")
+    return types.none if value else numba_type(items.shape.item)
+
+
+@_rule(*COMPARISONS)
+def _comparison(function: Any, left: Any, right: Any) -> Any:
+    if not (isinstance(left, ObjectType) and isinstance(right, ObjectType)):
+        return None
+    name = COMPARISONS[function]
+    defined = has_method(left.shape.kind, f"__{name}__") or has_method(
+        right.shape.kind, f"__{MIRRORED[name]}__"
+    )
+    return types.boolean if defined or name in ("eq", "ne") else None
