@@ -1,0 +1,296 @@
+"""From a table to a trace: read each column in its role, check the rows, and say what was done."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ..foundation.errors import SojournError, quoted
+from . import decimals
+from .cells import CellReader, Moments, Numbers
+from .faults import Fault, Mask, good_rows
+from .labels import class_codes, priorities_in_words
+from .options import Options
+from .roles import choose_columns, listed, words_of
+from .table import Table
+from .timeline import Column, Timeline, arrival_column, comparable, following
+from .trace import LATEST_TIME, Floats, Provenance, Trace
+
+
+def assemble(name: str, path: Path | None, table: Table, options: Options) -> Trace:
+    """The trace that a table holds."""
+    assembly = _Assembly(name, table, options)
+    fields = assembly.read_fields()
+    keep, skipped = good_rows(name, table, assembly.faults, options.skip_bad_rows)
+    if keep is not None:
+        fields = {key: values[keep] for key, values in fields.items()} | {"rows": np.flatnonzero(keep) + 1}
+    for values in fields.values():
+        values.flags.writeable = False  # So that Trace need not copy them.
+    left_out = 0 if keep is None else int((~keep).sum())
+    return Trace(
+        **fields,
+        class_names=assembly.class_names,
+        unit=assembly.timeline.unit,
+        calendar=assembly.timeline.calendar,
+        provenance=Provenance(name, path, tuple(assembly.names.items()), left_out, table.own_columns),
+        notes=(*assembly.columns_taken(), *assembly.notes, *table.notes),
+        warnings=(*table.warnings, *assembly.reader.warnings, *assembly.warnings, *skipped),
+    )
+
+
+class _Assembly:
+    """The state of one reading."""
+
+    def __init__(self, name: str, table: Table, options: Options) -> None:
+        self.table, self.options = table, options
+        fixed = {
+            role: column
+            for role, column in table.roles.items()
+            if role != "arrival" or "gap" not in options.columns
+        }
+        self.names, self.notes = choose_columns(table.names, {**fixed, **options.columns}, named=table.named)
+        self.frame = table.fetch(list(dict.fromkeys(self.names.values())))
+        if self.frame.is_empty():
+            raise SojournError(f"{quoted(name, 200)} has no rows of jobs below its header.")
+        times = dict.fromkeys(column for role, column in self.names.items() if role != "class")
+        self.reader = CellReader(table, pl.DataFrame([self.frame[column] for column in times]), options)
+        self.warnings: list[str] = []
+        self.faults: list[Fault] = []
+        self.class_names: tuple[str, ...] = ()
+        self.columns: dict[str, Column] = {}
+        self.absolute_deadlines = False
+        if table.misshapen is not None and table.misshapen.count():
+            reason = f"does not have the table's {len(table.names)} cells"
+            self.faults.append(
+                Fault(table.misshapen.is_not_null().to_numpy(), table.misshapen, reason, False)
+            )
+        self._read_times()
+        first = self.columns.get("arrival") or self.columns["gap"]
+        self.timeline = Timeline(self.columns, first)
+
+    def read_fields(self) -> dict[str, Any]:
+        """The per-job arguments of `Trace`, bad rows included."""
+        fields: dict[str, Any] = {"arrivals": self._arrivals()}
+        if "service" in self.columns:
+            fields["services"] = self._checked("service", self.timeline.floats(self.columns["service"]))
+        elif self._needs("start"):
+            fields["services"] = self._from_start_to_end()
+        readers: dict[str, tuple[str, Callable[[], Any]]] = {
+            "start": ("starts", lambda: self._observed("start")),
+            "end": ("ends", lambda: self._observed("end")),
+            "class": ("classes", self._classes),
+            "priority": ("priorities", self._priorities),
+            "patience": ("patience", lambda: self._limit("patience")),
+            "deadline": ("deadlines", lambda: self._limit("deadline")),
+        }
+        for role, (field, read) in readers.items():
+            if role in self.names and (values := self._if_readable(role, read)) is not None:
+                fields[field] = values
+        self._warn_of_bare_numbers()
+        return fields
+
+    def columns_taken(self) -> list[str]:
+        """A note for each role: its column, and how that was read."""
+        notes = []
+        for role, name in self.names.items():
+            column, how = self.columns.get(role), ""
+            if isinstance(column, Moments):
+                how = f", {column.form}"
+            elif column is not None and (unit := column.unit or self.timeline.bare_unit):
+                how = f", in {unit}" if column.form == "numbers" else f", {column.form}"
+            if role == "deadline":
+                how += ", as instants" if self.absolute_deadlines else ", counted from arrival"
+            notes.append(f"{role}: {quoted(name) if self.table.named else name}{how}")
+        if "service" not in self.names and self._needs("start"):
+            notes.append("service: from start to end")
+        return notes
+
+    def _needs(self, role: str) -> bool:
+        """Whether the jobs' sizes or the user's own choice depend on a column."""
+        for_service = "service" not in self.names and {"start", "end"} <= self.names.keys()
+        return role in ("start", "end") and for_service
+
+    def _if_readable(self, role: str, read: Callable[[], Any]) -> Any:
+        """A column that was only recognised by its name, and is not needed, must not stop the reading."""
+        if role in self.options.columns or self._needs(role):
+            return read()
+        faults = len(self.faults)
+        try:
+            values = read()
+            if len(self.faults) == faults:
+                return values
+            reason = self.faults[faults].describe(self.table) + "."
+            # Patience changes who is served, so a slip in it is a bad row like any other.
+            if role == "patience" and not self.faults[faults].rows.all():
+                return values
+        except SojournError as error:
+            reason = str(error)
+        del self.faults[faults:]
+        self.columns.pop(role, None)
+        self.warnings.append(f"Column {quoted(self.names.pop(role))} was not used as the {role}: {reason}")
+        return None
+
+    def _read_times(self) -> None:
+        reader, names, columns, options = self.reader, self.names, self.columns, self.options
+        if "service" in names:
+            columns["service"] = reader.durations(names["service"], options.duration_unit)
+        if "gap" in names:
+            first = columns["gap"] = reader.durations(names["gap"], options.time_unit)
+        else:
+            beside_units = getattr(columns.get("service"), "unit", None) is not None
+            first = columns["arrival"] = arrival_column(reader, names, beside_units)
+        if not (isinstance(first, Moments) and first.dated and first.form == "times of day"):
+            names.pop("date", None)
+        like = first.unit if isinstance(first, Numbers) else "excel" if "Excel" in first.form else None
+
+        def instants(role: str) -> Column:
+            return following(reader.instants(names[role], like=like), first)
+
+        readers: dict[str, Callable[[], Column]] = {
+            "start": lambda: instants("start"),
+            "end": lambda: instants("end"),
+            "patience": lambda: reader.durations(names["patience"], options.duration_unit),
+            "deadline": lambda: self._deadlines(instants("deadline")),
+        }
+        for role, read in readers.items():
+            if role in names and (column := self._if_readable(role, read)) is not None:
+                columns[role] = column
+        if "start" not in columns:
+            # Without an arrival column the start stands in for it, and service runs from there to the end.
+            stands_in = any(note.startswith("There is no arrival") for note in self.notes)
+            if stands_in and "service" not in names and "end" in columns:
+                names["start"], columns["start"] = names["arrival"], first
+        for role, column in columns.items():
+            if isinstance(column, Moments):
+                columns[role] = reader.localized(column)
+
+    def _deadlines(self, instants: Column) -> Column:
+        name = self.names["deadline"]
+        words = set(words_of(name))
+        on_the_calendar = isinstance(instants, Moments) and instants.form != "times of day"
+        self.absolute_deadlines = on_the_calendar or bool(words & {"due", "absolute", "at"})
+        if isinstance(instants, Moments) and not self.absolute_deadlines and "relative" not in words:
+            self.absolute_deadlines = isinstance(self.columns.get("arrival"), Moments)
+        return (
+            instants if self.absolute_deadlines else self.reader.durations(name, self.options.duration_unit)
+        )
+
+    def _arrivals(self) -> Floats:
+        if "arrival" in self.columns:
+            arrivals = self._checked("arrival", self.timeline.floats(self.columns["arrival"]))
+            if isinstance(self.columns["arrival"], Numbers) and np.fmax.reduce(arrivals) >= decimals.EXACT:
+                self.warnings.append(
+                    "Arrivals have over 15 digits and were rounded. Subtract the first from all."
+                )
+            return arrivals
+        gaps = np.array(self.timeline.floats(self.columns["gap"]))
+        if self._empty("gap")[0]:
+            gaps[0] = 0.0  # The first job has nobody before it.
+        gaps = self._checked("gap", gaps)
+        # A row that is skipped for another reason still lets its gap pass.
+        return decimals.running_total(np.where((gaps >= 0) & (gaps <= LATEST_TIME), gaps, 0.0))
+
+    def _from_start_to_end(self) -> Floats:
+        start, end = self.columns["start"], self.columns["end"]
+        if not comparable(start, end):
+            raise self._not_comparable("start", "end")
+        sizes = self.timeline.between(start, end)
+        for role in ("start", "end"):
+            self._fault(role, np.isnan(self.timeline.floats(self.columns[role])), self._unreadable(role))
+        self._fault("end", sizes < 0, "is before the start")
+        self._fault("end", sizes > LATEST_TIME, "is too large")
+        return sizes
+
+    def _observed(self, role: str) -> Floats | None:
+        first = self.columns.get("arrival") or self.columns["gap"]
+        if self._empty(role).all():
+            return None
+        if not comparable(self.columns[role], first):
+            if self._needs(role):
+                return None
+            raise self._not_comparable(role, "arrival" if "arrival" in self.names else "gap")
+        times = self.timeline.floats(self.columns[role])
+        self._fault(role, ~(np.abs(times) <= LATEST_TIME) & ~self._empty(role), self._unreadable(role))
+        if "arrival" in self.columns and (early := times < self.timeline.floats(first)).any():
+            fault = Fault(early, self.frame[self.names[role]], "is before the arrival")
+            self.warnings.append(
+                f"Observed times are doubtful in {early.sum():,} rows; {fault.describe(self.table)}."
+            )
+        return times
+
+    def _limit(self, role: str) -> Floats:
+        """Patience or deadlines, counted from arrival. An empty cell means no limit."""
+        column = self.columns[role]
+        if role == "deadline" and self.absolute_deadlines:
+            if "arrival" not in self.columns or not comparable(column, self.columns["arrival"]):
+                raise SojournError("Deadlines that are instants need arrivals that are written the same way.")
+            values = self.timeline.between(self.columns["arrival"], column)
+        else:
+            values = self.timeline.floats(column)
+        values = np.where(self._empty(role), np.inf, values)
+        self._fault(role, np.isnan(values), self._unreadable(role))
+        self._fault(role, values < 0, "is before the arrival")
+        return values
+
+    def _classes(self) -> Any:
+        codes, self.class_names, warnings = class_codes(self.frame[self.names["class"]])
+        self.warnings += warnings
+        return codes
+
+    def _priorities(self) -> Floats:
+        name = self.names["priority"]
+        numbers, text = self.reader.numbers(name), self.reader.columns[name]
+        if text.dtype == pl.String and (worded := priorities_in_words(text)).count() > numbers.count():
+            numbers = worded
+        values = numbers.to_numpy()
+        self._fault(
+            "priority", ~(np.abs(values) <= LATEST_TIME), "is not a number, nor a word like high or low"
+        )
+        return values
+
+    def _checked(self, role: str, values: Floats) -> Floats:
+        if not (values.min() >= 0 and values.max() <= LATEST_TIME):
+            if role == "arrival" and "date" in self.names:
+                days = self.reader.days(self.names["date"])
+                assert days is not None
+                self._fault("date", days.is_null().to_numpy(), "is not a date")
+            self._fault(role, np.isnan(values), self._unreadable(role))
+            self._fault(role, values < 0, "is negative")
+            self._fault(role, values > LATEST_TIME, "is too large")
+        return values
+
+    def _fault(self, role: str, rows: Mask, reason: str) -> None:
+        if rows.any():
+            self.faults.append(Fault(rows, self.frame[self.names[role]], reason))
+
+    def _empty(self, role: str) -> Mask:
+        cells = self.reader.columns[self.names[role]]
+        return (cells.fill_nan(None) if cells.dtype.is_float() else cells).is_null().to_numpy()
+
+    def _unreadable(self, role: str) -> str:
+        column = self.columns[role]
+        if isinstance(column, Numbers):
+            return (
+                "is not a number" if column.form == "numbers" else "is not a duration like 0:03:20 or 200 s"
+            )
+        if self.options.timezone and column.dated:
+            return f"is not a time that occurs exactly once in {self.options.timezone}"
+        return f"is not a valid time like the column's other {column.form}"
+
+    def _not_comparable(self, role: str, other: str) -> SojournError:
+        return SojournError(
+            f"The times in {listed([self.names[role], self.names[other]])} are not of one kind. Write both as "
+            "numbers or as timestamps; if only one has a zone, give --timezone for the other."
+        )
+
+    def _warn_of_bare_numbers(self) -> None:
+        unit = self.timeline.bare_unit
+        for role, column in self.columns.items():
+            if unit and isinstance(column, Numbers) and column.unit is None:
+                flag = "--duration-unit" if role in ("service", "patience", "deadline") else "--time-unit"
+                self.warnings.append(
+                    f"Column {quoted(self.names[role])} states no unit, and was taken to be in "
+                    f"{'seconds' if unit == 's' else unit}. If it is not, give {flag}."
+                )

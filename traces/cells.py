@@ -1,0 +1,245 @@
+"""Reading one column as instants or as durations, whichever way its cells are written."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import polars as pl
+
+from ..foundation.errors import SojournError, quoted
+from . import quantities, timestamps
+from .options import Options
+from .quantities import EXACT_DECIMAL
+from .roles import unit_in
+from .table import Table
+from .timestamps import DAY, EPOCH_SECONDS, EXCEL_1970, EXCEL_DAYS, SECOND, YEARS
+from .units import SECONDS
+
+_SAMPLE = 200
+_PER_SECOND = {"ns": 10**9, "us": 10**6, "ms": 1000}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """Plain numbers, in a unit if one is known."""
+
+    values: pl.Series
+    unit: str | None
+    form: str = "numbers"
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Points on the calendar, or on the clock if not `dated`, in nanoseconds."""
+
+    values: pl.Series
+    form: str
+    zone: str | None = None
+    dated: bool = True
+    counted_in: str | None = None  # The unit of numbers that count from 1970.
+
+
+class CellReader:
+    """Reads the columns of one table, which share their ways of writing numbers and dates."""
+
+    def __init__(self, table: Table, frame: pl.DataFrame, options: Options) -> None:
+        self.table, self.options = table, options
+        self.warnings: list[str] = []
+        self.columns = {column.name: _plain(column) for column in frame}
+
+    def numbers(self, name: str) -> pl.Series:
+        """A column as floats."""
+        column = self._digits(name)
+        if column.dtype.is_temporal():
+            return pl.repeat(None, len(column), dtype=pl.Float64, eager=True)
+        return column.cast(pl.Float64, strict=False)
+
+    def durations(self, name: str, stated_unit: str | None) -> Numbers:
+        """A column of lengths of time."""
+        column = self._digits(name)
+        if column.dtype in (pl.Duration, pl.Time):
+            per_second = _PER_SECOND[getattr(column.dtype, "time_unit", "ns")]
+            exact = column.cast(pl.Int64).cast(EXACT_DECIMAL) / per_second
+            return Numbers(quantities.nearest_floats(exact), "s", "durations")
+        unit = stated_unit or self.table.units.get(name) or unit_in(name)
+        numbers = self.numbers(name)
+        if column.dtype != pl.String or numbers.null_count() == column.null_count():
+            return Numbers(numbers, unit)
+
+        spelled = quantities.spelled_seconds(column, self._first_field(column, unit))
+        if spelled.null_count() == len(spelled):
+            return Numbers(numbers, unit)
+        # Beside "3 min" a bare 5 has no meaning, unless the unit is stated. A bare 0 always has.
+        bare = column.cast(pl.Decimal(28, 9), strict=False).cast(EXACT_DECIMAL)
+        if unit in SECONDS:
+            bare = bare * SECONDS[unit].numerator / SECONDS[unit].denominator
+        else:
+            bare = pl.select(pl.when(bare == 0).then(bare)).to_series()
+        return Numbers(quantities.nearest_floats(spelled.fill_null(bare)), "s", "durations")
+
+    def instants(self, name: str, *, like: str | None = None) -> Numbers | Moments:
+        """A column of points in time. Bare numbers are in the unit `like`, if nothing else gives one."""
+        column = self.columns[name]
+        if column.dtype in (pl.Datetime, pl.Date):
+            return self._from_datetimes(column)
+        if column.dtype == pl.Time:
+            return Moments(column.cast(pl.Int64), "times of day", dated=False)
+        if self._holds_timestamps(name):
+            return self._from_text(name)
+        unit = self.options.time_unit or self.table.units.get(name) or unit_in(name) or like
+        if unit == "excel":
+            return self._from_excel(name)
+        numbers = self.durations(name, unit)
+        return numbers if numbers.form != "numbers" else self._from_epoch(name, numbers) or numbers
+
+    def days(self, name: str) -> pl.Series | None:
+        """A column of dates, or of day numbers, as nanoseconds. None if it holds neither."""
+        column = self.columns[name]
+        if column.dtype in (pl.Datetime, pl.Date):
+            return _nanoseconds(column.dt.date())
+        if self._holds_timestamps(name):
+            return timestamps.nanoseconds_of(self._fields[name], self._date_order)["day"]
+        numbers = self.numbers(name).cast(pl.Int64, strict=False)
+        if numbers.null_count() == len(numbers):
+            return None
+        if numbers.drop_nulls().median() > 10**7:  # type: ignore[operator]
+            return _nanoseconds(numbers.cast(pl.String).str.to_date("%Y%m%d", strict=False))
+        numbers = pl.select(pl.when(numbers.is_between(0, 100_000)).then(numbers)).to_series()
+        return (numbers - EXCEL_1970 * looks_like_excel(numbers)) * DAY
+
+    def localized(self, moments: Moments) -> Moments:
+        """Readings of a wall clock placed in the zone that the user named."""
+        zone = self.options.timezone
+        if zone is None or not moments.dated:
+            return moments
+        values = moments.values if moments.zone else timestamps.in_utc(moments.values, zone)
+        return replace(moments, values=values, zone=zone)
+
+    def _digits(self, name: str) -> pl.Series:
+        column = self.columns[name]
+        return quantities.plain_digits(column, self._decimal_mark) if column.dtype == pl.String else column
+
+    @cached_property
+    def _decimal_mark(self) -> str:
+        if self.options.decimal:
+            return self.options.decimal
+        columns = [column for name, column in self.columns.items() if not self._holds_timestamps(name)]
+        mark, warning = quantities.decimal_mark(columns, self.table.separator)
+        self.warnings += [warning] if warning else []
+        return mark
+
+    def _first_field(self, column: pl.Series, unit: str | None) -> str:
+        """Whether 5:30 begins with hours or with minutes."""
+        short = quantities.has_two_fields(column)
+        if unit in ("h", "min") or not short.any():
+            return unit or "min"
+        if unit == "s" or column.str.contains(r":.*:|:\d\d\.").any():
+            return "min"
+        raise SojournError(
+            f"{quoted(column.filter(short)[0])} in column {quoted(column.name)} could be h:mm or m:ss. "
+            "Give --duration-unit h or --duration-unit min for its first field."
+        )
+
+    def _holds_timestamps(self, name: str) -> bool:
+        column = self.columns[name]
+        if column.dtype != pl.String:
+            return False
+        sample = column.drop_nulls().head(_SAMPLE)
+        if not sample.str.contains(r"[-/:A-Za-z]|\..*\.").any():
+            return False
+        # Under a header such as "arrival (m:ss)", 5:30 is time since the start and not half past five.
+        if (self.options.time_unit or unit_in(name)) == "min" and quantities.has_two_fields(sample).any():
+            return False
+        fields = timestamps.fields_of(sample)
+        written = (fields["a"].is_not_null() | fields["hour"].is_not_null()).sum()
+        return written > sample.cast(pl.Float64, strict=False).count()
+
+    @cached_property
+    def _fields(self) -> dict[str, pl.DataFrame]:
+        names = filter(self._holds_timestamps, self.columns)
+        return {name: timestamps.fields_of(self.columns[name]) for name in names}
+
+    @cached_property
+    def _date_order(self) -> str:
+        if self.options.date_order:
+            return self.options.date_order
+        order, warning = timestamps.find_date_order((self.columns[n], f) for n, f in self._fields.items())
+        self.warnings += [warning] if warning else []
+        return order
+
+    def _from_datetimes(self, column: pl.Series) -> Moments:
+        return Moments(_nanoseconds(column), "timestamps", getattr(column.dtype, "time_zone", None))
+
+    def _from_text(self, name: str) -> Moments:
+        column = self.columns[name]
+        if (quick := timestamps.iso_expression(column)) is not None:
+            parsed = column.to_frame().select(quick).to_series()
+            if parsed.null_count() == column.null_count():
+                return self._from_datetimes(parsed)
+        day, time, offset = timestamps.nanoseconds_of(self._fields[name], self._date_order)
+        if day.count() * 2 < time.count():
+            time = pl.select(pl.when(day.is_null()).then(time - offset.fill_null(0))).to_series()
+            return Moments(time, "times of day", "UTC" if offset.count() else None, dated=False)
+        wall_clock = day + time.fill_null(0)
+        form = "timestamps"
+        if self._fields[name]["a"].str.len_bytes().min() in (1, 2):
+            form += {"dmy": " (day first)", "mdy": " (month first)", "ymd": " (year first)"}[self._date_order]
+        if offset.count() == 0:
+            return Moments(wall_clock, form)
+        # Among times with a zone, one without is unreadable, unless the user names its zone.
+        instants = wall_clock - offset
+        if self.options.timezone:
+            instants = instants.fill_null(timestamps.in_utc(wall_clock, self.options.timezone))
+        return Moments(instants, form, timestamps.zone_of(offset))
+
+    def _from_excel(self, name: str) -> Moments:
+        days = self.numbers(name)
+        days = pl.select(pl.when(days.is_between(0, 100_000)).then(days)).to_series()
+        dated = bool((days >= 367).any())
+        # A spreadsheet's clock ticks in milliseconds; the digits beyond are rounding.
+        milliseconds = ((days - EXCEL_1970 * dated) * (DAY // 10**6)).round().cast(pl.Int64, strict=False)
+        return Moments(milliseconds * 10**6, "Excel dates", dated=dated)
+
+    def _from_epoch(self, name: str, numbers: Numbers) -> Moments | None:
+        known = numbers.values.drop_nulls().drop_nans()
+        if known.is_empty():
+            return None
+        typical = known.gather_every(len(known) // _SAMPLE + 1).sort()
+        for unit in ("s", "ms", "us", "ns"):
+            low, high = (limit / SECONDS[unit] for limit in EPOCH_SECONDS)
+            # One stray value, such as a 0 for "unknown", is then a bad row and not a job in 1970.
+            if numbers.unit in (None, unit) and low <= typical[len(typical) // 10] <= typical.median() < high:
+                column, per_unit = self._digits(name), int(SECONDS[unit] * SECOND)
+                if not column.dtype.is_integer():
+                    column = column.cast(pl.String).cast(pl.Decimal(29, 9), strict=False).cast(EXACT_DECIMAL)
+                else:
+                    column = column.cast(pl.Int64, strict=False)
+                inside = numbers.values.is_between(float(low) / 2, float(high) * 1.5)
+                values = pl.select(pl.when(inside).then(column)).to_series() * per_unit
+                return Moments(values.cast(pl.Int64), f"{unit} since 1970", "UTC", counted_in=unit)
+        return None
+
+
+def looks_like_excel(numbers: pl.Series) -> bool:
+    """Whether numbers could be a spreadsheet's dates."""
+    first = numbers.head(_SAMPLE).drop_nulls()
+    return len(first) > 0 and all(
+        each.is_between(*EXCEL_DAYS).all() for each in (first, numbers.tail(_SAMPLE))
+    )
+
+
+def _plain(column: pl.Series) -> pl.Series:
+    """A column as numbers, times or tidy text."""
+    if column.dtype == pl.Float32 or column.dtype == pl.Decimal:
+        return column.cast(pl.String)  # As text, 0.1 stays 0.1.
+    if column.dtype.is_numeric() or column.dtype.is_temporal():
+        return column
+    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+        raise SojournError(f"Column {quoted(column.name)} holds {column.dtype}, not numbers, times or text.")
+    return quantities.cleaned(column)
+
+
+def _nanoseconds(column: pl.Series) -> pl.Series:
+    if getattr(column.dtype, "time_unit", None) == "ns":
+        return column.cast(pl.Int64)
+    countable = pl.select(pl.when(column.dt.year().is_between(*YEARS)).then(column)).to_series()
+    return countable.dt.epoch("ns")

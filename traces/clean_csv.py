@@ -1,0 +1,111 @@
+"""The fast path: a large, clean CSV goes straight into typed columns, in one pass by polars.
+
+Nothing is forgiven here. At the first surprise `NotClean` is raised, and `delimited` reads the file instead.
+"""
+
+import re
+
+import polars as pl
+
+from .delimited import sniff
+from .layout import COMMENT, HEAD_ROWS, is_summary
+from .options import WHITESPACE, Options
+from .sources import LONGEST_LINE, Source
+from .table import NotClean, Table
+from .timestamps import EPOCH_SECONDS, iso_expression
+
+WORTHWHILE_SIZE = 2**17
+_SAMPLE_BYTES = 2**15
+_NUMBER = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?")
+
+
+def read_clean_csv(source: Source, options: Options) -> Table:
+    """The table of a file whose first and last lines show nothing untidy."""
+    if source.size < WORTHWHILE_SIZE or options.encoding or options.decimal == ",":
+        raise NotClean
+    head = source.read(0, _SAMPLE_BYTES).rpartition(b"\n")[0]
+    try:
+        lines = head.decode("utf-8-sig").replace("\r\n", "\n").removesuffix("\r").split("\n")[:HEAD_ROWS]
+    except UnicodeError:
+        raise NotClean from None
+    if b"\0" in head or len(lines) < 3 or any("\r" in line for line in lines):
+        raise NotClean
+    separator, layout = sniff(lines, options)
+    above = lines[: layout.start if layout.header is None else layout.header]
+    last = source.read(max(source.size - _SAMPLE_BYTES, 0)).rstrip().rpartition(b"\n")[2]
+    if (
+        not layout.names
+        or separator == ";"
+        and any("," in line for line in lines)
+        or separator == WHITESPACE
+        and any(line.count(" ") >= len(layout.names) for line in lines[layout.start :])
+        or not all(re.match(COMMENT, line) and '"' not in line for line in above)
+        or any(line.count('"') % 2 for line in lines[: layout.start])
+        or is_summary(last.decode(errors="replace").replace('"', "").split(separator))
+    ):
+        raise NotClean
+
+    def scan(types: dict[str, pl.DataType], content: object = source.content) -> pl.LazyFrame:
+        schema = {name: types.get(name, pl.String()) for name in layout.names}
+        rows = pl.scan_csv(
+            content,  # type: ignore[arg-type]
+            has_header=False,
+            separator=separator,
+            skip_lines=layout.start,
+            schema=schema,
+            glob=False,
+        )
+        return rows if types else rows.filter(pl.any_horizontal(pl.all().is_not_null()))
+
+    def fetch(names: list[str]) -> pl.DataFrame:
+        try:
+            sample = scan({}, head).collect()
+            types = {name: kind for name in names if (kind := _number_type(sample[name])) is not None}
+            if any(sample[name].str.contains(r"\d,\d").any() for name in names):
+                types = {}  # Whether a point marks decimals or thousands depends on all the columns.
+            return _typed_columns(scan(types), sample, names, types, separator)
+        except pl.exceptions.PolarsError:
+            raise NotClean from None
+
+    named = layout.header is not None
+    return Table(
+        layout.names, fetch, lambda: scan({}).collect(), named=named, provisional=True, separator=separator
+    )
+
+
+def _number_type(sample: pl.Series) -> pl.DataType | None:
+    cells = sample.drop_nulls().to_list()
+    if not cells or not all(_NUMBER.fullmatch(cell) and cell.count(".") < 2 for cell in cells):
+        return None
+    # Times since 1970 have more digits than a float keeps.
+    if abs(sample.cast(pl.Float64, strict=False).fill_null(0.0).to_numpy()).max() >= EPOCH_SECONDS[0]:
+        return pl.Int64() if all(cell.isdigit() for cell in cells) else None
+    return pl.Float64()
+
+
+def _typed_columns(
+    rows: pl.LazyFrame, sample: pl.DataFrame, names: list[str], types: dict[str, pl.DataType], separator: str
+) -> pl.DataFrame:
+    columns, surprises = [], [pl.lit(False)]
+    for name in names:
+        column = pl.col(name)
+        if name not in types and (parsed := iso_expression(sample[name])) is not None:
+            surprises.append(parsed.is_null() & column.is_not_null())
+            column = parsed
+        columns.append(column.alias(name))
+    texts = [name for name in sample.columns if name not in types]
+    surprises += [pl.col(name).str.len_bytes() > LONGEST_LINE for name in texts]
+    if sample.columns[0] in texts:
+        surprises.append(pl.col(sample.columns[0]).str.starts_with("# "))
+    if separator == WHITESPACE:
+        surprises.append(pl.any_horizontal(pl.all().is_null()) & pl.any_horizontal(pl.all().is_not_null()))
+    blank = pl.all_horizontal(pl.all().is_null())
+    # Every column is split, needed or not: only then does polars notice a row with too many cells.
+    frame = rows.select(
+        *columns, pl.any_horizontal(surprises).alias("\0surprise"), blank.alias("\0blank")
+    ).collect(engine="streaming")
+    if frame["\0surprise"].any():
+        raise NotClean
+    if frame["\0blank"].any():
+        frame = frame.filter(~frame["\0blank"])
+    return frame.drop("\0surprise", "\0blank")

@@ -1,0 +1,132 @@
+"""Getting a trace's bytes: from a file, a bundled sample or a stream, unpacked and within limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import sys
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from ..foundation.errors import SojournError, quoted, unknown_name
+
+SAMPLES = Path(__file__).with_name("samples")
+LONGEST_LINE = 2**20
+LARGEST_UNPACKED = 4 * 2**30
+# Real traces pack 3 to 30 times. Small files may pack any number of times.
+MOST_PACKED, ALWAYS_UNPACKED = 200, 64 * 2**20
+
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Bytes that are in memory, or else still in their file, where polars reads them fastest."""
+
+    name: str
+    path: Path | None
+    data: bytes | None
+    size: int
+
+    def read(self, start: int = 0, count: int | None = None) -> bytes:
+        """Some of the bytes, or all."""
+        if self.data is not None:
+            return self.data[start : None if count is None else start + count]
+        assert self.path is not None
+        with self.path.open("rb") as file:
+            file.seek(start)
+            return file.read(count)
+
+    @property
+    def content(self) -> Any:
+        """What to hand to a library that takes a path or bytes."""
+        return self.path if self.data is None else self.data
+
+
+def sample_names() -> dict[str, Path]:
+    """The bundled traces, by the name that follows `sample:`."""
+    return {path.stem: path for path in sorted(SAMPLES.glob("*.csv"))}
+
+
+def open_source(where: str | os.PathLike[str] | IO[Any]) -> Source:
+    """Open a path, `sample:NAME`, `-` for standard input, or an open file."""
+    name = os.fspath(where) if isinstance(where, str | os.PathLike) else str(getattr(where, "name", "input"))
+    try:
+        if not isinstance(where, str | os.PathLike):
+            source = _from_stream(name, where, Path(name) if os.path.isfile(name) else None)
+        elif name == "-":
+            if sys.stdin is None or sys.stdin.isatty():
+                raise SojournError("Nothing is piped to standard input. Name a file, or pipe one in.")
+            source = _from_stream("standard input", sys.stdin.buffer, None)
+        else:
+            source = _from_path(name)
+        source = _unpacked(source)
+    except FileNotFoundError:
+        samples = ", ".join(f"sample:{sample}" for sample in sample_names())
+        raise SojournError(
+            f"There is no file {quoted(name, 200)}. Check the path, or try {samples}."
+        ) from None
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
+        reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
+        raise SojournError(f"Cannot read {quoted(name, 200)}: {reason}.") from None
+    if source.size == 0:
+        raise SojournError(f"{quoted(source.name, 200)} is empty. A trace needs at least one job.")
+    return source
+
+
+def check_unpacked_size(name: str, unpacked: int, packed: int) -> None:
+    """Refuse what would fill the memory when unpacked."""
+    if unpacked > min(LARGEST_UNPACKED, max(ALWAYS_UNPACKED, MOST_PACKED * packed)):
+        raise SojournError(
+            f"{quoted(name, 200)} is too large: the limit on unpacked size is {LARGEST_UNPACKED >> 30} GiB, "
+            f"and {MOST_PACKED} times the packed size. If it is a real trace, save it as a plain file."
+        )
+
+
+def line_too_long(name: str, line: int) -> SojournError:
+    """The refusal of a line above the limit."""
+    return SojournError(
+        f"{quoted(name, 200)}, line {line}: the line is longer than the limit of {LONGEST_LINE >> 20} MiB. "
+        "A trace has one job on each line."
+    )
+
+
+def _from_path(name: str) -> Source:
+    path = Path(os.path.expanduser(name))
+    if name.startswith("sample:"):
+        samples, sample = sample_names(), name.removeprefix("sample:").removesuffix(".csv")
+        if sample not in samples:
+            raise unknown_name("sample", sample, samples)
+        path = samples[sample]
+    if path.is_dir():
+        raise SojournError(f"{quoted(name, 200)} is a folder. Name a trace file.")
+    if path.is_file():
+        return Source(name, path.resolve(), None, path.stat().st_size)
+    with path.open("rb") as pipe:
+        return _from_stream(name, pipe, None)
+
+
+def _from_stream(name: str, stream: IO[Any], path: Path | None, packed: int = LARGEST_UNPACKED) -> Source:
+    buffer = io.BytesIO()
+    while chunk := stream.read(LONGEST_LINE + 1):
+        if isinstance(chunk, str):
+            chunk = chunk.encode(errors="replace")
+        # JSON may be one long line; the binary formats hold these two bytes by chance.
+        endless = len(chunk) > LONGEST_LINE and b"\n" not in chunk and b"\r" not in chunk
+        if endless and buffer.tell() == 0 and b'"' not in chunk and b"[" not in chunk:
+            raise line_too_long(name, 1)
+        buffer.write(chunk)
+        check_unpacked_size(name, buffer.tell(), packed)
+    return Source(name, path, buffer.getvalue(), buffer.tell())
+
+
+def _unpacked(source: Source) -> Source:
+    start = source.read(0, 8)
+    for magic, unpacker in _UNPACKERS.items():
+        if start.startswith(magic):
+            with unpacker(source.path if source.data is None else io.BytesIO(source.data)) as stream:
+                return _from_stream(source.name, stream, source.path, source.size)
+    return source

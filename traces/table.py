@@ -1,0 +1,55 @@
+"""What every format is read into: named columns, whose meaning is still to be found."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import polars as pl
+
+
+class NotClean(Exception):
+    """A file that was taken for clean needs the tolerant reader after all."""
+
+
+@dataclass
+class Table:
+    """Rows of jobs. Cells are text, or already numbers or times where the format has such types."""
+
+    names: list[str]
+    # Gives the columns asked for. A clean file is not read until it is known which are needed.
+    fetch: Callable[[list[str]], pl.DataFrame]
+    own_columns: Callable[[], pl.DataFrame]
+    named: bool = True
+    # Read on the assumption that the file is clean, and so without the line numbers that a bad row needs.
+    provisional: bool = False
+    # What messages call a row ("line", "packet"), and the number of each if that is not its position.
+    row_word: str = "row"
+    row_numbers: pl.Series | None = None
+    # For each row that has too many or too few cells, its text; null for the others.
+    misshapen: pl.Series | None = None
+    separator: str | None = None
+    # What the format itself fixes: the column of each role, and units by column ("bytes" is not a time).
+    roles: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, frame: pl.DataFrame) -> "Table":
+        """The table of a frame that is already in memory."""
+        return cls(frame.columns, lambda names: pl.DataFrame([frame[name] for name in names]), lambda: frame)
+
+    def place(self, index: int) -> str:
+        """Where a row is, as the user would look for it."""
+        return f"{self.row_word} {index + 1 if self.row_numbers is None else self.row_numbers[index]}"
+
+
+def distinct_names(header: Iterable[str]) -> list[str]:
+    """Column names with the empty ones numbered and the repeated ones told apart."""
+    names: dict[str, None] = {}
+    for position, name in enumerate(header, start=1):
+        name = " ".join(name.split()) or f"column {position}"
+        # polars takes "*" and "^...$" for patterns, not names.
+        while name in names or name == "*" or (name.startswith("^") and name.endswith("$")):
+            name = f"{name} ({position})"
+        names[name] = None
+    return list(names)

@@ -1,0 +1,116 @@
+"""Putting a table's instants and durations on one axis, with one origin and one unit."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ..foundation.errors import SojournError, quoted
+from . import decimals
+from .cells import CellReader, Moments, Numbers, looks_like_excel
+from .roles import words_of
+from .timestamps import DAY, HOUR, days_passed
+from .trace import Calendar, Floats
+from .units import SECONDS
+
+Column = Numbers | Moments
+
+
+def arrival_column(reader: CellReader, columns: dict[str, str], has_durations_in_units: bool) -> Column:
+    """The arrivals, with their dates if those are in another column or have to be counted."""
+    name = columns["arrival"]
+    arrivals = reader.instants(name)
+    if isinstance(arrivals, Numbers):
+        return _bare_arrivals(reader, columns, arrivals, has_durations_in_units)
+    if arrivals.dated:
+        return arrivals
+    days = reader.days(columns["date"]) if "date" in columns else None
+    if days is not None:
+        return replace(arrivals, values=days + arrivals.values, dated=True, form="times of day")
+    days = days_passed(arrivals.values)
+    values = days + arrivals.values
+    if days.max() or not values.drop_nulls().is_sorted():
+        reader.warnings.append(
+            f"{quoted(name)} has no dates. A step back of over 12 hours was taken as passing midnight, and a "
+            "smaller one as rows out of order. If that is wrong, add dates and give --column date=NAME."
+        )
+    return replace(arrivals, values=values)
+
+
+def _bare_arrivals(
+    reader: CellReader, columns: dict[str, str], arrivals: Numbers, beside_units: bool
+) -> Column:
+    name = columns["arrival"]
+    if arrivals.unit is None and looks_like_excel(arrivals.values):
+        if "date" in words_of(name) or "datetime" in words_of(name):
+            return reader.instants(name, like="excel")
+        fix = "Give --time-unit excel if they are, or else their unit, such as --time-unit s."
+        doubt = f"The numbers in column {quoted(name)} could be Excel dates."
+        if beside_units:
+            raise SojournError(f"{doubt} {fix}")
+        reader.warnings.append(f"{doubt} They were taken as plain numbers. {fix}")
+    if "date" in columns and reader.columns[columns["date"]].n_unique() > 1:
+        if not arrivals.values.drop_nulls().is_sorted():
+            raise SojournError(
+                f"The numbers in column {quoted(name)} start again with each {quoted(columns['date'])}. Write "
+                "them as times of day (9:30), or give --column date= to lay all the days over each other."
+            )
+    return arrivals
+
+
+def following(later: Column, arrivals: Column) -> Column:
+    """A start, end or deadline. A time of day is put on the day of the arrival, or on the next."""
+    if not (isinstance(later, Moments) and isinstance(arrivals, Moments)) or later.dated:
+        return later
+    values = arrivals.values - arrivals.values % DAY + later.values
+    # A little before the arrival is a slip, and is reported as one; much before it is tomorrow.
+    values += (values < arrivals.values - HOUR).cast(pl.Int64) * DAY
+    return replace(later, values=values, dated=arrivals.dated)
+
+
+def comparable(one: Column, other: Column) -> bool:
+    """Whether two columns of instants count from the same origin."""
+    if isinstance(one, Moments) and isinstance(other, Moments):
+        return (one.dated, one.zone is None) == (other.dated, other.zone is None)
+    return isinstance(one, Numbers) and isinstance(other, Numbers)
+
+
+class Timeline:
+    """Timestamps become seconds since the first arrival. Numbers keep their unit if they share one."""
+
+    def __init__(self, columns: dict[str, Column], first: Column) -> None:
+        units = {column.unit if isinstance(column, Numbers) else "s" for column in columns.values()}
+        stated = units & SECONDS.keys()
+        self.unit = None if not stated else stated.pop() if len(stated) == 1 else "s"
+        # Bare numbers are in the unit of the other numbers in the file, and else in seconds.
+        counted_in = first.counted_in if isinstance(first, Moments) else first.unit
+        self.bare_unit = counted_in or self.unit
+        self.calendar = None
+        if isinstance(first, Moments):
+            earliest = first.values.min()
+            self.calendar = Calendar(earliest if isinstance(earliest, int) else 0, first.zone, first.dated)
+
+    def floats(self, column: Column) -> Floats:
+        """A column on this axis, with NaN for cells that are empty or unreadable."""
+        if isinstance(column, Moments):
+            return _seconds(column.values - (self.calendar.origin if self.calendar else 0))
+        values = column.values.to_numpy()
+        unit = column.unit or self.bare_unit
+        if unit is None or self.unit is None or unit not in SECONDS:
+            return values
+        with np.errstate(over="ignore"):
+            return decimals.scaled(values, SECONDS[unit] / SECONDS[self.unit])
+
+    def between(self, earlier: Column, later: Column) -> Floats:
+        """The time from one column of instants to another."""
+        if isinstance(earlier, Moments) and isinstance(later, Moments):
+            return _seconds(later.values - earlier.values)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return decimals.difference(self.floats(later), self.floats(earlier))
+
+
+def _seconds(nanoseconds: pl.Series) -> Floats:
+    values = decimals.seconds(nanoseconds.fill_null(0).to_numpy())
+    if nanoseconds.has_nulls():
+        values[nanoseconds.is_null().to_numpy()] = np.nan
+    return values

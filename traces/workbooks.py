@@ -1,0 +1,117 @@
+"""Spreadsheets: xlsx, and the xls and ods that the same library reads."""
+
+import datetime
+import io
+import re
+import zipfile
+import zlib
+
+import fastexcel
+import polars as pl
+
+from ..foundation.errors import SojournError, quoted, unknown_name
+from .delimited import table_in
+from .layout import HEAD_ROWS, Layout, find_layout
+from .options import Options
+from .roles import listed
+from .sources import check_unpacked_size
+from .table import Table
+
+MOST_CELLS = 10**8
+_DAY_ZERO = datetime.datetime(1899, 12, 31)  # A time without a date is read as a time on this day.
+
+
+def read_workbook(name: str, data: bytes, options: Options) -> Table:
+    """The sheet that the user names, or else the one whose header is recognised best."""
+    try:
+        _check_size(name, data)
+        book = fastexcel.read_excel(data)
+        sheets = {sheet: _grid(book, sheet) for sheet in _sheets_wanted(book.sheet_names, options.sheet)}
+        layouts = {sheet: _layout(grid, options) for sheet, grid in sheets.items() if not grid.is_empty()}
+        if not layouts:
+            raise SojournError(f"{quoted(name, 200)} is empty. A trace needs at least one job.")
+        sheet = max(layouts, key=lambda each: (layouts[each].recognised, len(layouts[each].names) > 0))
+        grid = _with_exact_cells(book, sheet, sheets[sheet], layouts[sheet])
+    except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        reason = quoted(str(error).partition("\n")[0], 100)
+        raise SojournError(
+            f"Cannot read {quoted(name, 200)} as a workbook: {reason}. Export it as CSV."
+        ) from None
+    rows = grid.select(cells=pl.concat_list(pl.all().fill_null(""))).with_row_index("line", offset=1)
+    table = table_in(name, rows, layouts[sheet], None)
+    if others := [each for each in layouts if each != sheet]:
+        table.warnings.append(
+            f"Read the sheet {quoted(sheet)}, not {listed(others)}. --sheet chooses another."
+        )
+    return table
+
+
+def _check_size(name: str, data: bytes) -> None:
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_unpacked_size(name, sum(member.file_size for member in archive.infolist()), len(data))
+        for member in archive.namelist():
+            with archive.open(member) as part:
+                corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', part.read(4096))
+            # One stray cell in a far corner makes the sheet that large in memory.
+            if corner and 26 ** (len(corner[1]) - 1) * (corner[1][0] - 64) * int(corner[2]) > MOST_CELLS:
+                raise SojournError(
+                    f"{quoted(name, 200)} has a sheet that reaches {(corner[1] + corner[2]).decode()}, beyond "
+                    f"the limit of {MOST_CELLS:,} cells. Copy the table to a new workbook."
+                )
+
+
+def _sheets_wanted(names: list[str], wanted: str | int | None) -> list[str]:
+    if wanted is None:
+        return names
+    by_number = {str(number): name for number, name in enumerate(names, start=1)}
+    sheet = (by_number | {name.lower(): name for name in names}).get(str(wanted).lower())
+    if sheet is None:
+        raise unknown_name("sheet", wanted, names)
+    return [sheet]
+
+
+def _grid(book: fastexcel.ExcelReader, sheet: str) -> pl.DataFrame:
+    return book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string").to_polars()
+
+
+def _layout(grid: pl.DataFrame, options: Options) -> Layout:
+    return find_layout(
+        [[(cell or "").strip() for cell in row] for row in grid.head(HEAD_ROWS).rows()], options
+    )
+
+
+def _with_exact_cells(
+    book: fastexcel.ExcelReader, sheet: str, grid: pl.DataFrame, layout: Layout
+) -> pl.DataFrame:
+    """Cells read as text are rounded, so numbers and times are read again in their own types."""
+    if layout.start >= len(grid):
+        return grid
+    typed = book.load_sheet(
+        sheet, header_row=None, skip_rows=layout.start, schema_sample_rows=None
+    ).to_polars()
+    columns = []
+    for text, cells in zip(grid, typed, strict=True):
+        below = text.slice(layout.start)
+        exact = _as_text(cells).fill_null(below) if len(cells) == len(below) else below
+        exact = exact.str.replace(r"^1899-12-3[01] ", "")
+        columns.append(pl.concat([text.head(layout.start), exact.alias(text.name)]))
+    return pl.DataFrame(columns)
+
+
+def _as_text(cells: pl.Series) -> pl.Series:
+    if cells.dtype == pl.Duration:
+        cells = cells + _DAY_ZERO
+    if cells.dtype != pl.Datetime:
+        text = cells.cast(pl.String)
+        return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
+    cell = pl.col(cells.name)
+    hours = (cell - _DAY_ZERO).dt.total_hours()
+    clock = pl.format("{}:{}", hours, cell.dt.to_string("%M:%S%.f"))
+    undated = cell.dt.year() <= 1900
+    return (
+        cells.to_frame()
+        .select(pl.when(undated).then(clock).otherwise(cell.dt.to_string("%F %T%.f")))
+        .to_series()
+    )
