@@ -13,7 +13,7 @@ from .cells import CellReader, Moments, Numbers
 from .faults import Fault, Mask, good_rows
 from .labels import class_codes, priorities_in_words
 from .options import Options
-from .roles import choose_columns, listed, words_of
+from .roles import choose_columns, dates_beside, listed, words_of
 from .table import Table
 from .timeline import Column, Timeline, arrival_column, comparable, following
 from .trace import LATEST_TIME, Floats, Provenance, Trace
@@ -28,7 +28,7 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> Tr
         fields = {key: values[keep] for key, values in fields.items()} | {"rows": np.flatnonzero(keep) + 1}
     for values in fields.values():
         values.flags.writeable = False  # So that Trace need not copy them.
-    left_out = 0 if keep is None else int((~keep).sum())
+    left_out = 0 if keep is None else len(keep) - int(keep.sum())
     return Trace(
         **fields,
         class_names=assembly.class_names,
@@ -51,10 +51,14 @@ class _Assembly:
             if role != "arrival" or "gap" not in options.columns
         }
         self.names, self.notes = choose_columns(table.names, {**fixed, **options.columns}, named=table.named)
-        self.frame = table.fetch(list(dict.fromkeys(self.names.values())))
+        beside = dates_beside(table.names)
+        self.dates = {role: beside[name] for role, name in self.names.items() if name in beside}
+        self.frame = table.fetch(list(dict.fromkeys([*self.names.values(), *self.dates.values()])))
         if self.frame.is_empty():
             raise SojournError(f"{quoted(name, 200)} has no rows of jobs below its header.")
-        times = dict.fromkeys(column for role, column in self.names.items() if role != "class")
+        times = dict.fromkeys(
+            name for role, name in (*self.names.items(), *self.dates.items()) if role != "class"
+        )
         self.reader = CellReader(table, pl.DataFrame([self.frame[column] for column in times]), options)
         self.warnings: list[str] = []
         self.faults: list[Fault] = []
@@ -137,7 +141,7 @@ class _Assembly:
         if "service" in names:
             columns["service"] = reader.durations(names["service"], options.duration_unit)
         if "gap" in names:
-            first = columns["gap"] = reader.durations(names["gap"], options.time_unit)
+            first = columns["gap"] = reader.durations(names["gap"], options.time_unit, "--time-unit")
         else:
             beside_units = getattr(columns.get("service"), "unit", None) is not None
             first = columns["arrival"] = arrival_column(reader, names, beside_units)
@@ -146,7 +150,10 @@ class _Assembly:
         like = first.unit if isinstance(first, Numbers) else "excel" if "Excel" in first.form else None
 
         def instants(role: str) -> Column:
-            return following(reader.instants(names[role], like=like), first)
+            if names[role] == names.get("arrival"):
+                return first
+            days = reader.days(self.dates[role]) if role in self.dates else None
+            return following(reader.instants(names[role], like=like), first, days)
 
         readers: dict[str, Callable[[], Column]] = {
             "start": lambda: instants("start"),
@@ -157,11 +164,6 @@ class _Assembly:
         for role, read in readers.items():
             if role in names and (column := self._if_readable(role, read)) is not None:
                 columns[role] = column
-        if "start" not in columns:
-            # Without an arrival column the start stands in for it, and service runs from there to the end.
-            stands_in = any(note.startswith("There is no arrival") for note in self.notes)
-            if stands_in and "service" not in names and "end" in columns:
-                names["start"], columns["start"] = names["arrival"], first
         for role, column in columns.items():
             if isinstance(column, Moments):
                 columns[role] = reader.localized(column)
@@ -181,9 +183,7 @@ class _Assembly:
         if "arrival" in self.columns:
             arrivals = self._checked("arrival", self.timeline.floats(self.columns["arrival"]))
             if isinstance(self.columns["arrival"], Numbers) and np.fmax.reduce(arrivals) >= decimals.EXACT:
-                self.warnings.append(
-                    "Arrivals have over 15 digits and were rounded. Subtract the first from all."
-                )
+                self.warnings.append("Arrivals of over 15 digits were rounded. Subtract the first from all.")
             return arrivals
         gaps = np.array(self.timeline.floats(self.columns["gap"]))
         if self._empty("gap")[0]:

@@ -53,8 +53,8 @@ class CellReader:
             return pl.repeat(None, len(column), dtype=pl.Float64, eager=True)
         return column.cast(pl.Float64, strict=False)
 
-    def durations(self, name: str, stated_unit: str | None) -> Numbers:
-        """A column of lengths of time."""
+    def durations(self, name: str, stated_unit: str | None, flag: str = "--duration-unit") -> Numbers:
+        """A column of lengths of time, whose unit the user may have stated with `flag`."""
         column = self._digits(name)
         if column.dtype in (pl.Duration, pl.Time):
             per_second = _PER_SECOND[getattr(column.dtype, "time_unit", "ns")]
@@ -65,7 +65,7 @@ class CellReader:
         if column.dtype != pl.String or numbers.null_count() == column.null_count():
             return Numbers(numbers, unit)
 
-        spelled = quantities.spelled_seconds(column, self._first_field(column, unit))
+        spelled = quantities.spelled_seconds(column, self._first_field(column, unit, flag))
         if spelled.null_count() == len(spelled):
             return Numbers(numbers, unit)
         # Beside "3 min" a bare 5 has no meaning, unless the unit is stated. A bare 0 always has.
@@ -88,7 +88,7 @@ class CellReader:
         unit = self.options.time_unit or self.table.units.get(name) or unit_in(name) or like
         if unit == "excel":
             return self._from_excel(name)
-        numbers = self.durations(name, unit)
+        numbers = self.durations(name, unit, "--time-unit")
         return numbers if numbers.form != "numbers" else self._from_epoch(name, numbers) or numbers
 
     def days(self, name: str) -> pl.Series | None:
@@ -127,7 +127,7 @@ class CellReader:
         self.warnings += [warning] if warning else []
         return mark
 
-    def _first_field(self, column: pl.Series, unit: str | None) -> str:
+    def _first_field(self, column: pl.Series, unit: str | None, flag: str) -> str:
         """Whether 5:30 begins with hours or with minutes."""
         short = quantities.has_two_fields(column)
         if unit in ("h", "min") or not short.any():
@@ -136,7 +136,7 @@ class CellReader:
             return "min"
         raise SojournError(
             f"{quoted(column.filter(short)[0])} in column {quoted(column.name)} could be h:mm or m:ss. "
-            "Give --duration-unit h or --duration-unit min for its first field."
+            f"Give {flag} h or {flag} min for its first field."
         )
 
     def _holds_timestamps(self, name: str) -> bool:

@@ -102,10 +102,13 @@ def table_in(name: str, rows: pl.DataFrame, layout: Layout, separator: str | Non
             for position, column in enumerate(layout.names)
         )
     )
-    # Between separators a short row only lacks its last cells. Between spaces any cell may be the missing one.
     wrong = cells.list.slice(width).list.join("").str.strip_chars() != ""
     if separator == WHITESPACE:
+        # Between separators a short row only lacks its last cells. Here any cell may be the missing one.
         wrong |= cells.list.len() < width
+    elif (last := table.own_columns()[:, -1]).has_nulls():
+        # An unquoted 1,200 pushes a cell into a last column that is often empty, and an empty one beyond it.
+        wrong |= (cells.list.len() > cells.list.len().median().clip(width)) & last.is_not_null()
     table.misshapen = rows.select(pl.when(wrong).then(cells.list.join(separator or ","))).to_series()
     table.named, table.row_numbers, table.separator = header is not None, rows["line"], separator
     titles = above.select(cells.list.join("").str.strip_chars().alias("text"))

@@ -19,10 +19,15 @@ def class_codes(column: pl.Series) -> tuple[NDArray[np.int64], tuple[str, ...], 
     distinct = column.unique()
     if len(distinct) > MOST_CLASSES:
         raise SojournError(
-            f"Column {quoted(column.name)} has {len(distinct):,} values; the limit is {MOST_CLASSES:,} classes."
+            f"Column {quoted(column.name)} has {len(distinct):,} values; the limit is {MOST_CLASSES:,}."
         )
     labels = (
-        distinct.cast(pl.String).str.normalize("NFC").str.strip_chars().replace("", None).fill_null(NO_CLASS)
+        distinct.cast(pl.String)
+        .str.replace_all("\0", "")
+        .str.normalize("NFC")
+        .str.strip_chars()
+        .replace("", None)
+        .fill_null(NO_CLASS)
     )
     if distinct.dtype.is_float():
         labels = labels.str.strip_suffix(".0")

@@ -65,34 +65,36 @@ def usual_width(rows: Sequence[Row]) -> int:
 def find_layout(rows: Sequence[Row], options: Options) -> Layout:
     """Find the header by the names in it, or else by its place just above the values."""
     width = usual_width(rows)
-    given = {"".join(words_of(str(name))) for name in options.columns.values() if not str(name).isdigit()}
-    best, header = (0, 0), None
-    values_seen = 0
-    for index, row in enumerate(rows):
-        has_values = any(map(is_value, row))
-        values_seen += has_values and not is_comment(row)
-        if values_seen > 30:
-            break
-        if has_values and is_comment(row) or is_comment(row) and filled_width(row) < width:
-            continue
-        known = sum("".join(words_of(cell)) in given or bool(role_of(cell)) for cell in row if cell)
-        # A row with values is a job or a fact about the export ("Date, 2025-03-14"), unless names outweigh them.
-        if (
-            has_values
-            and (known < 2 or is_value(row[0]) or values_seen > 1)
-            or 2 * filled_width(row) <= width
-        ):
-            continue
-        score = (known, not is_comment(row))
-        if known and score > best:
-            best, header = score, index
+    header, recognised = _recognised_header(rows, width, options)
     if header is None:
         start = _first_values(rows, width)
-        above = next((index for index in reversed(range(start)) if _is_text(rows[index])), None)
-        if above is None or filled_width(rows[above]) < width:
+        header = next((index for index in reversed(range(start)) if _is_text(rows[index])), None)
+        widest = max(map(len, rows[start:]), default=0)
+        if header is None or not width <= filled_width(rows[header]) <= widest:
             return Layout(distinct_names([""] * width), None, start, 0)
-        header = above
-    return _below_header(rows, header, width, best[0])
+    return _below_header(rows, header, width, recognised)
+
+
+def _recognised_header(rows: Sequence[Row], width: int, options: Options) -> tuple[int | None, int]:
+    """The first of the rows with the most names that are usual or that the user gave, and how many."""
+    given = {"".join(words_of(str(name))) for name in options.columns.values() if not str(name).isdigit()}
+    best, header = (0, False), None
+    rows_of_values = 0
+    for index, row in enumerate(rows):
+        has_values, comment = any(map(is_value, row)), is_comment(row)
+        if comment and (has_values or filled_width(row) < width):
+            continue
+        rows_of_values += has_values
+        if rows_of_values > 30:
+            break
+        # A row with values is a job or a fact ("Date, 2025-03-14"), unless it is the first and names prevail.
+        if has_values and (is_value(row[0]) or rows_of_values > 1):
+            continue
+        known = sum("".join(words_of(cell)) in given or bool(role_of(cell)) for cell in row if cell)
+        needed = 2 if has_values or 2 * filled_width(row) <= width else 1
+        if known >= needed and (known, not comment) > best:
+            best, header = (known, not comment), index
+    return header, best[0]
 
 
 def _is_text(row: Row) -> bool:

@@ -12,7 +12,10 @@ from .units import SECONDS, UNIT_OF
 
 EXACT_DECIMAL = pl.Decimal(38, 9)
 _MISSING = ["", "-", "--", "—", "–", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"]
-_CLOCK = r"^(?:(?<days>\d{1,5})(?: days?,? |[-.]))?(?<a>\d{1,6}):(?<b>[0-5]?\d)(?::(?<c>[0-5]?\d))?(?<part>\.\d+)?$"
+_CLOCK = (
+    r"^(?:(?<days>\d{1,5})(?: days?,? |[-.]))?"
+    r"(?<a>\d{1,6}):(?<b>[0-5]?\d)(?::(?<c>[0-5]?\d))?(?<part>\.\d+)?$"
+)
 _AMOUNT = r"(\d+\.?\d*|\.\d+) ?([a-zµμ]+)"
 
 

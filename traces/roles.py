@@ -120,6 +120,16 @@ def named_column(wanted: str | int, names: Sequence[str]) -> str:
     raise unknown_name("column", wanted, names)
 
 
+def dates_beside(names: Sequence[str]) -> dict[str, str]:
+    """For columns like "End Time", the "End Date" that goes with each."""
+    by_words = {tuple(words_of(name)): name for name in names}
+    return {
+        name: by_words[date]
+        for words, name in by_words.items()
+        if "time" in words and (date := tuple("date" if w == "time" else w for w in words)) in by_words
+    }
+
+
 def choose_columns(
     names: Sequence[str], given: Mapping[str, str | int | None], *, named: bool
 ) -> tuple[dict[str, str], list[str]]:
@@ -127,7 +137,9 @@ def choose_columns(
     chosen = {role: named_column(name, names) for role, name in given.items() if name not in (None, "")}
     if {"arrival", "gap"} <= chosen.keys():
         raise SojournError("Give either an arrival column or a gap column, not both.")
-    free = [name for name in names if name not in chosen.values()]
+    dates = dates_beside(names)
+    free = [name for name in names if name not in chosen.values() and name not in dates.values()]
+    free += [date for date in dates.values() if words_of(date) == ["date"] and date not in chosen.values()]
     notes: list[str] = []
     if named:
         _add_usual_names(chosen, free, given, notes)
@@ -142,8 +154,11 @@ def choose_columns(
                 f"Cannot tell which column holds the arrivals. The columns are {listed(names)}. "
                 "Name them, or number them, as in --column arrival=1 --column service=2."
             )
-        chosen["arrival"] = chosen.pop(stand_in)
+        for_service = stand_in == "start" and "end" in chosen and "service" not in chosen
+        chosen["arrival"] = chosen[stand_in] if for_service else chosen.pop(stand_in)
         notes.append(f"There is no arrival column, so jobs arrive at {quoted(chosen['arrival'])}.")
+    if "date" not in given and chosen.get("arrival") in dates:
+        chosen["date"] = dates[chosen["arrival"]]
     return {role: chosen[role] for role in ROLES if role in chosen}, notes
 
 

@@ -41,12 +41,10 @@ def read_swf(name: str, text: str) -> Table:
     def number(field: str) -> pl.Expr:
         return pl.col(field).cast(pl.Float64, strict=False)
 
-    count = len(rows)
-    unknown = ((number("submit time") == -1) | (number("run time") == -1)).fill_null(False)
+    whole = pl.col("misshapen").is_null()
     # Status 2 to 4 marks one part of a job that was swapped out; the whole job has a line of its own.
-    part = number("status").is_between(2, 4).fill_null(False)
-    parts = len(rows.filter(part))
-    rows = rows.filter(~part, ~unknown | pl.col("misshapen").is_not_null())
+    part = (whole & number("status").is_between(2, 4)).fill_null(False)
+    unknown = (whole & ~part & ((number("submit time") == -1) | (number("run time") == -1))).fill_null(False)
     frame = rows.select(FIELDS)
 
     roles = {"arrival": "submit time", "service": "run time"}
@@ -58,16 +56,18 @@ def read_swf(name: str, text: str) -> Table:
 
     table = Table.of(frame)
     table.row_word, table.row_numbers, table.misshapen = "line", rows["line"], rows["misshapen"]
-    table.roles = roles
+    table.roles, table.void = roles, rows.select(part | unknown).to_series()
     table.units = {field: "s" for field in frame.columns if field.endswith("time")}
-    if unknowns := count - parts - len(rows):
-        table.warnings.append(f"Left out {unknowns:,} of {count:,} jobs: submit or run time is unknown (-1).")
-    if parts:
+    if unknowns := len(rows.filter(unknown)):
+        table.warnings.append(
+            f"Left out {unknowns:,} of {len(rows):,} jobs: submit or run time is unknown (-1)."
+        )
+    if parts := len(rows.filter(part)):
         table.warnings.append(f"Left out {parts:,} lines that record only a part of a job (status 2 to 4).")
     used = (
         pl.when(number("processors") > 0).then(number("processors")).otherwise(number("requested processors"))
     )
-    if parallel := len(rows.filter(used > 1)):
+    if parallel := len(rows.filter(used > 1, ~part, ~unknown)):
         table.warnings.append(
             f"{parallel:,} jobs used several processors, but are replayed on one server each."
         )

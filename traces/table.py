@@ -26,6 +26,8 @@ class Table:
     row_numbers: pl.Series | None = None
     # For each row that has too many or too few cells, its text; null for the others.
     misshapen: pl.Series | None = None
+    # Rows that the format itself marks as no job. They keep their numbers, and are left out.
+    void: pl.Series | None = None
     separator: str | None = None
     # What the format itself fixes: the column of each role, and units by column ("bytes" is not a time).
     roles: dict[str, str] = field(default_factory=dict)

@@ -49,19 +49,21 @@ def _bare_arrivals(
         if beside_units:
             raise SojournError(f"{doubt} {fix}")
         reader.warnings.append(f"{doubt} They were taken as plain numbers. {fix}")
-    if "date" in columns and reader.columns[columns["date"]].n_unique() > 1:
-        if not arrivals.values.drop_nulls().is_sorted():
-            raise SojournError(
-                f"The numbers in column {quoted(name)} start again with each {quoted(columns['date'])}. Write "
-                "them as times of day (9:30), or give --column date= to lay all the days over each other."
-            )
+    several_days = "date" in columns and reader.columns[columns["date"]].n_unique() > 1
+    if several_days and not arrivals.values.drop_nulls().is_sorted():
+        raise SojournError(
+            f"The numbers in column {quoted(name)} may start again with each {quoted(columns['date'])}. "
+            "Write them as times of day (9:30), or give --column date= to ignore the dates."
+        )
     return arrivals
 
 
-def following(later: Column, arrivals: Column) -> Column:
-    """A start, end or deadline. A time of day is put on the day of the arrival, or on the next."""
+def following(later: Column, arrivals: Column, days: pl.Series | None) -> Column:
+    """A start, end or deadline. A time of day without `days` is on the day of the arrival or the next."""
     if not (isinstance(later, Moments) and isinstance(arrivals, Moments)) or later.dated:
         return later
+    if days is not None and arrivals.dated:
+        return replace(later, values=days + later.values, dated=True)
     values = arrivals.values - arrivals.values % DAY + later.values
     # A little before the arrival is a slip, and is reported as one; much before it is tomorrow.
     values += (values < arrivals.values - HOUR).cast(pl.Int64) * DAY

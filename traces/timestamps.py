@@ -152,7 +152,7 @@ def days_passed(times: pl.Series) -> pl.Series:
 
 
 def in_utc(wall_clock: pl.Series, zone: str) -> pl.Series:
-    """Readings of a clock in a zone as instants; null for those that a change of the clocks skips or repeats."""
+    """Readings of a zone's clock as instants; null for those that a change of clocks skips or repeats."""
     local = wall_clock.cast(pl.Datetime("ns"))
     return local.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").cast(pl.Int64)
 

@@ -18,7 +18,7 @@ from .sources import check_unpacked_size
 from .table import Table
 
 MOST_CELLS = 10**8
-_DAY_ZERO = datetime.datetime(1899, 12, 31)  # A time without a date is read as a time on this day.
+_MIDNIGHT = pl.lit(datetime.datetime(2000, 1, 1))
 
 
 def read_workbook(name: str, data: bytes, options: Options) -> Table:
@@ -31,7 +31,7 @@ def read_workbook(name: str, data: bytes, options: Options) -> Table:
         if not layouts:
             raise SojournError(f"{quoted(name, 200)} is empty. A trace needs at least one job.")
         sheet = max(layouts, key=lambda each: (layouts[each].recognised, len(layouts[each].names) > 0))
-        grid = _with_exact_cells(book, sheet, sheets[sheet], layouts[sheet])
+        grid = _with_exact_cells(book, sheet, sheets[sheet])
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         reason = quoted(str(error).partition("\n")[0], 100)
         raise SojournError(
@@ -57,7 +57,7 @@ def _check_size(name: str, data: bytes) -> None:
             # One stray cell in a far corner makes the sheet that large in memory.
             if corner and 26 ** (len(corner[1]) - 1) * (corner[1][0] - 64) * int(corner[2]) > MOST_CELLS:
                 raise SojournError(
-                    f"{quoted(name, 200)} has a sheet that reaches {(corner[1] + corner[2]).decode()}, beyond "
+                    f"{quoted(name, 200)} reaches the cell {(corner[1] + corner[2]).decode()}, beyond "
                     f"the limit of {MOST_CELLS:,} cells. Copy the table to a new workbook."
                 )
 
@@ -72,8 +72,8 @@ def _sheets_wanted(names: list[str], wanted: str | int | None) -> list[str]:
     return [sheet]
 
 
-def _grid(book: fastexcel.ExcelReader, sheet: str) -> pl.DataFrame:
-    return book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes="string").to_polars()
+def _grid(book: fastexcel.ExcelReader, sheet: str, kind: fastexcel.DType = "string") -> pl.DataFrame:
+    return book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=kind).to_polars()
 
 
 def _layout(grid: pl.DataFrame, options: Options) -> Layout:
@@ -82,36 +82,20 @@ def _layout(grid: pl.DataFrame, options: Options) -> Layout:
     )
 
 
-def _with_exact_cells(
-    book: fastexcel.ExcelReader, sheet: str, grid: pl.DataFrame, layout: Layout
-) -> pl.DataFrame:
-    """Cells read as text are rounded, so numbers and times are read again in their own types."""
-    if layout.start >= len(grid):
-        return grid
-    typed = book.load_sheet(
-        sheet, header_row=None, skip_rows=layout.start, schema_sample_rows=None
-    ).to_polars()
-    columns = []
-    for text, cells in zip(grid, typed, strict=True):
-        below = text.slice(layout.start)
-        exact = _as_text(cells).fill_null(below) if len(cells) == len(below) else below
-        exact = exact.str.replace(r"^1899-12-3[01] ", "")
-        columns.append(pl.concat([text.head(layout.start), exact.alias(text.name)]))
-    return pl.DataFrame(columns)
-
-
-def _as_text(cells: pl.Series) -> pl.Series:
-    if cells.dtype == pl.Duration:
-        cells = cells + _DAY_ZERO
-    if cells.dtype != pl.Datetime:
-        text = cells.cast(pl.String)
-        return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
-    cell = pl.col(cells.name)
-    hours = (cell - _DAY_ZERO).dt.total_hours()
-    clock = pl.format("{}:{}", hours, cell.dt.to_string("%M:%S%.f"))
-    undated = cell.dt.year() <= 1900
-    return (
-        cells.to_frame()
-        .select(pl.when(undated).then(clock).otherwise(cell.dt.to_string("%F %T%.f")))
-        .to_series()
+def _with_exact_cells(book: fastexcel.ExcelReader, sheet: str, grid: pl.DataFrame) -> pl.DataFrame:
+    """As text, numbers are rounded and durations look like dates in 1900. Read those in their own types."""
+    text, length = pl.col("text"), pl.col("length")
+    clock = pl.format("{}:{}", length.dt.total_hours(), (_MIDNIGHT + length).dt.to_string("%M:%S%.f"))
+    number = pl.col("number").cast(pl.String).str.strip_suffix(".0")
+    # "1.200" and "007" were typed as text, and stay as they are.
+    is_number = text.str.contains(r"^-?(?:0|[1-9][0-9]*)(?:\.[0-9]*[1-9])?$")
+    exact = pl.when(is_number).then(number).when(text.str.contains("^(?:1899|1900)-")).then(clock)
+    columns = zip(grid, _grid(book, sheet, "float"), _grid(book, sheet, "duration"), strict=True)
+    return pl.DataFrame(
+        [
+            pl.DataFrame({"text": texts, "number": numbers, "length": lengths})
+            .select(exact.fill_null(text).alias(texts.name))
+            .to_series()
+            for texts, numbers, lengths in columns
+        ]
     )

@@ -1,0 +1,41 @@
+import csv
+
+import numpy as np
+import polars as pl
+import pytest
+
+from sojourn import SojournError
+from sojourn.traces.reading import read_trace
+from sojourn.traces.writing import write_jobs
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".tsv", ".parquet"])
+@pytest.mark.parametrize("count", [50, 5000])
+def test_floats_read_back_bit_for_bit(tmp_path, suffix, count):
+    generator = np.random.default_rng(1)
+    arrivals, sizes = np.cumsum(generator.exponential(size=count)), generator.lognormal(0, 9, count)
+    starts = pl.Series(arrivals).scatter([3], None)
+    jobs = pl.DataFrame({"arrival": arrivals, "service": sizes, "start": starts, "end": starts + sizes})
+    write_jobs(jobs, tmp_path / f"jobs{suffix}")
+    trace = read_trace(tmp_path / f"jobs{suffix}")
+    assert (trace.arrivals == arrivals).all() and (trace.services == sizes).all()
+    assert np.array_equal(trace.ends, jobs["end"].to_numpy(), equal_nan=True)
+    assert trace.warnings == ()
+
+
+def test_formulas_stay_text(tmp_path):
+    cells = ["=1+1", "@SUM(A1)", " +cmd", "-2+3", "\t=1", "-2.5", "a=b"]
+    write_jobs(pl.DataFrame({"=name": pl.Series(cells, dtype=pl.Categorical)}), tmp_path / "jobs.csv")
+    with open(tmp_path / "jobs.csv", newline="") as file:
+        written = [row[0] for row in csv.reader(file)]
+    assert written == ["'=name", *("'" + cell for cell in cells[:5]), "-2.5", "a=b"]
+
+
+def test_refuses_the_input_and_unknown_formats(tmp_path):
+    source = tmp_path / "trace.csv"
+    source.write_text("1,2\n")
+    (tmp_path / "link.csv").hardlink_to(source)
+    for name, message in [("link.csv", "never overwritten"), ("a.doc", ".parquet"), ("no/a.csv", "folder")]:
+        with pytest.raises(SojournError, match=message):
+            write_jobs(pl.DataFrame({"job": [1]}), tmp_path / name, source)
+    assert source.read_text() == "1,2\n"
