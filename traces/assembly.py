@@ -66,7 +66,7 @@ class _Assembly:
         self.columns: dict[str, Column] = {}
         self.absolute_deadlines = False
         if table.misshapen is not None and table.misshapen.count():
-            reason = f"does not have the table's {len(table.names)} cells"
+            reason = table.shape or f"does not have the table's {len(table.names)} cells"
             self.faults.append(
                 Fault(table.misshapen.is_not_null().to_numpy(), table.misshapen, reason, False)
             )
@@ -185,12 +185,15 @@ class _Assembly:
             if isinstance(self.columns["arrival"], Numbers) and np.fmax.reduce(arrivals) >= decimals.EXACT:
                 self.warnings.append("Arrivals of over 15 digits were rounded. Subtract the first from all.")
             return arrivals
-        gaps = np.array(self.timeline.floats(self.columns["gap"]))
-        if self._empty("gap")[0]:
-            gaps[0] = 0.0  # The first job has nobody before it.
-        gaps = self._checked("gap", gaps)
-        # A row that is skipped for another reason still lets its gap pass.
-        return decimals.running_total(np.where((gaps >= 0) & (gaps <= LATEST_TIME), gaps, 0.0))
+        gaps = self.timeline.floats(self.columns["gap"])
+        if np.isnan(gaps[0]) and self._empty("gap")[0]:
+            gaps = np.concatenate([[0.0], gaps[1:]])
+            self.notes.append("The first gap is empty, so the first job arrives at 0.")
+        self._checked("gap", gaps)
+        if self.faults:
+            # A row that is skipped for another reason still lets its gap pass.
+            gaps = np.where((gaps >= 0) & (gaps <= LATEST_TIME), gaps, 0.0)
+        return decimals.running_total(gaps)
 
     def _from_start_to_end(self) -> Floats:
         start, end = self.columns["start"], self.columns["end"]
@@ -214,10 +217,8 @@ class _Assembly:
         times = self.timeline.floats(self.columns[role])
         self._fault(role, ~(np.abs(times) <= LATEST_TIME) & ~self._empty(role), self._unreadable(role))
         if "arrival" in self.columns and (early := times < self.timeline.floats(first)).any():
-            fault = Fault(early, self.frame[self.names[role]], "is before the arrival")
-            self.warnings.append(
-                f"Observed times are doubtful in {early.sum():,} rows; {fault.describe(self.table)}."
-            )
+            first_of_them = Fault(early, self.frame[self.names[role]], "is before the arrival")
+            self.warnings.append(f"{early.sum():,} rows are doubtful; {first_of_them.describe(self.table)}.")
         return times
 
     def _limit(self, role: str) -> Floats:

@@ -12,7 +12,7 @@ from .quantities import EXACT_DECIMAL
 from .roles import unit_in
 from .table import Table
 from .timestamps import DAY, EPOCH_SECONDS, EXCEL_1970, EXCEL_DAYS, SECOND, YEARS
-from .units import SECONDS
+from .units import SECONDS, UNIT_OF
 
 _SAMPLE = 200
 _PER_SECOND = {"ns": 10**9, "us": 10**6, "ms": 1000}
@@ -51,7 +51,11 @@ class CellReader:
         column = self._digits(name)
         if column.dtype.is_temporal():
             return pl.repeat(None, len(column), dtype=pl.Float64, eager=True)
-        return column.cast(pl.Float64, strict=False)
+        return (
+            quantities.nearest_floats(column)
+            if column.dtype == pl.Decimal
+            else column.cast(pl.Float64, strict=False)
+        )
 
     def durations(self, name: str, stated_unit: str | None, flag: str = "--duration-unit") -> Numbers:
         """A column of lengths of time, whose unit the user may have stated with `flag`."""
@@ -65,6 +69,12 @@ class CellReader:
         if column.dtype != pl.String or numbers.null_count() == column.null_count():
             return Numbers(numbers, unit)
 
+        if unit in SECONDS:
+            # "5 ms" under the header "service (ms)" says nothing new.
+            spellings = "|".join(spelling for spelling, meant in UNIT_OF.items() if meant == unit)
+            numbers = column.str.replace(rf" ?(?:{spellings})$", "").cast(pl.Float64, strict=False)
+            if numbers.null_count() == column.null_count():
+                return Numbers(numbers, unit)
         spelled = quantities.spelled_seconds(column, self._first_field(column, unit, flag))
         if spelled.null_count() == len(spelled):
             return Numbers(numbers, unit)
@@ -88,8 +98,7 @@ class CellReader:
         unit = self.options.time_unit or self.table.units.get(name) or unit_in(name) or like
         if unit == "excel":
             return self._from_excel(name)
-        numbers = self.durations(name, unit, "--time-unit")
-        return numbers if numbers.form != "numbers" else self._from_epoch(name, numbers) or numbers
+        return self._from_epoch(name, unit) or self.durations(name, unit, "--time-unit")
 
     def days(self, name: str) -> pl.Series | None:
         """A column of dates, or of day numbers, as nanoseconds. None if it holds neither."""
@@ -171,8 +180,8 @@ class CellReader:
 
     def _from_text(self, name: str) -> Moments:
         column = self.columns[name]
-        if (quick := timestamps.iso_expression(column)) is not None:
-            parsed = column.to_frame().select(quick).to_series()
+        if (quick := timestamps.with_iso_times(column.to_frame().lazy(), column, name)) is not None:
+            parsed = quick.collect()[name]
             if parsed.null_count() == column.null_count():
                 return self._from_datetimes(parsed)
         day, time, offset = timestamps.nanoseconds_of(self._fields[name], self._date_order)
@@ -199,24 +208,38 @@ class CellReader:
         milliseconds = ((days - EXCEL_1970 * dated) * (DAY // 10**6)).round().cast(pl.Int64, strict=False)
         return Moments(milliseconds * 10**6, "Excel dates", dated=dated)
 
-    def _from_epoch(self, name: str, numbers: Numbers) -> Moments | None:
-        known = numbers.values.drop_nulls().drop_nans()
-        if known.is_empty():
+    def _from_epoch(self, name: str, stated_unit: str | None) -> Moments | None:
+        column = self._digits(name)
+        if column.dtype.is_temporal():
             return None
-        typical = known.gather_every(len(known) // _SAMPLE + 1).sort()
-        for unit in ("s", "ms", "us", "ns"):
-            low, high = (limit / SECONDS[unit] for limit in EPOCH_SECONDS)
+        sample = column.gather_every(len(column) // _SAMPLE + 1).cast(pl.Float64, strict=False)
+        typical = sample.drop_nulls().drop_nans().sort()
+        for unit in ("s", "ms", "us", "ns") if len(typical) else ():
+            low, high = (int(limit / SECONDS[unit]) for limit in EPOCH_SECONDS)
             # One stray value, such as a 0 for "unknown", is then a bad row and not a job in 1970.
-            if numbers.unit in (None, unit) and low <= typical[len(typical) // 10] <= typical.median() < high:
-                column, per_unit = self._digits(name), int(SECONDS[unit] * SECOND)
-                if not column.dtype.is_integer():
-                    column = column.cast(pl.String).cast(pl.Decimal(29, 9), strict=False).cast(EXACT_DECIMAL)
-                else:
-                    column = column.cast(pl.Int64, strict=False)
-                inside = numbers.values.is_between(float(low) / 2, float(high) * 1.5)
-                values = pl.select(pl.when(inside).then(column)).to_series() * per_unit
-                return Moments(values.cast(pl.Int64), f"{unit} since 1970", "UTC", counted_in=unit)
+            if (
+                stated_unit in (None, unit)
+                and low <= typical[len(typical) // 10]
+                and typical[len(typical) // 2] < high
+            ):
+                values = _counted_nanoseconds(column, int(SECONDS[unit] * SECOND))
+                return Moments(values, f"{unit} since 1970", "UTC", counted_in=unit)
         return None
+
+
+def _counted_nanoseconds(column: pl.Series, per_unit: int) -> pl.Series:
+    """Numbers that count from 1970 as nanoseconds, with no float on the way."""
+    count, per_step = pl.first(), per_unit
+    if not column.dtype.is_integer():
+        exact = count if column.dtype == pl.Decimal else count.cast(pl.String)
+        billionths = exact.cast(EXACT_DECIMAL, strict=False).to_physical()
+        count, per_step = billionths if per_unit == SECOND else billionths // (SECOND // per_unit), 1
+    count = count.cast(pl.Int64, strict=False)
+    low, high = EPOCH_SECONDS[0] // 2, EPOCH_SECONDS[1] * 3 // 2
+    inside = pl.when(count.is_between(low * SECOND // per_step, high * SECOND // per_step))
+    return (
+        column.to_frame().lazy().select(inside.then(count * per_step)).collect(engine="streaming").to_series()
+    )
 
 
 def looks_like_excel(numbers: pl.Series) -> bool:
@@ -229,7 +252,7 @@ def looks_like_excel(numbers: pl.Series) -> bool:
 
 def _plain(column: pl.Series) -> pl.Series:
     """A column as numbers, times or tidy text."""
-    if column.dtype == pl.Float32 or column.dtype == pl.Decimal:
+    if column.dtype == pl.Float32:
         return column.cast(pl.String)  # As text, 0.1 stays 0.1.
     if column.dtype.is_numeric() or column.dtype.is_temporal():
         return column

@@ -10,9 +10,10 @@ import polars as pl
 from .delimited import sniff
 from .layout import COMMENT, HEAD_ROWS, is_summary
 from .options import WHITESPACE, Options
+from .quantities import EXACT_DECIMAL
 from .sources import LONGEST_LINE, Source
 from .table import NotClean, Table
-from .timestamps import EPOCH_SECONDS, iso_expression
+from .timestamps import EPOCH_SECONDS, with_iso_times
 
 WORTHWHILE_SIZE = 2**17
 _SAMPLE_BYTES = 2**15
@@ -78,8 +79,8 @@ def _number_type(sample: pl.Series) -> pl.DataType | None:
     if not cells or not all(_NUMBER.fullmatch(cell) and cell.count(".") < 2 for cell in cells):
         return None
     # Times since 1970 have more digits than a float keeps.
-    if abs(sample.cast(pl.Float64, strict=False).fill_null(0.0).to_numpy()).max() >= EPOCH_SECONDS[0]:
-        return pl.Int64() if all(cell.isdigit() for cell in cells) else None
+    if sample.drop_nulls().cast(pl.Float64, strict=False).to_numpy().min() >= EPOCH_SECONDS[0]:
+        return pl.Int64() if all(cell.isdigit() for cell in cells) else EXACT_DECIMAL
     return pl.Float64()
 
 
@@ -89,17 +90,21 @@ def _typed_columns(
     columns, surprises = [], [pl.lit(False)]
     for name in names:
         column = pl.col(name)
-        if name not in types and (parsed := iso_expression(sample[name])) is not None:
+        if name not in types and (timed := with_iso_times(rows, sample[name], f"\0time {name}")) is not None:
+            rows, parsed = timed, pl.col(f"\0time {name}")
             surprises.append(parsed.is_null() & column.is_not_null())
             column = parsed
+        elif name not in types and sample[name].n_unique() * 5 < len(sample):
+            column = column.cast(pl.Categorical)  # A quarter of the memory of text.
         columns.append(column.alias(name))
     texts = [name for name in sample.columns if name not in types]
     surprises += [pl.col(name).str.len_bytes() > LONGEST_LINE for name in texts]
     if sample.columns[0] in texts:
         surprises.append(pl.col(sample.columns[0]).str.starts_with("# "))
+    empty = [pl.col(name).is_null() for name in sample.columns]
+    blank = pl.all_horizontal(empty)
     if separator == WHITESPACE:
-        surprises.append(pl.any_horizontal(pl.all().is_null()) & pl.any_horizontal(pl.all().is_not_null()))
-    blank = pl.all_horizontal(pl.all().is_null())
+        surprises.append(pl.any_horizontal(empty) & ~blank)
     # Every column is split, needed or not: only then does polars notice a row with too many cells.
     frame = rows.select(
         *columns, pl.any_horizontal(surprises).alias("\0surprise"), blank.alias("\0blank")
@@ -108,4 +113,5 @@ def _typed_columns(
         raise NotClean
     if frame["\0blank"].any():
         frame = frame.filter(~frame["\0blank"])
-    return frame.drop("\0surprise", "\0blank")
+    # One column at a time into one block each, which NumPy can then share.
+    return pl.DataFrame([frame.drop_in_place(name).rechunk() for name in names])

@@ -13,19 +13,24 @@ from .trace import Floats
 
 EXACT = 2.0**53  # Floats hold every whole number below this.
 MOST_PLACES = 12
+_BLOCK = 2**14
 
 
 def ticks_per_unit(*columns: Floats) -> int | None:
     """The least power of ten that makes every finite value a whole number, if there is one."""
-    places = 0
-    # The first few values usually settle it, so that the rest are gone through only once.
-    for values in (*(column[:1000] for column in columns), *columns):
-        values = values[np.isfinite(values)]
-        while not np.array_equal(np.rint(values * 10.0**places) / 10.0**places, values):
-            places += 1
-            if places > MOST_PLACES:
-                return None
-    return 10**places if all(_largest(column) * 10**places < EXACT / 4 for column in columns) else None
+    places, largest = 0, 0.0
+    for column in columns:
+        # In blocks that fit the processor's cache.
+        for start in range(0, len(column), _BLOCK):
+            values = column[start : start + _BLOCK]
+            if not np.isfinite(values).all():
+                values = values[np.isfinite(values)]
+            largest = max(largest, float(np.abs(values).max(initial=0.0)))
+            while largest < EXACT and not np.array_equal(_ticks(values, 10**places) / 10**places, values):
+                places += 1
+                if places > MOST_PLACES:
+                    return None
+    return 10**places if largest * 10**places < EXACT / 4 else None
 
 
 def running_total(gaps: Floats) -> Floats:
@@ -33,7 +38,8 @@ def running_total(gaps: Floats) -> Floats:
     scale = ticks_per_unit(gaps)
     if scale is None or gaps.sum() * scale >= EXACT:
         return np.cumsum(gaps)
-    return np.cumsum(np.rint(gaps * scale)) / scale
+    ticks = _ticks(gaps, scale)
+    return np.divide(np.cumsum(ticks, out=ticks), scale, out=ticks)
 
 
 def difference(later: Floats, earlier: Floats) -> Floats:
@@ -41,7 +47,9 @@ def difference(later: Floats, earlier: Floats) -> Floats:
     scale = ticks_per_unit(later, earlier)
     if scale is None:
         return later - earlier
-    return (np.rint(later * scale) - np.rint(earlier * scale)) / scale
+    ticks = _ticks(later, scale)
+    ticks -= _ticks(earlier, scale)
+    return np.divide(ticks, scale, out=ticks)
 
 
 def scaled(values: Floats, factor: Fraction) -> Floats:
@@ -49,11 +57,11 @@ def scaled(values: Floats, factor: Fraction) -> Floats:
     if factor == 1:
         return values
     scale = ticks_per_unit(values)
-    if scale is not None:
-        per_tick = factor / scale
-        if max(per_tick.numerator, per_tick.denominator) < EXACT:
-            return np.rint(values * scale) * per_tick.numerator / per_tick.denominator
-    return values * float(factor)
+    if scale is None or max((per_tick := factor / scale).as_integer_ratio()) >= EXACT:
+        return values * float(factor)
+    ticks = _ticks(values, scale)
+    ticks *= per_tick.numerator
+    return np.divide(ticks, per_tick.denominator, out=ticks)
 
 
 def seconds(nanoseconds: NDArray[np.int64]) -> Floats:
@@ -66,5 +74,6 @@ def seconds(nanoseconds: NDArray[np.int64]) -> Floats:
     return nanoseconds / per_second
 
 
-def _largest(values: Floats) -> float:
-    return float(np.max(np.abs(values), where=np.isfinite(values), initial=0.0))
+def _ticks(values: Floats, scale: int) -> Floats:
+    ticks = values * scale
+    return np.rint(ticks, out=ticks)

@@ -35,6 +35,8 @@ def class_codes(column: pl.Series) -> tuple[NDArray[np.int64], tuple[str, ...], 
     code_of = {name: code for code, name in enumerate(names)}
     if column.null_count() == len(column):
         return np.zeros(len(column), dtype=np.int64), names, []
+    if column.dtype == pl.Categorical:
+        column, distinct = column.to_physical(), distinct.to_physical()
     codes = column.replace_strict(distinct, [code_of[label] for label in labels], return_dtype=pl.Int64)
 
     spellings: dict[str, str] = {}

@@ -14,15 +14,18 @@ from .table import Table, distinct_names
 
 # Numbers are kept as they are written, since a float would drop the nanoseconds of a time since 1970.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+_COMMENT_LINE = re.compile(r"^(?:#|//|```).*", re.MULTILINE)
 
 
 def is_json(text: str) -> bool:
     """Whether a text begins as JSON does."""
-    return re.match(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]"]|[-0-9.eE]+\s*[,\]]))', text) is not None
+    start = _COMMENT_LINE.sub("", text[: 2**16])
+    return re.match(r'\s*(?:\{\s*["}]|\[\s*(?:[\[{\]"]|[-0-9.eE]+\s*[,\]]))', start) is not None
 
 
 def read_json(name: str, text: str) -> Table:
     """A list of records, an object that holds one, an object of columns, or one record on each line."""
+    text = _COMMENT_LINE.sub("", text)
     try:
         document, end = _DECODER.raw_decode(text, len(text) - len(text.lstrip()))
     except (ValueError, RecursionError) as error:
@@ -48,7 +51,7 @@ def _json_lines(text: str) -> Table:
             broken.append(None if record is not None else _text(line))
     table = _table_of_records(records)
     table.row_word, table.row_numbers = "line", pl.Series(numbers)
-    table.misshapen = pl.Series(broken, dtype=pl.String)
+    table.misshapen, table.shape = pl.Series(broken, dtype=pl.String), "is not valid JSON"
     return table
 
 

@@ -26,6 +26,7 @@ class Table:
     row_numbers: pl.Series | None = None
     # For each row that has too many or too few cells, its text; null for the others.
     misshapen: pl.Series | None = None
+    shape: str | None = None  # What is wrong with such a row, if not the number of its cells.
     # Rows that the format itself marks as no job. They keep their numbers, and are left out.
     void: pl.Series | None = None
     separator: str | None = None

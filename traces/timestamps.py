@@ -30,21 +30,38 @@ _TIME = (
 )
 _ZONE = rf"(?<zone>{'|'.join(_ZONE_HOURS)})? ?(?:(?<sign>[-+])(?<zh>[01]?\d)(?::?(?<zm>[0-5]\d))?)?"
 _TIMESTAMP = rf"^(?:{_DATE}(?:$|t|,? +(?:at )?|[_:]))?(?:{_TIME} ?{_ZONE})?$"
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(?:\.\d{1,9})?(Z|\+00:00)?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(?:\.\d{1,9})?(Z|[-+][01]\d:[0-5]\d)?")
 
 
-def iso_expression(sample: pl.Series) -> pl.Expr | None:
-    """A quick way to read a column that begins like 2025-03-14 09:00:00, without a zone or in UTC."""
+def with_iso_times(rows: pl.LazyFrame, sample: pl.Series, target: str) -> pl.LazyFrame | None:
+    """The quick way to read a column that begins like 2025-03-14 09:00:00, all in one zone or in none.
+
+    Gives the rows with the times added as `target`, or None if the column begins in another way.
+    """
     first = sample.drop_nulls().head(1).to_list()
     match = _ISO.fullmatch(first[0]) if first else None
     if match is None:
         return None
-    text = pl.col(sample.name)
-    pattern = f"%Y-%m-%d{match[1]}%H:%M:%S%.f{match[2] or ''}"
-    times = text.str.to_datetime(pattern, time_unit="ns", strict=False, cache=False)
-    # polars lets years that nanoseconds cannot count wrap around, and reads "20-01-01" as the year 20.
-    times = pl.when(text >= str(YEARS[0]), text < str(YEARS[1] + 1), text.str.slice(4, 1) == "-").then(times)
-    return times.dt.replace_time_zone("UTC") if match[2] else times
+    text, zone = pl.col(sample.name), match[2] or ""
+    # polars is three times as fast on fields of fixed width, so the fraction of a second is read apart.
+    pattern = f"%Y-%m-%d{match[1]}%H:%M:%S"
+    whole = text.str.head(19).str.to_datetime(pattern, time_unit="ms", strict=False, cache=False)
+    rest = text.str.slice(19).str.strip_suffix(zone) if zone else text.str.slice(19)
+    rows = rows.with_columns(whole.cast(pl.Int64).alias("\0whole"), rest.alias("\0rest"))
+    whole, rest, part = pl.col("\0whole"), pl.col("\0rest"), pl.col("\0part")
+    rows = rows.with_columns(rest.cast(pl.Float64, strict=False).alias("\0part"))
+
+    countable = whole.is_between(*((year - 1970) * 365 * DAY // 10**6 for year in YEARS))
+    fraction = rest.str.starts_with(".") & (rest.str.len_bytes() <= 10) & (part < 1)
+    nanoseconds = (part.fill_null(0) * SECOND + 0.5).cast(pl.Int64, strict=False)
+    times = pl.when(countable, fraction | (rest == ""), text.str.ends_with(zone)).then(
+        whole * 10**6 + nanoseconds
+    )
+    if not zone:
+        return rows.with_columns(times.cast(pl.Datetime("ns")).alias(target))
+    offset = 0 if zone == "Z" else int(zone[0] + "1") * (int(zone[1:3]) * 60 + int(zone[4:])) * 60 * SECOND
+    times = (times - offset).cast(pl.Datetime("ns", "UTC")).dt.convert_time_zone(zone_of(pl.Series([offset])))
+    return rows.with_columns(times.alias(target))
 
 
 def fields_of(text: pl.Series) -> pl.DataFrame:
