@@ -24,6 +24,9 @@ class Event(Compilable):
             return self.time < other.time
         return self.order < other.order
 
+    def count_comparisons(self, count: int) -> None:
+        """A list that compares copies of the times says so here. Only the benchmark's events listen."""
+
     def __repr__(self) -> str:
         return f"Event(time={self.time!r}, order={self.order})"
 

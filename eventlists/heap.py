@@ -5,6 +5,8 @@ Invariant: no event is earlier than its parent, so the root is the first.
 Costs: insert, remove_first and cancel are O(log n). Only looking at the first event is O(1).
 """
 
+from typing import Any
+
 from .base import Event, EventList
 
 
@@ -73,3 +75,6 @@ class BinaryHeap(EventList):
         for index, event in enumerate(self.events):
             assert event.place == index, "an event has lost its place"
             assert index == 0 or self.events[(index - 1) // 2] < event, "an event is earlier than its parent"
+
+    def picture(self) -> dict[str, Any]:
+        return {"kind": "heap", "arity": 2, "events": list(self.events)}

@@ -1,0 +1,164 @@
+"""Unsorted buckets of events, for the calendar queue and the ladder queue.
+
+A bucket is a stack of chunks, and a chunk is a cache line of slots in one shared array. Adding an event
+compares nothing and follows no pointer. An event's `place` is minus its slot, which tells it from an
+event in a heap.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..foundation.compilable import Compilable, prefetch, prefetch_item
+from .base import Event
+from .nodes import UNUSED
+
+CHUNK_BITS = 3
+CHUNK = 1 << CHUNK_BITS
+EMPTY = 0  # the end of a bucket with no chunks; chunk 0 is never used
+LARGEST_SCALE = 1e300
+
+
+def chunk_of(slot: int) -> int:
+    return slot >> CHUNK_BITS
+
+
+def starts_chunk(slot: int) -> bool:
+    return slot & (CHUNK - 1) == 0
+
+
+def scale_for(buckets: float, earliest: float, latest: float) -> float:
+    """Buckets per unit of time: positive and finite, however near or far apart the two times are."""
+    return max(min(buckets / (latest - earliest), LARGEST_SCALE), 1 / LARGEST_SCALE)
+
+
+class Buckets(Compilable):
+    ends: list[int]  # by bucket: the slot after its last event
+    slots: list[Event]
+    end_below: list[int]  # by chunk: where its bucket ends without it
+    owners: list[int]  # by chunk: its bucket
+    spare_chunks: list[int]
+
+    def __init__(self, count: int) -> None:
+        self.ends = [EMPTY] * count
+        self.slots = [UNUSED] * CHUNK
+        self.end_below = [EMPTY]
+        self.owners = [0]
+        self.spare_chunks = []
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    def set_count(self, count: int) -> None:
+        """Add buckets at the end, or drop empty ones from it."""
+        while len(self.ends) < count:
+            self.ends.append(EMPTY)
+        while len(self.ends) > count:
+            self.ends.pop()
+
+    def add(self, bucket: int, event: Event) -> None:
+        slot = self.ends[bucket]
+        if starts_chunk(slot):
+            if not self.spare_chunks:
+                self.make_chunk(event)
+            chunk = self.spare_chunks.pop()
+            self.end_below[chunk] = slot
+            self.owners[chunk] = bucket
+            slot = chunk * CHUNK
+        self.slots[slot] = event
+        event.place = -slot
+        self.ends[bucket] = slot + 1
+
+    def make_chunk(self, filler: Event) -> None:
+        self.spare_chunks.append(len(self.owners))
+        self.owners.append(0)
+        self.end_below.append(EMPTY)
+        for _ in range(CHUNK):
+            self.slots.append(filler)
+
+    def remove(self, event: Event) -> None:
+        """The last event of its bucket takes its slot."""
+        slot = -event.place
+        bucket = self.owners[chunk_of(slot)]
+        last = self.ends[bucket] - 1
+        self.slots[slot] = self.slots[last]
+        self.slots[slot].place = -slot
+        if starts_chunk(last):
+            self.spare_chunks.append(chunk_of(last))
+            last = self.end_below[chunk_of(last)]
+        self.ends[bucket] = last
+
+    def empty_into(self, bucket: int, taken: list[Event]) -> None:
+        end = self.ends[bucket]
+        self.ends[bucket] = EMPTY
+        while end != EMPTY:
+            chunk = chunk_of(end - 1)
+            for slot in range(chunk * CHUNK, end):
+                taken.append(self.slots[slot])
+            self.spare_chunks.append(chunk)
+            end = self.end_below[chunk]
+
+    # A large queue spends its time waiting for memory, unless it asks ahead: first for a bucket's top
+    # chunk, and a little later for the events in it.
+
+    def prefetch_chunk(self, bucket: int) -> None:
+        prefetch_item(self.slots, self.ends[bucket] - 1)
+        prefetch_item(self.end_below, chunk_of(self.ends[bucket] - 1))
+
+    def prefetch_events(self, bucket: int) -> None:
+        end = self.ends[bucket]
+        while end != EMPTY:
+            chunk = chunk_of(end - 1)
+            for slot in range(chunk * CHUNK, end):
+                prefetch(self.slots[slot])
+            end = self.end_below[chunk]
+
+    def contents(self, bucket: int) -> list[Event]:
+        events: list[Event] = []
+        end = self.ends[bucket]
+        while end != EMPTY:
+            chunk = chunk_of(end - 1)
+            events[:0] = self.slots[chunk * CHUNK : end]
+            end = self.end_below[chunk]
+        return events
+
+    def check(self) -> int:
+        """Gives the number of events."""
+        count = chunks = 0
+        for bucket in range(len(self)):
+            events = self.contents(bucket)
+            for event in events:
+                assert self.slots[-event.place] is event, "an event has lost its place"
+                assert self.owners[chunk_of(-event.place)] == bucket, "a chunk has the wrong owner"
+            count += len(events)
+            chunks += -(-len(events) // CHUNK)
+        assert 1 + chunks + len(self.spare_chunks) == len(self.owners), "a chunk is lost"
+        return count
+
+
+class Batch(Compilable):
+    """Events on their way from one part of a queue to another."""
+
+    events: list[Event]
+    earliest: float
+    latest: float
+
+    def __init__(self) -> None:
+        self.events = []
+        self.earliest = self.latest = 0.0
+
+    def find_span(self) -> None:
+        earliest = latest = self.events[0].time
+        for event in self.events:
+            event.count_comparisons(2)
+            earliest = min(earliest, event.time)
+            latest = max(latest, event.time)
+        self.earliest, self.latest = earliest, latest
+
+
+def bucket_picture(label: str, events: list[Event], current: bool = False) -> dict[str, Any]:
+    return {"label": label, "events": events, "current": current}
+
+
+def span_label(start: float, scale: float, index: int) -> str:
+    return f"{start + index / scale:.4g} to {start + (index + 1) / scale:.4g}"
