@@ -4,33 +4,28 @@ The values are turned into whole ticks, which floats hold exactly, and divided o
 the float nearest to the true result. Values that are not short decimals get ordinary float arithmetic.
 """
 
+import math
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..models.ticks import EXACT_UP_TO as EXACT
+from ..models.ticks import lattice_of
 from .trace import Floats
-
-EXACT = 2.0**53  # Floats hold every whole number below this.
-MOST_PLACES = 12
-_BLOCK = 2**14
 
 
 def ticks_per_unit(*columns: Floats) -> int | None:
-    """The least power of ten that makes every finite value a whole number, if there is one."""
-    places, largest = 0, 0.0
-    for column in columns:
-        # In blocks that fit the processor's cache.
-        for start in range(0, len(column), _BLOCK):
-            values = column[start : start + _BLOCK]
-            if not np.isfinite(values).all():
-                values = values[np.isfinite(values)]
-            largest = max(largest, float(np.abs(values).max(initial=0.0)))
-            while largest < EXACT and not np.array_equal(_ticks(values, 10**places) / 10**places, values):
-                places += 1
-                if places > MOST_PLACES:
-                    return None
-    return 10**places if largest * 10**places < EXACT / 4 else None
+    """A number, as a rule a power of ten, that makes every finite value whole. None if there is none."""
+    scale, largest = 1, 0.0
+    for values in columns:
+        if len(values) and not values.min() >= 0:
+            values = np.abs(values[~np.isnan(values)])
+        lattice = lattice_of(values)
+        if lattice is None:
+            return None
+        scale, largest = math.lcm(scale, lattice.denominator), max(largest, lattice.largest)
+    return scale if largest * scale < EXACT / 4 else None
 
 
 def running_total(gaps: Floats) -> Floats:

@@ -14,7 +14,7 @@ _USUAL_NAMES = {
         "arrival, arrivals, arrive, arrived, arr, submit, submitted, submission, enqueue, enqueued, queued,"
         " received, created, creation, opened, check in, checked in, release, offered, queue entry",
         "timestamp, time stamp, time, datetime, date time, date and time, ts, t, at, epoch, unix, when,"
-        " time of day, event, request, requested, call, logged",
+        " time of day, requested, logged",
     ),
     "gap": (
         "gap, gaps, interarrival, interarrivals, iat, arrival gap, arrival interval, between arrivals,"
@@ -44,7 +44,7 @@ _USUAL_NAMES = {
 }
 ROLES = tuple(_USUAL_NAMES)
 _FILLERS = {"time", "times", "timestamp", "ts", "datetime", "date", "at", "on", "of", "in", "utc", "epoch"}
-_FILLERS |= {"unix", "job", "call", "request", "task", "customer", "ticket", "patient"}
+_FILLERS |= {"unix", "job", "call", "request", "task", "customer", "ticket", "patient", "event"}
 _CLOCK_FORMAT = re.compile(r"\b(h+:mm(?::ss)?|m+:ss)\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _LONGEST_NAME = 200

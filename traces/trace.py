@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import datetime
+import zoneinfo
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 Floats = NDArray[np.float64]
 
 LATEST_TIME = 1e100  # Far above any real time, and low enough that sums of squares stay finite.
+LONGEST_ON_A_CALENDAR = 1e10  # seconds
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,14 @@ class Calendar:
     origin: int  # Nanoseconds since 1970: in UTC if there is a zone, else as the clock on the wall read.
     zone: str | None = None
     dated: bool = True  # False where the trace gave only times of day.
+
+    def moment(self, seconds: float) -> datetime.datetime:
+        """A time of the trace as the clock on the wall showed it, to the microsecond."""
+        since_1970 = datetime.timedelta(seconds=float(seconds), microseconds=self.origin // 1000)
+        moment = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC) + since_1970
+        if self.zone is None:
+            return moment.replace(tzinfo=None)
+        return moment if self.zone == "UTC" else moment.astimezone(zoneinfo.ZoneInfo(self.zone))
 
 
 @dataclass(frozen=True)
@@ -120,6 +131,16 @@ class Trace:
     def span(self) -> float:
         """The time from the first arrival to the last."""
         return float(self.arrivals[-1] - self.arrivals[0])
+
+    def instant(self, time: float) -> str | float:
+        """A time of the trace as a timestamp, if that is how it came."""
+        if self.calendar is None or abs(time) > LONGEST_ON_A_CALENDAR:
+            return float(time)
+        moment = self.calendar.moment(time)
+        if self.calendar.dated:
+            return str(moment)
+        day = (moment.replace(tzinfo=None) - datetime.datetime(1970, 1, 1)).days
+        return f"{moment.time()} on day {day + 1}" if day else str(moment.time())
 
     def to_dict(self) -> dict[str, Any]:
         """How the trace was read, as `--json` prints it."""

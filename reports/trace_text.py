@@ -1,0 +1,86 @@
+"""What a trace holds, as text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from ..foundation.errors import printable
+from .terminal import console, number, table
+
+if TYPE_CHECKING:
+    from ..traces.description import Description, Summary
+    from ..traces.rates import Window
+
+BAR_WIDTH = 24
+FITS_SHOWN = 4
+
+
+def print_description(description: Description) -> None:
+    out = console()
+    for line in _heading(description):
+        out.print(printable(line), soft_wrap=True)
+    for part in _tables(description):
+        out.print()
+        out.print(part)
+
+
+def _heading(found: Description) -> Iterator[str]:
+    unit = found.unit or "unit of time"
+    yield from found.trace["notes"]
+    yield ""
+    yield f"{found.count:,} jobs from {_instant(found.first_arrival)} to {_instant(found.last_arrival)}"
+    yield f"span: {number(found.span)} {found.unit or ''}".rstrip()
+    if found.rate is not None:
+        hourly = f" ({number(found.rate * 3600, 4)} per hour)" if found.unit == "s" and found.rate < 1 else ""
+        yield f"arrival rate: {number(found.rate)} per {unit}{hourly}"
+    if found.load is not None:
+        yield f"load: {number(found.load)} (servers of speed 1 kept busy, on average)"
+
+
+def _tables(found: Description) -> Iterator[Any]:
+    summaries = {name: each for name, each in (("gap", found.gaps), ("service", found.service)) if each}
+    if summaries:
+        yield table(["", *summaries], _summary_rows(list(summaries.values())))
+    for name, summary in summaries.items():
+        if summary.fits:
+            rows = ([fit.distribution, f"{fit.distance:.4f}"] for fit in summary.fits[:FITS_SHOWN])
+            flag = "--arrivals" if name == "gap" else "--service"
+            yield table([f"fits for {flag}, best first", "KS distance"], rows)
+    if len(found.classes) > 1:
+        rows = (
+            [name, f"{each['count']:,}", number(each["mean_service"])] for name, each in found.classes.items()
+        )
+        yield table(["class", "jobs", "mean service"], rows)
+    for title, windows in (("from", found.rate_over_time), ("hour of day", found.rate_by_hour)):
+        if len(windows) > 1:
+            yield _rate_table(title, windows, found.service.mean if found.service else None)
+
+
+def _summary_rows(summaries: list[Summary]) -> Iterator[list[str]]:
+    for name in ("mean", "cv", "min", "median", "p90", "max"):
+        label = "coefficient of variation" if name == "cv" else name
+        yield [label, *(number(getattr(summary, name)) for summary in summaries)]
+    for lag in sorted({lag for summary in summaries for lag in summary.autocorrelation}):
+        values = (summary.autocorrelation.get(lag) for summary in summaries)
+        yield [f"autocorrelation, lag {lag}", *("-" if value is None else f"{value:.3f}" for value in values)]
+
+
+def _rate_table(title: str, windows: list[Window], mean_size: float | None) -> Any:
+    peak = max(window.rate for window in windows)
+    busy = [index for index, window in enumerate(windows) if window.count]
+    rows = (
+        [
+            _instant(window.start),
+            "#" * round(BAR_WIDTH * window.rate / peak),
+            f"{window.count:,}",
+            number(window.rate, 4),
+            number(mean_size and window.rate * mean_size, 3),
+        ]
+        for window in windows[busy[0] : busy[-1] + 1]
+    )
+    return table([title, "", "jobs", "rate", "load"], rows, text_columns=2)
+
+
+def _instant(time: str | float) -> str:
+    return time if isinstance(time, str) else number(time)
