@@ -1,0 +1,16 @@
+"""How large a model description may be."""
+
+FILE_BYTES = 1_000_000
+TEXT_LENGTH = 1_000_000  # of one value
+NESTING = 8  # brackets within brackets
+SOURCES = 1_000
+STATIONS = 1_000
+SOURCES_TIMES_STATIONS = 20_000
+SERVERS = 1_000_000
+POPULATION = 10_000_000
+BATCH = 1_000_000  # the mean of a batch, and the most served in bulk
+COUNT = 10**15  # any other whole number
+TABLE_LENGTH = 100_000
+PHASES = 100  # of a hyperexponential or an MMPP, and streams in a sum
+SWITCHES_PER_ARRIVAL = 10_000  # of an MMPP, which simulates every change of phase
+SMALLEST, LARGEST = 1e-100, 1e100  # of a number other than 0, so that squares and ratios stay finite

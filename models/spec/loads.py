@@ -1,0 +1,174 @@
+"""How much work is offered to each station, and which stations cannot keep up with it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from .graphs import reachable
+from .model import Model, Source, Station
+from .network_rules import stations_visited
+from .values import long_run_level
+
+Visits = dict[str, dict[str, float]]
+
+
+def visit_ratios(model: Model) -> Visits:
+    """Mean visits per job, by source and then station, if no job is lost.
+
+    Routing in turn or to the shortest queue counts as equal shares.
+    """
+    return {source.name: _visits(model, source) for source in model.sources}
+
+
+def _visits(model: Model, source: Source, stopping: Collection[str] = ()) -> dict[str, float]:
+    """Solves the traffic equations, visits = entries + visits x routing. No job goes on from `stopping`."""
+    visited = stations_visited(model, source)
+    index = {station.name: position for position, station in enumerate(visited)}
+    entries, balance = np.zeros(len(index)), np.eye(len(index))
+    for target, share in source.to:
+        entries[index[target]] = share
+    for position, station in enumerate(visited):
+        if station.name not in stopping:
+            balance[position, position] -= station.feedback
+            for target, share in station.routes_for(source.name):
+                balance[index[target], position] -= (1 - station.feedback) * share
+    try:
+        visits = np.maximum(np.linalg.solve(balance, entries), 0.0).tolist()
+    except np.linalg.LinAlgError:  # the way out is too unlikely for floats to see
+        visits = [math.inf] * len(index)
+    return {station.name: 0.0 for station in model.stations} | dict(zip(index, visits, strict=True))
+
+
+def offered_loads(model: Model) -> dict[str, float]:
+    """By station, the work that the open sources bring in the long run, over the most that it can do."""
+    visits = visit_ratios(model)
+    return {station.name: _load(model, station, visits) for station in model.stations}
+
+
+def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> float:
+    if station.servers is None:
+        return 0.0
+    jobs = work = 0.0
+    for source in model.sources:
+        size = source.service or station.service_for(source.name)
+        if source.arrivals and size and source.population is None:
+            rate = (
+                (source.batch.mean if source.batch else 1)
+                / source.arrivals.mean
+                * visits[source.name][station.name]
+            )
+            jobs, work = jobs + rate, work + (rate * size.mean if size.mean else 0.0)
+    if not jobs:
+        return 0.0
+    on_duty = (
+        long_run_level(station.staffing, station.staffing_period) if station.staffing else station.servers
+    )
+    speeds = [speed for _, speed in station.speed_by_number] or [station.speed]
+    # A long queue is served at the last speed of the table.
+    speed = speeds[-1] * _availability(station)
+    away = station.vacation.mean if station.vacation and station.vacation_when == "after-job" else 0.0
+    if at_least and (station.breakdown or station.staffing):
+        away = 0.0  # a vacation may pass while the server is out of service anyway
+    paces = station.server_speeds or (1.0,)
+    if station.staffing and at_least:
+        paces = (max(paces),)
+    cycles = [work / jobs / (speed * pace) + away for pace in paces]
+    if not on_duty or math.inf in (jobs, *cycles):
+        return math.inf
+    if not all(cycles):
+        return 0.0
+    most_jobs = on_duty * station.bulk * math.fsum(1 / cycle for cycle in cycles) / len(cycles)
+    # Rounded, so that 3 x 1/3 and 10 x 0.1 are a load of 1.
+    return float(f"{jobs / most_jobs:.13g}")
+
+
+def _availability(station: Station) -> float:
+    if station.breakdown and station.repair:
+        return station.breakdown.mean / (station.breakdown.mean + station.repair.mean)
+    return 1.0
+
+
+def unstable_stations(model: Model) -> dict[str, float]:
+    """The stations that surely have no steady state, with their offered loads."""
+    loads = offered_loads(model)
+    suspects = [each for each in model.stations if loads[each.name] >= 1 and not _sheds_load(model, each)]
+    if not suspects:
+        return {}
+    # Jobs that have to pass a station that loses some, or cannot keep up, may never arrive.
+    thinning = {each.name for each in model.stations if _loses_jobs(each) or loads[each.name] >= 1}
+    unstable = {}
+    for station in suspects:
+        group = _sharing_work(model, station)
+        stopping = thinning | group if len(group) > 1 else thinning - group
+        if _loses_jobs(station):
+            stopping.add(station.name)
+        visits = {source.name: _visits(model, source, stopping) for source in model.sources}
+        members = [each for each in model.stations if each.name in group]
+        # Where jobs can choose their line, one line is sure to overflow only if all are.
+        if all(
+            _load(model, each, visits, at_least=True) >= 1 and not _sheds_load(model, each)
+            for each in members
+        ):
+            unstable[station.name] = loads[station.name]
+    if not unstable and _is_lossless(model):  # a loop of stations that overload each other
+        worst = max(suspects, key=lambda each: loads[each.name]).name
+        return {worst: loads[worst]}
+    return unstable
+
+
+def _is_lossless(model: Model) -> bool:
+    """Then the traffic equations hold in any steady state, so a load of 1 or more rules one out."""
+    visits = visit_ratios(model)
+    return all(
+        not _loses_jobs(each)
+        and len(_sharing_work(model, each)) == 1
+        and _load(model, each, visits, at_least=True) == _load(model, each, visits)
+        for each in model.stations
+    )
+
+
+def _sharing_work(model: Model, station: Station) -> set[str]:
+    """This station, and those that take over its work when its line is long."""
+    links = {each.name: set(each.jockey) for each in model.stations}
+    choices = [source.to for source in model.sources if source.routing == "shortest-queue"]
+    for each in model.stations:
+        if each.routing == "shortest-queue":
+            choices += [each.routes_for(source.name) for source in model.sources]
+    for routes in set(choices):
+        for target, _ in routes:
+            links[target].update(dict(routes))
+    return reachable([station.name], links)
+
+
+def _turns_away(station: Station) -> bool:
+    """Whether a full station loses jobs, and does not just make them wait elsewhere."""
+    is_endless = station.when_full == "block" or (station.when_full == "retry" and station.retries is None)
+    return station.capacity is not None and not is_endless
+
+
+def _loses_jobs(station: Station) -> bool:
+    return bool(_turns_away(station) or station.balk or station.patience or station.preempt == "abandon")
+
+
+def _sheds_load(model: Model, station: Station) -> bool:
+    """Whether something keeps the queue from growing without end."""
+    if _turns_away(station) or station.preempt == "abandon" or isinstance(station.balk, str):
+        return True
+    if station.when_full == "block":  # its queue then grows upstream, where it may be lost
+        return any(_loses_jobs(each) for each in model.stations)
+    if station.balk and station.capacity is not None:
+        return True
+    if not (station.balk or station.patience):
+        return False
+    staying = 1 - station.balk[-1][1] if station.balk else 1.0
+    visits = {
+        source.name: {
+            station.name: 0.0 if station.patience_for(source.name) else staying * ratios[station.name]
+        }
+        for source in model.sources
+        for ratios in [_visits(model, source, [station.name])]
+    }
+    return _load(model, station, visits) < 1

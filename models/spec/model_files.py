@@ -1,0 +1,121 @@
+"""Model files: TOML with a table for each source and each station."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from ...foundation.errors import SojournError, printable, quoted
+from . import converters, limits
+from .changes import Part, with_rates
+from .keys import KEYS, keys_of
+from .model import FORMAT, Model, Source, Station
+from .network_rules import check_count
+from .rules import refuse
+from .values import at, named, shown, spelling, whole
+
+# UTF-32 first: one of its marks begins with one of UTF-16's.
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# The TOML reader takes time and memory in the square of the number of dots in a key.
+DEEP_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*){32}""")
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    """Reads and checks a model file."""
+    refuse(not isinstance(path, str | os.PathLike), f"Expected the path of a model file, not {shown(path)}.")
+    with at(printable(os.fspath(path))[-200:]):
+        try:
+            with open(path, "rb") as file:
+                content = file.read(limits.FILE_BYTES + 1)
+        except (OSError, ValueError) as error:
+            raise SojournError(f"cannot read the model file: {getattr(error, 'strerror', error)}.") from None
+        refuse(
+            len(content) > limits.FILE_BYTES, f"a model file may have at most {limits.FILE_BYTES:,} bytes."
+        )
+        return model_from_dict(_document(_decoded(content)))
+
+
+def _decoded(content: bytes) -> str:
+    encoding = next((name for mark, name in MARKS.items() if content.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in content[:2]:  # UTF-16 without its mark
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        return re.sub(r"\r+\n?", "\n", content.decode(encoding)).rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise SojournError(f"line {line} is not UTF-8 text. Save the file as UTF-8.") from None
+
+
+def _document(text: str) -> dict[str, Any]:
+    too_deep = f"keys and brackets may be nested at most {limits.NESTING} deep."
+    refuse(DEEP_KEY.search(text), too_deep)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise SojournError(too_deep) from None
+    except ValueError as error:
+        raise SojournError(f"not valid TOML: {printable(error)[:200]}.{_advice(text, str(error))}") from None
+
+
+def _advice(text: str, complaint: str) -> str:
+    place = re.search(r"at line (\d+)", complaint)
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    advice = f" The line reads {quoted(line.strip())}."
+    if set(line) & set("\u201c\u201d\u2018\u2019"):
+        return advice + " Use straight quotes."
+    if re.search(r"=\s*([^\W\d]|[\d.]+\s*/)", line[:200]) and '"' not in line:
+        return advice + ' Put names, fractions and distributions in quotes, as in "exp(mean=2)".'
+    return advice
+
+
+def model_from_dict(document: Mapping[str, Any]) -> Model:
+    """From what a model file holds, or what `Model.to_dict` gave."""
+    refuse(
+        not isinstance(document, Mapping),
+        f"A model is a table of sources and stations, not {shown(document)}.",
+    )
+    for key, version in document.items():  # first, since a newer format may have keys that this one lacks
+        if spelling(key) == "format" and whole(version, "format") > FORMAT:
+            raise SojournError(
+                f"it has format {version}, and this Sojourn reads up to {FORMAT}. Upgrade Sojourn."
+            )
+    _check_nesting(document, limits.NESTING)
+    tables = named(
+        document.items(), "table", ("sources", "stations", "format"), source="sources", station="stations"
+    )
+    return Model(
+        sources=_parts(Source, tables.get("sources")), stations=_parts(Station, tables.get("stations"))
+    )
+
+
+def _check_nesting(value: Any, depth_left: int) -> None:
+    if isinstance(value, Mapping | list):
+        refuse(depth_left == 0, f"keys and brackets may be nested at most {limits.NESTING} deep.")
+        for inner in value.values() if isinstance(value, Mapping) else value:
+            _check_nesting(inner, depth_left - 1)
+
+
+def _parts(kind: type[Part], tables: Any) -> tuple[Part, ...]:
+    word = kind.__name__.lower()
+    layout = f"Start each {word} with a line such as [{word}s.NAME]."
+    refuse(not tables or not isinstance(tables, Mapping), f"found no {word}s. {layout}")
+    check_count(len(tables), word)
+    parts = []
+    for name, table in tables.items():
+        refuse(not isinstance(table, Mapping), f"{quoted(name)} stands outside any {word}. {layout}")
+        with at(f"{kind.__name__} {quoted(converters.name(name))}"):
+            for key in map(spelling, table):
+                if key in KEYS and key not in keys_of(word):
+                    raise SojournError(f"{quoted(key)} is a key of a {KEYS[key].owner}. Move it there.")
+            keys = named(table.items(), "key", keys_of(word))
+        parts.append(with_rates(kind, {"name": name, **keys}))
+    return tuple(parts)

@@ -1,0 +1,119 @@
+"""Refuses, with the reason, sources and stations that have no meaning together."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+from ...foundation.errors import SojournError, quoted
+from . import limits
+from .graphs import reachable, reversed_links
+from .keys import SHARING
+from .rules import refuse, sends_all
+
+if TYPE_CHECKING:
+    from .model import Model, Source, Station
+
+
+def check_count(count: int, kind: str) -> None:
+    most = limits.SOURCES if kind == "source" else limits.STATIONS
+    refuse(not 1 <= count <= most, f"A model has 1 to {most:,} {kind}s, and this one has {count:,}.")
+
+
+def check_parts(parts: Any, kind: type) -> None:
+    word = kind.__name__.lower()
+    if not isinstance(parts, list | tuple) or not all(isinstance(part, kind) for part in parts):
+        raise SojournError(f"{word}s must be a tuple of {kind.__name__} values.")
+    check_count(len(parts), word)
+    name, uses = Counter(part.name for part in parts).most_common(1)[0]
+    refuse(uses > 1, f"Two {word}s are named {quoted(name)}. Rename one.")
+
+
+def check_network(model: Model) -> None:
+    refuse(
+        len(model.sources) * len(model.stations) > limits.SOURCES_TIMES_STATIONS,
+        f"The number of sources times the number of stations may be at most {limits.SOURCES_TIMES_STATIONS:,}.",
+    )
+    for source in model.sources:
+        if (source.arrivals is None) != model.is_trace_fed:
+            lacking = source if source.arrivals is None else model.sources[0]
+            raise SojournError(f'{lacking} has no arrivals. Give some, as in arrivals = "exp(rate=2)".')
+    used: set[str] = set()
+    for source in model.sources:
+        visited = stations_visited(model, source)
+        used.update(station.name for station in visited)
+        _check_way_out(source, visited)
+        if not model.is_trace_fed:
+            _check_service(source, visited)
+    _check_blocking(model)
+    if model.is_trace_fed:  # the trace may lack some classes, and may bring deadlines
+        return
+    has_deadlines = any(source.deadline for source in model.sources)
+    for station in model.stations:
+        refuse(station.name not in used, f"{station}: no job can reach it. Name it in a to, or remove it.")
+        refuse(
+            station.discipline == "edf" and not has_deadlines,
+            f"{station}: edf needs a source with a deadline.",
+        )
+
+
+def stations_visited(model: Model, source: Source) -> list[Station]:
+    """A share of 0 counts as a way there, so that a sweep of a share may start at 0."""
+    onward = {each.name: [*dict(each.routes_for(source.name)), *each.jockey] for each in model.stations}
+    names = reachable(dict(source.to), onward)
+    return [station for station in model.stations if station.name in names]
+
+
+def _check_way_out(source: Source, visited: list[Station]) -> None:
+    passing = {each.name: each.routes_for(source.name) for each in visited if each.feedback < 1}
+    exits = [name for name, routes in passing.items() if not sends_all(routes)]
+    onward = {name: [target for target, share in routes if share] for name, routes in passing.items()}
+    can_leave = reachable(exits, reversed_links(onward))
+    for station in visited:
+        if station.name not in can_leave:
+            fix = "Let the shares of some to add up to less than 1, and keep feedback below 1."
+            if source.population:
+                fix = 'Let jobs leave, to return to their users, and use arrivals = "const(0)" for no think time.'
+            raise SojournError(f"{source}: its jobs can never leave once at {quoted(station.name)}. {fix}")
+
+
+def _check_service(source: Source, visited: list[Station]) -> None:
+    sizes = [source.service]
+    for station in visited:
+        sizes.append(station.service_for(source.name))
+        if sizes[-1] and source.service:
+            raise SojournError(f"{station} and its source {quoted(source.name)} both give service. Keep one.")
+        if not sizes[-1] and not source.service:
+            jockeys = any(station.name in other.jockey for other in visited)
+            raise SojournError(
+                f"{station} has no service for the jobs of {quoted(source.name)}"
+                f"{', which may jockey to it' if jockeys else ''}. "
+                'Give it at the station or at the source, as in service = "exp(mean=1)".'
+            )
+    refuse(
+        not any(each.mean for each in (source.arrivals, *sizes) if each),
+        f"{source}: its think time and service times are all 0, so the clock could never advance.",
+    )
+
+
+def _check_blocking(model: Model) -> None:
+    blocking = {station.name for station in model.stations if station.when_full == "block"}
+    if not blocking:
+        return
+    fed: set[str] = set()
+    for station in model.stations:
+        targets = {target for source in model.sources for target, _ in station.routes_for(source.name)}
+        blockers = (targets & blocking) - {station.name}
+        fed |= blockers
+        if blockers and (station.discipline in SHARING or station.bulk > 1):
+            cause = "in bulk service" if station.bulk > 1 else f"under {station.discipline}"
+            raise SojournError(
+                f"{station} cannot be blocked by {quoted(min(blockers))}: {cause}, no job has a server of its own "
+                "to hold. Choose another when_full there."
+            )
+    for station in model.stations:
+        refuse(
+            station.name in blocking - fed and not (model.is_trace_fed and len(model.stations) > 1),
+            f"{station}: when_full = block holds a job at the station before, and none sends jobs here. "
+            "Use reject or retry.",
+        )

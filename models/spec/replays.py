@@ -1,0 +1,65 @@
+"""The model that a recorded trace is replayed on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...foundation.errors import SojournError, quoted, unknown_name
+from . import limits
+from .model import Model, Source, Station
+from .values import shown
+
+
+def trace_model(class_names: Sequence[str] | None = None, model: Model | None = None, **keys: Any) -> Model:
+    """One source for each class of the trace, in its order, and without arrivals of its own.
+
+    A given model lends its stations, and all else of the source with the class's name. A lone source serves
+    every class.
+    """
+    names = list(class_names or ["jobs"])
+    if len(names) > limits.SOURCES:
+        raise SojournError(
+            f"The trace has {len(names):,} classes, and at most {limits.SOURCES:,} can be told apart. "
+            "Choose another class column."
+        )
+    if model is None:
+        model = Model(sources=(Source(name="jobs"),), stations=(Station(name="station"),))
+    elif not isinstance(model, Model):
+        raise SojournError(f"Expected a model from load_model or kendall, not {shown(model)}.")
+    patterns = {name: _source_for(name, model) for name in names}
+    sources = (
+        replace(each, name=name, arrivals=None, population=None, batch=None)
+        for name, each in patterns.items()
+    )
+    stations = (_for_classes(station, patterns) for station in model.stations)
+    return Model(sources=tuple(sources), stations=tuple(stations)).with_keys(**keys)
+
+
+def _source_for(name: str, model: Model) -> Source:
+    if len(model.sources) == 1:
+        return model.sources[0]
+    for spelled in (str, str.casefold):
+        for source in model.sources:
+            if spelled(source.name) == spelled(name):
+                return source
+    error = unknown_name("source", name, (source.name for source in model.sources))
+    raise SojournError(
+        f"The model has no source for the trace's class {quoted(name)}. Add one, or choose the class column "
+        f"with --column class=NAME. {error}"
+    )
+
+
+def _for_classes(station: Station, patterns: dict[str, Source]) -> Station:
+    """With its tables by source turned into tables by the trace's classes."""
+    changes: dict[str, Any] = {}
+    for key in ("service", "patience", *(["to"] if station.has_routes_by_source else [])):
+        if isinstance(getattr(station, key), tuple):
+            table = dict(getattr(station, key))
+            changes[key] = {
+                name: table[each.name] for name, each in patterns.items() if each.name in table
+            } or None
+    if changes.get("to", True) is None:
+        changes["routing"] = None
+    return replace(station, **changes)
