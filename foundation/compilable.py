@@ -34,6 +34,8 @@ class Compilable:
     # Compiled methods check list indexes and None, as Python does. Sojourn's own skip that for speed,
     # and a class of yours may set this to False once it is tested.
     safety_checks: ClassVar[bool] = True
+    # A class that is known not to compile says why here, and is then refused at once in those words.
+    why_interpreted: ClassVar[str] = ""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -13,6 +13,7 @@ is present, and code for a class with no instances disappears: a feature that is
 Objects are plain structs that live as long as their graph, so there is no reference counting.
 """
 
+import sys
 from collections.abc import Iterable
 
 from ..compilable import Compilable
@@ -20,7 +21,9 @@ from .machine import is_cached, machine_code
 from .memory import Memory, is_native
 from .program import Program
 
-__all__ = ["compile_object", "is_cached_for", "is_native"]
+__all__ = ["compile_object", "is_cached_for", "is_native", "seconds_to_compile"]
+
+SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD = 0.9, 0.03
 
 
 def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
@@ -38,3 +41,14 @@ def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
 def is_cached_for(root: Compilable) -> bool:
     """Whether `compile_object` would find its machine code ready."""
     return is_native(root) or is_cached(Program.of(root))
+
+
+def seconds_to_compile(root: Compilable, seconds_at_stake: float) -> float:
+    """About how long `compile_object` would take; not looked into closely if that is not worth its time."""
+    loading = 0.005 if "llvmlite.binding" in sys.modules else 0.06
+    if seconds_at_stake < loading:
+        return loading
+    program = Program.of(root)
+    if is_cached(program):
+        return loading
+    return SECONDS_TO_START_NUMBA + SECONDS_PER_METHOD * program.method_count

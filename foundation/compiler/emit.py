@@ -204,11 +204,11 @@ class Emitter:
             units.append(unit)
         convention = self.context.call_conv
         result, parameters = numba_type(unit.result), [numba_type(shape) for shape in unit.parameters]
-        callee = cgutils.get_or_insert_function(
-            self.builder.module,
-            convention.get_function_type(result, parameters),
-            symbol(unit, units.index(unit)),
-        )
+        if unit == self.translation.current:
+            callee = self.builder.function
+        else:
+            kind, name = convention.get_function_type(result, parameters), symbol(unit, units.index(unit))
+            callee = cgutils.get_or_insert_function(self.builder.module, kind, name)
         status, value = convention.call_function(self.builder, callee, result, parameters, values)
         with self.builder.if_then(status.is_error, likely=False):
             convention.return_status_propagate(self.builder, status)

@@ -45,6 +45,11 @@ def is_native(value: object) -> bool:
     return hasattr(value, "_native_view_of")
 
 
+def native_bytes(view: Any) -> int:
+    """The memory of the whole graph that a compiled object belongs to."""
+    return view._native_memory.bytes_in_use()
+
+
 class Memory:
     """Owns all the native memory of one object graph, and frees it when the last view is gone."""
 
@@ -53,6 +58,7 @@ class Memory:
         self._code = code
         self._slabs: list[NDArray[np.int64]] = []
         self._next_free = self._slab_end = 0
+        self._object_words = 0
         self._objects: dict[int, Any] = {}
         self._views_of_copies: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
         self._lists: dict[int, NativeList] = {}
@@ -64,7 +70,12 @@ class Memory:
             self._next_free = self._slabs[-1].ctypes.data
             self._slab_end = self._next_free + self._slabs[-1].nbytes
         self._next_free += WORD * words
+        self._object_words += words
         return self._next_free - WORD * words
+
+    def bytes_in_use(self) -> int:
+        """Objects and lists, with the room that the lists have to spare."""
+        return WORD * (self._object_words + sum(each.room for each in self._lists.values()))
 
     def adopt_graph(self, root: Any, shape: ObjectOf = _ANY_OBJECT) -> None:
         found = list(walk(root, shape, "a field"))
@@ -106,6 +117,7 @@ class Memory:
         slab = aligned_words(words * count)
         slab.reshape(count, words)[:] = pattern[:]
         self._slabs.append(slab)
+        self._object_words += words * count
         # Falling addresses, so that popping from the end walks through memory forwards.
         return slab.ctypes.data + WORD * words * np.arange(count - 1, -1, -1, dtype=np.int64)
 

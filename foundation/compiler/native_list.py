@@ -37,6 +37,10 @@ class NativeList(MutableSequence[Any]):
         self._header = (ctypes.c_int64 * 3).from_address(self.address)
         self._words: NDArray[Any] = np.empty(0, self._dtype)
 
+    @property
+    def room(self) -> int:
+        return len(self._words)
+
     def take_over(self, values: NDArray[Any]) -> None:
         self._use(np.ascontiguousarray(values.astype(self._dtype, casting="same_kind", copy=False)))
         self._header[LENGTH] = len(values)
@@ -124,7 +128,7 @@ class NativeList(MutableSequence[Any]):
         return [*other, *self]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, list | NativeList) and self[:] == other[:]
+        return self[:] == (other[:] if isinstance(other, NativeList) else other)
 
     def __repr__(self) -> str:
         return repr(self[:])

@@ -39,6 +39,11 @@ class Program:
         classes = dict.fromkeys([*(shape.kind for shape in shapes), *also])
         return cls(classes, [shape for shape in shapes if shape.arguments and not is_ours(shape.kind)])
 
+    @property
+    def method_count(self) -> int:
+        members = {id(member): member for kind in self.classes for member, _ in _members(kind).values()}
+        return sum(isinstance(member, FunctionType) for member in members.values())
+
     def present(self, kind: type) -> list[type]:
         """The classes that an object declared as `kind` can really have."""
         return [each for each in self.classes if issubclass(each, kind)]
@@ -82,6 +87,8 @@ def walk(value: Any, shape: Shape, place: str) -> Iterator[tuple[Any, ObjectOf]]
             if value is None or id(value) in seen or hasattr(value, "_native_view_of"):
                 continue
             _require(isinstance(value, shape.kind), value, shape, place)
+            if value.why_interpreted:
+                raise NotCompilable(value.why_interpreted)
             seen.add(id(value))
             actual = ObjectOf(type(value), shape.arguments)
             _refuse_hidden_members(value, actual)

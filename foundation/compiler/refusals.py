@@ -95,6 +95,7 @@ def _check_value(kind: Any, statement: Any, kinds: Any) -> None:
 
 def in_plain_words(error: Exception, function: FunctionType) -> NotCompilable:
     text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
+    text = re.sub(r"Literal\[(\w+)\]\([^()]*\)|\b(int|float)64\b", lambda found: found[1] or found[2], text)
     if Refusal.MARK in text:
         reason = text.split(Refusal.MARK)[1]
     elif found := re.search(r"Untyped global name '(\w+)'", text):

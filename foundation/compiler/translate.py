@@ -48,6 +48,14 @@ class _Pipeline(compiler.CompilerBase):
 
 
 class _Unoptimised(codegen.JITCodeLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if (
+                not function.is_declaration
+            ):  # llvmlite does not know this attribute, and has no other way to it
+                set.add(function.attributes, f'"function-inline-threshold"="{INLINING_THRESHOLD}"')
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -159,7 +167,6 @@ def _optimise(module: Any) -> tuple[bytes, bool]:
             each.linkage = "internal"
     machine = target_machine()
     options = llvm.create_pipeline_tuning_options(speed_level=3)
-    options.inlining_threshold = INLINING_THRESHOLD
     options.loop_unrolling = options.slp_vectorization = False
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
@@ -167,7 +174,10 @@ def _optimise(module: Any) -> tuple[bytes, bool]:
     helpers = {
         name for name in outside - {CALLBACK_SYMBOL, "PyObject_CallFunction"} if not name.startswith("llvm.")
     }
-    if any(name.startswith(("NRT_", "_ZN")) for name in helpers):
+    if any(name.startswith("NRT_") for name in helpers):
         raise NotCompilable(f"A compiled method allocates memory. {refusals.ADVICE}.")
+    for name in helpers:
+        if not llvm.address_of_symbol(name):
+            raise NotCompilable(f"A compiled method needs '{name}', which is not in this process.")
     # On Windows even the C library's mathematics is found only through Numba.
     return machine.emit_object(module), bool(helpers) or sys.platform == "win32"

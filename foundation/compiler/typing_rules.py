@@ -338,7 +338,7 @@ class _ClassAttributes(templates.AttributeTemplate):
     key = ClassValueType
 
     def generic_resolve(self, value: ClassValueType, name: str) -> Any:
-        return FunctionValueType(*method_of(value.kind, name))
+        return None if name == "__call__" else FunctionValueType(*method_of(value.kind, name))
 
 
 def _rule(*functions: Any) -> Any:

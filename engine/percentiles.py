@@ -1,0 +1,129 @@
+"""Percentiles in constant memory: a histogram whose bins grow with the values."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..foundation.compilable import Compilable, as_array, float_bits, interpreted, load
+from ..foundation.errors import SojournError
+
+# A float's exponent and first 7 bits of fraction name its bin: 128 bins to each doubling, none wider than
+# 0.8% of its values, and no logarithm to compute.
+DROPPED_BITS = 52 - 7
+MARGIN = 256  # bins added beyond what is needed, so that widening is rare
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Amounts for a stretch of consecutive whole numbers; all others have none."""
+
+    first: int
+    amounts: NDArray[np.float64]
+
+    @classmethod
+    def trimmed(cls, amounts: NDArray[np.generic], first: int = 0) -> Bins:
+        used = np.flatnonzero(amounts)
+        low, high = (int(used[0]), int(used[-1]) + 1) if len(used) else (0, 0)
+        return cls(first + low, amounts[low:high].astype(np.float64))
+
+    @classmethod
+    def sum(cls, parts: list[Bins]) -> Bins:
+        parts = [part for part in parts if len(part.amounts)]
+        first = min((part.first for part in parts), default=0)
+        amounts = np.zeros(max((part.first + len(part.amounts) for part in parts), default=0) - first)
+        for part in parts:
+            amounts[part.first - first :][: len(part.amounts)] += part.amounts
+        return cls(first, amounts)
+
+    @property
+    def total(self) -> float:
+        return float(self.amounts.sum())
+
+    @property
+    def numbers(self) -> NDArray[np.int64]:
+        return np.arange(self.first, self.first + len(self.amounts))
+
+    def at(self, number: int) -> float:
+        return (
+            float(self.amounts[number - self.first]) if 0 <= number - self.first < len(self.amounts) else 0.0
+        )
+
+
+class LogHistogram(Compilable):
+    """Counts values that are not negative, and gives any percentile of them to within 1%."""
+
+    zeros: int
+    first_bin: int
+    counts: list[int]
+
+    def __init__(self) -> None:
+        self.zeros = 0
+        self.first_bin = 0
+        self.counts = []
+
+    def add(self, value: float) -> None:
+        if value == 0.0:
+            self.zeros += 1
+            return
+        index = (float_bits(value) >> DROPPED_BITS) - self.first_bin
+        if not 0 <= index < len(self.counts):
+            index = self.widen_for(value)
+        self.counts[index] += 1
+
+    @interpreted
+    def widen_for(self, value: float) -> int:
+        if not 0 < value < math.inf:
+            raise SojournError(f"A LogHistogram counts finite values from 0, not {value!r}.")
+        number = float_bits(value) >> DROPPED_BITS
+        old = as_array(self.counts, np.int64)
+        old_first = self.first_bin if len(old) else number
+        first = max(0, number - MARGIN) if number <= old_first else old_first
+        end = number + MARGIN if number >= old_first + len(old) else old_first + len(old)
+        counts = np.zeros(min(end, float_bits(math.inf) >> DROPPED_BITS) - first, dtype=np.int64)
+        counts[old_first - first :][: len(old)] = old
+        load(self.counts, counts)
+        self.first_bin = first
+        return number - first
+
+    def bins(self) -> Bins:
+        return Bins.trimmed(as_array(self.counts, np.int64), self.first_bin)
+
+    def reset(self) -> None:
+        self.zeros = 0
+        load(self.counts, np.zeros(len(self.counts), dtype=np.int64))
+
+    def percentile(self, percent: float) -> float:
+        return percentile_of(self.zeros, self.bins(), percent)
+
+
+def bin_edges(bins: Bins) -> NDArray[np.float64]:
+    """The values at which a LogHistogram's bins start, and at which the last one ends."""
+    return (np.arange(bins.first, bins.first + len(bins.amounts) + 1, dtype=np.int64) << DROPPED_BITS).view(
+        np.float64
+    )
+
+
+def percentile_of(zeros: int, bins: Bins, percent: float) -> float:
+    """As `numpy.percentile` would give it, taking each bin's values to be evenly spread."""
+    if not 0 <= percent <= 100:
+        raise SojournError(f"A percentile is from 0 to 100, not {percent!r}.")
+    reached = zeros + np.cumsum(bins.amounts)
+    count = zeros + bins.total
+    if count == 0:
+        return math.nan
+    edges = bin_edges(bins)
+
+    def in_order(position: int) -> float:
+        if position < zeros:
+            return 0.0
+        index = int(np.searchsorted(reached, position, side="right"))
+        short_of_top = (reached[index] - position - 0.5) / bins.amounts[index]
+        return float(edges[index + 1] - short_of_top * (edges[index + 1] - edges[index]))
+
+    position = (count - 1) * percent / 100
+    lower, upper = in_order(math.floor(position)), in_order(math.ceil(position))
+    return lower + (upper - lower) * (position % 1)

@@ -1,0 +1,166 @@
+"""The event scheduler: the course's five operations on top of any event list."""
+
+from math import inf
+from typing import cast
+
+from ..eventlists.base import Event, EventList
+from ..foundation.compilable import Compilable, Routine, Subject, interpreted
+from ..foundation.errors import SojournError
+from ..foundation.pool import Pool
+from .clock import Clock
+
+# An event's order is its priority and then a serial number: at one time, first scheduled is first run.
+SERIAL_BITS = 56
+LAST_PRIORITY = 127
+# A ticket is a notice's slot plus a multiple of SLOTS that grows whenever the notice is reused,
+# so an old ticket can never name a new event.
+SLOTS = 1 << 27
+NO_TICKET = 0
+
+
+class Notice(Event):
+    """An event as the scheduler keeps it: what to call, and with what."""
+
+    routine: Routine
+    subject: Subject
+    ticket: int
+    is_held: bool
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.routine = None  # type: ignore[assignment]
+        self.subject = None
+        self.ticket = NO_TICKET
+        self.is_held = False
+
+
+class Scheduler(Compilable):
+    clock: Clock
+    event_list: EventList
+    pending: int  # events in the list; those held indefinitely are not
+    serial: int
+    pool: Pool[Notice]
+    notices: list[Notice]  # by slot
+
+    def __init__(self, clock: Clock, event_list: EventList) -> None:
+        self.clock = clock
+        self.event_list = event_list
+        self.pending = 0
+        self.serial = 0
+        self.pool = Pool(Notice)
+        self.notices = []
+
+    def schedule(self, time: float, routine: Routine, subject: Subject = None, priority: int = 0) -> int:
+        """Have `routine` called at `time`, with `subject` if there is one. Returns the event's ticket.
+
+        Among events at one time, the lower priority number (0 to 127) runs first.
+        """
+        if not (self.clock.now <= time < inf and 0 <= priority <= LAST_PRIORITY):
+            self.refuse(time, priority)
+        notice = self.pool.take()
+        if notice.ticket == NO_TICKET:
+            self.give_slot(notice)
+        notice.routine = routine
+        notice.subject = subject
+        notice.time = time
+        notice.order = (priority << SERIAL_BITS) + self.serial
+        self.serial += 1
+        self.pending += 1
+        self.event_list.insert(notice)
+        return notice.ticket
+
+    def schedule_after(
+        self, interval: float, routine: Routine, subject: Subject = None, priority: int = 0
+    ) -> int:
+        if not interval >= 0:
+            self.refuse_interval(interval)
+        return self.schedule(self.clock.now + interval, routine, subject, priority)
+
+    def hold(self, ticket: int, interval: float) -> None:
+        """Put a pending event off by `interval`."""
+        notice = self.find(ticket)
+        if notice is None or notice.is_held:
+            raise SojournError("Only a pending event can be held for an interval.")
+        if not 0 <= interval < inf:
+            self.refuse_interval(interval)
+        self.hold_indefinitely(ticket)
+        self.schedule_held(ticket, max(notice.time + interval, self.clock.now))
+
+    def cancel(self, ticket: int) -> None:
+        """Harmless if the event has already run or been cancelled."""
+        notice = self.find(ticket)
+        if notice is None:
+            return
+        if notice.is_held:
+            notice.is_held = False
+        else:
+            self.event_list.cancel(notice)
+            self.pending -= 1
+        notice.ticket += SLOTS
+        self.pool.give_back(notice)
+
+    def hold_indefinitely(self, ticket: int) -> None:
+        """Take an event off the list until `schedule_held` puts it back."""
+        notice = self.find(ticket)
+        if notice is None:
+            raise SojournError("An event that has run or was cancelled cannot be held.")
+        if not notice.is_held:
+            notice.is_held = True
+            self.event_list.cancel(notice)
+            self.pending -= 1
+
+    def schedule_held(self, ticket: int, time: float) -> None:
+        """It keeps its ticket and priority, and comes after the events already scheduled for `time`."""
+        notice = self.find(ticket)
+        if notice is None or not notice.is_held:
+            raise SojournError("Only an event that is held indefinitely can be scheduled again.")
+        if not self.clock.now <= time < inf:
+            self.refuse(time, 0)
+        notice.is_held = False
+        notice.time = time
+        notice.order = (notice.order >> SERIAL_BITS << SERIAL_BITS) + self.serial
+        self.serial += 1
+        self.pending += 1
+        self.event_list.insert(notice)
+
+    def has_event_now(self) -> bool:
+        """Whether anything else is still to happen at this instant."""
+        return self.pending > 0 and self.event_list.first().time <= self.clock.now
+
+    def run_first(self) -> None:
+        """Remove the earliest event, and call its event routine."""
+        notice = cast(Notice, self.event_list.remove_first())
+        self.pending -= 1
+        routine, subject = notice.routine, notice.subject
+        notice.ticket += SLOTS
+        self.pool.give_back(notice)
+        if subject is None:
+            routine()
+        else:
+            routine(subject)
+
+    def find(self, ticket: int) -> Notice | None:
+        slot = ticket & (SLOTS - 1)
+        if slot < len(self.notices) and self.notices[slot].ticket == ticket:
+            return self.notices[slot]
+        return None
+
+    def give_slot(self, notice: Notice) -> None:
+        if len(self.notices) == SLOTS:
+            raise SojournError("More than 134 million events are pending; the model schedules without bound.")
+        notice.ticket = SLOTS + len(self.notices)
+        self.notices.append(notice)
+
+    @interpreted
+    def refuse(self, time: float, priority: int) -> None:
+        if not 0 <= priority <= LAST_PRIORITY:
+            raise SojournError(f"An event's priority must be from 0 to {LAST_PRIORITY}, not {priority}.")
+        if time < self.clock.now:
+            raise SojournError(
+                f"Cannot schedule an event at {time!r}, in the past: it is now {self.clock.now!r}."
+            )
+        raise SojournError(f"Cannot schedule an event at {time!r}: a time must be a finite number.")
+
+    @interpreted
+    def refuse_interval(self, interval: float) -> None:
+        raise SojournError(f"An interval must be a finite number, not negative; this one is {interval!r}.")

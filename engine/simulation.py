@@ -1,0 +1,185 @@
+"""The main program. Every model, ours or yours, is a subclass of Simulation."""
+
+import math
+import secrets
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ..eventlists.base import EventList
+from ..eventlists.registry import new_event_list
+from ..foundation import progress
+from ..foundation.compilable import Compilable, entry_point
+from ..foundation.errors import SojournError, unknown_name
+from .clock import Clock, TimeDrivenClock
+from .scheduler import Scheduler
+from .streams import Drawable, Stream, checked_seed, random_stream
+from .tracing import TracedEvent, next_event
+
+EventListChoice = str | type[EventList] | EventList
+
+ENGINES = ("python", "compiled")
+SECONDS_BETWEEN_LOOKS = 0.05  # the main loop returns this often, for progress and for Ctrl-C
+MOST_EVENTS_IN_NO_TIME = 1_000_000
+
+
+class Simulation(Compilable):
+    """Subclass it: state variables and statistical counters are fields, event routines are methods."""
+
+    clock: Clock
+    scheduler: Scheduler
+    events_run: int
+    is_stopped: bool
+
+    def __init__(
+        self, *, seed: int | None = None, event_list: EventListChoice = "heap", time_step: float | None = None
+    ) -> None:
+        """With a `time_step` the clock is time-driven. Without a `seed`, one is drawn."""
+        self.seed = secrets.randbits(32) if seed is None else checked_seed(seed)
+        self.clock = Clock() if time_step is None else TimeDrivenClock(time_step)
+        self.scheduler = Scheduler(self.clock, new_event_list(event_list))
+        self.events_run = 0
+        self.is_stopped = False
+        self._is_initialized = False
+        self._stream_names: set[str] = set()
+        self._moves_between_looks = 256
+
+    def initialize(self) -> None:
+        """The initialization routine: schedule the first events. It is called once, and never compiled."""
+
+    def report(self) -> dict[str, Any]:
+        """The report generator: turn the statistical counters into results."""
+        return {}
+
+    @entry_point
+    def main_loop(self, until: float, most_moves: int) -> bool:
+        """Find the most imminent event, advance the clock to it, and call its routine. True if not done."""
+        scheduler, clock = self.scheduler, self.clock
+        event_list = scheduler.event_list
+        for _ in range(most_moves):
+            if self.is_stopped or scheduler.pending == 0:
+                return False
+            event_time = event_list.first().time
+            if event_time > until:
+                return False
+            if clock.advance_toward(event_time):
+                self.events_run += 1
+                scheduler.run_first()
+        return not self.is_stopped
+
+    def stop(self) -> None:
+        """From an event routine: end `run` after this event. Calling `run` again goes on from there."""
+        self.is_stopped = True
+
+    def run(
+        self,
+        until: float | None = None,
+        *,
+        events: int | None = None,
+        stop_when: Callable[[], bool] | None = None,
+        trace: Callable[[TracedEvent], object] | None = None,
+        engine: str | None = None,
+    ) -> dict[str, Any]:
+        """Run until a time (its events included), a count of events, a condition, `stop()` or the last event.
+
+        `stop_when` is asked, and `trace` is told, after every event; `trace=print` shows them.
+        `engine` is "python" or "compiled". Once compiled, a simulation stays so. Returns `report()`.
+        """
+        if until is not None and not until >= self.clock.now:
+            raise SojournError(f"Cannot run until {until!r}: it is already {self.clock.now!r}.")
+        if events is not None and not (events >= 0 and events % 1 == 0):
+            raise SojournError(f"The number of events must be a whole number from 0, not {events!r}.")
+        self.prepare(engine)
+        end = math.inf if until is None else float(until)
+        last_event = math.inf if events is None else self.events_run + int(events)
+        if stop_when is None and trace is None:
+            is_done = self._run_in_stretches(end, last_event)
+        else:
+            is_done = self._run_singly(end, last_event, stop_when, trace)
+        if is_done and not self.is_stopped and end < math.inf:
+            self.clock.rest_at(end)
+        return self.report()
+
+    def step(self) -> TracedEvent | None:
+        """Run one event and return it; None if none is left."""
+        traced: list[TracedEvent] = []
+        self.prepare()
+        self._run_singly(math.inf, self.events_run + 1, None, traced.append)
+        return traced[0] if traced else None
+
+    def prepare(self, engine: str | None = None) -> None:
+        """Initialize, and compile if asked to. `run` and `step` call it."""
+        if engine is not None and engine not in ENGINES:
+            raise unknown_name("engine", engine, ENGINES)
+        if "_is_initialized" not in vars(self):
+            raise SojournError(f"{type(self).__name__}.__init__ must call super().__init__() first.")
+        self.is_stopped = False
+        if not self._is_initialized:
+            self._is_initialized = True
+            self.initialize()
+        if engine == "compiled":
+            from ..foundation.compiler import compile_object
+
+            compile_object(self)
+        elif engine == "python" and hasattr(self, "_native_view_of"):
+            raise SojournError("This simulation is already compiled. Make a new one to run it interpreted.")
+
+    def stream(self, name: str, distribution: Drawable) -> Stream:
+        """Random numbers that depend only on the seed and the name, so each quantity has its own."""
+        if name in self._stream_names:
+            raise SojournError(f"There is already a stream named {name!r}; two would draw the same numbers.")
+        self._stream_names.add(name)
+        return random_stream(distribution, self.seed, name)
+
+    def _run_in_stretches(self, until: float, last_event: float) -> bool:
+        """False if it was the count of events that ended it."""
+        until = self.clock.last_instant_by(until)
+        mark, marked_at = self._progress_mark(), self.events_run
+        while self.events_run < last_event:
+            began = time.perf_counter()
+            if not self.main_loop(until, int(min(self._moves_between_looks, last_event - self.events_run))):
+                return True
+            is_quick = time.perf_counter() - began < SECONDS_BETWEEN_LOOKS
+            moves = self._moves_between_looks
+            self._moves_between_looks = min(2 * moves, 1 << 20) if is_quick else max(moves // 2, 1)
+            if mark != self._progress_mark():
+                mark, marked_at = self._progress_mark(), self.events_run
+            elif last_event == math.inf:
+                self._refuse_endless_instant(self.events_run - marked_at)
+            self._look_in()
+        return False
+
+    def _run_singly(
+        self,
+        until: float,
+        last_event: float,
+        stop_when: Callable[[], bool] | None,
+        trace: Callable[[TracedEvent], object] | None,
+    ) -> bool:
+        until = self.clock.last_instant_by(until)
+        while self.events_run < last_event:
+            before = self.events_run
+            event = next_event(self.scheduler) if trace else None
+            goes_on = self.main_loop(until, 1)
+            if self.events_run > before:
+                if trace and event:
+                    trace(event._replace(time=self.clock.now))
+                if stop_when and stop_when():
+                    return False
+            if not goes_on:
+                return True
+        return False
+
+    def _progress_mark(self) -> object:
+        """Something that changes as long as the run is getting somewhere."""
+        return self.clock.now
+
+    def _look_in(self) -> None:
+        progress.report("Simulating")
+
+    def _refuse_endless_instant(self, events: int) -> None:
+        if events > MOST_EVENTS_IN_NO_TIME + 10 * len(self.scheduler.notices):
+            raise SojournError(
+                f"{events:,} events have run without the clock moving: the model has a loop that takes no time. "
+                "Give some step of it a positive duration."
+            )

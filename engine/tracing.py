@@ -1,0 +1,39 @@
+"""Trace routines: looking inside a simulation between events."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
+
+from .scheduler import SERIAL_BITS, Notice, Scheduler
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class TracedEvent(NamedTuple):
+    time: float
+    routine: Callable[..., None]
+    subject: Any
+    priority: int
+
+    @property
+    def name(self) -> str:
+        return getattr(self.routine, "__name__", repr(self.routine))
+
+    def __str__(self) -> str:
+        return f"{self.time:12.6g}  {self.name}" + ("" if self.subject is None else f"({self.subject})")
+
+
+def traced(notice: Notice) -> TracedEvent:
+    return TracedEvent(notice.time, notice.routine, notice.subject, notice.order >> SERIAL_BITS)
+
+
+def next_event(scheduler: Scheduler) -> TracedEvent | None:
+    return traced(cast(Notice, scheduler.event_list.first())) if scheduler.pending else None
+
+
+def future_events(scheduler: Scheduler) -> list[TracedEvent]:
+    """The pending events in the order in which they will run. The event list is not touched."""
+    spare = {notice.ticket for notice in scheduler.pool.spare}
+    pending = [notice for notice in scheduler.notices if notice.ticket not in spare and not notice.is_held]
+    return [traced(notice) for notice in sorted(pending, key=lambda notice: (notice.time, notice.order))]
