@@ -1,0 +1,113 @@
+"""Blocking after service: a finished job holds on to its server until the next station has room."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, cast
+
+from ...engine.sets import Fifo
+from ...foundation.compilable import event_routine, interpreted
+from ...foundation.errors import SojournError, quoted
+from ..instant import TRANSFER
+from ..jobs import Job
+from ..servers import ServerStation
+from ..station import Station
+from .base import Behaviour
+
+if TYPE_CHECKING:
+    from ..network import Network
+
+
+class Blocking(Behaviour):
+    """One serves the whole network: the stations that block, and those upstream of them."""
+
+    network: Network
+    # By station.
+    blocks: list[bool]
+    has_patience: list[bool]
+    held_for: list[Fifo[Job]]  # the jobs that wait upstream for a place here
+    blocked_servers: list[int]
+    # For the search for a deadlock.
+    reached: list[Station]
+    is_reached: list[bool]
+
+    def __init__(self, network: Network, blocks: list[bool], has_patience: list[bool]) -> None:
+        self.network = network
+        self.blocks = blocks
+        self.has_patience = has_patience
+        self.held_for = [Fifo() for _ in blocks]
+        self.blocked_servers = [0] * len(blocks)
+        self.reached = []
+        self.is_reached = [False] * len(blocks)
+
+    def keeps_at_server(self, job: Job) -> bool:
+        # Whether there is room is known only once all this instant's completions are in.
+        self.network.scheduler.schedule_after(0.0, self.hand_over, job, TRANSFER)
+        return True
+
+    @event_routine
+    def hand_over(self, job: Job) -> None:
+        job.destination = destination = job.station.route(job)
+        if destination is None or destination is job.station or not self.blocks[destination.index]:
+            self.move(job)
+            return
+        self.held_for[destination.index].add(job)
+        self.blocked_servers[job.station.index] += 1
+        if destination.in_system < destination.capacity:
+            self.unblock(destination)
+        elif self.is_deadlocked(job.station):
+            self.refuse_deadlock()
+
+    def on_exit(self, job: Job) -> None:
+        if self.held_for[job.station.index]:
+            self.network.scheduler.schedule_after(0.0, self.unblock, job.station, TRANSFER)
+
+    @event_routine
+    def unblock(self, station: Station) -> None:
+        held = self.held_for[station.index]
+        if held and station.in_system < station.capacity:
+            job = held.remove_first()
+            self.blocked_servers[job.station.index] -= 1
+            self.move(job)
+        elif held and self.is_deadlocked(station):
+            self.refuse_deadlock()
+
+    def move(self, job: Job) -> None:
+        origin, destination = cast(ServerStation, job.station), job.destination
+        job.destination = None
+        origin.dismiss(job)
+        origin.choose_later()
+        self.network.send(job, destination)
+
+    def is_deadlocked(self, station: Station) -> bool:
+        """Whether every server here, and at each station that they wait for in turn, is blocked."""
+        while self.reached:
+            self.is_reached[self.reached.pop().index] = False
+        if not self.reach(station):
+            return False
+        for each in self.reached:
+            for server in each.servers:
+                assert server.job is not None and server.job.destination is not None
+                destination = server.job.destination
+                if destination.in_system < destination.capacity or not self.reach(destination):
+                    return False
+        return True
+
+    def reach(self, station: Station) -> bool:
+        """False if a place can still come free at the station by itself."""
+        if not self.is_reached[station.index]:
+            self.is_reached[station.index] = True
+            self.reached.append(station)
+        may_renege = self.has_patience[station.index] and station.in_system > station.server_count
+        return self.blocked_servers[station.index] == station.server_count and not may_renege
+
+    @interpreted
+    def refuse_deadlock(self) -> None:
+        raise deadlock(list(self.reached))
+
+
+def deadlock(stations: list[Station]) -> SojournError:
+    names = ", ".join(quoted(station.name) for station in stations[:10])
+    return SojournError(
+        f"Deadlock after {stations[0].network.arrived:,} arrivals: every server at {names} holds a finished job "
+        "that waits for a place at another of them. Add capacity, or use another when_full somewhere in the loop."
+    )

@@ -1,0 +1,66 @@
+"""Bulk service: a server takes several jobs at once, for the time that the first of them needs.
+
+The others ride along, chained behind the first through their `next` links.
+"""
+
+from ..jobs import Job
+from ..servers import ServerStation
+from .base import Behaviour
+
+
+class BulkService(Behaviour):
+    station: ServerStation
+    most: int
+
+    def __init__(self, station: ServerStation, least: int, most: int) -> None:
+        self.station = station
+        self.most = most
+        station.least_to_start = max(station.least_to_start, least)
+
+    def on_assignment(self, job: Job) -> None:
+        station = self.station
+        last = job
+        for _ in range(min(self.most - 1, station.line.count)):
+            rider = station.take_from_line(job.server)
+            rider.size = job.size
+            if station.log.is_on:
+                station.log.note_start(rider, job.server.number)
+            last.next = rider
+            last = rider
+        last.next = None
+
+    def on_work(self, job: Job) -> None:
+        riders = 0
+        rider = job.next
+        while rider is not None:
+            rider.wait += self.station.clock.now - rider.waiting_since
+            riders += 1
+            rider = rider.next
+        self.count_riders(riders)
+
+    def on_stop(self, job: Job, duration: float) -> None:
+        riders = 0
+        rider = job.next
+        while rider is not None:
+            rider.waiting_since = self.station.clock.now
+            riders += 1
+            rider = rider.next
+        self.count_riders(-riders)
+
+    def keeps_at_server(self, job: Job) -> bool:
+        station, service_time = self.station, job.service_time
+        rider = job.next
+        station.dismiss(job)
+        station.send_on(job)
+        while rider is not None:
+            following = rider.next
+            rider.service_time = service_time
+            station.complete(rider)
+            station.send_on(rider)
+            rider = following
+        station.choose_later()
+        return True
+
+    def count_riders(self, change: int) -> None:
+        riders = self.station.counters.riders
+        riders.update(self.station.clock.now, riders.level + change)

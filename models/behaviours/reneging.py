@@ -1,0 +1,37 @@
+"""Reneging: a job leaves if its service has not begun when its patience runs out."""
+
+from math import inf
+
+from ...engine.streams import Stream
+from ...foundation.compilable import event_routine
+from ..instant import PATIENCE
+from ..jobs import RENEGED, Job
+from ..servers import ServerStation
+from .base import Behaviour
+
+
+class Reneging(Behaviour):
+    station: ServerStation
+    patience: list[Stream | None]  # by class; None where the job brings its own, or has no limit
+
+    def __init__(self, station: ServerStation, patience: list[Stream | None]) -> None:
+        self.station = station
+        self.patience = patience
+
+    def on_arrival(self, job: Job) -> None:
+        patience = self.patience[job.job_class.index]
+        job.patience = job.own_patience if patience is None else patience.draw()
+
+    def on_entry(self, job: Job) -> None:
+        if job.patience < inf:
+            job.patience_timer = self.station.scheduler.schedule_after(
+                job.patience, self.renege, job, PATIENCE
+            )
+
+    def on_leaving_line(self, job: Job) -> None:
+        self.station.scheduler.cancel(job.patience_timer)
+
+    @event_routine
+    def renege(self, job: Job) -> None:
+        self.station.remove_waiting(job)
+        self.station.lose(job, RENEGED)

@@ -1,0 +1,69 @@
+"""A staffing schedule. The highest-numbered servers go off duty first, and finish the job they have."""
+
+from ...foundation.compilable import event_routine
+from ..instant import SERVER_CHANGE
+from ..servers import Server
+from ..spec.model import Steps
+from ..station import Station
+from .base import Behaviour
+
+
+class Staffing(Behaviour):
+    station: Station
+    starts: list[float]
+    levels: list[int]
+    period: float  # 0 where the last level holds for ever
+    on_duty: int
+    shift: int  # the next to begin
+    cycle: int
+    is_closed_for_good: bool
+
+    def __init__(self, station: Station, steps: Steps, period: float) -> None:
+        self.station = station
+        self.starts = [start for start, _ in steps]
+        self.levels = [int(level) for _, level in steps]
+        self.period = period
+        self.on_duty = len(station.all_servers())
+        self.shift = self.cycle = 0
+        self.is_closed_for_good = False
+
+    def start(self) -> None:
+        """A replay may begin long after time 0."""
+        now = self.station.clock.now
+        self.cycle = int(now // self.period) if self.period else 0
+        self.shift = max(0, sum(self.cycle * self.period + start <= now for start in self.starts) - 1)
+        self.change_shift()
+
+    @event_routine
+    def change_shift(self) -> None:
+        station = self.station
+        while self.on_duty > self.levels[self.shift]:
+            self.on_duty -= 1
+            server = station.servers[self.on_duty]
+            server.is_in_overtime = server.job is not None
+            self.count_present(0 if server.is_in_overtime else -1)
+            station.withdraw(server)
+        while self.on_duty < self.levels[self.shift]:
+            server = station.servers[self.on_duty]
+            self.on_duty += 1
+            self.count_present(0 if server.is_in_overtime else 1)
+            server.is_in_overtime = False
+            station.restore(server)
+        self.shift += 1
+        if self.shift == len(self.starts):
+            if self.period == 0.0:
+                self.is_closed_for_good = self.on_duty == 0
+                return
+            self.shift = 0
+            self.cycle += 1
+        time = max(self.cycle * self.period + self.starts[self.shift], station.clock.now)
+        station.scheduler.schedule(time, self.change_shift, None, SERVER_CHANGE)
+
+    def on_release(self, server: Server) -> None:
+        if server.is_in_overtime:
+            server.is_in_overtime = False
+            self.count_present(-1)
+
+    def count_present(self, change: int) -> None:
+        present = self.station.counters.present_servers
+        present.update(self.station.clock.now, present.level + change)

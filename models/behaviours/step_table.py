@@ -1,0 +1,22 @@
+"""A value that depends on the number of jobs present."""
+
+from ...foundation.compilable import Compilable
+from ..spec.model import Steps
+
+
+class StepTable(Compilable):
+    starts: list[int]
+    values: list[float]
+    step: int  # the last one used; the number present moves by ones, so the next is near
+
+    def __init__(self, steps: Steps, below: float) -> None:
+        self.starts = [-1, *(int(start) for start, _ in steps)]
+        self.values = [below, *(value for _, value in steps)]
+        self.step = 0
+
+    def at(self, number: int) -> float:
+        while number < self.starts[self.step]:
+            self.step -= 1
+        while self.step + 1 < len(self.starts) and number >= self.starts[self.step + 1]:
+            self.step += 1
+        return self.values[self.step]

@@ -1,0 +1,45 @@
+"""Dynamic (accumulating) priority: a job's priority is its class's weight times the time it has waited."""
+
+from ...engine.clock import Clock
+from ..jobs import Job
+from .fifo import FirstInFirstOut
+from .line import Line
+
+
+class DynamicPriority(Line):
+    """Within a class nobody overtakes, so only the head of each class's line can be next."""
+
+    clock: Clock
+    by_class: list[FirstInFirstOut]
+
+    def __init__(self, clock: Clock, classes: int) -> None:
+        super().__init__()
+        self.clock = clock
+        self.by_class = [FirstInFirstOut() for _ in range(classes)]
+
+    def rank_of(self, job: Job) -> float:
+        return -job.job_class.weight * (self.clock.now - job.arrival_time)
+
+    def add(self, job: Job) -> None:
+        self.by_class[job.job_class.index].add(job)
+        self.count += 1
+
+    def remove_next(self) -> Job:
+        best = None
+        for line in self.by_class:
+            job = line.head
+            if job is not None:
+                job.rank = self.rank_of(job)
+                if best is None or job < best:
+                    best = job
+        assert best is not None
+        self.remove(best)
+        return best
+
+    def remove(self, job: Job) -> None:
+        self.by_class[job.job_class.index].remove(job)
+        self.count -= 1
+
+    def jobs(self) -> list[Job]:
+        jobs = [job for line in self.by_class for job in line.jobs()]
+        return sorted(jobs, key=lambda job: (self.rank_of(job), job.tie))

@@ -1,0 +1,52 @@
+"""First in, first out: a doubly linked list, so that a job can also leave from the middle in O(1)."""
+
+from ..jobs import Job
+from .line import Line
+
+
+class FirstInFirstOut(Line):
+    head: Job | None
+    tail: Job | None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.head = self.tail = None
+
+    def add(self, job: Job) -> None:
+        job.previous = self.tail
+        job.next = None
+        if self.tail is None:
+            self.head = job
+        else:
+            self.tail.next = job
+        self.tail = job
+        self.count += 1
+
+    def remove_next(self) -> Job:
+        job = self.head
+        assert job is not None
+        self.head = job.next
+        if self.head is None:
+            self.tail = None
+        else:
+            self.head.previous = None
+        self.count -= 1
+        return job
+
+    def remove(self, job: Job) -> None:
+        if job.previous is None:
+            self.head = job.next
+        else:
+            job.previous.next = job.next
+        if job.next is None:
+            self.tail = job.previous
+        else:
+            job.next.previous = job.previous
+        self.count -= 1
+
+    def jobs(self) -> list[Job]:
+        jobs, job = [], self.head
+        while job is not None:
+            jobs.append(job)
+            job = job.next
+        return jobs

@@ -1,0 +1,34 @@
+"""Round robin: a FIFO line, to whose back a job returns when its quantum of time is used up."""
+
+from ...foundation.compilable import event_routine
+from ..behaviours.base import Behaviour
+from ..instant import QUANTUM
+from ..jobs import Job
+from ..servers import ServerStation
+
+
+class RoundRobin(Behaviour):
+    station: ServerStation
+    quantum: float
+
+    def __init__(self, station: ServerStation, quantum: float) -> None:
+        self.station = station
+        self.quantum = quantum
+
+    def on_assignment(self, job: Job) -> None:
+        job.server.quantum_left = self.quantum
+
+    def on_work(self, job: Job) -> None:
+        server, scheduler = job.server, self.station.scheduler
+        if job.remaining > server.quantum_left * server.speed:
+            scheduler.cancel(server.timer)
+            server.timer = scheduler.schedule_after(server.quantum_left, self.quantum_expires, job, QUANTUM)
+
+    def on_stop(self, job: Job, duration: float) -> None:
+        job.server.quantum_left = max(0.0, job.server.quantum_left - duration)
+
+    @event_routine
+    def quantum_expires(self, job: Job) -> None:
+        self.station.interrupt(job, job.server.quantum_left)
+        self.station.release(job.server)
+        self.station.accept(job)

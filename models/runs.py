@@ -1,0 +1,245 @@
+"""A run of a model, driven in stretches. It looks the same on the event engines and on the Lindley path."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import fields, replace
+
+import numpy as np
+
+from ..engine.simulation import EventListChoice
+from ..foundation.compilable import Compilable
+from ..foundation.errors import SojournError
+from .assembly import build_network
+from .inputs import Inputs
+from .job_counters import MOST_PRESENT
+from .job_log import Columns, JobLog
+from .jobs import IN_SYSTEM
+from .lindley import LindleyQueue
+from .measurement import Batch
+from .network import UNLIMITED
+from .spec.model import Source, Station
+from .stalls import may_stall, stall_in
+
+
+class Run:
+    """Times are in ticks here: `inputs.ticks` converts."""
+
+    root: Compilable  # what is compiled
+    log: JobLog
+
+    def __init__(self, inputs: Inputs, last_job: int | None) -> None:
+        self.inputs = inputs
+        self.last_job = UNLIMITED if last_job is None else last_job
+        self.warnings: list[str] = []
+        # Called a few times a second. It may compile `root`, and the run goes on from where it was.
+        self.on_look: Callable[[], None] = lambda: None
+
+    @property
+    def arrived(self) -> int:
+        raise NotImplementedError
+
+    @property
+    def now(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def objects(self) -> int:
+        """How many would have to be moved if it were compiled now."""
+        return 0
+
+    def advance_to_job(self, job: int) -> None:
+        """Up to and including that job's arrival."""
+        raise NotImplementedError
+
+    def advance_to_time(self, time: float) -> None:
+        raise NotImplementedError
+
+    def finish(self) -> None:
+        """Until the last job has left."""
+        raise NotImplementedError
+
+    def harvest(self) -> Batch:
+        """What has been counted since the last harvest."""
+        raise NotImplementedError
+
+    def columns(self) -> Columns:
+        """The per-job records, if `log.is_on` was set before the run."""
+        return self.log.columns()
+
+
+class EventRun(Run):
+    def __init__(self, inputs: Inputs, last_job: int | None, event_list: EventListChoice) -> None:
+        super().__init__(inputs, last_job)
+        self.root = self.network = build_network(inputs, event_list)
+        self.log = self.network.log
+        self.network.last_job = self.last_job
+        self.network.on_look = self._look
+        self._may_stall = may_stall(inputs.model)
+
+    @property
+    def arrived(self) -> int:
+        return self.network.arrived
+
+    @property
+    def now(self) -> float:
+        return self.network.clock.now
+
+    @property
+    def objects(self) -> int:
+        return self.network.jobs.made + self.network.scheduler.pool.made
+
+    def _look(self) -> None:
+        if self._may_stall and self.arrived < self.last_job:
+            self._refuse_stall()
+        self.on_look()
+
+    def _refuse_stall(self) -> None:
+        if stall := stall_in(self.network):
+            raise SojournError(f"The whole population is stuck after {self.arrived:,} arrivals. {stall}.")
+
+    def advance_to_job(self, job: int) -> None:
+        if self.arrived < job:
+            self.network.pause_after_job = job
+            self.network.run()
+            if self.arrived < job:
+                self._refuse_stall()
+
+    def advance_to_time(self, time: float) -> None:
+        self.network.run(until=time)
+        self._refuse_stall()
+
+    def finish(self) -> None:
+        self.advance_to_job(self.last_job)
+        network = self.network
+        if network.in_system and not self._may_stall:
+            network.run()
+        while network.in_system:
+            # Shifts and vacations go on for ever, so look for a stall after each step that could bring one.
+            if stall := stall_in(network):
+                self.warnings.append(f"{stall}. They are counted as in_system.")
+                return
+            if network.scheduler.pending == 0:
+                raise SojournError(
+                    f"{network.in_system:,} jobs are left in the system with nothing to move them."
+                )
+            network.run(events=max(1, network.in_system - self._most_stuck()))
+
+    def _most_stuck(self) -> int:
+        stations = self.inputs.model.stations
+        if any(
+            each.when_full in ("block", "retry") or each.staffing[-1:] and not each.staffing[-1][1]
+            for each in stations
+        ):
+            return self.network.in_system
+        return sum(max(each.wake_at or 1, each.bulk_min) + each.bulk for each in stations)
+
+    def harvest(self) -> Batch:
+        network, model, now = self.network, self.inputs.model, self.now
+        stations = {each.name: each.counters.harvest(now, each.in_system) for each in network.stations}
+        only = next(iter(stations.values()))
+        if network.totals is None:
+            return Batch(only, {model.sources[0].name: only}, stations)
+        totals = zip(network.totals.groups, network.totals.present, strict=True)
+        system, *classes = (counters.harvest(now, present) for counters, present in totals)
+        server_time = only.server_time if len(stations) == 1 else 0.0
+        in_service = sum(each.time_in_service for each in stations.values())
+        system = replace(
+            system, working_time=only.working_time, server_time=server_time, time_in_service=in_service
+        )
+        # A class's utilization is its share of the servers' time, which a bulk does not divide.
+        server_time *= model.stations[0].bulk == 1
+        classes = [
+            replace(each, working_time=each.service_total, server_time=server_time, time_in_service=math.nan)
+            for each in classes
+        ]
+        return Batch(
+            system, dict(zip((s.name for s in model.sources), classes or [system], strict=True)), stations
+        )
+
+
+# The Lindley path takes these keys, with any value. All others must be at their defaults.
+LINDLEY_KEYS = {"name", "arrivals", "batch", "service", "priority", "weight", "speed", "routing"}
+
+
+def why_not_lindley(inputs: Inputs) -> str | None:
+    model = inputs.model
+    if len(model.stations) > 1 or len(model.sources) > 1:
+        return "several stations" if len(model.stations) > 1 else "several classes of jobs"
+    for column in ("patience", "deadlines"):
+        if getattr(inputs.trace, column, None) is not None:
+            return f"{column} in its trace"
+    described: Source | Station
+    for described in (model.sources[0], model.stations[0]):
+        for field in fields(described):
+            value = getattr(described, field.name)
+            is_free = field.name in LINDLEY_KEYS or (field.name == "to" and isinstance(described, Source))
+            if not is_free and value != field.default:
+                is_simple = isinstance(value, str | int | float)
+                return f"{field.name} = {value}" if is_simple else f"the key '{field.name}' set"
+    return None
+
+
+class LindleyRun(Run):
+    JOBS_BETWEEN_LOOKS = (1 << 13, 1 << 21)  # interpreted, compiled
+
+    def __init__(self, inputs: Inputs, last_job: int | None) -> None:
+        super().__init__(inputs, last_job)
+        # The event engine's assembly supplies the streams, so that the two cannot differ.
+        network = build_network(inputs)
+        source, station = network.sources[0], network.stations[0]
+        sizes = station.sizes[0] or getattr(source, "sizes", None) or network.classes[0].sizes
+        arrivals = getattr(source, "gaps", None) or getattr(source, "arrival_times", None)
+        assert arrivals and sizes
+        is_replay = inputs.trace is not None
+        most_present = UNLIMITED if is_replay else MOST_PRESENT
+        self.root = self.queue = LindleyQueue(arrivals, not is_replay, sizes, station.speed, most_present)
+        self.queue.counters = station.counters
+        self.log = self.queue.log
+        self._rested_at = network.clock.now
+
+    @property
+    def arrived(self) -> int:
+        return self.queue.arrived
+
+    @property
+    def now(self) -> float:
+        return max(self._rested_at, self.queue.counters.last_change)
+
+    def _advance(self, job: int, time: float) -> None:
+        while self.arrived < job and self.queue.next_arrival <= time:
+            stretch = self.JOBS_BETWEEN_LOOKS[hasattr(self.queue, "_native_view_of")]
+            self.queue.advance(min(job, self.arrived + stretch), time)
+            self.on_look()
+
+    def advance_to_job(self, job: int) -> None:
+        self._advance(job, math.inf)
+
+    def advance_to_time(self, time: float) -> None:
+        self._advance(self.last_job, time)
+        self.queue.depart_until(time)
+        if self.queue.departed < self.last_job:
+            self._rested_at = time
+
+    def finish(self) -> None:
+        self.advance_to_time(math.inf)
+
+    def harvest(self) -> Batch:
+        measured, model = self.queue.harvest(self.now), self.inputs.model
+        return Batch(measured, {model.sources[0].name: measured}, {model.stations[0].name: measured})
+
+    def columns(self) -> Columns:
+        """The recursion knows each job's future; what lies beyond the end of the run is taken out."""
+        columns = self.log.columns()
+        unfinished, unstarted = (np.greater(columns[name], self.now) for name in ("end", "start"))
+        for name, rows, blank in (
+            *(
+                ("end", unfinished, math.nan),
+                ("wait", unfinished, math.nan),
+                ("outcome", unfinished, IN_SYSTEM),
+            ),
+            *(("start", unstarted, math.nan), ("server", unstarted, 0)),
+        ):
+            columns[name][rows] = blank
+        return columns

@@ -1,0 +1,165 @@
+"""Puts together one station: its discipline, and the behaviours that its description asks for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ..foundation.errors import SojournError, quoted
+from .behaviours.balking import Balking, BalkingByTable
+from .behaviours.base import Behaviour
+from .behaviours.breakdowns import Breakdowns
+from .behaviours.bulk_service import BulkService
+from .behaviours.push_out import PushOut
+from .behaviours.reneging import Reneging
+from .behaviours.retrying import Retrying
+from .behaviours.speed_by_number import SpeedByNumber
+from .behaviours.staffing import Staffing
+from .behaviours.vacations import OneVacationWhenIdle, VacationAfterEachJob, VacationsWhileIdle
+from .behaviours.waking import Waking
+from .disciplines.dynamic_priority import DynamicPriority
+from .disciplines.earliest_deadline import EarliestDeadline
+from .disciplines.fair_queueing import WeightedFairQueueing
+from .disciplines.fifo import FirstInFirstOut
+from .disciplines.least_attained import LeastAttainedService
+from .disciplines.lifo import LastInFirstOut
+from .disciplines.line import Line, RankedLine
+from .disciplines.preemption import Preemption
+from .disciplines.priority import HeadOfLinePriority
+from .disciplines.processor_sharing import ProcessorSharing
+from .disciplines.random_order import RandomOrder
+from .disciplines.round_robin import RoundRobin
+from .disciplines.shortest_job import ShortestJobFirst
+from .disciplines.shortest_remaining import RemainingTimePreemption, ShortestRemaining
+from .inputs import Inputs
+from .network import UNLIMITED, Network
+from .servers import ServerStation
+from .spec import model as spec
+from .station import Station
+
+SHARING = {"ps": ProcessorSharing, "las": LeastAttainedService}
+# "preemptive-X" is the line of X, with Preemption added.
+LINES: dict[str, Callable[[Network, spec.Station, Inputs], Line]] = {
+    "fifo": lambda *_: FirstInFirstOut(),
+    "rr": lambda *_: FirstInFirstOut(),
+    "lifo": lambda *_: LastInFirstOut(),
+    "sjf": lambda *_: ShortestJobFirst(),
+    "srpt": lambda *_: ShortestRemaining(),
+    "priority": lambda *_: HeadOfLinePriority(),
+    "edf": lambda *_: EarliestDeadline(),
+    "random": lambda network, station, inputs: RandomOrder(inputs.chances(f"order at {station.name}")),
+    "dynamic-priority": lambda network, station, inputs: DynamicPriority(
+        network.clock, len(inputs.model.sources)
+    ),
+    "wfq": lambda network, station, inputs: WeightedFairQueueing(
+        [source.weight for source in inputs.model.sources],
+        sum(map(inputs.ticks.speed, station.server_speeds))
+        or inputs.ticks.speed(station.speed) * (station.servers or 1),
+    ),
+}
+VACATIONS = {"idle": VacationsWhileIdle, "idle-once": OneVacationWhenIdle, "after-job": VacationAfterEachJob}
+
+
+def build_station(network: Network, described: spec.Station, inputs: Inputs) -> Station:
+    _refuse_what_the_trace_lacks(described, inputs)
+    ticks = inputs.ticks
+    speed = 1.0 if described.server_speeds else ticks.speed(described.speed)
+    basics = (network, described.name, described.servers or UNLIMITED, described.capacity or UNLIMITED, speed)
+    station: Station
+    if described.discipline in SHARING:
+        station = sharing = SHARING[described.discipline](*basics)
+        sharing.in_whole_ticks = ticks.is_exact
+        station.behaviours += _for_any_station(station, described, inputs)
+    else:
+        line = LINES[described.discipline.removeprefix("preemptive-")](network, described, inputs)
+        station = with_servers = ServerStation(*basics, line)
+        with_servers.paces = [ticks.speed(each) for each in described.server_speeds]
+        with_servers.add_server()
+        if with_servers.paces:  # the fastest may be the last
+            with_servers.all_servers()
+        station.behaviours += _for_any_station(station, described, inputs)
+        station.behaviours += _for_a_waiting_line(with_servers, described, inputs)
+    if not described.staffing:
+        station.counters.present_servers.level = float(described.servers or 0)
+    for source in inputs.model.sources:
+        service = described.service_for(source.name)
+        station.sizes.append(service and inputs.sizes(f"sizes of {source.name} at {described.name}", service))
+    return station
+
+
+def has_patience(described: spec.Station, inputs: Inputs) -> bool:
+    return described.patience is not None or getattr(inputs.trace, "patience", None) is not None
+
+
+def _for_any_station(station: Station, described: spec.Station, inputs: Inputs) -> Iterator[Behaviour]:
+    ticks, name = inputs.ticks, described.name
+    if isinstance(described.balk, str):
+        yield Balking(station, inputs.chances(f"balking at {name}"))
+    elif described.balk:
+        yield BalkingByTable(station, inputs.chances(f"balking at {name}"), described.balk)
+    if described.retry_delay is not None:
+        retries = UNLIMITED if described.retries is None else described.retries
+        yield Retrying(station, inputs.times(f"retries at {name}", described.retry_delay), retries)
+    if described.speed_by_number:
+        yield SpeedByNumber(
+            station, tuple((start, ticks.speed(speed)) for start, speed in described.speed_by_number)
+        )
+    if described.wake_at is not None:
+        yield Waking(station, described.wake_at)
+    if described.staffing:
+        steps = tuple((ticks.time(start), level) for start, level in described.staffing)
+        yield Staffing(station, steps, ticks.time(described.staffing_period or 0.0))
+    if described.breakdown is not None and described.repair is not None:
+        up_times = inputs.times(f"breakdowns at {name}", described.breakdown)
+        yield Breakdowns(station, up_times, inputs.times(f"repairs at {name}", described.repair))
+
+
+def _for_a_waiting_line(
+    station: ServerStation, described: spec.Station, inputs: Inputs
+) -> Iterator[Behaviour]:
+    name = described.name
+    if described.quantum is not None:
+        yield RoundRobin(station, inputs.ticks.time(described.quantum))
+    if described.discipline.startswith(("preemptive-", "srpt")):
+        assert isinstance(station.line, RankedLine)
+        kind = RemainingTimePreemption if described.discipline == "srpt" else Preemption
+        yield kind(station, station.line, described.preempt)
+    if has_patience(described, inputs):
+        by_class = {source.name: described.patience_for(source.name) for source in inputs.model.sources}
+        yield Reneging(
+            station,
+            [each and inputs.times(f"patience of {c} at {name}", each) for c, each in by_class.items()],
+        )
+    if described.when_full == "push-out":
+        yield PushOut(station)
+    if described.bulk > 1:
+        yield BulkService(station, described.bulk_min, described.bulk)
+    if described.vacation is not None:
+        yield VACATIONS[described.vacation_when](
+            station, inputs.times(f"vacations at {name}", described.vacation)
+        )
+
+
+def _refuse_what_the_trace_lacks(described: spec.Station, inputs: Inputs) -> None:
+    trace, sources = inputs.trace, inputs.model.sources
+    if trace is None:
+        return
+    if trace.services is None and not any(
+        each.service or described.service_for(each.name) for each in sources
+    ):
+        raise SojournError(
+            "The trace has no service times. Name their column with --column service=NAME, "
+            "or draw them with --service, as in --service 'exp(mean=2)'."
+        )
+    if (
+        described.discipline == "edf"
+        and trace.deadlines is None
+        and not any(each.deadline for each in sources)
+    ):
+        raise SojournError(
+            "The edf discipline needs deadlines. Give --column deadline=NAME or --deadline DIST."
+        )
+    if described.discipline in SHARING and trace.patience is not None:
+        raise SojournError(
+            f"The trace gives each job's patience, but under {quoted(described.discipline)} nobody waits to start. "
+            "Choose another discipline, or leave that column out."
+        )

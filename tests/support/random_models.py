@@ -1,0 +1,80 @@
+"""Seeded random combinations of everything that a model can have."""
+
+import sojourn
+from sojourn.models.spec.model_files import model_from_dict
+
+DISCIPLINES = ["fifo", "lifo", "random", "sjf", "priority", "dynamic-priority", "edf", "wfq", "rr", "ps", "las", "srpt"]
+DISCIPLINES += ["preemptive-lifo", "preemptive-sjf", "preemptive-priority"]
+
+
+def duration(chance, mean):
+    """Half of them fall on a lattice, so that ties are common."""
+    return chance.choice(
+        [
+            f"exp(mean={mean})",
+            f"uniform(low=0, high={2 * mean})",
+            f"const({mean})",
+            f"discrete({mean / 2}: 0.5, {mean * 3 / 2}: 0.5)",
+        ]
+    )
+
+
+def random_station(chance, features):
+    station = {"servers": chance.choice([1, 1, 2, 3]), "discipline": chance.choice(DISCIPLINES)}
+    station["service"] = duration(chance, chance.choice([0.5, 1, 2]))
+    if station["discipline"] == "rr":
+        station["quantum"] = chance.choice([0.25, 1])
+    room = {"capacity": 3 + chance.randrange(4)}
+    choices = {
+        "capacity": room,
+        "speed": {"speed": chance.choice([2, 0.5, 3])},
+        "speeds": {"speed": [chance.choice([1, 2, 3]) for _ in range(station["servers"])]},
+        "speed_by_number": {"speed": {"1": 1, "3": 2}},
+        "preempt": {"preempt": chance.choice(["restart", "abandon"])},
+        "patience": {"patience": duration(chance, 3)},
+        "balk": {"balk": chance.choice([4, "n/(n+1)", {"0": 0.1, "2": 0.5}])},
+        "push-out": {**room, "when_full": "push-out"},
+        "retry": {**room, "when_full": "retry", "retry_delay": duration(chance, 2), "retries": 3},
+        "staffing": {"staffing": {"0": station["servers"], "10": 0, "12": 1}, "staffing_period": 20},
+        "vacation": {
+            "vacation": duration(chance, 1),
+            "vacation_when": chance.choice(["idle", "idle-once", "after-job"]),
+        },
+        "wake_at": {"wake_at": 3},
+        "breakdown": {"breakdown": duration(chance, 10), "repair": duration(chance, 1)},
+        "bulk": {"bulk": 3, "bulk_min": chance.choice([1, 2])},
+        "feedback": {"feedback": 0.25},
+    }
+    for name, keys in choices.items():
+        if (features is None or name in features) and chance.random() < (0.15 if features is None else 0.4):
+            station |= keys
+    return station
+
+
+def random_description(chance, features, most_stations):
+    names = [f"s{index}" for index in range(chance.randint(1, most_stations))]
+    stations = {name: random_station(chance, features) for name in names}
+    for name, following in zip(names, names[1:], strict=False):
+        stations[name]["to"] = {following: chance.choice([1, 0.5])}
+        if chance.random() < 0.3:
+            stations[following] |= {"capacity": 3, "when_full": "block"}
+        if chance.random() < 0.3:
+            stations[name]["jockey"] = [following]
+    sources = {}
+    for index in range(chance.choice([1, 2, 3])):
+        source = {"arrivals": duration(chance, 4), "priority": index % 2, "weight": index + 1, "to": names[0]}
+        source["deadline"] = duration(chance, 5)
+        source |= chance.choice([{}, {}, {"population": 4}, {"batch": "discrete(1: 0.5, 3: 0.5)"}])
+        if len(names) > 1 and chance.random() < 0.5:
+            source |= {"to": names, "routing": chance.choice(["probability", "in-turn", "shortest-queue"])}
+        sources[f"c{index}"] = source
+    return {"sources": sources, "stations": stations}
+
+
+def random_model(chance, features=None, most_stations=3):
+    """`features` limits the station behaviours to those named. Meaningless combinations are drawn again."""
+    while True:
+        try:
+            return model_from_dict(random_description(chance, features, most_stations))
+        except sojourn.SojournError:
+            continue
