@@ -10,14 +10,66 @@ from .foundation.errors import SojournError as SojournError
 from .foundation.version import VERSION
 
 if TYPE_CHECKING:
+    from .engine.counters import Histogram as Histogram
+    from .engine.counters import Tally as Tally
+    from .engine.counters import TimeAverage as TimeAverage
+    from .engine.percentiles import LogHistogram as LogHistogram
+    from .engine.sets import Fifo as Fifo
+    from .engine.sets import Ranked as Ranked
+    from .engine.sets import RankedSet as RankedSet
+    from .engine.simulation import Simulation as Simulation
+    from .engine.streams import Stream as Stream
+    from .eventlists.base import Event as Event
+    from .eventlists.base import EventList as EventList
+    from .experiments.replay import replay as replay
+    from .experiments.simulate import simulate as simulate
+    from .foundation.compilable import Compilable as Compilable
+    from .foundation.compilable import event_routine as event_routine
+    from .foundation.compilable import interpreted as interpreted
+    from .foundation.pool import Pool as Pool
+    from .models.lindley_arrays import lindley as lindley
     from .models.results import Metric as Metric
     from .models.results import Result as Result
+    from .models.spec.arrivals import distribution as distribution
+    from .models.spec.kendall import kendall as kendall
+    from .models.spec.model import Model as Model
+    from .models.spec.model_files import load_model as load_model
+    from .theory.solve import solve as solve
+    from .traces.description import describe as describe
+    from .traces.reading import read_trace as read_trace
+    from .traces.trace import Trace as Trace
 
 __version__ = VERSION
 
 _HOMES = {
+    "Histogram": "engine.counters",
+    "Tally": "engine.counters",
+    "TimeAverage": "engine.counters",
+    "LogHistogram": "engine.percentiles",
+    "Fifo": "engine.sets",
+    "Ranked": "engine.sets",
+    "RankedSet": "engine.sets",
+    "Simulation": "engine.simulation",
+    "Stream": "engine.streams",
+    "Event": "eventlists.base",
+    "EventList": "eventlists.base",
+    "replay": "experiments.replay",
+    "simulate": "experiments.simulate",
+    "Compilable": "foundation.compilable",
+    "event_routine": "foundation.compilable",
+    "interpreted": "foundation.compilable",
+    "Pool": "foundation.pool",
+    "lindley": "models.lindley_arrays",
     "Metric": "models.results",
     "Result": "models.results",
+    "distribution": "models.spec.arrivals",
+    "kendall": "models.spec.kendall",
+    "Model": "models.spec.model",
+    "load_model": "models.spec.model_files",
+    "solve": "theory.solve",
+    "describe": "traces.description",
+    "read_trace": "traces.reading",
+    "Trace": "traces.trace",
 }
 
 __all__ = ["SojournError", *_HOMES]

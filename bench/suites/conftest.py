@@ -1,0 +1,73 @@
+"""Collects the comparisons that the suites make, and prints them as one table at the end.
+
+A target that is missed shows as a miss in the table. It does not fail a test: timings are not tests.
+"""
+
+import os
+import platform
+from importlib import metadata
+
+import pytest
+
+ROWS = []
+
+
+@pytest.fixture(scope="session")
+def compare():
+    """compare(what, ours, peer, unit, at_least= or at_most=).
+
+    With `at_least`, the ratio is peer / ours: how many times faster. With `at_most`, it is ours / peer.
+    """
+
+    def add(what, ours, peer, unit, *, at_least=None, at_most=None):
+        ratio = ours / peer if at_least is None else peer / ours
+        is_met = ratio <= at_most if at_least is None else ratio >= at_least
+        target = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"
+        figures = [
+            f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}" for value in (ours, peer)
+        ]
+        ROWS.append([what, *figures, f"{ratio:.3g}", target, "met" if is_met else "**missed**"])
+
+    return add
+
+
+@pytest.fixture
+def race(benchmark):
+    """race(ours, peer) gives the best seconds of each. They take turns, so both meet the same conditions."""
+    import time
+
+    def run(ours, peer, rounds=5):
+        peer_times = []
+
+        def time_the_peer():
+            began = time.perf_counter()
+            peer()
+            peer_times.append(time.perf_counter() - began)
+
+        ours()  # compiles
+        benchmark.pedantic(ours, setup=time_the_peer, rounds=rounds)
+        benchmark.extra_info["peer_seconds"] = min(peer_times)
+        return benchmark.stats.stats.min, min(peer_times)
+
+    return run
+
+
+def pytest_terminal_summary(terminalreporter):
+    if not ROWS:
+        return
+    import cpuinfo  # comes with pytest-benchmark
+
+    installed = {each.name.lower(): each.version for each in metadata.distributions()}
+    versions = [
+        f"{name} {installed[name]}"
+        for name in ("numba", "numpy", "cimba", "simpy", "ciw")
+        if name in installed
+    ]
+    processor = cpuinfo.get_cpu_info().get("brand_raw", platform.machine())
+    terminalreporter.section("Sojourn beside its peers")
+    terminalreporter.line(
+        f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, {', '.join(versions)}"
+    )
+    terminalreporter.line("")
+    for row in (["comparison", "ours", "beside it", "ratio", "target", ""], ["---"] * 6, *ROWS):
+        terminalreporter.line(f"| {' | '.join(row)} |")

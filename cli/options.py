@@ -1,0 +1,112 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..foundation.errors import SojournError, quoted
+from ..models.spec.keys import KEYS
+
+if TYPE_CHECKING:
+    from ..models.spec.model import Model
+
+ModelArgument = Annotated[
+    str, typer.Argument(metavar="MODEL", help="Kendall notation, such as M/M/3/20, or a .toml file.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
+Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a row for each job: .csv or .parquet.")]
+Seed = Annotated[
+    int | None, typer.Option(metavar="N", help="Repeats a run. Without it one is drawn and printed.")
+]
+EngineName = Annotated[
+    str, typer.Option("--engine", metavar="NAME", help="auto, python, compiled or lindley.")
+]
+EventListName = Annotated[
+    str,
+    typer.Option(
+        "--event-list",
+        metavar="NAME",
+        help="heap, tree, linked-list, unsorted-list, sortedcontainers, heap4, pairing, splay, calendar, ladder, "
+        "or FILE.py:Class.",
+    ),
+]
+_Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="NAME.KEY=VALUE", help="A key of one named source or station. May be repeated."
+    ),
+]
+
+Command = Callable[..., None]
+
+
+def with_model_keys(without: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Gives a command a flag for every key of a source or station. Those that are used reach it as `keys`."""
+
+    def extend(command: Command) -> Command:
+        names = [name for name in KEYS if name not in without]
+        own = [
+            each
+            for each in inspect.signature(command, eval_str=True).parameters.values()
+            if each.name != "keys"
+        ]
+        added = {
+            name: Annotated[str | None, typer.Option(metavar="VALUE", help=KEYS[name].help)] for name in names
+        }
+        parameters = own + [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            for name, annotation in {**added, "settings": _Settings}.items()
+        ]
+
+        @functools.wraps(command)
+        def extended(settings: list[str] | None = None, **given: Any) -> None:
+            keys = {name: value for name in names if (value := given.pop(name, None)) is not None}
+            command(**given, keys=keys | dict(map(_setting, settings or ())))
+
+        vars(extended)["__signature__"] = inspect.Signature(parameters)
+        extended.__annotations__ = {each.name: each.annotation for each in parameters}
+        return extended
+
+    return extend
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise SojournError(f"--set takes NAME.KEY=VALUE, as in triage.servers=3, not {quoted(text)}.")
+    return name.strip(), value.strip()
+
+
+def is_model_file(text: str) -> bool:
+    return text.lower().endswith(".toml")
+
+
+def model_from(text: str, keys: dict[str, Any]) -> Model:
+    """The MODEL argument, with the flags applied."""
+    from ..models.spec.kendall import kendall
+    from ..models.spec.model_files import load_model
+
+    if is_model_file(text):
+        return load_model(text).with_keys(**keys)
+    if Path(text[:255]).suffix.lower() in (
+        ".csv",
+        ".tsv",
+        ".dat",
+        ".txt",
+        ".xlsx",
+        ".parquet",
+        ".json",
+        ".gz",
+    ):
+        raise SojournError(
+            f"{quoted(text)} looks like a trace, and a model file ends in .toml. Try: sojourn replay."
+        )
+    plain = {name: value for name, value in keys.items() if "." not in name}
+    dotted = {name: value for name, value in keys.items() if "." in name}
+    return kendall(text, **plain).with_keys(**dotted)

@@ -1,0 +1,72 @@
+"""Results go to standard output; progress, warnings and errors to standard error."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from ..foundation import progress
+from ..foundation.errors import printable
+
+if TYPE_CHECKING:
+    from ..models.results import Result
+
+QUIET_SECONDS = 0.7  # work shorter than this shows no progress
+SECONDS_BETWEEN_LINES = 5  # where standard error is not a terminal
+
+
+def complain(kind: str, message: str) -> None:
+    print(f"{kind}: " + "\n".join(map(printable, message.splitlines())), file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        complain("Warning", warning)
+
+
+def print_json(value: dict[str, Any]) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def show(result: Result, as_json: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        from ..reports.result_table import print_result
+
+        print_result(result)
+    sys.stdout.flush()
+    warn(result.warnings)
+
+
+@contextlib.contextmanager
+def showing_progress() -> Iterator[None]:
+    """One line that is rewritten on a terminal, and a line now and then elsewhere."""
+    began, shown_at = time.monotonic(), 0.0
+    last_activity, width = "", 0
+    is_terminal = sys.stderr.isatty()
+
+    def watch(activity: str, done: float | None) -> None:
+        nonlocal shown_at, last_activity, width
+        now = time.monotonic()
+        is_due = now - shown_at > (0.1 if is_terminal else SECONDS_BETWEEN_LINES) or activity != last_activity
+        if now - began < QUIET_SECONDS or not is_due:
+            return
+        line = f"{activity}... {'' if done is None else f'{done:.0%}, '}{now - began:.0f} s"
+        print(f"\r{line:{width}}" if is_terminal else line + "\n", end="", file=sys.stderr, flush=True)
+        shown_at, last_activity, width = now, activity, len(line)
+
+    try:
+        with progress.watched_by(watch):
+            yield
+    except KeyboardInterrupt:
+        print(f"\r{'Interrupted.':{width}}" if is_terminal else "Interrupted.", file=sys.stderr)
+        width = 0
+        sys.exit(130)
+    finally:
+        if is_terminal and width:
+            print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)

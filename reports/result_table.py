@@ -1,0 +1,94 @@
+"""A result as text: what was run, the counts, and the figures with their intervals and exact values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..foundation.errors import printable
+from ..models.results import Figures, Metric, Result
+from .terminal import console, number, table
+
+LABELS = {
+    "mean_wait": "mean wait",
+    "mean_response": "mean response",
+    "mean_service": "mean service time",
+    "max_wait": "longest wait",
+    "sd_wait": "sd of wait",
+    "sd_response": "sd of response",
+    "mean_in_system": "mean number in system",
+    "mean_in_queue": "mean number in queue",
+    "p_wait": "share who wait",
+    "p_loss": "share lost",
+    "p_late": "share past deadline",
+    "p_empty": "share of time empty",
+}
+# What is shown of each class and station; --json has all.
+BRIEF = {
+    "mean_wait": "mean wait",
+    "wait_p90": "wait p90",
+    "mean_response": "response",
+    "mean_in_system": "present",
+}
+BRIEF |= {"utilization": "util.", "p_loss": "lost"}
+
+
+def label(metric: str) -> str:
+    return LABELS.get(metric, metric.replace("_", " "))
+
+
+def print_result(result: Result) -> None:
+    out = console()
+    for line in heading(result):
+        out.print(printable(line), soft_wrap=True)
+    if any(metric.value is not None for metric in result.metrics.values()):
+        out.print()
+        out.print(_metrics_table(result))
+    for title, parts in (("class", result.classes), ("station", result.stations)):
+        if len(parts) > 1:
+            out.print()
+            out.print(_parts_table(title, parts))
+    for line in _footnotes(result):
+        out.print(printable(line), soft_wrap=True)
+
+
+def heading(result: Result) -> Iterator[str]:
+    yield from result.details.get("trace", {}).get("notes", ())
+    if result.engine == "theory":
+        yield f"Method: {result.details['theory']['method']}"
+        return
+    how = [f"{result.engine} engine", result.event_list and f"event list {result.event_list}"]
+    yield ", ".join(part for part in (*how, result.seed is not None and f"seed {result.seed}") if part)
+    always = ("arrived", "completed")
+    yield ", ".join(
+        f"{n:,} {name.replace('_', ' ')}" for name, n in result.counts.items() if n or name in always
+    )
+
+
+def _metrics_table(result: Result) -> Any:
+    shown = {name: metric for name, metric in result.metrics.items() if metric.value is not None}
+    columns = {"value": lambda metric: number(metric.value)}
+    if any(metric.high is not None for metric in shown.values()):
+        columns["95% interval"] = _interval
+    if result.engine != "theory" and any(metric.exact is not None for metric in shown.values()):
+        columns["exact"] = lambda metric: "" if metric.exact is None else number(metric.exact)
+    return table(
+        ["", *columns], ([label(name), *(cell(m) for cell in columns.values())] for name, m in shown.items())
+    )
+
+
+def _interval(metric: Metric) -> str:
+    return "" if metric.high is None else f"{number(metric.low, 5)} to {number(metric.high, 5)}"
+
+
+def _parts_table(title: str, parts: dict[str, Figures]) -> Any:
+    def value(figures: Figures, name: str) -> float | None:
+        return figures.metrics.get(name, Metric()).value
+
+    names = [name for name in BRIEF if any(value(figures, name) is not None for figures in parts.values())]
+    rows = ([part, *(number(value(figures, name), 4) for name in names)] for part, figures in parts.items())
+    return table([title, *(BRIEF[name] for name in names)], rows)
+
+
+def _footnotes(result: Result) -> Iterator[str]:
+    yield from ()
