@@ -11,7 +11,7 @@ import typer
 
 from ..foundation.errors import SojournError
 from ..foundation.version import VERSION
-from . import replay, run, solve
+from . import describe, replay, run, solve
 from .output import complain
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ app = typer.Typer(
 )
 app.command("run", epilog=run.EXAMPLES)(run.run)
 app.command("replay", epilog=replay.EXAMPLES)(replay.replay)
+app.command("describe", epilog=describe.EXAMPLES)(describe.describe)
 app.command("solve", epilog=solve.EXAMPLES)(solve.solve)
 
 

@@ -2,52 +2,46 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..models.results import PERCENTILES
+from ..models.runs import Run
 from ..traces import decimals
 from ..traces.trace import Floats, Trace
-
-if TYPE_CHECKING:
-    import polars as pl
 
 RELATIVE_ROUNDING = 1e-12  # Another simulator may add up the same floats in another order.
 
 
-def observed_figures(trace: Trace, speed: float | None) -> dict[str, Any] | None:
+def observed_figures(trace: Trace, sizes_are_times: bool) -> dict[str, Any] | None:
     """The recorded waits and responses, under the names of the simulated ones. None if there are none.
 
-    `speed` turns sizes into times at a server. It is None for a model in which that is not one number.
+    A wait runs from arrival to start. With only one of start and end, the size supplies the other.
     """
     starts, ends = trace.starts, trace.ends
-    if starts is None and ends is None:
-        return None
     waits = None if starts is None else decimals.difference(starts, trace.arrivals)
     responses = None if ends is None else decimals.difference(ends, trace.arrivals)
-    if trace.services is not None and speed is not None:
-        at_server = trace.services / speed
-        if responses is None:
-            responses = waits + at_server
-        else:
-            # As in the simulation, a wait includes time lost to other jobs after the start.
-            lost = decimals.difference(responses, at_server)
-            lost[lost <= RELATIVE_ROUNDING * np.nanmax(np.abs(ends))] = 0.0
-            waits = lost if waits is None else np.where(lost > waits, lost, waits)
+    if (last_seen := starts if ends is None else ends) is None:
+        return None
+    if sizes_are_times and trace.services is not None:
+        if responses is None and waits is not None:
+            responses = waits + trace.services
+        elif waits is None and responses is not None:
+            waits = decimals.difference(responses, trace.services)
+            waits[np.abs(waits) <= RELATIVE_ROUNDING * last_seen] = 0.0
+    if waits is not None:
+        waits = waits[~np.isnan(last_seen)]  # Like the simulated figures, these cover completed jobs.
     metrics = _figures("wait", waits) | _figures("response", responses)
     if waits is not None and "mean_wait" in metrics:
         waits = waits[~np.isnan(waits)]
         metrics |= {"max_wait": float(waits.max()), "p_wait": float(np.mean(waits > 0))}
-    served = np.count_nonzero(~np.isnan(ends if ends is not None else starts))
-    return {"completed": int(served), "metrics": metrics}
+    served = np.count_nonzero(~np.isnan(last_seen))
+    return {"completed": int(served), "metrics": {name: {"value": value} for name, value in metrics.items()}}
 
 
-def compare_jobs(trace: Trace, jobs: pl.DataFrame) -> dict[str, Any]:
+def compare_jobs(trace: Trace, run: Run) -> dict[str, Any]:
     """How many jobs start or end otherwise than recorded, and the first of them to arrive."""
-    rows = np.arange(1, len(trace) + 1) if trace.rows is None else trace.rows
-    visits = jobs["job"].to_numpy()  # Sorted by job; in a network a job has several.
-    first_visit, last_visit = np.searchsorted(visits, rows), np.searchsorted(visits, rows, "right") - 1
     recorded = [
         times for times in (trace.arrivals, trace.services, trace.starts, trace.ends) if times is not None
     ]
@@ -55,9 +49,10 @@ def compare_jobs(trace: Trace, jobs: pl.DataFrame) -> dict[str, Any]:
     tolerance = 0.5 / (decimals.ticks_per_unit(*recorded) or np.inf)
 
     pairs, differs, largest = {}, {}, 0.0
-    for event, observed, visit in (("start", trace.starts, first_visit), ("end", trace.ends, last_visit)):
+    for event, observed, simulated in zip(
+        ("start", "end"), (trace.starts, trace.ends), _starts_and_ends(run, len(trace)), strict=True
+    ):
         if observed is not None:
-            simulated = jobs[event].to_numpy()[visit]
             distance = np.abs(simulated - observed)
             too_far = distance >= np.maximum(tolerance, RELATIVE_ROUNDING * np.abs(observed))
             differs[event] = (too_far & (distance > 0)) | (np.isnan(simulated) != np.isnan(observed))
@@ -70,13 +65,26 @@ def compare_jobs(trace: Trace, jobs: pl.DataFrame) -> dict[str, Any]:
         index = int(parted.argmax())
         event = next(event for event in differs if differs[event][index])
         observed_time, simulated_time = (_shown(trace, times[index]) for times in pairs[event])
+        job = index + 1 if trace.rows is None else int(trace.rows[index])
         first = {
-            "job": int(rows[index]),
+            "job": job,
             "event": event,
             "observed": observed_time,
             "simulated": simulated_time,
         }
     return {"jobs_that_differ": int(parted.sum()), "largest_difference": largest, "first_difference": first}
+
+
+def _starts_and_ends(run: Run, count: int) -> tuple[Floats, Floats]:
+    """Each job's first start and last end. In a network, or with retries, a job makes several visits."""
+    visits: dict[str, Any] = run.columns()
+    starts, ends = visits["start"], visits["end"]
+    if len(starts) > count:
+        starts, last_visit = np.full(count, np.nan), np.zeros(count, dtype=np.int64)
+        np.fmin.at(starts, visits["job"] - 1, visits["start"])
+        np.maximum.at(last_visit, visits["job"] - 1, np.arange(len(ends)))
+        ends = ends[last_visit]
+    return run.inputs.ticks.to_time(starts), run.inputs.ticks.to_time(ends)
 
 
 def _shown(trace: Trace, time: float) -> str | float | None:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import secrets
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..engine.simulation import EventListChoice
-from ..engine.streams import checked_seed
+from ..engine.streams import checked_seed, generator
 from ..models.inputs import Inputs
 from ..models.results import Result
 from ..models.spec.model import Model
 from ..models.spec.replays import trace_model
-from ..traces.trace import Trace
+from ..traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
+from ..traces.trace import Trace, as_trace
 from .engines import DEFAULT_EVENT_LIST, Engine
 from .figures import figures_of
 from .job_table import job_table
+from .observed import compare_jobs, observed_figures
 
 if TYPE_CHECKING:
     import polars as pl
@@ -24,32 +27,94 @@ def replay(
     trace: Trace,
     model: Model | None = None,
     *,
+    load_factor: float | str | None = None,
+    shuffle: bool = False,
     engine: str = "auto",
     event_list: EventListChoice = DEFAULT_EVENT_LIST,
     seed: int | None = None,
     keep_jobs: bool = False,
+    compare: bool = True,
     **keys: Any,
 ) -> Result:
-    """What would have happened to the trace's jobs, from the first arrival to the last departure."""
-    model = trace_model(list(trace.class_names) or ["jobs"], model, **keys)
-    inputs = Inputs(model, secrets.randbits(32) if seed is None else checked_seed(seed), trace)
+    """What would have happened to the trace's jobs, from the first arrival to the last departure.
+
+    `keys` are those of a station, such as `servers=3`. `load_factor=1.2` makes the jobs arrive 1.2 times as
+    fast, and `shuffle` puts their gaps in random order. Where the trace has observed starts or ends,
+    `details["observed"]` sets them beside the simulated ones, unless `compare` is off.
+    """
+    recorded = as_trace(trace)
+    trace, inputs = replay_inputs(
+        recorded, model, load_factor=load_factor, shuffle=shuffle, seed=seed, **keys
+    )
+    job_by_job = compare and (trace.starts is not None or trace.ends is not None)
+    keep_jobs = keep_jobs or job_by_job
     driver = Engine(inputs, jobs=len(trace), engine=engine, event_list=event_list, keeps_jobs=keep_jobs)
     driver.run.finish()
     whole = driver.run.harvest()
 
+    details = {"trace": trace.to_dict()}
+    if compare and (observed := observed_figures(recorded, _takes_size_for_time(inputs.model))):
+        details["observed"] = observed | (compare_jobs(trace, driver.run) if job_by_job else {})
+    kept = driver.run if keep_jobs else None
+
     def make_jobs() -> pl.DataFrame:
-        again = driver if keep_jobs else Engine(inputs, jobs=len(trace), keeps_jobs=True)
-        if not keep_jobs:
-            again.run.finish()
-        return job_table(again.run, trace.rows)
+        run = kept
+        if run is None:
+            run = Engine(inputs, jobs=len(trace), keeps_jobs=True).run
+            run.finish()
+        return job_table(run, trace.rows)
 
     return Result(
         **figures_of(whole, whole, inputs.ticks),
         engine=driver.name,
         event_list=driver.event_list_name,
         seed=inputs.seed if inputs.is_random else seed,
-        warnings=[*trace.warnings, *driver.run.warnings],
-        model=model,
-        details={"trace": trace.to_dict()},
+        warnings=[*trace.warnings, *_unused_parts(trace, inputs.model), *driver.run.warnings],
+        model=inputs.model,
+        details=details,
         _make_jobs=make_jobs,
     )
+
+
+def replay_inputs(
+    trace: Trace,
+    model: Model | None = None,
+    *,
+    load_factor: float | str | None = None,
+    shuffle: bool = False,
+    seed: int | None = None,
+    **keys: Any,
+) -> tuple[Trace, Inputs]:
+    """The trace as the what-if changes it, and the inputs of a run on it."""
+    seed = secrets.randbits(32) if seed is None else checked_seed(seed)
+    model = trace_model(trace.class_names, model, **keys)
+    trace = without_replaced(trace, [key for key, value in keys.items() if value is not None])
+    if shuffle:
+        trace = with_gaps_shuffled(trace, generator(seed, "shuffle"))
+    if load_factor is not None:
+        trace = with_load_factor(trace, load_factor)
+    if trace.calendar is not None and any(station.staffing for station in model.stations):
+        trace = replace(trace, notes=(*trace.notes, f"Staffing counts seconds from {trace.instant(0)}."))
+    inputs = Inputs(model, seed, trace)
+    inputs.is_random |= shuffle
+    return trace, inputs
+
+
+def _takes_size_for_time(model: Model) -> bool:
+    """Whether every job is served once, at speed 1."""
+    station, *others = model.stations
+    varies = station.server_speeds or station.speed_by_number or station.feedback or station.to
+    return station.speed == 1 and not (others or varies)
+
+
+def _unused_parts(trace: Trace, model: Model) -> list[str]:
+    warnings = []
+    if trace.services is not None and all(station.service for station in model.stations):
+        warnings.append("The model draws its own service times, so the trace's were not used.")
+    by_priority = any(station.discipline in ("priority", "preemptive-priority") for station in model.stations)
+    if by_priority and trace.priorities is None and len({source.priority for source in model.sources}) == 1:
+        warnings.append(
+            "All jobs have one priority, so they were served in order of arrival. "
+            "Give --column priority=NAME, or --priority 'CLASS: 1, CLASS: 2'."
+        )
+    return warnings

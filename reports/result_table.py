@@ -8,6 +8,7 @@ from typing import Any
 from ..foundation.errors import printable
 from ..models.results import Figures, Metric, Result
 from .terminal import console, number, table
+from .trace_text import agreement, how_it_was_read
 
 LABELS = {
     "mean_wait": "mean wait",
@@ -53,7 +54,7 @@ def print_result(result: Result) -> None:
 
 
 def heading(result: Result) -> Iterator[str]:
-    yield from result.details.get("trace", {}).get("notes", ())
+    yield from how_it_was_read(result.details.get("trace", {}))
     if result.engine == "theory":
         yield f"Method: {result.details['theory']['method']}"
         return
@@ -72,9 +73,12 @@ def _metrics_table(result: Result) -> Any:
         columns["95% interval"] = _interval
     if result.engine != "theory" and any(metric.exact is not None for metric in shown.values()):
         columns["exact"] = lambda metric: "" if metric.exact is None else number(metric.exact)
-    return table(
-        ["", *columns], ([label(name), *(cell(m) for cell in columns.values())] for name, m in shown.items())
-    )
+    rows = [[label(name), *(cell(m) for cell in columns.values())] for name, m in shown.items()]
+    if observed := result.details.get("observed", {}).get("metrics"):
+        for row, name in zip(rows, shown, strict=True):
+            row.append(number(observed[name]["value"]) if name in observed else "")
+        return table(["", "simulated", *list(columns)[1:], "observed"], rows)
+    return table(["", *columns], rows)
 
 
 def _interval(metric: Metric) -> str:
@@ -91,4 +95,4 @@ def _parts_table(title: str, parts: dict[str, Figures]) -> Any:
 
 
 def _footnotes(result: Result) -> Iterator[str]:
-    yield from ()
+    yield from agreement(result)

@@ -1,4 +1,4 @@
-"""What a trace holds, as text."""
+"""Traces as text: how one was read, what it holds, and whether a replay agrees with it."""
 
 from __future__ import annotations
 
@@ -9,11 +9,38 @@ from ..foundation.errors import printable
 from .terminal import console, number, table
 
 if TYPE_CHECKING:
+    from ..models.results import Result
     from ..traces.description import Description, Summary
     from ..traces.rates import Window
 
 BAR_WIDTH = 24
 FITS_SHOWN = 4
+UNIT_NAMES = {"ns": "nanoseconds", "us": "microseconds", "ms": "milliseconds", "s": "seconds"}
+UNIT_NAMES |= {"min": "minutes", "h": "hours", "d": "days"}
+
+
+def how_it_was_read(trace: dict[str, Any]) -> Iterator[str]:
+    if trace:
+        yield from trace["notes"]
+        yield f"Times are in {UNIT_NAMES.get(trace['unit'], 'the unit of the trace')}."
+        yield ""
+
+
+def agreement(result: Result) -> Iterator[str]:
+    """Where the simulated jobs part from the observed ones."""
+    observed = result.details.get("observed", {})
+    if "first_difference" not in observed:
+        return
+    yield ""
+    count, first = result.details["trace"]["jobs"], observed["first_difference"]
+    if first is None:
+        yield f"All {count:,} jobs agree with the times observed in the trace."
+        return
+    yield f"{observed['jobs_that_differ']:,} of {count:,} jobs differ from the times observed in the trace."
+    yield f"They first part at the {first['event']} of job {first['job']}:"
+    for side in ("observed", "simulated"):
+        time = "never" if first[side] is None else first[side]
+        yield f"  {side:9} {time if isinstance(time, str) else format(time, '.15g')}"
 
 
 def print_description(description: Description) -> None:
@@ -27,8 +54,7 @@ def print_description(description: Description) -> None:
 
 def _heading(found: Description) -> Iterator[str]:
     unit = found.unit or "unit of time"
-    yield from found.trace["notes"]
-    yield ""
+    yield from how_it_was_read(found.trace)
     yield f"{found.count:,} jobs from {_instant(found.first_arrival)} to {_instant(found.last_arrival)}"
     yield f"span: {number(found.span)} {found.unit or ''}".rstrip()
     if found.rate is not None:

@@ -112,9 +112,9 @@ class _Assembly:
         return notes
 
     def _needs(self, role: str) -> bool:
-        """Whether the jobs' sizes or the user's own choice depend on a column."""
-        for_service = "service" not in self.names and {"start", "end"} <= self.names.keys()
-        return role in ("start", "end") and for_service
+        """Whether the jobs' sizes come from a column."""
+        settled = "service" in self.names or "service" in self.options.columns
+        return role in ("start", "end") and not settled and {"start", "end"} <= self.names.keys()
 
     def _if_readable(self, role: str, read: Callable[[], Any]) -> Any:
         """A column that was only recognised by its name, and is not needed, must not stop the reading."""

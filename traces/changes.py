@@ -1,5 +1,6 @@
-"""The same jobs, arriving differently: faster, slower, or with their gaps in random order."""
+"""What-if changes to a trace: faster, slower, with their gaps in random order, or with sizes drawn anew."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 
@@ -8,6 +9,23 @@ import numpy as np
 from ..foundation.errors import SojournError, quoted
 from . import decimals
 from .trace import Floats, Trace
+
+# The roles that are also keys of a model, and the trace's field for each.
+REPLACEABLE = {
+    "service": "services",
+    "priority": "priorities",
+    "patience": "patience",
+    "deadline": "deadlines",
+}
+
+
+def without_replaced(trace: Trace, keys: Collection[str]) -> Trace:
+    """The trace without the columns that these keys of a model replace."""
+    for role, field in REPLACEABLE.items():
+        if role in keys and getattr(trace, field) is not None:
+            notes = (*trace.notes, f"The {role} that was given takes the place of the trace's own.")
+            trace = replace(trace, notes=notes, **{field: None})  # type: ignore[arg-type]
+    return trace
 
 
 def gaps_of(trace: Trace) -> Floats:

@@ -12,7 +12,7 @@ from ..models.results import FORMAT, json_safe
 from .changes import gaps_of
 from .fitting import Fit, fit_distributions
 from .rates import Window, changes_beyond_chance, rate_by_hour, rate_over_time
-from .trace import Floats, Trace
+from .trace import Floats, Trace, as_trace
 
 LAGS = (1, 2, 5, 10, 50)
 FEWEST_TO_JUDGE = 30
@@ -58,10 +58,7 @@ class Description:
 
 def describe(trace: Trace) -> Description:
     """Count, span, rate, load, variability, correlation and fitted distributions."""
-    if not isinstance(trace, Trace):
-        from .reading import read_trace
-
-        trace = read_trace(trace)
+    trace = as_trace(trace)
     gaps = gaps_of(trace)
     rate = len(gaps) / trace.span if trace.span > 1e-100 else None
     gap_summary, service = _summary(gaps), _summary(trace.services)
@@ -143,7 +140,7 @@ def _rate_warning(gaps: Floats, *profiles: list[Window]) -> list[str]:
         if changes_beyond_chance(windows, gaps):
             rates = [window.rate for window in windows]
             return [
-                f"The arrival rate changes over time, from {min(rates):.3g} to {max(rates):.3g}. Steady-state "
-                "formulas at the mean rate understate the waits at the peaks. Replay the trace instead."
+                f"The arrival rate changes over time, from {min(rates):.3g} to {max(rates):.3g}. "
+                "Steady-state formulas at the mean rate understate the waits at the peaks."
             ]
     return []

@@ -56,8 +56,6 @@ def read_trace(
         sheet=sheet,
         skip_bad_rows=skip_bad_rows,
     )
-    if isinstance(source, Trace):
-        return source
     if not isinstance(source, str | os.PathLike) and not hasattr(type(source), "read"):
         return assemble("data", None, table_in_memory(source), options)
     opened = open_source(source)

@@ -48,6 +48,7 @@ _FILLERS |= {"unix", "job", "call", "request", "task", "customer", "ticket", "pa
 _CLOCK_FORMAT = re.compile(r"\b(h+:mm(?::ss)?|m+:ss)\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _LONGEST_NAME = 200
+_OUR_OWN = {"job", "arrival", "service", "start", "end", "outcome"}
 
 
 def words_of(name: str) -> list[str]:
@@ -154,7 +155,7 @@ def choose_columns(
                 f"Cannot tell which column holds the arrivals. The columns are {listed(names)}. "
                 "Name them, or number them, as in --column arrival=1 --column service=2."
             )
-        for_service = stand_in == "start" and "end" in chosen and "service" not in chosen
+        for_service = stand_in == "start" and "end" in chosen and "service" not in {*chosen, *given}
         chosen["arrival"] = chosen[stand_in] if for_service else chosen.pop(stand_in)
         notes.append(f"There is no arrival column, so jobs arrive at {quoted(chosen['arrival'])}.")
     if "date" not in given and chosen.get("arrival") in dates:
@@ -166,6 +167,9 @@ def _add_usual_names(
     chosen: dict[str, str], free: list[str], given: Mapping[str, object], notes: list[str]
 ) -> None:
     suggested = {name: found for name in free if (found := role_of(name))}
+    if {*free, *chosen.values()} >= _OUR_OWN:
+        # In a file from --out, the trace's former columns stand beside ours and must not compete with them.
+        suggested = {name: (role, int(name != role)) for name, (role, _) in suggested.items()}
     found_roles = set(suggested.values())
     left_out = set(given)
     # Arrivals come as instants or as gaps: whichever the user chose, or else the plainer name.

@@ -1,0 +1,105 @@
+"""The flags that say how to read a trace, for every command that takes one."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..foundation.errors import SojournError, quoted
+from .options import Command
+
+if TYPE_CHECKING:
+    from ..traces.trace import Trace
+
+TraceArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="TRACE",
+        help="CSV, text, xlsx, Parquet, JSON, SWF or pcap, packed or not; - for standard input; or one of "
+        "sample:four-jobs, sample:help-desk, sample:bursty, sample:compress.",
+    ),
+]
+ModelFile = Annotated[
+    Path | None,
+    typer.Option("--model", metavar="FILE.toml", help="Send the jobs through this model's stations."),
+]
+KEYS_A_TRACE_FIXES = ("arrivals", "arrival_rate", "service_rate", "population", "batch")
+LoadFactor = Annotated[
+    str | None,
+    typer.Option(metavar="X", help="Make the same jobs arrive X times as fast: 1.2 is 20% more load."),
+]
+Shuffle = Annotated[
+    bool,
+    typer.Option(
+        "--shuffle", help="Put the gaps between arrivals in random order, removing their correlation."
+    ),
+]
+
+_COLUMN_HELP = (
+    "The column, by name or number from 1, of a role: arrival, gap, service, start, end, date, class, "
+    "priority, patience or deadline. ROLE= leaves the role out. May be repeated."
+)
+# Each is a keyword of read_trace.
+_TEXT_FLAGS = {
+    "time_unit": (
+        "UNIT",
+        "Of arrivals, gaps, starts and ends that are numbers: ns us ms s min h d, or excel.",
+    ),
+    "duration_unit": ("UNIT", "Of service, patience and deadlines that are numbers: ns us ms s min h d."),
+    "date_order": ("ORDER", "Of dates like 03/04/2025: dmy, mdy or ymd."),
+    "timezone": ("ZONE", "Of timestamps that name none, as in Europe/Warsaw."),
+    "decimal": ("MARK", "The decimal mark: point or comma."),
+    "separator": ("CHAR", "Between the cells of a text file: a character, tab or space."),
+    "encoding": ("NAME", "Of a text file, as in cp1250."),
+    "sheet": ("NAME", "The sheet of a workbook, by name or number."),
+}
+_FLAGS: dict[str, Any] = {
+    "columns": Annotated[list[str] | None, typer.Option("--column", metavar="ROLE=NAME", help=_COLUMN_HELP)],
+    **{
+        name: Annotated[str | None, typer.Option(metavar=metavar, help=text)]
+        for name, (metavar, text) in _TEXT_FLAGS.items()
+    },
+    "skip_bad_rows": Annotated[
+        bool | None, typer.Option("--skip-bad-rows", help="Leave out and count the rows that cannot be read.")
+    ],
+}
+
+
+def with_reading_flags(command: Command) -> Command:
+    """Gives a command the reader's flags. Those that are used reach it as `reading`, for `trace_from`."""
+    signature = inspect.signature(command, eval_str=True)
+    parameters = [each for each in signature.parameters.values() if each.name != "reading"] + [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in _FLAGS.items()
+    ]
+
+    @functools.wraps(command)
+    def extended(**given: Any) -> None:
+        reading = {name: value for name in _FLAGS if (value := given.pop(name, None))}
+        command(**given, reading=reading)
+
+    vars(extended)["__signature__"] = inspect.Signature(parameters)
+    extended.__annotations__ = {each.name: each.annotation for each in parameters}
+    return extended
+
+
+def trace_from(source: str, reading: dict[str, Any], keys: dict[str, Any] | None = None) -> Trace:
+    """The TRACE argument, read as the flags say, without the columns that the model's `keys` replace."""
+    from ..traces.changes import REPLACEABLE
+    from ..traces.reading import read_trace
+
+    columns: dict[str, str | None] = {}
+    for text in reading.get("columns", ()):
+        role, equals, name = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise SojournError(f"--column takes ROLE=NAME, as in service=duration, not {quoted(text)}.")
+        if columns.setdefault(role.lower(), name or None) != (name or None):
+            raise SojournError(f"--column names two columns for {quoted(role)}. Give one.")
+    for role in REPLACEABLE.keys() & (keys or {}).keys():
+        if columns.setdefault(role, None) is not None:
+            raise SojournError(f"Give either --{role} or --column {role}=NAME, not both.")
+    return read_trace(source, **{**reading, "columns": columns})
