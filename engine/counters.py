@@ -10,8 +10,10 @@ class Tally(Compilable):
     """The count, mean, spread and extremes of observations. Each is NaN until there are enough of them."""
 
     count: int
-    running_mean: float
-    # Welford's method sums squared distances from the mean: a plain sum of squares would cancel.
+    # Sums are of distances from the first value. Plain sums of squares would cancel where values lie far
+    # from zero, and lose the variance.
+    origin: float
+    total: float
     squares: float
     least: float
     most: float
@@ -21,41 +23,62 @@ class Tally(Compilable):
 
     def reset(self) -> None:
         self.count = 0
-        self.running_mean = 0.0
-        self.squares = 0.0
+        self.origin = self.total = self.squares = 0.0
         self.least = math.inf
         self.most = -math.inf
 
     def add(self, value: float) -> None:
+        if self.count == 0:
+            self.origin = value
         self.count += 1
-        distance = value - self.running_mean
-        self.running_mean += distance / self.count
-        self.squares += distance * (value - self.running_mean)
+        distance = value - self.origin
+        self.total += distance
+        self.squares += distance * distance
         if value < self.least:
             self.least = value
         if value > self.most:
             self.most = value
 
+    def add_all(self, values: list[float], first: int, end: int) -> None:
+        """Add each of `values[first:end]`, with the sums in local variables."""
+        if self.count == 0 and first < end:
+            self.origin = values[first]
+        origin, total, squares, least, most = self.origin, self.total, self.squares, self.least, self.most
+        for index in range(first, end):
+            value = values[index]
+            distance = value - origin
+            total += distance
+            squares += distance * distance
+            least = least if least < value else value
+            most = most if most > value else value
+        self.count += end - first
+        self.total, self.squares, self.least, self.most = total, squares, least, most
+
     def merge(self, other: "Tally") -> None:
         """Take in another's observations."""
-        if other.count == 0:
-            return
-        share = other.count / (self.count + other.count)
-        distance = other.running_mean - self.running_mean
-        self.squares += other.squares + distance * distance * self.count * share
-        self.running_mean += distance * share
+        if self.count == 0:
+            self.origin = other.origin
+        shift = other.origin - self.origin
+        self.squares += other.squares + shift * (2 * other.total + shift * other.count)
+        self.total += other.total + shift * other.count
         self.count += other.count
         self.least = min(self.least, other.least)
         self.most = max(self.most, other.most)
 
     @property
+    def sum(self) -> float:
+        return self.origin * self.count + self.total
+
+    @property
     def mean(self) -> float:
-        return self.running_mean if self.count > 0 else math.nan
+        return self.origin + self.total / self.count if self.count > 0 else math.nan
 
     @property
     def variance(self) -> float:
         """The sample variance, with n - 1."""
-        return self.squares / (self.count - 1) if self.count > 1 else math.nan
+        if self.count < 2:
+            return math.nan
+        return max(self.squares - self.total * self.total / self.count, 0.0) / (self.count - 1)
 
     @property
     def sd(self) -> float:

@@ -74,14 +74,25 @@ class LogHistogram(Compilable):
             index = self.widen_for(value)
         self.counts[index] += 1
 
+    def add_all(self, values: list[float], first: int, end: int) -> None:
+        """Add `values[first:end]`."""
+        counts, first_bin, bins = self.counts, self.first_bin, len(self.counts)
+        for position in range(first, end):
+            index = (float_bits(values[position]) >> DROPPED_BITS) - first_bin
+            if 0 <= index < bins:
+                counts[index] += 1
+            else:
+                self.add(values[position])
+                first_bin, bins = self.first_bin, len(counts)
+
     @interpreted
     def widen_for(self, value: float) -> int:
         if not 0 < value < math.inf:
             raise SojournError(f"A LogHistogram counts finite values from 0, not {value!r}.")
-        number = float_bits(value) >> DROPPED_BITS
+        number = max(1, float_bits(value) >> DROPPED_BITS)  # bin 0 would take in the zeros
         old = as_array(self.counts, np.int64)
         old_first = self.first_bin if len(old) else number
-        first = max(0, number - MARGIN) if number <= old_first else old_first
+        first = max(1, number - MARGIN) if number <= old_first else old_first
         end = number + MARGIN if number >= old_first + len(old) else old_first + len(old)
         counts = np.zeros(min(end, float_bits(math.inf) >> DROPPED_BITS) - first, dtype=np.int64)
         counts[old_first - first :][: len(old)] = old

@@ -4,7 +4,7 @@ from math import inf
 from typing import cast
 
 from ..eventlists.base import Event, EventList
-from ..foundation.compilable import Compilable, Routine, Subject, interpreted
+from ..foundation.compilable import Compilable, Routine, Subject, interpreted, seldom
 from ..foundation.errors import SojournError
 from ..foundation.pool import Pool
 from .clock import Clock
@@ -145,6 +145,7 @@ class Scheduler(Compilable):
             return self.notices[slot]
         return None
 
+    @seldom
     def give_slot(self, notice: Notice) -> None:
         if len(self.notices) == SLOTS:
             raise SojournError("More than 134 million events are pending; the model schedules without bound.")

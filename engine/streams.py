@@ -45,8 +45,18 @@ class Stream(Compilable):
         self.position = position + 1
         return self.block[position]
 
-    @interpreted
+    def ready(self) -> int:
+        """How many numbers lie in `block` from `position` on: at least one. For readers in bulk."""
+        if self.position == len(self.block):
+            self.refill()
+            self.position = 0
+        return len(self.block) - self.position
+
     def refill(self) -> None:
+        self.take_from_supply()
+
+    @interpreted
+    def take_from_supply(self) -> None:
         numbers = np.asarray(self.supply(self.block_size), dtype=np.float64)
         if numbers.ndim != 1 or len(numbers) == 0:
             raise SojournError("A stream has run out of numbers.")

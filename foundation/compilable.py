@@ -59,6 +59,12 @@ def interpreted(method: F) -> F:
     return method
 
 
+def seldom(method: F) -> F:
+    """Mark a method that is seldom called, so that the compiler keeps it out of its callers' way."""
+    vars(method)["is_seldom"] = True
+    return method
+
+
 def entry_point(method: F) -> F:
     """Mark a method through which Python enters the machine code, once its object is compiled."""
     vars(method)["is_entry_point"] = True
@@ -97,6 +103,16 @@ _pack_float, _unpack_int = struct.Struct("d").pack, struct.Struct("q").unpack
 def float_bits(value: float) -> int:
     """The 64 bits of a float as an integer: sign, then exponent, then fraction."""
     return _unpack_int(_pack_float(value))[0]
+
+
+def wrapping_add(first: int, second: int) -> int:
+    """The sum as 64 bits hold it, for random number generators and hashes."""
+    return (first + second + (1 << 63)) % (1 << 64) - (1 << 63)
+
+
+def is_compiled() -> bool:
+    """True in compiled code."""
+    return False
 
 
 def pick(condition: bool, if_true: T, if_false: T) -> T:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.streams import Floats, Stream, Supply, generator, recorded
+from ..engine.ziggurat import ExponentialStream
 from ..foundation.errors import SojournError
 from .spec.arrivals import ArrivalProcess
-from .spec.distributions import Distribution
+from .spec.distributions import Distribution, Exponential
 from .spec.model import Model, Source
 from .ticks import Lattice, Ticks, lattice_of
 
@@ -76,10 +77,22 @@ class Inputs:
         )
 
     def times(self, name: str, distribution: Distribution | ArrivalProcess) -> Stream:
-        return Stream(self.ticks.times(self._draws(name, distribution), _lattice(distribution)))
+        return self._stream(name, distribution, self.ticks.times)
 
     def sizes(self, name: str, distribution: Distribution) -> Stream:
-        return Stream(self.ticks.sizes(self._draws(name, distribution), _lattice(distribution)))
+        return self._stream(name, distribution, self.ticks.sizes)
+
+    def _stream(
+        self, name: str, distribution: Distribution | ArrivalProcess, in_ticks: Callable[..., Supply]
+    ) -> Stream:
+        if (
+            isinstance(distribution, Exponential)
+            and not self.ticks.is_exact
+            and _is_light_tailed(distribution)
+        ):
+            self.is_random = True
+            return ExponentialStream(generator(self.seed, name), distribution.mean)
+        return Stream(in_ticks(self._draws(name, distribution), _lattice(distribution)))
 
     def chances(self, name: str) -> Stream:
         """Uniform on [0, 1)."""
@@ -94,7 +107,7 @@ class Inputs:
         return Stream(_in_batches(gaps.supply, self._draws(f"batches of {source.name}", source.batch)))
 
     def recorded(self, column: str) -> Stream | None:
-        """A column of the trace. One more value follows its last, so that a reader may look ahead."""
+        """A column of the trace."""
         values = getattr(self.trace, column)
         if values is None:
             return None
@@ -102,7 +115,7 @@ class Inputs:
         if column in self._recorded:
             convert = self.ticks.sizes if column == "services" else self.ticks.times
             supply = convert(supply, self._recorded[column])
-        return Stream(lambda count: block if len(block := supply(count)) else np.array([math.inf]))
+        return Stream(supply)
 
     @property
     def start_time(self) -> float:

@@ -6,11 +6,12 @@ import numpy as np
 
 from ..engine.counters import Tally, TimeAverage
 from ..engine.percentiles import Bins, LogHistogram
-from ..foundation.compilable import Compilable, as_array, interpreted, load
+from ..foundation.compilable import Compilable, as_array, entry_point, interpreted, load, seldom
 from ..foundation.errors import SojournError
 from .jobs import OUTCOMES
 from .measurement import Measurement, Sample
 
+TALLIED_AT_ONCE = 256
 MOST_PRESENT = 2_000_000  # in a generated run; a replay is bounded by its trace
 
 
@@ -44,6 +45,10 @@ class JobCounters(Compilable):
     present_servers: TimeAverage  # on duty, or finishing a job after their shift
     riders: TimeAverage  # jobs served in a bulk, besides the first of each
 
+    # Values gather here and are tallied a few hundred at a time, which is several times quicker than singly.
+    new_waits: list[float]
+    new_responses: list[float]
+    new_service_times: list[float]
     # A replay keeps every value, for exact percentiles.
     keeps_values: bool
     wait_values: list[float]
@@ -57,6 +62,7 @@ class JobCounters(Compilable):
         self.losses = [0] * len(OUTCOMES)
         self.keeps_values = self.has_deadlines = False
         self.wait_values, self.response_values = [], []
+        self.new_waits, self.new_responses, self.new_service_times = [], [], []
         self.busy_since = 0.0
         self.reset(0.0)
 
@@ -81,14 +87,36 @@ class JobCounters(Compilable):
         self.left_by_departures[left_behind] += 1
 
     def count_completion(self, wait: float, response: float, service_time: float) -> None:
-        self.waits.add(wait)
-        self.responses.add(response)
-        self.wait_histogram.add(wait)
-        self.response_histogram.add(response)
-        self.service_total += service_time
+        self.new_waits.append(wait)
+        self.new_responses.append(response)
+        self.new_service_times.append(service_time)
+        if len(self.new_waits) == TALLIED_AT_ONCE:
+            self.tally_new_values()
+
+    @seldom
+    @entry_point
+    def tally_new_values(self) -> None:
+        self.tally(self.new_waits, self.new_responses, self.new_service_times, 0, len(self.new_waits))
+        self.new_waits.clear()
+        self.new_responses.clear()
+        self.new_service_times.clear()
+
+    @seldom
+    def tally(
+        self, waits: list[float], responses: list[float], service_times: list[float], first: int, end: int
+    ) -> None:
+        self.waits.add_all(waits, first, end)
+        self.responses.add_all(responses, first, end)
+        self.wait_histogram.add_all(waits, first, end)
+        self.response_histogram.add_all(responses, first, end)
+        total = self.service_total
+        for index in range(first, end):
+            total += service_times[index]
+        self.service_total = total
         if self.keeps_values:
-            self.wait_values.append(wait)
-            self.response_values.append(response)
+            for index in range(first, end):
+                self.wait_values.append(waits[index])
+                self.response_values.append(responses[index])
 
     def count_loss(self, outcome: int, wait: float) -> None:
         self.losses[outcome] += 1
@@ -106,7 +134,7 @@ class JobCounters(Compilable):
         for counts in (self.found_by_arrivals, self.left_by_departures, self.losses):
             load(counts, np.zeros(len(counts), dtype=np.int64))
         for values in (self.wait_values, self.response_values):
-            load(values, np.zeros(0))
+            load(values, np.zeros(0))  # not cleared: a measurement may hold the old ones
         for counter in (self.waits, self.responses, self.wait_histogram, self.response_histogram):
             counter.reset()
         for level in (self.working_servers, self.present_servers, self.riders):
@@ -118,6 +146,7 @@ class JobCounters(Compilable):
     def harvest(self, now: float, present: int) -> Measurement:
         """What has been counted since the last harvest."""
         self.count_time(now, present)
+        self.tally_new_values()
         kept = [
             as_array(values) if self.keeps_values else None
             for values in (self.wait_values, self.response_values)

@@ -5,7 +5,7 @@ from math import nan
 import numpy as np
 from numpy.typing import NDArray
 
-from ..foundation.compilable import Compilable, as_array
+from ..foundation.compilable import Compilable, as_array, seldom
 from .jobs import COMPLETED, IN_SYSTEM, Job
 
 WHOLE_COLUMNS = ("job", "job_class", "station", "server", "outcome")
@@ -34,6 +34,7 @@ class JobLog(Compilable):
         for name in (*WHOLE_COLUMNS, *TIME_COLUMNS, "size"):
             setattr(self, name, [])
 
+    @seldom
     def add_row(self, job: int, job_class: int, station: int, arrival: float, size: float) -> int:
         self.job.append(job)
         self.job_class.append(job_class)

@@ -6,6 +6,7 @@ A job starts when it has arrived and the job before it has ended:
 
 which is Lindley's recursion, W(n+1) = max(0, W(n) + S(n) - A(n+1)), in times instead of differences.
 This form does the very same arithmetic as the event routines, and so agrees with them bit for bit.
+The recursion is `recur`. All the rest feeds the statistical counters, which costs far more.
 """
 
 from __future__ import annotations
@@ -15,13 +16,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..engine.streams import Stream
-from ..foundation.compilable import Compilable, as_array, entry_point, interpreted, load, pick
+from ..foundation.compilable import Compilable, as_array, entry_point, float_bits, interpreted, load, seldom
 from .job_counters import JobCounters, too_many_present
 from .job_log import JobLog
 from .jobs import COMPLETED
 from .measurement import Measurement
 
-BLOCK = 256  # jobs; each pass over a block finds it still in the processor's first cache
+BLOCK = 256  # jobs; each pass over a block finds it still in the processor's cache
+TIME_RINGS = ("arrival_times", "end_times", "waits", "responses", "service_times")
+KEY_RINGS = ("arrival_keys", "departure_keys")
 
 
 class LindleyQueue(Compilable):
@@ -31,16 +34,21 @@ class LindleyQueue(Compilable):
     speed: float
     most_present: int
 
-    next_arrival: float
+    last_arrival: float
     last_end: float
     arrived: int
     departed: int
-    # Job n, from its arrival until it departs, is at n & mask in these.
-    arrival_times: list[float]
-    start_times: list[float]
-    end_times: list[float]
-    job_sizes: list[float]
+    present_before: int  # at the last harvest
+    # Rings: job n, from its arrival until it departs, is at n & mask.
     mask: int
+    arrival_times: list[float]
+    end_times: list[float]
+    waits: list[float]
+    responses: list[float]
+    service_times: list[float]
+    # The times again, as integers that order the same way. Those compare in half the time.
+    arrival_keys: list[int]
+    departure_keys: list[int]
 
     counters: JobCounters
     log: JobLog
@@ -50,72 +58,87 @@ class LindleyQueue(Compilable):
     ) -> None:
         self.arrivals, self.are_gaps, self.sizes, self.speed = arrivals, are_gaps, sizes, speed
         self.most_present = most_present
-        self.next_arrival = arrivals.draw()
-        self.last_end = 0.0
-        self.arrived = self.departed = 0
+        self.last_arrival = self.last_end = 0.0
+        self.arrived = self.departed = self.present_before = 0
         self.mask = 2 * BLOCK - 1
-        self.arrival_times, self.start_times, self.end_times, self.job_sizes = (
-            [0.0] * (self.mask + 1) for _ in range(4)
-        )
+        for name in (*TIME_RINGS, *KEY_RINGS):
+            setattr(self, name, [0] * (self.mask + 1))
         self.counters = JobCounters()
         self.log = JobLog()
 
     @entry_point
-    def advance(self, last_job: int, until: float) -> None:
-        """Up to the arrival of job `last_job`, or the last arrival by `until`."""
-        while self.arrived < last_job and self.next_arrival <= until:
+    def advance(self, last_job: int, until: float) -> bool:
+        """Up to the arrival of job `last_job`. False if the next arrival is after `until`."""
+        while self.arrived < last_job:
             if self.arrived - self.departed + BLOCK > min(self.mask, len(self.counters.time_with) - 1):
                 self.make_room()
-            first, departed = self.arrived, self.departed
-            self.recur(min(first + BLOCK, last_job), until)
+            first, departed, previous_end = self.arrived, self.departed, self.last_end
+            count = self.recur(min(BLOCK, last_job - first, self.arrivals.ready(), self.sizes.ready()), until)
+            if count == 0:
+                return False
+            if self.log.is_on:
+                self.write_log(first, previous_end)
+            self.arrivals.position += count
+            self.sizes.position += count
             self.count_number_present(first)
             self.count_completions(departed)
-            if self.log.is_on:
-                self.write_log(first)
             if self.arrived - self.departed > self.most_present:
                 self.refuse_growth()
+        return True
 
-    def recur(self, last_job: int, until: float) -> None:
-        job, arrival, end = self.arrived, self.next_arrival, self.last_end
-        while job < last_job and arrival <= until:
-            size = self.sizes.draw()
+    def recur(self, most: int, until: float) -> int:
+        """Returns how many jobs arrived."""
+        arrival, end = self.last_arrival, self.last_end
+        count = 0
+        next_arrival = self.arrival_after(arrival, count)
+        while next_arrival <= until:
+            arrival = next_arrival
+            service_time = self.sizes.block[self.sizes.position + count] / self.speed
+
             start = arrival if arrival > end else end
-            end = start + size / self.speed
+            end = start + service_time
 
-            slot = job & self.mask
-            self.arrival_times[slot] = arrival
-            self.start_times[slot] = start
-            self.end_times[slot] = end
-            self.job_sizes[slot] = size
-            job += 1
-            arrival = self.arrivals.draw() + (arrival if self.are_gaps else 0.0)
-        self.arrived, self.next_arrival, self.last_end = job, arrival, end
+            slot = (self.arrived + count) & self.mask
+            self.arrival_times[slot], self.end_times[slot] = arrival, end
+            self.waits[slot], self.responses[slot] = start - arrival, end - arrival
+            self.service_times[slot] = service_time
+            # At one instant completions come first, but a job that takes no time starts after the arrivals.
+            self.arrival_keys[slot], self.departure_keys[slot] = (
+                float_bits(arrival),
+                float_bits(end) - (end > start),
+            )
+            count += 1
+            if count == most:
+                break
+            next_arrival = self.arrival_after(arrival, count)
+        self.arrived += count
+        self.last_arrival, self.last_end = arrival, end
+        return count
+
+    def arrival_after(self, previous: float, count: int) -> float:
+        return self.arrivals.block[self.arrivals.position + count] + (previous if self.are_gaps else 0.0)
 
     def count_number_present(self, arriving: int) -> None:
-        """Merge the new arrivals with the departures among them. Which is next is a coin toss, so no branch."""
-        counters, mask = self.counters, self.mask
+        """Merge the new arrivals with the departures among them. The order is a coin toss, so no branch."""
+        counters, mask, arrived = self.counters, self.mask, self.arrived
         departing, last_change = self.departed, counters.last_change
-        while arriving < self.arrived:
+        while arriving < arrived:
+            departs = self.departure_keys[departing & mask] < self.arrival_keys[arriving & mask]
             arrival, end = self.arrival_times[arriving & mask], self.end_times[departing & mask]
-            departs = end < arrival
-            if end == arrival:  # completions come first, but servers choose only after the arrivals
-                departs = self.start_times[departing & mask] < end
-            now = pick(departs, end, arrival)
-            present = arriving - departing
-            counters.time_with[present] += now - last_change
-            counters.found_by_arrivals[present] += 1 - departs
-            counters.left_by_departures[present - departs] += departs
+            now = end if end < arrival else arrival
+            counters.time_with[arriving - departing] += now - last_change
+            counters.found_by_arrivals[arriving - departing] += 1 - departs
             last_change = now
             departing += departs
-            arriving += 1 - departs
+            arriving = arriving + 1 - departs
         self.departed, counters.last_change = departing, last_change
 
     def count_completions(self, first: int) -> None:
-        for job in range(first, self.departed):
-            slot = job & self.mask
-            arrival = self.arrival_times[slot]
-            wait, response = self.start_times[slot] - arrival, self.end_times[slot] - arrival
-            self.counters.count_completion(wait, response, self.job_sizes[slot] / self.speed)
+        while first < self.departed:  # twice, where they go round the end of the rings
+            slot = first & self.mask
+            count = min(self.departed - first, self.mask + 1 - slot)
+            self.counters.tally(self.waits, self.responses, self.service_times, slot, slot + count)
+            first += count
 
     @entry_point
     def depart_until(self, until: float) -> None:
@@ -124,19 +147,19 @@ class LindleyQueue(Compilable):
         while self.departed < self.arrived and self.end_times[self.departed & self.mask] <= until:
             self.counters.count_time(self.end_times[self.departed & self.mask], self.arrived - self.departed)
             self.departed += 1
-            self.counters.count_departure(self.arrived - self.departed)
         self.count_completions(first)
 
-    def write_log(self, first: int) -> None:
+    @seldom
+    def write_log(self, first: int, previous_end: float) -> None:
         log = self.log
         for job in range(first, self.arrived):
             slot = job & self.mask
-            row = log.add_row(job + 1, 0, 0, self.arrival_times[slot], self.job_sizes[slot])
-            log.start[row] = self.start_times[slot]
+            size = self.sizes.block[self.sizes.position + job - first]
+            row = log.add_row(job + 1, 0, 0, self.arrival_times[slot], size)
+            log.start[row] = max(self.arrival_times[slot], previous_end)
             log.server[row] = 1
-            log.note_end(
-                row, COMPLETED, self.end_times[slot], self.start_times[slot] - self.arrival_times[slot]
-            )
+            previous_end = self.end_times[slot]
+            log.note_end(row, COMPLETED, previous_end, self.waits[slot])
 
     @interpreted
     def make_room(self) -> None:
@@ -145,8 +168,9 @@ class LindleyQueue(Compilable):
             self.counters.make_room(needed)
         if needed > self.mask:
             # Laid twice end to end, each ring has every job where the longer mask will look for it.
-            for ring in (self.arrival_times, self.start_times, self.end_times, self.job_sizes):
-                load(ring, np.tile(as_array(ring), 2))
+            for name in (*TIME_RINGS, *KEY_RINGS):
+                ring = getattr(self, name)
+                load(ring, np.tile(as_array(ring, np.int64 if name in KEY_RINGS else np.float64), 2))
             self.mask = 2 * self.mask + 1
 
     @interpreted
@@ -154,14 +178,15 @@ class LindleyQueue(Compilable):
         raise too_many_present()
 
     def harvest(self, now: float) -> Measurement:
-        """The server works just when somebody is present, and each arrival to nobody starts a busy period."""
-        measured = self.counters.harvest(now, self.arrived - self.departed)
-        busy = measured.time_with.total - measured.time_with.at(0)
-        periods = int(measured.found_by_arrivals.at(0))
-        return replace(
-            measured,
-            busy_periods=periods,
-            working_time=busy,
-            time_in_service=busy,
-            server_time=measured.time_with.total,
-        )
+        """Several counters need no counting here, since they follow from the others."""
+        present, found = self.arrived - self.departed, as_array(self.counters.found_by_arrivals, np.int64)
+        # The number present moves by ones, so it steps down to n as often as it steps up from n,
+        # but for the levels between where it began and where it is now.
+        levels = np.arange(len(found))
+        load(self.counters.left_by_departures, found + (levels >= present) - (levels >= self.present_before))
+        self.present_before = present
+        self.counters.busy_periods = int(found[0])
+        measured = self.counters.harvest(now, present)
+        duration = measured.time_with.total
+        busy = duration - measured.time_with.at(0)
+        return replace(measured, working_time=busy, time_in_service=busy, server_time=duration)

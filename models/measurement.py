@@ -93,7 +93,7 @@ class Measurement:
         time = ticks.to_time
         duration = self.time_with.total
         completed = self.waits.tally.count
-        waited = self.waits.tally.running_mean * completed
+        waited = self.waits.tally.sum
         area = float((self.time_with.amounts * self.time_with.numbers).sum())
         empty = self.time_with.at(0)
         if math.isnan(self.time_in_service):  # by Little's law, from the jobs that have left
@@ -103,7 +103,7 @@ class Measurement:
             queue_area = queue_area if queue_area > 1e-11 * area else 0.0  # what is left is rounding
         return {
             "mean_wait": (time(waited), completed),
-            "mean_response": (time(self.responses.tally.running_mean * completed), completed),
+            "mean_response": (time(self.responses.tally.sum), completed),
             "mean_service": (time(self.service_total), completed),
             "mean_in_system": (time(area), time(duration)),
             "mean_in_queue": (time(queue_area), time(duration)),

@@ -208,9 +208,10 @@ class LindleyRun(Run):
         return max(self._rested_at, self.queue.counters.last_change)
 
     def _advance(self, job: int, time: float) -> None:
-        while self.arrived < job and self.queue.next_arrival <= time:
+        goes_on = True
+        while goes_on and self.arrived < job:
             stretch = self.JOBS_BETWEEN_LOOKS[hasattr(self.queue, "_native_view_of")]
-            self.queue.advance(min(job, self.arrived + stretch), time)
+            goes_on = self.queue.advance(min(job, self.arrived + stretch), time)
             self.on_look()
 
     def advance_to_job(self, job: int) -> None:

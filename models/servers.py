@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..engine.scheduler import NO_TICKET
 from ..engine.sets import Ranked, RankedSet
-from ..foundation.compilable import event_routine
+from ..foundation.compilable import event_routine, seldom
 from ..foundation.pool import Pool
 from .disciplines.line import Line
 from .instant import CHOICE, COMPLETION
@@ -176,6 +176,7 @@ class ServerStation(Station):
             behaviour.on_leaving_line(job)
         self.leave(job)
 
+    @seldom
     def add_server(self) -> None:
         """Servers are made when first needed, so that a million of them, or no limit, costs nothing."""
         server = self.new_servers.take()

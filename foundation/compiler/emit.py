@@ -220,7 +220,8 @@ class Emitter:
         """Memory.answer is the other end."""
         builder, module = self.builder, self.builder.module
         words = max(2, sum(map(shapes.words_in, parameters)))
-        buffer = builder.bitcast(cgutils.alloca_once(builder, INT64, size=words), POINTER)
+        with builder.goto_entry_block():
+            buffer = builder.bitcast(builder.alloca(ir.ArrayType(INT64, words)), POINTER)
         offset = 0
         for shape, value in zip(parameters, values, strict=True):
             self.store(self.at(buffer, offset), value, shape, "call")

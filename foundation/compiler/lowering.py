@@ -102,6 +102,10 @@ def _primitive(emit: Emitter, function: Any, arguments: list[tuple[Any, Any]], r
         return arguments[1][0]
     if function is compilable.float_bits:
         return builder.bitcast(context.cast(builder, *arguments[0], types.float64), INT64)
+    if function is compilable.wrapping_add:  # Numba's own + promises the optimiser that it never overflows
+        return builder.add(*(context.cast(builder, *each, types.int64) for each in arguments))
+    if function is compilable.is_compiled:
+        return cgutils.true_bit
     if function is compilable.pick:
         choice = builder.select(
             arguments[0][0], *(context.cast(builder, *each, result) for each in arguments[1:])

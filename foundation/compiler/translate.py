@@ -29,7 +29,7 @@ from .program import Program, is_checked
 from .shapes import ObjectOf
 from .typing_rules import Global, ObjectType, Refusal, declared, numba_type
 
-INLINING_THRESHOLD = 600  # LLVM's default of 250 leaves calls in the event routines
+INLINING_THRESHOLD = 3000  # LLVM's default of 250 leaves calls in the event routines
 PASSES = (
     *(untyped_passes.TranslateByteCode, untyped_passes.FixupArgs, untyped_passes.IRProcessing),
     *(refusals.RefuseSyntax, untyped_passes.GenericRewrites, untyped_passes.ReconstructSSA),
@@ -49,11 +49,11 @@ class _Pipeline(compiler.CompilerBase):
 
 class _Unoptimised(codegen.JITCodeLibrary):
     def add_ir_module(self, module: Any) -> None:
+        is_seldom = "is_seldom" in vars(under_way[-1].unit.function)
+        attribute = "noinline" if is_seldom else f'"function-inline-threshold"="{INLINING_THRESHOLD}"'
         for function in module.functions:
-            if (
-                not function.is_declaration
-            ):  # llvmlite does not know this attribute, and has no other way to it
-                set.add(function.attributes, f'"function-inline-threshold"="{INLINING_THRESHOLD}"')
+            if not function.is_declaration:
+                set.add(function.attributes, attribute)  # past llvmlite's list of the attributes it knows
         super().add_ir_module(module)
 
     def _optimize_functions(self, module: Any) -> None:
@@ -128,6 +128,7 @@ def _translate_unit(translation: Translation, unit: Unit, name: str) -> Any:
     flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.nrt = False
+    flags.error_model = "python" if unit.checked else "numpy"  # whether division checks for zero
     library = _Unoptimised(context.codegen(), name)
     parameters = tuple(numba_type(shape) for shape in unit.parameters)
     translation.current = unit
@@ -167,7 +168,7 @@ def _optimise(module: Any) -> tuple[bytes, bool]:
             each.linkage = "internal"
     machine = target_machine()
     options = llvm.create_pipeline_tuning_options(speed_level=3)
-    options.loop_unrolling = options.slp_vectorization = False
+    options.loop_unrolling, options.slp_vectorization = True, False
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     outside = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}

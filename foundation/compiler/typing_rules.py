@@ -22,7 +22,13 @@ T = TypeVar("T")
 COMPARISONS = {operator.lt: "lt", operator.gt: "gt", operator.le: "le", operator.ge: "ge"}
 COMPARISONS |= {operator.eq: "eq", operator.ne: "ne"}
 MIRRORED = {"lt": "gt", "gt": "lt", "le": "ge", "ge": "le", "eq": "eq", "ne": "ne"}
-PRIMITIVES = (compilable.float_bits, compilable.pick, compilable.prefetch, compilable.prefetch_item, cast)
+PRIMITIVES: tuple[Any, ...] = (
+    compilable.float_bits,
+    compilable.wrapping_add,
+    compilable.is_compiled,
+    compilable.pick,
+)
+PRIMITIVES += (compilable.prefetch, compilable.prefetch_item, cast)
 
 
 class Refusal(errors.TypingError):
@@ -167,6 +173,10 @@ class FunctionValueType(OurCallable):
         match self.function, arguments:
             case compilable.float_bits, [types.Float() | types.Integer()]:
                 return types.int64
+            case compilable.wrapping_add, [types.Integer(), types.Integer()]:
+                return types.int64
+            case compilable.is_compiled, []:
+                return types.boolean
             case compilable.pick, [types.Boolean(), first, second] if context.unify_pairs(first, second):
                 return context.unify_pairs(first, second)
             case (compilable.prefetch, [ObjectType()]) | (

@@ -232,3 +232,8 @@ def parse_arrivals(given: Any) -> Arrivals:
         if name == "repeated" and len(value.plain) == 1 and "gaps" not in value.pairs:
             value = Call(name, [], {"gaps": value.plain[0], **value.pairs})
         return build(name, PROCESS_FORMS[name], value)
+
+
+def distribution(text: Any) -> Arrivals:
+    """A distribution or arrival process from its description, such as "exp(mean=2)"."""
+    return parse_arrivals(text)
