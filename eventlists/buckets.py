@@ -73,7 +73,7 @@ class Buckets(Compilable):
         self.spare_chunks.append(len(self.owners))
         self.owners.append(0)
         self.end_below.append(EMPTY)
-        for _ in range(CHUNK):
+        while len(self.slots) < CHUNK * len(self.owners):
             self.slots.append(filler)
 
     def remove(self, event: Event) -> None:
@@ -99,11 +99,14 @@ class Buckets(Compilable):
             end = self.end_below[chunk]
 
     # A large queue spends its time waiting for memory, unless it asks ahead: first for a bucket's top
-    # chunk, and a little later for the events in it.
+    # chunks, one after the other, and a little later for the events in them.
 
-    def prefetch_chunk(self, bucket: int) -> None:
-        prefetch_item(self.slots, self.ends[bucket] - 1)
-        prefetch_item(self.end_below, chunk_of(self.ends[bucket] - 1))
+    def prefetch_chunk(self, bucket: int, depth: int) -> None:
+        end = self.ends[bucket]
+        for _ in range(depth):
+            end = self.end_below[chunk_of(max(end - 1, 0))]
+        prefetch_item(self.slots, end - 1)
+        prefetch_item(self.end_below, chunk_of(end - 1))
 
     def prefetch_events(self, bucket: int) -> None:
         end = self.ends[bucket]

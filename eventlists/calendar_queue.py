@@ -6,16 +6,16 @@ Invariant: `today` holds every event before the end of the current day. Any othe
 Costs: O(1) amortised while a day holds a few events, and O(log n) amortised at worst.
 
 Brown keeps every page sorted, which is O(n) an operation once events crowd into one day. Here a page stays
-unsorted until its day comes, and then goes into a small heap.
+unsorted until its day comes, and then goes to the front, which is O(log n) however crowded.
 """
 
 from typing import Any
 
 from .base import Event, EventList
 from .buckets import Batch, Buckets, bucket_picture, scale_for, span_label
-from .heap4 import FourAryHeap
+from .front import Front
 
-EVENTS_A_DAY = 4  # the aim, near the front of the queue
+EVENTS_A_DAY = 6  # the aim, near the front of the queue
 CROWDED = 8 * EVENTS_A_DAY
 FEWEST_DAYS = 4
 SAMPLE = 64
@@ -23,7 +23,7 @@ LAST_DAY = 2.0**52  # any later day counts as this one, so that its number fits 
 
 
 class CalendarQueue(EventList):
-    today: FourAryHeap
+    today: Front
     pages: Buckets  # as many as the year has days, which is a power of two
     batch: Batch
     origin: float  # when day 0 begins
@@ -34,7 +34,7 @@ class CalendarQueue(EventList):
     waste: int  # steps since then that a better length of day might have saved
 
     def __init__(self) -> None:
-        self.today = FourAryHeap()
+        self.today = Front()
         self.pages = Buckets(FEWEST_DAYS)
         self.batch = Batch()
         self.origin = 0.0
@@ -86,7 +86,8 @@ class CalendarQueue(EventList):
 
     def turn_page(self) -> None:
         self.day += 1
-        self.pages.prefetch_chunk(self.page_of(self.day + 4))
+        self.pages.prefetch_chunk(self.page_of(self.day + 6), 0)
+        self.pages.prefetch_chunk(self.page_of(self.day + 4), 1)
         self.pages.prefetch_events(self.page_of(self.day + 2))
         events = self.batch.events
         self.pages.empty_into(self.page_of(self.day), events)
@@ -109,7 +110,7 @@ class CalendarQueue(EventList):
         self.origin = self.batch.earliest
         self.choose_scale()
         days = FEWEST_DAYS
-        while days * EVENTS_A_DAY < 2 * self.size:
+        while days * EVENTS_A_DAY < self.size:
             days *= 2
         self.pages.set_count(days)
         self.day = 0
@@ -143,9 +144,7 @@ class CalendarQueue(EventList):
                 assert day > self.day and self.page_of(day) == page, "an event is on the wrong page"
 
     def picture(self) -> dict[str, Any]:
-        today = bucket_picture(
-            span_label(self.origin, self.scale, self.day), sorted(self.today.contents()), True
-        )
+        today = bucket_picture(span_label(self.origin, self.scale, self.day), self.today.contents(), True)
         year = [
             bucket_picture(span_label(self.origin, self.scale, day), self.pages.contents(self.page_of(day)))
             for day in range(self.day + 1, self.day + 1 + len(self.pages))

@@ -38,10 +38,9 @@ class FourAryHeap(EventList):
         return self.end - ROOT
 
     def insert(self, event: Event) -> None:
-        if self.end == len(self.times):
-            for _ in range(4):
-                self.times.append(math.inf)
-                self.events.append(event)
+        while len(self.times) <= self.end | 3:  # room for the whole group of siblings
+            self.times.append(math.inf)
+            self.events.append(event)
         self.end += 1
         self.sift_up(event, event.time, self.end - 1)
 

@@ -6,7 +6,7 @@ where alone events are put in order.
 Invariant: the bottom is earlier than the lowest rung, each rung than the one above, and all than the top.
 Costs: O(1) amortised for most distributions of time, and O(log n) amortised at worst.
 
-The paper's bottom is a sorted list. Here it is a heap, because tied events cannot be spread.
+The paper's bottom is a sorted list. Here it overflows into a heap, because tied events cannot be spread.
 """
 
 from __future__ import annotations
@@ -17,12 +17,12 @@ from typing import Any
 from ..foundation.compilable import Compilable
 from .base import Event, EventList
 from .buckets import Batch, Buckets, bucket_picture, scale_for, span_label
-from .heap4 import FourAryHeap
+from .front import Front
 
 TOP = 0  # the top is a bucket too; those of the rungs follow it
 MOST_RUNGS = 8
-EVENTS_A_BUCKET = 4
-THRESHOLD = 24  # more events than this are spread, and not sorted
+EVENTS_A_BUCKET = 6
+THRESHOLD = 32  # more events than this are spread, and not sorted
 
 
 class Rung(Compilable):
@@ -46,7 +46,7 @@ class LadderQueue(EventList):
     top_start: float  # events after this time go to the top
     rungs: list[Rung]  # the first `depth` are in use, and none of those is used up
     depth: int
-    bottom: FourAryHeap
+    bottom: Front
     bottom_limit: int
     batch: Batch
     size: int
@@ -56,7 +56,7 @@ class LadderQueue(EventList):
         self.top_start = -math.inf
         self.rungs = [Rung() for _ in range(MOST_RUNGS)]
         self.depth = 0
-        self.bottom = FourAryHeap()
+        self.bottom = Front()
         self.bottom_limit = 2 * THRESHOLD
         self.batch = Batch()
         self.size = 0
@@ -114,7 +114,7 @@ class LadderQueue(EventList):
         rung.current += 1
         if self.depth == 1 and rung.current + 1 < rung.count:  # lower rungs were filled a moment ago
             self.buckets.prefetch_events(bucket + 1)
-            self.buckets.prefetch_chunk(bucket + 2)
+            self.buckets.prefetch_chunk(bucket + 2, 0)
         if rung.current == rung.count:
             self.depth -= 1
             self.buckets.set_count(rung.base)
@@ -172,5 +172,5 @@ class LadderQueue(EventList):
                 for index in range(rung.count)
             ]
             rows.append({"label": f"Rung {level}", "buckets": buckets})
-        bottom = bucket_picture("in order", sorted(self.bottom.contents()), True)
+        bottom = bucket_picture("in order", self.bottom.contents(), True)
         return {"kind": "buckets", "rows": [*rows, {"label": "Bottom", "buckets": [bottom]}]}

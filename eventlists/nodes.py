@@ -51,19 +51,28 @@ class NodeStore(Compilable, Generic[N]):
         self.pool.give_back(node)
 
 
-class KeyNode(Event):
+class KeyNode(Compilable):
     """A search tree's node. It copies its event's time and order, so a search reads only nodes."""
 
+    time: float
+    order: int
     event: Event
 
     def __init__(self) -> None:
-        Event.__init__(self)
+        self.time = 0.0
+        self.order = 0
         self.event = UNUSED
 
     def hold(self, event: Event) -> None:
         self.event = event
         self.time = event.time
         self.order = event.order
+
+    def is_after(self, event: Event) -> bool:
+        event.count_comparisons(1)
+        if event.time == self.time:
+            return event.order < self.order
+        return event.time < self.time
 
 
 def check_search_tree(root: Any, size: int) -> list[Any]:
@@ -77,7 +86,7 @@ def check_search_tree(root: Any, size: int) -> list[Any]:
             node = node.left
         node = path.pop()
         assert (node.time, node.order) == (node.event.time, node.event.order), "a node's key is stale"
-        assert not nodes or nodes[-1] < node, "the nodes are out of order"
+        assert not nodes or nodes[-1].event < node.event, "the nodes are out of order"
         nodes.append(node)
         node = node.right
     assert len(nodes) == size, "the size is wrong"

@@ -103,7 +103,7 @@ class SplayTree(EventList):
         above_earlier = above_later = top
         node = self.root
         while node is not None:
-            if node.event is event or event < node:
+            if node.event is event or node.is_after(event):
                 if went_left:  # twice the same way: rotate, which is what shortens long paths
                     last_later.left = node.right
                     node.right = last_later

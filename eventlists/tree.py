@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..foundation.compilable import pick, prefetch
 from ..foundation.pool import Pool
 from .base import Event, EventList
 from .nodes import KeyNode, check_search_tree, tree_picture
@@ -18,23 +19,12 @@ class TreeNode(KeyNode):
     left: TreeNode | None
     right: TreeNode | None
     parent: TreeNode | None
-    height: int
+    lean: int  # how much taller its right subtree is than its left
 
     def __init__(self) -> None:
         KeyNode.__init__(self)
         self.left = self.right = self.parent = None
-        self.height = 1
-
-    def lean(self) -> int:
-        """How much taller the right subtree is than the left."""
-        return height(self.right) - height(self.left)
-
-    def update_height(self) -> None:
-        self.height = 1 + max(height(self.left), height(self.right))
-
-
-def height(node: TreeNode | None) -> int:
-    return 0 if node is None else node.height
+        self.lean = 0
 
 
 class AvlTree(EventList):
@@ -57,14 +47,16 @@ class AvlTree(EventList):
         below = self.root
         while below is not None:
             parent = below
-            goes_left = event < below
-            below = below.left if goes_left else below.right
+            prefetch(below.left)  # both children are on their way while we compare
+            prefetch(below.right)
+            goes_left = below.is_after(event)
+            below = pick(goes_left, below.left, below.right)
 
         node = self.nodes.take()
         node.hold(event)
         node.left = node.right = None
         node.parent = parent
-        node.height = 1
+        node.lean = 0
         if parent is None:
             self.root = node
         elif goes_left:
@@ -74,7 +66,7 @@ class AvlTree(EventList):
         if goes_left and parent is self.leftmost:
             self.leftmost = node
         self.size += 1
-        self.rebalance_from(parent)
+        self.after_growing(node)
 
     def first(self) -> Event:
         assert self.leftmost is not None
@@ -89,7 +81,7 @@ class AvlTree(EventList):
     def cancel(self, event: Event) -> None:
         node = self.root
         while node is not None and node.event is not event:
-            node = node.left if event < node else node.right
+            node = node.left if node.is_after(event) else node.right
         assert node is not None
         if node.left is not None and node.right is not None:
             # The next event in order moves here. Its own node has no left child, so that one can go.
@@ -105,10 +97,11 @@ class AvlTree(EventList):
         child = node.right if node.left is None else node.left
         if node is self.leftmost:
             self.leftmost = node.parent if child is None else child  # an only child is a leaf
+        was_left = node.parent is not None and node.parent.left is node
         self.replace(node, child)
         self.nodes.give_back(node)
         self.size -= 1
-        self.rebalance_from(node.parent)
+        self.after_shrinking(node.parent, was_left)
 
     def replace(self, old: TreeNode, new: TreeNode | None) -> None:
         """Hang `new` where `old` hangs."""
@@ -122,57 +115,71 @@ class AvlTree(EventList):
         if new is not None:
             new.parent = parent
 
-    def rebalance_from(self, node: TreeNode | None) -> None:
-        """Walk toward the root, until a subtree turns out as tall as it was."""
-        while node is not None:
-            height_before = node.height
-            lean = node.lean()
-            if lean > 1 and node.right is not None:
-                if node.right.lean() < 0:
-                    self.rotate_right(node.right)
-                node = self.rotate_left(node)
-            elif lean < -1 and node.left is not None:
-                if node.left.lean() > 0:
-                    self.rotate_left(node.left)
-                node = self.rotate_right(node)
-            else:
-                node.update_height()
-            if node.height == height_before:
+    def after_growing(self, node: TreeNode) -> None:
+        """The subtree at `node` is one taller. Walk up until some subtree is as tall as it was."""
+        while node.parent is not None:
+            parent = node.parent
+            parent.lean += pick(parent.left is node, -1, 1)
+            if abs(parent.lean) != 1:
+                self.rebalance(parent)
                 break
+            node = parent
+
+    def after_shrinking(self, node: TreeNode | None, on_left: bool) -> None:
+        """One of the subtrees of `node` is one shorter. Walk up likewise."""
+        while node is not None:
+            node.lean += pick(on_left, 1, -1)
+            node = self.rebalance(node)
+            if node.lean != 0:
+                break
+            on_left = node.parent is not None and node.parent.left is node
             node = node.parent
+
+    def rebalance(self, node: TreeNode) -> TreeNode:
+        """Gives the node that is then at the top of this subtree."""
+        if node.lean > 1 and node.right is not None:
+            if node.right.lean < 0:
+                self.rotate_right(node.right)
+            return self.rotate_left(node)
+        if node.lean < -1 and node.left is not None:
+            if node.left.lean > 0:
+                self.rotate_left(node.left)
+            return self.rotate_right(node)
+        return node
 
     def rotate_left(self, node: TreeNode) -> TreeNode:
         risen = node.right
         assert risen is not None
-        crossing = risen.left
-        node.right = crossing
+        node.right = risen.left
         risen.left = node
-        return self.finish_rotation(node, risen, crossing)
+        self.mend_parents(node, risen, node.right)
+        node.lean -= 1 + max(risen.lean, 0)
+        risen.lean -= 1 - min(node.lean, 0)
+        return risen
 
     def rotate_right(self, node: TreeNode) -> TreeNode:
         risen = node.left
         assert risen is not None
-        crossing = risen.right
-        node.left = crossing
+        node.left = risen.right
         risen.right = node
-        return self.finish_rotation(node, risen, crossing)
+        self.mend_parents(node, risen, node.left)
+        node.lean += 1 - min(risen.lean, 0)
+        risen.lean += 1 + max(node.lean, 0)
+        return risen
 
-    def finish_rotation(self, sunk: TreeNode, risen: TreeNode, crossing: TreeNode | None) -> TreeNode:
-        """Mend the parents and heights. `crossing` is the subtree that went from one node to the other."""
+    def mend_parents(self, sunk: TreeNode, risen: TreeNode, crossing: TreeNode | None) -> None:
+        """`crossing` is the subtree that the rotation moved from one node to the other."""
         self.replace(sunk, risen)
         sunk.parent = risen
         if crossing is not None:
             crossing.parent = sunk
-        sunk.update_height()
-        risen.update_height()
-        return risen
 
     def check(self) -> None:
         nodes = check_search_tree(self.root, self.size)
         assert self.leftmost is (nodes[0] if nodes else None), "the leftmost node is not the first"
         for node in nodes:
-            assert node.height == 1 + max(height(node.left), height(node.right)), "a height is wrong"
-            assert abs(node.lean()) <= 1, "a node is out of balance"
+            assert node.lean == height(node.right) - height(node.left), "a node's lean is wrong"
+            assert abs(node.lean) <= 1, "a node is out of balance"
             for child in (node.left, node.right):
                 assert child is None or child.parent is node, "a node has the wrong parent"
 
@@ -180,5 +187,14 @@ class AvlTree(EventList):
         return tree_picture(
             self.root,
             lambda node: (node.left, node.right),
-            lambda node: {"event": node.event, "note": f"height {node.height}"},
+            lambda node: {"event": node.event, "note": f"height {height(node)}"},
         )
+
+
+def height(node: TreeNode | None) -> int:
+    """Found by following the taller side down."""
+    levels = 0
+    while node is not None:
+        node = node.left if node.lean < 0 else node.right
+        levels += 1
+    return levels

@@ -1,0 +1,106 @@
+"""A recorded workload: the operations of a real simulation, done again on any list."""
+
+from __future__ import annotations
+
+import heapq
+import math
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..eventlists.base import EventList
+from ..eventlists.recording import CANCEL, FIRST, INSERT, RECORDS_A_WRITE, REMOVE_FIRST, read_records
+from ..foundation import progress
+from ..foundation.compilable import load
+from ..foundation.errors import SojournError, quoted
+from .workloads import Workload
+
+
+class Recording(NamedTuple):
+    records: NDArray[Any]
+    slots: NDArray[np.int64]  # which event each record is about; they are reused, as a scheduler's are
+    most_pending: int
+    fullest_step: int
+
+
+def load_recording(path: str | os.PathLike[str]) -> Recording:
+    """Compiled lists trust their caller, so a recording is first held to the scheduler's contract."""
+    records = read_records(path)
+    slots = np.zeros(len(records), np.int64)
+    pending: dict[tuple[float, int], int] = {}
+    keys: list[tuple[float, int]] = []  # a heap, from which those no longer pending are dropped late
+    spare: list[int] = []
+    now, fullest_step = -math.inf, 0
+    for start in range(0, len(records), RECORDS_A_WRITE):
+        progress.report("Reading the recording", start / len(records))
+        for step, (operation, time, order) in enumerate(records[start:][:RECORDS_A_WRITE].tolist(), start):
+            key = time, order
+            while keys and keys[0] not in pending:
+                heapq.heappop(keys)
+            if (
+                operation == INSERT
+                and now <= time
+                and math.isfinite(time)
+                and order >= 0
+                and key not in pending
+            ):
+                if not spare:
+                    spare.append(len(pending))
+                    fullest_step = step + 1
+                slots[step] = pending[key] = spare.pop()
+                heapq.heappush(keys, key)
+            elif (operation == CANCEL and key in pending) or (
+                operation == REMOVE_FIRST and keys[:1] == [key]
+            ):
+                slots[step] = slot = pending.pop(key)
+                spare.append(slot)
+                now = time if operation == REMOVE_FIRST else now
+            elif not (operation == FIRST and keys[:1] == [key]):
+                raise SojournError(
+                    f"Record {step + 1:,} of {quoted(path, 200)} is not something that a scheduler and a correct "
+                    "event list could do. The file is damaged; record it again."
+                )
+    return Recording(records, slots, len(pending) + len(spare), fullest_step)
+
+
+class Replay(Workload):
+    kinds: list[int]
+    slots: list[int]
+    times: list[float]
+    orders: list[int]
+    step: int
+    runs_once = True
+
+    def __init__(self, event_list: EventList, size: int, counts: bool) -> None:
+        super().__init__(event_list, size, counts)
+        self.kinds, self.slots, self.times, self.orders = [], [], [], []
+        self.step = self.filling_steps = self.warm_up_steps = 0
+
+    def supply(self, recording: Recording) -> None:  # type: ignore[override]
+        records = recording.records
+        self.make_events(self.size)
+        load(self.kinds, records["operation"])
+        load(self.times, records["time"])
+        load(self.orders, records["order"])
+        load(self.slots, recording.slots)
+        self.steps = len(records)
+        self.operations = int(np.count_nonzero(records["operation"] == INSERT))
+        self.fullest_step = recording.fullest_step
+
+    def take_steps(self, steps: int) -> None:
+        for step in range(self.step, self.step + steps):
+            kind = self.kinds[step]
+            if kind == INSERT:
+                event = self.events[self.slots[step]]
+                event.time = self.times[step]
+                event.order = self.orders[step]
+                self.event_list.insert(event)
+            elif kind == FIRST:
+                self.now = self.event_list.first().time
+            elif kind == REMOVE_FIRST:
+                self.remove_first()
+            else:
+                self.event_list.cancel(self.events[self.slots[step]])
+        self.step += steps
