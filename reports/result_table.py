@@ -8,6 +8,7 @@ from typing import Any
 from ..foundation.errors import printable
 from ..models.results import Figures, Metric, Result
 from .terminal import console, number, table
+from .theory_text import further_figures, which_result
 from .trace_text import agreement, how_it_was_read
 
 LABELS = {
@@ -49,6 +50,10 @@ def print_result(result: Result) -> None:
         if len(parts) > 1:
             out.print()
             out.print(_parts_table(title, parts))
+    if result.engine == "theory":
+        for part in further_figures(result, label):
+            out.print()
+            out.print(part)
     for line in _footnotes(result):
         out.print(printable(line), soft_wrap=True)
 
@@ -56,7 +61,7 @@ def print_result(result: Result) -> None:
 def heading(result: Result) -> Iterator[str]:
     yield from how_it_was_read(result.details.get("trace", {}))
     if result.engine == "theory":
-        yield f"Method: {result.details['theory']['method']}"
+        yield from which_result(result.details["theory"])
         return
     how = [f"{result.engine} engine", result.event_list and f"event list {result.event_list}"]
     yield ", ".join(part for part in (*how, result.seed is not None and f"seed {result.seed}") if part)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from copy import deepcopy
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -48,9 +50,14 @@ def solve(model: Model, *, at: float | None = None) -> Result:
 
 def exact_figures(model: Model) -> Result | None:
     """What `solve` gives, if that is exact and quick to find. It never raises for a valid model."""
+    return None if (solution := _quick_solution(model)) is None else _result(model, solution)
+
+
+@lru_cache(maxsize=1)  # the replications of a model ask again and again
+def _quick_solution(model: Model) -> Solution | None:
     try:
         with _working(_SECONDS_BESIDE_A_RUN):
-            return _result(model, solve_exactly(model))
+            return solve_exactly(model)
     except SojournError:
         return None
 
@@ -110,7 +117,7 @@ def _result(model: Model, solution: Solution) -> Result:
     figures = _figures(system)
     classes = by_name(solution.classes, [source.name for source in model.sources])
     stations = by_name(solution.stations, [station.name for station in model.stations])
-    theory = {"method": solution.method, "assumptions": solution.assumptions, **solution.further}
+    theory = {"method": solution.method, "assumptions": solution.assumptions, **deepcopy(solution.further)}
     theory.setdefault("approximations", {})
     lists = (each for part in (figures, *stations.values()) for each in part.number_in_system.values())
     if any(sum(each) < 1 - 1e-9 for each in lists):
