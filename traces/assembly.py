@@ -282,8 +282,8 @@ class _Assembly:
 
     def _not_comparable(self, role: str, other: str) -> SojournError:
         return SojournError(
-            f"The times in {listed([self.names[role], self.names[other]])} are not of one kind. Write both as "
-            "numbers or as timestamps; if only one has a zone, give --timezone for the other."
+            f"The times in {listed([self.names[role], self.names[other]])} are not of one kind. "
+            "Write both as numbers or as timestamps; if only one has a zone, give --timezone for the other."
         )
 
     def _warn_of_bare_numbers(self) -> None:

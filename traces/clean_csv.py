@@ -5,6 +5,7 @@ Nothing is forgiven here. At the first surprise `NotClean` is raised, and `delim
 
 import re
 
+import numpy as np
 import polars as pl
 
 from .delimited import sniff
@@ -113,5 +114,11 @@ def _typed_columns(
         raise NotClean
     if frame["\0blank"].any():
         frame = frame.filter(~frame["\0blank"])
-    # One column at a time into one block each, which NumPy can then share.
-    return pl.DataFrame([frame.drop_in_place(name).rechunk() for name in names])
+    return pl.DataFrame([_in_one_block(frame.drop_in_place(name)) for name in names])
+
+
+def _in_one_block(column: pl.Series) -> pl.Series:
+    """polars reads in pieces, and NumPy shares only a single block. NumPy's large pages join them faster."""
+    if column.dtype != pl.Float64 or column.has_nulls() or column.is_empty():
+        return column.rechunk()
+    return pl.Series(column.name, np.concatenate([piece.to_numpy() for piece in column.get_chunks()]))

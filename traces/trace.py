@@ -171,7 +171,7 @@ def _array(name: str, values: ArrayLike | None, dtype: type) -> NDArray[Any] | N
         given = np.asarray(values)
         if given.dtype.kind in "mM":
             raise SojournError(f"The {name} are dates or durations. Pass them to read_trace, in a dict.")
-        if given.ndim != 1 or given.dtype.kind == "c" or np.ma.is_masked(values):
+        if given.ndim != 1 or given.dtype.kind == "c" or np.any(getattr(values, "_mask", False)):
             raise ValueError
         return given.astype(dtype, order="C", copy=given.flags.writeable)
     except (TypeError, ValueError, OverflowError):

@@ -3,7 +3,20 @@
 import sojourn
 from sojourn.models.spec.model_files import model_from_dict
 
-DISCIPLINES = ["fifo", "lifo", "random", "sjf", "priority", "dynamic-priority", "edf", "wfq", "rr", "ps", "las", "srpt"]
+DISCIPLINES = [
+    "fifo",
+    "lifo",
+    "random",
+    "sjf",
+    "priority",
+    "dynamic-priority",
+    "edf",
+    "wfq",
+    "rr",
+    "ps",
+    "las",
+    "srpt",
+]
 DISCIPLINES += ["preemptive-lifo", "preemptive-sjf", "preemptive-priority"]
 
 
