@@ -111,7 +111,7 @@ class Simulation(Compilable):
         """Initialize, and compile if asked to. `run` and `step` call it."""
         if engine is not None and engine not in ENGINES:
             raise unknown_name("engine", engine, ENGINES)
-        if "_is_initialized" not in vars(self):
+        if not hasattr(self, "_is_initialized"):
             raise SojournError(f"{type(self).__name__}.__init__ must call super().__init__() first.")
         self.is_stopped = False
         if not self._is_initialized:

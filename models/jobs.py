@@ -47,7 +47,6 @@ class Job(Ranked):
     priority: float
     deadline: float
     own_size: float
-    own_patience: float  # from a trace
     # End to end.
     entry_time: float
     total_wait: float
@@ -66,26 +65,26 @@ class Job(Ranked):
     # The links of a waiting line, a bulk or a skew heap; it is in one at a time.
     next: Job | None
     previous: Job | None
-    # For the behaviours that need them.
-    patience: float
-    patience_timer: int
-    retries: int
-    destination: Station | None
-    push_out_claim: Claim | None
-    jockeying_claim: Claim | None
-    lag_at_arrival: float
+    # For the behaviours that need them. Not set in __init__: Python is slower with over 30 attributes.
+    own_patience: float = inf  # from a trace
+    patience: float = inf
+    patience_timer: int = 0
+    retries: int = 0
+    destination: Station | None = None
+    push_out_claim: Claim | None = None
+    jockeying_claim: Claim | None = None
+    lag_at_arrival: float = 0.0
 
     def __init__(self) -> None:
         super().__init__()
-        self.number = self.row = self.patience_timer = self.retries = 0
+        self.number = self.row = 0
         self.priority = self.own_size = self.size = self.remaining = 0.0
-        self.deadline = self.own_patience = self.patience = inf
+        self.deadline = inf
         self.entry_time = self.total_wait = self.total_service = 0.0
-        self.arrival_time = self.waiting_since = self.wait = self.service_time = self.lag_at_arrival = 0.0
+        self.arrival_time = self.waiting_since = self.wait = self.service_time = 0.0
         self.start_time = nan
         self.job_class = self.station = self.server = None  # type: ignore[assignment]
-        self.next = self.previous = self.destination = None
-        self.push_out_claim = self.jockeying_claim = None
+        self.next = self.previous = None
 
     def __repr__(self) -> str:
         return f"job {self.number}"

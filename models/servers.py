@@ -72,6 +72,18 @@ class ServerStation(Station):
         job = server.job
         assert job is not None
         self.stop_work(server, job, job.remaining / server.speed)
+        if self.behaviours:
+            self.depart_with_behaviours(job)
+            return
+        self.complete(job)
+        self.send_on(job)
+        if self.line.count > 0 and not self.scheduler.has_event_now():
+            self.start_service(server)
+        else:
+            self.release(server)
+            self.choose_soon()
+
+    def depart_with_behaviours(self, job: Job) -> None:
         for behaviour in self.behaviours:
             if behaviour.keeps_at_server(job):
                 return
@@ -96,15 +108,18 @@ class ServerStation(Station):
     def choose(self) -> None:
         self.is_choice_scheduled = False
         while self.line.count >= self.least_to_start and self.free.members:
-            self.start_service()
+            self.start_service(self.take_free_server())
         for behaviour in self.behaviours:
             behaviour.after_choice()
 
-    def start_service(self) -> None:
+    def take_free_server(self) -> Server:
         server = self.free.members[0]
         self.free.remove(server)
         if len(self.servers) < self.server_count and not self.free.members:
             self.add_server()
+        return server
+
+    def start_service(self, server: Server) -> None:
         server.job = job = self.take_from_line(server)
         for behaviour in self.behaviours:
             behaviour.on_assignment(job)

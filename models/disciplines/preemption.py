@@ -60,7 +60,7 @@ class Preemption(Behaviour):
         station = self.station
         station.interrupt(job, station.clock.now - job.server.since)
         station.release(job.server)
-        station.start_service()
+        station.start_service(station.take_free_server())
         if self.mode == RESTART:
             job.wait += job.service_time
             job.service_time = 0.0
