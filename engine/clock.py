@@ -3,10 +3,11 @@
 import math
 from fractions import Fraction
 
-from ..foundation.compilable import Compilable
+from ..foundation.compilable import Compilable, permanent
 from ..foundation.errors import SojournError
 
 
+@permanent
 class Clock(Compilable):
     """Event-driven: it jumps to the time of the next event."""
 

@@ -1,10 +1,12 @@
 """The event scheduler: the course's five operations on top of any event list."""
 
+from __future__ import annotations
+
 from math import inf
 from typing import cast
 
 from ..eventlists.base import Event, EventList
-from ..foundation.compilable import Compilable, Routine, Subject, interpreted, seldom
+from ..foundation.compilable import Compilable, Routine, Subject, interpreted, permanent, seldom
 from ..foundation.errors import SojournError
 from ..foundation.pool import Pool
 from .clock import Clock
@@ -25,6 +27,7 @@ class Notice(Event):
     subject: Subject
     ticket: int
     is_held: bool
+    next_spare: Notice | None
 
     def __init__(self) -> None:
         super().__init__()
@@ -32,15 +35,19 @@ class Notice(Event):
         self.subject = None
         self.ticket = NO_TICKET
         self.is_held = False
+        self.next_spare = None
 
 
+@permanent
 class Scheduler(Compilable):
     clock: Clock
     event_list: EventList
     pending: int  # events in the list; those held indefinitely are not
     serial: int
+    # Memory management: notices are made in bulk, and those that are done with wait in a chain for reuse.
     pool: Pool[Notice]
     notices: list[Notice]  # by slot
+    spare: Notice | None
 
     def __init__(self, clock: Clock, event_list: EventList) -> None:
         self.clock = clock
@@ -49,6 +56,7 @@ class Scheduler(Compilable):
         self.serial = 0
         self.pool = Pool(Notice)
         self.notices = []
+        self.spare = None
 
     def schedule(self, time: float, routine: Routine, subject: Subject = None, priority: int = 0) -> int:
         """Have `routine` called at `time`, with `subject` if there is one. Returns the event's ticket.
@@ -57,9 +65,10 @@ class Scheduler(Compilable):
         """
         if not (self.clock.now <= time < inf and 0 <= priority <= LAST_PRIORITY):
             self.refuse(time, priority)
-        notice = self.pool.take()
-        if notice.ticket == NO_TICKET:
-            self.give_slot(notice)
+        notice = self.spare
+        if notice is None:
+            notice = self.new_notice()
+        self.spare = notice.next_spare
         notice.routine = routine
         notice.subject = subject
         notice.time = time
@@ -96,8 +105,7 @@ class Scheduler(Compilable):
         else:
             self.event_list.cancel(notice)
             self.pending -= 1
-        notice.ticket += SLOTS
-        self.pool.give_back(notice)
+        self.retire(notice)
 
     def hold_indefinitely(self, ticket: int) -> None:
         """Take an event off the list until `schedule_held` puts it back."""
@@ -132,8 +140,7 @@ class Scheduler(Compilable):
         notice = cast(Notice, self.event_list.remove_first())
         self.pending -= 1
         routine, subject = notice.routine, notice.subject
-        notice.ticket += SLOTS
-        self.pool.give_back(notice)
+        self.retire(notice)
         if subject is None:
             routine()
         else:
@@ -145,12 +152,19 @@ class Scheduler(Compilable):
             return self.notices[slot]
         return None
 
+    def retire(self, notice: Notice) -> None:
+        notice.ticket += SLOTS
+        notice.next_spare = self.spare
+        self.spare = notice
+
     @seldom
-    def give_slot(self, notice: Notice) -> None:
+    def new_notice(self) -> Notice:
         if len(self.notices) == SLOTS:
             raise SojournError("More than 134 million events are pending; the model schedules without bound.")
+        notice = self.pool.take()
         notice.ticket = SLOTS + len(self.notices)
         self.notices.append(notice)
+        return notice
 
     @interpreted
     def refuse(self, time: float, priority: int) -> None:

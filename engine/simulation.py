@@ -9,7 +9,7 @@ from typing import Any
 from ..eventlists.base import EventList
 from ..eventlists.registry import new_event_list
 from ..foundation import progress
-from ..foundation.compilable import Compilable, entry_point
+from ..foundation.compilable import Compilable, entry_point, permanent
 from ..foundation.errors import SojournError, unknown_name
 from .clock import Clock, TimeDrivenClock
 from .scheduler import Scheduler
@@ -23,6 +23,7 @@ SECONDS_BETWEEN_LOOKS = 0.05  # the main loop returns this often, for progress a
 MOST_EVENTS_IN_NO_TIME = 1_000_000
 
 
+@permanent
 class Simulation(Compilable):
     """Subclass it: state variables and statistical counters are fields, event routines are methods."""
 

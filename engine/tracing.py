@@ -34,6 +34,9 @@ def next_event(scheduler: Scheduler) -> TracedEvent | None:
 
 def future_events(scheduler: Scheduler) -> list[TracedEvent]:
     """The pending events in the order in which they will run. The event list is not touched."""
-    spare = {notice.ticket for notice in scheduler.pool.spare}
+    spare, link = set(), scheduler.spare
+    while link is not None:
+        spare.add(link.ticket)
+        link = link.next_spare
     pending = [notice for notice in scheduler.notices if notice.ticket not in spare and not notice.is_held]
     return [traced(notice) for notice in sorted(pending, key=lambda notice: (notice.time, notice.order))]

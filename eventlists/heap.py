@@ -7,9 +7,11 @@ Costs: insert, remove_first and cancel are O(log n). Only looking at the first e
 
 from typing import Any
 
+from ..foundation.compilable import permanent
 from .base import Event, EventList
 
 
+@permanent
 class BinaryHeap(EventList):
     events: list[Event]
 

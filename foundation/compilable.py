@@ -71,6 +71,12 @@ def entry_point(method: F) -> F:
     return method
 
 
+def permanent(kind: type[T]) -> type[T]:
+    """Promise that no instance is made, and no list field declared here is replaced, after compiling."""
+    kind.is_permanent = True  # type: ignore[attr-defined]
+    return kind
+
+
 # Bulk work on list fields, for interpreted methods. A compiled object's lists do it without a loop.
 
 

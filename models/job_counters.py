@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine.counters import Tally, TimeAverage
 from ..engine.percentiles import Bins, LogHistogram
-from ..foundation.compilable import Compilable, as_array, entry_point, interpreted, load, seldom
+from ..foundation.compilable import Compilable, as_array, entry_point, interpreted, load, permanent, seldom
 from ..foundation.errors import SojournError
 from .jobs import OUTCOMES
 from .measurement import Measurement, Sample
@@ -22,6 +22,7 @@ def too_many_present() -> SojournError:
     )
 
 
+@permanent
 class JobCounters(Compilable):
     # These three are indexed by the number of jobs present.
     time_with: list[float]
@@ -46,6 +47,7 @@ class JobCounters(Compilable):
     riders: TimeAverage  # jobs served in a bulk, besides the first of each
 
     # Values gather here and are tallied a few hundred at a time, which is several times quicker than singly.
+    new_values: int
     new_waits: list[float]
     new_responses: list[float]
     new_service_times: list[float]
@@ -62,7 +64,10 @@ class JobCounters(Compilable):
         self.losses = [0] * len(OUTCOMES)
         self.keeps_values = self.has_deadlines = False
         self.wait_values, self.response_values = [], []
-        self.new_waits, self.new_responses, self.new_service_times = [], [], []
+        self.new_values = 0
+        self.new_waits, self.new_responses, self.new_service_times = (
+            [0.0] * TALLIED_AT_ONCE for _ in range(3)
+        )
         self.busy_since = 0.0
         self.reset(0.0)
 
@@ -83,23 +88,21 @@ class JobCounters(Compilable):
         self.time_with[present] += now - self.last_change
         self.last_change = now
 
-    def count_departure(self, left_behind: int) -> None:
+    def count_completion(self, left_behind: int, wait: float, response: float, service_time: float) -> None:
         self.left_by_departures[left_behind] += 1
-
-    def count_completion(self, wait: float, response: float, service_time: float) -> None:
-        self.new_waits.append(wait)
-        self.new_responses.append(response)
-        self.new_service_times.append(service_time)
-        if len(self.new_waits) == TALLIED_AT_ONCE:
+        index = self.new_values
+        self.new_waits[index] = wait
+        self.new_responses[index] = response
+        self.new_service_times[index] = service_time
+        self.new_values = index + 1
+        if self.new_values == TALLIED_AT_ONCE:
             self.tally_new_values()
 
     @seldom
     @entry_point
     def tally_new_values(self) -> None:
-        self.tally(self.new_waits, self.new_responses, self.new_service_times, 0, len(self.new_waits))
-        self.new_waits.clear()
-        self.new_responses.clear()
-        self.new_service_times.clear()
+        self.tally(self.new_waits, self.new_responses, self.new_service_times, 0, self.new_values)
+        self.new_values = 0
 
     @seldom
     def tally(

@@ -5,7 +5,7 @@ from math import nan
 import numpy as np
 from numpy.typing import NDArray
 
-from ..foundation.compilable import Compilable, as_array, seldom
+from ..foundation.compilable import Compilable, as_array, permanent, seldom
 from .jobs import COMPLETED, IN_SYSTEM, Job
 
 WHOLE_COLUMNS = ("job", "job_class", "station", "server", "outcome")
@@ -14,6 +14,7 @@ TIME_COLUMNS = ("arrival", "start", "end", "wait")
 Columns = dict[str, NDArray[np.generic]]
 
 
+@permanent
 class JobLog(Compilable):
     """A row for each visit, in order of arrival. NaN, or server 0, stands for what did not happen."""
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..engine.sets import Ranked
 from ..engine.streams import Stream
-from ..foundation.compilable import Compilable
+from ..foundation.compilable import Compilable, permanent
 
 if TYPE_CHECKING:
     from .behaviours.claims import Claim
@@ -20,6 +20,7 @@ OUTCOMES = ("completed", "rejected", "balked", "reneged", "dropped", "retried", 
 COMPLETED, REJECTED, BALKED, RENEGED, DROPPED, RETRIED, JOCKEYED, IN_SYSTEM = range(len(OUTCOMES))
 
 
+@permanent
 class JobClass(Compilable):
     index: int
     priority: float

@@ -7,12 +7,13 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from ..engine.streams import Stream
-from ..foundation.compilable import Compilable
+from ..foundation.compilable import Compilable, permanent
 
 if TYPE_CHECKING:
     from .station import Station
 
 
+@permanent
 class Router(Compilable):
     """Always to its one station. Subclasses choose among several."""
 

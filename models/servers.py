@@ -27,6 +27,7 @@ class Server(Ranked):
     absences: int  # its reasons to take no job: off duty, broken, on vacation
     # The spell of work under way.
     since: float
+    needed: float  # to finish the job
     speed: float
     timer: int
     quantum_left: float
@@ -39,7 +40,7 @@ class Server(Ranked):
         self.job = None
         self.is_working = self.is_suspended = self.is_in_overtime = False
         self.absences = 0
-        self.since = self.speed = self.quantum_left = 0.0
+        self.since = self.needed = self.speed = self.quantum_left = 0.0
         self.timer = NO_TICKET
 
     def __repr__(self) -> str:
@@ -71,7 +72,7 @@ class ServerStation(Station):
     def departure(self, server: Server) -> None:
         job = server.job
         assert job is not None
-        self.stop_work(server, job, job.remaining / server.speed)
+        self.stop_work(server, job, server.needed)
         if self.behaviours:
             self.depart_with_behaviours(job)
             return
@@ -140,9 +141,8 @@ class ServerStation(Station):
         server.is_working = True
         server.since = now
         server.speed = self.speed * server.pace
-        server.timer = self.scheduler.schedule(
-            now + job.remaining / server.speed, self.departure, server, COMPLETION
-        )
+        server.needed = job.remaining / server.speed
+        server.timer = self.scheduler.schedule(now + server.needed, self.departure, server, COMPLETION)
         working = self.counters.working_servers
         working.update(now, working.level + 1)
         if self.log.is_on:

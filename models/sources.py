@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..engine.streams import Stream
-from ..foundation.compilable import Compilable, event_routine
+from ..foundation.compilable import Compilable, event_routine, permanent
 from .instant import ARRIVAL
 from .jobs import JobClass
 
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .network import Network
 
 
+@permanent
 class JobSource(Compilable):
     network: Network
 

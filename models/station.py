@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..engine.clock import Clock
 from ..engine.scheduler import Scheduler
 from ..engine.streams import Stream
-from ..foundation.compilable import Compilable
+from ..foundation.compilable import Compilable, permanent
 from .behaviours.base import Behaviour
 from .instant import TRANSFER
 from .job_counters import JobCounters
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .servers import Server
 
 
+@permanent
 class Station(Compilable):
     index: int
     network: Network
@@ -109,8 +110,8 @@ class Station(Compilable):
 
     def complete(self, job: Job) -> None:
         self.leave(job)
-        self.counters.count_departure(self.in_system)
-        self.counters.count_completion(job.wait, self.clock.now - job.arrival_time, job.service_time)
+        response = self.clock.now - job.arrival_time
+        self.counters.count_completion(self.in_system, job.wait, response, job.service_time)
         self.close_visit(job, COMPLETED)
 
     def send_on(self, job: Job) -> None:

@@ -38,8 +38,8 @@ class Totals(Compilable):
         counters.count_time(now, self.present[group])
         self.present[group] -= 1
         if outcome == COMPLETED:
-            counters.count_departure(self.present[group])
-            counters.count_completion(job.total_wait, now - job.entry_time, job.total_service)
+            response = now - job.entry_time
+            counters.count_completion(self.present[group], job.total_wait, response, job.total_service)
             counters.late += now > job.deadline
         else:
             counters.count_loss(outcome, job.total_wait)

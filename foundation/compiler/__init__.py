@@ -2,6 +2,7 @@
 
     shapes      what annotations mean: the layout of a class and the signature of a method
     program     the classes in one object graph, and a digest of everything that their code depends on
+    places      fixed addresses for objects of which there is only one
     translate   runs Numba over each reachable method, then optimises the whole program at once
     typing_rules, lowering, lowering_lists, emit   teach Numba our objects and lists
     refusals    what cannot be compiled, in plain words

@@ -35,7 +35,8 @@ def _field_at(emit: Emitter, value: Any, shape: ObjectOf, name: str) -> tuple[An
 def _get_attribute(context: Any, builder: Any, kind: ObjectType, value: Any, name: str) -> Any:
     emit, shape = Emitter(context, builder), kind.shape
     if name in shapes.layout(shape):
-        return emit.load(*_field_at(emit, value, shape, name))
+        field, distance = _field_at(emit, value, shape, name), emit.program.distance_to(shape, name)
+        return emit.load(*field) if distance is None else builder.gep(value, [INT64(distance)])
     member = (shapes.find(shape.kind, name) or [None])[0]
     if isinstance(member, property):
         return emit.call_method(value, shape, name, [])
@@ -55,6 +56,11 @@ def _get_attribute(context: Any, builder: Any, kind: ObjectType, value: Any, nam
 def _set_attribute(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     emit = Emitter(context, builder)
     pointer, shape, region = _field_at(emit, arguments[0], signature.args[0].shape, name)
+    if any(
+        (kind, name) in emit.program.places.offsets
+        for kind in emit.program.present(signature.args[0].shape.kind)
+    ):
+        raise Refusal(f"the list {region} can be changed, but not replaced")
     emit.store(pointer, arguments[1], shape, region)
 
 

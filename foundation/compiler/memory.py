@@ -19,6 +19,7 @@ from ..compilable import Compilable, NotCompilable, float_bits
 from . import shapes
 from .machine import MachineCode, running
 from .native_list import NativeList, aligned_words
+from .places import LIST_HEADER_WORDS
 from .program import Program, routine_owner, walk
 from .shapes import (
     BOOL,
@@ -63,6 +64,7 @@ class Memory:
         self._views_of_copies: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
         self._lists: dict[int, NativeList] = {}
         self._adopted_lists: dict[int, NativeList] | None = None  # by id: a shared list stays shared
+        self._fixed_block = self.allocate(program.places.words)
 
     def allocate(self, words: int) -> int:
         if self._next_free + WORD * words > self._slab_end:
@@ -72,6 +74,10 @@ class Memory:
         self._next_free += WORD * words
         self._object_words += words
         return self._next_free - WORD * words
+
+    def _fixed_place(self, kind: type, field: str = "") -> int | None:
+        offset = self._program.places.offsets.get((kind, field))
+        return None if offset is None else self._fixed_block + offset
 
     def bytes_in_use(self) -> int:
         """Objects and lists, with the room that the lists have to spare."""
@@ -84,19 +90,26 @@ class Memory:
                 raise NotCompilable(
                     f"A {actual} was made after compiling, when the model held none. Take it from a Pool."
                 )
+            if self._fixed_place(actual.kind) in self._objects:
+                raise NotCompilable(f"A second {actual} was made after compiling. Make it before.")
         # All get their addresses first, since they may point to one another.
         contents = [self._turn_into_view(each, actual) for each, actual in found]
         self._adopted_lists = {}
         try:
-            for (each, _), values in zip(found, contents, strict=True):
-                for name, value in values.items():
-                    setattr(each, name, value)
+            for (_, actual), values in zip(found, contents, strict=True):
+                for name, field in shapes.layout(actual).items():
+                    if isinstance(field.shape, ListOf) and (place := self._fixed_place(actual.kind, name)):
+                        assert id(values[name]) not in self._adopted_lists, "one list cannot have two places"
+                        self._native_list(values[name], field.shape, place)
+            for (each, actual), values in zip(found, contents, strict=True):
+                for name, field in shapes.layout(actual).items():
+                    self.write(each._native_address + field.offset, field.shape, values[name])
         finally:
             self._adopted_lists = None
 
     def _turn_into_view(self, value: Any, shape: ObjectOf) -> dict[str, Any]:
         values = {name: getattr(value, name) for name in shapes.layout(shape)}
-        address = self.allocate(shapes.size_in_words(shape))
+        address = self._fixed_place(shape.kind) or self.allocate(shapes.size_in_words(shape))
         _word_at(address).value = self._program.tags[shape.kind]
         for name in values:
             vars(value).pop(name, None)
@@ -137,7 +150,7 @@ class Memory:
             return float_bits(value)
         return 0 if shape == NONE else int(bool(value)) if shape == BOOL else operator.index(value)
 
-    def _native_list(self, items: Any, shape: ListOf) -> NativeList:
+    def _native_list(self, items: Any, shape: ListOf, address: int | None = None) -> NativeList:
         if isinstance(items, NativeList):
             if self._lists.get(items.address) is not items:
                 raise NotCompilable("A list of one compiled model cannot be given to another.")
@@ -145,7 +158,7 @@ class Memory:
         adopted = {} if self._adopted_lists is None else self._adopted_lists
         native = adopted.get(id(items))
         if native is None:
-            native = adopted[id(items)] = NativeList(self, shape)
+            native = adopted[id(items)] = NativeList(self, shape, address or self.allocate(LIST_HEADER_WORDS))
             self._lists[native.address] = native
             native.extend(items)
         return native
@@ -170,6 +183,11 @@ class Memory:
             )
             vars(view).update(_native_memory=self, _native_address=address)
         return view
+
+    def assign(self, view: Any, name: str, field: shapes.Field, value: Any) -> None:
+        if self._fixed_place(view._native_view_of.kind, name) and value is not getattr(view, name):
+            raise NotCompilable(f"The list {view._native_view_of}.{name} can be changed, but not replaced.")
+        self.write(view._native_address + field.offset, field.shape, value)
 
     def read(self, address: int, shape: Shape) -> Any:
         first = _word_at(address).value
@@ -239,7 +257,7 @@ def _view_class(shape: ObjectOf) -> type:
     members: dict[str, Any] = {"_native_view_of": shape, "__slots__": (), "__module__": shape.kind.__module__}
     members["__reduce_ex__"] = _refuse_copy
     for name, field in shapes.layout(shape).items():
-        members[name] = _field_view(field)
+        members[name] = _field_view(name, field)
     for name, method in inspect.getmembers_static(shape.kind, inspect.isfunction):
         if "is_entry_point" in vars(method):
             members[name] = _entry_view(method)
@@ -250,12 +268,12 @@ def _refuse_copy(view: Any, protocol: int) -> None:
     raise TypeError(f"A compiled {type(view).__name__} cannot be copied or pickled; read its fields instead.")
 
 
-def _field_view(field: shapes.Field) -> property:
+def _field_view(name: str, field: shapes.Field) -> property:
     def get(view: Any) -> Any:
         return view._native_memory.read(view._native_address + field.offset, field.shape)
 
     def put(view: Any, value: Any) -> None:
-        view._native_memory.write(view._native_address + field.offset, field.shape, value)
+        view._native_memory.assign(view, name, field, value)
 
     return property(get, put)
 

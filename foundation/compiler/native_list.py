@@ -29,11 +29,11 @@ def aligned_words(count: int) -> NDArray[np.int64]:
 class NativeList(MutableSequence[Any]):
     """A header in native memory that points to a NumPy array of words."""
 
-    def __init__(self, memory: Memory, shape: ListOf) -> None:
+    def __init__(self, memory: Memory, shape: ListOf, address: int) -> None:
         self._memory = memory
         self._item = shape.item
         self._dtype = np.dtype(np.float64 if shape.item == FLOAT else np.int64)
-        self.address = memory.allocate(3)
+        self.address = address
         self._header = (ctypes.c_int64 * 3).from_address(self.address)
         self._words: NDArray[Any] = np.empty(0, self._dtype)
 

@@ -7,11 +7,13 @@ import hashlib
 import inspect
 import numbers
 import os
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ..compilable import Compilable, NotCompilable
+from .places import Places
 from .shapes import BOOL, FLOAT, INT, ROUTINE, SUBJECT, ListOf, ObjectOf, Shape, annotations_of, layout
 
 PACKAGE = __name__.partition(".")[0]
@@ -24,20 +26,22 @@ _ABSENT = object()
 class Program:
     """A closed set of classes. A class's tag, and an event routine's number, is its index here."""
 
-    def __init__(self, classes: Iterable[type], generic: Iterable[ObjectOf]) -> None:
-        self.classes = sorted(classes, key=lambda kind: (kind.__module__, kind.__qualname__))
+    def __init__(self, instances: Counter[type], generic: Iterable[ObjectOf]) -> None:
+        self.classes = sorted(instances, key=lambda kind: (kind.__module__, kind.__qualname__))
+        self.places = Places(kind for kind in self.classes if instances[kind] == 1)
         self.tags = {kind: tag for tag, kind in enumerate(self.classes)}
         self.routines = self._marked("is_event_routine")
         self.entry_points = self._marked("is_entry_point")
-        self.digest = hashlib.sha256(
-            repr([[_class_digest(kind) for kind in self.classes], sorted(map(str, generic))]).encode()
-        ).hexdigest()
+        described = [[_class_digest(kind) for kind in self.classes], sorted(map(str, generic))]
+        placed = [(self.tags[kind], field) for kind, field in self.places.offsets]
+        self.digest = hashlib.sha256(repr([described, placed]).encode()).hexdigest()
 
     @classmethod
     def of(cls, root: Compilable, also: Iterable[type] = ()) -> Program:
-        shapes = dict.fromkeys(shape for _, shape in walk(root, ObjectOf(type(root)), "the model"))
-        classes = dict.fromkeys([*(shape.kind for shape in shapes), *also])
-        return cls(classes, [shape for shape in shapes if shape.arguments and not is_ours(shape.kind)])
+        shapes = [shape for _, shape in walk(root, ObjectOf(type(root)), "the model")]
+        instances = Counter(shape.kind for shape in shapes)
+        instances.update(dict.fromkeys(also, 2))  # any number of them
+        return cls(instances, {shape for shape in shapes if shape.arguments and not is_ours(shape.kind)})
 
     @property
     def method_count(self) -> int:
@@ -47,6 +51,12 @@ class Program:
     def present(self, kind: type) -> list[type]:
         """The classes that an object declared as `kind` can really have."""
         return [each for each in self.classes if issubclass(each, kind)]
+
+    def distance_to(self, owner: ObjectOf, name: str) -> int | None:
+        """From an object to what its field holds, where both have fixed places."""
+        held = layout(owner)[name].shape
+        values = self.present(held.kind) if isinstance(held, ObjectOf) and not held.optional else []
+        return self.places.distance(self.present(owner.kind), name, values)
 
     def _marked(self, mark: str) -> list[tuple[FunctionType, type]]:
         found = (

@@ -1,10 +1,11 @@
 """A discipline is a waiting line that knows who is next."""
 
 from ...engine.sets import RankedSet
-from ...foundation.compilable import Compilable
+from ...foundation.compilable import Compilable, permanent
 from ..jobs import Job
 
 
+@permanent
 class Line(Compilable):
     count: int
 
