@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .engine.streams import Stream as Stream
     from .eventlists.base import Event as Event
     from .eventlists.base import EventList as EventList
+    from .eventlists.recording import record_events as record_events
     from .experiments.replay import replay as replay
     from .experiments.simulate import simulate as simulate
     from .foundation.compilable import Compilable as Compilable
@@ -70,6 +71,7 @@ _HOMES = {
     "describe": "traces.description",
     "read_trace": "traces.reading",
     "Trace": "traces.trace",
+    "record_events": "eventlists.recording",
 }
 
 __all__ = ["SojournError", *_HOMES]
