@@ -1,0 +1,60 @@
+"""Admission in pairs: a request is held back until the next one comes, and the two are served as one.
+
+python examples/admission_in_pairs.py [python|compiled]
+"""
+
+import sys
+
+from sojourn import Fifo, Simulation, Stream, Tally, distribution, event_routine
+
+
+class AdmissionInPairs(Simulation):
+    gaps: Stream
+    service_times: Stream
+    is_holding: bool
+    held_since: float
+    busy: bool
+    line: Fifo[float]  # the time at which each waiting pair was admitted
+    holds: Tally
+    waits: Tally
+
+    def initialize(self) -> None:
+        self.gaps = self.stream("gaps", distribution("exp(rate=1.6)"))
+        self.service_times = self.stream("service", distribution("exp(mean=1)"))
+        self.is_holding = self.busy = False
+        self.held_since = 0.0
+        self.line = Fifo()
+        self.holds, self.waits = Tally(), Tally()
+        self.scheduler.schedule_after(self.gaps.draw(), self.arrival)
+
+    @event_routine
+    def arrival(self) -> None:
+        self.scheduler.schedule_after(self.gaps.draw(), self.arrival)
+        self.is_holding = not self.is_holding
+        if self.is_holding:
+            self.held_since = self.clock.now
+            return
+        self.holds.add(self.clock.now - self.held_since)
+        self.line.add(self.clock.now)
+        if not self.busy:
+            self.start_service()
+
+    def start_service(self) -> None:
+        self.busy = True
+        self.waits.add(self.clock.now - self.line.remove_first())
+        self.scheduler.schedule_after(self.service_times.draw(), self.departure)
+
+    @event_routine
+    def departure(self) -> None:
+        self.busy = False
+        if self.line:
+            self.start_service()
+
+    def report(self) -> dict[str, float]:
+        return {"mean_hold": self.holds.mean, "mean_wait": self.waits.mean}
+
+
+if __name__ == "__main__":
+    report = AdmissionInPairs(seed=1).run(until=100_000, engine=sys.argv[1] if sys.argv[1:] else "python")
+    for name, value in report.items():
+        print(f"{name:16} {value:.4f}")
