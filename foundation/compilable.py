@@ -72,7 +72,7 @@ def entry_point(method: F) -> F:
 
 
 def permanent(kind: type[T]) -> type[T]:
-    """Promise that no instance is made, and no list field declared here is replaced, after compiling."""
+    """Promise that none is made after compiling, and that the lists declared here are its own for good."""
     kind.is_permanent = True  # type: ignore[attr-defined]
     return kind
 

@@ -1,0 +1,45 @@
+"""How long a user waits: whole processes, beside one that only imports Numba."""
+
+import itertools
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+EVERYTHING = Path(__file__).with_name("every_feature.toml")
+REPLAY = "replay sample:help-desk --servers 4"
+RUN = "run M/M/1 --arrival-rate 0.9 --service-rate 1"
+
+
+def import_numba():
+    subprocess.run([sys.executable, "-c", "import numba"], check=True)
+
+
+@pytest.mark.parametrize(
+    ("what", "command", "is_warm", "target"),
+    [
+        ("`sojourn --help`", "--help", True, 1),
+        ("first replay, empty cache", REPLAY, False, 10),
+        ("first replay, warm cache", REPLAY, True, 4),
+        ("`run M/M/1`, empty cache", RUN, False, 10),
+        ("`run M/M/1`, warm cache", RUN, True, 4),
+        ("compiling every feature", f"run '{EVERYTHING}' --jobs 1000 --engine compiled", False, 60),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "/bench/" not in value else "",
+)
+def test_beside_importing_numba(race, compare, tmp_path, what, command, is_warm, target):
+    caches = itertools.repeat(0) if is_warm else itertools.count()
+
+    def sojourn():
+        subprocess.run(
+            [sys.executable, "-m", "sojourn", *shlex.split(command)],
+            env=os.environ | {"SOJOURN_CACHE_DIR": str(tmp_path / str(next(caches)))},
+            capture_output=True,
+            check=True,
+        )
+
+    own, peer = race(sojourn, import_numba, rounds=3 if target > 10 else 7)
+    compare(f"{what}: `import numba`", own, peer, "s", at_most=target)

@@ -1,0 +1,31 @@
+"""A trace in tenths has the outcomes of the same trace in whole numbers."""
+
+import numpy as np
+import pytest
+
+import sojourn
+
+
+@pytest.mark.parametrize("unit", [10, 1000])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"capacity": 1},
+        {"servers": 2, "capacity": 3, "speed": 3},
+        {"discipline": "srpt", "capacity": 4},
+        {"discipline": "ps", "capacity": 3},
+        {"discipline": "las", "capacity": 3},
+        {"discipline": "rr", "quantum": 2, "capacity": 4},
+    ],
+    ids=str,
+)
+def test_scaling_a_trace_changes_no_outcome(keys, unit):
+    rng = np.random.default_rng(2)
+    arrivals, sizes = np.cumsum(rng.integers(0, 8, 1500)), rng.integers(1, 7, 1500)
+    scaled_keys = {name: value / unit if name == "quantum" else value for name, value in keys.items()}
+    whole = sojourn.replay(sojourn.Trace(arrivals, sizes), engine="python", **keys)
+    decimal = sojourn.replay(sojourn.Trace(arrivals / unit, sizes / unit), engine="python", **scaled_keys)
+    assert decimal.jobs["outcome"].equals(whole.jobs["outcome"])
+    np.testing.assert_allclose(decimal.jobs["wait"].to_numpy() * unit, whole.jobs["wait"], rtol=1e-12)
+    assert decimal.metrics["p_wait"] == whole.metrics["p_wait"]
