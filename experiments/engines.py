@@ -8,7 +8,7 @@ from ..engine.simulation import EventListChoice
 from ..eventlists.registry import event_list_class, event_list_name
 from ..foundation import progress
 from ..foundation.compilable import NotCompilable
-from ..foundation.compiler import compile_object, is_native, seconds_to_compile
+from ..foundation.compiler import compile_object, is_native, seconds_to_compile, slowness
 from ..foundation.errors import SojournError, unknown_name
 from ..models.inputs import Inputs
 from ..models.runs import EventRun, LindleyRun, Run, why_not_lindley
@@ -55,7 +55,8 @@ class Engine:
                 ) from None
         elif self._may_compile:
             users = sum(source.population or 0 for source in inputs.model.sources)
-            self._compile_if_shorter_than(((jobs or 0) + users) * repeats * SECONDS_PER_JOB[type(self.run)])
+            per_job = SECONDS_PER_JOB[type(self.run)] * slowness()
+            self._compile_if_shorter_than(((jobs or 0) + users) * repeats * per_job)
         self._began = time.perf_counter()
 
     @property

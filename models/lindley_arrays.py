@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..engine.streams import Floats
 from ..foundation.compilable import Compilable, as_array, entry_point, load
-from ..foundation.compiler import compile_object, seconds_to_compile
+from ..foundation.compiler import compile_object, seconds_to_compile, slowness
 from ..foundation.errors import SojournError
 
 SECONDS_PER_JOB_INTERPRETED = 2.5e-7
@@ -45,7 +45,7 @@ def lindley(arrival_times: ArrayLike, service_times: ArrayLike) -> Floats:
     if len(arrivals) != len(services):
         raise SojournError(f"There are {len(arrivals):,} arrival times but {len(services):,} service times.")
     recursion = Recursion()
-    seconds = SECONDS_PER_JOB_INTERPRETED * len(arrivals)
+    seconds = SECONDS_PER_JOB_INTERPRETED * slowness() * len(arrivals)
     if seconds > seconds_to_compile(recursion, seconds):
         compile_object(recursion)
     lists = (recursion.arrival_times, recursion.service_times, recursion.waits)

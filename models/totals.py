@@ -1,10 +1,11 @@
 """Statistical counters that follow jobs from entry to exit, across all their visits."""
 
-from ..foundation.compilable import Compilable
+from ..foundation.compilable import Compilable, permanent
 from .job_counters import JobCounters
 from .jobs import COMPLETED, Job
 
 
+@permanent
 class Totals(Compilable):
     """End-to-end statistical counters: for all jobs, and for each class where there are several."""
 

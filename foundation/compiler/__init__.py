@@ -14,7 +14,9 @@ is present, and code for a class with no instances disappears: a feature that is
 Objects are plain structs that live as long as their graph, so there is no reference counting.
 """
 
+import functools
 import sys
+import timeit
 from collections.abc import Iterable
 
 from ..compilable import Compilable
@@ -22,9 +24,10 @@ from .machine import is_cached, machine_code
 from .memory import Memory, is_native
 from .program import Program
 
-__all__ = ["compile_object", "is_cached_for", "is_native", "seconds_to_compile"]
+__all__ = ["compile_object", "is_cached_for", "is_native", "seconds_to_compile", "slowness"]
 
-SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD = 0.9, 0.03
+# Measured on one machine. `slowness` carries them over to others.
+SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD, SECONDS_FOR_YARDSTICK = 0.6, 0.02, 1e-4
 
 
 def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
@@ -52,4 +55,10 @@ def seconds_to_compile(root: Compilable, seconds_at_stake: float) -> float:
     program = Program.of(root)
     if is_cached(program):
         return loading
-    return SECONDS_TO_START_NUMBA + SECONDS_PER_METHOD * program.method_count
+    return slowness() * (SECONDS_TO_START_NUMBA + SECONDS_PER_METHOD * program.method_count)
+
+
+@functools.cache
+def slowness() -> float:
+    """How many times longer Python takes here than where our estimates of time were made."""
+    return min(timeit.repeat(lambda: sum(abs(n) for n in range(2000)), number=1)) / SECONDS_FOR_YARDSTICK
