@@ -11,7 +11,7 @@ import typer
 
 from ..foundation.errors import SojournError
 from ..foundation.version import VERSION
-from . import describe, replay, run, solve
+from . import bench, check, describe, replay, run, solve
 from .output import complain
 
 app = typer.Typer(
@@ -27,6 +27,8 @@ app.command("run", epilog=run.EXAMPLES)(run.run)
 app.command("replay", epilog=replay.EXAMPLES)(replay.replay)
 app.command("describe", epilog=describe.EXAMPLES)(describe.describe)
 app.command("solve", epilog=solve.EXAMPLES)(solve.solve)
+app.command("bench", epilog=bench.EXAMPLES)(bench.bench)
+app.command("check", epilog=check.EXAMPLES)(check.check)
 
 
 def _show_version(is_asked: bool) -> None:
@@ -48,6 +50,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # a console that is not UTF-8 shows an escape, and does not crash
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside our own work
     try:
         app(arguments, prog_name="sojourn")
     except SojournError as error:
