@@ -6,10 +6,12 @@ The names listed here are the public interface. Each is loaded when first used, 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .foundation.display import Displayed as _Displayed
 from .foundation.errors import SojournError as SojournError
 from .foundation.version import VERSION
 
 if TYPE_CHECKING:
+    from .bench.comparison import compare_event_lists as compare_event_lists
     from .engine.counters import Histogram as Histogram
     from .engine.counters import Tally as Tally
     from .engine.counters import TimeAverage as TimeAverage
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from .engine.streams import Stream as Stream
     from .eventlists.base import Event as Event
     from .eventlists.base import EventList as EventList
+    from .eventlists.conformance import check_event_list as check_event_list
     from .eventlists.recording import record_events as record_events
     from .experiments.replay import replay as replay
     from .experiments.simulate import simulate as simulate
@@ -41,6 +44,7 @@ if TYPE_CHECKING:
     from .traces.trace import Trace as Trace
 
 __version__ = VERSION
+_Displayed.load_views = lambda: import_module(".reports.notebook", __name__)
 
 _HOMES = {
     "Histogram": "engine.counters",
@@ -72,12 +76,16 @@ _HOMES = {
     "read_trace": "traces.reading",
     "Trace": "traces.trace",
     "record_events": "eventlists.recording",
+    "compare_event_lists": "bench.comparison",
+    "check_event_list": "eventlists.conformance",
 }
 
 __all__ = ["SojournError", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:
+    if name == "theory":
+        return import_module(".theory", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'sojourn' has no attribute {name!r}")
     value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import contextlib
 import gc
-import sys
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from time import perf_counter
-from types import FunctionType, ModuleType
 from typing import Any
 
-from ..eventlists.base import Event
 from ..eventlists.counting import ComparisonCounter
+from ..eventlists.footprint import python_bytes
 from ..eventlists.registry import Choice, new_event_list
+from ..foundation import progress
 from ..foundation.compiler import compile_object
 from ..foundation.compiler.memory import native_bytes
 from .workloads import Workload
@@ -22,6 +22,9 @@ SECONDS_A_SLICE = 0.05
 # Compiled code cannot be interrupted, and a list that was quick may turn O(n) at any step. So a slice's
 # steps times the events pending stay under this, which is about a second of scanning.
 MOST_SCANNED = {"compiled": 10**9, "python": 10**7}
+QUICKEST_STEP = {"compiled": 2e-9, "python": 2e-7}  # seconds; what cannot fit even so is not set up
+SHORTEST_REPEAT = 0.01  # seconds; a quicker one is done several times over
+FEWEST_REPEATS = 3  # more are taken only within a quarter of the budget
 
 
 class OverBudget(Exception):
@@ -34,6 +37,7 @@ class Cell:
     engine: str
     kind: type[Workload]
     size: int
+    progress: tuple[str, float | None] = ("Checking", None)  # what to report meanwhile
 
     def empty_workload(self, counts: bool = False) -> Workload:
         """Raises NotCompilable."""
@@ -59,11 +63,14 @@ class Run:
     def __init__(self, cell: Cell, data: Any, budget: float, counts: bool = False) -> None:
         self.cell = cell
         self.workload = workload = cell.empty_workload(counts)
+        self.steps_owed = workload.filling_steps + workload.warm_up_steps + workload.steps_for(data)
+        if self.steps_owed * QUICKEST_STEP[cell.engine] > budget:
+            raise OverBudget
+        began = perf_counter()
         workload.supply(data)
         self.bytes_when_empty = 0 if cell.engine == "python" else native_bytes(workload)
         self.budget = budget
-        self.spent = 0.0
-        self.steps_owed = workload.filling_steps + workload.warm_up_steps + workload.steps
+        self.spent = perf_counter() - began
         self.slice = 1
         self.call_seconds = min(self._seconds(workload.run, 0) for _ in range(20))
 
@@ -78,7 +85,7 @@ class Run:
 
     def list_bytes(self) -> int:
         if self.cell.engine == "python":
-            return _python_bytes(self.workload.event_list, self.workload.events)
+            return python_bytes(self.workload.event_list, self.workload.events)
         return native_bytes(self.workload) - self.bytes_when_empty
 
     def _advance(self, advance: Callable[[int], None], steps: int) -> float:
@@ -87,6 +94,7 @@ class Run:
         while done < steps:
             count = min(self.slice, steps - done)
             taken = self._seconds(advance, count)
+            progress.report(*self.cell.progress)
             done += count
             seconds += taken - min(self.call_seconds, taken / 2)
             self.spent += taken
@@ -113,57 +121,44 @@ def time_cell(cell: Cell, data: Any, repeats: int, budget: float) -> Timing:
         run = Run(cell, data, budget)
         run.warm_up()
         workload = run.workload
-        seconds = [run.run(workload.fullest_step)]
+        seconds = run.run(workload.fullest_step)
         bytes_per_event = run.list_bytes() / cell.size
-        seconds[0] += run.run(workload.steps - workload.fullest_step)
-        checksum, operations, steps = workload.checksum, workload.operations, workload.steps
-        with contextlib.suppress(OverBudget):
-            while len(seconds) < repeats and run.spent + seconds[-1] < run.budget:
-                if workload.runs_once:
-                    run = Run(cell, data, run.budget - run.spent)
-                run.steps_owed = steps
-                seconds.append(run.run(steps))
-    return Timing([1e9 * each / operations for each in seconds], operations, checksum, bytes_per_event)
+        seconds += run.run(workload.steps - workload.fullest_step)
+        checksum, operations = workload.checksum, workload.operations
+        all_seconds = _repeat(run, data, seconds, repeats)
+    return Timing([1e9 * each / operations for each in all_seconds], operations, checksum, bytes_per_event)
+
+
+def _repeat(run: Run, data: Any, first: float, repeats: int) -> list[float]:
+    budget, steps = run.budget, run.workload.steps
+    rounds = 1 if run.workload.runs_once else math.ceil(min(SHORTEST_REPEAT, budget / 100) / max(first, 1e-5))
+    seconds = [first] if rounds == 1 else []
+    with contextlib.suppress(OverBudget):
+        while len(seconds) < repeats:
+            kept_back = 0 if len(seconds) < FEWEST_REPEATS else 0.75 * budget
+            if run.spent + first * rounds > run.budget - kept_back:
+                break
+            if run.workload.runs_once:
+                run = Run(run.cell, data, run.budget - run.spent)
+            run.steps_owed = steps * rounds
+            seconds.append(run.run(steps * rounds) / rounds)
+    return seconds or [first]
 
 
 def count_comparisons(cell: Cell, data: Any, budget: float) -> float | None:
-    """For each operation of the first repeat, in a run of its own. None if they cannot be counted."""
+    """For each operation of the first repeat, in a run of its own. None if that is over the budget."""
     with _without_garbage_collection(), contextlib.suppress(OverBudget):
         run = Run(cell, data, budget, counts=True)
         run.warm_up()
         before = _comparisons(run.workload)
         run.run(run.workload.steps)
-        counted = _comparisons(run.workload) - before
-        # A compiled list that compares `a.time < b.time` itself, and does not say so, cannot be counted.
-        if counted > 0 or cell.size == 1:
-            return counted / run.workload.operations
+        return (_comparisons(run.workload) - before) / run.workload.operations
     return None
 
 
 def _comparisons(workload: Workload) -> int:
     event_list = workload.event_list
     return event_list.comparisons if isinstance(event_list, ComparisonCounter) else workload.comparisons()
-
-
-def _python_bytes(event_list: object, events: list[Event]) -> int:
-    """All that the list leads to, but for the events and their own times and orders."""
-    seen = {id(part) for event in events for part in (event, event.time, event.order)}
-    total = 0
-    found = [event_list]
-    while found:
-        new = {id(each): each for each in found if id(each) not in seen}
-        seen.update(new)
-        owned = [each for each in new.values() if not isinstance(each, type | ModuleType | FunctionType)]
-        # CPython keeps an instance's attributes outside what getsizeof reports: a word for each.
-        total += sum(
-            sys.getsizeof(each) + 8 * len(gc.get_referents(each)) * _is_instance(each) for each in owned
-        )
-        found = gc.get_referents(*owned)
-    return total
-
-
-def _is_instance(value: object) -> bool:
-    return type(value).__dictoffset__ != 0
 
 
 @contextlib.contextmanager

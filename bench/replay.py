@@ -59,8 +59,8 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
                 now = time if operation == REMOVE_FIRST else now
             elif not (operation == FIRST and keys[:1] == [key]):
                 raise SojournError(
-                    f"Record {step + 1:,} of {quoted(path, 200)} is not something that a scheduler and a correct "
-                    "event list could do. The file is damaged; record it again."
+                    f"Record {step + 1:,} of {quoted(path, 200)} is not something that a scheduler and a "
+                    "correct event list could do. The file is damaged; record it again."
                 )
     return Recording(records, slots, len(pending) + len(spare), fullest_step)
 
@@ -77,6 +77,9 @@ class Replay(Workload):
         super().__init__(event_list, size, counts)
         self.kinds, self.slots, self.times, self.orders = [], [], [], []
         self.step = self.filling_steps = self.warm_up_steps = 0
+
+    def steps_for(self, data: Recording) -> int:
+        return len(data.records)
 
     def supply(self, recording: Recording) -> None:  # type: ignore[override]
         records = recording.records

@@ -5,7 +5,7 @@ One operation is one event's whole stay: an insert, and a removal or a cancel.
 
 from __future__ import annotations
 
-from typing import cast
+from typing import Any, cast
 
 from ..engine.scheduler import Notice
 from ..engine.sets import Fifo
@@ -63,6 +63,10 @@ class Workload(Compilable):
         self.steps = self.operations * self.steps_an_operation
         self.warm_up_steps = size * -(-FEWEST_WARM_UP_OPERATIONS // size) * self.steps_an_operation
         self.fullest_step = 0  # of a repeat
+
+    def steps_for(self, data: Any) -> int:
+        """Those of one repeat, known before the data is supplied."""
+        return self.steps
 
     def supply(self, draws: Draws) -> None:
         """Bulk data comes after compiling, when it can be handed over without a loop."""
@@ -215,9 +219,10 @@ class WholeModel(Workload):
     @entry_point
     def stock_scheduler(self) -> None:
         """With our own events, so that they can count, and their memory is not put down to the list."""
+        scheduler = self.model.scheduler
         for event in self.events:
-            self.model.scheduler.give_slot(cast(Notice, event))
-            self.model.scheduler.pool.give_back(cast(Notice, event))
+            scheduler.pool.give_back(cast(Notice, event))
+            scheduler.retire(scheduler.new_notice())
 
     @entry_point
     def fill(self, steps: int) -> None:

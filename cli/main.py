@@ -62,3 +62,10 @@ def main(arguments: list[str] | None = None) -> None:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+    except Exception as error:
+        from ..eventlists.registry import describe_failure, is_from_own_file
+
+        if not is_from_own_file(error):
+            raise
+        complain("Error", f"Your event list raised {describe_failure(error)}. Try it with sojourn check.")
+        sys.exit(2)

@@ -12,6 +12,7 @@ import typer
 
 from ..foundation.errors import SojournError, quoted
 from ..models.spec.keys import KEYS
+from .check import tried_first
 
 if TYPE_CHECKING:
     from ..models.spec.model import Model
@@ -27,14 +28,12 @@ Seed = Annotated[
 EngineName = Annotated[
     str, typer.Option("--engine", metavar="NAME", help="auto, python, compiled or lindley.")
 ]
+EVENT_LISTS = (
+    "heap, tree, linked-list, unsorted-list, sortedcontainers, heap4, pairing, splay, calendar, ladder, "
+    "or FILE.py:Class."
+)
 EventListName = Annotated[
-    str,
-    typer.Option(
-        "--event-list",
-        metavar="NAME",
-        help="heap, tree, linked-list, unsorted-list, sortedcontainers, heap4, pairing, splay, calendar, ladder, "
-        "or FILE.py:Class.",
-    ),
+    str, typer.Option("--event-list", metavar="NAME", callback=tried_first, help=EVENT_LISTS)
 ]
 _Settings = Annotated[
     list[str] | None,

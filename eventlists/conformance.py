@@ -2,251 +2,147 @@
 
 from __future__ import annotations
 
-import bisect
 import contextlib
-import random
-import sys
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..foundation import progress
-from ..foundation.compilable import Compilable, add_new, entry_point
-from .base import Event, EventList
-from .registry import Choice, describe_failure, new_event_list
+from ..foundation.compilable import NotCompilable
+from ..foundation.errors import SojournError, printable
+from .base import Event
+from .footprint import python_bytes
+from .registry import Choice, event_list_class, event_list_name, new_event_list
+from .sequences import PATTERNS, Step, in_and_out, make_steps
+from .trial import Failure, Trial
 
-INSERT, FIRST, REMOVE_FIRST, CANCEL = "insert", "first", "remove_first", "cancel"
-PRIORITY_SHIFT = 60
-MOST_LINES = 200_000  # of Python in one operation on a few hundred events; more is taken for an endless loop
-MOST_SHRINKING_STEPS = 150_000
-
-Draw = Callable[[random.Random, float, int], float]  # the next time, from the clock and a serial number
-
-# Each is a starting time, and a way to choose times that is known to hurt some structure.
-PATTERNS: dict[str, tuple[float, Draw]] = {
-    "whole numbers": (0, lambda chance, now, serial: now + chance.randrange(10)),
-    "all times equal": (1, lambda chance, now, serial: now),
-    "exponential": (0, lambda chance, now, serial: now + round(chance.expovariate(1), 3)),
-    "sorted": (0, lambda chance, now, serial: serial),
-    "reversed": (0, lambda chance, now, serial: max(now, 1000 - serial)),
-    "bimodal": (0, lambda chance, now, serial: now + chance.random() * chance.choice([1e-3] * 9 + [100])),
-    "very skewed": (0, lambda chance, now, serial: now + 10 ** chance.uniform(-9, 3)),
-    "one far in the future": (0, lambda chance, now, serial: 1e18 if serial == 2 else now + chance.random()),
-    "negative times": (-20, lambda chance, now, serial: now + chance.randrange(100) / 4),
-    "times near 1e15": (1e15, lambda chance, now, serial: now + chance.expovariate(1)),
-}
+FORMAT = 1
+LENGTHS = (12, 40, 120, 900)  # short ones first, since a bug that they show is soon explained
+DEEP = 1100  # a little past Python's limit on recursion
+MOST_SHRINKING_LINES = 30_000_000
+MOST_CALLS_SHOWN = 40
+CANCELS = 5000
 
 
-class Step(NamedTuple):
-    operation: str
-    time: float = 0.0  # with `order`, the key of the event to insert or cancel
-    order: int = 0
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What `sojourn check` finds. It is true if the list passed, and prints as that command's text."""
+
+    name: str
+    class_name: str
+    failure: Failure | None = None
+    why_interpreted: str | None = None  # what kept it from compiling
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return self.failure is None
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "list": self.name,
+            "passed": self.passed,
+            "failure": None if self.failure is None else vars(self.failure),
+            "why_interpreted": self.why_interpreted,
+            "warnings": self.warnings,
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(map(printable, self._lines()))
+
+    def _lines(self) -> Iterator[str]:
+        if self.failure is not None:
+            calls, half = self.failure.calls, MOST_CALLS_SHOWN // 2
+            if len(calls) > MOST_CALLS_SHOWN + 1:
+                calls = [
+                    *calls[:half],
+                    f"# ... {len(calls) - 2 * half:,} more, in --json ...",
+                    *calls[-half:],
+                ]
+            only = " when compiled, though not interpreted" if self.failure.engine == "compiled" else ""
+            yield from (f"{self.name} fails{only}. This shows the bug:", "")
+            yield from (f"    {call}" for call in (f"events = {self.class_name}()", *calls))
+            yield from ("", *textwrap.wrap(f"On the last line: {self.failure.problem}", 79))
+        elif self.why_interpreted is None:
+            yield f"{self.name} passes, interpreted and compiled."
+        else:
+            yield f"{self.name} passes, interpreted. It does not compile:"
+            yield from textwrap.indent(self.why_interpreted, "    ").splitlines()
 
 
-@dataclass(frozen=True)
-class Failure:
-    calls: list[str]  # as lines of Python; the last one shows the bug
-    problem: str
-    hangs: bool
+def check_event_list(event_list: Choice) -> Verdict:
+    """Run the conformance checks on a class, a "file.py:Class" or a built-in list's name."""
+    names = event_list_name(event_list), event_list_class(event_list).__name__
+    # Interpreted first: only there can an endless loop be stopped.
+    if failure := find_failure(event_list, "python"):
+        return Verdict(*names, failure)
+    warnings = ["Cancelled events pile up in its memory."] if keeps_cancelled_events(event_list) else []
+    try:
+        return Verdict(*names, find_failure(event_list, "compiled"), warnings=warnings)
+    except NotCompilable as error:
+        return Verdict(*names, why_interpreted=str(error), warnings=warnings)
 
 
-class Handle(Compilable):
-    """Calls a list's operations from Python, whether the list is interpreted or compiled."""
-
-    event_list: EventList
-    events: list[Event]
-
-    def __init__(self, event_list: EventList, compiled: bool = False) -> None:
-        self.event_list = event_list
-        self.events = [Event()]
-        if compiled:
-            from ..foundation.compiler import compile_object
-
-            compile_object(self)
-
-    def new_event(self) -> Event:
-        add_new(self.events, Event, 1)
-        return self.events[-1]
-
-    @entry_point
-    def insert(self, event: Event) -> None:
-        self.event_list.insert(event)
-
-    @entry_point
-    def first(self) -> Event:
-        return self.event_list.first()
-
-    @entry_point
-    def remove_first(self) -> Event:
-        return self.event_list.remove_first()
-
-    @entry_point
-    def cancel(self, event: Event) -> None:
-        self.event_list.cancel(event)
-
-    @entry_point
-    def size(self) -> int:
-        return len(self.event_list)
-
-
-def find_failure(choice: Choice, compiled: bool = False) -> Failure | None:
-    """None if the list passes. Try it interpreted first: only there can an endless loop be stopped."""
-    trials = [(length, pattern) for length in (12, 40, 120, 900) for pattern in PATTERNS]
-    for seed, (length, pattern) in enumerate(trials):
-        progress.report("Checking", seed / len(trials))
-        steps = make_steps(pattern, length, seed)
-        failure = _Trial(choice, compiled).run(steps)
-        if failure is not None:
-            return _shrink(failure, steps, lambda fewer: _Trial(choice, compiled).run(fewer))
+def find_failure(choice: Choice, engine: str) -> Failure | None:
+    sequences = [*_random_sequences(LENGTHS), in_and_out(range(DEEP)), in_and_out(range(DEEP, 0, -1))]
+    for index, steps in enumerate(sequences):
+        progress.report("Checking", index / len(sequences))
+        if failure := Trial(choice, engine).run(steps):
+            return _shrink(choice, failure, steps)
     return None
 
 
-def make_steps(pattern: str, length: int, seed: int) -> list[Step]:
-    """The list grows, holds its size, and empties; and then it is used again."""
-    chance = random.Random(seed)
-    now, draw = PATTERNS[pattern]
-    pending: list[tuple[float, int]] = []
-    steps = []
-    for count, share_of_inserts in ((length // 2, 0.85), (length // 3, 0.45), (length // 6, 0.7)):
-        for _ in range(count):
-            if not pending or chance.random() < share_of_inserts:
-                priority = chance.choice([0, 0, 0, 0, 1, 7])
-                key = float(draw(chance, now, len(steps))), (priority << PRIORITY_SHIFT) + len(steps)
-                bisect.insort(pending, key)
-                steps.append(Step(INSERT, *key))
-                continue
-            operation = chance.choice([FIRST, REMOVE_FIRST, REMOVE_FIRST, CANCEL])
-            if operation == REMOVE_FIRST:
-                now = pending.pop(0)[0]
-            key = pending.pop(chance.randrange(len(pending))) if operation == CANCEL else (0.0, 0)
-            steps.append(Step(operation, *key))
-        while pending and share_of_inserts < 0.8:
-            now = pending.pop(0)[0]
-            steps.append(Step(REMOVE_FIRST))
-    return steps
+def refuse_if_faulty(choice: Choice, lengths: tuple[int, ...] = LENGTHS) -> None:
+    """A quicker look before a list is used. One that loses its order gives figures that seem right, and
+    one that loops for ever cannot be interrupted once it is compiled."""
+    if any(Trial(choice, "python").run(steps) for steps in _random_sequences(lengths)):
+        name = printable(event_list_name(choice))
+        how = f"sojourn check {name}" if isinstance(choice, str) else f"sojourn.check_event_list({name})"
+        raise SojournError(f"The event list {name} has a bug. To see it: {how}")
 
 
-class _Endless(BaseException):
-    """Not an Exception, so that the list under test cannot catch it."""
+def _random_sequences(lengths: tuple[int, ...]) -> Iterator[list[Step]]:
+    for length in lengths:
+        for seed, pattern in enumerate(PATTERNS, length):
+            yield make_steps(pattern, length, seed)
 
 
-class _Broken(Exception):
-    pass
-
-
-class _Trial:
-    """One list beside a plain sorted one. A step that the contract forbids is left out."""
-
-    def __init__(self, choice: Choice, compiled: bool) -> None:
-        self.handle = Handle(new_event_list(choice), compiled)
-        self.compiled = compiled
-        self.now = -float("inf")
-        self.keys: list[tuple[float, int]] = []
-        self.pending: dict[tuple[float, int], Event] = {}
-        self.spare: list[Event] = []
-        self.names: dict[int, str] = {}
-        self.calls: list[str] = []
-
-    def run(self, steps: list[Step]) -> Failure | None:
-        try:
-            for index, step in enumerate(steps):
-                with contextlib.nullcontext() if self.compiled else _line_limit():
-                    self.take(step)
-                    if self.handle.size() != len(self.keys):
-                        raise _Broken(
-                            f"len(events) is then {self.handle.size()}, and should be {len(self.keys)}."
-                        )
-                if len(self.keys) < 10 or index % 50 == 0:
-                    self.check_invariant()
-        except _Endless:
-            return Failure(self.calls, "It never returns.", hangs=True)
-        except _Broken as error:
-            return Failure(self.calls, str(error), hangs=False)
-        except Exception as error:
-            return Failure(self.calls, f"It raises {describe_failure(error)}.", hangs=False)
-        return None
-
-    def take(self, step: Step) -> None:
-        key = step.time, step.order
-        if step.operation == INSERT and step.time >= self.now:
-            self.insert(key)
-        elif step.operation == CANCEL and key in self.pending:
-            self.calls.append(f"events.cancel({self.name_of(self.pending[key])})")
-            self.handle.cancel(self.pending[key])
-            self.release(key)
-        elif step.operation in (FIRST, REMOVE_FIRST) and self.keys:
-            key = self.keys[0]
-            self.calls.append(f"events.{step.operation}()")
-            found, expected = getattr(self.handle, step.operation)(), self.pending[key]
-            if found is not expected:
-                raise _Broken(f"It gives {self.name_of(found)}, and should give {self.name_of(expected)}.")
-            if (found.time, found.order) != key:
-                raise _Broken(f"It has changed the time or order of {self.name_of(found)}.")
-            if step.operation == REMOVE_FIRST:
-                self.now = key[0]
-                self.release(key)
-
-    def insert(self, key: tuple[float, int]) -> None:
-        priority, serial = divmod(key[1], 1 << PRIORITY_SHIFT)
-        order = f"({priority} << {PRIORITY_SHIFT}) + {serial}" if priority else str(serial)
-        if self.spare:  # as the scheduler does
-            event = self.spare.pop()
-            name = self.name_of(event)
-            self.calls.append(f"{name}.time, {name}.order = {key[0]!r}, {order}; events.insert({name})")
-        else:
-            event = self.handle.new_event()
-            name = self.names[id(event)] = f"e{len(self.names) + 1}"
-            self.calls.append(f"events.insert({name} := Event(time={key[0]!r}, order={order}))")
-        event.time, event.order = key
-        bisect.insort(self.keys, key)
-        self.pending[key] = event
-        self.handle.insert(event)
-
-    def release(self, key: tuple[float, int]) -> None:
-        self.keys.remove(key)
-        self.spare.append(self.pending.pop(key))
-
-    def name_of(self, found: object) -> str:
-        return self.names.get(id(found)) or repr(found)[:80]
-
-    def check_invariant(self) -> None:
-        try:
-            self.handle.event_list.check()
-        except AssertionError as error:
-            raise _Broken(f"Its own check() then fails with {describe_failure(error)}.") from error
-
-
-@contextlib.contextmanager
-def _line_limit() -> Iterator[None]:
-    lines = 0
-
-    def count_line(frame: Any, kind: str, argument: Any) -> Any:
-        nonlocal lines
-        lines += 1
-        if lines > MOST_LINES:
-            raise _Endless
-        return count_line
-
-    tracer = sys.gettrace()
-    sys.settrace(count_line)
-    try:
-        yield
-    finally:
-        sys.settrace(tracer)
-
-
-def _shrink(failure: Failure, steps: list[Step], run: Callable[[list[Step]], Failure | None]) -> Failure:
+def _shrink(choice: Choice, failure: Failure, steps: list[Step]) -> Failure:
     """Leave out ever smaller stretches of steps, for as long as the list still fails."""
-    allowance = MOST_SHRINKING_STEPS
+    allowance = MOST_SHRINKING_LINES
     stretch = len(steps) // 2
-    while stretch > 0 and allowance > 0:
-        progress.report("Shortening the sequence that fails")
+    while stretch > 0:
         length_before = len(steps)
         for start in reversed(range(0, len(steps), stretch)):
+            if allowance < 0:
+                return failure
+            progress.report("Shortening the sequence that fails")
             fewer = steps[:start] + steps[start + stretch :]
-            allowance -= len(fewer)
-            if allowance > 0 and (shorter := run(fewer)):
+            trial = Trial(choice, failure.engine)
+            if shorter := trial.run(fewer):
                 steps, failure = fewer, shorter
+            allowance -= trial.lines
         if stretch > 1 or len(steps) == length_before:
             stretch //= 2
     return failure
+
+
+def keeps_cancelled_events(choice: Choice) -> bool:
+    """Whether the list grows while one timer is set and cancelled over and over, behind another event."""
+    event_list, events = new_event_list(choice), [Event(0.0, 0), Event()]
+    waiting, timer = events
+    sizes = []
+    with contextlib.suppress(Exception):  # such as a fixed array that they have filled
+        event_list.insert(waiting)
+        for serial in range(1, 2 * CANCELS + 1):
+            timer.time, timer.order = 1.0 + serial * 0.618 % 1, serial
+            event_list.insert(timer)
+            event_list.cancel(timer)
+            if serial % CANCELS == 0:
+                sizes.append(python_bytes(event_list, events))
+    return len(sizes) < 2 or sizes[1] - sizes[0] > 4 * CANCELS

@@ -28,7 +28,7 @@ COUNT_BYTES = 8
 RECORD = np.dtype([("operation", "u1"), ("time", "<f8"), ("order", "<i8")])
 INSERT, FIRST, REMOVE_FIRST, CANCEL = range(4)
 RECORDS_A_WRITE = 1 << 16
-MOST_RECORDS = 50_000_000  # 850 MB; a replay holds them all in memory
+MOST_RECORDS = 20_000_000  # 340 MB; a replay holds them all in memory
 
 
 class Recorder(Wrapper):
@@ -41,6 +41,15 @@ class Recorder(Wrapper):
         self.operations, self.times, self.orders = [], [], []
         self.file = file
         self.written = 0
+        self.is_taken = False
+
+    def when_taken(self) -> None:
+        if self.is_taken or self.file.closed:
+            raise SojournError(
+                "A recording holds one run. Use the recorder once, inside its `with` block, "
+                "and without replications or a sweep."
+            )
+        self.is_taken = True
 
     def insert(self, event: Event) -> None:
         self.note(INSERT, event)

@@ -14,6 +14,7 @@ from typing import Any
 
 from ..foundation.errors import SojournError, printable, quoted, unknown_name
 from .base import EventList
+from .wrapper import Wrapper
 
 BUILT_IN = {
     "heap": "heap:BinaryHeap",
@@ -28,6 +29,7 @@ BUILT_IN = {
     "ladder": "ladder_queue:LadderQueue",
 }
 OPERATIONS = ("insert", "first", "remove_first", "cancel", "__len__")
+OWN_MODULE = "event_list_"  # begins the module name of a user's file
 
 Choice = str | type  # a built-in name, "path/to/file.py:Class", or a class
 
@@ -52,6 +54,8 @@ def event_list_class(choice: Choice) -> type[EventList]:
 def new_event_list(choice: Choice | EventList) -> EventList:
     """An empty list of the chosen kind. One that is already made is given back as it is."""
     if not isinstance(choice, str | type) and hasattr(choice, "remove_first"):
+        if isinstance(choice, Wrapper):
+            choice.when_taken()
         return choice
     kind = event_list_class(choice)  # type: ignore[arg-type]
     try:
@@ -80,6 +84,12 @@ def describe_failure(error: BaseException) -> str:
         if frame.f_globals.get("__name__", "").partition(".")[0] not in ours
     ]
     return text + (places[-1] if places else "")
+
+
+def is_from_own_file(error: BaseException) -> bool:
+    """Whether it passed through the code of a FILE.py:Class."""
+    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
+    return any(frame.f_globals.get("__name__", "").startswith(OWN_MODULE) for frame in frames)
 
 
 @functools.cache
@@ -122,7 +132,7 @@ def _class_in_file(file: str, name: str) -> type:
 def _run_file(path: Path, source: bytes) -> Any:
     """Cached by content, so a file runs once, and again after an edit."""
     # The name is the same in every process, and never that of a module which the file could hide.
-    module = ModuleType(f"event_list_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
+    module = ModuleType(f"{OWN_MODULE}{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     sys.path.append(str(path.parent))  # it may import the files beside it

@@ -14,10 +14,7 @@ from .base import Event, EventList
 
 
 class SortedContainersList(EventList):
-    why_interpreted = (
-        "The sortedcontainers event list is a Python library, so it cannot be compiled. "
-        "Use the python engine, or another event list."
-    )
+    why_interpreted = "The sortedcontainers event list is a Python library, so it cannot be compiled."
 
     def __init__(self) -> None:
         self.entries = SortedList()

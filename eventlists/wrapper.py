@@ -11,6 +11,9 @@ class Wrapper(EventList):
     def __init__(self, wrapped: EventList) -> None:
         self.wrapped = wrapped
 
+    def when_taken(self) -> None:
+        """Called when a simulation takes this as its event list."""
+
     def __len__(self) -> int:
         return len(self.wrapped)
 

@@ -1,0 +1,84 @@
+"""Which lists take part, and on which engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..eventlists.conformance import refuse_if_faulty
+from ..eventlists.registry import BUILT_IN, Choice, event_list_class, event_list_name
+from ..foundation.compilable import NotCompilable
+from .heapq_list import HeapqList
+from .increments import draw
+from .measuring import Cell, count_comparisons
+from .results import BASELINE
+from .workloads import Hold, Timers
+
+ENGINES = {"compiled": ("compiled",), "python": ("python",), "both": ("compiled", "python")}
+
+
+class Entrant(NamedTuple):
+    name: str
+    choice: Choice
+    engine: str
+    counting_engine: str  # for the untimed run that counts comparisons
+
+    @property
+    def is_ours(self) -> bool:
+        return self.name in BUILT_IN or self.choice is HeapqList
+
+
+def entrants(choices: Sequence[Choice] | None, engine: str, warnings: list[str]) -> list[Entrant]:
+    """If a named list does not compile, all run interpreted as well, so that it has company."""
+    named = _by_name(choices or list(BUILT_IN))
+    engines, found = set(ENGINES[engine]), []
+    for name, choice in named.items() if "compiled" in engines else ():
+        try:
+            if reason := event_list_class(choice).why_interpreted:
+                raise NotCompilable(reason)
+            counts_itself = name in BUILT_IN or _counts_when_compiled(choice)
+            found.append(Entrant(name, choice, "compiled", "compiled" if counts_itself else "python"))
+        except NotCompilable as error:
+            if choices:
+                engines.add("python")
+                warnings.append(f"{name} is timed interpreted only. {error}")
+    if "python" in engines:
+        named = {BASELINE: HeapqList, **named}
+        found += [Entrant(name, choice, "python", "python") for name, choice in named.items()]
+    return found
+
+
+def _by_name(choices: Sequence[Choice]) -> dict[str, Choice]:
+    named: dict[str, Choice] = {}
+    for choice in choices:
+        if isinstance(choice, str) and choice.lower() == BASELINE:
+            named[BASELINE] = HeapqList
+            continue
+        kind, name = event_list_class(choice), event_list_name(choice)
+        while _is_another_list(name, kind, named):
+            name += "'"
+        if name not in BUILT_IN:
+            refuse_if_faulty(choice)
+        named[name] = choice
+    return named
+
+
+def _is_another_list(name: str, kind: type, named: dict[str, Choice]) -> bool:
+    """Two classes may have one name."""
+    holder = named.get(name, name if name in BUILT_IN else HeapqList if name == BASELINE else kind)
+    return event_list_class(holder) is not kind
+
+
+def _counts_when_compiled(choice: Choice) -> bool:
+    """Compiled, `a < b` on events is counted, but not `a.time < b.time`. Interpreted, both are."""
+    data = draw("exp", 20, seed=0)
+    try:
+        return all(
+            count_comparisons(Cell(choice, "compiled", kind, 20), data, budget=10)
+            == count_comparisons(Cell(choice, "python", kind, 20), data, budget=10)
+            for kind in (Hold, Timers)
+        )
+    except NotCompilable:
+        raise
+    except Exception:  # it will fail again when it is timed, and be reported there
+        return False

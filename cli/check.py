@@ -1,0 +1,44 @@
+"""`sojourn check`"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from .output import print_json, showing_progress, warn
+
+EXAMPLES = """\b
+Examples:
+  sojourn check examples/my_event_list.py:SortedArray
+  sojourn check ladder
+"""
+
+
+def check(
+    event_list: Annotated[
+        str, typer.Argument(metavar="FILE.py:Class", help="Your event list, or a built-in one's name.")
+    ],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the text.")] = False,
+) -> None:
+    """Test an event list of your own. If it has a bug, show it and exit 1."""
+    from ..eventlists.conformance import check_event_list
+
+    with showing_progress():
+        verdict = check_event_list(event_list)
+    if as_json:
+        print_json(verdict.to_dict())
+    else:
+        print(verdict)
+    sys.stdout.flush()
+    warn(verdict.warnings)
+    if not verdict.passed:
+        raise typer.Exit(1)
+
+
+def tried_first(event_list: str) -> str:
+    """For --event-list: a user's own takes the short checks, a tenth of a second, before it runs a model."""
+    if ".py:" in event_list.lower():
+        from ..eventlists.conformance import LENGTHS, refuse_if_faulty
+
+        refuse_if_faulty(event_list, LENGTHS[:-1])
+    return event_list
