@@ -38,6 +38,8 @@ if TYPE_CHECKING:
     from .models.spec.kendall import kendall as kendall
     from .models.spec.model import Model as Model
     from .models.spec.model_files import load_model as load_model
+    from .reports.charts.choice import charts as charts
+    from .reports.page.writing import write_report as write_report
     from .theory.solve import solve as solve
     from .traces.description import describe as describe
     from .traces.reading import read_trace as read_trace
@@ -78,6 +80,8 @@ _HOMES = {
     "record_events": "eventlists.recording",
     "compare_event_lists": "bench.comparison",
     "check_event_list": "eventlists.conformance",
+    "charts": "reports.charts.choice",
+    "write_report": "reports.page.writing",
 }
 
 __all__ = ["SojournError", *_HOMES]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..engine.simulation import EventListChoice
 from ..engine.streams import checked_seed, generator
 from ..models.inputs import Inputs
-from ..models.results import Result
+from ..models.results import Origin, Result
 from ..models.spec.model import Model
 from ..models.spec.replays import trace_model
 from ..traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
@@ -55,6 +55,7 @@ def replay(
     details = {"trace": trace.to_dict()}
     if compare and (observed := observed_figures(recorded, _takes_size_for_time(inputs.model))):
         details["observed"] = observed | (compare_jobs(trace, driver.run) if job_by_job else {})
+    keywords = {"load_factor": load_factor, "shuffle": shuffle or None, **keys}
     kept = driver.run if keep_jobs else None
 
     def make_jobs() -> pl.DataFrame:
@@ -73,6 +74,7 @@ def replay(
         model=inputs.model,
         details=details,
         _make_jobs=make_jobs,
+        _origin=Origin(inputs, jobs=len(trace), keywords=keywords),
     )
 
 

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ..foundation.display import Displayed
 from ..foundation.errors import SojournError
 from ..foundation.version import VERSION
 
 if TYPE_CHECKING:
     import polars as pl
 
+    from .inputs import Inputs
     from .spec.model import Model
 
 FORMAT = 1
@@ -37,8 +39,8 @@ class Metric:
     exact: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
-class Figures:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Figures(Displayed):
     """The figures of a whole system, of one class of jobs or of one station."""
 
     counts: dict[str, int] = field(default_factory=dict)
@@ -54,7 +56,18 @@ class Figures:
         )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
+class Origin:
+    """What it takes to make a run again, event for event. Of replications, it is the first."""
+
+    inputs: Inputs
+    jobs: int | None = None
+    until: float | None = None
+    warmup: float = 0  # in jobs, or in time where `until` is set
+    keywords: dict[str, Any] = field(default_factory=dict)  # of the call that repeats the whole result
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Figures):
     """End-to-end figures, those of each class and station, and what it takes to repeat them."""
 
@@ -68,6 +81,7 @@ class Result(Figures):
     # Further top-level keys of the JSON, such as "run", "trace" and "theory".
     details: dict[str, Any] = field(default_factory=dict)
     _make_jobs: Callable[[], pl.DataFrame] | None = field(default=None, repr=False, compare=False)
+    _origin: Origin | None = field(default=None, repr=False, compare=False)
 
     @cached_property
     def jobs(self) -> pl.DataFrame:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from ..foundation.errors import printable
@@ -13,11 +14,16 @@ if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
 
+# While it is set, results are printed to it. That is how a notebook and a page get the terminal's tables.
+stand_in: ContextVar[Console | None] = ContextVar("stand_in", default=None)
+
 
 def console(stderr: bool = False) -> Console:
     """Nothing printed through it is read as markup, so users' text stays text."""
     from rich.console import Console
 
+    if not stderr and (other := stand_in.get()) is not None:
+        return other
     is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
     # In a pipe, a wide table is better long than folded.
     return Console(

@@ -1,0 +1,132 @@
+"""What each job of a short run was doing at each moment: the data of a Gantt chart.
+
+A job's record has only its first start and its end. To see it preempted, sharing a server or giving up, the
+run is made again and looked at after every instant.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from ..models.disciplines.least_attained import LeastAttainedService
+from ..models.disciplines.processor_sharing import ProcessorSharing
+from ..models.jobs import IN_SYSTEM, OUTCOMES
+from ..models.network import Network
+from ..models.results import Origin
+from ..models.runs import EventRun
+from ..models.stalls import stall_in
+
+MOST_JOBS = 200
+MOST_INSTANTS = 3000
+WAITING, SHARING, SERVED = "waiting", "sharing a server", "in service"
+
+
+@dataclass
+class Spell:
+    state: str
+    station: int
+    begin: float
+    end: float
+
+
+@dataclass
+class JobStory:
+    number: int
+    job_class: int
+    arrival: float
+    spells: list[Spell] = field(default_factory=list)
+    outcome: str = "in_system"  # of its last visit
+    last_seen: float = 0.0
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Times are in the user's unit, but for `instants`, which are in the run's ticks."""
+
+    jobs: list[JobStory]
+    instants: list[float]
+
+
+def schedule_of(origin: Origin) -> Schedule | None:
+    """None where the run is too long to follow job by job."""
+    if (origin.jobs or 0) > MOST_JOBS:
+        return None
+    ticks = origin.inputs.ticks
+    run = EventRun(origin.inputs, origin.jobs, "heap")
+    network, log = run.network, run.log
+    log.is_on = True
+    network.prepare()
+    until = math.inf if origin.until is None else ticks.time(origin.until)
+    stories: dict[int, JobStory] = {}
+    instants: list[float] = []
+    open_visits: list[int] = []
+    while not instants or _goes_on(network, until):
+        if len(instants) >= MOST_INSTANTS or network.arrived > MOST_JOBS:
+            return None
+        states, sizes, known = _at_servers(network), _shared_sizes(network), len(log.job)
+        began = run.now
+        following = network.scheduler.event_list.first().time if network.scheduler.pending else math.inf
+        network.run(until=min(following, until))
+        instants.append(run.now)
+        states |= _on_shared_servers(network, sizes, run.now - began)
+        begin, end = ticks.to_time(began), ticks.to_time(run.now)
+        for row in open_visits:
+            _extend(stories[log.job[row]], Spell(states.get(row, WAITING), log.station[row], begin, end))
+        open_visits += range(known, len(log.job))
+        for row in open_visits:
+            story = stories.setdefault(log.job[row], JobStory(log.job[row], log.job_class[row], end))
+            story.outcome, story.last_seen = OUTCOMES[log.outcome[row]], end
+        open_visits = [row for row in open_visits if log.outcome[row] == IN_SYSTEM]
+    return Schedule(list(stories.values()), instants)
+
+
+def _goes_on(network: Network, until: float) -> bool:
+    if until < math.inf:
+        return network.clock.now < until
+    if network.scheduler.pending == 0 or stall_in(network):
+        return False
+    return network.arrived < network.last_job or network.in_system > 0
+
+
+def _at_servers(network: Network) -> dict[int, str]:
+    """By the row of each visit in the job log."""
+    states = {}
+    for station in network.stations:
+        for server in station.servers:
+            job = server.job if server.is_working else None
+            while job is not None:
+                states[job.row] = SERVED
+                job = job.next if station.counters.riders.level else None  # the rest of its bulk
+    return states
+
+
+def _shared_sizes(network: Network) -> dict[int, tuple[float, float]]:
+    """Each job's work left and its station's speed, where no job has a server of its own."""
+    return {
+        job.row: (station.remaining_size(job), station.speed)
+        for station in network.stations
+        if isinstance(station, ProcessorSharing | LeastAttainedService)
+        for job in station.jobs()
+    }
+
+
+def _on_shared_servers(
+    network: Network, before: dict[int, tuple[float, float]], elapsed: float
+) -> dict[int, str]:
+    """A job's share of a server shows in how much of its work was done."""
+    after = {row: left for row, (left, _) in _shared_sizes(network).items()}
+    shares = {
+        row: (left - after.get(row, 0.0)) / speed / elapsed
+        for row, (left, speed) in before.items()
+        if elapsed > 0
+    }
+    return {row: SERVED if share > 1 - 1e-6 else SHARING for row, share in shares.items() if share > 1e-6}
+
+
+def _extend(story: JobStory, spell: Spell) -> None:
+    last = story.spells[-1] if story.spells else None
+    if last is not None and (last.state, last.station, last.end) == (spell.state, spell.station, spell.begin):
+        last.end = spell.end
+    elif spell.end > spell.begin:
+        story.spells.append(spell)

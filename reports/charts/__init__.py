@@ -1,0 +1,1 @@
+"""Charts of results and sweeps, as matplotlib figures."""

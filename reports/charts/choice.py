@@ -1,0 +1,71 @@
+"""Which charts fit a result."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from matplotlib.figure import Figure
+
+from ...experiments.sweep_result import Sweep
+from ...experiments.timeline import timeline_of
+from ...foundation.errors import SojournError, quoted
+from ...models.results import Result
+from ...theory.solve import exact_figures
+from .gantt import gantt_chart
+from .over_time import MOST_STATIONS, queue_chart, running_mean_chart, station_queues_chart
+from .parts import parts_chart
+from .states import states_chart
+from .style import Chart, styled
+from .sweeps import sweep_charts
+from .waits import tail_chart, waits_chart
+
+_OF_A_RUN = {
+    "gantt": gantt_chart,
+    "queue": queue_chart,
+    "station_queues": station_queues_chart,
+    "waits": waits_chart,
+    "tail": tail_chart,
+    "running_mean": running_mean_chart,
+}
+
+
+def charts(value: Result | Sweep, metrics: Sequence[str] | None = None) -> dict[str, Figure]:
+    """The charts of a report, as matplotlib figures by name. A run is made once more for them.
+
+    A sweep has a chart for each of the `metrics`, or else for the usual ones.
+    """
+    return {name: chart.titled() for name, chart in charts_of(value, metrics).items()}
+
+
+def charts_of(value: Result | Sweep, metrics: Sequence[str] | None = None) -> dict[str, Chart]:
+    if isinstance(value, Sweep):
+        with styled():
+            return sweep_charts(value, [metrics] if isinstance(metrics, str) else metrics)
+    if not isinstance(value, Result):
+        raise SojournError(
+            f"Expected what simulate, replay, solve or sweep returns, not {quoted(repr(value))}."
+        )
+    if metrics:
+        raise SojournError("Only a sweep's charts are chosen by metric. Leave out `metrics`.")
+    return _result_charts(value)
+
+
+def _result_charts(result: Result) -> dict[str, Chart]:
+    timeline = timeline_of(result)
+    has_theory = result.engine != "theory" and any(each.exact is not None for each in result.metrics.values())
+    exact = exact_figures(result.model) if has_theory and result.model is not None else None
+    made: dict[str, Chart | None] = {}
+    with styled():
+        if timeline is not None:
+            made = {name: draw(result, timeline) for name, draw in _OF_A_RUN.items()}
+        if (result.details.get("run", {}).get("replications") or 1) > 1:
+            note = " This is the first replication."
+            made = {name: replace(each, caption=each.caption + note) for name, each in made.items() if each}
+        made["states"] = states_chart(result, exact)
+        made["classes"] = parts_chart(result, "class", result.classes)
+        made["stations"] = parts_chart(result, "station", result.stations)
+        if 1 < len(result.stations) <= MOST_STATIONS:
+            for name, figures in result.stations.items():
+                made[f"states at {name}"] = states_chart(figures, exact and exact.stations[name], name)
+    return {name: chart for name, chart in made.items() if chart is not None}

@@ -1,0 +1,95 @@
+"""A Gantt chart of a short run: a row for each job, from its arrival until it leaves."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...experiments.schedule import SERVED, SHARING, WAITING
+from ...experiments.timeline import Timeline
+from ...models.results import Result
+from .style import BLUE, COLOURS, GREY, INK, ORANGE, PALE_BLUE, Chart, add_legend, new_axes, plain
+from .time_axis import TimeAxis, trace_of
+
+MOST_ROWS = 50
+HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")  # tell the stations apart, with their colours
+THICKNESS = {WAITING: 0.2, SHARING: 0.45, SERVED: 0.7}
+ENDINGS: dict[str, dict[str, Any]] = {
+    "lost": {"marker": "X", "color": ORANGE},
+    "still there": {"marker": ">", "color": INK},
+}
+
+
+def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
+    if timeline.schedule is None or not timeline.schedule.jobs:
+        return None
+    jobs, stations, classes = timeline.schedule.jobs[:MOST_ROWS], list(result.stations), list(result.classes)
+    figure, axes = new_axes(y_label="job", height=max(3.5, 1.3 + 0.19 * len(jobs)))
+    clock = TimeAxis(result, jobs[0].arrival, max(job.last_seen for job in jobs))
+    by_station = 1 < len(stations) <= len(HATCHES)
+    bars: dict[tuple[str, int], list[tuple[int, float, float]]] = {}
+    for row, job in enumerate(jobs):
+        for spell in job.spells:
+            station = spell.station if by_station and spell.state != WAITING else 0
+            bars.setdefault((spell.state, station), []).append((row, spell.begin, spell.end))
+
+    entries: list[tuple[Any, str]] = []
+    for state, station in sorted(bars, key=lambda key: (THICKNESS[key[0]], key[1])):
+        rows, begins, ends = np.array(bars[state, station]).T
+        begins, ends = clock.place(begins), clock.place(ends)
+        if state == WAITING:
+            entries.append((axes.hlines(rows, begins, ends, color=GREY, linewidth=2, gid=state), state))
+            continue
+        look = {
+            "facecolor": COLOURS[station],
+            "edgecolor": "white",
+            "hatch": HATCHES[station],
+            "linewidth": 0,
+        }
+        if state == SHARING:
+            look |= {
+                "facecolor": PALE_BLUE,
+                "edgecolor": COLOURS[station] if by_station else BLUE,
+                "linewidth": 0.8,
+            }
+        drawn = axes.barh(rows, ends - begins, THICKNESS[state], begins, gid=state, **look)
+        at_station = f"{'at' if state == SERVED else 'sharing'} {plain(stations[station], 16)}"
+        entries.append((drawn, at_station if by_station else state))
+    arrivals = clock.place(np.array([job.arrival for job in jobs]))
+    mark: dict[str, Any] = {"linestyle": "none", "clip_on": False, "zorder": 4}
+    entries.insert(
+        0, (axes.plot(arrivals, range(len(jobs)), marker="o", markersize=4, color=INK, **mark)[0], "arrival")
+    )
+    for name, style in ENDINGS.items():
+        if ended := [
+            (clock.place(job.last_seen), row) for row, job in enumerate(jobs) if _ending(job.outcome) == name
+        ]:
+            entries.append(
+                (axes.plot(*zip(*ended, strict=True), markersize=8, gid=name, **mark, **style)[0], name)
+            )
+
+    trace = trace_of(result)
+    labels = [
+        str(job.number if trace is None or trace.rows is None else trace.rows[job.number - 1]) for job in jobs
+    ]
+    if len(classes) > 1:
+        labels = [
+            f"{plain(classes[job.job_class], 12)} {text}" for job, text in zip(jobs, labels, strict=True)
+        ]
+    axes.set_yticks(range(len(jobs)), labels)
+    axes.set_ylim(len(jobs) - 0.4, -0.6)
+    axes.grid(axis="y", visible=False)
+    axes.spines["left"].set_position(("outward", 6))
+    clock.apply(axes)
+    add_legend(figure, entries)
+    caption = "A row for each job, from its arrival until it leaves."
+    if len(jobs) < len(timeline.schedule.jobs):
+        caption += f" These are the first {len(jobs)} of {len(timeline.schedule.jobs)} jobs."
+    return Chart("Gantt chart", caption, figure)
+
+
+def _ending(outcome: str) -> str | None:
+    if outcome == "completed":
+        return None
+    return "still there" if outcome in ("in_system", "retried") else "lost"

@@ -1,0 +1,134 @@
+"""Charts of a run over time: the number of jobs present, and the running mean of the wait."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from ...experiments.timeline import Presence, Timeline
+from ...models.results import Result
+from ..terminal import number
+from .style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALE_BLUE,
+    PALE_GREY,
+    Chart,
+    add_legend,
+    count_axis,
+    new_axes,
+    new_figure,
+    plain,
+    short,
+)
+from .time_axis import TimeAxis, trace_of, with_unit
+
+MOST_STATIONS = 6
+
+
+def queue_chart(result: Result, timeline: Timeline) -> Chart | None:
+    if np.isnan(timeline.present.peak).all():
+        return None
+    figure, axes = new_axes(y_label="jobs in the system")
+    clock = TimeAxis(result, timeline.edges[0], timeline.edges[-1])
+    entries = _draw_presence(axes, clock, timeline, timeline.present)
+    clock.apply(axes)
+    peak = int(np.nanmax(timeline.present.peak))
+    caption = f"Jobs waiting or in service. The most at one time was {peak:,}."
+    if timeline.schedule is None:
+        add_legend(figure, entries)
+        caption += " The run is drawn in short stretches, and each keeps its peak."
+    return Chart("Queue length over time", caption, figure)
+
+
+def station_queues_chart(result: Result, timeline: Timeline) -> Chart | None:
+    if len(timeline.stations) < 2 or np.isnan(timeline.present.peak).all():
+        return None
+    peaks = {name: int(np.nanmax(each.peak)) for name, each in timeline.stations.items()}
+    fullest = sorted(peaks, key=lambda name: -peaks[name])[:MOST_STATIONS]
+    names = [name for name in peaks if name in fullest]
+    figure = new_figure(1.3 + 1.1 * len(names))
+    panels = figure.subplots(len(names), sharex=True)
+    clock = TimeAxis(result, timeline.edges[0], timeline.edges[-1])
+    for axes, name in zip(panels, names, strict=True):
+        entries = _draw_presence(axes, clock, timeline, timeline.stations[name])
+        axes.set_title(plain(name, 36), loc="left", fontsize=11.5, pad=3)
+        axes.locator_params(axis="y", nbins=2)
+    panels[-1].locator_params(axis="x", nbins=5)
+    clock.apply(panels[-1])
+    figure.supylabel("jobs at the station", fontsize=11.5)
+    if timeline.schedule is None:
+        add_legend(figure, entries)
+    caption = f"The longest queue, of {peaks[fullest[0]]:,}, was at {fullest[0]}. Each has its own scale."
+    if len(names) < len(peaks):
+        caption += f" These are the {len(names)} of {len(peaks):,} stations with the highest peaks."
+    return Chart("Queue length at each station", caption, figure)
+
+
+def _draw_presence(
+    axes: Axes, clock: TimeAxis, timeline: Timeline, present: Presence
+) -> list[tuple[Any, str]]:
+    lasting = ~np.isnan(present.mean)
+    edges = clock.place(np.append(timeline.edges[:-1][lasting], timeline.edges[-1]))
+    least, mean, peak = present.least[lasting], present.mean[lasting], present.peak[lasting]
+    if timeline.schedule is None:
+        # The outline keeps a peak visible where its stretch is narrower than a pixel.
+        band = axes.stairs(peak, edges, baseline=least, fill=True, color=PALE_BLUE, gid="peaks")
+        band.set(edgecolor="#8fbddb", linewidth=0.6)
+        line = axes.stairs(mean, edges, baseline=None, color=BLUE, linewidth=1.1)
+    else:
+        band = axes.stairs(peak, edges, fill=True, color=PALE_BLUE, gid="peaks")
+        line = axes.stairs(peak, edges, color=BLUE, linewidth=1.8)
+    axes.set_ylim(0, 1.06 * max(1, peak.max()))
+    count_axis(axes.yaxis)
+    return [(line, "mean"), (band, "least to peak")]
+
+
+def running_mean_chart(result: Result, timeline: Timeline) -> Chart | None:
+    if timeline.schedule is not None or timeline.waits.count == 0 or not timeline.waited.any():
+        return None
+    figure, axes = new_axes(y_label=with_unit("mean wait so far", result))
+    origin, first, end = result._origin, timeline.measured.start, timeline.measured.stop
+    assert origin is not None
+    if trace_of(result) is not None:
+        clock = TimeAxis(result, timeline.edges[0], timeline.edges[-1])
+        places = clock.place(timeline.edges[1:])
+        clock.apply(axes)
+    else:
+        places = timeline.arrived if origin.until is None else timeline.edges[1:]
+        left = max(places[np.argmax(timeline.completed > 0)], 10 if origin.until is None else 0)
+        left = min(left, places[-1] / 20, origin.warmup / 2 or np.inf)
+        axes.set(xscale="log", xlim=(left, places[-1]))
+        axes.set_xlabel(("jobs arrived" if origin.until is None else "time") + " (log scale)")
+        axes.xaxis.set(major_locator=LogLocator(numticks=6), minor_locator=NullLocator())
+        axes.xaxis.set_major_formatter(FuncFormatter(short))
+
+    def draw(part: slice, **style: Any) -> Any:
+        completed, waited = timeline.completed[part].cumsum(), timeline.waited[part].cumsum()
+        seen = completed > 0
+        return axes.plot(places[part][seen], waited[seen] / completed[seen], **style)[0]
+
+    kept = draw(timeline.measured, color=BLUE, gid="running-mean", zorder=3)
+    entries = [(kept, "after the cut" if first else "from the start")]
+    caption = f"The mean wait of the jobs completed so far. It ends at {number(kept.get_ydata()[-1], 4)}."
+    if first:
+        entries.append((draw(slice(end), color=ORANGE, linestyle="--"), "from the start"))
+        span = axes.axvspan(
+            axes.get_xlim()[0], origin.warmup, facecolor=PALE_GREY, edgecolor=GREY, gid="warm-up"
+        )
+        entries.append((span, "warm-up"))
+        cut = f"{origin.warmup:,.0f} jobs" if origin.until is None else f"{number(origin.warmup, 4)} of time"
+        caption += f" The first {cut} are warm-up, and are left out of the figures."
+    elif trace_of(result) is None:
+        caption += " No warm-up was cut."
+    if (exact := result.metrics["mean_wait"].exact) is not None:
+        entries.append((axes.axhline(exact, color=INK, linestyle=":"), "exact"))
+    axes.set_ylim(bottom=0)
+    if len(entries) > 1:
+        add_legend(figure, entries)
+    return Chart("Running mean of the wait", caption, figure)

@@ -1,0 +1,140 @@
+"""What all charts share: their size, type, colours and labels."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import itertools
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from ...foundation.errors import printable
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Each series also has its own dashes.
+BLUE, ORANGE, GREEN, PINK, AMBER = "#0072b2", "#c85200", "#007f5c", "#b0558c", "#a87400"
+PALE_BLUE, INK, GREY, PALE_GREY = "#b3d4e8", "#1a1a1a", "#666666", "#e4e4e4"
+COLOURS = (BLUE, ORANGE, GREEN, PINK, AMBER)
+DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
+MARKERS = ("o", "s", "^", "v", "P", "X", "*")
+EXACT: dict[str, Any] = {"color": INK, "marker": "D", "markersize": 5, "linestyle": "none", "zorder": 5}
+
+# A small figure with ordinary type stays legible when it is shrunk to a phone, and when it is projected.
+WIDTH, HEIGHT = 5.0, 3.5
+LONGEST_NAME = 24
+SETTINGS: dict[Any, Any] = {
+    "font.size": 11.5,
+    "axes.titlesize": 12.5,
+    "axes.titleweight": "bold",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.limits": (-4, 6),
+    "grid.color": PALE_GREY,
+    "lines.linewidth": 1.8,
+    "legend.fontsize": 11,
+    "legend.frameon": False,
+    "text.usetex": False,
+    "text.parse_math": True,  # so that plain() means the same whatever the user has set
+}
+
+
+class ChartFigure(Figure):
+    """A figure that a notebook shows even where pyplot has never been used."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=120)
+        return picture.getvalue()
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str  # says in words what the figure shows
+    figure: Figure
+
+    def titled(self) -> Figure:
+        """For use outside a page, which has headings of its own."""
+        with styled():
+            self.figure.suptitle(plain(self.title, 46), fontweight="bold", fontsize=12.5)
+        return self.figure
+
+
+@contextlib.contextmanager
+def styled(**settings: Any) -> Iterator[None]:
+    with matplotlib.rc_context(SETTINGS | settings), warnings.catch_warnings():
+        # A name in a script that the font lacks is still text in SVG, where the browser finds a font for it.
+        warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def new_figure(height: float = HEIGHT, width: float = WIDTH) -> Figure:
+    return ChartFigure(figsize=(width, height), layout="constrained")
+
+
+def new_axes(x_label: str = "", y_label: str = "", height: float = HEIGHT) -> tuple[Figure, Axes]:
+    figure = new_figure(height)
+    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    axes.locator_params(nbins=5)
+    return figure, axes
+
+
+def plain(name: object, longest: int = LONGEST_NAME) -> str:
+    """Users' text, short enough to fit, and safe from matplotlib, which reads $x$ as a formula."""
+    text = printable(name)
+    if len(text) > longest:  # names that are alike often differ at the end
+        text = f"{text[: longest - 7]}\u2026{text[-6:]}"
+    return text.replace("$", r"\$")
+
+
+def series_styles() -> Iterator[dict[str, Any]]:
+    for colour, dashes in zip(itertools.cycle(COLOURS), itertools.cycle(DASHES)):
+        yield {"color": colour, "linestyle": dashes}
+
+
+def add_legend(figure: Figure, entries: Sequence[tuple[Artist | Any, str]]) -> None:
+    """Below the axes, where it hides nothing."""
+    longest = max(len(text) for _, text in entries)
+    columns = int(figure.get_figwidth() / WIDTH * 54 // (longest + 6))
+    legend = figure.legend(
+        [handle for handle, _ in entries],
+        ["m"] * len(entries),  # matplotlib would leave out a label that starts with an underscore
+        loc="outside lower center",
+        ncols=max(1, columns),
+        columnspacing=1.0,
+        handlelength=1.8,
+        handletextpad=0.5,
+        borderpad=0.0,
+    )
+    for shown, (_, text) in zip(legend.get_texts(), entries, strict=True):
+        shown.set_text(text)
+    rows = -(-len(entries) // max(1, columns))
+    figure.set_figheight(figure.get_figheight() + 0.22 * (rows - 1))
+
+
+def short(value: float, _position: object = None) -> str:
+    """A tick's label: 0.25, 1,500, 20k, 3M."""
+    for least, unit, suffix in ((1e9, 1e9, "G"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
+        if least <= abs(value) < 1e12:
+            return f"{value / unit:.7g}{suffix}"
+    return f"{value:,.7g}"
+
+
+def count_axis(axis: Any) -> None:
+    axis.set_major_locator(MaxNLocator(nbins=5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(short))
+
+
+def share_axis(axis: Any) -> None:
+    axis.set_major_formatter(
+        FuncFormatter(lambda share, _: f"{100 * share:.10f}".rstrip("0").rstrip(".") + "%")
+    )

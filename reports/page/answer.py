@@ -1,0 +1,175 @@
+"""The top of a report: what was simulated, and what came of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ...experiments.sweep_result import Point, Sweep
+from ...models.results import Metric, Result
+from ...models.spec.loads import unstable_stations
+from ...models.spec.model import Model
+from ..result_table import label
+from ..terminal import number
+
+# The first four that a result has are shown.
+HEADLINES = (
+    "mean_wait",
+    "p_loss",
+    "wait_p90",
+    "mean_response",
+    "utilization",
+    "mean_in_system",
+    "throughput",
+)
+TIMES = ("mean_wait", "wait_p90", "mean_response")
+SHARES = ("p_loss", "utilization")
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    value: str
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Answer:
+    title: str
+    sentence: str
+    cards: list[Card]
+
+
+def answer_of(result: Result) -> Answer:
+    values = {name: metric.value for name, metric in result.metrics.items()}
+    names = [
+        name for name in HEADLINES if values.get(name) is not None and (name != "p_loss" or values[name])
+    ]
+    cards = [_card(result, name, label(name)) for name in names[:4]]
+    return Answer(_title(result), _sentence(result), cards)
+
+
+def sweep_answer(sweep: Sweep) -> Answer:
+    good = [(point, point.result) for point in sweep.points if point.result is not None]
+    varied = " and ".join(sweep.varied)
+    title = f"Varying {varied}" + (f": {_title(good[0][1], sweep)}" if good else "")
+    if not good:
+        return Answer(title, "No point of the sweep has a result.", [])
+    cards, sentence = [], f"No headline figure changes with {varied}."
+    for name in reversed(("mean_wait", "p_loss", "mean_response", "utilization")):
+        known = [
+            (result.metrics[name].value, point, result) for point, result in good if name in result.metrics
+        ]
+        ranked = sorted((each for each in known if each[0] is not None), key=lambda each: each[0] or 0)
+        if not ranked or ranked[0][0] == ranked[-1][0]:
+            continue
+        ends = {"least": ranked[0], "greatest": ranked[-1]}
+        least, greatest = (
+            f"{_shown(result, name, value)} at {_place(point)}"
+            + (" (no steady state)" if _is_unstable(result) else "")
+            for value, point, result in ends.values()
+        )
+        sentence = f"The {label(name)} runs from {least} to {greatest}."
+        cards = [
+            _card(result, name, f"{end} {label(name)}, at {_place(point)}")
+            for end, (_, point, result) in ends.items()
+        ]
+    return Answer(title, sentence, cards)
+
+
+def _place(point: Point) -> str:
+    return ", ".join(
+        f"{key} {number(value) if isinstance(value, float) else value}" for key, value in point.values.items()
+    )
+
+
+def _is_unstable(result: Result) -> bool:
+    model = result.model
+    return model is not None and not model.is_trace_fed and bool(unstable_stations(model))
+
+
+def _sentence(result: Result) -> str:
+    wait, late, lost = (result.metrics.get(name, Metric()) for name in ("mean_wait", "wait_p90", "p_loss"))
+    if wait.value is None:
+        if result.engine == "theory":
+            return "The theory has no exact mean wait for this model."
+        return "No job was completed in the measured part of the run."
+    mean = _shown(result, "mean_wait", wait.value)
+    if _is_unstable(result):
+        return f"There is no steady state: the queue keeps growing. The mean wait in this run was {mean}."
+    if wait.value == 0:
+        sentence = (
+            "No job that is served has to wait."
+            if result.engine == "theory"
+            else "No job that was served had to wait."
+        )
+    else:
+        sentence = f"The mean wait is {mean}"
+        if wait.low is not None and wait.high is not None:
+            sentence += f" (95% interval {number(wait.low, 4)} to {number(wait.high, 4)})"
+        # The percentile of a handful of jobs lies between two of them, and is nobody's wait.
+        if late.value is not None and result.counts.get("completed", 100) >= 100:
+            within = f"wait at most {_shown(result, 'wait_p90', late.value)}"
+            sentence += f", and nine jobs in ten {within if late.value else 'do not wait'}"
+        sentence += "."
+    if lost.value:
+        sentence += f" {_shown(result, 'p_loss', lost.value)} of the jobs are lost."
+    return sentence
+
+
+def _card(result: Result, name: str, heading: str) -> Card:
+    metric, notes = result.metrics[name], []
+    if metric.low is not None and metric.high is not None:
+        notes.append(f"95%: {_shown(result, name, metric.low)} to {_shown(result, name, metric.high)}")
+    if metric.exact is not None:
+        notes.append("exact" if result.engine == "theory" else f"exact: {_shown(result, name, metric.exact)}")
+    if observed := result.details.get("observed", {}).get("metrics", {}).get(name):
+        notes.append(f"observed: {_shown(result, name, observed['value'])}")
+    return Card(heading, _shown(result, name, metric.value), notes)
+
+
+def _shown(result: Result, name: str, value: float | None) -> str:
+    if name in SHARES and value is not None:
+        return f"{number(100 * value, 4)}%"
+    unit = result.details.get("trace", {}).get("unit")
+    return number(value, 4) + (f"\u00a0{unit}" if unit and name in TIMES else "")
+
+
+def _title(result: Result, sweep: Sweep | None = None) -> str:
+    """In a sweep it leaves out what may differ from point to point."""
+    trace = result.details.get("trace")
+    kind = (
+        f"replay of {trace['name']}"
+        if trace
+        else "exact results"
+        if result.engine == "theory"
+        else "simulation"
+    )
+    if sweep is not None or result.model is None:
+        return kind
+    return f"{kind[0].upper()}{kind[1:]}: {_described(result.model)}"
+
+
+def _described(model: Model) -> str:
+    station, source = model.stations[0], model.sources[0]
+    if len(model.stations) > 1:
+        facts = [f"{len(model.stations):,} stations"]
+    else:
+        servers = (
+            "unlimited servers"
+            if station.servers is None
+            else f"{station.servers:,} server" + "s" * (station.servers != 1)
+        )
+        facts = [
+            servers,
+            station.discipline,
+            *([f"room for {station.capacity:,}"] if station.capacity else []),
+        ]
+    if len(model.sources) > 1:
+        facts.append(f"{len(model.sources):,} classes of jobs")
+    elif source.population:
+        facts.append(f"{source.population:,} users")
+    elif source.arrivals is not None:
+        facts.append(
+            f"arrival rate {number(1 / source.arrivals.mean, 4)}" + " (batches)" * bool(source.batch)
+        )
+    return ", ".join(facts)

@@ -1,0 +1,108 @@
+"""How to repeat what a report shows."""
+
+from __future__ import annotations
+
+import json
+import os
+import shlex
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...experiments.sweep_result import Sweep
+from ...models.results import Result
+from ...models.spec.model import Model
+
+LONGEST_MODEL = 100_000  # characters
+LOAD = 'sojourn.load_model("model.toml")'
+
+
+@dataclass(frozen=True)
+class Recipe:
+    command: str
+    note: str
+    model: str
+
+
+def recipe_of(value: Result | Sweep, arguments: Sequence[str] | None) -> Recipe:
+    """A command line if `arguments` gave the value, and otherwise a call in Python."""
+    model = "" if value.model is None else model_file(value.model)
+    notes = []
+    if len(model) > LONGEST_MODEL:
+        model, notes = "", ["The model is too long to list here."]
+    if arguments is not None:
+        command = command_line(arguments, value.seed)
+        if "-" in arguments:
+            notes.append("Give it the same trace on standard input.")
+        return Recipe(command, " ".join(notes), model)
+    if model:
+        notes.append("Save the model below as model.toml first.")
+    if value.model is not None and value.model.is_trace_fed:
+        notes.append("Read the trace as you did before.")
+    return Recipe(_python_call(value), " ".join(notes), model)
+
+
+def command_line(arguments: Sequence[str], seed: int | None) -> str:
+    words = ["sojourn", *arguments]
+    if seed is not None and not any(word == "--seed" or word.startswith("--seed=") for word in words):
+        options_end = words.index("--") if "--" in words else len(words)
+        words[options_end:options_end] = ["--seed", str(seed)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def _python_call(value: Result | Sweep) -> str:
+    given = ["trace", LOAD] if value.model is not None and value.model.is_trace_fed else [LOAD]
+    if isinstance(value, Sweep):
+        return "SWEEP"
+    if value.engine == "theory":
+        function, keywords = "solve", {"at": value.details["theory"].get("transient", {}).get("time")}
+    else:
+        function = "replay" if "trace" in value.details else "simulate"
+        keywords = {**(value._origin.keywords if value._origin else {}), "seed": value.seed}
+    return _call(function, given, keywords)
+
+
+def _call(function: str, given: list[str], keywords: dict[str, Any]) -> str:
+    plain = {name: _plain(each) for name, each in keywords.items() if each is not None}
+    named = [f"{name}={each!r}" for name, each in plain.items() if name.isidentifier()]
+    if dotted := {name: each for name, each in plain.items() if not name.isidentifier()}:
+        named.append(f"**{dotted!r}")
+    return f"sojourn.{function}({', '.join(given + named)})"
+
+
+def _plain(value: Any) -> Any:
+    """In types that are written the same in any program. A distribution's text is read back as itself."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {_plain(key): _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(each) for each in value]
+    return value if isinstance(value, str | int | float) and value != float("inf") else str(value)
+
+
+def model_file(model: Model) -> str:
+    """TOML that `load_model` reads back as the same model."""
+    described = model.to_dict()
+    tables = [
+        "\n".join([f"[{kind}.{_key(name)}]", *(f"{key} = {_toml(value)}" for key, value in keys.items())])
+        for kind in ("sources", "stations")
+        for name, keys in described[kind].items()
+    ]
+    return "\n\n".join([f"format = {described['format']}", *tables]) + "\n"
+
+
+def _key(name: str) -> str:
+    return name if name.isascii() and name.replace("-", "_").isidentifier() else _toml(name)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_key(key)} = {_toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, str):
+        text = json.dumps(value, ensure_ascii=False)
+        return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in text)
+    return repr(value)

@@ -1,0 +1,93 @@
+"""Puts a report together: the answer, the figures, the charts, and how to repeat it."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ...experiments.sweep_result import Sweep
+from ...foundation import progress
+from ...foundation.files import written_whole
+from ...foundation.version import VERSION
+from ...models.results import Result
+from ..blocks import Block, blocks_of, templates
+from ..destinations import PathName, check_path
+from .answer import answer_of, sweep_answer
+from .recipe import recipe_of
+
+if TYPE_CHECKING:
+    from markupsafe import Markup
+
+    from ..charts.style import Chart
+
+FORMAT = 1
+MOST_PARTS = 12  # classes, or stations, that get a table of their own
+MOST_WARNINGS = 30
+
+
+def check_report_path(path: PathName, *inputs: PathName | None) -> None:
+    check_path(path, "a report", (".html", ".htm"), inputs)
+
+
+def write_report(value: Result | Sweep, path: PathName, *, command: Sequence[str] | None = None) -> None:
+    """Write a result or a sweep as one HTML page. A run is made once more, for its charts over time.
+
+    `command` is the arguments of the `sojourn` command that gave it. Without them the page shows a call in Python.
+    """
+    from ..charts.choice import charts_of
+
+    check_report_path(path)
+    charts = charts_of(value)
+    progress.report("Drawing the report")
+    warnings = value.warnings[:MOST_WARNINGS]
+    if more := len(value.warnings) - len(warnings):
+        warnings.append(f"There are {more:,} more warnings, which --json lists.")
+    page = (
+        templates()
+        .get_template("report.html")
+        .render(
+            answer=sweep_answer(value) if isinstance(value, Sweep) else answer_of(value),
+            warnings=warnings,
+            blocks=blocks_of(value),
+            parts={} if isinstance(value, Sweep) else _parts(value),
+            charts=[
+                (name, chart, _inline_svg(chart, index)) for index, (name, chart) in enumerate(charts.items())
+            ],
+            recipe=recipe_of(value, command),
+            version=VERSION,
+            format=FORMAT,
+        )
+    )
+    with written_whole(path) as temporary:
+        temporary.write_text(page, encoding="utf-8", errors="backslashreplace")
+
+
+def _parts(result: Result) -> dict[str, list[Block]]:
+    return {
+        f"{kind} {name}": blocks_of(figures)
+        for kind, parts in (("class", result.classes), ("station", result.stations))
+        if 1 < len(parts) <= MOST_PARTS
+        for name, figures in parts.items()
+    }
+
+
+def _inline_svg(chart: Chart, index: int) -> Markup:
+    """Its words stay text, which matplotlib escapes. The salt keeps each chart's ids apart from the others'."""
+    from markupsafe import Markup
+
+    from ..charts.style import styled
+
+    drawing = io.StringIO()
+    with styled(**{"svg.fonttype": "none", "svg.hashsalt": str(index), "savefig.bbox": None}):
+        chart.figure.savefig(
+            drawing, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        )
+    svg = drawing.getvalue()
+    box = re.search(r'<svg [^>]*(viewBox="[^"]*")[^>]*>', svg)
+    assert box is not None
+    # The names of groups repeat from chart to chart, which an id may not.
+    body = svg[box.end() :].replace('<g id="', '<g class="')
+    body = re.sub(r"(?<=>)\s+(?=<)", "", body)
+    return Markup('<svg {} role="img" aria-label="{}">').format(Markup(box[1]), chart.title) + Markup(body)
