@@ -12,3 +12,20 @@ def shared_traces():
     if not folder.is_dir():
         pytest.skip("the third-party reference traces are not on this machine")
     return folder
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Runs `sojourn` in this process, in an empty folder. Gives what it printed, as `.out` and `.err`."""
+    from sojourn.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, status=0):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        assert stopped.value.code == status, printed.err
+        return printed
+
+    return run
