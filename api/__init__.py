@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from .models.spec.model_files import load_model as load_model
     from .reports.charts.choice import charts as charts
     from .reports.page.writing import write_report as write_report
+    from .reports.stepper.steps import step as step
     from .theory.solve import solve as solve
     from .traces.description import describe as describe
     from .traces.reading import read_trace as read_trace
@@ -82,6 +83,7 @@ _HOMES = {
     "check_event_list": "eventlists.conformance",
     "charts": "reports.charts.choice",
     "write_report": "reports.page.writing",
+    "step": "reports.stepper.steps",
 }
 
 __all__ = ["SojournError", *_HOMES]

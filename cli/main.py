@@ -11,7 +11,7 @@ import typer
 
 from ..foundation.errors import SojournError
 from ..foundation.version import VERSION
-from . import bench, check, describe, replay, run, solve
+from . import bench, check, describe, replay, run, solve, step
 from .output import complain
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ app.command("run", epilog=run.EXAMPLES)(run.run)
 app.command("replay", epilog=replay.EXAMPLES)(replay.replay)
 app.command("describe", epilog=describe.EXAMPLES)(describe.describe)
 app.command("solve", epilog=solve.EXAMPLES)(solve.solve)
+app.command("step", epilog=step.EXAMPLES)(step.step)
 app.command("bench", epilog=bench.EXAMPLES)(bench.bench)
 app.command("check", epilog=check.EXAMPLES)(check.check)
 

@@ -1,0 +1,174 @@
+"""`sojourn step`"""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..foundation.errors import SojournError, printable, quoted
+from . import options, trace_options
+from .output import showing_progress, warn
+
+if TYPE_CHECKING:
+    from ..reports.stepper.recording import Recording
+
+EXAMPLES = """\b
+Examples:
+  sojourn step sample:four-jobs
+  sojourn step M/M/2 --arrival-rate 1.5 --seed 1 --interactive
+  sojourn step M/M/8 --arrival-rate 7 --beside tree --html steps.html
+  sojourn step my_model.py:Bank --events 12 --markdown sheet.md
+"""
+EVENTS_ON_A_PAGE = 200
+OWN_SIMULATION = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
+FILE_SUFFIX = re.compile(r"\.[A-Za-z]\w*$")
+SUFFIXES = {"html": (".html", ".htm"), "csv": (".csv",), "markdown": (".md", ".markdown")}
+
+
+def _file(text: str) -> Any:
+    return typer.Option(metavar="FILE", help=f"Write {text}; - is standard output.")
+
+
+@trace_options.with_reading_flags
+@options.with_model_keys()
+def step(
+    subject: Annotated[
+        str,
+        typer.Argument(
+            metavar="MODEL|TRACE",
+            help="Kendall notation, a .toml file, a trace such as sample:four-jobs, or your own Simulation "
+            "as FILE.py:Class.",
+        ),
+    ],
+    events: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop after so many events: by default 50, on a page 200.")
+    ] = None,
+    until: Annotated[float | None, typer.Option(metavar="TIME", help="Stop at this time.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="So many arrive; it ends when the last leaves.")
+    ] = None,
+    interactive: Annotated[
+        bool, typer.Option("--interactive", "-i", help="Go forward and back, or run to a time, at a prompt.")
+    ] = False,
+    html: Annotated[str | None, _file("a page that plays the run back")] = None,
+    csv: Annotated[str | None, _file("the table as CSV")] = None,
+    markdown: Annotated[str | None, _file("the table as Markdown")] = None,
+    event_list: Annotated[str | None, typer.Option(metavar="NAME", help=options.EVENT_LISTS)] = None,
+    beside: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A second event list, shown beside the first.")
+    ] = None,
+    seed: options.Seed = None,
+    model: trace_options.ModelFile = None,
+    load_factor: trace_options.LoadFactor = None,
+    shuffle: trace_options.Shuffle = False,
+    *,
+    keys: dict[str, Any],
+    reading: dict[str, Any],
+) -> None:
+    """Show a run event by event, as a table or a page."""
+    from ..reports.stepper.interactive import Prompt
+    from ..reports.stepper.steps import events_to_record, terminal_width
+    from ..reports.stepper.subjects import DEFAULT_EVENTS, recording_of
+
+    files = {
+        form: path for form, path in zip(SUFFIXES, (html, csv, markdown), strict=True) if path is not None
+    }
+    if interactive and files:
+        raise SojournError(f"Give --interactive or --{next(iter(files))}, not both.")
+    if interactive and subject == "-":
+        raise SojournError("--interactive reads its commands from standard input. Give the trace as a file.")
+    _check_files(files)
+    what_if = {"model": model, "load_factor": load_factor, "shuffle": shuffle or None}
+    with showing_progress():
+        stepped, title, settings = _load(subject, seed, keys, reading, what_if)
+    if (provenance := getattr(stepped, "provenance", None)) is not None:
+        from ..traces.writing import check_not_input
+
+        for path in files.values():
+            check_not_input(path, provenance.path)
+    recording = recording_of(
+        stepped, until=until, jobs=jobs, event_list=event_list, beside=beside, for_page=bool(html), **settings
+    )
+    recording.heading.title = printable(title) or recording.heading.title
+    is_bounded = interactive or until is not None or jobs is not None
+    count = events_to_record(recording, events, is_bounded, EVENTS_ON_A_PAGE if html else DEFAULT_EVENTS)
+    if interactive:
+        Prompt(recording, count, terminal_width).run()
+    else:
+        _record_and_show(recording, count, files)
+    sys.stdout.flush()
+    warn(recording.warnings)
+
+
+def _record_and_show(recording: Recording, events: int, files: dict[str, str]) -> None:
+    from ..reports.stepper.steps import Steps, rendered, write
+
+    try:
+        with showing_progress():
+            recording.record(events)
+    except SojournError:
+        if recording.steps and "-" not in files.values():  # what led up to a fault helps to find it
+            recording.ending = "The next event failed."
+            print(Steps(recording), flush=True)
+        raise
+    if not files:
+        print(Steps(recording))
+    for form, path in files.items():
+        if path == "-":
+            sys.stdout.buffer.write(rendered(recording, form).encode())
+        else:
+            write(recording, form, path)
+            print(f"Wrote {len(recording.steps) - 1:,} events to {printable(path)}.", file=sys.stderr)
+
+
+def _check_files(files: dict[str, str]) -> None:
+    if list(files.values()).count("-") > 1:
+        raise SojournError("Only one of --html, --csv and --markdown can go to standard output.")
+    for form, path in files.items():
+        if path == "-":
+            continue
+        if Path(path).suffix.lower() not in SUFFIXES[form]:
+            raise SojournError(
+                f"End the name of the --{form} file with {SUFFIXES[form][0]}, unlike {quoted(path, 200)}."
+            )
+        if not Path(os.path.realpath(path)).parent.is_dir():
+            raise SojournError(f"Cannot write {quoted(path, 200)}: its folder does not exist.")
+
+
+def _is_trace(text: str) -> bool:
+    if options.is_model_file(text):
+        return False
+    return os.path.exists(text) or "/" not in text or FILE_SUFFIX.search(text) is not None
+
+
+def _load(
+    text: str, seed: int | None, keys: dict[str, Any], reading: dict[str, Any], what_if: dict[str, Any]
+) -> tuple[object, str, dict[str, Any]]:
+    """What is to be stepped, its title unless it has a better one, and the settings that go with it."""
+    what_if = {name: value for name, value in what_if.items() if value is not None}
+    own = OWN_SIMULATION.fullmatch(text)
+    if not own and _is_trace(text):
+        from ..models.spec.model_files import load_model
+
+        if fixed := [name for name in keys if name in trace_options.KEYS_A_TRACE_FIXES]:
+            raise SojournError(f"{_flag(fixed[0])} does not apply to a trace, which brings its own jobs.")
+        if "model" in what_if:
+            what_if["model"] = load_model(what_if["model"])
+        return trace_options.trace_from(text, reading, keys), "", {"seed": seed, **what_if, **keys}
+    if for_traces := [*what_if, *reading]:
+        raise SojournError(f"{_flag(for_traces[0])} applies only to a trace, and {quoted(text)} is a model.")
+    if own:
+        from ..reports.stepper.subjects import simulation_in_file
+
+        return simulation_in_file(own[1], own[2] or "", seed), "", keys
+    title = Path(text).name if options.is_model_file(text) else text
+    return options.model_from(text, keys), title, {"seed": seed}
+
+
+def _flag(name: str) -> str:
+    return "--column" if name == "columns" else "--" + name.replace("_", "-")

@@ -1,0 +1,191 @@
+"""Reads one of Sojourn's own models: where each job is, and what the engine's counters hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine.scheduler import Notice
+from ...foundation.errors import printable
+from ...models.behaviours.bulk_service import BulkService
+from ...models.disciplines.cohorts import Cohort
+from ...models.disciplines.least_attained import LeastAttainedService
+from ...models.disciplines.processor_sharing import ProcessorSharing
+from ...models.inputs import Inputs
+from ...models.jobs import OUTCOMES, Job
+from ...models.network import Network
+from ...models.servers import Server, ServerStation
+from ...models.station import Station
+from .narration import EXPLANATIONS, Place, story
+from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
+from .view import View
+
+MOST_IDLE_SHOWN = 12  # at a station with more servers, the idle ones are left out
+
+
+class Seat(NamedTuple):
+    """A server, or one job's share of the servers, in the run's own units."""
+
+    number: int
+    status: str
+    jobs: list[Job]
+    left: float
+
+
+class NetworkView(View):
+    explanations = EXPLANATIONS
+
+    def __init__(self, network: Network, inputs: Inputs, rows: NDArray[np.int64] | None = None) -> None:
+        """`rows` are the jobs' rows in their trace, where that is not the order of their arrival."""
+        super().__init__(network)
+        self.network = network
+        self.ticks = inputs.ticks
+        self.rows = rows
+        self.class_names = [printable(source.name) for source in inputs.model.sources]
+        self.level_name = "jobs in the system"
+        self._size_unit = float(self.ticks.tick / self.ticks.speed_scale)
+        self._places: dict[int, Place] = {}
+        self._arrived = 0
+        self._losses = [0] * len(OUTCOMES)
+
+    def to_time(self, clock_time: float) -> float:
+        return self.ticks.to_time(float(clock_time))
+
+    def describe(self, notice: Notice) -> tuple[str, Value]:
+        name, subject = notice.routine.__name__, notice.subject
+        owner: Any = getattr(notice.routine, "__self__", None)
+        if name == "departure":
+            if isinstance(owner, ProcessorSharing):
+                subject = owner.present.first()
+            else:
+                subject = subject.smallest if isinstance(subject, Cohort) else subject.job
+        if isinstance(subject, Job):
+            return name, self._number(subject.number)
+        if hasattr(owner, "job_class"):
+            return name, self._class_name(owner.job_class.index) or None
+        station = subject if isinstance(subject, Station) else getattr(owner, "station", owner)
+        parts = [self._station_name(station)] if isinstance(station, Station) else []
+        parts += [f"server {subject.number}"] if isinstance(subject, Server) else []
+        return name, " ".join(parts).strip() or None
+
+    def unfinished_work(self) -> float:
+        total = 0.0
+        for station in self.network.stations:
+            total += sum(seat.left for seat in self._seats(station))
+            total += sum(job.remaining for job in _waiting(station))
+        return total * self._size_unit
+
+    def state(self, event: Scheduled | None) -> State:
+        network, now = self.network, self.network.clock.now
+        state = State(
+            subject=event and event.subject, in_system=network.in_system, work=self.unfinished_work()
+        )
+        places: dict[int, Place] = {}
+        state.stations = [self._station_state(station, places) for station in network.stations]
+        state.variables = {
+            "in system": network.in_system,
+            "in queue": sum(station.queue.total for station in state.stations),
+            "busy servers": int(sum(each.counters.working_servers.level for each in network.stations)),
+            "unfinished work": state.work,
+        }
+
+        counters = network.stations[0].counters if network.totals is None else network.totals.groups[0]
+        counters.tally_new_values()
+        area = sum(present * time for present, time in enumerate(counters.time_with))
+        state.area = self.to_time(area + network.in_system * (now - counters.last_change))
+        state.counters = {
+            "arrived": network.arrived,
+            "departed": counters.waits.count,
+            "lost": network.arrived - network.in_system - counters.waits.count,
+            "sum of waits": self.to_time(counters.waits.sum),
+            "sum of responses": self.to_time(counters.responses.sum),
+            "area under N(t)": state.area,
+        }
+
+        if event is not None:
+            is_new = network.arrived > self._arrived
+            if is_new:
+                state.subject = self._number(network.arrived)
+            losses = zip(OUTCOMES, self._losses, counters.losses, strict=True)
+            loss = next((name for name, before, after in losses if after > before), "")
+            state.story, state.outcome = story(event.name, state.subject, is_new, loss, self._places, places)
+        self._places, self._arrived, self._losses = places, network.arrived, list(counters.losses)
+        return state
+
+    def _station_state(self, station: Station, places: dict[int, Place]) -> StationState:
+        name, seats, waiting = self._station_name(station), list(self._seats(station)), _waiting(station)
+        for seat in seats:
+            server = seat.number if station.server_count > 1 else 0
+            places |= {self._number(job.number): Place(name, seat.status, server) for job in seat.jobs}
+        in_queue = Place(name, "queue", 0)
+        places |= {self._number(job.number): in_queue for job in waiting}
+        if station.server_count > MOST_IDLE_SHOWN:
+            seats = [seat for seat in seats if seat.status != "idle"]
+        elif isinstance(station, ServerStation):  # which makes its servers only when they are needed
+            seats += [Seat(index + 1, "idle", [], 0.0) for index in range(len(seats), station.server_count)]
+
+        def server_state(seat: Seat) -> ServerState:
+            jobs = Listing.of(seat.jobs, len(seat.jobs), lambda job: self._job(job, seat.left))
+            return ServerState(seat.number, seat.status, jobs.members)
+
+        queue = Listing.of(waiting, len(waiting), lambda job: self._job(job, job.remaining))
+        servers = Listing.of(seats, len(seats), server_state)
+        return StationState(name, servers, queue, is_shared=not isinstance(station, ServerStation))
+
+    def _seats(self, station: Station) -> Iterator[Seat]:
+        now = self.network.clock.now
+        if isinstance(station, ProcessorSharing):
+            for job in station.jobs():
+                yield Seat(0, _sharing(station.share), [job], station.remaining_size(job))
+        elif isinstance(station, LeastAttainedService):
+            cohort = station.youngest
+            while cohort is not None:
+                attained = cohort.attained + (now - cohort.updated_at) * cohort.share * station.speed
+                for job in sorted(cohort.jobs(), key=lambda job: job.number):
+                    yield Seat(0, _sharing(cohort.share), [job], max(0.0, job.size - attained))
+                cohort = cohort.older
+        else:
+            has_bulks = any(isinstance(each, BulkService) for each in station.behaviours)
+            yield from (_seat_of(server, now, has_bulks) for server in station.servers)
+
+    def _job(self, job: Job, left: float) -> JobState:
+        job_class = self._class_name(job.job_class.index)
+        return JobState(
+            self._number(job.number), job_class, job.size * self._size_unit, left * self._size_unit
+        )
+
+    def _number(self, in_order_of_arrival: int) -> int:
+        return in_order_of_arrival if self.rows is None else int(self.rows[in_order_of_arrival - 1])
+
+    def _class_name(self, index: int) -> str:
+        return self.class_names[index] if len(self.class_names) > 1 else ""
+
+    def _station_name(self, station: Station) -> str:
+        return printable(station.name) if len(self.network.stations) > 1 else ""
+
+
+def _waiting(station: Station) -> list[Job]:
+    return station.line.jobs() if isinstance(station, ServerStation) else []
+
+
+def _sharing(share: float) -> str:
+    return "shared" if share > 0 else "paused"
+
+
+def _seat_of(server: Server, now: float, has_bulks: bool) -> Seat:
+    job = server.job
+    if job is None:
+        return Seat(server.number, "away" if server.absences else "idle", [], 0.0)
+    jobs = [job]
+    while has_bulks and (rider := jobs[-1].next) is not None:
+        jobs.append(rider)
+    if server.is_working:
+        return Seat(
+            server.number, "busy", jobs, max(0.0, job.remaining - (now - server.since) * server.speed)
+        )
+    if server.is_suspended:
+        return Seat(server.number, "broken", jobs, job.remaining)
+    return Seat(server.number, "blocked", jobs, 0.0)

@@ -1,0 +1,176 @@
+"""Sets up the recording of a model, a trace, or a Simulation of the user's own."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import numbers
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...engine.simulation import EventListChoice, Simulation
+from ...engine.streams import checked_seed
+from ...eventlists.registry import _run_file, describe_failure, new_event_list
+from ...foundation.compiler import is_native
+from ...foundation.errors import SojournError, printable, quoted
+from ...models.inputs import Inputs
+from ...models.runs import EventRun
+from ...models.spec.model import Model
+from .network_view import NetworkView
+from .recording import Heading, Recording
+from .view import View
+
+if TYPE_CHECKING:
+    from ...traces.trace import Trace
+
+DEFAULT_EVENTS = 50
+MOST_JOBS_SHOWN_WHOLE = 200  # a trace of no more is stepped to its end, unless told otherwise
+LONGEST_DESCRIPTION = 200
+
+
+def recording_of(
+    subject: object,
+    *,
+    until: float | None = None,
+    jobs: int | None = None,
+    seed: int | None = None,
+    event_list: EventListChoice | None = None,
+    beside: EventListChoice | None = None,
+    for_page: bool = True,
+    **keys: Any,
+) -> Recording:
+    """Nothing has run yet. For a trace, `keys` are also those of `replay`."""
+    if until is not None and not (isinstance(until, numbers.Real) and 0 <= until < math.inf):
+        raise SojournError(f"--until must be a time from 0, not {quoted(until)}.")
+    jobs = None if jobs is None else whole_number("--jobs", jobs, least=1)
+    view: View
+    clock_until = math.inf if until is None else float(until)
+    if isinstance(subject, Simulation):
+        view, heading = _own(subject, {"jobs": jobs, "seed": seed, **keys})
+        first = subject.scheduler.event_list if event_list is None else new_event_list(event_list)
+    else:
+        view, heading = _ours(subject, until, jobs, seed, keys)
+        clock_until = view.ticks.time(clock_until)
+        first = new_event_list(event_list or "heap")
+    lists = [first] if beside is None else [first, new_event_list(beside)]
+    return Recording(view, lists, heading, clock_until=clock_until, for_page=for_page)
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not (isinstance(value, numbers.Real) and value >= least and value % 1 == 0):
+        raise SojournError(f"{name} must be a whole number from {least}, not {quoted(value)}.")
+    return int(value)  # type: ignore[call-overload]
+
+
+def has_an_end(recording: Recording) -> bool:
+    """Whether it is expected to end soon by itself."""
+    return getattr(recording.simulation, "last_job", math.inf) <= MOST_JOBS_SHOWN_WHOLE
+
+
+def _own(simulation: Simulation, given: dict[str, Any]) -> tuple[View, Heading]:
+    name = type(simulation).__name__
+    if unusable := [key for key, value in given.items() if value is not None]:
+        raise SojournError(
+            f"{quoted(unusable[0])} does not apply to {name}, a Simulation of your own. "
+            "Set it where that is made."
+        )
+    if not hasattr(simulation, "scheduler") or is_native(simulation):
+        simulation.prepare("python")  # which says what is wrong
+    return View(simulation), Heading(name, [f"seed {simulation.seed}"])
+
+
+def _ours(
+    subject: object, until: float | None, jobs: int | None, seed: int | None, keys: dict[str, Any]
+) -> tuple[NetworkView, Heading]:
+    seed = secrets.randbits(32) if seed is None else checked_seed(seed)
+    rows = None
+    if isinstance(subject, Model):
+        inputs, heading = Inputs(subject.with_keys(**keys), seed, until=until), Heading("Model")
+    else:
+        trace, inputs, heading = _replay(subject, seed, keys)
+        jobs, rows = min(jobs or len(trace), len(trace)), trace.rows
+    network = EventRun(inputs, jobs, "heap").network
+    description = [_description(inputs.model), f"seed {seed}" if inputs.is_random else ""]
+    heading.notes += ["; ".join(filter(None, description))] * any(description)
+    return NetworkView(network, inputs, rows), heading
+
+
+def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, Inputs, Heading]:
+    from ...experiments.replay import _unused_parts, replay_inputs
+    from ...traces.trace import Trace
+    from ..trace_text import how_it_was_read
+
+    if not isinstance(subject, Trace):
+        raise SojournError(
+            f"Cannot step {quoted(subject)}. Give a model from kendall() or load_model(), "
+            "a trace from read_trace(), or an instance of your own Simulation."
+        )
+    trace, inputs = replay_inputs(subject, seed=seed, **keys)
+    title, *notes = map(printable, how_it_was_read(trace.to_dict()))
+    if trace.calendar is not None:
+        notes.append(f"The clock counts seconds from {trace.instant(0)}.")
+    return trace, inputs, Heading(title, notes, [*trace.warnings, *_unused_parts(trace, inputs.model)])
+
+
+def _description(model: Model) -> str:
+    if len(model.sources) > 1 and len(model.stations) == 1:
+        parts = list(model.to_dict()["stations"].values())
+    elif len(model.stations) > 1:
+        return f"{len(model.stations)} stations"
+    else:
+        parts = [part for kind in ("sources", "stations") for part in model.to_dict()[kind].values()]
+    keys = [f"{key} {value}" for part in parts for key, value in part.items() if key != "to"]
+    text = printable("; ".join(keys))
+    return text[:LONGEST_DESCRIPTION] + "..." * (len(text) > LONGEST_DESCRIPTION)
+
+
+def simulation_in_file(file: str, name: str, seed: int | None) -> Simulation:
+    """`name` is a Simulation class that needs no arguments, or a function that makes one."""
+    path = Path(file).expanduser()
+    try:
+        module = _run_file(path.resolve(), path.read_bytes())
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise SojournError(f"Cannot read {quoted(file, 200)}: {reason}.") from error
+    make = getattr(module, name, None)
+    if not callable(make):
+        classes = [
+            key
+            for key, each in vars(module).items()
+            if inspect.isclass(each) and issubclass(each, Simulation) and each.__module__ == module.__name__
+        ]
+        problem = f"{quoted(file, 200)} has no class {quoted(name)}" if name else "Name the class too"
+        fix = f"Try {printable(file)}:{classes[0]}" if classes else "The file defines no Simulation"
+        raise SojournError(f"{problem}. {fix}.")
+    made = _made_by(make, name, seed)
+    if not isinstance(made, Simulation):
+        raise SojournError(f"{name}() does not give a Simulation. Derive your class from sojourn.Simulation.")
+    return made
+
+
+def _made_by(make: Callable[..., object], name: str, seed: int | None) -> object:
+    def complaint(**keywords: Any) -> str:
+        try:
+            inspect.signature(make).bind(**keywords)
+        except (TypeError, ValueError) as error:
+            return str(error)
+        return ""
+
+    keywords = {"seed": secrets.randbits(32) if seed is None else checked_seed(seed)}
+    if complaint(**keywords):
+        if missing := complaint():
+            raise SojournError(
+                f"Cannot make {name}() ({missing}). Give its arguments defaults, or write a function "
+                f"`def example(seed): return {name}(..., seed=seed)` and step FILE.py:example."
+            )
+        if seed is not None:
+            raise SojournError(f"{name}() takes no seed. Give it a parameter `seed`, or leave out --seed.")
+        keywords = {}
+    try:
+        return make(**keywords)
+    except SojournError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise SojournError(f"{name}() failed: {describe_failure(error)}") from error

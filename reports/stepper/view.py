@@ -1,0 +1,159 @@
+"""How the stepper reads a simulation. This view suits any; network_view.py knows Sojourn's own models."""
+
+from __future__ import annotations
+
+import inspect
+import numbers
+import re
+from collections import deque
+from collections.abc import Collection, Iterator
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+from ...engine.clock import Clock, TimeDrivenClock
+from ...engine.counters import Histogram, Tally, TimeAverage
+from ...engine.percentiles import LogHistogram
+from ...engine.scheduler import Notice, Scheduler
+from ...engine.sets import Fifo, RankedSet
+from ...engine.simulation import Simulation
+from ...engine.streams import Stream
+from ...foundation.errors import printable
+from ...foundation.pool import Pool
+from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
+
+LONGEST_TEXT = 40
+MACHINERY = (Simulation, Scheduler, Clock, Stream, Pool, LogHistogram, np.random.Generator, Iterator)
+ENGINE_FIELDS = ("seed", "events_run", "is_stopped")
+NAMED_LIKE_A_QUEUE = re.compile(r"queue|waiting|(\b|_)line(\b|_)|buffer")
+
+
+class View:
+    """Reads the fields of the simulation, and of the objects that it holds directly."""
+
+    # What is said of a kind of event beneath the table, by the name of its routine.
+    explanations: dict[str, str] = {}
+
+    def __init__(self, simulation: Simulation) -> None:
+        self.simulation = simulation
+        self.level_name = ""  # of the field that is taken for N(t)
+        self._numbered: dict[int, tuple[object, str]] = {}
+        self._number_in_system: TimeAverage | None = None
+        self._increments = 0
+
+    def to_time(self, clock_time: float) -> float:
+        return float(clock_time)
+
+    def describe(self, notice: Notice) -> tuple[str, Value]:
+        """An event's name and subject."""
+        routine = getattr(notice.routine, "func", notice.routine)  # a functools.partial has no name
+        name = getattr(routine, "__name__", type(routine).__name__)
+        return printable(name), self._single(notice.subject)
+
+    def unfinished_work(self) -> float | None:
+        work = getattr(self.simulation, "unfinished_work", None)
+        work = work() if callable(work) else work
+        return float(work) if isinstance(work, numbers.Real) else None
+
+    def state(self, event: Scheduled | None) -> State:
+        """Asked once after the initialization, and once after each event."""
+        clock = self.simulation.clock
+        state = State(subject=event and event.subject, work=self.unfinished_work())
+        levels = {}
+        for name, value in self._fields():
+            if isinstance(value, Tally):
+                state.counters |= {f"{name}.count": value.count, f"{name}.sum": value.sum}
+            elif isinstance(value, TimeAverage):
+                state.counters[f"{name}.area"] = value.area(clock.now)
+                levels[name] = value.level
+            elif isinstance(value, Histogram):
+                state.counters[f"{name}.counts"] = self._value(value.counts)
+            elif (members := _members_if_queue(name, value)) is not None:
+                queue = Listing.of(members, len(members), lambda each: JobState(self._single(each)))
+                state.stations.append(StationState(name, Listing((), 0), queue))
+            else:
+                state.variables[name] = self._value(value)
+        _add_server(state)
+        self._add_number_in_system(state, levels)
+        if isinstance(clock, TimeDrivenClock):
+            state.counters["clock.increments"] = clock.increments
+            if event is not None:
+                moves = clock.increments - self._increments
+                state.story = f"It was due at {event.time:.6g}. Moves of the clock to reach it: {moves:,}."
+            self._increments = clock.increments
+        return state
+
+    def _add_number_in_system(self, state: State, levels: dict[str, float]) -> None:
+        in_system = state.variables.get("in_system")
+        choices = {"in_system": in_system} if isinstance(in_system, int | float) else levels
+        if not choices:
+            return
+        self.level_name, level = next(iter(choices.items()))
+        now = self.simulation.clock.now
+        self._number_in_system = self._number_in_system or TimeAverage(start=now)
+        self._number_in_system.update(now, level)
+        state.in_system, state.area = level, self._number_in_system.area(now)
+
+    def _fields(self) -> Iterator[tuple[str, Any]]:
+        for name, value in _public_fields(self.simulation):
+            if name in ENGINE_FIELDS:
+                continue
+            is_counter_or_set = isinstance(value, Tally | TimeAverage | Histogram | Fifo | RankedSet)
+            if hasattr(value, "__dict__") and not (is_counter_or_set or isinstance(value, Enum | Collection)):
+                yield from ((f"{name}.{inner}", each) for inner, each in _public_fields(value))
+            else:
+                yield name, value
+
+    def _value(self, value: Any) -> Value:
+        if isinstance(value, dict):
+            return Listing.of(
+                value.items(), len(value), lambda pair: "=".join(str(self._single(each)) for each in pair)
+            )
+        if isinstance(value, set | frozenset):  # whose own order may differ from run to run
+            value = sorted(value, key=lambda each: str(self._single(each)))
+        if isinstance(value, np.ndarray):
+            return Listing.of(value.flat, value.size, self._single)
+        if isinstance(value, list | tuple):
+            return Listing.of(value, len(value), self._single)
+        return self._single(value)
+
+    def _single(self, value: Any) -> Value:
+        if isinstance(value, Enum):
+            return value.name
+        if isinstance(value, np.generic):
+            value = value.item()
+        if value is None or isinstance(value, bool | int | float):
+            return value
+        if type(value).__repr__ is object.__repr__ and type(value).__str__ is object.__str__:
+            # Its address would mean nothing. Holding on to it keeps another from getting the same one.
+            label = f"{type(value).__name__}#{len(self._numbered) + 1}"
+            return self._numbered.setdefault(id(value), (value, label))[1]
+        text = str(value)
+        return printable(text[:LONGEST_TEXT]) + "..." * (len(text) > LONGEST_TEXT)
+
+
+def _public_fields(owner: object) -> Iterator[tuple[str, Any]]:
+    for name, value in vars(owner).items():
+        is_input = hasattr(value, "draws") or type(value).__module__ == "random"
+        is_code = callable(value) or inspect.ismodule(value)
+        if not (name.startswith("_") or is_input or is_code or isinstance(value, MACHINERY)):
+            yield printable(name), value
+
+
+def _members_if_queue(name: str, value: Any) -> Collection[Any] | None:
+    if isinstance(value, Fifo):
+        return value.items[value.head :]
+    if isinstance(value, RankedSet):
+        return sorted(value.members)
+    if isinstance(value, deque) or (isinstance(value, list) and NAMED_LIKE_A_QUEUE.search(name)):
+        return value
+    return None
+
+
+def _add_server(state: State) -> None:
+    """One queue and a flag named `busy` are the course's single server."""
+    busy = state.variables.get("busy")
+    if isinstance(busy, bool) and len(state.stations) == 1:
+        server = ServerState(1, "busy" if busy else "idle")
+        state.stations[0] = state.stations[0]._replace(servers=Listing((server,), 1))

@@ -1,0 +1,88 @@
+"""Values and events as text. The table and the page both get their text here, so they cannot differ."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Iterable
+from itertools import pairwise
+
+from .records import Listing, Operation, Scheduled, Step, Value
+
+EXACT_DIGITS = 10  # a number that needs no more than these is a decimal that someone wrote
+STEPS_FOR_SCALE = 50
+
+
+class Wording:
+    def __init__(self, steps: list[Step], in_full: bool = False) -> None:
+        """`in_full` is for programs to read: numbers keep all their digits, and events their names."""
+        self.in_full = in_full
+        self.codes: dict[str, str] = {}  # by the name of the routine
+        # Three digits of the usual gap tell one event's time from the next.
+        times = sorted({step.clock for step in steps[:STEPS_FOR_SCALE]})
+        gaps = [later - earlier for earlier, later in pairwise(times)]
+        self.decimals = max(0, 2 - math.floor(math.log10(statistics.median(gaps)))) if gaps else 3
+
+    def number(self, value: float) -> str:
+        if not math.isfinite(value):
+            return str(value)
+        short = f"{value + 0.0:.{EXACT_DIGITS}g}"
+        if math.isclose(float(short), value, rel_tol=1e-15):
+            return short
+        if self.in_full:
+            return repr(float(value))
+        is_out_of_range = abs(value) < 10.0**-self.decimals or abs(value) > 1e15 or self.decimals > 12
+        return f"{value:.4g}" if is_out_of_range else f"{value:.{self.decimals}f}"
+
+    def value(self, value: Value) -> str:
+        if isinstance(value, Listing):
+            return self.listed(map(self.value, value.members), value.left_out)
+        return self.number(value) if isinstance(value, float) else str(value)
+
+    @staticmethod
+    def listed(words: Iterable[str], left_out: int, separator: str = " ") -> str:
+        return separator.join([*words, *[f"+{left_out} more"] * (left_out > 0)])
+
+    def event(self, name: str, subject: Value) -> str:
+        if subject is None:
+            return name
+        return f"{name} {subject}" if type(subject) is int else f"{name}({self.value(subject)})"
+
+    def step(self, step: Step) -> str:
+        return f"{self.event(step.name, step.state.subject)} {step.state.outcome}".rstrip()
+
+    def short_event(self, event: Scheduled) -> str:
+        """As in D3, for the departure of job 3."""
+        code = self._code(event.name)
+        is_number = type(event.subject) is int
+        return f"{code}{event.subject}" if is_number else self.event(code, event.subject)
+
+    def future_event(self, event: Scheduled) -> str:
+        time = self.number(event.time)
+        return (
+            f"{self.event(event.name, event.subject)} at {time}"
+            if self.in_full
+            else f"{self.short_event(event)}@{time}"
+        )
+
+    def operation(self, operation: Operation) -> str:
+        if operation.calls > 1:
+            return f"{operation.name} ({operation.calls:,} calls)"
+        is_argument = operation.name in ("insert", "cancel")
+        return f"{operation.name}({self.future_event(operation.event) if is_argument else ''})"
+
+    def name_events(self, events: Iterable[Scheduled]) -> None:
+        """Give each kind its letters, in order of first appearance."""
+        for event in events:
+            self._code(event.name)
+
+    def _code(self, name: str) -> str:
+        if name not in self.codes:
+            words = name.strip("_<>").split("_")
+            initials = "".join(word[:1] for word in words).upper()
+            prefixes = ("".join(words)[:length].capitalize() for length in range(3, len(name)))
+            taken = set(self.codes.values())
+            self.codes[name] = (
+                next((each for each in (initials, *prefixes) if each not in taken), name) or name
+            )
+        return self.codes[name]
