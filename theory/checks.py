@@ -20,10 +20,10 @@ def unstable(load: float, where: str = "The system", servers: int | None = None)
     """The error for a load per server of 1 or more, with what would bring it below 1."""
     # The nudge keeps a load that is a whole number of servers but for rounding from asking for too few.
     more = f"use at least {math.floor(load * servers * (1 + 1e-14)) + 1} servers, " if servers else ""
+    fewer = f" by more than {100 - 100 / load:.4g}%" if load > 1 + 1e-9 else " a little"
     return Unstable(
         f"{where} is unstable: its load is {load:.7g}, and a steady state needs less than 1. To make it "
-        f"stable, {more}cut the arrival rate to under {100 / load:.4g}% of what it is, serve faster, "
-        "or set a capacity."
+        f"stable, {more}cut the arrival rate{fewer}, serve faster, or set a capacity."
     )
 
 

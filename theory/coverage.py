@@ -93,6 +93,8 @@ def solve_exactly(model: Model) -> Solution:
     if everywhere:
         raise NotCovered(f"no formula here covers its {_listed(everywhere)}")
     features = list(dict.fromkeys(key for each in in_the_way for key in each))
+    if any(key in _NETWORK for key in features) and (rest := [k for k in features if k not in _NETWORK]):
+        raise NotCovered(f"no formula here covers {_listed(rest)} in a network")
     raise NotCovered(f"no formula here covers {_listed(features)} together")
 
 

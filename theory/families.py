@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..models.spec.distributions import Distribution
+from ..models.spec.distributions import Distribution, Exponential
 from .effort import spend
 from .law import NONE, Discrete, Law, Points
 from .numerics import Array, exp_remainder
@@ -91,6 +92,39 @@ class Gamma(Described):
             shortfall[small] = z[small] ** 2 * np.polyval(1 / np.arange(18, 1, -1), -z[small])
             logarithm[small] = z[small] - shortfall[small]
         return logarithm, shortfall
+
+
+class ShiftedExponential(Described):
+    """A fixed time, and then an exponential one."""
+
+    def __init__(self, distribution: Any, factor: float) -> None:
+        super().__init__(distribution, factor)
+        self.shift = distribution.shift * factor
+        self.rest = Gamma(Exponential(mean=distribution.mean - distribution.shift), factor)
+        self.breaks = self.shift + self.rest.mean * np.arange(0.0, 700, 4)
+
+    def below(self, power: int, limit: Any) -> Any:
+        return self._binomial(self.rest.below, power, limit)
+
+    def above(self, power: int, limit: Any) -> Any:
+        return self._binomial(self.rest.above, power, limit)
+
+    def _binomial(self, of_rest: Callable[[int, Any], Any], power: int, limit: Any) -> Any:
+        limit = np.maximum(limit - self.shift, 0.0)
+        return sum(
+            math.comb(power, k) * self.shift ** (power - k) * of_rest(k, limit) for k in range(power + 1)
+        )
+
+    def density(self, times: Array) -> Array:
+        return self.rest.survival(times - self.shift) / self.rest.mean
+
+    def transform(self, s: Points) -> Points:
+        return np.exp(-s * self.shift) * self.rest.transform(s)
+
+    def remainder(self, s: Points) -> Points:
+        fixed = s * self.shift
+        mixed = np.exp(-fixed) * self.rest.remainder(s) - s * self.rest.mean * np.expm1(-fixed)
+        return exp_remainder(fixed) + mixed
 
 
 class Uniform(Described):

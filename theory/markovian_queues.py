@@ -20,6 +20,9 @@ def solve_birth_death(model: Model) -> Solution:
     process.check_stable()
     system = process.figures()
     metrics, servers = system.metrics, queue.station.servers
+    # A user who thinks for no time is back before the next job is chosen, and may be the one.
+    if process.population and process.discipline != "fifo" and 0 in gap_law(queue.only_source).atoms[0]:
+        metrics.pop("p_wait", None)
     further = {"variance_in_system": system.number_in_system["time"].variance}
     if process.population is None:
         further["offered_load"] = queue.traffic.load

@@ -19,7 +19,9 @@ from .checks import NotCovered, Unstable, amount, unstable
 from .counts import LONGEST_LIST, Counts
 from .coverage import APPROXIMATION, BIRTH_DEATH, solve_exactly
 from .effort import MOST_SECONDS, OutOfReach, allowance
+from .law import smaller_root
 from .markovian_queues import transient_from_empty
+from .single_station import SingleStation
 from .solution import Exact, Solution
 
 _SIMULATE = "Simulate it with `sojourn run`."
@@ -40,7 +42,7 @@ def solve(model: Model, *, at: float | None = None) -> Result:
             solution = _exact_or_approximate(model)
     except Unstable as reason:
         if transient is None:
-            raise
+            raise Unstable(f"{reason}{_chance_of_emptying(model)}") from None
         system = Exact(warnings=[f"Only the transient probabilities exist. {reason}"])
         solution = Solution(method="birth-death process", assumptions="empty at time 0", system=system)
     if transient is not None:
@@ -92,6 +94,18 @@ def _exact_or_approximate(model: Model) -> Solution:
             solution.system.warnings.append(refusal)
             return solution
     raise NotCovered(refusal)
+
+
+def _chance_of_emptying(model: Model) -> str:
+    """All that an overloaded M/G/1 has in place of a steady state."""
+    if APPROXIMATION.uncovered(model) or model.stations[0].servers != 1:
+        return ""
+    with suppress(SojournError), _working(MOST_SECONDS):
+        traffic = SingleStation(model).traffic
+        if traffic.load > 1 + 1e-6:
+            chance, _ = smaller_root(traffic.service, traffic.rate)
+            return f" As it is, a busy period ends with probability {chance:.6g}."
+    return ""
 
 
 def _transient(model: Model, time: float) -> dict[str, Any]:

@@ -7,13 +7,14 @@ from ..models.spec import distributions as described
 from ..models.spec.arrivals import Bernoulli, Superposition
 from ..models.spec.model import Source
 from .checks import NotCovered
-from .families import Gamma, Geometric, Lognormal, Pareto, Uniform, Weibull
+from .families import Gamma, Geometric, Lognormal, Pareto, ShiftedExponential, Uniform, Weibull
 from .law import Discrete, Law, Mixture
 
 _CONTINUOUS = {
     described.Exponential: Gamma,
     described.Erlang: Gamma,
     described.Gamma: Gamma,
+    described.ShiftedExponential: ShiftedExponential,
     described.Uniform: Uniform,
     described.Weibull: Weibull,
     described.Lognormal: Lognormal,

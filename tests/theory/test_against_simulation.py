@@ -57,6 +57,7 @@ MODELS = {
     "M/D/1": queue("M/D/1", 0.6, 1),
     "M/G/1 with atoms": queue("M/G/1", 0.6, service=TIES),
     "M/G/1 lognormal": queue("M/G/1", 0.6, service="lognormal(mean=1, cv=0.7)"),
+    "M/G/1 shifted": queue("M/G/1", 0.6, service="shifted-exp(shift=0.4, mean=1)"),
     "M/G/1/3": queue("M/G/1/3", 1 / 4, service="discrete(1000: 0.3, 2000: 0.5, 100: 0.2)", speed=500),
     "M/G/1/5 Pareto": queue("M/G/1/5", 1.1, service="pareto(shape=5, mean=1)", discipline="lifo"),
     "D/M/1": queue("D/M/1", 0.7, 1),

@@ -19,6 +19,7 @@ def lognormal_density(x):
 DENSITIES = {
     "erlang(k=3, mean=1)": (lambda x: 27 * x**2 * mp.exp(-3 * x) / 2, [0, 1, 10, mp.inf]),
     "gamma(shape=0.5, mean=1)": (lambda x: mp.exp(-x / 2) / mp.sqrt(2 * mp.pi * x), [0, 1, 10, 100, mp.inf]),
+    "shifted-exp(shift=0.5, mean=1)": (lambda x: 2 * mp.exp(1 - 2 * x), [HALF, 2, 10, mp.inf]),
     "uniform(0.5, 1.5)": (lambda x: 1, [HALF, 3 * HALF]),
     "lognormal(mean=1, cv=1)": (lognormal_density, [0, 1, 10, 100, mp.inf]),
     "weibull(shape=0.5, mean=1)": (
