@@ -47,7 +47,8 @@ _COLUMN_HELP = (
 _TEXT_FLAGS = {
     "time_unit": (
         "UNIT",
-        "Of arrivals, gaps, starts and ends that are numbers: ns us ms s min h d, or excel.",
+        "Of arrivals, gaps, starts and ends that are numbers: ns us ms s min h d; excel; or clock, "
+        "for times of day like 0855.",
     ),
     "duration_unit": ("UNIT", "Of service, patience and deadlines that are numbers: ns us ms s min h d."),
     "date_order": ("ORDER", "Of dates like 03/04/2025: dmy, mdy or ymd."),

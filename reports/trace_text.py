@@ -21,7 +21,10 @@ UNIT_NAMES |= {"min": "minutes", "h": "hours", "d": "days"}
 
 def how_it_was_read(trace: dict[str, Any]) -> Iterator[str]:
     if trace:
-        yield from trace["notes"]
+        jobs = "1 job" if trace["jobs"] == 1 else f"{trace['jobs']:,} jobs"
+        yield f"Read {jobs} from {trace['name']}{', taking these columns:' if trace['columns'] else '.'}"
+        for note in trace["notes"]:  # Those on columns come first, and are not sentences.
+            yield f"  {note}" if note[0].islower() else note
         yield f"Times are in {UNIT_NAMES.get(trace['unit'], 'the unit of the trace')}."
         yield ""
 
@@ -37,6 +40,7 @@ def agreement(result: Result) -> Iterator[str]:
         yield f"All {count:,} jobs agree with the times observed in the trace."
         return
     yield f"{observed['jobs_that_differ']:,} of {count:,} jobs differ from the times observed in the trace."
+    yield "A what-if should differ; a model of the system as it was should not."
     yield f"They first part at the {first['event']} of job {first['job']}:"
     for side in ("observed", "simulated"):
         time = "never" if first[side] is None else first[side]
@@ -55,7 +59,7 @@ def print_description(description: Description) -> None:
 def _heading(found: Description) -> Iterator[str]:
     unit = found.unit or "unit of time"
     yield from how_it_was_read(found.trace)
-    yield f"{found.count:,} jobs from {_instant(found.first_arrival)} to {_instant(found.last_arrival)}"
+    yield f"arrivals: from {_instant(found.first_arrival)} to {_instant(found.last_arrival)}"
     yield f"span: {number(found.span)} {found.unit or ''}".rstrip()
     if found.rate is not None:
         hourly = f" ({number(found.rate * 3600, 4)} per hour)" if found.unit == "s" and found.rate < 1 else ""
@@ -78,9 +82,13 @@ def _tables(found: Description) -> Iterator[Any]:
             [name, f"{each['count']:,}", number(each["mean_service"])] for name, each in found.classes.items()
         )
         yield table(["class", "jobs", "mean service"], rows)
-    for title, windows in (("from", found.rate_over_time), ("hour of day", found.rate_by_hour)):
-        if len(windows) > 1:
-            yield _rate_table(title, windows, found.service.mean if found.service else None)
+    mean_size = found.service.mean if found.service else None
+    if len(found.rate_over_time) > 1:
+        over_time = _rate_table("from", found.rate_over_time, mean_size)
+        over_time.add_row(f"to {_instant(found.last_arrival)}")  # The last window may be longer or shorter.
+        yield over_time
+    if len(found.rate_by_hour) > 1:
+        yield _rate_table("hour of day", found.rate_by_hour, mean_size)
 
 
 def _summary_rows(summaries: list[Summary]) -> Iterator[list[str]]:

@@ -1,6 +1,7 @@
 """From a table to a trace: read each column in its role, check the rows, and say what was done."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +11,16 @@ import polars as pl
 from ..foundation.errors import SojournError, quoted
 from . import decimals
 from .cells import CellReader, Moments, Numbers
+from .contents import kind_of
+from .doubts import doubts_about
 from .faults import Fault, Mask, good_rows
 from .labels import class_codes, priorities_in_words
 from .options import Options
-from .roles import choose_columns, dates_beside, listed, words_of
+from .roles import choose_columns, dates_beside, listed, words_of, work_unit_in
 from .table import Table
 from .timeline import Column, Timeline, arrival_column, comparable, following
 from .trace import LATEST_TIME, Floats, Provenance, Trace
+from .units import SECONDS
 
 
 def assemble(name: str, path: Path | None, table: Table, options: Options) -> Trace:
@@ -29,7 +33,7 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> Tr
     for values in fields.values():
         values.flags.writeable = False  # So that Trace need not copy them.
     left_out = 0 if keep is None else len(keep) - int(keep.sum())
-    return Trace(
+    trace = Trace(
         **fields,
         class_names=assembly.class_names,
         unit=assembly.timeline.unit,
@@ -38,6 +42,8 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> Tr
         notes=(*assembly.columns_taken(), *assembly.notes, *table.notes),
         warnings=(*table.warnings, *assembly.reader.warnings, *assembly.warnings, *skipped),
     )
+    doubts = doubts_about(trace, unnamed=not table.named and "arrival" not in options.columns)
+    return replace(trace, warnings=(*trace.warnings, *doubts)) if doubts else trace
 
 
 class _Assembly:
@@ -50,7 +56,12 @@ class _Assembly:
             for role, column in table.roles.items()
             if role != "arrival" or "gap" not in options.columns
         }
-        self.names, self.notes = choose_columns(table.names, {**fixed, **options.columns}, named=table.named)
+        self.names, self.notes = choose_columns(
+            table.names,
+            {**fixed, **options.columns},
+            lambda column: kind_of(table.first_cells(column)),
+            named=table.named,
+        )
         beside = dates_beside(table.names)
         self.dates = {role: beside[name] for role, name in self.names.items() if name in beside}
         self.frame = table.fetch(list(dict.fromkeys([*self.names.values(), *self.dates.values()])))
@@ -104,6 +115,8 @@ class _Assembly:
                 how = f", {column.form}"
             elif column is not None and (unit := column.unit or self.timeline.bare_unit):
                 how = f", in {unit}" if column.form == "numbers" else f", {column.form}"
+            if isinstance(column, Numbers) and column.unit and column.unit not in SECONDS:
+                how += f" (--speed is a server's {column.unit} per {self.timeline.unit or 'unit of time'})"
             if role == "deadline":
                 how += ", as instants" if self.absolute_deadlines else ", counted from arrival"
             notes.append(f"{role}: {quoted(name) if self.table.named else name}{how}")
@@ -139,11 +152,13 @@ class _Assembly:
     def _read_times(self) -> None:
         reader, names, columns, options = self.reader, self.names, self.columns, self.options
         if "service" in names:
-            columns["service"] = reader.durations(names["service"], options.duration_unit)
+            work_unit = work_unit_in(names["service"])
+            columns["service"] = reader.durations(names["service"], work_unit or options.duration_unit)
         if "gap" in names:
-            first = columns["gap"] = reader.durations(names["gap"], options.time_unit, "--time-unit")
+            unit = options.time_unit if options.time_unit in SECONDS else None
+            first = columns["gap"] = reader.durations(names["gap"], unit, "--time-unit")
         else:
-            beside_units = getattr(columns.get("service"), "unit", None) is not None
+            beside_units = getattr(columns.get("service"), "unit", None) in SECONDS
             first = columns["arrival"] = arrival_column(reader, names, beside_units)
         if not (isinstance(first, Moments) and first.dated and first.form == "times of day"):
             names.pop("date", None)
@@ -153,7 +168,7 @@ class _Assembly:
             if names[role] == names.get("arrival"):
                 return first
             days = reader.days(self.dates[role]) if role in self.dates else None
-            return following(reader.instants(names[role], like=like), first, days)
+            return following(reader, names[role], reader.instants(names[role], like=like), first, days)
 
         readers: dict[str, Callable[[], Column]] = {
             "start": lambda: instants("start"),
@@ -218,7 +233,7 @@ class _Assembly:
         self._fault(role, ~(np.abs(times) <= LATEST_TIME) & ~self._empty(role), self._unreadable(role))
         if "arrival" in self.columns and (early := times < self.timeline.floats(first)).any():
             first_of_them = Fault(early, self.frame[self.names[role]], "is before the arrival")
-            self.warnings.append(f"{early.sum():,} rows are doubtful; {first_of_them.describe(self.table)}.")
+            self.warnings.append(f"Doubtful rows: {early.sum():,}. See {first_of_them.describe(self.table)}.")
         return times
 
     def _limit(self, role: str) -> Floats:

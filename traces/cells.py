@@ -6,7 +6,7 @@ from functools import cached_property
 import polars as pl
 
 from ..foundation.errors import SojournError, quoted
-from . import quantities, timestamps
+from . import digit_clocks, quantities, timestamps
 from .options import Options
 from .quantities import EXACT_DECIMAL
 from .roles import unit_in
@@ -15,6 +15,7 @@ from .timestamps import DAY, EPOCH_SECONDS, EXCEL_1970, EXCEL_DAYS, SECOND, YEAR
 from .units import SECONDS, UNIT_OF
 
 _SAMPLE = 200
+_ROUNDED = r"^\d(?:\.\d{1,6})?[eE]"
 _PER_SECOND = {"ns": 10**9, "us": 10**6, "ms": 1000}
 
 
@@ -36,6 +37,7 @@ class Moments:
     zone: str | None = None
     dated: bool = True
     counted_in: str | None = None  # The unit of numbers that count from 1970.
+    may_lack_pm: bool = False  # Times of day that all lie from 1:00 to 12:59, with no AM or PM.
 
 
 class CellReader:
@@ -88,6 +90,7 @@ class CellReader:
 
     def instants(self, name: str, *, like: str | None = None) -> Numbers | Moments:
         """A column of points in time. Bare numbers are in the unit `like`, if nothing else gives one."""
+        self._respell_digits(name, like)
         column = self.columns[name]
         if column.dtype in (pl.Datetime, pl.Date):
             return self._from_datetimes(column)
@@ -98,6 +101,7 @@ class CellReader:
         unit = self.options.time_unit or self.table.units.get(name) or unit_in(name) or like
         if unit == "excel":
             return self._from_excel(name)
+        unit = None if unit == "clock" else unit
         return self._from_epoch(name, unit) or self.durations(name, unit, "--time-unit")
 
     def days(self, name: str) -> pl.Series | None:
@@ -122,6 +126,23 @@ class CellReader:
             return moments
         values = moments.values if moments.zone else timestamps.in_utc(moments.values, zone)
         return replace(moments, values=values, zone=zone)
+
+    def replace(self, name: str, cells: pl.Series) -> None:
+        """Read these cells in place of a column's own."""
+        self.columns[name] = cells.alias(name)
+        vars(self).pop("_fields", None)
+
+    def _respell_digits(self, name: str, like: str | None) -> None:
+        column, unit = self.columns[name], self.options.time_unit or self.table.units.get(name)
+        if column.dtype.is_temporal():
+            return
+        respelled = None
+        if unit == "clock" or (unit is None and digit_clocks.names_a_clock(name)):
+            respelled = digit_clocks.as_times_of_day(column)
+        elif not (unit or unit_in(name) or like):
+            respelled = digit_clocks.as_dates(column)
+        if respelled is not None:
+            self.replace(name, respelled.fill_null(column.cast(pl.String)))
 
     def _digits(self, name: str) -> pl.Series:
         column = self.columns[name]
@@ -187,7 +208,11 @@ class CellReader:
         day, time, offset = timestamps.nanoseconds_of(self._fields[name], self._date_order)
         if day.count() * 2 < time.count():
             time = pl.select(pl.when(day.is_null()).then(time - offset.fill_null(0))).to_series()
-            return Moments(time, "times of day", "UTC" if offset.count() else None, dated=False)
+            zone, fields = "UTC" if offset.count() else None, self._fields[name]
+            on_the_dial = (
+                fields["hour"].str.contains("^(?:[1-9]|1[0-2])$").all() and not fields["half"].count()
+            )
+            return Moments(time, "times of day", zone, dated=False, may_lack_pm=bool(on_the_dial))
         wall_clock = day + time.fill_null(0)
         form = "timestamps"
         if self._fields[name]["a"].str.len_bytes().min() in (1, 2):
@@ -222,6 +247,11 @@ class CellReader:
                 and low <= typical[len(typical) // 10]
                 and typical[len(typical) // 2] < high
             ):
+                if column.dtype == pl.String and column.head(_SAMPLE).str.contains(_ROUNDED).all():
+                    self.warnings.append(
+                        f"The times in column {quoted(name)} are like {quoted(column.drop_nulls()[0])}: a "
+                        "spreadsheet has rounded them, so that jobs arrive together. Export them again."
+                    )
                 values = _counted_nanoseconds(column, int(SECONDS[unit] * SECOND))
                 return Moments(values, f"{unit} since 1970", "UTC", counted_in=unit)
         return None

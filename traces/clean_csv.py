@@ -59,9 +59,13 @@ def read_clean_csv(source: Source, options: Options) -> Table:
         )
         return rows if types else rows.filter(pl.any_horizontal(pl.all().is_not_null()))
 
+    try:
+        sample = scan({}, head).collect()
+    except pl.exceptions.PolarsError:
+        raise NotClean from None
+
     def fetch(names: list[str]) -> pl.DataFrame:
         try:
-            sample = scan({}, head).collect()
             types = {name: kind for name in names if (kind := _number_type(sample[name])) is not None}
             if any(sample[name].str.contains(r"\d,\d").any() for name in names):
                 types = {}  # Whether a point marks decimals or thousands depends on all the columns.
@@ -69,10 +73,9 @@ def read_clean_csv(source: Source, options: Options) -> Table:
         except pl.exceptions.PolarsError:
             raise NotClean from None
 
-    named = layout.header is not None
-    return Table(
-        layout.names, fetch, lambda: scan({}).collect(), named=named, provisional=True, separator=separator
-    )
+    table = Table(layout.names, fetch, lambda: scan({}).collect(), head=sample, separator=separator)
+    table.named, table.provisional = layout.header is not None, True
+    return table
 
 
 def _number_type(sample: pl.Series) -> pl.DataType | None:
@@ -81,6 +84,8 @@ def _number_type(sample: pl.Series) -> pl.DataType | None:
         return None
     # Times since 1970 have more digits than a float keeps.
     if sample.drop_nulls().cast(pl.Float64, strict=False).to_numpy().min() >= EPOCH_SECONDS[0]:
+        if any("e" in cell.lower() for cell in cells):
+            return None  # As text, it shows whether a spreadsheet has rounded them.
         return pl.Int64() if all(cell.isdigit() for cell in cells) else EXACT_DECIMAL
     return pl.Float64()
 

@@ -31,11 +31,13 @@ _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 _WORD = r'"[^"]*"|\S+'
 # Between columns of whitespace, a date and its time of day are still one cell.
 _TIME = r"\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"
-_WORD_OR_TIME = rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}} {_TIME}|{_TIME}|{_WORD}"
+_WORD_OR_TIME = rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}} {_TIME}|{_TIME}|\[\d[^]]*\]|{_WORD}"
 
 
 def read_delimited(name: str, text: str, options: Options) -> Table:
     """The table in a text."""
+    if text.startswith("#"):
+        text = text.replace("#Fields: ", "")  # The header of a web server's log in the W3C format.
     lines = split_lines(name, text)
     separator, layout = sniff(lines.head(HEAD_ROWS).to_list(), options)
     if separator == WHITESPACE:

@@ -10,7 +10,7 @@ from .packets import is_capture, read_capture
 from .records import is_json, read_json
 from .sources import LONGEST_LINE, Source, line_too_long
 from .swf import is_swf, read_swf
-from .table import Table, distinct_names
+from .table import FIRST_ROWS, Table, distinct_names
 
 MOST_PARQUET_ROWS = 2 * 10**8
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -53,7 +53,7 @@ def read_table(source: Source, options: Options) -> Table:
 
 def _read_parquet(source: Source) -> Table:
     def fetch(wanted: list[str] | None) -> pl.DataFrame:
-        """Some columns, or all; for none, only their names."""
+        """Some columns, or all; for none, the top of each."""
         try:
             rows = pl.scan_parquet(source.content, glob=False, hive_partitioning=False)
             if rows.select(pl.len()).collect().item() > MOST_PARQUET_ROWS:
@@ -62,10 +62,13 @@ def _read_parquet(source: Source) -> Table:
                 )
             names = distinct_names(rows.collect_schema())
             rows = rows.select(pl.nth(position).alias(name) for position, name in enumerate(names))
-            return (rows if wanted is None else rows.select(wanted) if wanted else rows.head(0)).collect()
+            if wanted is not None:
+                rows = rows.select(wanted) if wanted else rows.head(FIRST_ROWS)
+            return rows.collect()
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
             raise SojournError(
                 f"Cannot read {quoted(source.name, 200)} as Parquet: {quoted(error, 100)}. Export it again."
             ) from None
 
-    return Table(fetch([]).columns, fetch, lambda: fetch(None))
+    head = fetch([])
+    return Table(head.columns, fetch, lambda: fetch(None), head=head)

@@ -10,6 +10,7 @@ MOST_CLASSES = 1000
 NO_CLASS = "(none)"
 _PRIORITY_WORDS = {"critical": 0, "emergency": 0, "highest": 0, "urgent": 1, "high": 2, "medium": 3}
 _PRIORITY_WORDS |= {"normal": 3, "standard": 3, "routine": 3, "low": 4, "lowest": 5}
+_PRIORITY_WORDS |= {"blocker": -1, "major": 2, "moderate": 3, "minor": 4, "trivial": 5}
 
 
 def class_codes(column: pl.Series) -> tuple[NDArray[np.int64], tuple[str, ...], list[str]]:

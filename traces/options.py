@@ -37,7 +37,8 @@ class Options:
             if role not in ROLES:
                 raise unknown_name("column role", role, ROLES)
         if self.time_unit is not None:
-            self.time_unit = "excel" if str(self.time_unit).lower() == "excel" else unit_named(self.time_unit)
+            form = str(self.time_unit).lower()
+            self.time_unit = form if form in ("excel", "clock") else unit_named(self.time_unit)
         if self.duration_unit is not None:
             self.duration_unit = unit_named(self.duration_unit)
         self.date_order = _one_of("date order", self.date_order, _DATE_ORDERS)

@@ -44,7 +44,7 @@ def read_capture(name: str, data: bytes, skip_bad_rows: bool) -> Table:
     table = Table.of(pl.DataFrame([stamps, pl.Series("length", lengths, dtype=pl.Int64)]))
     table.row_word, table.warnings = "packet", warnings
     table.roles, table.units = {"arrival": "time", "service": "length"}, {"length": "bytes"}
-    table.notes.append("A packet's size is its length on the wire; --speed is the link's bytes per second.")
+    table.notes.append("A packet's size is its length on the wire.")
     return table
 
 

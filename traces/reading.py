@@ -36,7 +36,8 @@ def read_trace(
     The keywords settle what a file leaves open:
 
     columns: a name or 1-based number by role, such as {"service": "talk time"}; None leaves a role out.
-    time_unit: of arrivals, gaps, starts and ends that are numbers: ns, us, ms, s, min, h, d, or excel.
+    time_unit: of arrivals, gaps, starts and ends that are numbers: ns, us, ms, s, min, h, d;
+        or excel for its dates, or clock for times of day like 0855 and 8.55.
     duration_unit: of service, patience and deadlines that are numbers.
     date_order: dmy, mdy or ymd.
     timezone: of timestamps that name none, such as Europe/Warsaw.

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ..foundation.errors import SojournError, quoted, unknown_name
+from .contents import Kind
 from .units import UNIT_OF
 
 # For each role, the names that say so plainly and then those that only suggest it. Case, spacing, a unit
@@ -12,9 +13,10 @@ from .units import UNIT_OF
 _USUAL_NAMES = {
     "arrival": (
         "arrival, arrivals, arrive, arrived, arr, submit, submitted, submission, enqueue, enqueued, queued,"
-        " received, created, creation, opened, check in, checked in, release, offered, queue entry",
+        " received, created, creation, opened, check in, checked in, release, offered, queue entry,"
+        " time in, sign in, signed in",
         "timestamp, time stamp, time, datetime, date time, date and time, ts, t, at, epoch, unix, when,"
-        " time of day, requested, logged",
+        " time of day, requested, logged, time local, time iso8601",
     ),
     "gap": (
         "gap, gaps, interarrival, interarrivals, iat, arrival gap, arrival interval, between arrivals,"
@@ -23,18 +25,22 @@ _USUAL_NAMES = {
     ),
     "service": (
         "service, services, svc, duration, dur, burst, cpu burst, service duration, processing, handle,"
-        " handling, talk, run, runtime, execution, exec, service demand, talk duration, consultation",
-        "size, length, len, bytes, size bytes, packet size, work, demand, cpu, bt, st, elapsed",
+        " handling, talk, run, runtime, execution, exec, service demand, talk duration, consultation,"
+        " consult, treatment, consultation duration, consultation length",
+        "size, length, len, bytes, size bytes, packet size, work, demand, cpu, bt, st, elapsed,"
+        " time spent, time taken, minutes",
     ),
     "start": (
         "start, starts, started, begin, began, service start, start service, service begin, service begins,"
-        " service started, answer, answered, seen",
+        " service started, answer, answered, seen, consult start, consultation start,"
+        " treatment start",
         "",
     ),
     "end": (
         "end, ends, ended, finish, finished, completion, completed, departure, depart, departed, done, stop,"
-        " service end, end service, service ends, service ended, hangup, hung up",
-        "closed, resolved, exit, ct",
+        " service end, end service, service ends, service ended, hangup, hung up,"
+        " consult end, consultation end, treatment end",
+        "closed, resolved, solved, exit, ct, left, time out, check out, checked out",
     ),
     "date": ("date, arrival date", "day"),
     "class": ("class, classes", "type, category, kind"),
@@ -48,6 +54,20 @@ _FILLERS |= {"unix", "job", "call", "request", "task", "customer", "ticket", "pa
 _CLOCK_FORMAT = re.compile(r"\b(h+:mm(?::ss)?|m+:ss)\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _LONGEST_NAME = 200
+_WORK_UNITS = {
+    "bytes",
+    "bits",
+    "kb",
+    "mb",
+    "gb",
+    "kib",
+    "mib",
+    "gib",
+    "tokens",
+    "pages",
+    "cycles",
+    "instructions",
+}
 _OUR_OWN = {"job", "arrival", "service", "start", "end", "outcome"}
 
 
@@ -73,6 +93,11 @@ def unit_in(name: str) -> str | None:
     whole_words = [word for word in words if len(word) > 3 and word.endswith("s")]
     last = words[-1:] if len(words) > 1 else []
     return next((UNIT_OF[word] for word in (*bracketed, *last, *whole_words) if word in UNIT_OF), None)
+
+
+def work_unit_in(name: str) -> str | None:
+    """The unit that a header states for sizes that are not times."""
+    return None if unit_in(name) else next((word for word in words_of(name) if word in _WORK_UNITS), None)
 
 
 def _keys(name: str) -> tuple[str, str]:
@@ -132,7 +157,7 @@ def dates_beside(names: Sequence[str]) -> dict[str, str]:
 
 
 def choose_columns(
-    names: Sequence[str], given: Mapping[str, str | int | None], *, named: bool
+    names: Sequence[str], given: Mapping[str, str | int | None], kind: Callable[[str], Kind], *, named: bool
 ) -> tuple[dict[str, str], list[str]]:
     """The column of each role that has one, and notes on what else could have been taken."""
     chosen = {role: named_column(name, names) for role, name in given.items() if name not in (None, "")}
@@ -143,30 +168,47 @@ def choose_columns(
     free += [date for date in dates.values() if words_of(date) == ["date"] and date not in chosen.values()]
     notes: list[str] = []
     if named:
-        _add_usual_names(chosen, free, given, notes)
+        _add_usual_names(chosen, free, given, kind, notes)
     elif len(names) <= 2:
         wanted = [] if {"arrival", "gap"} & chosen.keys() else ["arrival"]
         chosen.update(zip([*wanted, *({"service"} - given.keys())], free, strict=False))
 
     if not {"arrival", "gap"} & chosen.keys():
-        stand_in = next((role for role in ("start", "date") if role in chosen), None)
-        if stand_in is None:
-            raise SojournError(
-                f"Cannot tell which column holds the arrivals. The columns are {listed(names)}. "
-                "Name them, or number them, as in --column arrival=1 --column service=2."
+        if "start" in chosen:
+            for_service = "end" in chosen and "service" not in {*chosen, *given}
+            chosen["arrival"] = chosen["start"] if for_service else chosen.pop("start")
+            notes.append(f"There is no arrival column, so jobs arrive at {quoted(chosen['arrival'])}.")
+        elif "date" in chosen:
+            chosen["arrival"] = chosen.pop("date")
+        else:
+            dated = [name for name in free if name not in chosen.values() and kind(name) == "dates"]
+            if len(dated) != 1 or "arrival" in given:
+                raise SojournError(
+                    f"Cannot tell which column holds the arrivals. The columns are {listed(names)}. "
+                    "Name them, or number them, as in --column arrival=1 --column service=2."
+                )
+            chosen["arrival"] = dated[0]
+            notes.append(
+                f"No column is named as the arrival, so jobs arrive at the dates in {listed(dated)}."
             )
-        for_service = stand_in == "start" and "end" in chosen and "service" not in {*chosen, *given}
-        chosen["arrival"] = chosen[stand_in] if for_service else chosen.pop(stand_in)
-        notes.append(f"There is no arrival column, so jobs arrive at {quoted(chosen['arrival'])}.")
     if "date" not in given and chosen.get("arrival") in dates:
         chosen["date"] = dates[chosen["arrival"]]
     return {role: chosen[role] for role in ROLES if role in chosen}, notes
 
 
 def _add_usual_names(
-    chosen: dict[str, str], free: list[str], given: Mapping[str, object], notes: list[str]
+    chosen: dict[str, str],
+    free: list[str],
+    given: Mapping[str, object],
+    kind: Callable[[str], Kind],
+    notes: list[str],
 ) -> None:
     suggested = {name: found for name in free if (found := role_of(name))}
+    # A column called "service" may well hold "haircut" or "billing".
+    for name in [name for name, (role, _) in suggested.items() if role == "service" and role not in given]:
+        if kind(name) == "words":
+            del suggested[name]
+            notes.append(f"Not taken as the service, since it holds words: {quoted(name)}.")
     if {*free, *chosen.values()} >= _OUR_OWN:
         # In a file from --out, the trace's former columns stand beside ours and must not compete with them.
         suggested = {name: (role, int(name != role)) for name, (role, _) in suggested.items()}
@@ -189,6 +231,8 @@ def _add_usual_names(
         if role == "service" and min(ranks.values()) and {("start", 0), ("end", 0)} <= found_roles:
             continue
         best = [name for name, rank in ranks.items() if rank == min(ranks.values())]
+        if len(best) > 1 and role == "arrival":  # Beside "timestamp", a "request time" of 0.12 is a duration.
+            best = [name for name in best if kind(name) == "dates"] or best
         if len(best) > 1 and role in ("arrival", "gap", "service", "date"):
             raise SojournError(
                 f"The columns {listed(best)} could each be the {role}. "

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+FIRST_ROWS = 100
+
 
 class NotClean(Exception):
     """A file that was taken for clean needs the tolerant reader after all."""
@@ -19,6 +21,8 @@ class Table:
     fetch: Callable[[list[str]], pl.DataFrame]
     own_columns: Callable[[], pl.DataFrame]
     named: bool = True
+    # The first rows, where fetching a column just to glance at it would be slow.
+    head: pl.DataFrame | None = None
     # Read on the assumption that the file is clean, and so without the line numbers that a bad row needs.
     provisional: bool = False
     # What messages call a row ("line", "packet"), and the number of each if that is not its position.
@@ -40,6 +44,10 @@ class Table:
     def of(cls, frame: pl.DataFrame) -> "Table":
         """The table of a frame that is already in memory."""
         return cls(frame.columns, lambda names: pl.DataFrame([frame[name] for name in names]), lambda: frame)
+
+    def first_cells(self, name: str) -> pl.Series:
+        """The top of a column."""
+        return (self.fetch([name]) if self.head is None else self.head)[name].head(FIRST_ROWS)
 
     def place(self, index: int) -> str:
         """Where a row is, as the user would look for it."""

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ..foundation.errors import SojournError, quoted
-from . import decimals
+from . import decimals, digit_clocks
 from .cells import CellReader, Moments, Numbers, looks_like_excel
 from .roles import words_of
 from .timestamps import DAY, HOUR, days_passed
@@ -15,16 +15,27 @@ from .units import SECONDS
 
 Column = Numbers | Moments
 
+_DAWN = 7 * HOUR  # On a 12-hour clock with no AM or PM, earlier times are in the afternoon.
+
 
 def arrival_column(reader: CellReader, columns: dict[str, str], has_durations_in_units: bool) -> Column:
     """The arrivals, with their dates if those are in another column or have to be counted."""
     name = columns["arrival"]
+    is_settled = reader.options.time_unit or reader.options.date_order or "date" in words_of(name)
+    if not is_settled and digit_clocks.could_be_dates_or_times(reader.columns[name]):
+        example = quoted(reader.columns[name].drop_nulls()[0])
+        raise SojournError(
+            f"{example} in column {quoted(name)} could be a time of day or a date. "
+            "Give --time-unit clock, or --date-order dmy."
+        )
     arrivals = reader.instants(name)
     if isinstance(arrivals, Numbers):
         return _bare_arrivals(reader, columns, arrivals, has_durations_in_units)
     if arrivals.dated:
         return arrivals
-    days = reader.days(columns["date"]) if "date" in columns else None
+    if arrivals.may_lack_pm and ((arrivals.values < _DAWN) & (arrivals.values.shift() >= 10 * HOUR)).any():
+        arrivals = _in_the_afternoon(reader, name, arrivals)
+    days = _days_filled_down(reader, columns["date"]) if "date" in columns else None
     if days is not None:
         return replace(arrivals, values=days + arrivals.values, dated=True, form="times of day")
     days = days_passed(arrivals.values)
@@ -37,15 +48,38 @@ def arrival_column(reader: CellReader, columns: dict[str, str], has_durations_in
     return replace(arrivals, values=values)
 
 
+def _in_the_afternoon(reader: CellReader, name: str, times: Moments) -> Moments:
+    reader.warnings.append(
+        f"{quoted(name)} looks like a 12-hour clock with no AM or PM, so 1:00 to 6:59 were taken as the "
+        "afternoon. If they are not, write them as 01:00."
+    )
+    return replace(times, values=times.values + (times.values < _DAWN).cast(pl.Int64) * 12 * HOUR)
+
+
+def _days_filled_down(reader: CellReader, name: str) -> pl.Series | None:
+    """People write a date once, at the top of its day, or merge its cells."""
+    cells = reader.columns[name]
+    filled = cells.fill_null(strategy="forward")
+    if count := cells.null_count() - filled.null_count():
+        reader.warnings.append(f"Empty cells in {quoted(name)} were given the date above them: {count:,}.")
+        reader.replace(name, filled)
+    return reader.days(name)
+
+
 def _bare_arrivals(
     reader: CellReader, columns: dict[str, str], arrivals: Numbers, beside_units: bool
 ) -> Column:
     name = columns["arrival"]
+    form = None
     if arrivals.unit is None and looks_like_excel(arrivals.values):
         if "date" in words_of(name) or "datetime" in words_of(name):
             return reader.instants(name, like="excel")
-        fix = "Give --time-unit excel if they are, or else their unit, such as --time-unit s."
-        doubt = f"The numbers in column {quoted(name)} could be Excel dates."
+        form, meaning = "excel", "Excel dates"
+    elif arrivals.unit is None and digit_clocks.could_be_times_of_day(reader.columns[name]):
+        form, meaning = "clock", "times of day without their colons"
+    if form:
+        fix = f"Give --time-unit {form} if they are, or else their unit, such as --time-unit s."
+        doubt = f"The numbers in column {quoted(name)} could be {meaning}."
         if beside_units:
             raise SojournError(f"{doubt} {fix}")
         reader.warnings.append(f"{doubt} They were taken as plain numbers. {fix}")
@@ -58,10 +92,15 @@ def _bare_arrivals(
     return arrivals
 
 
-def following(later: Column, arrivals: Column, days: pl.Series | None) -> Column:
+def following(
+    reader: CellReader, name: str, later: Column, arrivals: Column, days: pl.Series | None
+) -> Column:
     """A start, end or deadline. A time of day without `days` is on the day of the arrival or the next."""
     if not (isinstance(later, Moments) and isinstance(arrivals, Moments)) or later.dated:
         return later
+    on_the_dial = later.may_lack_pm and arrivals.may_lack_pm and days is None
+    if on_the_dial and ((later.values < _DAWN) & (arrivals.values % DAY >= 10 * HOUR)).any():
+        later = _in_the_afternoon(reader, name, later)
     if days is not None and arrivals.dated:
         return replace(later, values=days + later.values, dated=True)
     values = arrivals.values - arrivals.values % DAY + later.values

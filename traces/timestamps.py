@@ -72,6 +72,7 @@ def fields_of(text: pl.Series) -> pl.DataFrame:
     text = text.str.replace(
         r"^(\d{4})(\d\d)(\d\d)[t ](\d\d):?(\d\d):?(\d\d)", "${1}-${2}-${3} ${4}:${5}:${6}"
     )
+    text = text.str.replace(r"(\d \d\d?)\.(\d\d)(?:\.(\d\d))?$", "${1}:${2}:${3}").str.strip_suffix(":")
     fields = text.str.extract_groups(_TIMESTAMP).struct.unnest()
     # A bare number is not an hour.
     readable = pl.col("hour").is_null() | pl.col("minute").is_not_null() | pl.col("half").is_not_null()
@@ -159,6 +160,9 @@ def nanoseconds_of(fields: pl.DataFrame, date_order: str) -> pl.DataFrame:
 def days_passed(times: pl.Series) -> pl.Series:
     """For times of day in the order they happened, the midnights before each, in nanoseconds."""
     steps = times.fill_null(strategy="forward").diff().fill_null(0).to_numpy()
+    small = steps[np.abs(steps) <= 12 * HOUR]
+    if np.count_nonzero(small < 0) > 1 + 2 * np.count_nonzero(small > 0):  # The newest row is first.
+        return days_passed(times.reverse()).reverse()
     changes = np.zeros(len(times), dtype=np.int64)
     day = 0
     for index in np.flatnonzero(np.abs(steps) > 12 * HOUR):

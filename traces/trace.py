@@ -114,7 +114,8 @@ class Trace:
         _check_lengths(columns)
         columns, early = _in_arrival_order(columns)
         if early:
-            warnings = (*warnings, f"Rows were out of order in {early:,} places, and were sorted by arrival.")
+            places = "1 place" if early == 1 else f"{early:,} places"
+            warnings = (*warnings, f"Rows were out of order in {places}, and were sorted by arrival.")
         for values in columns.values():
             if values is not None:
                 values.flags.writeable = False
