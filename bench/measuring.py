@@ -103,7 +103,7 @@ class Run:
             self.slice = min(8 * self.slice, largest_slice) if is_quick else max(self.slice // 2, 1)
             # Give up early where the pace is hopeless; but not for one slow step, which may be amortised.
             is_pace_known = seconds > self.budget / 8 and done > 100
-            foreseen = self.steps_owed * seconds / done / 2 if is_pace_known else 0.0
+            foreseen = 0.8 * self.steps_owed * seconds / done if is_pace_known else 0.0
             if self.steps_owed > 0 and self.spent + foreseen > self.budget:
                 raise OverBudget
         return seconds
@@ -117,7 +117,7 @@ class Run:
 
 def time_cell(cell: Cell, data: Any, repeats: int, budget: float) -> Timing:
     """Raises OverBudget if not even one repeat fits. Otherwise it takes as many as do."""
-    with _without_garbage_collection():
+    with _without_garbage_collection(cell.size):
         run = Run(cell, data, budget)
         run.warm_up()
         workload = run.workload
@@ -147,7 +147,7 @@ def _repeat(run: Run, data: Any, first: float, repeats: int) -> list[float]:
 
 def count_comparisons(cell: Cell, data: Any, budget: float) -> float | None:
     """For each operation of the first repeat, in a run of its own. None if that is over the budget."""
-    with _without_garbage_collection(), contextlib.suppress(OverBudget):
+    with _without_garbage_collection(cell.size), contextlib.suppress(OverBudget):
         run = Run(cell, data, budget, counts=True)
         run.warm_up()
         before = _comparisons(run.workload)
@@ -162,9 +162,10 @@ def _comparisons(workload: Workload) -> int:
 
 
 @contextlib.contextmanager
-def _without_garbage_collection() -> Iterator[None]:
+def _without_garbage_collection(size: int) -> Iterator[None]:
     was_enabled = gc.isenabled()
-    gc.collect()  # the last cell's memory is held in cycles
+    if size > 10_000:  # the last cell's memory is held in cycles
+        gc.collect()
     gc.disable()
     try:
         yield

@@ -66,10 +66,8 @@ def bench(
     if plot is not None:
         from ..reports.bench_chart import save_benchmark_chart
         from ..reports.charts.saving import check_chart_path
-        from ..traces.writing import check_not_input
 
-        check_chart_path(plot)
-        check_not_input(plot, replay)
+        check_chart_path(plot, replay)
     with showing_progress():
         found = compare_event_lists(
             _joined(lists),

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,7 +21,7 @@ from .trial import Failure, Trial
 FORMAT = 1
 LENGTHS = (12, 40, 120, 900)  # short ones first, since a bug that they show is soon explained
 DEEP = 1100  # a little past Python's limit on recursion
-MOST_SHRINKING_LINES = 30_000_000
+MOST_SHRINKING_LINES = 15_000_000
 MOST_CALLS_SHOWN = 40
 CANCELS = 5000
 
@@ -113,23 +114,32 @@ def _random_sequences(lengths: tuple[int, ...]) -> Iterator[list[Step]]:
 
 
 def _shrink(choice: Choice, failure: Failure, steps: list[Step]) -> Failure:
-    """Leave out ever smaller stretches of steps, for as long as the list still fails."""
+    """Leave out steps for as long as the list still fails."""
+    kept = set(range(len(steps)))
     allowance = MOST_SHRINKING_LINES
-    stretch = len(steps) // 2
-    while stretch > 0:
-        length_before = len(steps)
-        for start in reversed(range(0, len(steps), stretch)):
-            if allowance < 0:
+    length_before = 0
+    while len(kept) != length_before:
+        length_before = len(kept)
+        for omitted in _omissions(kept):
+            if allowance <= 0:
                 return failure
             progress.report("Shortening the sequence that fails")
-            fewer = steps[:start] + steps[start + stretch :]
             trial = Trial(choice, failure.engine)
-            if shorter := trial.run(fewer):
-                steps, failure = fewer, shorter
+            if shorter := trial.run([steps[index] for index in sorted(kept.difference(omitted))]):
+                failure = shorter
+                kept.difference_update(omitted)
             allowance -= trial.lines
-        if stretch > 1 or len(steps) == length_before:
-            stretch //= 2
     return failure
+
+
+def _omissions(kept: set[int]) -> Iterator[Sequence[int]]:
+    """Ever smaller stretches; then pairs, since an insert may be unable to go without its removal."""
+    stretch = len(kept)
+    while stretch := stretch // 2:
+        indexes = sorted(kept)
+        yield from (indexes[start : start + stretch] for start in reversed(range(0, len(indexes), stretch)))
+    if len(kept) <= MOST_CALLS_SHOWN:
+        yield from filter(kept.issuperset, itertools.combinations(sorted(kept), 2))
 
 
 def keeps_cancelled_events(choice: Choice) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -13,9 +14,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..bench.results import BASELINE, OK, Benchmark, Row
 from ..foundation.errors import SojournError
+from ..foundation.files import written_whole
 from .bench_table import contest_title, short_names
 from .charts import style
-from .charts.saving import save_figure
 
 # Structures of one family share a colour, and a list looks the same in every chart.
 FAMILIES = {
@@ -30,8 +31,8 @@ NANOSECONDS = "nanoseconds an operation"
 
 
 def save_benchmark_chart(benchmark: Benchmark, path: str | os.PathLike[str]) -> None:
-    with style.styled():
-        save_figure(benchmark_figure(benchmark), path)
+    with style.styled(), written_whole(path) as temporary:
+        benchmark_figure(benchmark).savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=120)
 
 
 def benchmark_figure(benchmark: Benchmark) -> Figure:

@@ -1,41 +1,20 @@
-"""Our compiled event lists and the C++ baseline on one hold workload, taking turns in one process."""
+"""Our compiled event lists and the C++ baseline on one hold workload, in one process."""
 
 from __future__ import annotations
 
 import ctypes
 import functools
-import gc
-import statistics
 import subprocess
 import tempfile
 import weakref
 from collections.abc import Callable
 from pathlib import Path
-from time import perf_counter
-from typing import NamedTuple
 
 from sojourn.bench.increments import draw
 from sojourn.bench.measuring import Cell
 from sojourn.bench.workloads import Hold
 
 PRIORITY_QUEUE, SET = "std::priority_queue", "std::set"
-SIZES = (10**3, 10**4, 10**5, 10**6)
-ROUNDS = 5
-
-
-class Target(NamedTuple):
-    title: str
-    ours: tuple[str, ...]  # the fastest of them counts
-    peer: str
-    sizes: tuple[int, ...]
-    most: float  # our time over the peer's
-
-
-TARGETS = (
-    Target("fastest", ("calendar", "ladder"), PRIORITY_QUEUE, SIZES[2:], 0.5),
-    Target("faster heap", ("heap", "heap4"), PRIORITY_QUEUE, SIZES, 1.25),
-    Target("tree", ("tree",), SET, SIZES, 1.0),
-)
 
 
 @functools.cache
@@ -73,19 +52,3 @@ def contender(name: str, size: int) -> Callable[[int], int]:
         return workload.checksum
 
     return run_ours
-
-
-def race(names: tuple[str, ...], size: int) -> dict[str, float]:
-    """The median nanoseconds of a hold. The first round is the warm-up."""
-    gc.collect()
-    steps = max(2 * size, 500_000)
-    contenders = {name: contender(name, size) for name in names}
-    times: dict[str, list[float]] = {name: [] for name in names}
-    for _ in range(1 + ROUNDS):
-        checksums = set()
-        for name, run in contenders.items():
-            began = perf_counter()
-            checksums.add(run(steps))
-            times[name].append((perf_counter() - began) * 1e9 / steps)
-        assert len(checksums) == 1, "they removed events in different orders"
-    return {name: statistics.median(each[1:]) for name, each in times.items()}

@@ -1,0 +1,116 @@
+"""No list that claims O(log n) goes quadratic, overflows the stack, or keeps what was cancelled.
+
+Work is counted in calls and loop turns of Python, so it includes a walk over empty buckets, which compares
+nothing, and it is the same on every machine.
+"""
+
+import heapq
+import inspect
+import random
+import sys
+
+import pytest
+from hurtful_times import HURTFUL, SCALABLE, hurtful
+
+from sojourn import Event
+from sojourn.bench.heapq_list import HeapqList
+from sojourn.eventlists.footprint import python_bytes
+from sojourn.eventlists.registry import BUILT_IN, new_event_list
+
+SMALL, LARGE = 128, 1024
+
+
+def fill_hold_drain(event_list, first_times, increments):
+    """Gives the keys in the order of their removal. Looking early tempts a list to commit itself."""
+    removed = []
+    for serial, time in enumerate(first_times):
+        event_list.insert(Event(time, serial))
+        if serial in (0, len(first_times) // 2):
+            event_list.first()
+    for serial, increment in enumerate(increments, len(first_times)):
+        event = event_list.remove_first()
+        removed.append((event.time, event.order))
+        event.time, event.order = event.time + increment, serial
+        event_list.insert(event)
+    while len(event_list):
+        event = event_list.remove_first()
+        removed.append((event.time, event.order))
+    return removed
+
+
+def expected_order(first_times, increments):
+    keys = sorted((time, serial) for serial, time in enumerate(first_times))
+    removed = [
+        heapq.heapreplace(keys, (keys[0][0] + increment, serial))
+        for serial, increment in enumerate(increments, len(first_times))
+    ]
+    return removed + sorted(keys)
+
+
+def lines_an_event(name, pattern, size):
+    times = [each.tolist() for each in hurtful(pattern, size)]
+    lines = 0
+
+    def count(frame, kind, argument):
+        nonlocal lines
+        lines += 1
+        return count
+
+    tracer = sys.gettrace()
+    sys.settrace(count)
+    try:
+        removed = fill_hold_drain(new_event_list(name), *times)
+    finally:
+        sys.settrace(tracer)
+    assert removed == expected_order(*times)
+    return lines / size
+
+
+def growth(name, pattern):
+    """With eight times the events, O(log n) costs 1.4 times as much for each, and O(n) eight times."""
+    return lines_an_event(name, pattern, LARGE) / lines_an_event(name, pattern, SMALL)
+
+
+@pytest.mark.parametrize("pattern", HURTFUL)
+@pytest.mark.parametrize("name", SCALABLE)
+def test_work_grows_slowly(name, pattern):
+    assert growth(name, pattern) < 2
+
+
+def test_the_count_does_show_a_quadratic_list():
+    assert growth("linked-list", "reversed") > 6
+
+
+@pytest.mark.parametrize("times", [range(3000), range(3000, 0, -1)], ids=["sorted", "reversed"])
+@pytest.mark.parametrize("name", ["tree", "pairing", "splay"])
+def test_a_deep_tree_needs_no_stack(name, times):
+    event_list = new_event_list(name)
+    events = [Event(float(time), serial) for serial, time in enumerate(times)]
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(len(inspect.stack(0)) + 40)
+    try:
+        for event in events:
+            event_list.insert(event)
+        event_list.check()
+        event_list.picture()
+        event_list.cancel(events.pop(1))
+        removed = [event_list.remove_first() for _ in events]
+    finally:
+        sys.setrecursionlimit(limit)
+    assert removed == sorted(events)
+
+
+@pytest.mark.parametrize("choice", [*BUILT_IN, HeapqList])
+def test_cancelled_events_do_not_pile_up(choice):
+    chance, event_list = random.Random(1), new_event_list(choice)
+    events = [Event(chance.random(), serial) for serial in range(50)]
+    for event in events:
+        event_list.insert(event)
+    event_list.first()
+    for serial in range(50, 10_000):
+        event = chance.choice(events)
+        event_list.cancel(event)
+        event.time, event.order = chance.random() * serial, serial
+        event_list.insert(event)
+    assert python_bytes(event_list, events) < 20_000  # one word for each of the cancelled would be 80,000
+    assert [event_list.remove_first() for _ in events] == sorted(events)
