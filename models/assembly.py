@@ -9,16 +9,19 @@ from .behaviours.jockeying import Jockeying, Watched
 from .inputs import Inputs
 from .jobs import JobClass
 from .network import UNLIMITED, Network
-from .routing import ByProbability, Feedback, InTurn, Router, ShortestQueue
+from .routing import ByProbability, Feedback, InTurn, Router
+from .run_rules import check_run
 from .servers import ServerStation
+from .shortest_queue import ShortestQueue
 from .sources import OpenSource, Population, TraceSource
 from .spec import model as spec
 from .station import Station
-from .station_assembly import build_station, has_patience
+from .station_assembly import build_station, has_patience, whole_weights
 from .totals import Totals
 
 
 def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Network:
+    check_run(inputs)
     model = inputs.model
     network = Network(inputs.seed, event_list)
     network.clock.now = inputs.start_time
@@ -26,16 +29,16 @@ def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Netwo
         network.stations.append(build_station(network, described, inputs))
     stations = {station.name: station for station in network.stations}
 
-    for source in model.sources:
-        _add_class(network, source, stations, inputs)
+    for source, weight in zip(model.sources, whole_weights(model), strict=True):
+        _add_class(network, source, weight, stations, inputs)
     if inputs.trace is not None:
         _add_trace(network, inputs)
     for station, described in zip(network.stations, model.stations, strict=True):
         station.routers = [
             _onward_router(station, described, each, stations, inputs) for each in model.sources
         ]
-    _add_blocking(network, inputs)
     _add_jockeying(model, stations, inputs)
+    _add_blocking(network, model)
     _add_totals(network, inputs)
     return network
 
@@ -71,10 +74,12 @@ def _onward_router(
     return onward
 
 
-def _add_class(network: Network, source: spec.Source, stations: dict[str, Station], inputs: Inputs) -> None:
+def _add_class(
+    network: Network, source: spec.Source, weight: float, stations: dict[str, Station], inputs: Inputs
+) -> None:
     router = _router(source.to, source.routing, f"of {source.name}", stations, inputs)
     job_class = JobClass(
-        len(network.classes), source.priority, source.weight, router or Router(network.stations[:1])
+        len(network.classes), source.priority, weight, router or Router(network.stations[:1])
     )
     network.classes.append(job_class)
     if source.service is not None:
@@ -106,13 +111,12 @@ def _add_trace(network: Network, inputs: Inputs) -> None:
     network.most_present = UNLIMITED
 
 
-def _add_blocking(network: Network, inputs: Inputs) -> None:
-    model = inputs.model
+def _add_blocking(network: Network, model: spec.Model) -> None:
     blocking_names = {each.name for each in model.stations if each.when_full == "block"}
     if not blocking_names:
         return
     blocks = [each.name in blocking_names for each in model.stations]
-    blocking = Blocking(network, blocks, [has_patience(each, inputs) for each in model.stations])
+    blocking = Blocking(network, blocks)
     for station, described in zip(network.stations, model.stations, strict=True):
         targets = {target for source in model.sources for target, _ in described.routes_for(source.name)}
         if ({described.name} | targets) & blocking_names:

@@ -64,17 +64,6 @@ class InTurn(Router):
         return station
 
 
-class ShortestQueue(Router):
-    """To the station with the fewest jobs present; the first listed wins a tie."""
-
-    def next_station(self) -> Station | None:
-        shortest = self.stations[0]
-        for station in self.stations:
-            if station.in_system < shortest.in_system:
-                shortest = station
-        return shortest
-
-
 class Feedback(Router):
     """Back to the same station with some probability, and otherwise onward."""
 

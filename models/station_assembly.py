@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from ..foundation.errors import SojournError, quoted
 from .behaviours.balking import Balking, BalkingByTable
 from .behaviours.base import Behaviour
 from .behaviours.breakdowns import Breakdowns
@@ -35,6 +34,7 @@ from .network import UNLIMITED, Network
 from .servers import ServerStation
 from .spec import model as spec
 from .station import Station
+from .ticks import lattice_of
 
 SHARING = {"ps": ProcessorSharing, "las": LeastAttainedService}
 # "preemptive-X" is the line of X, with Preemption added.
@@ -51,7 +51,7 @@ LINES: dict[str, Callable[[Network, spec.Station, Inputs], Line]] = {
         network.clock, len(inputs.model.sources)
     ),
     "wfq": lambda network, station, inputs: WeightedFairQueueing(
-        [source.weight for source in inputs.model.sources],
+        whole_weights(inputs.model),
         sum(map(inputs.ticks.speed, station.server_speeds))
         or inputs.ticks.speed(station.speed) * (station.servers or 1),
     ),
@@ -60,7 +60,6 @@ VACATIONS = {"idle": VacationsWhileIdle, "idle-once": OneVacationWhenIdle, "afte
 
 
 def build_station(network: Network, described: spec.Station, inputs: Inputs) -> Station:
-    _refuse_what_the_trace_lacks(described, inputs)
     ticks = inputs.ticks
     speed = 1.0 if described.server_speeds else ticks.speed(described.speed)
     basics = (network, described.name, described.servers or UNLIMITED, described.capacity or UNLIMITED, speed)
@@ -78,12 +77,19 @@ def build_station(network: Network, described: spec.Station, inputs: Inputs) -> 
             with_servers.all_servers()
         station.behaviours += _for_any_station(station, described, inputs)
         station.behaviours += _for_a_waiting_line(with_servers, described, inputs)
-    if not described.staffing:
-        station.counters.present_servers.level = float(described.servers or 0)
+    station.counters.present_servers.level = float(described.servers or 0)
     for source in inputs.model.sources:
         service = described.service_for(source.name)
-        station.sizes.append(service and inputs.sizes(f"sizes of {source.name} at {described.name}", service))
+        name = f"sizes of {source.name} at {described.name}"
+        station.sizes.append(inputs.sizes(name, service) if service else None)
     return station
+
+
+def whole_weights(model: spec.Model) -> list[float]:
+    """Only their ratios matter, so 0.1 and 0.3 become 1 and 3, with which ties are not lost to rounding."""
+    weights = [source.weight for source in model.sources]
+    lattice = lattice_of(weights)
+    return [float(round(each / lattice.step)) for each in weights] if lattice and lattice.step else weights
 
 
 def has_patience(described: spec.Station, inputs: Inputs) -> bool:
@@ -127,7 +133,10 @@ def _for_a_waiting_line(
         by_class = {source.name: described.patience_for(source.name) for source in inputs.model.sources}
         yield Reneging(
             station,
-            [each and inputs.times(f"patience of {c} at {name}", each) for c, each in by_class.items()],
+            [
+                inputs.times(f"patience of {source} at {name}", each) if each else None
+                for source, each in by_class.items()
+            ],
         )
     if described.when_full == "push-out":
         yield PushOut(station)
@@ -136,30 +145,4 @@ def _for_a_waiting_line(
     if described.vacation is not None:
         yield VACATIONS[described.vacation_when](
             station, inputs.times(f"vacations at {name}", described.vacation)
-        )
-
-
-def _refuse_what_the_trace_lacks(described: spec.Station, inputs: Inputs) -> None:
-    trace, sources = inputs.trace, inputs.model.sources
-    if trace is None:
-        return
-    if trace.services is None and not any(
-        each.service or described.service_for(each.name) for each in sources
-    ):
-        raise SojournError(
-            "The trace has no service times. Name their column with --column service=NAME, "
-            "or draw them with --service, as in --service 'exp(mean=2)'."
-        )
-    if (
-        described.discipline == "edf"
-        and trace.deadlines is None
-        and not any(each.deadline for each in sources)
-    ):
-        raise SojournError(
-            "The edf discipline needs deadlines. Give --column deadline=NAME or --deadline DIST."
-        )
-    if described.discipline in SHARING and trace.patience is not None:
-        raise SojournError(
-            f"The trace gives each job's patience, but under {quoted(described.discipline)} nobody waits to start. "
-            "Choose another discipline, or leave that column out."
         )

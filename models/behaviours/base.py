@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from ...foundation.compilable import Compilable
 from ..jobs import Job
 
 if TYPE_CHECKING:
     from ..servers import Server
+    from ..station import Station
 
 
 class Behaviour(Compilable):
@@ -29,6 +30,9 @@ class Behaviour(Compilable):
 
     def on_exit(self, job: Job) -> None:
         """The number in system has just gone down."""
+
+    def on_shift(self) -> None:
+        """The number of servers on duty may have changed."""
 
     # Where each job has a server of its own.
 
@@ -59,3 +63,11 @@ class Behaviour(Compilable):
 
     def after_choice(self) -> None:
         """All free servers have chosen."""
+
+
+B = TypeVar("B", bound=Behaviour)
+
+
+def behaviour_of(station: Station, kind: type[B]) -> B | None:
+    """The station's behaviour of this kind, if it has one. Never compiled."""
+    return next((each for each in station.behaviours if isinstance(each, kind)), None)

@@ -11,7 +11,9 @@ from ..instant import TRANSFER
 from ..jobs import Job
 from ..servers import ServerStation
 from ..station import Station
-from .base import Behaviour
+from .base import Behaviour, behaviour_of
+from .jockeying import Jockeying
+from .reneging import Reneging
 
 if TYPE_CHECKING:
     from ..network import Network
@@ -23,17 +25,19 @@ class Blocking(Behaviour):
     network: Network
     # By station.
     blocks: list[bool]
-    has_patience: list[bool]
+    reneging: list[Reneging | None]
+    jockeying: list[Jockeying | None]
     held_for: list[Fifo[Job]]  # the jobs that wait upstream for a place here
     blocked_servers: list[int]
     # For the search for a deadlock.
     reached: list[Station]
     is_reached: list[bool]
 
-    def __init__(self, network: Network, blocks: list[bool], has_patience: list[bool]) -> None:
+    def __init__(self, network: Network, blocks: list[bool]) -> None:
         self.network = network
         self.blocks = blocks
-        self.has_patience = has_patience
+        self.reneging = [behaviour_of(station, Reneging) for station in network.stations]
+        self.jockeying = [behaviour_of(station, Jockeying) for station in network.stations]
         self.held_for = [Fifo() for _ in blocks]
         self.blocked_servers = [0] * len(blocks)
         self.reached = []
@@ -53,13 +57,21 @@ class Blocking(Behaviour):
         self.held_for[destination.index].add(job)
         self.blocked_servers[job.station.index] += 1
         if destination.in_system < destination.capacity:
-            self.unblock(destination)
+            self.offer_place(destination)
         elif self.is_deadlocked(job.station):
             self.refuse_deadlock()
 
     def on_exit(self, job: Job) -> None:
         if self.held_for[job.station.index]:
-            self.network.scheduler.schedule_after(0.0, self.unblock, job.station, TRANSFER)
+            self.network.scheduler.schedule_after(0.0, self.offer_place, job.station, TRANSFER)
+
+    @event_routine
+    def offer_place(self, station: Station) -> None:
+        """After this instant's other transfers, so that a job that is fed straight back keeps its place."""
+        if self.network.scheduler.has_event_now():
+            self.network.scheduler.schedule_after(0.0, self.unblock, station, TRANSFER)
+        else:
+            self.unblock(station)
 
     @event_routine
     def unblock(self, station: Station) -> None:
@@ -97,8 +109,10 @@ class Blocking(Behaviour):
         if not self.is_reached[station.index]:
             self.is_reached[station.index] = True
             self.reached.append(station)
-        may_renege = self.has_patience[station.index] and station.in_system > station.server_count
-        return self.blocked_servers[station.index] == station.server_count and not may_renege
+        reneging, jockeying = self.reneging[station.index], self.jockeying[station.index]
+        may_renege = reneging is not None and reneging.impatient > 0
+        may_jockey = jockeying is not None and jockeying.candidates.first() is not None
+        return self.blocked_servers[station.index] == station.server_count and not (may_renege or may_jockey)
 
     @interpreted
     def refuse_deadlock(self) -> None:
@@ -108,6 +122,7 @@ class Blocking(Behaviour):
 def deadlock(stations: list[Station]) -> SojournError:
     names = ", ".join(quoted(station.name) for station in stations[:10])
     return SojournError(
-        f"Deadlock after {stations[0].network.arrived:,} arrivals: every server at {names} holds a finished job "
-        "that waits for a place at another of them. Add capacity, or use another when_full somewhere in the loop."
+        f"Deadlock after {stations[0].network.arrived:,} arrivals: every server at {names} holds a finished "
+        "job that waits for a place at another of them. Add capacity, "
+        "or use another when_full somewhere in the loop."
     )

@@ -5,26 +5,32 @@ from __future__ import annotations
 from math import inf, isnan
 
 from ...foundation.compilable import event_routine
+from ..circling import CirclingWatch
 from ..instant import JOCKEYING
 from ..jobs import JOCKEYED, Job
 from ..servers import ServerStation
 from ..station import Station
 from .base import Behaviour
 from .claims import Claims
+from .lanes import Lane
 
 
 class Jockeying(Behaviour):
     station: ServerStation
-    others: list[Station]
+    own: Lane
+    others: list[Lane]
     has_patience: bool
     candidates: Claims  # jobs not yet started, the latest first
     is_look_scheduled: bool
+    watch: CirclingWatch
 
     def __init__(self, station: ServerStation, others: list[Station], has_patience: bool) -> None:
         self.station = station
-        self.others = others
+        self.own = Lane(station)
+        self.others = [Lane(other) for other in others]
         self.has_patience = has_patience
         self.candidates = Claims()
+        self.watch = CirclingWatch(station)
         self.is_look_scheduled = False
 
     def on_joining_line(self, job: Job) -> None:
@@ -34,6 +40,9 @@ class Jockeying(Behaviour):
     def on_leaving_line(self, job: Job) -> None:
         self.candidates.remove(job.jockeying_claim)
 
+    def on_shift(self) -> None:
+        self.look_later()
+
     def look_later(self) -> None:
         if not self.is_look_scheduled and self.better_station() is not None:
             self.is_look_scheduled = True
@@ -41,11 +50,10 @@ class Jockeying(Behaviour):
 
     def better_station(self) -> Station | None:
         best = None
-        shortest = self.station.in_system - 1 - self.station.server_count
+        shortest = self.own.length() - 1
         for other in self.others:
-            length = other.in_system - other.server_count
-            if length < shortest and other.in_system < other.capacity:
-                best, shortest = other, length
+            if other.length() < shortest and other.has_room():
+                best, shortest = other.station, other.length()
         return best
 
     @event_routine
@@ -54,6 +62,7 @@ class Jockeying(Behaviour):
         job, other = self.candidates.first(), self.better_station()
         if job is None or other is None:
             return
+        self.watch.count_choice()
         patience_left = (
             job.patience - (self.station.clock.now - job.arrival_time) if self.has_patience else inf
         )
@@ -68,7 +77,7 @@ class Jockeying(Behaviour):
 
 
 class Watched(Behaviour):
-    """At a station that jobs may jockey to: tells their line when this one gets shorter."""
+    """At a station that jobs may jockey to: tells their line when this one gets shorter, or opens."""
 
     watcher: Jockeying
 
@@ -76,4 +85,7 @@ class Watched(Behaviour):
         self.watcher = watcher
 
     def on_exit(self, job: Job) -> None:
+        self.watcher.look_later()
+
+    def on_shift(self) -> None:
         self.watcher.look_later()

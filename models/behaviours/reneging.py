@@ -13,10 +13,12 @@ from .base import Behaviour
 class Reneging(Behaviour):
     station: ServerStation
     patience: list[Stream | None]  # by class; None where the job brings its own, or has no limit
+    impatient: int  # waiting jobs that will leave unless they are served first
 
     def __init__(self, station: ServerStation, patience: list[Stream | None]) -> None:
         self.station = station
         self.patience = patience
+        self.impatient = 0
 
     def on_arrival(self, job: Job) -> None:
         patience = self.patience[job.job_class.index]
@@ -24,14 +26,18 @@ class Reneging(Behaviour):
 
     def on_entry(self, job: Job) -> None:
         if job.patience < inf:
+            self.impatient += 1
             job.patience_timer = self.station.scheduler.schedule_after(
                 job.patience, self.renege, job, PATIENCE
             )
 
     def on_leaving_line(self, job: Job) -> None:
-        self.station.scheduler.cancel(job.patience_timer)
+        if self.station.scheduler.find(job.patience_timer) is not None:
+            self.impatient -= 1
+            self.station.scheduler.cancel(job.patience_timer)
 
     @event_routine
     def renege(self, job: Job) -> None:
+        self.impatient -= 1
         self.station.remove_waiting(job)
         self.station.lose(job, RENEGED)

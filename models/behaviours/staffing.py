@@ -16,7 +16,7 @@ class Staffing(Behaviour):
     on_duty: int
     shift: int  # the next to begin
     cycle: int
-    is_closed_for_good: bool
+    is_last_shift: bool
 
     def __init__(self, station: Station, steps: Steps, period: float) -> None:
         self.station = station
@@ -25,7 +25,7 @@ class Staffing(Behaviour):
         self.period = period
         self.on_duty = len(station.all_servers())
         self.shift = self.cycle = 0
-        self.is_closed_for_good = False
+        self.is_last_shift = False
 
     def start(self) -> None:
         """A replay may begin long after time 0."""
@@ -49,10 +49,12 @@ class Staffing(Behaviour):
             self.count_present(0 if server.is_in_overtime else 1)
             server.is_in_overtime = False
             station.restore(server)
+        for behaviour in station.behaviours:
+            behaviour.on_shift()
         self.shift += 1
         if self.shift == len(self.starts):
             if self.period == 0.0:
-                self.is_closed_for_good = self.on_duty == 0
+                self.is_last_shift = True
                 return
             self.shift = 0
             self.cycle += 1

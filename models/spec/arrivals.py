@@ -226,7 +226,9 @@ def parse_arrivals(given: Any) -> Arrivals:
         return parse_distribution(value)
     with at(name):
         if name == "poisson" and not value.plain and any(not key[:1].isalpha() for key in value.pairs):
-            rates = {spelling(key) if key.isalpha() else key: each for key, each in value.pairs.items()}
+            rates: dict[Any, Any] = {
+                spelling(key) if key.isalpha() else key: each for key, each in value.pairs.items()
+            }
             period = rates.pop("period", None)
             return TimeVaryingPoisson(tuple(rates.items()), period)
         if name == "repeated" and len(value.plain) == 1 and "gaps" not in value.pairs:

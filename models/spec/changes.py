@@ -23,7 +23,7 @@ BY_CLASS = ("priority", "weight", "deadline")
 
 
 def with_rates(make: Callable[..., Part], keys: Mapping[str, Any]) -> Part:
-    """`make(**keys)`, where a rate sets the mean of its distribution, which is exponential if there is none."""
+    """`make(**keys)`, where a rate sets the mean of its distribution, by default an exponential."""
     fields = {key: value for key, value in keys.items() if key not in RATES}
     rates = {key: value for key, value in keys.items() if key in RATES and value is not None}
     if "arrival_rate" in rates and "population" in fields and not isinstance(make, partial):
@@ -33,7 +33,7 @@ def with_rates(make: Callable[..., Part], keys: Mapping[str, Any]) -> Part:
         with at(f"{part}, key {quoted(key)}"):
             current = getattr(part, RATES[key]) or Exponential(mean=1)
             refuse(isinstance(current, tuple), "service differs by source here, so one rate cannot set it.")
-            rescaled = {RATES[key]: current.with_mean(mean_of_rate(rate, "the rate"))}
+            rescaled: dict[str, Any] = {RATES[key]: current.with_mean(mean_of_rate(rate, "the rate"))}
         part = replace(part, **rescaled)
     if keys.get("servers") is not None and KEYS["servers"].convert(keys["servers"]) != getattr(
         part, "servers", None
@@ -104,7 +104,8 @@ def _recipients(model: Model, name: str, key: str, value: Any) -> list[tuple[Sou
         )
         refuse(
             key == "service_rate" and not any(part.service for part in parts),
-            "The trace supplies the sizes, so service_rate cannot be given. Use speed, or draw sizes with service.",
+            "The trace supplies the sizes, so service_rate cannot be given. Use speed, "
+            "or draw sizes with service.",
         )
     if key in BY_CLASS and not name:
         with at(key):

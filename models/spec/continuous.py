@@ -39,6 +39,40 @@ class Exponential(Distribution):
         return -np.expm1(-x / self.mean)
 
 
+@dataclass(frozen=True, kw_only=True)
+class ShiftedExponential(Distribution):
+    """A fixed time, and then an exponential one. `mean` is that of the sum."""
+
+    name = "shifted-exp"
+    shift: float
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(shift=non_negative(self.shift, "shift"), mean=positive(self.mean, "mean"))
+        if self.shift >= self.mean:
+            raise SojournError("mean includes the shift, so it must be above it.")
+
+    @property
+    def variance(self) -> float:
+        return (self.mean - self.shift) ** 2
+
+    def with_mean(self, mean: float) -> Self:
+        (shift,) = rescaled([self.shift], self.mean, positive(mean, "mean"))
+        return type(self)(shift=shift, mean=mean)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return self.shift + scaled(rng.standard_exponential(n), self.mean - self.shift)
+
+    def _moment(self, k: float) -> float:
+        if k % 1:
+            raise SojournError("The moments of a shifted exponential are known for whole orders only.")
+        order, rest = int(k), self.mean - self.shift
+        return math.fsum(math.perm(order, j) * rest**j * self.shift ** (order - j) for j in range(order + 1))
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-np.maximum(x - self.shift, 0.0) / (self.mean - self.shift))
+
+
 @dataclass(frozen=True)
 class Uniform(Distribution):
     name = "uniform"

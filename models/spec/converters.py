@@ -63,7 +63,8 @@ def batch(value: Any) -> Distribution:
     sizes = parse_distribution(value)
     if not sizes.atoms or not all(size >= 1 and size.is_integer() for size in sizes.atoms):
         raise SojournError(
-            "a batch is a whole number of jobs, 1 or more, as in 3, geometric(mean=2) or discrete(1: 0.5, 4: 0.5)."
+            "a batch is a whole number of jobs, 1 or more, as in 3, geometric(mean=2) or discrete(1: 0.5, "
+            "4: 0.5)."
         )
     if max(sizes.mean, *sizes.atoms) > limits.BATCH:
         raise SojournError(f"a batch may have at most {limits.BATCH:,} jobs.")

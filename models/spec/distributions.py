@@ -10,7 +10,17 @@ from typing import Any
 
 from ...foundation.errors import SojournError, quoted
 from .base import ArrivalProcess, Distribution
-from .continuous import Erlang, Exponential, Gamma, Hyperexponential, Lognormal, Pareto, Uniform, Weibull
+from .continuous import (
+    Erlang,
+    Exponential,
+    Gamma,
+    Hyperexponential,
+    Lognormal,
+    Pareto,
+    ShiftedExponential,
+    Uniform,
+    Weibull,
+)
 from .discrete import Constant, Discrete, Empirical, Geometric
 from .syntax import Call, Sum
 from .values import (
@@ -39,6 +49,7 @@ __all__ = [
     "Hyperexponential",
     "Lognormal",
     "Pareto",
+    "ShiftedExponential",
     "Uniform",
     "Weibull",
     "parse_distribution",
@@ -69,6 +80,7 @@ def _cv(mean: Any, sd: Any) -> float:
 # The names of the parameters that are given decide which form is meant.
 FORMS: dict[str, Forms] = {
     "exp": [Exponential, lambda rate: Exponential(mean=mean_of_rate(rate))],
+    "shifted-exp": [ShiftedExponential],
     "const": [Constant, lambda mean: Constant(mean), lambda rate: Constant(mean_of_rate(rate))],
     "uniform": [Uniform],
     "erlang": [Erlang],

@@ -9,7 +9,15 @@ from typing import Any
 from ...foundation.errors import SojournError, quoted
 from .arrivals import MMPP, Arrivals, Bernoulli, Superposition, TimeVaryingPoisson
 from .changes import RATES, implied_servers, with_rates
-from .distributions import Constant, Erlang, Exponential, Geometric, Hyperexponential, Uniform
+from .distributions import (
+    Constant,
+    Erlang,
+    Exponential,
+    Geometric,
+    Hyperexponential,
+    ShiftedExponential,
+    Uniform,
+)
 from .keys import KEYS
 from .model import Model, Source, Station
 from .rules import refuse
@@ -78,7 +86,7 @@ def _fields(notation: str, given: dict[str, Any]) -> tuple[str, str, dict[str, A
 
 
 def _is_word(part: str) -> bool:
-    return len(part) > 1 and part[0].isalpha() and not is_unlimited(part)
+    return bool(re.fullmatch(r"[a-z][a-z\s_-]+", part)) and not is_unlimited(part)
 
 
 def _without_groups(letter: str, key: str, given: dict[str, Any]) -> str:
@@ -96,17 +104,21 @@ def _without_groups(letter: str, key: str, given: dict[str, Any]) -> str:
 
 def _distribution(letter: str, key: str, given: dict[str, Any]) -> Any:
     letters = letter.split("+") if key == "arrivals" else [letter]
+    processes = ", M(t), MMPP, or a sum such as D+M" if key == "arrivals" else ""
     for each in letters:
         refuse(
             not LETTER.fullmatch(each) or (key == "service" and each in ("mmpp", "mt", "m(t)")),
             f"{quoted(each.upper())} is not a letter for {key}. "
-            f"Choose from M, D, Ek (as in E3), H2, U, Geo, G{', M(t), MMPP, or a sum such as D+M' * (key == 'arrivals')}.",
+            f"Choose from M, D, Ek (as in E3), H2, U, Geo, G{processes}.",
         )
+    if given.get("population") and sorted(letters) == ["d", "m"]:
+        letters = ["d+m"]  # think times are not streams to be merged: a fixed time, and then a random one
     distribution = given.get(key)
     if distribution is not None:
         refuse(
             not _fits_all(letters, distribution),
-            f"{key} is {shown(distribution)}, which {letter.upper()} does not stand for. Write G in its place.",
+            f"{key} is {shown(distribution)}, which {letter.upper()} does not stand for. "
+            "Write G in its place.",
         )
         return distribution
     rate_key = next(rate for rate, of in RATES.items() if of == key)
@@ -122,6 +134,8 @@ def _default(letter: str, key: str, rate: float | None) -> Arrivals:
     """Of mean 1. A rate then rescales it."""
     if letter[0] == "e" and letter[-1].isdigit():
         return Erlang(k=int(letter[1:].lstrip("_")), mean=1)
+    if letter == "d+m":
+        return ShiftedExponential(shift=0.5, mean=1)
     if letter in ("h2", "h_2"):
         return Hyperexponential.balanced(mean=1, cv=H2_CV)
     if letter.startswith("geo"):
@@ -169,6 +183,7 @@ def _fits(letter: str, distribution: Arrivals) -> bool:
         **dict.fromkeys(("m", "mt", "m(t)"), Exponential | TimeVaryingPoisson),
         **dict.fromkeys(("geo", "geom"), Geometric | Bernoulli),
         "d": Constant,
+        "d+m": ShiftedExponential,
         "u": Uniform,
         "mmpp": MMPP,
     }

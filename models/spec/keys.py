@@ -1,4 +1,4 @@
-"""Every key of a source or station. Model files, Python keywords and flags are all read through this table."""
+"""Every key of a source or station. Model files, Python keywords and flags are read through this table."""
 
 from __future__ import annotations
 

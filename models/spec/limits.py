@@ -13,4 +13,5 @@ COUNT = 10**15  # any other whole number
 TABLE_LENGTH = 100_000
 PHASES = 100  # of a hyperexponential or an MMPP, and streams in a sum
 SWITCHES_PER_ARRIVAL = 10_000  # of an MMPP, which simulates every change of phase
+EVENTS_PER_JOB = 1_000_000  # quanta, vacations, breakdowns, shifts or retries, on average
 SMALLEST, LARGEST = 1e-100, 1e100  # of a number other than 0, so that squares and ratios stay finite

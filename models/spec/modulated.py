@@ -142,7 +142,8 @@ class MMPP(ArrivalProcess):
         stays = listed(stays, "the stays", positive, limits.PHASES)
         if len(stays) != len(listed(rates, "the rates", non_negative)):
             raise SojournError("give one mean stay for each rate.")
-        return cls(rates, np.roll(np.diag([reciprocal(stay) for stay in stays]), 1, axis=1).tolist())
+        transitions = np.roll(np.diag([reciprocal(stay) for stay in stays]), 1, axis=1)
+        return cls(rates, tuple(map(tuple, transitions.tolist())))
 
     @cached_property
     def phase_shares(self) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
@@ -32,7 +33,8 @@ def check_parts(parts: Any, kind: type) -> None:
 def check_network(model: Model) -> None:
     refuse(
         len(model.sources) * len(model.stations) > limits.SOURCES_TIMES_STATIONS,
-        f"The number of sources times the number of stations may be at most {limits.SOURCES_TIMES_STATIONS:,}.",
+        "The number of sources times the number of stations may be at most "
+        f"{limits.SOURCES_TIMES_STATIONS:,}.",
     )
     for source in model.sources:
         if (source.arrivals is None) != model.is_trace_fed:
@@ -45,6 +47,7 @@ def check_network(model: Model) -> None:
         _check_way_out(source, visited)
         if not model.is_trace_fed:
             _check_service(source, visited)
+            _check_instant_return(source, model)
     _check_blocking(model)
     if model.is_trace_fed:  # the trace may lack some classes, and may bring deadlines
         return
@@ -73,8 +76,48 @@ def _check_way_out(source: Source, visited: list[Station]) -> None:
         if station.name not in can_leave:
             fix = "Let the shares of some to add up to less than 1, and keep feedback below 1."
             if source.population:
-                fix = 'Let jobs leave, to return to their users, and use arrivals = "const(0)" for no think time.'
+                fix = 'Let jobs leave, back to their users; arrivals = "const(0)" is no think time.'
             raise SojournError(f"{source}: its jobs can never leave once at {quoted(station.name)}. {fix}")
+    _check_ties(visited, exits, onward)
+
+
+def _check_ties(visited: list[Station], exits: list[str], onward: dict[str, list[str]]) -> None:
+    """A job that is alone finds every queue empty, and goes to the first listed."""
+    choosers = [each.name for each in visited if each.routing == "shortest-queue" and onward[each.name]]
+    onward = onward | {name: onward[name][:1] for name in choosers}
+    can_leave = reachable(exits, reversed_links(onward))
+    for name in choosers:
+        refuse(
+            name not in can_leave,
+            f"Station {quoted(name)}: a tie for the shortest queue goes to {quoted(onward[name][0])}, from "
+            "where a job on its own would circle for ever. List first a station that leads to the way out.",
+        )
+
+
+def _check_instant_return(source: Source, model: Model) -> None:
+    if source.arrivals is None or source.arrivals.mean > 0:
+        return
+    others = sum(each.population or math.inf for each in model.sources) - 1
+    firsts = [each for each in model.stations if dict(source.to).get(each.name)]
+    if all(_may_refuse_at_once(station, source, others) for station in firsts):
+        raise SojournError(
+            f"{source}: with no think time, a user whom {quoted(firsts[0].name)} turns away is back at once, "
+            "in a loop that takes no time. Give a think time above 0, room for everyone, "
+            "or when_full = retry."
+        )
+
+
+def _may_refuse_at_once(station: Station, source: Source, others: float) -> bool:
+    """Whether so many other jobs can bring it to a state in which every arrival is lost on the spot."""
+    delays_them = station.when_full == "retry" and station.retries != 0
+    patience = station.patience_for(source.name)
+    table = station.balk if isinstance(station.balk, tuple) else ()
+    levels = [
+        None if delays_them else station.capacity,
+        station.servers if patience and patience.mean == 0 else None,
+        *(found for found, chance in table if chance == 1),
+    ]
+    return any(level is not None and level <= others for level in levels)
 
 
 def _check_service(source: Source, visited: list[Station]) -> None:
@@ -108,8 +151,8 @@ def _check_blocking(model: Model) -> None:
         if blockers and (station.discipline in SHARING or station.bulk > 1):
             cause = "in bulk service" if station.bulk > 1 else f"under {station.discipline}"
             raise SojournError(
-                f"{station} cannot be blocked by {quoted(min(blockers))}: {cause}, no job has a server of its own "
-                "to hold. Choose another when_full there."
+                f"{station} cannot be blocked by {quoted(min(blockers))}: {cause}, no job has a server of "
+                "its own to hold. Choose another when_full there."
             )
     for station in model.stations:
         refuse(

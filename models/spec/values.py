@@ -21,7 +21,7 @@ from .syntax import Call, Sum, read
 Steps = tuple[tuple[float, float], ...]
 
 ROUNDING = 1e-12  # by which shares may miss 1
-UNLIMITED_WORDS = ("inf", "+inf", "infinite", "infinity", "unlimited", "none", "\N{INFINITY}")
+UNLIMITED_WORDS = ("inf", "+inf", "infinite", "infinity", "unlimited", "none", "oo", "\N{INFINITY}")
 
 
 @contextmanager

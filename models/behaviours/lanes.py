@@ -1,0 +1,32 @@
+"""A station as it looks to a job that chooses between lines: how long it is, and whether it is open."""
+
+from __future__ import annotations
+
+from math import inf
+
+from ...foundation.compilable import Compilable
+from ..station import Station
+from .base import behaviour_of
+from .staffing import Staffing
+
+
+class Lane(Compilable):
+    station: Station
+    staffing: Staffing | None
+
+    def __init__(self, station: Station) -> None:
+        self.station = station
+        self.staffing = behaviour_of(station, Staffing)
+
+    def on_duty(self) -> int:
+        return self.station.server_count if self.staffing is None else self.staffing.on_duty
+
+    def length(self) -> float:
+        """Jobs without a server; below 0 where servers are idle. A closed lane is never the shorter."""
+        return inf if self.on_duty() == 0 else float(self.station.in_system - self.on_duty())
+
+    def has_room(self) -> bool:
+        return self.station.in_system < self.station.capacity
+
+    def is_closed_for_good(self) -> bool:
+        return self.staffing is not None and self.staffing.is_last_shift and self.staffing.on_duty == 0
