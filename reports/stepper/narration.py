@@ -55,17 +55,17 @@ def story(
     if isinstance(subject, int):
         moved = [subject, *(job for job in moved if job != subject)]
     gone = [job for job in moved if job not in after and not (job == subject and name == "departure")]
-    lost = gone[-1] if loss and gone else None
+    lost = set(gone if loss else ())
 
     sentences = []
     for job in moved:
-        what = LOSSES[loss] if job == lost else _move(name, before.get(job), after.get(job))
+        what = LOSSES[loss] if job in lost else _move(name, before.get(job), after.get(job))
         sentences.append(f"Job {job} {'arrives and ' * (is_new and job == subject)}{what}.")
     if len(sentences) > MOST_SENTENCES:
         sentences[MOST_SENTENCES - 1 :] = [f"{len(sentences) - MOST_SENTENCES + 1:,} more jobs move."]
     if name in EXPLANATIONS and not isinstance(subject, int):
         sentences.insert(0, EXPLANATIONS[name].capitalize() + ".")
-    outcome = loss if lost == subject and name != "renege" else ""
+    outcome = loss if subject in lost and name != "renege" else ""
     return " ".join(sentences) or "All the jobs of this run have arrived already.", outcome
 
 

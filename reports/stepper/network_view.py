@@ -47,6 +47,9 @@ class NetworkView(View):
         self.class_names = [printable(source.name) for source in inputs.model.sources]
         self.level_name = "jobs in the system"
         self._size_unit = float(self.ticks.tick / self.ticks.speed_scale)
+        self._has_several_visits = any(
+            each.to or each.feedback or each.when_full == "retry" for each in inputs.model.stations
+        )
         self._places: dict[int, Place] = {}
         self._arrived = 0
         self._losses = [0] * len(OUTCOMES)
@@ -91,6 +94,10 @@ class NetworkView(View):
             "busy servers": int(sum(each.counters.working_servers.level for each in network.stations)),
             "unfinished work": state.work,
         }
+
+        if self._has_several_visits:
+            at_stations = sum(station.in_system for station in network.stations)
+            state.variables["between visits"] = network.in_system - at_stations
 
         counters = network.stations[0].counters if network.totals is None else network.totals.groups[0]
         counters.tally_new_values()

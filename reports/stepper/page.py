@@ -14,6 +14,7 @@ from .records import JobState, Operation, StationState, Step, Value
 from .source_lines import source_of
 from .table import ending, make_table
 from .table_forms import FORMAT
+from .view import NAMED_LIKE_N
 from .wording import Wording
 
 SCRIPTS = ("elements", "system", "structures", "charts", "source", "table", "player")
@@ -57,16 +58,17 @@ class PageData:
         self.wording = Wording(recording.steps)
         self.jobs, self.pictures, self.calls = Shared(), Shared(), Shared()
         self.routines: dict[Any, int] = {}
+        self.has_n = NAMED_LIKE_N.search(recording.view.level_name) is not None
         self.totals = [0] * len(recording.watcher.lists)
 
     def whole(self) -> dict[str, Any]:
         recording, wording = self.recording, self.wording
-        table = make_table(recording, wording)
+        table, level = make_table(recording, wording), recording.view.level_name
         steps = [self._step(step) for step in recording.steps]
         return {
             "format": FORMAT,
             "lists": recording.watcher.names,
-            "levelName": recording.view.level_name,
+            "level": ["N(t)", level] if self.has_n else [level, ""],
             "codes": [[code, name] for name, code in wording.codes.items()],
             "events": [
                 [wording.number(event.time), wording.short_event(event)]
@@ -115,12 +117,9 @@ class PageData:
         area, elapsed = step.state.area, step.clock - self.recording.steps[0].clock
         if area is None or elapsed <= 0:
             return ""
-        number, counters = self.wording.number, step.state.counters
-        text = f"area {number(area)} ÷ time {number(elapsed)} = mean N {area / elapsed:.4g}"
-        responses = counters.get("sum of responses")
-        if step.state.in_system == 0 and isinstance(responses, float) and math.isclose(responses, area):
-            text += "; area = sum of responses"
-        return text
+        number = self.wording.number
+        mean = f"area {number(area)} ÷ time {number(elapsed)} = mean {area / elapsed:.4g}"
+        return f"Little: {mean}" if self.has_n else mean
 
     def _operation(self, operation: Operation) -> list[Any]:
         for index, cost in enumerate(operation.comparisons):

@@ -46,8 +46,7 @@ class LineWatcher:
         caller, code = frame.f_back, frame.f_code
         if caller is None or (len(self._lines) == MOST_ROUTINES and code not in self._lines):
             return None
-        is_routine = caller.f_code in CALLERS_OF_ROUTINES and frame.f_globals is not caller.f_globals
-        if is_routine or (caller.f_code in self._lines and _is_part_of_model(frame)):
+        if _is_routine(frame, caller) or (caller.f_code in self._lines and _is_helper(frame, caller)):
             self._lines.setdefault(code, set())
             return self._on_line
         return None
@@ -58,14 +57,26 @@ class LineWatcher:
         return self._on_line
 
 
-def _is_part_of_model(frame: FrameType) -> bool:
-    module, code = frame.f_globals.get("__name__", ""), frame.f_code
-    if code.co_name.startswith("<") or code.co_filename.startswith("<"):  # a comprehension, or generated
+def _is_routine(frame: FrameType, caller: FrameType) -> bool:
+    """The engine also calls its own parts on the way to a routine."""
+    return caller.f_code in CALLERS_OF_ROUTINES and _is_in_a_model(frame)
+
+
+def _is_helper(frame: FrameType, caller: FrameType) -> bool:
+    code = frame.f_code
+    if code.co_name.startswith("<") or not _is_in_a_model(frame):  # such as a comprehension
         return False
-    if module.partition(".")[0] == PACKAGE:
-        # The hooks in behaviours/base.py are empty.
+    is_a_library = code.co_filename.startswith((*LIBRARIES, "<"))  # or generated, as by a dataclass
+    is_ours = frame.f_globals["__name__"].startswith(f"{PACKAGE}.")
+    return is_ours or not is_a_library or code.co_filename == caller.f_code.co_filename
+
+
+def _is_in_a_model(frame: FrameType) -> bool:
+    module = frame.f_globals.get("__name__", "")
+    package = module.partition(".")[0]
+    if package == PACKAGE:  # the hooks in behaviours/base.py are empty
         return module.startswith(f"{PACKAGE}.models.") and not module.endswith(".behaviours.base")
-    return not code.co_filename.startswith(LIBRARIES)
+    return bool(package) and package not in sys.stdlib_module_names
 
 
 def source_of(code: CodeType) -> dict[str, Any]:

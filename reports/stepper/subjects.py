@@ -100,7 +100,6 @@ def _ours(
 def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, Inputs, Heading]:
     from ...experiments.replay import _unused_parts, replay_inputs
     from ...traces.trace import Trace
-    from ..trace_text import how_it_was_read
 
     if not isinstance(subject, Trace):
         raise SojournError(
@@ -108,9 +107,14 @@ def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, In
             "a trace from read_trace(), or an instance of your own Simulation."
         )
     trace, inputs = replay_inputs(subject, seed=seed, **keys)
-    title, *notes = map(printable, how_it_was_read(trace.to_dict()))
+    title = f"{printable(trace.provenance.name)}, {len(trace):,} job{'s' * (len(trace) > 1)}"
+    columns = [printable(note) for note in trace.notes if note[0].islower()]  # the others are sentences
+    notes = [f"Columns taken for {', '.join(columns)}."] if columns else []
+    notes += [printable(note) for note in trace.notes if not note[0].islower()]
     if trace.calendar is not None:
         notes.append(f"The clock counts seconds from {trace.instant(0)}.")
+    elif trace.unit is not None:
+        notes.append(f"Times are in {trace.unit}.")
     return trace, inputs, Heading(title, notes, [*trace.warnings, *_unused_parts(trace, inputs.model)])
 
 
@@ -158,16 +162,17 @@ def _made_by(make: Callable[..., object], name: str, seed: int | None) -> object
             return str(error)
         return ""
 
+    missing = complaint()
     keywords = {"seed": secrets.randbits(32) if seed is None else checked_seed(seed)}
-    if complaint(**keywords):
-        if missing := complaint():
-            raise SojournError(
-                f"Cannot make {name}() ({missing}). Give its arguments defaults, or write a function "
-                f"`def example(seed): return {name}(..., seed=seed)` and step FILE.py:example."
-            )
-        if seed is not None:
+    if seed is None and not missing:
+        keywords = {}  # it may have a seed of its own
+    elif complaint(**keywords):
+        if not missing:
             raise SojournError(f"{name}() takes no seed. Give it a parameter `seed`, or leave out --seed.")
-        keywords = {}
+        raise SojournError(
+            f"Cannot make {name}() ({missing}). Give its arguments defaults, or write a function "
+            f"`def example(seed): return {name}(..., seed=seed)` and step FILE.py:example."
+        )
     try:
         return make(**keywords)
     except SojournError:

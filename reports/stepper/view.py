@@ -8,7 +8,7 @@ import re
 from collections import deque
 from collections.abc import Collection, Iterator
 from enum import Enum
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from .records import JobState, Listing, Scheduled, ServerState, State, StationSt
 LONGEST_TEXT = 40
 MACHINERY = (Simulation, Scheduler, Clock, Stream, Pool, LogHistogram, np.random.Generator, Iterator)
 ENGINE_FIELDS = ("seed", "events_run", "is_stopped")
+NAMED_LIKE_N = re.compile(r"in.(the.)?system|^present$|^n$")
 NAMED_LIKE_A_QUEUE = re.compile(r"queue|waiting|(\b|_)line(\b|_)|buffer")
 
 
@@ -37,7 +38,7 @@ class View:
 
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
-        self.level_name = ""  # of the field that is taken for N(t)
+        self.level_name = ""  # of the field that is charted: N(t), or else the first TimeAverage
         self._numbered: dict[int, tuple[object, str]] = {}
         self._number_in_system: TimeAverage | None = None
         self._increments = 0
@@ -85,11 +86,11 @@ class View:
         return state
 
     def _add_number_in_system(self, state: State, levels: dict[str, float]) -> None:
-        in_system = state.variables.get("in_system")
-        choices = {"in_system": in_system} if isinstance(in_system, int | float) else levels
-        if not choices:
+        counts = {name: value for name, value in state.variables.items() if type(value) is int} | levels
+        name = next(filter(NAMED_LIKE_N.search, counts), None) or next(iter(levels), None)
+        if name is None:
             return
-        self.level_name, level = next(iter(choices.items()))
+        self.level_name, level = name, cast(float, counts[name])
         now = self.simulation.clock.now
         self._number_in_system = self._number_in_system or TimeAverage(start=now)
         self._number_in_system.update(now, level)

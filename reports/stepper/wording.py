@@ -67,7 +67,7 @@ class Wording:
 
     def operation(self, operation: Operation) -> str:
         if operation.calls > 1:
-            return f"{operation.name} ({operation.calls:,} calls)"
+            return f"{operation.name} x{operation.calls:,}"
         is_argument = operation.name in ("insert", "cancel")
         return f"{operation.name}({self.future_event(operation.event) if is_argument else ''})"
 

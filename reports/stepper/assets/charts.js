@@ -62,9 +62,9 @@ function drawCharts(position) {
     charts.push(() => plot(svg, position, pointsOf, isCount));
   }
 
-  if (recording.levelName) {
+  if (recording.level[0]) {
     const little = make("p", "little", steps[position].little);
-    add("number", "N(t)", `${recording.levelName}; Little’s law counts the shaded area`, numberPoints, true, little);
+    add("number", ...recording.level, numberPoints, true, little);
   } else {
     body.append(make("p", "remark", "For N(t), give the model a field in_system or a TimeAverage."));
   }

@@ -24,10 +24,13 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 // Use the largest type at which the content fits. Below the least, it scrolls.
 const SIZES = [2.2, 1.8, 1.5, 1.25, 1.1, 1, 0.92, 0.85, 0.78, 0.7, 0.62];
 
-function fit(box, largest) {
-  const most = box.closest(".enlarged") ? 2 * largest : largest;
+const sizesInUse = new Map(); // from one step to the next the type may shrink but not grow, or it would flicker
+
+function fit(name, box, largest) {
+  const most = sizesInUse.get(name) ?? (box.closest(".enlarged") ? 2 * largest : largest);
   for (const size of SIZES.filter((each) => each <= most)) {
     box.style.fontSize = `${size}rem`;
+    sizesInUse.set(name, size);
     if (box.scrollWidth <= box.clientWidth && box.scrollHeight <= box.clientHeight) return;
   }
   box.scrollLeft = (box.scrollWidth - box.clientWidth) / 2; // where a tree has its root

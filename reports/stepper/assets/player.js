@@ -23,10 +23,16 @@ function draw() {
   drawTable(position, jumpTo);
 }
 
+function drawAfresh() {
+  sizesInUse.clear();
+  draw();
+}
+
 function goTo(target) {
   target = Math.max(0, Math.min(last, target));
   const isSlow = timer === null || find("#speed").value <= 2;
   const isNeighbour = Math.abs(target - position) === 1;
+  if (!isNeighbour) sizesInUse.clear();
   [position, operation] = [target, null];
   withGliding(isNeighbour && isSlow, draw);
 }
@@ -47,7 +53,7 @@ function chooseOperation(index) {
 // Past a step's last operation comes the first of the next step.
 function moveByOperation(change) {
   const count = steps[position].operations.length;
-  const index = (operation ?? count - 1) + change;
+  const index = (operation ?? lastOperation(steps[position])) + change;
   if (index >= 0 && index < count) return chooseOperation(index);
   if (!steps[position + change]) return;
   pause();
@@ -83,9 +89,9 @@ function changeSpeed(change) {
 function enlarge(chosen) {
   for (const panel of panels) {
     const isLarge = panel.classList.toggle("enlarged", panel === chosen && !panel.classList.contains("enlarged"));
-    panel.querySelector(".enlarge span").textContent = isLarge ? "show all" : "enlarge";
+    panel.querySelector(".enlarge").textContent = isLarge ? "show all" : `enlarge ${panels.indexOf(panel) + 1}`;
   }
-  draw();
+  drawAfresh();
 }
 
 function onKey(event) {
@@ -118,11 +124,14 @@ function onKey(event) {
 const goToAddress = () => jumpTo(parseInt(location.hash.slice(1), 10) || 0);
 
 panels.forEach((panel, index) => {
-  const button = make("button", "enlarge", make("span", "", "enlarge"), ` ${index + 1}`);
+  const button = make("button", "enlarge", `enlarge ${index + 1}`);
   button.onclick = () => enlarge(panel);
   panel.querySelector("h2").append(button);
 });
-find("#codes").textContent = ["filled: next", "+ just inserted", ...recording.codes.map((each) => each.join(" "))].join(" · ");
+// One short list needs little room, and leaves more for the source.
+const isShort = (picture) => picture.kind !== "buckets" && eventsIn(picture).length <= 7;
+find("main").classList.toggle("tall-source", recording.lists.length === 1 && recording.pictures.every(isShort));
+find("#codes").textContent = ["■ next", "+ new", ...recording.codes.map((each) => each.join(" "))].join(" · ");
 find("#legend").append(...[...recording.legend, ...recording.warnings].map((line) => make("p", "", line)));
 find("#slider").max = last;
 find("#slider").oninput = (event) => jumpTo(Number(event.target.value));
@@ -135,6 +144,6 @@ find("#speed").onchange = () => changeSpeed(0);
 addEventListener("keydown", onKey);
 // Some browsers press the focused button when Space comes up, whatever was done as it went down.
 addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
-addEventListener("resize", draw);
+addEventListener("resize", drawAfresh);
 addEventListener("hashchange", goToAddress);
 goToAddress();

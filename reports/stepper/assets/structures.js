@@ -1,7 +1,7 @@
 // Each event list as the structure that it is. Lengths are in em, so that a drawing scales with its type.
 
 const EVENT_HEIGHT = 2.3;
-const WIDEST_EVENT = 7;
+const WIDEST_NAME = 3.2;
 const KINDS = {
   heap: "one array, read as a tree",
   tree: "linked nodes",
@@ -10,27 +10,38 @@ const KINDS = {
   buckets: "buckets by time",
   sorted: "shown as a sorted view",
 };
+const IDEAS = new Map([
+  ["tree", "an AVL tree, kept balanced"],
+  ["splay", "a search tree that moves what it uses to the root"],
+  ["pairing", "a heap of linked subtrees"],
+  ["calendar", "a bucket holds its day of every year"],
+  ["ladder", "only the bottom is put in order"],
+]);
 
-// The operation that is shown, as [step, index]. A step without any shows the last one before it.
-function operationAt(position, chosen) {
-  while (position > 0 && !steps[position].operations.length) position -= 1;
-  const operations = steps[position].operations;
-  return operations[chosen ?? operations.length - 1];
+// The step's last operation, not counting a look at the first event that cost nothing and moved nothing.
+function lastOperation({ operations }) {
+  const index = operations.length - 1;
+  if (index < 1) return index;
+  const [, comparisons, pictures] = operations[index];
+  const isIdle = !comparisons.some(Boolean) && String(pictures) === String(operations[index - 1][2]);
+  return isIdle ? index - 1 : index;
 }
 
 function drawLists(position, chosen, choose) {
   const step = steps[position];
-  const shown = operationAt(position, chosen);
-  const isAtEnd = shown === step.operations.at(-1);
+  const shown = step.operations[chosen ?? lastOperation(step)];
+  const isAtEnd = chosen === null || chosen >= lastOperation(step);
   const lists = recording.lists.map((name, index) => {
     const picture = shown ? recording.pictures[shown[2][index]] : { kind: "sorted", events: [], more: 0 };
     const buttons = step.operations.map((operation, place) => {
-      const button = make("button", "", `${operation[0]} `, make("b", "", String(operation[1][index])));
+      const button = make("button", "", `${operation[0]}: `, make("b", "", String(operation[1][index])));
       button.setAttribute("aria-pressed", operation === shown);
       button.onclick = () => choose(place);
       return button;
     });
-    const cost = shown ? `${shown[0]} cost ${counted(shown[1][index], "comparison")}` : "";
+    const cost = shown ? `${shown[0]} cost ${counted(shown[1][index], "comparison")}. ` : "";
+    const idea = (picture.kind !== "sorted" && IDEAS.get(name)) || KINDS[picture.kind];
+    const spent = step.operations.reduce((sum, [, costs]) => sum + costs[index], 0);
     const marks = { list: index, next: isAtEnd ? step.next : null, firstNew: steps[position - 1]?.scheduled ?? 0 };
     const drawing = make("div", "drawing");
     drawing.dataset.kind = picture.kind;
@@ -38,14 +49,14 @@ function drawLists(position, chosen, choose) {
     return make(
       "div",
       "list",
-      make("h3", "", `${name} `, make("small", "", `${KINDS[picture.kind]}; ${counted(step.totals[index], "comparison")} so far`)),
-      make("div", "operations", make("span", "remark", "comparisons:"), ...buttons),
+      make("h3", "", `${name} `, make("small", "", idea)),
+      make("div", "operations", ...buttons),
       drawing,
-      make("p", "caption cost", cost),
+      make("p", "cost", make("b", "", cost), `Event: ${spent}. Run: ${step.totals[index].toLocaleString("en")}.`),
     );
   });
   find("#lists .body").replaceChildren(...lists);
-  for (const list of lists) fit(list.querySelector(".drawing"), 1.25);
+  lists.forEach((list, index) => fit(`list ${index}`, list.querySelector(".drawing"), 1.25));
 }
 
 function eventsIn(picture) {
@@ -54,10 +65,14 @@ function eventsIn(picture) {
   return picture.events;
 }
 
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `bold 100px ${getComputedStyle(document.body).fontFamily}`;
+const widthOf = (text) => ruler.measureText(text).width / 100;
+
 function drawStructure(drawing, picture, marks) {
   const all = eventsIn(picture);
-  const widths = all.map((serial) => recording.events[serial]).map(([time, name]) => Math.max(0.58 * time.length, 0.45 * name.length));
-  const width = Math.max(2.3, Math.min(WIDEST_EVENT, Math.max(0, ...widths)) + 0.45);
+  const widths = all.map((serial) => recording.events[serial]).map(([time, name]) => Math.max(widthOf(time), Math.min(WIDEST_NAME, 0.72 * widthOf(name))));
+  const width = Math.max(2.3, Math.max(0, ...widths) + 0.55);
   drawing.style.setProperty("--event-width", `${width}em`);
 
   function event(serial, view = "") {
@@ -65,6 +80,7 @@ function drawStructure(drawing, picture, marks) {
     const element = make("div", "event", make("b", "", time), make("span", "", name));
     element.classList.toggle("next", serial === marks.next);
     element.classList.toggle("new", serial >= marks.firstNew);
+    element.title = `${name} at ${time}`;
     element.dataset.key = `event ${marks.list} ${view} ${serial}`;
     return element;
   }
@@ -77,7 +93,7 @@ function drawStructure(drawing, picture, marks) {
   } else if (!all.length) {
     drawing.append(make("p", "remark", "empty"));
   } else if (picture.kind === "heap") {
-    drawing.append(tree(heapNodes(picture), width, event), cells(picture.events, true));
+    drawing.append(make("div", "views", tree(heapNodes(picture), width, event), cells(picture.events, true)));
   } else if (picture.kind === "tree") {
     drawing.append(tree(picture.nodes, width, event));
   } else if (picture.kind === "chain") {
@@ -122,9 +138,9 @@ function tree(nodes, eventWidth, event) {
   const places = layOut(nodes, 0);
   const xs = [...places.values()].map(([x]) => x);
   const left = Math.min(...xs);
-  const pitch = eventWidth + 0.45;
+  const pitch = eventWidth + 0.5;
   const noteHeight = nodes.some(([, note]) => note) ? 0.85 : 0;
-  const level = EVENT_HEIGHT + 0.75 + noteHeight / 2;
+  const level = EVENT_HEIGHT + 0.8 + noteHeight / 2;
   const corner = (index) => [(places.get(index)[0] - left) * pitch, places.get(index)[1] * level];
   const width = (Math.max(...xs) - left) * pitch + eventWidth;
   const height = corner(nodes.length - 1)[1] + EVENT_HEIGHT + noteHeight;

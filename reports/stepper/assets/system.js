@@ -18,7 +18,7 @@ function drawSystem(position) {
 
   function job(index, isAtServer) {
     const [label, jobClass, left, done] = recording.jobs[index];
-    const element = make("div", "job", make("b", "", label), jobClass && make("span", "", jobClass), left && make("span", "", left));
+    const element = make("div", "job", make("b", "", hasSizes ? `job ${label}` : label), jobClass && make("span", "", jobClass), left && make("span", "", left));
     if (isAtServer) {
       const bar = make("i");
       bar.style.width = `${100 * done}%`;
@@ -29,9 +29,11 @@ function drawSystem(position) {
     return element;
   }
 
-  function server([number, status, jobs]) {
-    const name = number ? `${number}: ${status}` : status;
-    return make("div", `server ${status}`, make("span", "", name), make("div", "", ...jobs.map((each) => job(each, true))));
+  function server([number, status, jobs], isAlone) {
+    const held = make("div", "", ...jobs.map((each) => job(each, true)));
+    const isPlain = status === "busy" && jobs.length > 0;
+    const name = number && !(isAlone && step.stations.length > 1) ? make("span", "", `server ${number}`) : null;
+    return make("div", `server ${status}`, name, jobs.length ? held : null, isPlain ? null : make("em", "", status));
   }
 
   const more = (count) => (count ? make("span", "remark", `+${count} more`) : null);
@@ -39,9 +41,9 @@ function drawSystem(position) {
   function station({ name, servers, queue, more: [moreServers, moreWaiting], isShared }) {
     const waiting = queue.length ? queue.map((each) => job(each, false)) : [make("span", "remark", "empty queue")];
     const parts = isShared ? [] : [make("div", "queue", ...waiting, more(moreWaiting))];
-    if (servers.length) parts.push(make("div", "servers", ...servers.map(server), more(moreServers)));
-    else if (hasSizes || isShared) parts.push(make("div", "servers", server([0, "idle", []])));
-    return make("div", "station", name && make("h3", "", name), make("div", "lane", ...parts));
+    if (servers.length) parts.push(make("div", "servers", ...servers.map((each) => server(each, servers.length === 1)), more(moreServers)));
+    else if (hasSizes || isShared) parts.push(make("div", "servers", server([0, "idle", []], true)));
+    return make("div", "station", name && make("h3", "", name), ...parts);
   }
 
   const body = find("#system .body");
@@ -49,9 +51,9 @@ function drawSystem(position) {
   if (!step.stations.length) {
     body.append(make("p", "remark", "This model has no queue to draw: a Fifo, a RankedSet or a deque."));
   } else if (hasSizes) {
-    body.append(make("p", "caption", "A job shows its number and the work it has left."));
+    body.append(make("p", "caption", "Under each job: the work that it has left."));
   }
-  fit(body, 1.25);
+  fit("system", body, 1.25);
 }
 
 function drawValues(position) {
@@ -72,5 +74,5 @@ function drawValues(position) {
   }
   const body = find("#values .body");
   body.replaceChildren(make("table", "", ...rows));
-  fit(body, 1);
+  fit("values", body, 1);
 }
