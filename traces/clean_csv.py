@@ -3,6 +3,8 @@
 Nothing is forgiven here. At the first surprise `NotClean` is raised, and `delimited` reads the file instead.
 """
 
+import contextlib
+import functools
 import re
 
 import numpy as np
@@ -18,7 +20,12 @@ from .timestamps import EPOCH_SECONDS, with_iso_times
 
 WORTHWHILE_SIZE = 2**17
 _SAMPLE_BYTES = 2**15
+_SNIFFED_ROWS = 60
 _NUMBER = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?")
+
+
+class _OtherTimes(NotClean):
+    """Some timestamps are not written like the first ones."""
 
 
 def read_clean_csv(source: Source, options: Options) -> Table:
@@ -32,7 +39,8 @@ def read_clean_csv(source: Source, options: Options) -> Table:
         raise NotClean from None
     if b"\0" in head or len(lines) < 3 or any("\r" in line for line in lines):
         raise NotClean
-    separator, layout = sniff(lines, options)
+    comments = sum(bool(re.match(COMMENT, line)) for line in lines)
+    separator, layout = sniff(lines[: comments + _SNIFFED_ROWS], options)
     above = lines[: layout.start if layout.header is None else layout.header]
     last = source.read(max(source.size - _SAMPLE_BYTES, 0)).rstrip().rpartition(b"\n")[2]
     if (
@@ -69,7 +77,10 @@ def read_clean_csv(source: Source, options: Options) -> Table:
             types = {name: kind for name in names if (kind := _number_type(sample[name])) is not None}
             if any(sample[name].str.contains(r"\d,\d").any() for name in names):
                 types = {}  # Whether a point marks decimals or thousands depends on all the columns.
-            return _typed_columns(scan(types), sample, names, types, separator)
+            read = functools.partial(_typed_columns, scan(types), sample, names, types, separator)
+            with contextlib.suppress(_OtherTimes):
+                return read(same_width=True)
+            return read(same_width=False)  # Some writers leave out a fraction of a second that is 0.
         except pl.exceptions.PolarsError:
             raise NotClean from None
 
@@ -91,14 +102,21 @@ def _number_type(sample: pl.Series) -> pl.DataType | None:
 
 
 def _typed_columns(
-    rows: pl.LazyFrame, sample: pl.DataFrame, names: list[str], types: dict[str, pl.DataType], separator: str
+    rows: pl.LazyFrame,
+    sample: pl.DataFrame,
+    names: list[str],
+    types: dict[str, pl.DataType],
+    separator: str,
+    *,
+    same_width: bool,
 ) -> pl.DataFrame:
-    columns, surprises = [], [pl.lit(False)]
+    columns, surprises, other_times = [], [pl.lit(False)], [pl.lit(False)]
     for name in names:
-        column = pl.col(name)
-        if name not in types and (timed := with_iso_times(rows, sample[name], f"\0time {name}")) is not None:
-            rows, parsed = timed, pl.col(f"\0time {name}")
-            surprises.append(parsed.is_null() & column.is_not_null())
+        column, target = pl.col(name), f"\0time {name}"
+        timed = None if name in types else with_iso_times(rows, sample[name], target, same_width=same_width)
+        if timed is not None:
+            rows, parsed = timed, pl.col(target)
+            other_times.append(parsed.is_null() & column.is_not_null())
             column = parsed
         elif name not in types and sample[name].n_unique() * 5 < len(sample):
             column = column.cast(pl.Categorical)  # A quarter of the memory of text.
@@ -113,10 +131,15 @@ def _typed_columns(
         surprises.append(pl.any_horizontal(empty) & ~blank)
     # Every column is split, needed or not: only then does polars notice a row with too many cells.
     frame = rows.select(
-        *columns, pl.any_horizontal(surprises).alias("\0surprise"), blank.alias("\0blank")
+        *columns,
+        pl.any_horizontal(surprises).alias("\0surprise"),
+        pl.any_horizontal(other_times).alias("\0other times"),
+        blank.alias("\0blank"),
     ).collect(engine="streaming")
     if frame["\0surprise"].any():
         raise NotClean
+    if frame["\0other times"].any():
+        raise _OtherTimes
     if frame["\0blank"].any():
         frame = frame.filter(~frame["\0blank"])
     return pl.DataFrame([_in_one_block(frame.drop_in_place(name)) for name in names])
@@ -124,6 +147,7 @@ def _typed_columns(
 
 def _in_one_block(column: pl.Series) -> pl.Series:
     """polars reads in pieces, and NumPy shares only a single block. NumPy's large pages join them faster."""
-    if column.dtype != pl.Float64 or column.has_nulls() or column.is_empty():
+    if column.dtype not in (pl.Float64, pl.Int64, pl.Datetime) or column.has_nulls() or column.is_empty():
         return column.rechunk()
-    return pl.Series(column.name, np.concatenate([piece.to_numpy() for piece in column.get_chunks()]))
+    block = np.concatenate([piece.to_numpy() for piece in column.to_physical().get_chunks()])
+    return pl.Series(column.name, block).cast(column.dtype)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models.ticks import EXACT_UP_TO as EXACT
-from ..models.ticks import lattice_of
+from ..models.ticks import CHUNK, lattice_of
 from .trace import Floats
 
 
@@ -59,14 +59,18 @@ def scaled(values: Floats, factor: Fraction) -> Floats:
     return np.divide(ticks, per_tick.denominator, out=ticks)
 
 
-def seconds(nanoseconds: NDArray[np.int64]) -> Floats:
-    """Seconds from whole nanoseconds."""
-    per_second = 10**9
-    # Beyond 104 days a float cannot hold the count, unless the clock was coarser than nanoseconds.
-    if len(nanoseconds) and max(nanoseconds.max(), -nanoseconds.min()) >= EXACT:
-        common = int(np.gcd.reduce(nanoseconds, initial=per_second))
-        nanoseconds, per_second = nanoseconds // common, per_second // common
-    return nanoseconds / per_second
+def seconds(nanoseconds: NDArray[np.int64], origin: int) -> Floats:
+    """Seconds since an origin, from whole nanoseconds."""
+    values = np.empty(len(nanoseconds))
+    for start in range(0, len(values), CHUNK):
+        counts, per_second = nanoseconds[start : start + CHUNK] - origin, 10**9
+        # Beyond 104 days a float cannot hold the count, unless the clock was coarser than nanoseconds.
+        if max(counts.max(), -counts.min()) >= EXACT:
+            microseconds = counts // 1000
+            if np.array_equal(microseconds * 1000, counts):
+                counts, per_second = microseconds, 10**6
+        np.divide(counts, per_second, out=values[start : start + CHUNK])
+    return values
 
 
 def _ticks(values: Floats, scale: int) -> Floats:

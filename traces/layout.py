@@ -116,7 +116,7 @@ def _below_header(rows: Sequence[Row], header: int, width: int, recognised: int)
     start = header + 1
     below = rows[start] if start < len(rows) else []
     units = [cell.strip("()[] ") for cell in below]
-    if not any(map(is_value, below)) and any(unit.lower() in UNIT_OF for unit in units):
+    if not any(map(is_value, below)) and any(unit.lower() in UNIT_OF or unit == "-" for unit in units):
         start += 1
         for position, unit in enumerate(units[: len(names)]):
             if unit.lower() in UNIT_OF:

@@ -134,7 +134,7 @@ class Timeline:
     def floats(self, column: Column) -> Floats:
         """A column on this axis, with NaN for cells that are empty or unreadable."""
         if isinstance(column, Moments):
-            return _seconds(column.values - (self.calendar.origin if self.calendar else 0))
+            return _seconds(column.values, self.calendar.origin if self.calendar else 0)
         values = column.values.to_numpy()
         unit = column.unit or self.bare_unit
         if unit is None or self.unit is None or unit not in SECONDS:
@@ -150,8 +150,8 @@ class Timeline:
             return decimals.difference(self.floats(later), self.floats(earlier))
 
 
-def _seconds(nanoseconds: pl.Series) -> Floats:
-    values = decimals.seconds(nanoseconds.fill_null(0).to_numpy())
+def _seconds(nanoseconds: pl.Series, origin: int = 0) -> Floats:
+    values = decimals.seconds(nanoseconds.fill_null(origin).to_numpy(), origin)
     if nanoseconds.has_nulls():
         values[nanoseconds.is_null().to_numpy()] = np.nan
     return values

@@ -30,33 +30,43 @@ _TIME = (
 )
 _ZONE = rf"(?<zone>{'|'.join(_ZONE_HOURS)})? ?(?:(?<sign>[-+])(?<zh>[01]?\d)(?::?(?<zm>[0-5]\d))?)?"
 _TIMESTAMP = rf"^(?:{_DATE}(?:$|t|,? +(?:at )?|[_:]))?(?:{_TIME} ?{_ZONE})?$"
-_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(?:\.\d{1,9})?(Z|[-+][01]\d:[0-5]\d)?")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(?:\.(\d{1,9}))?(Z|[-+][01]\d:[0-5]\d)?")
 
 
-def with_iso_times(rows: pl.LazyFrame, sample: pl.Series, target: str) -> pl.LazyFrame | None:
+def with_iso_times(
+    rows: pl.LazyFrame, sample: pl.Series, target: str, *, same_width: bool = False
+) -> pl.LazyFrame | None:
     """The quick way to read a column that begins like 2025-03-14 09:00:00, all in one zone or in none.
 
-    Gives the rows with the times added as `target`, or None if the column begins in another way.
+    Gives the rows with the times added as `target`, or None if the column begins in another way. With
+    `same_width` it may be quicker still, by reading only the cells that are as wide as those of the sample.
     """
-    first = sample.drop_nulls().head(1).to_list()
-    match = _ISO.fullmatch(first[0]) if first else None
+    cells = sample.drop_nulls()
+    match = _ISO.fullmatch(cells[0]) if len(cells) else None
     if match is None:
         return None
-    text, zone = pl.col(sample.name), match[2] or ""
-    # polars is three times as fast on fields of fixed width, so the fraction of a second is read apart.
-    pattern = f"%Y-%m-%d{match[1]}%H:%M:%S"
-    whole = text.str.head(19).str.to_datetime(pattern, time_unit="ms", strict=False, cache=False)
-    rest = text.str.slice(19).str.strip_suffix(zone) if zone else text.str.slice(19)
-    rows = rows.with_columns(whole.cast(pl.Int64).alias("\0whole"), rest.alias("\0rest"))
-    whole, rest, part = pl.col("\0whole"), pl.col("\0rest"), pl.col("\0part")
-    rows = rows.with_columns(rest.cast(pl.Float64, strict=False).alias("\0part"))
+    text, zone = pl.col(sample.name), match[3] or ""
+    pattern, digits = f"%Y-%m-%d{match[1]}%H:%M:%S", len(match[2] or "")
+    # polars is three times as fast on fields of fixed width.
+    if same_width and digits in (0, 3, 6) and cells.str.len_bytes().n_unique() == 1:
+        pattern += f".%{digits}f" if digits else ""
+        whole = (text.str.strip_suffix(zone) if zone else text).str.to_datetime(
+            pattern, time_unit="us", strict=False, cache=False
+        )
+        rows = rows.with_columns(whole.cast(pl.Int64).alias("\0whole"))
+        readable, part = text.str.len_bytes() == len(match[0]), pl.lit(0)
+    else:
+        whole = text.str.head(19).str.to_datetime(pattern, time_unit="us", strict=False, cache=False)
+        rest = text.str.slice(19).str.strip_suffix(zone) if zone else text.str.slice(19)
+        rows = rows.with_columns(whole.cast(pl.Int64).alias("\0whole"), rest.alias("\0rest"))
+        rest, fraction = pl.col("\0rest"), pl.col("\0fraction")
+        rows = rows.with_columns(rest.cast(pl.Float64, strict=False).alias("\0fraction"))
+        readable = (rest == "") | (rest.str.starts_with(".") & (rest.str.len_bytes() <= 10) & (fraction < 1))
+        part = (fraction.fill_null(0) * SECOND + 0.5).cast(pl.Int64, strict=False)
 
-    countable = whole.is_between(*((year - 1970) * 365 * DAY // 10**6 for year in YEARS))
-    fraction = rest.str.starts_with(".") & (rest.str.len_bytes() <= 10) & (part < 1)
-    nanoseconds = (part.fill_null(0) * SECOND + 0.5).cast(pl.Int64, strict=False)
-    times = pl.when(countable, fraction | (rest == ""), text.str.ends_with(zone)).then(
-        whole * 10**6 + nanoseconds
-    )
+    whole = pl.col("\0whole")
+    countable = whole.is_between(*((year - 1970) * 365 * DAY // 1000 for year in YEARS))
+    times = pl.when(countable, readable, text.str.ends_with(zone) if zone else True).then(whole * 1000 + part)
     if not zone:
         return rows.with_columns(times.cast(pl.Datetime("ns")).alias(target))
     offset = 0 if zone == "Z" else int(zone[0] + "1") * (int(zone[1:3]) * 60 + int(zone[4:])) * 60 * SECOND

@@ -68,3 +68,11 @@ def test_a_surprise_far_down_gives_the_tolerant_readers_answer(read, monkeypatch
     first = outcome(read, lines)
     monkeypatch.setattr(clean_csv, "WORTHWHILE_SIZE", 10**9)
     assert first == outcome(read, lines)
+
+
+@pytest.mark.parametrize("zone", ["", "Z"])
+def test_a_timestamp_of_another_width_stays_on_the_fast_path(read, monkeypatch, zone):
+    times = (START + datetime.timedelta(microseconds=job * 100) for job in range(1, 10_002))
+    monkeypatch.setattr(reading, "read_table", None)
+    trace = read("time\n" + "".join(f"{time.isoformat()}{zone}\n" for time in times))
+    assert trace.arrivals.tolist() == [job / 10_000 for job in range(10_001)]
