@@ -27,6 +27,7 @@ from .schedule import Schedule, schedule_of
 STRETCHES = 400
 EARLY_STRETCHES = 60  # more, each longer than the last, which show a generated run settling
 MOST_READINGS = 20_000  # of one class's or station's counters; a model with hundreds gets fewer stretches
+MOST_JOBS_INTERPRETED = 30_000
 MOST_CLASSES = 4  # whose waits are kept apart
 
 
@@ -57,6 +58,16 @@ class Waits:
             return cls(count, sample.zeros, longest, ticks.to_time(np.sort(sample.values)), None)
         times = np.minimum(ticks.to_time(bin_edges(sample.bins)), np.nextafter(longest, np.inf))
         return cls(count, sample.zeros, longest, times, np.cumsum([sample.zeros, *sample.bins.amounts]))
+
+    def distinct(self, most: int) -> dict[float, float]:
+        """The share of jobs with each wait, or nothing if there are more than `most` different waits."""
+        if self.shorter is None:
+            starts = np.flatnonzero(np.diff(self.times, prepend=-1.0))
+            times, counts = self.times[starts], np.diff(starts, append=self.count)
+        else:
+            counts = np.diff(self.shorter, prepend=0)
+            times, counts = np.append(0.0, self.times[:-1])[counts > 0], counts[counts > 0]
+        return {} if len(times) > most else dict(zip(times.tolist(), counts / self.count, strict=True))
 
     def share_over(self, times: Floats) -> Floats:
         """The share of jobs that waited longer than each of these times."""
@@ -93,7 +104,11 @@ def timeline_of(result: Result) -> Timeline | None:
 
     with progress.watched_by(relabel):
         schedule = schedule_of(origin)
-        run = Engine(origin.inputs, jobs=origin.jobs, until=origin.until).run
+        # `auto` would take the time spent on reading the counters as a sign that compiling pays.
+        is_quick = result.engine != "compiled" and result.counts["arrived"] <= MOST_JOBS_INTERPRETED
+        run = Engine(
+            origin.inputs, jobs=origin.jobs, until=origin.until, engine="python" if is_quick else "auto"
+        ).run
         readings = _Readings(run, result)
         for is_measured in _stretches(run, origin, result, schedule, readings):
             readings.take(run.harvest(), is_measured)
@@ -164,7 +179,7 @@ def _stretches(
     shares = np.linspace(0, 1, count + 1)[1:]
     if trace is None and count == STRETCHES:
         shares = np.union1d(shares, np.geomspace(1e-6, 0.05, EARLY_STRETCHES))
-    measures_drain = trace is not None or origin.keywords.get("warmup") == 0
+    measures_drain = not origin.warmup  # with no cut, the whole run is measured
 
     if origin.until is not None:
         until, cut = ticks.time(origin.until), ticks.time(origin.warmup)

@@ -41,7 +41,7 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
         if state == WAITING:
             entries.append((axes.hlines(rows, begins, ends, color=GREY, linewidth=2, gid=state), state))
             continue
-        look = {
+        look: dict[str, Any] = {
             "facecolor": COLOURS[station],
             "edgecolor": "white",
             "hatch": HATCHES[station],
@@ -59,7 +59,19 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
     arrivals = clock.place(np.array([job.arrival for job in jobs]))
     mark: dict[str, Any] = {"linestyle": "none", "clip_on": False, "zorder": 4}
     entries.insert(
-        0, (axes.plot(arrivals, range(len(jobs)), marker="o", markersize=4, color=INK, **mark)[0], "arrival")
+        0,
+        (
+            axes.plot(
+                arrivals,
+                range(len(jobs)),
+                marker="o",
+                markersize=5,
+                color=INK,
+                markerfacecolor="white",
+                **mark,
+            )[0],
+            "arrival",
+        ),
     )
     for name, style in ENDINGS.items():
         if ended := [

@@ -18,6 +18,7 @@ from .style import (
     ORANGE,
     PALE_BLUE,
     PALE_GREY,
+    ROUND_STEPS,
     Chart,
     add_legend,
     count_axis,
@@ -41,6 +42,15 @@ def queue_chart(result: Result, timeline: Timeline) -> Chart | None:
     peak = int(np.nanmax(timeline.present.peak))
     caption = f"Jobs waiting or in service. The most at one time was {peak:,}."
     if timeline.schedule is None:
+        last_arrival = timeline.edges[1 + np.argmax(timeline.arrived)]
+        if (
+            result._origin
+            and result._origin.jobs
+            and clock.end - last_arrival > 0.03 * (clock.end - clock.begin)
+        ):
+            entries.append(
+                (axes.axvline(clock.place(last_arrival), color=INK, linestyle=":"), "arrivals end")
+            )
         add_legend(figure, entries)
         caption += " The run is drawn in short stretches, and each keeps its peak."
     return Chart("Queue length over time", caption, figure)
@@ -58,8 +68,8 @@ def station_queues_chart(result: Result, timeline: Timeline) -> Chart | None:
     for axes, name in zip(panels, names, strict=True):
         entries = _draw_presence(axes, clock, timeline, timeline.stations[name])
         axes.set_title(plain(name, 36), loc="left", fontsize=11.5, pad=3)
-        axes.locator_params(axis="y", nbins=2)
-    panels[-1].locator_params(axis="x", nbins=5)
+        axes.set_yticks([0, max(1, peaks[name])])
+    panels[-1].locator_params(axis="x", nbins=6, steps=ROUND_STEPS)
     clock.apply(panels[-1])
     figure.supylabel("jobs at the station", fontsize=11.5)
     if timeline.schedule is None:
@@ -100,11 +110,16 @@ def running_mean_chart(result: Result, timeline: Timeline) -> Chart | None:
         places = clock.place(timeline.edges[1:])
         clock.apply(axes)
     else:
-        places = timeline.arrived if origin.until is None else timeline.edges[1:]
+        if origin.until is not None:
+            places, label = timeline.edges[1:], "time"
+        elif origin.warmup:
+            places, label = timeline.arrived, "jobs arrived"
+        else:  # the figures take in the drain, in which none arrive
+            places, label = timeline.completed.cumsum(), "jobs completed"
         left = max(places[np.argmax(timeline.completed > 0)], 10 if origin.until is None else 0)
         left = min(left, places[-1] / 20, origin.warmup / 2 or np.inf)
         axes.set(xscale="log", xlim=(left, places[-1]))
-        axes.set_xlabel(("jobs arrived" if origin.until is None else "time") + " (log scale)")
+        axes.set_xlabel(f"{label} (log scale)")
         axes.xaxis.set(major_locator=LogLocator(numticks=6), minor_locator=NullLocator())
         axes.xaxis.set_major_formatter(FuncFormatter(short))
 

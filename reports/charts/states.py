@@ -29,39 +29,49 @@ def states_chart(figures: Figures, exact: Figures | None, station: str | None = 
     first, end = _worth_showing(list(views.values()))
     group = -(-(end - first) // MOST_BARS)
     starts = np.arange(first, end, group)
-    middles = starts + (group - 1) / 2
+    stops = np.minimum(starts + group, end)
+    middles = (starts + stops - 1) / 2
 
     def grouped(view: Floats) -> Floats:
-        return np.array([view[start : start + group].sum() for start in starts])
+        return np.array([view[start:stop].sum() for start, stop in zip(starts, stops, strict=True)]) / (
+            stops - starts
+        )
 
     figure, axes = new_axes("jobs in the system" if station is None else "jobs at the station", "probability")
     bars = axes.bar(
-        middles, grouped(views["time"]), 0.86 * group, color=PALE_BLUE, edgecolor=BLUE, linewidth=0.7
+        middles,
+        grouped(views["time"]),
+        0.86 * (stops - starts),
+        color=PALE_BLUE,
+        edgecolor=BLUE,
+        linewidth=0.7,
     )
-    entries: list[tuple[Any, str]] = [(bars, "over time")]
-    size = 8 if len(starts) <= 16 else 5.5
-    for name, style in SEEN_BY.items():
+    entries: list[tuple[Any, str]] = [(bars, "time")]
+    size = 7 if len(starts) <= 16 else 4.5
+    for (name, style), side in zip(SEEN_BY.items(), (-0.2, 0.2), strict=True):  # or one would hide the other
         if name in views:
-            marks = {"linestyle": "none", "markersize": size, "fillstyle": "none", "markeredgewidth": 1.3}
+            marks: dict[str, Any] = {"linestyle": "none", "markersize": size, "clip_on": False}
             entries.append(
                 (
-                    axes.plot(middles, grouped(views[name]), gid=name, zorder=4, **marks, **style)[0],
-                    f"{name} see",
+                    axes.plot(
+                        middles + side * group, grouped(views[name]), gid=name, zorder=4, **marks, **style
+                    )[0],
+                    name,
                 )
             )
     if "time" in theory:
-        line = {"color": INK, "linewidth": 1.1, "marker": ".", "markersize": 4, "zorder": 5}
+        line: dict[str, Any] = {"color": INK, "linewidth": 1.1, "marker": ".", "markersize": 4, "zorder": 5}
         entries.append((axes.plot(middles, grouped(theory["time"]), gid="exact", **line)[0], "exact"))
         # Only where arrivals are not Poisson do they see something else.
         if (
             "arrivals" in theory
             and np.abs(grouped(theory["arrivals"]) - grouped(theory["time"])).max() > 1e-6
         ):
-            entries[-1] = (entries[-1][0], "exact, over time")
+            entries[-1] = (entries[-1][0], "exact, time")
             seen = axes.plot(
                 middles, grouped(theory["arrivals"]), gid="exact-arrivals", linestyle="--", **line
             )
-            entries.append((seen[0], "exact, at arrivals"))
+            entries.append((seen[0], "exact, arrivals"))
     axes.set_xlim(first - 0.5 - 0.2 * group, starts[-1] + 1.2 * group - 0.5)
     count_axis(axes.xaxis)
     if len(starts) <= 12 and group == 1:
@@ -74,8 +84,8 @@ def states_chart(figures: Figures, exact: Figures | None, station: str | None = 
         ", the number that arrivals find, and the number that departures leave." if len(views) == 3 else "."
     )
     if group > 1:
-        caption += f" Each bar adds up {group:,} numbers."
-    if (hidden := 1 - grouped(views["time"]).sum()) > 1e-6:
+        caption += f" Each bar is the mean of {group:,} neighbouring numbers."
+    if (hidden := 1 - views["time"][first:end].sum()) > 1e-6:
         caption += f" For {100 * hidden:.2g}% of the time the number was outside the chart."
     return Chart("State probabilities" + ("" if station is None else f" at {station}"), caption, figure)
 

@@ -29,6 +29,7 @@ EXACT: dict[str, Any] = {"color": INK, "marker": "D", "markersize": 5, "linestyl
 # A small figure with ordinary type stays legible when it is shrunk to a phone, and when it is projected.
 WIDTH, HEIGHT = 5.0, 3.5
 LONGEST_NAME = 24
+ROUND_STEPS = [1, 2, 5, 10]
 SETTINGS: dict[Any, Any] = {
     "font.size": 11.5,
     "axes.titlesize": 12.5,
@@ -84,7 +85,7 @@ def new_figure(height: float = HEIGHT, width: float = WIDTH) -> Figure:
 def new_axes(x_label: str = "", y_label: str = "", height: float = HEIGHT) -> tuple[Figure, Axes]:
     figure = new_figure(height)
     axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
-    axes.locator_params(nbins=5)
+    axes.locator_params(nbins=6, steps=ROUND_STEPS)
     return figure, axes
 
 
@@ -104,33 +105,35 @@ def series_styles() -> Iterator[dict[str, Any]]:
 def add_legend(figure: Figure, entries: Sequence[tuple[Artist | Any, str]]) -> None:
     """Below the axes, where it hides nothing."""
     longest = max(len(text) for _, text in entries)
-    columns = int(figure.get_figwidth() / WIDTH * 54 // (longest + 6))
+    room = figure.get_figwidth() / WIDTH * 54  # characters, of which a sample of a line takes 6
+    fits_a_row = sum(len(text) + 6 for _, text in entries) <= room
+    columns = len(entries) if fits_a_row else max(1, int(room // (longest + 6)))
     legend = figure.legend(
         [handle for handle, _ in entries],
         ["m"] * len(entries),  # matplotlib would leave out a label that starts with an underscore
         loc="outside lower center",
-        ncols=max(1, columns),
+        ncols=columns,
         columnspacing=1.0,
         handlelength=1.8,
         handletextpad=0.5,
-        borderpad=0.0,
+        borderpad=0.3,
     )
     for shown, (_, text) in zip(legend.get_texts(), entries, strict=True):
         shown.set_text(text)
-    rows = -(-len(entries) // max(1, columns))
+    rows = -(-len(entries) // columns)
     figure.set_figheight(figure.get_figheight() + 0.22 * (rows - 1))
 
 
 def short(value: float, _position: object = None) -> str:
-    """A tick's label: 0.25, 1,500, 20k, 3M."""
-    for least, unit, suffix in ((1e9, 1e9, "G"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
-        if least <= abs(value) < 1e12:
+    """A tick's label: 0.25, 1,024, 20k, 3M."""
+    for unit, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if unit <= abs(value) < 1e12 and round(value) % 100 == 0:
             return f"{value / unit:.7g}{suffix}"
     return f"{value:,.7g}"
 
 
 def count_axis(axis: Any) -> None:
-    axis.set_major_locator(MaxNLocator(nbins=5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator(nbins=6, integer=True, min_n_ticks=1, steps=ROUND_STEPS))
     axis.set_major_formatter(FuncFormatter(short))
 
 

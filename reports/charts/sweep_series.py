@@ -79,7 +79,7 @@ class Series:
 
     @cached_property
     def _between(self) -> dict[float, Result | None]:
-        """The theory between the points. Nothing for a key, such as servers, that takes only whole numbers."""
+        """The theory between the points. Nothing for a key that takes only whole numbers."""
         results = [point.result for point in self.points if point.result is not None]
         if not results or results[0].model is None or len(self.points) < 2:
             return {}

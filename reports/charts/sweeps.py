@@ -72,7 +72,7 @@ def sweep_panels(sweep: Sweep, metrics: Sequence[str] | None = None) -> Figure:
 
 
 class _Plot:
-    """A numeric key runs along the bottom. Names are listed down the side, where there is room to read them."""
+    """A numeric key runs along the bottom. Names are listed down the side, where they have room."""
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep

@@ -10,10 +10,23 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from ...experiments.timeline import Timeline, Waits
 from ...models.results import PERCENTILES, Result
 from ..terminal import number
-from .style import BLUE, EXACT, INK, PALE_BLUE, Chart, add_legend, new_axes, plain, series_styles, share_axis
+from .style import (
+    BLUE,
+    EXACT,
+    INK,
+    PALE_BLUE,
+    ROUND_STEPS,
+    Chart,
+    add_legend,
+    new_axes,
+    plain,
+    series_styles,
+    share_axis,
+)
 from .time_axis import with_unit
 
 BARS = 30
+MOST_SPIKES = 20
 TAIL_POINTS = 400
 
 
@@ -21,14 +34,22 @@ def waits_chart(result: Result, timeline: Timeline) -> Chart | None:
     waits = timeline.waits
     if waits.count == waits.zeros:
         return None
+    figure, axes = new_axes(with_unit("wait", result), "share of jobs")
+    share_axis(axes.yaxis)
+    if few := waits.distinct(MOST_SPIKES):
+        shares = np.array(list(few.values()))
+        axes.vlines(list(few), 0, shares, color=BLUE, linewidth=2.5)
+        axes.plot(list(few), shares, "o", color=BLUE, clip_on=False, gid="waits")
+        axes.set_ylim(0, 1.1 * shares.max())
+        return Chart("Distribution of the wait", "A point for each wait that occurred.", figure)
+
     # One very long wait would squeeze all the others into the first bar.
     times = np.geomspace(waits.longest * 1e-9, waits.longest, 2000)
     delayed = 1 - waits.zeros / waits.count
     reach = times[np.argmax(waits.share_over(times) < 0.005 * delayed)]
-    edges = np.asarray(MaxNLocator(min(BARS, 4 + waits.count), steps=[1, 2, 5, 10]).tick_values(0, reach))
+    edges = np.asarray(MaxNLocator(min(BARS, 4 + waits.count), steps=ROUND_STEPS).tick_values(0, reach))
     edges = np.array([float(f"{edge:.12g}") for edge in edges])  # 3 times 0.1 is to be 0.3
     over = waits.share_over(edges)
-    figure, axes = new_axes(with_unit("wait", result), "share of jobs")
     axes.bar(
         edges[:-1],
         -np.diff(over),
@@ -39,7 +60,6 @@ def waits_chart(result: Result, timeline: Timeline) -> Chart | None:
         linewidth=0.8,
     )
     axes.set_xlim(0, edges[-1])
-    share_axis(axes.yaxis)
     caption = (
         f"{_percent(1 - delayed)} of the jobs did not wait, and have no bar."
         if waits.zeros
@@ -76,7 +96,7 @@ def tail_chart(result: Result, timeline: Timeline) -> Chart | None:
             EXACT | {"marker": "o", "markersize": 8, "markerfacecolor": "none", "color": INK},
         ),
     }
-    caption = "Each line down is a tenth as many jobs." if waits.count > 20 else ""
+    caption = "The scale is logarithmic." if waits.count > 20 else ""
     for name, (values, style) in known.items():
         if points := _known_points(values):
             entries.append((axes.plot(*zip(*points, strict=True), clip_on=False, gid=name, **style)[0], name))

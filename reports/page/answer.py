@@ -131,7 +131,7 @@ def _shown(result: Result, name: str, value: float | None) -> str:
     if name in SHARES and value is not None:
         return f"{number(100 * value, 4)}%"
     unit = result.details.get("trace", {}).get("unit")
-    return number(value, 4) + (f"\u00a0{unit}" if unit and name in TIMES else "")
+    return number(value, 4) + (f" {unit}" if unit and name in TIMES else "")
 
 
 def _title(result: Result, sweep: Sweep | None = None) -> str:
@@ -172,4 +172,8 @@ def _described(model: Model) -> str:
         facts.append(
             f"arrival rate {number(1 / source.arrivals.mean, 4)}" + " (batches)" * bool(source.batch)
         )
+    if len(model.stations) == len(model.sources) == 1 and (
+        sizes := station.service_for(source.name) or source.service
+    ):
+        facts.append(f"mean size {number(sizes.mean, 4)}")
     return ", ".join(facts)

@@ -12,7 +12,7 @@ from ...foundation import progress
 from ...foundation.files import written_whole
 from ...foundation.version import VERSION
 from ...models.results import Result
-from ..blocks import Block, blocks_of, templates
+from ..blocks import Block, Grid, blocks_of, templates
 from ..destinations import PathName, check_path
 from .answer import answer_of, sweep_answer
 from .recipe import recipe_of
@@ -34,7 +34,7 @@ def check_report_path(path: PathName, *inputs: PathName | None) -> None:
 def write_report(value: Result | Sweep, path: PathName, *, command: Sequence[str] | None = None) -> None:
     """Write a result or a sweep as one HTML page. A run is made once more, for its charts over time.
 
-    `command` is the arguments of the `sojourn` command that gave it. Without them the page shows a call in Python.
+    `command` is the arguments of the `sojourn` command that gave it; else the page shows a Python call.
     """
     from ..charts.choice import charts_of
 
@@ -44,13 +44,17 @@ def write_report(value: Result | Sweep, path: PathName, *, command: Sequence[str
     warnings = value.warnings[:MOST_WARNINGS]
     if more := len(value.warnings) - len(warnings):
         warnings.append(f"There are {more:,} more warnings, which --json lists.")
+    blocks = blocks_of(value)
+    tables = [block for block in blocks if isinstance(block, Grid)]
+    main_table = tables[0] if tables and isinstance(value, Result) else None
     page = (
         templates()
         .get_template("report.html")
         .render(
             answer=sweep_answer(value) if isinstance(value, Sweep) else answer_of(value),
             warnings=warnings,
-            blocks=blocks_of(value),
+            main_table=main_table,
+            blocks=[block for block in blocks if block is not main_table],
             parts={} if isinstance(value, Sweep) else _parts(value),
             charts=[
                 (name, chart, _inline_svg(chart, index)) for index, (name, chart) in enumerate(charts.items())
@@ -74,7 +78,7 @@ def _parts(result: Result) -> dict[str, list[Block]]:
 
 
 def _inline_svg(chart: Chart, index: int) -> Markup:
-    """Its words stay text, which matplotlib escapes. The salt keeps each chart's ids apart from the others'."""
+    """Its words stay text, which matplotlib escapes. The salt keeps its ids apart from other charts'."""
     from markupsafe import Markup
 
     from ..charts.style import styled
