@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..foundation.compilable import Compilable, prefetch, prefetch_item
+from ..foundation.compilable import Compilable, permanent, prefetch, prefetch_item, seldom
 from .base import Event
 from .nodes import UNUSED
 
@@ -32,6 +32,7 @@ def scale_for(buckets: float, earliest: float, latest: float) -> float:
     return max(min(buckets / (latest - earliest), LARGEST_SCALE), 1 / LARGEST_SCALE)
 
 
+@permanent
 class Buckets(Compilable):
     ends: list[int]  # by bucket: the slot after its last event
     slots: list[Event]
@@ -69,6 +70,7 @@ class Buckets(Compilable):
         event.place = -slot
         self.ends[bucket] = slot + 1
 
+    @seldom
     def make_chunk(self, filler: Event) -> None:
         self.spare_chunks.append(len(self.owners))
         self.owners.append(0)
@@ -139,6 +141,7 @@ class Buckets(Compilable):
         return count
 
 
+@permanent
 class Batch(Compilable):
     """Events on their way from one part of a queue to another."""
 

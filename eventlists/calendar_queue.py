@@ -11,6 +11,7 @@ unsorted until its day comes, and then goes to the front, which is O(log n) howe
 
 from typing import Any
 
+from ..foundation.compilable import permanent, seldom
 from .base import Event, EventList
 from .buckets import Batch, Buckets, bucket_picture, scale_for, span_label
 from .front import Front
@@ -22,6 +23,7 @@ SAMPLE = 64
 LAST_DAY = 2.0**52  # any later day counts as this one, so that its number fits an integer
 
 
+@permanent
 class CalendarQueue(EventList):
     today: Front
     pages: Buckets  # as many as the year has days, which is a power of two
@@ -100,6 +102,7 @@ class CalendarQueue(EventList):
         """A resize takes O(n) steps, so it is paid for once more than that have been wasted."""
         return self.waste > 2 * self.size + SAMPLE
 
+    @seldom
     def resize(self) -> None:
         """Start a new calendar at the earliest event. This also skips a long stretch of empty days."""
         events = self.batch.events

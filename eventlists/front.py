@@ -4,14 +4,16 @@ They are usually few, and then nothing beats insertion into a sorted array. When
 events do, the array would cost O(n) an insert; so it has a fixed length, and the rest go to a heap.
 """
 
-from .base import Event, EventList
+from ..foundation.compilable import Compilable, permanent
+from .base import Event
 from .heap4 import FourAryHeap
 
 MOST_SORTED = 48
 IN_ARRAY = 0  # as an event's place; those in the heap have positive ones
 
 
-class Front(EventList):
+@permanent
+class Front(Compilable):
     latest_first: list[Event]
     overflow: FourAryHeap
 

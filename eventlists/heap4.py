@@ -9,7 +9,7 @@ Costs: insert, remove_first and cancel are O(log n). Looking at the first event 
 import math
 from typing import Any
 
-from ..foundation.compilable import pick, prefetch, prefetch_item
+from ..foundation.compilable import permanent, pick, prefetch, prefetch_item
 from .base import Event, EventList
 from .nodes import UNUSED
 
@@ -24,6 +24,7 @@ def first_child_of(slot: int) -> int:
     return (slot - 2) << 2
 
 
+@permanent
 class FourAryHeap(EventList):
     times: list[float]
     events: list[Event]

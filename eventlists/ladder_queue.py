@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..foundation.compilable import Compilable
+from ..foundation.compilable import Compilable, permanent
 from .base import Event, EventList
 from .buckets import Batch, Buckets, bucket_picture, scale_for, span_label
 from .front import Front
@@ -41,6 +41,7 @@ class Rung(Compilable):
         return int(max(-1.0, min((time - self.start) * self.scale, self.count - 1.0)))
 
 
+@permanent
 class LadderQueue(EventList):
     buckets: Buckets
     top_start: float  # events after this time go to the top

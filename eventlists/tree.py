@@ -76,6 +76,8 @@ class AvlTree(EventList):
         node = self.leftmost
         assert node is not None
         self.unlink(node)
+        if self.leftmost is not None:
+            prefetch(self.leftmost.event)  # it is the next to be wanted
         return node.event
 
     def cancel(self, event: Event) -> None:

@@ -13,6 +13,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
+from sojourn import Event
 from sojourn.bench.heapq_list import HeapqList
 from sojourn.eventlists.registry import BUILT_IN, new_event_list
 from sojourn.eventlists.trial import Handle
@@ -114,3 +115,18 @@ def test_interpreted(choice):
 @pytest.mark.parametrize("choice", COMPILABLE)
 def test_compiled(choice):
     hold_to_reference(choice, True, 5)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_the_picture_holds_each_pending_event_once(name):
+    machine = BesideSortedList(name, compiled=False)
+    machine.insert_many(gap=1.0, step=0.5, count=100, stride=7)
+    machine.remove_first(5)
+    machine.insert_many(gap=0.0, step=9.0, count=20, stride=1)
+    machine.cancel(which=11, count=3)
+    parts = [machine.handle.event_list.picture()]
+    for part in parts:
+        parts.extend(part.values() if isinstance(part, dict) else part if isinstance(part, list) else ())
+    assert sorted(part for part in parts if isinstance(part, Event)) == [
+        each[-1] for each in machine.reference
+    ]
