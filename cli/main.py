@@ -11,7 +11,8 @@ import typer
 
 from ..foundation.errors import SojournError
 from ..foundation.version import VERSION
-from . import bench, check, describe, replay, run, solve, step
+from . import bench, check, coverage, describe, replay, run, size, solve, step
+from .experiment_options import typed
 from .output import complain
 
 app = typer.Typer(
@@ -27,9 +28,11 @@ app.command("run", epilog=run.EXAMPLES)(run.run)
 app.command("replay", epilog=replay.EXAMPLES)(replay.replay)
 app.command("describe", epilog=describe.EXAMPLES)(describe.describe)
 app.command("solve", epilog=solve.EXAMPLES)(solve.solve)
+app.command("size", epilog=size.EXAMPLES)(size.size)
 app.command("step", epilog=step.EXAMPLES)(step.step)
 app.command("bench", epilog=bench.EXAMPLES)(bench.bench)
 app.command("check", epilog=check.EXAMPLES)(check.check)
+app.command("coverage", epilog=coverage.EXAMPLES)(coverage.coverage)
 
 
 def _show_version(is_asked: bool) -> None:
@@ -52,6 +55,7 @@ def main(arguments: list[str] | None = None) -> None:
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside our own work
+    typed.set(sys.argv[1:] if arguments is None else arguments)
     try:
         app(arguments, prog_name="sojourn")
     except SojournError as error:

@@ -21,7 +21,6 @@ ModelArgument = Annotated[
     str, typer.Argument(metavar="MODEL", help="Kendall notation, such as M/M/3/20, or a .toml file.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
-Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a row for each job: .csv or .parquet.")]
 Seed = Annotated[
     int | None, typer.Option(metavar="N", help="Repeats a run. Without it one is drawn and printed.")
 ]
@@ -43,6 +42,7 @@ _Settings = Annotated[
 ]
 
 Command = Callable[..., None]
+_OF_TRACES = (".csv", ".tsv", ".dat", ".txt", ".xlsx", ".parquet", ".json", ".gz")
 
 
 def with_model_keys(without: Collection[str] = ()) -> Callable[[Command], Command]:
@@ -86,26 +86,22 @@ def is_model_file(text: str) -> bool:
     return text.lower().endswith(".toml")
 
 
-def model_from(text: str, keys: dict[str, Any]) -> Model:
-    """The MODEL argument, with the flags applied."""
-    from ..models.spec.kendall import kendall
+def subject_from(text: str) -> Model | str:
+    """The MODEL argument: a file's model, or notation that the flags have yet to complete."""
     from ..models.spec.model_files import load_model
 
     if is_model_file(text):
-        return load_model(text).with_keys(**keys)
-    if Path(text[:255]).suffix.lower() in (
-        ".csv",
-        ".tsv",
-        ".dat",
-        ".txt",
-        ".xlsx",
-        ".parquet",
-        ".json",
-        ".gz",
-    ):
+        return load_model(text)
+    if Path(text[:255]).suffix.lower() in _OF_TRACES or text.startswith("sample:"):
         raise SojournError(
             f"{quoted(text)} looks like a trace, and a model file ends in .toml. Try: sojourn replay."
         )
-    plain = {name: value for name, value in keys.items() if "." not in name}
-    dotted = {name: value for name, value in keys.items() if "." in name}
-    return kendall(text, **plain).with_keys(**dotted)
+    return text
+
+
+def model_from(text: str, keys: dict[str, Any]) -> Model:
+    """The MODEL argument, with the flags applied."""
+    from ..models.spec.kendall import from_notation
+
+    subject = subject_from(text)
+    return from_notation(subject, keys) if isinstance(subject, str) else subject.with_keys(**keys)

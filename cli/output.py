@@ -13,7 +13,9 @@ from ..foundation import progress
 from ..foundation.errors import printable
 
 if TYPE_CHECKING:
+    from ..experiments.sweep_result import Sweep
     from ..models.results import Result
+    from .experiment_options import Outputs
 
 QUIET_SECONDS = 0.7  # work shorter than this shows no progress
 SECONDS_BETWEEN_LINES = 5  # where standard error is not a terminal
@@ -24,6 +26,7 @@ def complain(kind: str, message: str) -> None:
 
 
 def warn(warnings: Iterable[str]) -> None:
+    sys.stdout.flush()
     for warning in warnings:
         complain("Warning", warning)
 
@@ -32,15 +35,25 @@ def print_json(value: dict[str, Any]) -> None:
     print(json.dumps(value, allow_nan=False))
 
 
-def show(result: Result, as_json: bool) -> None:
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        from ..reports.result_table import print_result
+def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs) -> None:
+    """The figures are printed even if a chart or a page cannot be written, since they may have taken long."""
+    from ..models.results import Result
 
-        print_result(result)
-    sys.stdout.flush()
-    warn(result.warnings)
+    try:
+        with showing_progress():
+            outputs.draw(found)
+    finally:
+        if as_json:
+            print_json(found.to_dict())
+        elif isinstance(found, Result):
+            from ..reports.result_table import print_result
+
+            print_result(found)
+        else:
+            from ..reports.sweep_text import print_sweep
+
+            print_sweep(found, outputs.chosen_metrics())
+        warn(found.warnings)
 
 
 @contextlib.contextmanager

@@ -1,14 +1,18 @@
 """`sojourn replay`"""
 
-from typing import Any
+from typing import Annotated, Any
 
+import typer
+
+from . import experiment_options as flags
 from . import options, trace_options
-from .output import show, showing_progress
+from .output import deliver, showing_progress
 
 EXAMPLES = """\b
 Examples:
   sojourn replay sample:help-desk --servers 4
-  sojourn replay sample:bursty --shuffle --seed 1
+  sojourn replay sample:help-desk --vary servers=3..6
+  sojourn replay sample:bursty --shuffle --replications 20 --seed 1
   sojourn replay log.csv --column service=bytes --speed 8000 --out jobs.csv
 """
 
@@ -21,37 +25,49 @@ def replay(
     load_factor: trace_options.LoadFactor = None,
     shuffle: trace_options.Shuffle = False,
     seed: options.Seed = None,
+    replications: Annotated[
+        str | None,
+        typer.Option(metavar="N", help="Repeat a replay that has something random, for intervals."),
+    ] = None,
+    vary: flags.Vary = None,
+    metrics: flags.Metrics = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
     as_json: options.Json = False,
-    out: options.Out = None,
+    out: flags.Out = None,
+    report: flags.Report = None,
+    plot: flags.Plot = None,
+    record_events: flags.RecordEvents = None,
     *,
     keys: dict[str, Any],
     reading: dict[str, Any],
 ) -> None:
     """Drive a station with a recorded trace."""
     from ..experiments.replay import replay as replay_trace
+    from ..experiments.varying import varied_values
     from ..models.spec.model_files import load_model
     from ..traces.rejoining import in_terms_of
-    from ..traces.writing import check_destination, write_jobs
+    from ..traces.writing import write_jobs
 
+    outputs = flags.Outputs(bool(vary), out, report, plot, record_events, metrics)
     described = None if model is None else load_model(model)
+    how: dict[str, Any] = {"load_factor": load_factor, "shuffle": shuffle, "seed": seed, "engine": engine}
+    how |= {"model": described, "replications": replications}
     with showing_progress():
-        recorded = trace_options.trace_from(trace, reading, keys)
-        inputs = (recorded.provenance.path, model)
-        if out is not None:
-            check_destination(out, *inputs)
-        result = replay_trace(
-            recorded,
-            described,
-            load_factor=load_factor,
-            shuffle=shuffle,
-            seed=seed,
-            engine=engine,
-            event_list=event_list,
-            keep_jobs=out is not None,
-            **keys,
-        )
-        if out is not None:
-            write_jobs(in_terms_of(recorded, result.jobs), out, *inputs)
-    show(result, as_json)
+        recorded = trace_options.trace_from(trace, reading, keys | (varied_values(vary) if vary else {}))
+        outputs.check(recorded.provenance.path, model, event_list=event_list, replications=replications)
+        with flags.working_on(workers, scheduler) as where:
+            if vary:
+                from ..experiments.sweep import sweep
+
+                found: Any = sweep(recorded, vary, event_list=event_list, out=out, **how, **where, **keys)
+            else:
+                with outputs.recording(event_list, engine) as chosen:
+                    found = replay_trace(
+                        recorded, event_list=chosen, keep_jobs=bool(out), **how, **where, **keys
+                    )
+                if out is not None:
+                    write_jobs(in_terms_of(recorded, found.jobs), out)
+    deliver(found, as_json, outputs)

@@ -1,16 +1,17 @@
 """`sojourn run`"""
 
-from typing import Annotated, Any
+from typing import Any
 
-import typer
-
+from . import experiment_options as flags
 from . import options
-from .output import show, showing_progress
+from .output import deliver, showing_progress
 
 EXAMPLES = """\b
 Examples:
   sojourn run M/M/5 --arrival-rate 1/6 --service-rate 1/20 --seed 1
   sojourn run M/G/1 --arrival-rate 0.8 --service "lognormal(mean=1, cv=2)"
+  sojourn run M/M/1 --arrival-rate 0.9 --precision 1%
+  sojourn run M/M/1 --vary arrival_rate=0.1..0.9:0.1 --plot waits.png
   sojourn run clinic.toml --until 10000 --set triage.servers=3 --json
 """
 
@@ -18,42 +19,46 @@ Examples:
 @options.with_model_keys()
 def run(
     model: options.ModelArgument,
-    jobs: Annotated[
-        float | None, typer.Option(metavar="N", help="So many arrive; it ends when the last leaves.")
-    ] = None,
-    until: Annotated[float | None, typer.Option(metavar="TIME", help="End at this time instead.")] = None,
+    jobs: flags.Jobs = None,
+    until: flags.Until = None,
     seed: options.Seed = None,
-    warmup: Annotated[
-        float | None, typer.Option(metavar="N", help="Jobs, or time, left out at the start.")
-    ] = None,
+    warmup: flags.Warmup = None,
+    replications: flags.Replications = None,
+    precision: flags.Precision = None,
+    max_jobs: flags.MaxJobs = None,
+    vary: flags.Vary = None,
+    metrics: flags.Metrics = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
     as_json: options.Json = False,
-    out: options.Out = None,
+    out: flags.Out = None,
+    report: flags.Report = None,
+    plot: flags.Plot = None,
+    record_events: flags.RecordEvents = None,
     *,
     keys: dict[str, Any],
 ) -> None:
-    """Simulate a queueing system."""
-    from ..experiments.simulate import simulate
+    """Simulate a queueing system: 200,000 jobs unless told otherwise."""
+    outputs = flags.Outputs(bool(vary), out, report, plot, record_events, metrics)
+    outputs.check(model, event_list=event_list, replications=replications)
+    described = options.subject_from(model) if vary else options.model_from(model, keys)
+    how: dict[str, Any] = {"jobs": jobs, "until": until, "seed": seed, "warmup": warmup, "engine": engine}
+    how |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
+    with showing_progress(), flags.working_on(workers, scheduler) as where:
+        if vary:
+            from ..experiments.sweep import sweep
 
-    described = options.model_from(model, keys)
-    if out is not None:
-        from ..traces.writing import check_destination
+            found: Any = sweep(described, vary, event_list=event_list, out=out, **how, **where, **keys)
+        else:
+            from ..experiments.simulate import simulate
 
-        check_destination(out)
-    with showing_progress():
-        result = simulate(
-            described,
-            jobs=jobs,
-            until=until,
-            seed=seed,
-            warmup=warmup,
-            engine=engine,
-            event_list=event_list,
-            keep_jobs=out is not None,
-        )
-        if out is not None:
-            from ..traces.writing import write_jobs
+            assert not isinstance(described, str)
+            with outputs.recording(event_list, engine) as chosen:
+                found = simulate(described, event_list=chosen, keep_jobs=out is not None, **how, **where)
+            if out is not None:
+                from ..traces.writing import write_jobs
 
-            write_jobs(result.jobs, out)
-    show(result, as_json)
+                write_jobs(found.jobs, out)
+    deliver(found, as_json, outputs)

@@ -1,15 +1,19 @@
 """`sojourn solve`"""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from ..foundation.errors import SojournError
+from . import experiment_options as flags
 from . import options
-from .output import show
+from .output import deliver, showing_progress
 
 EXAMPLES = """\b
 Examples:
   sojourn solve M/M/5 --arrival-rate 1/6 --service-rate 1/20
+  sojourn solve M/M/m --arrival-rate 4 --vary servers=5..9
   sojourn solve M/M/1/10 --arrival-rate 0.9 --at 5 --json
 """
 
@@ -21,11 +25,34 @@ def solve(
         float | None,
         typer.Option(metavar="TIME", help="Also give the number present at this time, from empty."),
     ] = None,
+    vary: flags.Vary = None,
+    metrics: flags.Metrics = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
     as_json: options.Json = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a sweep's table: .csv, .parquet or .json.")
+    ] = None,
+    report: flags.Report = None,
+    plot: flags.Plot = None,
     *,
     keys: dict[str, Any],
 ) -> None:
     """Give exact results, where theory has them."""
-    from ..theory.solve import solve as solve_model
+    if not vary and (out or workers or scheduler):
+        flag = "--out" if out else "--workers" if workers else "--scheduler"
+        raise SojournError(f"With solve, {flag} is for a sweep. Add --vary, or leave it out.")
+    outputs = flags.Outputs(bool(vary), out, report, plot, metrics=metrics)
+    outputs.check(model)
+    if vary:
+        from ..experiments.sweep import sweep
 
-    show(solve_model(options.model_from(model, keys), at=at), as_json)
+        with showing_progress(), flags.working_on(workers, scheduler) as where:
+            found: Any = sweep(
+                options.subject_from(model), vary, method="solve", at=at, out=out, **where, **keys
+            )
+    else:
+        from ..theory.solve import solve as solve_model
+
+        found = solve_model(options.model_from(model, keys), at=at)
+    deliver(found, as_json, outputs)

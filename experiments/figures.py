@@ -2,30 +2,58 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
-from ..models.measurement import Batch, Measurement
-from ..models.results import METRICS, Figures, Metric
+from ..models.measurement import Batch
+from ..models.results import METRICS, Figures, Metric, Result
 from ..models.ticks import Ticks
+from .intervals import Interval
+from .stretches import SYSTEM, Part, parts_of
 
 
-def figures_of(whole_run: Batch, measured: Batch, ticks: Ticks) -> dict[str, Any]:
-    """Keywords for Result. Counts cover the whole run; all else covers the part that is measured."""
-    made: dict[int, Figures] = {}  # a lone class or station shares the system's measurement
+def figures_of(
+    whole_run: Batch,
+    measured: Batch,
+    ticks: Ticks,
+    intervals: Mapping[Part, Mapping[str, Interval]] | None = None,
+    exact: Result | None = None,
+    values: Mapping[Part, Mapping[str, float]] | None = None,
+) -> dict[str, Any]:
+    """Keywords for Result. Counts cover the whole run; all else covers the part that is measured.
 
-    def figures(whole: Measurement, part: Measurement) -> Figures:
-        if id(part) not in made:
-            values = dict.fromkeys(METRICS) | part.metrics(ticks)
-            metrics = {name: Metric(value) for name, value in values.items()}
-            made[id(part)] = Figures(
-                counts=whole.counts(), metrics=metrics, number_in_system=part.number_in_system()
-            )
-        return made[id(part)]
-
+    `values` take the place of those that the measurement gives.
+    """
+    counted = parts_of(whole_run)
+    made = {}
+    for part, measurement in parts_of(measured).items():
+        known = _exact_part(exact, part)
+        found = dict.fromkeys(METRICS) | measurement.metrics(ticks) | dict((values or {}).get(part, {}))
+        bounds = (intervals or {}).get(part, {})
+        metrics = {
+            name: _metric(value, bounds.get(name), known.metrics.get(name, Metric()).exact)
+            for name, value in found.items()
+        }
+        views = measurement.number_in_system()
+        if "time" in known.number_in_system:
+            views["exact"] = known.number_in_system["time"]
+        made[part] = Figures(counts=counted[part].counts(), metrics=metrics, number_in_system=views)
     return {
-        **vars(figures(whole_run.system, measured.system)),
-        "classes": {name: figures(whole_run.classes[name], each) for name, each in measured.classes.items()},
-        "stations": {
-            name: figures(whole_run.stations[name], each) for name, each in measured.stations.items()
-        },
+        **vars(made[SYSTEM]),
+        "classes": {name: made.get(("class", name), made[SYSTEM]) for name in measured.classes},
+        "stations": {name: made.get(("station", name), made[SYSTEM]) for name in measured.stations},
     }
+
+
+def _metric(value: float | None, interval: Interval | None, exact: float | None) -> Metric:
+    if value is None or interval is None:
+        return Metric(value, exact=exact)
+    # The interval's own estimate was added up in another order, and may differ in the last digit.
+    return Metric(value, float(min(interval[0], value)), float(max(interval[1], value)), exact)
+
+
+def _exact_part(exact: Result | None, part: Part) -> Figures:
+    if exact is None:
+        return Figures()
+    kind, name = part
+    return exact if part == SYSTEM else (exact.classes if kind == "class" else exact.stations)[name]

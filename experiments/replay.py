@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -34,15 +35,26 @@ def replay(
     seed: int | None = None,
     keep_jobs: bool = False,
     compare: bool = True,
+    replications: int | str | None = None,
+    workers: int | str | None = None,
+    executor: Executor | None = None,
     **keys: Any,
 ) -> Result:
     """What would have happened to the trace's jobs, from the first arrival to the last departure.
 
     `keys` are those of a station, such as `servers=3`. `load_factor=1.2` makes the jobs arrive 1.2 times as
     fast, and `shuffle` puts their gaps in random order. Where the trace has observed starts or ends,
-    `details["observed"]` sets them beside the simulated ones, unless `compare` is off.
+    `details["observed"]` sets them beside the simulated ones, unless `compare` is off. A replay with
+    something random in it gets intervals from `replications`, as in `simulate`.
     """
     recorded = as_trace(trace)
+    if replications is not None:
+        from .replay_studies import replicated_replay  # which is made of replays
+
+        what_if = {"load_factor": load_factor, "shuffle": shuffle, **keys}
+        how = {"seed": seed, "replications": replications, "engine": engine, "event_list": event_list}
+        if replicated := replicated_replay(recorded, model, what_if, how, workers, executor):
+            return replicated
     trace, inputs = replay_inputs(
         recorded, model, load_factor=load_factor, shuffle=shuffle, seed=seed, **keys
     )
@@ -53,7 +65,7 @@ def replay(
     whole = driver.run.harvest()
 
     details = {"trace": trace.to_dict()}
-    if compare and (observed := observed_figures(recorded, _takes_size_for_time(inputs.model))):
+    if compare and (observed := observed_figures(recorded, inputs.model)):
         details["observed"] = observed | (compare_jobs(trace, driver.run) if job_by_job else {})
     keywords = {"load_factor": load_factor, "shuffle": shuffle or None, **keys}
     kept = driver.run if keep_jobs else None
@@ -100,13 +112,6 @@ def replay_inputs(
     inputs = Inputs(model, seed, trace)
     inputs.is_random |= shuffle
     return trace, inputs
-
-
-def _takes_size_for_time(model: Model) -> bool:
-    """Whether every job is served once, at speed 1."""
-    station, *others = model.stations
-    varies = station.server_speeds or station.speed_by_number or station.feedback or station.to
-    return station.speed == 1 and not (others or varies)
 
 
 def _unused_parts(trace: Trace, model: Model) -> list[str]:

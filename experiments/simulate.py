@@ -1,90 +1,88 @@
-"""One generated run of a model."""
+"""A generated run of a model, or several, with intervals and exact values."""
 
 from __future__ import annotations
 
-import math
-import secrets
+from concurrent.futures import Executor
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..engine.simulation import EventListChoice
-from ..engine.streams import checked_seed
-from ..foundation.errors import SojournError, quoted
 from ..models.inputs import Inputs
-from ..models.measurement import Batch
-from ..models.results import Result
-from ..models.spec.loads import unstable_stations
+from ..models.results import Origin, Result
 from ..models.spec.model import Model
-from .engines import DEFAULT_EVENT_LIST, Engine
-from .figures import figures_of
+from .batch_means import estimate_from_one_run, run_once
+from .dispatch import carry_out_one
+from .engines import DEFAULT_EVENT_LIST
 from .job_table import job_table
+from .plan import checked_model, make_plan, refuse_own_list
+from .stretches import record_run
+from .studies import run_study
+from .workers import Workers
 
 if TYPE_CHECKING:
     import polars as pl
-
-DEFAULT_JOBS = 200_000
 
 
 def simulate(
     model: Model,
     *,
-    jobs: int | None = None,
-    until: float | None = None,
+    jobs: float | str | None = None,
+    until: float | str | None = None,
     seed: int | None = None,
-    warmup: float | None = None,
+    warmup: float | str | None = None,
+    replications: int | str | None = None,
+    precision: float | str | None = None,
+    max_jobs: float | str | None = None,
     engine: str = "auto",
     event_list: EventListChoice = DEFAULT_EVENT_LIST,
+    workers: int | str | None = None,
+    executor: Executor | None = None,
     keep_jobs: bool = False,
 ) -> Result:
     """Run until `jobs` jobs have arrived and left, or until the time `until`.
 
-    `warmup` is in the same unit as the length. Per-job records are made by running again when `Result.jobs`
-    is first read, so that memory does not grow with the length; `keep_jobs` makes them in this run.
+    `warmup` is in the same unit as the length, and is found if not given; 0 measures the whole run.
+    Intervals come from batch means, or from `replications`, which are spread over `workers` processes (all
+    cores by default) or given to an `executor`. `precision="1%"` goes on until the mean wait's interval is
+    that tight, or `max_jobs` have been simulated; `"p_loss=5%"` names another metric.
+
+    Per-job records are made by running again when `Result.jobs` is first read, so that memory does not grow
+    with the length; `keep_jobs` makes them in this run.
     """
-    if jobs is not None and until is not None:
-        raise SojournError("Give --jobs or --until, not both.")
-    if until is None:
-        jobs = DEFAULT_JOBS if jobs is None else int(jobs)
-    seed = secrets.randbits(32) if seed is None else checked_seed(seed)
-    inputs = Inputs(model, seed, until=until)
-    driver = Engine(
-        inputs, jobs=jobs, until=until, engine=engine, event_list=event_list, keeps_jobs=keep_jobs
+    model = checked_model(model)
+    plan = make_plan(
+        jobs=jobs,
+        until=until,
+        seed=seed,
+        warmup=warmup,
+        replications=replications,
+        precision=precision,
+        max_jobs=max_jobs,
+        engine=engine,
+        event_list=event_list,
     )
-    run = driver.run
-
-    def advance(length: float) -> Batch:
-        if until is None:
-            run.advance_to_job(int(length))
+    kept = None
+    with Workers(workers, executor) as pool:
+        if plan.replications > 1 or executor is not None:
+            refuse_own_list(plan)
+            estimate = carry_out_one(run_study(model, plan), pool)
+        elif plan.precision:
+            estimate = estimate_from_one_run(model, plan)
         else:
-            run.advance_to_time(inputs.ticks.time(length))
-        return run.harvest()
+            estimate, run = run_once(model, plan, keep_jobs)
+            kept = run if keep_jobs else None
 
-    length = until or jobs or 0
-    cut = 0.01 * length if warmup is None else warmup
-    batches = [advance(cut), advance(length)]
-    if until is None:
-        run.finish()
-        batches.append(run.harvest())
-    whole = Batch.sum(batches)
+    made = estimate.result.details["run"]
+    as_run = replace(
+        plan, jobs=made["jobs"], until=made["until"], engine="auto", event_list=DEFAULT_EVENT_LIST
+    )
 
     def make_jobs() -> pl.DataFrame:
-        return (
-            job_table(run)
-            if keep_jobs
-            else simulate(model, jobs=jobs, until=until, seed=seed, keep_jobs=True).jobs
-        )
+        return job_table(kept or record_run(model, as_run, stretches=1, keeps_jobs=True)[1])
 
-    warnings = [
-        f"The load at {quoted(name)} is {load:.4g}, so there is no steady state: the figures describe this run only."
-        for name, load in unstable_stations(model).items()
-        if not math.isnan(load)
-    ]
-    return Result(
-        **figures_of(whole, whole if warmup == 0 else batches[1], inputs.ticks),
-        engine=driver.name,
-        event_list=driver.event_list_name,
-        seed=seed,
-        warnings=warnings + run.warnings,
-        model=model,
-        details={"run": {"jobs": jobs, "until": until, "warmup": cut}},
-        _make_jobs=make_jobs,
+    inputs = Inputs(model, plan.seed, until=as_run.until)
+    return replace(
+        estimate.result,
+        _make_jobs=make_jobs if made["replications"] == 1 else None,
+        _origin=Origin(inputs, as_run.jobs, as_run.until, made["warmup"], plan.keywords()),
     )

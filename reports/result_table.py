@@ -7,7 +7,7 @@ from typing import Any
 
 from ..foundation.errors import printable
 from ..models.results import Figures, Metric, Result
-from .terminal import console, number, table
+from .terminal import console, interval, number, table
 from .theory_text import further_figures, which_result
 from .trace_text import agreement, how_it_was_read
 
@@ -50,6 +50,9 @@ def print_result(result: Result) -> None:
         if len(parts) > 1:
             out.print()
             out.print(_parts_table(title, parts))
+            if _has_more_to_show(parts) and result.engine != "theory":
+                out.print()
+                out.print(_parts_evidence(title, parts))
     if result.engine == "theory":
         for part in further_figures(result, label):
             out.print()
@@ -69,13 +72,46 @@ def heading(result: Result) -> Iterator[str]:
     yield ", ".join(
         f"{n:,} {name.replace('_', ' ')}" for name, n in result.counts.items() if n or name in always
     )
+    if run := result.details.get("run"):
+        yield from _how_measured(run)
+
+
+def length_of(run: dict[str, Any]) -> str:
+    """From `details["run"]`. Empty for a single replay."""
+    length = (
+        f"{run['jobs']:,} jobs"
+        if run.get("jobs")
+        else f"to time {number(run['until'])}"
+        if run.get("until")
+        else ""
+    )
+    if run.get("replications", 1) == 1:
+        return length
+    return f"{run['replications']:,} replications {'of ' * bool(run.get('jobs'))}{length}".rstrip()
+
+
+def _how_measured(run: dict[str, Any]) -> Iterator[str]:
+    facts = [length_of(run)] if run["replications"] > 1 else []
+    if run.get("warmup"):
+        amount = (
+            f"{run['warmup']:,} jobs" if run["warmup_unit"] == "jobs" else f"to time {number(run['warmup'])}"
+        )
+        facts.append(f"warm-up {amount} ({'given' if run['warmup_method'] == 'given' else 'found by MSER'})")
+    elif "warmup" in run:
+        facts.append("measured from time 0")
+    if run.get("batches"):
+        facts.append(f"intervals from {run['batches']} batch means")
+    yield ", ".join(facts)
+    if (precision := run.get("precision")) and precision["reached"] is not None:
+        reached, asked = (100 * precision[key] for key in ("reached", "asked"))
+        yield f"{label(precision['metric'])} known to {reached:.2g}% ({asked:g}% asked)"
 
 
 def _metrics_table(result: Result) -> Any:
     shown = {name: metric for name, metric in result.metrics.items() if metric.value is not None}
     columns = {"value": lambda metric: number(metric.value)}
     if any(metric.high is not None for metric in shown.values()):
-        columns["95% interval"] = _interval
+        columns["95% interval"] = interval
     if result.engine != "theory" and any(metric.exact is not None for metric in shown.values()):
         columns["exact"] = lambda metric: "" if metric.exact is None else number(metric.exact)
     rows = [[label(name), *(cell(m) for cell in columns.values())] for name, m in shown.items()]
@@ -84,10 +120,6 @@ def _metrics_table(result: Result) -> Any:
             row.append(number(observed[name]["value"]) if name in observed else "")
         return table(["", "simulated", *list(columns)[1:], "observed"], rows)
     return table(["", *columns], rows)
-
-
-def _interval(metric: Metric) -> str:
-    return "" if metric.high is None else f"{number(metric.low, 5)} to {number(metric.high, 5)}"
 
 
 def _parts_table(title: str, parts: dict[str, Figures]) -> Any:
@@ -99,5 +131,30 @@ def _parts_table(title: str, parts: dict[str, Figures]) -> Any:
     return table([title, *(BRIEF[name] for name in names)], rows)
 
 
+def _has_more_to_show(parts: dict[str, Figures]) -> bool:
+    waits = [each.metrics.get("mean_wait", Metric()) for each in parts.values()]
+    return any(each.high is not None or each.exact is not None for each in waits)
+
+
+def _parts_evidence(title: str, parts: dict[str, Figures]) -> Any:
+    """The mean waits again, with their intervals and exact values."""
+    waits = [each.metrics.get("mean_wait", Metric()) for each in parts.values()]
+    columns = {
+        "mean wait": [number(each.value) for each in waits],
+        "95% interval": [interval(each) for each in waits],
+        "exact": ["" if each.exact is None else number(each.exact) for each in waits],
+    }
+    columns = {header: cells for header, cells in columns.items() if any(cells)}
+    return table([title, *columns], zip(parts, *columns.values(), strict=True))
+
+
 def _footnotes(result: Result) -> Iterator[str]:
+    unseen = [
+        label(name)
+        for name in ("p_loss", "p_wait", "p_late")
+        if (metric := result.metrics.get(name, Metric())).value == 0 and metric.high
+    ]
+    if unseen:
+        yield ""
+        yield f"Never seen, so given an upper bound: {', '.join(unseen)}."
     yield from agreement(result)

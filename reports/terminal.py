@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
 
+    from ..models.results import Metric
+
 # While it is set, results are printed to it. That is how a notebook and a page get the terminal's tables.
 stand_in: ContextVar[Console | None] = ContextVar("stand_in", default=None)
 
@@ -52,3 +54,13 @@ def number(value: float | None, digits: int = 6) -> str:
     if 10**digits <= abs(value) < 1e12:
         return f"{value:,.0f}"
     return f"{value:.{digits}g}"
+
+
+def interval(metric: Metric, digits: int = 5) -> str:
+    """With more digits where its ends would otherwise look the same."""
+    if metric.low is None or metric.high is None:
+        return ""
+    width, size = metric.high - metric.low, max(abs(metric.low), abs(metric.high))
+    if width > 1e-8 * size:
+        digits = max(digits, math.ceil(math.log10(size / width)) + 1)
+    return f"{number(metric.low, digits)} to {number(metric.high, digits)}"

@@ -54,6 +54,12 @@ def kendall(notation: str, /, **keys: Any) -> Model:
     )
 
 
+def from_notation(notation: str, keys: dict[str, Any]) -> Model:
+    """The same, where some keys may name their part, as in `station.servers`."""
+    plain = {name: value for name, value in keys.items() if "." not in name}
+    return kendall(notation, **plain).with_keys(**{name: keys[name] for name in keys if name not in plain})
+
+
 def _fields(notation: str, given: dict[str, Any]) -> tuple[str, str, dict[str, Any]]:
     """The two letters, and the keys that the other fields stand for."""
     text = unicodedata.normalize("NFKC", re.sub("([ˣ⁰¹²³⁴-⁹]+)", r"^\1", notation)).lower().strip()

@@ -1,0 +1,56 @@
+"""`sojourn coverage`"""
+
+from typing import Annotated, Any
+
+import typer
+
+from ..foundation.errors import SojournError
+from . import experiment_options as flags
+from . import options
+from .output import print_json, showing_progress
+
+EXAMPLES = """\b
+Examples:
+  sojourn coverage
+  sojourn coverage M/M/1 --arrival-rate 0.9 --jobs 20000 --seeds 100
+"""
+
+
+@options.with_model_keys()
+def coverage(
+    model: Annotated[
+        str | None,
+        typer.Argument(metavar="[MODEL]", help="One that solve knows. Six standard cases if not given."),
+    ] = None,
+    seeds: Annotated[str, typer.Option(metavar="N", help="How many runs of each case.")] = "400",
+    seed: Annotated[int, typer.Option(metavar="N", help="The first of the seeds.")] = 1,
+    jobs: flags.Jobs = None,
+    until: flags.Until = None,
+    warmup: flags.Warmup = None,
+    replications: flags.Replications = None,
+    precision: flags.Precision = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    as_json: options.Json = False,
+    *,
+    keys: dict[str, Any],
+) -> None:
+    """Measure how often the 95% intervals hold the exact value."""
+    from ..experiments.coverage import measure_coverage, standard_cases
+    from ..experiments.plan import make_plan
+    from ..foundation.version import VERSION
+    from ..models.results import FORMAT
+    from ..reports.coverage_text import print_coverage
+
+    if model is None and keys:
+        raise SojournError("The standard cases have their own keys. Name a model, as in M/M/1, to set them.")
+    cases = standard_cases() if model is None else {model: options.model_from(model, keys)}
+    plan = make_plan(
+        jobs=jobs, until=until, seed=seed, warmup=warmup, replications=replications, precision=precision
+    )
+    with showing_progress(), flags.working_on(workers, scheduler) as where:
+        rows = measure_coverage(cases, seeds, plan, **where)
+    if as_json:
+        print_json({"format": FORMAT, "version": VERSION, **plan.keywords(), "rows": list(map(vars, rows))})
+    else:
+        print_coverage(rows, seed)

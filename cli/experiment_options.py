@@ -1,0 +1,161 @@
+"""The flags of experiments: how long to run, what to vary, where to work and what to write."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..foundation.errors import SojournError, quoted
+
+if TYPE_CHECKING:
+    from ..engine.simulation import EventListChoice
+    from ..experiments.sweep_result import Sweep
+    from ..models.results import Result
+
+# The command line as it was typed, which a report shows.
+typed: ContextVar[list[str] | None] = ContextVar("typed", default=None)
+
+
+def _text(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+Jobs = Annotated[str | None, _text("N", "So many arrive, as in 1e6; it ends when the last leaves.")]
+Until = Annotated[str | None, _text("TIME", "End at this time instead.")]
+Warmup = Annotated[
+    str | None,
+    _text("N", "Jobs, or time with --until, left out at the start. Found if not given; 0 for none."),
+]
+Replications = Annotated[str | None, _text("N", "Independent runs. Percentiles then get intervals too.")]
+Precision = Annotated[
+    str | None, _text("1%", "Go on until the mean wait's interval is this tight; or another's: p_loss=5%.")
+]
+MaxJobs = Annotated[str | None, _text("N", "The cap on --precision: 2e8 jobs if not given.")]
+Workers = Annotated[str | None, _text("N", "Processes for replications and sweeps. All cores if not given.")]
+Scheduler = Annotated[str | None, _text("ADDRESS", "Work on the Dask cluster whose scheduler is there.")]
+Vary = Annotated[
+    list[str] | None,
+    _text("KEY=VALUES", "Try each of a,b,c or lo..hi[:step]. Repeat it for every combination."),
+]
+Metrics = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--metric", metavar="NAME", help="What a sweep's table and chart dwell on. May be repeated."
+    ),
+]
+Out = Annotated[
+    Path | None,
+    _text(
+        "FILE",
+        "A row for each job (.csv, .parquet). With --vary the table (.json too), saved point by point.",
+    ),
+]
+Report = Annotated[Path | None, _text("FILE.html", "Write a page with the figures and charts.")]
+Plot = Annotated[Path | None, _text("FILE", "Draw a sweep's chart: .png, .svg or .pdf.")]
+RecordEvents = Annotated[
+    Path | None, _text("FILE", "Record the event list's operations, for `sojourn bench`.")
+]
+
+
+@contextlib.contextmanager
+def working_on(workers: str | None, scheduler: str | None) -> Iterator[dict[str, Any]]:
+    """Gives the keywords `workers` and `executor`."""
+    if scheduler is None:
+        yield {"workers": workers}
+    elif workers is not None:
+        raise SojournError("Give --workers or --scheduler, not both: a cluster has its own workers.")
+    else:
+        from ..experiments.cluster import cluster_at
+
+        with cluster_at(scheduler) as executor:
+            yield {"executor": executor}
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """What is to be written besides the table."""
+
+    is_sweep: bool
+    out: Path | None = None
+    report: Path | None = None
+    plot: Path | None = None
+    events: Path | None = None
+    metrics: list[str] | None = None
+
+    def check(
+        self, *inputs: str | Path | None, event_list: str = "", replications: str | None = None
+    ) -> None:
+        """Before the work starts, so that none of it is wasted."""
+        if not self.is_sweep and (self.plot or self.metrics):
+            flag = "--plot" if self.plot else "--metric"
+            raise SojournError(
+                f"{flag} is for a sweep. Add --vary, or use --report FILE.html for one result."
+            )
+        if self.is_sweep and self.events:
+            raise SojournError(
+                "--record-events records one run, and a sweep makes several. Leave out --vary."
+            )
+        if self.out and not self.is_sweep and replications is not None:
+            from ..models.spec.values import whole
+
+            if whole(replications, "--replications") > 1:
+                raise SojournError(
+                    "--out writes the jobs of one run. Leave out --replications, or use --json."
+                )
+        self.chosen_metrics()
+        paths = [each for each in (self.out, self.report, self.plot, self.events) if each is not None]
+        if not paths:
+            return
+        if len({os.path.realpath(each) for each in paths}) < len(paths):
+            raise SojournError("Two outputs name the same file. Give each its own.")
+        from ..reports.charts.saving import check_chart_path
+        from ..reports.destinations import check_path
+        from ..reports.page.writing import check_report_path
+
+        inputs = (*inputs, event_list.rpartition(":")[0])
+        if self.out:
+            check_path(self.out, "a table", (".csv", ".tsv", ".parquet", *[".json"] * self.is_sweep), inputs)
+        if self.report:
+            check_report_path(self.report, *inputs)
+        if self.plot:
+            check_chart_path(self.plot, *inputs)
+        if self.events:
+            check_path(self.events, "a recording", (self.events.suffix.lower(),), inputs)
+
+    def chosen_metrics(self) -> list[str] | None:
+        from ..models.results import METRICS
+        from ..models.spec.values import one_of
+
+        names = [name for each in self.metrics or () for name in each.split(",")]
+        return list(dict.fromkeys(one_of(name, "metric", (*METRICS, "p_late")) for name in names)) or None
+
+    @contextlib.contextmanager
+    def recording(self, event_list: str, engine: str) -> Iterator[EventListChoice]:
+        if self.events is None:
+            yield event_list
+        elif engine == "lindley":
+            raise SojournError(
+                f"The lindley engine has no events for {quoted(self.events)}. Use --engine auto."
+            )
+        else:
+            from ..eventlists.recording import record_events
+
+            with record_events(self.events, event_list) as recorder:
+                yield recorder
+
+    def draw(self, value: Result | Sweep) -> None:
+        if self.plot:
+            from ..reports.charts.saving import save_sweep_chart
+
+            save_sweep_chart(value, self.plot, self.chosen_metrics())  # type: ignore[arg-type]
+        if self.report:
+            from ..reports.page.writing import write_report
+
+            write_report(value, self.report, command=typed.get())

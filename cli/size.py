@@ -1,0 +1,107 @@
+"""`sojourn size`"""
+
+import itertools
+from typing import Annotated, Any
+
+import typer
+
+from ..foundation.errors import SojournError, quoted
+from . import experiment_options as flags
+from . import options, trace_options
+from .output import print_json, showing_progress, warn
+
+EXAMPLES = """\b
+Examples:
+  sojourn size M/M/m --arrival-rate 1/6 --service-rate 1/20 \\
+      --target "mean_wait<=2" --target "wait_p90<=5"
+  sojourn size M/M/1 --arrival-rate 0.25 --find capacity --target "p_loss<=1e-6"
+  sojourn size sample:help-desk --target "wait_p90<=20s"
+"""
+_FIND = (
+    "The least servers, capacity, speed or service_rate, or the greatest arrival_rate, population or "
+    "load_factor. KEY=lo..hi[:step] limits the search."
+)
+
+
+@trace_options.with_reading_flags
+@options.with_model_keys()
+def size(
+    subject: Annotated[str, typer.Argument(metavar="MODEL|TRACE", help="As for run, or as for replay.")],
+    targets: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--target", metavar="TARGET", help='As in "wait_p90<=5" or "desk.p_loss<1%". May be repeated.'
+        ),
+    ] = None,
+    find: Annotated[str, typer.Option(metavar="KEY", help=_FIND)] = "servers",
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUES", help="Size it for each value of another key.")
+    ] = None,
+    simulate: Annotated[bool, typer.Option("--simulate", help="Even where theory is exact.")] = False,
+    model: trace_options.ModelFile = None,
+    load_factor: trace_options.LoadFactor = None,
+    jobs: Annotated[
+        str | None, typer.Option(metavar="N", help="In each replication: 50,000 if not given.")
+    ] = None,
+    until: flags.Until = None,
+    seed: options.Seed = None,
+    warmup: flags.Warmup = None,
+    replications: Annotated[
+        str | None, typer.Option(metavar="N", help="Of each value: 10 if not given.")
+    ] = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    engine: options.EngineName = "auto",
+    event_list: options.EventListName = "heap",
+    as_json: options.Json = False,
+    *,
+    keys: dict[str, Any],
+    reading: dict[str, Any],
+) -> None:
+    """Find the least servers, room or speed that meets targets."""
+    from ..experiments.plan import make_plan
+    from ..experiments.sizing import size as find_size
+    from ..experiments.subjects import is_notation
+    from ..experiments.sweep import place_of
+    from ..experiments.varying import key_named, varied_values
+    from ..models.results import FORMAT
+    from ..models.spec.model_files import load_model
+    from ..reports.sizing_text import print_sizing, print_sizings
+
+    varied = varied_values(vary) if vary else {}
+    if varied and key_named(find.partition("=")[0]) in varied:
+        raise SojournError(
+            f"{quoted(find)} is both varied and sought. To limit the search: --find KEY=lo..hi."
+        )
+    how: dict[str, Any] = {"find": find, "simulate": simulate, "jobs": jobs, "until": until, "warmup": warmup}
+    how |= {
+        "replications": replications,
+        "engine": engine,
+        "event_list": event_list,
+        "load_factor": load_factor,
+    }
+    how |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model)}
+    grid = [dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())]
+    with showing_progress():
+        if not (options.is_model_file(subject) or is_notation(subject)):
+            sized: Any = trace_options.trace_from(subject, reading, keys | varied)
+        elif reading:
+            raise SojournError(f"{quoted(subject)} is a model, so the flags that read a trace do not apply.")
+        else:
+            sized = options.subject_from(subject)
+        with flags.working_on(workers, scheduler) as where:
+            sizings = [
+                (each, find_size(sized, targets or [], **(how | where | keys | each))) for each in grid
+            ]
+
+    if as_json:
+        points = [{"values": values, "sizing": each.to_dict()} for values, each in sizings]
+        print_json(
+            {"format": FORMAT, "varied": varied, "points": points} if varied else sizings[0][1].to_dict()
+        )
+    elif varied:
+        print_sizings(sizings)
+    else:
+        print_sizing(sizings[0][1])
+    for values, each in sizings:
+        warn(f"At {place_of(values)}: {warning}" if values else warning for warning in each.warnings)

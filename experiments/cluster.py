@@ -1,0 +1,48 @@
+"""A Dask cluster as an executor. If a worker dies, its scheduler gives that worker's tasks to another."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+from collections.abc import Iterator
+from concurrent.futures import Executor
+
+from ..foundation.errors import SojournError, printable, quoted
+
+SECONDS_TO_ANSWER = 3
+SECONDS_FOR_A_WORKER = 10
+
+
+@contextlib.contextmanager
+def cluster_at(address: str) -> Iterator[Executor]:
+    try:
+        import distributed
+    except ImportError:
+        raise SojournError(
+            "--scheduler needs Dask. Install Sojourn with its extra: sojourn[cluster]."
+        ) from None
+    example = "Give it as `dask scheduler` prints it, as in tcp://HOST:8786."
+    if not address.strip():  # Dask would start a cluster of its own
+        raise SojournError(f"--scheduler needs an address. {example}")
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its failures are reported here, in brief
+    try:
+        client = distributed.Client(address, timeout=SECONDS_TO_ANSWER, set_as_default=False)
+    except OSError:
+        raise SojournError(
+            f"No Dask scheduler answered at {quoted(address)} within {SECONDS_TO_ANSWER} s. "
+            "Start one with `dask scheduler`, and give the address that it prints."
+        ) from None
+    except Exception as error:  # each kind of malformed address has an exception of its own
+        reason = printable(error)[:150]
+        raise SojournError(f"{quoted(address)} is no scheduler's address ({reason}). {example}") from None
+    try:
+        try:
+            client.wait_for_workers(1, timeout=SECONDS_FOR_A_WORKER)
+        except TimeoutError:
+            raise SojournError(
+                f"The scheduler at {quoted(address)} has no workers. Start one with `dask worker ADDRESS`."
+            ) from None
+        yield client.get_executor(pure=False)
+    finally:
+        with contextlib.suppress(OSError):
+            client.close(timeout=SECONDS_TO_ANSWER)

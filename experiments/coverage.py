@@ -1,0 +1,91 @@
+"""The coverage study: how often the 95% interval of the mean wait holds the exact value."""
+
+from __future__ import annotations
+
+import statistics
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..foundation.errors import SojournError
+from ..models.results import Metric
+from ..models.spec.kendall import kendall
+from ..models.spec.model import Model
+from ..models.spec.values import whole
+from ..theory.solve import exact_figures
+from .dispatch import carry_out
+from .plan import Plan
+from .studies import run_study
+from .workers import Workers
+
+MOST_SEEDS = 100_000
+
+
+def standard_cases() -> dict[str, Model]:
+    return {
+        "M/M/1, load 0.5": kendall("M/M/1", arrival_rate=0.5),
+        "M/M/1, load 0.9": kendall("M/M/1", arrival_rate=0.9),
+        "M/M/5, load 2/3": kendall("M/M/5", arrival_rate="1/6", service_rate="1/20"),
+        "M/M/1/10, load 0.9": kendall("M/M/1/10", arrival_rate=0.9),
+        "M/H2/1, cv 2, load 0.8": kendall("M/G/1", arrival_rate=0.8, service="hyperexp(mean=1, cv=2)"),
+        "M/lognormal/1, cv 2, load 0.8": kendall(
+            "M/G/1", arrival_rate=0.8, service="lognormal(mean=1, cv=2)"
+        ),
+    }
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """The last three are counts of seeds, like `covered`."""
+
+    case: str
+    exact: float
+    seeds: int
+    covered: int
+    half_width: float | None  # the median, as a share of the exact value
+    too_low: int
+    too_high: int
+    withheld: int
+
+
+def measure_coverage(
+    cases: dict[str, Model], seeds: Any, plan: Plan, workers: Any = None, executor: Executor | None = None
+) -> list[Coverage]:
+    """Each case on the plan's seed and those that follow it."""
+    count = whole(seeds, "--seeds", 1, MOST_SEEDS)
+    exact = {name: _exact_wait(model) for name, model in cases.items()}
+    names = [name for name in cases for _ in range(count)]
+    studies = {
+        index: run_study(cases[name], replace(plan, seed=plan.seed + index % count))
+        for index, name in enumerate(names)
+    }
+    waits: dict[str, list[Metric]] = {name: [] for name in cases}
+    with Workers(workers, executor) as pool:
+        for index, outcome in carry_out(studies, pool):
+            if isinstance(outcome, Exception):
+                raise outcome
+            waits[names[index]].append(outcome.result.metrics["mean_wait"])
+            del studies[index].estimate
+    return [_coverage(name, exact[name], waits[name]) for name in cases]
+
+
+def _exact_wait(model: Model) -> float:
+    figures = exact_figures(model)
+    if figures is None or not (wait := figures.metrics["mean_wait"].exact):
+        raise SojournError("The study needs an exact mean wait above 0, and `sojourn solve` has none here.")
+    return wait
+
+
+def _coverage(case: str, exact: float, waits: list[Metric]) -> Coverage:
+    intervals = [(each.low, each.high) for each in waits if each.low is not None and each.high is not None]
+    widths = [(high - low) / 2 / exact for low, high in intervals]
+    return Coverage(
+        case,
+        exact,
+        seeds=len(waits),
+        covered=sum(low <= exact <= high for low, high in intervals),
+        half_width=statistics.median(widths) if widths else None,
+        too_low=sum(high < exact for _, high in intervals),
+        too_high=sum(low > exact for low, _ in intervals),
+        withheld=len(waits) - len(intervals),
+    )

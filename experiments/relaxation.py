@@ -1,0 +1,45 @@
+"""For how many arrivals a queue remembers its past, judged from the model's description.
+
+A short run cannot be trusted to show that it is short. One that happens to miss the long queues looks calm,
+and is the very one whose interval would be narrow and wrong.
+"""
+
+from __future__ import annotations
+
+from ..models.spec.base import Distribution
+from ..models.spec.loads import Visits, offered_loads, visit_ratios
+from ..models.spec.model import Model, Station
+from .outlook import may_lose
+
+
+def relaxation_jobs(model: Model) -> float:
+    """Of the slowest station. It is 0 where the loads are not known beforehand: then the run must tell."""
+    is_thinned = len(model.stations) > 1 and any(map(may_lose, model.stations))
+    if is_thinned or any(source.population for source in model.sources):
+        return 0.0
+    loads, visits = offered_loads(model), visit_ratios(model)
+    return max(_at_station(model, each, loads[each.name], visits) for each in model.stations)
+
+
+def _at_station(model: Model, station: Station, load: float, visits: Visits) -> float:
+    """In heavy traffic the queue's length is a Brownian motion, reflected at 0 and at the capacity."""
+    if not load or station.balk or station.patience or station.preempt == "abandon":
+        return 0.0
+    all_arrivals = arrivals = gap_variability = work = square_work = 0.0
+    for source in model.sources:
+        gaps, size = source.arrivals, source.service or station.service_for(source.name)
+        assert gaps is not None
+        all_arrivals += 1 / gaps.mean
+        if size is not None:
+            rate = visits[source.name][station.name] / gaps.mean
+            arrivals += rate
+            gap_variability += rate * (gaps.variance / gaps.mean**2 if isinstance(gaps, Distribution) else 0)
+            work, square_work = work + rate * size.mean, square_work + rate * size.moment(2)
+    # The squared coefficients of variation of gaps and sizes, added.
+    variability = gap_variability / arrivals + square_work * arrivals / work**2 - 1 if work else 0.0
+    if not 1e-9 < variability < float("inf"):
+        return 0.0
+    limits = [2 * variability * min(load, 1) / (1 - load) ** 2] if load != 1 else []
+    if station.capacity is not None:
+        limits.append(0.4 * (station.capacity - (station.servers or 0)) ** 2 / variability)
+    return min(limits, default=0.0) * all_arrivals / arrivals

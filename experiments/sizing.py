@@ -1,0 +1,221 @@
+"""The least servers, room or speed, or the greatest load, that meets some targets."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from ..engine.simulation import EventListChoice
+from ..foundation.errors import SojournError, quoted, unknown_name
+from ..models.spec import limits
+from ..models.spec.loads import offered_loads
+from ..models.spec.model import Model
+from ..models.spec.values import at, exact
+from .engines import DEFAULT_EVENT_LIST
+from .plan import make_plan, refuse_own_list
+from .search import UNWORKABLE, Scale, Search
+from .sizing_result import Sizing
+from .subjects import Subject, subject_of
+from .sweep import checked_method
+from .targets import parse_target
+from .trials import MET, Judge, Trial
+from .varying import key_named, parse_range
+from .workers import Workers
+
+LEAST = ("servers", "capacity", "speed", "service_rate")
+GREATEST = ("arrival_rate", "population", "load_factor")
+WHOLE = {"servers": limits.SERVERS, "capacity": 10**6, "population": 10**6}  # with the most that is tried
+MOST_SIMULATED = 10**4  # of those, unless the load asks for more
+FURTHEST = 10**6  # times above or below the starting value, for the others
+DIGITS_EXACT, DIGITS_ESTIMATED = 5, 3
+DEFAULT_JOBS, DEFAULT_REPLICATIONS = 50_000, 10  # replications, so that percentiles have intervals too
+COMFORTABLE_LOAD = 0.8
+
+
+def size(
+    subject: Any,
+    targets: str | list[str],
+    *,
+    find: str = "servers",
+    simulate: bool = False,
+    model: Model | None = None,
+    jobs: float | str | None = None,
+    until: float | str | None = None,
+    seed: int | None = None,
+    warmup: float | str | None = None,
+    replications: int | str | None = None,
+    engine: str = "auto",
+    event_list: EventListChoice = DEFAULT_EVENT_LIST,
+    workers: int | str | None = None,
+    executor: Executor | None = None,
+    **keys: Any,
+) -> Sizing:
+    """For a model, Kendall notation or a trace, and targets such as `["mean_wait<=2", "wait_p90<=5"]`.
+
+    `find` is servers, capacity, speed or service_rate (the least), or arrival_rate, population or load_factor
+    (the greatest), and may bring a range: `"speed=100..900:100"`. Theory decides where it is exact, unless
+    `simulate` is set. The other keywords are as for `sweep`.
+    """
+    subject = subject_of(subject, model, keys)
+    checked_method(None, subject, {"jobs": jobs, "until": until, "warmup": warmup})
+    texts = targets if isinstance(targets, list | tuple) else [targets]
+    if not texts:
+        raise SojournError('Give at least one target, as in --target "mean_wait<=2".')
+    goals = list(dict.fromkeys(parse_target(text, subject.trace and subject.trace.unit) for text in texts))
+    plan = make_plan(
+        jobs=DEFAULT_JOBS if jobs is None and until is None else jobs,
+        until=until,
+        seed=seed,
+        warmup=warmup,
+        replications=DEFAULT_REPLICATIONS if replications is None else replications,
+        engine=engine,
+        event_list=event_list,
+    )
+    refuse_own_list(plan)
+    key, bounds = _sought(find)
+    subject = replace(subject, keys={name: value for name, value in subject.keys.items() if name != key})
+    with Workers(workers, executor) as pool:
+        judge = Judge(subject, key, goals, plan, pool, uses_theory=subject.trace is None and not simulate)
+        return _Sizer(judge).sizing(bounds)
+
+
+Bounds = tuple[Fraction, Fraction, Fraction | None]
+
+
+def _sought(find: object) -> tuple[str, Bounds | None]:
+    written, equals, text = str(find).partition("=")
+    if written.rpartition(".")[2].strip().lower().replace("-", "_") not in (*LEAST, *GREATEST):
+        raise unknown_name("key to find", written, (*LEAST, *GREATEST))
+    key = key_named(written)
+    with at(f"--find {quoted(key)}"):
+        bounds = parse_range(text.strip())
+        if equals and (bounds is None or bounds[0] <= 0):
+            raise SojournError(f"give a range above 0, as in 1..20 or 0.5..4:0.5, not {quoted(text)}.")
+        if (
+            bounds
+            and key.rpartition(".")[2] in WHOLE
+            and any(each and each.denominator > 1 for each in bounds)
+        ):
+            raise SojournError("its range and step must be whole numbers.")
+    return key, bounds
+
+
+@dataclass
+class _Sizer:
+    judge: Judge
+
+    def sizing(self, bounds: Bounds | None) -> Sizing:
+        judge, kind = self.judge, self.judge.key.rpartition(".")[2]
+        least, start = _starting_values(judge.subject, judge.key)
+        if bounds:
+            start = min(max(start, bounds[0]), bounds[1])
+        first = judge.trial(
+            math.ceil(start) if kind in WHOLE else float(f"{float(start):.2g}"), insists=False
+        )
+        is_exact = first.method != "simulation" and (first.result is None or first.result.seed is None)
+        if kind in WHOLE:
+            most = (
+                WHOLE[kind] if first.method == "theory" else min(WHOLE[kind], max(MOST_SIMULATED, 10 * start))
+            )
+            low, high, step = bounds or (least, Fraction(most), None)
+            scale = Scale(low, step or Fraction(1))
+        else:
+            low, high, step = bounds or (start / FURTHEST, start * FURTHEST, None)
+            scale = Scale(low, step, DIGITS_EXACT if is_exact else DIGITS_ESTIMATED)
+        lowest, highest = math.ceil(scale.position(low)), math.floor(scale.position(high))
+        if lowest > highest:
+            raise SojournError(
+                f"--find {quoted(judge.key)}: the range is too narrow. Widen it, or give a step."
+            )
+        trials = {first.value: first} if not first.is_unsure else {}
+
+        def trial_at(position: int) -> Trial:
+            value = scale.value(position)
+            if value not in trials:
+                # On a continuous scale some neighbour is always too close to call, however long the run.
+                trials[value] = judge.trial(value, insists=scale.step is not None)
+            return trials[value]
+
+        def failing(position: int) -> frozenset[int]:
+            trial = trial_at(position)
+            unmet = (index for index, verdict in enumerate(trial.verdicts.values()) if verdict != MET)
+            return frozenset([UNWORKABLE] if trial.result is None else unmet)
+
+        cheapest, dearest = (lowest, highest) if kind in LEAST else (highest, lowest)
+        stride = 1 if scale.step is not None else 10 ** (scale.digits - 1) // 4
+        search = Search(failing, lambda a, b: _are_alike(trial_at(a), trial_at(b)), cheapest, dearest, stride)
+        found = search.cheapest_that_works(
+            min(max(round(scale.position(exact(first.value))), lowest), highest)
+        )
+
+        beside = (
+            []
+            if found is None
+            else [each for each in (found - 1, found, found + 1) if lowest <= each <= highest]
+        )
+        shown = [trial_at(each) for each in beside]
+        tried = sorted(
+            (each for each in trials.values() if low <= exact(each.value) <= high),
+            key=lambda each: each.value,
+        )
+        sizing = Sizing(
+            key=judge.key,
+            goal="least" if kind in LEAST else "greatest",
+            targets=[each.text for each in judge.targets],
+            value=None if found is None else scale.value(found),
+            neighbours=shown or _telling(tried),
+            trials=tried,
+            searched=(scale.value(lowest), scale.value(highest)),
+        )
+        is_open_ended = found == cheapest and (bounds is not None or kind not in ("servers", "capacity"))
+        return sizing.with_warnings(is_open_ended, is_continuous=scale.step is None)
+
+
+def _starting_values(subject: Subject, key: str) -> tuple[Fraction, Fraction]:
+    """The least that the key can be, and a value at which the load is comfortable."""
+    name, _, kind = key.rpartition(".")
+    if kind == "capacity":
+        stations = subject.model_at({key: WHOLE[kind]}).stations
+        station = next((each for each in stations if each.name.casefold() == name.casefold()), stations[0])
+        return Fraction(station.servers or 1), Fraction(station.servers or 1)
+    model = subject.model_at({key: 1})
+    loads = (
+        {each.casefold(): load for each, load in offered_loads(model).items()}
+        if subject.trace is None
+        else {}
+    )
+    load = loads.get(name.casefold(), max(loads.values(), default=0.0))
+    if (trace := subject.trace) is not None and trace.services is not None and trace.span:
+        station = model.stations[0]
+        with contextlib.suppress(TypeError):  # unlimited servers
+            load = float(trace.services.sum()) / trace.span / station.speed / station.servers  # type: ignore[operator]
+    if not 0 < load < math.inf or kind == "population":
+        return Fraction(1), Fraction(1)
+    if kind == "servers":
+        return Fraction(1), Fraction(min(int(load) + 1, WHOLE[kind]))
+    return Fraction(1), Fraction(load / COMFORTABLE_LOAD if kind in LEAST else COMFORTABLE_LOAD / load)
+
+
+def _are_alike(one: Trial, other: Trial) -> bool:
+    """Once nobody waits, more servers change nothing but how idle they are."""
+    if one.result is None or other.result is None:
+        return False
+    names = [name for name in one.result.metrics if name != "utilization"]
+    first, second = (
+        [each.value or 0.0 for each in (*trial.figures.values(), *(result.metrics[name] for name in names))]
+        for trial, result in ((one, one.result), (other, other.result))
+    )
+    return all(math.isclose(a, b, rel_tol=1e-9) for a, b in zip(first, second, strict=True))
+
+
+def _telling(tried: list[Trial]) -> list[Trial]:
+    """Where nothing works: the ends, and both sides of each place where a verdict changes."""
+    kept = {0, len(tried) - 1}
+    for index in range(1, len(tried)):
+        if tried[index].verdicts != tried[index - 1].verdicts:
+            kept |= {index - 1, index}
+    return [tried[index] for index in sorted(kept)]

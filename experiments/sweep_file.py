@@ -1,0 +1,136 @@
+"""A sweep's output file, and the journal beside it from which an interrupted sweep goes on.
+
+The journal is FILE.journal: a line of JSON that names the experiment, then one for each finished point.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..foundation.errors import SojournError, quoted
+from ..foundation.files import written_whole
+from ..foundation.version import VERSION
+from ..models.results import Figures, Metric, Result
+from ..models.spec.model import Model
+from .estimates import Estimate
+from .intervals import Spread
+from .sweep_result import Sweep
+
+FORMAT = 1
+SUFFIXES = (".csv", ".tsv", ".parquet", ".json")
+SHARE_FOR_WRITING = 0.1  # of the sweep's time, that rewriting the output may take
+
+
+class SweepFile:
+    """`seed` is that of the sweep in the file, if there is one."""
+
+    def __init__(self, path: str | os.PathLike[str], identity: Any) -> None:
+        self.path = Path(path)
+        self.journal = self.path.with_name(f"{self.path.name}.journal")
+        self._experiment = hashlib.sha256(json.dumps([VERSION, identity]).encode()).hexdigest()
+        self._due = 0.0
+        self.seed: int | None = None
+        self._lines: dict[int, bytes] = {}
+        if self.path.suffix.lower() not in SUFFIXES:
+            raise SojournError(
+                f"Cannot tell the format of {quoted(path, 200)}. End it with .csv, .parquet or .json."
+            )
+        # Deleting the output is how a user starts afresh, so without it the journal counts for nothing.
+        if os.path.exists(path) and not (self.path.is_file() and self.path.stat().st_size == 0):
+            self._read()
+
+    def open(self, seed: int) -> None:
+        """Rewrites the journal, and so drops a line that a crash cut short."""
+        if self.seed not in (None, seed):
+            raise self._refusal(f"the same sweep with seed {self.seed}")
+        header = {"format": FORMAT, "version": VERSION, "experiment": self._experiment, "seed": seed}
+        with written_whole(self.journal) as temporary:
+            temporary.write_bytes(b"".join([_line(header), *self._lines.values()]))
+
+    def saved(self, index: int, model: Model) -> Estimate | None:
+        return _estimate_from(_entry(self._lines.pop(index)), model) if index in self._lines else None
+
+    def save(self, index: int, estimate: Estimate, sweep_so_far: Callable[[], Sweep]) -> None:
+        spreads = {
+            name: [each.value, each.errors.tolist(), each.groups] for name, each in estimate.spreads.items()
+        }
+        entry = {"point": index, "result": estimate.result.to_dict(), "spreads": spreads}
+        try:
+            with self.journal.open("ab") as journal:
+                journal.write(_line(entry | {"details": list(estimate.result.details)}))
+                journal.flush()
+                os.fsync(journal.fileno())
+        except OSError as error:
+            raise SojournError(f"Cannot write {quoted(self.journal, 200)}: {error.strerror}.") from error
+        if (began := time.monotonic()) >= self._due:
+            is_first = not self._due  # which also loaded the library that writes
+            self.write(sweep_so_far())
+            self._due = began + (0 if is_first else (time.monotonic() - began) / SHARE_FOR_WRITING)
+
+    def write(self, sweep: Sweep) -> None:
+        if self.path.suffix.lower() == ".json":
+            with written_whole(self.path) as temporary:
+                temporary.write_text(json.dumps(sweep.to_dict(), allow_nan=False) + "\n", encoding="ascii")
+        else:
+            from ..traces.writing import write_jobs
+
+            write_jobs(sweep.table, self.path)
+
+    def _read(self) -> None:
+        try:
+            first, *rest = self.journal.read_bytes().splitlines(keepends=True)
+        except (OSError, ValueError):
+            raise self._refusal("something else, or a sweep whose journal is gone") from None
+        header = _entry(first)
+        if (header.get("format"), header.get("experiment")) != (FORMAT, self._experiment):
+            raise self._refusal("a different experiment, or one by another version of Sojourn")
+        self.seed = header["seed"]
+        self._lines = {entry["point"]: line for line in rest if "point" in (entry := _entry(line))}
+
+    def _refusal(self, content: str) -> SojournError:
+        return SojournError(
+            f"{quoted(self.path, 200)} holds {content}. Name another file, or delete it to start afresh."
+        )
+
+
+def _line(entry: dict[str, Any]) -> bytes:
+    text = json.dumps(entry)
+    return f'{{"sha256": "{hashlib.sha256(text.encode()).hexdigest()}", "entry": {text}}}\n'.encode()
+
+
+def _entry(line: bytes) -> dict[str, Any]:
+    """Empty for a line that is damaged in any way. Its point is then simply done again."""
+    try:
+        entry = json.loads(line)["entry"]
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return {}
+    return entry if _line(entry) == line else {}
+
+
+def _estimate_from(entry: dict[str, Any], model: Model) -> Estimate:
+    def figures(plain: dict[str, Any]) -> Figures:
+        metrics = {name: Metric(**each) for name, each in plain["metrics"].items()}
+        return Figures(counts=plain["counts"], metrics=metrics, number_in_system=plain["number_in_system"])
+
+    plain = entry["result"]
+    result = Result(
+        **vars(figures(plain)),
+        **{key: plain[key] for key in ("engine", "event_list", "seed", "warnings")},
+        classes={name: figures(each) for name, each in plain["classes"].items()},
+        stations={name: figures(each) for name, each in plain["stations"].items()},
+        model=model,
+        details={key: plain[key] for key in entry["details"]},
+    )
+    spreads = {
+        name: Spread(value, np.array(errors), groups)
+        for name, (value, errors, groups) in entry["spreads"].items()
+    }
+    return Estimate(result, spreads)

@@ -1,0 +1,84 @@
+"""Targets such as `wait_p90<=5`, `p_loss<1%` and `triage.mean_wait<=2min`."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from ..foundation.errors import SojournError, quoted, unknown_name
+from ..models.results import METRICS, Figures, Metric, Result
+from ..models.spec.values import at, number, one_of, shown
+from ..traces.units import SECONDS, UNIT_OF
+from .estimates import SHARES
+from .precision import share_from
+
+LONGEST = 300
+ROUNDING = 1e-12  # a loss of 1/25 meets <=4%, whichever way the last digit fell
+NOT_TIMES = (*SHARES, "mean_in_system", "mean_in_queue", "throughput")
+_SIGNS = {"\N{LESS-THAN OR EQUAL TO}": "<=", "\N{GREATER-THAN OR EQUAL TO}": ">=", "=<": "<=", "=>": ">="}
+_FORM = re.compile(rf"([^<>=]+?)(<=|>=|{'|'.join(_SIGNS)}|<|>)([^<>=]+)")
+
+
+@dataclass(frozen=True)
+class Target:
+    text: str
+    part: str  # a class or a station; empty for the whole system
+    metric: str
+    sign: str
+    limit: float
+
+    @property
+    def name(self) -> str:
+        return f"{self.part}.{self.metric}" if self.part else self.metric
+
+    def figure_in(self, result: Result) -> Metric:
+        parts: dict[str, Figures] = result.classes | result.stations
+        found = parts.get(self.part) or {name.casefold(): each for name, each in parts.items()}.get(
+            self.part.casefold()
+        )
+        if self.part and found is None:
+            raise unknown_name("class or station", self.part, parts)
+        return (found if self.part and found else result).metrics.get(self.metric, Metric())
+
+    def is_met_by(self, value: float) -> bool:
+        if abs(value - self.limit) <= ROUNDING * self.limit:
+            return "=" in self.sign
+        return value < self.limit if "<" in self.sign else value > self.limit
+
+
+def parse_target(text: object, unit: str | None = None) -> Target:
+    """`unit` is that of a trace's times, if it is known. The limit may then have a unit of its own."""
+    match = _FORM.fullmatch(text.strip()) if isinstance(text, str) and len(text) <= LONGEST else None
+    if match is None:
+        raise SojournError(
+            f'A target is a metric, <= or >=, and a number, as in "wait_p90<=5", not {shown(text)}. '
+            "Put it in quotes, or the shell takes the < for its own."
+        )
+    name, sign, amount = (each.strip() for each in match.groups())
+    sign = _SIGNS.get(sign, sign)
+    with at(f"Target {quoted(text)}"):
+        part, _, metric = name.rpartition(".")
+        metric = one_of(metric, "metric", (*METRICS, "p_late"))
+        limit = _limit(amount, metric, unit)
+    part = part.strip()
+    return Target(f"{part}{'.' * bool(part)}{metric}{sign}{amount}", part, metric, sign, limit)
+
+
+def _limit(amount: str, metric: str, unit: str | None) -> float:
+    digits, own_unit = re.fullmatch(r"(.*?)\s*([^\W\d_]*)", amount, re.DOTALL).groups()  # type: ignore[union-attr]
+    if digits and own_unit.lower() in UNIT_OF:
+        if metric in NOT_TIMES or unit is None:
+            reason = (
+                f"{metric} is not a time" if metric in NOT_TIMES else "the unit of time here is not known"
+            )
+            raise SojournError(f"{reason}. Leave out {quoted(own_unit)}.")
+        limit = number(digits, "the limit") * float(SECONDS[UNIT_OF[own_unit.lower()]] / SECONDS[unit])
+    elif amount.endswith("%") and metric not in SHARES:
+        raise SojournError(f"{metric} is not a share, so its limit is no percentage.")
+    else:
+        limit = share_from(amount, "the limit")
+    if limit < 0:
+        raise SojournError("no figure is ever negative, so the limit must be 0 or more.")
+    if metric in SHARES and limit > 1:
+        raise SojournError(f"{metric} is a share, from 0 to 1. Write a percentage with its sign, as in 5%.")
+    return limit

@@ -1,0 +1,129 @@
+"""Whether one design meets the targets: by theory where it is exact, else by simulation or replay."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..foundation import progress
+from ..foundation.errors import SojournError
+from ..models.results import Metric, Result, json_safe
+from ..models.spec.model import Model
+from ..theory.checks import Unstable
+from ..theory.solve import solve
+from .dispatch import carry_out_one
+from .outlook import overloaded
+from .plan import Plan
+from .subjects import Subject
+from .targets import Target
+from .workers import Workers
+
+MET, FAILS, UNSURE = "meets", "fails", "unsure"
+LONGER_RUNS = (1, 4, 16)  # tried in turn while an interval straddles its limit
+TRIALS_IN_A_SEARCH = 20  # a guess, for deciding whether to compile
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One value that was tried. Without a result, `obstacle` says why there is none."""
+
+    value: int | float
+    method: str | None = None  # "theory", "simulation" or "replay"
+    result: Result | None = None
+    verdicts: dict[str, str] = field(default_factory=dict)  # by target: "meets", "fails" or "unsure"
+    figures: dict[str, Metric] = field(default_factory=dict)  # by target
+    obstacle: str | None = None
+
+    @property
+    def meets(self) -> bool:
+        return self.result is not None and set(self.verdicts.values()) == {MET}
+
+    @property
+    def is_unsure(self) -> bool:
+        return UNSURE in self.verdicts.values() and FAILS not in self.verdicts.values()
+
+    def to_dict(self) -> dict[str, Any]:
+        targets = {
+            text: {"verdict": self.verdicts[text], **vars(each)} for text, each in self.figures.items()
+        }
+        plain = {"value": self.value, "meets": self.meets, "method": self.method, "obstacle": self.obstacle}
+        return json_safe(plain | {"targets": targets})
+
+
+@dataclass(frozen=True)
+class Judge:
+    subject: Subject
+    key: str
+    targets: list[Target]
+    plan: Plan
+    workers: Workers
+    uses_theory: bool
+
+    def trial(self, value: int | float, insists: bool) -> Trial:
+        """If it `insists`, it simulates for longer where the verdict is not sure."""
+        progress.report(f"Trying {self.key} = {value}")
+        try:
+            model = self.subject.model_at({self.key: value})
+        except SojournError as error:
+            return Trial(value, obstacle=str(error))
+        if self.subject.trace is None and overloaded(model):
+            return Trial(value, obstacle=f"unstable: the load is {max(overloaded(model).values()):.4g}")
+        try:
+            if exact := self.exact(model):
+                return self._judged(value, "theory", exact, is_exact=True)
+        except Unstable:
+            return Trial(value, obstacle="unstable")
+        for factor in LONGER_RUNS if insists else LONGER_RUNS[:1]:
+            trial = self._simulated(value, factor)
+            if not trial.is_unsure:
+                break
+        return trial
+
+    def exact(self, model: Model) -> Result | None:
+        if not self.uses_theory:
+            return None
+        try:
+            result = solve(model)
+        except Unstable:
+            raise
+        except SojournError:
+            return None
+        return result if all(each.figure_in(result).exact is not None for each in self.targets) else None
+
+    def _simulated(self, value: int | float, factor: int) -> Trial:
+        plan, is_replay = self.plan, self.subject.trace is not None
+        # A run that is measured from its start is the experiment itself: it can only be made more often.
+        if is_replay or (plan.until is not None and plan.replications > 1):
+            plan = replace(plan, replications=plan.replications * factor)
+        else:
+            plan = plan.lengthened(factor)
+        study = self.subject.study_at({self.key: value}, plan)
+        with progress.watched_by(None):
+            estimate = carry_out_one(study, self.workers, TRIALS_IN_A_SEARCH)
+        is_exact = is_replay and estimate.result.seed is None  # nothing in it is random
+        method = "replay" if is_replay else "simulation"
+        return self._judged(value, method, estimate.result, is_exact, bool(estimate.spreads))
+
+    def _judged(
+        self, value: int | float, method: str, result: Result, is_exact: bool, has_intervals: bool = False
+    ) -> Trial:
+        figures = {each.text: each.figure_in(result) for each in self.targets}
+        verdicts = {
+            each.text: _verdict(each, figures[each.text], is_exact, has_intervals) for each in self.targets
+        }
+        return Trial(value, method, result, verdicts, figures)
+
+
+def _verdict(target: Target, figure: Metric, is_exact: bool, has_intervals: bool) -> str:
+    """A simulation decides only where the whole interval lies on one side of the limit."""
+    if figure.value is None:
+        return FAILS
+    if figure.low is not None and figure.high is not None:
+        ends = {target.is_met_by(figure.low), target.is_met_by(figure.high)}
+        return UNSURE if len(ends) > 1 else MET if True in ends else FAILS
+    is_met = target.is_met_by(figure.value)
+    # The longest wait has no interval, nor has the mean of waits that never happened.
+    if is_exact or (has_intervals and (figure.value == 0 or target.metric == "max_wait")):
+        return MET if is_met else FAILS
+    # Started empty, a run that is too short errs on the low side.
+    return FAILS if not is_met and "<" in target.sign else UNSURE

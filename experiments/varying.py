@@ -1,0 +1,122 @@
+"""What `--vary` takes: KEY=a,b,c or KEY=lo..hi[:step]."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from ..foundation.errors import SojournError, quoted
+from ..models.spec.keys import KEYS
+from ..models.spec.values import at, exact, number, one_of, positive, shown
+from .sweep_result import Value
+
+MOST_POINTS = 10_000
+_RANGE = re.compile(r"([^:,()]*?)\.\.([^:,()]*)(?::([^:,()]*))?")
+_USAGE = "as in servers=1,2,4 or arrival_rate=0.1..0.9:0.1"
+
+
+def varied_values(vary: Any) -> dict[str, list[Value]]:
+    """From a mapping of keys to values or ranges, or from one or more texts."""
+    if isinstance(vary, str):
+        vary = [vary]
+    if not isinstance(vary, Iterable):
+        raise SojournError(f"Say what to vary, {_USAGE}, not {shown(vary)}.")
+    varied: dict[str, list[Value]] = {}
+    for written, given in vary.items() if isinstance(vary, Mapping) else map(_key_and_text, vary):
+        key = key_named(written)
+        if key in varied:
+            raise SojournError(f"{quoted(key)} is varied twice. Put all its values in one list.")
+        with at(f"--vary {quoted(key)}"):
+            varied[key] = _values(given)
+    if not varied:
+        raise SojournError(f"Say what to vary, {_USAGE}.")
+    if (count := math.prod(map(len, varied.values()))) > MOST_POINTS:
+        raise SojournError(f"That makes {count:,} points, and a sweep may have {MOST_POINTS:,}. Vary less.")
+    return varied
+
+
+def key_named(written: object) -> str:
+    """In its proper spelling, with the name of its source or station if it has one."""
+    name, dot, key = str(written).strip().removeprefix("--").rpartition(".")
+    return name + dot + one_of(key, "key", (*KEYS, "load_factor"))
+
+
+def parse_range(text: str) -> tuple[Fraction, Fraction, Fraction | None] | None:
+    """The ends and the step as the decimals or fractions that were written. None if it is no range."""
+    if len(text) > 200 or not (match := _RANGE.fullmatch(text)):
+        return None
+    low, high = (exact(number(each, "an end of the range")) for each in match.group(1, 2))
+    if high < low:
+        raise SojournError(f"the range {quoted(text)} runs backward. Put the lower end first.")
+    return low, high, None if match[3] is None else exact(positive(match[3], "the step"))
+
+
+def plain_number(value: float | Fraction) -> int | float:
+    return int(value) if value == int(value) and abs(value) < 2**53 else float(value)
+
+
+def _key_and_text(text: object) -> tuple[str, str]:
+    key, equals, values = str(text).partition("=")
+    if not equals:
+        raise SojournError(f"--vary takes KEY=VALUES, {_USAGE}, not {quoted(text)}.")
+    return key, values
+
+
+def _values(given: Any) -> list[Value]:
+    if isinstance(given, str):
+        values = [value for item in _items(given) for value in _expanded(item)]
+    elif isinstance(given, Iterable) and not isinstance(given, Mapping):
+        values = [_value(each) for each, _ in zip(given, range(MOST_POINTS + 1), strict=False)]
+    else:
+        raise SojournError(f"give a list of values, not {shown(given)}.")
+    if not 0 < len(values) <= MOST_POINTS:
+        raise SojournError(f"give from 1 to {MOST_POINTS:,} values.")
+    if len(set(values)) < len(values):
+        twice = next(each for index, each in enumerate(values) if each in values[:index])
+        raise SojournError(f"{quoted(twice)} is there twice. Keep one.")
+    return values
+
+
+def _items(text: str) -> list[str]:
+    """Split at the commas that are outside all brackets."""
+    items, depth, start = [], 0, 0
+    for position, char in enumerate(text + ","):
+        depth += (char in "([{") - (char in ")]}")
+        if char == "," and depth == 0:
+            items.append(text[start:position].strip())
+            start = position + 1
+    if depth:
+        raise SojournError(f"the brackets of {quoted(text)} do not match.")
+    if not all(items) or len(items) > MOST_POINTS:
+        raise SojournError(f"give from 1 to {MOST_POINTS:,} values, none of them empty, {_USAGE}.")
+    return items
+
+
+def _expanded(item: str) -> list[Value]:
+    if (ends := parse_range(item)) is None:
+        return [_value(item)]
+    low, high, step = ends
+    if step is None and (high - low).denominator > 1:
+        raise SojournError(f"the range {quoted(item)} needs a step, as in 0.1..0.9:0.1.")
+    count = int((high - low) / (step or 1)) + 1
+    if count > MOST_POINTS:
+        raise SojournError(f"{quoted(item)} has more than {MOST_POINTS:,} values. Take a longer step.")
+    return [plain_number(low + index * (step or 1)) for index in range(count)]
+
+
+def _value(given: Any) -> Value:
+    """A number, or else text, which every key can read and every file can hold."""
+    if given is None:
+        return "inf"
+    if isinstance(given, str | numbers.Real) and not isinstance(given, bool):
+        try:
+            return plain_number(number(given))
+        except SojournError:
+            pass
+    if hasattr(given, "tolist"):
+        given = given.tolist()
+    return str(list(given) if isinstance(given, tuple) else given)
