@@ -8,23 +8,28 @@ import numpy as np
 
 from ..models.results import PERCENTILES
 from ..models.runs import Run
+from ..models.spec.keys import PREEMPTIVE, SHARING
+from ..models.spec.model import Model
 from ..traces import decimals
 from ..traces.trace import Floats, Trace
 
 RELATIVE_ROUNDING = 1e-12  # Another simulator may add up the same floats in another order.
 
 
-def observed_figures(trace: Trace, sizes_are_times: bool) -> dict[str, Any] | None:
+def observed_figures(trace: Trace, model: Model) -> dict[str, Any] | None:
     """The recorded waits and responses, under the names of the simulated ones. None if there are none.
 
-    A wait runs from arrival to start. With only one of start and end, the size supplies the other.
+    A wait runs from arrival to start. With only one of start and end, the size supplies the other. Where the
+    model lets a job wait after its start, a recorded wait is likewise the response less the size.
     """
     starts, ends = trace.starts, trace.ends
     waits = None if starts is None else decimals.difference(starts, trace.arrivals)
     responses = None if ends is None else decimals.difference(ends, trace.arrivals)
     if (last_seen := starts if ends is None else ends) is None:
         return None
-    if sizes_are_times and trace.services is not None:
+    if responses is not None and _may_wait_after_start(model):
+        waits = None
+    if _takes_size_for_time(model) and trace.services is not None:
         if responses is None and waits is not None:
             responses = waits + trace.services
         elif waits is None and responses is not None:
@@ -40,6 +45,19 @@ def observed_figures(trace: Trace, sizes_are_times: bool) -> dict[str, Any] | No
     return {"completed": int(served), "metrics": {name: {"value": value} for name, value in metrics.items()}}
 
 
+def _takes_size_for_time(model: Model) -> bool:
+    """Whether every job is served once, at speed 1."""
+    station, *others = model.stations
+    varies = station.server_speeds or station.speed_by_number or station.feedback or station.to
+    return station.speed == 1 and not (others or varies)
+
+
+def _may_wait_after_start(model: Model) -> bool:
+    station, *others = model.stations
+    interrupts = station.discipline in (*SHARING, *PREEMPTIVE, "rr") or station.breakdown
+    return bool(others or interrupts or station.feedback or station.to)
+
+
 def compare_jobs(trace: Trace, run: Run) -> dict[str, Any]:
     """How many jobs start or end otherwise than recorded, and the first of them to arrive."""
     recorded = [
@@ -48,6 +66,10 @@ def compare_jobs(trace: Trace, run: Run) -> dict[str, Any]:
     # Times agree if they differ by no more than the trace's last digit can hide.
     tolerance = 0.5 / (decimals.ticks_per_unit(*recorded) or np.inf)
 
+    # A record that stops with jobs still present cannot say what became of them.
+    instants = (times for times in (trace.arrivals, trace.starts, trace.ends) if times is not None)
+    record_ends = max(np.fmax.reduce(times, initial=0.0) for times in instants)
+
     pairs, differs, largest = {}, {}, 0.0
     for event, observed, simulated in zip(
         ("start", "end"), (trace.starts, trace.ends), _starts_and_ends(run, len(trace)), strict=True
@@ -55,7 +77,8 @@ def compare_jobs(trace: Trace, run: Run) -> dict[str, Any]:
         if observed is not None:
             distance = np.abs(simulated - observed)
             too_far = distance >= np.maximum(tolerance, RELATIVE_ROUNDING * np.abs(observed))
-            differs[event] = (too_far & (distance > 0)) | (np.isnan(simulated) != np.isnan(observed))
+            on_one_side = np.where(np.isnan(observed), simulated <= record_ends, np.isnan(simulated))
+            differs[event] = (too_far & (distance > 0)) | on_one_side
             pairs[event] = observed, simulated
             largest = max(largest, float(np.fmax.reduce(distance, initial=0.0)))
 

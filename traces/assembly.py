@@ -16,6 +16,7 @@ from .doubts import doubts_about
 from .faults import Fault, Mask, good_rows
 from .labels import class_codes, priorities_in_words
 from .options import Options
+from .own_files import one_row_a_job
 from .roles import choose_columns, dates_beside, listed, words_of, work_unit_in
 from .table import Table
 from .timeline import Column, Timeline, arrival_column, comparable, following
@@ -25,6 +26,7 @@ from .units import SECONDS
 
 def assemble(name: str, path: Path | None, table: Table, options: Options) -> Trace:
     """The trace that a table holds."""
+    table = one_row_a_job(table)
     assembly = _Assembly(name, table, options)
     fields = assembly.read_fields()
     keep, skipped = good_rows(name, table, assembly.faults, options.skip_bad_rows)
@@ -231,7 +233,8 @@ class _Assembly:
             raise self._not_comparable(role, "arrival" if "arrival" in self.names else "gap")
         times = self.timeline.floats(self.columns[role])
         self._fault(role, ~(np.abs(times) <= LATEST_TIME) & ~self._empty(role), self._unreadable(role))
-        if "arrival" in self.columns and (early := times < self.timeline.floats(first)).any():
+        jobs = True if self.table.void is None else ~self.table.void.to_numpy()
+        if "arrival" in self.columns and (early := (times < self.timeline.floats(first)) & jobs).any():
             first_of_them = Fault(early, self.frame[self.names[role]], "is before the arrival")
             self.warnings.append(f"Doubtful rows: {early.sum():,}. See {first_of_them.describe(self.table)}.")
         return times

@@ -27,6 +27,7 @@ def class_codes(column: pl.Series) -> tuple[NDArray[np.int64], tuple[str, ...], 
         .str.replace_all("\0", "")
         .str.normalize("NFC")
         .str.strip_chars()
+        .str.replace(r"^'([-=+@])", "${1}")  # The apostrophe that keeps a spreadsheet from running it.
         .replace("", None)
         .fill_null(NO_CLASS)
     )

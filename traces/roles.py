@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ..foundation.errors import SojournError, quoted, unknown_name
 from .contents import Kind
+from .own_files import is_our_own
 from .units import UNIT_OF
 
 # For each role, the names that say so plainly and then those that only suggest it. Case, spacing, a unit
@@ -68,7 +69,6 @@ _WORK_UNITS = {
     "cycles",
     "instructions",
 }
-_OUR_OWN = {"job", "arrival", "service", "start", "end", "outcome"}
 
 
 def words_of(name: str) -> list[str]:
@@ -209,7 +209,7 @@ def _add_usual_names(
         if kind(name) == "words":
             del suggested[name]
             notes.append(f"Not taken as the service, since it holds words: {quoted(name)}.")
-    if {*free, *chosen.values()} >= _OUR_OWN:
+    if is_our_own([*free, *chosen.values()]):
         # In a file from --out, the trace's former columns stand beside ours and must not compete with them.
         suggested = {name: (role, int(name != role)) for name, (role, _) in suggested.items()}
     found_roles = set(suggested.values())

@@ -70,6 +70,16 @@ def test_a_job_lost_on_one_side_only_differs():
     assert observed["first_difference"] == {"job": 3, "event": "end", "observed": 8, "simulated": None}
 
 
+def test_a_record_that_stops_early_does_not_differ_after_that():
+    for ends, count in (([5, 7, 8, np.nan], 0), ([5, 7, np.nan, 12], 1)):
+        assert replay(Trace(ARRIVALS, SIZES, ends=ends)).details["observed"]["jobs_that_differ"] == count
+
+
+def test_an_observed_wait_includes_time_preempted_where_the_model_preempts():
+    result = replay(Trace([0, 1], [4, 1], starts=[0, 1], ends=[5, 2]), discipline="srpt")
+    assert result.details["observed"]["metrics"]["mean_wait"]["value"] == mean_wait(result) == 0.5
+
+
 def test_rounding_in_the_last_digit_is_no_difference():
     for end, count in ((0.33, 0), (0.34, 1)):
         assert replay(Trace([0], [1], ends=[end]), speed=3).details["observed"]["jobs_that_differ"] == count

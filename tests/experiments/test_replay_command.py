@@ -88,6 +88,22 @@ def test_what_run_writes_replays_to_the_same_times(sojourn, suffix, flags):
     assert (result["observed"]["jobs_that_differ"], result["warnings"]) == (0, [])
 
 
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+def test_a_networks_visits_replay_as_its_jobs(sojourn, tmp_path, suffix):
+    (tmp_path / "shop.toml").write_text(
+        '[sources."=walk in"]\narrivals = "exp(rate=0.6)"\nservice = "exp(mean=1)"\npriority = 2\nto = "a"\n'
+        '[sources.booked]\narrivals = "exp(rate=0.4)"\nservice = "uniform(0, 2)"\nto = "a"\n'
+        '[stations.a]\nspeed = 1.3\ndiscipline = "preemptive-priority"\nto = "b"\n'
+        "[stations.b]\ncapacity = 3\n"
+    )
+    sojourn("run", "shop.toml", "--jobs", 500, "--seed", 1, "--out", f"run.{suffix}")
+    result = sojourn("replay", f"run.{suffix}", "--model", "shop.toml", "--out", f"again.{suffix}", "--json")
+    ran, replayed = (getattr(pl, f"read_{suffix}")(f"{name}.{suffix}") for name in ("run", "again"))
+    assert replayed.select(ran.columns).drop("job").equals(ran.drop("job"))
+    assert (result["counts"]["arrived"], result["observed"]["jobs_that_differ"]) == (500, 0)
+    assert result["counts"]["rejected"] > 0 and result["warnings"] == []
+
+
 def test_out_keeps_the_traces_columns_and_timestamps(sojourn, tmp_path):
     (tmp_path / "calls.csv").write_text(
         "id,Arrival,duration_s,note\n"
@@ -133,7 +149,8 @@ def test_the_text_says_what_was_read_and_where_the_times_part(sojourn):
 
 def test_a_model_file_lends_its_stations(sojourn, tmp_path):
     (tmp_path / "line.toml").write_text(
-        '[sources.all]\narrivals = 1\nto = "a"\nservice = 1\n[stations.a]\nto = "b"\n[stations.b]\nspeed = 2\n'
+        '[sources.all]\narrivals = 1\nto = "a"\nservice = 1\n'
+        '[stations.a]\nto = "b"\n[stations.b]\nspeed = 2\n'
     )
     result = sojourn("replay", "sample:four-jobs", "--model", "line.toml", "--json")
     # They leave a at 5, 7, 8 and 12, and b at 7, 8, 8.5 and 13.5.
@@ -158,7 +175,7 @@ def test_a_fit_from_describe_is_a_service(sojourn):
         ("--column service=2 --service 3", "not both"),
         ("--column service=", "no service times"),
         ("--load-factor 0", "load factor"),
-        ("--out jobs.txt", ".csv or .parquet"),
+        ("--out jobs.txt", "End its name with .csv"),
     ],
 )
 def test_bad_flags(sojourn, flags, message):
