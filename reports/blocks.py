@@ -15,7 +15,7 @@ from ..experiments.sweep_result import Sweep
 from ..foundation.errors import printable
 from ..models.results import Figures, Result
 from .result_table import label, print_result
-from .terminal import console, number, stand_in, table
+from .terminal import console, interval, number, stand_in, table
 
 if TYPE_CHECKING:
     import jinja2
@@ -53,9 +53,9 @@ def text_of(value: object) -> str:
     return "\n".join(line.rstrip() for line in _listen_to(value).text.getvalue().splitlines())
 
 
-def blocks_of(value: object) -> list[Block]:
+def blocks_of(value: object, **options: Any) -> list[Block]:
     blocks: list[Block] = []
-    for printed in _listen_to(value).printed:
+    for printed in _listen_to(value, **options).printed:
         if isinstance(printed, Table):
             blocks.append(_grid(printed))
             continue
@@ -70,17 +70,17 @@ def blocks_of(value: object) -> list[Block]:
     return [block for block in blocks if block]
 
 
-def _listen_to(value: Any) -> _Listener:
+def _listen_to(value: Any, **options: Any) -> _Listener:
     listener = _Listener()
     token = stand_in.set(listener)
     try:
-        _printer_of(value)(value)
+        _printer_of(value)(value, **options)
     finally:
         stand_in.reset(token)
     return listener
 
 
-def _printer_of(value: object) -> Callable[[Any], None]:
+def _printer_of(value: object) -> Callable[..., None]:
     if isinstance(value, Figures):
         return print_result if isinstance(value, Result) else _print_figures
     if isinstance(value, Sweep):
@@ -98,9 +98,7 @@ def _print_figures(figures: Figures) -> None:
         console().print(", ".join(counts))
     columns = {
         "value": lambda metric: number(metric.value),
-        "95% interval": lambda metric: (
-            "" if metric.high is None else f"{number(metric.low, 5)} to {number(metric.high, 5)}"
-        ),
+        "95% interval": interval,
         "exact": lambda metric: "" if metric.exact is None else number(metric.exact),
     }
     shown = {name: metric for name, metric in figures.metrics.items() if metric.value is not None}

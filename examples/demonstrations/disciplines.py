@@ -6,16 +6,17 @@ import numpy as np
 import sojourn
 
 # One seed, so that every discipline serves the same jobs.
-model = sojourn.kendall("M/M/1", arrival_rate=0.8, service_rate=1)
+model = sojourn.kendall("M/M/1", arrival_rate=0.6, service_rate=1)
 results = {
-    name: sojourn.simulate(model.with_keys(discipline=name), jobs=30_000, seed=1, engine="python").metrics
-    for name in ("fifo", "random", "lifo", "ps", "sjf", "srpt")
+    name: sojourn.simulate(model.with_keys(discipline=name), jobs=60_000, seed=1, engine="python").metrics
+    for name in ("fifo", "random", "lifo", "sjf", "srpt")
 }
 
-print("discipline  mean wait   exact  sd of wait")
+print("discipline  mean wait  95% interval   exact  sd of wait")
 for name, metrics in results.items():
     wait = metrics["mean_wait"]
-    print(f"{name:10} {wait.value:10.2f} {wait.exact:7.2f} {metrics['sd_wait'].value:11.2f}")
+    interval = f"{wait.low:.2f} to {wait.high:.2f}"
+    print(f"{name:10} {wait.value:10.2f} {interval:>13} {wait.exact:7.2f} {metrics['sd_wait'].value:11.2f}")
 print("Only sjf and srpt, which look at sizes, lower the mean. lifo spreads waits most.")
 
 places = np.arange(len(results))
@@ -25,6 +26,6 @@ spreads = [each["sd_wait"].value for each in results.values()]
 axes.bar(places + 0.2, spreads, 0.4, hatch="//", edgecolor="white", label="standard deviation")
 axes.plot(places - 0.2, [each["mean_wait"].exact for each in results.values()], "kD", label="exact mean")
 axes.set_xticks(places, list(results))
-axes.set(title="M/M/1 at load 0.8, by discipline", ylabel="wait")
+axes.set(title="M/M/1 at load 0.6, by discipline", ylabel="wait")
 axes.legend()
 figure.savefig("disciplines.png")

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...experiments.outlook import overloaded
 from ...experiments.sweep_result import Point, Sweep, Value
 from ...foundation.errors import SojournError
 from ...models.results import Metric, Result
@@ -39,6 +40,16 @@ def is_geometric(values: list[Value]) -> bool:
         and ordered[-1] >= 16 * ordered[0]
         and np.median(ordered) < ordered[-1] / 3.5
     )
+
+
+def is_unstable(result: Result | None) -> bool:
+    model = None if result is None else result.model
+    return model is not None and not model.is_trace_fed and bool(overloaded(model))
+
+
+def grows_without_bound(metric: str) -> bool:
+    """Where there is no steady state."""
+    return metric != "p_wait" and any(word in metric for word in ("wait", "response", "_in_", "period"))
 
 
 def shown(value: Value) -> str:
@@ -73,9 +84,9 @@ class Series:
             for place in sorted(known)
         ]
 
-    @property
-    def is_smooth(self) -> bool:
-        return bool(self._between)
+    @cached_property
+    def unstable(self) -> list[bool]:
+        return [is_unstable(point.result) for point in self.points]
 
     @cached_property
     def _between(self) -> dict[float, Result | None]:

@@ -21,6 +21,7 @@ from .style import (
     HEIGHT,
     INK,
     MARKERS,
+    ROUND_STEPS,
     WIDTH,
     Chart,
     add_legend,
@@ -30,11 +31,20 @@ from .style import (
     share_axis,
     short,
 )
-from .sweep_series import Series, are_numbers, key_along_axis, series_of, shown
+from .sweep_series import (
+    Series,
+    are_numbers,
+    grows_without_bound,
+    is_unstable,
+    key_along_axis,
+    series_of,
+    shown,
+)
 from .time_axis import with_unit
 
 USUAL = ("mean_wait", "p_loss", "wait_p90", "mean_response", "utilization", "mean_in_system", "throughput")
 MOST_SERIES = len(MARKERS)
+CURVES = ("-", "--", "-.")  # dots are for lines that only join simulated points
 MOST_NAMES = 30  # along the axis
 MOST_MARKED = 60  # points of one line; of more, every second or third has a marker
 
@@ -46,7 +56,7 @@ def sweep_charts(sweep: Sweep, metrics: Sequence[str] | None = None) -> dict[str
     names = plot.checked(metrics) if metrics else plot.usual()
     charts = {name: plot.chart(name) for name in names}
     changes = (point.differences.get(name, Metric()) for point in sweep.points for name in names[:1])
-    if not metrics and any(change.high is not None for change in changes):
+    if any(change.high is not None for change in changes):
         charts["differences"] = plot.chart(names[0], of_differences=True)
     return charts
 
@@ -85,6 +95,7 @@ class _Plot:
         self.left_out = f" Only the first {MOST_SERIES} of {len(series):,} lines are drawn." * (
             len(series) > MOST_SERIES
         )
+        self.has_steady_points = not all(map(is_unstable, self.results))
         self.height = HEIGHT
         if not self.is_numeric:
             if len(self.values) > MOST_NAMES:
@@ -131,17 +142,13 @@ class _Plot:
         keys: dict[str, Any] = {}
         seen: list[float] = []
         for index, series in enumerate(self.series):
-            metrics = (
-                [point.differences.get(name, Metric()) for point in series.points]
-                if of_differences
-                else series.metrics(name)
-            )
-            if of_differences:
-                base = self.sweep.points[self.sweep.baseline or 0]
+            metrics = self._differences(series, name) if of_differences else series.metrics(name)
+            if self.has_steady_points and grows_without_bound(name):
+                # Such a figure says only how long the run was, and would flatten all the others.
                 metrics = [
-                    Metric(0.0, 0.0, 0.0) if point is base else each
-                    for point, each in zip(series.points, metrics, strict=True)
+                    Metric() if wild else each for each, wild in zip(metrics, series.unstable, strict=True)
                 ]
+                self._mark_unstable(axes, index, series, keys)
             handle = self._draw_series(axes, index, series, metrics, None if of_differences else name, keys)
             entries.append((handle, plain(series.name, 32) or "simulated"))
             seen += [each for metric in metrics for each in vars(metric).values() if each is not None]
@@ -149,6 +156,34 @@ class _Plot:
         if self.sweep.method == "solve":
             return entries if len(entries) > 1 else []
         return entries + [(handle, text) for text, handle in keys.items()] if len(entries) > 1 or keys else []
+
+    def _differences(self, series: Series, name: str) -> list[Metric]:
+        base = self.sweep.points[self.sweep.baseline or 0]
+        return [
+            Metric(0.0, 0.0, 0.0) if point is base else point.differences.get(name, Metric())
+            for point in series.points
+        ]
+
+    def _places(self, index: int, series: Series) -> Any:
+        if self.is_numeric:
+            return np.array([point.values[self.key] for point in series.points], dtype=float)
+        return np.arange(len(self.values)) + 0.7 * ((index + 0.5) / len(self.series) - 0.5)
+
+    def _mark_unstable(self, axes: Axes, index: int, series: Series, keys: dict[str, Any]) -> None:
+        """An arrow at the edge of the chart."""
+        places = self._places(index, series)
+        places = places[series.unstable[: len(places)]]
+        if len(places):
+            edge, arrow = np.full(len(places), 0.96), r"$\uparrow$" if self.is_numeric else r"$\rightarrow$"
+            look: dict[str, Any] = {"marker": arrow, "markersize": 11, "linestyle": "none"}
+            axes.plot(
+                *((places, edge) if self.is_numeric else (edge, places)),
+                transform=axes.get_xaxis_transform() if self.is_numeric else axes.get_yaxis_transform(),
+                color=COLOURS[index % len(COLOURS)],
+                gid="unstable",
+                **look,
+            )
+            keys["no steady state"] = Line2D([], [], color=GREY, **look)
 
     def _draw_series(
         self,
@@ -161,11 +196,8 @@ class _Plot:
     ) -> Any:
         """Adds to `keys` what the legend must explain."""
         colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index]
-        if self.is_numeric:
-            places = np.array([point.values[self.key] for point in series.points], dtype=float)
-        else:
-            metrics = metrics[:MOST_NAMES]
-            places = np.arange(len(metrics)) + 0.7 * ((index + 0.5) / len(self.series) - 0.5)
+        places = self._places(index, series)
+        metrics = metrics[: len(places)]
         value, low, high, exact = np.array([list(vars(each).values()) for each in metrics], dtype=float).T
 
         def plot(along: Any, figures: Any, **style: Any) -> Any:
@@ -175,26 +207,24 @@ class _Plot:
         if has_exact and name is not None:
             ink = INK if len(self.series) == 1 and self.sweep.method != "solve" else colour
             if self.is_numeric:
-                plot(*zip(*series.exact_curve(name), strict=True), color=ink, linewidth=1.3, gid="exact")
+                plot(
+                    *zip(*series.exact_curve(name), strict=True),
+                    color=ink,
+                    linestyle=CURVES[index % len(CURVES)],
+                    linewidth=1.3,
+                    gid="exact",
+                )
                 keys["exact"] = Line2D([], [], color=INK, linewidth=1.3)
             else:
-                tick: dict[str, Any] = {
-                    "marker": "|",
-                    "markersize": 15,
-                    "markeredgewidth": 1.5,
-                    "linestyle": "none",
-                }
+                tick: dict[str, Any] = {"marker": "|", "markersize": 15, "linestyle": "none"}
                 keys["exact"] = plot(places, exact, color=INK, gid="exact", zorder=4, **tick)
         elif self.is_numeric:
             plot(places, value, color=colour, linewidth=1, linestyle=":")
 
         marked = np.arange(len(places)) % -(-len(places) // MOST_MARKED) == 0
         # Where other points have an interval, one without is not to be trusted as they are.
-        has_intervals = any(
-            each.high is not None
-            for result in self.results
-            for each in result.metrics.values()
-            if name is None or each is result.metrics.get(name)
+        has_intervals = name is None or any(
+            each.metrics.get(name, Metric()).high is not None for each in self.results
         )
         unsure = np.isnan(high) & ~np.isnan(value) & has_intervals
         dots: dict[str, Any] = {
@@ -228,7 +258,7 @@ class _Plot:
         is_time = not is_share and any(word in name for word in ("wait", "response", "service", "period"))
         across.set_label_text(with_unit(text, self.results[0]) if is_time else text)
         along.set_label_text(plain(self.key, 40))
-        axes.locator_params(nbins=5)
+        axes.locator_params(nbins=6, steps=ROUND_STEPS)
         if of_differences:
             (axes.axhline if self.is_numeric else axes.axvline)(0, color=INK, linewidth=1)
         elif len(seen) and seen.max() > 300 * seen.min() > 0:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...experiments.sweep_result import Point, Sweep
+from ...experiments.sweep import place_of
+from ...experiments.sweep_result import Sweep
 from ...models.results import Metric, Result
-from ...models.spec.loads import unstable_stations
 from ...models.spec.model import Model
+from ..charts.sweep_series import is_unstable
 from ..result_table import label
 from ..terminal import number
 
@@ -55,6 +56,10 @@ def sweep_answer(sweep: Sweep) -> Answer:
     if not good:
         return Answer(title, "No point of the sweep has a result.", [])
     cards, sentence = [], f"No headline figure changes with {varied}."
+    if unstable := sum(is_unstable(result) for _, result in good):
+        good = [(point, result) for point, result in good if not is_unstable(result)]
+    if len(good) == 1:
+        sentence = f"At {place_of(good[0][0].values)}: {_sentence(good[0][1])}"
     for name in reversed(("mean_wait", "p_loss", "mean_response", "utilization")):
         known = [
             (result.metrics[name].value, point, result) for point, result in good if name in result.metrics
@@ -64,27 +69,19 @@ def sweep_answer(sweep: Sweep) -> Answer:
             continue
         ends = {"least": ranked[0], "greatest": ranked[-1]}
         least, greatest = (
-            f"{_shown(result, name, value)} at {_place(point)}"
-            + (" (no steady state)" if _is_unstable(result) else "")
+            f"{_shown(result, name, value)} at {place_of(point.values)}"
             for value, point, result in ends.values()
         )
         sentence = f"The {label(name)} runs from {least} to {greatest}."
         cards = [
-            _card(result, name, f"{end} {label(name)}, at {_place(point)}")
+            _card(result, name, f"{end} {label(name)}, at {place_of(point.values)}")
             for end, (_, point, result) in ends.items()
         ]
+    if unstable:
+        sentence = (
+            f"{sentence if good else ''} There is no steady state at {unstable:,} of the points.".strip()
+        )
     return Answer(title, sentence, cards)
-
-
-def _place(point: Point) -> str:
-    return ", ".join(
-        f"{key} {number(value) if isinstance(value, float) else value}" for key, value in point.values.items()
-    )
-
-
-def _is_unstable(result: Result) -> bool:
-    model = result.model
-    return model is not None and not model.is_trace_fed and bool(unstable_stations(model))
 
 
 def _sentence(result: Result) -> str:
@@ -94,7 +91,7 @@ def _sentence(result: Result) -> str:
             return "The theory has no exact mean wait for this model."
         return "No job was completed in the measured part of the run."
     mean = _shown(result, "mean_wait", wait.value)
-    if _is_unstable(result):
+    if is_unstable(result):
         return f"There is no steady state: the queue keeps growing. The mean wait in this run was {mean}."
     if wait.value == 0:
         sentence = (

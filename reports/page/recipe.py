@@ -54,7 +54,9 @@ def command_line(arguments: Sequence[str], seed: int | None) -> str:
 def _python_call(value: Result | Sweep) -> str:
     given = ["trace", LOAD] if value.model is not None and value.model.is_trace_fed else [LOAD]
     if isinstance(value, Sweep):
-        return "SWEEP"
+        subject, *model = given
+        given = [subject, repr(_plain(value.varied)), *(f"model={each}" for each in model)]
+        return _call("sweep", given, value.keywords | {"seed": value.seed})
     if value.engine == "theory":
         function, keywords = "solve", {"at": value.details["theory"].get("transient", {}).get("time")}
     else:

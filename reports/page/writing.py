@@ -31,20 +31,31 @@ def check_report_path(path: PathName, *inputs: PathName | None) -> None:
     check_path(path, "a report", (".html", ".htm"), inputs)
 
 
-def write_report(value: Result | Sweep, path: PathName, *, command: Sequence[str] | None = None) -> None:
+def write_report(
+    value: Result | Sweep,
+    path: PathName,
+    *,
+    metrics: Sequence[str] | None = None,
+    command: Sequence[str] | None = None,
+) -> None:
     """Write a result or a sweep as one HTML page. A run is made once more, for its charts over time.
 
+    `metrics` are those that a sweep's charts show.
     `command` is the arguments of the `sojourn` command that gave it; else the page shows a Python call.
     """
     from ..charts.choice import charts_of
 
     check_report_path(path)
-    charts = charts_of(value)
+    charts = charts_of(value, metrics)
     progress.report("Drawing the report")
     warnings = value.warnings[:MOST_WARNINGS]
     if more := len(value.warnings) - len(warnings):
         warnings.append(f"There are {more:,} more warnings, which --json lists.")
-    blocks = blocks_of(value)
+    blocks = (
+        blocks_of(value, metrics=[name for name in charts if name != "differences"])
+        if metrics
+        else blocks_of(value)
+    )
     tables = [block for block in blocks if isinstance(block, Grid)]
     main_table = tables[0] if tables and isinstance(value, Result) else None
     page = (

@@ -1,33 +1,12 @@
 """What the charts draw, read back from the figures."""
 
-import io
-from xml.etree import ElementTree
-
 import numpy as np
 import pytest
+from figures import drawn, points, words
 
 import sojourn
 
 AWKWARD = ["$x$", "_hidden", "<b>&", r"$\nonsense{$"]
-
-
-def drawn(figure, name):
-    return figure.findobj(lambda artist: artist.get_gid() == name)
-
-
-def points(figure, name, index=0):
-    return np.array(drawn(figure, name)[index].get_data(), dtype=float)
-
-
-def words(figure):
-    import matplotlib
-
-    picture = io.StringIO()
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        figure.savefig(picture, format="svg")
-    return [
-        "".join(each.itertext()) for each in ElementTree.fromstring(picture.getvalue()).findall(".//{*}text")
-    ]
 
 
 def mm1(load=0.7, **keys):

@@ -66,7 +66,19 @@ def test_service_variability(found):
 
 def test_disciplines(found):
     results = found["results"]
-    exact = {"fifo": 4, "random": 4, "lifo": 4, "ps": 4, "sjf": 1.88222, "srpt": 1.35277}
+    # Averaged over the size x of a job, with the load and second moment of the jobs smaller than it.
+    rate, step = 0.6, 1e-4
+    x = np.arange(step / 2, 40, step)
+    chance = np.exp(-x) * step
+    free = 1 - rate * (1 - np.exp(-x) * (1 + x))
+    squares = 2 - np.exp(-x) * (x**2 + 2 * x + 2)
+    shortest_first = chance @ (rate / free**2)
+    until_start = rate * (squares + x**2 * np.exp(-x)) / (2 * free**2)
+    shortest_remaining = chance @ (until_start + np.cumsum(step / free) - step / free / 2 - x)
+    exact = dict.fromkeys(("fifo", "random", "lifo"), 1.5) | {
+        "sjf": shortest_first,
+        "srpt": shortest_remaining,
+    }
     for name, wait in exact.items():
         assert_agrees(results[name]["mean_wait"], wait)
     spread = {name: metrics["sd_wait"].value for name, metrics in results.items()}

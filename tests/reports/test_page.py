@@ -1,0 +1,174 @@
+"""The HTML report, in a browser, beside what the command prints."""
+
+import json
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+from browser import PHONE, PROJECTOR, chromium, visiting
+
+import sojourn
+from sojourn.reports.page.recipe import model_file
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+AWKWARD = ["<script>alert(1)</script>", "$x$", "_hidden", '"><img src=x>&amp;']
+QUEUE = ["M/M/1", "--arrival-rate", "0.7", "--service", "exp(mean=1)"]
+COMMANDS = {
+    "run": ["run", *QUEUE, "--jobs", "20000"],
+    "replications": ["run", *QUEUE, "--until", "1500", "--replications", "3", "--workers", "1"],
+    "network": ["run", str(EXAMPLES / "clinic.toml"), "--jobs", "2000"],
+    "short": ["replay", "sample:four-jobs", "--shuffle"],
+    "timestamps": ["replay", "sample:help-desk", "--servers", "3"],
+    "sweep": ["run", *QUEUE, "--jobs", "2000", "--vary", "servers=1,2", "--workers", "1"],
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as opened:
+        yield opened
+
+
+def texts(page, selector):
+    return page.locator(selector).all_text_contents()
+
+
+def smallest_type(page):
+    """In pixels on the screen. A chart's type shrinks with the chart."""
+    return page.evaluate(
+        """Math.min(...[...document.querySelectorAll("text, p, td, th, dd, figcaption, pre")].map(each =>
+           parseFloat(getComputedStyle(each).fontSize) * (each.ownerSVGElement?.getScreenCTM().a ?? 1)))"""
+    )
+
+
+def words_cut_off(page):
+    return page.evaluate(
+        """[...document.querySelectorAll("text")].filter(each => {
+             const box = each.getBoundingClientRect(), frame = each.ownerSVGElement.getBoundingClientRect()
+             return box.left < frame.left - 2 || box.right > frame.right + 2 || box.bottom > frame.bottom + 2
+           }).map(each => each.textContent)"""
+    )
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_page_has_the_commands_figures_is_legible_and_repeats(name, command, browser):
+    printed = command(*COMMANDS[name], "--report", "report.html").out
+    with visiting(browser, "report.html", PROJECTOR) as visit:
+        page = visit.page
+        assert page.locator(".answer").bounding_box()["y"] < 150
+        assert "mean wait" in texts(page, ".answer")[0]
+        lines = [line.split() for line in printed.splitlines()]
+        rows = page.locator("#figures tbody tr:visible").all_inner_texts()
+        assert len(rows) >= 2
+        assert [row for row in rows if row.split() not in lines] == []
+        assert page.locator("figure").count() == page.locator("figure svg[aria-label]").count() >= 4
+        assert smallest_type(page) >= 16
+        assert words_cut_off(page) == []
+
+        page.set_viewport_size(PHONE)
+        for summary in page.locator("summary").all():
+            summary.click()
+        assert page.locator("#model").is_visible()
+        assert not visit.scrolls_sideways()
+        assert smallest_type(page) >= 10.5
+        program, *again = shlex.split(texts(page, "#command")[0])
+    first = Path("report.html").read_text(encoding="utf-8")
+    assert program == "sojourn"
+    assert command(*again).out == printed
+    assert Path("report.html").read_text(encoding="utf-8") == first
+
+
+def test_the_answer_has_the_interval_and_the_exact_value(command, browser):
+    printed = command(*COMMANDS["run"], "--seed", "1", "--json", "--report", "report.html")
+    wait = json.loads(printed.out)["metrics"]["mean_wait"]
+    with visiting(browser, "report.html") as visit:
+        assert texts(visit.page, ".cards div:first-child dd") == [
+            f"{wait['value']:.4g}",
+            f"95%: {wait['low']:.4g} to {wait['high']:.4g}",
+            "exact: 2.333",
+        ]
+        assert texts(visit.page, "#command")[0].count("--seed") == 1
+
+
+def test_an_unstable_run_says_so_first(command, browser):
+    command(
+        "run", "M/M/1", "--arrival-rate", "2", "--service-rate", "1", "--jobs", "1000", "--report", "r.html"
+    )
+    with visiting(browser, "r.html") as visit:
+        assert texts(visit.page, ".answer")[0].startswith("There is no steady state")
+        assert visit.page.locator(".warning").first.is_visible()
+
+
+def test_names_stay_text(browser, tmp_path):
+    names = [*AWKWARD, "\u65e5\u672c\u8a9e", "bell\a", "long" * 20]
+    result = sojourn.replay(sojourn.Trace(range(7), [5] * 7, classes=names))
+    sojourn.write_report(result, tmp_path / "r.html", command=["replay", AWKWARD[0]])
+    with visiting(browser, tmp_path / "r.html", PHONE) as visit:
+        assert visit.page.locator("script, img").count() == 0
+        assert {*AWKWARD, names[4], "bell\\x07"} <= set(texts(visit.page, "td"))
+        assert {"$x$", "_hidden", names[4]} <= set(texts(visit.page, "[data-chart=classes] text"))
+        assert shlex.split(texts(visit.page, "#command")[0]) == ["sojourn", "replay", AWKWARD[0]]
+        assert not visit.scrolls_sideways()
+
+
+MM2 = sojourn.kendall("M/M/2", arrival_rate=1.5, service_rate=1)
+FROM_PYTHON = {
+    "simulate": lambda trace: sojourn.simulate(MM2, jobs=500, warmup=20, replications=2, workers=1),
+    "solve": lambda trace: sojourn.solve(MM2, at=3),
+    "replay": lambda trace: sojourn.replay(
+        trace,
+        shuffle=True,
+        load_factor=1.5,
+        service=sojourn.distribution("exp(mean=3)"),
+        **{"station.speed": 2},
+    ),
+    "sweep": lambda trace: sojourn.sweep(MM2, {"servers": range(2, 4)}, jobs=500, workers=1),
+    "sweep of a trace": lambda trace: sojourn.sweep(trace, {"servers": [1, 2]}, discipline="srpt", workers=1),
+}
+
+
+@pytest.mark.parametrize("name", FROM_PYTHON)
+def test_a_page_written_from_python_shows_the_call_that_repeats_it(name, browser, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    trace = sojourn.read_trace("sample:four-jobs")
+    first = FROM_PYTHON[name](trace)
+    sojourn.write_report(first, "r.html")
+    with visiting(browser, "r.html") as visit:
+        Path("model.toml").write_text(texts(visit.page, "#model")[0], encoding="utf-8")
+        again = eval(texts(visit.page, "#command")[0], {"sojourn": sojourn, "trace": trace})
+    assert str(again) == str(first)
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_the_listed_model_reads_back_as_itself(path, tmp_path):
+    model = sojourn.load_model(path)
+    (tmp_path / "model.toml").write_text(model_file(model), encoding="utf-8")
+    assert sojourn.load_model(tmp_path / "model.toml") == model
+
+
+def test_a_page_of_a_long_trace_with_many_classes_is_small(tmp_path):
+    random, count = np.random.default_rng(1), 30_000
+    names = np.array([f"{'<&>' * 15} {index}" for index in range(300)])
+    trace = sojourn.Trace(
+        np.cumsum(random.exponential(1, count)),
+        random.exponential(0.9, count),
+        classes=random.choice(names, count),
+    )
+    sojourn.write_report(sojourn.replay(trace), tmp_path / "r.html")
+    assert (tmp_path / "r.html").stat().st_size < 2_000_000
+
+
+@pytest.mark.parametrize(
+    ("path", "complaint"),
+    [
+        ("report.pdf", "End its name with .html"),
+        ("nowhere/r.html", "folder does not exist"),
+        ("in.html", "never overwritten"),
+    ],
+)
+def test_a_bad_destination_is_refused(path, complaint, command):
+    Path("in.html").write_text("arrival,service\n1,2\n")
+    assert complaint in command("replay", "in.html", "--report", path, status=2).err
+    assert [each.name for each in Path().iterdir()] == ["in.html"]
+    assert Path("in.html").read_text() == "arrival,service\n1,2\n"
