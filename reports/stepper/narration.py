@@ -13,7 +13,8 @@ EXPLANATIONS = {
     "choose": "free servers pick their jobs, once all else at this instant has happened",
     "transfer": "a served job moves on, once all departures at this instant have happened",
     "hand_over": "a served job asks for a place at its next station",
-    "unblock": "a job that holds a server upstream takes the place that has come free",
+    "offer_place": "a place has come free, and is offered to the jobs blocked upstream",
+    "unblock": "a job that is blocked upstream takes the free place, if it is still there",
     "quantum_expires": "the job has had its turn, and goes to the back of the queue",
     "merge": "the jobs with the least service catch up with the next ones, and share with them",
     "renege": "the job's patience runs out",
@@ -66,7 +67,9 @@ def story(
     if name in EXPLANATIONS and not isinstance(subject, int):
         sentences.insert(0, EXPLANATIONS[name].capitalize() + ".")
     outcome = loss if subject in lost and name != "renege" else ""
-    return " ".join(sentences) or "All the jobs of this run have arrived already.", outcome
+    if name == "arrival" and not is_new:
+        sentences = ["All the jobs of this run have arrived already."]
+    return " ".join(sentences), outcome
 
 
 def _move(name: str, before: Place | None, after: Place | None) -> str:

@@ -17,7 +17,7 @@ from .view import View
 from .watching import WatchedLists
 
 MOST_EVENTS = 10_000
-MOST_NUMBERS = 1_500_000  # in all its steps, which keeps a page to some megabytes
+MOST_NUMBERS = 1_500_000  # in all its steps, which bounds the time to record them and the size of a page
 
 
 @dataclass
@@ -128,8 +128,12 @@ class Recording:
         if events < MOST_EVENTS and self._size < MOST_NUMBERS:
             return ""
         self.is_at_limit = True
-        reason = "that is" if events >= MOST_EVENTS else f"its {MOST_NUMBERS:,} numbers are"
-        return f"The recording stops after {events:,} events: {reason} the stepper's limit."
+        if events >= MOST_EVENTS:
+            return f"The recording stops after {events:,} events: that is the stepper's limit."
+        return (
+            f"The recording stops after {events:,} events: with so many jobs and events present, "
+            f"it has reached the stepper's limit of {MOST_NUMBERS:,} numbers."
+        )
 
     @contextlib.contextmanager
     def _explaining_failure(self) -> Iterator[None]:

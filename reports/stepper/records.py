@@ -107,9 +107,9 @@ class Step:
 
     @property
     def size(self) -> int:
-        """About how many numbers it holds."""
+        """About how many numbers were read to make it."""
         state = self.state
         values = [*state.variables.values(), *state.counters.values(), self.future]
-        values += [each for station in state.stations for each in (station.servers, station.queue)]
+        jobs = sum(2 + station.servers.total + station.queue.total for station in state.stations)
         listed = sum(1 + len(each.members) if isinstance(each, Listing) else 1 for each in values)
-        return listed + sum(each.size for operation in self.operations for each in operation.pictures)
+        return listed + jobs + sum(each.size for operation in self.operations for each in operation.pictures)

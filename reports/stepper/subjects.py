@@ -42,7 +42,7 @@ def recording_of(
     **keys: Any,
 ) -> Recording:
     """Nothing has run yet. For a trace, `keys` are also those of `replay`."""
-    if until is not None and not (isinstance(until, numbers.Real) and 0 <= until < math.inf):
+    if until is not None and not (isinstance(until, numbers.Real) and 0 <= float(until) < math.inf):
         raise SojournError(f"--until must be a time from 0, not {quoted(until)}.")
     jobs = None if jobs is None else whole_number("--jobs", jobs, least=1)
     view: View

@@ -24,6 +24,7 @@ from ...foundation.pool import Pool
 from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
 
 LONGEST_TEXT = 40
+LONG_FLOAT = re.compile(r"\b\d+\.\d{10,}\b")  # as in the repr of a dataclass
 MACHINERY = (Simulation, Scheduler, Clock, Stream, Pool, LogHistogram, np.random.Generator, Iterator)
 ENGINE_FIELDS = ("seed", "events_run", "is_stopped")
 NAMED_LIKE_N = re.compile(r"in.(the.)?system|^present$|^n$")
@@ -130,7 +131,7 @@ class View:
             # Its address would mean nothing. Holding on to it keeps another from getting the same one.
             label = f"{type(value).__name__}#{len(self._numbered) + 1}"
             return self._numbered.setdefault(id(value), (value, label))[1]
-        text = str(value)
+        text = LONG_FLOAT.sub(lambda found: f"{float(found[0]):.6g}", str(value))
         return printable(text[:LONGEST_TEXT]) + "..." * (len(text) > LONGEST_TEXT)
 
 

@@ -9,8 +9,10 @@ from random_models import DISCIPLINES, random_model
 
 import sojourn
 from sojourn.eventlists.registry import BUILT_IN
+from sojourn.foundation.compilable import DEFINED
 from sojourn.models.spec.model_files import model_from_dict
 from sojourn.reports.stepper import recording, watching
+from sojourn.reports.stepper.narration import EXPLANATIONS
 from sojourn.reports.stepper.steps import table_of
 from sojourn.reports.stepper.table_forms import as_text
 
@@ -45,6 +47,18 @@ def test_four_jobs_as_by_hand(rows_of):
         ("9", "arrival 4", "4", "", "departure 4 at 12", "3", "14"),
         ("12", "departure 4", "idle", "", "", "0", "17"),
     ]
+
+
+def test_every_kind_of_event_beyond_the_textbooks_is_explained():
+    kinds = {
+        name
+        for (module, _), kind in list(DEFINED.items())
+        if module.startswith("sojourn.models.")
+        and not module.endswith(("single_server", "finite_population"))
+        for name, method in vars(kind).items()
+        if getattr(method, "is_event_routine", False)
+    }
+    assert kinds - {"arrival", "departure"} == set(EXPLANATIONS)
 
 
 def test_decimals_and_speeds_are_in_the_users_units(rows_of):
