@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..engine.simulation import EventListChoice
 from ..engine.streams import checked_seed, generator
+from ..foundation.errors import SojournError, quoted
 from ..models.inputs import Inputs
 from ..models.results import Origin, Result
 from ..models.spec.model import Model
@@ -103,6 +104,7 @@ def replay_inputs(
     seed = secrets.randbits(32) if seed is None else checked_seed(seed)
     model = trace_model(trace.class_names, model, **keys)
     trace = without_replaced(trace, [key for key, value in keys.items() if value is not None])
+    _suggest_service_columns(trace, model)
     if shuffle:
         trace = with_gaps_shuffled(trace, generator(seed, "shuffle"))
     if load_factor is not None:
@@ -112,6 +114,16 @@ def replay_inputs(
     inputs = Inputs(model, seed, trace)
     inputs.is_random |= shuffle
     return trace, inputs
+
+
+def _suggest_service_columns(trace: Trace, model: Model) -> None:
+    draws_sizes = any(each.service for each in model.sources) or any(each.service for each in model.stations)
+    if trace.services is None and not draws_sizes and (others := trace.provenance.other_columns):
+        choices = ", ".join(quoted(name, 40) for name in others[:20])
+        raise SojournError(
+            f"The trace has no service times by a usual name. Choose among {choices} "
+            "with --column service=NAME, or draw them with --service, as in --service 'exp(mean=2)'."
+        )
 
 
 def _unused_parts(trace: Trace, model: Model) -> list[str]:

@@ -29,6 +29,15 @@ def how_it_was_read(trace: dict[str, Any]) -> Iterator[str]:
         yield ""
 
 
+def where_replayed(result: Result) -> Iterator[str]:
+    """The station that took a trace's jobs, which the user may have left to the defaults."""
+    if "trace" in result.details and result.model is not None and len(result.model.stations) == 1:
+        keys = dict(*result.model.to_dict()["stations"].values())
+        servers, discipline = keys.pop("servers", 1), keys.pop("discipline", "fifo")
+        rest = "".join(f", {key.replace('_', ' ')} {value}" for key, value in keys.items())
+        yield f"Replayed on {servers} {'server' if servers == 1 else 'servers'}, {discipline}{rest}"
+
+
 def agreement(result: Result) -> Iterator[str]:
     """Where the simulated jobs part from the observed ones."""
     observed = result.details.get("observed", {})

@@ -173,7 +173,7 @@ class _Rate:
     def __init__(self, kind: str, given: Rates, first_state: int) -> None:
         self.kind = kind
         self.function = given if callable(given) else None
-        self.known = np.zeros(first_state)
+        self.known: Array = np.zeros(first_state)
         if not callable(given):
             values = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
             if not values or isinstance(given, str):

@@ -106,7 +106,8 @@ def _by_ticks(chain: Moves, probabilities: Array, mean_ticks: float) -> Array:
 def _by_squaring(chain: Moves, mean_ticks: float, squarings: int) -> Array:
     """The transition matrix over a short time, then over twice that, and so on."""
     step = chain.matrix()
-    matrix = term = np.eye(chain.size) * math.exp(-mean_ticks)
+    term: Array = np.eye(chain.size) * math.exp(-mean_ticks)
+    matrix = term
     for count in range(1, 21):
         term = term @ step * (mean_ticks / count)
         matrix = matrix + term

@@ -35,12 +35,14 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> Tr
     for values in fields.values():
         values.flags.writeable = False  # So that Trace need not copy them.
     left_out = 0 if keep is None else len(keep) - int(keep.sum())
+    roles = assembly.names
+    others = tuple(column for column in table.names if column not in roles.values())
     trace = Trace(
         **fields,
         class_names=assembly.class_names,
         unit=assembly.timeline.unit,
         calendar=assembly.timeline.calendar,
-        provenance=Provenance(name, path, tuple(assembly.names.items()), left_out, table.own_columns),
+        provenance=Provenance(name, path, tuple(roles.items()), left_out, table.own_columns, others),
         notes=(*assembly.columns_taken(), *assembly.notes, *table.notes),
         warnings=(*table.warnings, *assembly.reader.warnings, *assembly.warnings, *skipped),
     )
@@ -156,6 +158,7 @@ class _Assembly:
         if "service" in names:
             work_unit = work_unit_in(names["service"])
             columns["service"] = reader.durations(names["service"], work_unit or options.duration_unit)
+        first: Column
         if "gap" in names:
             unit = options.time_unit if options.time_unit in SECONDS else None
             first = columns["gap"] = reader.durations(names["gap"], unit, "--time-unit")

@@ -65,7 +65,7 @@ def changes_beyond_chance(windows: list[Window], gaps: Floats) -> bool:
     return bool(surprise > chdtri(len(windows) - 1, 1e-4))
 
 
-def _windows(starts: list[str | float], lengths: Floats, counts: np.ndarray) -> list[Window]:
+def _windows(starts: list[str | float], lengths: np.ndarray, counts: np.ndarray) -> list[Window]:
     rows = zip(starts, lengths.tolist(), counts.tolist(), strict=True)
     return [Window(start, length, int(count), count / length) for start, length, count in rows if length > 0]
 

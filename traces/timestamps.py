@@ -65,13 +65,14 @@ def with_iso_times(
         part = (fraction.fill_null(0) * SECOND + 0.5).cast(pl.Int64, strict=False)
 
     whole = pl.col("\0whole")
-    countable = whole.is_between(*((year - 1970) * 365 * DAY // 1000 for year in YEARS))
+    earliest, latest = ((year - 1970) * 365 * DAY // 1000 for year in YEARS)
+    countable = whole.is_between(earliest, latest)
     times = pl.when(countable, readable, text.str.ends_with(zone) if zone else True).then(whole * 1000 + part)
     if not zone:
         return rows.with_columns(times.cast(pl.Datetime("ns")).alias(target))
     offset = 0 if zone == "Z" else int(zone[0] + "1") * (int(zone[1:3]) * 60 + int(zone[4:])) * 60 * SECOND
-    times = (times - offset).cast(pl.Datetime("ns", "UTC")).dt.convert_time_zone(zone_of(pl.Series([offset])))
-    return rows.with_columns(times.alias(target))
+    instants = (times - offset).cast(pl.Datetime("ns", "UTC"))
+    return rows.with_columns(instants.dt.convert_time_zone(zone_of(pl.Series([offset]))).alias(target))
 
 
 def fields_of(text: pl.Series) -> pl.DataFrame:
@@ -142,7 +143,7 @@ def nanoseconds_of(fields: pl.DataFrame, date_order: str) -> pl.DataFrame:
 
     year_first = (pl.col("a").str.len_bytes() > 2) | (date_order == "ymd")
     day_field, month_field = ("b", "a") if date_order == "mdy" else ("a", "b")
-    year = pl.when(year_first).then(number("a")).otherwise(number("c"))
+    year: pl.Expr = pl.when(year_first).then(number("a")).otherwise(number("c"))
     year = pl.when(year < 70).then(year + 2000).when(year < 100).then(year + 1900).otherwise(year)
     month = pl.when(year_first).then(number("b")).otherwise(number(month_field))
     day = pl.when(year_first).then(number("c")).otherwise(number(day_field))

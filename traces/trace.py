@@ -50,6 +50,7 @@ class Provenance:
     skipped_rows: int = 0
     # The input's own columns, read only if they are asked for. Row r - 1 belongs to job r.
     own_columns: Callable[[], pl.DataFrame] | None = None
+    other_columns: tuple[str, ...] = ()  # Those that were given no role.
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

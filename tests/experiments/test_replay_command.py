@@ -8,7 +8,6 @@ import sys
 import polars as pl
 import pytest
 
-from sojourn.cli.main import main
 from sojourn.eventlists.registry import BUILT_IN
 
 AZURE = "AzureLLMInferenceTrace_code.csv --column service=GeneratedTokens"
@@ -29,15 +28,11 @@ ONE_SERVER = ["ssq1.dat", f"{AZURE} --speed 200", "http.pcap --speed 8000"]
 
 
 @pytest.fixture
-def sojourn(capsys, tmp_path, monkeypatch):
-    """Runs a command in an empty folder. Gives its JSON or text, or its message if it is to fail."""
-    monkeypatch.chdir(tmp_path)
+def sojourn(command):
+    """Gives a command's JSON or text, or its message if it is to fail."""
 
     def run(*arguments, status=0):
-        with pytest.raises(SystemExit) as stopped:
-            main([str(argument) for argument in arguments])
-        printed = capsys.readouterr()
-        assert stopped.value.code == status, printed.err
+        printed = command(*arguments, status=status)
         return printed.err if status else json.loads(printed.out) if "--json" in arguments else printed.out
 
     return run
@@ -173,7 +168,7 @@ def test_a_fit_from_describe_is_a_service(sojourn):
         ("--column service", "ROLE=NAME"),
         ("--column service=1 --column service=2", "two columns"),
         ("--column service=2 --service 3", "not both"),
-        ("--column service=", "no service times"),
+        ("--column service=", "no service times by a usual name. Choose among 'service'"),
         ("--load-factor 0", "load factor"),
         ("--out jobs.txt", "End its name with .csv"),
     ],
