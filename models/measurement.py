@@ -43,9 +43,21 @@ class Sample:
 
     def percentiles(self) -> list[float]:
         if self.values is not None and len(self.values):
-            return np.percentile(self.values, PERCENTILES, overwrite_input=True).tolist()
+            return _exact_percentiles(self.values)
         estimates = [percentile_of(self.zeros, self.bins, percent) for percent in PERCENTILES]
         return np.clip(estimates, self.tally.least, self.tally.most).tolist()
+
+
+def _exact_percentiles(values: NDArray[np.float64]) -> list[float]:
+    """As `numpy.percentile`, but faster: NumPy vectorises the search only for one rank at a time."""
+    found, settled = [], 0
+    for percent in PERCENTILES:
+        rank, hundredths = divmod((len(values) - 1) * percent, 100)
+        values[settled:].partition(rank - settled)
+        settled = rank
+        following = values[rank + 1 :].min() if hundredths else values[rank]
+        found.append(float(values[rank] + (following - values[rank]) * hundredths / 100))
+    return found
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class Lattice:
 
 
 def lattice_of(values: Sequence[float] | Floats | None) -> Lattice | None:
-    """None unless each value is the float nearest to a short decimal or, for a few, a simple fraction."""
+    """None unless each value is the float nearest to a short decimal or to a simple fraction."""
     if values is None:
         return None
     values = np.asarray(values, dtype=np.float64)
@@ -41,10 +41,8 @@ def lattice_of(values: Sequence[float] | Floats | None) -> Lattice | None:
     if largest == math.inf:
         return lattice_of(values[values < math.inf])
     denominators = [10**digits for digits in range(19)]
-    if len(values) <= 8:
-        denominators.insert(
-            7, math.lcm(*(Fraction(each).limit_denominator(10_000).denominator for each in values))
-        )
+    fractions = (Fraction(each).limit_denominator(10_000) for each in (*values[:6], *values[-2:]))
+    denominators.insert(7, math.lcm(*(each.denominator for each in fractions)))
     for denominator in denominators:
         divisor = _common_divisor(values, denominator) if largest * denominator < EXACT_UP_TO else None
         if divisor is not None:
@@ -121,9 +119,12 @@ class Ticks:
         if lattice is None:
             return lambda count: _scaled(supply(count), factor)
         denominator, rest = float(lattice.denominator), factor / lattice.denominator
-        return lambda count: (
-            np.rint(supply(count) * denominator) / float(rest.denominator) * float(rest.numerator)
-        )
+
+        def in_ticks(count: int) -> Floats:
+            whole = np.rint(supply(count) * denominator)
+            return whole if rest == 1 else whole / float(rest.denominator) * float(rest.numerator)
+
+        return in_ticks
 
 
 def _scaled(values: Times, factor: Fraction) -> Times:
