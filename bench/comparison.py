@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import os
 import statistics
+import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
@@ -24,6 +25,7 @@ T = TypeVar("T")
 SIZES = (10, 100, 1_000, 10_000, 100_000, 1_000_000)
 LARGEST_SIZE = 10_000_000
 MOST_REPEATS = 1000
+CPU_TICK = 0.016  # seconds; some systems count processor time no finer
 ALIASES = {"updown": "up-down", "up/down": "up-down", "cancel": "timers", "queue": "model"}
 
 
@@ -77,11 +79,14 @@ def compare_event_lists(
         tasks = [Task("recorded", None, recording.most_pending, recording)]
     found = Benchmark([], seed, budget, None if replay is None else os.fspath(replay))
     field = entrants(None if lists is None else _several(lists, "--lists"), engine, found.warnings)
+    _compile_all(tasks, field)
+    began, cpu_began = time.perf_counter(), time.process_time()
     try:
-        found.rows.extend(_measure_all(tasks, field, repeats, found))
+        rows = list(_measure_all(tasks, field, repeats, found))
     finally:
         draw.cache_clear()
-    return found
+    cpu_share = (time.process_time() - cpu_began + CPU_TICK) / (time.perf_counter() - began)
+    return dataclasses.replace(found, rows=rows, cpu_share=min(cpu_share, 1.0))
 
 
 def _generated_tasks(workloads: Any, increments: Any, sizes: Any) -> list[Task]:
@@ -116,7 +121,6 @@ def _several(given: Any, flag: str, convert: Callable[[Any], T] = lambda each: e
 
 
 def _measure_all(tasks: list[Task], field: list[Entrant], repeats: int, found: Benchmark) -> Iterator[Row]:
-    _compile_all(tasks, field)
     done, total = 0, sum(task.effort for task in tasks) * len(field)
     too_slow: set[tuple[Entrant, str, str | None]] = set()
     for task in tasks:

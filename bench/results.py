@@ -54,6 +54,7 @@ class Benchmark:
     budget: float
     recording: str | None = None
     warnings: list[str] = field(default_factory=list)
+    cpu_share: float = 1.0  # of the time that the measuring took, how much this process was running
     machine: str = field(default_factory=lambda: describe_machine())
 
     def contests(self) -> dict[Contest, dict[int, list[Row]]]:

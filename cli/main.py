@@ -72,5 +72,5 @@ def main(arguments: list[str] | None = None) -> None:
 
         if not is_from_own_file(error):
             raise
-        complain("Error", f"Your event list raised {describe_failure(error)}. Try it with sojourn check.")
+        complain("Error", f"Your code raised {describe_failure(error)}.")
         sys.exit(2)

@@ -87,7 +87,7 @@ def describe_failure(error: BaseException) -> str:
 
 
 def is_from_own_file(error: BaseException) -> bool:
-    """Whether it passed through the code of a FILE.py:Class."""
+    """Whether it passed through the code of a file that `run_file` ran."""
     frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
     return any(frame.f_globals.get("__name__", "").startswith(OWN_MODULE) for frame in frames)
 
@@ -114,7 +114,7 @@ def _class_in_file(file: str, name: str) -> type:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise SojournError(f"Cannot read the event list's file {quoted(file, 200)}: {reason}.") from error
-    module = _run_file(path.resolve(), source)
+    module = run_file(path.resolve(), source)
     found = getattr(module, name, None)
     if inspect.isclass(found):
         return found
@@ -129,7 +129,7 @@ def _class_in_file(file: str, name: str) -> type:
 
 
 @functools.cache
-def _run_file(path: Path, source: bytes) -> Any:
+def run_file(path: Path, source: bytes) -> Any:
     """Cached by content, so a file runs once, and again after an edit."""
     # The name is the same in every process, and never that of a module which the file could hide.
     module = ModuleType(f"{OWN_MODULE}{hashlib.sha256(bytes(path)).hexdigest()[:12]}")

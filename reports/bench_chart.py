@@ -103,5 +103,5 @@ def _draw_bars(axes: Axes, rows: list[Row], looks: dict[str, dict[str, Any]], na
     axes.set_yticks(range(len(rows)), [names[row.list] for row in rows])
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
-    axes.set(xscale="log", xlim=(1, 3 * max(times)), xlabel=f"{NANOSECONDS}, {rows[0].size:,} pending")
+    axes.set(xlim=(0, 1.2 * max(times)), xlabel=f"{NANOSECONDS}, {rows[0].size:,} pending")
     axes.xaxis.set_major_formatter(FuncFormatter(style.short))

@@ -10,6 +10,7 @@ from ..foundation.errors import printable
 from .terminal import console, table
 
 ENGINE_TITLES = {"compiled": "Compiled", "python": "Interpreted"}
+BUSY_BELOW = 0.9
 
 
 def contest_title(contest: Contest, benchmark: Benchmark) -> str:
@@ -89,6 +90,8 @@ def _notes(benchmark: Benchmark) -> Iterator[str]:
         yield f"skipped: would take over {benchmark.budget:g} s. --budget SECONDS allows more."
     if any(row.status == OK and row.comparisons_per_op is None for row in benchmark.rows):
         yield f"compares is - where counting would take over {benchmark.budget:g} s."
+    if benchmark.cpu_share < BUSY_BELOW:
+        yield f"The machine was busy: this had {benchmark.cpu_share:.0%} of a core, so times are too high."
     if all(row.engine == "compiled" for row in benchmark.rows):
         yield "--engine python times them interpreted, beside heapq and sortedcontainers."
     yield f"{benchmark.machine}." + ("" if benchmark.recording else f" Seed {benchmark.seed}.")

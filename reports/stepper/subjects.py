@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...engine.simulation import EventListChoice, Simulation
 from ...engine.streams import checked_seed
-from ...eventlists.registry import _run_file, describe_failure, new_event_list
+from ...eventlists.registry import describe_failure, new_event_list, run_file
 from ...foundation.compiler import is_native
 from ...foundation.errors import SojournError, printable, quoted
 from ...models.inputs import Inputs
@@ -134,7 +134,7 @@ def simulation_in_file(file: str, name: str, seed: int | None) -> Simulation:
     """`name` is a Simulation class that needs no arguments, or a function that makes one."""
     path = Path(file).expanduser()
     try:
-        module = _run_file(path.resolve(), path.read_bytes())
+        module = run_file(path.resolve(), path.read_bytes())
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise SojournError(f"Cannot read {quoted(file, 200)}: {reason}.") from error

@@ -134,6 +134,7 @@ GENERATED = Benchmark(
     ],
     seed=1,
     budget=10,
+    cpu_share=0.5,
 )
 
 
@@ -144,7 +145,7 @@ def test_the_table_names_a_winner_for_each_size_and_engine(capsys):
     assert "10 heap ladder, 1.07 x the time (repeats overlap)" in lines
     assert "1,000,000 ladder heap, 6.00 x the time" in lines
     assert "1,000,000 sortedcontainers heapq, 40.00 x the time" in lines
-    assert "linked-list skipped" in lines
+    assert "linked-list skipped" in lines and "this had 50% of a core" in text
     assert "heapq 2,000 10% 9,999 - 0123abcd 1.00" in lines
     assert max(map(len, text.splitlines())) <= 80 and "\x1b" not in text
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-SCALABLE = ["heap", "heap4", "tree", "pairing", "splay", "calendar", "ladder"]
+from sojourn.eventlists.registry import BUILT_IN
+
+SCALABLE = [name for name in BUILT_IN if name not in ("linked-list", "unsorted-list", "sortedcontainers")]
 
 # Each gives the first times of n events, and a ring of increments for the hold model.
 HURTFUL = {
