@@ -72,6 +72,8 @@ def _advice(text: str, complaint: str) -> str:
     advice = f" The line reads {quoted(line.strip())}."
     if set(line) & set("\u201c\u201d\u2018\u2019"):
         return advice + " Use straight quotes."
+    if "\N{NO-BREAK SPACE}" in line:
+        return advice + " It holds a no-break space: type an ordinary one."
     if re.search(r"=\s*([^\W\d]|[\d.]+\s*/)", line[:200]) and '"' not in line:
         return advice + ' Put names, fractions and distributions in quotes, as in "exp(mean=2)".'
     return advice

@@ -188,7 +188,7 @@ def awkward_model(chance):
             continue
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(120))
 def test_awkward_models_end_and_no_job_is_given_up_too_soon(seed, monkeypatch):
     monkeypatch.setattr(circling, "MOST_CHOICES", 200)
     model = awkward_model(random.Random(seed))

@@ -10,7 +10,6 @@ import pytest
 from scipy import stats
 
 import sojourn
-from sojourn.cli.main import main
 
 
 class Case(NamedTuple):
@@ -130,12 +129,6 @@ def toml_table(name, keys):
     return "\n".join([f"[{name}]", *lines, ""])
 
 
-def command(*arguments):
-    with pytest.raises(SystemExit) as ending:
-        main([str(each) for each in arguments])
-    assert ending.value.code == 0
-
-
 @every_case
 def test_from_python(case):
     assert fates(sojourn.replay(trace_of(case), engine="python", **case.keys).jobs) == pytest.approx(
@@ -144,7 +137,7 @@ def test_from_python(case):
 
 
 @every_case
-def test_from_flags(case, tmp_path):
+def test_from_flags(case, tmp_path, command):
     columns = {"arrival": case.arrivals, "service": case.sizes}
     table = pl.DataFrame(columns | ({"class": list(case.classes)} if case.classes else {}), strict=False)
     table.write_csv(tmp_path / "in.csv")
@@ -167,7 +160,7 @@ def test_from_a_model_file(case, tmp_path):
 
 
 @pytest.mark.parametrize("name", [name for name, case in CASES.items() if not case.classes])
-def test_generated_runs_are_alike_from_flags_python_and_a_file(name, tmp_path, capsys):
+def test_generated_runs_are_alike_from_flags_python_and_a_file(name, tmp_path, command):
     keys = {"arrivals": "exp(rate=0.2)", "service": "exp(mean=1)"}
     path = tmp_path / "model.toml"
     path.write_text(toml_table("sources.jobs", {"arrivals": keys["arrivals"]}))
@@ -177,8 +170,7 @@ def test_generated_runs_are_alike_from_flags_python_and_a_file(name, tmp_path, c
     assert sojourn.load_model(path) == model
 
     options = {"jobs": 100, "seed": 1, "warmup": 0, "engine": "python"}
-    command("run", "M/M/1", "--json", *flags(keys | CASES[name].keys | options))
-    printed = json.loads(capsys.readouterr().out)
+    printed = json.loads(command("run", "M/M/1", "--json", *flags(keys | CASES[name].keys | options)).out)
     assert printed["metrics"] == sojourn.simulate(model, **options).to_dict()["metrics"]
 
 

@@ -1,0 +1,65 @@
+"""Long compiled runs of many models, which share one compilation, and intervals from their batch means."""
+
+from functools import cache
+
+import numpy as np
+from scipy import stats
+from theory_cases import central_server, network, queue, two_classes
+
+from sojourn.foundation.compiler import compile_object
+from sojourn.foundation.compiler.program import Program
+from sojourn.models.inputs import Inputs
+from sojourn.models.runs import EventRun
+
+BATCHES = 25
+# By Bonferroni, a correct simulator passes all of up to 200 comparisons on 99 seeds in 100.
+CRITICAL = stats.t.isf(0.01 / 200 / 2, BATCHES - 1)
+DISCIPLINES = ("preemptive-lifo", "random", "ps", "las", "sjf", "srpt", "priority", "dynamic-priority")
+JOCKEYING = network(
+    {"jobs": {"arrivals": "exp(rate=1.5)", "service": "exp(mean=1)", "to": ["a", "b"], "routing": "jsq"}},
+    a={"jockey": "b"},
+    b={"jockey": "a"},
+)
+BLOCKING = network(
+    {"jobs": {"population": 3, "arrivals": 0, "to": "a"}},
+    a={"service": "exp(mean=1)", "to": "b"},
+    b={"service": "exp(mean=1)", "capacity": 1, "when_full": "block"},
+)
+
+
+@cache
+def _classes():
+    models = [central_server(), queue("M/D/1", 1, balk="n/(n+1)", patience=1, speed={3: 2})]
+    models += [JOCKEYING, BLOCKING, queue("M/M^2/1/5", 1, when_full="retry", retry_delay=1)]
+    models += map(two_classes, DISCIPLINES)
+    return {kind for model in models for kind in Program.of(_run(model).root).classes}
+
+
+def _run(model):
+    return EventRun(Inputs(model, 1), None, "heap")
+
+
+def batch_figures(model, jobs=40_000):
+    """For each batch of so many jobs after the first: its metrics, and its shares of time by number present.
+
+    Those of a class or a station are named as in "cpu.utilization".
+    """
+    run, batches = _run(model), []
+    compile_object(run.root, also=_classes())
+    for number in range(1, BATCHES + 2):
+        run.advance_to_job(number * jobs)
+        batch = run.harvest()
+        figures = batch.system.metrics(run.inputs.ticks) | {"shares": batch.system.number_in_system()["time"]}
+        for part, measured in (batch.classes | batch.stations).items():
+            if measured is not batch.system:
+                figures |= {
+                    f"{part}.{name}": value for name, value in measured.metrics(run.inputs.ticks).items()
+                }
+        batches.append(figures)
+    return batches[1:]
+
+
+def assert_near(samples, exact, slack=1e-5, what=""):
+    """Within the samples' interval, which must be tight enough to say something. `slack` is relative."""
+    margin = CRITICAL * stats.sem(samples) + slack * exact
+    assert abs(np.mean(samples) - exact) < margin < 0.15 * exact, f"{what} {np.mean(samples)} +- {margin}"
