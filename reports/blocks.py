@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import html
 import io
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,8 +21,8 @@ from .terminal import console, interval, number, stand_in, table
 if TYPE_CHECKING:
     import jinja2
 
-MOST_CHARACTERS = 250_000  # of one table as HTML
-CHARACTERS_OF_MARKUP = 30  # about one cell
+BYTES_FOR_TABLES = 500_000  # all those of one value, as HTML
+BYTES_OF_MARKUP = 35  # about one cell
 LONG_LINE = 50  # one that the terminal's printer may have folded
 
 
@@ -37,27 +38,31 @@ Block = Grid | list[str]  # a table, or the lines of a paragraph
 
 
 class _Listener(Console):
+    """Keeps what it is given to print."""
+
     def __init__(self) -> None:
-        self.text = io.StringIO()
-        super().__init__(
-            file=self.text, width=1000, force_jupyter=False, color_system=None, markup=False, emoji=False
-        )
+        super().__init__(force_jupyter=False)
         self.printed: list[Any] = []
 
     def print(self, *objects: Any, **options: Any) -> None:
         self.printed += objects or [""]
-        super().print(*objects, **options)
 
 
 def text_of(value: object) -> str:
-    return "\n".join(line.rstrip() for line in _listen_to(value).text.getvalue().splitlines())
+    text = io.StringIO()
+    plain = Console(file=text, width=1000, force_jupyter=False, color_system=None, markup=False, emoji=False)
+    for printed in _listen_to(value).printed:
+        plain.print(printed)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
 def blocks_of(value: object, **options: Any) -> list[Block]:
     blocks: list[Block] = []
-    for printed in _listen_to(value, **options).printed:
+    everything = _listen_to(value, **options).printed
+    tables = sum(isinstance(each, Table) for each in everything)
+    for printed in everything:
         if isinstance(printed, Table):
-            blocks.append(_grid(printed))
+            blocks.append(_grid(printed, BYTES_FOR_TABLES // tables))
             continue
         for line in str(printed).split("\n"):
             last = blocks[-1] if blocks else None
@@ -111,10 +116,10 @@ def _print_figures(figures: Figures) -> None:
     )
 
 
-def _grid(printed: Table) -> Grid:
-    rows, room = [], MOST_CHARACTERS
+def _grid(printed: Table, room: int) -> Grid:
+    rows = []
     for cells in zip(*(column.cells for column in printed.columns), strict=True):
-        room -= sum(len(ascii(str(cell))) + CHARACTERS_OF_MARKUP for cell in cells)
+        room -= sum(len(html.escape(str(cell)).encode()) + BYTES_OF_MARKUP for cell in cells)
         if room < 0:
             break
         rows.append([str(cell) for cell in cells])

@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.patches import Patch
 
 from ...experiments.schedule import SERVED, SHARING, WAITING
 from ...experiments.timeline import Timeline
@@ -53,9 +55,11 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
                 "edgecolor": COLOURS[station] if by_station else BLUE,
                 "linewidth": 0.8,
             }
-        drawn = axes.barh(rows, ends - begins, THICKNESS[state], begins, gid=state, **look)
+        top, bottom = rows - THICKNESS[state] / 2, rows + THICKNESS[state] / 2
+        corners = np.array([(begins, top), (ends, top), (ends, bottom), (begins, bottom)]).transpose(2, 0, 1)
+        axes.add_collection(PolyCollection(list(corners), gid=state, **look))
         at_station = f"{'at' if state == SERVED else 'sharing'} {plain(stations[station], 16)}"
-        entries.append((drawn, at_station if by_station else state))
+        entries.append((Patch(**look), at_station if by_station else state))
     arrivals = clock.place(np.array([job.arrival for job in jobs]))
     mark: dict[str, Any] = {"linestyle": "none", "clip_on": False, "zorder": 4}
     entries.insert(

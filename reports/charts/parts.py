@@ -19,7 +19,10 @@ def parts_chart(result: Result, kind: str, parts: dict[str, Figures]) -> Chart |
         return None
     longest = sorted(values, key=lambda name: -values[name])[:MOST_BARS]
     names = [name for name in values if name in longest]
-    figure, axes = new_axes(with_unit("mean wait", result), height=max(3.0, 1.3 + 0.26 * len(names)))
+    figure, axes = new_axes(
+        with_unit("mean wait" if kind == "class" else "mean wait of a visit", result),
+        height=max(3.0, 1.3 + 0.26 * len(names)),
+    )
     bars = axes.barh(
         range(len(names)), [values[name] for name in names], 0.6, color=PALE_BLUE, edgecolor=BLUE
     )

@@ -264,7 +264,7 @@ class _Plot:
         elif len(seen) and seen.max() > 300 * seen.min() > 0:
             axes.set(**{f"{letter}scale": "log", f"{letter}lim": (seen.min() / 2, seen.max() * 2)})
             across.set(major_formatter=FuncFormatter(short), minor_locator=NullLocator())
-            across.set_label_text(across.get_label_text() + ", log scale")
+            across.set_label_text(across.get_label_text() + "\n(log scale)")
             is_share &= seen.min() > 1e-6
         elif len(seen) and seen.max() > 0:  # the exact curve may go on to infinity between two points
             axes.set(**{f"{letter}lim": (0, 1.07 * seen.max())})

@@ -69,7 +69,7 @@ def sweep_answer(sweep: Sweep) -> Answer:
             continue
         ends = {"least": ranked[0], "greatest": ranked[-1]}
         least, greatest = (
-            f"{_shown(result, name, value)} at {place_of(point.values)}"
+            _shown(result, name, value) + f" at {place_of(point.values)}" * (len(sweep.varied) == 1)
             for value, point, result in ends.values()
         )
         sentence = f"The {label(name)} runs from {least} to {greatest}."

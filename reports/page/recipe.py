@@ -14,7 +14,7 @@ from ...experiments.sweep_result import Sweep
 from ...models.results import Result
 from ...models.spec.model import Model
 
-LONGEST_MODEL = 100_000  # characters
+LONGEST_MODEL = 40_000  # characters
 LOAD = 'sojourn.load_model("model.toml")'
 
 

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import io
-import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ...experiments.sweep_result import Sweep
 from ...foundation import progress
@@ -16,11 +13,6 @@ from ..blocks import Block, Grid, blocks_of, templates
 from ..destinations import PathName, check_path
 from .answer import answer_of, sweep_answer
 from .recipe import recipe_of
-
-if TYPE_CHECKING:
-    from markupsafe import Markup
-
-    from ..charts.style import Chart
 
 FORMAT = 1
 MOST_PARTS = 12  # classes, or stations, that get a table of their own
@@ -44,6 +36,7 @@ def write_report(
     `command` is the arguments of the `sojourn` command that gave it; else the page shows a Python call.
     """
     from ..charts.choice import charts_of
+    from .pictures import pictures_of
 
     check_report_path(path)
     charts = charts_of(value, metrics)
@@ -67,9 +60,7 @@ def write_report(
             main_table=main_table,
             blocks=[block for block in blocks if block is not main_table],
             parts={} if isinstance(value, Sweep) else _parts(value),
-            charts=[
-                (name, chart, _inline_svg(chart, index)) for index, (name, chart) in enumerate(charts.items())
-            ],
+            charts=list(zip(charts, charts.values(), pictures_of(list(charts.values())), strict=True)),
             recipe=recipe_of(value, command),
             version=VERSION,
             format=FORMAT,
@@ -86,23 +77,3 @@ def _parts(result: Result) -> dict[str, list[Block]]:
         if 1 < len(parts) <= MOST_PARTS
         for name, figures in parts.items()
     }
-
-
-def _inline_svg(chart: Chart, index: int) -> Markup:
-    """Its words stay text, which matplotlib escapes. The salt keeps its ids apart from other charts'."""
-    from markupsafe import Markup
-
-    from ..charts.style import styled
-
-    drawing = io.StringIO()
-    with styled(**{"svg.fonttype": "none", "svg.hashsalt": str(index), "savefig.bbox": None}):
-        chart.figure.savefig(
-            drawing, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
-    svg = drawing.getvalue()
-    box = re.search(r'<svg [^>]*(viewBox="[^"]*")[^>]*>', svg)
-    assert box is not None
-    # The names of groups repeat from chart to chart, which an id may not.
-    body = svg[box.end() :].replace('<g id="', '<g class="')
-    body = re.sub(r"(?<=>)\s+(?=<)", "", body)
-    return Markup('<svg {} role="img" aria-label="{}">').format(Markup(box[1]), chart.title) + Markup(body)

@@ -72,8 +72,8 @@ def test_the_bars_of_the_waits_count_the_jobs():
 
 def test_four_jobs_are_drawn_exactly():
     charts = sojourn.charts(sojourn.replay("sample:four-jobs"))
-    bars = drawn(charts["gantt"], "in service")
-    assert [(bar.get_x(), bar.get_width()) for bar in bars] == [(1, 4), (5, 2), (7, 1), (9, 3)]
+    bars = drawn(charts["gantt"], "in service")[0].get_paths()
+    assert [tuple(bar.get_extents().intervalx) for bar in bars] == [(1, 5), (5, 7), (7, 8), (9, 12)]
     steps = drawn(charts["queue"], "peaks")[0].get_data()
     assert steps.edges.tolist() == [1, 2, 3, 5, 7, 8, 9, 12]
     assert steps.values.tolist() == [1, 2, 3, 2, 1, 0, 1]

@@ -1,10 +1,10 @@
 """The HTML report, in a browser, beside what the command prints."""
 
+import itertools
 import json
 import shlex
 from pathlib import Path
 
-import numpy as np
 import pytest
 from browser import PHONE, PROJECTOR, chromium, visiting
 
@@ -13,11 +13,11 @@ from sojourn.reports.page.recipe import model_file
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 AWKWARD = ["<script>alert(1)</script>", "$x$", "_hidden", '"><img src=x>&amp;']
-QUEUE = ["M/M/1", "--arrival-rate", "0.7", "--service", "exp(mean=1)"]
+QUEUE = ["M/M/1", "--arrival-rate", "0.7", "--service", "exp(mean=1)", "--engine", "python"]
 COMMANDS = {
-    "run": ["run", *QUEUE, "--jobs", "20000"],
+    "run": ["run", *QUEUE, "--jobs", "8000"],
     "replications": ["run", *QUEUE, "--until", "1500", "--replications", "3", "--workers", "1"],
-    "network": ["run", str(EXAMPLES / "clinic.toml"), "--jobs", "2000"],
+    "network": ["run", str(EXAMPLES / "clinic.toml"), "--jobs", "2000", "--engine", "python"],
     "short": ["replay", "sample:four-jobs", "--shuffle"],
     "timestamps": ["replay", "sample:help-desk", "--servers", "3"],
     "sweep": ["run", *QUEUE, "--jobs", "2000", "--vary", "servers=1,2", "--workers", "1"],
@@ -28,6 +28,13 @@ COMMANDS = {
 def browser():
     with chromium() as opened:
         yield opened
+
+
+@pytest.fixture(autouse=True)
+def seeds_drawn(monkeypatch):
+    """Each differs from the last, as real ones do, but the tests are the same every time."""
+    seeds = itertools.count(1000)
+    monkeypatch.setattr("secrets.randbits", lambda bits: next(seeds))
 
 
 def texts(page, selector):
@@ -72,8 +79,10 @@ def test_a_page_has_the_commands_figures_is_legible_and_repeats(name, command, b
         assert page.locator("#model").is_visible()
         assert not visit.scrolls_sideways()
         assert smallest_type(page) >= 10.5
-        program, *again = shlex.split(texts(page, "#command")[0])
+        page.click("#command")  # which selects it, for copying
+        program, *again = shlex.split(page.evaluate("getSelection().toString()"))
     first = Path("report.html").read_text(encoding="utf-8")
+    assert len(first) < 400_000
     assert program == "sojourn"
     assert command(*again).out == printed
     assert Path("report.html").read_text(encoding="utf-8") == first
@@ -147,16 +156,16 @@ def test_the_listed_model_reads_back_as_itself(path, tmp_path):
     assert sojourn.load_model(tmp_path / "model.toml") == model
 
 
-def test_a_page_of_a_long_trace_with_many_classes_is_small(tmp_path):
-    random, count = np.random.default_rng(1), 30_000
-    names = np.array([f"{'<&>' * 15} {index}" for index in range(300)])
-    trace = sojourn.Trace(
-        np.cumsum(random.exponential(1, count)),
-        random.exponential(0.9, count),
-        classes=random.choice(names, count),
-    )
-    sojourn.write_report(sojourn.replay(trace), tmp_path / "r.html")
-    assert (tmp_path / "r.html").stat().st_size < 2_000_000
+def test_charts_and_tables_keep_within_their_shares_of_the_page(browser, tmp_path, monkeypatch):
+    """With smaller shares than the real ones, which it takes thousands of rows and bars to fill."""
+    monkeypatch.setattr("sojourn.reports.page.pictures.BYTES_FOR_CHARTS", 150_000)
+    monkeypatch.setattr("sojourn.reports.blocks.BYTES_FOR_TABLES", 1000)
+    turns = sojourn.replay(sojourn.Trace([0] * 3, [9] * 3), discipline="rr", quantum=0.05)
+    sojourn.write_report(turns, tmp_path / "r.html")
+    assert (tmp_path / "r.html").stat().st_size < 160_000
+    with visiting(browser, tmp_path / "r.html") as visit:
+        assert visit.page.locator("[data-chart=gantt] img").evaluate("image => image.naturalWidth") == 1000
+        assert "more rows are left out" in texts(visit.page, "#figures")[0]
 
 
 @pytest.mark.parametrize(
