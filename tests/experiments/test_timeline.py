@@ -1,7 +1,10 @@
 """The data of the charts, against the per-job records and against schedules worked by hand."""
 
+import random
+
 import numpy as np
 import pytest
+from random_models import random_model
 
 import sojourn
 from sojourn.experiments.schedule import SERVED, SHARING, WAITING
@@ -20,8 +23,8 @@ def mm1(load, **keys):
 
 
 def random_trace(count, load=0.8):
-    random = np.random.default_rng(5)
-    return sojourn.Trace(np.cumsum(random.exponential(1, count)) + 1000, random.exponential(load, count))
+    draws = np.random.default_rng(5)
+    return sojourn.Trace(np.cumsum(draws.exponential(1, count)) + 1000, draws.exponential(load, count))
 
 
 RUNS = {
@@ -130,3 +133,21 @@ def test_a_short_run_with_very_many_events_is_drawn_in_stretches():
     timeline = timeline_of(sojourn.replay(sojourn.Trace([0, 0], [5, 5]), discipline="rr", quantum=0.002))
     assert timeline.schedule is None
     assert np.nanmax(timeline.present.peak) == 2
+
+
+@pytest.mark.parametrize("number", range(16))
+def test_any_model_is_followed_as_it_ran(number):
+    length = [{"jobs": 25}, {"until": 20}, {"jobs": 210, "warmup": 20}, {"jobs": 60, "warmup": 5}][number % 4]
+    result = sojourn.simulate(random_model(random.Random(number)), seed=number, engine="python", **length)
+    timeline = timeline_of(result)
+    assert timeline.arrived[-1] == result.counts["arrived"]
+    assert timeline.completed.sum() == result.counts["completed"]
+    if timeline.waits.count:
+        mean = timeline.waited[timeline.measured].sum() / timeline.waits.count
+        assert mean == pytest.approx(result.metrics["mean_wait"].value, abs=1e-9)
+    if timeline.schedule is not None:
+        spells = sum(each.end - each.begin for job in timeline.schedule.jobs for each in job.spells)
+        at_stations = sum(
+            np.nansum(each.mean * np.diff(timeline.edges)) for each in timeline.stations.values()
+        )
+        assert spells == pytest.approx(at_stations)
