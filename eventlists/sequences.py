@@ -37,7 +37,7 @@ def make_steps(pattern: str, length: int, seed: int) -> list[Step]:
     chance = random.Random(seed)
     now, draw = PATTERNS[pattern]
     pending: list[tuple[float, int]] = []
-    steps = []
+    steps: list[Step] = []
     for count, share_of_inserts in ((length // 2, 0.85), (length // 3, 0.45), (length // 6, 0.7)):
         for _ in range(count):
             if not pending or chance.random() < share_of_inserts:
