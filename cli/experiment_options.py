@@ -158,4 +158,4 @@ class Outputs:
         if self.report:
             from ..reports.page.writing import write_report
 
-            write_report(value, self.report, command=typed.get())
+            write_report(value, self.report, command=typed.get(), metrics=self.chosen_metrics())

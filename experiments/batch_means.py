@@ -39,8 +39,7 @@ def estimate_from_one_run(model: Model, plan: Plan, repeats: int = 1) -> Estimat
             return estimate
         result, outlook = estimate.result, outlook_of(model, plan)
         name = precision.metric_of(result)
-        is_ratio = not name.startswith(("sd_", "wait_p", "response_p"))
-        could_improve = outlook.is_steady and is_ratio and name not in outlook.too_heavy
+        could_improve = outlook.is_steady and name not in outlook.too_heavy
         growth = precision.growth(result, result.counts["arrived"]) if could_improve else None
         if growth is None:
             precision.report(result, could_improve)
@@ -60,8 +59,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
     least_jobs = max(LEAST_JOBS, LEAST_RELAXATIONS * relaxation_jobs(model))
     is_long = measured.system.found_by_arrivals.total >= least_jobs
     batches = _batches(record, cut, measured) if outlook.is_steady and is_long else {}
-    is_too_short = outlook.is_steady and SYSTEM not in batches
-    if is_too_short:
+    if outlook.is_steady and SYSTEM not in batches:
         warnings.append(too_short(model, plan, "The run is", least_jobs))
     elif batches and (short := [name for kind, name in record.series if (kind, name) not in batches]):
         warnings.append(too_short(model, plan, f"For {', '.join(map(quoted, short[:5]))}, the run is"))
@@ -92,7 +90,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
         model=model,
         details={"run": details},
     )
-    return Estimate(result, spreads.get(SYSTEM, {}), is_too_short), run
+    return Estimate(result, spreads.get(SYSTEM, {})), run
 
 
 def run_details(plan: Plan, warmup: float) -> dict[str, Any]:

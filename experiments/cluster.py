@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import logging
 from collections.abc import Iterator
@@ -26,6 +27,7 @@ def cluster_at(address: str) -> Iterator[Executor]:
         raise SojournError(f"--scheduler needs an address. {example}")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its failures are reported here, in brief
     try:
+        asyncio.run(asyncio.wait_for(_greet(address), SECONDS_TO_ANSWER))
         client = distributed.Client(address, timeout=SECONDS_TO_ANSWER, set_as_default=False)
     except OSError:
         raise SojournError(
@@ -46,3 +48,11 @@ def cluster_at(address: str) -> Iterator[Executor]:
     finally:
         with contextlib.suppress(OSError):
             client.close(timeout=SECONDS_TO_ANSWER)
+
+
+async def _greet(address: str) -> None:
+    """Dask's client waits for ever on a port that accepts the connection and then says nothing."""
+    from distributed.core import rpc
+
+    async with rpc(address) as scheduler:
+        await scheduler.identity()

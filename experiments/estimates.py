@@ -6,17 +6,18 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from ..models.results import Metric, Result
+from ..models.results import METRICS, Metric, Result
 from .intervals import ROUNDING, Interval, Spread, around_mean, around_share, bound_on_unseen
 
 SHARES = ("utilization", "p_wait", "p_loss", "p_empty", "p_late")
+# These are no ratio of totals, so only replications give them an interval.
+SPREADS_AND_PERCENTILES = tuple(name for name in METRICS if name.startswith(("sd_", "wait_p", "response_p")))
 
 
 @dataclass(frozen=True)
 class Estimate:
     result: Result
     spreads: dict[str, Spread] = field(default_factory=dict)  # of the end-to-end metrics that have intervals
-    is_too_short: bool = False
 
 
 def intervals_from(

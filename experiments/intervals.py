@@ -77,7 +77,11 @@ class Spread:
         return error * (1 - math.cbrt(1 - 6 * skew * (student_t(count - 1) + skew))) / (2 * skew)
 
     def minus(self, other: Spread) -> Spread:
-        return Spread(self.value - other.value, self.errors - other.errors, min(self.groups, other.groups))
+        """Where one run has twice the batches of the other, each two of them are taken as one."""
+        count = min(len(self.errors), len(other.errors))
+        ours, theirs = (each.errors.reshape(count, -1).sum(axis=1) for each in (self, other))
+        groups = min(math.ceil(each.groups * count / len(each.errors)) for each in (self, other))
+        return Spread(self.value - other.value, ours - theirs, groups)
 
 
 def around_mean(spread: Spread) -> Interval:

@@ -15,6 +15,7 @@ from ..foundation.errors import SojournError, quoted, unknown_name
 from ..models.spec.model import Model
 from ..models.spec.values import non_negative, positive, shown, whole, written
 from .engines import DEFAULT_EVENT_LIST, ENGINES
+from .estimates import SPREADS_AND_PERCENTILES
 from .precision import Precision, parse_precision
 
 DEFAULT_JOBS = 200_000
@@ -115,6 +116,8 @@ def make_plan(
         engine=engine,
         event_list=event_list,
     )
+    if plan.precision and plan.precision.metric in SPREADS_AND_PERCENTILES and plan.replications == 1:
+        raise SojournError(f"{plan.precision.metric} has an interval only with --replications. Add some.")
     if plan.replications > 1 or plan.precision:
         refuse_own_list(plan)
     return plan

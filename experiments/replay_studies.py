@@ -116,7 +116,7 @@ def replicated_replay(
 
 
 def _replay(what_if: WhatIf, plan: Plan) -> Estimate:
-    how = {"engine": plan.engine, "event_list": plan.event_list, "seed": plan.seed}
+    how: dict[str, Any] = {"engine": plan.engine, "event_list": plan.event_list, "seed": plan.seed}
     result = replay(what_if.trace, what_if.model, **how, **what_if.keys)
     assert result._origin is not None
     seed = plan.seed if result._origin.inputs.is_random else None

@@ -11,12 +11,12 @@ import numpy as np
 
 from ..engine.percentiles import DROPPED_BITS
 from ..models.measurement import Batch, Measurement
-from ..models.results import METRICS, Result
+from ..models.results import Result
 from ..models.spec.model import Model
 from ..models.ticks import Ticks
 from ..theory.solve import exact_figures
 from .batch_means import only_fills, run_details, too_short, watched_parts
-from .estimates import Estimate, intervals_from
+from .estimates import SPREADS_AND_PERCENTILES, Estimate, intervals_from
 from .figures import figures_of
 from .intervals import Floats, Interval, Spread
 from .outlook import outlook_of, ruled_out
@@ -25,8 +25,6 @@ from .relaxation import relaxation_jobs
 from .stretches import STRETCHES, SYSTEM, Part, parts_of, record_run
 from .warmup import drifts, independent_trials, memory, mser
 
-# These are no ratio of totals, so only replications give them an interval.
-SPREADS_AND_PERCENTILES = tuple(name for name in METRICS if name.startswith(("sd_", "wait_p", "response_p")))
 BIN_WIDTH = 2.0 ** (DROPPED_BITS - 52)  # of the percentiles' histogram, as a share of the value
 # What is left of the start is the same in every replication and does not average out, so cut generously:
 # by the memory in a stretch, the least number of stretches to leave out.
@@ -136,7 +134,7 @@ class Replications:
             model=model,
             details={"run": details},
         )
-        return Estimate(result, spreads, cut is None)
+        return Estimate(result, spreads)
 
     def figures(
         self,

@@ -78,8 +78,10 @@ def size(
     refuse_own_list(plan)
     key, bounds = _sought(find)
     subject = replace(subject, keys={name: value for name, value in subject.keys.items() if name != key})
+    # A run that is measured from its empty start is not the steady state that theory describes.
+    uses_theory = subject.trace is None and not simulate and plan.warmup != 0
     with Workers(workers, executor) as pool:
-        judge = Judge(subject, key, goals, plan, pool, uses_theory=subject.trace is None and not simulate)
+        judge = Judge(subject, key, goals, plan, pool, uses_theory)
         return _Sizer(judge).sizing(bounds)
 
 
@@ -119,7 +121,9 @@ class _Sizer:
         is_exact = first.method != "simulation" and (first.result is None or first.result.seed is None)
         if kind in WHOLE:
             most = (
-                WHOLE[kind] if first.method == "theory" else min(WHOLE[kind], max(MOST_SIMULATED, 10 * start))
+                WHOLE[kind]
+                if first.method == "theory"
+                else min(WHOLE[kind], max(MOST_SIMULATED, 10 * int(start)))
             )
             low, high, step = bounds or (least, Fraction(most), None)
             scale = Scale(low, step or Fraction(1))

@@ -82,7 +82,7 @@ class SingleRun(Study):
 
 
 class ReplicatedRuns(SingleRun):
-    """For a precision it adds replications, or lengthens them while they are too short for an interval."""
+    """For a precision they are lengthened or, where their length is the experiment itself, made more."""
 
     made: Replications | None = None
 
@@ -106,15 +106,15 @@ class ReplicatedRuns(SingleRun):
         result = self.estimate.result
         if precision is None:
             return False
-        is_too_short = self.estimate.is_too_short
-        has_intervals = bool(self.estimate.spreads) and plan.replications < MOST_REPLICATIONS
-        could_improve = is_too_short or has_intervals
-        could_improve &= precision.metric_of(result) not in outlook_of(self.model, plan).too_heavy
+        outlook = outlook_of(self.model, plan)
+        is_steady = outlook.is_steady and plan.warmup != 0
+        could_improve = is_steady or (bool(self.estimate.spreads) and plan.replications < MOST_REPLICATIONS)
+        could_improve &= precision.metric_of(result) not in outlook.too_heavy
         growth = precision.growth(result, result.counts["arrived"]) if could_improve else None
-        if growth is not None and is_too_short:
+        if growth is not None and is_steady:
             self.plan, self.made = plan.lengthened(growth), None
             return True
-        count = min(int(plan.replications * min(growth or 1, MOST_MORE)), MOST_REPLICATIONS)
+        count = min(math.ceil(plan.replications * min(growth or 1, MOST_MORE)), MOST_REPLICATIONS)
         if count > plan.replications:
             self.plan = replace(plan, replications=count)
             return True

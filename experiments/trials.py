@@ -66,7 +66,7 @@ class Judge:
             model = self.subject.model_at({self.key: value})
         except SojournError as error:
             return Trial(value, obstacle=str(error))
-        if self.subject.trace is None and overloaded(model):
+        if self.subject.trace is None and self.plan.warmup != 0 and overloaded(model):
             return Trial(value, obstacle=f"unstable: the load is {max(overloaded(model).values()):.4g}")
         try:
             if exact := self.exact(model):

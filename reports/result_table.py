@@ -9,7 +9,7 @@ from ..foundation.errors import printable
 from ..models.results import Figures, Metric, Result
 from .terminal import console, interval, number, table
 from .theory_text import further_figures, which_result
-from .trace_text import agreement, how_it_was_read
+from .trace_text import agreement, how_it_was_read, where_replayed
 
 LABELS = {
     "mean_wait": "mean wait",
@@ -63,6 +63,7 @@ def print_result(result: Result) -> None:
 
 def heading(result: Result) -> Iterator[str]:
     yield from how_it_was_read(result.details.get("trace", {}))
+    yield from where_replayed(result)
     if result.engine == "theory":
         yield from which_result(result.details["theory"])
         return

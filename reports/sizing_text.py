@@ -10,8 +10,8 @@ from ..experiments.sweep_result import Value
 from ..experiments.trials import FAILS, MET, UNSURE, Trial
 from ..foundation.errors import printable
 from .result_table import length_of
+from .sweep_text import common_reading, values_text
 from .terminal import console, interval, number, table
-from .trace_text import how_it_was_read
 
 MARKS = {MET: "ok", FAILS: "no", UNSURE: " ?"}
 
@@ -40,8 +40,7 @@ def print_sizings(sizings: list[tuple[dict[str, Value], Sizing]]) -> None:
     for values, sizing in sizings:
         found = next((each for each in sizing.neighbours if each.value == sizing.value), None)
         figures = [number(found.figures[text].value, 4) if found else "" for text in sizing.targets]
-        shown = [each if isinstance(each, str) else number(each) for each in values.values()]
-        rows.append([*shown, number(sizing.value) if found else "none", *figures])
+        rows.append([*values_text(values), number(sizing.value) if found else "none", *figures])
     out.print(table([*varied, f"{first.goal} {first.key}", *first.targets], rows, len(varied)))
     out.print()
     for line in _how([sizing for _, sizing in sizings]):
@@ -78,8 +77,7 @@ def _how(sizings: list[Sizing]) -> Iterator[str]:
     shown = [
         (trial, trial.result) for each in sizings for trial in each.neighbours if trial.result is not None
     ]
-    if shown:
-        yield from filter(None, how_it_was_read(shown[0][1].details.get("trace", {})))
+    yield from filter(None, common_reading([result for _, result in shown]))
     ways: dict[str, list[str]] = {}
     for trial, result in shown:
         if trial.method == "theory":

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ..experiments.sweep import place_of
-from ..experiments.sweep_result import Point, Sweep
+from ..experiments.sweep_result import Point, Sweep, Value
 from ..foundation.errors import printable
-from ..models.results import Metric
+from ..models.results import Metric, Result
 from .result_table import BRIEF, label, length_of
 from .terminal import console, interval, number, table
 from .trace_text import how_it_was_read
@@ -37,12 +37,20 @@ def print_sweep(sweep: Sweep, metrics: Sequence[str] | None = None) -> None:
         )
 
 
-def _heading(sweep: Sweep) -> Iterator[str]:
-    results = [point.result for point in sweep.points if point.result is not None]
-    traces = [each.details["trace"] for each in results if "trace" in each.details]
-    if traces:
+def common_reading(results: list[Result]) -> Iterator[str]:
+    """How their trace was read, without what was done to it for just some of them."""
+    if traces := [each.details["trace"] for each in results if "trace" in each.details]:
         notes = [note for note in traces[0]["notes"] if all(note in each["notes"] for each in traces)]
         yield from how_it_was_read(traces[0] | {"notes": notes})
+
+
+def values_text(values: dict[str, Value]) -> list[str]:
+    return [number(each) if isinstance(each, float) else str(each) for each in values.values()]
+
+
+def _heading(sweep: Sweep) -> Iterator[str]:
+    results = [point.result for point in sweep.points if point.result is not None]
+    yield from common_reading(results)
     verb = {"run": "simulated", "replay": "replayed", "solve": "solved exactly"}[sweep.method]
     count = f"{len(results):,} of " * (len(results) < len(sweep.points)) + f"{len(sweep.points):,}"
     lengths = {length_of(each.details.get("run", {})) for each in results}
@@ -58,17 +66,16 @@ def _metric(point: Point, name: str) -> Metric:
     return Metric() if point.result is None else point.result.metrics.get(name, Metric())
 
 
-def _values(point: Point) -> list[str]:
-    return [each if isinstance(each, str) else number(each) for each in point.values.values()]
-
-
 def _overview(sweep: Sweep) -> Table:
     def is_shown(name: str) -> bool:
         values = [_metric(point, name).value for point in sweep.points]
         return any(values) if name == "p_loss" else any(each is not None for each in values)
 
     names = list(filter(is_shown, BRIEF))
-    rows = ([*_values(p), *(number(_metric(p, name).value, DIGITS) for name in names)] for p in sweep.points)
+    rows = (
+        [*values_text(p.values), *(number(_metric(p, name).value, DIGITS) for name in names)]
+        for p in sweep.points
+    )
     return table([*sweep.varied, *(BRIEF[name] for name in names)], rows, len(sweep.varied))
 
 
@@ -105,5 +112,5 @@ def _closer_look(sweep: Sweep, name: str) -> Table:
         ("95% interval", [interval(each, DIGITS) for each in changes]),
     ]
     headers, cells = zip(*(column for column in columns if any(column[1])), strict=True)
-    rows = ([*_values(point), *row] for point, *row in zip(sweep.points, *cells, strict=True))
+    rows = ([*values_text(point.values), *row] for point, *row in zip(sweep.points, *cells, strict=True))
     return table([*sweep.varied, *headers], rows, len(sweep.varied))
