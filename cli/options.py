@@ -96,6 +96,10 @@ def subject_from(text: str) -> Model | str:
         raise SojournError(
             f"{quoted(text)} looks like a trace, and a model file ends in .toml. Try: sojourn replay."
         )
+    if text.count("/") < 2 or "." in text:
+        from ..models.spec.kendall import kendall
+
+        kendall(text)  # says what is wrong with it, where a sweep would take it for a trace's file
     return text
 
 

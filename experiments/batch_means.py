@@ -24,7 +24,7 @@ from .warmup import independent_trials, mean_and_variance, memory, mser
 
 # By the memory that is left in a stretch: the longer it is, the fewer and longer the batches must be.
 BATCHES_BY_MEMORY = ((0.15, 16), (0.5, 8))
-LEAST_JOBS, LEAST_JOBS_OF_A_PART = 500, 100
+LEAST_JOBS, LEAST_COMPLETED = 500, 100
 LEAST_RELAXATIONS = 50
 LEAST_JOBS_TO_CUT = 64  # a shorter run is measured whole
 WEIGHTY = 0.05  # a station with this share of the jobs present can unsettle every other figure
@@ -74,7 +74,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
                     n: replace(s, value=totals[n][0] / totals[n][1]) for n, s in spreads[part].items()
                 }
             trials = independent_trials(
-                record.on_grid(record.series[part].present, cut), each.found_by_arrivals.total
+                record.on_grid(record.series[part].present, cut), each.waits.tally.count
             )
             intervals[part] = intervals_from(spreads[part], trials, ruled_out(model, part), record.is_random)
 
@@ -148,7 +148,7 @@ def _batches(record: Record, cut: int, measured: Batch) -> dict[Part, int]:
     for part, each in parts_of(measured).items():
         share = max(common, memory(present[part]))
         fitting = [count for most, count in BATCHES_BY_MEMORY if share <= most]
-        if fitting and each.found_by_arrivals.total >= LEAST_JOBS_OF_A_PART:
+        if fitting and each.waits.tally.count >= LEAST_COMPLETED:
             batches[part] = fitting[0]
     return batches
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from ..models.results import METRICS, Metric, Result
 from .intervals import ROUNDING, Interval, Spread, around_mean, around_share, bound_on_unseen
 
-SHARES = ("utilization", "p_wait", "p_loss", "p_empty", "p_late")
+COUNTED_SHARES = ("p_wait", "p_loss", "p_late")
+SHARES = (*COUNTED_SHARES, "utilization", "p_empty")
 # These are no ratio of totals, so only replications give them an interval.
 SPREADS_AND_PERCENTILES = tuple(name for name in METRICS if name.startswith(("sd_", "wait_p", "response_p")))
 
@@ -35,6 +36,8 @@ def intervals_from(
                 high = max(high, unseen)
             elif 1 - value < unseen + ROUNDING and _is_scarce(spread, 1 - value):
                 low = min(low, 1 - unseen)
+            elif name in COUNTED_SHARES and high - low < 3 * ROUNDING * value:  # equal counts, by chance
+                low, high = max(0.0, low - unseen), min(1.0, high + unseen)
             intervals[name] = (low, high)
         elif value or spread.half_width or is_certain or name.startswith(("wait_p", "response_p")):
             # The mean of what was never seen, such as a wait, has no bound: it could be of any length.

@@ -18,6 +18,7 @@ from .plan import Plan
 from .stretches import Part
 
 LEAST_PERIODS = 200  # of a repeating schedule, for batches to hold about the same mix of its hours
+OVERFLOWS = 1e60  # above this mean, an infinite fourth moment may be just the arithmetic's
 WAITS = ("p_wait", "mean_wait", "mean_in_queue")
 MEANS_OF_QUEUEING = (
     "mean_wait",
@@ -59,7 +60,7 @@ class Outlook:
                 "The arrival rate or the staffing changes with time, so this run has no steady state and no "
                 "intervals. --replications gives intervals for a run of this length."
             )
-        if self.too_heavy and self.is_steady:
+        if self.too_heavy and not self.overloaded:
             yield (
                 "A service time's tail is so heavy that rare giant jobs decide the mean wait. The figures "
                 "that they decide have no sound interval, and most runs put them too low. Use percentiles."
@@ -109,7 +110,7 @@ def _too_heavy(model: Model) -> tuple[str, ...]:
     for station in model.stations:
         for source in model.sources:
             size = source.service or station.service_for(source.name)
-            if not isinstance(size, Distribution) or size.moment(4) < math.inf:
+            if not isinstance(size, Distribution) or size.mean > OVERFLOWS or size.moment(4) < math.inf:
                 continue
             if size.moment(2) == math.inf:
                 return MEANS_OF_QUEUEING + MEANS_OF_WORK

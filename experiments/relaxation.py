@@ -36,7 +36,7 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
             gap_variability += rate * (gaps.variance / gaps.mean**2 if isinstance(gaps, Distribution) else 0)
             work, square_work = work + rate * size.mean, square_work + rate * size.moment(2)
     # The squared coefficients of variation of gaps and sizes, added.
-    variability = gap_variability / arrivals + square_work * arrivals / work**2 - 1 if work else 0.0
+    variability = gap_variability / arrivals + square_work / work * arrivals / work - 1 if work else 0.0
     if not 1e-9 < variability < float("inf"):
         return 0.0
     limits = [2 * variability * min(load, 1) / (1 - load) ** 2] if load != 1 else []

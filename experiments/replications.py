@@ -192,12 +192,14 @@ class Replications:
         if cuts == [0]:  # it was given
             return None if any(drifts(present[part]) for part in watched) else 0
         jobs = sum(each.system.found_by_arrivals.total for each in self.total.segments) / len(self.summaries)
+        completed = sum(each.system.waits.tally.count for each in self.total.segments) / len(self.summaries)
         # Each run's own memory: between runs, even a slow queue's levels are independent.
         share = max(float(np.mean([memory(run) for run in present[part][:100]])) for part in watched)
         least = max(
             *(mser(pooled[part], cuts, only_fills(model)) for part in watched),
             next((cut for most, cut in CUT_BY_MEMORY if share <= most), math.inf),
-            STRETCHES * max(LEAST_JOBS_CUT, RELAXATIONS_CUT * relaxation_jobs(model)) / max(jobs, 1),
+            STRETCHES * RELAXATIONS_CUT * relaxation_jobs(model) / max(jobs, 1),
+            STRETCHES * LEAST_JOBS_CUT / max(completed, 1),
         )
         long_enough = (cut for cut in cuts if cut >= least)
         return next(
@@ -207,7 +209,7 @@ class Replications:
 
 def _trials(summaries: list[Summary], pooled: Measurement) -> float:
     """Where a run's inside was not looked into, all that is sure is that the runs are independent."""
-    jobs = pooled.found_by_arrivals.total / len(summaries)
+    jobs = pooled.waits.tally.count / len(summaries)
     return sum(1 if each.present is None else independent_trials(each.present, jobs) for each in summaries)
 
 

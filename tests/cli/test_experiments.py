@@ -1,6 +1,7 @@
 """The flags of experiments, as a user gives them."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -56,7 +57,8 @@ def test_a_sweep_writes_its_table_chart_and_page(command, tmp_path):
     command("solve", "M/M/1", "--vary", "arrival_rate=0.5,0.8", *files)
     assert pl.read_csv("a.csv").filter(metric="mean_wait")["exact"].to_list() == pytest.approx([1, 4])
     assert "<svg" in (tmp_path / "a.svg").read_text("utf-8")
-    assert "sojourn solve M/M/1 --vary" in (tmp_path / "a.html").read_text("utf-8")
+    page = re.sub("<[^>]*>", "", (tmp_path / "a.html").read_text("utf-8"))
+    assert "sojourn solve M/M/1 --vary" in page
 
 
 @pytest.mark.parametrize("arguments", [RUN, ("replay", "sample:four-jobs")])

@@ -87,6 +87,9 @@ def test_a_slow_start_is_found(replications):
     [
         (MM1, {"jobs": 1}),
         (MM1, {"jobs": 200}),
+        (kendall("M/M/1/3", arrival_rate=100), {"jobs": 3000}),
+        (kendall("M/M/1/3", arrival_rate=100), {"jobs": 1500, "replications": 2}),
+        (kendall("M/M/1/5", arrival_rate=1e90, service_rate=1e-90), {"jobs": 1000}),
         (MM1, {"until": 1e-3}),
         (MM1, {"jobs": 20, "replications": 5}),
         (kendall("M/M/1", arrival_rate=0.99), {"jobs": 20_000}),

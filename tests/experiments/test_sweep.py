@@ -184,7 +184,7 @@ def test_another_trace_or_a_strange_file_is_refused(tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
 def test_the_command_goes_on_after_a_signal(command, tmp_path, name):
-    arguments = ["run", "M/M/2", "--arrival-rate", "1", "--vary", "speed=1..12", "--jobs", "8000"]
+    arguments = ["run", "M/M/2", "--arrival-rate", "1", "--vary", "speed=1..12", "--jobs", "4000"]
     arguments += ["--engine", "python", "--json"]
     process = subprocess.Popen(
         [sys.executable, "-m", "sojourn", *arguments, "--workers", "2", "--out", "a.json"],
