@@ -108,13 +108,12 @@ def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, In
         )
     trace, inputs = replay_inputs(subject, seed=seed, **keys)
     title = f"{printable(trace.provenance.name)}, {len(trace):,} job{'s' * (len(trace) > 1)}"
-    columns = [printable(note) for note in trace.notes if note[0].islower()]  # the others are sentences
-    notes = [f"Columns taken for {', '.join(columns)}."] if columns else []
-    notes += [printable(note) for note in trace.notes if not note[0].islower()]
+    notes = [] if trace.unit is None else [f"Times are in {trace.unit}."]
     if trace.calendar is not None:
-        notes.append(f"The clock counts seconds from {trace.instant(0)}.")
-    elif trace.unit is not None:
-        notes.append(f"Times are in {trace.unit}.")
+        notes = [f"The clock counts seconds from {trace.instant(0)}."]
+    if columns := [printable(note) for note in trace.notes if note[0].islower()]:  # the others are sentences
+        notes.append(f"Columns taken for {'; '.join(columns)}.")
+    notes += [printable(note) for note in trace.notes if not note[0].islower()]
     return trace, inputs, Heading(title, notes, [*trace.warnings, *_unused_parts(trace, inputs.model)])
 
 

@@ -18,10 +18,10 @@ class Wording:
         """`in_full` is for programs to read: numbers keep all their digits, and events their names."""
         self.in_full = in_full
         self.codes: dict[str, str] = {}  # by the name of the routine
-        # Three digits of the usual gap tell one event's time from the next.
+        # About three digits of the usual gap tell one event's time from the next.
         times = sorted({step.clock for step in steps[:STEPS_FOR_SCALE]})
         gaps = [later - earlier for earlier, later in pairwise(times)]
-        self.decimals = max(0, 2 - math.floor(math.log10(statistics.median(gaps)))) if gaps else 3
+        self.decimals = max(0, 2 - round(math.log10(statistics.median(gaps)))) if gaps else 3
 
     def number(self, value: float) -> str:
         if not math.isfinite(value):

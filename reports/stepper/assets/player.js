@@ -131,7 +131,9 @@ panels.forEach((panel, index) => {
 // One short list needs little room, and leaves more for the source.
 const isShort = (picture) => picture.kind !== "buckets" && eventsIn(picture).length <= 7;
 find("main").classList.toggle("tall-source", recording.lists.length === 1 && recording.pictures.every(isShort));
-find("#codes").textContent = ["■ next", "+ new", ...recording.codes.map((each) => each.join(" "))].join(" · ");
+find("#codes").textContent = [["■", "next"], ["+", "new"], ...recording.codes]
+  .map((pair) => pair.join("\u00a0"))
+  .join(" · ");
 find("#legend").append(...[...recording.legend, ...recording.warnings].map((line) => make("p", "", line)));
 find("#slider").max = last;
 find("#slider").oninput = (event) => jumpTo(Number(event.target.value));

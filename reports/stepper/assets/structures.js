@@ -39,7 +39,7 @@ function drawLists(position, chosen, choose) {
       button.onclick = () => choose(place);
       return button;
     });
-    const cost = shown ? `${shown[0]} cost ${counted(shown[1][index], "comparison")}. ` : "";
+    const cost = shown ? `${shown[0].replace(/\(.*/, "")} cost ${counted(shown[1][index], "comparison")}. ` : "";
     const idea = (picture.kind !== "sorted" && IDEAS.get(name)) || KINDS[picture.kind];
     const spent = step.operations.reduce((sum, [, costs]) => sum + costs[index], 0);
     const marks = { list: index, next: isAtEnd ? step.next : null, firstNew: steps[position - 1]?.scheduled ?? 0 };
@@ -52,7 +52,7 @@ function drawLists(position, chosen, choose) {
       make("h3", "", `${name} `, make("small", "", idea)),
       make("div", "operations", ...buttons),
       drawing,
-      make("p", "cost", make("b", "", cost), `Event: ${spent}. Run: ${step.totals[index].toLocaleString("en")}.`),
+      make("p", "cost", make("b", "", cost), make("span", "", `Event: ${spent}. Run: ${step.totals[index].toLocaleString("en")}.`)),
     );
   });
   find("#lists .body").replaceChildren(...lists);
@@ -140,7 +140,8 @@ function tree(nodes, eventWidth, event) {
   const left = Math.min(...xs);
   const pitch = eventWidth + 0.5;
   const noteHeight = nodes.some(([, note]) => note) ? 0.85 : 0;
-  const level = EVENT_HEIGHT + 0.8 + noteHeight / 2;
+  const fanOut = Math.max(...nodes.map(([, , children]) => children.length));
+  const level = EVENT_HEIGHT + 0.8 + noteHeight / 2 + (fanOut > 3 ? 0.7 : 0); // so that long edges stay apart
   const corner = (index) => [(places.get(index)[0] - left) * pitch, places.get(index)[1] * level];
   const width = (Math.max(...xs) - left) * pitch + eventWidth;
   const height = corner(nodes.length - 1)[1] + EVENT_HEIGHT + noteHeight;

@@ -162,8 +162,8 @@ def test_each_operation_has_its_own_picture_and_cost(opened):
         page = visit.page
         page.fill("#slider", "3")
         assert texts(page, ".cost b") == [
-            "insert(A@9) cost 1 comparison. ",
-            "insert(A@9) cost 0 comparisons. ",
+            "insert cost 1 comparison. ",
+            "insert cost 0 comparisons. ",
         ]
         assert texts(page, ".tree .event b") == ["5", "9"]
         assert texts(page, ".tree .event.new b") == ["9"]
