@@ -25,7 +25,8 @@ def cluster_at(address: str) -> Iterator[Executor]:
     example = "Give it as `dask scheduler` prints it, as in tcp://HOST:8786."
     if not address.strip():  # Dask would start a cluster of its own
         raise SojournError(f"--scheduler needs an address. {example}")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its failures are reported here, in brief
+    for name in ("", ".client", ".comm", ".core", ".utils"):  # its failures are reported here, in brief
+        logging.getLogger(f"distributed{name}").setLevel(logging.CRITICAL)
     try:
         asyncio.run(asyncio.wait_for(_greet(address), SECONDS_TO_ANSWER))
         client = distributed.Client(address, timeout=SECONDS_TO_ANSWER, set_as_default=False)

@@ -117,7 +117,10 @@ class Workers:
             ticket.outcome = future.result()
         except (BrokenExecutor, CancelledError) as error:
             if not self._is_ours:
-                raise SojournError(f"The workers were lost before the work was done: {error}") from error
+                raise SojournError(
+                    "The cluster or executor went away before the work was done. Start it again: a sweep "
+                    "with --out goes on from where it was."
+                ) from error
             self._stop_processes()
             if not ticket.is_suspect:
                 # One death fails all that are out. Each is tried again alone, to find the one to blame.

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rich.table import Table
 
 DIGITS = 4
+WIDTH = 80  # beyond it, the changes get a table of their own
 
 
 def print_sweep(sweep: Sweep, metrics: Sequence[str] | None = None) -> None:
@@ -26,8 +27,9 @@ def print_sweep(sweep: Sweep, metrics: Sequence[str] | None = None) -> None:
     out.print()
     out.print(_overview(sweep))
     for name in metrics or _worth_a_closer_look(sweep):
-        out.print()
-        out.print(_closer_look(sweep, name))
+        for part in _closer_look(sweep, name):
+            out.print()
+            out.print(part)
     if (metrics or _worth_a_closer_look(sweep)) and sweep.baseline is not None and len(sweep.points) > 1:
         out.print()
         baseline = place_of(sweep.points[sweep.baseline].values)
@@ -88,7 +90,7 @@ def _worth_a_closer_look(sweep: Sweep) -> list[str]:
     return []
 
 
-def _closer_look(sweep: Sweep, name: str) -> Table:
+def _closer_look(sweep: Sweep, name: str) -> Iterator[Table]:
     figures = [_metric(point, name) for point in sweep.points]
     changes = [point.differences.get(name, Metric()) for point in sweep.points]
     is_simulated = sweep.method != "solve"
@@ -111,6 +113,11 @@ def _closer_look(sweep: Sweep, name: str) -> Table:
         ),
         ("95% interval", [interval(each, DIGITS) for each in changes]),
     ]
-    headers, cells = zip(*(column for column in columns if any(column[1])), strict=True)
-    rows = ([*values_text(point.values), *row] for point, *row in zip(sweep.points, *cells, strict=True))
-    return table([*sweep.varied, *headers], rows, len(sweep.varied))
+    keys = [
+        (key, [values_text(point.values)[n] for point in sweep.points]) for n, key in enumerate(sweep.varied)
+    ]
+    width = sum(2 + max(map(len, [header, *cells])) for header, cells in keys + columns if any(cells))
+    for part in [columns] if width <= WIDTH + 2 else [columns[:3], columns[3:]]:
+        if shown := [column for column in part if any(column[1])]:
+            headers, cells = zip(*keys, *shown, strict=True)
+            yield table(headers, zip(*cells, strict=True), len(keys))

@@ -33,6 +33,7 @@ def test_a_run_loads_no_heavy_library():
     [
         (*RUN, "--replications", 3, "--precision", "20%"),
         (*RUN, "--vary", "speed=1,2", "--metric", "p_wait"),
+        (*RUN, "--vary", "service_rate=1,2", "--vary", "discipline=fifo,preemptive-lifo"),
         ("solve", *TERMINALS, "--vary", "servers=3..6"),
         ("replay", "sample:bursty", "--vary", "discipline=fifo,random", "--replications", 2),
         ("size", *TERMINALS, "--target", "mean_wait<=2", "--target", "wait_p90<=5"),
