@@ -11,6 +11,18 @@ from .records import Listing, Operation, Scheduled, Step, Value
 
 EXACT_DIGITS = 10  # a number that needs no more than these is a decimal that someone wrote
 STEPS_FOR_SCALE = 50
+USUAL_DECIMALS = 3
+
+
+def _decimals_for(steps: list[Step]) -> int:
+    """Enough to tell one event's time from the next.
+
+    The usual number holds over a wide range, so that a longer recording of a run seldom reads differently.
+    """
+    times = {step.clock for step in steps} | {each.time for each in steps[0].future.members[:1]}
+    gaps = [later - earlier for earlier, later in pairwise(sorted(times))]
+    gap = statistics.median(gaps) if gaps else 1.0
+    return USUAL_DECIMALS if 0.01 <= gap < 100 else max(0, 2 - round(math.log10(gap)))
 
 
 class Wording:
@@ -18,10 +30,7 @@ class Wording:
         """`in_full` is for programs to read: numbers keep all their digits, and events their names."""
         self.in_full = in_full
         self.codes: dict[str, str] = {}  # by the name of the routine
-        # About three digits of the usual gap tell one event's time from the next.
-        times = sorted({step.clock for step in steps[:STEPS_FOR_SCALE]})
-        gaps = [later - earlier for earlier, later in pairwise(times)]
-        self.decimals = max(0, 2 - round(math.log10(statistics.median(gaps)))) if gaps else 3
+        self.decimals = _decimals_for(steps[:STEPS_FOR_SCALE])
 
     def number(self, value: float) -> str:
         if not math.isfinite(value):
@@ -31,8 +40,10 @@ class Wording:
             return short
         if self.in_full:
             return repr(float(value))
-        is_out_of_range = abs(value) < 10.0**-self.decimals or abs(value) > 1e15 or self.decimals > 12
-        return f"{value:.4g}" if is_out_of_range else f"{value:.{self.decimals}f}"
+        if abs(value) < 10.0**-self.decimals:
+            return f"{value:.1g}"
+        is_out_of_range = abs(value) > 1e15 or self.decimals > 12
+        return f"{value:.6g}" if is_out_of_range else f"{value:.{self.decimals}f}"
 
     def value(self, value: Value) -> str:
         if isinstance(value, Listing):
