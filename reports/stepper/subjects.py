@@ -59,9 +59,10 @@ def recording_of(
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not (isinstance(value, numbers.Real) and value >= least and value % 1 == 0):
+    is_number = issubclass(type(value), numbers.Real) and type(value) is not bool
+    if not (is_number and value >= least and value % 1 == 0):
         raise SojournError(f"{name} must be a whole number from {least}, not {quoted(value)}.")
-    return int(value)  # type: ignore[call-overload]
+    return int(value)
 
 
 def has_an_end(recording: Recording) -> bool:
