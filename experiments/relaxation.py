@@ -39,7 +39,7 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
     variability = gap_variability / arrivals + square_work / work * arrivals / work - 1 if work else 0.0
     if not 1e-9 < variability < float("inf"):
         return 0.0
-    limits = [2 * variability * min(load, 1) / (1 - load) ** 2] if load != 1 else []
+    limits = [2 * variability * min(load, 1) / (1 - load) / (1 - load)] if load != 1 else []
     if station.capacity is not None:
         limits.append(0.4 * (station.capacity - (station.servers or 0)) ** 2 / variability)
     return min(limits, default=0.0) * all_arrivals / arrivals
