@@ -34,7 +34,8 @@ def varied_values(vary: Any) -> dict[str, list[Value]]:
             varied[key] = _values(given)
     if not varied:
         raise SojournError(f"Say what to vary, {_USAGE}.")
-    if (count := math.prod(len(each) for each in varied.values())) > MOST_POINTS:
+    count: int = math.prod(map(len, varied.values()))
+    if count > MOST_POINTS:
         raise SojournError(f"That makes {count:,} points, and a sweep may have {MOST_POINTS:,}. Vary less.")
     return varied
 
