@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from ..foundation import progress
 from .estimates import Estimate
-from .pilot import Pace, shape_of
+from .pilot import COMPILED_SECONDS_PER_VISIT, Pace, shape_of
 from .studies import Study
 from .workers import Ticket, Workers
 
@@ -19,6 +19,8 @@ def carry_out(
 
     `more_to_come` is how many times this much work the caller expects to ask for in all.
     """
+    least_seconds = sum(study.jobs for study in studies.values()) * min(COMPILED_SECONDS_PER_VISIT.values())
+    workers.start(sum(study.runs for study in studies.values()), least_seconds)
     dispatch = _Dispatch(studies, more_to_come)
     for key in studies:
         yield from dispatch.advance(key)

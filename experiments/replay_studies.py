@@ -50,7 +50,7 @@ class Replays(Study):
     def __init__(self, what_if: WhatIf, plan: Plan) -> None:
         keys = {key: value for key, value in what_if.keys.items() if key not in ("load_factor", "shuffle")}
         self.model = trace_model(what_if.trace.class_names, what_if.model, **keys)
-        self.what_if, self.plan = what_if, plan
+        self.what_if, self.plan, self.runs = what_if, plan, plan.replications
         self.jobs = len(what_if.trace) * plan.replications
         self.made: Replications | None = None
 

@@ -30,6 +30,7 @@ class Study:
 
     model: Model
     estimate: Estimate
+    runs = 1
     jobs = 0  # about how many it will simulate
 
     def try_out(self, jobs_in_all: float) -> Pace:
@@ -59,7 +60,7 @@ def _solve(model: Model, at: float | None) -> Estimate:
 
 class SingleRun(Study):
     def __init__(self, model: Model, plan: Plan) -> None:
-        self.model, self.plan = model, plan
+        self.model, self.plan, self.runs = model, plan, plan.replications
         self.jobs = (
             plan.expected_jobs(model) * plan.replications * (RUNS_FOR_A_PRECISION if plan.precision else 1)
         )

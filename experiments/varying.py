@@ -34,7 +34,7 @@ def varied_values(vary: Any) -> dict[str, list[Value]]:
             varied[key] = _values(given)
     if not varied:
         raise SojournError(f"Say what to vary, {_USAGE}.")
-    count: int = math.prod(map(len, varied.values()))
+    count = math.prod(map(len, varied.values()))
     if count > MOST_POINTS:
         raise SojournError(f"That makes {count:,} points, and a sweep may have {MOST_POINTS:,}. Vary less.")
     return varied
@@ -57,7 +57,7 @@ def parse_range(text: str) -> tuple[Fraction, Fraction, Fraction | None] | None:
 
 
 def plain_number(value: float | Fraction) -> int | float:
-    return int(value) if value == int(value) and abs(value) < 2**53 else float(value)
+    return int(value) if value == int(value) and abs(int(value)) < 2**53 else float(value)
 
 
 def _key_and_text(text: object) -> tuple[str, str]:

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Self
 
 from ..foundation import progress
@@ -63,7 +64,7 @@ class Workers:
         out: dict[Future[Any], Ticket] = {}
         try:
             while queue or out:
-                if self._executor is None and not self._start_processes(queue):
+                if self._executor is None and not self._start_for(queue):
                     yield self._do_here(queue.popleft(), report)
                     continue
                 self._submit(queue, out)
@@ -132,13 +133,17 @@ class Workers:
             ticket.outcome = error
         return True
 
-    def _start_processes(self, queue: deque[Ticket]) -> bool:
-        if self._count == 1 or not queue or (len(queue) == 1 and not queue[0].is_suspect):
+    def _start_for(self, queue: deque[Ticket]) -> bool:
+        measured = self._seconds_spent / max(self._tasks_done - 1, 1)
+        tasks = len(queue) + queue[0].is_suspect  # which must not be run in this process, even alone
+        return self.start(tasks, max(queue[0].seconds, measured) * len(queue))
+
+    def start(self, tasks: int, seconds: float) -> bool:
+        """Start processes if so much work calls for them. False if it is to be done in this one."""
+        if self._executor is not None:
+            return True
+        if self._count == 1 or tasks < 2 or (self._count is None and seconds < SECONDS_WORTH_SHARING):
             return False
-        if self._count is None:
-            measured = self._seconds_spent / max(self._tasks_done - 1, 1)
-            if max(queue[0].seconds, measured) * len(queue) < SECONDS_WORTH_SHARING:
-                return False
         # Loky's workers are fresh processes on every system and, unlike those of multiprocessing, do not
         # run the user's script again. Classes from a script or a notebook reach them by value.
         import multiprocessing
@@ -150,8 +155,9 @@ class Workers:
             return False
         far_end, self._lifeline = multiprocessing.Pipe(duplex=False)
         self._executor = loky.ProcessPoolExecutor(
-            min(self._count, len(queue)), initializer=_start_worker, initargs=(far_end,)
+            min(self._count, tasks), initializer=_start_worker, initargs=(far_end,)
         )
+        self._executor.submit(int)  # loky starts its processes with the first task
         return True
 
     def _stop_processes(self) -> None:
@@ -172,6 +178,7 @@ def _start_worker(lifeline: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=follow_parent, daemon=True).start()
+    import_module(".studies", __package__)  # while the parent is still making its trial run
 
 
 def _do_elsewhere(version: str, task: Callable[[], Any]) -> Any:
