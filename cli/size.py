@@ -14,7 +14,8 @@ EXAMPLES = """\b
 Examples:
   sojourn size M/M/m --arrival-rate 1/6 --service-rate 1/20 \\
       --target "mean_wait<=2" --target "wait_p90<=5"
-  sojourn size M/M/1 --arrival-rate 0.25 --find capacity --target "p_loss<=1e-6"
+  sojourn size M/M/1 --arrival-rate 0.25 --find capacity \\
+    --target "p_loss<=1e-6"
   sojourn size sample:help-desk --target "wait_p90<=20s"
 """
 _FIND = (

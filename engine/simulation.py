@@ -181,6 +181,6 @@ class Simulation(Compilable):
     def _refuse_endless_instant(self, events: int) -> None:
         if events > MOST_EVENTS_IN_NO_TIME + 10 * len(self.scheduler.notices):
             raise SojournError(
-                f"{events:,} events have run without the clock moving: the model has a loop that takes no time. "
-                "Give some step of it a positive duration."
+                f"{events:,} events have run without the clock moving: the model has a loop that takes no "
+                "time. Give some step of it a positive duration."
             )

@@ -38,4 +38,4 @@ class SortedContainersList(EventList):
         self.entries._check()
 
     def picture(self) -> dict[str, Any]:
-        return {"kind": "chain", "sorted": True, "events": [entry[-1] for entry in self.entries]}
+        return {"kind": "array", "sorted": True, "events": [entry[-1] for entry in self.entries]}

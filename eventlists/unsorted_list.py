@@ -57,4 +57,4 @@ class UnsortedList(EventList):
         assert self.earliest is None or self.earliest is min(self.events), "the earliest event is another"
 
     def picture(self) -> dict[str, Any]:
-        return {"kind": "chain", "sorted": False, "events": list(self.events)}
+        return {"kind": "array", "sorted": False, "events": list(self.events)}

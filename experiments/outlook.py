@@ -51,8 +51,9 @@ class Outlook:
 
     def warnings(self, is_replicated: bool) -> Iterator[str]:
         for name, load in self.overloaded.items():
+            cause = f"is {load:.4g}" if load < math.inf else "has no bound"
             yield (
-                f"The load at {quoted(name)} is {load:.4g}, so the system is unstable and has no steady "
+                f"The load at {quoted(name)} {cause}, so the system is unstable and has no steady "
                 "state: the figures hold only for a run of this length."
             )
         if self.follows_schedule and not (self.overloaded or is_replicated):

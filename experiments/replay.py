@@ -83,7 +83,7 @@ def replay(
         engine=driver.name,
         event_list=driver.event_list_name,
         seed=inputs.seed if inputs.is_random else seed,
-        warnings=[*trace.warnings, *_unused_parts(trace, inputs.model), *driver.run.warnings],
+        warnings=[*trace.warnings, *unused_parts(trace, inputs.model), *driver.run.warnings],
         model=inputs.model,
         details=details,
         _make_jobs=make_jobs,
@@ -126,7 +126,7 @@ def _suggest_service_columns(trace: Trace, model: Model) -> None:
         )
 
 
-def _unused_parts(trace: Trace, model: Model) -> list[str]:
+def unused_parts(trace: Trace, model: Model) -> list[str]:
     warnings = []
     if trace.services is not None and all(station.service for station in model.stations):
         warnings.append("The model draws its own service times, so the trace's were not used.")

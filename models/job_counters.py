@@ -17,8 +17,8 @@ MOST_PRESENT = 2_000_000  # in a generated run; a replay is bounded by its trace
 
 def too_many_present() -> SojournError:
     return SojournError(
-        f"More than {MOST_PRESENT:,} jobs are in the system at once, which is the limit: the queue is growing "
-        "without bound. Lower the load, add servers or a capacity, or shorten the run."
+        f"More than {MOST_PRESENT:,} jobs are in the system at once, which is the limit: the queue is "
+        "growing without bound. Lower the load, add servers or a capacity, or shorten the run."
     )
 
 

@@ -77,7 +77,7 @@ def _fault_in(arrivals: Floats, services: Floats) -> SojournError:
             )
     for index in np.flatnonzero(np.diff(arrivals) < 0)[:1] + 1:
         return SojournError(
-            f"arrival_times[{index}] is {arrivals[index]}, before the {arrivals[index - 1]} that precedes it. "
+            f"arrival_times[{index}] is {arrivals[index]}, after one of {arrivals[index - 1]}. "
             "Give instants in order; for gaps, pass numpy.cumsum(gaps)."
         )
     return SojournError("The service times add up to more than a float can hold.")

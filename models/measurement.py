@@ -1,10 +1,11 @@
-"""The report generator's arithmetic: what the counters held over a stretch of a run, and the metrics of it."""
+"""The report generator's arithmetic: what the counters held over a stretch of a run, and its metrics."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -81,12 +82,11 @@ class Measurement:
     @classmethod
     def sum(cls, parts: Sequence[Measurement]) -> Measurement:
         columns = {field.name: [getattr(part, field.name) for part in parts] for field in fields(cls)}
-        return cls(
-            **{
-                name: type(values[0]).sum(values) if isinstance(values[0], Bins | Sample) else sum(values)
-                for name, values in columns.items()
-            }
-        )
+        totals: dict[str, Any] = {
+            name: type(values[0]).sum(values) if isinstance(values[0], Bins | Sample) else sum(values)
+            for name, values in columns.items()
+        }
+        return cls(**totals)
 
     def counts(self) -> dict[str, int]:
         """For a whole run. To its station, a job that will retry is rejected and one that jockeys reneges."""

@@ -53,7 +53,8 @@ def further_figures(result: Result, label: Callable[[str], str]) -> Iterator[Tab
         )
     if transient := theory.get("transient"):
         time = number(transient["time"])
-        yield f"At time {time}, from empty, the mean number in system is {number(transient['mean_in_system'])}."
+        mean = number(transient["mean_in_system"])
+        yield f"At time {time}, from empty, the mean number in system is {mean}."
         yield from _states(transient["probabilities"], f"p(n) at {time}")
     elif present := result.number_in_system.get("time"):
         yield from _states(present, "p(n)")

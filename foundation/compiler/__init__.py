@@ -24,7 +24,7 @@ from .machine import is_cached, machine_code
 from .memory import Memory, is_native
 from .program import Program
 
-__all__ = ["compile_object", "is_cached_for", "is_native", "seconds_to_compile", "slowness"]
+__all__ = ["compile_object", "is_native", "seconds_to_compile", "slowness"]
 
 # Measured on one machine. `slowness` carries them over to others.
 SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD, SECONDS_FOR_YARDSTICK = 0.6, 0.02, 1e-4
@@ -40,11 +40,6 @@ def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
     if not is_native(root):
         program = Program.of(root, also)
         Memory(program, machine_code(program)).adopt_graph(root)
-
-
-def is_cached_for(root: Compilable) -> bool:
-    """Whether `compile_object` would find its machine code ready."""
-    return is_native(root) or is_cached(Program.of(root))
 
 
 def seconds_to_compile(root: Compilable, seconds_at_stake: float) -> float:

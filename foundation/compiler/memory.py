@@ -178,10 +178,9 @@ class Memory:
             view = self._views_of_copies.get(address)
         if view is None:
             kind = self._program.classes[_word_at(address).value]
-            view = self._views_of_copies[address] = object.__new__(
-                _view_class(ObjectOf(kind, shape.arguments))
-            )
-            vars(view).update(_native_memory=self, _native_address=address)
+            view_class: Any = _view_class(ObjectOf(kind, shape.arguments))
+            view = self._views_of_copies[address] = object.__new__(view_class)
+            view._native_memory, view._native_address = self, address
         return view
 
     def assign(self, view: Any, name: str, field: shapes.Field, value: Any) -> None:
@@ -261,7 +260,7 @@ def _view_class(shape: ObjectOf) -> type:
     for name, method in inspect.getmembers_static(shape.kind, inspect.isfunction):
         if "is_entry_point" in vars(method):
             members[name] = _entry_view(method)
-    return type(shape.kind)(shape.kind.__name__, (shape.kind,), members)  # type: ignore[misc]
+    return type(shape.kind)(shape.kind.__name__, (shape.kind,), members)
 
 
 def _refuse_copy(view: Any, protocol: int) -> None:

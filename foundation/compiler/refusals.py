@@ -14,6 +14,7 @@ from ..compilable import NotCompilable
 from . import shapes
 from . import typing_rules as rules
 from .emit import under_way
+from .program import is_ours
 from .typing_rules import Refusal
 
 ADVICE = "Do that in __init__ or in a method marked @interpreted"
@@ -98,6 +99,8 @@ def in_plain_words(error: Exception, function: FunctionType) -> NotCompilable:
     text = re.sub(r"Literal\[(\w+)\]\([^()]*\)|\b(int|float)64\b", lambda found: found[1] or found[2], text)
     if Refusal.MARK in text:
         reason = text.split(Refusal.MARK)[1]
+        if is_ours(function):  # the fault is in the user's method that it calls, which the reason names
+            return NotCompilable(f"{reason}.")
     elif found := re.search(r"Untyped global name '(\w+)'", text):
         reason = f"compiled code cannot use '{found[1]}'. {ADVICE}"
     elif found := re.search(r"Unknown attribute '(\w+)' of type (?:Module\(<module '([\w.]+)'|(\S+))", text):

@@ -7,6 +7,7 @@ simulator's deep, narrow call graph takes several times as long.
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import sys
 import warnings
 from collections.abc import Iterator
@@ -180,5 +181,6 @@ def _optimise(module: Any) -> tuple[bytes, bool]:
     for name in helpers:
         if not llvm.address_of_symbol(name):
             raise NotCompilable(f"A compiled method needs '{name}', which is not in this process.")
-    # On Windows even the C library's mathematics is found only through Numba.
-    return machine.emit_object(module), bool(helpers) or sys.platform == "win32"
+    # The C library's mathematics is already in the process, but on Windows it is found only through Numba.
+    needs_numba = sys.platform == "win32" or not all(hasattr(ctypes.CDLL(None), name) for name in helpers)
+    return machine.emit_object(module), needs_numba

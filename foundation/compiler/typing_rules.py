@@ -126,7 +126,7 @@ class MethodType(OurCallable):
         super().__init__(f"{owner}.{attribute}", owner, attribute)
 
     @property
-    def function(self) -> FunctionType:
+    def function(self) -> Any:
         return method_of(self.owner.kind, self.attribute)[0]
 
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:

@@ -26,7 +26,7 @@ from .values import at, is_unlimited, named, shown
 LONGEST = 200
 FIELDS = ("servers", "capacity", "population")
 LETTER = re.compile(r"(mmpp|m\(t\)|mt|m|d|gi|g|geom|geo|u)|([eh])_?(\d+|[kr])")
-GROUPS = re.compile(r"(.*?)(?:\^[\[({]?(x|\d+)[\])}]?|\[(x|\d+)\]|(x))")
+GROUPS = re.compile(r"(.+?)(?:\^[\[({]?(x|\d+)[\])}]?|\[(x|\d+)\]|(x))")
 TRAILING_DISCIPLINE = re.compile(r"(.*?/.*?/.*?(?:\d|/|∞|inf\b|\b[a-z]\b))[\s:,-]+([a-z][a-z\s_-]+)")
 EXAMPLES = {"arrivals": "exp(rate=2)", "service": "lognormal(mean=1, cv=2)"}
 H2_CV = 2.0

@@ -99,7 +99,7 @@ def _ours(
 
 
 def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, Inputs, Heading]:
-    from ...experiments.replay import _unused_parts, replay_inputs
+    from ...experiments.replay import replay_inputs, unused_parts
     from ...traces.trace import Trace
 
     if not isinstance(subject, Trace):
@@ -115,7 +115,7 @@ def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, In
     if columns := [printable(note) for note in trace.notes if note[0].islower()]:  # the others are sentences
         notes.append(f"Columns taken for {'; '.join(columns)}.")
     notes += [printable(note) for note in trace.notes if not note[0].islower()]
-    return trace, inputs, Heading(title, notes, [*trace.warnings, *_unused_parts(trace, inputs.model)])
+    return trace, inputs, Heading(title, notes, [*trace.warnings, *unused_parts(trace, inputs.model)])
 
 
 def _description(model: Model) -> str:

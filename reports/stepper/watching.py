@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 MOST_PENDING = 100_000
 MOST_OPERATIONS = 10  # told apart within one event; the last stands for all the rest
-ARRAYS = ("unsorted-list", "sortedcontainers")  # their pictures say "chain", but they have no links
 
 
 class Pending(NamedTuple):
@@ -144,7 +143,6 @@ class WatchedLists(EventList):
             try:
                 given = self.lists[index].picture()
                 if given is not None:
-                    given = {**given, "kind": "array"} if name in ARRAYS else given
                     return checked_picture(given, serials, self.view.to_time)
             except Exception as error:  # a faulty picture need not spoil the run
                 self.warnings[name] = (

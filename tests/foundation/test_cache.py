@@ -7,16 +7,18 @@ import sys
 import pytest
 
 PROGRAM = """
-import sys
+import math, sys
 import settings
 from helper import triple
 from sojourn.foundation.compilable import Compilable, entry_point
 from sojourn.foundation.compiler import compile_object
 
 class Answer(Compilable):
+    zero: float = 0.0  # so that the C library is called
+
     @entry_point
     def run(self) -> int:
-        return triple(settings.NUMBER)
+        return triple(settings.NUMBER) + int(math.log1p(self.zero))
 
 answer = Answer()
 compile_object(answer)
