@@ -49,7 +49,7 @@ FILES = {
         ("replay line.csv", "1 MiB"),
         ("replay wide.csv", "2,000"),
         ("replay bomb.csv.gz", "4 GiB"),
-        ("replay classes.csv", "1,000"),
+        ("replay classes.csv --column class=class", "1,000"),
         ("bench --sizes 1e9", "10,000,000"),
     ],
 )
