@@ -93,6 +93,12 @@ def as_array(items: list[Any], dtype: type = np.float64) -> NDArray[Any]:
     return np.asarray(items, dtype=dtype)
 
 
+def reserve(items: list[Any], count: int) -> None:
+    """Make room for `count` more items at once, so that a compiled list is not moved as it grows."""
+    if type(items) is not list:
+        items.make_room(count)  # type: ignore[attr-defined]
+
+
 def add_new(items: list[T], kind: Callable[[], T], count: int) -> None:
     """Append `count` new objects, each as `kind()` makes it."""
     if type(items) is list:

@@ -6,7 +6,16 @@ import numpy as np
 
 from ..engine.counters import Tally, TimeAverage
 from ..engine.percentiles import Bins, LogHistogram
-from ..foundation.compilable import Compilable, as_array, entry_point, interpreted, load, permanent, seldom
+from ..foundation.compilable import (
+    Compilable,
+    as_array,
+    entry_point,
+    interpreted,
+    load,
+    permanent,
+    reserve,
+    seldom,
+)
 from ..foundation.errors import SojournError
 from .jobs import OUTCOMES
 from .measurement import Measurement, Sample
@@ -131,6 +140,11 @@ class JobCounters(Compilable):
         load(self.time_with, np.pad(as_array(self.time_with), (0, more)))
         for counts in (self.found_by_arrivals, self.left_by_departures):
             load(counts, np.pad(as_array(counts, np.int64), (0, more)))
+
+    def expect(self, completions: int) -> None:
+        if self.keeps_values:
+            reserve(self.wait_values, completions)
+            reserve(self.response_values, completions)
 
     def reset(self, now: float) -> None:
         load(self.time_with, np.zeros(len(self.time_with)))

@@ -224,6 +224,7 @@ class LindleyRun(Run):
             self._rested_at = time
 
     def finish(self) -> None:
+        self.queue.counters.expect(self.last_job - self.queue.departed)
         self.advance_to_time(math.inf)
 
     def harvest(self) -> Batch:
