@@ -27,10 +27,10 @@ if TYPE_CHECKING:
     from .eventlists.recording import record_events as record_events
     from .experiments.replay import replay as replay
     from .experiments.simulate import simulate as simulate
-    from .experiments.sizing import size as size
-    from .experiments.sizing_result import Sizing as Sizing
-    from .experiments.sweep import sweep as sweep
-    from .experiments.sweep_result import Sweep as Sweep
+    from .experiments.sizing.size import size as size
+    from .experiments.sizing.sizing_result import Sizing as Sizing
+    from .experiments.sweeps.sweep import sweep as sweep
+    from .experiments.sweeps.sweep_result import Sweep as Sweep
     from .foundation.compilable import Compilable as Compilable
     from .foundation.compilable import event_routine as event_routine
     from .foundation.compilable import interpreted as interpreted
@@ -88,10 +88,10 @@ _HOMES = {
     "charts": "reports.charts.choice",
     "write_report": "reports.page.writing",
     "step": "reports.stepper.steps",
-    "sweep": "experiments.sweep",
-    "size": "experiments.sizing",
-    "Sweep": "experiments.sweep_result",
-    "Sizing": "experiments.sizing_result",
+    "sweep": "experiments.sweeps.sweep",
+    "size": "experiments.sizing.size",
+    "Sweep": "experiments.sweeps.sweep_result",
+    "Sizing": "experiments.sizing.sizing_result",
 }
 
 __all__ = ["SojournError", *_HOMES]

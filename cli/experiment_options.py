@@ -16,7 +16,7 @@ from ..foundation.errors import SojournError, quoted
 
 if TYPE_CHECKING:
     from ..engine.simulation import EventListChoice
-    from ..experiments.sweep_result import Sweep
+    from ..experiments.sweeps.sweep_result import Sweep
     from ..models.results import Result
 
 # The command line as it was typed, which a report shows.

@@ -13,7 +13,7 @@ from ..foundation import progress
 from ..foundation.errors import printable
 
 if TYPE_CHECKING:
-    from ..experiments.sweep_result import Sweep
+    from ..experiments.sweeps.sweep_result import Sweep
     from ..models.results import Result
     from .experiment_options import Outputs
 

@@ -46,7 +46,7 @@ def replay(
 ) -> None:
     """Drive a station with a recorded trace."""
     from ..experiments.replay import replay as replay_trace
-    from ..experiments.varying import varied_values
+    from ..experiments.sweeps.varying import varied_values
     from ..models.spec.model_files import load_model
     from ..traces.rejoining import in_terms_of
     from ..traces.writing import write_jobs
@@ -60,7 +60,7 @@ def replay(
         outputs.check(recorded.provenance.path, model, event_list=event_list, replications=replications)
         with flags.working_on(workers, scheduler) as where:
             if vary:
-                from ..experiments.sweep import sweep
+                from ..experiments.sweeps.sweep import sweep
 
                 found: Any = sweep(recorded, vary, event_list=event_list, out=out, **how, **where, **keys)
             else:

@@ -48,7 +48,7 @@ def run(
     how |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
     with showing_progress(), flags.working_on(workers, scheduler) as where:
         if vary:
-            from ..experiments.sweep import sweep
+            from ..experiments.sweeps.sweep import sweep
 
             found: Any = sweep(described, vary, event_list=event_list, out=out, **how, **where, **keys)
         else:

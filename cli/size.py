@@ -61,10 +61,10 @@ def size(
 ) -> None:
     """Find the least servers, room or speed that meets targets."""
     from ..experiments.plan import make_plan
-    from ..experiments.sizing import size as find_size
-    from ..experiments.subjects import is_notation
-    from ..experiments.sweep import place_of
-    from ..experiments.varying import key_named, varied_values
+    from ..experiments.sizing.size import size as find_size
+    from ..experiments.sweeps.subjects import is_notation
+    from ..experiments.sweeps.sweep import place_of
+    from ..experiments.sweeps.varying import key_named, varied_values
     from ..models.results import FORMAT
     from ..models.spec.model_files import load_model
     from ..reports.sizing_text import print_sizing, print_sizings

@@ -45,7 +45,7 @@ def solve(
     outputs = flags.Outputs(bool(vary), out, report, plot, metrics=metrics)
     outputs.check(model)
     if vary:
-        from ..experiments.sweep import sweep
+        from ..experiments.sweeps.sweep import sweep
 
         with showing_progress(), flags.working_on(workers, scheduler) as where:
             found: Any = sweep(

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 
 from ..foundation import progress
-from .estimates import Estimate
+from .estimation.estimates import Estimate
 from .pilot import COMPILED_SECONDS_PER_VISIT, Pace, shape_of
 from .studies import Study
 from .workers import Ticket, Workers

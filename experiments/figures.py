@@ -8,8 +8,8 @@ from typing import Any
 from ..models.measurement import Batch
 from ..models.results import METRICS, Figures, Metric, Result
 from ..models.ticks import Ticks
-from .intervals import Interval
-from .stretches import SYSTEM, Part, parts_of
+from .estimation.intervals import Interval
+from .estimation.stretches import SYSTEM, Part, parts_of
 
 
 def figures_of(

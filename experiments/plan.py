@@ -15,8 +15,8 @@ from ..foundation.errors import SojournError, quoted, unknown_name
 from ..models.spec.model import Model
 from ..models.spec.values import non_negative, positive, shown, whole, written
 from .engines import DEFAULT_EVENT_LIST, ENGINES
-from .estimates import SPREADS_AND_PERCENTILES
-from .precision import Precision, parse_precision
+from .estimation.estimates import SPREADS_AND_PERCENTILES
+from .estimation.precision import Precision, parse_precision
 
 DEFAULT_JOBS = 200_000
 MOST_REPLICATIONS = 100_000

@@ -16,12 +16,12 @@ from ..models.spec.replays import trace_model
 from ..traces.trace import Trace
 from .dispatch import carry_out_one
 from .engines import Engine
-from .estimates import Estimate
-from .outlook import is_random
+from .estimation.estimates import Estimate
+from .estimation.outlook import is_random
+from .estimation.replications import Replication, Replications, summarise
 from .pilot import Pace, try_out
 from .plan import Plan, make_plan
 from .replay import replay, replay_inputs
-from .replications import Replication, Replications, summarise
 from .studies import NOTHING_RANDOM, Study, Task
 from .workers import Workers
 

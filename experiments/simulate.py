@@ -10,12 +10,12 @@ from ..engine.simulation import EventListChoice
 from ..models.inputs import Inputs
 from ..models.results import Origin, Result
 from ..models.spec.model import Model
-from .batch_means import estimate_from_one_run, run_once
 from .dispatch import carry_out_one
 from .engines import DEFAULT_EVENT_LIST
+from .estimation.batch_means import estimate_from_one_run, run_once
+from .estimation.stretches import record_run
 from .job_table import job_table
 from .plan import checked_model, make_plan, refuse_own_list
-from .stretches import record_run
 from .studies import run_study
 from .workers import Workers
 

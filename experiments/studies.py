@@ -11,12 +11,12 @@ from typing import Any
 from ..models.inputs import Inputs
 from ..models.spec.model import Model
 from ..theory.solve import solve
-from .batch_means import estimate_from_one_run
-from .estimates import Estimate
-from .outlook import is_random, outlook_of
+from .estimation.batch_means import estimate_from_one_run
+from .estimation.estimates import Estimate
+from .estimation.outlook import is_random, outlook_of
+from .estimation.replications import Replication, Replications, replicate
 from .pilot import Pace, try_out
 from .plan import MOST_REPLICATIONS, Plan
-from .replications import Replication, Replications, replicate
 
 Task = Callable[[], Any]
 SECONDS_TO_READ_COUNTERS = 0.015  # of one class or station, in one run

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from rich.console import Console
 from rich.table import Table
 
-from ..experiments.sweep_result import Sweep
+from ..experiments.sweeps.sweep_result import Sweep
 from ..foundation.errors import printable
 from ..models.results import Figures, Result
 from .result_table import label, print_result

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..experiments.sweep_result import Sweep
+from ..experiments.sweeps.sweep_result import Sweep
 from ..foundation.errors import printable
 from ..models.results import Figures, Metric, Result
 from .blocks import blocks_of, templates, text_of

@@ -5,9 +5,9 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 
-from ..experiments.sizing_result import Sizing
-from ..experiments.sweep_result import Value
-from ..experiments.trials import FAILS, MET, UNSURE, Trial
+from ..experiments.sizing.sizing_result import Sizing
+from ..experiments.sizing.trials import FAILS, MET, UNSURE, Trial
+from ..experiments.sweeps.sweep_result import Value
 from ..foundation.errors import printable
 from .result_table import length_of
 from .sweep_text import common_reading, values_text

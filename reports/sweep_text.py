@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ..experiments.sweep import place_of
-from ..experiments.sweep_result import Point, Sweep, Value
+from ..experiments.sweeps.sweep import place_of
+from ..experiments.sweeps.sweep_result import Point, Sweep, Value
 from ..foundation.errors import printable
 from ..models.results import Metric, Result
 from .result_table import BRIEF, label, length_of

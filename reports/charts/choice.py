@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from ...experiments.sweep_result import Sweep
-from ...experiments.timeline import timeline_of
+from ...experiments.history.timeline import timeline_of
+from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, quoted
 from ...models.results import Result
 from ...theory.solve import exact_figures

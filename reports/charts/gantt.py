@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from ...experiments.schedule import SERVED, SHARING, WAITING
-from ...experiments.timeline import Timeline
+from ...experiments.history.schedule import SERVED, SHARING, WAITING
+from ...experiments.history.timeline import Timeline
 from ...models.results import Result
 from .style import BLUE, COLOURS, GREY, INK, ORANGE, PALE_BLUE, Chart, add_legend, new_axes, plain
 from .time_axis import TimeAxis, trace_of

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
-from ...experiments.timeline import Presence, Timeline
+from ...experiments.history.timeline import Presence, Timeline
 from ...models.results import Result
 from ..terminal import number
 from .style import (

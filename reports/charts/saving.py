@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...experiments.sweep_result import Sweep
+from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.files import written_whole
 from ..destinations import PathName, check_path
 

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...experiments.outlook import overloaded
-from ...experiments.sweep_result import Point, Sweep, Value
+from ...experiments.estimation.outlook import overloaded
+from ...experiments.sweeps.sweep_result import Point, Sweep, Value
 from ...foundation.errors import SojournError
 from ...models.results import Metric, Result
 from ...theory.solve import exact_figures

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from ...experiments.sweep_result import Sweep
+from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, unknown_name
 from ...models.results import METRICS, Metric
 from ..result_table import label

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from ...experiments.timeline import Timeline, Waits
+from ...experiments.history.timeline import Timeline, Waits
 from ...models.results import PERCENTILES, Result
 from ..terminal import number
 from .style import (

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ...experiments.sweep import place_of
-from ...experiments.sweep_result import Sweep
+from ...experiments.sweeps.sweep import place_of
+from ...experiments.sweeps.sweep_result import Sweep
 from ...models.results import Metric, Result
 from ...models.spec.model import Model
 from ..charts.sweep_series import is_unstable

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ...experiments.sweep_result import Sweep
+from ...experiments.sweeps.sweep_result import Sweep
 from ...models.results import Result
 from ...models.spec.model import Model
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...experiments.sweep_result import Sweep
+from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation import progress
 from ...foundation.files import written_whole
 from ...foundation.version import VERSION

@@ -5,9 +5,15 @@ import pytest
 from scipy import optimize, stats
 
 import sojourn
-from sojourn.experiments.intervals import Spread, around_mean, around_share, bound_on_unseen, student_t
-from sojourn.experiments.relaxation import relaxation_jobs
-from sojourn.experiments.warmup import drifts, memory, mser
+from sojourn.experiments.estimation.intervals import (
+    Spread,
+    around_mean,
+    around_share,
+    bound_on_unseen,
+    student_t,
+)
+from sojourn.experiments.estimation.relaxation import relaxation_jobs
+from sojourn.experiments.estimation.warmup import drifts, memory, mser
 
 
 def spread_of(values):

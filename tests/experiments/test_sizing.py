@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import sojourn
 from sojourn import SojournError, kendall, size
-from sojourn.experiments.search import UNWORKABLE, Search
-from sojourn.experiments.targets import parse_target
+from sojourn.experiments.sizing.search import UNWORKABLE, Search
+from sojourn.experiments.sizing.targets import parse_target
 from sojourn.models.results import METRICS
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)

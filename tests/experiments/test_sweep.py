@@ -13,7 +13,7 @@ import pytest
 import sojourn
 from sojourn import SojournError, kendall, sweep
 from sojourn.experiments import studies
-from sojourn.experiments.varying import varied_values
+from sojourn.experiments.sweeps.varying import varied_values
 
 MM1 = kendall("M/M/1", arrival_rate=0.5)
 SMALL = {"jobs": 2000, "seed": 1, "workers": 1}

@@ -7,8 +7,8 @@ import pytest
 from random_models import random_model
 
 import sojourn
-from sojourn.experiments.schedule import SERVED, SHARING, WAITING
-from sojourn.experiments.timeline import timeline_of
+from sojourn.experiments.history.schedule import SERVED, SHARING, WAITING
+from sojourn.experiments.history.timeline import timeline_of
 
 
 def present_after_each_event(jobs):

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .varying import plain_number
+from ..sweeps.varying import plain_number
 
 UNWORKABLE = -1  # the condition that fails where there is no steady state
 

@@ -9,13 +9,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from ..models.disciplines.least_attained import LeastAttainedService
-from ..models.disciplines.processor_sharing import ProcessorSharing
-from ..models.jobs import IN_SYSTEM, OUTCOMES
-from ..models.network import Network
-from ..models.results import Origin
-from ..models.runs import EventRun
-from ..models.stalls import stall_in
+from ...models.disciplines.least_attained import LeastAttainedService
+from ...models.disciplines.processor_sharing import ProcessorSharing
+from ...models.jobs import IN_SYSTEM, OUTCOMES
+from ...models.network import Network
+from ...models.results import Origin
+from ...models.runs import EventRun
+from ...models.stalls import stall_in
 
 MOST_JOBS = 200
 MOST_INSTANTS = 3000

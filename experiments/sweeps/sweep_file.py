@@ -15,13 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from ..foundation.errors import SojournError, quoted
-from ..foundation.files import written_whole
-from ..foundation.version import VERSION
-from ..models.results import Figures, Metric, Result
-from ..models.spec.model import Model
-from .estimates import Estimate
-from .intervals import Spread
+from ...foundation.errors import SojournError, quoted
+from ...foundation.files import written_whole
+from ...foundation.version import VERSION
+from ...models.results import Figures, Metric, Result
+from ...models.spec.model import Model
+from ..estimation.estimates import Estimate
+from ..estimation.intervals import Spread
 from .sweep_result import Sweep
 
 FORMAT = 1
@@ -80,7 +80,7 @@ class SweepFile:
             with written_whole(self.path) as temporary:
                 temporary.write_text(json.dumps(sweep.to_dict(), allow_nan=False) + "\n", encoding="ascii")
         else:
-            from ..traces.writing import write_jobs
+            from ...traces.writing import write_jobs
 
             write_jobs(sweep.table, self.path)
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..foundation.display import Displayed
-from ..foundation.version import VERSION
-from ..models.results import FORMAT, Result
-from .studies import NOTHING_RANDOM
+from ...foundation.display import Displayed
+from ...foundation.version import VERSION
+from ...models.results import FORMAT, Result
+from ..studies import NOTHING_RANDOM
 from .trials import Trial
 
 

@@ -6,15 +6,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..foundation.errors import quoted
-from ..models.inputs import Inputs
-from ..models.runs import EventRun
-from ..models.spec.base import Distribution, RandomInput
-from ..models.spec.keys import PREEMPTIVE, SHARING
-from ..models.spec.loads import unstable_stations
-from ..models.spec.model import Model, Station
-from .engines import DEFAULT_EVENT_LIST
-from .plan import Plan
+from ...foundation.errors import quoted
+from ...models.inputs import Inputs
+from ...models.runs import EventRun
+from ...models.spec.base import Distribution, RandomInput
+from ...models.spec.keys import PREEMPTIVE, SHARING
+from ...models.spec.loads import unstable_stations
+from ...models.spec.model import Model, Station
+from ..engines import DEFAULT_EVENT_LIST
+from ..plan import Plan
 from .stretches import Part
 
 LEAST_PERIODS = 200  # of a repeating schedule, for batches to hold about the same mix of its hours

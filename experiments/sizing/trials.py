@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..foundation import progress
-from ..foundation.errors import SojournError
-from ..models.results import Metric, Result, json_safe
-from ..models.spec.model import Model
-from ..theory.checks import Unstable
-from ..theory.solve import solve
-from .dispatch import carry_out_one
-from .outlook import overloaded
-from .plan import Plan
-from .subjects import Subject
+from ...foundation import progress
+from ...foundation.errors import SojournError
+from ...models.results import Metric, Result, json_safe
+from ...models.spec.model import Model
+from ...theory.checks import Unstable
+from ...theory.solve import solve
+from ..dispatch import carry_out_one
+from ..estimation.outlook import overloaded
+from ..plan import Plan
+from ..sweeps.subjects import Subject
+from ..workers import Workers
 from .targets import Target
-from .workers import Workers
 
 MET, FAILS, UNSURE = "meets", "fails", "unsure"
 LONGER_RUNS = (1, 4, 16)  # tried in turn while an interval straddles its limit

@@ -6,9 +6,9 @@ and is the very one whose interval would be narrow and wrong.
 
 from __future__ import annotations
 
-from ..models.spec.base import Distribution
-from ..models.spec.loads import Visits, offered_loads, visit_ratios
-from ..models.spec.model import Model, Station
+from ...models.spec.base import Distribution
+from ...models.spec.loads import Visits, offered_loads, visit_ratios
+from ...models.spec.model import Model, Station
 from .outlook import may_lose
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ..foundation.errors import SojournError, quoted, unknown_name
-from ..models.results import METRICS, Figures, Metric, Result
-from ..models.spec.values import at, number, one_of, shown
-from ..traces.units import SECONDS, UNIT_OF
-from .estimates import SHARES
-from .precision import share_from
+from ...foundation.errors import SojournError, quoted, unknown_name
+from ...models.results import METRICS, Figures, Metric, Result
+from ...models.spec.values import at, number, one_of, shown
+from ...traces.units import SECONDS, UNIT_OF
+from ..estimation.estimates import SHARES
+from ..estimation.precision import share_from
 
 LONGEST = 300
 ROUNDING = 1e-12  # a loss of 1/25 meets <=4%, whichever way the last digit fell

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.inputs import Inputs
-from ..models.measurement import Batch, Measurement
-from ..models.runs import Run
-from ..models.spec.model import Model
-from ..models.ticks import Ticks
-from .engines import Engine
+from ...models.inputs import Inputs
+from ...models.measurement import Batch, Measurement
+from ...models.runs import Run
+from ...models.spec.model import Model
+from ...models.ticks import Ticks
+from ..engines import Engine
+from ..plan import Plan
 from .intervals import Floats
-from .plan import Plan
 
 STRETCHES = 32  # of equal length; those at the very start are divided further
 CUTS = (

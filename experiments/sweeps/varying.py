@@ -9,9 +9,9 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from ..foundation.errors import SojournError, quoted
-from ..models.spec.keys import KEYS
-from ..models.spec.values import at, exact, number, one_of, positive, shown
+from ...foundation.errors import SojournError, quoted
+from ...models.spec.keys import KEYS
+from ...models.spec.values import at, exact, number, one_of, positive, shown
 from .sweep_result import Value
 
 MOST_POINTS = 10_000

@@ -8,15 +8,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..foundation.errors import SojournError, quoted
-from ..models.spec.kendall import from_notation
-from ..models.spec.model import Model
-from ..models.spec.model_files import load_model
-from ..models.spec.replays import trace_model
-from ..traces.trace import Trace, as_trace
-from .plan import Plan, checked_model
-from .replay_studies import Replays, WhatIf, portable
-from .studies import Study, run_study
+from ...foundation.errors import SojournError, quoted
+from ...models.spec.kendall import from_notation
+from ...models.spec.model import Model
+from ...models.spec.model_files import load_model
+from ...models.spec.replays import trace_model
+from ...traces.trace import Trace, as_trace
+from ..plan import Plan, checked_model
+from ..replay_studies import Replays, WhatIf, portable
+from ..studies import Study, run_study
 from .varying import key_named
 
 OF_A_REPLAY = ("load_factor", "shuffle")

@@ -8,20 +8,20 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from ..engine.simulation import EventListChoice
-from ..eventlists.registry import describe_failure, event_list_name
-from ..foundation.errors import SojournError, printable, unknown_name
-from ..models.spec.model import Model
-from .dispatch import carry_out
-from .engines import DEFAULT_EVENT_LIST
-from .estimates import Estimate, differences
-from .plan import Plan, make_plan, refuse_own_list
-from .studies import Solution, Study
+from ...engine.simulation import EventListChoice
+from ...eventlists.registry import describe_failure, event_list_name
+from ...foundation.errors import SojournError, printable, unknown_name
+from ...models.spec.model import Model
+from ..dispatch import carry_out
+from ..engines import DEFAULT_EVENT_LIST
+from ..estimation.estimates import Estimate, differences
+from ..plan import Plan, make_plan, refuse_own_list
+from ..studies import Solution, Study
+from ..workers import Workers
 from .subjects import Subject, subject_of
 from .sweep_file import SweepFile
 from .sweep_result import Point, Sweep, Value
 from .varying import varied_values
-from .workers import Workers
 
 NOT_DONE = "Not done yet. The same command goes on from here."
 _LENGTHS = ("jobs", "until", "warmup", "precision", "max_jobs")

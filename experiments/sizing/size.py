@@ -9,22 +9,22 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from ..engine.simulation import EventListChoice
-from ..foundation.errors import SojournError, quoted, unknown_name
-from ..models.spec import limits
-from ..models.spec.loads import offered_loads
-from ..models.spec.model import Model
-from ..models.spec.values import at, exact
-from .engines import DEFAULT_EVENT_LIST
-from .plan import make_plan, refuse_own_list
+from ...engine.simulation import EventListChoice
+from ...foundation.errors import SojournError, quoted, unknown_name
+from ...models.spec import limits
+from ...models.spec.loads import offered_loads
+from ...models.spec.model import Model
+from ...models.spec.values import at, exact
+from ..engines import DEFAULT_EVENT_LIST
+from ..plan import make_plan, refuse_own_list
+from ..sweeps.subjects import Subject, subject_of
+from ..sweeps.sweep import checked_method
+from ..sweeps.varying import key_named, parse_range
+from ..workers import Workers
 from .search import UNWORKABLE, Scale, Search
 from .sizing_result import Sizing
-from .subjects import Subject, subject_of
-from .sweep import checked_method
 from .targets import parse_target
 from .trials import MET, Judge, Trial
-from .varying import key_named, parse_range
-from .workers import Workers
 
 LEAST = ("servers", "capacity", "speed", "service_rate")
 GREATEST = ("arrival_rate", "population", "load_factor")

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ..foundation.errors import SojournError, quoted
-from ..models.results import METRICS, Metric, Result
-from ..models.spec.values import number, one_of, whole
+from ...foundation.errors import SojournError, quoted
+from ...models.results import METRICS, Metric, Result
+from ...models.spec.values import number, one_of, whole
 
 MOST_JOBS = 200_000_000
 # A width is itself an estimate, so aim a little beyond it, and never leap far on one short run.

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ..foundation.display import Displayed
-from ..foundation.version import VERSION
-from ..models.results import FORMAT, Figures, Metric, Result, json_safe
-from ..models.spec.model import Model
+from ...foundation.display import Displayed
+from ...foundation.version import VERSION
+from ...models.results import FORMAT, Figures, Metric, Result, json_safe
+from ...models.spec.model import Model
 
 if TYPE_CHECKING:
     import polars as pl

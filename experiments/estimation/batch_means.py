@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..foundation.errors import quoted
-from ..models.measurement import Batch
-from ..models.results import Result
-from ..models.runs import Run
-from ..models.spec.model import Model
-from ..theory.solve import exact_figures
+from ...foundation.errors import quoted
+from ...models.measurement import Batch
+from ...models.results import Result
+from ...models.runs import Run
+from ...models.spec.model import Model
+from ...theory.solve import exact_figures
+from ..figures import figures_of
+from ..plan import Plan
 from .estimates import Estimate, intervals_from
-from .figures import figures_of
 from .intervals import Spread
 from .outlook import Outlook, outlook_of, ruled_out
-from .plan import Plan
 from .relaxation import relaxation_jobs
 from .stretches import STRETCHES, SYSTEM, Part, Record, parts_of, record_run
 from .warmup import independent_trials, mean_and_variance, memory, mser

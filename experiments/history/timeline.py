@@ -13,15 +13,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.percentiles import bin_edges
-from ..engine.streams import Floats
-from ..foundation import progress
-from ..foundation.errors import SojournError
-from ..models.measurement import Batch, Measurement, Sample
-from ..models.results import Origin, Result
-from ..models.runs import Run
-from ..models.ticks import Ticks
-from .engines import Engine
+from ...engine.percentiles import bin_edges
+from ...engine.streams import Floats
+from ...foundation import progress
+from ...foundation.errors import SojournError
+from ...models.measurement import Batch, Measurement, Sample
+from ...models.results import Origin, Result
+from ...models.runs import Run
+from ...models.ticks import Ticks
+from ..engines import Engine
 from .schedule import Schedule, schedule_of
 
 STRETCHES = 400

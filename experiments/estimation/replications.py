@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.percentiles import DROPPED_BITS
-from ..models.measurement import Batch, Measurement
-from ..models.results import Result
-from ..models.spec.model import Model
-from ..models.ticks import Ticks
-from ..theory.solve import exact_figures
+from ...engine.percentiles import DROPPED_BITS
+from ...models.measurement import Batch, Measurement
+from ...models.results import Result
+from ...models.spec.model import Model
+from ...models.ticks import Ticks
+from ...theory.solve import exact_figures
+from ..figures import figures_of
+from ..plan import Plan
 from .batch_means import only_fills, run_details, too_short, watched_parts
 from .estimates import SPREADS_AND_PERCENTILES, Estimate, intervals_from
-from .figures import figures_of
 from .intervals import Floats, Interval, Spread
 from .outlook import outlook_of, ruled_out
-from .plan import Plan
 from .relaxation import relaxation_jobs
 from .stretches import STRETCHES, SYSTEM, Part, parts_of, record_run
 from .warmup import drifts, independent_trials, memory, mser

@@ -1,0 +1,1 @@
+"""From runs to estimates that can be trusted: warm-up, batch means, replications and their intervals."""

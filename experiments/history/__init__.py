@@ -1,0 +1,1 @@
+"""A run made again and watched as it goes: the data of its charts."""

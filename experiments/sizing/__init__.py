@@ -1,0 +1,1 @@
+"""The search for the least that meets some targets. Start at size.py."""
