@@ -54,7 +54,6 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # a console that is not UTF-8 shows an escape, and does not crash
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside our own work
     typed.set(sys.argv[1:] if arguments is None else arguments)
     try:
         app(arguments, prog_name="sojourn")
