@@ -77,13 +77,18 @@ class LogHistogram(Compilable):
     def add_all(self, values: list[float], first: int, end: int) -> None:
         """Add `values[first:end]`."""
         counts, first_bin, bins = self.counts, self.first_bin, len(self.counts)
+        zeros = 0
         for position in range(first, end):
-            index = (float_bits(values[position]) >> DROPPED_BITS) - first_bin
+            bits = float_bits(values[position])
+            # Zeros come at random, so they do not get a branch of their own: they add nothing to bin 0.
+            index = ((bits >> DROPPED_BITS) - first_bin) * (bits != 0)
             if 0 <= index < bins:
-                counts[index] += 1
+                counts[index] += bits != 0
+                zeros += bits == 0
             else:
                 self.add(values[position])
                 first_bin, bins = self.first_bin, len(counts)
+        self.zeros += zeros
 
     @interpreted
     def widen_for(self, value: float) -> int:

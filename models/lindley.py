@@ -16,7 +16,16 @@ from dataclasses import replace
 import numpy as np
 
 from ..engine.streams import Stream
-from ..foundation.compilable import Compilable, as_array, entry_point, float_bits, interpreted, load, seldom
+from ..foundation.compilable import (
+    Compilable,
+    as_array,
+    entry_point,
+    float_bits,
+    interpreted,
+    load,
+    pick,
+    seldom,
+)
 from .job_counters import JobCounters, too_many_present
 from .job_log import JobLog
 from .jobs import COMPLETED
@@ -122,8 +131,12 @@ class LindleyQueue(Compilable):
         """Merge the new arrivals with the departures among them. The order is a coin toss, so no branch."""
         counters, mask, arrived = self.counters, self.mask, self.arrived
         departing, last_change = self.departed, counters.last_change
+        arrival_key, departure_key = self.arrival_keys[arriving & mask], self.departure_keys[departing & mask]
         while arriving < arrived:
-            departs = self.departure_keys[departing & mask] < self.arrival_keys[arriving & mask]
+            departs = departure_key < arrival_key
+            # Both successors are fetched, so that the next comparison need not wait for memory.
+            arrival_key = pick(departs, arrival_key, self.arrival_keys[(arriving + 1) & mask])
+            departure_key = pick(departs, self.departure_keys[(departing + 1) & mask], departure_key)
             arrival, end = self.arrival_times[arriving & mask], self.end_times[departing & mask]
             now = end if end < arrival else arrival
             counters.time_with[arriving - departing] += now - last_change
