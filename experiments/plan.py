@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 import secrets
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,6 +16,7 @@ from ..models.spec.values import non_negative, positive, shown, whole, written
 from .engines import DEFAULT_EVENT_LIST, ENGINES
 from .estimation.estimates import SPREADS_AND_PERCENTILES
 from .estimation.precision import Precision, parse_precision
+from .estimation.traffic import job_rate
 
 DEFAULT_JOBS = 200_000
 MOST_REPLICATIONS = 100_000
@@ -58,15 +58,7 @@ class Plan:
         """A rough figure, for weighing the cost of a run."""
         if self.until is None:
             return int(self.length)
-        rate = 0.0
-        for source in model.sources:
-            assert source.arrivals is not None
-            sizes = [source.service or each.service_for(source.name) for each in model.stations]
-            cycle = source.arrivals.mean + (sum(s.mean for s in sizes if s) if source.population else 0)
-            rate += (
-                (source.population or 1) * (source.batch.mean if source.batch else 1) / (cycle or math.inf)
-            )
-        return int(min(1 + rate * self.until, 1e15))
+        return int(min(1 + job_rate(model) * self.until, 1e15))
 
     def keywords(self) -> dict[str, Any]:
         """Those of `simulate` that decide the figures."""
@@ -107,7 +99,7 @@ def make_plan(
     plan = Plan(
         jobs=jobs,
         until=until,
-        seed=secrets.randbits(32) if seed is None else checked_seed(seed),
+        seed=given_or_drawn(seed),
         warmup=_checked_warmup(warmup, jobs, until),
         replications=1
         if replications is None
@@ -121,6 +113,10 @@ def make_plan(
     if plan.replications > 1 or plan.precision:
         refuse_own_list(plan)
     return plan
+
+
+def given_or_drawn(seed: Any) -> int:
+    return secrets.randbits(32) if seed is None else checked_seed(seed)
 
 
 def refuse_own_list(plan: Plan) -> None:

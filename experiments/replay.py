@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import secrets
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..engine.simulation import EventListChoice
-from ..engine.streams import checked_seed, generator
+from ..engine.streams import generator
 from ..foundation.errors import SojournError, quoted
 from ..models.inputs import Inputs
 from ..models.results import Origin, Result
@@ -20,6 +19,7 @@ from .engines import DEFAULT_EVENT_LIST, Engine
 from .figures import figures_of
 from .job_table import job_table
 from .observed import compare_jobs, observed_figures
+from .plan import given_or_drawn
 
 if TYPE_CHECKING:
     import polars as pl
@@ -101,7 +101,7 @@ def replay_inputs(
     **keys: Any,
 ) -> tuple[Trace, Inputs]:
     """The trace as the what-if changes it, and the inputs of a run on it."""
-    seed = secrets.randbits(32) if seed is None else checked_seed(seed)
+    seed = given_or_drawn(seed)
     model = trace_model(trace.class_names, model, **keys)
     trace = without_replaced(trace, [key for key, value in keys.items() if value is not None])
     _suggest_service_columns(trace, model)

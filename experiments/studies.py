@@ -110,7 +110,8 @@ class ReplicatedRuns(SingleRun):
         outlook = outlook_of(self.model, plan)
         is_steady = outlook.is_steady and plan.warmup != 0
         could_improve = is_steady or (bool(self.estimate.spreads) and plan.replications < MOST_REPLICATIONS)
-        could_improve &= precision.metric_of(result) not in outlook.too_heavy
+        name = precision.metric_of(result)
+        could_improve &= name in result.metrics and name not in outlook.too_heavy
         growth = precision.growth(result, result.counts["arrived"]) if could_improve else None
         if growth is not None and is_steady:
             self.plan, self.made = plan.lengthened(growth), None

@@ -18,6 +18,7 @@ from ..plan import Plan
 from .estimates import Estimate, intervals_from
 from .intervals import Spread
 from .outlook import Outlook, outlook_of, ruled_out
+from .rare_causes import jobs_to_meet_rare_causes
 from .relaxation import relaxation_jobs
 from .stretches import STRETCHES, SYSTEM, Part, Record, parts_of, record_run
 from .warmup import independent_trials, mean_and_variance, memory, mser
@@ -39,7 +40,7 @@ def estimate_from_one_run(model: Model, plan: Plan, repeats: int = 1) -> Estimat
             return estimate
         result, outlook = estimate.result, outlook_of(model, plan)
         name = precision.metric_of(result)
-        could_improve = outlook.is_steady and name not in outlook.too_heavy
+        could_improve = outlook.is_steady and name in result.metrics and name not in outlook.too_heavy
         growth = precision.growth(result, result.counts["arrived"]) if could_improve else None
         if growth is None:
             precision.report(result, could_improve)
@@ -56,7 +57,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
     measured = record.after(cut) if cut else whole
     warnings = [*outlook.warnings(is_replicated=False), *record.warnings]
 
-    least_jobs = max(LEAST_JOBS, LEAST_RELAXATIONS * relaxation_jobs(model))
+    least_jobs = max(LEAST_JOBS, LEAST_RELAXATIONS * relaxation_jobs(model), jobs_to_meet_rare_causes(model))
     is_long = measured.system.found_by_arrivals.total >= least_jobs
     batches = _batches(record, cut, measured) if outlook.is_steady and is_long else {}
     if outlook.is_steady and SYSTEM not in batches:
@@ -109,11 +110,12 @@ def run_details(plan: Plan, warmup: float) -> dict[str, Any]:
 
 def too_short(model: Model, plan: Plan, subject: str, least_jobs: float = 0) -> str:
     flag = "--jobs" if plan.until is None else "--until"
-    longer = float(f"{plan.length * max(10, 3 * least_jobs / plan.expected_jobs(model)):.1g}")
-    return (
-        f"{subject} too short for a sound interval: it saw too few independent ups and downs of the queue, "
-        f"or had not reached a steady state. Try {flag} {longer:.12g}, or --precision 5%."
-    )
+    jobs = plan.expected_jobs(model)
+    longer = float(f"{plan.length * max(10, 3 * least_jobs / jobs):.1g}")
+    reason = "it saw too few independent ups and downs of the queue, or had not reached a steady state"
+    if jobs_to_meet_rare_causes(model) > max(jobs * plan.replications, LEAST_JOBS):
+        reason = "rare giant jobs, surges or breakdowns decide the figures, and it can have met too few"
+    return f"{subject} too short for a sound interval: {reason}. Try {flag} {longer:.12g}, or --precision 5%."
 
 
 def watched_parts(present: dict[Part, Any]) -> list[Part]:

@@ -65,6 +65,8 @@ def differences(estimate: Estimate, baseline: Estimate) -> dict[str, Metric]:
         first, second = estimate.spreads[name], baseline.spreads[name]
         if is_paired and first.half_width and second.half_width:
             down = up = max(first.minus(second).half_width, ROUNDING * abs(change))
+            if not down and name != "mean_service":
+                continue  # what tells the two apart, such as a full buffer, never came up: it has no bound
         else:  # runs of different lengths, or an event that one of them never saw
             down = math.hypot(ours.value - ours.low, theirs.high - theirs.value)
             up = math.hypot(ours.high - ours.value, theirs.value - theirs.low)

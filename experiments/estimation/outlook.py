@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from ...foundation.errors import quoted
 from ...models.inputs import Inputs
 from ...models.runs import EventRun
-from ...models.spec.base import Distribution, RandomInput
-from ...models.spec.keys import PREEMPTIVE, SHARING
-from ...models.spec.loads import unstable_stations
+from ...models.spec.base import Distribution
+from ...models.spec.loads import offered_loads, unstable_stations
 from ...models.spec.model import Model, Station
 from ..engines import DEFAULT_EVENT_LIST
 from ..plan import Plan
 from .stretches import Part
+from .traffic import arrival_streams, giants_to_stop, job_rate
 
 LEAST_PERIODS = 200  # of a repeating schedule, for batches to hold about the same mix of its hours
 OVERFLOWS = 1e60  # above this mean, an infinite fourth moment may be just the arithmetic's
@@ -37,13 +37,15 @@ MEANS_OF_WORK = (
     "p_loss",
     "throughput",
 )
+MEANS_OVER_TIME = ("mean_in_system", "mean_in_queue", "utilization", "p_empty", "throughput")
 
 
 @dataclass(frozen=True)
 class Outlook:
     overloaded: dict[str, float]  # stations, with their loads
     follows_schedule: bool
-    too_heavy: tuple[str, ...]  # metrics whose estimates have no finite variance
+    too_heavy: set[str]  # metrics whose estimates have no finite variance
+    heavy_tail: str  # the kind of draw that is to blame
 
     @property
     def is_steady(self) -> bool:
@@ -62,14 +64,18 @@ class Outlook:
                 "intervals. --replications gives intervals for a run of this length."
             )
         if self.too_heavy and not self.overloaded:
-            yield (
-                "A service time's tail is so heavy that rare giant jobs decide the mean wait. The figures "
-                "that they decide have no sound interval, and most runs put them too low. Use percentiles."
+            yield f"A {self.heavy_tail}'s tail is so heavy that rare giant ones decide " + (
+                "the mean wait. The figures that they decide have no sound interval, and most runs put them "
+                "too low. Use percentiles."
+                if "mean_wait" in self.too_heavy
+                else "the utilization and the other means over time, which so have no sound interval."
             )
 
 
 def outlook_of(model: Model, plan: Plan) -> Outlook:
-    return Outlook(overloaded(model), _follows_schedule(model, plan), _too_heavy(model))
+    tails = list(_heavy_tails(model))
+    too_heavy = {name for _, names in tails for name in names}
+    return Outlook(overloaded(model), _follows_schedule(model, plan), too_heavy, tails[0][0] if tails else "")
 
 
 def overloaded(model: Model) -> dict[str, float]:
@@ -85,43 +91,32 @@ def is_random(inputs: Inputs) -> bool:
 
 def _follows_schedule(model: Model, plan: Plan) -> bool:
     periods = [each.staffing_period for each in model.stations if len(each.staffing) > 1]
-    periods += [period for source in model.sources for period in _periods(source.arrivals)]
-    if not periods:
-        return False
-    rate = sum(
-        (s.batch.mean if s.batch else 1) / s.arrivals.mean
-        for s in model.sources
-        if s.arrivals and s.arrivals.mean
-    )
+    periods += [getattr(each, "period", None) for each in arrival_streams(model) if not each.stationary]
+    rate = job_rate(model)
     duration = plan.until or (plan.length / rate if rate else 0.0)
     return any(period is None or duration < LEAST_PERIODS * period for period in periods)
 
 
-def _periods(arrivals: RandomInput | None) -> Iterator[float | None]:
-    if hasattr(arrivals, "parts"):
-        for part in arrivals.parts:  # type: ignore[union-attr]
-            yield from _periods(part)
-    elif arrivals is not None and not arrivals.stationary:
-        yield getattr(arrivals, "period", None)
-
-
-def _too_heavy(model: Model) -> tuple[str, ...]:
-    """A job of size S delays about S others by about S each, so the mean wait's variance needs E[S^4]."""
-    heavy: tuple[str, ...] = ()
+def _heavy_tails(model: Model) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Each kind of draw whose tail leaves some estimates without a finite variance, and those metrics."""
+    loads = offered_loads(model)
     for station in model.stations:
-        for source in model.sources:
-            size = source.service or station.service_for(source.name)
-            if not isinstance(size, Distribution) or size.mean > OVERFLOWS or size.moment(4) < math.inf:
-                continue
-            if size.moment(2) == math.inf:
-                return MEANS_OF_QUEUEING + MEANS_OF_WORK
-            is_short = station.servers is None or station.capacity or station.patience or source.population
-            is_passed = (
-                station.discipline in (*SHARING, *PREEMPTIVE, "rr") and "priority" not in station.discipline
-            )
-            if not (is_short or is_passed):
-                heavy = MEANS_OF_QUEUEING
-    return heavy
+        # A job of size S delays about S others by about S each, so the mean wait's variance needs E[S^4].
+        # Where it takes several giants at once to hold up the rest, a lower moment will do.
+        power = 1 + 3 / giants_to_stop(model, station, loads[station.name])
+        delays = [("service time", each.service or station.service_for(each.name)) for each in model.sources]
+        delays += [("repair time", station.repair), ("vacation", station.vacation)]
+        for kind, delay in delays:
+            if _lacks_moment(delay, 2):
+                yield kind, MEANS_OF_QUEUEING + MEANS_OF_WORK
+            elif _lacks_moment(delay, power):
+                yield kind, MEANS_OF_QUEUEING
+    if any(_lacks_moment(each, 2) for each in arrival_streams(model)):
+        yield "gap between arrivals", MEANS_OVER_TIME
+
+
+def _lacks_moment(law: object, power: float) -> bool:
+    return isinstance(law, Distribution) and law.mean < OVERFLOWS and law.moment(power) == math.inf
 
 
 def ruled_out(model: Model, part: Part) -> set[str]:
@@ -129,20 +124,24 @@ def ruled_out(model: Model, part: Part) -> set[str]:
     stations = [each for each in model.stations if part[0] != "station" or each.name == part[1]]
     has_patience = model.is_trace_fed  # a trace may bring its own
     return {
-        *(() if has_patience or any(map(may_lose, stations)) else ("p_loss",)),
+        *(() if has_patience or any(may_lose(each, _users(model)) for each in stations) else ("p_loss",)),
         *(() if any(_may_delay(each, model) for each in stations) else WAITS),
     }
 
 
-def may_lose(station: Station) -> bool:
+def may_lose(station: Station, users: float = math.inf) -> bool:
+    may_fill = station.capacity is not None and station.capacity < users
     return bool(
-        station.capacity or station.balk or station.patience or station.jockey or station.preempt == "abandon"
+        may_fill or station.balk or station.patience or station.jockey or station.preempt == "abandon"
     )
 
 
+def _users(model: Model) -> float:
+    return sum(source.population or math.inf for source in model.sources)
+
+
 def _may_delay(station: Station, model: Model) -> bool:
-    users = sum(source.population or math.inf for source in model.sources)
-    is_roomy = station.servers is None or station.servers >= min(station.capacity or math.inf, users)
+    is_roomy = station.servers is None or station.servers >= min(station.capacity or math.inf, _users(model))
     pauses = (
         station.staffing or station.vacation or station.wake_at or station.breakdown or station.bulk_min > 1
     )

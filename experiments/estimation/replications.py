@@ -21,8 +21,10 @@ from .batch_means import only_fills, run_details, too_short, watched_parts
 from .estimates import SPREADS_AND_PERCENTILES, Estimate, intervals_from
 from .intervals import Floats, Interval, Spread
 from .outlook import outlook_of, ruled_out
+from .rare_causes import jobs_to_meet_rare_causes
 from .relaxation import relaxation_jobs
 from .stretches import STRETCHES, SYSTEM, Part, parts_of, record_run
+from .traffic import job_rate
 from .warmup import drifts, independent_trials, memory, mser
 
 BIN_WIDTH = 2.0 ** (DROPPED_BITS - 52)  # of the percentiles' histogram, as a share of the value
@@ -30,6 +32,7 @@ BIN_WIDTH = 2.0 ** (DROPPED_BITS - 52)  # of the percentiles' histogram, as a sh
 # by the memory in a stretch, the least number of stretches to leave out.
 CUT_BY_MEMORY = ((0.2, 1), (0.4, 2), (0.55, 4), (0.7, 8), (0.8, 16))
 LEAST_JOBS_CUT, RELAXATIONS_CUT = 50, 2
+MOST_START_LEFT = 2  # by the measure in `_doubt`: a bias of about a third of the standard error
 
 
 @dataclass(frozen=True)
@@ -117,9 +120,9 @@ class Replications:
         outlook = outlook_of(model, plan)
         warnings = [*outlook.warnings(is_replicated=True), *self.total.warnings]
         cut = self._warmup(model)
-        if cut is None:
-            warnings.append(too_short(model, plan, "Each replication is", 20 * relaxation_jobs(model)))
-        has_intervals = cut is not None and (not outlook.overloaded or plan.warmup is not None)
+        doubt = self._doubt(model, plan, cut) if outlook.is_steady and plan.warmup != 0 else None
+        warnings += [doubt] if doubt else []
+        has_intervals = not doubt and (not outlook.overloaded or plan.warmup is not None)
         choice = len(self.total.warmups) - 1 if cut is None else list(self.total.warmups).index(cut)
         exact = exact_figures(model)
         figures, spreads = self.figures(model, choice, exact, has_intervals, outlook.too_heavy)
@@ -178,6 +181,24 @@ class Replications:
         return figures_of(
             Batch.sum(total.segments), measured, total.ticks, intervals, exact, values
         ), spreads[SYSTEM]
+
+    def _doubt(self, model: Model, plan: Plan, cut: int | None) -> str | None:
+        """Why intervals of the steady state would not be sound."""
+        count, relaxation, rare = len(self.summaries), relaxation_jobs(model), jobs_to_meet_rare_causes(model)
+        arrivals = [each.system.found_by_arrivals.total for each in self.total.segments]
+        if plan.warmup and relaxation:
+            # More replications narrow the interval, but do nothing for the bias of the empty start.
+            jobs_a_unit = 1 if plan.until is None else job_rate(model)
+            left_out, measured = plan.warmup * jobs_a_unit, (plan.length - plan.warmup) * jobs_a_unit
+            if count * relaxation / measured * math.exp(-2 * left_out / relaxation) > MOST_START_LEFT:
+                needed = float(f"{2 * RELAXATIONS_CUT * relaxation / jobs_a_unit:.1g}")
+                return (
+                    "The warm-up is too short for a sound interval: every replication still shows its empty "
+                    f"start. Try --warmup {needed:.12g} in a run several times as long, or leave it out."
+                )
+        if cut is None or sum(arrivals) < rare:
+            return too_short(model, plan, "Each replication is", max(20 * relaxation, rare / count))
+        return None
 
     def _warmup(self, model: Model) -> int | None:
         """How many equal stretches to leave out. None if even half of each run is too little."""

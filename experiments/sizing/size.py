@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -22,7 +21,7 @@ from ..sweeps.sweep import checked_method
 from ..sweeps.varying import key_named, parse_range
 from ..workers import Workers
 from .search import UNWORKABLE, Scale, Search
-from .sizing_result import Sizing
+from .sizing_result import Sizing, doubts
 from .targets import parse_target
 from .trials import MET, Judge, Trial
 
@@ -82,7 +81,7 @@ def size(
     uses_theory = subject.trace is None and not simulate and plan.warmup != 0
     with Workers(workers, executor) as pool:
         judge = Judge(subject, key, goals, plan, pool, uses_theory)
-        return _Sizer(judge).sizing(bounds)
+        return _search(judge, bounds)
 
 
 Bounds = tuple[Fraction, Fraction, Fraction | None]
@@ -106,102 +105,99 @@ def _sought(find: object) -> tuple[str, Bounds | None]:
     return key, bounds
 
 
-@dataclass
-class _Sizer:
-    judge: Judge
-
-    def sizing(self, bounds: Bounds | None) -> Sizing:
-        judge, kind = self.judge, self.judge.key.rpartition(".")[2]
-        least, start = _starting_values(judge.subject, judge.key)
-        if bounds:
-            start = min(max(start, bounds[0]), bounds[1])
-        first = judge.trial(
-            math.ceil(start) if kind in WHOLE else float(f"{float(start):.2g}"), insists=False
-        )
+def _search(judge: Judge, bounds: Bounds | None) -> Sizing:
+    kind = judge.key.rpartition(".")[2]
+    least, start, most = _range_of(judge.subject, judge.key)
+    if bounds:
+        start = min(max(start, bounds[0]), bounds[1])
+    first = judge.trial(math.ceil(start) if kind in WHOLE else float(f"{float(start):.2g}"), insists=False)
+    if kind in WHOLE:
+        tried_up_to = most if first.method == "theory" else min(most, max(MOST_SIMULATED, 10 * int(start)))
+        low, high, step = bounds or (least, Fraction(tried_up_to), None)
+        if kind == "servers" and low <= most:
+            high = min(high, Fraction(most))
+        scale = Scale(low, step or Fraction(1))
+    else:
         is_exact = first.method != "simulation" and (first.result is None or first.result.seed is None)
-        if kind in WHOLE:
-            most = (
-                WHOLE[kind]
-                if first.method == "theory"
-                else min(WHOLE[kind], max(MOST_SIMULATED, 10 * int(start)))
-            )
-            low, high, step = bounds or (least, Fraction(most), None)
-            scale = Scale(low, step or Fraction(1))
-        else:
-            low, high, step = bounds or (start / FURTHEST, start * FURTHEST, None)
-            scale = Scale(low, step, DIGITS_EXACT if is_exact else DIGITS_ESTIMATED)
-        lowest, highest = math.ceil(scale.position(low)), math.floor(scale.position(high))
-        if lowest > highest:
-            raise SojournError(
-                f"--find {quoted(judge.key)}: the range is too narrow. Widen it, or give a step."
-            )
-        trials = {first.value: first} if not first.is_unsure else {}
+        low, high, step = bounds or (start / FURTHEST, start * FURTHEST, None)
+        scale = Scale(low, step, DIGITS_EXACT if is_exact else DIGITS_ESTIMATED)
+    lowest, highest = math.ceil(scale.position(low)), math.floor(scale.position(high))
+    if lowest > highest:
+        raise SojournError(f"--find {quoted(judge.key)}: the range is too narrow. Widen it, or give a step.")
 
-        def trial_at(position: int) -> Trial:
-            value = scale.value(position)
-            if value not in trials:
-                # On a continuous scale some neighbour is always too close to call, however long the run.
-                trials[value] = judge.trial(value, insists=scale.step is not None)
-            return trials[value]
+    trials = _Trials(judge, scale, {} if first.is_unsure else {first.value: first})
+    cheapest, dearest = (lowest, highest) if kind in LEAST else (highest, lowest)
+    stride = 1 if scale.step is not None else 10 ** (scale.digits - 1) // 4
+    search = Search(trials.failing, trials.are_alike, cheapest, dearest, stride)
+    found = search.cheapest_that_works(min(max(round(scale.position(exact(first.value))), lowest), highest))
 
-        def failing(position: int) -> frozenset[int]:
-            trial = trial_at(position)
-            unmet = (index for index, verdict in enumerate(trial.verdicts.values()) if verdict != MET)
-            return frozenset([UNWORKABLE] if trial.result is None else unmet)
-
-        cheapest, dearest = (lowest, highest) if kind in LEAST else (highest, lowest)
-        stride = 1 if scale.step is not None else 10 ** (scale.digits - 1) // 4
-        search = Search(failing, lambda a, b: _are_alike(trial_at(a), trial_at(b)), cheapest, dearest, stride)
-        found = search.cheapest_that_works(
-            min(max(round(scale.position(exact(first.value))), lowest), highest)
-        )
-
-        beside = (
-            []
-            if found is None
-            else [each for each in (found - 1, found, found + 1) if lowest <= each <= highest]
-        )
-        shown = [trial_at(each) for each in beside]
-        tried = sorted(
-            (each for each in trials.values() if low <= exact(each.value) <= high),
-            key=lambda each: each.value,
-        )
-        sizing = Sizing(
-            key=judge.key,
-            goal="least" if kind in LEAST else "greatest",
-            targets=[each.text for each in judge.targets],
-            value=None if found is None else scale.value(found),
-            neighbours=shown or _telling(tried),
-            trials=tried,
-            searched=(scale.value(lowest), scale.value(highest)),
-        )
-        is_open_ended = found == cheapest and (bounds is not None or kind not in ("servers", "capacity"))
-        return sizing.with_warnings(is_open_ended, is_continuous=scale.step is None)
-
-
-def _starting_values(subject: Subject, key: str) -> tuple[Fraction, Fraction]:
-    """The least that the key can be, and a value at which the load is comfortable."""
-    name, _, kind = key.rpartition(".")
-    if kind == "capacity":
-        stations = subject.model_at({key: WHOLE[kind]}).stations
-        station = next((each for each in stations if each.name.casefold() == name.casefold()), stations[0])
-        return Fraction(station.servers or 1), Fraction(station.servers or 1)
-    model = subject.model_at({key: 1})
-    loads = (
-        {each.casefold(): load for each, load in offered_loads(model).items()}
-        if subject.trace is None
-        else {}
+    beside = [] if found is None else [found - 1, found, found + 1]
+    neighbours = [trials.at(each) for each in beside if lowest <= each <= highest]
+    tried = [trial for value, trial in sorted(trials.made.items()) if low <= exact(value) <= high]
+    sizing = Sizing(
+        key=judge.key,
+        goal="least" if kind in LEAST else "greatest",
+        targets=[each.text for each in judge.targets],
+        value=None if found is None else scale.value(found),
+        neighbours=neighbours or _telling(tried),
+        trials=tried,
+        searched=(scale.value(lowest), scale.value(highest)),
     )
-    load = loads.get(name.casefold(), max(loads.values(), default=0.0))
-    if (trace := subject.trace) is not None and trace.services is not None and trace.span:
-        station = model.stations[0]
-        with contextlib.suppress(TypeError):  # unlimited servers
-            load = float(trace.services.sum()) / trace.span / station.speed / station.servers  # type: ignore[operator]
+    is_at_least = kind in ("servers", "capacity") and low <= least
+    is_open_ended = found == cheapest and not is_at_least
+    return replace(sizing, warnings=list(doubts(sizing, judge.targets, is_open_ended, scale.step is None)))
+
+
+@dataclass(frozen=True)
+class _Trials:
+    """The judge's verdicts as the search wants them: by position on the scale, and each made once."""
+
+    judge: Judge
+    scale: Scale
+    made: dict[int | float, Trial]
+
+    def at(self, position: int) -> Trial:
+        value = self.scale.value(position)
+        if value not in self.made:
+            # On a continuous scale some neighbour is always too close to call, however long the run.
+            self.made[value] = self.judge.trial(value, insists=self.scale.step is not None)
+        return self.made[value]
+
+    def failing(self, position: int) -> frozenset[int]:
+        trial = self.at(position)
+        unmet = (index for index, verdict in enumerate(trial.verdicts.values()) if verdict != MET)
+        return frozenset([UNWORKABLE] if trial.result is None else unmet)
+
+    def are_alike(self, position: int, other: int) -> bool:
+        return _are_alike(self.at(position), self.at(other))
+
+
+def _range_of(subject: Subject, key: str) -> tuple[Fraction, Fraction, int]:
+    """The key's least value, one at which the load is comfortable, and its most if it is whole."""
+    name, _, kind = key.rpartition(".")
+    most = WHOLE.get(kind, 0)
+    model = subject.model_at({key: most if kind == "capacity" else 1})
+    station = next(
+        (each for each in model.stations if each.name.casefold() == name.casefold()), model.stations[0]
+    )
+    if kind == "capacity":
+        return Fraction(station.servers or 1), Fraction(station.servers or 1), most
+    if kind == "servers" and not subject.is_loss_system(key):
+        most = min(most, station.capacity or most)  # the capacity counts those in service too
+    if (trace := subject.trace) is None:
+        loads = offered_loads(model)
+        load = loads[station.name] if station.name.casefold() == name.casefold() else max(loads.values())
+    elif trace.services is not None and trace.span and station.servers:
+        load = float(trace.services.sum()) / trace.span / station.speed / station.servers
+    else:
+        load = 0.0
     if not 0 < load < math.inf or kind == "population":
-        return Fraction(1), Fraction(1)
-    if kind == "servers":
-        return Fraction(1), Fraction(min(int(load) + 1, WHOLE[kind]))
-    return Fraction(1), Fraction(load / COMFORTABLE_LOAD if kind in LEAST else COMFORTABLE_LOAD / load)
+        start: float = 1
+    elif kind == "servers":
+        start = min(int(load) + 1, most)
+    else:
+        start = load / COMFORTABLE_LOAD if kind in LEAST else COMFORTABLE_LOAD / load
+    return Fraction(1), Fraction(start), most
 
 
 def _are_alike(one: Trial, other: Trial) -> bool:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...foundation.display import Displayed
 from ...foundation.version import VERSION
 from ...models.results import FORMAT, Result
 from ..studies import NOTHING_RANDOM
+from .targets import Target
 from .trials import Trial
 
 
@@ -33,26 +35,6 @@ class Sizing(Displayed):
         seeds = (each.result.seed for each in self.trials if each.result is not None)
         return next((seed for seed in seeds if seed is not None), None)
 
-    def with_warnings(self, is_open_ended: bool, is_continuous: bool) -> Sizing:
-        warnings = [each for each in (self.result.warnings if self.result else ()) if each != NOTHING_RANDOM]
-        if is_open_ended:
-            warnings.append(
-                f"The search ended at {self.key} = {self.value}, so the {self.goal} may lie beyond it."
-            )
-        sign = 1 if self.goal == "least" else -1
-        cheaper = [
-            each for each in self.trials if self.value is None or sign * each.value < sign * self.value
-        ]
-        if unsure := [each.value for each in cheaper if each.is_unsure]:
-            if self.value is None:
-                doubt = "The runs were too short to be sure of some values."
-            elif is_continuous:
-                doubt = f"The true {self.goal} may be near {min(unsure, key=lambda v: sign * v)}, or beyond."
-            else:
-                doubt = f"{self.key} = {', '.join(map(str, unsure))} was too close to call."
-            warnings.append(f"{doubt} Longer runs (--jobs) or more --replications can tell.")
-        return replace(self, warnings=warnings)
-
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {
@@ -69,3 +51,30 @@ class Sizing(Displayed):
             "trials": [each.to_dict() for each in self.trials],
             "result": None if self.result is None else self.result.to_dict(),
         }
+
+
+def doubts(sizing: Sizing, targets: list[Target], is_open_ended: bool, is_continuous: bool) -> Iterator[str]:
+    """The warnings that go with its answer."""
+    key, value, goal = sizing.key, sizing.value, sizing.goal
+    if sizing.result is not None:
+        yield from (each for each in sizing.result.warnings if each != NOTHING_RANDOM)
+    if is_open_ended:
+        yield f"The search ended at {key} = {value}, so the {goal} may lie beyond it."
+    found = next((each for each in sizing.neighbours if each.value == value), None)
+    if found is not None and found.method == "simulation":
+        for target in targets:
+            if found.figures[target.text].high is None and (target.metric == "max_wait" or not target.limit):
+                yield (
+                    f"{target.text} held in these runs, but a longer one may see a longer wait. "
+                    "A target for wait_p99 or p_wait does not depend on the length."
+                )
+    sign = 1 if goal == "least" else -1
+    cheaper = [each for each in sizing.trials if value is None or sign * each.value < sign * value]
+    if unsure := [each.value for each in cheaper if each.is_unsure]:
+        if value is None:
+            doubt = "The runs were too short to be sure of some values."
+        elif is_continuous:
+            doubt = f"The true {goal} may be near {min(unsure, key=lambda each: sign * each)}, or beyond."
+        else:
+            doubt = f"{key} = {', '.join(map(str, unsure))} was too close to call."
+        yield f"{doubt} Longer runs (--jobs) or more --replications can tell."

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...foundation import progress
-from ...foundation.errors import SojournError
+from ...foundation.errors import SojournError, quoted
+from ...models.inputs import Inputs
 from ...models.results import Metric, Result, json_safe
 from ...models.spec.model import Model
 from ...theory.checks import Unstable
 from ...theory.solve import solve
 from ..dispatch import carry_out_one
-from ..estimation.outlook import overloaded
+from ..estimation.outlook import WAITS, is_random, outlook_of, overloaded, ruled_out
+from ..estimation.stretches import SYSTEM
 from ..plan import Plan
 from ..sweeps.subjects import Subject
 from ..workers import Workers
-from .targets import Target
+from .targets import ROUNDING, Target
 
 MET, FAILS, UNSURE = "meets", "fails", "unsure"
 LONGER_RUNS = (1, 4, 16)  # tried in turn while an interval straddles its limit
@@ -69,26 +72,40 @@ class Judge:
         if self.subject.trace is None and self.plan.warmup != 0 and overloaded(model):
             return Trial(value, obstacle=f"unstable: the load is {max(overloaded(model).values()):.4g}")
         try:
-            if exact := self.exact(model):
+            if exact := self._exact(model):
                 return self._judged(value, "theory", exact, is_exact=True)
         except Unstable:
             return Trial(value, obstacle="unstable")
+        self._refuse_heavy_tails(model)
         for factor in LONGER_RUNS if insists else LONGER_RUNS[:1]:
             trial = self._simulated(value, factor)
             if not trial.is_unsure:
                 break
         return trial
 
-    def exact(self, model: Model) -> Result | None:
+    def _exact(self, model: Model) -> Result | None:
         if not self.uses_theory:
             return None
         try:
             result = solve(model)
         except Unstable:
-            raise
+            if is_random(Inputs(model, 0)):
+                raise
+            return None  # without chance, a load of exactly 1 can be kept up
         except SojournError:
             return None
         return result if all(each.figure_in(result).exact is not None for each in self.targets) else None
+
+    def _refuse_heavy_tails(self, model: Model) -> None:
+        """No run would be sure, so the search would go on to a design in which it happens to see no wait."""
+        if self.subject.trace is not None:
+            return
+        outlook = outlook_of(model, self.plan)
+        if heavy := [each for each in self.targets if each.metric in outlook.too_heavy]:
+            raise SojournError(
+                f"Target {quoted(heavy[0].text)}: a {outlook.heavy_tail}'s tail is so heavy that no "
+                f"simulation can be sure of {heavy[0].metric}. Aim at a percentile, such as wait_p95."
+            )
 
     def _simulated(self, value: int | float, factor: int) -> Trial:
         plan, is_replay = self.plan, self.subject.trace is not None
@@ -107,11 +124,37 @@ class Judge:
     def _judged(
         self, value: int | float, method: str, result: Result, is_exact: bool, has_intervals: bool = False
     ) -> Trial:
+        if "p_late" not in result.metrics and any(each.metric == "p_late" for each in self.targets):
+            raise SojournError(
+                "No job has a deadline, so none can be late. Give --deadline, or another target."
+            )
         figures = {each.text: each.figure_in(result) for each in self.targets}
         verdicts = {
             each.text: _verdict(each, figures[each.text], is_exact, has_intervals) for each in self.targets
         }
+        if method == "theory":
+            verdicts |= {each.text: FAILS for each in self.targets if _is_only_approached(each, result)}
         return Trial(value, method, result, verdicts, figures)
+
+
+def _is_only_approached(target: Target, result: Result) -> bool:
+    """While a wait or a loss is possible, no design brings it to 0, though the arithmetic ends there."""
+    assert result.model is not None
+    if "<" not in target.sign or target.metric not in (*WAITS, "p_loss", "mean_response"):
+        return False
+    is_response = target.metric == "mean_response"
+    floor = 0.0
+    if is_response:
+        response, wait = (
+            replace(target, metric=name).figure_in(result) for name in ("mean_response", "mean_wait")
+        )
+        floor = (response.value or 0.0) - (wait.value or 0.0)
+    parts = {"": SYSTEM} | {name.casefold(): ("station", name) for name in result.stations}
+    if target.part.casefold() not in parts:  # a class, which may never pass where jobs wait or are lost
+        return False
+    impossible = ruled_out(result.model, parts[target.part.casefold()])
+    is_at_floor = math.isclose(target.limit, floor, rel_tol=ROUNDING)
+    return is_at_floor and ("mean_wait" if is_response else target.metric) not in impossible
 
 
 def _verdict(target: Target, figure: Metric, is_exact: bool, has_intervals: bool) -> str:

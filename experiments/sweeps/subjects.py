@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ...foundation.errors import SojournError, quoted
 from ...models.spec.kendall import from_notation
 from ...models.spec.model import Model
@@ -20,6 +22,7 @@ from ..studies import Study, run_study
 from .varying import key_named
 
 OF_A_REPLAY = ("load_factor", "shuffle")
+TRACE_COLUMNS = ("arrivals", "services", "classes", "priorities", "patience", "deadlines", "starts", "ends")
 
 
 @dataclass(frozen=True)
@@ -50,36 +53,28 @@ class Subject:
         """Plain values that differ between any two subjects with different results."""
         described = self.described.to_dict() if isinstance(self.described, Model) else self.described
         digest = hashlib.sha256()
-        for name in (
-            "arrivals",
-            "services",
-            "classes",
-            "priorities",
-            "patience",
-            "deadlines",
-            "starts",
-            "ends",
-        ):
+        for name in TRACE_COLUMNS:
             if (column := getattr(self.trace, name, None)) is not None:
-                digest.update(name.encode() + hashlib.sha256(column.data).digest())
+                digest.update(name.encode() + hashlib.sha256(np.ascontiguousarray(column).data).digest())
+        # An array's own repr leaves out its middle.
+        keys = {
+            key: repr(each.tolist() if hasattr(each, "tolist") else each) for key, each in self.keys.items()
+        }
         names = None if self.trace is None else self.trace.class_names
-        return [
-            described,
-            {key: repr(value) for key, value in sorted(self.keys.items())},
-            digest.hexdigest(),
-            names,
-        ]
+        return [described, sorted(keys.items()), digest.hexdigest(), names]
 
     def _keys_at(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """A loss system, with a place for each server and no more, stays one when its servers change."""
         keys = self.keys | dict(values)
         for key, value in values.items():
-            name, dot, last = key.rpartition(".")
-            if last == "servers" and f"{name}{dot}capacity" not in keys and self._is_loss_system(name):
-                keys[f"{name}{dot}capacity"] = value
+            if key.rpartition(".")[2] == "servers" and self.is_loss_system(key):
+                keys.setdefault(key.removesuffix("servers") + "capacity", value)
         return keys
 
-    def _is_loss_system(self, name: str) -> bool:
+    def is_loss_system(self, servers_key: str) -> bool:
+        """One with a place for each server and no more. It stays one when its servers change."""
+        name = servers_key.rpartition(".")[0]
+        if servers_key.removesuffix("servers") + "capacity" in self.keys:
+            return False
         if isinstance(self.described, str):
             fields = [each.strip() for each in self.described.split("/")]
             return len(fields) > 3 and fields[2] == fields[3] and fields[2].lower() not in ("inf", "")

@@ -75,7 +75,7 @@ def sweep(
                 plan = replace(plan, seed=file.seed)
         studies, outcomes = _studies(subject, grid, method, plan, at)
         keywords = {"method": "solve" if method == "solve" else None, **given, "at": at, **subject.keys}
-        empty = Sweep(method=method, varied=varied, points=[], keywords=keywords)
+        empty = Sweep(method=method, varied=varied, points=[], _keywords=keywords)
 
         def so_far() -> Sweep:
             return _gathered(empty, grid, outcomes)

@@ -48,7 +48,7 @@ class Sweep(Displayed):
     seed: int | None = None
     model: Model | None = None  # of the first point that has one
     warnings: list[str] = field(default_factory=list)
-    keywords: dict[str, Any] = field(default_factory=dict)  # of `sweep`, besides `vary`, that repeat it
+    _keywords: dict[str, Any] = field(default_factory=dict)  # of `sweep`, besides `vary`, that repeat it
 
     @property
     def table(self) -> pl.DataFrame:

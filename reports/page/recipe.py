@@ -56,7 +56,7 @@ def _python_call(value: Result | Sweep) -> str:
     if isinstance(value, Sweep):
         subject, *model = given
         given = [subject, repr(_plain(value.varied)), *(f"model={each}" for each in model)]
-        return _call("sweep", given, value.keywords | {"seed": value.seed})
+        return _call("sweep", given, value._keywords | {"seed": value.seed})
     if value.engine == "theory":
         function, keywords = "solve", {"at": value.details["theory"].get("transient", {}).get("time")}
     else:

@@ -278,3 +278,43 @@ def test_bad_settings(settings, message):
 def test_notation_is_not_a_model():
     with pytest.raises(SojournError, match="kendall"):
         simulate("M/M/1")
+
+
+@pytest.mark.parametrize("replications", [1, 2])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"arrival_rate": 0.5, "service": "discrete(1: 0.99999, 2000: 0.00001)"},
+        {"arrival_rate": 0.5, "service": "lognormal(mean=1, cv=5)"},
+        {"arrival_rate": 0.3, "service": "exp(mean=1)", "breakdown": "exp(mean=1e6)", "repair": "const(1e4)"},
+        {"arrivals": "mmpp(rates=[0.3, 2], stays=[1e6, 1e4])", "service": "exp(mean=1)"},
+    ],
+)
+def test_a_run_that_cannot_have_met_what_decides_the_wait_has_no_interval(keys, replications):
+    model = kendall("G/G/1", **{"arrivals": "exp(rate=1)"} | keys)
+    result = simulate(model, jobs=3000, seed=1, replications=replications, engine="python")
+    assert not has_intervals(result) and "rare giant jobs, surges or breakdowns" in result.warnings[0]
+
+
+def test_spare_servers_make_a_giant_job_harmless():
+    model = kendall("M/G/6", arrival_rate=3, service="pareto(shape=3.5, mean=1)")
+    result = simulate(model, jobs=5000, seed=1, engine="python")
+    assert result.warnings == [] and result.metrics["mean_wait"].high > 0
+
+
+def test_heavy_gaps_leave_the_means_over_time_without_an_interval():
+    result = simulate(kendall("G/M/1", arrivals="pareto(shape=1.3, mean=9)"), jobs=5000, seed=1)
+    assert result.metrics["utilization"].high is None and "gap between arrivals" in result.warnings[0]
+    assert is_near(result.metrics["mean_wait"], result.metrics["mean_wait"].exact)
+
+
+@pytest.mark.parametrize("length", [{"jobs": 2000}, {"until": 2000}])
+def test_a_given_warmup_that_is_too_short_gives_no_interval(length):
+    result = simulate(kendall("M/M/1", arrival_rate=0.999), **length, warmup=500, replications=4, seed=1)
+    assert not has_intervals(result) and "warm-up is too short" in result.warnings[0]
+    assert has_intervals(simulate(MM1, **length, warmup=500, replications=4, seed=1))
+
+
+def test_no_precision_is_sought_for_a_figure_that_the_model_lacks():
+    result = simulate(MM1, jobs=1000, seed=1, precision="p_late=5%")
+    assert result.counts["arrived"] == 1000 and "was not reached" in result.warnings[-1]

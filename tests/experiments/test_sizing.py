@@ -70,6 +70,12 @@ def test_the_leased_processors(speed, processors):
         ("M/M/5//K", {"arrivals": "exp(mean=4)"}, "population", "mean_response<=1.2", 20),
         ("M/M/m", {"arrival_rate": 10_000}, "servers", "utilization<=80%", 12_500),
         ("M/M/m", {"arrival_rate": 3}, "servers=2..20:6", "mean_wait<=1", 8),
+        # 6 servers can do just half the work, and are sometimes idle.
+        ("M/M/m/10", {"arrival_rate": 12}, "servers", "p_loss<=0.5", 7),
+        ("M/M/m/10", {"arrival_rate": 12}, "servers=1..50", "p_loss<=0.5", 7),
+        ("M/M/1//6", {"arrival_rate": 1}, "capacity", "p_loss<=0", 6),
+        ("M/M/m//6", {"arrival_rate": 1}, "servers", "mean_wait<=0", 6),
+        ("D/D/m", {"arrival_rate": 3, "jobs": 2000, "engine": "python"}, "servers", "mean_wait<=0", 3),
     ],
 )
 def test_each_key(notation, keys, find, target, expected):
@@ -80,6 +86,9 @@ def test_each_key(notation, keys, find, target, expected):
     ("keys", "find", "target"),
     [
         ({"arrival_rate": 1}, "servers", "mean_response<=0.5"),
+        ({"arrival_rate": 1}, "servers", "mean_response<=1"),  # these three are approached, and never reached
+        ({"arrival_rate": 1}, "servers", "mean_wait<=0"),
+        ({"arrival_rate": 0.5}, "capacity", "p_loss<=0"),
         ({"arrival_rate": 2}, "capacity", "p_loss<=1%"),
         ({"arrival_rate": 9}, "servers=1..9", "mean_wait<=100"),
     ],
@@ -107,6 +116,15 @@ def test_a_loss_too_rare_to_see_is_not_claimed():
     keys = {"arrival_rate": 0.1, "jobs": 200, "replications": 2, "seed": 1, "workers": 1, "engine": "python"}
     found = size("E2/U/1", "p_loss<=1e-9", find="capacity=1..4", **keys)
     assert found.value is None and "could be shown" in str(found) and "too short" in found.warnings[0]
+
+
+def test_a_target_that_no_simulation_can_settle():
+    keys = {"arrival_rate": 0.5, "jobs": 1000, "replications": 2, "seed": 1, "engine": "python"}
+    with pytest.raises(SojournError, match="tail is so heavy"):
+        size("M/G/1", "mean_wait<=10", find="speed", service="pareto(shape=1.5, mean=1)", **keys)
+    with pytest.raises(SojournError, match="No job has a deadline"):
+        size("M/M/m", "p_late<=5%", **keys)
+    assert "a longer one may see a longer wait" in size("M/M/m", "max_wait<=5", **keys).warnings[0]
 
 
 def test_one_station_of_a_network():

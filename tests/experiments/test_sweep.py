@@ -203,3 +203,9 @@ def test_the_command_goes_on_after_a_signal(command, tmp_path, name):
     resumed = command(*arguments, "--workers", 1, "--out", "a.json").out
     assert resumed == command(*arguments, "--workers", 1, "--seed", saved["seed"]).out
     assert resumed == (tmp_path / "a.json").read_text()
+
+
+def test_a_difference_that_never_came_up_is_not_called_0_to_0():
+    found = sojourn.sweep("M/M/1", "capacity=30,31", arrival_rate=0.3, jobs=2000, seed=1, engine="python")
+    change = found.points[1].differences["mean_wait"]
+    assert change.value == 0 < change.exact and change.high is None

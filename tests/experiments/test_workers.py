@@ -119,41 +119,36 @@ def scheduler(tmp_path):
             process.wait()
 
 
-def test_a_cluster_that_loses_a_worker_midway(scheduler, command, tmp_path):
+def test_a_cluster_that_loses_a_worker_midway_and_then_the_other(scheduler, command, tmp_path, monkeypatch):
     client, processes = scheduler
     assert experiment(executor=client) == experiment(workers=1)
-    arguments = [
-        "run",
-        "M/M/2",
-        "--arrival-rate",
-        "1",
-        "--vary",
-        "speed=1..12",
-        "--jobs",
-        "8000",
-        "--seed",
-        "1",
-        "--engine",
-        "python",
-        "--json",
-    ]
+    arguments = ["run", "M/M/2", "--arrival-rate", 1, "--vary", "speed=1..12", "--jobs", 8000, "--seed", 1]
+    arguments += ["--engine", "python", "--json"]
 
-    def kill_a_busy_worker():
-        while not (tmp_path / "a.json").exists():
+    def kill_a_busy_worker(out):
+        while not (tmp_path / out).exists():
             time.sleep(0.005)
         workers = client.scheduler_info()["workers"]
         busy = next(address for address, tasks in client.processing().items() if tasks)
         processes[int(workers[busy]["name"])].kill()
 
-    with ThreadPoolExecutor(1) as thread:
-        killing = thread.submit(kill_a_busy_worker)
-        try:
-            remote = command(*arguments, "--scheduler", client.scheduler.address, "--out", "a.json")
-        finally:
-            (tmp_path / "a.json").touch()
-        killing.result()
-    assert remote.out == command(*arguments, "--workers", 1).out
+    def run_and_kill(out, status):
+        with ThreadPoolExecutor(1) as thread:
+            killing = thread.submit(kill_a_busy_worker, out)
+            try:
+                done = command(
+                    *arguments, "--scheduler", client.scheduler.address, "--out", out, status=status
+                )
+            finally:
+                (tmp_path / out).touch()
+            killing.result()
+        return done
+
+    remote = run_and_kill("a.json", status=0)
     assert len(client.nthreads()) == 1
+    monkeypatch.setattr(cluster, "SECONDS_FOR_A_WORKER", 1)
+    assert "has had no workers" in run_and_kill("b.json", status=2).err
+    assert remote.out == command(*arguments, "--workers", 1, "--out", "b.json").out
 
 
 @pytest.mark.parametrize("is_listening", [False, True])

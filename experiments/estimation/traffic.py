@@ -1,0 +1,55 @@
+"""Rough rates of jobs from a model's description: enough to judge how long a run is, and must be."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from ...models.spec.arrivals import Superposition
+from ...models.spec.base import Distribution, RandomInput
+from ...models.spec.keys import PREEMPTIVE, SHARING
+from ...models.spec.loads import Visits
+from ...models.spec.model import Model, Source, Station
+
+LETS_SMALL_JOBS_PASS = {name for name in (*SHARING, *PREEMPTIVE, "rr") if "priority" not in name}
+
+
+def job_rate(model: Model, source: Source | None = None) -> float:
+    """Of one source or of all. A finite population is taken never to wait."""
+    if source is None:
+        return sum(job_rate(model, each) for each in model.sources)
+    assert source.arrivals is not None
+    sizes = [source.service or each.service_for(source.name) for each in model.stations]
+    cycle = source.arrivals.mean + (sum(size.mean for size in sizes if size) if source.population else 0)
+    return (source.population or 1) * (source.batch.mean if source.batch else 1) / (cycle or math.inf)
+
+
+def sizes_at(model: Model, station: Station, visits: Visits) -> list[tuple[float, Distribution]]:
+    """For each class that comes to the station, the rate of its visits and the law of their sizes."""
+    return [
+        (rate, size)
+        for source in model.sources
+        if (size := source.service or station.service_for(source.name))
+        and (rate := job_rate(model, source) * visits[source.name][station.name])
+    ]
+
+
+def arrival_streams(model: Model) -> Iterator[RandomInput]:
+    """Of all the sources, with merged streams taken apart."""
+    streams: list[RandomInput | None] = [source.arrivals for source in model.sources]
+    while streams:
+        stream = streams.pop()
+        if isinstance(stream, Superposition):
+            streams += stream.parts
+        elif stream is not None:
+            yield stream
+
+
+def giants_to_stop(model: Model, station: Station, load: float) -> float:
+    """How many giant jobs must be in service at once before a queue builds up behind them."""
+    is_bounded = station.capacity or station.patience or all(source.population for source in model.sources)
+    if station.servers is None or is_bounded or station.discipline in LETS_SMALL_JOBS_PASS:
+        return math.inf
+    if any(source.population for source in model.sources) or not load < 1:
+        return 1
+    return max(1, math.ceil(station.servers * (1 - load) - 1e-9))
