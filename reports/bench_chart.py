@@ -76,7 +76,13 @@ def _looks(names: list[str]) -> dict[str, dict[str, Any]]:
     for name, (colour, dashes, marker) in zip(
         [each for each in names if each not in looks], others, strict=False
     ):
-        looks[name] = {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 6}
+        looks[name] = {
+            "color": colour,
+            "linestyle": dashes,
+            "marker": marker,
+            "markersize": 7,
+            "linewidth": 3,
+        }
     return looks
 
 

@@ -46,8 +46,9 @@ def print_benchmark(benchmark: Benchmark) -> None:
                 )
         out.print(details)
         out.print()
-        out.print(table(["pending", "winner", "runner-up"], _podiums(sizes, names), text_columns=3))
-        out.print()
+        if any(len(rows) > 1 for rows in sizes.values()):
+            out.print(table(["pending", "winner", "runner-up"], _podiums(sizes, names), text_columns=3))
+            out.print()
     for note in _notes(benchmark):
         out.print(textwrap.fill(printable(note), 79), soft_wrap=True)
 

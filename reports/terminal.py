@@ -40,12 +40,19 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: i
 
     made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, header in enumerate(headers):
-        made.add_column(
-            printable(header), justify="left" if index < text_columns else "right", overflow="fold"
-        )
+        made.add_column(_cell(header), justify="left" if index < text_columns else "right", overflow="fold")
     for row in rows:
-        made.add_row(*map(printable, row))
+        made.add_row(*map(_cell, row))
     return made
+
+
+def _cell(text: str) -> str:
+    """What a console cannot show is spelled out before the columns are measured, to keep them straight."""
+    text = printable(text)
+    if text.isascii() or stand_in.get() is not None:
+        return text
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def number(value: float | None, digits: int = 6) -> str:

@@ -34,8 +34,16 @@ def where_replayed(result: Result) -> Iterator[str]:
     if "trace" in result.details and result.model is not None and len(result.model.stations) == 1:
         keys = dict(*result.model.to_dict()["stations"].values())
         servers, discipline = keys.pop("servers", 1), keys.pop("discipline", "fifo")
-        rest = "".join(f", {key.replace('_', ' ')} {value}" for key, value in keys.items())
+        rest = "".join(f", {key.replace('_', ' ')} {_as_typed(value)}" for key, value in keys.items())
         yield f"Replayed on {servers} {'server' if servers == 1 else 'servers'}, {discipline}{rest}"
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{name.removesuffix('.0')}:{_as_typed(entry)}" for name, entry in value.items())
+    if isinstance(value, list):
+        return ",".join(map(_as_typed, value))
+    return str(value).removesuffix(".0")
 
 
 def agreement(result: Result) -> Iterator[str]:
