@@ -13,7 +13,7 @@ EXAMPLES = """\b
 Examples:
   sojourn bench --plot lists.png
   sojourn bench --lists heap,ladder --workload timers --sizes 1000,1e5
-  sojourn bench --lists heap,examples/my_event_list.py:SortedArray
+  sojourn bench --lists heap,my_list.py:MyList --sizes 10,1000
   sojourn run M/M/50 --arrival-rate 45 --record-events bank.events
   sojourn bench --replay bank.events
 """
@@ -26,7 +26,7 @@ def _names(*flags: str, help: str) -> typer.models.OptionInfo:
 def bench(
     lists: Annotated[
         list[str] | None,
-        _names("--lists", "--event-list", help=f"{options.EVENT_LISTS} Default: all ours."),
+        _names("--lists", "--event-list", help=f"{options.EVENT_LISTS} Default: all that are built in."),
     ] = None,
     workload: Annotated[
         list[str] | None, _names("--workload", help="hold (default), up-down, timers, ties, model, or all.")

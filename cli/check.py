@@ -9,7 +9,7 @@ from .output import print_json, showing_progress, warn
 
 EXAMPLES = """\b
 Examples:
-  sojourn check examples/my_event_list.py:SortedArray
+  sojourn check my_list.py:MyList
   sojourn check ladder
 """
 
@@ -20,7 +20,11 @@ def check(
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the text.")] = False,
 ) -> None:
-    """Test an event list of your own. If it has a bug, show it and exit 1."""
+    """Test an event list of your own. If it has a bug, show it and exit 1.
+
+    Derive its class from sojourn.EventList, and give it insert(event), first(), remove_first(),
+    cancel(event) and __len__(). Order the events by `a < b`, which also settles ties.
+    """
     from ..eventlists.conformance import check_event_list
 
     with showing_progress():

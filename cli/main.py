@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import sys
 from typing import Annotated
@@ -12,27 +13,33 @@ import typer
 from ..foundation.errors import SojournError
 from ..foundation.version import VERSION
 from . import bench, check, coverage, describe, replay, run, size, solve, step
+from .commands import Command, Commands
 from .experiment_options import typed
 from .output import complain
 
+EXAMPLES = """\b
+Examples:
+  sojourn run M/M/1 --arrival-rate 0.9 --service-rate 1
+  sojourn replay sample:help-desk --servers 4
+  sojourn step sample:four-jobs
+
+`sojourn COMMAND --help` has the flags and more examples. The manual is in
+docs/, and whole models in examples/, both beside Sojourn's source.
+"""
+
 app = typer.Typer(
+    cls=Commands,
     help="Simulate queueing systems, replay recorded traces, and check both against theory.",
-    epilog="Example: sojourn run M/M/1 --arrival-rate 0.9 --service-rate 1",
+    epilog=EXAMPLES,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("run", epilog=run.EXAMPLES)(run.run)
-app.command("replay", epilog=replay.EXAMPLES)(replay.replay)
-app.command("describe", epilog=describe.EXAMPLES)(describe.describe)
-app.command("solve", epilog=solve.EXAMPLES)(solve.solve)
-app.command("size", epilog=size.EXAMPLES)(size.size)
-app.command("step", epilog=step.EXAMPLES)(step.step)
-app.command("bench", epilog=bench.EXAMPLES)(bench.bench)
-app.command("check", epilog=check.EXAMPLES)(check.check)
-app.command("coverage", epilog=coverage.EXAMPLES)(coverage.coverage)
+for _module in (run, replay, describe, solve, size, step, bench, check, coverage):
+    _name = _module.__name__.rpartition(".")[2]  # that of the file, of its function and of the command
+    app.command(_name, cls=Command, epilog=_module.EXAMPLES)(getattr(_module, _name))
 
 
 def _show_version(is_asked: bool) -> None:
@@ -50,6 +57,12 @@ def _options(
     pass
 
 
+def _is_closed_pipe(error: Exception) -> bool:
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None and not sys.stdout.isatty()
+    return isinstance(error, BrokenPipeError)
+
+
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):  # a console that is not UTF-8 shows an escape, and does not crash
         with contextlib.suppress(AttributeError):
@@ -63,12 +76,12 @@ def main(arguments: list[str] | None = None) -> None:
     except MemoryError:
         complain("Error", "Out of memory. Shorten the run or the trace, or leave out --out.")
         sys.exit(2)
-    except BrokenPipeError:  # the reader, such as `head`, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
     except Exception as error:
         from ..eventlists.registry import describe_failure, is_from_own_file
 
+        if _is_closed_pipe(error):  # the reader, such as `head`, has had enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
         if not is_from_own_file(error):
             raise
         complain("Error", f"Your code raised {describe_failure(error)}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
+import re
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,13 +13,18 @@ import typer
 
 from ..foundation.errors import SojournError, quoted
 from ..models.spec.keys import KEYS
+from ..models.spec.values import non_negative, whole
 from .check import tried_first
 
 if TYPE_CHECKING:
     from ..models.spec.model import Model
 
 ModelArgument = Annotated[
-    str, typer.Argument(metavar="MODEL", help="Kendall notation, such as M/M/3/20, or a .toml file.")
+    str,
+    typer.Argument(
+        metavar="MODEL",
+        help="Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; or a .toml file.",
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
 Seed = Annotated[
@@ -42,6 +48,7 @@ _Settings = Annotated[
 ]
 
 Command = Callable[..., None]
+OWN_SIMULATION = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
 _OF_TRACES = (".csv", ".tsv", ".dat", ".txt", ".xlsx", ".parquet", ".json", ".gz")
 
 
@@ -75,6 +82,23 @@ def with_model_keys(without: Collection[str] = ()) -> Callable[[Command], Comman
     return extend
 
 
+def a_time(text: str) -> float:
+    """As `run` reads one, so 1/2 will do."""
+    return _parsed(non_negative, text)
+
+
+def a_count(text: str) -> int:
+    """As `run` reads one, so 1e3 will do."""
+    return _parsed(whole, text)
+
+
+def _parsed(parse: Callable[[str, str], Any], text: str) -> Any:
+    try:
+        return parse(text, "it")
+    except SojournError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
 def _setting(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
@@ -95,6 +119,11 @@ def subject_from(text: str) -> Model | str:
     if Path(text[:255]).suffix.lower() in _OF_TRACES or text.startswith("sample:"):
         raise SojournError(
             f"{quoted(text)} looks like a trace, and a model file ends in .toml. Try: sojourn replay."
+        )
+    if OWN_SIMULATION.fullmatch(text):
+        raise SojournError(
+            f"{quoted(text)} is Python, and this command takes Kendall notation or a .toml file. Follow your "
+            "own Simulation with `sojourn step`, or call its run() from Python."
         )
     if text.count("/") < 2 or "." in text:
         from ..models.spec.kendall import kendall

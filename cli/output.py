@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import json
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -22,7 +24,15 @@ SECONDS_BETWEEN_LINES = 5  # where standard error is not a terminal
 
 
 def complain(kind: str, message: str) -> None:
-    print(f"{kind}: " + "\n".join(map(printable, message.splitlines())), file=sys.stderr)
+    """Folded between words on a terminal. In a log each stays one line, to be searched for."""
+    lines = [printable(line) for line in f"{kind}: {message}".splitlines()]
+    if sys.stderr.isatty():
+        width = shutil.get_terminal_size().columns - 1
+        folder = textwrap.TextWrapper(
+            max(width, 20), subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+        lines = [folder.fill(line) for line in lines]
+    print("\n".join(lines), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:

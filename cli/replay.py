@@ -7,11 +7,14 @@ import typer
 from . import experiment_options as flags
 from . import options, trace_options
 from .output import deliver, showing_progress
+from .trace_times import in_time_of
 
 EXAMPLES = """\b
 Examples:
   sojourn replay sample:help-desk --servers 4
   sojourn replay sample:help-desk --vary servers=3..6
+  sojourn replay sample:help-desk --staffing "08:00=3,09:00=4,12:00=3"
+  sojourn replay sample:help-desk --servers 3 --patience 5min --report desk.html
   sojourn replay sample:bursty --shuffle --replications 20 --seed 1
   sojourn replay log.csv --column service=bytes --speed 8000 --out jobs.csv
 """
@@ -44,7 +47,11 @@ def replay(
     keys: dict[str, Any],
     reading: dict[str, Any],
 ) -> None:
-    """Drive a station with a recorded trace."""
+    """Drive a station with a recorded trace.
+
+    It has one server unless told otherwise. Times are in the trace's unit, which is seconds if it has
+    timestamps. A flag may then name its own, as in 5min, and --staffing may go by the time of day.
+    """
     from ..experiments.replay import replay as replay_trace
     from ..experiments.sweeps.varying import varied_values
     from ..models.spec.model_files import load_model
@@ -56,7 +63,9 @@ def replay(
     how: dict[str, Any] = {"load_factor": load_factor, "shuffle": shuffle, "seed": seed, "engine": engine}
     how |= {"model": described, "replications": replications}
     with showing_progress():
-        recorded = trace_options.trace_from(trace, reading, keys | (varied_values(vary) if vary else {}))
+        varied = varied_values(vary) if vary else {}
+        recorded = trace_options.trace_from(trace, reading, keys | varied)
+        keys = in_time_of(recorded, keys, [*varied, "load_factor" if load_factor else ""])
         outputs.check(recorded.provenance.path, model, event_list=event_list, replications=replications)
         with flags.working_on(workers, scheduler) as where:
             if vary:

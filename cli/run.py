@@ -40,7 +40,12 @@ def run(
     *,
     keys: dict[str, Any],
 ) -> None:
-    """Simulate a queueing system: 200,000 jobs unless told otherwise."""
+    """Simulate a queueing system: 200,000 jobs unless told otherwise.
+
+    Times are in any one unit, and rates are per that unit. The mean service is 1 unless given.
+    Distributions are exp, const, uniform, shifted-exp, erlang, hyperexp, gamma, weibull, lognormal, pareto,
+    geometric, discrete and empirical; give one by its name alone to be told its parameters.
+    """
     outputs = flags.Outputs(bool(vary), out, report, plot, record_events, metrics)
     outputs.check(model, event_list=event_list, replications=replications)
     described = options.subject_from(model) if vary else options.model_from(model, keys)

@@ -9,15 +9,19 @@ from ..foundation.errors import SojournError, quoted
 from . import experiment_options as flags
 from . import options, trace_options
 from .output import print_json, showing_progress, warn
+from .trace_times import in_time_of
 
 EXAMPLES = """\b
 Examples:
-  sojourn size M/M/m --arrival-rate 1/6 --service-rate 1/20 \\
-      --target "mean_wait<=2" --target "wait_p90<=5"
-  sojourn size M/M/1 --arrival-rate 0.25 --find capacity \\
-    --target "p_loss<=1e-6"
+  sojourn size M/M/m --arrival-rate 4 --target "mean_wait<=0.1"
+  sojourn size M/M/1 --arrival-rate 0.5 --find capacity --target "p_loss<=1%"
   sojourn size sample:help-desk --target "wait_p90<=20s"
+  sojourn size sample:help-desk --patience 5min --target "p_loss<=2%"
 """
+_TARGET = (
+    'In quotes, as in "wait_p90<=5" or "desk.p_loss<1%". The usual metrics are mean_wait, max_wait, '
+    "wait_p50, wait_p90, wait_p95, wait_p99, mean_response, p_wait, p_loss and utilization. May be repeated."
+)
 _FIND = (
     "The least servers, capacity, speed or service_rate, or the greatest arrival_rate, population or "
     "load_factor. KEY=lo..hi[:step] limits the search."
@@ -27,18 +31,20 @@ _FIND = (
 @trace_options.with_reading_flags
 @options.with_model_keys()
 def size(
-    subject: Annotated[str, typer.Argument(metavar="MODEL|TRACE", help="As for run, or as for replay.")],
-    targets: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--target", metavar="TARGET", help='As in "wait_p90<=5" or "desk.p_loss<1%". May be repeated.'
+    subject: Annotated[
+        str,
+        typer.Argument(
+            metavar="MODEL|TRACE", help="Kendall notation, a .toml file, or a trace as for replay."
         ),
-    ] = None,
+    ],
+    targets: Annotated[list[str] | None, typer.Option("--target", metavar="TARGET", help=_TARGET)] = None,
     find: Annotated[str, typer.Option(metavar="KEY", help=_FIND)] = "servers",
     vary: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUES", help="Size it for each value of another key.")
     ] = None,
-    simulate: Annotated[bool, typer.Option("--simulate", help="Even where theory is exact.")] = False,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Simulate, even where theory is exact.")
+    ] = False,
     model: trace_options.ModelFile = None,
     load_factor: trace_options.LoadFactor = None,
     jobs: Annotated[
@@ -86,6 +92,8 @@ def size(
     with showing_progress():
         if not (options.is_model_file(subject) or is_notation(subject)):
             sized: Any = trace_options.trace_from(subject, reading, keys | varied)
+            changed = [*varied, key_named(find.partition("=")[0]), "load_factor" if load_factor else ""]
+            keys = in_time_of(sized, keys, changed)
         elif reading:
             raise SojournError(f"{quoted(subject)} is a model, so the flags that read a trace do not apply.")
         else:

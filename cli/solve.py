@@ -23,7 +23,11 @@ def solve(
     model: options.ModelArgument,
     at: Annotated[
         float | None,
-        typer.Option(metavar="TIME", help="Also give the number present at this time, from empty."),
+        typer.Option(
+            metavar="TIME",
+            parser=options.a_time,
+            help="Also give the number present at this time, from empty.",
+        ),
     ] = None,
     vary: flags.Vary = None,
     metrics: flags.Metrics = None,

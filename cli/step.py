@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..foundation.errors import SojournError, printable, quoted
+from ..reports.destinations import check_path
 from . import options, trace_options
 from .output import showing_progress, warn
+from .trace_times import in_time_of
 
 if TYPE_CHECKING:
     from ..reports.stepper.recording import Recording
@@ -25,7 +27,6 @@ Examples:
   sojourn step my_model.py:Bank --events 12 --markdown sheet.md
 """
 EVENTS_ON_A_PAGE = 200
-OWN_SIMULATION = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
 FILE_SUFFIX = re.compile(r"\.[A-Za-z]\w*$")
 SUFFIXES = {"html": (".html", ".htm"), "csv": (".csv",), "markdown": (".md", ".markdown")}
 
@@ -46,15 +47,28 @@ def step(
         ),
     ],
     events: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop after so many events: by default 50, on a page 200.")
+        int | None,
+        typer.Option(
+            metavar="N",
+            parser=options.a_count,
+            help="Stop after so many events: by default 50, on a page 200.",
+        ),
     ] = None,
-    until: Annotated[float | None, typer.Option(metavar="TIME", help="Stop at this time.")] = None,
+    until: Annotated[
+        float | None, typer.Option(metavar="TIME", parser=options.a_time, help="Stop at this time.")
+    ] = None,
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="So many arrive; it ends when the last leaves.")
+        int | None,
+        typer.Option(
+            metavar="N", parser=options.a_count, help="So many arrive; it ends when the last leaves."
+        ),
     ] = None,
     interactive: Annotated[
         bool, typer.Option("--interactive", "-i", help="Go forward and back, or run to a time, at a prompt.")
     ] = False,
+    out: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Write .html, .csv or .md, as its name says.")
+    ] = None,
     html: Annotated[str | None, _file("a page that plays the run back")] = None,
     csv: Annotated[str | None, _file("the table as CSV")] = None,
     markdown: Annotated[str | None, _file("the table as Markdown")] = None,
@@ -78,11 +92,14 @@ def step(
     files = {
         form: path for form, path in zip(SUFFIXES, (html, csv, markdown), strict=True) if path is not None
     }
-    if interactive and files:
-        raise SojournError(f"Give --interactive or --{next(iter(files))}, not both.")
+    if interactive and (files or out):
+        raise SojournError(f"Give --interactive or --{next(iter(files), 'out')}, not both.")
+    if out is not None:
+        files[_form_of(out, files)] = out
     if interactive and subject == "-":
         raise SojournError("--interactive reads its commands from standard input. Give the trace as a file.")
     _check_files(files)
+    is_page = "html" in files
     what_if = {"model": model, "load_factor": load_factor, "shuffle": shuffle or None}
     with showing_progress():
         stepped, title, settings = _load(subject, seed, keys, reading, what_if)
@@ -92,15 +109,21 @@ def step(
         for path in files.values():
             check_not_input(path, provenance.path)
     recording = recording_of(
-        stepped, until=until, jobs=jobs, event_list=event_list, beside=beside, for_page=bool(html), **settings
+        stepped, until=until, jobs=jobs, event_list=event_list, beside=beside, for_page=is_page, **settings
     )
     recording.heading.title = printable(title) or recording.heading.title
     is_bounded = interactive or until is not None or jobs is not None
-    count = events_to_record(recording, events, is_bounded, EVENTS_ON_A_PAGE if html else DEFAULT_EVENTS)
+    count = events_to_record(recording, events, is_bounded, EVENTS_ON_A_PAGE if is_page else DEFAULT_EVENTS)
     if interactive:
         Prompt(recording, count, terminal_width).run()
     else:
         _record_and_show(recording, count, files)
+    if (
+        files
+        and seed is None
+        and (drawn := re.search(r"(?m)\bseed (\d+)$", "\n".join(recording.heading.notes)))
+    ):
+        print(f"--seed {drawn[1]} repeats this run.", file=sys.stderr)
     sys.stdout.flush()
     warn(recording.warnings)
 
@@ -126,6 +149,15 @@ def _record_and_show(recording: Recording, events: int, files: dict[str, str]) -
             print(f"Wrote {len(recording.steps) - 1:,} events to {printable(path)}.", file=sys.stderr)
 
 
+def _form_of(out: str, files: dict[str, str]) -> str:
+    for form, suffixes in SUFFIXES.items():
+        if Path(out).suffix.lower() in suffixes:
+            if form in files:
+                raise SojournError(f"Give --out or --{form}, not both.")
+            return form
+    raise SojournError(f"Cannot write the steps to {quoted(out, 200)}. End its name with .html, .csv or .md.")
+
+
 def _check_files(files: dict[str, str]) -> None:
     if list(files.values()).count("-") > 1:
         raise SojournError("Only one of --html, --csv and --markdown can go to standard output.")
@@ -136,8 +168,7 @@ def _check_files(files: dict[str, str]) -> None:
             raise SojournError(
                 f"End the name of the --{form} file with {SUFFIXES[form][0]}, unlike {quoted(path, 200)}."
             )
-        if not Path(os.path.realpath(path)).parent.is_dir():
-            raise SojournError(f"Cannot write {quoted(path, 200)}: its folder does not exist.")
+        check_path(path, "the steps", SUFFIXES[form], ())
 
 
 def _is_trace(text: str) -> bool:
@@ -151,7 +182,7 @@ def _load(
 ) -> tuple[object, str, dict[str, Any]]:
     """What is to be stepped, its title unless it has a better one, and the settings that go with it."""
     what_if = {name: value for name, value in what_if.items() if value is not None}
-    own = OWN_SIMULATION.fullmatch(text)
+    own = options.OWN_SIMULATION.fullmatch(text)
     if not own and _is_trace(text):
         from ..models.spec.model_files import load_model
 
@@ -159,7 +190,8 @@ def _load(
             raise SojournError(f"{_flag(fixed[0])} does not apply to a trace, which brings its own jobs.")
         if "model" in what_if:
             what_if["model"] = load_model(what_if["model"])
-        return trace_options.trace_from(text, reading, keys), "", {"seed": seed, **what_if, **keys}
+        trace = trace_options.trace_from(text, reading, keys)
+        return trace, "", {"seed": seed, **what_if, **in_time_of(trace, keys, what_if)}
     if for_traces := [*what_if, *reading]:
         raise SojournError(f"{_flag(for_traces[0])} applies only to a trace, and {quoted(text)} is a model.")
     if own:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import functools
 import inspect
+import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -27,6 +29,7 @@ ModelFile = Annotated[
     Path | None,
     typer.Option("--model", metavar="FILE.toml", help="Send the jobs through this model's stations."),
 ]
+LIKE_A_MODEL = re.compile(r"[MDG]/[MDG]/\w+(/\w*)*|.*\.toml", re.IGNORECASE)
 KEYS_A_TRACE_FIXES = ("arrivals", "arrival_rate", "service_rate", "population", "batch")
 LoadFactor = Annotated[
     str | None,
@@ -93,6 +96,8 @@ def trace_from(source: str, reading: dict[str, Any], keys: dict[str, Any] | None
     from ..traces.changes import REPLACEABLE
     from ..traces.reading import read_trace
 
+    if LIKE_A_MODEL.fullmatch(source) and not os.path.exists(source):
+        raise SojournError(f"{quoted(source)} looks like a model, and not a trace. Try: sojourn run.")
     columns: dict[str, str | None] = {}
     for text in reading.get("columns", ()):
         role, equals, name = (part.strip() for part in text.partition("="))
