@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import deque
 
 from ..engine.simulation import EventListChoice
 from ..eventlists.registry import event_list_class, event_list_name
@@ -57,7 +58,10 @@ class Engine:
             users = sum(source.population or 0 for source in inputs.model.sources)
             per_job = SECONDS_PER_JOB[type(self.run)] * slowness()
             self._compile_if_shorter_than(((jobs or 0) + users) * repeats * per_job)
-        self._began = time.perf_counter()
+        # Processor time, which other programs do not stretch.
+        self._began = time.thread_time()
+        self._last_look = (self._began, 0.0)
+        self._paces: deque[float] = deque(maxlen=3)  # seconds for a whole run, at the pace between two looks
 
     @property
     def name(self) -> str:
@@ -77,11 +81,20 @@ class Engine:
             run.arrived / self._jobs if self._jobs else 0.0, run.now / self._until if self._until else 0.0
         )
         progress.report("Simulating", min(done, 1.0))
-        elapsed = time.perf_counter() - self._began
-        if self._may_compile and elapsed > SHORTEST_TIMING:
-            # Once all have arrived, or before any has, assume that it goes on as long again.
-            remaining = elapsed * (self._repeats / done - 1) if 0 < done < 1 else elapsed
-            self._compile_if_shorter_than(remaining - SECONDS_TO_MOVE_AN_OBJECT * run.objects)
+        if self._may_compile:
+            self._compile_if_shorter_than(self._seconds_left(done) - SECONDS_TO_MOVE_AN_OBJECT * run.objects)
+
+    def _seconds_left(self, done: float) -> float:
+        now, (then, done_then) = time.thread_time(), self._last_look
+        if done > done_then:
+            self._paces.append((now - then) / (done - done_then))
+            self._last_look = (now, done)
+        if now - self._began < SHORTEST_TIMING:
+            return 0.0
+        if len(self._paces) < 2 or done >= 1:
+            return now - self._began  # with nothing better to go by, as long again
+        # The best recent pace, since a stretch may have been held up by the garbage collector.
+        return min(self._paces) * (self._repeats - done)
 
     def _compile_if_shorter_than(self, seconds: float) -> None:
         if seconds <= self._cost_of_compiling:
