@@ -88,7 +88,7 @@ def bench(
     sys.stdout.flush()
     warn(found.warnings)
     if out is not None:
-        write_jobs(found.to_frame(), out)
+        write_jobs(found.table, out)
     if plot is not None:
         save_benchmark_chart(found, plot)
 

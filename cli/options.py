@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import inspect
 import re
@@ -13,7 +14,7 @@ import typer
 
 from ..foundation.errors import SojournError, quoted
 from ..models.spec.keys import KEYS
-from ..models.spec.values import non_negative, whole
+from ..models.spec.values import number
 from .check import tried_first
 
 if TYPE_CHECKING:
@@ -83,20 +84,19 @@ def with_model_keys(without: Collection[str] = ()) -> Callable[[Command], Comman
 
 
 def a_time(text: str) -> float:
-    """As `run` reads one, so 1/2 will do."""
-    return _parsed(non_negative, text)
+    """As `run` reads one, so 1/2 will do. Whoever takes it checks its range."""
+    try:
+        return number(text, "it") if "/" in text else float(text)
+    except (SojournError, ValueError):
+        raise typer.BadParameter(f"{quoted(text)} is not a number such as 2, 0.5 or 1/6.") from None
 
 
 def a_count(text: str) -> int:
     """As `run` reads one, so 1e3 will do."""
-    return _parsed(whole, text)
-
-
-def _parsed(parse: Callable[[str, str], Any], text: str) -> Any:
-    try:
-        return parse(text, "it")
-    except SojournError as error:
-        raise typer.BadParameter(str(error)) from None
+    with contextlib.suppress(ValueError):
+        if float(text).is_integer():
+            return int(float(text))
+    raise typer.BadParameter(f"{quoted(text)} is not a whole number such as 20 or 1e3.")
 
 
 def _setting(text: str) -> tuple[str, str]:

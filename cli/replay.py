@@ -14,7 +14,7 @@ Examples:
   sojourn replay sample:help-desk --servers 4
   sojourn replay sample:help-desk --vary servers=3..6
   sojourn replay sample:help-desk --staffing "08:00=3,09:00=4,12:00=3"
-  sojourn replay sample:help-desk --servers 3 --patience 5min --report desk.html
+  sojourn replay sample:help-desk --servers 3 --patience 5min --report a.html
   sojourn replay sample:bursty --shuffle --replications 20 --seed 1
   sojourn replay log.csv --column service=bytes --speed 8000 --out jobs.csv
 """

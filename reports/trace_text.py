@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -35,7 +36,8 @@ def where_replayed(result: Result) -> Iterator[str]:
         keys = dict(*result.model.to_dict()["stations"].values())
         servers, discipline = keys.pop("servers", 1), keys.pop("discipline", "fifo")
         rest = "".join(f", {key.replace('_', ' ')} {_as_typed(value)}" for key, value in keys.items())
-        yield f"Replayed on {servers} {'server' if servers == 1 else 'servers'}, {discipline}{rest}"
+        line = f"Replayed on {servers} {'server' if servers == 1 else 'servers'}, {discipline}{rest}"
+        yield from textwrap.wrap(line, 79, subsequent_indent="  ", break_long_words=False)
 
 
 def _as_typed(value: Any) -> str:
