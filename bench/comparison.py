@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from ..engine.streams import checked_seed
-from ..eventlists.registry import Choice, describe_failure
+from ..eventlists.own_code import describe_failure
+from ..eventlists.registry import Choice
 from ..foundation.errors import SojournError
 from ..models.spec.values import one_of, positive, whole
 from .entrants import ENGINES, Entrant, entrants
@@ -134,7 +135,7 @@ def _measure_all(tasks: list[Task], field: list[Entrant], repeats: int, found: B
                     row = _measure(row, cell, entrant, task.data(found.seed), repeats, found.budget)
             except OverBudget:
                 too_slow.add((entrant, task.workload, task.increments))
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 if entrant.is_ours:
                     raise
                 row = dataclasses.replace(row, status=FAILED)

@@ -57,21 +57,10 @@ class Benchmark:
     cpu_share: float = 1.0  # of the time that the measuring took, how much this process was running
     machine: str = field(default_factory=lambda: describe_machine())
 
-    def contests(self) -> dict[Contest, dict[int, list[Row]]]:
-        """By size, the rows from fastest to slowest, and then those that have no rank."""
-        found: dict[Contest, dict[int, list[Row]]] = {}
-        for row in self.rows:
-            contest = Contest(row.engine, row.workload, row.increments)
-            found.setdefault(contest, {}).setdefault(row.size, []).append(row)
-        for sizes in found.values():
-            for rows in sizes.values():
-                rows.sort(key=lambda row: (row.status != OK, row.ns_per_op or 0))
-        return found
-
     @property
     def winners(self) -> list[Row]:
         """The fastest row at each size of each contest."""
-        firsts = [rows[0] for sizes in self.contests().values() for rows in sizes.values()]
+        firsts = [rows[0] for sizes in contests_of(self).values() for rows in sizes.values()]
         return [row for row in firsts if row.status == OK]
 
     def to_dict(self) -> dict[str, Any]:
@@ -80,7 +69,8 @@ class Benchmark:
         winners = [{key: getattr(row, key) for key in keys} for row in self.winners]
         return {"format": FORMAT, "version": VERSION, **asdict(self), "winners": winners}
 
-    def to_frame(self) -> pl.DataFrame:
+    @property
+    def table(self) -> pl.DataFrame:
         """The rows, as `--out` writes them."""
         import polars as pl
 
@@ -89,7 +79,19 @@ class Benchmark:
         return pl.DataFrame([asdict(row) for row in self.rows], schema).with_columns(format=pl.lit(FORMAT))
 
     def __repr__(self) -> str:
-        return f"<Benchmark of {len(self.rows)} rows; see .rows, .winners and .to_frame()>"
+        return f"<Benchmark of {len(self.rows)} rows; see .rows, .winners and .table>"
+
+
+def contests_of(benchmark: Benchmark) -> dict[Contest, dict[int, list[Row]]]:
+    """By size, the rows from fastest to slowest, and then those that have no rank."""
+    found: dict[Contest, dict[int, list[Row]]] = {}
+    for row in benchmark.rows:
+        contest = Contest(row.engine, row.workload, row.increments)
+        found.setdefault(contest, {}).setdefault(row.size, []).append(row)
+    for sizes in found.values():
+        for rows in sizes.values():
+            rows.sort(key=lambda row: (row.status != OK, row.ns_per_op or 0))
+    return found
 
 
 def describe_machine() -> str:

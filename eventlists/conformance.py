@@ -24,6 +24,11 @@ DEEP = 1100  # a little past Python's limit on recursion
 MOST_SHRINKING_LINES = 15_000_000
 MOST_CALLS_SHOWN = 40
 CANCELS = 5000
+PILES_UP = (
+    "Cancelled events pile up in its memory. Take each out at once, or rebuild the list without them "
+    "whenever they are half of it."
+)
+HOW_TO_COMPILE = "An event is annotated as sojourn.Event. See docs/writing-models.md#what-compiles."
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +36,7 @@ class Verdict:
     """What `sojourn check` finds. It is true if the list passed, and prints as that command's text."""
 
     name: str
-    class_name: str
+    _class_name: str
     failure: Failure | None = None
     why_interpreted: str | None = None  # what kept it from compiling
     warnings: list[str] = field(default_factory=list)
@@ -67,13 +72,14 @@ class Verdict:
                 ]
             only = " when compiled, though not interpreted" if self.failure.engine == "compiled" else ""
             yield from (f"{self.name} fails{only}. This shows the bug:", "")
-            yield from (f"    {call}" for call in (f"events = {self.class_name}()", *calls))
+            yield from (f"    {call}" for call in (f"events = {self._class_name}()", *calls))
             yield from ("", *textwrap.wrap(f"On the last line: {self.failure.problem}", 79))
         elif self.why_interpreted is None:
             yield f"{self.name} passes, interpreted and compiled."
         else:
             yield f"{self.name} passes, interpreted. It does not compile:"
             yield from textwrap.indent(self.why_interpreted, "    ").splitlines()
+            yield from textwrap.wrap(HOW_TO_COMPILE, 79)
 
 
 def check_event_list(event_list: Choice) -> Verdict:
@@ -82,7 +88,7 @@ def check_event_list(event_list: Choice) -> Verdict:
     # Interpreted first: only there can an endless loop be stopped.
     if failure := find_failure(event_list, "python"):
         return Verdict(*names, failure)
-    warnings = ["Cancelled events pile up in its memory."] if keeps_cancelled_events(event_list) else []
+    warnings = [PILES_UP] if keeps_cancelled_events(event_list) else []
     try:
         return Verdict(*names, find_failure(event_list, "compiled"), warnings=warnings)
     except NotCompilable as error:

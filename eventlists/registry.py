@@ -3,17 +3,11 @@
 from __future__ import annotations
 
 import functools
-import hashlib
-import inspect
-import sys
-import traceback
 from importlib import import_module
-from pathlib import Path
-from types import ModuleType
-from typing import Any
 
-from ..foundation.errors import SojournError, printable, quoted, unknown_name
+from ..foundation.errors import SojournError, quoted, unknown_name
 from .base import EventList
+from .own_code import describe_failure, named_in_file
 from .wrapper import Wrapper
 
 BUILT_IN = {
@@ -29,7 +23,6 @@ BUILT_IN = {
     "ladder": "ladder_queue:LadderQueue",
 }
 OPERATIONS = ("insert", "first", "remove_first", "cancel", "__len__")
-OWN_MODULE = "event_list_"  # begins the module name of a user's file
 
 Choice = str | type  # a built-in name, "path/to/file.py:Class", or a class
 
@@ -74,24 +67,6 @@ def event_list_name(choice: Choice | EventList) -> str:
     return next((name for name, each in BUILT_IN.items() if each == home), choice.__name__)
 
 
-def describe_failure(error: BaseException) -> str:
-    """An exception from a user's code, with the last line of theirs that it passed through."""
-    text = f"{type(error).__name__}: {printable(error)[:300]}".removesuffix(": ")
-    ours = (__name__.partition(".")[0], *sys.stdlib_module_names)
-    places = [
-        f" ({printable(Path(frame.f_code.co_filename).name)}, line {line})"
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in ours
-    ]
-    return text + (places[-1] if places else "")
-
-
-def is_from_own_file(error: BaseException) -> bool:
-    """Whether it passed through the code of a file that `run_file` ran."""
-    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
-    return any(frame.f_globals.get("__name__", "").startswith(OWN_MODULE) for frame in frames)
-
-
 @functools.cache
 def _as_event_list(kind: type) -> type[EventList]:
     missing = [name for name in OPERATIONS if getattr(kind, name, None) in (None, getattr(EventList, name))]
@@ -108,38 +83,7 @@ def _as_event_list(kind: type) -> type[EventList]:
 
 
 def _class_in_file(file: str, name: str) -> type:
-    path = Path(file).expanduser()
-    try:
-        source = path.read_bytes()
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise SojournError(f"Cannot read the event list's file {quoted(file, 200)}: {reason}.") from error
-    module = run_file(path.resolve(), source)
-    found = getattr(module, name, None)
-    if inspect.isclass(found):
-        return found
-    lists = [
-        key
-        for key, each in vars(module).items()
-        if inspect.isclass(each) and each.__module__ == module.__name__ and hasattr(each, "insert")
-    ]
-    problem = f"{quoted(file, 200)} has no class {quoted(name)}" if name else "Name the class too"
-    fix = f"Try {printable(file)}:{lists[0]}" if lists else "The file defines no event list"
-    raise SojournError(f"{problem}. {fix}.")
-
-
-@functools.cache
-def run_file(path: Path, source: bytes) -> Any:
-    """Cached by content, so a file runs once, and again after an edit."""
-    # The name is the same in every process, and never that of a module which the file could hide.
-    module = ModuleType(f"{OWN_MODULE}{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
-    sys.path.append(str(path.parent))  # it may import the files beside it
-    try:
-        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
-    except (Exception, SystemExit) as error:
-        raise SojournError(f"Cannot load {quoted(path, 200)}: {describe_failure(error)}") from error
-    finally:
-        sys.path.remove(str(path.parent))
-    return module
+    found = named_in_file(file, name, "event list", lambda each: hasattr(each, "insert"))
+    if not isinstance(found, type):
+        raise SojournError(f"{quoted(name)} in {quoted(file, 200)} is not a class. Name the list's class.")
+    return found

@@ -13,7 +13,8 @@ from typing import Any
 from ..foundation.compilable import Compilable, add_new, entry_point
 from ..foundation.errors import printable
 from .base import Event, EventList
-from .registry import Choice, describe_failure, new_event_list
+from .own_code import describe_failure
+from .registry import Choice, new_event_list
 from .sequences import CANCEL, FIRST, INSERT, PRIORITY_SHIFT, REMOVE_FIRST, Step
 
 # An operation on n events is taken for an endless loop after 200,000 + 10 n^2 lines of Python.

@@ -60,6 +60,20 @@ class Plan:
             return int(self.length)
         return int(min(1 + job_rate(model) * self.until, 1e15))
 
+    def details(self, warmup: float) -> dict[str, Any]:
+        """The "run" of a result's details, before its intervals are known."""
+        return {
+            "jobs": self.jobs,
+            "until": self.until,
+            "warmup": warmup,
+            "warmup_unit": "jobs" if self.until is None else "time",
+            "warmup_method": "given" if self.warmup is not None else "mser" if warmup else "none",
+            "replications": self.replications,
+            "intervals": None,
+            "batches": None,
+            "precision": None,
+        }
+
     def keywords(self) -> dict[str, Any]:
         """Those of `simulate` that decide the figures."""
         precision = self.precision

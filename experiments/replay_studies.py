@@ -25,6 +25,7 @@ from .replay import replay, replay_inputs
 from .studies import NOTHING_RANDOM, Study, Task
 from .workers import Workers
 
+OF_A_REPLAY = ("load_factor", "shuffle")  # the keys that change the trace, and not the model
 # Sending a trace to another process costs about what replaying it compiled does, so that part gains nothing.
 SECONDS_TO_SEND_A_JOB = 5e-8
 
@@ -48,10 +49,11 @@ def portable(trace: Trace) -> Trace:
 
 class Replays(Study):
     def __init__(self, what_if: WhatIf, plan: Plan) -> None:
-        keys = {key: value for key, value in what_if.keys.items() if key not in ("load_factor", "shuffle")}
+        keys = {key: value for key, value in what_if.keys.items() if key not in OF_A_REPLAY}
         self.model = trace_model(what_if.trace.class_names, what_if.model, **keys)
-        self.what_if, self.plan, self.runs = what_if, plan, plan.replications
-        self.jobs = len(what_if.trace) * plan.replications
+        self.what_if, self.plan = what_if, plan
+        self.runs = plan.replications if plan.replications > 1 and is_random(what_if.inputs(plan.seed)) else 1
+        self.jobs = len(what_if.trace) * self.runs
         self.made: Replications | None = None
 
     def try_out(self, jobs_in_all: float) -> Pace:
@@ -66,9 +68,7 @@ class Replays(Study):
             self._conclude()
             return []
         plan = replace(self.plan, engine=pace.engine)
-        count = (
-            plan.replications if plan.replications > 1 and is_random(self.what_if.inputs(plan.seed)) else 0
-        )
+        count = self.runs if self.runs > 1 else 0
         more = [
             partial(_replicate, self.what_if, plan.replication(each), pace.repeats) for each in range(count)
         ]

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ..bench.results import BASELINE, OK, Benchmark, Row
+from ..bench.results import BASELINE, OK, Benchmark, Row, contests_of
 from ..foundation.errors import SojournError
 from ..foundation.files import written_whole
 from .bench_table import contest_title, short_names
@@ -40,7 +40,7 @@ def benchmark_figure(benchmark: Benchmark) -> Figure:
     looks = _looks(list(names))
     panels = {
         contest: timed
-        for contest, sizes in benchmark.contests().items()
+        for contest, sizes in contests_of(benchmark).items()
         if (timed := [row for rows in sizes.values() for row in rows if row.status == OK])
     }
     if not panels:

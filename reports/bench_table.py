@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator
 
-from ..bench.results import BASELINE, OK, SKIPPED, Benchmark, Contest, Row
+from ..bench.results import BASELINE, OK, SKIPPED, Benchmark, Contest, Row, contests_of
 from ..foundation.errors import printable
 from .terminal import console, table
 
@@ -27,7 +27,7 @@ def short_names(benchmark: Benchmark) -> dict[str, str]:
 
 def print_benchmark(benchmark: Benchmark) -> None:
     out, names = console(), short_names(benchmark)
-    for contest, sizes in benchmark.contests().items():
+    for contest, sizes in contests_of(benchmark).items():
         out.print(contest_title(contest, benchmark) + "\n", soft_wrap=True)
         has_baseline = contest.engine == "python"
         headers = ["pending", "list", "ns/op", "spread", "compares", "bytes", "checksum"]

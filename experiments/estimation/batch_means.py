@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,18 +16,17 @@ from ..figures import figures_of
 from ..plan import Plan
 from .estimates import Estimate, intervals_from
 from .intervals import Spread
-from .outlook import Outlook, outlook_of, ruled_out
+from .outlook import LEAST_JOBS, Outlook, outlook_of, ruled_out, too_short
 from .rare_causes import jobs_to_meet_rare_causes
 from .relaxation import relaxation_jobs
 from .stretches import STRETCHES, SYSTEM, Part, Record, parts_of, record_run
-from .warmup import independent_trials, mean_and_variance, memory, mser
+from .warmup import independent_trials, memory, mser, only_fills, watched_parts
 
 # By the memory that is left in a stretch: the longer it is, the fewer and longer the batches must be.
 BATCHES_BY_MEMORY = ((0.15, 16), (0.5, 8))
-LEAST_JOBS, LEAST_COMPLETED = 500, 100
+LEAST_COMPLETED = 100
 LEAST_RELAXATIONS = 50
 LEAST_JOBS_TO_CUT = 64  # a shorter run is measured whole
-WEIGHTY = 0.05  # a station with this share of the jobs present can unsettle every other figure
 
 
 def estimate_from_one_run(model: Model, plan: Plan, repeats: int = 1) -> Estimate:
@@ -79,7 +77,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
             )
             intervals[part] = intervals_from(spreads[part], trials, ruled_out(model, part), record.is_random)
 
-    details = run_details(plan, record.ends[cut - 1] if cut else 0)
+    details = plan.details(record.ends[cut - 1] if cut else 0)
     if SYSTEM in batches:
         details |= {"intervals": "batch means", "batches": _measured_groups(record, cut, batches[SYSTEM])}
     result = Result(
@@ -92,41 +90,6 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
         details={"run": details},
     )
     return Estimate(result, spreads.get(SYSTEM, {})), run
-
-
-def run_details(plan: Plan, warmup: float) -> dict[str, Any]:
-    return {
-        "jobs": plan.jobs,
-        "until": plan.until,
-        "warmup": warmup,
-        "warmup_unit": "jobs" if plan.until is None else "time",
-        "warmup_method": "given" if plan.warmup is not None else "mser" if warmup else "none",
-        "replications": plan.replications,
-        "intervals": None,
-        "batches": None,
-        "precision": None,
-    }
-
-
-def too_short(model: Model, plan: Plan, subject: str, least_jobs: float = 0) -> str:
-    flag = "--jobs" if plan.until is None else "--until"
-    jobs = plan.expected_jobs(model)
-    longer = float(f"{plan.length * max(10, 3 * least_jobs / jobs):.1g}")
-    reason = "it saw too few independent ups and downs of the queue, or had not reached a steady state"
-    if jobs_to_meet_rare_causes(model) > max(jobs * plan.replications, LEAST_JOBS):
-        reason = "rare giant jobs, surges or breakdowns decide the figures, and it can have met too few"
-    return f"{subject} too short for a sound interval: {reason}. Try {flag} {longer:.12g}, or --precision 5%."
-
-
-def watched_parts(present: dict[Part, Any]) -> list[Part]:
-    """The system, and the stations that hold enough of its jobs to matter to all."""
-    means = {part: mean_and_variance(rows)[0] for part, rows in present.items()}
-    return [p for p in means if p == SYSTEM or (p[0] == "station" and means[p] >= WEIGHTY * means[SYSTEM])]
-
-
-def only_fills(model: Model) -> bool:
-    """A finite population may all come at once, and so start too full."""
-    return not any(source.population for source in model.sources)
 
 
 def _warmup(model: Model, plan: Plan, record: Record, whole: Batch) -> int:

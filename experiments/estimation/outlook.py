@@ -14,9 +14,11 @@ from ...models.spec.loads import offered_loads, unstable_stations
 from ...models.spec.model import Model, Station
 from ..engines import DEFAULT_EVENT_LIST
 from ..plan import Plan
+from .rare_causes import jobs_to_meet_rare_causes
 from .stretches import Part
 from .traffic import arrival_streams, giants_to_stop, job_rate
 
+LEAST_JOBS = 500  # for any interval from one run
 LEAST_PERIODS = 200  # of a repeating schedule, for batches to hold about the same mix of its hours
 OVERFLOWS = 1e60  # above this mean, an infinite fourth moment may be just the arithmetic's
 WAITS = ("p_wait", "mean_wait", "mean_in_queue")
@@ -76,6 +78,16 @@ def outlook_of(model: Model, plan: Plan) -> Outlook:
     tails = list(_heavy_tails(model))
     too_heavy = {name for _, names in tails for name in names}
     return Outlook(overloaded(model), _follows_schedule(model, plan), too_heavy, tails[0][0] if tails else "")
+
+
+def too_short(model: Model, plan: Plan, subject: str, least_jobs: float = 0) -> str:
+    flag = "--jobs" if plan.until is None else "--until"
+    jobs = plan.expected_jobs(model)
+    longer = float(f"{plan.length * max(10, 3 * least_jobs / jobs):.1g}")
+    reason = "it saw too few independent ups and downs of the queue, or had not reached a steady state"
+    if jobs_to_meet_rare_causes(model) > max(jobs * plan.replications, LEAST_JOBS):
+        reason = "rare giant jobs, surges or breakdowns decide the figures, and it can have met too few"
+    return f"{subject} too short for a sound interval: {reason}. Try {flag} {longer:.12g}, or --precision 5%."
 
 
 def overloaded(model: Model) -> dict[str, float]:

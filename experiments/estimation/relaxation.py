@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from ...models.spec.base import Distribution
 from ...models.spec.loads import Visits, offered_loads, visit_ratios
-from ...models.spec.model import Model, Station
+from ...models.spec.model import Model, Source, Station
 from .outlook import may_lose
+from .traffic import job_rate, sizes_at
 
 
 def relaxation_jobs(model: Model) -> float:
@@ -25,16 +26,10 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
     """In heavy traffic the queue's length is a Brownian motion, reflected at 0 and at the capacity."""
     if not load or station.balk or station.patience or station.preempt == "abandon":
         return 0.0
-    all_arrivals = arrivals = gap_variability = work = square_work = 0.0
-    for source in model.sources:
-        gaps, size = source.arrivals, source.service or station.service_for(source.name)
-        assert gaps is not None
-        all_arrivals += 1 / gaps.mean
-        if size is not None:
-            rate = visits[source.name][station.name] / gaps.mean
-            arrivals += rate
-            gap_variability += rate * (gaps.variance / gaps.mean**2 if isinstance(gaps, Distribution) else 0)
-            work, square_work = work + rate * size.mean, square_work + rate * size.moment(2)
+    rates = [job_rate(model, source) * visits[source.name][station.name] for source in model.sources]
+    arrivals, sizes = sum(rates), sizes_at(model, station, visits)
+    gap_variability = sum(rate * _burstiness(each) for rate, each in zip(rates, model.sources, strict=True))
+    work, square_work = (sum(rate * size.moment(power) for rate, size in sizes) for power in (1, 2))
     # The squared coefficients of variation of gaps and sizes, added.
     variability = gap_variability / arrivals + square_work / work * arrivals / work - 1 if work else 0.0
     if not 1e-9 < variability < float("inf"):
@@ -42,4 +37,10 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
     limits = [2 * variability * min(load, 1) / (1 - load) / (1 - load)] if load != 1 else []
     if station.capacity is not None:
         limits.append(0.4 * (station.capacity - (station.servers or 0)) ** 2 / variability)
-    return min(limits, default=0.0) * all_arrivals / arrivals
+    return min(limits, default=0.0) * job_rate(model) / arrivals
+
+
+def _burstiness(source: Source) -> float:
+    """The variance of its count of jobs over the mean, in the long run: 1 for a Poisson stream."""
+    laws = [each for each in (source.arrivals, source.batch) if isinstance(each, Distribution)]
+    return (source.batch.mean if source.batch else 1) * sum(law.variance / law.mean**2 for law in laws)

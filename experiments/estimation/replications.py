@@ -17,15 +17,14 @@ from ...models.ticks import Ticks
 from ...theory.solve import exact_figures
 from ..figures import figures_of
 from ..plan import Plan
-from .batch_means import only_fills, run_details, too_short, watched_parts
 from .estimates import SPREADS_AND_PERCENTILES, Estimate, intervals_from
 from .intervals import Floats, Interval, Spread
-from .outlook import outlook_of, ruled_out
+from .outlook import outlook_of, ruled_out, too_short
 from .rare_causes import jobs_to_meet_rare_causes
 from .relaxation import relaxation_jobs
 from .stretches import STRETCHES, SYSTEM, Part, parts_of, record_run
 from .traffic import job_rate
-from .warmup import drifts, independent_trials, memory, mser
+from .warmup import drifts, independent_trials, memory, mser, only_fills, watched_parts
 
 BIN_WIDTH = 2.0 ** (DROPPED_BITS - 52)  # of the percentiles' histogram, as a share of the value
 # What is left of the start is the same in every replication and does not average out, so cut generously:
@@ -126,7 +125,7 @@ class Replications:
         choice = len(self.total.warmups) - 1 if cut is None else list(self.total.warmups).index(cut)
         exact = exact_figures(model)
         figures, spreads = self.figures(model, choice, exact, has_intervals, outlook.too_heavy)
-        details = run_details(plan, list(self.total.warmups.values())[choice][1])
+        details = plan.details(list(self.total.warmups.values())[choice][1])
         details |= {"replications": len(self.summaries), "intervals": "replications" if spreads else None}
         result = Result(
             **figures,

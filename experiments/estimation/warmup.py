@@ -10,10 +10,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...models.spec.model import Model
 from .intervals import ROUNDING, Floats, Spread, student_t
+from .stretches import SYSTEM, Part
 
 SURE_OF_DRIFT = 0.999
 NEGLIGIBLE_DRIFT = 0.001  # of the mean
+WEIGHTY = 0.05  # a station with this share of the jobs present can unsettle every other figure
 
 
 def mean_and_variance(present: Floats) -> tuple[float, float]:
@@ -23,6 +26,17 @@ def mean_and_variance(present: Floats) -> tuple[float, float]:
     mean = area / duration
     variance = square_area / duration - mean**2
     return mean, variance if variance > 1e-3 * ROUNDING * mean**2 else 0.0
+
+
+def watched_parts(present: dict[Part, Floats]) -> list[Part]:
+    """The system, and the stations that hold enough of its jobs to matter to all."""
+    means = {part: mean_and_variance(rows)[0] for part, rows in present.items()}
+    return [p for p in means if p == SYSTEM or (p[0] == "station" and means[p] >= WEIGHTY * means[SYSTEM])]
+
+
+def only_fills(model: Model) -> bool:
+    """A finite population may all come at once, and so start too full."""
+    return not any(source.population for source in model.sources)
 
 
 def mser(present: Floats, cuts: Sequence[int], only_fills: bool) -> int:

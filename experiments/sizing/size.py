@@ -16,8 +16,7 @@ from ...models.spec.model import Model
 from ...models.spec.values import at, exact
 from ..engines import DEFAULT_EVENT_LIST
 from ..plan import make_plan, refuse_own_list
-from ..sweeps.subjects import Subject, subject_of
-from ..sweeps.sweep import checked_method
+from ..sweeps.subjects import Subject, checked_method, subject_of
 from ..sweeps.varying import key_named, parse_range
 from ..workers import Workers
 from .search import UNWORKABLE, Scale, Search

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 
 from ...foundation.errors import SojournError, quoted, unknown_name
-from ...models.results import METRICS, Figures, Metric, Result
+from ...models.results import METRICS, PERCENTILES, Figures, Metric, Result
 from ...models.spec.values import at, number, one_of, shown
 from ...traces.units import SECONDS, UNIT_OF
 from ..estimation.estimates import SHARES
@@ -58,10 +58,19 @@ def parse_target(text: object, unit: str | None = None) -> Target:
     sign = _SIGNS.get(sign, sign)
     with at(f"Target {quoted(text)}"):
         part, _, metric = name.rpartition(".")
+        _refuse_near_misses(metric.strip().lower())
         metric = one_of(metric, "metric", (*METRICS, "p_late"))
         limit = _limit(amount, metric, unit)
     part = part.strip()
     return Target(f"{part}{'.' * bool(part)}{metric}{sign}{amount}", part, metric, sign, limit)
+
+
+def _refuse_near_misses(metric: str) -> None:
+    """By spelling alone, `wait` would be nearest to p_wait, which is a share."""
+    found = re.fullmatch(r"(wait|response)(_p[\d.]+)?", metric)
+    if found and metric not in METRICS:
+        names = ", ".join(f"{found[1]}_p{percent}" for percent in PERCENTILES)
+        raise SojournError(f"say which {found[1]}: mean_{found[1]}, or one of the percentiles {names}.")
 
 
 def _limit(amount: str, metric: str, unit: str | None) -> float:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextvars
 import math
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -23,7 +25,7 @@ from .targets import ROUNDING, Target
 
 MET, FAILS, UNSURE = "meets", "fails", "unsure"
 LONGER_RUNS = (1, 4, 16)  # tried in turn while an interval straddles its limit
-TRIALS_IN_A_SEARCH = 20  # a guess, for deciding whether to compile
+TRIALS_IN_A_SEARCH = 10  # a guess, for deciding whether to compile
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,7 @@ class Judge:
         else:
             plan = plan.lengthened(factor)
         study = self.subject.study_at({self.key: value}, plan)
-        with progress.watched_by(None):
+        with _only_compiling_shown():
             estimate = carry_out_one(study, self.workers, TRIALS_IN_A_SEARCH)
         is_exact = is_replay and estimate.result.seed is None  # nothing in it is random
         method = "replay" if is_replay else "simulation"
@@ -135,6 +137,17 @@ class Judge:
         if method == "theory":
             verdicts |= {each.text: FAILS for each in self.targets if _is_only_approached(each, result)}
         return Trial(value, method, result, verdicts, figures)
+
+
+def _only_compiling_shown() -> AbstractContextManager[None]:
+    """The share done of one trial says nothing of the search, whose length is not known."""
+    outside = contextvars.copy_context()
+
+    def watch(activity: str, done: float | None) -> None:
+        if done is None:
+            outside.run(progress.report, activity)
+
+    return progress.watched_by(watch)
 
 
 def _is_only_approached(target: Target, result: Result) -> bool:

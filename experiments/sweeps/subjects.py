@@ -10,19 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, quoted, unknown_name
 from ...models.spec.kendall import from_notation
 from ...models.spec.model import Model
 from ...models.spec.model_files import load_model
 from ...models.spec.replays import trace_model
 from ...traces.trace import Trace, as_trace
 from ..plan import Plan, checked_model
-from ..replay_studies import Replays, WhatIf, portable
+from ..replay_studies import OF_A_REPLAY, Replays, WhatIf, portable
 from ..studies import Study, run_study
 from .varying import key_named
 
-OF_A_REPLAY = ("load_factor", "shuffle")
 TRACE_COLUMNS = ("arrivals", "services", "classes", "priorities", "patience", "deadlines", "starts", "ends")
+_LENGTHS = ("jobs", "until", "warmup", "precision", "max_jobs")
+_MEANINGLESS = {"run": ("at",), "replay": (*_LENGTHS, "at"), "solve": (*_LENGTHS, "replications", "seed")}
 
 
 @dataclass(frozen=True)
@@ -56,9 +57,11 @@ class Subject:
         for name in TRACE_COLUMNS:
             if (column := getattr(self.trace, name, None)) is not None:
                 digest.update(name.encode() + hashlib.sha256(np.ascontiguousarray(column).data).digest())
-        # An array's own repr leaves out its middle.
+        # An array's own text leaves out its middle.
         keys = {
-            key: repr(each.tolist() if hasattr(each, "tolist") else each) for key, each in self.keys.items()
+            key: str(each.tolist() if hasattr(each, "tolist") else each)
+            for key, each in self.keys.items()
+            if each is not None
         }
         names = None if self.trace is None else self.trace.class_names
         return [described, sorted(keys.items()), digest.hexdigest(), names]
@@ -97,6 +100,17 @@ def subject_of(given: Any, model: Model | None, keys: Mapping[str, Any]) -> Subj
             raise SojournError(f"--model goes with a trace, and {quoted(given)} is a model. Leave it out.")
         return Subject(given, None, keys)
     return Subject(model, portable(as_trace(given)), keys)
+
+
+def checked_method(method: str | None, subject: Subject, given: dict[str, Any]) -> str:
+    possible = ("run", "solve") if subject.trace is None else ("replay",)
+    if method not in (None, *possible):
+        raise unknown_name(f"method for a {'model' if subject.trace is None else 'trace'}", method, possible)
+    method = method or possible[0]
+    for name in _MEANINGLESS[method]:
+        if given.get(name) is not None:
+            raise SojournError(f"--{name.replace('_', '-')} has no meaning for a {method}. Leave it out.")
+    return method
 
 
 def is_notation(given: object) -> bool:

@@ -9,8 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...engine.simulation import EventListChoice
-from ...eventlists.registry import describe_failure, event_list_name
-from ...foundation.errors import SojournError, printable, unknown_name
+from ...eventlists.own_code import describe_failure
+from ...eventlists.registry import event_list_name
+from ...foundation.errors import SojournError, printable
 from ...models.spec.model import Model
 from ..dispatch import carry_out
 from ..engines import DEFAULT_EVENT_LIST
@@ -18,14 +19,12 @@ from ..estimation.estimates import Estimate, differences
 from ..plan import Plan, make_plan, refuse_own_list
 from ..studies import Solution, Study
 from ..workers import Workers
-from .subjects import Subject, subject_of
+from .subjects import Subject, checked_method, subject_of
 from .sweep_file import SweepFile
 from .sweep_result import Point, Sweep, Value
 from .varying import varied_values
 
 NOT_DONE = "Not done yet. The same command goes on from here."
-_LENGTHS = ("jobs", "until", "warmup", "precision", "max_jobs")
-_MEANINGLESS = {"run": ("at",), "replay": (*_LENGTHS, "at"), "solve": (*_LENGTHS, "replications", "seed")}
 
 
 def sweep(
@@ -69,8 +68,7 @@ def sweep(
     with Workers(workers, executor) as pool:
         file = None
         if out is not None:
-            settings = [plan.keywords() | {"seed": None}, engine, event_list_name(event_list), at]
-            file = SweepFile(out, [method, subject.identity(), varied, settings])
+            file = SweepFile(out, [method, subject.identity(), varied, _settings(plan, at)])
             if seed is None and file.seed is not None:
                 plan = replace(plan, seed=file.seed)
         studies, outcomes = _studies(subject, grid, method, plan, at)
@@ -103,19 +101,19 @@ def sweep(
     return so_far()
 
 
-def checked_method(method: str | None, subject: Subject, given: dict[str, Any]) -> str:
-    possible = ("run", "solve") if subject.trace is None else ("replay",)
-    if method not in (None, *possible):
-        raise unknown_name(f"method for a {'model' if subject.trace is None else 'trace'}", method, possible)
-    method = method or possible[0]
-    for name in _MEANINGLESS[method]:
-        if given.get(name) is not None:
-            raise SojournError(f"--{name.replace('_', '-')} has no meaning for a {method}. Leave it out.")
-    return method
-
-
 def place_of(values: dict[str, Value]) -> str:
     return ", ".join(f"{printable(key)} = {printable(value)}" for key, value in values.items())
+
+
+def _settings(plan: Plan, at: float | None) -> list[tuple[str, Any]]:
+    """Those that tell one experiment from another, but for the seed, which the file keeps by itself."""
+    settings = plan.keywords() | {
+        "at": at,
+        "engine": plan.engine,
+        "event_list": event_list_name(plan.event_list),
+    }
+    unset = {"seed": plan.seed, "engine": "auto", "event_list": DEFAULT_EVENT_LIST}
+    return sorted((name, value) for name, value in settings.items() if value not in (None, unset.get(name)))
 
 
 def _studies(

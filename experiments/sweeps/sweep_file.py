@@ -1,6 +1,7 @@
 """A sweep's output file, and the journal beside it from which an interrupted sweep goes on.
 
 The journal is FILE.journal: a line of JSON that names the experiment, then one for each finished point.
+Later versions must still go on from it, so the name covers only what was set, and never the version.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, printable, quoted
 from ...foundation.files import written_whole
 from ...foundation.version import VERSION
 from ...models.results import Figures, Metric, Result
@@ -35,7 +36,7 @@ class SweepFile:
     def __init__(self, path: str | os.PathLike[str], identity: Any) -> None:
         self.path = Path(path)
         self.journal = self.path.with_name(f"{self.path.name}.journal")
-        self._experiment = hashlib.sha256(json.dumps([VERSION, identity]).encode()).hexdigest()
+        self._experiment = hashlib.sha256(json.dumps(identity).encode()).hexdigest()
         self._due = 0.0
         self.seed: int | None = None
         self._lines: dict[int, bytes] = {}
@@ -56,7 +57,15 @@ class SweepFile:
             temporary.write_bytes(b"".join([_line(header), *self._lines.values()]))
 
     def saved(self, index: int, model: Model) -> Estimate | None:
-        return _estimate_from(_entry(self._lines.pop(index)), model) if index in self._lines else None
+        if index not in self._lines:
+            return None
+        entry = _entry(self._lines.pop(index))
+        estimate, version = _estimate_from(entry, model), entry["result"]["version"]
+        if version != VERSION:
+            estimate.result.warnings.append(
+                f"This was saved by Sojourn {printable(version)}. To have it made again, delete the output."
+            )
+        return estimate
 
     def save(self, index: int, estimate: Estimate, sweep_so_far: Callable[[], Sweep]) -> None:
         spreads = {
@@ -90,8 +99,10 @@ class SweepFile:
         except (OSError, ValueError):
             raise self._refusal("something else, or a sweep whose journal is gone") from None
         header = _entry(first)
-        if (header.get("format"), header.get("experiment")) != (FORMAT, self._experiment):
-            raise self._refusal("a different experiment, or one by another version of Sojourn")
+        if header.get("format", FORMAT) != FORMAT:
+            raise self._refusal("a sweep by a later version of Sojourn")
+        if header.get("experiment") != self._experiment:
+            raise self._refusal("a different experiment")
         self.seed = header["seed"]
         self._lines = {entry["point"]: line for line in rest if "point" in (entry := _entry(line))}
 

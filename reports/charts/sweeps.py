@@ -104,17 +104,24 @@ class _Plot:
             self.height = max(HEIGHT, 1.3 + len(self.values) * max(0.24, 0.11 * len(self.series)))
 
     def usual(self) -> list[str]:
-        """Those that some point has and that are not always 0."""
-        return [
-            name for name in USUAL if any(result.metrics.get(name, Metric()).value for result in self.results)
-        ]
+        """Those that some point has and that are not always 0. A throughput is often just what arrives."""
+        names = [name for name in USUAL if any(self._figures(name))]
+        if "throughput" in names[1:] and max(self._figures("throughput")) < 1.01 * min(
+            self._figures("throughput")
+        ):
+            names.remove("throughput")
+        return names
+
+    def _figures(self, name: str) -> list[float]:
+        values = (result.metrics.get(name, Metric()).value for result in self.results)
+        return [value for value in values if value is not None]
 
     def checked(self, metrics: Sequence[str]) -> list[str]:
         known = dict.fromkeys([*METRICS, *(name for result in self.results for name in result.metrics)])
         for name in metrics:
             if name not in known:
                 raise unknown_name("metric", name, known)
-            if all(result.metrics.get(name, Metric()).value is None for result in self.results):
+            if not self._figures(name):
                 raise SojournError(f"No point of the sweep has a value of {name}. Choose another metric.")
         return list(metrics)
 

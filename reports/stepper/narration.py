@@ -24,6 +24,7 @@ EXPLANATIONS = {
     "come_back": "a server's vacation ends",
     "break_down": "a server fails, and keeps any job that it has",
     "repair": "a server is mended",
+    "look": "all have arrived, and the run checks whether those who are left can still be served",
     "users_start_thinking": "each user schedules a first arrival",
 }
 LOSSES = {

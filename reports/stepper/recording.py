@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from ...eventlists.base import EventList
-from ...eventlists.registry import describe_failure
+from ...eventlists.own_code import describe_failure
 from ...foundation import progress
 from ...foundation.errors import SojournError
 from .records import Call, Scheduled, Step

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from ...foundation.errors import SojournError, quoted
 from ...foundation.files import written_whole
+from ...models.spec.values import whole
 from .recording import MOST_EVENTS, Recording
-from .subjects import DEFAULT_EVENTS, has_an_end, recording_of, whole_number
+from .subjects import DEFAULT_EVENTS, has_an_end, recording_of
 from .table import Table, make_table
 from .table_forms import as_csv, as_markdown, as_text
 from .wording import Wording
@@ -86,7 +87,7 @@ def events_to_record(
 ) -> int:
     if events is None:
         return MOST_EVENTS if is_bounded or has_an_end(recording) else default
-    return min(whole_number("--events", events, least=0), MOST_EVENTS)
+    return min(whole(events, "--events", least=0), MOST_EVENTS)
 
 
 def table_of(recording: Recording, in_full: bool = False) -> Table:

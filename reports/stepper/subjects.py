@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import inspect
 import math
-import numbers
-import secrets
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...engine.simulation import EventListChoice, Simulation
-from ...engine.streams import checked_seed
-from ...eventlists.registry import describe_failure, new_event_list, run_file
+from ...eventlists.own_code import describe_failure, named_in_file
+from ...eventlists.registry import new_event_list
+from ...experiments.plan import given_or_drawn
 from ...foundation.compiler import is_native
 from ...foundation.errors import SojournError, printable, quoted
 from ...models.inputs import Inputs
 from ...models.runs import EventRun
 from ...models.spec.model import Model
+from ...models.spec.values import non_negative, whole
 from .network_view import NetworkView
 from .recording import Heading, Recording
 from .view import View
@@ -42,11 +41,10 @@ def recording_of(
     **keys: Any,
 ) -> Recording:
     """Nothing has run yet. For a trace, `keys` are also those of `replay`."""
-    if until is not None and not (isinstance(until, numbers.Real) and 0 <= float(until) < math.inf):
-        raise SojournError(f"--until must be a time from 0, not {quoted(until)}.")
-    jobs = None if jobs is None else whole_number("--jobs", jobs, least=1)
+    until = None if until is None else non_negative(until, "--until")
+    jobs = None if jobs is None else whole(jobs, "--jobs")
     view: View
-    clock_until = math.inf if until is None else float(until)
+    clock_until = math.inf if until is None else until
     if isinstance(subject, Simulation):
         view, heading = _own(subject, {"jobs": jobs, "seed": seed, **keys})
         first = subject.scheduler.event_list if event_list is None else new_event_list(event_list)
@@ -56,13 +54,6 @@ def recording_of(
         first = new_event_list(event_list or "heap")
     lists = [first] if beside is None else [first, new_event_list(beside)]
     return Recording(view, lists, heading, clock_until=clock_until, for_page=for_page)
-
-
-def whole_number(name: str, value: Any, least: int) -> int:
-    is_number = issubclass(type(value), numbers.Real) and type(value) is not bool
-    if not (is_number and value >= least and value % 1 == 0):
-        raise SojournError(f"{name} must be a whole number from {least}, not {quoted(value)}.")
-    return int(value)
 
 
 def has_an_end(recording: Recording) -> bool:
@@ -85,7 +76,7 @@ def _own(simulation: Simulation, given: dict[str, Any]) -> tuple[View, Heading]:
 def _ours(
     subject: object, until: float | None, jobs: int | None, seed: int | None, keys: dict[str, Any]
 ) -> tuple[NetworkView, Heading]:
-    seed = secrets.randbits(32) if seed is None else checked_seed(seed)
+    seed = given_or_drawn(seed)
     rows = None
     if isinstance(subject, Model):
         inputs, heading = Inputs(subject.with_keys(**keys), seed, until=until), Heading("Model")
@@ -132,22 +123,7 @@ def _description(model: Model) -> str:
 
 def simulation_in_file(file: str, name: str, seed: int | None) -> Simulation:
     """`name` is a Simulation class that needs no arguments, or a function that makes one."""
-    path = Path(file).expanduser()
-    try:
-        module = run_file(path.resolve(), path.read_bytes())
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise SojournError(f"Cannot read {quoted(file, 200)}: {reason}.") from error
-    make = getattr(module, name, None)
-    if not callable(make):
-        classes = [
-            key
-            for key, each in vars(module).items()
-            if inspect.isclass(each) and issubclass(each, Simulation) and each.__module__ == module.__name__
-        ]
-        problem = f"{quoted(file, 200)} has no class {quoted(name)}" if name else "Name the class too"
-        fix = f"Try {printable(file)}:{classes[0]}" if classes else "The file defines no Simulation"
-        raise SojournError(f"{problem}. {fix}.")
+    make = named_in_file(file, name, "Simulation", lambda each: issubclass(each, Simulation))
     made = _made_by(make, name, seed)
     if not isinstance(made, Simulation):
         raise SojournError(f"{name}() does not give a Simulation. Derive your class from sojourn.Simulation.")
@@ -163,7 +139,7 @@ def _made_by(make: Callable[..., object], name: str, seed: int | None) -> object
         return ""
 
     missing = complaint()
-    keywords = {"seed": secrets.randbits(32) if seed is None else checked_seed(seed)}
+    keywords = {"seed": given_or_drawn(seed)}
     if seed is None and not missing:
         keywords = {}  # it may have a seed of its own
     elif complaint(**keywords):

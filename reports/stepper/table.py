@@ -143,7 +143,7 @@ def _legend(recording: Recording, steps: list[Step], wording: Wording, is_ours: 
         yield "area: under N(t) so far. Jobs are numbered, and - is an idle server."
         if len(steps[0].state.stations) > 1:
             yield "At a station: [the jobs at its servers], then its queue."
-        yield "Future events, earliest first: D1@5 is the departure of job 1, at time 5."
+        yield "Future events, earliest first: D1@5 would be job 1's departure at time 5."
     else:
         yield "Future events, earliest first, are written EVENT@time."
     explanations = recording.view.explanations

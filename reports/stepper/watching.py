@@ -10,7 +10,8 @@ from sortedcontainers import SortedDict
 from ...engine.scheduler import Notice
 from ...eventlists.base import Event, EventList
 from ...eventlists.counting import ComparisonCounter
-from ...eventlists.registry import describe_failure, event_list_name
+from ...eventlists.own_code import describe_failure
+from ...eventlists.registry import event_list_name
 from ...foundation.errors import SojournError, printable
 from .pictures import MOST_DRAWN, Picture, checked_picture, sorted_view
 from .records import Listing, Operation, Scheduled

@@ -1,6 +1,7 @@
 """A simulation's event-list operations are written down, and done again on any list."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -127,3 +128,10 @@ def test_a_spoiled_file_is_refused(tmp_path, spoil, message):
     path.write_bytes(spoil(path.read_bytes()))
     with pytest.raises(SojournError, match=message):
         load_recording(path)
+
+
+def test_a_stored_recording_of_format_1_still_replays():
+    """It is 12 jobs at two servers, some of whom renege. Never make it again."""
+    stored = Path(__file__).parents[1] / "stored" / "format_1.events"
+    found = sojourn.compare_event_lists("heap", replay=stored, engine="python", repeats=1)
+    assert {(row.size, row.operations, row.checksum) for row in found.rows} == {(4, 36, "104d3b59")}

@@ -106,3 +106,9 @@ def test_the_relaxation_of_mm1_is_near_the_exact_one():
     load = 0.9  # Daley's variance of the mean wait, over the variance of one wait
     exact = (2 + 5 * load - 4 * load**2 + load**3) / (2 - load) / (1 - load) ** 2
     assert relaxation_jobs(sojourn.kendall("M/M/1", arrival_rate=load)) == pytest.approx(exact, rel=0.05)
+
+
+def test_batches_make_a_queue_remember_for_longer():
+    single = sojourn.kendall("M/D/1", arrival_rate=0.8)
+    batches = sojourn.kendall("M^50/D/1", arrival_rate=0.8 / 50)  # the same queue, with each job cut in 50
+    assert relaxation_jobs(batches) == pytest.approx(50 * relaxation_jobs(single))

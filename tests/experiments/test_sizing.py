@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 import sojourn
 from sojourn import SojournError, kendall, size
+from sojourn.experiments.plan import make_plan
 from sojourn.experiments.sizing.search import UNWORKABLE, Search
 from sojourn.experiments.sizing.targets import parse_target
+from sojourn.experiments.sweeps.subjects import subject_of
 from sojourn.models.results import METRICS
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
@@ -127,6 +129,13 @@ def test_a_target_that_no_simulation_can_settle():
     assert "a longer one may see a longer wait" in size("M/M/m", "max_wait<=5", **keys).warnings[0]
 
 
+def test_a_replay_with_nothing_random_is_costed_as_one_run():
+    """Or a search over a short trace would be thought worth compiling for."""
+    subject, plan = subject_of(sojourn.Trace([0, 1], [2, 2]), None, {}), make_plan(replications=10)
+    assert subject.study_at({"discipline": "fifo"}, plan).jobs == 2
+    assert subject.study_at({"discipline": "random"}, plan).jobs == 20
+
+
 def test_one_station_of_a_network():
     model = sojourn.load_model(Path(__file__).parents[2] / "examples" / "central_server.toml")
     busiest = max(
@@ -134,6 +143,12 @@ def test_one_station_of_a_network():
     )[0]
     found = size(model, f"{busiest}.utilization<=0.5", find=f"{busiest}.speed")
     assert found.result.stations[busiest].metrics["utilization"].value == pytest.approx(0.5, rel=1e-3)
+
+
+@pytest.mark.parametrize("target", ["wait<=2", "wait_p80<=20"])
+def test_a_target_must_say_which_wait(target):
+    with pytest.raises(SojournError, match="mean_wait, or one of the percentiles wait_p50, wait_p90"):
+        parse_target(target)
 
 
 def test_a_trace_is_sized_by_replay():

@@ -2,10 +2,12 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -13,6 +15,7 @@ import pytest
 import sojourn
 from sojourn import SojournError, kendall, sweep
 from sojourn.experiments import studies
+from sojourn.experiments.sweeps import sweep_file
 from sojourn.experiments.sweeps.varying import varied_values
 
 MM1 = kendall("M/M/1", arrival_rate=0.5)
@@ -169,6 +172,19 @@ def test_another_experiment_is_refused(tmp_path, change):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
     (tmp_path / "a.csv").unlink()
     assert all(point.result for point in sweep(MM1, **arguments | change).points)
+
+
+def test_a_stored_sweep_of_format_1_goes_on_in_a_later_version(tmp_path, runs, monkeypatch):
+    """The stored files are this call, interrupted after its first point. Never make them again."""
+    monkeypatch.setattr(sweep_file, "VERSION", "99")
+    for stored in (Path(__file__).parents[1] / "stored").glob("format_1_sweep.*"):
+        shutil.copy(stored, tmp_path)
+    out, model = tmp_path / "format_1_sweep.csv", sojourn.kendall("M/M/1/2", arrival_rate=0.5)
+    before = pl.read_csv(out).filter(speed=1)
+    found = sweep(model, "speed=1,2", jobs=1000, workers=1, out=out)
+    assert runs == [2] and found.seed == 1 and found.points[1].differences["mean_wait"].high < 0
+    assert pl.read_csv(out).filter(speed=1)["value"].equals(before["value"])
+    assert "At speed = 1: This was saved by Sojourn 0.1.0" in found.warnings[0]
 
 
 def test_another_trace_or_a_strange_file_is_refused(tmp_path):
