@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from ..engine.simulation import EventListChoice
 from ..foundation.errors import SojournError, quoted
+from .behaviours.base import behaviour_of
 from .behaviours.blocking import Blocking
 from .behaviours.jockeying import Jockeying, Watched
+from .draining import DrainWatch
 from .inputs import Inputs
 from .jobs import JobClass
 from .network import UNLIMITED, Network
@@ -15,6 +17,7 @@ from .servers import ServerStation
 from .shortest_queue import ShortestQueue
 from .sources import OpenSource, Population, TraceSource
 from .spec import model as spec
+from .stalls import may_stall
 from .station import Station
 from .station_assembly import build_station, has_patience, whole_weights
 from .totals import Totals
@@ -40,6 +43,9 @@ def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Netwo
     _add_jockeying(model, stations, inputs)
     _add_blocking(network, model)
     _add_totals(network, inputs)
+    if may_stall(model):
+        may_be_blocked = [behaviour_of(station, Blocking) is not None for station in network.stations]
+        network.stations[0].behaviours.append(DrainWatch(network, may_be_blocked))
     return network
 
 

@@ -1,4 +1,4 @@
-"""Refuses a run whose trace lacks what the model needs, or whose timers would keep it from ever ending."""
+"""Checks before a run: what its trace lacks, timers that would keep it from ending, keys that do nothing."""
 
 from __future__ import annotations
 
@@ -18,6 +18,20 @@ def check_run(inputs: Inputs) -> None:
         _check_trace(inputs.trace, inputs.model)
     for station in inputs.model.stations:
         _check_timers(station, inputs)
+
+
+def idle_keys(model: Model) -> list[str]:
+    """Warnings for classes that are told apart where no discipline was chosen to act on it."""
+    if any(each.discipline != "fifo" or each.when_full == "push-out" for each in model.stations):
+        return []
+    return [
+        f"The classes differ in {key}, but fifo takes no notice of it. Choose the discipline {disciplines}."
+        for key, disciplines in (
+            ("priority", "priority or preemptive-priority"),
+            ("weight", "wfq or dynamic-priority"),
+        )
+        if len({getattr(source, key) for source in model.sources}) > 1
+    ]
 
 
 def _check_trace(trace: RecordedJobs, model: Model) -> None:

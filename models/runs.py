@@ -12,6 +12,8 @@ from ..engine.simulation import EventListChoice
 from ..foundation.compilable import Compilable
 from ..foundation.errors import SojournError
 from .assembly import build_network
+from .behaviours.base import behaviour_of
+from .draining import DrainWatch
 from .inputs import Inputs
 from .job_counters import MOST_PRESENT
 from .job_log import Columns, JobLog
@@ -19,8 +21,9 @@ from .jobs import IN_SYSTEM
 from .lindley import LindleyQueue
 from .measurement import Batch
 from .network import UNLIMITED
+from .run_rules import idle_keys
 from .spec.model import Source, Station
-from .stalls import may_stall, stall_in
+from .stalls import stall_in
 
 
 class Run:
@@ -32,7 +35,7 @@ class Run:
     def __init__(self, inputs: Inputs, last_job: int | None) -> None:
         self.inputs = inputs
         self.last_job = UNLIMITED if last_job is None else last_job
-        self.warnings: list[str] = []
+        self.warnings = idle_keys(inputs.model)
         # Called a few times a second. It may compile `root`, and the run goes on from where it was.
         self.on_look: Callable[[], None] = lambda: None
 
@@ -76,7 +79,7 @@ class EventRun(Run):
         self.log = self.network.log
         self.network.last_job = self.last_job
         self.network.on_look = self._look
-        self._may_stall = may_stall(inputs.model)
+        self._may_stall = self._drain_watch() is not None
 
     @property
     def arrived(self) -> int:
@@ -89,6 +92,9 @@ class EventRun(Run):
     @property
     def objects(self) -> int:
         return self.network.jobs.made + self.network.scheduler.pool.made
+
+    def _drain_watch(self) -> DrainWatch | None:
+        return behaviour_of(self.network.stations[0], DrainWatch)
 
     def _look(self) -> None:
         if self._may_stall and self.arrived < self.last_job:
@@ -113,27 +119,17 @@ class EventRun(Run):
     def finish(self) -> None:
         self.advance_to_job(self.last_job)
         network = self.network
-        if network.in_system and not self._may_stall:
-            network.run()
         while network.in_system:
-            # Shifts and vacations go on for ever, so look for a stall after each step that could bring one.
-            if stall := stall_in(network):
+            if self._may_stall and (stall := stall_in(network)):
                 self.warnings.append(f"{stall}. They are counted as in_system.")
                 return
             if network.scheduler.pending == 0:
                 raise SojournError(
                     f"{network.in_system:,} jobs are left in the system with nothing to move them."
                 )
-            network.run(events=max(1, network.in_system - self._most_stuck()))
-
-    def _most_stuck(self) -> int:
-        stations = self.inputs.model.stations
-        if any(
-            each.when_full in ("block", "retry") or each.staffing[-1:] and not each.staffing[-1][1]
-            for each in stations
-        ):
-            return self.network.in_system
-        return sum(max(each.wake_at or 1, each.bulk_min) + each.bulk for each in stations)
+            if watch := self._drain_watch():
+                watch.look_after_next_instant()
+            network.run()
 
     def harvest(self) -> Batch:
         network, model, now = self.network, self.inputs.model, self.now

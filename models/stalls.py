@@ -1,13 +1,15 @@
 """Notices jobs that can never be served, so that a run ends instead of waiting for them for ever."""
 
+from math import inf
+
 from ..foundation.errors import quoted
 from .behaviours.base import behaviour_of
 from .behaviours.blocking import Blocking
-from .behaviours.jockeying import Jockeying
 from .behaviours.lanes import Lane
 from .behaviours.reneging import Reneging
 from .behaviours.retrying import Retrying
 from .behaviours.staffing import Staffing
+from .later_shifts import jockeying_will_help
 from .network import UNLIMITED, Network
 from .servers import ServerStation
 from .sources import Population
@@ -35,6 +37,8 @@ def stall_in(network: Network) -> str | None:
     stuck = {station: _stuck_jobs(station) for station in network.stations}
     if sum(stuck.values()) < network.in_system:
         return None
+    if jockeying_will_help({each: _shortfall(each) for each in stuck}, set(filter(_is_awaited, stuck))):
+        return None
     station = max(stuck, key=lambda each: (stuck[each] > 0 and _is_shut(each), stuck[each]))
     if Lane(station).is_closed_for_good():
         reason = f"no server comes on duty at {quoted(station.name)} again"
@@ -53,32 +57,40 @@ def _is_shut(station: Station) -> bool:
     return Lane(station).is_closed_for_good() or 0 < _waiting(station) < station.least_to_start
 
 
-def _is_blocked(station: Station, blocked: int) -> bool:
+def _blocked_servers(station: Station) -> int:
+    blocking = behaviour_of(station, Blocking)
+    return blocking.blocked_servers[station.index] if blocking else 0
+
+
+def _is_blocked(station: Station) -> bool:
     """Whether each server that will ever be on duty holds a job that has nowhere to go."""
     staffing = behaviour_of(station, Staffing)
     staff = staffing.on_duty if staffing and staffing.is_last_shift else station.server_count
-    return blocked >= staff and all(
+    return _blocked_servers(station) >= staff and all(
         server.job is not None and server.job.destination is not None
         for server in list(station.servers)[:staff]
     )
 
 
-def _may_leave_line(station: Station) -> bool:
-    """Whether a waiting job will renege, or move from this closed line to one that is yet to open."""
-    reneging, jockeying = behaviour_of(station, Reneging), behaviour_of(station, Jockeying)
-    if reneging and reneging.impatient > 0:
-        return True
-    if jockeying and jockeying.candidates.first() and jockeying.own.is_closed_for_good():
-        return any(other.has_room() and not other.is_closed_for_good() for other in jockeying.others)
-    return False
+def _retrying_for_ever(station: Station) -> int:
+    retrying, is_full = behaviour_of(station, Retrying), station.in_system >= station.capacity
+    return retrying.in_orbit if retrying and retrying.most_retries == UNLIMITED and is_full else 0
 
 
 def _stuck_jobs(station: Station) -> int:
     """Those that only a change at another station could move."""
-    blocking, retrying = behaviour_of(station, Blocking), behaviour_of(station, Retrying)
-    blocked = blocking.blocked_servers[station.index] if blocking else 0
-    if not (_is_shut(station) or _is_blocked(station, blocked)) or _may_leave_line(station):
-        return blocked
-    is_full = station.in_system >= station.capacity
-    circling = retrying.in_orbit if retrying and retrying.most_retries == UNLIMITED and is_full else 0
-    return blocked + _waiting(station) + circling
+    reneging = behaviour_of(station, Reneging)
+    if not (_is_shut(station) or _is_blocked(station)) or (reneging and reneging.impatient > 0):
+        return _blocked_servers(station)
+    return _blocked_servers(station) + _waiting(station) + _retrying_for_ever(station)
+
+
+def _shortfall(station: Station) -> float:
+    """How many more jobs must join its line before one of them is served."""
+    return inf if _is_blocked(station) else station.least_to_start - _waiting(station)
+
+
+def _is_awaited(station: Station) -> bool:
+    """Whether a place that came free would be taken by a job from outside."""
+    blocking = behaviour_of(station, Blocking)
+    return bool(_retrying_for_ever(station) or (blocking and blocking.held_for[station.index]))

@@ -1,5 +1,7 @@
 """A staffing schedule. The highest-numbered servers go off duty first, and finish the job they have."""
 
+from collections.abc import Iterator
+
 from ...foundation.compilable import event_routine
 from ..instant import SERVER_CHANGE
 from ..servers import Server
@@ -69,3 +71,12 @@ class Staffing(Behaviour):
     def count_present(self, change: int) -> None:
         present = self.station.counters.present_servers
         present.update(self.station.clock.now, present.level + change)
+
+    def coming_shifts(self) -> Iterator[tuple[float, int]]:
+        """When each begins, and its level. Never compiled."""
+        cycle, shift = self.cycle, self.shift
+        while shift < len(self.starts):
+            yield cycle * self.period + self.starts[shift], self.levels[shift]
+            shift += 1
+            if shift == len(self.starts) and self.period:
+                cycle, shift = cycle + 1, 0

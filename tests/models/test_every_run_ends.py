@@ -8,11 +8,12 @@ from random_models import duration, random_station
 from theory_cases import network, queue
 
 import sojourn
-from sojourn.models import circling
+from sojourn.models import circling, runs
 from sojourn.models.behaviours.blocking import Blocking
 from sojourn.models.inputs import Inputs
 from sojourn.models.runs import EventRun
 from sojourn.models.spec.model_files import model_from_dict
+from sojourn.models.stalls import stall_in
 
 BREAKING = {"breakdown": "exp(mean=10)", "repair": 1}  # events without end, whatever the jobs do
 
@@ -81,6 +82,48 @@ def test_jobs_that_can_never_be_served_are_counted_and_explained(keys, left, rea
     result = sojourn.replay(sojourn.Trace([0, 10, 20, 30, 40], [1] * 5), seed=1, engine="python", **keys)
     assert result.counts["in_system"] == left
     assert reason in result.warnings[-1]
+
+
+def test_a_long_drain_is_not_stepped_through(monkeypatch):
+    looks = []
+    monkeypatch.setattr(runs, "stall_in", lambda system: looks.append(1) or stall_in(system))
+    model = network(
+        {"jobs": {"to": "a"}},
+        a={"to": "b"},
+        b={
+            "capacity": 1,
+            "when_full": "block",
+            "staffing": {0: 1, 400.5: 0},
+            "vacation": 1,
+            "vacation_when": "after-job",
+        },
+    )
+    result = sojourn.replay(sojourn.Trace([0] * 300, [1] * 300), model, engine="python")
+    # b starts a job at 1, 3, ..., 399, and the run ends when it closes.
+    assert (result.counts["completed"], result.counts["in_system"]) == (200, 100)
+    assert len(looks) < 5
+
+
+def two_lines(jobs, **keys):
+    """`a` closes from time 10 to 20 of each 20, when its jobs move to `b`."""
+    model = network(
+        {"x": {"to": "a"}, "y": {"to": "b"}},
+        a={"staffing": {0: 1, 10: 0}, "staffing_period": 20, "jockey": "b", "wake_at": 3},
+        b=keys,
+    )
+    return sojourn.replay(sojourn.Trace([0] * len(jobs), [1] * len(jobs), classes=list(jobs)), model)
+
+
+@pytest.mark.parametrize(
+    ("keys", "ends"), [({"wake_at": 3}, [11, 12, 13]), ({"bulk": 3, "bulk_min": 3}, [11] * 3)]
+)
+def test_the_last_jobs_wait_for_a_shift_that_brings_them_together(keys, ends):
+    assert sorted(two_lines("xxy", **keys).jobs["end"].drop_nulls()) == ends
+
+
+def test_they_do_not_wait_for_shifts_that_only_move_them_to_and_fro():
+    result = two_lines("xy", wake_at=3, jockey="a", staffing={0: 1, 2: 0, 4: 1}, staffing_period=7)
+    assert "2 jobs can never be served" in result.warnings[-1]
 
 
 @pytest.mark.parametrize("length", [{}, {"jobs": None, "until": 100}])
@@ -211,10 +254,8 @@ def test_awkward_models_end_and_no_job_is_given_up_too_soon(seed, monkeypatch):
         if "Deadlock" in str(error):
             stations = [each for each in stations if f"'{each.name}'" in str(error)]
     else:
-        assert system.in_system == 0 or run.warnings
+        assert system.in_system == 0 or "can never be served" in run.warnings[-1]
 
-    if any(each.jockey for each in model.stations) and any(each.staffing_period for each in model.stations):
-        return  # a later shift may make a job change lines, which the run does not wait for
     # Whatever was said to be stuck stays so, however long the run goes on.
     monkeypatch.setattr(Blocking, "refuse_deadlock", lambda self: None)
     departures = [sum(each.counters.left_by_departures) for each in stations]
