@@ -28,7 +28,11 @@ from .disciplines.processor_sharing import ProcessorSharing
 from .disciplines.random_order import RandomOrder
 from .disciplines.round_robin import RoundRobin
 from .disciplines.shortest_job import ShortestJobFirst
-from .disciplines.shortest_remaining import RemainingTimePreemption, ShortestRemaining
+from .disciplines.shortest_remaining import (
+    RemainingTimePreemption,
+    ShortestRemaining,
+    UnequalSpeedsPreemption,
+)
 from .inputs import Inputs
 from .network import UNLIMITED, Network
 from .servers import ServerStation
@@ -127,7 +131,9 @@ def _for_a_waiting_line(
         yield RoundRobin(station, inputs.ticks.time(described.quantum))
     if described.discipline.startswith(("preemptive-", "srpt")):
         assert isinstance(station.line, RankedLine)
-        kind = RemainingTimePreemption if described.discipline == "srpt" else Preemption
+        kind = Preemption
+        if described.discipline == "srpt":
+            kind = UnequalSpeedsPreemption if described.server_speeds else RemainingTimePreemption
         yield kind(station, station.line, described.preempt)
     if has_patience(described, inputs):
         by_class = {source.name: described.patience_for(source.name) for source in inputs.model.sources}

@@ -31,30 +31,37 @@ class Preemption(Behaviour):
     def present_rank(self, job: Job) -> float:
         return -job.rank
 
-    def worst_running(self) -> Job:
-        return self.running.first()
+    def running_with(self, job: Job) -> RankedSet[Job]:
+        return self.running
+
+    def worst_running(self) -> Job | None:
+        return self.running.first() if self.running else None
 
     def on_work(self, job: Job) -> None:
         job.rank = -self.lasting_rank(job)
         job.tie = -job.tie
-        self.running.add(job)
+        self.running_with(job).add(job)
 
     def on_stop(self, job: Job, duration: float) -> None:
-        self.running.remove(job)
+        self.running_with(job).remove(job)
         job.tie = -job.tie
 
     def after_choice(self) -> None:
-        while self.line.count > 0 and self.running:
+        while self.line.count > 0:
             worst = self.worst_running()
-            if not self.line.waiting.first().rank < self.present_rank(worst):
+            if worst is None or not self.line.waiting.first().rank < self.present_rank(worst):
                 break
             if worst.server.absences > 0:  # its shift is over, and it would not take the new job
-                self.running.remove(worst)
+                self.running_with(worst).remove(worst)
                 self.set_aside.append(worst)
             else:
                 self.preempt(worst)
+        self.put_back()
+
+    def put_back(self) -> None:
         while self.set_aside:
-            self.running.add(self.set_aside.pop())
+            job = self.set_aside.pop()
+            self.running_with(job).add(job)
 
     def preempt(self, job: Job) -> None:
         station = self.station
@@ -67,8 +74,7 @@ class Preemption(Behaviour):
             job.remaining = job.size
         if self.mode == ABANDON:
             # Leaving may change the speed, and with it every running job's place.
-            while self.set_aside:
-                self.running.add(self.set_aside.pop())
+            self.put_back()
             station.leave(job)
             station.lose(job, DROPPED)
         else:

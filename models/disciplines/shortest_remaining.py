@@ -1,6 +1,8 @@
 """Shortest remaining processing time: preemptive, with a rank that falls as a job is served."""
 
+from ...engine.sets import RankedSet
 from ..jobs import Job
+from ..servers import ServerStation
 from .line import RankedLine
 from .preemption import Preemption
 
@@ -18,11 +20,29 @@ class RemainingTimePreemption(Preemption):
     def present_rank(self, job: Job) -> float:
         return job.remaining - (self.station.clock.now - job.server.since) * job.server.speed
 
-    def worst_running(self) -> Job:
-        worst = self.running.first()
-        if self.station.paces:  # at different speeds they overtake one another, and all must be looked at
-            for job in self.running.members:
-                excess = self.present_rank(job) - self.present_rank(worst)
-                if excess > 0 or (excess == 0 and job.tie < worst.tie):
-                    worst = job
+
+class UnequalSpeedsPreemption(RemainingTimePreemption):
+    """Jobs at different speeds overtake one another, so each speed has its own set of running jobs."""
+
+    by_speed: list[RankedSet[Job]]
+    by_server: list[RankedSet[Job]]
+
+    def __init__(self, station: ServerStation, line: RankedLine, mode: str) -> None:
+        super().__init__(station, line, mode)
+        sets: dict[float, RankedSet[Job]] = {pace: RankedSet() for pace in station.paces}
+        self.by_speed = list(sets.values())
+        self.by_server = [sets[pace] for pace in station.paces]
+
+    def running_with(self, job: Job) -> RankedSet[Job]:
+        return self.by_server[job.server.number - 1]
+
+    def worst_running(self) -> Job | None:
+        worst = None
+        for running in self.by_speed:
+            if running and (worst is None or self.is_worse(running.first(), worst)):
+                worst = running.first()
         return worst
+
+    def is_worse(self, job: Job, other: Job) -> bool:
+        excess = self.present_rank(job) - self.present_rank(other)
+        return excess > 0 or (excess == 0 and job.tie < other.tie)

@@ -239,3 +239,10 @@ def test_wfq_serves_the_job_that_would_end_first_in_the_fluid_system():
         now = ends[job] = now + sizes[job]
     result = sojourn.replay(sojourn.Trace(arrivals, sizes, classes=classes), discipline="wfq", weight=weights)
     assert fates(result.jobs) == pytest.approx([ends[job] for job in range(300)])
+
+
+def test_srpt_at_unequal_speeds_preempts_the_job_with_the_most_left():
+    """At time 2 job 1 has 4 left at speed 4, and job 2, which would end later, has 2 left at speed 1."""
+    trace = sojourn.Trace([0, 1, 2], [12, 3, 1])
+    jobs = sojourn.replay(trace, speed=[4, 1], discipline="srpt", engine="python").jobs
+    assert jobs["end"].to_list() == [3.25, 4, 2.25]
