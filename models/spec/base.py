@@ -67,10 +67,7 @@ class Distribution(RandomInput):
 
     @abstractmethod
     def _sf(self, x: Floats) -> Floats:
-        """For x >= 0."""
-
-    def _cdf(self, x: Floats) -> Floats:
-        return 1 - self._sf(x)
+        """The survival function P(X > x), for x >= 0."""
 
     def moment(self, k: float) -> float:
         """E[X^k]."""
@@ -86,11 +83,10 @@ class Distribution(RandomInput):
 
     def cdf(self, x: ArrayLike) -> Any:
         """P(X <= x), for a number or an array."""
-        return _evaluate(self._cdf, x, below_zero=0.0)
-
-    def sf(self, x: ArrayLike) -> Any:
-        """P(X > x), accurate far into the tail."""
-        return _evaluate(self._sf, x, below_zero=1.0)
+        points = np.asarray(x, dtype=np.float64)
+        with np.errstate(divide="ignore", over="ignore"):
+            values = np.where(points < 0, 0.0, 1 - self._sf(np.maximum(points, 0.0)))
+        return values if values.ndim else float(values)
 
     def draws(self, rng: np.random.Generator) -> Draws:
         return partial(self.sample, rng)
@@ -98,13 +94,6 @@ class Distribution(RandomInput):
 
 class ArrivalProcess(RandomInput):
     """A stream of gaps between arrivals, which may depend on each other. `mean` is the long-run mean gap."""
-
-
-def _evaluate(function: Callable[[Floats], Floats], x: ArrayLike, below_zero: float) -> Any:
-    points = np.asarray(x, dtype=np.float64)
-    with np.errstate(divide="ignore", over="ignore"):
-        values = np.where(points < 0, below_zero, function(np.maximum(points, 0.0)))
-    return values if values.ndim else float(values)
 
 
 def scaled(draws: Floats, factor: float) -> Floats:

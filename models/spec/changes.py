@@ -35,13 +35,22 @@ def with_rates(make: Callable[..., Part], keys: Mapping[str, Any]) -> Part:
             refuse(isinstance(current, tuple), "service differs by source here, so one rate cannot set it.")
             rescaled: dict[str, Any] = {RATES[key]: current.with_mean(mean_of_rate(rate, "the rate"))}
         part = replace(part, **rescaled)
-    if keys.get("servers") is not None and KEYS["servers"].convert(keys["servers"]) != getattr(
-        part, "servers", None
-    ):
-        raise SojournError(
-            f"{part}: its staffing or list of speeds sets the number of servers. Leave out servers."
-        )
+    if hasattr(part, "servers"):
+        _refuse_ignored(part, keys)
     return part
+
+
+def _refuse_ignored(station: Any, keys: Mapping[str, Any]) -> None:
+    """A key that is given at its default value leaves no trace in the station, so it is checked here."""
+    refuse(
+        keys.get("servers") is not None and KEYS["servers"].convert(keys["servers"]) != station.servers,
+        f"{station}: its staffing or list of speeds sets the number of servers. Leave out servers.",
+    )
+    if keys.get("preempt") is not None and f"preemptive-{station.discipline}" in PREEMPTIVE:
+        raise SojournError(
+            f"{station}: {station.discipline} never preempts. Leave out preempt, "
+            f"or choose the discipline preemptive-{station.discipline}."
+        )
 
 
 def changed_parts(model: Model, keys: Mapping[str, Any]) -> tuple[tuple[Source, ...], tuple[Station, ...]]:
@@ -78,7 +87,7 @@ def _with_consequences(station: Station, keys: dict[str, Any]) -> dict[str, Any]
     if "discipline" in new and new["discipline"] != "rr":
         resets["quantum"] = None
     if "discipline" in new and new["discipline"] not in PREEMPTIVE:
-        resets["preempt"] = "resume"
+        resets["preempt"] = None
     if "when_full" in new and new["when_full"] != "retry":
         resets |= {"retry_delay": None, "retries": None}
     if station.servers is not None:

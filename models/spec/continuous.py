@@ -35,9 +35,6 @@ class Exponential(Distribution):
     def _sf(self, x: Floats) -> Floats:
         return np.exp(-x / self.mean)
 
-    def _cdf(self, x: Floats) -> Floats:
-        return -np.expm1(-x / self.mean)
-
 
 @dataclass(frozen=True, kw_only=True)
 class ShiftedExponential(Distribution):
@@ -131,11 +128,6 @@ class _GammaFamily(Distribution):
         from scipy.special import gammaincc
 
         return gammaincc(self.shape, x / self.scale)
-
-    def _cdf(self, x: Floats) -> Floats:
-        from scipy.special import gammainc
-
-        return gammainc(self.shape, x / self.scale)
 
 
 @dataclass(frozen=True, kw_only=True)

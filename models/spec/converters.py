@@ -150,6 +150,8 @@ def balk(value: Any) -> Steps | str | None:
         return None
     try:
         value = structured(value)
+        if isinstance(value, list):  # the chances on finding 0, 1, 2, ...
+            value = dict(enumerate(value))
         if isinstance(value, dict):
             return steps(value, _number_present, probability) or None
         return ((_number_present(value), 1.0),)

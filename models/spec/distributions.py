@@ -86,6 +86,7 @@ FORMS: dict[str, Forms] = {
     "erlang": [Erlang],
     "hyperexp": [
         Hyperexponential.balanced,
+        lambda mean, sd: Hyperexponential.balanced(mean=mean, cv=_cv(mean, sd)),
         Hyperexponential,
         lambda probabilities, rates: Hyperexponential(
             probabilities=probabilities, means=listed(rates, "the rates", mean_of_rate)
@@ -94,6 +95,7 @@ FORMS: dict[str, Forms] = {
     "gamma": [
         Gamma,
         _by_scale(Gamma),
+        lambda shape, rate: _by_scale(Gamma)(shape, mean_of_rate(rate)),
         lambda mean, cv: Gamma(shape=positive(cv, "cv") ** -2, mean=mean),
         lambda mean, sd: Gamma(shape=positive(_cv(mean, sd), "sd / mean") ** -2, mean=mean),
     ],

@@ -28,21 +28,21 @@ DISCIPLINES = (
     *PREEMPTIVE,
 )
 _OTHER_NAMES = {
-    "fifo": "fcfs",
-    "lifo": "lcfs filo",
-    "random": "siro ros rss rand",
-    "sjf": "spt sjn shortest-job-first",
-    "priority": "hol pri prio pq head-of-line",
+    "fifo": "fcfs first-come-first-served first-in-first-out",
+    "lifo": "lcfs filo last-come-first-served last-in-first-out",
+    "random": "siro ros rss rand random-order",
+    "sjf": "spt sjn shortest-job-first shortest-processing-time",
+    "priority": "hol pri prio pq head-of-line head-of-line-priority non-preemptive-priority",
     "dynamic-priority": "apq accumulating-priority",
     "edf": "edd earliest-deadline earliest-deadline-first",
     "wfq": "fair-queueing weighted-fair-queueing",
     "rr": "round-robin",
     "ps": "processor-sharing",
     "las": "lasf fb least-attained-service",
-    "srpt": "srtf srt",
-    "preemptive-lifo": "lcfs-pr lcfspr lifo-pr plcfs preemptive-lcfs",
-    "preemptive-sjf": "psjf",
-    "preemptive-priority": "pr ppri preemptive-hol",
+    "srpt": "srtf srt shortest-remaining-processing-time shortest-remaining-time-first",
+    "preemptive-lifo": "lcfs-pr lcfspr lifo-pr plcfs preemptive-lcfs lifo-preemptive",
+    "preemptive-sjf": "psjf sjf-preemptive",
+    "preemptive-priority": "pr ppri preemptive-hol priority-preemptive",
 }
 DISCIPLINE_ALIASES = {alias: name for name, aliases in _OTHER_NAMES.items() for alias in aliases.split()}
 
@@ -68,8 +68,12 @@ _routing = choice(
     {"random": "probability", "round-robin": "in-turn", "cyclic": "in-turn", "jsq": "shortest-queue"},
 )
 _preempt = choice("preempt rule", ("resume", "restart", "abandon"), {"repeat": "restart"})
-_when_full = choice("when_full rule", ("reject", "push-out", "retry", "block"), {"pushout": "push-out"})
-_vacation_when = choice("vacation rule", ("idle", "idle-once", "after-job"), {})
+_when_full = choice(
+    "when_full rule", ("reject", "push-out", "retry", "block"), {"pushout": "push-out", "drop-tail": "reject"}
+)
+_vacation_when = choice(
+    "vacation rule", ("idle", "idle-once", "after-job"), {"after-each-job": "after-job", "when-idle": "idle"}
+)
 _by_class = optional(converters.distribution_or_table)
 
 _TABLE = [

@@ -164,7 +164,7 @@ def structured(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, list | tuple | Mapping) and len(value) > limits.TABLE_LENGTH:
         raise SojournError(f"a list or table may have at most {limits.TABLE_LENGTH:,} entries.")
-    if isinstance(value, tuple) and value and all(_is_pair(each) for each in value):
+    if isinstance(value, list | tuple) and value and all(_is_pair(each) for each in value):
         if len(dict(value)) < len(value):
             raise SojournError("a table has the same key twice. Keep one.")
         return dict(value)
@@ -172,7 +172,7 @@ def structured(value: Any) -> Any:
 
 
 def _is_pair(value: Any) -> bool:
-    return isinstance(value, tuple) and len(value) == 2 and isinstance(value[0], str | Real)
+    return isinstance(value, list | tuple) and len(value) == 2 and isinstance(value[0], str | Real)
 
 
 def listed(value: Any, what: str, check: Callable[[Any, str], Any], most: int = limits.TABLE_LENGTH) -> tuple:

@@ -78,7 +78,6 @@ def test_moments_and_distribution_function(text):
     assert ours.moment(3) == pytest.approx(theirs.moment(3) if ours.variance < math.inf else math.inf)
     points = np.arange(-1, 40, 0.25)
     assert ours.cdf(points) == pytest.approx(theirs.cdf(points))
-    assert ours.sf(points) == pytest.approx(1 - theirs.cdf(points))
 
 
 @pytest.mark.parametrize("text", CONTINUOUS)

@@ -88,7 +88,7 @@ def test_the_mean_service_is_1_unless_given():
         ("M/M//5", {}, "number of servers is missing"),
         ("M/M/c", {}, "put a number in place of 'c', or give --servers"),
         ("M/M/3/2", {}, "capacity of 2 is below the 3 servers"),
-        ("M/X/1", {}, "size of a group"),
+        ("M/M^X/1", {}, "size of a group"),
         ("M/Q/1", {}, "'Q' is not a letter for service"),
         ("M/MMPP/1", {}, "not a letter for service"),
         ("M/G/1", {}, "G needs a distribution.*--service"),

@@ -116,3 +116,27 @@ def test_only_the_first_of_two_overloaded_stations_is_sure_to_overflow():
 def test_a_run_warns_that_there_is_no_steady_state():
     warnings = sojourn.simulate(queue("M/M/1", 1), jobs=100, seed=1).warnings
     assert any("no steady state" in each for each in warnings)
+
+
+def test_keys_that_would_do_nothing_are_not_passed_over():
+    with pytest.raises(sojourn.SojournError, match="choose the discipline preemptive-priority"):
+        sojourn.kendall("M/M/1", arrival_rate=1, discipline="priority", preempt="resume")
+    restarting = sojourn.kendall("M/M/1", arrival_rate=1, discipline="srpt", preempt="restart")
+    assert restarting.with_keys(discipline="sjf").stations[0].preempt == "resume"
+    trace = sojourn.Trace([0, 1], [2, 2], classes=["a", "b"])
+    assert "fifo takes no notice" in sojourn.replay(trace, priority="a: 2, b: 1").warnings[0]
+    assert sojourn.replay(trace, priority="a: 2, b: 1", discipline="priority").warnings == []
+
+
+def test_other_natural_spellings():
+    assert sojourn.kendall("M/M/1", arrival_rate=1, balk="0,0.5,1").stations[0].balk == (
+        (0, 0),
+        (1, 0.5),
+        (2, 1),
+    )
+    assert sojourn.kendall("M/M/2", arrival_rate=1, staffing=[[0, 1], [5, 2]]).stations[0].staffing[1] == (
+        5,
+        2,
+    )
+    assert sojourn.distribution("gamma(shape=3, rate=2)").mean == pytest.approx(1.5)
+    assert sojourn.distribution("hyperexp(mean=2, sd=3)").variance == pytest.approx(9)
