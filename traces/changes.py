@@ -8,6 +8,7 @@ import numpy as np
 
 from ..foundation.errors import SojournError, quoted
 from . import decimals
+from .own_files import ONLY_FIRST_SIZES
 from .trace import Floats, Trace
 
 # The roles that are also keys of a model, and the trace's field for each.
@@ -25,6 +26,8 @@ def without_replaced(trace: Trace, keys: Collection[str]) -> Trace:
         if role in keys and getattr(trace, field) is not None:
             notes = (*trace.notes, f"The {role} that was given takes the place of the trace's own.")
             trace = replace(trace, notes=notes, **{field: None})  # type: ignore[arg-type]
+    if "service" in keys and ONLY_FIRST_SIZES in trace.warnings:
+        trace = replace(trace, warnings=tuple(each for each in trace.warnings if each != ONLY_FIRST_SIZES))
     return trace
 
 

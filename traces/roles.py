@@ -85,6 +85,7 @@ def unit_in(name: str) -> str | None:
     bracketed = [word for inner in _BRACKETS.findall(name[:_LONGEST_NAME]) for word in words_of(inner)]
     if (
         "per" in words
+        or any(re.fullmatch(r"x?\d+", word) for word in bracketed)  # (1/100 s) is not seconds.
         or "of day" in " ".join(words)
         or re.search(r"\w/\w+[)\]]|[ymd]{2}[-/.][md]", name.lower())
     ):

@@ -1,12 +1,15 @@
 """Getting a trace's bytes: from a file, a bundled sample or a stream, unpacked and within limits."""
 
 import bz2
+import contextlib
 import gzip
 import io
 import lzma
 import os
 import sys
+import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -19,7 +22,8 @@ LARGEST_UNPACKED = 4 * 2**30
 # Real traces pack 3 to 30 times. Small files may pack any number of times.
 MOST_PACKED, ALWAYS_UNPACKED = 200, 64 * 2**20
 
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
+_UNPACKERS |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,16 @@ class Source:
     data: bytes | None
     size: int
 
-    def read(self, start: int = 0, count: int | None = None) -> bytes:
-        """Some of the bytes, or all."""
+    def open(self) -> IO[bytes]:
+        """As a stream, from the start."""
         if self.data is not None:
-            return self.data[start : None if count is None else start + count]
+            return io.BytesIO(self.data)
         assert self.path is not None
-        with self.path.open("rb") as file:
+        return self.path.open("rb")
+
+    def read(self, start: int = 0, count: int = -1) -> bytes:
+        """Some of the bytes, or all."""
+        with self.open() as file:
             file.seek(start)
             return file.read(count)
 
@@ -69,7 +77,7 @@ def open_source(where: str | os.PathLike[str] | IO[Any]) -> Source:
         raise SojournError(
             f"There is no file {quoted(name, 200)}. Check the path, or try {samples}."
         ) from None
-    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
         reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
         raise SojournError(f"Cannot read {quoted(name, 200)}: {reason}.") from None
     if source.size == 0:
@@ -109,24 +117,61 @@ def _from_path(name: str) -> Source:
         return _from_stream(name, pipe, None)
 
 
-def _from_stream(name: str, stream: IO[Any], path: Path | None, packed: int = LARGEST_UNPACKED) -> Source:
+def _from_stream(name: str, stream: IO[Any], path: Path | None) -> Source:
     buffer = io.BytesIO()
+    for chunk in _chunks(name, stream):
+        buffer.write(chunk)
+        check_unpacked_size(name, buffer.tell(), buffer.tell())
+    return Source(name, path, buffer.getvalue(), buffer.tell())
+
+
+def _chunks(name: str, stream: IO[Any]) -> Iterator[bytes]:
+    is_first = True
     while chunk := stream.read(LONGEST_LINE + 1):
         if isinstance(chunk, str):
             chunk = chunk.encode(errors="replace")
-        # JSON may be one long line; the binary formats hold these two bytes by chance.
-        endless = len(chunk) > LONGEST_LINE and b"\n" not in chunk and b"\r" not in chunk
-        if endless and buffer.tell() == 0 and b'"' not in chunk and b"[" not in chunk:
+        # JSON may be one long line; the binary formats hold a line end by chance.
+        if is_first and len(chunk) > LONGEST_LINE and not any(mark in chunk for mark in b'\n\r"['):
             raise line_too_long(name, 1)
-        buffer.write(chunk)
-        check_unpacked_size(name, buffer.tell(), packed)
-    return Source(name, path, buffer.getvalue(), buffer.tell())
+        is_first = False
+        yield chunk
 
 
 def _unpacked(source: Source) -> Source:
     start = source.read(0, 8)
-    for magic, unpacker in _UNPACKERS.items():
-        if start.startswith(magic):
-            with unpacker(source.path if source.data is None else io.BytesIO(source.data)) as stream:
-                return _from_stream(source.name, stream, source.path, source.size)
-    return source
+    unpacker = next((each for magic, each in _UNPACKERS.items() if start.startswith(magic)), None)
+    unpacker = unpacker or (_only_member if start.startswith(b"PK") and _holds_one_file(source) else None)
+    if unpacker is None:
+        return source
+    buffer = io.BytesIO()
+    with source.open() as packed, unpacker(packed) as stream:
+        for chunk in _chunks(source.name, stream):
+            buffer.write(chunk)
+            check_unpacked_size(source.name, buffer.tell(), packed.tell())
+            if buffer.tell() > ALWAYS_UNPACKED:
+                # Nor is there need to go on with a file that is heading for twice the limit.
+                check_unpacked_size(
+                    source.name, buffer.tell() * source.size // packed.tell() // 2, source.size
+                )
+    return Source(source.name, source.path, buffer.getvalue(), buffer.tell())
+
+
+def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    return [
+        each for each in archive.infolist() if not (each.is_dir() or each.filename.startswith("__MACOSX/"))
+    ]
+
+
+def _holds_one_file(source: Source) -> bool:
+    """A workbook is a zip archive too, but of several."""
+    with contextlib.suppress(zipfile.BadZipFile, NotImplementedError), source.open() as packed:
+        return len(_members(zipfile.ZipFile(packed))) == 1
+    return False
+
+
+def _only_member(packed: IO[bytes]) -> IO[bytes]:
+    archive = zipfile.ZipFile(packed)
+    try:
+        return archive.open(_members(archive)[0])
+    except RuntimeError:
+        raise SojournError("The zip archive has a password, or an unusual method. Unpack it first.") from None

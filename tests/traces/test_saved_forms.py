@@ -2,11 +2,14 @@
 
 import bz2
 import gzip
+import io
 import lzma
+import zipfile
 
 import pytest
 
 from sojourn import SojournError
+from sojourn.traces import sources
 
 CLEAN = "arrival,service\n0.5,3.25\n2,1200.5\n5,2\n"
 FORMS = {
@@ -152,10 +155,33 @@ def test_a_column_that_is_not_needed_does_not_stop_the_reading(read):
         read(text, columns={"priority": "priority"})
 
 
+def test_a_packed_file_is_judged_by_what_has_been_read_of_it(read, monkeypatch):
+    """Each ends in damage, which is never reached."""
+    monkeypatch.setattr(sources, "ALWAYS_UNPACKED", 2**20)
+    with pytest.raises(SojournError, match="limit on unpacked size"):
+        read(gzip.compress(b"1,1\n" * 2**18) * 200 + b"?" * 2**22)
+    real = gzip.compress("".join(f"{n},{n % 7}\n" for n in range(150_000)).encode(), 1)
+    assert len(read(real)) == 150_000
+    monkeypatch.setattr(sources, "LARGEST_UNPACKED", 2**22)
+    with pytest.raises(SojournError, match="limit on unpacked size"):
+        read(real * 2 + b"?" * 2**23)
+
+
+def test_a_zip_of_one_file_and_any_level_of_bzip2(read):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("export/calls.csv", "0,1\n2,3\n")
+    for content in (packed.getvalue(), bz2.compress(b"0,1\n2,3\n", 1)):
+        assert read(content).services.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("unit", ["1/100 s", "x10 ms"])
+def test_a_multiple_of_a_unit_is_not_that_unit(read, unit):
+    assert "states no unit" in read(f"arrival,duration ({unit})\n09:00,5\n09:10,1\n").warnings[0]
+
+
 def test_limits(read):
     with pytest.raises(SojournError, match="line 2: the line is longer than the limit"):
         read("arrival,service\n1," + "2" * 2**21)
-    with pytest.raises(SojournError, match="limit on unpacked size"):
-        read(gzip.compress(b"1,1\n" * 2**18) * 500)
     with pytest.raises(SojournError, match="limit of 2,000 columns"):
         read("1," * 5000)

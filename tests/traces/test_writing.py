@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+import sojourn
 from sojourn import SojournError
 from sojourn.traces.reading import read_trace
 from sojourn.traces.writing import write_jobs
@@ -39,3 +40,12 @@ def test_refuses_the_input_and_unknown_formats(tmp_path):
         with pytest.raises(SojournError, match=message):
             write_jobs(pl.DataFrame({"job": [1]}), tmp_path / name, source)
     assert source.read_text() == "1,2\n"
+
+
+def test_sizes_of_later_visits_are_drawn_again_or_said_to_be_missing():
+    model = sojourn.kendall("M/M/1", arrival_rate=0.4, feedback=0.3)
+    jobs = sojourn.simulate(model, jobs=60, seed=1, warmup=0, engine="python").jobs
+    trace, keys = read_trace(jobs), {"feedback": 0.3, "seed": 1, "engine": "python"}
+    assert "only the first of each was read" in sojourn.replay(trace, **keys).warnings[0]
+    again = sojourn.replay(trace, service="exp(mean=1)", **keys)
+    assert again.jobs.equals(jobs) and again.warnings == []
