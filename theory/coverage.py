@@ -21,11 +21,13 @@ from .markovian_queues import solve_birth_death
 from .open_networks import solve_open_network
 from .solution import Solution
 
-# A source's service and routes, and a station's routes, are told apart from the keys of the same name.
+# For messages, and to tell a source's keys from a station's of the same name.
 _RENAMED = {
     ("Source", "service"): "service at a source",
     ("Source", "to"): "entry",
     ("Station", "to"): "routes",
+    ("Station", "server_speeds"): "speeds by server",
+    ("Station", "speed_by_number"): "speed by number",
 }
 _ALWAYS = {"sources", "stations", "name", "arrivals", "entry", "servers", "speed", "service", "discipline"}
 _ALWAYS |= {"priority", "weight", "deadline", "quantum"}  # they matter only through the discipline
@@ -44,7 +46,7 @@ class Method:
 
 
 BIRTH_DEATH = Method(
-    solve_birth_death, (_OWN_SIZE, "capacity", "population", "balk", "patience", "speed_by_number")
+    solve_birth_death, (_OWN_SIZE, "capacity", "population", "balk", "patience", "speed by number")
 )
 APPROXIMATION = Method(approximate, (_OWN_SIZE,))
 METHODS = (
@@ -56,7 +58,7 @@ METHODS = (
     Method(solve_vacations, (_OWN_SIZE, "vacation", "vacation_when"), needs=("vacation",)),
     Method(solve_waking, (_OWN_SIZE, "wake_at"), needs=("wake_at",)),
     Method(solve_breakdowns, (_OWN_SIZE, "breakdown", "repair"), needs=("breakdown",)),
-    Method(solve_open_network, (*_NETWORK, "speed_by_number"), needs=_NETWORK),
+    Method(solve_open_network, (*_NETWORK, "speed by number"), needs=_NETWORK),
     Method(solve_closed_network, (*_NETWORK, "population"), needs=("population",)),
 )
 
@@ -86,6 +88,7 @@ def solve_exactly(model: Model) -> Solution:
                 reasons.append(str(reason))
     if reasons:
         features = [key for key in keys if key not in (*_ALWAYS, _OWN_SIZE, *_NETWORK)]
+        features = [key for key in features if not any(key in reason for reason in reasons)]
         context = f" (together with {_listed(features)})" if features else ""
         raise NotCovered(_listed(list(dict.fromkeys(reasons))) + context)
     in_the_way = [method.uncovered(model) for method in candidates]

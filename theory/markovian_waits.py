@@ -7,7 +7,6 @@ exponential, at rate mμ, plus θ for every job (itself included) that may still
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -18,8 +17,6 @@ from .counts import Counts
 from .effort import spend
 from .inversion import invert
 from .numerics import Array, ComplexArray, poisson_window, tail_sums
-
-Survival = Callable[[float], float]
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,12 @@ BLOCKING = network(
 def _classes():
     models = [central_server(), queue("M/D/1", 1, balk="n/(n+1)", patience=1, speed={3: 2})]
     models += [JOCKEYING, BLOCKING, queue("M/M^2/1/5", 1, when_full="retry", retry_delay=1)]
+    models += [
+        queue("M/M/1", 1, vacation=1, vacation_when=each) for each in ("idle", "idle-once", "after-job")
+    ]
+    models += [
+        queue("M/M/1", 1, discipline="rr", quantum=1, wake_at=2, breakdown=1, repair=1, balk=3, feedback=0.5)
+    ]
     models += map(two_classes, DISCIPLINES)
     return {kind for model in models for kind in Program.of(_run(model).root).classes}
 
@@ -39,24 +45,35 @@ def _run(model):
     return EventRun(Inputs(model, 1), None, "heap")
 
 
+def compiled_run(model):
+    run = _run(model)
+    compile_object(run.root, also=_classes())
+    return run
+
+
+def long_run(model, jobs):
+    """The ticks, and what is counted in each batch of so many jobs after the first."""
+    run, batches = compiled_run(model), []
+    for number in range(1, BATCHES + 2):
+        run.advance_to_job(number * jobs)
+        batches.append(run.harvest())
+    return run.inputs.ticks, batches[1:]
+
+
 def batch_figures(model, jobs=40_000):
-    """For each batch of so many jobs after the first: its metrics, and its shares of time by number present.
+    """For each batch: its metrics, and its shares of time by number present.
 
     Those of a class or a station are named as in "cpu.utilization".
     """
-    run, batches = _run(model), []
-    compile_object(run.root, also=_classes())
-    for number in range(1, BATCHES + 2):
-        run.advance_to_job(number * jobs)
-        batch = run.harvest()
-        figures = batch.system.metrics(run.inputs.ticks) | {"shares": batch.system.number_in_system()["time"]}
+    ticks, counted = long_run(model, jobs)
+    batches = []
+    for batch in counted:
+        figures = batch.system.metrics(ticks) | {"shares": batch.system.number_in_system()["time"]}
         for part, measured in (batch.classes | batch.stations).items():
             if measured is not batch.system:
-                figures |= {
-                    f"{part}.{name}": value for name, value in measured.metrics(run.inputs.ticks).items()
-                }
+                figures |= {f"{part}.{name}": value for name, value in measured.metrics(ticks).items()}
         batches.append(figures)
-    return batches[1:]
+    return batches
 
 
 def assert_near(samples, exact, slack=1e-5, what=""):

@@ -1,16 +1,22 @@
-"""Every figure that the theory gives, held against independent replications of the simulator."""
+"""Every figure that the theory gives, held against a long run of the simulator."""
 
 import numpy as np
 import pytest
+from long_runs import BATCHES, compiled_run, long_run
 from scipy import stats
 from theory_cases import central_server, known, network, queue, two_classes
 
 import sojourn
+from sojourn.experiments.figures import figures_of
+from sojourn.experiments.job_table import job_table
+from sojourn.models.inputs import Inputs
+from sojourn.models.results import Result
+from sojourn.models.runs import EventRun
 from sojourn.theory import MG1
 
-REPLICATIONS, JOBS, WARMUP = 20, 3000, 300
+JOBS = 10_000  # in each batch
 # By Bonferroni, correct formulas pass all of up to 5,000 comparisons on 99 sets of seeds in 100.
-CRITICAL = stats.t.isf(0.01 / 5000 / 2, REPLICATIONS - 1)
+CRITICAL = stats.t.isf(0.01 / 5000 / 2, BATCHES - 1)
 HISTOGRAM = 0.01  # the stated accuracy of a simulated percentile
 
 MIXED = ("uniform(0.2, 1.4)", "erlang(k=2, mean=0.7)")
@@ -121,43 +127,35 @@ def disagreements(theory, runs):
     return wrong
 
 
-def replicate(model, jobs=JOBS):
-    return [
-        flat(sojourn.simulate(model, jobs=jobs, warmup=WARMUP, seed=seed, engine="python"))
-        for seed in range(REPLICATIONS)
-    ]
+def in_batches(model, jobs=JOBS):
+    ticks, batches = long_run(model, jobs)
+    return [flat(Result(**figures_of(each, each, ticks), engine="compiled", model=model)) for each in batches]
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_every_exact_figure(name):
     theory = sojourn.solve(MODELS[name])
     assert len(known(theory)) >= 7
-    assert disagreements(theory, replicate(MODELS[name])) == {}
+    assert disagreements(theory, in_batches(MODELS[name])) == {}
 
 
 def test_a_wrong_formula_would_be_noticed():
-    wrong = disagreements(sojourn.solve(queue("M/E2/1", 0.6, 1)), replicate(queue("M/E4/1", 0.6, 1)))
+    wrong = disagreements(sojourn.solve(queue("M/E2/1", 0.6, 1)), in_batches(queue("M/E4/1", 0.6, 1)))
     assert {("system", "mean_wait"), ("system", "sd_response"), ("system", "response_p90")} <= set(wrong)
 
 
 def test_central_server():
-    """A job makes 41 visits, so these runs are shorter."""
-    runs = [
-        sojourn.simulate(central_server(users=8), jobs=120, warmup=20, seed=seed, engine="python")
-        for seed in range(REPLICATIONS)
-    ]
-    for name, station in sojourn.solve(central_server(users=8)).stations.items():
-        mean, margin = interval([known(run.stations[name])["utilization"] for run in runs])
-        assert abs(mean - known(station)["utilization"]) < margin
+    model = central_server(users=8)
+    assert disagreements(sojourn.solve(model), in_batches(model, jobs=2000)) == {}
 
 
 @pytest.mark.parametrize("discipline", ["sjf", "preemptive-sjf", "srpt", "las", "ps"])
 def test_response_by_size(discipline):
     model, theory = queue("M/G/1", 0.6, service=TIES, discipline=discipline), MG1(0.6, TIES)
-    runs = [
-        sojourn.simulate(model, jobs=1500, seed=seed, engine="python", keep_jobs=True).jobs[100:-100]
-        for seed in range(REPLICATIONS)
-    ]
+    run = compiled_run(model)
+    run.log.is_on = True
+    run.advance_to_job((BATCHES + 2) * JOBS)
+    runs = list(job_table(run).iter_slices(JOBS))[1:-1]
     for size in (0.5, 1, 2.25):
         mean, margin = interval([jobs.filter(service=size)["response"].mean() for jobs in runs])
         assert abs(mean - theory.mean_response(discipline, size=size)) < margin
@@ -166,8 +164,9 @@ def test_response_by_size(discipline):
 def test_transient_probabilities():
     model, runs = queue("M/M/2/4", 3, 1, patience="exp(mean=1)"), 600
     expected = sojourn.solve(model, at=1.2).details["theory"]["transient"]["probabilities"]
-    present = [
-        sojourn.simulate(model, until=1.2, warmup=0, seed=seed, engine="python").counts["in_system"]
-        for seed in range(runs)
-    ]
+    present = []
+    for seed in range(runs):
+        run = EventRun(Inputs(model, seed), None, "heap")
+        run.advance_to_time(1.2)
+        present.append(run.network.in_system)
     assert stats.chisquare(np.bincount(present), runs * np.array(expected)).pvalue > 0.001

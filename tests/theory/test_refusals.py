@@ -15,7 +15,7 @@ HALF = {"arrivals": "exp(rate=0.3)", "to": "one"}
 NOT_COVERED = {
     "bulk": queue("M/M/1", 0.5, 1, bulk=2),
     "staffing": queue("M/M/1", 0.5, 1, staffing="0:1,5:2", staffing_period=10),
-    "server_speeds": queue("M/M/2", 0.5, 1, speed=[2, 1]),
+    "speeds by server": queue("M/M/2", 0.5, 1, speed=[2, 1]),
     "when_full": queue("M/M/1/3", 0.5, 1, when_full="push-out"),
     "retry_delay": queue("M/M/1/1", 0.5, 1, when_full="retry", retry_delay=EXP),
     "preempt": queue("M/D/1", 0.2, 1, discipline="preemptive-lifo", preempt="restart"),
