@@ -34,7 +34,7 @@ def write_flags(name: str, context: Any, formatter: Any) -> None:
     flags = [each for each in parameters if each not in arguments]
     if arguments:
         with formatter.section("Arguments"):
-            formatter.write_dl([(each.metavar, each.help) for each in arguments])
+            formatter.write_dl([(each.metavar, each.help or "") for each in arguments])
     only_named = []
     for heading, members in _under_headings(flags):
         if heading in RARER and name not in EXPLAINED_BY:
