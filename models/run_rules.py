@@ -58,7 +58,7 @@ def _no_service(model: Model, lacking: str) -> SojournError:
     return SojournError(
         f"The trace has no service times{f', and the model has none for {lacking}' * has_some}. "
         "Name their column with --column service=NAME, or draw them with --service, "
-        "as in --service 'exp(mean=2)'."
+        'as in --service "exp(mean=2)".'
     )
 
 

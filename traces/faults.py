@@ -50,4 +50,7 @@ def good_rows(name: str, table: Table, faults: list[Fault], skip: bool) -> tuple
     warning = (
         f"Skipped {count:,} bad {'row' if count == 1 else 'rows'} of {len(bad):,}. The first is {first}."
     )
+    if count > 1:
+        others = ", ".join(table.place(int(index)) for index in np.flatnonzero(bad)[1:5])
+        warning += f" Then {others}{', ...' if count > 5 else '.'}"
     return ~bad if jobs is None else ~bad & jobs, [warning]

@@ -26,8 +26,10 @@ class Window:
 def rate_over_time(trace: Trace) -> list[Window]:
     """The rate in about a dozen windows of a round width, from the first arrival to the last."""
     width = _round_width(trace.span / min(MOST_WINDOWS, max(len(trace) // 5, 1)), trace.unit == "s")
-    # What is left over at the end joins the last window, unless it is half a window or more.
-    starts = trace.arrivals[0] + width * np.arange(max(round(trace.span / width), 1))
+    first, last = trace.arrivals[0], trace.arrivals[-1]
+    # On a clock, windows begin at round times. Less than half a window at either end joins its neighbour.
+    edges = first - _since_midnight(trace) % width + width * np.arange(1, trace.span / width + 1)
+    starts = np.append(first, edges[(edges - first >= width / 2) & (last - edges >= width / 2)])
     lengths = np.diff(starts, append=trace.arrivals[-1])
     counts = np.diff(np.searchsorted(trace.arrivals, starts), append=len(trace))
     return _windows([trace.instant(start) for start in starts], lengths, counts)
@@ -37,8 +39,7 @@ def rate_by_hour(trace: Trace) -> list[Window]:
     """The rate in each hour of the day, for timestamps that cover two days to thirty years."""
     if trace.calendar is None or not 2 * _DAY <= trace.span <= 11_000 * _DAY:
         return []
-    first = trace.calendar.moment(trace.arrivals[0])
-    edges = trace.arrivals[0] - (first.minute * 60 + first.second + first.microsecond / 1e6)
+    edges = trace.arrivals[0] - _since_midnight(trace) % _HOUR
     edges += _HOUR * np.arange(math.ceil(trace.span / _HOUR) + 1)
     hours = [trace.calendar.moment(edge + _HOUR / 2).hour for edge in edges]
     lengths = np.diff(edges.clip(trace.arrivals[0], trace.arrivals[-1]), append=trace.arrivals[-1])
@@ -63,6 +64,14 @@ def changes_beyond_chance(windows: list[Window], gaps: Floats) -> bool:
     squared_cv = float(np.var(usual / usual.mean())) if usual.any() else 1.0
     surprise = np.sum((counts - expected) ** 2 / (squared_cv * expected + 1))
     return bool(surprise > chdtri(len(windows) - 1, 1e-4))
+
+
+def _since_midnight(trace: Trace) -> float:
+    """Seconds, at the first arrival. 0 where the trace has no timestamps."""
+    if trace.calendar is None:
+        return 0.0
+    first = trace.calendar.moment(trace.arrivals[0])
+    return first.hour * _HOUR + first.minute * 60 + first.second + first.microsecond / 1e6
 
 
 def _windows(starts: list[str | float], lengths: np.ndarray, counts: np.ndarray) -> list[Window]:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 
-from ..foundation.errors import SojournError, quoted, unknown_name
+from ..foundation.errors import SojournError, printable, quoted, unknown_name
 from .contents import Kind
 from .own_files import is_our_own
 from .units import UNIT_OF
@@ -44,8 +44,8 @@ _USUAL_NAMES = {
         "closed, resolved, solved, exit, ct, left, time out, check out, checked out",
     ),
     "date": ("date, arrival date", "day"),
-    "class": ("class, classes", "type, category, kind"),
-    "priority": ("priority, priorities, prio", ""),
+    "class": ("class, classes", "type, category, kind, issue type, issue category, case type, visit type"),
+    "priority": ("priority, priorities, prio", "urgency"),
     "patience": ("patience", ""),
     "deadline": ("deadline, deadlines, due, relative deadline, absolute deadline", ""),
 }
@@ -237,7 +237,7 @@ def _add_usual_names(
         if len(best) > 1 and role in ("arrival", "gap", "service", "date"):
             raise SojournError(
                 f"The columns {listed(best)} could each be the {role}. "
-                f"Choose one, as in --column {quoted(f'{role}={best[0]}')}."
+                f'Choose one, as in --column "{role}={printable(best[0][:60])}".'
             )
         if len(best) == 1:
             chosen[role] = best[0]

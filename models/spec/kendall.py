@@ -102,7 +102,7 @@ def _without_groups(letter: str, key: str, given: dict[str, Any]) -> str:
         return letter
     size = match[2] or match[3] or match[4]
     if given.get(key) is None:
-        example = "'geometric(mean=3)'" if key == "batch" else "3"
+        example = '"geometric(mean=3)"' if key == "batch" else "3"
         refuse(size == "x", f"^X needs the size of a group. Give it as in --{key} {example}.")
         given[key] = size
     return match[1]
@@ -159,7 +159,7 @@ def _default(letter: str, key: str, rate: float | None) -> Arrivals:
         "e": "erlang(k=3, mean=1)",
         "h": "hyperexp(probabilities=[0.5, 0.3, 0.2], means=[1, 2, 5])",
     }.get(letter[0], EXAMPLES[key])
-    raise SojournError(f"{letter.upper()} needs a distribution. Give it as in --{key} '{example}'.")
+    raise SojournError(f'{letter.upper()} needs a distribution. Give it as in --{key} "{example}".')
 
 
 def _fits_all(letters: list[str], distribution: Any) -> bool:

@@ -78,7 +78,7 @@ _by_class = optional(converters.distribution_or_table)
 
 _TABLE = [
     Key(
-        "arrivals", "source", parse_arrivals, "Gaps between arrivals, as in 'exp(rate=2)'; or the think time."
+        "arrivals", "source", parse_arrivals, 'Gaps between arrivals, as in "exp(rate=2)"; or the think time.'
     ),
     Key("arrival_rate", "source", positive, "Arrivals per unit of time, as in 0.8 or 1/6."),
     Key(
@@ -87,18 +87,18 @@ _TABLE = [
         count_or_unlimited(limits.POPULATION),
         "Users who each think, then send one job.",
     ),
-    Key("batch", "source", optional(converters.batch), "Jobs per arrival, as in 3 or 'geometric(mean=2)'."),
+    Key("batch", "source", optional(converters.batch), 'Jobs per arrival, as in 3 or "geometric(mean=2)".'),
     Key("priority", "source", number, "The class with the lower number is served first."),
     Key("weight", "source", positive, "The class's share under wfq, its slope under dynamic-priority."),
     Key("deadline", "source", optional(parse_distribution), "Time from arrival until a job is due."),
-    Key("service", "both", _by_class, "Job sizes, as in 'lognormal(mean=1, cv=2)'."),
+    Key("service", "both", _by_class, 'Job sizes, as in "lognormal(mean=1, cv=2)".'),
     Key("service_rate", "both", positive, "Jobs per unit of time that one busy server of speed 1 completes."),
     Key("servers", "station", count_or_unlimited(limits.SERVERS), "Number of servers, or inf."),
     Key(
         "speed",
         "station",
         converters.speed,
-        "Work per unit of time: 2, by server '2,1', by number '1:1,3:1.5'.",
+        'Work per unit of time: 2, by server "2,1", by number "1:1,3:1.5".',
     ),
     Key("capacity", "station", count_or_unlimited(), "Most jobs present, those in service included."),
     Key("discipline", "station", _discipline, f"Order of service: {', '.join(DISCIPLINES)}."),
@@ -106,13 +106,13 @@ _TABLE = [
     Key("preempt", "station", _preempt, "What a preempted job does: resume, restart or abandon."),
     Key("patience", "station", _by_class, "How long a job waits to start before it leaves."),
     Key(
-        "balk", "station", converters.balk, "Do not join on finding this many; or '2:0.5,5:1'; or 'n/(n+1)'."
+        "balk", "station", converters.balk, 'Do not join on finding this many; or "2:0.5,5:1"; or "n/(n+1)".'
     ),
     Key("when_full", "station", _when_full, "On a full station: reject, push-out, retry or block."),
     Key("retry_delay", "station", optional(duration), "Time until a job that found no room tries again."),
     Key("retries", "station", count_or_unlimited(least=0), "Most retries per visit; unlimited if not given."),
     Key("jockey", "station", converters.names, "Stations that the last waiting job may move over to."),
-    Key("staffing", "station", optional(converters.staffing), "Servers on duty by time, as in '0:2,8:5'."),
+    Key("staffing", "station", optional(converters.staffing), 'Servers on duty by time, as in "0:2,8:5".'),
     Key("staffing_period", "station", optional(positive), "Time after which the staffing repeats."),
     Key("vacation", "station", optional(duration), "How long a server stays away."),
     Key("vacation_when", "station", _vacation_when, "When a server goes away: idle, idle-once or after-job."),

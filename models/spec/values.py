@@ -56,7 +56,11 @@ def number(value: Any, what: str = "the value") -> float:
         else:
             result = float(value)
     except (ValueError, ArithmeticError):
-        raise SojournError(f"{what} must be a number such as 2, 0.5 or 1/6, not {shown(value)}.") from None
+        has_comma = isinstance(value, str) and re.fullmatch(r"\d[\d.]*(,\d+)+", value)
+        advice = " Write it without commas, as in 10000 or 0.5." if has_comma else ""
+        raise SojournError(
+            f"{what} must be a number such as 2, 0.5 or 1/6, not {shown(value)}.{advice}"
+        ) from None
     if not math.isfinite(result):
         raise SojournError(f"{what} must be a finite number, not {shown(value)}.")
     if result and not limits.SMALLEST <= abs(result) <= limits.LARGEST:

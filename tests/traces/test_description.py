@@ -54,6 +54,7 @@ def test_warns_of_correlation_and_of_a_changing_rate():
     desk = describe("sample:help-desk")
     assert any("rate changes" in warning for warning in desk.warnings)
     assert [hour.start for hour in desk.rate_by_hour if hour.count][::8] == ["08:00", "16:00"]
+    assert all(window.start.endswith("00:00:00") for window in desk.rate_over_time[1:])
     for windows in (desk.rate_by_hour, desk.rate_over_time):
         assert sum(window.count for window in windows) == desk.count
         assert sum(window.length for window in windows) == pytest.approx(desk.span)
