@@ -20,7 +20,23 @@ def check_run(inputs: Inputs) -> None:
         _check_timers(station, inputs)
 
 
-def idle_keys(model: Model) -> list[str]:
+def warnings_about(inputs: Inputs) -> list[str]:
+    return [*_idle_keys(inputs.model), *_late_timers(inputs)]
+
+
+def _late_timers(inputs: Inputs) -> list[str]:
+    """A recorded run may have begun its breakdowns and vacations at time 0, which a replay does not."""
+    if inputs.trace is None or getattr(inputs.trace, "starts", None) is None or inputs.trace.arrivals[0] == 0:
+        return []
+    stations = inputs.model.stations
+    if not any(each.breakdown or (each.vacation and each.vacation_when == "idle") for each in stations):
+        return []
+    return [
+        "Breakdowns and vacations begin at the first arrival, so they may not fall as they did in the record."
+    ]
+
+
+def _idle_keys(model: Model) -> list[str]:
     """Warnings for classes that are told apart where no discipline was chosen to act on it."""
     if any(each.discipline != "fifo" or each.when_full == "push-out" for each in model.stations):
         return []

@@ -21,7 +21,7 @@ from .jobs import IN_SYSTEM
 from .lindley import LindleyQueue
 from .measurement import Batch
 from .network import UNLIMITED
-from .run_rules import idle_keys
+from .run_rules import warnings_about
 from .spec.model import Source, Station
 from .stalls import stall_in
 
@@ -35,7 +35,7 @@ class Run:
     def __init__(self, inputs: Inputs, last_job: int | None) -> None:
         self.inputs = inputs
         self.last_job = UNLIMITED if last_job is None else last_job
-        self.warnings = idle_keys(inputs.model)
+        self.warnings = warnings_about(inputs)
         # Called a few times a second. It may compile `root`, and the run goes on from where it was.
         self.on_look: Callable[[], None] = lambda: None
 

@@ -49,3 +49,10 @@ def test_sizes_of_later_visits_are_drawn_again_or_said_to_be_missing():
     assert "only the first of each was read" in sojourn.replay(trace, **keys).warnings[0]
     again = sojourn.replay(trace, service="exp(mean=1)", **keys)
     assert again.jobs.equals(jobs) and again.warnings == []
+
+
+def test_a_replay_says_that_it_cannot_repeat_a_runs_breakdowns():
+    keys = {"breakdown": 5, "repair": 1}
+    model = sojourn.kendall("M/M/1", arrival_rate=0.4, **keys)
+    jobs = sojourn.simulate(model, jobs=20, seed=1, warmup=0, engine="python").jobs
+    assert "begin at the first arrival" in sojourn.replay(jobs, engine="python", **keys).warnings[0]
