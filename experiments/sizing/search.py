@@ -54,6 +54,12 @@ class Search:
         edge = self._edge(working, self.cheapest, lambda position: bool(self.failing(position)), patient=True)
         return self.cheapest if edge is None else edge[0]
 
+    def first_among_cheapest(self, count: int, found: int | None) -> int | None:
+        """Assuming nothing, try so many of the cheapest positions for one that does better than `found`."""
+        step = 1 if self.dearest >= self.cheapest else -1
+        cheaper = range(self.cheapest, self.dearest + step if found is None else found, step)[:count]
+        return next((position for position in cheaper if not self.failing(position)), found)
+
     def _any_that_works(self, position: int) -> int | None:
         seen: set[frozenset[int]] = set()
         while (faults := self.failing(position)) and faults not in seen:

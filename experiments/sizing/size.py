@@ -29,6 +29,7 @@ GREATEST = ("arrival_rate", "population", "load_factor")
 WHOLE = {"servers": limits.SERVERS, "capacity": 10**6, "population": 10**6}  # with the most that is tried
 MOST_SIMULATED = 10**4  # of those, unless the load asks for more
 FURTHEST = 10**6  # times above or below the starting value, for the others
+MOST_SCANNED, JOBS_TO_SCAN = 64, 50_000  # values that are replayed one by one, and their jobs in all
 DIGITS_EXACT, DIGITS_ESTIMATED = 5, 3
 DEFAULT_JOBS, DEFAULT_REPLICATIONS = 50_000, 10  # replications, so that percentiles have intervals too
 COMFORTABLE_LOAD = 0.8
@@ -117,9 +118,8 @@ def _search(judge: Judge, bounds: Bounds | None) -> Sizing:
             high = min(high, Fraction(most))
         scale = Scale(low, step or Fraction(1))
     else:
-        is_exact = first.method != "simulation" and (first.result is None or first.result.seed is None)
         low, high, step = bounds or (start / FURTHEST, start * FURTHEST, None)
-        scale = Scale(low, step, DIGITS_EXACT if is_exact else DIGITS_ESTIMATED)
+        scale = Scale(low, step, DIGITS_EXACT if _is_exact(first) else DIGITS_ESTIMATED)
     lowest, highest = math.ceil(scale.position(low)), math.floor(scale.position(high))
     if lowest > highest:
         raise SojournError(f"--find {quoted(judge.key)}: the range is too narrow. Widen it, or give a step.")
@@ -129,6 +129,11 @@ def _search(judge: Judge, bounds: Bounds | None) -> Sizing:
     stride = 1 if scale.step is not None else 10 ** (scale.digits - 1) // 4
     search = Search(trials.failing, trials.are_alike, cheapest, dearest, stride)
     found = search.cheapest_that_works(min(max(round(scale.position(exact(first.value))), lowest), highest))
+    if judge.subject.trace is not None and _is_exact(first) and scale.step is not None:
+        # One long job let in may keep out many short ones, so a replay's figures can go up and down.
+        found = search.first_among_cheapest(
+            min(MOST_SCANNED, JOBS_TO_SCAN // len(judge.subject.trace)), found
+        )
 
     beside = [] if found is None else [found - 1, found, found + 1]
     neighbours = [trials.at(each) for each in beside if lowest <= each <= highest]
@@ -197,6 +202,10 @@ def _range_of(subject: Subject, key: str) -> tuple[Fraction, Fraction, int]:
     else:
         start = load / COMFORTABLE_LOAD if kind in LEAST else COMFORTABLE_LOAD / load
     return Fraction(1), Fraction(start), most
+
+
+def _is_exact(trial: Trial) -> bool:
+    return trial.method != "simulation" and (trial.result is None or trial.result.seed is None)
 
 
 def _are_alike(one: Trial, other: Trial) -> bool:

@@ -151,6 +151,15 @@ def test_a_target_must_say_which_wait(target):
         parse_target(target)
 
 
+def test_a_replay_that_is_not_monotone():
+    """Behind one server all who would wait renege. With two to five, one job starts at time 3."""
+    trace = sojourn.Trace([0, 0, 0, 0, 0, 0, 20], [9, 3, 9, 9, 9, 9, 1])
+    keys = {"patience": "const(4)", "engine": "python"}
+    waits = [sojourn.replay(trace, servers=count, **keys).metrics["mean_wait"].value for count in range(1, 7)]
+    assert waits == [0, 3 / 4, 3 / 5, 3 / 6, 3 / 7, 0]
+    assert size(trace, "mean_wait<=0.1", **keys).value == 1
+
+
 def test_a_trace_is_sized_by_replay():
     trace = sojourn.read_trace("sample:help-desk")
     waits = {n: sojourn.replay(trace, servers=n).metrics["wait_p90"].value for n in range(1, 7)}
