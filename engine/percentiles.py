@@ -71,7 +71,7 @@ class LogHistogram(Compilable):
             return
         index = (float_bits(value) >> DROPPED_BITS) - self.first_bin
         if not 0 <= index < len(self.counts):
-            index = self.widen_for(value)
+            index = self._widen_for(value)
         self.counts[index] += 1
 
     def add_all(self, values: list[float], first: int, end: int) -> None:
@@ -91,7 +91,7 @@ class LogHistogram(Compilable):
         self.zeros += zeros
 
     @interpreted
-    def widen_for(self, value: float) -> int:
+    def _widen_for(self, value: float) -> int:
         if not 0 < value < math.inf:
             raise SojournError(f"A LogHistogram counts finite values from 0, not {value!r}.")
         number = max(1, float_bits(value) >> DROPPED_BITS)  # bin 0 would take in the zeros

@@ -64,7 +64,7 @@ class Scheduler(Compilable):
         Among events at one time, the lower priority number (0 to 127) runs first.
         """
         if not (self.clock.now <= time < inf and 0 <= priority <= LAST_PRIORITY):
-            self.refuse(time, priority)
+            self._refuse(time, priority)
         notice = self.spare
         if notice is None:
             notice = self.new_notice()
@@ -82,7 +82,7 @@ class Scheduler(Compilable):
         self, interval: float, routine: Routine, subject: Subject = None, priority: int = 0
     ) -> int:
         if not interval >= 0:
-            self.refuse_interval(interval)
+            self._refuse_interval(interval)
         return self.schedule(self.clock.now + interval, routine, subject, priority)
 
     def hold(self, ticket: int, interval: float) -> None:
@@ -91,7 +91,7 @@ class Scheduler(Compilable):
         if notice is None or notice.is_held:
             raise SojournError("Only a pending event can be held for an interval.")
         if not 0 <= interval < inf:
-            self.refuse_interval(interval)
+            self._refuse_interval(interval)
         self.hold_indefinitely(ticket)
         self.schedule_held(ticket, max(notice.time + interval, self.clock.now))
 
@@ -123,7 +123,7 @@ class Scheduler(Compilable):
         if notice is None or not notice.is_held:
             raise SojournError("Only an event that is held indefinitely can be scheduled again.")
         if not self.clock.now <= time < inf:
-            self.refuse(time, 0)
+            self._refuse(time, 0)
         notice.is_held = False
         notice.time = time
         notice.order = (notice.order >> SERIAL_BITS << SERIAL_BITS) + self.serial
@@ -167,7 +167,7 @@ class Scheduler(Compilable):
         return notice
 
     @interpreted
-    def refuse(self, time: float, priority: int) -> None:
+    def _refuse(self, time: float, priority: int) -> None:
         if not 0 <= priority <= LAST_PRIORITY:
             raise SojournError(f"An event's priority must be from 0 to {LAST_PRIORITY}, not {priority}.")
         if time < self.clock.now:
@@ -177,5 +177,5 @@ class Scheduler(Compilable):
         raise SojournError(f"Cannot schedule an event at {time!r}: a time must be a finite number.")
 
     @interpreted
-    def refuse_interval(self, interval: float) -> None:
+    def _refuse_interval(self, interval: float) -> None:
         raise SojournError(f"An interval must be a finite number, not negative; this one is {interval!r}.")

@@ -35,10 +35,10 @@ class Fifo(Compilable, Generic[T]):
         item = self.first()
         self.head += 1
         if self.head >= 64 and 2 * self.head >= len(self.items):
-            self.close_gap()
+            self._close_gap()
         return item
 
-    def close_gap(self) -> None:
+    def _close_gap(self) -> None:
         """Done only when half the list is gone, so it costs O(1) for each item."""
         for index in range(len(self)):
             self.items[index] = self.items[self.head + index]
@@ -81,7 +81,7 @@ class RankedSet(Compilable, Generic[R]):
         member.place = len(self.members)
         self.members.append(member)
         if member.place > 0:
-            self.settle(member, member.place)
+            self._settle(member, member.place)
 
     def first(self) -> R:
         if not self.members:
@@ -98,9 +98,9 @@ class RankedSet(Compilable, Generic[R]):
             raise ValueError("that is not in the RankedSet")
         last = self.members.pop()
         if last is not member:
-            self.settle(last, member.place)
+            self._settle(last, member.place)
 
-    def settle(self, member: R, hole: int) -> None:
+    def _settle(self, member: R, hole: int) -> None:
         """Move the hole up or down the heap to where the member belongs."""
         members = self.members
         while True:

@@ -23,14 +23,14 @@ class Pool(Compilable, Generic[T]):
 
     def take(self) -> T:
         if not self.spare:
-            self.grow()
+            self._grow()
         return self.spare.pop()
 
     def give_back(self, item: T) -> None:
         self.spare.append(item)
 
     @interpreted
-    def grow(self) -> None:
+    def _grow(self) -> None:
         count = max(8, self.made // 2)
         add_new(self.spare, self.kind, count)
         self.made += count

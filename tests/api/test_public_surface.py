@@ -1,0 +1,106 @@
+"""Pins what programs may rely on. `public.txt` may gain lines; once released, it never loses one."""
+
+import inspect
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+import sojourn
+from sojourn.cli.main import app
+
+PINNED = Path(__file__).with_name("public.txt").read_text().splitlines()
+MM1 = "M/M/1 --arrival-rate 0.5"
+RUN = "--jobs 5000 --seed 1"
+JSON_OF = {
+    "run": f"run {MM1} {RUN}",
+    "replay": "replay sample:help-desk --servers 4",
+    "solve": f"solve {MM1} --at 1",
+    "sweep": f"run {MM1} {RUN} --vary speed=1,2",
+    "size": f"size {MM1} --target mean_wait<=0.5",
+    "describe": "describe sample:bursty",
+    "bench": "bench --lists heap --sizes 10 --engine python --repeats 1",
+    "check": "check sortedcontainers",
+    "coverage": f"coverage {MM1} --seeds 2 --jobs 5000",
+}
+# Below these lie a user's own names, or a shape that is pinned elsewhere.
+NOT_ENTERED = {"classes", "stations", "sources", "result", "values", "varied", "differences", "targets"}
+
+
+def pinned(kind):
+    return {line.removeprefix(f"{kind} ") for line in PINNED if line.startswith(f"{kind} ")}
+
+
+def parameters(function):
+    signature = inspect.signature(function)
+    shown = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    return str(inspect.Signature([each for each in shown if not each.name.startswith("_")]))
+
+
+def names():
+    for module in (sojourn, sojourn.theory):
+        for name in module.__all__:
+            value = getattr(module, name)
+            yield f"{module.__name__}.{name}" + ("" if value is sojourn.SojournError else parameters(value))
+
+
+def flags():
+    for name, command in typer.main.get_command(app).commands.items():
+        for parameter in command.params:
+            yield from (f"{name} {flag}" for flag in parameter.opts if flag.startswith("-"))
+
+
+def keys(value):
+    if isinstance(value, list) and value:
+        yield from keys(value[0])
+    for key, inner in value.items() if isinstance(value, dict) else ():
+        yield key
+        if key not in NOT_ENTERED and not (isinstance(inner, dict) and "low" in inner and key != "mean_wait"):
+            yield from (f"{key}.{each}" for each in keys(inner))
+
+
+def instances():
+    """One of each kind whose members are promised."""
+    model, trace = sojourn.kendall("M/M/1", arrival_rate=0.5), sojourn.read_trace("sample:four-jobs")
+    simulation, sweep = sojourn.Simulation(), sojourn.sweep(model, {"speed": [1]}, method="solve")
+    simulation.scheduler.schedule(1.0, simulation.stop)
+    distribution = sojourn.distribution("exp(mean=1)")
+    return [
+        *(model, trace, distribution, sojourn.replay(trace), sojourn.Metric(), sojourn.step(trace)),
+        *(sweep, sweep.points[0], sojourn.size(model, ["mean_wait<=1"])),
+        sojourn.compare_event_lists(["heap"], sizes=[10], engine="python", repeats=1),
+        *(simulation, simulation.scheduler, simulation.clock, simulation.step()),
+        *(simulation.stream("gaps", distribution), sojourn.Event(), sojourn.EventList()),
+        *(sojourn.Tally(), sojourn.TimeAverage(), sojourn.Histogram(0, 1, 1), sojourn.LogHistogram()),
+        *(sojourn.Fifo(), sojourn.Ranked(), sojourn.RankedSet(), sojourn.Pool(sojourn.Ranked)),
+        *(sojourn.describe(trace), sojourn.check_event_list("sortedcontainers")),
+        *(sojourn.theory.BirthDeath(1, 2), sojourn.theory.MG1(0.5, distribution)),
+        sojourn.theory.MarkovChain([("up", "down", 1), ("down", "up", 2)]),
+        sojourn.theory.OperationalLaws({"cpu": (1, 1)}),
+    ]
+
+
+def test_names_and_their_parameters():
+    assert set(names()) == pinned("name")
+
+
+def test_members():
+    by_kind = {type(each).__name__: each for each in instances()}
+    for line in pinned("member"):
+        kind, _, member = line.partition(".")
+        name, bracket, rest = member.partition("(")
+        value = getattr(by_kind[kind], name)
+        assert not bracket or parameters(value) == bracket + rest, line
+
+
+def test_flags():
+    assert set(flags()) == pinned("flag")
+
+
+@pytest.mark.parametrize("kind", JSON_OF)
+def test_json_keys(command, kind):
+    printed = json.loads(command(*shlex.split(JSON_OF[kind]), "--json").out)
+    assert printed["format"] == 1
+    assert set(keys(printed)) == pinned(f"json {kind}")
