@@ -115,8 +115,8 @@ class Outputs:
             return
         if len({os.path.realpath(each) for each in paths}) < len(paths):
             raise SojournError("Two outputs name the same file. Give each its own.")
+        from ..foundation.files import check_path
         from ..reports.charts.saving import check_chart_path
-        from ..reports.destinations import check_path
         from ..reports.page.writing import check_report_path
 
         inputs = (*inputs, event_list.rpartition(":")[0])

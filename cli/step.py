@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..foundation.errors import SojournError, printable, quoted
-from ..reports.destinations import check_path
+from ..foundation.files import check_not_input, check_path
 from . import options, trace_options
 from .output import showing_progress, warn
 from .trace_times import in_time_of
@@ -104,8 +104,6 @@ def step(
     with showing_progress():
         stepped, title, settings = _load(subject, seed, keys, reading, what_if)
     if (provenance := getattr(stepped, "provenance", None)) is not None:
-        from ..traces.writing import check_not_input
-
         for path in files.values():
             check_not_input(path, provenance.path)
     recording = recording_of(
@@ -168,7 +166,7 @@ def _check_files(files: dict[str, str]) -> None:
             raise SojournError(
                 f"End the name of the --{form} file with {SUFFIXES[form][0]}, unlike {quoted(path, 200)}."
             )
-        check_path(path, "the steps", SUFFIXES[form], ())
+        check_path(path, "the steps", SUFFIXES[form])
 
 
 def _is_trace(text: str) -> bool:

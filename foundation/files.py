@@ -1,16 +1,51 @@
-"""Files are written whole or not at all."""
+"""Files are written whole or not at all, and never over an input."""
 
+import codecs
 import contextlib
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from .errors import SojournError, quoted
 
+PathName = str | os.PathLike[str]
+# By byte-order mark. UTF-32 comes first: one of its marks begins with one of UTF-16's.
+WIDE_ENCODINGS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def check_path(
+    path: PathName, what: str, suffixes: Sequence[str], inputs: Sequence[PathName | None] = ()
+) -> None:
+    """Refuse a file that could not or must not be written. Worth calling before a long run."""
+    target = Path(os.path.realpath(path))
+    if Path(path).suffix.lower() not in suffixes:
+        raise SojournError(
+            f"Cannot write {what} to {quoted(path, 200)}. End its name with {' or '.join(suffixes)}."
+        )
+    if not os.path.isdir(target.parent):
+        raise SojournError(f"Cannot write {quoted(path, 200)}: its folder does not exist.")
+    if os.path.isdir(target):
+        raise SojournError(f"Cannot write {quoted(path, 200)}: it is a folder. Name a file.")
+    check_not_input(path, *inputs)
+
+
+def check_not_input(path: PathName, *inputs: PathName | None) -> None:
+    """Under whatever name or link."""
+    for source in inputs:
+        if source and os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
+            raise SojournError(
+                f"{quoted(path, 200)} is the input, which is never overwritten. Name another file."
+            )
+
 
 @contextlib.contextmanager
-def written_whole(path: str | os.PathLike[str]) -> Iterator[Path]:
+def written_whole(path: PathName) -> Iterator[Path]:
     """Give a temporary path to write to, which takes the place of `path` only if the block succeeds."""
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():

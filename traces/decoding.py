@@ -1,21 +1,12 @@
 """Bytes to text, whatever program saved them."""
 
-import codecs
-
 from ..foundation.errors import SojournError, quoted
-
-# UTF-32 first: its mark begins like that of UTF-16.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+from ..foundation.files import WIDE_ENCODINGS
 
 
 def unicode_form(start: bytes) -> str:
     """The Unicode encoding that a file's first bytes point to."""
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in WIDE_ENCODINGS.items():
         if start.startswith(mark):
             return encoding
     # Digits and separators in UTF-16 have a zero in every other byte.

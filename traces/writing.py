@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from ..foundation.errors import SojournError, quoted
-from ..foundation.files import written_whole
+from ..foundation.files import check_path, written_whole
 from ..models.results import FORMAT
 from .table import distinct_names
 
@@ -16,23 +16,7 @@ _NUMBER = r"^[-+]?[0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?$"
 
 
 def check_destination(path: str | os.PathLike[str], *inputs: Path | None) -> None:
-    """Refuse a file that `write_jobs` could not or must not write. Worth calling before a long run."""
-    if Path(path).suffix.lower() not in (*_SEPARATORS, ".parquet"):
-        raise SojournError(
-            f"Cannot tell the format of {quoted(path, 200)}. End its name with .csv or .parquet."
-        )
-    check_not_input(path, *inputs)
-    if not Path(os.path.realpath(path)).parent.is_dir():
-        raise SojournError(f"Cannot write {quoted(path, 200)}: its folder does not exist.")
-
-
-def check_not_input(path: str | os.PathLike[str], *inputs: Path | None) -> None:
-    """Refuse to write over an input, under whatever name or link."""
-    for source in inputs:
-        if source is not None and os.path.exists(path) and source.exists() and os.path.samefile(path, source):
-            raise SojournError(
-                f"{quoted(path, 200)} is the input, which is never overwritten. Name another file."
-            )
+    check_path(path, "a table", (*_SEPARATORS, ".parquet"), inputs)
 
 
 def write_jobs(jobs: pl.DataFrame, path: str | os.PathLike[str], *inputs: Path | None) -> None:

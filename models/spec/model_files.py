@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 import tomllib
@@ -10,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...foundation.errors import SojournError, printable, quoted
+from ...foundation.files import WIDE_ENCODINGS
 from . import converters, limits
 from .changes import Part, with_rates
 from .keys import KEYS, keys_of
@@ -18,13 +18,6 @@ from .network_rules import check_count
 from .rules import refuse
 from .values import at, named, shown, spelling, whole
 
-# UTF-32 first: one of its marks begins with one of UTF-16's.
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 # The TOML reader takes time and memory in the square of the number of dots in a key.
 DEEP_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*){32}""")
 
@@ -45,7 +38,7 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 
 
 def _decoded(content: bytes) -> str:
-    encoding = next((name for mark, name in MARKS.items() if content.startswith(mark)), "utf-8-sig")
+    encoding = next((name for mark, name in WIDE_ENCODINGS.items() if content.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in content[:2]:  # UTF-16 without its mark
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...experiments.sweeps.sweep_result import Sweep
-from ...foundation.files import written_whole
-from ..destinations import PathName, check_path
+from ...foundation.files import PathName, check_path, written_whole
 
 
 def check_chart_path(path: PathName, *inputs: PathName | None) -> None:

@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation import progress
-from ...foundation.files import written_whole
+from ...foundation.files import PathName, check_path, written_whole
 from ...foundation.version import VERSION
 from ...models.results import Result
 from ..blocks import Block, Grid, blocks_of, templates
-from ..destinations import PathName, check_path
 from .answer import answer_of, sweep_answer
 from .recipe import recipe_of
 
