@@ -122,7 +122,7 @@ def _suggest_service_columns(trace: Trace, model: Model) -> None:
         choices = ", ".join(quoted(name, 40) for name in others[:20])
         raise SojournError(
             f"The trace has no service times by a usual name. Choose among {choices} "
-            "with --column service=NAME, or draw them with --service, as in --service 'exp(mean=2)'."
+            'with --column service=NAME, or draw them with --service, as in --service "exp(mean=2)".'
         )
 
 
@@ -134,6 +134,6 @@ def unused_parts(trace: Trace, model: Model) -> list[str]:
     if by_priority and trace.priorities is None and len({source.priority for source in model.sources}) == 1:
         warnings.append(
             "All jobs have one priority, so they were served in order of arrival. "
-            "Give --column priority=NAME, or --priority 'CLASS: 1, CLASS: 2'."
+            'Give --column priority=NAME, or --priority "CLASS: 1, CLASS: 2".'
         )
     return warnings

@@ -94,7 +94,7 @@ def test_a_networks_visits_replay_as_its_jobs(sojourn, tmp_path, suffix):
     sojourn("run", "shop.toml", "--jobs", 500, "--seed", 1, "--out", f"run.{suffix}")
     result = sojourn("replay", f"run.{suffix}", "--model", "shop.toml", "--out", f"again.{suffix}", "--json")
     ran, replayed = (getattr(pl, f"read_{suffix}")(f"{name}.{suffix}") for name in ("run", "again"))
-    assert replayed.select(ran.columns).drop("job").equals(ran.drop("job"))
+    assert replayed.select(ran.columns).equals(ran)
     assert (result["counts"]["arrived"], result["observed"]["jobs_that_differ"]) == (500, 0)
     assert result["counts"]["rejected"] > 0 and result["warnings"] == []
 
