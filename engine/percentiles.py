@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..foundation.compilable import Compilable, as_array, float_bits, interpreted, load
+from ..foundation.compilable import Compilable, as_array, float_bits, interpreted, is_compiled, load
 from ..foundation.errors import SojournError
 
 # A float's exponent and first 7 bits of fraction name its bin: 128 bins to each doubling, none wider than
@@ -76,6 +76,8 @@ class LogHistogram(Compilable):
 
     def add_all(self, values: list[float], first: int, end: int) -> None:
         """Add `values[first:end]`."""
+        if not is_compiled() and self._add_with_numpy(values, first, end):
+            return
         counts, first_bin, bins = self.counts, self.first_bin, len(self.counts)
         zeros = 0
         for position in range(first, end):
@@ -89,6 +91,18 @@ class LogHistogram(Compilable):
                 self.add(values[position])
                 first_bin, bins = self.first_bin, len(counts)
         self.zeros += zeros
+
+    @interpreted
+    def _add_with_numpy(self, values: list[float], first: int, end: int) -> bool:
+        """Python is slow to get at a float's bits. False, with nothing added, if a value has no bin yet."""
+        bits = np.array(values[first:end], dtype=np.float64).view(np.int64)
+        indexes, counts = (bits[bits != 0] >> DROPPED_BITS) - self.first_bin, self.counts
+        if not np.all((indexes >= 0) & (indexes < len(counts))):
+            return False
+        self.zeros += len(bits) - len(indexes)
+        for index in indexes.tolist():
+            counts[index] += 1
+        return True
 
     @interpreted
     def _widen_for(self, value: float) -> int:

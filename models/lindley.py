@@ -112,10 +112,8 @@ class LindleyQueue(Compilable):
             self.waits[slot], self.responses[slot] = start - arrival, end - arrival
             self.service_times[slot] = service_time
             # At one instant completions come first, but a job that takes no time starts after the arrivals.
-            self.arrival_keys[slot], self.departure_keys[slot] = (
-                float_bits(arrival),
-                float_bits(end) - (end > start),
-            )
+            self.arrival_keys[slot] = float_bits(arrival)
+            self.departure_keys[slot] = float_bits(end) - (end > start)
             count += 1
             if count == most:
                 break

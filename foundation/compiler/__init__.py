@@ -22,6 +22,7 @@ from collections.abc import Iterable
 from ..compilable import Compilable
 from .machine import is_cached, machine_code
 from .memory import Memory, is_native
+from .native_list import free_finished_graphs
 from .program import Program
 
 __all__ = ["compile_object", "is_native", "seconds_to_compile", "slowness"]
@@ -38,6 +39,7 @@ def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
     Raises NotCompilable, and then leaves the objects as they were.
     """
     if not is_native(root):
+        free_finished_graphs()
         program = Program.of(root, also)
         Memory(program, machine_code(program)).adopt_graph(root)
 

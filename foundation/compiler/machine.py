@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import functools
+import glob
 import hashlib
 import importlib.util
 import os
@@ -21,6 +22,7 @@ from .program import Program
 
 CALLBACK_SYMBOL = "sojourn_call_python"
 KEPT_FILES = 400
+HALF_A_NAME = 32  # hexadecimal digits: one half for the program, and one for what compiled it
 FAILED_IN_PYTHON = -1
 # An entry point takes a buffer of words (its arguments, and then its result) and a place for an exception.
 # PYFUNCTYPE keeps the GIL, and raises the exception of an interpreted method that failed.
@@ -103,7 +105,7 @@ def cache_folder() -> Path:
 
 
 @functools.cache
-def _toolchain_digest() -> bytes:
+def _toolchain_digest() -> str:
     """All besides the program that decides the machine code: this compiler, Numba, Python, the processor."""
     digest = hashlib.sha256(repr([sys.version, _host()]).encode())
     sources = sorted(Path(__file__).parent.glob("*.py"))
@@ -112,13 +114,11 @@ def _toolchain_digest() -> bytes:
         sources += Path(spec.origin).parent.glob("_version.py") if spec and spec.origin else []
     for source in sources:
         digest.update(source.read_bytes())
-    return digest.digest()
+    return digest.hexdigest()
 
 
 def _cache_file(program: Program) -> Path:
-    return (
-        cache_folder() / f"{hashlib.sha256(_toolchain_digest() + program.digest.encode()).hexdigest()}.code"
-    )
+    return cache_folder() / f"{program.digest[:HALF_A_NAME]}{_toolchain_digest()[:HALF_A_NAME]}.code"
 
 
 def _checksum(path: Path, content: bytes) -> bytes:
@@ -140,12 +140,18 @@ def _write(path: Path, content: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with written_whole(path) as temporary:
             temporary.write_bytes(_checksum(path, content) + content)
-        for old in sorted(path.parent.glob("[0-9a-f]" * 64 + ".code"), key=os.path.getmtime)[:-KEPT_FILES]:
+        for old in sorted(path.parent.glob("[0-9a-f]" * 2 * HALF_A_NAME + ".code"), key=os.path.getmtime)[
+            :-KEPT_FILES
+        ]:
             old.unlink()
 
 
 def is_cached(program: Program) -> bool:
-    return program.digest in _loaded or _read(_cache_file(program)) is not None
+    if program.digest in _loaded:
+        return True
+    # The other half of the name takes loading LLVM, which an interpreted run should be spared.
+    is_likely = any(glob.iglob(f"{program.digest[:HALF_A_NAME]}*", root_dir=cache_folder()))
+    return is_likely and _read(_cache_file(program)) is not None
 
 
 def machine_code(program: Program) -> MachineCode:

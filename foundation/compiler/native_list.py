@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import operator
 from collections.abc import Callable, Iterable, MutableSequence
 from typing import TYPE_CHECKING, Any
@@ -17,13 +18,25 @@ if TYPE_CHECKING:
 
 DATA, LENGTH, ROOM = range(3)  # the words of a list's header
 CACHE_LINE = 64
+BYTES_BETWEEN_COLLECTIONS = 1 << 27
+_bytes_since_collection = 0
 
 
 def aligned_words(count: int) -> NDArray[np.int64]:
     """Zeroed memory that starts on a cache line."""
+    global _bytes_since_collection
     raw = np.zeros(count + CACHE_LINE // WORD, dtype=np.int64)
+    _bytes_since_collection += raw.nbytes
     skipped = -raw.ctypes.data % CACHE_LINE // WORD
     return raw[skipped : skipped + count]
+
+
+def free_finished_graphs() -> None:
+    """Python collects garbage by the count of its objects, and does not know how much memory ours hold."""
+    global _bytes_since_collection
+    if _bytes_since_collection > BYTES_BETWEEN_COLLECTIONS:
+        _bytes_since_collection = 0
+        gc.collect()
 
 
 class NativeList(MutableSequence[Any]):

@@ -1,5 +1,7 @@
+import gc
 import math
 import random
+import weakref
 
 import numpy as np
 import pytest
@@ -12,6 +14,7 @@ from sojourn.foundation.compilable import (
     entry_point,
     event_routine,
     interpreted,
+    reserve,
 )
 from sojourn.foundation.compiler import compile_object, is_native
 from sojourn.foundation.pool import Pool
@@ -266,3 +269,17 @@ def test_a_changed_constant_is_compiled_again(monkeypatch):
         thing = ReadsAGlobal()
         compile_object(thing)
         assert thing.run() == factor
+
+
+def test_a_large_finished_graph_is_freed_before_the_next_is_made():
+    gc.disable()
+    try:
+        first = Sampler()
+        compile_object(first)
+        reserve(first.numbers, 1 << 25)
+        first = weakref.ref(first)
+        assert first() is not None  # it is part of a cycle
+        compile_object(Sampler())
+        assert first() is None
+    finally:
+        gc.enable()
