@@ -20,7 +20,9 @@ def jobs(kind, rows):
     if kind == "timestamps":
         arrivals = pl.Series(np.cumsum(gaps).astype(np.int64) + 1_741_942_800_000).cast(pl.Datetime("ms"))
         return pl.DataFrame({"timestamp": arrivals, "duration_ms": sizes})
-    return pl.DataFrame({"arrival": np.cumsum(gaps) / 1000, "service": sizes / 1000})
+    numbers = pl.DataFrame({"arrival": np.cumsum(gaps) / 1000, "service": sizes / 1000})
+    classes = pl.Series("class", ["a", "b", "c"]).sample(rows, with_replacement=True, seed=1)
+    return numbers if kind == "numbers" else numbers.with_columns(classes)
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +49,7 @@ def process(tmp_path_factory):
         path.unlink()
 
 
-@pytest.mark.parametrize("kind", ["numbers", "timestamps"])
+@pytest.mark.parametrize("kind", ["numbers", "timestamps", "three classes"])
 def test_beside_reading_alone(race, compare, process, kind):
     ours, peer = race(process(REPLAY, kind), process(READ, kind))
     compare(f"`replay` of 10^7 rows of {kind}: `polars.read_csv`", ours, peer, "s", at_most=3)
@@ -59,7 +61,7 @@ def test_ten_times_the_rows(race, compare, process):
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/status"), reason="peak memory is read from /proc")
-@pytest.mark.parametrize("kind", ["numbers", "timestamps"])
+@pytest.mark.parametrize("kind", ["numbers", "timestamps", "three classes"])
 def test_memory(compare, process, kind):
     status = process(f"{PRINT_PEAK}; {REPLAY}", kind)()
     megabytes = int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
