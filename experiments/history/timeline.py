@@ -105,7 +105,8 @@ def timeline_of(result: Result) -> Timeline | None:
     with progress.watched_by(relabel):
         schedule = schedule_of(origin)
         # `auto` would take the time spent on reading the counters as a sign that compiling pays.
-        is_quick = result.engine != "compiled" and result.counts["arrived"] <= MOST_JOBS_INTERPRETED
+        is_short = result.engine == "lindley" and result.counts["arrived"] <= MOST_JOBS_INTERPRETED
+        is_quick = is_short or result.engine == "python"
         run = Engine(
             origin.inputs, jobs=origin.jobs, until=origin.until, engine="python" if is_quick else "auto"
         ).run
