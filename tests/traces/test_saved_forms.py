@@ -97,7 +97,7 @@ def test_gives_the_same_jobs(read, form):
         ('{"arrival":1}\n{"arrival":\n', "line 2"),
         ('[{"arrival":1},', "not valid JSON"),
         ("[" * 100_000, "not valid JSON"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (b"PAR1 and no more", "Parquet"),
         (b"PK\x03\x04 and no more", "workbook"),
     ],
