@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from .engine.streams import Stream as Stream
     from .eventlists.base import Event as Event
     from .eventlists.base import EventList as EventList
-    from .eventlists.conformance import check_event_list as check_event_list
-    from .eventlists.recording import record_events as record_events
+    from .eventlists.checking.conformance import check_event_list as check_event_list
+    from .eventlists.instruments.recording import record_events as record_events
     from .experiments.replay import replay as replay
     from .experiments.simulate import simulate as simulate
     from .experiments.sizing.size import size as size
@@ -35,13 +35,13 @@ if TYPE_CHECKING:
     from .foundation.compilable import event_routine as event_routine
     from .foundation.compilable import interpreted as interpreted
     from .foundation.pool import Pool as Pool
-    from .models.lindley_arrays import lindley as lindley
-    from .models.results import Metric as Metric
-    from .models.results import Result as Result
-    from .models.spec.arrivals import distribution as distribution
-    from .models.spec.kendall import kendall as kendall
-    from .models.spec.model import Model as Model
-    from .models.spec.model_files import load_model as load_model
+    from .models.description.distributions.arrivals import distribution as distribution
+    from .models.description.kendall import kendall as kendall
+    from .models.description.model import Model as Model
+    from .models.description.model_files import load_model as load_model
+    from .models.lindley.arrays import lindley as lindley
+    from .models.statistics.results import Metric as Metric
+    from .models.statistics.results import Result as Result
     from .reports.charts.choice import charts as charts
     from .reports.page.writing import write_report as write_report
     from .reports.stepper.steps import step as step
@@ -71,20 +71,20 @@ _HOMES = {
     "event_routine": "foundation.compilable",
     "interpreted": "foundation.compilable",
     "Pool": "foundation.pool",
-    "lindley": "models.lindley_arrays",
-    "Metric": "models.results",
-    "Result": "models.results",
-    "distribution": "models.spec.arrivals",
-    "kendall": "models.spec.kendall",
-    "Model": "models.spec.model",
-    "load_model": "models.spec.model_files",
+    "lindley": "models.lindley.arrays",
+    "Metric": "models.statistics.results",
+    "Result": "models.statistics.results",
+    "distribution": "models.description.distributions.arrivals",
+    "kendall": "models.description.kendall",
+    "Model": "models.description.model",
+    "load_model": "models.description.model_files",
     "solve": "theory.solve",
     "describe": "traces.description",
     "read_trace": "traces.reading",
     "Trace": "traces.trace",
-    "record_events": "eventlists.recording",
+    "record_events": "eventlists.instruments.recording",
     "compare_event_lists": "bench.comparison",
-    "check_event_list": "eventlists.conformance",
+    "check_event_list": "eventlists.checking.conformance",
     "charts": "reports.charts.choice",
     "write_report": "reports.page.writing",
     "step": "reports.stepper.steps",

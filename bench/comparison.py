@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from ..engine.streams import checked_seed
-from ..eventlists.own_code import describe_failure
 from ..eventlists.registry import Choice
 from ..foundation.errors import SojournError
-from ..models.spec.values import one_of, positive, whole
+from ..foundation.own_code import describe_failure
+from ..models.description.values import one_of, positive, whole
 from .entrants import ENGINES, Entrant, entrants
 from .increments import INCREMENTS, draw
 from .measuring import Cell, OverBudget, count_comparisons, time_cell
@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 SIZES = (10, 100, 1_000, 10_000, 100_000, 1_000_000)
 LARGEST_SIZE = 10_000_000
-MOST_REPEATS = 1000
+MAX_REPEATS = 1000
 CPU_TICK = 0.016  # seconds; some systems count processor time no finer
 ALIASES = {"updown": "up-down", "up/down": "up-down", "cancel": "timers", "queue": "model"}
 
@@ -69,7 +69,7 @@ def compare_event_lists(
     do one repeat in `budget` seconds is skipped, at that size and above.
     """
     engine = one_of(engine, "engine", ENGINES, {"auto": "compiled", "interpreted": "python"})
-    repeats = whole(repeats, "--repeats", most=MOST_REPEATS)
+    repeats = whole(repeats, "--repeats", most=MAX_REPEATS)
     budget, seed = positive(budget, "--budget"), checked_seed(seed)
     if replay is None:
         tasks = _generated_tasks(workload, increments, sizes)

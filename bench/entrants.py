@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..eventlists.conformance import refuse_if_faulty
+from ..eventlists.checking.conformance import refuse_if_faulty
 from ..eventlists.registry import BUILT_IN, Choice, event_list_class, event_list_name
 from ..foundation.compilable import NotCompilable
 from .heapq_list import HeapqList

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
 
-from ..eventlists.counting import ComparisonCounter
-from ..eventlists.footprint import python_bytes
+from ..eventlists.instruments.counting import ComparisonCounter
+from ..eventlists.instruments.footprint import python_bytes
 from ..eventlists.registry import Choice, new_event_list
 from ..foundation import progress
 from ..foundation.compiler import compile_object
@@ -21,7 +21,7 @@ from .workloads import Workload
 SECONDS_A_SLICE = 0.05
 # Compiled code cannot be interrupted, and a list that was quick may turn O(n) at any step. So a slice's
 # steps times the events pending stay under this, which is about a second of scanning.
-MOST_SCANNED = {"compiled": 10**9, "python": 10**7}
+MAX_SCANNED = {"compiled": 10**9, "python": 10**7}
 QUICKEST_STEP = {"compiled": 2e-9, "python": 2e-7}  # seconds; what cannot fit even so is not set up
 SHORTEST_REPEAT = 0.01  # seconds; a quicker one is done several times over
 FEWEST_REPEATS = 3  # more are taken only within a quarter of the budget
@@ -89,7 +89,7 @@ class Run:
         return native_bytes(self.workload) - self.bytes_when_empty
 
     def _advance(self, advance: Callable[[int], None], steps: int) -> float:
-        largest_slice = max(1, MOST_SCANNED[self.cell.engine] // self.cell.size)
+        largest_slice = max(1, MAX_SCANNED[self.cell.engine] // self.cell.size)
         done, seconds = 0, 0.0
         while done < steps:
             count = min(self.slice, steps - done)

@@ -11,7 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..eventlists.base import EventList
-from ..eventlists.recording import CANCEL, FIRST, INSERT, RECORDS_A_WRITE, REMOVE_FIRST, read_records
+from ..eventlists.instruments.recording import (
+    CANCEL,
+    FIRST,
+    INSERT,
+    RECORDS_A_WRITE,
+    REMOVE_FIRST,
+    read_records,
+)
 from ..foundation import progress
 from ..foundation.compilable import load
 from ..foundation.errors import SojournError, quoted

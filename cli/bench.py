@@ -57,14 +57,14 @@ def bench(
 ) -> None:
     """Compare event lists: time, comparisons and memory."""
     from ..bench.comparison import compare_event_lists
-    from ..reports.bench_table import print_benchmark
+    from ..reports.text.bench import print_benchmark
 
     if out is not None:
         from ..traces.writing import check_destination, write_jobs
 
         check_destination(out, replay)
     if plot is not None:
-        from ..reports.bench_chart import save_benchmark_chart
+        from ..reports.charts.bench import save_benchmark_chart
         from ..reports.charts.saving import check_chart_path
 
         check_chart_path(plot, replay)

@@ -25,7 +25,7 @@ def check(
     Derive its class from sojourn.EventList, and give it insert(event), first(), remove_first(),
     cancel(event) and __len__(). Order the events by `a < b`, which also settles ties.
     """
-    from ..eventlists.conformance import check_event_list
+    from ..eventlists.checking.conformance import check_event_list
 
     with showing_progress():
         verdict = check_event_list(event_list)
@@ -42,7 +42,7 @@ def check(
 def tried_first(event_list: str) -> str:
     """For --event-list: a user's own takes the short checks, a tenth of a second, before it runs a model."""
     if ".py:" in event_list.lower():
-        from ..eventlists.conformance import LENGTHS, refuse_if_faulty
+        from ..eventlists.checking.conformance import LENGTHS, refuse_if_faulty
 
         refuse_if_faulty(event_list, LENGTHS[:-1])
     return event_list

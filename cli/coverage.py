@@ -39,8 +39,8 @@ def coverage(
     from ..experiments.coverage import measure_coverage, standard_cases
     from ..experiments.plan import make_plan
     from ..foundation.version import VERSION
-    from ..models.results import FORMAT
-    from ..reports.coverage_text import print_coverage
+    from ..models.statistics.results import FORMAT
+    from ..reports.text.coverage import print_coverage
 
     if model is None and keys:
         raise SojournError("The standard cases have their own keys. Name a model, as in M/M/1, to set them.")

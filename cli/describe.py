@@ -17,7 +17,7 @@ def describe(
     trace: trace_options.TraceArgument, as_json: options.Json = False, *, reading: dict[str, Any]
 ) -> None:
     """Show what a trace holds, and fit distributions to it."""
-    from ..reports.trace_text import print_description
+    from ..reports.text.trace import print_description
     from ..traces.description import describe as describe_trace
 
     with showing_progress():

@@ -17,7 +17,7 @@ from ..foundation.errors import SojournError, quoted
 if TYPE_CHECKING:
     from ..engine.simulation import EventListChoice
     from ..experiments.sweeps.sweep_result import Sweep
-    from ..models.results import Result
+    from ..models.statistics.results import Result
 
 # The command line as it was typed, which a report shows.
 typed: ContextVar[list[str] | None] = ContextVar("typed", default=None)
@@ -72,7 +72,7 @@ def working_on(workers: str | None, scheduler: str | None) -> Iterator[dict[str,
     elif workers is not None:
         raise SojournError("Give --workers or --scheduler, not both: a cluster has its own workers.")
     else:
-        from ..experiments.cluster import cluster_at
+        from ..experiments.parallel.cluster import cluster_at
 
         with cluster_at(scheduler) as executor:
             yield {"executor": executor}
@@ -103,7 +103,7 @@ class Outputs:
                 "--record-events records one run, and a sweep makes several. Leave out --vary."
             )
         if self.out and not self.is_sweep and replications is not None:
-            from ..models.spec.values import whole
+            from ..models.description.values import whole
 
             if whole(replications, "--replications") > 1:
                 raise SojournError(
@@ -130,8 +130,8 @@ class Outputs:
             check_path(self.events, "a recording", (self.events.suffix.lower(),), inputs)
 
     def chosen_metrics(self) -> list[str] | None:
-        from ..models.results import METRICS
-        from ..models.spec.values import one_of
+        from ..models.description.values import one_of
+        from ..models.statistics.results import METRICS
 
         names = [name for each in self.metrics or () for name in each.split(",")]
         return list(dict.fromkeys(one_of(name, "metric", (*METRICS, "p_late")) for name in names)) or None
@@ -145,7 +145,7 @@ class Outputs:
                 f"The lindley engine has no events for {quoted(self.events)}. Use --engine auto."
             )
         else:
-            from ..eventlists.recording import record_events
+            from ..eventlists.instruments.recording import record_events
 
             with record_events(self.events, event_list) as recorder:
                 yield recorder

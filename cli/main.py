@@ -77,7 +77,7 @@ def main(arguments: list[str] | None = None) -> None:
         complain("Error", "Out of memory. Shorten the run or the trace, or leave out --out.")
         sys.exit(2)
     except Exception as error:
-        from ..eventlists.own_code import describe_failure, is_from_own_file
+        from ..foundation.own_code import describe_failure, is_from_own_file
 
         if _is_closed_pipe(error):  # the reader, such as `head`, has had enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..foundation.errors import SojournError, quoted
-from ..models.spec.keys import KEYS
-from ..models.spec.values import number
+from ..models.description.keys import KEYS
+from ..models.description.values import number
 from .check import tried_first
 
 if TYPE_CHECKING:
-    from ..models.spec.model import Model
+    from ..models.description.model import Model
 
 ModelArgument = Annotated[
     str,
@@ -112,7 +112,7 @@ def is_model_file(text: str) -> bool:
 
 def subject_from(text: str) -> Model | str:
     """The MODEL argument: a file's model, or notation that the flags have yet to complete."""
-    from ..models.spec.model_files import load_model
+    from ..models.description.model_files import load_model
 
     if is_model_file(text):
         return load_model(text)
@@ -126,7 +126,7 @@ def subject_from(text: str) -> Model | str:
             "own Simulation with `sojourn step`, or call its run() from Python."
         )
     if text.count("/") < 2 or "." in text:
-        from ..models.spec.kendall import kendall
+        from ..models.description.kendall import kendall
 
         kendall(text)  # says what is wrong with it, where a sweep would take it for a trace's file
     return text
@@ -134,7 +134,7 @@ def subject_from(text: str) -> Model | str:
 
 def model_from(text: str, keys: dict[str, Any]) -> Model:
     """The MODEL argument, with the flags applied."""
-    from ..models.spec.kendall import from_notation
+    from ..models.description.kendall import from_notation
 
     subject = subject_from(text)
     return from_notation(subject, keys) if isinstance(subject, str) else subject.with_keys(**keys)

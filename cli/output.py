@@ -16,7 +16,7 @@ from ..foundation.errors import printable
 
 if TYPE_CHECKING:
     from ..experiments.sweeps.sweep_result import Sweep
-    from ..models.results import Result
+    from ..models.statistics.results import Result
     from .experiment_options import Outputs
 
 QUIET_SECONDS = 0.7  # work shorter than this shows no progress
@@ -47,7 +47,7 @@ def print_json(value: dict[str, Any]) -> None:
 
 def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs) -> None:
     """The figures are printed even if a chart or a page cannot be written, since they may have taken long."""
-    from ..models.results import Result
+    from ..models.statistics.results import Result
 
     try:
         with showing_progress():
@@ -56,11 +56,11 @@ def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs) -> None:
         if as_json:
             print_json(found.to_dict())
         elif isinstance(found, Result):
-            from ..reports.result_table import print_result
+            from ..reports.text.result import print_result
 
             print_result(found)
         else:
-            from ..reports.sweep_text import print_sweep
+            from ..reports.text.sweep import print_sweep
 
             print_sweep(found, outputs.chosen_metrics())
         warn(found.warnings)

@@ -54,7 +54,7 @@ def replay(
     """
     from ..experiments.replay import replay as replay_trace
     from ..experiments.sweeps.varying import varied_values
-    from ..models.spec.model_files import load_model
+    from ..models.description.model_files import load_model
     from ..traces.rejoining import in_terms_of
     from ..traces.writing import write_jobs
 

@@ -71,9 +71,9 @@ def size(
     from ..experiments.sweeps.subjects import is_notation
     from ..experiments.sweeps.sweep import place_of
     from ..experiments.sweeps.varying import key_named, varied_values
-    from ..models.results import FORMAT
-    from ..models.spec.model_files import load_model
-    from ..reports.sizing_text import print_sizing, print_sizings
+    from ..models.description.model_files import load_model
+    from ..models.statistics.results import FORMAT
+    from ..reports.text.sizing import print_sizing, print_sizings
 
     varied = varied_values(vary) if vary else {}
     if varied and key_named(find.partition("=")[0]) in varied:
@@ -88,7 +88,9 @@ def size(
         "load_factor": load_factor,
     }
     how |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model)}
-    grid = [dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())]
+    grid: list[dict[str, Any]] = [
+        dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())
+    ]
     with showing_progress():
         if not (options.is_model_file(subject) or is_notation(subject)):
             sized: Any = trace_options.trace_from(subject, reading, keys | varied)
@@ -99,9 +101,8 @@ def size(
         else:
             sized = options.subject_from(subject)
         with flags.working_on(workers, scheduler) as where:
-            sizings = [
-                (each, find_size(sized, targets or [], **(how | where | keys | each))) for each in grid
-            ]
+            shared: dict[str, Any] = how | where | keys
+            sizings = [(each, find_size(sized, targets or [], **(shared | each))) for each in grid]
 
     if as_json:
         points = [{"values": values, "sizing": each.to_dict()} for values, each in sizings]

@@ -182,7 +182,7 @@ def _load(
     what_if = {name: value for name, value in what_if.items() if value is not None}
     own = options.OWN_SIMULATION.fullmatch(text)
     if not own and _is_trace(text):
-        from ..models.spec.model_files import load_model
+        from ..models.description.model_files import load_model
 
         if fixed := [name for name in keys if name in trace_options.KEYS_A_TRACE_FIXES]:
             raise SojournError(f"{_flag(fixed[0])} does not apply to a trace, which brings its own jobs.")

@@ -6,7 +6,7 @@ from math import inf
 from typing import cast
 
 from ..eventlists.base import Event, EventList
-from ..foundation.compilable import Compilable, Routine, Subject, interpreted, permanent, seldom
+from ..foundation.compilable import Compilable, EventSubject, Routine, cold, interpreted, permanent
 from ..foundation.errors import SojournError
 from ..foundation.pool import Pool
 from .clock import Clock
@@ -24,7 +24,7 @@ class Notice(Event):
     """An event as the scheduler keeps it: what to call, and with what."""
 
     routine: Routine
-    subject: Subject
+    subject: EventSubject
     ticket: int
     is_held: bool
     next_spare: Notice | None
@@ -58,7 +58,7 @@ class Scheduler(Compilable):
         self.notices = []
         self.spare = None
 
-    def schedule(self, time: float, routine: Routine, subject: Subject = None, priority: int = 0) -> int:
+    def schedule(self, time: float, routine: Routine, subject: EventSubject = None, priority: int = 0) -> int:
         """Have `routine` called at `time`, with `subject` if there is one. Returns the event's ticket.
 
         Among events at one time, the lower priority number (0 to 127) runs first.
@@ -79,7 +79,7 @@ class Scheduler(Compilable):
         return notice.ticket
 
     def schedule_after(
-        self, interval: float, routine: Routine, subject: Subject = None, priority: int = 0
+        self, interval: float, routine: Routine, subject: EventSubject = None, priority: int = 0
     ) -> int:
         if not interval >= 0:
             self._refuse_interval(interval)
@@ -157,7 +157,7 @@ class Scheduler(Compilable):
         notice.next_spare = self.spare
         self.spare = notice
 
-    @seldom
+    @cold
     def new_notice(self) -> Notice:
         if len(self.notices) == SLOTS:
             raise SojournError("More than 134 million events are pending; the model schedules without bound.")

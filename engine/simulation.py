@@ -20,7 +20,7 @@ EventListChoice = str | type[EventList] | EventList
 
 ENGINES = ("python", "compiled")
 SECONDS_BETWEEN_LOOKS = 0.05  # the main loop returns this often, for progress and for Ctrl-C
-MOST_EVENTS_IN_NO_TIME = 1_000_000
+MAX_EVENTS_IN_NO_TIME = 1_000_000
 
 
 @permanent
@@ -179,7 +179,7 @@ class Simulation(Compilable):
         progress.report("Simulating")
 
     def _refuse_endless_instant(self, events: int) -> None:
-        if events > MOST_EVENTS_IN_NO_TIME + 10 * len(self.scheduler.notices):
+        if events > MAX_EVENTS_IN_NO_TIME + 10 * len(self.scheduler.notices):
             raise SojournError(
                 f"{events:,} events have run without the clock moving: the model has a loop that takes no "
                 "time. Give some step of it a positive duration."

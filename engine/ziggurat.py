@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..foundation.compilable import interpreted, is_compiled, load, seldom, wrapping_add
+from ..foundation.compilable import cold, interpreted, is_compiled, load, wrapping_add
 from .streams import Stream
 
 BLOCK = 512
@@ -43,7 +43,7 @@ class ExponentialStream(Stream):
         self.widths, self.inner_widths, self.heights = [], [], []
         self.tail_start = 0.0
 
-    @seldom
+    @cold
     def refill(self) -> None:
         if not self.has_state and is_compiled():
             self.take_state()

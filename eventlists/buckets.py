@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..foundation.compilable import Compilable, permanent, prefetch, prefetch_item, seldom
+from ..foundation.compilable import Compilable, cold, permanent, prefetch, prefetch_item
 from .base import Event
 from .nodes import UNUSED
 
@@ -70,7 +70,7 @@ class Buckets(Compilable):
         event.place = -slot
         self.ends[bucket] = slot + 1
 
-    @seldom
+    @cold
     def make_chunk(self, filler: Event) -> None:
         self.spare_chunks.append(len(self.owners))
         self.owners.append(0)

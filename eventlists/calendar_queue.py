@@ -11,7 +11,7 @@ unsorted until its day comes, and then goes to the front, which is O(log n) howe
 
 from typing import Any
 
-from ..foundation.compilable import permanent, seldom
+from ..foundation.compilable import cold, permanent
 from .base import Event, EventList
 from .buckets import Batch, Buckets, bucket_picture, scale_for, span_label
 from .front import Front
@@ -102,7 +102,7 @@ class CalendarQueue(EventList):
         """A resize takes O(n) steps, so it is paid for once more than that have been wasted."""
         return self.waste > 2 * self.size + SAMPLE
 
-    @seldom
+    @cold
     def resize(self) -> None:
         """Start a new calendar at the earliest event. This also skips a long stretch of empty days."""
         events = self.batch.events

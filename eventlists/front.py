@@ -8,7 +8,7 @@ from ..foundation.compilable import Compilable, permanent
 from .base import Event
 from .heap4 import FourAryHeap
 
-MOST_SORTED = 48
+MAX_SORTED = 48
 IN_ARRAY = 0  # as an event's place; those in the heap have positive ones
 
 
@@ -27,7 +27,7 @@ class Front(Compilable):
     def insert(self, event: Event) -> None:
         events = self.latest_first
         hole = len(events)
-        if hole == MOST_SORTED:
+        if hole == MAX_SORTED:
             self.overflow.insert(event)
             return
         events.append(event)

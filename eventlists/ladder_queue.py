@@ -20,7 +20,7 @@ from .buckets import Batch, Buckets, bucket_picture, scale_for, span_label
 from .front import Front
 
 TOP = 0  # the top is a bucket too; those of the rungs follow it
-MOST_RUNGS = 8
+MAX_RUNGS = 8
 EVENTS_A_BUCKET = 6
 THRESHOLD = 32  # more events than this are spread, and not sorted
 
@@ -55,7 +55,7 @@ class LadderQueue(EventList):
     def __init__(self) -> None:
         self.buckets = Buckets(1)
         self.top_start = -math.inf
-        self.rungs = [Rung() for _ in range(MOST_RUNGS)]
+        self.rungs = [Rung() for _ in range(MAX_RUNGS)]
         self.depth = 0
         self.bottom = Front()
         self.bottom_limit = 2 * THRESHOLD
@@ -123,7 +123,7 @@ class LadderQueue(EventList):
     def hand_down(self) -> None:
         """Move the batch to a new rung if it is large and can be spread, or else to the bottom."""
         batch = self.batch
-        spreads = len(batch.events) > THRESHOLD and self.depth < MOST_RUNGS
+        spreads = len(batch.events) > THRESHOLD and self.depth < MAX_RUNGS
         if spreads:
             batch.find_span()
         if spreads and batch.earliest < batch.latest:

@@ -6,9 +6,9 @@ import functools
 from importlib import import_module
 
 from ..foundation.errors import SojournError, quoted, unknown_name
+from ..foundation.own_code import describe_failure, named_in_file
 from .base import EventList
-from .own_code import describe_failure, named_in_file
-from .wrapper import Wrapper
+from .instruments.wrapper import Wrapper
 
 BUILT_IN = {
     "heap": "heap:BinaryHeap",

@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..foundation.errors import SojournError
-from ..models.results import Metric
-from ..models.spec.kendall import kendall
-from ..models.spec.model import Model
-from ..models.spec.values import whole
+from ..models.description.kendall import kendall
+from ..models.description.model import Model
+from ..models.description.values import whole
+from ..models.statistics.results import Metric
 from ..theory.solve import exact_figures
-from .dispatch import carry_out
+from .parallel.dispatch import carry_out
+from .parallel.workers import Workers
 from .plan import Plan
 from .studies import run_study
-from .workers import Workers
 
-MOST_SEEDS = 100_000
+MAX_SEEDS = 100_000
 
 
 def standard_cases() -> dict[str, Model]:
@@ -52,7 +52,7 @@ def measure_coverage(
     cases: dict[str, Model], seeds: Any, plan: Plan, workers: Any = None, executor: Executor | None = None
 ) -> list[Coverage]:
     """Each case on the plan's seed and those that follow it."""
-    count = whole(seeds, "--seeds", 1, MOST_SEEDS)
+    count = whole(seeds, "--seeds", 1, MAX_SEEDS)
     exact = {name: _exact_wait(model) for name, model in cases.items()}
     names = [name for name in cases for _ in range(count)]
     studies = {

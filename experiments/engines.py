@@ -11,7 +11,7 @@ from ..foundation import progress
 from ..foundation.compilable import NotCompilable
 from ..foundation.compiler import compile_object, is_native, seconds_to_compile, slowness
 from ..foundation.errors import SojournError, unknown_name
-from ..models.inputs import Inputs
+from ..models.building.inputs import Inputs
 from ..models.runs import EventRun, LindleyRun, Run, why_not_lindley
 
 ENGINES = ("auto", "python", "compiled", "lindley")

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..models.measurement import Batch
-from ..models.results import METRICS, Figures, Metric, Result
-from ..models.ticks import Ticks
+from ..models.building.ticks import Ticks
+from ..models.statistics.measurement import PeriodTotals
+from ..models.statistics.results import METRICS, Figures, Metric, Result
 from .estimation.intervals import Interval
-from .estimation.stretches import SYSTEM, Part, parts_of
+from .segments import SYSTEM, Part, parts_of
 
 
 def figures_of(
-    whole_run: Batch,
-    measured: Batch,
+    whole_run: PeriodTotals,
+    measured: PeriodTotals,
     ticks: Ticks,
     intervals: Mapping[Part, Mapping[str, Interval]] | None = None,
     exact: Result | None = None,

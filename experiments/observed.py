@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..models.results import PERCENTILES
+from ..models.description.keys import PREEMPTIVE, SHARING
+from ..models.description.model import Model
 from ..models.runs import Run
-from ..models.spec.keys import PREEMPTIVE, SHARING
-from ..models.spec.model import Model
+from ..models.statistics.results import PERCENTILES
 from ..traces import decimals
 from ..traces.trace import Floats, Trace
 

@@ -11,15 +11,15 @@ from ..engine.simulation import EventListChoice
 from ..engine.streams import checked_seed
 from ..eventlists.registry import event_list_class
 from ..foundation.errors import SojournError, quoted, unknown_name
-from ..models.spec.model import Model
-from ..models.spec.values import non_negative, positive, shown, whole, written
+from ..models.description.model import Model
+from ..models.description.values import non_negative, positive, shown, whole, written
 from .engines import DEFAULT_EVENT_LIST, ENGINES
 from .estimation.estimates import SPREADS_AND_PERCENTILES
 from .estimation.precision import Precision, parse_precision
 from .estimation.traffic import job_rate
 
 DEFAULT_JOBS = 200_000
-MOST_REPLICATIONS = 100_000
+MAX_REPLICATIONS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,7 +117,7 @@ def make_plan(
         warmup=_checked_warmup(warmup, jobs, until),
         replications=1
         if replications is None
-        else whole(replications, "--replications", 1, MOST_REPLICATIONS),
+        else whole(replications, "--replications", 1, MAX_REPLICATIONS),
         precision=parse_precision(precision, max_jobs),
         engine=engine,
         event_list=event_list,

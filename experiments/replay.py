@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from ..engine.simulation import EventListChoice
 from ..engine.streams import generator
 from ..foundation.errors import SojournError, quoted
-from ..models.inputs import Inputs
-from ..models.results import Origin, Result
-from ..models.spec.model import Model
-from ..models.spec.replays import trace_model
+from ..models.building.inputs import Inputs
+from ..models.description.model import Model
+from ..models.description.replays import trace_model
+from ..models.statistics.results import Origin, Result
 from ..traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
 from ..traces.trace import Trace, as_trace
 from .engines import DEFAULT_EVENT_LIST, Engine

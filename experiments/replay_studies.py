@@ -8,22 +8,22 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ..models.inputs import Inputs
-from ..models.measurement import Batch, Measurement
-from ..models.results import Origin, Result
-from ..models.spec.model import Model
-from ..models.spec.replays import trace_model
+from ..models.building.inputs import Inputs
+from ..models.description.model import Model
+from ..models.description.replays import trace_model
+from ..models.statistics.measurement import Measurement, PeriodTotals
+from ..models.statistics.results import Origin, Result
 from ..traces.trace import Trace
-from .dispatch import carry_out_one
 from .engines import Engine
 from .estimation.estimates import Estimate
-from .estimation.outlook import is_random
 from .estimation.replications import Replication, Replications, summarise
-from .pilot import Pace, try_out
+from .estimation.steady_state import is_random
+from .parallel.dispatch import carry_out_one
+from .parallel.pilot import Pace, try_out
+from .parallel.workers import Workers
 from .plan import Plan, make_plan
 from .replay import replay, replay_inputs
 from .studies import NOTHING_RANDOM, Study, Task
-from .workers import Workers
 
 OF_A_REPLAY = ("load_factor", "shuffle")  # the keys that change the trace, and not the model
 # Sending a trace to another process costs about what replaying it compiled does, so that part gains nothing.
@@ -133,7 +133,7 @@ def _replicate(what_if: WhatIf, plan: Plan, repeats: int) -> Replication:
     return Replication([_without_values(whole)], {0: (0, 0)}, summaries, inputs.ticks, *made_by)
 
 
-def _without_values(batch: Batch) -> Batch:
+def _without_values(batch: PeriodTotals) -> PeriodTotals:
     """Every job's wait has served for the exact percentiles, and need not be kept."""
 
     def light(each: Measurement) -> Measurement:
@@ -146,4 +146,4 @@ def _without_values(batch: Batch) -> Batch:
         {name: system if each is batch.system else light(each) for name, each in named.items()}
         for named in (batch.classes, batch.stations)
     )
-    return Batch(system, classes, stations)
+    return PeriodTotals(system, classes, stations)

@@ -7,17 +7,17 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..engine.simulation import EventListChoice
-from ..models.inputs import Inputs
-from ..models.results import Origin, Result
-from ..models.spec.model import Model
-from .dispatch import carry_out_one
+from ..models.building.inputs import Inputs
+from ..models.description.model import Model
+from ..models.statistics.results import Origin, Result
 from .engines import DEFAULT_EVENT_LIST
 from .estimation.batch_means import estimate_from_one_run, run_once
-from .estimation.stretches import record_run
 from .job_table import job_table
+from .parallel.dispatch import carry_out_one
+from .parallel.workers import Workers
 from .plan import checked_model, make_plan, refuse_own_list
+from .segments import record_run
 from .studies import run_study
-from .workers import Workers
 
 if TYPE_CHECKING:
     import polars as pl

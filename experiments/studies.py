@@ -8,20 +8,20 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..models.inputs import Inputs
-from ..models.spec.model import Model
+from ..models.building.inputs import Inputs
+from ..models.description.model import Model
 from ..theory.solve import solve
 from .estimation.batch_means import estimate_from_one_run
 from .estimation.estimates import Estimate
-from .estimation.outlook import is_random, outlook_of
 from .estimation.replications import Replication, Replications, replicate
-from .pilot import Pace, try_out
-from .plan import MOST_REPLICATIONS, Plan
+from .estimation.steady_state import is_random, outlook_of
+from .parallel.pilot import Pace, try_out
+from .plan import MAX_REPLICATIONS, Plan
 
 Task = Callable[[], Any]
 SECONDS_TO_READ_COUNTERS = 0.015  # of one class or station, in one run
 RUNS_FOR_A_PRECISION = 100  # a guess, for deciding whether to compile
-MOST_MORE = 4  # times as many replications in one step: none is wasted, so small steps cost nothing
+MAX_MORE = 4  # times as many replications in one step: none is wasted, so small steps cost nothing
 NOTHING_RANDOM = "Nothing here is random, so all replications would be the same: one was made."
 
 
@@ -109,14 +109,14 @@ class ReplicatedRuns(SingleRun):
             return False
         outlook = outlook_of(self.model, plan)
         is_steady = outlook.is_steady and plan.warmup != 0
-        could_improve = is_steady or (bool(self.estimate.spreads) and plan.replications < MOST_REPLICATIONS)
+        could_improve = is_steady or (bool(self.estimate.spreads) and plan.replications < MAX_REPLICATIONS)
         name = precision.metric_of(result)
         could_improve &= name in result.metrics and name not in outlook.too_heavy
         growth = precision.growth(result, result.counts["arrived"]) if could_improve else None
         if growth is not None and is_steady:
             self.plan, self.made = plan.lengthened(growth), None
             return True
-        count = min(math.ceil(plan.replications * min(growth or 1, MOST_MORE)), MOST_REPLICATIONS)
+        count = min(math.ceil(plan.replications * min(growth or 1, MAX_MORE)), MAX_REPLICATIONS)
         if count > plan.replications:
             self.plan = replace(plan, replications=count)
             return True

@@ -21,7 +21,7 @@ T = TypeVar("T")
 # A field or parameter that holds an event routine, such as `self.departure`.
 Routine = Annotated[Callable[..., None], "routine"]
 # What an event is about: None, a number or a Compilable object. Interpreted, it may be anything.
-Subject = Annotated[Any, "subject"]
+EventSubject = Annotated[Any, "subject"]
 
 
 class NotCompilable(SojournError):
@@ -59,9 +59,9 @@ def interpreted(method: F) -> F:
     return method
 
 
-def seldom(method: F) -> F:
+def cold(method: F) -> F:
     """Mark a method that is seldom called, so that the compiler keeps it out of its callers' way."""
-    vars(method)["is_seldom"] = True
+    vars(method)["is_cold"] = True
     return method
 
 

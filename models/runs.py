@@ -11,19 +11,19 @@ import numpy as np
 from ..engine.simulation import EventListChoice
 from ..foundation.compilable import Compilable
 from ..foundation.errors import SojournError
-from .assembly import build_network
 from .behaviours.base import behaviour_of
-from .draining import DrainWatch
-from .inputs import Inputs
-from .job_counters import MOST_PRESENT
-from .job_log import Columns, JobLog
-from .jobs import IN_SYSTEM
-from .lindley import LindleyQueue
-from .measurement import Batch
-from .network import UNLIMITED
-from .run_rules import warnings_about
-from .spec.model import Source, Station
-from .stalls import stall_in
+from .building.assembly import build_network
+from .building.inputs import Inputs
+from .building.run_rules import warnings_about
+from .description.model import Source, Station
+from .lindley.recursion import LindleyQueue
+from .liveness.draining import DrainWatch
+from .liveness.stuck_jobs import stall_in
+from .network.jobs import IN_SYSTEM
+from .network.network import UNLIMITED
+from .statistics.job_counters import MAX_PRESENT
+from .statistics.job_log import Columns, JobLog
+from .statistics.measurement import PeriodTotals
 
 
 class Run:
@@ -63,7 +63,7 @@ class Run:
         """Until the last job has left."""
         raise NotImplementedError
 
-    def harvest(self) -> Batch:
+    def harvest(self) -> PeriodTotals:
         """What has been counted since the last harvest."""
         raise NotImplementedError
 
@@ -131,12 +131,12 @@ class EventRun(Run):
                 watch.look_after_next_instant()
             network.run()
 
-    def harvest(self) -> Batch:
+    def harvest(self) -> PeriodTotals:
         network, model, now = self.network, self.inputs.model, self.now
         stations = {each.name: each.counters.harvest(now, each.in_system) for each in network.stations}
         only = next(iter(stations.values()))
         if network.totals is None:
-            return Batch(only, {model.sources[0].name: only}, stations)
+            return PeriodTotals(only, {model.sources[0].name: only}, stations)
         totals = zip(network.totals.groups, network.totals.present, strict=True)
         system, *classes = (counters.harvest(now, present) for counters, present in totals)
         server_time = only.server_time if len(stations) == 1 else 0.0
@@ -150,7 +150,7 @@ class EventRun(Run):
             replace(each, working_time=each.service_total, server_time=server_time, time_in_service=math.nan)
             for each in classes
         ]
-        return Batch(
+        return PeriodTotals(
             system, dict(zip((s.name for s in model.sources), classes or [system], strict=True)), stations
         )
 
@@ -189,7 +189,7 @@ class LindleyRun(Run):
         arrivals = getattr(source, "gaps", None) or getattr(source, "arrival_times", None)
         assert arrivals and sizes
         is_replay = inputs.trace is not None
-        most_present = UNLIMITED if is_replay else MOST_PRESENT
+        most_present = UNLIMITED if is_replay else MAX_PRESENT
         self.root = self.queue = LindleyQueue(arrivals, not is_replay, sizes, station.speed, most_present)
         self.queue.counters = station.counters
         self.log = self.queue.log
@@ -223,9 +223,9 @@ class LindleyRun(Run):
         self.queue.counters.expect(self.last_job - self.queue.departed)
         self.advance_to_time(math.inf)
 
-    def harvest(self) -> Batch:
+    def harvest(self) -> PeriodTotals:
         measured, model = self.queue.harvest(self.now), self.inputs.model
-        return Batch(measured, {model.sources[0].name: measured}, {model.stations[0].name: measured})
+        return PeriodTotals(measured, {model.sources[0].name: measured}, {model.stations[0].name: measured})
 
     def columns(self) -> Columns:
         """The recursion knows each job's future; what lies beyond the end of the run is taken out."""

@@ -6,9 +6,9 @@ from typing import Any
 
 from ..experiments.sweeps.sweep_result import Sweep
 from ..foundation.errors import printable
-from ..models.results import Figures, Metric, Result
-from .blocks import blocks_of, templates, text_of
-from .terminal import number
+from ..models.statistics.results import Figures, Metric, Result
+from .text.blocks import blocks_of, templates, text_of
+from .text.terminal import number
 
 
 def summary(value: Any) -> str:

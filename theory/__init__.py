@@ -4,22 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .birth_death import BirthDeath as BirthDeath
-    from .erlang import erlang_b as erlang_b
-    from .erlang import erlang_c as erlang_c
-    from .markov import MarkovChain as MarkovChain
-    from .mg1 import MG1 as MG1
-    from .operational import OperationalLaws as OperationalLaws
-    from .operational import littles_law as littles_law
+    from .markov.birth_death import BirthDeath as BirthDeath
+    from .markov.chains import MarkovChain as MarkovChain
+    from .markov.erlang import erlang_b as erlang_b
+    from .markov.erlang import erlang_c as erlang_c
+    from .mg1.queue import MG1 as MG1
+    from .networks.operational import OperationalLaws as OperationalLaws
+    from .networks.operational import littles_law as littles_law
 
 _HOMES = {
-    "BirthDeath": "birth_death",
-    "MG1": "mg1",
-    "MarkovChain": "markov",
-    "OperationalLaws": "operational",
-    "erlang_b": "erlang",
-    "erlang_c": "erlang",
-    "littles_law": "operational",
+    "BirthDeath": "markov.birth_death",
+    "MG1": "mg1.queue",
+    "MarkovChain": "markov.chains",
+    "OperationalLaws": "networks.operational",
+    "erlang_b": "markov.erlang",
+    "erlang_c": "markov.erlang",
+    "littles_law": "networks.operational",
 }
 
 __all__ = list(_HOMES)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from ..models.spec.model import Model
+from ..models.description.model import Model
 from .checks import NotCovered
-from .disciplines import BLIND
-from .erlang import erlang_c
+from .distributions.translation import gap_law
+from .markov.erlang import erlang_c
+from .mg1.disciplines import BLIND
 from .single_station import SingleStation
 from .solution import Exact, Solution
-from .translation import gap_law
 
 _SHOWN = ("mean_wait", "mean_response", "mean_in_queue", "mean_in_system")
 

@@ -10,15 +10,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any
 
-from ..models.spec.model import Model
+from ..models.description.model import Model
 from .approximations import approximate
 from .checks import NotCovered
-from .closed_networks import solve_closed_network
-from .decomposition import solve_batches, solve_breakdowns, solve_vacations, solve_waking
-from .general_arrivals import solve_gm1
-from .general_service import solve_mg1, solve_mg1k
-from .markovian_queues import solve_birth_death
-from .open_networks import solve_open_network
+from .markov.general_arrivals import solve_gm1
+from .markov.markovian_queues import solve_birth_death
+from .mg1.decomposition import solve_batches, solve_breakdowns, solve_vacations, solve_waking
+from .mg1.general_service import solve_mg1, solve_mg1k
+from .networks.closed_networks import solve_closed_network
+from .networks.open_networks import solve_open_network
 from .solution import Solution
 
 # For messages, and to tell a source's keys from a station's of the same name.

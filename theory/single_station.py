@@ -6,11 +6,11 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from ..foundation.errors import quoted
-from ..models.spec.model import Model, Source, Station
+from ..models.description.model import Model, Source, Station
 from .checks import NotCovered, is_overloaded, unstable
-from .disciplines import Traffic
-from .law import Law, Mixture
-from .translation import arrival_rate, law_of, poisson_rate
+from .distributions.base import Law, Mixture
+from .distributions.translation import arrival_rate, law_of, poisson_rate
+from .mg1.disciplines import Traffic
 
 
 def discipline_in_effect(station: Station, sources: Sequence[Source]) -> str:

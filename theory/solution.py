@@ -7,11 +7,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..models.results import PERCENTILES
-from .counts import Counts
-from .effort import OutOfReach
-from .law import NONE, percentile_of
-from .numerics import Array
+from ..models.statistics.results import PERCENTILES
+from .distributions.base import NONE, percentile_of
+from .distributions.counts import Counts
+from .numerics.calculus import Array
+from .numerics.work_limit import OutOfReach
 
 
 @dataclass

@@ -12,15 +12,15 @@ from typing import Any
 import numpy as np
 
 from ..foundation.errors import SojournError, quoted
-from ..models.results import METRICS, Figures, Metric, Result
-from ..models.spec.loads import unstable_stations
-from ..models.spec.model import Model
+from ..models.description.loads import unstable_stations
+from ..models.description.model import Model
+from ..models.statistics.results import METRICS, Figures, Metric, Result
 from .checks import NotCovered, Unstable, amount, unstable
-from .counts import LONGEST_LIST, Counts
 from .coverage import APPROXIMATION, BIRTH_DEATH, solve_exactly
-from .effort import MOST_SECONDS, OutOfReach, allowance
-from .law import smaller_root
-from .markovian_queues import transient_from_empty
+from .distributions.base import smaller_root
+from .distributions.counts import LONGEST_LIST, Counts
+from .markov.markovian_queues import transient_from_empty
+from .numerics.work_limit import MAX_SECONDS, OutOfReach, allowance
 from .single_station import SingleStation
 from .solution import Exact, Solution
 
@@ -38,7 +38,7 @@ def solve(model: Model, *, at: float | None = None) -> Result:
         raise SojournError(f"solve takes a model, from kendall() or load_model(), not {quoted(model)}.")
     transient = None if at is None else _transient(model, amount("The time `at`", at))
     try:
-        with _working(MOST_SECONDS):
+        with _working(MAX_SECONDS):
             solution = _exact_or_approximate(model)
     except Unstable as reason:
         if transient is None:
@@ -100,7 +100,7 @@ def _chance_of_emptying(model: Model) -> str:
     """All that an overloaded M/G/1 has in place of a steady state."""
     if APPROXIMATION.uncovered(model) or model.stations[0].servers != 1:
         return ""
-    with suppress(SojournError), _working(MOST_SECONDS):
+    with suppress(SojournError), _working(MAX_SECONDS):
         traffic = SingleStation(model).traffic
         if traffic.load > 1 + 1e-6:
             chance, _ = smaller_root(traffic.service, traffic.rate)
@@ -112,7 +112,7 @@ def _transient(model: Model, time: float) -> dict[str, Any]:
     try:
         if keys := BIRTH_DEATH.uncovered(model):
             raise NotCovered(f"it has {', '.join(keys)}")
-        with _working(MOST_SECONDS):
+        with _working(MAX_SECONDS):
             present = Counts(np.array(transient_from_empty(model, time)))
     except NotCovered as reason:
         raise NotCovered(

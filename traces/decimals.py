@@ -10,8 +10,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models.ticks import CHUNK, lattice_of
-from ..models.ticks import EXACT_UP_TO as EXACT
+from ..models.building.ticks import CHUNK, lattice_of
+from ..models.building.ticks import EXACT_UP_TO as EXACT
 from .trace import Floats
 
 

@@ -26,7 +26,7 @@ from .options import WHITESPACE, Options
 from .sources import LONGEST_LINE, line_too_long
 from .table import Table
 
-MOST_COLUMNS = 2000
+MAX_COLUMNS = 2000
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 _WORD = r'"[^"]*"|\S+'
 # Between columns of whitespace, a date and its time of day are still one cell.
@@ -81,8 +81,8 @@ def sniff(lines: list[str], options: Options) -> tuple[str, Layout]:
 def table_in(name: str, rows: pl.DataFrame, layout: Layout, separator: str | None) -> Table:
     """The jobs among rows that have a `line` number and a list of `cells`."""
     width = len(layout.names)
-    if not 0 < width <= MOST_COLUMNS:
-        cause = f"has more than the limit of {MOST_COLUMNS:,} columns" if width else "holds no rows of times"
+    if not 0 < width <= MAX_COLUMNS:
+        cause = f"has more than the limit of {MAX_COLUMNS:,} columns" if width else "holds no rows of times"
         raise SojournError(f"{quoted(name, 200)} {cause}. A trace has a row for each job, such as 0.5,3.")
     above = rows.head(layout.start if layout.header is None else layout.header)
     header = None if layout.header is None else rows["cells"][layout.header].to_list()
@@ -161,7 +161,7 @@ def _quoted_rows(text: str, separator: str) -> pl.DataFrame:
 def _head_rows(lines: list[str], separator: str) -> list[Row]:
     if separator != WHITESPACE:
         records = _records(iter(lines), separator)
-        return [[cell.strip() for cell in record[: MOST_COLUMNS + 1]] for _, record in records]
+        return [[cell.strip() for cell in record[: MAX_COLUMNS + 1]] for _, record in records]
     rows = _split_at_spaces(lines, _WORD if _dates_apart(lines) else _WORD_OR_TIME)
     width = usual_width(rows)
     return [
@@ -171,7 +171,7 @@ def _head_rows(lines: list[str], separator: str) -> list[Row]:
 
 
 def _split_at_spaces(lines: list[str], pattern: str) -> list[Row]:
-    return [[cell.strip('"') for cell in re.findall(pattern, line)[: MOST_COLUMNS + 1]] for line in lines]
+    return [[cell.strip('"') for cell in re.findall(pattern, line)[: MAX_COLUMNS + 1]] for line in lines]
 
 
 def _dates_apart(lines: list[str]) -> bool:

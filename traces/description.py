@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.results import FORMAT, json_safe
+from ..models.statistics.results import FORMAT, json_safe
 from .changes import gaps_of
 from .fitting import Fit, fit_distributions
 from .rates import Window, changes_beyond_chance, rate_by_hour, rate_over_time

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..foundation.errors import SojournError
-from ..models.spec.distributions import parse_distribution
+from ..models.description.distributions.forms import parse_distribution
 from .trace import Floats
 
 FEWEST_VALUES = 5
-MOST_DISCRETE_VALUES = 8
+MAX_DISCRETE_VALUES = 8
 _MOST_COMPARED = 5000
 # A family is listed only if it fits clearly better than its special cases, which are simpler.
 _SPECIAL_CASES = {"erlang": ["exp"], "gamma": ["exp", "erlang"], "weibull": ["exp"], "hyperexp": ["exp"]}
@@ -54,7 +54,7 @@ def fit_distributions(values: Floats) -> list[Fit]:
             best[family] = min(fit, best.get(family, fit), key=lambda each: each.distance)
     noise = 0.6 / math.sqrt(len(values))
     fits = [fit for family, fit in best.items() if not _adds_nothing(family, best, noise)]
-    if len(distinct) <= MOST_DISCRETE_VALUES and len(values) >= 5 * len(distinct):
+    if len(distinct) <= MAX_DISCRETE_VALUES and len(values) >= 5 * len(distinct):
         fits.append(_discrete(distinct, counts))
     return sorted(fits, key=lambda fit: fit.distance)
 

@@ -12,7 +12,7 @@ from .sources import LONGEST_LINE, Source, line_too_long
 from .swf import is_swf, read_swf
 from .table import FIRST_ROWS, Table, distinct_names
 
-MOST_PARQUET_ROWS = 2 * 10**8
+MAX_PARQUET_ROWS = 2 * 10**8
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -56,9 +56,9 @@ def _read_parquet(source: Source) -> Table:
         """Some columns, or all; for none, the top of each."""
         try:
             rows = pl.scan_parquet(source.content, glob=False, hive_partitioning=False)
-            if rows.select(pl.len()).collect().item() > MOST_PARQUET_ROWS:
+            if rows.select(pl.len()).collect().item() > MAX_PARQUET_ROWS:
                 raise SojournError(
-                    f"{quoted(source.name, 200)} has over the limit of {MOST_PARQUET_ROWS:,} rows."
+                    f"{quoted(source.name, 200)} has over the limit of {MAX_PARQUET_ROWS:,} rows."
                 )
             names = distinct_names(rows.collect_schema())
             rows = rows.select(pl.nth(position).alias(name) for position, name in enumerate(names))

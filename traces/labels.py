@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from ..foundation.errors import SojournError, quoted
 
-MOST_CLASSES = 1000
+MAX_CLASSES = 1000
 NO_CLASS = "(none)"
 _PRIORITY_WORDS = {"critical": 0, "emergency": 0, "highest": 0, "urgent": 1, "high": 2, "medium": 3}
 _PRIORITY_WORDS |= {"normal": 3, "standard": 3, "routine": 3, "low": 4, "lowest": 5}
@@ -18,9 +18,9 @@ def class_codes(column: pl.Series) -> tuple[NDArray[np.int64], tuple[str, ...], 
     if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
         raise SojournError(f"Column {quoted(column.name)} holds {column.dtype}, which cannot name a class.")
     distinct = column.unique()
-    if len(distinct) > MOST_CLASSES:
+    if len(distinct) > MAX_CLASSES:
         raise SojournError(
-            f"Column {quoted(column.name)} has {len(distinct):,} values; the limit is {MOST_CLASSES:,}."
+            f"Column {quoted(column.name)} has {len(distinct):,} values; the limit is {MAX_CLASSES:,}."
         )
     labels = (
         distinct.cast(pl.String)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .trace import Floats, Trace
 
-MOST_WINDOWS = 12
+MAX_WINDOWS = 12
 _HOUR, _DAY = 3600, 86400
 _CLOCK_WIDTHS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, _HOUR, 2 * _HOUR, 3 * _HOUR, 6 * _HOUR)
 _CLOCK_WIDTHS_IN_DAYS = (0.5, 1, 2, 7, 14, 28)
@@ -25,7 +25,7 @@ class Window:
 
 def rate_over_time(trace: Trace) -> list[Window]:
     """The rate in about a dozen windows of a round width, from the first arrival to the last."""
-    width = _round_width(trace.span / min(MOST_WINDOWS, max(len(trace) // 5, 1)), trace.unit == "s")
+    width = _round_width(trace.span / min(MAX_WINDOWS, max(len(trace) // 5, 1)), trace.unit == "s")
     first, last = trace.arrivals[0], trace.arrivals[-1]
     # On a clock, windows begin at round times. Less than half a window at either end joins its neighbour.
     edges = first - _since_midnight(trace) % width + width * np.arange(1, trace.span / width + 1)

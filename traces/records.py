@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ..foundation.errors import SojournError, quoted
-from .delimited import MOST_COLUMNS
+from .delimited import MAX_COLUMNS
 from .table import Table, distinct_names
 
 # Numbers are kept as they are written, since a float would drop the nanoseconds of a time since 1970.
@@ -103,8 +103,8 @@ def _table_of_records(records: list[Any]) -> Table:
             for inner_key, cell in inner:
                 name = key if inner_key is None else f"{key}.{inner_key}"
                 if name not in columns:
-                    if len(columns) == MOST_COLUMNS:
-                        raise SojournError(f"The records have over the limit of {MOST_COLUMNS:,} fields.")
+                    if len(columns) == MAX_COLUMNS:
+                        raise SojournError(f"The records have over the limit of {MAX_COLUMNS:,} fields.")
                     columns[name] = [None] * len(records)
                 columns[name][index] = _text(cell)
     if not columns:

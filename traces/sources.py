@@ -20,7 +20,7 @@ SAMPLES = Path(__file__).with_name("samples")
 LONGEST_LINE = 2**20
 LARGEST_UNPACKED = 4 * 2**30
 # Real traces pack 3 to 30 times. Small files may pack any number of times.
-MOST_PACKED, ALWAYS_UNPACKED = 200, 64 * 2**20
+MAX_PACKED, ALWAYS_UNPACKED = 200, 64 * 2**20
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
 _UNPACKERS |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
@@ -87,10 +87,10 @@ def open_source(where: str | os.PathLike[str] | IO[Any]) -> Source:
 
 def check_unpacked_size(name: str, unpacked: int, packed: int) -> None:
     """Refuse what would fill the memory when unpacked."""
-    if unpacked > min(LARGEST_UNPACKED, max(ALWAYS_UNPACKED, MOST_PACKED * packed)):
+    if unpacked > min(LARGEST_UNPACKED, max(ALWAYS_UNPACKED, MAX_PACKED * packed)):
         raise SojournError(
             f"{quoted(name, 200)} is too large: the limit on unpacked size is {LARGEST_UNPACKED >> 30} GiB, "
-            f"and {MOST_PACKED} times the packed size. If it is a real trace, save it as a plain file."
+            f"and {MAX_PACKED} times the packed size. If it is a real trace, save it as a plain file."
         )
 
 

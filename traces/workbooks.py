@@ -17,7 +17,7 @@ from .roles import listed
 from .sources import check_unpacked_size
 from .table import Table
 
-MOST_CELLS = 10**8
+MAX_CELLS = 10**8
 _MIDNIGHT = pl.lit(datetime.datetime(2000, 1, 1))
 
 
@@ -55,10 +55,10 @@ def _check_size(name: str, data: bytes) -> None:
             with archive.open(member) as part:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', part.read(4096))
             # One stray cell in a far corner makes the sheet that large in memory.
-            if corner and 26 ** (len(corner[1]) - 1) * (corner[1][0] - 64) * int(corner[2]) > MOST_CELLS:
+            if corner and 26 ** (len(corner[1]) - 1) * (corner[1][0] - 64) * int(corner[2]) > MAX_CELLS:
                 raise SojournError(
                     f"{quoted(name, 200)} reaches the cell {(corner[1] + corner[2]).decode()}, beyond "
-                    f"the limit of {MOST_CELLS:,} cells. Copy the table to a new workbook."
+                    f"the limit of {MAX_CELLS:,} cells. Copy the table to a new workbook."
                 )
 
 

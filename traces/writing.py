@@ -7,7 +7,7 @@ import polars as pl
 
 from ..foundation.errors import SojournError, quoted
 from ..foundation.files import check_path, written_whole
-from ..models.results import FORMAT
+from ..models.statistics.results import FORMAT
 from .table import distinct_names
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}

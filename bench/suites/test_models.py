@@ -6,8 +6,8 @@ import pytest
 
 import sojourn
 from sojourn.experiments.engines import Engine
-from sojourn.models.inputs import Inputs
-from sojourn.models.spec.model_files import model_from_dict
+from sojourn.models.building.inputs import Inputs
+from sojourn.models.description.model_files import model_from_dict
 
 NEEDS = {"rr": {"quantum": 0.5}, "edf": {"deadline": "uniform(low=1, high=20)"}}
 BY_CLASS = ("priority", "dynamic-priority", "wfq", "preemptive-priority")

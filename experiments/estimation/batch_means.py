@@ -7,26 +7,26 @@ from dataclasses import replace
 import numpy as np
 
 from ...foundation.errors import quoted
-from ...models.measurement import Batch
-from ...models.results import Result
+from ...models.description.model import Model
 from ...models.runs import Run
-from ...models.spec.model import Model
+from ...models.statistics.measurement import PeriodTotals
+from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
 from ..figures import figures_of
 from ..plan import Plan
+from ..segments import STRETCHES, SYSTEM, Part, Record, parts_of, record_run
 from .estimates import Estimate, intervals_from
 from .intervals import Spread
-from .outlook import LEAST_JOBS, Outlook, outlook_of, ruled_out, too_short
-from .rare_causes import jobs_to_meet_rare_causes
+from .rare_events import jobs_to_meet_rare_causes
 from .relaxation import relaxation_jobs
-from .stretches import STRETCHES, SYSTEM, Part, Record, parts_of, record_run
+from .steady_state import MIN_JOBS, Outlook, outlook_of, ruled_out, too_short
 from .warmup import independent_trials, memory, mser, only_fills, watched_parts
 
 # By the memory that is left in a stretch: the longer it is, the fewer and longer the batches must be.
 BATCHES_BY_MEMORY = ((0.15, 16), (0.5, 8))
-LEAST_COMPLETED = 100
-LEAST_RELAXATIONS = 50
-LEAST_JOBS_TO_CUT = 64  # a shorter run is measured whole
+MIN_COMPLETED = 100
+MIN_RELAXATIONS = 50
+MIN_JOBS_TO_CUT = 64  # a shorter run is measured whole
 
 
 def estimate_from_one_run(model: Model, plan: Plan, repeats: int = 1) -> Estimate:
@@ -55,7 +55,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
     measured = record.after(cut) if cut else whole
     warnings = [*outlook.warnings(is_replicated=False), *record.warnings]
 
-    least_jobs = max(LEAST_JOBS, LEAST_RELAXATIONS * relaxation_jobs(model), jobs_to_meet_rare_causes(model))
+    least_jobs = max(MIN_JOBS, MIN_RELAXATIONS * relaxation_jobs(model), jobs_to_meet_rare_causes(model))
     is_long = measured.system.found_by_arrivals.total >= least_jobs
     batches = _batches(record, cut, measured) if outlook.is_steady and is_long else {}
     if outlook.is_steady and SYSTEM not in batches:
@@ -92,18 +92,18 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
     return Estimate(result, spreads.get(SYSTEM, {})), run
 
 
-def _warmup(model: Model, plan: Plan, record: Record, whole: Batch) -> int:
+def _warmup(model: Model, plan: Plan, record: Record, whole: PeriodTotals) -> int:
     """How many stretches to leave out."""
     if plan.warmup is not None or not record.cuts:
         return len(record.cuts)
-    if whole.system.found_by_arrivals.total < LEAST_JOBS_TO_CUT:
+    if whole.system.found_by_arrivals.total < MIN_JOBS_TO_CUT:
         return 0
     present = {part: series.present for part, series in record.series.items()}
     cut = max(mser(present[part], record.cuts, only_fills(model)) for part in watched_parts(present))
     return cut if record.after(cut).system.waits.tally.count else 0
 
 
-def _batches(record: Record, cut: int, measured: Batch) -> dict[Part, int]:
+def _batches(record: Record, cut: int, measured: PeriodTotals) -> dict[Part, int]:
     """Into how many batches each part's run is divided. One that is too short is left out."""
     if len(record.cuts) > 1 and cut in (0, record.cuts[-1]):  # it was still settling halfway through
         return {}
@@ -113,7 +113,7 @@ def _batches(record: Record, cut: int, measured: Batch) -> dict[Part, int]:
     for part, each in parts_of(measured).items():
         share = max(common, memory(present[part]))
         fitting = [count for most, count in BATCHES_BY_MEMORY if share <= most]
-        if fitting and each.waits.tally.count >= LEAST_COMPLETED:
+        if fitting and each.waits.tally.count >= MIN_COMPLETED:
             batches[part] = fitting[0]
     return batches
 

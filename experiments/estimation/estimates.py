@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from ...models.results import METRICS, Metric, Result
+from ...models.statistics.results import METRICS, Metric, Result
 from .intervals import ROUNDING, Interval, Spread, around_mean, around_share, bound_on_unseen
 
 COUNTED_SHARES = ("p_wait", "p_loss", "p_late")

@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 Interval = tuple[float, float]
 
 CONFIDENCE = 0.95
-LEAST_TO_SHOW_SKEW = 6  # groups; the skew of fewer is all chance
+MIN_TO_SHOW_SKEW = 6  # groups; the skew of fewer is all chance
 ROUNDING = 1e-9  # a relative spread below this is the arithmetic's, and not the model's
 
 
@@ -70,7 +70,7 @@ class Spread:
     def reach_with_skew(self) -> float:
         """How far up the interval reaches by Willink's adjustment for skewed groups."""
         count, error = self.groups, self.standard_error
-        if count < LEAST_TO_SHOW_SKEW or not error:
+        if count < MIN_TO_SHOW_SKEW or not error:
             return self.half_width
         skew = float(((self.errors / error) ** 3).sum()) * count**2 / (count - 1) / (count - 2) / 6
         if skew < ROUNDING:

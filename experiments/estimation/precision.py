@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...foundation.errors import SojournError, quoted
-from ...models.results import METRICS, Metric, Result
-from ...models.spec.values import number, one_of, whole
+from ...models.description.values import number, one_of, whole
+from ...models.statistics.results import METRICS, Metric, Result
 
-MOST_JOBS = 200_000_000
+MAX_JOBS = 200_000_000
 # A width is itself an estimate, so aim a little beyond it, and never leap far on one short run.
-MARGIN, LEAST_GROWTH, MOST_GROWTH, GROWTH_WITHOUT_INTERVAL = 1.3, 1.5, 50.0, 8.0
+MARGIN, MIN_GROWTH, MAX_GROWTH, GROWTH_WITHOUT_INTERVAL = 1.3, 1.5, 50.0, 8.0
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Precision:
             return None
         # An interval narrows with the square root of the length.
         needed = GROWTH_WITHOUT_INTERVAL if reached is None else MARGIN * (reached / self.share) ** 2
-        return min(max(needed, LEAST_GROWTH), MOST_GROWTH, room)
+        return min(max(needed, MIN_GROWTH), MAX_GROWTH, room)
 
     def report(self, result: Result, could_improve: bool) -> None:
         """Enter in the result how far it came."""
@@ -71,7 +71,7 @@ def parse_precision(given: Any, most_jobs: Any) -> Precision | None:
     metric = one_of(name, "metric", (*METRICS, "p_late")) if name else None
     if metric == "max_wait":
         raise SojournError("The longest wait grows with the run, so it has no interval. Choose wait_p99.")
-    return Precision(share, metric, MOST_JOBS if most_jobs is None else whole(most_jobs, "--max-jobs"))
+    return Precision(share, metric, MAX_JOBS if most_jobs is None else whole(most_jobs, "--max-jobs"))
 
 
 def share_from(given: Any, what: str) -> float:

@@ -6,10 +6,10 @@ and is the very one whose interval would be narrow and wrong.
 
 from __future__ import annotations
 
-from ...models.spec.base import Distribution
-from ...models.spec.loads import Visits, offered_loads, visit_ratios
-from ...models.spec.model import Model, Source, Station
-from .outlook import may_lose
+from ...models.description.distributions.base import Distribution
+from ...models.description.loads import Visits, offered_loads, visit_ratios
+from ...models.description.model import Model, Source, Station
+from .steady_state import may_lose
 from .traffic import job_rate, sizes_at
 
 

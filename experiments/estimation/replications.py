@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 
 from ...engine.percentiles import DROPPED_BITS
-from ...models.measurement import Batch, Measurement
-from ...models.results import Result
-from ...models.spec.model import Model
-from ...models.ticks import Ticks
+from ...models.building.ticks import Ticks
+from ...models.description.model import Model
+from ...models.statistics.measurement import Measurement, PeriodTotals
+from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
 from ..figures import figures_of
 from ..plan import Plan
+from ..segments import STRETCHES, SYSTEM, Part, parts_of, record_run
 from .estimates import SPREADS_AND_PERCENTILES, Estimate, intervals_from
 from .intervals import Floats, Interval, Spread
-from .outlook import outlook_of, ruled_out, too_short
-from .rare_causes import jobs_to_meet_rare_causes
+from .rare_events import jobs_to_meet_rare_causes
 from .relaxation import relaxation_jobs
-from .stretches import STRETCHES, SYSTEM, Part, parts_of, record_run
+from .steady_state import outlook_of, ruled_out, too_short
 from .traffic import job_rate
 from .warmup import drifts, independent_trials, memory, mser, only_fills, watched_parts
 
@@ -30,8 +30,8 @@ BIN_WIDTH = 2.0 ** (DROPPED_BITS - 52)  # of the percentiles' histogram, as a sh
 # What is left of the start is the same in every replication and does not average out, so cut generously:
 # by the memory in a stretch, the least number of stretches to leave out.
 CUT_BY_MEMORY = ((0.2, 1), (0.4, 2), (0.55, 4), (0.7, 8), (0.8, 16))
-LEAST_JOBS_CUT, RELAXATIONS_CUT = 50, 2
-MOST_START_LEFT = 2  # by the measure in `_doubt`: a bias of about a third of the standard error
+MIN_JOBS_CUT, RELAXATIONS_CUT = 50, 2
+MAX_START_LEFT = 2  # by the measure in `_doubt`: a bias of about a third of the standard error
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class Replication:
-    segments: list[Batch]  # the last is the drain
+    segments: list[PeriodTotals]  # the last is the drain
     # Each possible warm-up, by the stretches that it leaves out: its first measured segment, and its length.
     warmups: dict[int, tuple[int, float]]
     summaries: dict[Part, Summary]
@@ -81,7 +81,7 @@ def replicate(model: Model, plan: Plan, repeats: int) -> Replication:
     )
 
 
-def summarise(choices: list[Batch], ticks: Ticks, present: dict[Part, Floats]) -> dict[Part, Summary]:
+def summarise(choices: list[PeriodTotals], ticks: Ticks, present: dict[Part, Floats]) -> dict[Part, Summary]:
     summaries = {}
     for part in parts_of(choices[0]):
         measured = [parts_of(each)[part] for each in choices]
@@ -98,8 +98,8 @@ def summarise(choices: list[Batch], ticks: Ticks, present: dict[Part, Floats]) -
     return summaries
 
 
-def _measured(segments: list[Batch], first: int) -> Batch:
-    return Batch.sum(segments[first:-1] if first else segments)
+def _measured(segments: list[PeriodTotals], first: int) -> PeriodTotals:
+    return PeriodTotals.sum(segments[first:-1] if first else segments)
 
 
 class Replications:
@@ -110,7 +110,7 @@ class Replications:
         self.summaries = [first.summaries]
 
     def add(self, more: Replication) -> None:
-        segments = [Batch.sum(pair) for pair in zip(self.total.segments, more.segments, strict=True)]
+        segments = [PeriodTotals.sum(pair) for pair in zip(self.total.segments, more.segments, strict=True)]
         self.total = replace(self.total, segments=segments, warnings=self.total.warnings or more.warnings)
         self.summaries.append(more.summaries)
 
@@ -178,7 +178,7 @@ class Replications:
             if not model.is_trace_fed:
                 _widen_to_bins(intervals[part], spreads[part], pooled, total.ticks)
         return figures_of(
-            Batch.sum(total.segments), measured, total.ticks, intervals, exact, values
+            PeriodTotals.sum(total.segments), measured, total.ticks, intervals, exact, values
         ), spreads[SYSTEM]
 
     def _doubt(self, model: Model, plan: Plan, cut: int | None) -> str | None:
@@ -189,7 +189,7 @@ class Replications:
             # More replications narrow the interval, but do nothing for the bias of the empty start.
             jobs_a_unit = 1 if plan.until is None else job_rate(model)
             left_out, measured = plan.warmup * jobs_a_unit, (plan.length - plan.warmup) * jobs_a_unit
-            if count * relaxation / measured * math.exp(-2 * left_out / relaxation) > MOST_START_LEFT:
+            if count * relaxation / measured * math.exp(-2 * left_out / relaxation) > MAX_START_LEFT:
                 needed = float(f"{2 * RELAXATIONS_CUT * relaxation / jobs_a_unit:.1g}")
                 return (
                     "The warm-up is too short for a sound interval: every replication still shows its empty "
@@ -219,7 +219,7 @@ class Replications:
             *(mser(pooled[part], cuts, only_fills(model)) for part in watched),
             next((cut for most, cut in CUT_BY_MEMORY if share <= most), math.inf),
             STRETCHES * RELAXATIONS_CUT * relaxation_jobs(model) / max(jobs, 1),
-            STRETCHES * LEAST_JOBS_CUT / max(completed, 1),
+            STRETCHES * MIN_JOBS_CUT / max(completed, 1),
         )
         long_enough = (cut for cut in cuts if cut >= least)
         return next(

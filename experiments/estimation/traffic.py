@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from ...models.spec.arrivals import Superposition
-from ...models.spec.base import Distribution, RandomInput
-from ...models.spec.keys import PREEMPTIVE, SHARING
-from ...models.spec.loads import Visits
-from ...models.spec.model import Model, Source, Station
+from ...models.description.distributions.arrivals import Superposition
+from ...models.description.distributions.base import Distribution, RandomInput
+from ...models.description.keys import PREEMPTIVE, SHARING
+from ...models.description.loads import Visits
+from ...models.description.model import Model, Source, Station
 
 LETS_SMALL_JOBS_PASS = {name for name in (*SHARING, *PREEMPTIVE, "rr") if "priority" not in name}
 

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...models.spec.model import Model
+from ...models.description.model import Model
+from ..segments import SYSTEM, Part
 from .intervals import ROUNDING, Floats, Spread, student_t
-from .stretches import SYSTEM, Part
 
 SURE_OF_DRIFT = 0.999
 NEGLIGIBLE_DRIFT = 0.001  # of the mean

@@ -11,14 +11,14 @@ from dataclasses import dataclass, field
 
 from ...models.disciplines.least_attained import LeastAttainedService
 from ...models.disciplines.processor_sharing import ProcessorSharing
-from ...models.jobs import IN_SYSTEM, OUTCOMES
-from ...models.network import Network
-from ...models.results import Origin
+from ...models.liveness.stuck_jobs import stall_in
+from ...models.network.jobs import IN_SYSTEM, OUTCOMES
+from ...models.network.network import Network
 from ...models.runs import EventRun
-from ...models.stalls import stall_in
+from ...models.statistics.results import Origin
 
-MOST_JOBS = 200
-MOST_INSTANTS = 3000
+MAX_JOBS = 200
+MAX_INSTANTS = 3000
 WAITING, SHARING, SERVED = "waiting", "sharing a server", "in service"
 
 
@@ -50,7 +50,7 @@ class Schedule:
 
 def schedule_of(origin: Origin) -> Schedule | None:
     """None where the run is too long to follow job by job."""
-    if (origin.jobs or 0) > MOST_JOBS:
+    if (origin.jobs or 0) > MAX_JOBS:
         return None
     ticks = origin.inputs.ticks
     run = EventRun(origin.inputs, origin.jobs, "heap")
@@ -62,7 +62,7 @@ def schedule_of(origin: Origin) -> Schedule | None:
     instants: list[float] = []
     open_visits: list[int] = []
     while not instants or _goes_on(network, until):
-        if len(instants) >= MOST_INSTANTS or network.arrived > MOST_JOBS:
+        if len(instants) >= MAX_INSTANTS or network.arrived > MAX_JOBS:
             return None
         states, sizes, known = _at_servers(network), _shared_sizes(network), len(log.job)
         began = run.now

@@ -17,18 +17,18 @@ from ...engine.percentiles import bin_edges
 from ...engine.streams import Floats
 from ...foundation import progress
 from ...foundation.errors import SojournError
-from ...models.measurement import Batch, Measurement, Sample
-from ...models.results import Origin, Result
+from ...models.building.ticks import Ticks
 from ...models.runs import Run
-from ...models.ticks import Ticks
+from ...models.statistics.measurement import Measurement, PeriodTotals, Sample
+from ...models.statistics.results import Origin, Result
 from ..engines import Engine
 from .schedule import Schedule, schedule_of
 
 STRETCHES = 400
 EARLY_STRETCHES = 60  # more, each longer than the last, which show a generated run settling
-MOST_READINGS = 20_000  # of one class's or station's counters; a model with hundreds gets fewer stretches
-MOST_JOBS_INTERPRETED = 30_000
-MOST_CLASSES = 4  # whose waits are kept apart
+MAX_READINGS = 20_000  # of one class's or station's counters; a model with hundreds gets fewer stretches
+MAX_JOBS_INTERPRETED = 30_000
+MAX_CLASSES = 4  # whose waits are kept apart
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ def timeline_of(result: Result) -> Timeline | None:
     with progress.watched_by(relabel):
         schedule = schedule_of(origin)
         # `auto` would take the time spent on reading the counters as a sign that compiling pays.
-        is_short = result.engine == "lindley" and result.counts["arrived"] <= MOST_JOBS_INTERPRETED
+        is_short = result.engine == "lindley" and result.counts["arrived"] <= MAX_JOBS_INTERPRETED
         is_quick = is_short or result.engine == "python"
         run = Engine(
             origin.inputs, jobs=origin.jobs, until=origin.until, engine="python" if is_quick else "auto"
@@ -129,10 +129,10 @@ class _Readings:
         self.stations: dict[str, list[tuple[float, ...]]] = {name: [] for name in result.stations}
         self.measured: list[int] = []
         self.waits: list[Sample] = []
-        classes = result.classes if 1 < len(result.classes) <= MOST_CLASSES else ()
+        classes = result.classes if 1 < len(result.classes) <= MAX_CLASSES else ()
         self.class_waits: dict[str, list[Sample]] = {name: [] for name in classes}
 
-    def take(self, batch: Batch, is_measured: bool) -> None:
+    def take(self, batch: PeriodTotals, is_measured: bool) -> None:
         waits = batch.system.waits
         if is_measured:
             self.measured.append(len(self.rows))
@@ -176,7 +176,7 @@ def _stretches(
 ) -> Iterator[bool]:
     """Advances the run by a stretch at a time, and says of each whether the result's figures cover it."""
     ticks, trace = origin.inputs.ticks, origin.inputs.trace
-    count = int(np.clip(MOST_READINGS / (len(result.classes) + len(result.stations)), 20, STRETCHES))
+    count = int(np.clip(MAX_READINGS / (len(result.classes) + len(result.stations)), 20, STRETCHES))
     shares = np.linspace(0, 1, count + 1)[1:]
     if trace is None and count == STRETCHES:
         shares = np.union1d(shares, np.geomspace(1e-6, 0.05, EARLY_STRETCHES))

@@ -10,15 +10,15 @@ from typing import Any
 
 from ...engine.simulation import EventListChoice
 from ...foundation.errors import SojournError, quoted, unknown_name
-from ...models.spec import limits
-from ...models.spec.loads import offered_loads
-from ...models.spec.model import Model
-from ...models.spec.values import at, exact
+from ...models.description import limits
+from ...models.description.loads import offered_loads
+from ...models.description.model import Model
+from ...models.description.values import at, exact
 from ..engines import DEFAULT_EVENT_LIST
+from ..parallel.workers import Workers
 from ..plan import make_plan, refuse_own_list
 from ..sweeps.subjects import Subject, checked_method, subject_of
 from ..sweeps.varying import key_named, parse_range
-from ..workers import Workers
 from .search import UNWORKABLE, Scale, Search
 from .sizing_result import Sizing, doubts
 from .targets import parse_target
@@ -27,9 +27,9 @@ from .trials import MET, Judge, Trial
 LEAST = ("servers", "capacity", "speed", "service_rate")
 GREATEST = ("arrival_rate", "population", "load_factor")
 WHOLE = {"servers": limits.SERVERS, "capacity": 10**6, "population": 10**6}  # with the most that is tried
-MOST_SIMULATED = 10**4  # of those, unless the load asks for more
+MAX_SIMULATED = 10**4  # of those, unless the load asks for more
 FURTHEST = 10**6  # times above or below the starting value, for the others
-MOST_SCANNED, JOBS_TO_SCAN = 64, 50_000  # values that are replayed one by one, and their jobs in all
+MAX_SCANNED, JOBS_TO_SCAN = 64, 50_000  # values that are replayed one by one, and their jobs in all
 DIGITS_EXACT, DIGITS_ESTIMATED = 5, 3
 DEFAULT_JOBS, DEFAULT_REPLICATIONS = 50_000, 10  # replications, so that percentiles have intervals too
 COMFORTABLE_LOAD = 0.8
@@ -112,7 +112,7 @@ def _search(judge: Judge, bounds: Bounds | None) -> Sizing:
         start = min(max(start, bounds[0]), bounds[1])
     first = judge.trial(math.ceil(start) if kind in WHOLE else float(f"{float(start):.2g}"), insists=False)
     if kind in WHOLE:
-        tried_up_to = most if first.method == "theory" else min(most, max(MOST_SIMULATED, 10 * int(start)))
+        tried_up_to = most if first.method == "theory" else min(most, max(MAX_SIMULATED, 10 * int(start)))
         low, high, step = bounds or (least, Fraction(tried_up_to), None)
         if kind == "servers" and low <= most:
             high = min(high, Fraction(most))
@@ -131,9 +131,7 @@ def _search(judge: Judge, bounds: Bounds | None) -> Sizing:
     found = search.cheapest_that_works(min(max(round(scale.position(exact(first.value))), lowest), highest))
     if judge.subject.trace is not None and _is_exact(first) and scale.step is not None:
         # One long job let in may keep out many short ones, so a replay's figures can go up and down.
-        found = search.first_among_cheapest(
-            min(MOST_SCANNED, JOBS_TO_SCAN // len(judge.subject.trace)), found
-        )
+        found = search.first_among_cheapest(min(MAX_SCANNED, JOBS_TO_SCAN // len(judge.subject.trace)), found)
 
     beside = [] if found is None else [found - 1, found, found + 1]
     neighbours = [trials.at(each) for each in beside if lowest <= each <= highest]

@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass
 
 from ...foundation.errors import SojournError, quoted, unknown_name
-from ...models.results import METRICS, PERCENTILES, Figures, Metric, Result
-from ...models.spec.values import at, number, one_of, shown
+from ...models.description.values import at, number, one_of, shown
+from ...models.statistics.results import METRICS, PERCENTILES, Figures, Metric, Result
 from ...traces.units import SECONDS, UNIT_OF
 from ..estimation.estimates import SHARES
 from ..estimation.precision import share_from

@@ -10,17 +10,17 @@ from typing import Any
 
 from ...foundation import progress
 from ...foundation.errors import SojournError, quoted
-from ...models.inputs import Inputs
-from ...models.results import Metric, Result, json_safe
-from ...models.spec.model import Model
+from ...models.building.inputs import Inputs
+from ...models.description.model import Model
+from ...models.statistics.results import Metric, Result, json_safe
 from ...theory.checks import Unstable
 from ...theory.solve import solve
-from ..dispatch import carry_out_one
-from ..estimation.outlook import WAITS, is_random, outlook_of, overloaded, ruled_out
-from ..estimation.stretches import SYSTEM
+from ..estimation.steady_state import WAITS, is_random, outlook_of, overloaded, ruled_out
+from ..parallel.dispatch import carry_out_one
+from ..parallel.workers import Workers
 from ..plan import Plan
+from ..segments import SYSTEM
 from ..sweeps.subjects import Subject
-from ..workers import Workers
 from .targets import ROUNDING, Target
 
 MET, FAILS, UNSURE = "meets", "fails", "unsure"

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ...foundation.errors import SojournError, quoted, unknown_name
-from ...models.spec.kendall import from_notation
-from ...models.spec.model import Model
-from ...models.spec.model_files import load_model
-from ...models.spec.replays import trace_model
+from ...models.description.kendall import from_notation
+from ...models.description.model import Model
+from ...models.description.model_files import load_model
+from ...models.description.replays import trace_model
 from ...traces.trace import Trace, as_trace
 from ..plan import Plan, checked_model
 from ..replay_studies import OF_A_REPLAY, Replays, WhatIf, portable

@@ -9,16 +9,16 @@ from dataclasses import replace
 from typing import Any
 
 from ...engine.simulation import EventListChoice
-from ...eventlists.own_code import describe_failure
 from ...eventlists.registry import event_list_name
 from ...foundation.errors import SojournError, printable
-from ...models.spec.model import Model
-from ..dispatch import carry_out
+from ...foundation.own_code import describe_failure
+from ...models.description.model import Model
 from ..engines import DEFAULT_EVENT_LIST
 from ..estimation.estimates import Estimate, differences
+from ..parallel.dispatch import carry_out
+from ..parallel.workers import Workers
 from ..plan import Plan, make_plan, refuse_own_list
 from ..studies import Solution, Study
-from ..workers import Workers
 from .subjects import Subject, checked_method, subject_of
 from .sweep_file import SweepFile
 from .sweep_result import Point, Sweep, Value

@@ -19,8 +19,8 @@ import numpy as np
 from ...foundation.errors import SojournError, printable, quoted
 from ...foundation.files import written_whole
 from ...foundation.version import VERSION
-from ...models.results import Figures, Metric, Result
-from ...models.spec.model import Model
+from ...models.description.model import Model
+from ...models.statistics.results import Figures, Metric, Result
 from ..estimation.estimates import Estimate
 from ..estimation.intervals import Spread
 from .sweep_result import Sweep

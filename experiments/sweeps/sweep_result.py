@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from ...foundation.display import Displayed
 from ...foundation.version import VERSION
-from ...models.results import FORMAT, Figures, Metric, Result, json_safe
-from ...models.spec.model import Model
+from ...models.description.model import Model
+from ...models.statistics.results import FORMAT, Figures, Metric, Result, json_safe
 
 if TYPE_CHECKING:
     import polars as pl

@@ -10,11 +10,11 @@ from fractions import Fraction
 from typing import Any
 
 from ...foundation.errors import SojournError, quoted
-from ...models.spec.keys import KEYS
-from ...models.spec.values import at, exact, number, one_of, positive, shown
+from ...models.description.keys import KEYS
+from ...models.description.values import at, exact, number, one_of, positive, shown
 from .sweep_result import Value
 
-MOST_POINTS = 10_000
+MAX_POINTS = 10_000
 _RANGE = re.compile(r"([^:,()]*?)\.\.([^:,()]*)(?::([^:,()]*))?")
 _USAGE = "as in servers=1,2,4 or arrival_rate=0.1..0.9:0.1"
 
@@ -35,8 +35,8 @@ def varied_values(vary: Any) -> dict[str, list[Value]]:
     if not varied:
         raise SojournError(f"Say what to vary, {_USAGE}.")
     count = math.prod(map(len, varied.values()))
-    if count > MOST_POINTS:
-        raise SojournError(f"That makes {count:,} points, and a sweep may have {MOST_POINTS:,}. Vary less.")
+    if count > MAX_POINTS:
+        raise SojournError(f"That makes {count:,} points, and a sweep may have {MAX_POINTS:,}. Vary less.")
     return varied
 
 
@@ -71,11 +71,11 @@ def _values(given: Any) -> list[Value]:
     if isinstance(given, str):
         values = [value for item in _items(given) for value in _expanded(item)]
     elif isinstance(given, Iterable) and not isinstance(given, Mapping):
-        values = [_value(each) for each, _ in zip(given, range(MOST_POINTS + 1), strict=False)]
+        values = [_value(each) for each, _ in zip(given, range(MAX_POINTS + 1), strict=False)]
     else:
         raise SojournError(f"give a list of values, not {shown(given)}.")
-    if not 0 < len(values) <= MOST_POINTS:
-        raise SojournError(f"give from 1 to {MOST_POINTS:,} values.")
+    if not 0 < len(values) <= MAX_POINTS:
+        raise SojournError(f"give from 1 to {MAX_POINTS:,} values.")
     if len(set(values)) < len(values):
         twice = next(each for index, each in enumerate(values) if each in values[:index])
         raise SojournError(f"{quoted(twice)} is there twice. Keep one.")
@@ -92,8 +92,8 @@ def _items(text: str) -> list[str]:
             start = position + 1
     if depth:
         raise SojournError(f"the brackets of {quoted(text)} do not match.")
-    if not all(items) or len(items) > MOST_POINTS:
-        raise SojournError(f"give from 1 to {MOST_POINTS:,} values, none of them empty, {_USAGE}.")
+    if not all(items) or len(items) > MAX_POINTS:
+        raise SojournError(f"give from 1 to {MAX_POINTS:,} values, none of them empty, {_USAGE}.")
     return items
 
 
@@ -104,8 +104,8 @@ def _expanded(item: str) -> list[Value]:
     if step is None and (high - low).denominator > 1:
         raise SojournError(f"the range {quoted(item)} needs a step, as in 0.1..0.9:0.1.")
     count = int((high - low) / (step or 1)) + 1
-    if count > MOST_POINTS:
-        raise SojournError(f"{quoted(item)} has more than {MOST_POINTS:,} values. Take a longer step.")
+    if count > MAX_POINTS:
+        raise SojournError(f"{quoted(item)} has more than {MAX_POINTS:,} values. Take a longer step.")
     return [plain_number(low + index * (step or 1)) for index in range(count)]
 
 

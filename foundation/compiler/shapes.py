@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from types import NoneType, SimpleNamespace, UnionType
 from typing import Any, TypeVar
 
-from ..compilable import DEFINED, Compilable, NotCompilable, Routine, Subject
+from ..compilable import DEFINED, Compilable, EventSubject, NotCompilable, Routine
 
 WORD = 8  # bytes; an object is its class's tag in one word, and then its fields
-INT, FLOAT, BOOL, NONE, ROUTINE, SUBJECT = "int", "float", "bool", "None", "Routine", "Subject"
+INT, FLOAT, BOOL, NONE, ROUTINE, SUBJECT = "int", "float", "bool", "None", "Routine", "EventSubject"
 OBJECT = "object"
 SUBJECT_KINDS = (NONE, INT, FLOAT, BOOL, OBJECT)  # a subject is the index of its kind, and then its value
 ALLOWED = "int, float, bool, a Compilable class (or that | None), or a list of those"
@@ -64,7 +64,13 @@ def words_in(shape: Shape) -> int:
 
 def shape_of(annotation: Any, bindings: dict[Any, Shape]) -> Shape | None:
     """None for an annotation that only Python can hold."""
-    for known, shape in ((int, INT), (float, FLOAT), (bool, BOOL), (Routine, ROUTINE), (Subject, SUBJECT)):
+    for known, shape in (
+        (int, INT),
+        (float, FLOAT),
+        (bool, BOOL),
+        (Routine, ROUTINE),
+        (EventSubject, SUBJECT),
+    ):
         if annotation == known:
             return shape
     if annotation is NoneType:

@@ -50,8 +50,8 @@ class _Pipeline(compiler.CompilerBase):
 
 class _Unoptimised(codegen.JITCodeLibrary):
     def add_ir_module(self, module: Any) -> None:
-        is_seldom = "is_seldom" in vars(under_way[-1].unit.function)
-        attribute = "noinline" if is_seldom else f'"function-inline-threshold"="{INLINING_THRESHOLD}"'
+        is_cold = "is_cold" in vars(under_way[-1].unit.function)
+        attribute = "noinline" if is_cold else f'"function-inline-threshold"="{INLINING_THRESHOLD}"'
         for function in module.functions:
             if not function.is_declaration:
                 set.add(function.attributes, attribute)  # past llvmlite's list of the attributes it knows

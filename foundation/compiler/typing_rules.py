@@ -220,7 +220,7 @@ class SubjectType(Keyed):
         return Conversion.safe if fits(other, shapes.SUBJECT) else None
 
 
-ROUTINE, SUBJECT = RoutineType("Routine"), SubjectType("Subject")
+ROUTINE, SUBJECT = RoutineType("Routine"), SubjectType("EventSubject")
 SCALARS = {shapes.INT: types.int64, shapes.FLOAT: types.float64, shapes.BOOL: types.boolean}
 SCALARS |= {shapes.NONE: types.none, shapes.ROUTINE: ROUTINE, shapes.SUBJECT: SUBJECT}
 POINTERS = (ObjectType, ListType, MethodType, ListMethodType, FunctionValueType, ClassValueType)

@@ -1,9 +1,9 @@
 """Balking: an arrival looks at the number present, and may decline to join."""
 
 from ...engine.streams import Stream
-from ..jobs import BALKED, Job
-from ..spec.model import Steps
-from ..station import Station
+from ..description.model import Steps
+from ..network.jobs import BALKED, Job
+from ..network.station import Station
 from .base import Behaviour
 from .step_table import StepTable
 

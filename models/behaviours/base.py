@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, TypeVar
 
 from ...foundation.compilable import Compilable
-from ..jobs import Job
+from ..network.jobs import Job
 
 if TYPE_CHECKING:
-    from ..servers import Server
-    from ..station import Station
+    from ..network.servers import Server
+    from ..network.station import Station
 
 
 class Behaviour(Compilable):

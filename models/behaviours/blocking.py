@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, cast
 from ...engine.sets import Fifo
 from ...foundation.compilable import event_routine, interpreted
 from ...foundation.errors import SojournError, quoted
-from ..instant import TRANSFER
-from ..jobs import Job
-from ..servers import ServerStation
-from ..station import Station
+from ..network.instant import TRANSFER
+from ..network.jobs import Job
+from ..network.servers import ServerStation
+from ..network.station import Station
 from .base import Behaviour, behaviour_of
 from .jockeying import Jockeying
 from .reneging import Reneging
 
 if TYPE_CHECKING:
-    from ..network import Network
+    from ..network.network import Network
 
 
 class Blocking(Behaviour):

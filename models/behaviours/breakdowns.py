@@ -2,9 +2,9 @@
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
-from ..instant import SERVER_CHANGE
-from ..servers import Server
-from ..station import Station
+from ..network.instant import SERVER_CHANGE
+from ..network.servers import Server
+from ..network.station import Station
 from .base import Behaviour
 
 

@@ -3,8 +3,8 @@
 The others ride along, chained behind the first through their `next` links.
 """
 
-from ..jobs import Job
-from ..servers import ServerStation
+from ..network.jobs import Job
+from ..network.servers import ServerStation
 from .base import Behaviour
 
 

@@ -3,7 +3,7 @@
 from ...engine.sets import Ranked, RankedSet
 from ...foundation.compilable import Compilable
 from ...foundation.pool import Pool
-from ..jobs import Job
+from ..network.jobs import Job
 
 
 class Claim(Ranked):

@@ -5,11 +5,11 @@ from __future__ import annotations
 from math import inf, isnan
 
 from ...foundation.compilable import event_routine
-from ..circling import CirclingWatch
-from ..instant import JOCKEYING
-from ..jobs import JOCKEYED, Job
-from ..servers import ServerStation
-from ..station import Station
+from ..liveness.livelock import CirclingWatch
+from ..network.instant import JOCKEYING
+from ..network.jobs import JOCKEYED, Job
+from ..network.servers import ServerStation
+from ..network.station import Station
 from .base import Behaviour
 from .claims import Claims
 from .lanes import Lane

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 
 from ...foundation.compilable import Compilable
-from ..station import Station
+from ..network.station import Station
 from .base import behaviour_of
 from .staffing import Staffing
 

@@ -1,7 +1,7 @@
 """Push-out: an arrival at a full station takes the place of a waiting job that is no more urgent."""
 
-from ..jobs import DROPPED, Job
-from ..servers import ServerStation
+from ..network.jobs import DROPPED, Job
+from ..network.servers import ServerStation
 from .base import Behaviour
 from .claims import Claims
 

@@ -4,9 +4,9 @@ from math import inf
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
-from ..instant import PATIENCE
-from ..jobs import RENEGED, Job
-from ..servers import ServerStation
+from ..network.instant import PATIENCE
+from ..network.jobs import RENEGED, Job
+from ..network.servers import ServerStation
 from .base import Behaviour
 
 

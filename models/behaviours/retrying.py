@@ -2,9 +2,9 @@
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
-from ..instant import ARRIVAL
-from ..jobs import RETRIED, Job
-from ..station import Station
+from ..network.instant import ARRIVAL
+from ..network.jobs import RETRIED, Job
+from ..network.station import Station
 from .base import Behaviour
 
 

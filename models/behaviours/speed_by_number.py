@@ -1,8 +1,8 @@
 """Servers whose speed depends on the number of jobs present."""
 
-from ..jobs import Job
-from ..spec.model import Steps
-from ..station import Station
+from ..description.model import Steps
+from ..network.jobs import Job
+from ..network.station import Station
 from .base import Behaviour
 from .step_table import StepTable
 

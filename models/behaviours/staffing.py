@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ...foundation.compilable import event_routine
-from ..instant import SERVER_CHANGE
-from ..servers import Server
-from ..spec.model import Steps
-from ..station import Station
+from ..description.model import Steps
+from ..network.instant import SERVER_CHANGE
+from ..network.servers import Server
+from ..network.station import Station
 from .base import Behaviour
 
 

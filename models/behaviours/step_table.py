@@ -1,7 +1,7 @@
 """A value that depends on the number of jobs present."""
 
 from ...foundation.compilable import Compilable
-from ..spec.model import Steps
+from ..description.model import Steps
 
 
 class StepTable(Compilable):

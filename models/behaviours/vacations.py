@@ -2,9 +2,9 @@
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
-from ..instant import SERVER_CHANGE
-from ..jobs import Job
-from ..servers import Server, ServerStation
+from ..network.instant import SERVER_CHANGE
+from ..network.jobs import Job
+from ..network.servers import Server, ServerStation
 from .base import Behaviour
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...engine.scheduler import NO_TICKET
 from ...foundation.compilable import Compilable
-from ..jobs import Job
+from ..network.jobs import Job
 
 
 class Cohort(Compilable):

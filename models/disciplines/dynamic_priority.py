@@ -1,12 +1,12 @@
 """Dynamic (accumulating) priority: a job's priority is its class's weight times the time it has waited."""
 
 from ...engine.clock import Clock
-from ..jobs import Job
+from ..network.jobs import Job
+from .base import QueueDiscipline
 from .fifo import FirstInFirstOut
-from .line import Line
 
 
-class DynamicPriority(Line):
+class DynamicPriority(QueueDiscipline):
     """Within a class nobody overtakes, so only the head of each class's line can be next."""
 
     clock: Clock

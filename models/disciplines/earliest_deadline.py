@@ -1,9 +1,9 @@
 """Earliest deadline first. Jobs without a deadline come last."""
 
-from ..jobs import Job
-from .line import RankedLine
+from ..network.jobs import Job
+from .base import RankedDiscipline
 
 
-class EarliestDeadline(RankedLine):
+class EarliestDeadline(RankedDiscipline):
     def rank_of(self, job: Job) -> float:
         return job.deadline

@@ -5,8 +5,8 @@ weights of the classes that have work in it. A job's rank is the virtual time at
 """
 
 from ...engine.sets import Ranked, RankedSet
-from ..jobs import Job
-from .line import RankedLine
+from ..network.jobs import Job
+from .base import RankedDiscipline
 
 
 class Flow(Ranked):
@@ -22,7 +22,7 @@ class Flow(Ranked):
         self.has_work = False
 
 
-class WeightedFairQueueing(RankedLine):
+class WeightedFairQueueing(RankedDiscipline):
     flows: list[Flow]
     active: RankedSet[Flow]
     active_weight: float

@@ -1,10 +1,10 @@
 """First in, first out: a doubly linked list, so that a job can also leave from the middle in O(1)."""
 
-from ..jobs import Job
-from .line import Line
+from ..network.jobs import Job
+from .base import QueueDiscipline
 
 
-class FirstInFirstOut(Line):
+class FirstInFirstOut(QueueDiscipline):
     head: Job | None
     tail: Job | None
 

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 from ...foundation.compilable import event_routine
 from ...foundation.pool import Pool
-from ..instant import COMPLETION
-from ..jobs import Job
-from ..sharing import SharingStation
+from ..network.instant import COMPLETION
+from ..network.jobs import Job
+from ..network.sharing import SharingStation
 from .cohorts import Cohort
 
 if TYPE_CHECKING:
-    from ..network import Network
+    from ..network.network import Network
 
 
 class LeastAttainedService(SharingStation):

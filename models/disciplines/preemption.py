@@ -2,9 +2,9 @@
 
 from ...engine.sets import RankedSet
 from ..behaviours.base import Behaviour
-from ..jobs import DROPPED, Job
-from ..servers import ServerStation
-from .line import RankedLine
+from ..network.jobs import DROPPED, Job
+from ..network.servers import ServerStation
+from .base import RankedDiscipline
 
 MODES = ("resume", "restart", "abandon")
 RESUME, RESTART, ABANDON = range(len(MODES))
@@ -12,12 +12,12 @@ RESUME, RESTART, ABANDON = range(len(MODES))
 
 class Preemption(Behaviour):
     station: ServerStation
-    line: RankedLine
+    line: RankedDiscipline
     mode: int
     running: RankedSet[Job]  # the worst first: while a job is here, its rank and tie are negated
     set_aside: list[Job]
 
-    def __init__(self, station: ServerStation, line: RankedLine, mode: str) -> None:
+    def __init__(self, station: ServerStation, line: RankedDiscipline, mode: str) -> None:
         self.station = station
         self.line = line
         self.mode = MODES.index(mode)

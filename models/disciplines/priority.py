@@ -1,9 +1,9 @@
 """Head-of-line priority: the lowest number first, and FIFO within one priority."""
 
-from ..jobs import Job
-from .line import RankedLine
+from ..network.jobs import Job
+from .base import RankedDiscipline
 
 
-class HeadOfLinePriority(RankedLine):
+class HeadOfLinePriority(RankedDiscipline):
     def rank_of(self, job: Job) -> float:
         return job.priority

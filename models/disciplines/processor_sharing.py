@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 from ...engine.scheduler import NO_TICKET
 from ...engine.sets import RankedSet
 from ...foundation.compilable import event_routine
-from ..instant import COMPLETION
-from ..jobs import Job
-from ..sharing import SharingStation
+from ..network.instant import COMPLETION
+from ..network.jobs import Job
+from ..network.sharing import SharingStation
 
 if TYPE_CHECKING:
-    from ..network import Network
+    from ..network.network import Network
 
 
 class ProcessorSharing(SharingStation):

@@ -1,11 +1,11 @@
 """Service in random order."""
 
 from ...engine.streams import Stream
-from ..jobs import Job
-from .line import Line
+from ..network.jobs import Job
+from .base import QueueDiscipline
 
 
-class RandomOrder(Line):
+class RandomOrder(QueueDiscipline):
     waiting: list[Job]
     chances: Stream
 

@@ -2,9 +2,9 @@
 
 from ...foundation.compilable import event_routine
 from ..behaviours.base import Behaviour
-from ..instant import QUANTUM
-from ..jobs import Job
-from ..servers import ServerStation
+from ..network.instant import QUANTUM
+from ..network.jobs import Job
+from ..network.servers import ServerStation
 
 
 class RoundRobin(Behaviour):

@@ -1,9 +1,9 @@
 """Shortest job first."""
 
-from ..jobs import Job
-from .line import RankedLine
+from ..network.jobs import Job
+from .base import RankedDiscipline
 
 
-class ShortestJobFirst(RankedLine):
+class ShortestJobFirst(RankedDiscipline):
     def rank_of(self, job: Job) -> float:
         return job.size

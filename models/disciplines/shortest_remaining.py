@@ -1,13 +1,13 @@
 """Shortest remaining processing time: preemptive, with a rank that falls as a job is served."""
 
 from ...engine.sets import RankedSet
-from ..jobs import Job
-from ..servers import ServerStation
-from .line import RankedLine
+from ..network.jobs import Job
+from ..network.servers import ServerStation
+from .base import RankedDiscipline
 from .preemption import Preemption
 
 
-class ShortestRemaining(RankedLine):
+class ShortestRemaining(RankedDiscipline):
     def rank_of(self, job: Job) -> float:
         return job.remaining
 
@@ -27,7 +27,7 @@ class UnequalSpeedsPreemption(RemainingTimePreemption):
     by_speed: list[RankedSet[Job]]
     by_server: list[RankedSet[Job]]
 
-    def __init__(self, station: ServerStation, line: RankedLine, mode: str) -> None:
+    def __init__(self, station: ServerStation, line: RankedDiscipline, mode: str) -> None:
         super().__init__(station, line, mode)
         sets: dict[float, RankedSet[Job]] = {pace: RankedSet() for pace in station.paces}
         self.by_speed = list(sets.values())

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from ...experiments.history.timeline import timeline_of
 from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, quoted
-from ...models.results import Result
+from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
 from .gantt import gantt_chart
-from .over_time import MOST_STATIONS, queue_chart, running_mean_chart, station_queues_chart
+from .over_time import MAX_STATIONS, queue_chart, running_mean_chart, station_queues_chart
 from .parts import parts_chart
 from .states import states_chart
 from .style import Chart, styled
@@ -65,7 +65,7 @@ def _result_charts(result: Result) -> dict[str, Chart]:
         made["states"] = states_chart(result, exact)
         made["classes"] = parts_chart(result, "class", result.classes)
         made["stations"] = parts_chart(result, "station", result.stations)
-        if 1 < len(result.stations) <= MOST_STATIONS:
+        if 1 < len(result.stations) <= MAX_STATIONS:
             for name, figures in result.stations.items():
                 made[f"states at {name}"] = states_chart(figures, exact and exact.stations[name], name)
     return {name: chart for name, chart in made.items() if chart is not None}

@@ -10,11 +10,11 @@ from matplotlib.patches import Patch
 
 from ...experiments.history.schedule import SERVED, SHARING, WAITING
 from ...experiments.history.timeline import Timeline
-from ...models.results import Result
+from ...models.statistics.results import Result
 from .style import BLUE, COLOURS, GREY, INK, ORANGE, PALE_BLUE, Chart, add_legend, new_axes, plain
 from .time_axis import TimeAxis, trace_of
 
-MOST_ROWS = 50
+MAX_ROWS = 50
 HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")  # tell the stations apart, with their colours
 THICKNESS = {WAITING: 0.2, SHARING: 0.45, SERVED: 0.7}
 ENDINGS: dict[str, dict[str, Any]] = {
@@ -26,7 +26,7 @@ ENDINGS: dict[str, dict[str, Any]] = {
 def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
     if timeline.schedule is None or not timeline.schedule.jobs:
         return None
-    jobs, stations, classes = timeline.schedule.jobs[:MOST_ROWS], list(result.stations), list(result.classes)
+    jobs, stations, classes = timeline.schedule.jobs[:MAX_ROWS], list(result.stations), list(result.classes)
     figure, axes = new_axes(y_label="job", height=max(3.5, 1.3 + 0.19 * len(jobs)))
     clock = TimeAxis(result, jobs[0].arrival, max(job.last_seen for job in jobs))
     by_station = 1 < len(stations) <= len(HATCHES)

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from ...experiments.history.timeline import Presence, Timeline
-from ...models.results import Result
-from ..terminal import number
+from ...models.statistics.results import Result
+from ..text.terminal import number
 from .style import (
     BLUE,
     GREY,
@@ -29,7 +29,7 @@ from .style import (
 )
 from .time_axis import TimeAxis, trace_of, with_unit
 
-MOST_STATIONS = 6
+MAX_STATIONS = 6
 
 
 def queue_chart(result: Result, timeline: Timeline) -> Chart | None:
@@ -60,7 +60,7 @@ def station_queues_chart(result: Result, timeline: Timeline) -> Chart | None:
     if len(timeline.stations) < 2 or np.isnan(timeline.present.peak).all():
         return None
     peaks = {name: int(np.nanmax(each.peak)) for name, each in timeline.stations.items()}
-    fullest = sorted(peaks, key=lambda name: -peaks[name])[:MOST_STATIONS]
+    fullest = sorted(peaks, key=lambda name: -peaks[name])[:MAX_STATIONS]
     names = [name for name in peaks if name in fullest]
     figure = new_figure(1.3 + 1.1 * len(names))
     panels = figure.subplots(len(names), sharex=True)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...models.results import Figures, Result
-from ..terminal import number
+from ...models.statistics.results import Figures, Result
+from ..text.terminal import number
 from .style import BLUE, EXACT, INK, PALE_BLUE, Chart, add_legend, new_axes, plain
 from .time_axis import with_unit
 
-MOST_BARS = 16
+MAX_BARS = 16
 
 
 def parts_chart(result: Result, kind: str, parts: dict[str, Figures]) -> Chart | None:
@@ -17,7 +17,7 @@ def parts_chart(result: Result, kind: str, parts: dict[str, Figures]) -> Chart |
     values = {name: metric.value for name, metric in metrics.items() if metric.value is not None}
     if len(values) < 2 or not any(values.values()):
         return None
-    longest = sorted(values, key=lambda name: -values[name])[:MOST_BARS]
+    longest = sorted(values, key=lambda name: -values[name])[:MAX_BARS]
     names = [name for name in values if name in longest]
     figure, axes = new_axes(
         with_unit("mean wait" if kind == "class" else "mean wait of a visit", result),

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...engine.streams import Floats
-from ...models.results import Figures
+from ...models.statistics.results import Figures
 from .style import BLUE, GREEN, INK, ORANGE, PALE_BLUE, Chart, add_legend, count_axis, new_axes, share_axis
 
-MOST_BARS = 32
+MAX_BARS = 32
 LEFT_OUT = 0.002  # of the probability, at each end
 SEEN_BY: dict[str, dict[str, Any]] = {
     "arrivals": {"marker": "^", "color": ORANGE},
@@ -27,7 +27,7 @@ def states_chart(figures: Figures, exact: Figures | None, station: str | None = 
         return None
     theory = {} if exact is None else {name: np.array(view) for name, view in exact.number_in_system.items()}
     first, end = _worth_showing(list(views.values()))
-    group = -(-(end - first) // MOST_BARS)
+    group = -(-(end - first) // MAX_BARS)
     starts = np.arange(first, end, group)
     stops = np.minimum(starts + group, end)
     middles = (starts + stops - 1) / 2

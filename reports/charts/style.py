@@ -72,7 +72,8 @@ class Chart:
 
 @contextlib.contextmanager
 def styled(**settings: Any) -> Iterator[None]:
-    with matplotlib.rc_context(SETTINGS | settings), warnings.catch_warnings():
+    merged: dict[Any, Any] = SETTINGS | settings
+    with matplotlib.rc_context(merged), warnings.catch_warnings():
         # A name in a script that the font lacks is still text in SVG, where the browser finds a font for it.
         warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
         yield

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ...experiments.estimation.outlook import overloaded
+from ...experiments.estimation.steady_state import overloaded
 from ...experiments.sweeps.sweep_result import Point, Sweep, Value
 from ...foundation.errors import SojournError
-from ...models.results import Metric, Result
+from ...models.statistics.results import Metric, Result
 from ...theory.solve import exact_figures
-from ..terminal import number
+from ..text.terminal import number
 
 CURVE_POINTS = 60
 SECONDS_FOR_A_CURVE = 1.0  # where the theory is slower, the exact values of the points are joined instead

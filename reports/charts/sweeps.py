@@ -13,8 +13,8 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, unknown_name
-from ...models.results import METRICS, Metric
-from ..result_table import label
+from ...models.statistics.results import METRICS, Metric
+from ..text.result import label
 from .style import (
     COLOURS,
     GREY,
@@ -43,10 +43,10 @@ from .sweep_series import (
 from .time_axis import with_unit
 
 USUAL = ("mean_wait", "p_loss", "wait_p90", "mean_response", "utilization", "mean_in_system", "throughput")
-MOST_SERIES = len(MARKERS)
+MAX_SERIES = len(MARKERS)
 CURVES = ("-", "--", "-.")  # dots are for lines that only join simulated points
-MOST_NAMES = 30  # along the axis
-MOST_MARKED = 60  # points of one line; of more, every second or third has a marker
+MAX_NAMES = 30  # along the axis
+MAX_MARKED = 60  # points of one line; of more, every second or third has a marker
 
 Entries = list[tuple[Any, str]]
 
@@ -91,16 +91,16 @@ class _Plot:
         self.is_numeric = are_numbers(self.values)
         self.results = [point.result for point in sweep.points if point.result is not None]
         series = series_of(sweep, self.key)
-        self.series = series[:MOST_SERIES]
-        self.left_out = f" Only the first {MOST_SERIES} of {len(series):,} lines are drawn." * (
-            len(series) > MOST_SERIES
+        self.series = series[:MAX_SERIES]
+        self.left_out = f" Only the first {MAX_SERIES} of {len(series):,} lines are drawn." * (
+            len(series) > MAX_SERIES
         )
         self.has_steady_points = not all(map(is_unstable, self.results))
         self.height = HEIGHT
         if not self.is_numeric:
-            if len(self.values) > MOST_NAMES:
-                self.left_out += f" Only the first {MOST_NAMES} of {len(self.values):,} values are drawn."
-            self.values = self.values[:MOST_NAMES]
+            if len(self.values) > MAX_NAMES:
+                self.left_out += f" Only the first {MAX_NAMES} of {len(self.values):,} values are drawn."
+            self.values = self.values[:MAX_NAMES]
             self.height = max(HEIGHT, 1.3 + len(self.values) * max(0.24, 0.11 * len(self.series)))
 
     def usual(self) -> list[str]:
@@ -228,7 +228,7 @@ class _Plot:
         elif self.is_numeric:
             plot(places, value, color=colour, linewidth=1, linestyle=":")
 
-        marked = np.arange(len(places)) % -(-len(places) // MOST_MARKED) == 0
+        marked = np.arange(len(places)) % -(-len(places) // MAX_MARKED) == 0
         # Where other points have an interval, one without is not to be trusted as they are.
         has_intervals = name is None or any(
             each.metrics.get(name, Metric()).high is not None for each in self.results

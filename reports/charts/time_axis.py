@@ -9,7 +9,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from ...models.results import Result
+from ...models.statistics.results import Result
 from ...traces.trace import LONGEST_ON_A_CALENDAR, Trace
 from .style import short
 

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ...experiments.history.timeline import Timeline, Waits
-from ...models.results import PERCENTILES, Result
-from ..terminal import number
+from ...models.statistics.results import PERCENTILES, Result
+from ..text.terminal import number
 from .style import (
     BLUE,
     EXACT,
@@ -26,7 +26,7 @@ from .style import (
 from .time_axis import with_unit
 
 BARS = 30
-MOST_SPIKES = 20
+MAX_SPIKES = 20
 TAIL_POINTS = 400
 
 
@@ -36,7 +36,7 @@ def waits_chart(result: Result, timeline: Timeline) -> Chart | None:
         return None
     figure, axes = new_axes(with_unit("wait", result), "share of jobs")
     share_axis(axes.yaxis)
-    if few := waits.distinct(MOST_SPIKES):
+    if few := waits.distinct(MAX_SPIKES):
         shares = np.array(list(few.values()))
         axes.vlines(list(few), 0, shares, color=BLUE, linewidth=2.5)
         axes.plot(list(few), shares, "o", color=BLUE, clip_on=False, gid="waits")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from ...experiments.sweeps.sweep import place_of
 from ...experiments.sweeps.sweep_result import Sweep
-from ...models.results import Metric, Result
-from ...models.spec.model import Model
+from ...models.description.model import Model
+from ...models.statistics.results import Metric, Result
 from ..charts.sweep_series import is_unstable
-from ..result_table import label
-from ..terminal import number
+from ..text.result import label
+from ..text.terminal import number
 
 # The first four that a result has are shown.
 HEADLINES = (

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...experiments.sweeps.sweep_result import Sweep
-from ...models.results import Result
-from ...models.spec.model import Model
+from ...models.description.model import Model
+from ...models.statistics.results import Result
 
 LONGEST_MODEL = 40_000  # characters
 LOAD = 'sojourn.load_model("model.toml")'

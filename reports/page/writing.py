@@ -8,14 +8,14 @@ from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation import progress
 from ...foundation.files import PathName, check_path, written_whole
 from ...foundation.version import VERSION
-from ...models.results import Result
-from ..blocks import Block, Grid, blocks_of, templates
+from ...models.statistics.results import Result
+from ..text.blocks import Block, Grid, blocks_of, templates
 from .answer import answer_of, sweep_answer
 from .recipe import recipe_of
 
 FORMAT = 1
-MOST_PARTS = 12  # classes, or stations, that get a table of their own
-MOST_WARNINGS = 30
+MAX_PARTS = 12  # classes, or stations, that get a table of their own
+MAX_WARNINGS = 30
 
 
 def check_report_path(path: PathName, *inputs: PathName | None) -> None:
@@ -40,7 +40,7 @@ def write_report(
     check_report_path(path)
     charts = charts_of(value, metrics)
     progress.report("Drawing the report")
-    warnings = value.warnings[:MOST_WARNINGS]
+    warnings = value.warnings[:MAX_WARNINGS]
     if more := len(value.warnings) - len(warnings):
         warnings.append(f"There are {more:,} more warnings, which --json lists.")
     blocks = (
@@ -73,6 +73,6 @@ def _parts(result: Result) -> dict[str, list[Block]]:
     return {
         f"{kind} {name}": blocks_of(figures)
         for kind, parts in (("class", result.classes), ("station", result.stations))
-        if 1 < len(parts) <= MOST_PARTS
+        if 1 < len(parts) <= MAX_PARTS
         for name, figures in parts.items()
     }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .records import Value
 
-MOST_SENTENCES = 4
+MAX_SENTENCES = 4
 
 # Those that a textbook's table does not have.
 EXPLANATIONS = {
@@ -63,8 +63,8 @@ def story(
     for job in moved:
         what = LOSSES[loss] if job in lost else _move(name, before.get(job), after.get(job))
         sentences.append(f"Job {job} {'arrives and ' * (is_new and job == subject)}{what}.")
-    if len(sentences) > MOST_SENTENCES:
-        sentences[MOST_SENTENCES - 1 :] = [f"{len(sentences) - MOST_SENTENCES + 1:,} more jobs move."]
+    if len(sentences) > MAX_SENTENCES:
+        sentences[MAX_SENTENCES - 1 :] = [f"{len(sentences) - MAX_SENTENCES + 1:,} more jobs move."]
     if name in EXPLANATIONS and not isinstance(subject, int):
         sentences.insert(0, EXPLANATIONS[name].capitalize() + ".")
     outcome = loss if subject in lost and name != "renege" else ""

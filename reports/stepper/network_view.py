@@ -11,19 +11,19 @@ from numpy.typing import NDArray
 from ...engine.scheduler import Notice
 from ...foundation.errors import printable
 from ...models.behaviours.bulk_service import BulkService
+from ...models.building.inputs import Inputs
 from ...models.disciplines.cohorts import Cohort
 from ...models.disciplines.least_attained import LeastAttainedService
 from ...models.disciplines.processor_sharing import ProcessorSharing
-from ...models.inputs import Inputs
-from ...models.jobs import OUTCOMES, Job
-from ...models.network import Network
-from ...models.servers import Server, ServerStation
-from ...models.station import Station
+from ...models.network.jobs import OUTCOMES, Job
+from ...models.network.network import Network
+from ...models.network.servers import Server, ServerStation
+from ...models.network.station import Station
 from .narration import EXPLANATIONS, Place, story
 from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
 from .view import View
 
-MOST_IDLE_SHOWN = 12  # at a station with more servers, the idle ones are left out
+MAX_IDLE_SHOWN = 12  # at a station with more servers, the idle ones are left out
 
 
 class Seat(NamedTuple):
@@ -129,7 +129,7 @@ class NetworkView(View):
             places |= {self._number(job.number): Place(name, seat.status, server) for job in seat.jobs}
         in_queue = Place(name, "queue", 0)
         places |= {self._number(job.number): in_queue for job in waiting}
-        if station.server_count > MOST_IDLE_SHOWN:
+        if station.server_count > MAX_IDLE_SHOWN:
             seats = [seat for seat in seats if seat.status != "idle"]
         elif isinstance(station, ServerStation):  # which makes its servers only when they are needed
             seats += [Seat(index + 1, "idle", [], 0.0) for index in range(len(seats), station.server_count)]

@@ -18,7 +18,7 @@ from .view import NAMED_LIKE_N
 from .wording import Wording
 
 SCRIPTS = ("elements", "system", "structures", "charts", "source", "table", "player")
-MOST_JOBS_DRAWN = 40  # in a queue, or at a station's servers
+MAX_JOBS_DRAWN = 40  # in a queue, or at a station's servers
 
 
 def as_html(recording: Recording) -> str:
@@ -128,7 +128,7 @@ class PageData:
         return [self.wording.operation(operation), operation.comparisons, pictures]
 
     def _station(self, station: StationState) -> dict[str, Any]:
-        servers, queue = station.servers.members[:MOST_JOBS_DRAWN], station.queue.members[:MOST_JOBS_DRAWN]
+        servers, queue = station.servers.members[:MAX_JOBS_DRAWN], station.queue.members[:MAX_JOBS_DRAWN]
         return {
             "name": station.name,
             "isShared": station.is_shared,

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ...foundation.errors import quoted
 
-MOST_DRAWN = 200  # pending events; a longer list is shown by its earliest ones
+MAX_DRAWN = 200  # pending events; a longer list is shown by its earliest ones
 SPAN = re.compile(r"(?:after|(?P<first>\S+) to) (?P<last>\S+)")
 
 

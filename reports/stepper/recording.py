@@ -8,16 +8,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from ...eventlists.base import EventList
-from ...eventlists.own_code import describe_failure
 from ...foundation import progress
 from ...foundation.errors import SojournError
+from ...foundation.own_code import describe_failure
 from .records import Call, Scheduled, Step
 from .source_lines import LineWatcher
 from .view import View
 from .watching import WatchedLists
 
-MOST_EVENTS = 10_000
-MOST_NUMBERS = 1_500_000  # in all its steps, which bounds the time to record them and the size of a page
+MAX_EVENTS = 10_000
+MAX_NUMBERS = 1_500_000  # in all its steps, which bounds the time to record them and the size of a page
 
 
 @dataclass
@@ -125,14 +125,14 @@ class Recording:
 
     def _limit(self) -> str:
         events = len(self.steps) - 1
-        if events < MOST_EVENTS and self._size < MOST_NUMBERS:
+        if events < MAX_EVENTS and self._size < MAX_NUMBERS:
             return ""
         self.is_at_limit = True
-        if events >= MOST_EVENTS:
+        if events >= MAX_EVENTS:
             return f"The recording stops after {events:,} events: that is the stepper's limit."
         return (
             f"The recording stops after {events:,} events: with so many jobs and events present, "
-            f"it has reached the stepper's limit of {MOST_NUMBERS:,} numbers."
+            f"it has reached the stepper's limit of {MAX_NUMBERS:,} numbers."
         )
 
     @contextlib.contextmanager

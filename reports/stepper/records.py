@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
-MOST_LISTED = 100  # of a queue, a station's servers or the future events; the rest are only counted
+MAX_LISTED = 100  # of a queue, a station's servers or the future events; the rest are only counted
 
 
 class Listing(NamedTuple):
@@ -18,7 +18,7 @@ class Listing(NamedTuple):
 
     @classmethod
     def of(cls, members: Iterable[Any], total: int, convert: Callable[[Any], Any] | None = None) -> Listing:
-        first = islice(members, MOST_LISTED)
+        first = islice(members, MAX_LISTED)
         return cls(tuple(first if convert is None else map(convert, first)), total)
 
     @property

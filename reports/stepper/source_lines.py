@@ -16,7 +16,7 @@ from ...engine.scheduler import Scheduler
 from ...engine.simulation import Simulation
 from .records import Call
 
-MOST_ROUTINES = 25  # for one event
+MAX_ROUTINES = 25  # for one event
 PACKAGE = __name__.partition(".")[0]
 CALLERS_OF_ROUTINES = (Scheduler.run_first.__code__, Simulation.prepare.__code__)
 LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
@@ -44,7 +44,7 @@ class LineWatcher:
 
     def _on_call(self, frame: FrameType, event: str, argument: Any) -> Any:
         caller, code = frame.f_back, frame.f_code
-        if caller is None or (len(self._lines) == MOST_ROUTINES and code not in self._lines):
+        if caller is None or (len(self._lines) == MAX_ROUTINES and code not in self._lines):
             return None
         if _is_routine(frame, caller) or (caller.f_code in self._lines and _is_helper(frame, caller)):
             self._lines.setdefault(code, set())

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from ...foundation.errors import SojournError, quoted
 from ...foundation.files import written_whole
-from ...models.spec.values import whole
-from .recording import MOST_EVENTS, Recording
+from ...models.description.values import whole
+from .recording import MAX_EVENTS, Recording
 from .subjects import DEFAULT_EVENTS, has_an_end, recording_of
 from .table import Table, make_table
 from .table_forms import as_csv, as_markdown, as_text
@@ -20,7 +20,7 @@ from .wording import Wording
 
 if TYPE_CHECKING:
     from ...engine.simulation import EventListChoice, Simulation
-    from ...models.spec.model import Model
+    from ...models.description.model import Model
     from ...traces.trace import Trace
 
 FORMS = {".csv": "csv", ".md": "markdown", ".markdown": "markdown", ".html": "html", ".htm": "html"}
@@ -86,8 +86,8 @@ def events_to_record(
     recording: Recording, events: int | None, is_bounded: bool, default: int = DEFAULT_EVENTS
 ) -> int:
     if events is None:
-        return MOST_EVENTS if is_bounded or has_an_end(recording) else default
-    return min(whole(events, "--events", least=0), MOST_EVENTS)
+        return MAX_EVENTS if is_bounded or has_an_end(recording) else default
+    return min(whole(events, "--events", least=0), MAX_EVENTS)
 
 
 def table_of(recording: Recording, in_full: bool = False) -> Table:

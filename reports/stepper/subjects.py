@@ -8,15 +8,15 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ...engine.simulation import EventListChoice, Simulation
-from ...eventlists.own_code import describe_failure, named_in_file
 from ...eventlists.registry import new_event_list
 from ...experiments.plan import given_or_drawn
 from ...foundation.compiler import is_native
 from ...foundation.errors import SojournError, printable, quoted
-from ...models.inputs import Inputs
+from ...foundation.own_code import describe_failure, named_in_file
+from ...models.building.inputs import Inputs
+from ...models.description.model import Model
+from ...models.description.values import non_negative, whole
 from ...models.runs import EventRun
-from ...models.spec.model import Model
-from ...models.spec.values import non_negative, whole
 from .network_view import NetworkView
 from .recording import Heading, Recording
 from .view import View
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ...traces.trace import Trace
 
 DEFAULT_EVENTS = 50
-MOST_JOBS_SHOWN_WHOLE = 200  # a trace of no more is stepped to its end, unless told otherwise
+MAX_JOBS_SHOWN_WHOLE = 200  # a trace of no more is stepped to its end, unless told otherwise
 LONGEST_DESCRIPTION = 200
 
 
@@ -58,7 +58,7 @@ def recording_of(
 
 def has_an_end(recording: Recording) -> bool:
     """Whether it is expected to end soon by itself."""
-    return getattr(recording.simulation, "last_job", math.inf) <= MOST_JOBS_SHOWN_WHOLE
+    return getattr(recording.simulation, "last_job", math.inf) <= MAX_JOBS_SHOWN_WHOLE
 
 
 def _own(simulation: Simulation, given: dict[str, Any]) -> tuple[View, Heading]:

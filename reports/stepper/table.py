@@ -13,7 +13,7 @@ from .wording import Wording
 
 V = TypeVar("V", bound=Value)
 
-MOST_IN_A_CELL = 12  # jobs or events, except in CSV
+MAX_IN_A_CELL = 12  # jobs or events, except in CSV
 # The variables and counters of our own models that fit a terminal, and their headings there.
 BRIEF = {
     "in system": "N",
@@ -117,7 +117,7 @@ def ending(recording: Recording) -> str:
 
 def _cut(value: V, wording: Wording) -> V:
     if isinstance(value, Listing) and not wording.in_full:
-        return cast(V, Listing(value.members[:MOST_IN_A_CELL], value.total))
+        return cast(V, Listing(value.members[:MAX_IN_A_CELL], value.total))
     return value
 
 

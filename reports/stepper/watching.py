@@ -9,18 +9,18 @@ from sortedcontainers import SortedDict
 
 from ...engine.scheduler import Notice
 from ...eventlists.base import Event, EventList
-from ...eventlists.counting import ComparisonCounter
-from ...eventlists.own_code import describe_failure
+from ...eventlists.instruments.counting import ComparisonCounter
 from ...eventlists.registry import event_list_name
 from ...foundation.errors import SojournError, printable
-from .pictures import MOST_DRAWN, Picture, checked_picture, sorted_view
+from ...foundation.own_code import describe_failure
+from .pictures import MAX_DRAWN, Picture, checked_picture, sorted_view
 from .records import Listing, Operation, Scheduled
 
 if TYPE_CHECKING:
     from .view import View
 
-MOST_PENDING = 100_000
-MOST_OPERATIONS = 10  # told apart within one event; the last stands for all the rest
+MAX_PENDING = 100_000
+MAX_OPERATIONS = 10  # told apart within one event; the last stands for all the rest
 
 
 class Pending(NamedTuple):
@@ -50,9 +50,9 @@ class WatchedLists(EventList):
         return len(self.pending)
 
     def insert(self, event: Event) -> None:
-        if len(self.pending) == MOST_PENDING:
+        if len(self.pending) == MAX_PENDING:
             raise SojournError(
-                f"More than {MOST_PENDING:,} events are pending, which is the stepper's limit. "
+                f"More than {MAX_PENDING:,} events are pending, which is the stepper's limit. "
                 "Step a smaller model."
             )
         notice = cast(Notice, event)
@@ -93,7 +93,7 @@ class WatchedLists(EventList):
     def _operate(self, name: str, entry: Pending) -> Notice:
         last = self.operations[-1] if self.operations else None
         is_repeated_look = last is not None and last.name == name == "first"
-        goes_with_last = is_repeated_look or len(self.operations) == MOST_OPERATIONS
+        goes_with_last = is_repeated_look or len(self.operations) == MAX_OPERATIONS
         if not goes_with_last:
             self._picture_last_operation()
         costs = tuple(self._cost(index, name, entry) for index in range(len(self.lists)))
@@ -139,7 +139,7 @@ class WatchedLists(EventList):
 
     def _picture(self, index: int) -> Picture:
         name = self.names[index]
-        if len(self.pending) <= MOST_DRAWN and name not in self.warnings:
+        if len(self.pending) <= MAX_DRAWN and name not in self.warnings:
             serials = {id(entry.copies[index]): entry.scheduled.serial for entry in self.pending.values()}
             try:
                 given = self.lists[index].picture()

@@ -13,8 +13,8 @@ from sojourn.bench import entrants, measuring
 from sojourn.bench.results import Benchmark, Row
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.unsorted_list import UnsortedList
-from sojourn.reports.bench_chart import benchmark_figure, save_benchmark_chart
-from sojourn.reports.bench_table import print_benchmark
+from sojourn.reports.charts.bench import benchmark_figure, save_benchmark_chart
+from sojourn.reports.text.bench import print_benchmark
 
 pytestmark = pytest.mark.usefixtures("short_repeats")
 EXAMPLE = f"{Path(__file__).parents[2] / 'examples' / 'my_event_list.py'}:SortedArray"

@@ -9,8 +9,8 @@ import pytest
 import sojourn
 from sojourn import SojournError, event_routine
 from sojourn.bench.replay import load_recording
-from sojourn.eventlists import recording
-from sojourn.eventlists.recording import CANCEL, FIRST, INSERT, RECORD, REMOVE_FIRST, read_records
+from sojourn.eventlists.instruments import recording
+from sojourn.eventlists.instruments.recording import CANCEL, FIRST, INSERT, RECORD, REMOVE_FIRST, read_records
 from sojourn.eventlists.registry import BUILT_IN
 
 IMPATIENT = sojourn.kendall("M/M/3", arrival_rate=3, service_rate=1, patience="exp(mean=2)")
@@ -87,7 +87,7 @@ def test_a_recording_that_fails_leaves_no_file(tmp_path, monkeypatch):
     ):
         Alarms(event_list=recorder).run()
         Alarms(event_list=recorder).run()
-    monkeypatch.setattr(recording, "MOST_RECORDS", 100)
+    monkeypatch.setattr(recording, "MAX_RECORDS", 100)
     with pytest.raises(SojournError, match="at most 100"), sojourn.record_events(tmp_path / "a") as recorder:
         Alarms(event_list=recorder).run()
     assert list(tmp_path.iterdir()) == []

@@ -11,8 +11,8 @@ from sojourn import Event
 from sojourn.bench.increments import INCREMENTS, draw
 from sojourn.bench.measuring import Cell, count_comparisons, time_cell
 from sojourn.bench.workloads import WORKLOADS, Hold
-from sojourn.eventlists.counting import ComparisonCounter
 from sojourn.eventlists.heap import BinaryHeap
+from sojourn.eventlists.instruments.counting import ComparisonCounter
 from sojourn.eventlists.registry import new_event_list
 
 LAWS = {

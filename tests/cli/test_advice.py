@@ -10,7 +10,7 @@ from typer.main import get_command
 
 from sojourn.cli.main import app
 from sojourn.cli.output import complain
-from sojourn.reports import terminal
+from sojourn.reports.text import terminal
 
 COMMANDS = get_command(app).commands
 

@@ -15,8 +15,8 @@ from hypothesis.stateful import (
 
 from sojourn import Event
 from sojourn.bench.heapq_list import HeapqList
+from sojourn.eventlists.checking.trial import Handle
 from sojourn.eventlists.registry import BUILT_IN, new_event_list
-from sojourn.eventlists.trial import Handle
 
 COMPILABLE = [name for name in BUILT_IN if name != "sortedcontainers"]
 gaps = st.one_of(

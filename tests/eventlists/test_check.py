@@ -7,7 +7,7 @@ import pytest
 
 import sojourn
 from sojourn import Event
-from sojourn.eventlists import conformance
+from sojourn.eventlists.checking import conformance
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.registry import BUILT_IN
 from sojourn.eventlists.unsorted_list import UnsortedList
@@ -192,7 +192,7 @@ def test_recursion_that_sorted_input_overflows(monkeypatch):
             return self.events.pop(0) if index == len(self.events) else self.remove_first(index + 1)
 
     monkeypatch.setattr(conformance, "LENGTHS", ())
-    monkeypatch.setattr(conformance, "MOST_SHRINKING_LINES", 0)
+    monkeypatch.setattr(conformance, "MAX_SHRINKING_LINES", 0)
     verdict = sojourn.check_event_list(Recursive)
     assert "RecursionError" in verdict.failure.problem
     assert len(str(verdict).splitlines()) < 50

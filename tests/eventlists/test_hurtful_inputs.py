@@ -14,7 +14,7 @@ from hurtful_times import HURTFUL, SCALABLE, hurtful
 
 from sojourn import Event
 from sojourn.bench.heapq_list import HeapqList
-from sojourn.eventlists.footprint import python_bytes
+from sojourn.eventlists.instruments.footprint import python_bytes
 from sojourn.eventlists.registry import BUILT_IN, new_event_list
 
 SMALL, LARGE = 128, 1024

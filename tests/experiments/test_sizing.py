@@ -12,7 +12,7 @@ from sojourn.experiments.plan import make_plan
 from sojourn.experiments.sizing.search import UNWORKABLE, Search
 from sojourn.experiments.sizing.targets import parse_target
 from sojourn.experiments.sweeps.subjects import subject_of
-from sojourn.models.results import METRICS
+from sojourn.models.statistics.results import METRICS
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 TELEMETRY = ["mean_response<=1.8", "p_loss<=4%"]

@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import pytest
 
 import sojourn
-from sojourn.experiments import cluster
+from sojourn.experiments.parallel import cluster
 
 MM2 = sojourn.kendall("M/M/2", arrival_rate=1)
 OWN_LIST = """

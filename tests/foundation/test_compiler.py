@@ -8,9 +8,9 @@ import pytest
 
 from sojourn.foundation.compilable import (
     Compilable,
+    EventSubject,
     NotCompilable,
     Routine,
-    Subject,
     entry_point,
     event_routine,
     interpreted,
@@ -65,7 +65,7 @@ class Sampler(Compilable):
     head: Node | None
     flag: bool
     routine: Routine
-    subject: Subject
+    subject: EventSubject
 
     def __init__(self):
         self.shapes, self.grid = [Shape(2), Triangle(3)], [[1, 2], [3]]

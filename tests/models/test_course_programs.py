@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from sojourn import distribution
-from sojourn.models.finite_population import FinitePopulation
-from sojourn.models.single_server import SingleServer
+from sojourn.models.textbook.finite_population import FinitePopulation
+from sojourn.models.textbook.single_server import SingleServer
 
 
 def single_server(departures, **options):

@@ -5,7 +5,7 @@ import pytest
 
 import sojourn
 from sojourn.foundation.compiler import compile_object
-from sojourn.models.inputs import Inputs
+from sojourn.models.building.inputs import Inputs
 from sojourn.models.runs import EventRun, LindleyRun
 
 EXP, LATTICE = "exp(mean=1)", "discrete(0: 0.2, 0.1: 0.3, 0.3: 0.3, 0.6: 0.2)"

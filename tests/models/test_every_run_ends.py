@@ -8,12 +8,13 @@ from random_models import duration, random_station
 from theory_cases import network, queue
 
 import sojourn
-from sojourn.models import circling, runs
+from sojourn.models import runs
 from sojourn.models.behaviours.blocking import Blocking
-from sojourn.models.inputs import Inputs
+from sojourn.models.building.inputs import Inputs
+from sojourn.models.description.model_files import model_from_dict
+from sojourn.models.liveness import livelock
+from sojourn.models.liveness.stuck_jobs import stall_in
 from sojourn.models.runs import EventRun
-from sojourn.models.spec.model_files import model_from_dict
-from sojourn.models.stalls import stall_in
 
 BREAKING = {"breakdown": "exp(mean=10)", "repair": 1}  # events without end, whatever the jobs do
 
@@ -167,7 +168,7 @@ def test_a_loop_that_a_lone_job_would_never_leave():
 
 
 def test_a_job_that_always_jockeys_away_from_the_way_out(monkeypatch):
-    monkeypatch.setattr(circling, "MOST_CHOICES", 200)
+    monkeypatch.setattr(livelock, "MAX_CHOICES", 200)
     model = network(
         {"jobs": {"arrivals": 10, "service": 1, "to": "a"}},
         a={"to": "out"},
@@ -233,7 +234,7 @@ def awkward_model(chance):
 
 @pytest.mark.parametrize("seed", range(120))
 def test_awkward_models_end_and_no_job_is_given_up_too_soon(seed, monkeypatch):
-    monkeypatch.setattr(circling, "MOST_CHOICES", 200)
+    monkeypatch.setattr(livelock, "MAX_CHOICES", 200)
     model = awkward_model(random.Random(seed))
     run = EventRun(Inputs(model, seed), 60, "heap")
     system, look = run.network, run.network.on_look

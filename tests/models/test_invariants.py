@@ -11,9 +11,9 @@ import sojourn
 from sojourn.eventlists.registry import BUILT_IN
 from sojourn.foundation.compiler import compile_object
 from sojourn.foundation.compiler.program import Program
-from sojourn.models.inputs import Inputs
+from sojourn.models.building.inputs import Inputs
+from sojourn.models.network.servers import ServerStation
 from sojourn.models.runs import EventRun
-from sojourn.models.servers import ServerStation
 
 JOBS = 300
 

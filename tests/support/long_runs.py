@@ -8,7 +8,7 @@ from theory_cases import central_server, network, queue, two_classes
 
 from sojourn.foundation.compiler import compile_object
 from sojourn.foundation.compiler.program import Program
-from sojourn.models.inputs import Inputs
+from sojourn.models.building.inputs import Inputs
 from sojourn.models.runs import EventRun
 
 BATCHES = 25

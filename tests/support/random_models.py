@@ -1,7 +1,7 @@
 """Seeded random combinations of everything that a model can have."""
 
 import sojourn
-from sojourn.models.spec.model_files import model_from_dict
+from sojourn.models.description.model_files import model_from_dict
 
 DISCIPLINES = [
     "fifo",

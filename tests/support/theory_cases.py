@@ -1,7 +1,7 @@
 """Models and shorthand for the tests of the theory."""
 
-from sojourn.models.spec.kendall import kendall
-from sojourn.models.spec.model_files import model_from_dict
+from sojourn.models.description.kendall import kendall
+from sojourn.models.description.model_files import model_from_dict
 from sojourn.theory.solve import solve
 
 

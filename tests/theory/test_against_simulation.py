@@ -9,9 +9,9 @@ from theory_cases import central_server, known, network, queue, two_classes
 import sojourn
 from sojourn.experiments.figures import figures_of
 from sojourn.experiments.job_table import job_table
-from sojourn.models.inputs import Inputs
-from sojourn.models.results import Result
+from sojourn.models.building.inputs import Inputs
 from sojourn.models.runs import EventRun
+from sojourn.models.statistics.results import Result
 from sojourn.theory import MG1
 
 JOBS = 10_000  # in each batch

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sojourn.models.spec.distributions import parse_distribution
+from sojourn.models.description.distributions.forms import parse_distribution
 from sojourn.traces.description import describe
 from sojourn.traces.fitting import fit_distributions
 from sojourn.traces.trace import Trace

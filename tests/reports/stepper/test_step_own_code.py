@@ -8,8 +8,8 @@ import pytest
 
 import sojourn
 from sojourn.eventlists.heap import BinaryHeap
-from sojourn.models.finite_population import FinitePopulation
-from sojourn.models.single_server import SingleServer
+from sojourn.models.textbook.finite_population import FinitePopulation
+from sojourn.models.textbook.single_server import SingleServer
 from sojourn.reports.stepper.page import PageData
 from sojourn.reports.stepper.steps import table_of
 

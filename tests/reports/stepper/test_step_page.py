@@ -9,8 +9,8 @@ from browser import PHONE, PROJECTOR, chromium, visiting
 import sojourn
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.registry import BUILT_IN
-from sojourn.models.single_server import SingleServer
-from sojourn.models.spec.model_files import model_from_dict
+from sojourn.models.description.model_files import model_from_dict
+from sojourn.models.textbook.single_server import SingleServer
 
 FOUR_JOBS = sojourn.Trace([1, 2, 3, 9], [4, 2, 1, 3])
 BUSY = sojourn.kendall("M/M/3", arrival_rate=3.5, patience="exp(mean=6)")
@@ -135,7 +135,7 @@ def test_changes_source_and_charts_at_a_departure(opened):
         changed = dict(zip(texts(page, "tr.changed th"), texts(page, "tr.changed td"), strict=True))
         assert changed["in system"] == "2 → 1" and "arrived" not in changed
         assert texts(page, ".job.changed b") == ["job 3"]
-        assert texts(page, ".routine h3")[0].startswith("ServerStation.departure models/servers.py")
+        assert texts(page, ".routine h3")[0].startswith("ServerStation.departure models/network/servers.py")
         assert "def departure" in "".join(texts(page, ".routine:first-child .line:not(.ran)"))
         assert texts(page, ".routine:first-child .line.ran")
         assert page.inner_text(".little") == "Little: area 13 ÷ time 6 = mean 2.167"

@@ -10,7 +10,7 @@ from random_models import DISCIPLINES, random_model
 import sojourn
 from sojourn.eventlists.registry import BUILT_IN
 from sojourn.foundation.compilable import DEFINED
-from sojourn.models.spec.model_files import model_from_dict
+from sojourn.models.description.model_files import model_from_dict
 from sojourn.reports.stepper import recording, watching
 from sojourn.reports.stepper.narration import EXPLANATIONS
 from sojourn.reports.stepper.steps import table_of
@@ -206,20 +206,20 @@ def test_names_stay_text(tmp_path, rows_of):
 
 
 def test_the_limit_on_events_is_enforced_and_said(monkeypatch, rows_of):
-    monkeypatch.setattr(recording, "MOST_EVENTS", 30)
+    monkeypatch.setattr(recording, "MAX_EVENTS", 30)
     steps = sojourn.step(BUSY, seed=1, until=1e9)
     assert len(rows_of(steps)) == 31
     assert steps.warnings == ["The recording stops after 30 events: that is the stepper's limit."]
 
 
 def test_the_limit_on_size_is_enforced_and_said(monkeypatch):
-    monkeypatch.setattr(recording, "MOST_NUMBERS", 500)
+    monkeypatch.setattr(recording, "MAX_NUMBERS", 500)
     (warning,) = sojourn.step(BUSY, seed=1, events=1000).warnings
     assert "500 numbers" in warning
 
 
 def test_the_limit_on_pending_events_is_enforced(monkeypatch):
-    monkeypatch.setattr(watching, "MOST_PENDING", 100)
+    monkeypatch.setattr(watching, "MAX_PENDING", 100)
     with pytest.raises(sojourn.SojournError, match="More than 100 events are pending"):
         sojourn.step(sojourn.kendall("M/M/1//101", arrival_rate=1), seed=1)
 

@@ -1,0 +1,129 @@
+"""Writes a simulation's event-list operations to a file, for `sojourn bench --replay`.
+
+Format 1, all little-endian: the line "sojourn events 1", the number of records in 8 bytes, and then the
+records. Each is an operation (1 byte), and the time (float64) and order (int64) of its event.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import re
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...foundation.compilable import as_array, interpreted
+from ...foundation.errors import SojournError, quoted
+from ...foundation.files import written_whole
+from ..base import Event, EventList
+from ..registry import Choice, new_event_list
+from .wrapper import Wrapper
+
+FORMAT = 1
+FIRST_LINE = b"sojourn events %d\n" % FORMAT
+COUNT_BYTES = 8
+RECORD = np.dtype([("operation", "u1"), ("time", "<f8"), ("order", "<i8")])
+INSERT, FIRST, REMOVE_FIRST, CANCEL = range(4)
+RECORDS_A_WRITE = 1 << 16
+MAX_RECORDS = 20_000_000  # 340 MB; a replay holds them all in memory
+
+
+class Recorder(Wrapper):
+    operations: list[int]
+    times: list[float]
+    orders: list[int]
+
+    def __init__(self, wrapped: EventList, file: BinaryIO) -> None:
+        super().__init__(wrapped)
+        self.operations, self.times, self.orders = [], [], []
+        self.file = file
+        self.written = 0
+        self.is_taken = False
+
+    def when_taken(self) -> None:
+        if self.is_taken or self.file.closed:
+            raise SojournError(
+                "A recording holds one run. Use the recorder once, inside its `with` block, "
+                "and without replications or a sweep."
+            )
+        self.is_taken = True
+
+    def insert(self, event: Event) -> None:
+        self.note(INSERT, event)
+        self.wrapped.insert(event)
+
+    def first(self) -> Event:
+        return self.note(FIRST, self.wrapped.first())
+
+    def remove_first(self) -> Event:
+        return self.note(REMOVE_FIRST, self.wrapped.remove_first())
+
+    def cancel(self, event: Event) -> None:
+        self.wrapped.cancel(self.note(CANCEL, event))
+
+    def note(self, operation: int, event: Event) -> Event:
+        self.operations.append(operation)
+        self.times.append(event.time)
+        self.orders.append(event.order)
+        if len(self.operations) == RECORDS_A_WRITE:
+            self.flush()
+        return event
+
+    @interpreted
+    def flush(self) -> None:
+        if self.file.closed:
+            raise SojournError("The recording has ended. Run the simulation inside the `with` block.")
+        records = np.empty(len(self.operations), RECORD)
+        for name, values in (("operation", self.operations), ("time", self.times), ("order", self.orders)):
+            records[name] = as_array(values, np.float64 if name == "time" else np.int64)
+            values.clear()
+        self.written += len(records)
+        if self.written > MAX_RECORDS:
+            raise SojournError(f"A recording holds at most {MAX_RECORDS:,} operations. Shorten the run.")
+        self.file.write(records.tobytes())
+
+
+@contextlib.contextmanager
+def record_events(path: str | os.PathLike[str], event_list: Choice = "heap") -> Iterator[EventList]:
+    """Gives an event list for one simulation, whose operations are in `path` when the block ends.
+
+    with sojourn.record_events("bank.events") as recorder:
+        sojourn.simulate(model, jobs=10_000, event_list=recorder)
+    """
+    wrapped = new_event_list(event_list)
+    with written_whole(path) as temporary, temporary.open("wb") as file:
+        file.write(FIRST_LINE + bytes(COUNT_BYTES))
+        recorder = Recorder(wrapped, file)
+        yield recorder
+        recorder.flush()
+        if recorder.written == 0:
+            raise SojournError("Nothing was recorded: no simulation used the recorder as its event list.")
+        file.seek(len(FIRST_LINE))
+        file.write(recorder.written.to_bytes(COUNT_BYTES, "little"))
+
+
+def read_records(path: str | os.PathLike[str]) -> NDArray[Any]:
+    name = quoted(path, 200)
+    try:
+        with open(path, "rb") as file:
+            found = re.fullmatch(rb"sojourn events (\d+)\n", file.readline(40))
+            if not found:
+                raise SojournError(
+                    f"{name} is not a recording of events. Make one with --record-events FILE."
+                )
+            if found[0] != FIRST_LINE:
+                raise SojournError(
+                    f"{name} has format {int(found[1])}; this Sojourn reads {FORMAT}. Upgrade it."
+                )
+            count = int.from_bytes(file.read(COUNT_BYTES), "little")
+            content = file.read(min(count, MAX_RECORDS) * RECORD.itemsize + 1)
+    except OSError as error:
+        raise SojournError(f"Cannot read {name}: {error.strerror or error}.") from error
+    if count == 0 or len(content) != count * RECORD.itemsize:
+        raise SojournError(
+            f"{name} is cut short or damaged: it should hold {count:,} records. Record it again."
+        )
+    return np.frombuffer(content, RECORD)

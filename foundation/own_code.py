@@ -1,0 +1,73 @@
+"""A user's own Python file, with an event list or a model in it: running it, and saying where it failed."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import inspect
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .errors import SojournError, printable, quoted
+
+OWN_MODULE = "event_list_"  # begins the module name of a user's file
+
+
+def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], bool]) -> Any:
+    """The class or function of that name. If there is none, the error suggests a class of this kind."""
+    path = Path(file).expanduser()
+    try:
+        source = path.read_bytes()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise SojournError(f"Cannot read the {kind}'s file {quoted(file, 200)}: {reason}.") from error
+    module = _run_file(path.resolve(), source)
+    if callable(found := getattr(module, name, None)):
+        return found
+    classes = [
+        key
+        for key, each in vars(module).items()
+        if inspect.isclass(each) and each.__module__ == module.__name__ and is_of_kind(each)
+    ]
+    problem = f"{quoted(file, 200)} has no class {quoted(name)}" if name else "Name the class too"
+    fix = f"Try {printable(file)}:{classes[0]}" if classes else f"The file defines no {kind}"
+    raise SojournError(f"{problem}. {fix}.")
+
+
+def describe_failure(error: BaseException) -> str:
+    """An exception from a user's code, with the last line of theirs that it passed through."""
+    text = f"{type(error).__name__}: {printable(error)[:300]}".removesuffix(": ")
+    ours = (__name__.partition(".")[0], *sys.stdlib_module_names)
+    places = [
+        f" ({printable(Path(frame.f_code.co_filename).name)}, line {line})"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in ours
+    ]
+    return text + (places[-1] if places else "")
+
+
+def is_from_own_file(error: BaseException) -> bool:
+    """Whether it passed through the code of a user's own file."""
+    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
+    return any(frame.f_globals.get("__name__", "").startswith(OWN_MODULE) for frame in frames)
+
+
+@functools.cache
+def _run_file(path: Path, source: bytes) -> ModuleType:
+    """Cached by content, so a file runs once, and again after an edit."""
+    # The name is the same in every process, and never that of a module which the file could hide.
+    module = ModuleType(f"{OWN_MODULE}{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    sys.path.append(str(path.parent))  # it may import the files beside it
+    try:
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        raise SojournError(f"Cannot load {quoted(path, 200)}: {describe_failure(error)}") from error
+    finally:
+        sys.path.remove(str(path.parent))
+    return module

@@ -1,0 +1,173 @@
+"""Input routines: a model description and a seed, or a trace, as streams of numbers in the run's ticks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine.streams import Floats, Stream, Supply, generator, recorded
+from ...engine.ziggurat import ExponentialStream
+from ...foundation.errors import SojournError
+from ..description.distributions.arrivals import ArrivalProcess
+from ..description.distributions.forms import Distribution, Exponential
+from ..description.model import Model, Source
+from .ticks import Lattice, Ticks, lattice_of
+
+LARGEST_DRAW = 1e140  # so that sums of squares stay finite
+
+
+class RecordedJobs(Protocol):
+    """What the simulator reads of a trace. Its class codes are indexes into the model's sources."""
+
+    @property
+    def arrivals(self) -> Floats: ...
+    @property
+    def services(self) -> Floats | None: ...
+    @property
+    def classes(self) -> NDArray[np.int64] | None: ...
+    @property
+    def priorities(self) -> Floats | None: ...
+    @property
+    def patience(self) -> Floats | None: ...
+    @property
+    def deadlines(self) -> Floats | None: ...
+
+
+class Inputs:
+    """Each random quantity has a stream of its own, named after it."""
+
+    def __init__(
+        self, model: Model, seed: int, trace: RecordedJobs | None = None, until: float | None = None
+    ) -> None:
+        self.model = model
+        self.seed = seed
+        self.trace = trace
+        self.is_random = False
+        columns = ("arrivals", "services", "patience", "deadlines")
+        self._recorded = {name: lattice_of(getattr(trace, name, None)) for name in columns}
+        self.ticks = self._fit_ticks(until)
+
+    def _fit_ticks(self, until: float | None) -> Ticks:
+        times: list[Distribution | ArrivalProcess | None] = []
+        sizes: list[Distribution | None] = []
+        fixed: list[float | None] = []
+        speeds: list[float] = []
+        for source in self.model.sources:
+            times += [source.arrivals, source.deadline]
+            sizes.append(source.service)
+            if _lattice(source.arrivals):
+                fixed.append(until)
+        for station in self.model.stations:
+            times += [station.retry_delay, station.vacation, station.breakdown, station.repair]
+            times += [station.patience_for(source.name) for source in self.model.sources]
+            sizes += [station.service_for(source.name) for source in self.model.sources]
+            fixed += [station.quantum, station.staffing_period, *(start for start, _ in station.staffing)]
+            speeds += [*(station.server_speeds or [station.speed]), *(v for _, v in station.speed_by_number)]
+        return Ticks.fitting(
+            [
+                *map(_lattice, times),
+                *(lattice_of([each]) for each in set(fixed) if each),
+                *(self._recorded[name] for name in ("arrivals", "patience", "deadlines")),
+            ],
+            [*map(_lattice, sizes), self._recorded["services"]],
+            speeds,
+        )
+
+    def times(self, name: str, distribution: Distribution | ArrivalProcess) -> Stream:
+        return self._stream(name, distribution, self.ticks.times)
+
+    def sizes(self, name: str, distribution: Distribution) -> Stream:
+        return self._stream(name, distribution, self.ticks.sizes)
+
+    def _stream(
+        self, name: str, distribution: Distribution | ArrivalProcess, in_ticks: Callable[..., Supply]
+    ) -> Stream:
+        if (
+            isinstance(distribution, Exponential)
+            and not self.ticks.is_exact
+            and _is_light_tailed(distribution)
+        ):
+            self.is_random = True
+            return ExponentialStream(generator(self.seed, name), distribution.mean)
+        return Stream(in_ticks(self._draws(name, distribution), _lattice(distribution)))
+
+    def chances(self, name: str) -> Stream:
+        """Uniform on [0, 1)."""
+        self.is_random = True
+        return Stream(generator(self.seed, name).random)
+
+    def gaps(self, source: Source) -> Stream:
+        assert source.arrivals is not None
+        gaps = self.times(f"arrivals of {source.name}", source.arrivals)
+        if source.batch is None:
+            return gaps
+        return Stream(_in_batches(gaps.supply, self._draws(f"batches of {source.name}", source.batch)))
+
+    def recorded(self, column: str) -> Stream | None:
+        """A column of the trace."""
+        values = getattr(self.trace, column)
+        if values is None:
+            return None
+        supply = recorded(values)
+        if column in self._recorded:
+            convert = self.ticks.sizes if column == "services" else self.ticks.times
+            supply = convert(supply, self._recorded[column])
+        return Stream(supply)
+
+    @property
+    def start_time(self) -> float:
+        """In ticks. A replay is measured from its first arrival."""
+        arrivals = None if self.trace is None else self.recorded("arrivals")
+        return 0.0 if arrivals is None else arrivals.draw()
+
+    def _draws(self, name: str, distribution: Distribution | ArrivalProcess) -> Supply:
+        self.is_random |= len(getattr(distribution, "atoms", None) or ()) != 1 or _varies(distribution)
+        draws = distribution.draws(generator(self.seed, name))
+        if _is_light_tailed(distribution):
+            return draws
+
+        def checked(count: int) -> Floats:
+            values = draws(count)
+            if not values.max() < LARGEST_DRAW:
+                raise SojournError(
+                    f"{distribution} drew a value above {LARGEST_DRAW:g}, too large to compute with."
+                )
+            return values
+
+        return checked
+
+
+def _varies(distribution: Distribution | ArrivalProcess) -> bool:
+    return not isinstance(distribution, Distribution) or distribution.variance > 0
+
+
+def _is_light_tailed(distribution: Distribution | ArrivalProcess) -> bool:
+    return isinstance(distribution, Distribution) and distribution.variance + distribution.mean < 1e100
+
+
+def _lattice(distribution: Distribution | ArrivalProcess | None) -> Lattice | None:
+    return None if distribution is None else lattice_of(distribution.atoms)
+
+
+def _in_batches(gaps: Supply, batch_sizes: Supply) -> Supply:
+    """Each gap, and after it a gap of 0 for each further member of its batch."""
+    before = np.empty(0)  # the gap before each batch in hand
+    firsts = np.empty(0)  # where each one's first member lies in their run of jobs
+    given = total = 0
+
+    def supply(count: int) -> Floats:
+        nonlocal before, firsts, given, total
+        if given == total:
+            before = gaps(count)
+            members = batch_sizes(len(before))
+            firsts, given, total = np.cumsum(members) - members, 0, int(members.sum())
+        block = np.zeros(min(count, total - given))
+        low, high = np.searchsorted(firsts, [given, given + len(block)])
+        block[(firsts[low:high] - given).astype(np.int64)] = before[low:high]
+        given += len(block)
+        return block
+
+    return supply

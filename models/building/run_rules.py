@@ -1,0 +1,117 @@
+"""Checks before a run: what its trace lacks, timers that would keep it from ending, keys that do nothing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...foundation.errors import SojournError, quoted
+from ..description import limits
+from ..description.keys import SHARING
+from ..description.model import Model, Station
+from ..description.network_rules import stations_visited
+from ..description.rules import refuse
+from .inputs import Inputs, RecordedJobs
+
+
+def check_run(inputs: Inputs) -> None:
+    if inputs.trace is not None:
+        _check_trace(inputs.trace, inputs.model)
+    for station in inputs.model.stations:
+        _check_timers(station, inputs)
+
+
+def warnings_about(inputs: Inputs) -> list[str]:
+    return [*_idle_keys(inputs.model), *_late_timers(inputs)]
+
+
+def _late_timers(inputs: Inputs) -> list[str]:
+    """A recorded run may have begun its breakdowns and vacations at time 0, which a replay does not."""
+    if inputs.trace is None or getattr(inputs.trace, "starts", None) is None or inputs.trace.arrivals[0] == 0:
+        return []
+    stations = inputs.model.stations
+    if not any(each.breakdown or (each.vacation and each.vacation_when == "idle") for each in stations):
+        return []
+    return [
+        "Breakdowns and vacations begin at the first arrival, so they may not fall as they did in the record."
+    ]
+
+
+def _idle_keys(model: Model) -> list[str]:
+    """Warnings for classes that are told apart where no discipline was chosen to act on it."""
+    if any(each.discipline != "fifo" or each.when_full == "push-out" for each in model.stations):
+        return []
+    return [
+        f"The classes differ in {key}, but fifo takes no notice of it. Choose the discipline {disciplines}."
+        for key, disciplines in (
+            ("priority", "priority or preemptive-priority"),
+            ("weight", "wfq or dynamic-priority"),
+        )
+        if len({getattr(source, key) for source in model.sources}) > 1
+    ]
+
+
+def _check_trace(trace: RecordedJobs, model: Model) -> None:
+    for source in model.sources:
+        if trace.services is None and source.service is None:
+            for station in stations_visited(model, source):
+                if station.service_for(source.name) is None:
+                    raise _no_service(model, f"the class {quoted(source.name)} at {quoted(station.name)}")
+    has_deadlines = trace.deadlines is not None or any(source.deadline for source in model.sources)
+    for station in model.stations:
+        refuse(
+            station.discipline == "edf" and not has_deadlines,
+            "The edf discipline needs deadlines. Give --column deadline=NAME or --deadline DIST.",
+        )
+        refuse(
+            station.discipline in SHARING and trace.patience is not None,
+            f"The trace gives each job's patience, but under {quoted(station.discipline)} nobody waits to "
+            "start. Choose another discipline, or leave that column out.",
+        )
+
+
+def _no_service(model: Model, lacking: str) -> SojournError:
+    has_some = any(each.service for each in model.sources) or any(each.service for each in model.stations)
+    return SojournError(
+        f"The trace has no service times{f', and the model has none for {lacking}' * has_some}. "
+        "Name their column with --column service=NAME, or draw them with --service, "
+        'as in --service "exp(mean=2)".'
+    )
+
+
+def _check_timers(station: Station, inputs: Inputs) -> None:
+    """Each quantum, vacation, breakdown, shift and retry is an event, however short it is."""
+    cycles = []  # (key, how long it takes, the time that it must fill for each job)
+    if station.quantum:
+        cycles.append(("quantum", station.quantum, _mean_service_time(station, inputs)))
+    if station.retry_delay and station.retries is None:
+        cycles.append(("retry_delay", station.retry_delay.mean, _mean_service_time(station, inputs)))
+    if station.vacation and station.vacation_when == "idle":
+        cycles.append(("vacation", station.vacation.mean, _mean_gap(inputs)))
+    if station.breakdown and station.repair:
+        cycles.append(("breakdown", station.breakdown.mean + station.repair.mean, _mean_gap(inputs)))
+        cycles.append(("breakdown", station.breakdown.mean, _mean_service_time(station, inputs)))
+    if station.staffing_period:
+        span = max(_mean_gap(inputs), _mean_service_time(station, inputs))
+        cycles.append(("staffing_period", station.staffing_period, span))
+    for key, length, span in cycles:
+        refuse(
+            span > limits.EVENTS_PER_JOB * length,
+            f"{station}: {key} is so short that a job would take about {span / length:.0e} events, and the "
+            f"limit is {limits.EVENTS_PER_JOB:,}. Lengthen it{', or use ps' * (key == 'quantum')}.",
+        )
+
+
+def _mean_gap(inputs: Inputs) -> float:
+    if inputs.trace is not None:
+        arrivals = inputs.trace.arrivals
+        return float(arrivals[-1] - arrivals[0]) / len(arrivals)
+    return min(each.arrivals.mean / (each.population or 1) for each in inputs.model.sources if each.arrivals)
+
+
+def _mean_service_time(station: Station, inputs: Inputs) -> float:
+    """Of the class with the largest jobs, at the station's best speed."""
+    recorded = getattr(inputs.trace, "services", None)
+    sizes = [station.service_for(each.name) or each.service for each in inputs.model.sources]
+    means = [each.mean for each in sizes if each] or [0.0 if recorded is None else float(np.mean(recorded))]
+    speeds = station.server_speeds or (station.speed, *(speed for _, speed in station.speed_by_number))
+    return max(means) / max(speeds)

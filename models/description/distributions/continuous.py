@@ -1,0 +1,292 @@
+"""Distributions with a density."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ....foundation.errors import SojournError
+from .. import limits
+from ..values import listed, non_negative, positive, reciprocal, rescaled, shares, whole, within, written
+from .base import Distribution, Floats, pick, scaled
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exponential(Distribution):
+    name = "exp"
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=positive(self.mean, "mean"))
+
+    @property
+    def rate(self) -> float:
+        return reciprocal(self.mean)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return scaled(rng.standard_exponential(n), self.mean)
+
+    def _moment(self, k: float) -> float:
+        return math.gamma(k + 1) * self.mean**k
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-x / self.mean)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShiftedExponential(Distribution):
+    """A fixed time, and then an exponential one. `mean` is that of the sum."""
+
+    name = "shifted-exp"
+    shift: float
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(shift=non_negative(self.shift, "shift"), mean=positive(self.mean, "mean"))
+        if self.shift >= self.mean:
+            raise SojournError("mean includes the shift, so it must be above it.")
+
+    @property
+    def variance(self) -> float:
+        return (self.mean - self.shift) ** 2
+
+    def with_mean(self, mean: float) -> Self:
+        (shift,) = rescaled([self.shift], self.mean, positive(mean, "mean"))
+        return type(self)(shift=shift, mean=mean)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return self.shift + scaled(rng.standard_exponential(n), self.mean - self.shift)
+
+    def _moment(self, k: float) -> float:
+        if k % 1:
+            raise SojournError("The moments of a shifted exponential are known for whole orders only.")
+        order, rest = int(k), self.mean - self.shift
+        return math.fsum(math.perm(order, j) * rest**j * self.shift ** (order - j) for j in range(order + 1))
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-np.maximum(x - self.shift, 0.0) / (self.mean - self.shift))
+
+
+@dataclass(frozen=True)
+class Uniform(Distribution):
+    name = "uniform"
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        self._store(low=non_negative(self.low, "low"), high=positive(self.high, "high"))
+        if self.low >= self.high:
+            raise SojournError("low must be below high. For one fixed value, use const.")
+
+    @property
+    def mean(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def variance(self) -> float:
+        return (self.high - self.low) ** 2 / 12
+
+    def with_mean(self, mean: float) -> Self:
+        return type(self)(*rescaled((self.low, self.high), self.mean, positive(mean, "mean")))
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return rng.uniform(self.low, self.high, n)
+
+    def _moment(self, k: float) -> float:
+        width = (self.high - self.low) / self.high
+        # 1 - (low / high)^(k + 1), without the cancellation that a narrow range would bring
+        covered = -math.expm1((k + 1) * math.log1p(-width)) if width < 1 else 1.0
+        return self.high**k * covered / ((k + 1) * width)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.clip((self.high - x) / (self.high - self.low), 0.0, 1.0)
+
+
+class _GammaFamily(Distribution):
+    shape: float
+
+    @property
+    def scale(self) -> float:
+        return self.mean / self.shape
+
+    @property
+    def variance(self) -> float:
+        return self.mean * self.scale
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return scaled(rng.standard_gamma(self.shape, n), self.scale)
+
+    def _moment(self, k: float) -> float:
+        factors, rest = int(k // 1), k % 1
+        fractional = math.exp(math.lgamma(self.shape + rest) - math.lgamma(self.shape)) * self.scale**rest
+        return fractional * math.prod((self.shape + rest + each) * self.scale for each in range(factors))
+
+    def _sf(self, x: Floats) -> Floats:
+        from scipy.special import gammaincc
+
+        return gammaincc(self.shape, x / self.scale)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gamma(_GammaFamily):
+    name = "gamma"
+    shape: float
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(shape=within(self.shape, "shape", 1e-4, 1e12), mean=positive(self.mean, "mean"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Erlang(_GammaFamily):
+    """The sum of k exponential phases. `mean` is that of the sum."""
+
+    name = "erlang"
+    k: int
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(k=whole(self.k, "k", most=1_000_000), mean=positive(self.mean, "mean"))
+        self._store(shape=float(self.k))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hyperexponential(Distribution):
+    """One of several exponential phases, chosen at random."""
+
+    name = "hyperexp"
+    probabilities: tuple[float, ...]
+    means: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        self._store(means=listed(self.means, "the means", positive, limits.PHASES))
+        self._store(probabilities=shares(self.probabilities, "the probabilities", len(self.means)))
+
+    @classmethod
+    def balanced(cls, mean: float, cv: float) -> Self:
+        """Two phases, each of which contributes half of the mean."""
+        mean, square = positive(mean, "mean"), within(cv, "cv", 1, 1000) ** 2
+        rare = 1 / ((square + 1) * (1 + math.sqrt((square - 1) / (square + 1))))
+        return cls(probabilities=(1 - rare, rare), means=(mean / (2 * (1 - rare)), mean / (2 * rare)))
+
+    @property
+    def mean(self) -> float:
+        return self._moment(1)
+
+    def with_mean(self, mean: float) -> Self:
+        if balance := self._balance():
+            return self.balanced(mean, balance[1])
+        means = rescaled(self.means, self.mean, positive(mean, "mean"))
+        return type(self)(probabilities=self.probabilities, means=means)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        chances = rng.random((n, 2))
+        return np.array(self.means)[pick(self.probabilities, chances[:, 0])] * -np.log1p(-chances[:, 1])
+
+    def _moment(self, k: float) -> float:
+        phases = zip(self.probabilities, self.means, strict=True)
+        return math.gamma(k + 1) * math.fsum(share * mean**k for share, mean in phases)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-x[..., np.newaxis] / np.array(self.means)) @ np.array(self.probabilities)
+
+    def _balance(self) -> tuple[float, float] | None:
+        """The mean and cv from which `balanced` makes just this value, if there are such."""
+        mean, cv = (float(f"{each:.12g}") for each in (self.mean, math.sqrt(self.variance) / self.mean))
+        try:
+            return (mean, cv) if self.balanced(mean, cv) == self else None
+        except SojournError:
+            return None
+
+    def __str__(self) -> str:
+        balance = self._balance()
+        return "hyperexp(mean={}, cv={})".format(*map(written, balance)) if balance else super().__str__()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weibull(Distribution):
+    name = "weibull"
+    shape: float
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(shape=within(self.shape, "shape", 0.05, 1000), mean=positive(self.mean, "mean"))
+
+    @property
+    def scale(self) -> float:
+        return self.mean / math.gamma(1 + 1 / self.shape)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return scaled(rng.standard_exponential(n) ** (1 / self.shape), self.scale)
+
+    def _moment(self, k: float) -> float:
+        return self.scale**k * math.gamma(1 + k / self.shape)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-((x / self.scale) ** self.shape))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lognormal(Distribution):
+    """`mean` and `cv` describe the draws themselves, `mu` and `sigma` their logarithms."""
+
+    name = "lognormal"
+    mean: float
+    cv: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=positive(self.mean, "mean"), cv=within(positive(self.cv, "cv"), "cv", 0, 1e12))
+
+    @property
+    def sigma(self) -> float:
+        return math.sqrt(math.log1p(self.cv**2))
+
+    @property
+    def mu(self) -> float:
+        return math.log(self.mean) - self.sigma**2 / 2
+
+    @property
+    def variance(self) -> float:
+        return (self.mean * self.cv) ** 2
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return rng.lognormal(self.mu, self.sigma, n)
+
+    def _moment(self, k: float) -> float:
+        return self.mean**k * (1 + self.cv**2) ** (k * (k - 1) / 2)
+
+    def _sf(self, x: Floats) -> Floats:
+        from scipy.special import ndtr
+
+        return ndtr((self.mu - np.log(x)) / self.sigma)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pareto(Distribution):
+    """P(X > x) = (scale / x)^shape from x = scale upward. Moments from order `shape` on are infinite."""
+
+    name = "pareto"
+    shape: float
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(shape=within(self.shape, "shape", 0, 1000))
+        if self.shape <= 1:
+            raise SojournError("shape must be above 1, or the mean is infinite.")
+        self._store(mean=positive(self.mean, "mean"))
+
+    @property
+    def scale(self) -> float:
+        return self.mean * (self.shape - 1) / self.shape
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return scaled(np.exp(rng.standard_exponential(n) / self.shape), self.scale)
+
+    def _moment(self, k: float) -> float:
+        return self.shape * self.scale**k / (self.shape - k) if k < self.shape else math.inf
+
+    def _sf(self, x: Floats) -> Floats:
+        return (self.scale / np.maximum(x, self.scale)) ** self.shape

@@ -1,0 +1,158 @@
+"""Distributions whose values can be listed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ....foundation.errors import SojournError
+from ..values import listed, non_negative, positive, reciprocal, rescaled, shares, within, written
+from .base import Distribution, Floats, pick
+
+
+class _Finite(Distribution):
+    """Has `values` and their `probabilities`."""
+
+    values: tuple[float, ...]
+    probabilities: tuple[float, ...]
+
+    @cached_property
+    def mean(self) -> float:
+        # Rounded, so that 9 at 90% and 12 at 10% have the mean 9.3 that they have on paper.
+        return self.values[0] if len(self.values) == 1 else float(f"{self._moment(1):.15g}")
+
+    @cached_property
+    def variance(self) -> float:
+        return math.fsum(self._weights * (self._points - self.mean) ** 2) if len(self.atoms) > 1 else 0.0
+
+    @cached_property
+    def atoms(self) -> tuple[float, ...]:
+        return tuple(sorted(set(self.values)))
+
+    @cached_property
+    def _points(self) -> Floats:
+        return np.array(self.values)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        return np.array(self.probabilities)
+
+    def with_mean(self, mean: float) -> Self:
+        if self.mean == 0:
+            raise SojournError(f"{self} is always 0, so it cannot be scaled to another mean.")
+        return replace(self, values=rescaled(self.values, self.mean, positive(mean, "mean")))  # type: ignore[type-var]
+
+    def _moment(self, k: float) -> float:
+        return math.fsum(self._weights * self._points**k)
+
+    def _sf(self, x: Floats) -> Floats:
+        tails = np.append(np.cumsum(self._weights[::-1])[::-1], 0.0)
+        return tails[np.searchsorted(self._points, x, side="right")] / tails[0]
+
+
+@dataclass(frozen=True)
+class Constant(_Finite):
+    name = "const"
+    value: float
+
+    def __post_init__(self) -> None:
+        self._store(value=non_negative(self.value))
+        self._store(values=(self.value,), probabilities=(1.0,))
+
+    def with_mean(self, mean: float) -> Self:
+        return type(self)(mean)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return np.full(n, self.value)
+
+    def __str__(self) -> str:
+        return f"const({written(self.value)})"
+
+
+@dataclass(frozen=True)
+class Discrete(_Finite):
+    """Kept in rising order of value, without the values that cannot occur."""
+
+    name = "discrete"
+    values: tuple[float, ...]
+    probabilities: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        values = listed(self.values, "the values", non_negative)
+        if len(set(values)) < len(values):
+            raise SojournError("a value is listed twice. List it once, with the sum of its probabilities.")
+        pairs = sorted(zip(values, shares(self.probabilities, "the probabilities", len(values)), strict=True))
+        values, probabilities = zip(*(pair for pair in pairs if pair[1]), strict=True)
+        self._store(values=values, probabilities=probabilities)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return self._points[pick(self._weights, rng.random(n))]
+
+    def __str__(self) -> str:
+        pairs = zip(self.values, self.probabilities, strict=True)
+        return f"discrete({', '.join(f'{written(value)}: {written(share)}' for value, share in pairs)})"
+
+
+@dataclass(frozen=True)
+class Empirical(_Finite):
+    """Resamples the given values, each as likely as any other. They are kept in rising order."""
+
+    name = "empirical"
+    values: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        self._store(values=tuple(sorted(listed(self.values, "the values", non_negative))))
+        self._store(probabilities=(1 / len(self.values),) * len(self.values))
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return self._points[(rng.random(n) * len(self.values)).astype(np.intp)]
+
+    def __str__(self) -> str:
+        return f"empirical({', '.join(map(written, self.values))})"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Geometric(Distribution):
+    """The number of trials up to and including the first success: 1, 2, ..."""
+
+    name = "geometric"
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=within(self.mean, "mean", 1, 1e12))
+
+    @property
+    def p(self) -> float:
+        return reciprocal(self.mean)
+
+    @property
+    def variance(self) -> float:
+        return self.mean * (self.mean - 1)
+
+    @property
+    def atoms(self) -> tuple[float, ...]:
+        return (1.0,)
+
+    @cached_property
+    def _decay(self) -> float:
+        """P(X > n) = exp(-decay n), so X is an exponential variate rounded up."""
+        return -math.log1p(-self.p) if self.p < 1 else 1e300
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return np.floor(rng.standard_exponential(n) / self._decay) + 1
+
+    def _moment(self, k: float) -> float:
+        if k % 1:
+            raise SojournError("The moments of a geometric distribution are known for whole orders only.")
+        # X is 1, or with probability 1 - p one more than a copy of itself.
+        moments = [1.0]
+        for order in range(1, int(k) + 1):
+            moments.append(1 + (self.mean - 1) * sum(math.comb(order, j) * moments[j] for j in range(order)))
+        return moments[-1]
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-self._decay * np.floor(x))

@@ -1,0 +1,196 @@
+"""Kendall notation, A/S/m/B/K/SD: shorthand for one source and one station."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import Any
+
+from ...foundation.errors import SojournError, quoted
+from .changes import RATES, implied_servers, with_rates
+from .distributions.arrivals import MMPP, Arrivals, Bernoulli, Superposition, TimeVaryingPoisson
+from .distributions.forms import (
+    Constant,
+    Erlang,
+    Exponential,
+    Geometric,
+    Hyperexponential,
+    ShiftedExponential,
+    Uniform,
+)
+from .keys import KEYS
+from .model import Model, Source, Station
+from .rules import refuse
+from .values import at, is_unlimited, named, shown
+
+LONGEST = 200
+FIELDS = ("servers", "capacity", "population")
+LETTER = re.compile(r"(mmpp|m\(t\)|mt|m|d|gi|g|geom|geo|u)|([eh])_?(\d+|[kr])")
+GROUPS = re.compile(r"(.+?)(?:\^[\[({]?(x|\d+)[\])}]?|\[(x|\d+)\]|(x))")
+TRAILING_DISCIPLINE = re.compile(r"(.*?/.*?/.*?(?:\d|/|∞|inf\b|\b[a-z]\b))[\s:,-]+([a-z][a-z\s_-]+)")
+EXAMPLES = {"arrivals": "exp(rate=2)", "service": "lognormal(mean=1, cv=2)"}
+H2_CV = 2.0
+
+
+def kendall(notation: str, /, **keys: Any) -> Model:
+    """The model that `M/M/3/20` or the like stands for. Keywords add to the notation, and override it."""
+    keys = named(keys.items(), "key", KEYS)
+    if not isinstance(notation, str) or len(notation) > LONGEST:
+        raise SojournError(f"Expected Kendall notation such as M/M/1, not {shown(notation)}.")
+    with at(quoted(notation)):
+        given = {}
+        for key, value in keys.items():
+            with at(key):
+                given[key] = None if value is None else KEYS[key].convert(value)
+        arrival_letter, service_letter, noted = _fields(notation, given)
+        given = noted | given
+        given["arrivals"] = _distribution(_without_groups(arrival_letter, "batch", given), "arrivals", given)
+        given["service"] = _distribution(_without_groups(service_letter, "bulk", given), "service", given)
+    of_source = {key: value for key, value in given.items() if KEYS[key].owner == "source"}
+    of_station = {key: value for key, value in given.items() if key not in of_source}
+    return Model(
+        sources=(with_rates(Source, {"name": "jobs", **of_source}),),
+        stations=(with_rates(Station, {"name": "station", **of_station}),),
+    )
+
+
+def from_notation(notation: str, keys: dict[str, Any]) -> Model:
+    """The same, where some keys may name their part, as in `station.servers`."""
+    plain = {name: value for name, value in keys.items() if "." not in name}
+    return kendall(notation, **plain).with_keys(**{name: keys[name] for name in keys if name not in plain})
+
+
+def _fields(notation: str, given: dict[str, Any]) -> tuple[str, str, dict[str, Any]]:
+    """The two letters, and the keys that the other fields stand for."""
+    text = unicodedata.normalize("NFKC", re.sub("([ˣ⁰¹²³⁴-⁹]+)", r"^\1", notation)).lower().strip()
+    noted: dict[str, Any] = {}
+    if match := TRAILING_DISCIPLINE.fullmatch(text):
+        text, noted["discipline"] = match.groups()
+    parts = [part.strip() for part in text.split("/")]
+    if len(parts) > 3 and not noted and _is_word(parts[-1]):
+        noted["discipline"] = parts.pop()
+    while len(parts) > 5 and not parts[-1]:
+        parts.pop()
+    refuse(
+        not 3 <= len(parts) <= 5,
+        "Kendall notation is arrivals/service/servers, then optionally /capacity/population/discipline, "
+        "as in M/M/1 or M/G/3/20/1500/FCFS.",
+    )
+    for key, part in zip(FIELDS, parts[2:], strict=False):
+        if key in given or (key == "servers" and implied_servers(given) and not is_unlimited(part)):
+            continue
+        refuse(
+            len(part) == 1 and part.isalpha(),
+            f"put a number in place of {quoted(part)}, or give {KEYS[key].flag}.",
+        )
+        refuse(key == "servers" and not part, "the number of servers is missing. Write a number, or inf.")
+        with at(key):
+            noted[key] = KEYS[key].convert(part or "inf")
+    if "discipline" in noted:
+        noted["discipline"] = KEYS["discipline"].convert(noted["discipline"])
+    return parts[0].replace(" ", ""), parts[1].replace(" ", ""), noted
+
+
+def _is_word(part: str) -> bool:
+    return bool(re.fullmatch(r"[a-z][a-z\s_-]+", part)) and not is_unlimited(part)
+
+
+def _without_groups(letter: str, key: str, given: dict[str, Any]) -> str:
+    """M^X is M with batches or bulk service; M^3 says of how many."""
+    match = GROUPS.fullmatch(letter)
+    if not match:
+        return letter
+    size = match[2] or match[3] or match[4]
+    if given.get(key) is None:
+        example = '"geometric(mean=3)"' if key == "batch" else "3"
+        refuse(size == "x", f"^X needs the size of a group. Give it as in --{key} {example}.")
+        given[key] = size
+    return match[1]
+
+
+def _distribution(letter: str, key: str, given: dict[str, Any]) -> Any:
+    letters = letter.split("+") if key == "arrivals" else [letter]
+    processes = ", M(t), MMPP, or a sum such as D+M" if key == "arrivals" else ""
+    for each in letters:
+        refuse(
+            not LETTER.fullmatch(each) or (key == "service" and each in ("mmpp", "mt", "m(t)")),
+            f"{quoted(each.upper())} is not a letter for {key}. "
+            f"Choose from M, D, Ek (as in E3), H2, U, Geo, G{processes}.",
+        )
+    if given.get("population") and sorted(letters) == ["d", "m"]:
+        letters = ["d+m"]  # think times are not streams to be merged: a fixed time, and then a random one
+    distribution = given.get(key)
+    if distribution is not None:
+        refuse(
+            not _fits_all(letters, distribution),
+            f"{key} is {shown(distribution)}, which {letter.upper()} does not stand for. "
+            "Write G in its place.",
+        )
+        return distribution
+    rate_key = next(rate for rate, of in RATES.items() if of == key)
+    parts = tuple(_default(each, key, given.get(rate_key)) for each in letters)
+    refuse(
+        key == "arrivals" and given.get(rate_key) is None,
+        "the arrival rate is missing. Give it as in --arrival-rate 0.8 (in Python, arrival_rate=0.8).",
+    )
+    return parts[0] if len(parts) == 1 else Superposition(parts)
+
+
+def _default(letter: str, key: str, rate: float | None) -> Arrivals:
+    """Of mean 1. A rate then rescales it."""
+    if letter[0] == "e" and letter[-1].isdigit():
+        return Erlang(k=int(letter[1:].lstrip("_")), mean=1)
+    if letter == "d+m":
+        return ShiftedExponential(shift=0.5, mean=1)
+    if letter in ("h2", "h_2"):
+        return Hyperexponential.balanced(mean=1, cv=H2_CV)
+    if letter.startswith("geo"):
+        refuse(
+            rate is not None and rate > 1, f"Geo counts in whole slots, so its rate is at most 1, not {rate}."
+        )
+        return Bernoulli(1) if key == "arrivals" else Geometric(mean=1)
+    if letter in ("m", "d", "u"):
+        return {"m": Exponential(mean=1), "d": Constant(1), "u": Uniform(0, 2)}[letter]
+    example = {
+        "mm": "mmpp(rates=[1, 5], stays=[10, 2])",
+        "m(": "poisson(0: 2, 8: 5, period=24)",
+        "mt": "poisson(0: 2, 8: 5, period=24)",
+    }.get(letter[:2]) or {
+        "e": "erlang(k=3, mean=1)",
+        "h": "hyperexp(probabilities=[0.5, 0.3, 0.2], means=[1, 2, 5])",
+    }.get(letter[0], EXAMPLES[key])
+    raise SojournError(f'{letter.upper()} needs a distribution. Give it as in --{key} "{example}".')
+
+
+def _fits_all(letters: list[str], distribution: Any) -> bool:
+    if isinstance(distribution, tuple):  # a table by source
+        return all(_fits_all(letters, each) for _, each in distribution)
+    if len(letters) == 1:
+        return _fits(letters[0], distribution)
+    unmatched = list(getattr(distribution, "parts", ()))
+    if len(unmatched) != len(letters):
+        return False
+    for letter in sorted(letters, key=lambda each: each in ("g", "gi")):  # G fits any, so it chooses last
+        part = next((part for part in unmatched if _fits(letter, part)), None)
+        if part is None:
+            return False
+        unmatched.remove(part)
+    return True
+
+
+def _fits(letter: str, distribution: Arrivals) -> bool:
+    if letter[0] in "eh":
+        if letter[0] == "e":
+            phases = 1 if isinstance(distribution, Exponential) else getattr(distribution, "k", None)
+        else:
+            phases = len(distribution.means) if isinstance(distribution, Hyperexponential) else None
+        return phases is not None and letter[1:].lstrip("_") in (str(phases), "k", "r")
+    kinds: dict[str, Any] = {
+        **dict.fromkeys(("m", "mt", "m(t)"), Exponential | TimeVaryingPoisson),
+        **dict.fromkeys(("geo", "geom"), Geometric | Bernoulli),
+        "d": Constant,
+        "d+m": ShiftedExponential,
+        "u": Uniform,
+        "mmpp": MMPP,
+    }
+    return isinstance(distribution, kinds.get(letter, object))

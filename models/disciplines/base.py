@@ -1,0 +1,56 @@
+"""A discipline is a waiting line that knows who is next."""
+
+from ...engine.sets import RankedSet
+from ...foundation.compilable import Compilable, permanent
+from ..network.jobs import Job
+
+
+@permanent
+class QueueDiscipline(Compilable):
+    count: int
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def add(self, job: Job) -> None:
+        raise NotImplementedError
+
+    def remove_next(self) -> Job:
+        raise NotImplementedError
+
+    def remove(self, job: Job) -> None:
+        """Any job in the line: one that reneges, jockeys or is pushed out."""
+        raise NotImplementedError
+
+    def jobs(self) -> list[Job]:
+        """For display: in order of service, as far as that is known. Never compiled."""
+        raise NotImplementedError
+
+
+class RankedDiscipline(QueueDiscipline):
+    """Serves the lowest rank; equal rank goes to the earlier arrival. A subclass supplies `rank_of`."""
+
+    waiting: RankedSet[Job]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.waiting = RankedSet()
+
+    def rank_of(self, job: Job) -> float:
+        raise NotImplementedError
+
+    def add(self, job: Job) -> None:
+        job.rank = self.rank_of(job)
+        self.waiting.add(job)
+        self.count += 1
+
+    def remove_next(self) -> Job:
+        self.count -= 1
+        return self.waiting.remove_first()
+
+    def remove(self, job: Job) -> None:
+        self.count -= 1
+        self.waiting.remove(job)
+
+    def jobs(self) -> list[Job]:
+        return sorted(self.waiting.members)

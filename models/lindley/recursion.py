@@ -1,0 +1,203 @@
+"""The Lindley path: one FIFO server with unlimited room needs no event list.
+
+A job starts when it has arrived and the job before it has ended:
+
+    start = max(arrival, previous end);  end = start + service
+
+which is Lindley's recursion, W(n+1) = max(0, W(n) + S(n) - A(n+1)), in times instead of differences.
+This form does the very same arithmetic as the event routines, and so agrees with them bit for bit.
+The recursion is `recur`. All the rest feeds the statistical counters, which costs far more.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...engine.streams import Stream
+from ...foundation.compilable import (
+    Compilable,
+    as_array,
+    cold,
+    entry_point,
+    float_bits,
+    interpreted,
+    load,
+    pick,
+)
+from ..network.jobs import COMPLETED
+from ..statistics.job_counters import JobCounters, too_many_present
+from ..statistics.job_log import JobLog
+from ..statistics.measurement import Measurement
+
+BLOCK = 256  # jobs; each pass over a block finds it still in the processor's cache
+TIME_RINGS = ("arrival_times", "end_times", "waits", "responses", "service_times")
+KEY_RINGS = ("arrival_keys", "departure_keys")
+
+
+class LindleyQueue(Compilable):
+    arrivals: Stream  # gaps, or a trace's instants
+    are_gaps: bool
+    sizes: Stream
+    speed: float
+    most_present: int
+
+    last_arrival: float
+    last_end: float
+    arrived: int
+    departed: int
+    present_before: int  # at the last harvest
+    # Rings: job n, from its arrival until it departs, is at n & mask.
+    mask: int
+    arrival_times: list[float]
+    end_times: list[float]
+    waits: list[float]
+    responses: list[float]
+    service_times: list[float]
+    # The times again, as integers that order the same way. Those compare in half the time.
+    arrival_keys: list[int]
+    departure_keys: list[int]
+
+    counters: JobCounters
+    log: JobLog
+
+    def __init__(
+        self, arrivals: Stream, are_gaps: bool, sizes: Stream, speed: float, most_present: int
+    ) -> None:
+        self.arrivals, self.are_gaps, self.sizes, self.speed = arrivals, are_gaps, sizes, speed
+        self.most_present = most_present
+        self.last_arrival = self.last_end = 0.0
+        self.arrived = self.departed = self.present_before = 0
+        self.mask = 2 * BLOCK - 1
+        for name in (*TIME_RINGS, *KEY_RINGS):
+            setattr(self, name, [0] * (self.mask + 1))
+        self.counters = JobCounters()
+        self.log = JobLog()
+
+    @entry_point
+    def advance(self, last_job: int, until: float) -> bool:
+        """Up to the arrival of job `last_job`. False if the next arrival is after `until`."""
+        while self.arrived < last_job:
+            if self.arrived - self.departed + BLOCK > min(self.mask, len(self.counters.time_with) - 1):
+                self.make_room()
+            first, departed, previous_end = self.arrived, self.departed, self.last_end
+            count = self.recur(min(BLOCK, last_job - first, self.arrivals.ready(), self.sizes.ready()), until)
+            if count == 0:
+                return False
+            if self.log.is_on:
+                self.write_log(first, previous_end)
+            self.arrivals.position += count
+            self.sizes.position += count
+            self.count_number_present(first)
+            self.count_completions(departed)
+            if self.arrived - self.departed > self.most_present:
+                self.refuse_growth()
+        return True
+
+    def recur(self, most: int, until: float) -> int:
+        """Returns how many jobs arrived."""
+        arrival, end = self.last_arrival, self.last_end
+        count = 0
+        next_arrival = self.arrival_after(arrival, count)
+        while next_arrival <= until:
+            arrival = next_arrival
+            service_time = self.sizes.block[self.sizes.position + count] / self.speed
+
+            start = arrival if arrival > end else end
+            end = start + service_time
+
+            slot = (self.arrived + count) & self.mask
+            self.arrival_times[slot], self.end_times[slot] = arrival, end
+            self.waits[slot], self.responses[slot] = start - arrival, end - arrival
+            self.service_times[slot] = service_time
+            # At one instant completions come first, but a job that takes no time starts after the arrivals.
+            self.arrival_keys[slot] = float_bits(arrival)
+            self.departure_keys[slot] = float_bits(end) - (end > start)
+            count += 1
+            if count == most:
+                break
+            next_arrival = self.arrival_after(arrival, count)
+        self.arrived += count
+        self.last_arrival, self.last_end = arrival, end
+        return count
+
+    def arrival_after(self, previous: float, count: int) -> float:
+        return self.arrivals.block[self.arrivals.position + count] + (previous if self.are_gaps else 0.0)
+
+    def count_number_present(self, arriving: int) -> None:
+        """Merge the new arrivals with the departures among them. The order is a coin toss, so no branch."""
+        counters, mask, arrived = self.counters, self.mask, self.arrived
+        departing, last_change = self.departed, counters.last_change
+        arrival_key, departure_key = self.arrival_keys[arriving & mask], self.departure_keys[departing & mask]
+        while arriving < arrived:
+            departs = departure_key < arrival_key
+            # Both successors are fetched, so that the next comparison need not wait for memory.
+            arrival_key = pick(departs, arrival_key, self.arrival_keys[(arriving + 1) & mask])
+            departure_key = pick(departs, self.departure_keys[(departing + 1) & mask], departure_key)
+            arrival, end = self.arrival_times[arriving & mask], self.end_times[departing & mask]
+            now = end if end < arrival else arrival
+            counters.time_with[arriving - departing] += now - last_change
+            counters.found_by_arrivals[arriving - departing] += 1 - departs
+            last_change = now
+            departing += departs
+            arriving = arriving + 1 - departs
+        self.departed, counters.last_change = departing, last_change
+
+    def count_completions(self, first: int) -> None:
+        while first < self.departed:  # twice, where they go round the end of the rings
+            slot = first & self.mask
+            count = min(self.departed - first, self.mask + 1 - slot)
+            self.counters.tally(self.waits, self.responses, self.service_times, slot, slot + count)
+            first += count
+
+    @entry_point
+    def depart_until(self, until: float) -> None:
+        """The departures after the last arrival so far."""
+        first = self.departed
+        while self.departed < self.arrived and self.end_times[self.departed & self.mask] <= until:
+            self.counters.count_time(self.end_times[self.departed & self.mask], self.arrived - self.departed)
+            self.departed += 1
+        self.count_completions(first)
+
+    @cold
+    def write_log(self, first: int, previous_end: float) -> None:
+        log = self.log
+        for job in range(first, self.arrived):
+            slot = job & self.mask
+            size = self.sizes.block[self.sizes.position + job - first]
+            row = log.add_row(job + 1, 0, 0, self.arrival_times[slot], size)
+            log.start[row] = max(self.arrival_times[slot], previous_end)
+            log.server[row] = 1
+            previous_end = self.end_times[slot]
+            log.note_end(row, COMPLETED, previous_end, self.waits[slot])
+
+    @interpreted
+    def make_room(self) -> None:
+        needed = self.arrived - self.departed + BLOCK
+        if needed >= len(self.counters.time_with):
+            self.counters.make_room(needed)
+        if needed > self.mask:
+            # Laid twice end to end, each ring has every job where the longer mask will look for it.
+            for name in (*TIME_RINGS, *KEY_RINGS):
+                ring = getattr(self, name)
+                load(ring, np.tile(as_array(ring, np.int64 if name in KEY_RINGS else np.float64), 2))
+            self.mask = 2 * self.mask + 1
+
+    @interpreted
+    def refuse_growth(self) -> None:
+        raise too_many_present()
+
+    def harvest(self, now: float) -> Measurement:
+        """Several counters need no counting here, since they follow from the others."""
+        present, found = self.arrived - self.departed, as_array(self.counters.found_by_arrivals, np.int64)
+        # The number present moves by ones, so it steps down to n as often as it steps up from n,
+        # but for the levels between where it began and where it is now.
+        levels = np.arange(len(found))
+        load(self.counters.left_by_departures, found + (levels >= present) - (levels >= self.present_before))
+        self.present_before = present
+        self.counters.busy_periods = int(found[0])
+        measured = self.counters.harvest(now, present)
+        duration = measured.time_with.total
+        busy = duration - measured.time_with.at(0)
+        return replace(measured, working_time=busy, time_in_service=busy, server_time=duration)

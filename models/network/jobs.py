@@ -1,0 +1,91 @@
+"""The entities: jobs, the classes they belong to, and how a visit can end."""
+
+from __future__ import annotations
+
+from math import inf, nan
+from typing import TYPE_CHECKING
+
+from ...engine.sets import Ranked
+from ...engine.streams import Stream
+from ...foundation.compilable import Compilable, permanent
+
+if TYPE_CHECKING:
+    from ..behaviours.claims import Claim
+    from .routing import Router
+    from .servers import Server
+    from .sources import Population
+    from .station import Station
+
+OUTCOMES = ("completed", "rejected", "balked", "reneged", "dropped", "retried", "jockeyed", "in_system")
+COMPLETED, REJECTED, BALKED, RENEGED, DROPPED, RETRIED, JOCKEYED, IN_SYSTEM = range(len(OUTCOMES))
+
+
+@permanent
+class JobClass(Compilable):
+    index: int
+    priority: float
+    weight: float
+    sizes: Stream | None  # for a size that stays with the job through all stations
+    deadlines: Stream | None
+    router: Router  # to the first station
+    population: Population | None
+
+    def __init__(self, index: int, priority: float, weight: float, router: Router) -> None:
+        self.index = index
+        self.priority = priority
+        self.weight = weight
+        self.sizes = None
+        self.deadlines = None
+        self.router = router
+        self.population = None
+
+
+class Job(Ranked):
+    """Jobs come from a pool, so a field is set when it is first needed, and not before."""
+
+    number: int
+    job_class: JobClass
+    priority: float
+    deadline: float
+    own_size: float
+    # End to end.
+    entry_time: float
+    total_wait: float
+    total_service: float
+    # The visit under way.
+    station: Station
+    arrival_time: float
+    start_time: float  # NaN until its service begins
+    size: float
+    remaining: float  # of its size
+    waiting_since: float
+    wait: float
+    service_time: float
+    server: Server
+    row: int  # in the job log
+    # The links of a waiting line, a bulk or a skew heap; it is in one at a time.
+    next: Job | None
+    previous: Job | None
+    # For the behaviours that need them. Not set in __init__: Python is slower with over 30 attributes.
+    own_patience: float = inf  # from a trace
+    patience: float = inf
+    patience_timer: int = 0
+    retries: int = 0
+    destination: Station | None = None
+    push_out_claim: Claim | None = None
+    jockeying_claim: Claim | None = None
+    lag_at_arrival: float = 0.0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.number = self.row = 0
+        self.priority = self.own_size = self.size = self.remaining = 0.0
+        self.deadline = inf
+        self.entry_time = self.total_wait = self.total_service = 0.0
+        self.arrival_time = self.waiting_since = self.wait = self.service_time = 0.0
+        self.start_time = nan
+        self.job_class = self.station = self.server = None  # type: ignore[assignment]
+        self.next = self.previous = None
+
+    def __repr__(self) -> str:
+        return f"job {self.number}"

@@ -1,0 +1,102 @@
+"""The whole system: sources, stations, and jobs from entry to exit."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from math import inf
+
+from ...engine.simulation import EventListChoice, Simulation
+from ...foundation.compilable import event_routine, interpreted
+from ...foundation.pool import Pool
+from ..statistics.job_counters import MAX_PRESENT, too_many_present
+from ..statistics.job_log import JobLog
+from ..statistics.totals import Totals
+from .jobs import COMPLETED, Job, JobClass
+from .sources import JobSource
+from .station import Station
+
+UNLIMITED = 1 << 62
+
+
+class Network(Simulation):
+    classes: list[JobClass]
+    sources: list[JobSource]
+    stations: list[Station]
+    jobs: Pool[Job]
+    log: JobLog
+
+    arrived: int
+    in_system: int
+    last_job: int  # no job arrives after this one
+    pause_after_job: int
+    most_present: int
+    # End-to-end counters. With one class and a single visit there are none: the station's say it all.
+    totals: Totals | None
+
+    def __init__(self, seed: int, event_list: EventListChoice) -> None:
+        super().__init__(seed=seed, event_list=event_list)
+        self.classes, self.sources, self.stations = [], [], []
+        self.jobs = Pool(Job)
+        self.log = JobLog()
+        self.arrived = self.in_system = 0
+        self.last_job = self.pause_after_job = UNLIMITED
+        self.most_present = MAX_PRESENT
+        self.totals = None
+        self.on_look: Callable[[], None] = lambda: None
+
+    def initialize(self) -> None:
+        for source in self.sources:
+            source.start()
+        for station in self.stations:
+            for behaviour in station.behaviours:
+                behaviour.start()
+
+    def new_job(self, job_class: JobClass) -> Job:
+        self.arrived += 1
+        self.in_system += 1
+        if self.arrived == self.pause_after_job:
+            self.stop()
+        if self.in_system > self.most_present:
+            self.refuse_growth()
+        job = self.jobs.take()
+        job.number = self.arrived
+        job.job_class = job_class
+        job.priority = job_class.priority
+        if job_class.sizes is not None:
+            job.own_size = job_class.sizes.draw()
+        if self.totals is not None:
+            job.deadline = inf if job_class.deadlines is None else self.clock.now + job_class.deadlines.draw()
+            self.totals.enter(job, self.clock.now)
+        return job
+
+    @event_routine
+    def transfer(self, job: Job) -> None:
+        self.send(job, job.station.route(job))
+
+    def send(self, job: Job, station: Station | None) -> None:
+        if station is None:
+            self.exit(job, COMPLETED)
+        else:
+            station.arrive(job)
+
+    def exit(self, job: Job, outcome: int) -> None:
+        self.in_system -= 1
+        if self.totals is not None:
+            self.totals.exit(job, outcome, self.clock.now)
+        population = job.job_class.population
+        if population is not None:
+            population.think()
+        self.jobs.give_back(job)
+        if self.in_system == 0 and self.arrived == self.last_job:
+            self.stop()
+
+    @interpreted
+    def refuse_growth(self) -> None:
+        raise too_many_present()
+
+    def _progress_mark(self) -> object:
+        # Any number of jobs may pass at one instant, if there is an end to them.
+        return self.clock.now, (self.arrived, self.in_system) if self.last_job < UNLIMITED else None
+
+    def _look_in(self) -> None:
+        self.on_look()

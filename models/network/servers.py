@@ -1,0 +1,241 @@
+"""The usual station: a waiting line, and servers that each work on one job."""
+
+from __future__ import annotations
+
+from math import isnan
+from typing import TYPE_CHECKING
+
+from ...engine.scheduler import NO_TICKET
+from ...engine.sets import Ranked, RankedSet
+from ...foundation.compilable import cold, event_routine
+from ...foundation.pool import Pool
+from ..disciplines.base import QueueDiscipline
+from .instant import CHOICE, COMPLETION
+from .jobs import Job
+from .station import Station
+
+if TYPE_CHECKING:
+    from .network import Network
+
+
+class Server(Ranked):
+    number: int  # from 1
+    pace: float  # times the station's speed
+    job: Job | None
+    is_working: bool  # a broken or blocked server has a job and is not
+    is_suspended: bool
+    absences: int  # its reasons to take no job: off duty, broken, on vacation
+    # The spell of work under way.
+    since: float
+    needed: float  # to finish the job
+    speed: float
+    timer: int
+    quantum_left: float
+    is_in_overtime: bool
+
+    def __init__(self, number: int = 0) -> None:
+        super().__init__()
+        self.number = number
+        self.pace = 1.0
+        self.job = None
+        self.is_working = self.is_suspended = self.is_in_overtime = False
+        self.absences = 0
+        self.since = self.needed = self.speed = self.quantum_left = 0.0
+        self.timer = NO_TICKET
+
+    def __repr__(self) -> str:
+        return f"server {self.number}"
+
+
+class ServerStation(Station):
+    line: QueueDiscipline
+    free: RankedSet[Server]  # the fastest first, and then the lowest number
+    paces: list[float]  # empty where all are alike
+    new_servers: Pool[Server]
+    is_choice_scheduled: bool
+
+    def __init__(
+        self,
+        network: Network,
+        name: str,
+        server_count: int,
+        capacity: int,
+        speed: float,
+        line: QueueDiscipline,
+    ) -> None:
+        super().__init__(network, name, server_count, capacity, speed)
+        self.line = line
+        self.free = RankedSet()
+        self.paces = []
+        self.new_servers = Pool(Server)
+        self.is_choice_scheduled = False
+
+    def accept(self, job: Job) -> None:
+        self.line_up(job)
+        self.choose_soon()
+
+    @event_routine
+    def departure(self, server: Server) -> None:
+        job = server.job
+        assert job is not None
+        self.stop_work(server, job, server.needed)
+        if self.behaviours:
+            self.depart_with_behaviours(job)
+            return
+        self.complete(job)
+        self.send_on(job)
+        if self.line.count > 0 and not self.scheduler.has_event_now():
+            self.start_service(server)
+        else:
+            self.release(server)
+            self.choose_soon()
+
+    def depart_with_behaviours(self, job: Job) -> None:
+        for behaviour in self.behaviours:
+            if behaviour.keeps_at_server(job):
+                return
+        self.dismiss(job)
+        self.send_on(job)
+        self.choose_soon()
+
+    def choose_soon(self) -> None:
+        """Free servers choose after all else at this instant. Where there is nothing else, that is now."""
+        if (self.line.count > 0 and self.free.members) or self.behaviours:
+            if self.scheduler.has_event_now():
+                self.choose_later()
+            else:
+                self.choose()
+
+    def choose_later(self) -> None:
+        if not self.is_choice_scheduled:
+            self.is_choice_scheduled = True
+            self.scheduler.schedule(self.clock.now, self.choose, None, CHOICE)
+
+    @event_routine
+    def choose(self) -> None:
+        self.is_choice_scheduled = False
+        while self.line.count >= self.least_to_start and self.free.members:
+            self.start_service(self.take_free_server())
+        for behaviour in self.behaviours:
+            behaviour.after_choice()
+
+    def take_free_server(self) -> Server:
+        server = self.free.members[0]
+        self.free.remove(server)
+        if len(self.servers) < self.server_count and not self.free.members:
+            self.add_server()
+        return server
+
+    def start_service(self, server: Server) -> None:
+        server.job = job = self.take_from_line(server)
+        for behaviour in self.behaviours:
+            behaviour.on_assignment(job)
+        self.work(server, job)
+
+    def take_from_line(self, server: Server) -> Job:
+        job = self.line.remove_next()
+        job.server = server
+        if isnan(job.start_time):
+            job.start_time = self.clock.now
+        for behaviour in self.behaviours:
+            behaviour.on_leaving_line(job)
+        return job
+
+    def work(self, server: Server, job: Job) -> None:
+        now = self.clock.now
+        job.wait += now - job.waiting_since
+        server.is_working = True
+        server.since = now
+        server.speed = self.speed * server.pace
+        server.needed = job.remaining / server.speed
+        server.timer = self.scheduler.schedule(now + server.needed, self.departure, server, COMPLETION)
+        working = self.counters.working_servers
+        working.update(now, working.level + 1)
+        if self.log.is_on:
+            self.log.note_start(job, server.number)
+        for behaviour in self.behaviours:
+            behaviour.on_work(job)
+
+    def stop_work(self, server: Server, job: Job, duration: float) -> None:
+        server.is_working = False
+        job.service_time += duration
+        job.waiting_since = self.clock.now
+        working = self.counters.working_servers
+        working.update(job.waiting_since, working.level - 1)
+        for behaviour in self.behaviours:
+            behaviour.on_stop(job, duration)
+
+    def interrupt(self, job: Job, duration: float) -> None:
+        """Stop work on a job that is not finished, `duration` after the spell began."""
+        self.scheduler.cancel(job.server.timer)
+        job.remaining = max(0.0, job.remaining - duration * job.server.speed)
+        self.stop_work(job.server, job, duration)
+
+    def dismiss(self, job: Job) -> None:
+        """A finished job gives up its server and leaves the station."""
+        job.wait += self.clock.now - job.waiting_since
+        self.release(job.server)
+        self.complete(job)
+        for behaviour in self.behaviours:
+            behaviour.on_completion(job)
+
+    def release(self, server: Server) -> None:
+        server.job = None
+        if server.absences == 0:
+            self.free.add(server)
+        for behaviour in self.behaviours:
+            behaviour.on_release(server)
+
+    def line_up(self, job: Job) -> None:
+        self.line.add(job)
+        for behaviour in self.behaviours:
+            behaviour.on_joining_line(job)
+
+    def remove_waiting(self, job: Job) -> None:
+        self.line.remove(job)
+        for behaviour in self.behaviours:
+            behaviour.on_leaving_line(job)
+        self.leave(job)
+
+    @cold
+    def add_server(self) -> None:
+        """Servers are made when first needed, so that a million of them, or no limit, costs nothing."""
+        server = self.new_servers.take()
+        self.servers.append(server)
+        server.number = server.tie = len(self.servers)
+        server.pace = self.paces[server.number - 1] if self.paces else 1.0
+        server.rank = -server.pace
+        self.free.add(server)
+
+    def all_servers(self) -> list[Server]:
+        while len(self.servers) < self.server_count:
+            self.add_server()
+        return self.servers
+
+    def withdraw(self, server: Server) -> None:
+        if server.absences == 0 and server.job is None:
+            self.free.remove(server)
+        server.absences += 1
+
+    def restore(self, server: Server) -> None:
+        server.absences -= 1
+        if server.absences == 0 and server.job is None:
+            self.free.add(server)
+        self.choose_later()
+
+    def suspend(self, server: Server) -> None:
+        if server.is_working and server.job is not None:
+            server.is_suspended = True
+            self.interrupt(server.job, self.clock.now - server.since)
+
+    def resume(self, server: Server) -> None:
+        if server.is_suspended and server.job is not None:
+            server.is_suspended = False
+            self.work(server, server.job)
+
+    def set_speed(self, speed: float) -> None:
+        self.speed = speed
+        for server in self.servers:
+            if server.is_working:
+                self.suspend(server)
+                self.resume(server)

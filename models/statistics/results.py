@@ -1,0 +1,118 @@
+"""What a simulation, a replay and the theory all return."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ...foundation.display import Displayed
+from ...foundation.errors import SojournError
+from ...foundation.version import VERSION
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from ..building.inputs import Inputs
+    from ..description.model import Model
+
+FORMAT = 1
+PERCENTILES = (50, 90, 95, 99)
+COUNTS = ("arrived", "completed", "rejected", "balked", "reneged", "dropped", "in_system")
+METRICS = (
+    *("mean_wait", "mean_response", "mean_service", "max_wait", "sd_wait", "sd_response"),
+    *("mean_in_system", "mean_in_queue", "utilization", "throughput"),
+    *("p_wait", "p_loss", "p_empty", "mean_busy_period"),
+    *(f"{quantity}_p{percent}" for quantity in ("wait", "response") for percent in PERCENTILES),
+)
+
+
+@dataclass(frozen=True)
+class Metric:
+    """One figure, its 95% interval and the theory's value. None stands for not known or not defined."""
+
+    value: float | None = None
+    low: float | None = None
+    high: float | None = None
+    exact: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Figures(Displayed):
+    """The figures of a whole system, of one class of jobs or of one station."""
+
+    counts: dict[str, int] = field(default_factory=dict)
+    metrics: dict[str, Metric] = field(default_factory=dict)
+    # The probability of n jobs present, as "time", "arrivals" and "departures" see it (and "exact").
+    number_in_system: dict[str, list[float]] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that `json.dumps` writes as valid JSON."""
+        metrics = {name: vars(self.metrics.get(name, Metric())) for name in (*METRICS, *self.metrics)}
+        return json_safe(
+            {"counts": self.counts, "metrics": metrics, "number_in_system": self.number_in_system}
+        )
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What it takes to make a run again, event for event. Of replications, it is the first."""
+
+    inputs: Inputs
+    jobs: int | None = None
+    until: float | None = None
+    warmup: float = 0  # in jobs, or in time where `until` is set
+    keywords: dict[str, Any] = field(default_factory=dict)  # of the call that repeats the whole result
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Figures):
+    """End-to-end figures, those of each class and station, and what it takes to repeat them."""
+
+    engine: str
+    event_list: str | None = None
+    seed: int | None = None
+    warnings: list[str] = field(default_factory=list)
+    classes: dict[str, Figures] = field(default_factory=dict)
+    stations: dict[str, Figures] = field(default_factory=dict)
+    model: Model | None = None
+    # Further top-level keys of the JSON, such as "run", "trace" and "theory".
+    details: dict[str, Any] = field(default_factory=dict)
+    _make_jobs: Callable[[], pl.DataFrame] | None = field(default=None, repr=False, compare=False)
+    _origin: Origin | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def jobs(self) -> pl.DataFrame:
+        """A row for each visit of a job to a station."""
+        if self._make_jobs is None:
+            raise SojournError("This result has no per-job records: only a single run or replay has them.")
+        return self._make_jobs()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "format": FORMAT,
+            "version": VERSION,
+            "engine": self.engine,
+            "event_list": self.event_list,
+            "seed": self.seed,
+            "warnings": list(self.warnings),
+            **super().to_dict(),
+            "classes": {name: figures.to_dict() for name, figures in self.classes.items()},
+            "stations": {name: figures.to_dict() for name, figures in self.stations.items()},
+            "model": None if self.model is None else self.model.to_dict(),
+            **json_safe(self.details),
+        }
+
+
+def json_safe(value: Any) -> Any:
+    """A copy with None for NaN and infinity, which JSON cannot spell."""
+    if isinstance(value, dict):
+        return {key: json_safe(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_safe(each) for each in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

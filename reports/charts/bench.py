@@ -1,0 +1,113 @@
+"""A benchmark as a chart: time against size on log scales, a panel for each engine and workload."""
+
+from __future__ import annotations
+
+import itertools
+import os
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from ...bench.results import BASELINE, OK, Benchmark, Row, contests_of
+from ...foundation.errors import SojournError
+from ...foundation.files import written_whole
+from ..text.bench import contest_title, short_names
+from . import style
+
+# Structures of one family share a colour, and a list looks the same in every chart.
+FAMILIES = {
+    style.BLUE: ("heap", "heap4", "pairing"),
+    style.GREEN: ("tree", "splay"),
+    style.ORANGE: ("calendar", "ladder"),
+    style.PINK: ("linked-list", "unsorted-list"),
+    style.GREY: (BASELINE, "sortedcontainers"),
+}
+PANEL_WIDTH, PANEL_HEIGHT, LEGEND_WIDTH = 6.0, 4.6, 2.0
+NANOSECONDS = "nanoseconds an operation"
+
+
+def save_benchmark_chart(benchmark: Benchmark, path: str | os.PathLike[str]) -> None:
+    with style.styled(), written_whole(path) as temporary:
+        benchmark_figure(benchmark).savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=120)
+
+
+def benchmark_figure(benchmark: Benchmark) -> Figure:
+    names = {name: style.plain(brief) for name, brief in short_names(benchmark).items()}
+    looks = _looks(list(names))
+    panels = {
+        contest: timed
+        for contest, sizes in contests_of(benchmark).items()
+        if (timed := [row for rows in sizes.values() for row in rows if row.status == OK])
+    }
+    if not panels:
+        raise SojournError("No list finished, so there is nothing to draw. Raise --budget, or lower --sizes.")
+    has_lines = len({row.size for row in benchmark.rows}) > 1
+    columns = min(len(panels), 2 if len(panels) <= 4 else 3)
+    lines = -(-len(panels) // columns)
+    figure = style.new_figure(PANEL_HEIGHT * lines, PANEL_WIDTH * columns + LEGEND_WIDTH * has_lines)
+    for number, (contest, rows) in enumerate(panels.items(), 1):
+        axes = figure.add_subplot(lines, columns, number)
+        axes.set_title(style.plain(contest_title(contest, benchmark), 50))
+        if has_lines:
+            _draw_lines(axes, rows, looks)
+        else:
+            _draw_bars(axes, rows, looks, names)
+    if has_lines:
+        drawn = [name for name in looks if any(row.list == name for rows in panels.values() for row in rows)]
+        handles = [Line2D([], [], **looks[name]) for name in drawn]
+        figure.legend(
+            handles, [f" {names[name]}" for name in drawn], loc="outside right center", handlelength=3
+        )
+    figure.supxlabel(style.plain(benchmark.machine, 90), fontsize=8.5, color=style.GREY)
+    return figure
+
+
+def _looks(names: list[str]) -> dict[str, dict[str, Any]]:
+    looks = {
+        name: {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 5}
+        for colour, family in FAMILIES.items()
+        for name, dashes, marker in zip(family, style.DASHES, style.MARKERS, strict=False)
+    }
+    others = zip(*map(itertools.cycle, ((style.INK, style.AMBER), style.DASHES, "DPX*v")), strict=True)
+    for name, (colour, dashes, marker) in zip(
+        [each for each in names if each not in looks], others, strict=False
+    ):
+        looks[name] = {
+            "color": colour,
+            "linestyle": dashes,
+            "marker": marker,
+            "markersize": 7,
+            "linewidth": 3,
+        }
+    return looks
+
+
+def _draw_lines(axes: Axes, rows: list[Row], looks: dict[str, dict[str, Any]]) -> None:
+    for name in dict.fromkeys(row.list for row in rows):
+        own = [row for row in rows if row.list == name]
+        sizes = [row.size for row in own]
+        axes.plot(sizes, [row.ns_per_op or 0 for row in own], label=name, **looks[name])
+        lows, highs = [row.ns_min or 0 for row in own], [row.ns_max or 0 for row in own]
+        axes.vlines(sizes, lows, highs, color=looks[name]["color"], linewidth=1)
+    axes.set(xscale="log", yscale="log", xlabel="events pending", ylabel=NANOSECONDS)
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        axis.set_major_locator(LogLocator(subs=(1,) if high / low > 99 else (1, 2, 5)))
+        axis.set_major_formatter(FuncFormatter(style.short))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def _draw_bars(axes: Axes, rows: list[Row], looks: dict[str, dict[str, Any]], names: dict[str, str]) -> None:
+    """One size, as a recording has, makes no line."""
+    times = [row.ns_per_op or 0 for row in rows]
+    bars = axes.barh(range(len(rows)), times, color=[looks[row.list]["color"] for row in rows])
+    axes.bar_label(bars, [f"{time:,.0f}" for time in times], padding=3)
+    axes.set_yticks(range(len(rows)), [names[row.list] for row in rows])
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+    axes.set(xlim=(0, 1.2 * max(times)), xlabel=f"{NANOSECONDS}, {rows[0].size:,} pending")
+    axes.xaxis.set_major_formatter(FuncFormatter(style.short))

@@ -1,0 +1,139 @@
+"""Traces as text: how one was read, what it holds, and whether a replay agrees with it."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from ...foundation.errors import printable
+from .terminal import console, number, table
+
+if TYPE_CHECKING:
+    from ...models.statistics.results import Result
+    from ...traces.description import Description, Summary
+    from ...traces.rates import Window
+
+BAR_WIDTH = 24
+FITS_SHOWN = 4
+UNIT_NAMES = {"ns": "nanoseconds", "us": "microseconds", "ms": "milliseconds", "s": "seconds"}
+UNIT_NAMES |= {"min": "minutes", "h": "hours", "d": "days"}
+
+
+def how_it_was_read(trace: dict[str, Any]) -> Iterator[str]:
+    if trace:
+        jobs = "1 job" if trace["jobs"] == 1 else f"{trace['jobs']:,} jobs"
+        yield f"Read {jobs} from {trace['name']}{', taking these columns:' if trace['columns'] else '.'}"
+        for note in trace["notes"]:  # Those on columns come first, and are not sentences.
+            yield f"  {note}" if note[0].islower() else note
+        yield f"Times are in {UNIT_NAMES.get(trace['unit'], 'the unit of the trace')}."
+        yield ""
+
+
+def where_replayed(result: Result) -> Iterator[str]:
+    """The station that took a trace's jobs, which the user may have left to the defaults."""
+    if "trace" in result.details and result.model is not None and len(result.model.stations) == 1:
+        keys = dict(*result.model.to_dict()["stations"].values())
+        servers, discipline = keys.pop("servers", 1), keys.pop("discipline", "fifo")
+        rest = "".join(f", {key.replace('_', ' ')} {_as_typed(value)}" for key, value in keys.items())
+        line = f"Replayed on {servers} {'server' if servers == 1 else 'servers'}, {discipline}{rest}"
+        yield from textwrap.wrap(line, 79, subsequent_indent="  ", break_long_words=False)
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, dict):
+        return ",".join(f"{name.removesuffix('.0')}:{_as_typed(entry)}" for name, entry in value.items())
+    if isinstance(value, list):
+        return ",".join(map(_as_typed, value))
+    return str(value).removesuffix(".0")
+
+
+def agreement(result: Result) -> Iterator[str]:
+    """Where the simulated jobs part from the observed ones."""
+    observed = result.details.get("observed", {})
+    if "first_difference" not in observed:
+        return
+    yield ""
+    count, first = result.details["trace"]["jobs"], observed["first_difference"]
+    if first is None:
+        yield f"All {count:,} jobs agree with the times observed in the trace."
+        return
+    yield f"{observed['jobs_that_differ']:,} of {count:,} jobs differ from the times observed in the trace."
+    yield "A what-if should differ; a model of the system as it was should not."
+    yield f"They first part at the {first['event']} of job {first['job']}:"
+    for side in ("observed", "simulated"):
+        time = "never" if first[side] is None else first[side]
+        yield f"  {side:9} {time if isinstance(time, str) else format(time, '.15g')}"
+
+
+def print_description(description: Description) -> None:
+    out = console()
+    for line in _heading(description):
+        out.print(printable(line), soft_wrap=True)
+    for part in _tables(description):
+        out.print()
+        out.print(part)
+
+
+def _heading(found: Description) -> Iterator[str]:
+    unit = found.unit or "unit of time"
+    yield from how_it_was_read(found.trace)
+    yield f"arrivals: from {_instant(found.first_arrival)} to {_instant(found.last_arrival)}"
+    yield f"span: {number(found.span)} {found.unit or ''}".rstrip()
+    if found.rate is not None:
+        hourly = f" ({number(found.rate * 3600, 4)} per hour)" if found.unit == "s" and found.rate < 1 else ""
+        yield f"arrival rate: {number(found.rate)} per {unit}{hourly}"
+    if found.load is not None:
+        yield f"load: {number(found.load)} (servers of speed 1 kept busy, on average)"
+
+
+def _tables(found: Description) -> Iterator[Any]:
+    summaries = {name: each for name, each in (("gap", found.gaps), ("service", found.service)) if each}
+    if summaries:
+        yield table(["", *summaries], _summary_rows(list(summaries.values())))
+    for name, summary in summaries.items():
+        if summary.fits:
+            rows = ([fit.distribution, f"{fit.distance:.4f}"] for fit in summary.fits[:FITS_SHOWN])
+            flag = "--arrivals" if name == "gap" else "--service"
+            yield table([f"fits for {flag}, best first", "KS distance"], rows)
+    if len(found.classes) > 1:
+        rows = (
+            [name, f"{each['count']:,}", number(each["mean_service"])] for name, each in found.classes.items()
+        )
+        yield table(["class", "jobs", "mean service"], rows)
+    mean_size = found.service.mean if found.service else None
+    if len(found.rate_over_time) > 1:
+        over_time = _rate_table("from", found.rate_over_time, mean_size)
+        over_time.add_row(f"to {_instant(found.last_arrival)}")  # The last window may be longer or shorter.
+        yield over_time
+    if len(found.rate_by_hour) > 1:
+        yield _rate_table("hour of day", found.rate_by_hour, mean_size)
+
+
+def _summary_rows(summaries: list[Summary]) -> Iterator[list[str]]:
+    for name in ("mean", "cv", "min", "median", "p90", "max"):
+        label = "coefficient of variation" if name == "cv" else name
+        yield [label, *(number(getattr(summary, name)) for summary in summaries)]
+    for lag in sorted({lag for summary in summaries for lag in summary.autocorrelation}):
+        values = (summary.autocorrelation.get(lag) for summary in summaries)
+        yield [f"autocorrelation, lag {lag}", *("-" if value is None else f"{value:.3f}" for value in values)]
+
+
+def _rate_table(title: str, windows: list[Window], mean_size: float | None) -> Any:
+    peak = max(window.rate for window in windows)
+    busy = [index for index, window in enumerate(windows) if window.count]
+    rows = (
+        [
+            _instant(window.start),
+            "#" * round(BAR_WIDTH * window.rate / peak),
+            f"{window.count:,}",
+            number(window.rate, 4),
+            number(mean_size and window.rate * mean_size, 3),
+        ]
+        for window in windows[busy[0] : busy[-1] + 1]
+    )
+    return table([title, "", "jobs", "rate", "load"], rows, text_columns=2)
+
+
+def _instant(time: str | float) -> str:
+    return time if isinstance(time, str) else number(time)

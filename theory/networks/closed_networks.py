@@ -1,0 +1,149 @@
+"""Closed and mixed networks of product form.
+
+Mean value analysis rests on the arrival theorem: a job that comes to a station finds it as it would be in the
+long run with that job's user taken away. With several servers at a station its recursion is numerically
+unstable, so the product form is then summed directly, by Buzen's convolution.
+"""
+
+from __future__ import annotations
+
+import math
+from itertools import product
+
+import numpy as np
+
+from ...foundation.errors import quoted
+from ...models.description.model import Model
+from ..checks import NotCovered, is_overloaded, unstable
+from ..distributions.counts import Counts
+from ..distributions.translation import gap_law, poisson_rate
+from ..numerics.calculus import Array
+from ..numerics.work_limit import spend
+from ..solution import Solution
+from .visits import Visits
+
+_TASK = "a closed network with so many users"
+
+
+def solve_closed_network(model: Model) -> Solution:
+    users = np.array([source.population or 0 for source in model.sources])
+    visits = Visits(model)
+    rates = np.array([0.0 if source.population else poisson_rate(source) for source in model.sources])
+    thinking = np.array([_mean_think_time(visits, row) if users[row] else 0.0 for row in visits.rows])
+    servers = np.full(len(model.stations), math.inf)  # and left so wherever nobody can wait
+    for column, station in enumerate(model.stations):
+        if visits.laws[column] and not visits.in_isolation(column, visits.counts[:, column]).no_waiting:
+            servers[column] = station.servers
+
+    numbers: list[Counts] = []
+    if np.isin(servers, (1, math.inf)).all():
+        method = "mean value analysis"
+        throughputs, waits = _mean_value_analysis(visits, servers == 1, users, thinking, rates)
+    elif len(users) == 1:
+        method = "Buzen's convolution"
+        throughputs, waits, numbers = _convolution(visits, servers, int(users[0]), thinking[0])
+    else:
+        raise NotCovered("it has several classes and a station with several servers")
+
+    system, classes, stations = visits.figures(throughputs, waits, visits.service)
+    for column, (station, exact) in enumerate(zip(model.stations, stations.values(), strict=True)):
+        if numbers:
+            exact.number_in_system["time"] = numbers[column]
+            exact.metrics["p_empty"] = numbers[column].probability(0)
+        elif (
+            station.servers == 1 and exact.metrics["utilization"] < 1 - 1e-6
+        ):  # any nearer, and digits cancel
+            exact.metrics["p_empty"] = 1 - exact.metrics["utilization"]
+    laws, further = visits.bottleneck(throughputs, float(thinking[0]))
+    if len(users) == 1:
+        further["bounds"] = vars(laws.bounds(int(users[0])))
+    return Solution(
+        method=f"{'closed' if users.all() else 'mixed'} network: {method}",
+        assumptions="steady state; routing by probability; unlimited room; a new size at each visit, "
+        "exponential unless service starts on arrival",
+        system=system,
+        classes=classes,
+        stations=stations,
+        further=further,
+    )
+
+
+def _mean_think_time(visits: Visits, row: int) -> float:
+    think = gap_law(visits.sources[row])
+    laws = [think, *(by_class[row] for by_class in visits.laws if row in by_class)]
+    if all(len(law.atoms[0]) for law in laws):
+        raise NotCovered(f"the times of source {quoted(visits.sources[row].name)} may keep its users in step")
+    return think.mean
+
+
+def _mean_value_analysis(
+    visits: Visits, queued: Array, users: Array, thinking: Array, rates: Array
+) -> tuple[Array, Array]:
+    """Each class's throughput, and its mean wait for one visit to each station."""
+    demands = visits.counts * visits.service
+    open_load = rates @ demands * queued
+    if is_overloaded(open_load.max()):
+        raise unstable(
+            open_load.max(), f"Station {quoted(visits.stations[open_load.argmax()].name)}", servers=1
+        )
+
+    def delay(found: Array) -> Array:
+        """Wait per unit of service. The open classes take their share of each server first."""
+        return (found + open_load) / (1 - open_load) * queued
+
+    closed = np.flatnonzero(users).tolist()
+    sizes = [int(users[row]) + 1 for row in closed]
+    spend(math.prod(map(float, sizes)) * len(closed) * (1e-5 + 1e-7 * len(queued)), _TASK)
+    # Populations are taken in counting order, so one user fewer of a class lies a fixed stride back.
+    strides = [math.prod(sizes[place + 1 :]) for place in range(len(sizes))]
+    present = np.zeros((math.prod(sizes), len(queued)))  # the closed classes' jobs at each station
+    throughputs, delays = rates.copy(), np.zeros_like(demands)
+    for index, population in enumerate(product(*map(range, sizes))):
+        for row, count, stride in zip(closed, population, strides, strict=True):
+            if count:
+                delays[row] = delay(present[index - stride])
+                residence = demands[row] * (1 + delays[row])
+                throughputs[row] = count / (thinking[row] + residence.sum())
+                present[index] += throughputs[row] * residence
+    delays[users == 0] = delay(present[-1])
+    return throughputs, delays * visits.service
+
+
+def _convolution(
+    visits: Visits, servers: Array, users: int, thinking: float
+) -> tuple[Array, Array, list[Counts]]:
+    """In logarithms. The weight of n jobs at a station is the product of demand / min(k, m) up to k = n."""
+    spend(3 * len(servers) * users * (1e-5 + 1e-8 * users), _TASK)
+    demands = (visits.counts * visits.service)[0]
+    unit = max((demands / np.minimum(servers, users)).max(), thinking / users)  # keeps the logarithms small
+
+    def weights(demand: float, count: float) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.append(
+                0.0, np.cumsum(np.log(demand / unit / np.minimum(np.arange(1, users + 1), count)))
+            )
+
+    factors = [weights(demand, count) for demand, count in zip(demands, servers, strict=True)]
+    before, after = [weights(thinking, math.inf)], [weights(0.0, 1)]
+    for forward, backward in zip(factors, reversed(factors), strict=True):
+        before.append(_convolved(before[-1], forward))
+        after.append(_convolved(after[-1], backward))
+    throughput = math.exp(before[-1][-2] - before[-1][-1]) / unit
+
+    numbers, waits = [], np.zeros_like(visits.service)
+    for column, factor in enumerate(factors):
+        logarithms = factor + _convolved(before[column], after[-2 - column])[::-1]
+        numbers.append(Counts(np.exp(logarithms - logarithms.max())).weighted(1.0))
+        if servers[column] < math.inf:
+            waiting = numbers[-1].excess_over(int(servers[column])).mean
+            waits[0, column] = waiting / (throughput * visits.counts[0, column])
+    return np.array([throughput]), waits, numbers
+
+
+def _convolved(first: Array, second: Array) -> Array:
+    result = np.full(len(first), -math.inf)
+    for count in range(len(first)):
+        terms = first[: count + 1] + second[count::-1]
+        if (top := terms.max()) > -math.inf:
+            result[count] = top + math.log(np.exp(np.maximum(terms - top, -700)).sum())
+    return result

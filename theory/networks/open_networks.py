@@ -1,0 +1,72 @@
+"""Jackson's theorem: in an open network each station behaves as if alone and fed by a Poisson stream."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...foundation.errors import quoted
+from ...models.description.model import Model
+from ..distributions.counts import LONGEST_LIST, Counts
+from ..distributions.translation import poisson_rate
+from ..solution import Solution
+from .visits import Visits
+
+
+def solve_open_network(model: Model) -> Solution:
+    rates = np.array([poisson_rate(source) for source in model.sources])
+    visits = Visits(model)
+    flows = rates[:, None] * visits.counts
+    alone = {
+        column: visits.in_isolation(column, flows[:, column])
+        for column, laws in enumerate(visits.laws)
+        if laws
+    }
+    loads = {
+        column: each.arrival_rate * each.service.mean / (each.station.servers or math.inf)
+        for column, each in alone.items()
+    }
+    for column in sorted(alone, key=loads.__getitem__, reverse=True):
+        alone[column].check_stable(f"Station {quoted(model.stations[column].name)}")
+
+    waits, service, by_station = np.zeros_like(flows), np.zeros_like(flows), {}
+    for column, process in alone.items():
+        exact = by_station[process.station.name] = process.figures()
+        relative_size = visits.service[:, column] / process.service.mean
+        waits[:, column] = exact.metrics["mean_wait"] * relative_size
+        service[:, column] = exact.metrics["mean_service"] * relative_size
+        if visits.has_loop(
+            column
+        ):  # a job that comes straight back neither ends a busy spell nor waits its turn
+            exact.metrics.pop("mean_busy_period", None)
+            if process.discipline != "fifo":
+                exact.metrics.pop("p_wait", None)
+    system, classes, stations = visits.figures(rates, waits, service)
+
+    # At any one instant the stations' numbers are independent.
+    numbers = [exact.number_in_system["time"] for exact in by_station.values()]
+    empty = system.metrics["p_empty"] = math.prod(each.probability(0) for each in numbers)
+    if 1e-290 < empty < 1 - 1e-6:
+        system.metrics["mean_busy_period"] = (1 - empty) / (empty * rates.sum())
+    system.number_in_system = dict.fromkeys(("time", "arrivals", "departures"), _total(numbers))
+    further = visits.bottleneck(rates)[1] | {"variance_in_system": sum(each.variance for each in numbers)}
+    if "bottleneck" in further:
+        further["load"] = max(loads.values())
+    return Solution(
+        method="Jackson network: each station as a birth-death process",
+        assumptions="steady state; Poisson arrivals; routing by probability; unlimited room; a new size at "
+        "each visit, exponential unless service starts on arrival",
+        system=system,
+        classes=classes,
+        stations=stations | by_station,
+        further=further,
+    )
+
+
+def _total(numbers: list[Counts]) -> Counts:
+    total = np.ones(1)
+    for each in numbers:
+        total = np.convolve(total, each.listed())[:LONGEST_LIST]
+        total[total < 1e-150] = 0.0  # subnormal products are very slow
+    return Counts(total)
