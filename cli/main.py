@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from ..foundation.errors import SojournError
+from ..foundation.errors import SojournError, naming_flags
 from ..foundation.version import VERSION
 from . import bench, check, coverage, describe, replay, run, size, solve, step
 from .commands import Command, Commands
@@ -69,7 +69,8 @@ def main(arguments: list[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     typed.set(sys.argv[1:] if arguments is None else arguments)
     try:
-        app(arguments, prog_name="sojourn")
+        with naming_flags():
+            app(arguments, prog_name="sojourn")
     except SojournError as error:
         complain("Error", str(error))
         sys.exit(2)

@@ -15,7 +15,7 @@ from importlib import import_module
 from typing import Any, Self
 
 from ...foundation import progress
-from ...foundation.errors import SojournError
+from ...foundation.errors import SojournError, is_command_line, naming_flags
 from ...foundation.version import VERSION
 from ...models.description.values import shown, whole
 
@@ -105,7 +105,7 @@ class Workers:
             if out and any(each.is_suspect for each in (queue[0], next(iter(out.values())))):
                 return
             try:
-                future = self._executor.submit(_do_elsewhere, VERSION, queue[0].task)
+                future = self._executor.submit(_do_elsewhere, VERSION, is_command_line(), queue[0].task)
             except BrokenExecutor as error:
                 future = Future()
                 future.set_exception(error)
@@ -181,7 +181,8 @@ def _start_worker(lifeline: Any) -> None:
     import_module(".studies", __package__)  # while the parent is still making its trial run
 
 
-def _do_elsewhere(version: str, task: Callable[[], Any]) -> Any:
+def _do_elsewhere(version: str, use_flags: bool, task: Callable[[], Any]) -> Any:
     if version != VERSION:
         raise SojournError(f"A worker has Sojourn {VERSION}, and this is {version}. Install the same on all.")
-    return task()
+    with naming_flags(use_flags):
+        return task()
