@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from .reports.page.writing import write_report as write_report
     from .reports.stepper.steps import step as step
     from .theory.solve import solve as solve
-    from .traces.description import describe as describe
+    from .traces.analysis.description import describe as describe
     from .traces.reading import read_trace as read_trace
     from .traces.trace import Trace as Trace
 
@@ -79,7 +79,7 @@ _HOMES = {
     "Model": "models.description.model",
     "load_model": "models.description.model_files",
     "solve": "theory.solve",
-    "describe": "traces.description",
+    "describe": "traces.analysis.description",
     "read_trace": "traces.reading",
     "Trace": "traces.trace",
     "record_events": "eventlists.instruments.recording",

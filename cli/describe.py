@@ -18,7 +18,7 @@ def describe(
 ) -> None:
     """Show what a trace holds, and fit distributions to it."""
     from ..reports.text.trace import print_description
-    from ..traces.description import describe as describe_trace
+    from ..traces.analysis.description import describe as describe_trace
 
     with showing_progress():
         description = describe_trace(trace_options.trace_from(trace, reading))

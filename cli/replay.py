@@ -55,7 +55,7 @@ def replay(
     from ..experiments.replay import replay as replay_trace
     from ..experiments.sweeps.varying import varied_values
     from ..models.description.model_files import load_model
-    from ..traces.rejoining import in_terms_of
+    from ..traces.input_columns import in_terms_of
     from ..traces.writing import write_jobs
 
     outputs = flags.Outputs(bool(vary), out, report, plot, record_events, metrics)

@@ -14,7 +14,8 @@ from ..models.description.model import Model
 from ..models.description.replays import trace_model
 from ..models.statistics.results import Origin, Result
 from ..traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
-from ..traces.trace import Trace, as_trace
+from ..traces.reading import as_trace
+from ..traces.trace import Trace
 from .engines import DEFAULT_EVENT_LIST, Engine
 from .figures import figures_of
 from .job_table import job_table

@@ -1,5 +1,5 @@
 """Recorded traces: reading, describing, changing and writing them.
 
-A file becomes a trace in three steps. `sources` opens and unpacks it, `formats` makes a table of it,
-and `assembly` reads the table's columns, as `roles` names them, into a `Trace`.
+Read `trace.py` first, and then `reading.py`. A file becomes a trace in two steps: `formats/` turns its
+bytes into a `Table`, and `columns/` finds out what the table's columns mean. `analysis/` describes a trace.
 """

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..foundation.errors import SojournError, quoted
 from . import decimals
-from .own_files import ONLY_FIRST_SIZES
+from .columns.own_files import ONLY_FIRST_SIZES
 from .trace import Floats, Trace
 
 # The roles that are also keys of a model, and the trace's field for each.

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ..foundation.errors import SojournError, quoted, unknown_name
-from .roles import ROLES
+from .columns.roles import ROLES
 from .units import unit_named
 
 WHITESPACE = " "
@@ -28,6 +28,7 @@ class Options:
     encoding: str | None = None
     sheet: str | int | None = None
     skip_bad_rows: bool = False
+    header: bool | None = None  # Whether the table has a row of names. None leaves it to the format.
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):

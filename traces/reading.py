@@ -6,13 +6,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..foundation.errors import SojournError, quoted
-from .assembly import assemble
-from .clean_csv import read_clean_csv
-from .formats import may_be_csv, read_table
-from .options import Options
-from .records import table_in_memory
-from .sources import open_source
-from .table import NotClean
 from .trace import Trace
 
 
@@ -45,6 +38,15 @@ def read_trace(
     separator, encoding, sheet: of a text file or a workbook.
     skip_bad_rows: leave out and count the rows that cannot be read, where otherwise the first is an error.
     """
+    # These modules import polars, which a program that makes its own `Trace` does not need.
+    from .columns.assembly import assemble
+    from .formats.clean_csv import read_clean_csv
+    from .formats.detection import may_be_csv, read_table
+    from .formats.records import table_in_memory
+    from .formats.sources import open_source
+    from .options import Options
+    from .table import NotClean
+
     options = Options(
         columns=columns or {},
         time_unit=time_unit,
@@ -67,3 +69,8 @@ def read_trace(
         return assemble(opened.name, opened.path, read_table(opened, options), options)
     except OSError as error:
         raise SojournError(f"Cannot read {quoted(opened.name, 200)}: {error.strerror or error}.") from None
+
+
+def as_trace(source: Any) -> Trace:
+    """Return a trace as it is, and anything else as `read_trace` reads it."""
+    return source if isinstance(source, Trace) else read_trace(source)

@@ -34,9 +34,11 @@ class Table:
     # Rows that the format itself marks as no job. They keep their numbers, and are left out.
     void: pl.Series | None = None
     separator: str | None = None
-    # What the format itself fixes: the column of each role, and units by column ("bytes" is not a time).
-    roles: dict[str, str] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
+    # A format that knows what its columns mean says so here, and then no other role is looked for.
+    roles: dict[str, str] = field(default_factory=dict)  # The column of each role.
+    units: dict[str, str] = field(default_factory=dict)  # By column: a unit of time, or one such as "bytes".
+    priority_order: str | None = None  # "high-first" if a larger number is served first.
+    abandoned: tuple[str, ...] = ()  # The values of the outcome column that mean "left without service".
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -156,15 +156,6 @@ class Trace:
         }
 
 
-def as_trace(source: Any) -> Trace:
-    """A trace as it is, and anything else as `read_trace` reads it."""
-    if isinstance(source, Trace):
-        return source
-    from .reading import read_trace
-
-    return read_trace(source)
-
-
 def _array(name: str, values: ArrayLike | None, dtype: type) -> NDArray[Any] | None:
     """A one-dimensional array that nobody else can write to."""
     if values is None:

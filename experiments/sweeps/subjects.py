@@ -15,7 +15,8 @@ from ...models.description.kendall import from_notation
 from ...models.description.model import Model
 from ...models.description.model_files import load_model
 from ...models.description.replays import trace_model
-from ...traces.trace import Trace, as_trace
+from ...traces.reading import as_trace
+from ...traces.trace import Trace
 from ..plan import Plan, checked_model
 from ..replay_studies import OF_A_REPLAY, Replays, WhatIf, portable
 from ..studies import Study, run_study

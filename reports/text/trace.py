@@ -11,8 +11,8 @@ from .terminal import console, number, table
 
 if TYPE_CHECKING:
     from ...models.statistics.results import Result
-    from ...traces.description import Description, Summary
-    from ...traces.rates import Window
+    from ...traces.analysis.description import Description, Summary
+    from ...traces.analysis.rates import Window
 
 BAR_WIDTH = 24
 FITS_SHOWN = 4

@@ -1,0 +1,1 @@
+"""A trace's summary, arrival rates and fitted distributions. Read `description.py` first."""

@@ -1,0 +1,147 @@
+"""What a trace holds, and whether steady-state formulas can be trusted with it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from ...models.statistics.results import FORMAT, json_safe
+from ..changes import gaps_of
+from ..reading import as_trace
+from ..trace import Floats, Trace
+from .fitting import Fit, fit_distributions
+from .rates import Window, changes_beyond_chance, rate_by_hour, rate_over_time
+
+LAGS = (1, 2, 5, 10, 50)
+FEWEST_TO_JUDGE = 30
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Gaps or sizes. `cv` is the standard deviation over the mean: 1 for an exponential distribution."""
+
+    mean: float
+    cv: float | None
+    min: float
+    median: float
+    p90: float
+    max: float
+    autocorrelation: dict[int, float]  # by lag
+    fits: list[Fit]  # best first
+
+
+@dataclass(frozen=True)
+class Description:
+    """`load` is work per unit of time: the number of servers of speed 1 that the jobs would keep busy."""
+
+    count: int
+    span: float
+    unit: str | None
+    first_arrival: str | float
+    last_arrival: str | float
+    rate: float | None
+    load: float | None
+    gaps: Summary | None
+    service: Summary | None
+    classes: dict[str, dict[str, float | None]]
+    rate_over_time: list[Window]
+    rate_by_hour: list[Window]  # for timestamps that cover two days or more
+    trace: dict[str, Any]
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `sojourn describe --json` prints."""
+        return json_safe({"format": FORMAT, **asdict(self)})
+
+
+def describe(trace: Trace) -> Description:
+    """Count, span, rate, load, variability, correlation and fitted distributions."""
+    trace = as_trace(trace)
+    gaps = gaps_of(trace)
+    rate = len(gaps) / trace.span if trace.span > 1e-100 else None
+    gap_summary, service = _summary(gaps), _summary(trace.services)
+    over_time, by_hour = (rate_over_time(trace), rate_by_hour(trace)) if rate else ([], [])
+    warnings = [
+        *trace.warnings,
+        *_correlation_warning(
+            "Gaps between arrivals", gaps, " `sojourn replay --shuffle` shows what that costs."
+        ),
+        *_correlation_warning("Sizes", trace.services, ""),
+        *_rate_warning(gaps, by_hour, over_time),
+    ]
+    return Description(
+        count=len(trace),
+        span=trace.span,
+        unit=trace.unit,
+        first_arrival=trace.instant(trace.arrivals[0]),
+        last_arrival=trace.instant(trace.arrivals[-1]),
+        rate=rate,
+        load=rate * service.mean if rate and service else None,
+        gaps=gap_summary,
+        service=service,
+        classes=_classes(trace),
+        rate_over_time=over_time,
+        rate_by_hour=by_hour,
+        trace=trace.to_dict(),
+        warnings=warnings,
+    )
+
+
+def _autocorrelation(values: Floats, lags: range | tuple[int, ...]) -> dict[int, float]:
+    if values.min() == values.max():
+        return {}
+    centred = values - values.mean()
+    centred /= np.abs(centred).max()
+    variation = centred @ centred
+    return {lag: float(centred[lag:] @ centred[:-lag] / variation) for lag in lags if 2 * lag < len(values)}
+
+
+def _summary(values: Floats | None) -> Summary | None:
+    if values is None or len(values) == 0:
+        return None
+    mean = float(values.mean())
+    cv = float(values.std(ddof=1)) / mean if mean and len(values) > 1 else None
+    least, median, p90, most = np.percentile(values, [0, 50, 90, 100]).tolist()
+    fits = fit_distributions(values)
+    return Summary(mean, cv, least, median, p90, most, _autocorrelation(values, LAGS), fits)
+
+
+def _classes(trace: Trace) -> dict[str, dict[str, float | None]]:
+    if trace.classes is None:
+        return {}
+    counts = np.bincount(trace.classes).tolist()
+    work = np.bincount(trace.classes, trace.services).tolist()
+    return {
+        name: {"count": count, "mean_service": None if trace.services is None else total / count}
+        for name, count, total in zip(trace.class_names, counts, work, strict=False)
+        if count
+    }
+
+
+def _correlation_warning(what: str, values: Floats | None, advice: str) -> list[str]:
+    if values is None or len(values) < FEWEST_TO_JUDGE:
+        return []
+    by_lag = _autocorrelation(values, range(1, 11))
+    # Beyond chance (4 standard errors) and large enough to matter: at one lag, or a little at each of ten.
+    chance = 4 / math.sqrt(len(values))
+    if not by_lag or abs(by_lag[1]) < max(0.1, chance) and sum(by_lag.values()) < max(0.3, chance * 10**0.5):
+        return []
+    lag = max(by_lag, key=lambda each: abs(by_lag[each]))
+    return [
+        f"{what} are correlated ({by_lag[lag]:.2f} at lag {lag}). Steady-state formulas and fitted "
+        f"distributions assume that they are not, and can be far off.{advice}"
+    ]
+
+
+def _rate_warning(gaps: Floats, *profiles: list[Window]) -> list[str]:
+    for windows in profiles if len(gaps) >= FEWEST_TO_JUDGE else ():
+        if changes_beyond_chance(windows, gaps):
+            rates = [window.rate for window in windows]
+            return [
+                f"The arrival rate changes over time, from {min(rates):.3g} to {max(rates):.3g}. "
+                "Steady-state formulas at the mean rate understate the waits at the peaks."
+            ]
+    return []

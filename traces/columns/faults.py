@@ -1,0 +1,56 @@
+"""Bad rows: the first is an error that says where it is, unless the user asked to skip them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from ...foundation.errors import SojournError, quoted
+from ..table import NotClean, Table
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Rows that are bad for one reason."""
+
+    rows: Mask
+    cells: pl.Series
+    reason: str
+    in_column: bool = True
+
+    def describe(self, table: Table) -> str:
+        """The place, value and reason of the first of the rows."""
+        index = int(self.rows.argmax())
+        value = self.cells[index] if self.cells.dtype == pl.Duration else self.cells.cast(pl.String)[index]
+        column = f", column {quoted(self.cells.name)}" if self.in_column else ""
+        what = "the cell is empty" if value is None else f"{quoted(value)} {self.reason}"
+        return f"{table.place(index)}{column}: {what}"
+
+
+def good_rows(name: str, table: Table, faults: list[Fault], skip: bool) -> tuple[Mask | None, list[str]]:
+    """Which rows to keep (None for all), and a warning that counts the bad ones."""
+    jobs = None if table.void is None else ~table.void.to_numpy()
+    if jobs is not None:
+        faults = [replace(fault, rows=fault.rows & jobs) for fault in faults if (fault.rows & jobs).any()]
+    if not faults:
+        return jobs, []
+    if table.provisional:
+        raise NotClean
+    bad = np.logical_or.reduce([fault.rows for fault in faults])
+    first = min(faults, key=lambda fault: int(fault.rows.argmax())).describe(table)
+    count, place = int(bad.sum()), f"{quoted(name, 200)}, {first}."
+    if bad.all():
+        raise SojournError(f"{place} No row is readable: mend them, or choose another --column.")
+    if not skip:
+        which = "this row" if count == 1 else f"the {count:,} bad rows"
+        raise SojournError(f"{place} Mend it, or give --skip-bad-rows to leave out {which}.")
+    warning = (
+        f"Skipped {count:,} bad {'row' if count == 1 else 'rows'} of {len(bad):,}. The first is {first}."
+    )
+    if count > 1:
+        others = ", ".join(table.place(int(index)) for index in np.flatnonzero(bad)[1:5])
+        warning += f" Then {others}{', ...' if count > 5 else '.'}"
+    return ~bad if jobs is None else ~bad & jobs, [warning]

@@ -1,0 +1,158 @@
+"""Putting a table's instants and durations on one axis, with one origin and one unit."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ...foundation.errors import SojournError, quoted
+from .. import decimals
+from ..trace import Calendar, Floats
+from ..units import SECONDS
+from . import digit_clocks
+from .cells import CellReader, Moments, Numbers, looks_like_excel
+from .roles import words_of
+from .timestamps import DAY, HOUR, days_passed
+
+Column = Numbers | Moments
+
+_DAWN = 7 * HOUR  # On a 12-hour clock with no AM or PM, earlier times are in the afternoon.
+
+
+def arrival_column(reader: CellReader, columns: dict[str, str], has_durations_in_units: bool) -> Column:
+    """The arrivals, with their dates if those are in another column or have to be counted."""
+    name = columns["arrival"]
+    is_settled = reader.options.time_unit or reader.options.date_order or "date" in words_of(name)
+    if not is_settled and digit_clocks.could_be_dates_or_times(reader.columns[name]):
+        example = quoted(reader.columns[name].drop_nulls()[0])
+        raise SojournError(
+            f"{example} in column {quoted(name)} could be a time of day or a date. "
+            "Give --time-unit clock, or --date-order dmy."
+        )
+    arrivals = reader.instants(name)
+    if isinstance(arrivals, Numbers):
+        return _bare_arrivals(reader, columns, arrivals, has_durations_in_units)
+    if arrivals.dated:
+        return arrivals
+    if arrivals.may_lack_pm and ((arrivals.values < _DAWN) & (arrivals.values.shift() >= 10 * HOUR)).any():
+        arrivals = _in_the_afternoon(reader, name, arrivals)
+    days = _days_filled_down(reader, columns["date"]) if "date" in columns else None
+    if days is not None:
+        return replace(arrivals, values=days + arrivals.values, dated=True, form="times of day")
+    days = days_passed(arrivals.values)
+    values = days + arrivals.values
+    if days.max() or not values.drop_nulls().is_sorted():
+        reader.warnings.append(
+            f"{quoted(name)} has no dates. A step back of over 12 hours was taken as passing midnight, and a "
+            "smaller one as rows out of order. If that is wrong, add dates and give --column date=NAME."
+        )
+    return replace(arrivals, values=values)
+
+
+def _in_the_afternoon(reader: CellReader, name: str, times: Moments) -> Moments:
+    reader.warnings.append(
+        f"{quoted(name)} looks like a 12-hour clock with no AM or PM, so 1:00 to 6:59 were taken as the "
+        "afternoon. If they are not, write them as 01:00."
+    )
+    return replace(times, values=times.values + (times.values < _DAWN).cast(pl.Int64) * 12 * HOUR)
+
+
+def _days_filled_down(reader: CellReader, name: str) -> pl.Series | None:
+    """People write a date once, at the top of its day, or merge its cells."""
+    cells = reader.columns[name]
+    filled = cells.fill_null(strategy="forward")
+    if count := cells.null_count() - filled.null_count():
+        reader.warnings.append(f"Empty cells in {quoted(name)} were given the date above them: {count:,}.")
+        reader.replace(name, filled)
+    return reader.days(name)
+
+
+def _bare_arrivals(
+    reader: CellReader, columns: dict[str, str], arrivals: Numbers, beside_units: bool
+) -> Column:
+    name = columns["arrival"]
+    form = None
+    if arrivals.unit is None and looks_like_excel(arrivals.values):
+        if "date" in words_of(name) or "datetime" in words_of(name):
+            return reader.instants(name, like="excel")
+        form, meaning = "excel", "Excel dates"
+    elif arrivals.unit is None and digit_clocks.could_be_times_of_day(reader.columns[name]):
+        form, meaning = "clock", "times of day without their colons"
+    if form:
+        fix = f"Give --time-unit {form} if they are, or else their unit, such as --time-unit s."
+        doubt = f"The numbers in column {quoted(name)} could be {meaning}."
+        if beside_units:
+            raise SojournError(f"{doubt} {fix}")
+        reader.warnings.append(f"{doubt} They were taken as plain numbers. {fix}")
+    several_days = "date" in columns and reader.columns[columns["date"]].n_unique() > 1
+    if several_days and not arrivals.values.drop_nulls().is_sorted():
+        raise SojournError(
+            f"The numbers in column {quoted(name)} may start again with each {quoted(columns['date'])}. "
+            "Write them as times of day (9:30), or give --column date= to ignore the dates."
+        )
+    return arrivals
+
+
+def following(
+    reader: CellReader, name: str, later: Column, arrivals: Column, days: pl.Series | None
+) -> Column:
+    """A start, end or deadline. A time of day without `days` is on the day of the arrival or the next."""
+    if not (isinstance(later, Moments) and isinstance(arrivals, Moments)) or later.dated:
+        return later
+    on_the_dial = later.may_lack_pm and arrivals.may_lack_pm and days is None
+    if on_the_dial and ((later.values < _DAWN) & (arrivals.values % DAY >= 10 * HOUR)).any():
+        later = _in_the_afternoon(reader, name, later)
+    if days is not None and arrivals.dated:
+        return replace(later, values=days + later.values, dated=True)
+    values = arrivals.values - arrivals.values % DAY + later.values
+    # A little before the arrival is a slip, and is reported as one; much before it is tomorrow.
+    values += (values < arrivals.values - HOUR).cast(pl.Int64) * DAY
+    return replace(later, values=values, dated=arrivals.dated)
+
+
+def comparable(one: Column, other: Column) -> bool:
+    """Whether two columns of instants count from the same origin."""
+    if isinstance(one, Moments) and isinstance(other, Moments):
+        return (one.dated, one.zone is None) == (other.dated, other.zone is None)
+    return isinstance(one, Numbers) and isinstance(other, Numbers)
+
+
+class Timeline:
+    """Timestamps become seconds since the first arrival. Numbers keep their unit if they share one."""
+
+    def __init__(self, columns: dict[str, Column], first: Column) -> None:
+        units = {column.unit if isinstance(column, Numbers) else "s" for column in columns.values()}
+        stated = units & SECONDS.keys()
+        self.unit = None if not stated else stated.pop() if len(stated) == 1 else "s"
+        # Bare numbers are in the unit of the other numbers in the file, and else in seconds.
+        counted_in = first.counted_in if isinstance(first, Moments) else first.unit
+        self.bare_unit = counted_in or self.unit
+        self.calendar = None
+        if isinstance(first, Moments):
+            earliest = first.values.min()
+            self.calendar = Calendar(earliest if isinstance(earliest, int) else 0, first.zone, first.dated)
+
+    def floats(self, column: Column) -> Floats:
+        """A column on this axis, with NaN for cells that are empty or unreadable."""
+        if isinstance(column, Moments):
+            return _seconds(column.values, self.calendar.origin if self.calendar else 0)
+        values = column.values.to_numpy()
+        unit = column.unit or self.bare_unit
+        if unit is None or self.unit is None or unit not in SECONDS:
+            return values
+        with np.errstate(over="ignore"):
+            return decimals.scaled(values, SECONDS[unit] / SECONDS[self.unit])
+
+    def between(self, earlier: Column, later: Column) -> Floats:
+        """The time from one column of instants to another."""
+        if isinstance(earlier, Moments) and isinstance(later, Moments):
+            return _seconds(later.values - earlier.values)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return decimals.difference(self.floats(later), self.floats(earlier))
+
+
+def _seconds(nanoseconds: pl.Series, origin: int = 0) -> Floats:
+    values = decimals.seconds(nanoseconds.fill_null(origin).to_numpy(), origin)
+    if nanoseconds.has_nulls():
+        values[nanoseconds.is_null().to_numpy()] = np.nan
+    return values

@@ -1,0 +1,1 @@
+"""From bytes to a table: archives, encodings and file formats. Read `detection.py` first."""

@@ -1,0 +1,202 @@
+"""CSV, TSV and whitespace-separated text, read with tolerance for the ways it gets saved."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+import polars as pl
+
+from ...foundation.errors import SojournError, quoted
+from ..options import WHITESPACE, Options
+from ..table import Table
+from .layout import (
+    COMMENT,
+    HEAD_ROWS,
+    RULE,
+    Layout,
+    Row,
+    filled_width,
+    find_layout,
+    is_comment,
+    is_summary,
+    is_value,
+    usual_width,
+)
+from .sources import LONGEST_LINE, line_too_long
+
+MAX_COLUMNS = 2000
+_SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
+_WORD = r'"[^"]*"|\S+'
+# Between columns of whitespace, a date and its time of day are still one cell.
+_TIME = r"\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"
+_WORD_OR_TIME = rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}} {_TIME}|{_TIME}|\[\d[^]]*\]|{_WORD}"
+
+
+def read_delimited(name: str, text: str, options: Options) -> Table:
+    """The table in a text."""
+    if text.startswith("#"):
+        text = text.replace("#Fields: ", "")  # The header of a web server's log in the W3C format.
+    lines = split_lines(name, text)
+    separator, layout = sniff(lines.head(HEAD_ROWS).to_list(), options)
+    if separator == WHITESPACE:
+        dates_apart = layout.header is not None and _dates_apart(lines.head(HEAD_ROWS).to_list())
+        cells = lines.str.extract_all(_WORD if dates_apart else _WORD_OR_TIME)
+        rows = pl.DataFrame({"cells": cells.list.eval(pl.element().str.strip_chars('"'))})
+        rows = rows.with_row_index("line", offset=1)
+    elif '"' in text:
+        rows = _quoted_rows(text, separator)
+    else:
+        rows = pl.DataFrame({"cells": lines.str.split(separator)}).with_row_index("line", offset=1)
+    table = table_in(name, rows, layout, separator)
+    table.row_word = "line"
+    return table
+
+
+def split_lines(name: str, text: str) -> pl.Series:
+    """The lines of a text, none of them above the limit."""
+    lines = pl.Series([text]).str.split("\n").explode()
+    too_long = lines.str.len_bytes() > LONGEST_LINE
+    if too_long.any():
+        raise line_too_long(name, too_long.arg_true()[0] + 1)
+    return lines
+
+
+def sniff(lines: list[str], options: Options) -> tuple[str, Layout]:
+    """The separator under which the first lines make most sense as a table, and that table's layout."""
+    lines = [line[:50_000] for line in lines]
+    declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE) if lines else None
+    given = options.separator or (declared[1] if declared and declared[1] != '"' else None)
+    present = [each for each in _SEPARATORS if each == WHITESPACE or any(each in line for line in lines)]
+    candidates = []
+    for separator in [given] if given else present:
+        rows = _head_rows(lines, separator)
+        layout = find_layout(rows, options)
+        candidates.append((_plausibility(rows, layout, separator), separator, layout))
+    _, separator, layout = max(candidates, key=lambda candidate: candidate[0])
+    return separator, layout
+
+
+def table_in(name: str, rows: pl.DataFrame, layout: Layout, separator: str | None) -> Table:
+    """The jobs among rows that have a `line` number and a list of `cells`."""
+    width = len(layout.names)
+    if not 0 < width <= MAX_COLUMNS:
+        cause = f"has more than the limit of {MAX_COLUMNS:,} columns" if width else "holds no rows of times"
+        raise SojournError(f"{quoted(name, 200)} {cause}. A trace has a row for each job, such as 0.5,3.")
+    above = rows.head(layout.start if layout.header is None else layout.header)
+    header = None if layout.header is None else rows["cells"][layout.header].to_list()
+
+    cells, text = pl.col("cells"), pl.col("text")
+    rows = rows.slice(layout.start).with_columns(text=cells.list.join(" ").str.strip_chars())
+    # "#1042,09:00,5" is a ticket and not a comment.
+    ticket = text.str.contains(r"^#\w") & (cells.list.len() >= width) & (width > 1)
+    rows = rows.filter(text != "", ~text.str.contains(RULE), ~text.str.contains(COMMENT) | ticket)
+    count = len(rows)
+    if header is not None:
+        rows = rows.filter(text != " ".join(cell or "" for cell in header).strip())
+    while len(rows) and count - len(rows) < 10 and is_summary([(c or "").strip() for c in rows["cells"][-1]]):
+        rows = rows.head(-1)
+
+    table = Table.of(
+        rows.select(
+            cells.list.get(position, null_on_oob=True).str.strip_chars().replace("", None).alias(column)
+            for position, column in enumerate(layout.names)
+        )
+    )
+    wrong = cells.list.slice(width).list.join("").str.strip_chars() != ""
+    if separator == WHITESPACE:
+        # Between separators a short row only lacks its last cells. Here any cell may be the missing one.
+        wrong |= cells.list.len() < width
+    elif (last := table.own_columns()[:, -1]).has_nulls():
+        # An unquoted 1,200 pushes a cell into a last column that is often empty, and an empty one beyond it.
+        wrong |= (cells.list.len() > cells.list.len().median().clip(width)) & last.is_not_null()
+    table.misshapen = rows.select(pl.when(wrong).then(cells.list.join(separator or ","))).to_series()
+    table.named, table.row_numbers, table.separator = header is not None, rows["line"], separator
+    titles = above.select(cells.list.join("").str.strip_chars().alias("text"))
+    if skipped := len(titles.filter(text != "", ~text.str.contains(COMMENT))):
+        table.notes.append(f"Lines above the table that were passed over: {skipped}.")
+    if len(rows) < count:
+        table.notes.append(f"Rows of totals or repeated headers that were passed over: {count - len(rows)}.")
+    return table
+
+
+def _records(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Each record with its first line. A quote that is never closed spoils its own line, and no others."""
+    number = 0
+    pending: list[str] = []  # Lines to be read again, last first.
+    used: list[str] = []
+
+    def feed() -> Iterator[str]:
+        while len(used) < 200 and (line := pending.pop() if pending else next(lines, None)) is not None:
+            used.append(line)
+            yield line
+
+    while True:
+        try:
+            for record in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
+                if len(used) > 1 and re.match(COMMENT, used[0]):
+                    raise csv.Error
+                yield number + 1, record
+                number += len(used)
+                used.clear()
+            return
+        except csv.Error:
+            number += 1
+            yield number, [cell.strip().strip('"') for cell in used[0].split(separator)]
+            pending.extend(reversed(used[1:]))
+            used.clear()
+
+
+def _quoted_rows(text: str, separator: str) -> pl.DataFrame:
+    records = _records(io.StringIO(text), separator)
+    parts = []
+    # In batches, since Python's lists of strings take ten times the memory of a frame. NUL was decoded away.
+    while batch := list(itertools.islice(records, 50_000)):
+        cells = pl.Series(["\0".join(record) for _, record in batch]).str.split("\0")
+        parts.append(pl.DataFrame({"line": [line for line, _ in batch], "cells": cells}))
+    return pl.concat(parts)
+
+
+def _head_rows(lines: list[str], separator: str) -> list[Row]:
+    if separator != WHITESPACE:
+        records = _records(iter(lines), separator)
+        return [[cell.strip() for cell in record[: MAX_COLUMNS + 1]] for _, record in records]
+    rows = _split_at_spaces(lines, _WORD if _dates_apart(lines) else _WORD_OR_TIME)
+    width = usual_width(rows)
+    return [
+        row if any(map(is_value, row)) else _header_words(line, row, width)
+        for line, row in zip(lines, rows, strict=True)
+    ]
+
+
+def _split_at_spaces(lines: list[str], pattern: str) -> list[Row]:
+    return [[cell.strip('"') for cell in re.findall(pattern, line)[: MAX_COLUMNS + 1]] for line in lines]
+
+
+def _dates_apart(lines: list[str]) -> bool:
+    """Whether the header gives the date a column of its own."""
+    rows = _split_at_spaces(lines, _WORD)
+    width = usual_width(rows)
+    return any(len(row) == width and "date" in map(str.lower, row) for row in rows)
+
+
+def _header_words(line: str, words: Row, width: int) -> Row:
+    """Names such as "Arrival Time (s)" have spaces in them too. Try to find as many names as columns."""
+    bare = line.strip().lstrip("#%/ ")
+    mark = line.strip()[:1] if bare != line.strip() else ""
+    joined = re.findall(r"\S+(?: (?:[Tt]ime|TIME|ID|[Ii]d)\b)?(?: [(\[]\w+[)\]])?", bare)
+    for names in (re.findall(_WORD, bare), re.split(r"\s{2,}|\t", bare), joined, [bare]):
+        if len(names) == width > 0:
+            return [mark + names[0].strip('"'), *(name.strip('"') for name in names[1:])]
+    return words
+
+
+def _plausibility(rows: list[Row], layout: Layout, separator: str) -> tuple[bool, float]:
+    body = [row for row in rows[layout.start :] if any(row) and not is_comment(row)][:50]
+    with_digits = [cell for row in body for cell in row if re.search(r"\d", cell)]
+    values = sum(map(is_value, with_digits)) / max(len(with_digits), 1)
+    fitting = sum(filled_width(row) <= len(layout.names) <= len(row) for row in body) / max(len(body), 1)
+    # Nearly any text splits at spaces, or is one column, so these count for less.
+    weight = 0.7 if len(layout.names) < 2 else 0.9 if separator == WHITESPACE else 1.0
+    return layout.recognised > 0 and (values > 0 or not body), weight * values * (1 + fitting)

@@ -1,0 +1,177 @@
+"""Getting a trace's bytes: from a file, a bundled sample or a stream, unpacked and within limits."""
+
+import bz2
+import contextlib
+import gzip
+import io
+import lzma
+import os
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from ...foundation.errors import SojournError, quoted, unknown_name
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+LONGEST_LINE = 2**20
+LARGEST_UNPACKED = 4 * 2**30
+# Real traces pack 3 to 30 times. Small files may pack any number of times.
+MAX_PACKED, ALWAYS_UNPACKED = 200, 64 * 2**20
+
+_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
+_UNPACKERS |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
+
+
+@dataclass(frozen=True)
+class Source:
+    """Bytes that are in memory, or else still in their file, where polars reads them fastest."""
+
+    name: str
+    path: Path | None
+    data: bytes | None
+    size: int
+
+    def open(self) -> IO[bytes]:
+        """As a stream, from the start."""
+        if self.data is not None:
+            return io.BytesIO(self.data)
+        assert self.path is not None
+        return self.path.open("rb")
+
+    def read(self, start: int = 0, count: int = -1) -> bytes:
+        """Some of the bytes, or all."""
+        with self.open() as file:
+            file.seek(start)
+            return file.read(count)
+
+    @property
+    def content(self) -> Any:
+        """What to hand to a library that takes a path or bytes."""
+        return self.path if self.data is None else self.data
+
+
+def sample_names() -> dict[str, Path]:
+    """The bundled traces, by the name that follows `sample:`."""
+    return {path.stem: path for path in sorted(SAMPLES.glob("*.csv"))}
+
+
+def open_source(where: str | os.PathLike[str] | IO[Any]) -> Source:
+    """Open a path, `sample:NAME`, `-` for standard input, or an open file."""
+    name = os.fspath(where) if isinstance(where, str | os.PathLike) else str(getattr(where, "name", "input"))
+    try:
+        if not isinstance(where, str | os.PathLike):
+            source = _from_stream(name, where, Path(name) if os.path.isfile(name) else None)
+        elif name == "-":
+            if sys.stdin is None or sys.stdin.isatty():
+                raise SojournError("Nothing is piped to standard input. Name a file, or pipe one in.")
+            source = _from_stream("standard input", sys.stdin.buffer, None)
+        else:
+            source = _from_path(name)
+        source = _unpacked(source)
+    except FileNotFoundError:
+        samples = ", ".join(f"sample:{sample}" for sample in sample_names())
+        raise SojournError(
+            f"There is no file {quoted(name, 200)}. Check the path, or try {samples}."
+        ) from None
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
+        raise SojournError(f"Cannot read {quoted(name, 200)}: {reason}.") from None
+    if source.size == 0:
+        raise SojournError(f"{quoted(source.name, 200)} is empty. A trace needs at least one job.")
+    return source
+
+
+def check_unpacked_size(name: str, unpacked: int, packed: int) -> None:
+    """Refuse what would fill the memory when unpacked."""
+    if unpacked > min(LARGEST_UNPACKED, max(ALWAYS_UNPACKED, MAX_PACKED * packed)):
+        raise SojournError(
+            f"{quoted(name, 200)} is too large: the limit on unpacked size is {LARGEST_UNPACKED >> 30} GiB, "
+            f"and {MAX_PACKED} times the packed size. If it is a real trace, save it as a plain file."
+        )
+
+
+def line_too_long(name: str, line: int) -> SojournError:
+    """The refusal of a line above the limit."""
+    return SojournError(
+        f"{quoted(name, 200)}, line {line}: the line is longer than the limit of {LONGEST_LINE >> 20} MiB. "
+        "A trace has one job on each line."
+    )
+
+
+def _from_path(name: str) -> Source:
+    path = Path(os.path.expanduser(name))
+    if name.startswith("sample:"):
+        samples, sample = sample_names(), name.removeprefix("sample:").removesuffix(".csv")
+        if sample not in samples:
+            raise unknown_name("sample", sample, samples)
+        path = samples[sample]
+    if path.is_dir():
+        raise SojournError(f"{quoted(name, 200)} is a folder. Name a trace file.")
+    if path.is_file():
+        return Source(name, path.resolve(), None, path.stat().st_size)
+    with path.open("rb") as pipe:
+        return _from_stream(name, pipe, None)
+
+
+def _from_stream(name: str, stream: IO[Any], path: Path | None) -> Source:
+    buffer = io.BytesIO()
+    for chunk in _chunks(name, stream):
+        buffer.write(chunk)
+        check_unpacked_size(name, buffer.tell(), buffer.tell())
+    return Source(name, path, buffer.getvalue(), buffer.tell())
+
+
+def _chunks(name: str, stream: IO[Any]) -> Iterator[bytes]:
+    is_first = True
+    while chunk := stream.read(LONGEST_LINE + 1):
+        if isinstance(chunk, str):
+            chunk = chunk.encode(errors="replace")
+        # JSON may be one long line; the binary formats hold a line end by chance.
+        if is_first and len(chunk) > LONGEST_LINE and not any(mark in chunk for mark in b'\n\r"['):
+            raise line_too_long(name, 1)
+        is_first = False
+        yield chunk
+
+
+def _unpacked(source: Source) -> Source:
+    start = source.read(0, 8)
+    unpacker = next((each for magic, each in _UNPACKERS.items() if start.startswith(magic)), None)
+    unpacker = unpacker or (_only_member if start.startswith(b"PK") and _holds_one_file(source) else None)
+    if unpacker is None:
+        return source
+    buffer = io.BytesIO()
+    with source.open() as packed, unpacker(packed) as stream:
+        for chunk in _chunks(source.name, stream):
+            buffer.write(chunk)
+            check_unpacked_size(source.name, buffer.tell(), packed.tell())
+            if buffer.tell() > ALWAYS_UNPACKED:
+                # Nor is there need to go on with a file that is heading for twice the limit.
+                check_unpacked_size(
+                    source.name, buffer.tell() * source.size // packed.tell() // 2, source.size
+                )
+    return Source(source.name, source.path, buffer.getvalue(), buffer.tell())
+
+
+def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    return [
+        each for each in archive.infolist() if not (each.is_dir() or each.filename.startswith("__MACOSX/"))
+    ]
+
+
+def _holds_one_file(source: Source) -> bool:
+    """A workbook is a zip archive too, but of several."""
+    with contextlib.suppress(zipfile.BadZipFile, NotImplementedError), source.open() as packed:
+        return len(_members(zipfile.ZipFile(packed))) == 1
+    return False
+
+
+def _only_member(packed: IO[bytes]) -> IO[bytes]:
+    archive = zipfile.ZipFile(packed)
+    try:
+        return archive.open(_members(archive)[0])
+    except RuntimeError:
+        raise SojournError("The zip archive has a password, or an unusual method. Unpack it first.") from None
