@@ -40,7 +40,8 @@ def coverage(
     from ..experiments.plan import make_plan
     from ..foundation.version import VERSION
     from ..models.statistics.results import FORMAT
-    from ..reports.text.coverage import print_coverage
+    from ..reports.text.coverage import coverage_blocks
+    from ..reports.text.terminal import print_blocks
 
     if model is None and keys:
         raise SojournError("The standard cases have their own keys. Name a model, as in M/M/1, to set them.")
@@ -53,4 +54,4 @@ def coverage(
     if as_json:
         print_json({"format": FORMAT, "version": VERSION, **plan.keywords(), "rows": list(map(vars, rows))})
     else:
-        print_coverage(rows, seed)
+        print_blocks(coverage_blocks(rows, seed))

@@ -48,6 +48,7 @@ def print_json(value: dict[str, Any]) -> None:
 def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs) -> None:
     """The figures are printed even if a chart or a page cannot be written, since they may have taken long."""
     from ..models.statistics.results import Result
+    from ..reports.text.terminal import print_blocks
 
     try:
         with showing_progress():
@@ -56,13 +57,13 @@ def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs) -> None:
         if as_json:
             print_json(found.to_dict())
         elif isinstance(found, Result):
-            from ..reports.text.result import print_result
+            from ..reports.text.result import result_blocks
 
-            print_result(found)
+            print_blocks(result_blocks(found))
         else:
-            from ..reports.text.sweep import print_sweep
+            from ..reports.text.sweep import sweep_blocks
 
-            print_sweep(found, outputs.chosen_metrics())
+            print_blocks(sweep_blocks(found, outputs.chosen_metrics()))
         warn(found.warnings)
 
 

@@ -73,7 +73,8 @@ def size(
     from ..experiments.sweeps.varying import key_named, varied_values
     from ..models.description.model_files import load_model
     from ..models.statistics.results import FORMAT
-    from ..reports.text.sizing import print_sizing, print_sizings
+    from ..reports.text.sizing import sizing_blocks, varied_sizing_blocks
+    from ..reports.text.terminal import print_blocks
 
     varied = varied_values(vary) if vary else {}
     if varied and key_named(find.partition("=")[0]) in varied:
@@ -110,8 +111,8 @@ def size(
             {"format": FORMAT, "varied": varied, "points": points} if varied else sizings[0][1].to_dict()
         )
     elif varied:
-        print_sizings(sizings)
+        print_blocks(varied_sizing_blocks(sizings))
     else:
-        print_sizing(sizings[0][1])
+        print_blocks(sizing_blocks(sizings[0][1]))
     for values, each in sizings:
         warn(f"At {place_of(values)}: {warning}" if values else warning for warning in each.warnings)

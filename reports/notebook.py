@@ -1,14 +1,23 @@
-"""Results at a Python prompt and in Jupyter: one line for `repr`, and the command's tables for the rest."""
+"""How results look at a Python prompt and in Jupyter.
+
+`repr` gives one line. `str` and a notebook cell give the same tables as the command line.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from ..experiments.sweeps.sweep_result import Sweep
 from ..foundation.errors import printable
 from ..models.statistics.results import Figures, Metric, Result
-from .text.blocks import blocks_of, templates, text_of
-from .text.terminal import number
+from .text.blocks import Block
+from .text.html import html_of, render
+from .text.numbers import number
+from .text.result import figures_blocks, result_blocks
+from .text.sizing import sizing_answer, sizing_blocks
+from .text.sweep import sweep_blocks
+from .text.terminal import plain_text
 
 
 def summary(value: Any) -> str:
@@ -22,18 +31,25 @@ def summary(value: Any) -> str:
     elif isinstance(value, Sweep):
         facts = [f"{len(value.points):,} points of {' and '.join(value.varied)}", value.method]
     else:
-        facts = text_of(value).splitlines()[:1]
+        facts = [printable(sizing_answer(value))]
     return f"<{type(value).__name__}: {', '.join(facts) or 'no figures'}>"
 
 
 def as_text(value: Any) -> str:
-    return "\n".join([text_of(value), *(f"Warning: {printable(each)}" for each in _warnings(value))])
+    warnings = [f"Warning: {printable(each)}" for each in _warnings(value)]
+    return "\n".join([plain_text(_blocks(value)), *warnings])
 
 
 def as_html(value: Any) -> str:
-    return (
-        templates().get_template("notebook.html").render(blocks=blocks_of(value), warnings=_warnings(value))
-    )
+    return str(render("notebook.html", blocks=html_of(_blocks(value)), warnings=_warnings(value)))
+
+
+def _blocks(value: Any) -> Iterator[Block]:
+    if isinstance(value, Result):
+        return result_blocks(value)
+    if isinstance(value, Figures):
+        return figures_blocks(value)
+    return sweep_blocks(value) if isinstance(value, Sweep) else sizing_blocks(value)
 
 
 def _warnings(value: Any) -> list[str]:

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from ...experiments.history.timeline import Presence, Timeline
 from ...models.statistics.results import Result
-from ..text.terminal import number
+from ..text.numbers import number
 from .style import (
     BLUE,
     GREY,

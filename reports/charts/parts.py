@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...models.statistics.results import Figures, Result
-from ..text.terminal import number
+from ..text.numbers import number
 from .style import BLUE, EXACT, INK, PALE_BLUE, Chart, add_legend, new_axes, plain
 from .time_axis import with_unit
 

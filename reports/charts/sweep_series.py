@@ -13,7 +13,7 @@ from ...experiments.sweeps.sweep_result import Point, Sweep, Value
 from ...foundation.errors import SojournError
 from ...models.statistics.results import Metric, Result
 from ...theory.solve import exact_figures
-from ..text.terminal import number
+from ..text.numbers import number
 
 CURVE_POINTS = 60
 SECONDS_FOR_A_CURVE = 1.0  # where the theory is slower, the exact values of the points are joined instead

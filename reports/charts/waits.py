@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ...experiments.history.timeline import Timeline, Waits
 from ...models.statistics.results import PERCENTILES, Result
-from ..text.terminal import number
+from ..text.numbers import number
 from .style import (
     BLUE,
     EXACT,

@@ -9,8 +9,8 @@ from ...experiments.sweeps.sweep_result import Sweep
 from ...models.description.model import Model
 from ...models.statistics.results import Metric, Result
 from ..charts.sweep_series import is_unstable
+from ..text.numbers import number
 from ..text.result import label
-from ..text.terminal import number
 
 # The first four that a result has are shown.
 HEADLINES = (

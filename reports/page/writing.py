@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
+
+from markupsafe import Markup
 
 from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation import progress
 from ...foundation.files import PathName, check_path, written_whole
 from ...foundation.version import VERSION
 from ...models.statistics.results import Result
-from ..text.blocks import Block, Grid, blocks_of, templates
+from ..text.blocks import Table
+from ..text.html import html_of, render
+from ..text.result import figures_blocks, result_blocks
+from ..text.sweep import sweep_blocks
 from .answer import answer_of, sweep_answer
 from .recipe import recipe_of
 
@@ -43,35 +49,38 @@ def write_report(
     warnings = value.warnings[:MAX_WARNINGS]
     if more := len(value.warnings) - len(warnings):
         warnings.append(f"There are {more:,} more warnings, which --json lists.")
-    blocks = (
-        blocks_of(value, metrics=[name for name in charts if name != "differences"])
-        if metrics
-        else blocks_of(value)
-    )
-    tables = [block for block in blocks if isinstance(block, Grid)]
-    main_table = tables[0] if tables and isinstance(value, Result) else None
-    page = (
-        templates()
-        .get_template("report.html")
-        .render(
-            answer=sweep_answer(value) if isinstance(value, Sweep) else answer_of(value),
-            warnings=warnings,
-            main_table=main_table,
-            blocks=[block for block in blocks if block is not main_table],
-            parts={} if isinstance(value, Sweep) else _parts(value),
-            charts=list(zip(charts, charts.values(), pictures_of(list(charts.values())), strict=True)),
-            recipe=recipe_of(value, command),
-            version=VERSION,
-            format=FORMAT,
-        )
+    if isinstance(value, Sweep):
+        answer = sweep_answer(value)
+        shown = [name for name in charts if name != "differences"] if metrics else None
+        tables = {"main_table": None, "blocks": html_of(sweep_blocks(value, shown)), "parts": {}}
+    else:
+        answer, tables = answer_of(value), _result_tables(value)
+    page = render(
+        "report.html",
+        answer=answer,
+        warnings=warnings,
+        **tables,
+        charts=list(zip(charts, charts.values(), pictures_of(list(charts.values())), strict=True)),
+        recipe=recipe_of(value, command),
+        version=VERSION,
+        format=FORMAT,
     )
     with written_whole(path) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
-def _parts(result: Result) -> dict[str, list[Block]]:
+def _result_tables(result: Result) -> dict[str, Any]:
+    """Take the first table apart from the other blocks, because the page puts it beside them."""
+    blocks = list(result_blocks(result))
+    pieces = html_of(blocks)
+    first = next((index for index, block in enumerate(blocks) if isinstance(block, Table)), None)
+    main_table = None if first is None else pieces.pop(first)
+    return {"main_table": main_table, "blocks": pieces, "parts": _parts(result)}
+
+
+def _parts(result: Result) -> dict[str, list[Markup]]:
     return {
-        f"{kind} {name}": blocks_of(figures)
+        f"{kind} {name}": html_of(figures_blocks(figures))
         for kind, parts in (("class", result.classes), ("station", result.stations))
         if 1 < len(parts) <= MAX_PARTS
         for name, figures in parts.items()

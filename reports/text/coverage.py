@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ...experiments.coverage import Coverage
-from .terminal import console, number, table
+from .blocks import Block, Paragraph, Table
+from .numbers import number
 
 
-def print_coverage(rows: list[Coverage], first_seed: int) -> None:
-    out = console()
-    out.print(f"The mean wait's 95% interval, on seeds {first_seed} to {first_seed + rows[0].seeds - 1}")
-    out.print()
-    cells = (
+def coverage_blocks(rows: list[Coverage], first_seed: int) -> Iterator[Block]:
+    last_seed = first_seed + rows[0].seeds - 1
+    yield Paragraph([f"The mean wait's 95% interval, on seeds {first_seed} to {last_seed}"])
+    cells = [
         [
             each.case,
             number(each.exact, 4),
@@ -19,5 +21,5 @@ def print_coverage(rows: list[Coverage], first_seed: int) -> None:
             "-" if each.half_width is None else f"{each.half_width:.1%}",
         ]
         for each in rows
-    )
-    out.print(table(["case", "exact", "covered", "below", "above", "none", "half-width"], cells))
+    ]
+    yield Table(["case", "exact", "covered", "below", "above", "none", "half-width"], cells)

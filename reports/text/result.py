@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ...foundation.errors import printable
 from ...models.statistics.results import Figures, Metric, Result
-from .terminal import console, interval, number, table
-from .theory import further_figures, which_result
+from .blocks import Block, Line, Paragraph, Table, paragraphs
+from .numbers import exact_value, interval, number
+from .theory import further_figures, method_and_assumptions
 from .trace import agreement, how_it_was_read, where_replayed
 
 LABELS = {
@@ -25,47 +25,49 @@ LABELS = {
     "p_late": "share past deadline",
     "p_empty": "share of time empty",
 }
-# What is shown of each class and station; --json has all.
-BRIEF = {
+# The metrics that a row has room for, with their short headers. A row is a class, a station or a point.
+ROW_METRICS = {
     "mean_wait": "mean wait",
     "wait_p90": "wait p90",
     "mean_response": "response",
     "mean_in_system": "present",
+    "utilization": "util.",
+    "p_loss": "lost",
 }
-BRIEF |= {"utilization": "util.", "p_loss": "lost"}
 
 
 def label(metric: str) -> str:
     return LABELS.get(metric, metric.replace("_", " "))
 
 
-def print_result(result: Result) -> None:
-    out = console()
-    for line in heading(result):
-        out.print(printable(line), soft_wrap=True)
+def result_blocks(result: Result) -> Iterator[Block]:
+    yield from paragraphs(_heading(result))
     if any(metric.value is not None for metric in result.metrics.values()):
-        out.print()
-        out.print(_metrics_table(result))
+        observed = result.details.get("observed", {}).get("metrics")
+        yield _metrics_table(result, observed, with_exact=result.engine != "theory")
     for title, parts in (("class", result.classes), ("station", result.stations)):
         if len(parts) > 1:
-            out.print()
-            out.print(_parts_table(title, parts))
-            if _has_more_to_show(parts) and result.engine != "theory":
-                out.print()
-                out.print(_parts_evidence(title, parts))
+            yield _parts_table(title, parts)
+            if result.engine != "theory":
+                yield from _waits_table(title, parts)
     if result.engine == "theory":
-        for part in further_figures(result, label):
-            out.print()
-            out.print(part)
-    for line in _footnotes(result):
-        out.print(printable(line), soft_wrap=True)
+        yield from further_figures(result, label)
+    yield from paragraphs(_footnotes(result))
 
 
-def heading(result: Result) -> Iterator[str]:
+def figures_blocks(figures: Figures) -> Iterator[Block]:
+    """Show all the figures of one class or station. `result_blocks` shows only a few of them."""
+    if counts := [f"{count:,} {name.replace('_', ' ')}" for name, count in figures.counts.items() if count]:
+        yield Paragraph([", ".join(counts)])
+    if any(metric.value is not None for metric in figures.metrics.values()):
+        yield _metrics_table(figures)
+
+
+def _heading(result: Result) -> Iterator[Line]:
     yield from how_it_was_read(result.details.get("trace", {}))
     yield from where_replayed(result)
     if result.engine == "theory":
-        yield from which_result(result.details["theory"])
+        yield from method_and_assumptions(result.details["theory"])
         return
     how = [f"{result.engine} engine", result.event_list and f"event list {result.event_list}"]
     yield ", ".join(part for part in (*how, result.seed is not None and f"seed {result.seed}") if part)
@@ -78,17 +80,13 @@ def heading(result: Result) -> Iterator[str]:
 
 
 def length_of(run: dict[str, Any]) -> str:
-    """From `details["run"]`. Empty for a single replay."""
-    length = (
-        f"{run['jobs']:,} jobs"
-        if run.get("jobs")
-        else f"to time {number(run['until'])}"
-        if run.get("until")
-        else ""
-    )
-    if run.get("replications", 1) == 1:
-        return length
-    return f"{run['replications']:,} replications {'of ' * bool(run.get('jobs'))}{length}".rstrip()
+    """Say how long a run was, given its `details["run"]`. The text is empty for a single replay."""
+    replications = run.get("replications", 1)
+    if run.get("jobs"):
+        length = f"{run['jobs']:,} jobs"
+        return length if replications == 1 else f"{replications:,} replications of {length}"
+    length = f"to time {number(run['until'])}" if run.get("until") else ""
+    return length if replications == 1 else f"{replications:,} replications {length}".rstrip()
 
 
 def _how_measured(run: dict[str, Any]) -> Iterator[str]:
@@ -108,45 +106,45 @@ def _how_measured(run: dict[str, Any]) -> Iterator[str]:
         yield f"{label(precision['metric'])} known to {reached:.2g}% ({asked:g}% asked)"
 
 
-def _metrics_table(result: Result) -> Any:
-    shown = {name: metric for name, metric in result.metrics.items() if metric.value is not None}
-    columns = {"value": lambda metric: number(metric.value)}
-    if any(metric.high is not None for metric in shown.values()):
-        columns["95% interval"] = interval
-    if result.engine != "theory" and any(metric.exact is not None for metric in shown.values()):
-        columns["exact"] = lambda metric: "" if metric.exact is None else number(metric.exact)
-    rows = [[label(name), *(cell(m) for cell in columns.values())] for name, m in shown.items()]
-    if observed := result.details.get("observed", {}).get("metrics"):
-        for row, name in zip(rows, shown, strict=True):
-            row.append(number(observed[name]["value"]) if name in observed else "")
-        return table(["", "simulated", *list(columns)[1:], "observed"], rows)
-    return table(["", *columns], rows)
-
-
-def _parts_table(title: str, parts: dict[str, Figures]) -> Any:
-    def value(figures: Figures, name: str) -> float | None:
-        return figures.metrics.get(name, Metric()).value
-
-    names = [name for name in BRIEF if any(value(figures, name) is not None for figures in parts.values())]
-    rows = ([part, *(number(value(figures, name), 4) for name in names)] for part, figures in parts.items())
-    return table([title, *(BRIEF[name] for name in names)], rows)
-
-
-def _has_more_to_show(parts: dict[str, Figures]) -> bool:
-    waits = [each.metrics.get("mean_wait", Metric()) for each in parts.values()]
-    return any(each.high is not None or each.exact is not None for each in waits)
-
-
-def _parts_evidence(title: str, parts: dict[str, Figures]) -> Any:
-    """The mean waits again, with their intervals and exact values."""
-    waits = [each.metrics.get("mean_wait", Metric()) for each in parts.values()]
+def _metrics_table(
+    figures: Figures, observed: dict[str, Any] | None = None, with_exact: bool = True
+) -> Table:
+    """Make a row for each metric. `observed` holds the metrics that were measured in a trace itself."""
+    shown = {name: metric for name, metric in figures.metrics.items() if metric.value is not None}
     columns = {
-        "mean wait": [number(each.value) for each in waits],
-        "95% interval": [interval(each) for each in waits],
-        "exact": ["" if each.exact is None else number(each.exact) for each in waits],
+        "": [label(name) for name in shown],
+        "simulated" if observed else "value": [number(metric.value) for metric in shown.values()],
+        "95% interval": [interval(metric) for metric in shown.values()],
     }
-    columns = {header: cells for header, cells in columns.items() if any(cells)}
-    return table([title, *columns], zip(parts, *columns.values(), strict=True))
+    if with_exact:
+        columns["exact"] = [exact_value(metric) for metric in shown.values()]
+    if observed:
+        columns["observed"] = [number(observed[name]["value"]) if name in observed else "" for name in shown]
+    return Table.of_columns(columns)
+
+
+def _parts_table(title: str, parts: dict[str, Figures]) -> Table:
+    """Make a row for each class, or for each station."""
+    columns = {title: list(parts)}
+    for name, header in ROW_METRICS.items():
+        values = [figures.metrics.get(name, Metric()).value for figures in parts.values()]
+        if any(value is not None for value in values):
+            columns[header] = [number(value, 4) for value in values]
+    return Table.of_columns(columns)
+
+
+def _waits_table(title: str, parts: dict[str, Figures]) -> Iterator[Table]:
+    """Show the mean wait of each class or station again, if there are intervals or exact values to add."""
+    waits = [figures.metrics.get("mean_wait", Metric()) for figures in parts.values()]
+    if any(wait.high is not None or wait.exact is not None for wait in waits):
+        yield Table.of_columns(
+            {
+                title: list(parts),
+                "mean wait": [number(wait.value) for wait in waits],
+                "95% interval": [interval(wait) for wait in waits],
+                "exact": [exact_value(wait) for wait in waits],
+            }
+        )
 
 
 def _footnotes(result: Result) -> Iterator[str]:
@@ -156,6 +154,5 @@ def _footnotes(result: Result) -> Iterator[str]:
         if (metric := result.metrics.get(name, Metric())).value == 0 and metric.high
     ]
     if unseen:
-        yield ""
         yield f"Never seen, so given an upper bound: {', '.join(unseen)}."
     yield from agreement(result)

@@ -1,53 +1,46 @@
-"""A sizing as text: the answer, and the neighbours that fail."""
+"""A sizing as text: the value that was found, and the values next to it that miss the target."""
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
 
 from ...experiments.sizing.sizing_result import Sizing
 from ...experiments.sizing.trials import FAILS, MET, UNSURE, Trial
 from ...experiments.sweeps.sweep_result import Value
-from ...foundation.errors import printable
+from .blocks import Block, Paragraph, Table, Wrapped, paragraphs
+from .numbers import interval, number
 from .result import length_of
 from .sweep import common_reading, values_text
-from .terminal import console, interval, number, table
 
 MARKS = {MET: "ok", FAILS: "no", UNSURE: " ?"}
 
 
-def print_sizing(sizing: Sizing) -> None:
-    out = console()
-    for line in textwrap.wrap(printable(_answer(sizing)), 79):
-        out.print(line, soft_wrap=True)
-    out.print()
+def sizing_blocks(sizing: Sizing) -> Iterator[Block]:
+    yield Paragraph([Wrapped(sizing_answer(sizing))])
     rows = [row for trial in sizing.neighbours for row in _rows(trial, sizing)]
-    out.print(table([sizing.key, "verdict", *sizing.targets], rows, text_columns=2))
-    out.print()
-    for trial in sizing.neighbours:
-        if trial.obstacle:
-            out.print(
-                printable(f"At {number(trial.value)}: {trial.obstacle.removesuffix('.')}."), soft_wrap=True
-            )
-    for line in _how([sizing]):
-        out.print(printable(line), soft_wrap=True)
+    yield Table([sizing.key, "verdict", *sizing.targets], rows, text_columns=2)
+    obstacles = [
+        f"At {number(trial.value)}: {trial.obstacle.removesuffix('.')}."
+        for trial in sizing.neighbours
+        if trial.obstacle
+    ]
+    yield from paragraphs([*obstacles, *_methods_used([sizing])])
 
 
-def print_sizings(sizings: list[tuple[dict[str, Value], Sizing]]) -> None:
-    """A row for each value of the keys that were varied."""
-    out, (varied, first) = console(), sizings[0]
+def varied_sizing_blocks(sizings: list[tuple[dict[str, Value], Sizing]]) -> Iterator[Block]:
+    """Show several sizings, with one row for each value of the keys that were varied."""
+    varied, first = sizings[0]
     rows = []
     for values, sizing in sizings:
         found = next((each for each in sizing.neighbours if each.value == sizing.value), None)
         figures = [number(found.figures[text].value, 4) if found else "" for text in sizing.targets]
         rows.append([*values_text(values), number(sizing.value) if found else "none", *figures])
-    out.print(table([*varied, f"{first.goal} {first.key}", *first.targets], rows, len(varied)))
-    out.print()
-    for line in _how([sizing for _, sizing in sizings]):
-        out.print(printable(line), soft_wrap=True)
+    yield Table([*varied, f"{first.goal} {first.key}", *first.targets], rows, len(varied))
+    yield from paragraphs(_methods_used([sizing for _, sizing in sizings]))
 
 
-def _answer(sizing: Sizing) -> str:
+def sizing_answer(sizing: Sizing) -> str:
+    """Say in one sentence which value meets the targets, or why none does."""
     targets = " and ".join(sizing.targets)
     if sizing.value is not None:
         return f"{sizing.key} = {sizing.value} is the {sizing.goal} that meets {targets}."
@@ -73,7 +66,8 @@ def _rows(trial: Trial, sizing: Sizing) -> Iterator[list[str]]:
         yield ["", "", *(each and f"({each})" for each in intervals)]
 
 
-def _how(sizings: list[Sizing]) -> Iterator[str]:
+def _methods_used(sizings: list[Sizing]) -> Iterator[str]:
+    """Say whether the values were judged by theory, by simulation or by replaying a trace."""
     shown = [
         (trial, trial.result) for each in sizings for trial in each.neighbours if trial.result is not None
     ]

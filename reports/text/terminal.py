@@ -1,73 +1,89 @@
-"""Writing to a terminal or a pipe, whatever its width and encoding."""
+"""Prints blocks to a terminal or a pipe, whatever its width and encoding."""
 
 from __future__ import annotations
 
-import math
+import io
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
-from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TextIO
 
 from ...foundation.errors import printable
+from .blocks import Block, Line, Table, Wrapped
+from .numbers import number as number
 
 if TYPE_CHECKING:
+    import rich.console
+    import rich.table
+
+WRAP_WIDTH = 79
+PIPE_WIDTH = 1000  # A program that reads a table from a pipe needs each row on one line.
+
+
+def print_blocks(blocks: Iterable[Block]) -> None:
+    """Print blocks to standard output, with an empty line between them."""
+    _write(blocks, console())
+
+
+def plain_text(blocks: Iterable[Block]) -> str:
+    """Return the text that `print_blocks` would write to a pipe."""
+    text = io.StringIO()
+    _write(blocks, console(text))
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def console(file: TextIO | None = None) -> rich.console.Console:
+    """Make a console that reads nothing as markup, so that a user's text is shown as it is."""
     from rich.console import Console
-    from rich.table import Table
 
-    from ...models.statistics.results import Metric
-
-# While it is set, results are printed to it. That is how a notebook and a page get the terminal's tables.
-stand_in: ContextVar[Console | None] = ContextVar("stand_in", default=None)
-
-
-def console(stderr: bool = False) -> Console:
-    """Nothing printed through it is read as markup, so users' text stays text."""
-    from rich.console import Console
-
-    if not stderr and (other := stand_in.get()) is not None:
-        return other
-    is_terminal = (sys.stderr if stderr else sys.stdout).isatty()
-    # In a pipe, a wide table is better long than folded.
+    is_terminal = file is None and sys.stdout.isatty()
     return Console(
-        stderr=stderr, markup=False, highlight=False, emoji=False, width=None if is_terminal else 1000
+        file=file,
+        width=None if is_terminal else PIPE_WIDTH,
+        color_system="auto" if file is None else None,
+        force_jupyter=False,
+        markup=False,
+        highlight=False,
+        emoji=False,
     )
 
 
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> Table:
-    """The first `text_columns` are set left, and the others, which are numbers, right."""
-    from rich import box
-    from rich.table import Table
+def _write(blocks: Iterable[Block], out: rich.console.Console) -> None:
+    for index, block in enumerate(blocks):
+        if index > 0:
+            out.print()
+        if isinstance(block, Table):
+            out.print(_rich_table(block, out.encoding))
+        else:
+            for line in block.lines:
+                out.print(_line_text(line), soft_wrap=True)
 
-    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, header in enumerate(headers):
-        made.add_column(_cell(header), justify="left" if index < text_columns else "right", overflow="fold")
-    for row in rows:
-        made.add_row(*map(_cell, row))
+
+def _line_text(line: Line) -> str:
+    text = printable(line)
+    if isinstance(line, Wrapped):
+        return textwrap.fill(text, WRAP_WIDTH, subsequent_indent=line.indent, break_long_words=False)
+    return text
+
+
+def _rich_table(block: Table, encoding: str) -> rich.table.Table:
+    import rich.box
+    import rich.table
+
+    def escaped(cell: str) -> str:
+        # Characters that the encoding lacks are escaped before the columns are measured.
+        # If that happened later, the longer cells would push the columns out of line.
+        return printable(cell).encode(encoding, "backslashreplace").decode(encoding)
+
+    made = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, header in enumerate(block.headers):
+        is_text = index < block.text_columns
+        made.add_column(escaped(header), justify="left" if is_text else "right", overflow="fold")
+    for row in block.rows:
+        made.add_row(*map(escaped, row))
     return made
 
 
-def _cell(text: str) -> str:
-    """What a console cannot show is spelled out before the columns are measured, to keep them straight."""
-    text = printable(text)
-    if text.isascii() or stand_in.get() is not None:
-        return text
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return text.encode(encoding, "backslashreplace").decode(encoding)
-
-
-def number(value: float | None, digits: int = 6) -> str:
-    if value is None or math.isnan(value):
-        return "-"
-    if 10**digits <= abs(value) < 1e12:
-        return f"{value:,.0f}"
-    return f"{value:.{digits}g}"
-
-
-def interval(metric: Metric, digits: int = 5) -> str:
-    """With more digits where its ends would otherwise look the same."""
-    if metric.low is None or metric.high is None:
-        return ""
-    width, size = metric.high - metric.low, max(abs(metric.low), abs(metric.high))
-    if width > 1e-8 * size:
-        digits = max(digits, math.ceil(math.log10(size / width)) + 1)
-    return f"{number(metric.low, digits)} to {number(metric.high, digits)}"
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> rich.table.Table:
+    """Make a table to print on a `console()`."""
+    return _rich_table(Table(headers, list(rows), text_columns), console().encoding)

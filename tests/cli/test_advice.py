@@ -10,7 +10,8 @@ from typer.main import get_command
 
 from sojourn.cli.main import app
 from sojourn.cli.output import complain
-from sojourn.reports.text import terminal
+from sojourn.reports.text.blocks import Table
+from sojourn.reports.text.terminal import print_blocks
 
 COMMANDS = get_command(app).commands
 
@@ -83,6 +84,6 @@ def test_a_message_is_folded_between_words_only_on_a_terminal(is_terminal, capsy
 def test_columns_stay_straight_where_names_must_be_escaped(monkeypatch):
     stream = io.TextIOWrapper(io.BytesIO(), "ascii", "backslashreplace", write_through=True)
     monkeypatch.setattr(sys, "stdout", stream)
-    terminal.console().print(terminal.table(["class", "jobs"], [["网络", "1"], ["Büro", "22"]]))
+    print_blocks([Table(["class", "jobs"], [["网络", "1"], ["Büro", "22"]])])
     lines = stream.buffer.getvalue().splitlines()
     assert b"B\\xfcro" in lines[-1] and len(set(map(len, lines))) == 1

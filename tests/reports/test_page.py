@@ -159,7 +159,7 @@ def test_the_listed_model_reads_back_as_itself(path, tmp_path):
 def test_charts_and_tables_keep_within_their_shares_of_the_page(browser, tmp_path, monkeypatch):
     """With smaller shares than the real ones, which it takes thousands of rows and bars to fill."""
     monkeypatch.setattr("sojourn.reports.page.pictures.BYTES_FOR_CHARTS", 150_000)
-    monkeypatch.setattr("sojourn.reports.text.blocks.BYTES_FOR_TABLES", 1000)
+    monkeypatch.setattr("sojourn.reports.text.html.MAX_TABLE_BYTES", 1000)
     turns = sojourn.replay(sojourn.Trace([0] * 3, [9] * 3), discipline="rr", quantum=0.05)
     sojourn.write_report(turns, tmp_path / "r.html")
     assert (tmp_path / "r.html").stat().st_size < 160_000
