@@ -37,7 +37,7 @@ def coverage(
 ) -> None:
     """Measure how often the 95% intervals hold the exact value."""
     from ..experiments.coverage import measure_coverage, standard_cases
-    from ..experiments.plan import make_plan
+    from ..experiments.running.plan import make_plan
     from ..foundation.version import VERSION
     from ..models.statistics.results import FORMAT
     from ..reports.text.coverage import coverage_blocks

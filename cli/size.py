@@ -66,9 +66,9 @@ def size(
     reading: dict[str, Any],
 ) -> None:
     """Find the least servers, room or speed that meets targets."""
-    from ..experiments.plan import make_plan
+    from ..experiments.running.plan import make_plan
     from ..experiments.sizing.size import size as find_size
-    from ..experiments.sweeps.subjects import is_notation
+    from ..experiments.sweeps.scenarios import is_notation
     from ..experiments.sweeps.sweep import place_of
     from ..experiments.sweeps.varying import key_named, varied_values
     from ..models.description.model_files import load_model

@@ -15,8 +15,8 @@ from ..models.statistics.results import Metric
 from ..theory.solve import exact_figures
 from .parallel.dispatch import carry_out
 from .parallel.workers import Workers
-from .plan import Plan
-from .studies import run_study
+from .running.plan import Plan
+from .studies.runs import run_study
 
 MAX_SEEDS = 100_000
 

@@ -16,11 +16,11 @@ from ..models.statistics.results import Origin, Result
 from ..traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
 from ..traces.reading import as_trace
 from ..traces.trace import Trace
-from .engines import DEFAULT_EVENT_LIST, Engine
-from .figures import figures_of
-from .job_table import job_table
 from .observed import compare_jobs, observed_figures
-from .plan import given_or_drawn
+from .running.engines import DEFAULT_EVENT_LIST, Engine
+from .running.figures import figures_of
+from .running.job_table import job_table
+from .running.plan import given_or_drawn
 
 if TYPE_CHECKING:
     import polars as pl
@@ -51,7 +51,7 @@ def replay(
     """
     recorded = as_trace(trace)
     if replications is not None:
-        from .replay_studies import replicated_replay  # which is made of replays
+        from .studies.replays import replicated_replay  # which is made of replays
 
         what_if = {"load_factor": load_factor, "shuffle": shuffle, **keys}
         how = {"seed": seed, "replications": replications, "engine": engine, "event_list": event_list}

@@ -10,14 +10,14 @@ from ..engine.simulation import EventListChoice
 from ..models.building.inputs import Inputs
 from ..models.description.model import Model
 from ..models.statistics.results import Origin, Result
-from .engines import DEFAULT_EVENT_LIST
 from .estimation.batch_means import estimate_from_one_run, run_once
-from .job_table import job_table
 from .parallel.dispatch import carry_out_one
 from .parallel.workers import Workers
-from .plan import checked_model, make_plan, refuse_own_list
-from .segments import record_run
-from .studies import run_study
+from .running.engines import DEFAULT_EVENT_LIST
+from .running.job_table import job_table
+from .running.plan import checked_model, make_plan, refuse_own_list
+from .running.segments import record_run
+from .studies.runs import run_study
 
 if TYPE_CHECKING:
     import polars as pl

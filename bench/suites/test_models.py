@@ -5,7 +5,7 @@ import peers
 import pytest
 
 import sojourn
-from sojourn.experiments.engines import Engine
+from sojourn.experiments.running.engines import Engine
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.description.model_files import model_from_dict
 

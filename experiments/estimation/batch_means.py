@@ -12,9 +12,9 @@ from ...models.runs import Run
 from ...models.statistics.measurement import PeriodTotals
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
-from ..figures import figures_of
-from ..plan import Plan
-from ..segments import STRETCHES, SYSTEM, Part, Record, parts_of, record_run
+from ..running.figures import figures_of
+from ..running.plan import Plan
+from ..running.segments import STRETCHES, SYSTEM, Part, Record, parts_of, record_run
 from .estimates import Estimate, intervals_from
 from .intervals import Spread
 from .rare_events import jobs_to_meet_rare_causes

@@ -15,9 +15,9 @@ from ...models.description.model import Model
 from ...models.statistics.measurement import Measurement, PeriodTotals
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
-from ..figures import figures_of
-from ..plan import Plan
-from ..segments import STRETCHES, SYSTEM, Part, parts_of, record_run
+from ..running.figures import figures_of
+from ..running.plan import Plan
+from ..running.segments import STRETCHES, SYSTEM, Part, parts_of, record_run
 from .estimates import SPREADS_AND_PERCENTILES, Estimate, intervals_from
 from .intervals import Floats, Interval, Spread
 from .rare_events import jobs_to_meet_rare_causes

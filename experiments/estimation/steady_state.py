@@ -12,9 +12,9 @@ from ...models.description.distributions.base import Distribution
 from ...models.description.loads import offered_loads, unstable_stations
 from ...models.description.model import Model, Station
 from ...models.runs import EventRun
-from ..engines import DEFAULT_EVENT_LIST
-from ..plan import Plan
-from ..segments import Part
+from ..running.engines import DEFAULT_EVENT_LIST
+from ..running.plan import Plan
+from ..running.segments import Part
 from .rare_events import jobs_to_meet_rare_causes
 from .traffic import arrival_streams, giants_to_stop, job_rate
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...models.description.model import Model
-from ..segments import SYSTEM, Part
+from ..running.segments import SYSTEM, Part
 from .intervals import ROUNDING, Floats, Spread, student_t
 
 SURE_OF_DRIFT = 0.999

@@ -21,7 +21,7 @@ from ...models.building.ticks import Ticks
 from ...models.runs import Run
 from ...models.statistics.measurement import Measurement, PeriodTotals, Sample
 from ...models.statistics.results import Origin, Result
-from ..engines import Engine
+from ..running.engines import Engine
 from .schedule import Schedule, schedule_of
 
 STRETCHES = 400

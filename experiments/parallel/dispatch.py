@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 
 from ...foundation import progress
 from ..estimation.estimates import Estimate
-from ..studies import Study
-from .pilot import COMPILED_SECONDS_PER_VISIT, Pace, shape_of
+from ..studies.pilot import COMPILED_SECONDS_PER_VISIT, Pace, shape_of
+from ..studies.runs import Study
 from .workers import Ticket, Workers
 
 

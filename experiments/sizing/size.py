@@ -14,10 +14,10 @@ from ...models.description import limits
 from ...models.description.loads import offered_loads
 from ...models.description.model import Model
 from ...models.description.values import at, exact
-from ..engines import DEFAULT_EVENT_LIST
 from ..parallel.workers import Workers
-from ..plan import make_plan, refuse_own_list
-from ..sweeps.subjects import Subject, checked_method, subject_of
+from ..running.engines import DEFAULT_EVENT_LIST
+from ..running.plan import make_plan, refuse_own_list
+from ..sweeps.scenarios import Subject, checked_method, subject_of
 from ..sweeps.varying import key_named, parse_range
 from .search import UNWORKABLE, Scale, Search
 from .sizing_result import Sizing, doubts

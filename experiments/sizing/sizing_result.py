@@ -9,7 +9,7 @@ from typing import Any
 from ...foundation.display import Displayed
 from ...foundation.version import VERSION
 from ...models.statistics.results import FORMAT, Result
-from ..studies import NOTHING_RANDOM
+from ..studies.runs import NOTHING_RANDOM
 from .targets import Target
 from .trials import Trial
 

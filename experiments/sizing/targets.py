@@ -10,7 +10,7 @@ from ...models.description.values import at, number, one_of, shown
 from ...models.statistics.results import METRICS, PERCENTILES, Figures, Metric, Result
 from ...traces.units import SECONDS, UNIT_OF
 from ..estimation.estimates import SHARES
-from ..estimation.precision import share_from
+from ..running.precision import share_from
 
 LONGEST = 300
 ROUNDING = 1e-12  # a loss of 1/25 meets <=4%, whichever way the last digit fell

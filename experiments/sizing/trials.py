@@ -18,9 +18,9 @@ from ...theory.solve import solve
 from ..estimation.steady_state import WAITS, is_random, outlook_of, overloaded, ruled_out
 from ..parallel.dispatch import carry_out_one
 from ..parallel.workers import Workers
-from ..plan import Plan
-from ..segments import SYSTEM
-from ..sweeps.subjects import Subject
+from ..running.plan import Plan
+from ..running.segments import SYSTEM
+from ..sweeps.scenarios import Subject
 from .targets import ROUNDING, Target
 
 MET, FAILS, UNSURE = "meets", "fails", "unsure"

@@ -13,13 +13,13 @@ from ...eventlists.registry import event_list_name
 from ...foundation.errors import SojournError, printable
 from ...foundation.own_code import describe_failure
 from ...models.description.model import Model
-from ..engines import DEFAULT_EVENT_LIST
 from ..estimation.estimates import Estimate, differences
 from ..parallel.dispatch import carry_out
 from ..parallel.workers import Workers
-from ..plan import Plan, make_plan, refuse_own_list
-from ..studies import Solution, Study
-from .subjects import Subject, checked_method, subject_of
+from ..running.engines import DEFAULT_EVENT_LIST
+from ..running.plan import Plan, make_plan, refuse_own_list
+from ..studies.runs import Solution, Study
+from .scenarios import Subject, checked_method, subject_of
 from .sweep_file import SweepFile
 from .sweep_result import Point, Sweep, Value
 from .varying import varied_values

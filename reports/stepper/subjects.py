@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...engine.simulation import EventListChoice, Simulation
 from ...eventlists.registry import new_event_list
-from ...experiments.plan import given_or_drawn
+from ...experiments.running.plan import given_or_drawn
 from ...foundation.compiler import is_native
 from ...foundation.errors import SojournError, printable, quoted
 from ...foundation.own_code import describe_failure, named_in_file

@@ -8,7 +8,7 @@ import pytest
 import sojourn
 from sojourn import SojournError, kendall, simulate
 from sojourn.experiments.coverage import measure_coverage
-from sojourn.experiments.plan import make_plan
+from sojourn.experiments.running.plan import make_plan
 
 MM1 = kendall("M/M/1", arrival_rate=0.5)
 MEANS = ("mean_wait", "mean_response", "mean_service", "mean_in_system", "mean_in_queue", "mean_busy_period")

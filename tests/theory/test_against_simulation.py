@@ -7,8 +7,8 @@ from scipy import stats
 from theory_cases import central_server, known, network, queue, two_classes
 
 import sojourn
-from sojourn.experiments.figures import figures_of
-from sojourn.experiments.job_table import job_table
+from sojourn.experiments.running.figures import figures_of
+from sojourn.experiments.running.job_table import job_table
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.runs import EventRun
 from sojourn.models.statistics.results import Result

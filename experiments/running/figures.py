@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ..models.building.ticks import Ticks
-from ..models.statistics.measurement import PeriodTotals
-from ..models.statistics.results import METRICS, Figures, Metric, Result
-from .estimation.intervals import Interval
+from ...models.building.ticks import Ticks
+from ...models.statistics.measurement import PeriodTotals
+from ...models.statistics.results import METRICS, Figures, Metric, Result
+from ..estimation.intervals import Interval
 from .segments import SYSTEM, Part, parts_of
 
 

@@ -7,16 +7,16 @@ import secrets
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..engine.simulation import EventListChoice
-from ..engine.streams import checked_seed
-from ..eventlists.registry import event_list_class
-from ..foundation.errors import SojournError, quoted, unknown_name
-from ..models.description.model import Model
-from ..models.description.values import non_negative, positive, shown, whole, written
+from ...engine.simulation import EventListChoice
+from ...engine.streams import checked_seed
+from ...eventlists.registry import event_list_class
+from ...foundation.errors import SojournError, quoted, unknown_name
+from ...models.description.model import Model
+from ...models.description.values import non_negative, positive, shown, whole, written
+from ..estimation.estimates import SPREADS_AND_PERCENTILES
+from ..estimation.traffic import job_rate
 from .engines import DEFAULT_EVENT_LIST, ENGINES
-from .estimation.estimates import SPREADS_AND_PERCENTILES
-from .estimation.precision import Precision, parse_precision
-from .estimation.traffic import job_rate
+from .precision import Precision, parse_precision
 
 DEFAULT_JOBS = 200_000
 MAX_REPLICATIONS = 100_000

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 import sojourn
 from sojourn import SojournError, kendall, size
-from sojourn.experiments.plan import make_plan
+from sojourn.experiments.running.plan import make_plan
 from sojourn.experiments.sizing.search import UNWORKABLE, Search
 from sojourn.experiments.sizing.targets import parse_target
-from sojourn.experiments.sweeps.subjects import subject_of
+from sojourn.experiments.sweeps.scenarios import subject_of
 from sojourn.models.statistics.results import METRICS
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
@@ -137,7 +137,7 @@ def test_a_replay_with_nothing_random_is_costed_as_one_run():
 
 
 def test_one_station_of_a_network():
-    model = sojourn.load_model(Path(__file__).parents[2] / "examples" / "central_server.toml")
+    model = sojourn.load_model(Path(__file__).parents[3] / "examples" / "central_server.toml")
     busiest = max(
         sojourn.solve(model).stations.items(), key=lambda each: each[1].metrics["utilization"].value
     )[0]

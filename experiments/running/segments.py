@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..models.building.inputs import Inputs
-from ..models.building.ticks import Ticks
-from ..models.description.model import Model
-from ..models.runs import Run
-from ..models.statistics.measurement import Measurement, PeriodTotals
+from ...models.building.inputs import Inputs
+from ...models.building.ticks import Ticks
+from ...models.description.model import Model
+from ...models.runs import Run
+from ...models.statistics.measurement import Measurement, PeriodTotals
+from ..estimation.intervals import Floats
 from .engines import Engine
-from .estimation.intervals import Floats
 from .plan import Plan
 
 STRETCHES = 32  # of equal length; those at the very start are divided further

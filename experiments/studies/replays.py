@@ -8,22 +8,22 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ..models.building.inputs import Inputs
-from ..models.description.model import Model
-from ..models.description.replays import trace_model
-from ..models.statistics.measurement import Measurement, PeriodTotals
-from ..models.statistics.results import Origin, Result
-from ..traces.trace import Trace
-from .engines import Engine
-from .estimation.estimates import Estimate
-from .estimation.replications import Replication, Replications, summarise
-from .estimation.steady_state import is_random
-from .parallel.dispatch import carry_out_one
-from .parallel.pilot import Pace, try_out
-from .parallel.workers import Workers
-from .plan import Plan, make_plan
-from .replay import replay, replay_inputs
-from .studies import NOTHING_RANDOM, Study, Task
+from ...models.building.inputs import Inputs
+from ...models.description.model import Model
+from ...models.description.replays import trace_model
+from ...models.statistics.measurement import Measurement, PeriodTotals
+from ...models.statistics.results import Origin, Result
+from ...traces.trace import Trace
+from ..estimation.estimates import Estimate
+from ..estimation.replications import Replication, Replications, summarise
+from ..estimation.steady_state import is_random
+from ..parallel.dispatch import carry_out_one
+from ..parallel.workers import Workers
+from ..replay import replay, replay_inputs
+from ..running.engines import Engine
+from ..running.plan import Plan, make_plan
+from .pilot import Pace, try_out
+from .runs import NOTHING_RANDOM, Study, Task
 
 OF_A_REPLAY = ("load_factor", "shuffle")  # the keys that change the trace, and not the model
 # Sending a trace to another process costs about what replaying it compiled does, so that part gains nothing.

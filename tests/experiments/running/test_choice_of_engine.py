@@ -3,7 +3,7 @@
 import pytest
 
 import sojourn
-from sojourn.experiments import engines
+from sojourn.experiments.running import engines
 from sojourn.models.building.inputs import Inputs
 
 MODEL = sojourn.kendall("M/M/2", arrival_rate=1, service_rate=1)

@@ -8,15 +8,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..models.building.inputs import Inputs
-from ..models.description.model import Model
-from ..theory.solve import solve
-from .estimation.batch_means import estimate_from_one_run
-from .estimation.estimates import Estimate
-from .estimation.replications import Replication, Replications, replicate
-from .estimation.steady_state import is_random, outlook_of
-from .parallel.pilot import Pace, try_out
-from .plan import MAX_REPLICATIONS, Plan
+from ...models.building.inputs import Inputs
+from ...models.description.model import Model
+from ...theory.solve import solve
+from ..estimation.batch_means import estimate_from_one_run
+from ..estimation.estimates import Estimate
+from ..estimation.replications import Replication, Replications, replicate
+from ..estimation.steady_state import is_random, outlook_of
+from ..running.plan import MAX_REPLICATIONS, Plan
+from .pilot import Pace, try_out
 
 Task = Callable[[], Any]
 SECONDS_TO_READ_COUNTERS = 0.015  # of one class or station, in one run

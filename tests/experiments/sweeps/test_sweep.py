@@ -14,7 +14,7 @@ import pytest
 
 import sojourn
 from sojourn import SojournError, kendall, sweep
-from sojourn.experiments import studies
+from sojourn.experiments.studies import runs as studies
 from sojourn.experiments.sweeps import sweep_file
 from sojourn.experiments.sweeps.varying import varied_values
 
@@ -177,7 +177,7 @@ def test_another_experiment_is_refused(tmp_path, change):
 def test_a_stored_sweep_of_format_1_goes_on_in_a_later_version(tmp_path, runs, monkeypatch):
     """The stored files are this call, interrupted after its first point. Never make them again."""
     monkeypatch.setattr(sweep_file, "VERSION", "99")
-    for stored in (Path(__file__).parents[1] / "stored").glob("format_1_sweep.*"):
+    for stored in (Path(__file__).parents[2] / "stored").glob("format_1_sweep.*"):
         shutil.copy(stored, tmp_path)
     out, model = tmp_path / "format_1_sweep.csv", sojourn.kendall("M/M/1/2", arrival_rate=0.5)
     before = pl.read_csv(out).filter(speed=1)

@@ -17,9 +17,9 @@ from ...models.description.model_files import load_model
 from ...models.description.replays import trace_model
 from ...traces.reading import as_trace
 from ...traces.trace import Trace
-from ..plan import Plan, checked_model
-from ..replay_studies import OF_A_REPLAY, Replays, WhatIf, portable
-from ..studies import Study, run_study
+from ..running.plan import Plan, checked_model
+from ..studies.replays import OF_A_REPLAY, Replays, WhatIf, portable
+from ..studies.runs import Study, run_study
 from .varying import key_named
 
 TRACE_COLUMNS = ("arrivals", "services", "classes", "priorities", "patience", "deadlines", "starts", "ends")

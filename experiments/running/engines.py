@@ -5,14 +5,14 @@ from __future__ import annotations
 import time
 from collections import deque
 
-from ..engine.simulation import EventListChoice
-from ..eventlists.registry import event_list_class, event_list_name
-from ..foundation import progress
-from ..foundation.compilable import NotCompilable
-from ..foundation.compiler import compile_object, is_native, seconds_to_compile, slowness
-from ..foundation.errors import SojournError, unknown_name
-from ..models.building.inputs import Inputs
-from ..models.runs import EventRun, LindleyRun, Run, why_not_lindley
+from ...engine.simulation import EventListChoice
+from ...eventlists.registry import event_list_class, event_list_name
+from ...foundation import progress
+from ...foundation.compilable import NotCompilable
+from ...foundation.compiler import compile_object, is_native, seconds_to_compile, slowness
+from ...foundation.errors import SojournError, unknown_name
+from ...models.building.inputs import Inputs
+from ...models.runs import EventRun, LindleyRun, Run, why_not_lindley
 
 ENGINES = ("auto", "python", "compiled", "lindley")
 DEFAULT_EVENT_LIST = "heap"

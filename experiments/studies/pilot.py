@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from ...foundation.compiler import is_native
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
-from ..engines import Engine
-from ..plan import Plan
+from ..running.engines import Engine
+from ..running.plan import Plan
 
 TRIAL_JOBS = 4096
 COMPILED_SECONDS_PER_VISIT = {"lindley": 2e-8, "compiled": 1e-7}

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..models.network.jobs import OUTCOMES
-from ..models.runs import Run
+from ...models.network.jobs import OUTCOMES
+from ...models.runs import Run
 
 if TYPE_CHECKING:
     import polars as pl
