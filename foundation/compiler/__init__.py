@@ -1,13 +1,14 @@
-"""Turns a graph of `Compilable` objects into machine code and native memory. All of Numba is in here.
+"""Turns a graph of `Compilable` objects into machine code and native memory.
 
-    shapes      what annotations mean: the layout of a class and the signature of a method
-    program     the classes in one object graph, and a digest of everything that their code depends on
-    places      fixed addresses for objects of which there is only one
-    translate   runs Numba over each reachable method, then optimises the whole program at once
-    typing_rules, lowering, lowering_lists, emit   teach Numba our objects and lists
-    refusals    what cannot be compiled, in plain words
-    machine     caches machine code on disk, and loads it without importing Numba
-    memory, native_list   move the objects into native memory, leaving live views in Python
+    shapes        what annotations mean: the layout of a class and the signature of a method
+    program       the classes in one object graph, and a digest of everything that their code depends on
+    places        fixed addresses for objects of which there is only one
+    rewriting     rewrites a method into the smaller part of Python that is translated
+    translation/  turns the methods into machine code; all use of Numba is in here
+    cache         keeps that machine code on disk
+    machine       loads machine code and calls it
+    memory        moves the objects into native memory, and leaves live views of them in Python
+    native_list   a compiled object's list, as Python sees it
 
 The whole program is known, so a call through a base class becomes a direct call where only one subclass
 is present, and code for a class with no instances disappears: a feature that is not used costs nothing.
@@ -20,7 +21,7 @@ import timeit
 from collections.abc import Iterable
 
 from ..compilable import Compilable
-from .machine import is_cached, machine_code
+from .cache import is_cached, machine_code
 from .memory import Memory, is_native
 from .native_list import free_finished_graphs
 from .program import Program

@@ -1,35 +1,18 @@
-"""Machine code: cached on disk, and loaded with llvmlite alone, which takes a tenth of Numba's import."""
+"""Loads machine code and calls it. This needs only llvmlite, which imports ten times faster than Numba."""
 
 from __future__ import annotations
 
-import contextlib
 import ctypes
 import functools
-import glob
-import hashlib
-import importlib.util
-import os
 import pickle
-import sys
 import threading
-from pathlib import Path
 from typing import Any
 
-from .. import progress
-from ..errors import SojournError
-from ..files import written_whole
-from .program import Program
-
 CALLBACK_SYMBOL = "sojourn_call_python"
-KEPT_FILES = 400
-HALF_A_NAME = 32  # hexadecimal digits: one half for the program, and one for what compiled it
-FAILED_IN_PYTHON = -1
 # An entry point takes a buffer of words (its arguments, and then its result) and a place for an exception.
 # PYFUNCTYPE keeps the GIL, and raises the exception of an interpreted method that failed.
 _ENTRY = ctypes.PYFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
 
-_loaded: dict[str, MachineCode] = {}
-_lock = threading.RLock()
 running = threading.local()  # .memory is the Memory whose code this thread is in
 
 
@@ -73,7 +56,7 @@ def _call_python(method: str, address: int) -> None:
 
 
 @functools.cache
-def _host() -> tuple[str, str, str]:
+def host() -> tuple[str, str, str]:
     import llvmlite.binding as llvm
 
     llvm.initialize_native_target()
@@ -88,83 +71,7 @@ def _host() -> tuple[str, str, str]:
 def target_machine() -> Any:
     import llvmlite.binding as llvm
 
-    triple, cpu, features = _host()
+    triple, cpu, features = host()
     target = llvm.Target.from_triple(triple)
     relocation = "static" if target.name.startswith("x86") else "pic" if "ppc" in target.name else "default"
     return target.create_target_machine(cpu, features, 3, relocation, "jitdefault", jit=True)
-
-
-def cache_folder() -> Path:
-    if "SOJOURN_CACHE_DIR" in os.environ:
-        return Path(os.environ["SOJOURN_CACHE_DIR"])
-    if "NUMBA_CACHE_DIR" in os.environ:
-        return Path(os.environ["NUMBA_CACHE_DIR"]) / "sojourn"
-    import platformdirs
-
-    return platformdirs.user_cache_path("sojourn", appauthor=False)
-
-
-@functools.cache
-def _toolchain_digest() -> str:
-    """All besides the program that decides the machine code: this compiler, Numba, Python, the processor."""
-    digest = hashlib.sha256(repr([sys.version, _host()]).encode())
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    for package in ("numba", "llvmlite"):
-        spec = importlib.util.find_spec(package)
-        sources += Path(spec.origin).parent.glob("_version.py") if spec and spec.origin else []
-    for source in sources:
-        digest.update(source.read_bytes())
-    return digest.hexdigest()
-
-
-def _cache_file(program: Program) -> Path:
-    return cache_folder() / f"{program.digest[:HALF_A_NAME]}{_toolchain_digest()[:HALF_A_NAME]}.code"
-
-
-def _checksum(path: Path, content: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + content).digest()
-
-
-def _read(path: Path) -> bytes | None:
-    """None for a file that is missing or damaged."""
-    try:
-        stored = path.read_bytes()
-    except OSError:
-        return None
-    return stored[32:] if stored[:32] == _checksum(path, stored[32:]) else None
-
-
-def _write(path: Path, content: bytes) -> None:
-    # Where nothing can be written, each process compiles for itself.
-    with contextlib.suppress(OSError, SojournError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with written_whole(path) as temporary:
-            temporary.write_bytes(_checksum(path, content) + content)
-        for old in sorted(path.parent.glob("[0-9a-f]" * 2 * HALF_A_NAME + ".code"), key=os.path.getmtime)[
-            :-KEPT_FILES
-        ]:
-            old.unlink()
-
-
-def is_cached(program: Program) -> bool:
-    if program.digest in _loaded:
-        return True
-    # The other half of the name takes loading LLVM, which an interpreted run should be spared.
-    is_likely = any(glob.iglob(f"{program.digest[:HALF_A_NAME]}*", root_dir=cache_folder()))
-    return is_likely and _read(_cache_file(program)) is not None
-
-
-def machine_code(program: Program) -> MachineCode:
-    with _lock:
-        if program.digest not in _loaded:
-            path = _cache_file(program)
-            content = _read(path)
-            if content is None:
-                progress.report("Compiling to machine code (once; it is cached)")
-                from .translate import translate
-
-                object_code, needs_numba = translate(program)
-                content = bytes([needs_numba]) + object_code
-                _write(path, content)
-            _loaded[program.digest] = MachineCode(content[1:], bool(content[0]))
-        return _loaded[program.digest]

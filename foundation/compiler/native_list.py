@@ -6,15 +6,12 @@ import ctypes
 import gc
 import operator
 from collections.abc import Callable, Iterable, MutableSequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .shapes import FLOAT, INT, WORD, ListOf, ObjectOf
-
-if TYPE_CHECKING:
-    from .memory import Memory
+from .shapes import FLOAT, INT, WORD, ListOf, ObjectOf, Shape
 
 DATA, LENGTH, ROOM = range(3)  # the words of a list's header
 CACHE_LINE = 64
@@ -39,10 +36,18 @@ def free_finished_graphs() -> None:
         gc.collect()
 
 
+class ListMemory(Protocol):
+    """What a list needs from the `Memory` that owns it."""
+
+    def encode(self, value: Any, shape: Shape) -> int: ...
+    def decode(self, word: int, shape: Shape) -> Any: ...
+    def copies(self, original: Any, shape: ObjectOf, count: int) -> NDArray[np.int64] | None: ...
+
+
 class NativeList(MutableSequence[Any]):
     """A header in native memory that points to a NumPy array of words."""
 
-    def __init__(self, memory: Memory, shape: ListOf, address: int) -> None:
+    def __init__(self, memory: ListMemory, shape: ListOf, address: int) -> None:
         self._memory = memory
         self._item = shape.item
         self._dtype = np.dtype(np.float64 if shape.item == FLOAT else np.int64)

@@ -21,13 +21,15 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 
-from .. import progress
-from ..compilable import Compilable, NotCompilable
-from . import lowering, refusals, shapes  # noqa: F401 (importing `lowering` registers it)
+from ... import progress
+from ...compilable import Compilable, NotCompilable
+from .. import shapes
+from ..machine import CALLBACK_SYMBOL, target_machine
+from ..program import Program, is_checked
+from ..rewriting import rewritten
+from ..shapes import ObjectOf
+from . import lowering, refusals  # noqa: F401 (importing `lowering` registers it)
 from .emit import POINTER, Emitter, Translation, Unit, symbol, under_way
-from .machine import CALLBACK_SYMBOL, target_machine
-from .program import Program, is_checked
-from .shapes import ObjectOf
 from .typing_rules import Global, ObjectType, Refusal, declared, numba_type
 
 INLINING_THRESHOLD = 3000  # LLVM's default of 250 leaves calls in the event routines
@@ -67,11 +69,17 @@ def translate(program: Program) -> tuple[bytes, bool]:
     with global_compiler_lock, _translating(translation):
         module = _entry_points(program)
         helpers: dict[Any, None] = {}
+        obstacles = refusals.Obstacles()
         for index, unit in enumerate(translation.units):  # each may add the units that it calls
             progress.report("Compiling to machine code (once; it is cached)")
-            library = _translate_unit(translation, unit, symbol(unit, index))
+            try:
+                library = _translate_unit(translation, unit, symbol(unit, index))
+            except Exception as error:  # Numba reports what it cannot do through many kinds of error
+                obstacles.add(error, unit)
+                continue
             module.link_in(library._final_module)
             helpers |= dict.fromkeys(library._linking_libraries)
+        obstacles.raise_if_any()
         for helper in helpers:
             module.link_in(helper._get_module_for_linking(), preserve=True)
         return _optimise(module)
@@ -133,15 +141,9 @@ def _translate_unit(translation: Translation, unit: Unit, name: str) -> Any:
     library = _Unoptimised(context.codegen(), name)
     parameters = tuple(numba_type(shape) for shape in unit.parameters)
     translation.current = unit
-    try:
-        pipeline = _Pipeline(
-            context.typing_context, context, library, parameters, numba_type(unit.result), flags, {}
-        )
-        result = pipeline.compile_extra(_readable_by_numba(unit.function))
-    except NotCompilable:
-        raise
-    except Exception as error:  # Numba reports what it cannot do through many kinds of error
-        raise refusals.in_plain_words(error, unit.function) from error
+    result_type = numba_type(unit.result)
+    pipeline = _Pipeline(context.typing_context, context, library, parameters, result_type, flags, {})
+    result = pipeline.compile_extra(_readable_by_numba(rewritten(unit.function)))
     library._final_module.get_function(result.fndesc.llvm_func_name).name = name
     return library
 

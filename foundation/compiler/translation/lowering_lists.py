@@ -8,12 +8,13 @@ from typing import Any
 from numba.core import cgutils, types
 from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_getattr_generic
 
-from . import list_methods, shapes
+from .. import shapes
+from ..memory import GROW_LIST
+from ..native_list import DATA, LENGTH, ROOM
+from ..program import is_ours
+from ..shapes import WORD, ListOf, ObjectOf
+from . import list_methods
 from .emit import INT64, POINTER, Emitter, Unit
-from .memory import GROW_LIST
-from .native_list import DATA, LENGTH, ROOM
-from .program import is_ours
-from .shapes import WORD, ListOf, ObjectOf
 from .typing_rules import ListIterator, ListMethodType, ListType
 
 

@@ -10,11 +10,11 @@ from typing import Any
 from numba.core import ir, types
 from numba.core.compiler_machinery import AnalysisPass, register_pass
 
-from ..compilable import NotCompilable
-from . import shapes
+from ...compilable import NotCompilable
+from .. import shapes
+from ..program import is_ours
 from . import typing_rules as rules
-from .emit import under_way
-from .program import is_ours
+from .emit import Unit, under_way
 from .typing_rules import Refusal
 
 ADVICE = "Do that in __init__ or in a method marked @interpreted"
@@ -92,6 +92,21 @@ def _check_value(kind: Any, statement: Any, kinds: Any) -> None:
         raise Refusal("compiled code draws random numbers from a stream, so that runs repeat", statement.loc)
     if not isinstance(kind, PLAIN):
         raise Refusal(f"compiled code cannot hold a value of type {kind}. {ADVICE}", statement.loc)
+
+
+class Obstacles:
+    """Collects what keeps the functions of one program from compiling."""
+
+    def __init__(self) -> None:
+        self.found: list[NotCompilable] = []
+
+    def add(self, error: Exception, unit: Unit) -> None:
+        """Record the error that stopped the translation of `unit`."""
+        self.found.append(error if isinstance(error, NotCompilable) else in_plain_words(error, unit.function))
+
+    def raise_if_any(self) -> None:
+        if self.found:
+            raise NotCompilable("\n".join(dict.fromkeys(map(str, self.found))))
 
 
 def in_plain_words(error: Exception, function: FunctionType) -> NotCompilable:

@@ -10,10 +10,10 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from . import shapes
-from .machine import CALLBACK_SYMBOL
-from .program import Program, is_checked
-from .shapes import BOOL, FLOAT, INT, NONE, OBJECT, SUBJECT_KINDS, WORD, ObjectOf, Shape
+from .. import shapes
+from ..machine import CALLBACK_SYMBOL
+from ..program import Program, is_checked
+from ..shapes import BOOL, FLOAT, INT, NONE, OBJECT, SUBJECT_KINDS, WORD, ObjectOf, Shape
 from .typing_rules import Refusal, declared, method_of, numba_type
 
 INT64, DOUBLE, POINTER = ir.IntType(64), ir.DoubleType(), ir.IntType(8).as_pointer()

@@ -15,12 +15,13 @@ from numba.core.imputils import (
     lower_setattr_generic,
 )
 
-from .. import compilable
-from . import lowering_lists, shapes
+from ... import compilable
+from .. import shapes
+from ..program import is_checked
+from ..shapes import ObjectOf
+from . import lowering_lists
 from . import typing_rules as rules
 from .emit import INT64, POINTER, Emitter, Unit
-from .program import is_checked
-from .shapes import ObjectOf
 from .typing_rules import ClassValueType, FunctionValueType, MethodType, ObjectType, Refusal
 
 

@@ -13,10 +13,11 @@ from numba.core.typeconv import Conversion
 from numba.core.typing import templates
 from numba.core.typing.typeof import typeof, typeof_impl
 
-from .. import compilable
-from ..compilable import NotCompilable
-from . import list_methods, shapes
-from .shapes import ListOf, ObjectOf, Shape
+from ... import compilable
+from ...compilable import NotCompilable
+from .. import shapes
+from ..shapes import ListOf, ObjectOf, Shape
+from . import list_methods
 
 T = TypeVar("T")
 COMPARISONS = {operator.lt: "lt", operator.gt: "gt", operator.le: "le", operator.ge: "ge"}
