@@ -23,6 +23,7 @@ from . import lowering_lists
 from . import typing_rules as rules
 from .emit import INT64, POINTER, Emitter, Unit
 from .typing_rules import ClassValueType, FunctionValueType, MethodType, ObjectType, Refusal
+from .vector_partition import emit_move_below
 
 
 def _field_at(emit: Emitter, value: Any, shape: ObjectOf, name: str) -> tuple[Any, shapes.Shape, str]:
@@ -111,6 +112,20 @@ def _primitive(emit: Emitter, function: Any, arguments: list[tuple[Any, Any]], r
         return builder.bitcast(context.cast(builder, *arguments[0], types.float64), INT64)
     if function is compilable.wrapping_add:  # Numba's own + promises the optimiser that it never overflows
         return builder.add(*(context.cast(builder, *each, types.int64) for each in arguments))
+    if function is compilable.bit_length:
+        value = context.cast(builder, *arguments[0], types.int64)
+        magnitude = builder.select(builder.icmp_signed("<", value, INT64(0)), builder.neg(value), value)
+        return builder.sub(INT64(64), builder.ctlz(magnitude, cgutils.false_bit))
+    if function is compilable.call_c:  # C's pointer is to the first field, which follows the class's tag
+        target, number = (context.cast(builder, *each, types.int64) for each in arguments[:2])
+        target = builder.inttoptr(target, ir.FunctionType(POINTER, [INT64, POINTER]).as_pointer())
+        fields = builder.call(target, [number, builder.gep(arguments[2][0], [INT64(shapes.WORD)])])
+        item = builder.gep(fields, [INT64(-shapes.WORD)])
+        return builder.select(cgutils.is_null(builder, fields), fields, item)
+    if function is compilable.move_below:
+        pivot = context.cast(builder, *arguments[0], types.float64)
+        emit_move_below(emit, pivot, [(value, kind.shape) for value, kind in arguments[1:]])
+        return context.get_dummy_value()
     if function is compilable.is_compiled:
         return cgutils.true_bit
     if function is compilable.pick:

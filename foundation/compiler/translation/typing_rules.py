@@ -30,6 +30,7 @@ PRIMITIVES: tuple[Any, ...] = (
     compilable.pick,
 )
 PRIMITIVES += (compilable.prefetch, compilable.prefetch_item, cast)
+PRIMITIVES += (compilable.bit_length, compilable.call_c, compilable.move_below)
 
 
 class Refusal(errors.TypingError):
@@ -176,6 +177,14 @@ class FunctionValueType(OurCallable):
                 return types.int64
             case compilable.wrapping_add, [types.Integer(), types.Integer()]:
                 return types.int64
+            case compilable.bit_length, [types.Integer()]:
+                return types.int64
+            case compilable.call_c, [types.Integer(), types.Integer(), ObjectType() as item]:
+                return item
+            case compilable.move_below, [types.Float(), keys, ListType() as items, *lower] if (
+                keys == ListType(ListOf(shapes.FLOAT)) and lower == [keys, items]
+            ):
+                return types.none
             case compilable.is_compiled, []:
                 return types.boolean
             case compilable.pick, [types.Boolean(), first, second] if context.unify_pairs(first, second):

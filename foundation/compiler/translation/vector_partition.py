@@ -1,0 +1,116 @@
+"""The machine code of `compilable.move_below`, which splits a list at a pivot several items at a time.
+
+Each turn of the loop compares a vector of keys with the pivot. It packs the lower keys at the start of one
+vector and the others at the start of another, and stores both vectors whole. What is stored past the packed
+keys is overwritten by the next turn. A processor with neither AVX-512 nor AVX2 takes one key at a time.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from ..machine import host
+from ..memory import GROW_LIST
+from ..native_list import ROOM
+from ..shapes import NONE, WORD, ListOf
+from .emit import DOUBLE, INT64, Emitter
+from .lowering_lists import _kind, _length, _set_length, data
+
+INT32 = ir.IntType(32)
+
+
+def vector_lanes() -> int:
+    """How many 64-bit words this processor can pack with one instruction."""
+    features = host()[2].split(",")
+    return 8 if "+avx512f" in features else 4 if "+avx2" in features else 1
+
+
+def emit_move_below(emit: Emitter, pivot: Any, lists: list[tuple[Any, ListOf]]) -> None:
+    """`lists` holds the keys, the items, the lower keys and the lower items, each with its shape."""
+    builder, lanes = emit.builder, vector_lanes()
+    count, lower_count = _length(emit, *lists[0]), _length(emit, *lists[2])
+    for index, length in ((1, count), (3, lower_count)):
+        differs = builder.icmp_signed("!=", _length(emit, *lists[index]), length)
+        emit.fail_if(differs, ValueError, "move_below needs one item for each key")
+    for index, (items, shape) in enumerate(lists):
+        longest = count if index < 2 else builder.add(count, lower_count)
+        _make_room(emit, items, shape, builder.add(longest, INT64(lanes)))
+
+    words, floats = ir.VectorType(INT64, lanes), ir.VectorType(DOUBLE, lanes)
+    starts = [data(emit, items) for items, _ in lists]
+    regions = [f"item of {_kind(shape)}" for _, shape in lists]
+    kept, moved = (cgutils.alloca_once_value(builder, length) for length in (INT64(0), lower_count))
+
+    def address(which: int, index: Any) -> Any:
+        return emit.at(starts[which], builder.mul(index, INT64(WORD)))
+
+    with cgutils.for_range_slice(builder, INT64(0), count, INT64(lanes)) as (index, _):
+        vectors = [emit.load_word(address(which, index), words, regions[which]) for which in (0, 1)]
+        for vector in vectors:
+            vector.align = WORD
+        remaining = _repeated(builder, builder.sub(count, index), words)
+        is_inside = builder.icmp_signed("<", words(list(range(lanes))), remaining)
+        is_below = builder.fcmp_ordered(
+            "<", builder.bitcast(vectors[0], floats), _repeated(builder, pivot, floats)
+        )
+        for first_list, end, chosen in ((0, kept, builder.not_(is_below)), (2, moved, is_below)):
+            mask, position = builder.and_(chosen, is_inside), builder.load(end)
+            for which, vector in enumerate(vectors, first_list):
+                emit.store_word(address(which, position), _packed(builder, vector, mask), regions[which])
+                builder.block.instructions[-1].align = WORD
+            builder.store(builder.add(position, builder.ctpop(_as_number(builder, mask))), end)
+    for index, (items, shape) in enumerate(lists):
+        _set_length(emit, items, shape, builder.load(kept if index < 2 else moved))
+
+
+def _make_room(emit: Emitter, items: Any, shape: ListOf, wanted: Any) -> None:
+    """A list grows only when it is full, so it is made to look full until it has the room."""
+    builder = emit.builder
+    test, grow, done = (builder.append_basic_block() for _ in range(3))
+    builder.branch(test)
+    builder.position_at_end(test)
+    room = emit.load_word(emit.at(items, WORD * ROOM), INT64, "list room")
+    builder.cbranch(builder.icmp_signed("<", room, wanted), grow, done).set_weights([1, 999])
+    builder.position_at_end(grow)
+    length = _length(emit, items, shape)
+    _set_length(emit, items, shape, room)
+    emit.call_python(GROW_LIST, [shape], [items], NONE)
+    _set_length(emit, items, shape, length)
+    builder.branch(test)
+    builder.position_at_end(done)
+
+
+def _repeated(builder: Any, value: Any, kind: ir.VectorType) -> Any:
+    vector = builder.insert_element(kind(None), value, INT32(0))
+    return builder.shuffle_vector(vector, vector, ir.VectorType(INT32, kind.count)(None))
+
+
+def _as_number(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), INT64)
+
+
+def _packed(builder: Any, vector: Any, mask: Any) -> Any:
+    """A vector that starts with the words that the mask selects, in their order."""
+    if vector.type.count == 1:
+        return vector
+    if vector.type.count == 8:
+        return _call(builder, "llvm.x86.avx512.mask.compress.v8i64", vector, vector, mask)
+    # AVX2 cannot pack, but it can permute the halves of words. A table has the permutation for each mask.
+    halves = ir.VectorType(INT32, 8)
+    permutations = [
+        halves(sorted(range(8), key=lambda half: not bits >> (half // 2) & 1)) for bits in range(16)
+    ]
+    table = builder.module.globals.get("packing") or cgutils.global_constant(
+        builder, "packing", ir.ArrayType(halves, 16)(permutations)
+    )
+    permutation = builder.load(builder.gep(table, [INT64(0), _as_number(builder, mask)]))
+    permuted = _call(builder, "llvm.x86.avx2.permd", builder.bitcast(vector, halves), permutation)
+    return builder.bitcast(permuted, vector.type)
+
+
+def _call(builder: Any, name: str, *arguments: Any) -> Any:
+    kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
