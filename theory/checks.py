@@ -1,4 +1,4 @@
-"""The refusals of the theory, and checks on the numbers that its public functions take."""
+"""The errors that the theory raises, and the checks on the numbers that its public functions take."""
 
 import math
 from numbers import Real
@@ -9,7 +9,7 @@ NOT_EXPONENTIAL = "its service times are not exponential with one mean"
 
 
 class NotCovered(SojournError):
-    """The model breaks an assumption of a formula. The message is a clause that says which."""
+    """The model breaks an assumption of a formula. The message is a part of a sentence that says which."""
 
 
 class Unstable(SojournError):
@@ -17,8 +17,9 @@ class Unstable(SojournError):
 
 
 def unstable(load: float, where: str = "The system", servers: int | None = None) -> Unstable:
-    """The error for a load per server of 1 or more, with what would bring it below 1."""
-    # The nudge keeps a load that is a whole number of servers but for rounding from asking for too few.
+    """Make the error for a load per server of 1 or more. It says how to bring the load below 1."""
+    # An offered load of 3 may be computed as 2.9999999999999996. The factor makes sure that we then ask for 4
+    # servers and not for 3.
     more = f"use at least {math.floor(load * servers * (1 + 1e-14)) + 1} servers, " if servers else ""
     fewer = f" by more than {100 - 100 / load:.4g}%" if load > 1 + 1e-9 else " a little"
     return Unstable(
@@ -28,12 +29,12 @@ def unstable(load: float, where: str = "The system", servers: int | None = None)
 
 
 def is_overloaded(load: float) -> bool:
-    """Rates that make a load of exactly 1 on paper may miss it by a few roundings."""
+    """Say whether a load is 1 or more. A load of exactly 1 may be computed as slightly less."""
     return not load < 1 - 1e-15
 
 
-def amount(name: str, value: object, *, positive: bool = False) -> float:
-    """A finite number that is not negative."""
+def checked_number(name: str, value: object, *, positive: bool = False) -> float:
+    """Return the value as a float. It must be finite and not negative. `name` is for the error."""
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value) if abs(value) < 1e300 else math.inf  # type: ignore[operator]
         if number < math.inf and (number > 0 if positive else number >= 0):
@@ -42,9 +43,10 @@ def amount(name: str, value: object, *, positive: bool = False) -> float:
     raise SojournError(f"{name} must be a finite number, {least}, not {quoted(value)}.")
 
 
-def whole(name: str, value: object, least: int = 0) -> int:
+def checked_integer(name: str, value: object, minimum: int = 0) -> int:
+    """Return the value as an int. It must be a whole number of at least `minimum`."""
     if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e18:  # type: ignore[operator]
         number = int(math.floor(value))
-        if number == value and number >= least:
+        if number == value and number >= minimum:
             return number
-    raise SojournError(f"{name} must be a whole number, {least} or more, not {quoted(value)}.")
+    raise SojournError(f"{name} must be a whole number, {minimum} or more, not {quoted(value)}.")

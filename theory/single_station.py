@@ -1,20 +1,48 @@
-"""A model with one station, read in the terms that the formulas use."""
+"""A model with one station, translated into the rates and distributions that the formulas use."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 from ..foundation.errors import quoted
 from ..models.description.model import Model, Source, Station
 from .checks import NotCovered, is_overloaded, unstable
-from .distributions.base import Law, Mixture
-from .distributions.translation import arrival_rate, law_of, poisson_rate
-from .mg1.disciplines import Traffic
+from .distributions.base import Mixture, TimeDistribution
+from .distributions.translation import arrival_rate, poisson_rate, time_distribution
+
+# The groups of disciplines that share a formula.
+NONPREEMPTIVE_BLIND = ("fifo", "lifo", "random")  # "Blind" means that it ignores a job's size and class.
+SYMMETRIC = ("ps", "preemptive-lifo")  # The means depend on the service times only through their mean.
+BY_SIZE = ("sjf", "preemptive-sjf", "srpt", "las")
+BY_CLASS = ("priority", "preemptive-priority", "dynamic-priority")
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """A Poisson stream of jobs, with the distribution of their service times."""
+
+    rate: float
+    service: TimeDistribution
+
+    @property
+    def load(self) -> float:
+        return self.rate * self.service.mean
+
+    @property
+    def residual_work(self) -> float:
+        """W0: the mean remaining service time that an arrival finds, counting 0 for an idle server."""
+        return self.rate * self.service.moment(2) / 2
+
+    @property
+    def fifo_wait(self) -> float:
+        """The mean wait at one server under FIFO, by the Pollaczek-Khinchine formula."""
+        return self.residual_work / (1 - self.load)
 
 
 def discipline_in_effect(station: Station, sources: Sequence[Source]) -> str:
-    """A discipline that finds nothing to choose by, or nobody to choose among, is FIFO."""
+    """Return the station's discipline, or "fifo" if nobody waits or all jobs have equal priority."""
     if nobody_waits(station, sources):
         return "fifo"
     if station.discipline in ("priority", "preemptive-priority"):
@@ -32,40 +60,43 @@ def nobody_waits(station: Station, sources: Sequence[Source]) -> bool:
     return few_users or (station.capacity is not None and station.capacity <= station.servers)
 
 
-def service_law(station: Station, source: Source) -> Law:
-    """The time at a server of the station's plain speed."""
+def service_distribution(station: Station, source: Source) -> TimeDistribution:
+    """Return the distribution of the time that a job of this source spends in service."""
     size = source.service or station.service_for(source.name)
     if size is None:
         raise NotCovered(f"station {quoted(station.name)} has no service distribution")
-    law = law_of(size, 1 / station.speed)
-    if law.mean == 0:
+    service = time_distribution(size, 1 / station.speed)
+    if service.mean == 0:
         raise NotCovered(f"service at station {quoted(station.name)} takes no time")
-    return law
+    return service
 
 
-def together(laws: Sequence[Law], weights: Sequence[float]) -> Law:
-    return laws[0] if len(laws) == 1 else Mixture(laws, weights)
+def mixture_of(distributions: Sequence[TimeDistribution], weights: Sequence[float]) -> TimeDistribution:
+    """Return the distribution of a job that is picked from several classes with these weights."""
+    return distributions[0] if len(distributions) == 1 else Mixture(distributions, weights)
 
 
 class SingleStation:
+    """The only station of a model. Its methods raise NotCovered when an assumption does not hold."""
+
     def __init__(self, model: Model) -> None:
         self.station, self.sources = model.stations[0], model.sources
         self.names = [source.name for source in self.sources]
         self.discipline = discipline_in_effect(self.station, self.sources)
-        self.laws = [service_law(self.station, source) for source in self.sources]
+        self.services = [service_distribution(self.station, source) for source in self.sources]
 
     @cached_property
     def rates(self) -> list[float]:
-        """Of each source's arrivals, which must be Poisson."""
+        """The arrival rate of each source. The arrivals must be Poisson."""
         return [poisson_rate(source) for source in self.sources]
 
     @cached_property
     def traffic(self) -> Traffic:
-        return Traffic(sum(self.rates), together(self.laws, self.rates))
+        return Traffic(sum(self.rates), mixture_of(self.services, self.rates))
 
     @property
     def classes(self) -> list[Traffic]:
-        return [Traffic(rate, law) for rate, law in zip(self.rates, self.laws, strict=True)]
+        return [Traffic(rate, service) for rate, service in zip(self.rates, self.services, strict=True)]
 
     @property
     def only_source(self) -> Source:
@@ -73,20 +104,23 @@ class SingleStation:
             raise NotCovered("it has several sources")
         return self.sources[0]
 
-    def need_one_server(self) -> None:
+    def require_one_server(self) -> None:
         if self.station.servers != 1:
             raise NotCovered("it has several servers")
 
-    def need_discipline(self, among: Collection[str]) -> None:
+    def require_discipline(self, among: Collection[str]) -> None:
         if self.discipline not in among:
             raise NotCovered(f"its discipline is {self.discipline}")
 
     def stable_load(self) -> float:
-        """Per server, with all arrivals let in. Raises Unstable."""
+        """Return the load per server if no arrival is lost. Raise Unstable if it is 1 or more."""
         servers = self.station.servers
         assert servers is not None
         load = (
-            sum(arrival_rate(each) * law.mean for each, law in zip(self.sources, self.laws, strict=True))
+            sum(
+                arrival_rate(each) * service.mean
+                for each, service in zip(self.sources, self.services, strict=True)
+            )
             / servers
         )
         if is_overloaded(load):

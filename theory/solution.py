@@ -7,24 +7,24 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..foundation.arrays import Floats
 from ..models.statistics.results import PERCENTILES
-from .distributions.base import NONE, percentile_of
-from .distributions.counts import Counts
-from .numerics.calculus import Array
-from .numerics.work_limit import OutOfReach
+from .distributions.base import NO_POINTS, percentile_of
+from .distributions.counts import CountDistribution
+from .numerics.work_limit import CannotCompute
 
 
 @dataclass
-class Exact:
-    """The figures of a system, a class or a station. What is not known exactly is left out."""
+class ExactFigures:
+    """The figures of a system, a class or a station. A figure that is not known exactly is left out."""
 
     metrics: dict[str, float] = field(default_factory=dict)
-    number_in_system: dict[str, Counts] = field(default_factory=dict)
+    number_in_system: dict[str, CountDistribution] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def by_littles_law(cls, throughput: float, wait: float, service: float, **more: float) -> Exact:
-        """The means of jobs that are all served once they have entered."""
+    def by_littles_law(cls, throughput: float, wait: float, service: float, **more: float) -> ExactFigures:
+        """Derive all the means from the mean times, if every job that enters is served."""
         means = {
             "mean_wait": wait,
             "mean_service": service,
@@ -34,14 +34,19 @@ class Exact:
         }
         return cls({**means, "throughput": throughput, "p_loss": 0.0, **more})
 
-    def add_spread(self, wait_variance: float, service_variance: float) -> None:
-        """Where a job's wait does not depend on its own size."""
+    def add_standard_deviations(self, wait_variance: float, service_variance: float) -> None:
+        """Add those of wait and response. A job's wait must not depend on its own size."""
         self.metrics["sd_wait"] = math.sqrt(wait_variance)
         self.metrics["sd_response"] = math.sqrt(wait_variance + service_variance)
 
     def add_percentiles(
-        self, quantity: str, survival: Callable[[float], float], jumps: Array = NONE, tolerance: float = 1e-13
+        self,
+        quantity: str,
+        survival: Callable[[float], float],
+        jumps: Floats = NO_POINTS,
+        tolerance: float = 1e-13,
     ) -> None:
+        """Add the percentiles of "wait" or "response", given the function P(time > t)."""
         guess = self.metrics[f"mean_{quantity}"]
         if not 0 < guess < math.inf:
             guess = self.metrics["mean_service"]
@@ -50,16 +55,18 @@ class Exact:
                 time = percentile_of(survival, percent, guess, jumps, tolerance)
                 self.metrics[f"{quantity}_p{percent}"] = time
                 guess = time or guess
-        except OutOfReach as reason:
+        except CannotCompute as reason:
             self.warnings.append(f"Some {quantity} percentiles are left out. {reason}")
 
 
 @dataclass(kw_only=True)
 class Solution:
+    """The figures that a method found, with the name of the method and its assumptions."""
+
     method: str
     assumptions: str
-    system: Exact
-    # Left empty, a lone class or station has the system's figures.
-    classes: dict[str, Exact] = field(default_factory=dict)
-    stations: dict[str, Exact] = field(default_factory=dict)
+    system: ExactFigures
+    # These may stay empty if there is only one class or station. It then gets the system's figures.
+    classes: dict[str, ExactFigures] = field(default_factory=dict)
+    stations: dict[str, ExactFigures] = field(default_factory=dict)
     further: dict[str, Any] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Exact results for a model description, in the form that a simulation's results have."""
+"""`solve`: exact results for a model, in the same form as the results of a simulation."""
 
 from __future__ import annotations
 
@@ -11,39 +11,56 @@ from typing import Any
 
 import numpy as np
 
-from ..foundation.errors import SojournError, quoted
+from ..foundation.errors import SojournError, for_caller, option, quoted
 from ..models.description.loads import unstable_stations
 from ..models.description.model import Model
 from ..models.statistics.results import METRICS, Figures, Metric, Result
-from .checks import NotCovered, Unstable, amount, unstable
-from .coverage import APPROXIMATION, BIRTH_DEATH, solve_exactly
-from .distributions.base import smaller_root
-from .distributions.counts import LONGEST_LIST, Counts
-from .markov.markovian_queues import transient_from_empty
-from .numerics.work_limit import MAX_SECONDS, OutOfReach, allowance
+from .checks import NotCovered, Unstable, checked_number, unstable
+from .distributions.base import root_below_one
+from .distributions.counts import MAX_LISTED, CountDistribution
+from .markov.queues import transient_from_empty
+from .methods import APPROXIMATION, BIRTH_DEATH, solve_exactly
+from .numerics.work_limit import MAX_SECONDS, CannotCompute, work_limit
 from .single_station import SingleStation
-from .solution import Exact, Solution
+from .solution import ExactFigures, Solution
 
-_SIMULATE = "Simulate it with `sojourn run`."
+# A simulation shows exact values beside its estimates only if they take no longer than this to compute.
 _SECONDS_BESIDE_A_RUN = 0.7
 
 
 def solve(model: Model, *, at: float | None = None) -> Result:
-    """The steady state of a model, with `details["theory"]` to say which result was used.
+    """Compute the steady state of a model from queueing theory, without simulating it.
 
-    A metric that is not known exactly is left empty. `at` adds the probabilities of the number present at
-    that time, starting from empty, where the model is a birth-death process.
+    Args:
+        model: The model, from `kendall` or `load_model`.
+        at: A time. If it is given, `details["theory"]["transient"]` holds the distribution of the number
+            in system at that time, starting from an empty system. The model must then be a birth-death
+            process, but it need not be stable.
+
+    Returns:
+        A `Result`, like that of `simulate`. A metric that is not known exactly has the value None.
+        `details["theory"]` names the method and its assumptions, and holds further figures.
+
+    Raises:
+        SojournError: If the model is unstable, or if no formula covers it.
+
+    Example:
+        >>> result = sojourn.solve(sojourn.kendall("M/M/1", arrival_rate=0.8, service_rate=1))
+        >>> round(result.metrics["mean_wait"].value, 6)
+        4.0
+        >>> result.details["theory"]["method"]
+        'birth-death process: M/M/1'
     """
     if not isinstance(model, Model):
         raise SojournError(f"solve takes a model, from kendall() or load_model(), not {quoted(model)}.")
-    transient = None if at is None else _transient(model, amount("The time `at`", at))
+    transient = None if at is None else _transient(model, checked_number(f"The time {option('at')}", at))
     try:
-        with _working(MAX_SECONDS):
+        with _guarded(MAX_SECONDS):
             solution = _exact_or_approximate(model)
     except Unstable as reason:
         if transient is None:
-            raise Unstable(f"{reason}{_chance_of_emptying(model)}") from None
-        system = Exact(warnings=[f"Only the transient probabilities exist. {reason}"])
+            raise Unstable(f"{reason}{_busy_period_note(model)}") from None
+        system = ExactFigures(warnings=[f"Only the transient probabilities exist. {reason}"])
         solution = Solution(method="birth-death process", assumptions="empty at time 0", system=system)
     if transient is not None:
         solution.further["transient"] = transient
@@ -51,39 +68,43 @@ def solve(model: Model, *, at: float | None = None) -> Result:
 
 
 def exact_figures(model: Model) -> Result | None:
-    """What `solve` gives, if that is exact and quick to find. It never raises for a valid model."""
+    """Return what `solve` gives if that is exact and quick to find, and otherwise None."""
     return None if (solution := _quick_solution(model)) is None else _result(model, solution)
 
 
-@lru_cache(maxsize=1)  # the replications of a model ask again and again
+@lru_cache(maxsize=1)  # Each replication of a model asks for the same solution.
 def _quick_solution(model: Model) -> Solution | None:
     try:
-        with _working(_SECONDS_BESIDE_A_RUN):
+        with _guarded(_SECONDS_BESIDE_A_RUN):
             return solve_exactly(model)
     except SojournError:
         return None
 
 
 @contextmanager
-def _working(seconds: float) -> Iterator[None]:
-    """An overflow or a 0/0 anywhere means that no figure can be trusted."""
+def _guarded(seconds: float) -> Iterator[None]:
+    """Limit the work to about so many seconds. Refuse after an overflow or 0/0, which spoil every figure."""
     try:
-        with allowance(seconds), np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
+        with work_limit(seconds), np.errstate(over="raise", invalid="raise", divide="raise", under="ignore"):
             yield
     except ArithmeticError:
         raise SojournError(
             "The model's numbers are too far apart for floating-point arithmetic. Choose a unit of time that "
-            "brings them nearer to 1, or simulate it with `sojourn run`."
+            f"brings them nearer to 1, or simulate it with {_simulator()}."
         ) from None
-    except OutOfReach as reason:
-        raise OutOfReach(f"{reason} {_SIMULATE}") from None
+    except CannotCompute as reason:
+        raise CannotCompute(f"{reason} Simulate it with {_simulator()}.") from None
+
+
+def _simulator() -> str:
+    return for_caller(python="`sojourn.simulate`", command_line="`sojourn run`")
 
 
 def _exact_or_approximate(model: Model) -> Solution:
     try:
         return solve_exactly(model)
     except NotCovered as reason:
-        refusal = f"There is no exact result for this model: {reason}. {_SIMULATE}"
+        refusal = f"There is no exact result for this model: {reason}. Simulate it with {_simulator()}."
     for name, load in unstable_stations(model).items():
         station = next(each for each in model.stations if each.name == name)
         where = f"Station {quoted(name)}" if len(model.stations) > 1 else "The system"
@@ -96,15 +117,15 @@ def _exact_or_approximate(model: Model) -> Solution:
     raise NotCovered(refusal)
 
 
-def _chance_of_emptying(model: Model) -> str:
-    """All that an overloaded M/G/1 has in place of a steady state."""
+def _busy_period_note(model: Model) -> str:
+    """For an overloaded M/G/1 queue, say how likely it is that a busy period ever ends."""
     if APPROXIMATION.uncovered(model) or model.stations[0].servers != 1:
         return ""
-    with suppress(SojournError), _working(MAX_SECONDS):
+    with suppress(SojournError), _guarded(MAX_SECONDS):
         traffic = SingleStation(model).traffic
         if traffic.load > 1 + 1e-6:
-            chance, _ = smaller_root(traffic.service, traffic.rate)
-            return f" As it is, a busy period ends with probability {chance:.6g}."
+            probability, _ = root_below_one(traffic.service, traffic.rate)
+            return f" As it is, a busy period ends with probability {probability:.6g}."
     return ""
 
 
@@ -112,12 +133,12 @@ def _transient(model: Model, time: float) -> dict[str, Any]:
     try:
         if keys := BIRTH_DEATH.uncovered(model):
             raise NotCovered(f"it has {', '.join(keys)}")
-        with _working(MAX_SECONDS):
-            present = Counts(np.array(transient_from_empty(model, time)))
+        with _guarded(MAX_SECONDS):
+            present = CountDistribution(np.array(transient_from_empty(model, time)))
     except NotCovered as reason:
         raise NotCovered(
             f"Transient probabilities need a birth-death process, and this model is not one: {reason}. "
-            "Leave out the time, or simulate it with `sojourn run --until`."
+            f"Leave out {option('at')}, or simulate it with {_simulator()} and {option('until')}."
         ) from None
     return {"time": time, "mean_in_system": present.mean, "probabilities": present.listed()}
 
@@ -125,8 +146,10 @@ def _transient(model: Model, time: float) -> dict[str, Any]:
 def _result(model: Model, solution: Solution) -> Result:
     system = solution.system
 
-    def by_name(known: dict[str, Exact], names: list[str]) -> dict[str, Figures]:
-        return {name: _figures(known.get(name, system if len(names) == 1 else Exact())) for name in names}
+    def by_name(known: dict[str, ExactFigures], names: list[str]) -> dict[str, Figures]:
+        return {
+            name: _figures(known.get(name, system if len(names) == 1 else ExactFigures())) for name in names
+        }
 
     figures = _figures(system)
     classes = by_name(solution.classes, [source.name for source in model.sources])
@@ -135,7 +158,7 @@ def _result(model: Model, solution: Solution) -> Result:
     theory.setdefault("approximations", {})
     lists = (each for part in (figures, *stations.values()) for each in part.number_in_system.values())
     if any(sum(each) < 1 - 1e-9 for each in lists):
-        theory["note"] = f"A distribution of the number in system is cut after {LONGEST_LIST:,} entries."
+        theory["note"] = f"A distribution of the number in system is cut after {MAX_LISTED:,} entries."
     parts = (system, *solution.classes.values(), *solution.stations.values())
     warnings = [warning for part in parts for warning in part.warnings]
     if infinite := [name for name in METRICS if system.metrics.get(name) == math.inf]:
@@ -151,7 +174,7 @@ def _result(model: Model, solution: Solution) -> Result:
     )
 
 
-def _figures(exact: Exact) -> Figures:
+def _figures(exact: ExactFigures) -> Figures:
     known = {name: float(value) for name, value in exact.metrics.items() if math.isfinite(value)}
     return Figures(
         metrics={name: Metric(value=known.get(name), exact=known.get(name)) for name in METRICS},

@@ -42,7 +42,7 @@ NOT_COVERED = {
 @pytest.mark.parametrize("reason", NOT_COVERED)
 def test_says_what_is_in_the_way(reason):
     assert exact_figures(NOT_COVERED[reason]) is None
-    with pytest.raises(SojournError, match=f"no exact result.*{reason}.*sojourn run"):
+    with pytest.raises(SojournError, match=f"no exact result.*{reason}.*sojourn.simulate"):
         solve(NOT_COVERED[reason])
 
 
@@ -58,7 +58,7 @@ def test_an_approximation_is_never_exact():
     # Kingman: load / (1 - load) x the mean of the squared coefficients of variation x the service time.
     assert result.details["theory"]["approximations"]["Kingman"]["mean_wait"] == pytest.approx(0.25)
     assert all(metric.exact is None and metric.value is None for metric in result.metrics.values())
-    assert "sojourn run" in result.warnings[0] and exact_figures(model) is None
+    assert "sojourn.simulate" in result.warnings[0] and exact_figures(model) is None
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The law of a time, with what the formulas need of it: moments, partial moments and Laplace transforms."""
+"""The distribution of a time, with its moments, partial moments and Laplace transform."""
 
 from __future__ import annotations
 
@@ -10,46 +10,54 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..numerics.calculus import Array, crossing, exp_remainder, gauss_rule, integral, tail_sums
-from ..numerics.work_limit import spend
+from ...foundation.arrays import Floats
+from ..numerics.calculus import exp_remainder, find_root, gauss_rule, integral, tail_sums
+from ..numerics.work_limit import count_work
 
-Points = NDArray[Any]  # of a transform: real or complex, in the right half-plane
-NONE = np.zeros(0)
+# Arguments or values of a Laplace transform. They may be complex, with a positive real part.
+Points = NDArray[Any]
+NO_POINTS = np.zeros(0)
 
 
-class Law:
-    """A time S. By default it is continuous, and expectations are sums over a Gauss rule."""
+class TimeDistribution:
+    """The distribution of a time S, such as a service time.
+
+    This base class assumes that S is continuous. It computes expectations by Gauss quadrature of the density.
+    """
 
     is_exponential = False
-    is_smooth = False  # its distribution function has no corner, nor anything near one, after 0
+    is_smooth = False  # True if the distribution function has no corner or sharp bend after 0.
 
     def moment(self, power: int) -> float:
         """E[S^power], which may be infinite."""
         raise NotImplementedError
 
-    def below(self, power: int, limit: Any) -> Any:
+    def moment_below(self, power: int, limit: Any) -> Any:
         """E[S^power; S <= limit], for a number or an array."""
         raise NotImplementedError
 
-    def above(self, power: int, limit: Any) -> Any:
+    def moment_above(self, power: int, limit: Any) -> Any:
         """E[S^power; S > limit], for a power of 0 or 1."""
         raise NotImplementedError
 
-    def density(self, times: Array) -> Array:
+    def density(self, times: Floats) -> Floats:
         raise NotImplementedError
 
     @cached_property
-    def breaks(self) -> Array:
-        """They span all that is not negligible, in panels over which the density is nearly a polynomial."""
+    def breakpoints(self) -> Floats:
+        """Times that divide the range of S into intervals in which the density is nearly a polynomial.
+
+        The probability outside the first and last breakpoints is negligible.
+        """
         raise NotImplementedError
 
     @cached_property
-    def atoms(self) -> tuple[Array, Array]:
-        """The values that have a probability of their own, in rising order, and those probabilities."""
-        return NONE, NONE
+    def atoms(self) -> tuple[Floats, Floats]:
+        """The values that S takes with positive probability, in rising order, and those probabilities."""
+        return NO_POINTS, NO_POINTS
 
-    def mass_before_breaks(self) -> float:
-        """Where a density is infinite at 0, what lies too near 0 to tell from it."""
+    def mass_near_zero(self) -> float:
+        """The probability below the first breakpoint. It matters if the density is infinite at 0."""
         return 0.0
 
     @cached_property
@@ -62,77 +70,85 @@ class Law:
 
     @property
     def mean_residual(self) -> float:
-        """What is left of the time under way at a random instant."""
+        """The mean residual life: how much of the current time S remains at a random instant."""
         return self.moment(2) / (2 * self.mean) if self.mean > 0 else 0.0
 
     def survival(self, time: Any) -> Any:
-        return self.above(0, time)
+        """P(S > time)."""
+        return self.moment_above(0, time)
 
-    def capped(self, power: int, limit: Any) -> Any:
+    def capped_moment(self, power: int, limit: Any) -> Any:
         """E[min(S, limit)^power]."""
-        return self.below(power, limit) + limit**power * self.survival(limit)
+        return self.moment_below(power, limit) + limit**power * self.survival(limit)
 
     def percentile(self, percent: float) -> float:
         return percentile_of(self.survival, percent, self.mean, self.atoms[0])
 
-    def rule(self, cuts: Array) -> tuple[Array, Array]:
-        """Nodes and weights for E[g(S); S <= the last cut], where g is smooth between the cuts."""
-        breaks = self.breaks
-        edges = np.union1d(breaks[breaks < cuts[-1]], cuts[(cuts >= breaks[0]) & (cuts <= breaks[-1])])
+    def quadrature_rule(self, cuts: Floats) -> tuple[Floats, Floats]:
+        """Return nodes and weights for E[g(S); S <= the last cut], where g is smooth between the cuts."""
+        breakpoints = self.breakpoints
+        edges = np.union1d(
+            breakpoints[breakpoints < cuts[-1]], cuts[(cuts >= breakpoints[0]) & (cuts <= breakpoints[-1])]
+        )
         nodes, weights = (each.ravel() for each in gauss_rule(edges[:-1], edges[1:]))
-        return np.append(0.0, nodes), np.append(self.mass_before_breaks(), weights * self.density(nodes))
+        return np.append(0.0, nodes), np.append(self.mass_near_zero(), weights * self.density(nodes))
 
-    def expect(self, function: Callable[[Array], Array], corners: Array = NONE) -> float:
-        """E[function(S)], for a function that is smooth but for the given corners."""
-        breaks = self.breaks
-        edges = np.union1d(breaks, corners[(corners > breaks[0]) & (corners < breaks[-1])])
-        near_zero = self.mass_before_breaks() * float(function(breaks[:1])[0])
+    def expect(self, function: Callable[[Floats], Floats], corners: Floats = NO_POINTS) -> float:
+        """E[function(S)], for a function that is smooth except at the given corners."""
+        breakpoints = self.breakpoints
+        edges = np.union1d(breakpoints, corners[(corners > breakpoints[0]) & (corners < breakpoints[-1])])
+        near_zero = self.mass_near_zero() * float(function(breakpoints[:1])[0])
         return near_zero + integral(lambda times: function(times) * self.density(times), edges)
 
     def transform(self, s: Points) -> Points:
-        """E[exp(-sS)]."""
+        """The Laplace transform E[exp(-sS)]."""
         return _sum_over(lambda z: np.exp(-z), s, *self._rule_for(s, self._horizon(s)))
 
-    def remainder(self, s: Points) -> Points:
-        """E[exp(-sS) - 1 + sS]: what formulas need near a load of 1, where the transform's digits cancel."""
+    def transform_remainder(self, s: Points) -> Points:
+        """E[exp(-sS) - 1 + sS].
+
+        Formulas need this near a load of 1, where computing it from `transform` would lose most digits.
+        """
         horizon = self._horizon(s)
         nodes, weights = self._rule_for(s, horizon)
-        # The many short times are summed once for all s, term by term of the power series.
+        # Most nodes are short times. A power series lets us sum over them once, and not once for each s.
         unit = np.abs(s).max()
         short = nodes * unit < 1
         powers = np.arange(2, 20)
         moments = (weights[short] * (nodes[short] * unit) ** powers[:, None]).sum(axis=1)
         series = ((-s[:, None] / unit) ** powers * (moments / np.cumprod(powers))).sum(axis=1)
-        beyond = s * self.above(1, horizon) - self.above(0, horizon)
+        beyond = s * self.moment_above(1, horizon) - self.moment_above(0, horizon)
         return series + _sum_over(exp_remainder, s, nodes[~short], weights[~short]) + beyond
 
     def _horizon(self, s: Points) -> float:
-        """Beyond it, exp(-sS) is nothing."""
+        """Return the time beyond which exp(-sS) is negligible."""
         return float((32 if np.iscomplexobj(s) else 700) / s.real.min())
 
-    def _rule_for(self, s: Points, horizon: float) -> tuple[Array, Array]:
-        # A panel's 16 nodes can follow exp(-sS) over 20 radians.
-        end = min(horizon, self.breaks[-1])
+    def _rule_for(self, s: Points, horizon: float) -> tuple[Floats, Floats]:
+        # The 16 nodes of one interval integrate exp(-sS) accurately over up to 20 radians.
+        end = min(horizon, self.breakpoints[-1])
         cuts = np.linspace(0, end, 2 + int(end * np.abs(s).max() / 20))
-        nodes, weights = self.rule(np.append(cuts, horizon))
+        nodes, weights = self.quadrature_rule(np.append(cuts, horizon))
         return nodes[weights > 0], weights[weights > 0]
 
 
-def _sum_over(function: Callable[[Points], Points], s: Points, nodes: Array, weights: Array) -> Points:
-    spend(len(s) * len(nodes) * 6e-8, "a Laplace transform")
+def _sum_over(function: Callable[[Points], Points], s: Points, nodes: Floats, weights: Floats) -> Points:
+    count_work(len(s) * len(nodes) * 6e-8, "a Laplace transform")
     rows = 1 + 200_000 // (1 + len(nodes))
     parts = (function(s[start : start + rows, None] * nodes) for start in range(0, len(s), rows))
     return np.concatenate([np.einsum("ij,j->i", part, weights) for part in parts])
 
 
-class Discrete(Law):
-    def __init__(self, values: Sequence[float] | Array, chances: Sequence[float] | Array) -> None:
+class Discrete(TimeDistribution):
+    """A distribution on a list of values, each with its probability."""
+
+    def __init__(self, values: Sequence[float] | Floats, probabilities: Sequence[float] | Floats) -> None:
         distinct, places = np.unique(np.asarray(values, dtype=float), return_inverse=True)
-        merged = np.bincount(places, np.asarray(chances, dtype=float))
+        merged = np.bincount(places, np.asarray(probabilities, dtype=float))
         self.atoms = distinct[merged > 0], merged[merged > 0] / merged.sum()
 
     @cached_property
-    def breaks(self) -> Array:
+    def breakpoints(self) -> Floats:
         return self.atoms[0]
 
     @cached_property
@@ -140,109 +156,117 @@ class Discrete(Law):
         return self.expect(lambda values: (values - self.mean) ** 2)
 
     @cached_property
-    def _sums(self) -> list[tuple[Array, Array]]:
-        values, chances = self.atoms
-        terms = [chances * values**power for power in range(3)]
+    def _sums(self) -> list[tuple[Floats, Floats]]:
+        values, probabilities = self.atoms
+        terms = [probabilities * values**power for power in range(3)]
         return [(np.append(0.0, np.cumsum(each)), np.append(tail_sums(each), 0.0)) for each in terms]
 
     def moment(self, power: int) -> float:
         return self.expect(lambda values: values**power)
 
-    def below(self, power: int, limit: Any) -> Any:
-        return self._sums[power][0][np.searchsorted(self.breaks, limit, side="right")]
+    def moment_below(self, power: int, limit: Any) -> Any:
+        return self._sums[power][0][np.searchsorted(self.breakpoints, limit, side="right")]
 
-    def above(self, power: int, limit: Any) -> Any:
-        return self._sums[power][1][np.searchsorted(self.breaks, limit, side="right")]
+    def moment_above(self, power: int, limit: Any) -> Any:
+        return self._sums[power][1][np.searchsorted(self.breakpoints, limit, side="right")]
 
-    def rule(self, cuts: Array) -> tuple[Array, Array]:
-        values, chances = self.atoms
-        return values[values <= cuts[-1]], chances[values <= cuts[-1]]
+    def quadrature_rule(self, cuts: Floats) -> tuple[Floats, Floats]:
+        values, probabilities = self.atoms
+        return values[values <= cuts[-1]], probabilities[values <= cuts[-1]]
 
-    def expect(self, function: Callable[[Array], Array], corners: Array = NONE) -> float:
-        values, chances = self.atoms
-        return float((function(values) * chances).sum())
+    def expect(self, function: Callable[[Floats], Floats], corners: Floats = NO_POINTS) -> float:
+        values, probabilities = self.atoms
+        return float((function(values) * probabilities).sum())
 
 
-class Mixture(Law):
-    """One of several laws, chosen at random: a hyperexponential, or the jobs of several classes together."""
+class Mixture(TimeDistribution):
+    """One of several distributions, chosen at random: a hyperexponential, or jobs of several classes."""
 
-    def __init__(self, laws: Sequence[Law], weights: Sequence[float]) -> None:
+    def __init__(self, distributions: Sequence[TimeDistribution], weights: Sequence[float]) -> None:
         total = sum(weights)
-        self.parts = [(weight / total, law) for law, weight in zip(laws, weights, strict=True) if weight > 0]
-        self.is_smooth = all(law.is_smooth for _, law in self.parts)
+        self.parts = [
+            (weight / total, part) for part, weight in zip(distributions, weights, strict=True) if weight > 0
+        ]
+        self.is_smooth = all(part.is_smooth for _, part in self.parts)
         first = self.parts[0][1]
         self.is_exponential = all(
-            law.is_exponential and math.isclose(law.mean, first.mean, rel_tol=1e-15) for _, law in self.parts
+            part.is_exponential and math.isclose(part.mean, first.mean, rel_tol=1e-15)
+            for _, part in self.parts
         )
 
     @cached_property
-    def breaks(self) -> Array:
-        return np.unique(np.concatenate([law.breaks for _, law in self.parts]))
+    def breakpoints(self) -> Floats:
+        return np.unique(np.concatenate([part.breakpoints for _, part in self.parts]))
 
     @cached_property
-    def atoms(self) -> tuple[Array, Array]:
-        values = np.concatenate([law.atoms[0] for _, law in self.parts])
-        chances = np.concatenate([share * law.atoms[1] for share, law in self.parts])
+    def atoms(self) -> tuple[Floats, Floats]:
+        values = np.concatenate([part.atoms[0] for _, part in self.parts])
+        probabilities = np.concatenate([share * part.atoms[1] for share, part in self.parts])
         order = np.argsort(values)
-        return values[order], chances[order]
+        return values[order], probabilities[order]
 
     @cached_property
     def variance(self) -> float:
-        return sum(share * (law.variance + (law.mean - self.mean) ** 2) for share, law in self.parts)
+        return sum(share * (part.variance + (part.mean - self.mean) ** 2) for share, part in self.parts)
 
     def moment(self, power: int) -> float:
-        return sum(share * law.moment(power) for share, law in self.parts)
+        return sum(share * part.moment(power) for share, part in self.parts)
 
     def survival(self, time: Any) -> Any:
-        return sum(share * law.survival(time) for share, law in self.parts)
+        return sum(share * part.survival(time) for share, part in self.parts)
 
-    def below(self, power: int, limit: Any) -> Any:
-        return sum(share * law.below(power, limit) for share, law in self.parts)
+    def moment_below(self, power: int, limit: Any) -> Any:
+        return sum(share * part.moment_below(power, limit) for share, part in self.parts)
 
-    def above(self, power: int, limit: Any) -> Any:
-        return sum(share * law.above(power, limit) for share, law in self.parts)
+    def moment_above(self, power: int, limit: Any) -> Any:
+        return sum(share * part.moment_above(power, limit) for share, part in self.parts)
 
-    def rule(self, cuts: Array) -> tuple[Array, Array]:
-        rules = [(share, *law.rule(cuts)) for share, law in self.parts]
+    def quadrature_rule(self, cuts: Floats) -> tuple[Floats, Floats]:
+        rules = [(share, *part.quadrature_rule(cuts)) for share, part in self.parts]
         return np.concatenate([nodes for _, nodes, _ in rules]), np.concatenate([s * w for s, _, w in rules])
 
-    def expect(self, function: Callable[[Array], Array], corners: Array = NONE) -> float:
-        return sum(share * law.expect(function, corners) for share, law in self.parts)
+    def expect(self, function: Callable[[Floats], Floats], corners: Floats = NO_POINTS) -> float:
+        return sum(share * part.expect(function, corners) for share, part in self.parts)
 
     def transform(self, s: Points) -> Points:
-        return np.sum([share * law.transform(s) for share, law in self.parts], axis=0)
+        return np.sum([share * part.transform(s) for share, part in self.parts], axis=0)
 
-    def remainder(self, s: Points) -> Points:
-        return np.sum([share * law.remainder(s) for share, law in self.parts], axis=0)
+    def transform_remainder(self, s: Points) -> Points:
+        return np.sum([share * part.transform_remainder(s) for share, part in self.parts], axis=0)
 
 
 def percentile_of(
     survival: Callable[[float], float],
     percent: float,
     guess: float,
-    jumps: Array = NONE,
+    jumps: Floats = NO_POINTS,
     tolerance: float = 1e-13,
 ) -> float:
-    """The least time that no more than 100 - percent in a hundred exceed."""
-    # The nudge lets a probability of 0.1 on paper count as no more than 10 in a hundred.
+    """Find a percentile from the survival function. `jumps` are the times at which that function jumps."""
+    # The small factor lets a probability of 0.1 count as 10%, even if rounding made it slightly larger.
     level = (100 - percent) / 100 * (1 + 1e-14)
     if survival(0.0) <= level:
         return 0.0
-    # The logarithm makes an exponential tail a straight line, whose crossing is found at once.
+    # The logarithm turns an exponential tail into a straight line, whose root is found in one step.
     guess = guess if 0 < guess < math.inf else 1.0
-    time = crossing(lambda time: math.log(max(survival(time), 1e-12) / level), guess, tolerance)
+    time = find_root(lambda time: math.log(max(survival(time), 1e-12) / level), guess, tolerance)
     nearby = jumps[np.abs(jumps - time) <= 2 * tolerance * time]
     return float(nearby[0]) if len(nearby) else time
 
 
-def smaller_root(law: Law, rate: float) -> tuple[float, float]:
-    """The root z < 1 of z = E[exp(-rate (1 - z) S)], for rate E[S] > 1, and 1 - z, both with all digits."""
+def root_below_one(time: TimeDistribution, rate: float) -> tuple[float, float]:
+    """Solve z = E[exp(-rate (1 - z) S)] for its root z < 1, which exists if rate E[S] > 1.
 
-    def shortfall(gap: float) -> float:
-        s = np.array([rate * gap])
-        if rate * law.mean > 2:
-            return float((1 - law.transform(s)[0]) / gap - 1)
-        return float(rate * law.mean - 1 - law.remainder(s)[0] / gap)
+    Both z and 1 - z are returned, so that the smaller of the two keeps all its digits.
+    """
 
-    gap = min(crossing(shortfall, 0.5, tolerance=1e-15), 1.0)
-    return (1 - gap if gap < 0.5 else float(law.transform(np.array([rate * gap]))[0])), gap
+    def shortfall(complement: float) -> float:
+        s = np.array([rate * complement])
+        if rate * time.mean > 2:
+            return float((1 - time.transform(s)[0]) / complement - 1)
+        return float(rate * time.mean - 1 - time.transform_remainder(s)[0] / complement)
+
+    complement = min(find_root(shortfall, 0.5, tolerance=1e-15), 1.0)
+    return (
+        1 - complement if complement < 0.5 else float(time.transform(np.array([rate * complement]))[0])
+    ), complement

@@ -1,4 +1,4 @@
-"""From the distributions and arrival processes of a description to the laws that the formulas use."""
+"""Turns the distributions and arrival processes of a model into `TimeDistribution` objects."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from ...models.description.distributions import forms as described
 from ...models.description.distributions.arrivals import Bernoulli, Superposition
 from ...models.description.model import Source
 from ..checks import NotCovered
-from .base import Discrete, Law, Mixture
+from .base import Discrete, Mixture, TimeDistribution
 from .families import Gamma, Geometric, Lognormal, Pareto, ShiftedExponential, Uniform, Weibull
 
 _CONTINUOUS = {
@@ -20,11 +20,11 @@ _CONTINUOUS = {
     described.Lognormal: Lognormal,
     described.Pareto: Pareto,
 }
-_LEAST_CV = 3e-7  # any narrower, and floating point cannot place the nodes of an integral
+_MIN_CV = 3e-7  # For a narrower distribution, floats are too coarse to place the nodes of an integral.
 
 
-def law_of(distribution: described.Distribution, factor: float = 1.0) -> Law:
-    """Of the distribution's values times a factor."""
+def time_distribution(distribution: described.Distribution, factor: float = 1.0) -> TimeDistribution:
+    """Translate a model's distribution, with its values multiplied by `factor`."""
     if isinstance(distribution, described.Constant | described.Discrete | described.Empirical):
         return Discrete([value * factor for value in distribution.values], distribution.probabilities)
     if isinstance(distribution, described.Geometric):
@@ -34,13 +34,13 @@ def law_of(distribution: described.Distribution, factor: float = 1.0) -> Law:
         return Mixture(phases, distribution.probabilities)
     if type(distribution) not in _CONTINUOUS:
         raise NotCovered(f"the theory does not know the distribution {quoted(distribution)}")
-    if distribution.variance < (_LEAST_CV * distribution.mean) ** 2:
+    if distribution.variance < (_MIN_CV * distribution.mean) ** 2:
         raise NotCovered(f"{quoted(distribution)} is too narrow to tell from const")
     return _CONTINUOUS[type(distribution)](distribution, factor)
 
 
-def gap_law(source: Source) -> Law:
-    """Of a source whose gaps, or think times, are independent of each other."""
+def interarrival_distribution(source: Source) -> TimeDistribution:
+    """Return the distribution of a source's interarrival or think times, which must be independent."""
     arrivals = source.arrivals
     if arrivals is None:
         raise NotCovered(f"source {quoted(source.name)} takes its arrivals from a trace")
@@ -52,20 +52,20 @@ def gap_law(source: Source) -> Law:
         arrivals = described.Exponential(mean=arrivals.mean)
     if not isinstance(arrivals, described.Distribution):
         raise NotCovered(f"the gaps between arrivals of source {quoted(source.name)} are not independent")
-    law = law_of(arrivals)
-    if law.mean == 0 and source.population is None:
+    gaps = time_distribution(arrivals)
+    if gaps.mean == 0 and source.population is None:
         raise NotCovered(f"all jobs of source {quoted(source.name)} arrive at once")
-    return law
+    return gaps
 
 
 def poisson_rate(source: Source) -> float:
-    """Of a source's arrivals, or of its batches."""
-    gaps = gap_law(source)
+    """Return the rate of a source's arrivals (of batches, if it has them). They must be Poisson."""
+    gaps = interarrival_distribution(source)
     if not gaps.is_exponential:
         raise NotCovered(f"the arrivals of source {quoted(source.name)} are not Poisson")
     return 1 / gaps.mean
 
 
 def arrival_rate(source: Source) -> float:
-    """Of jobs, for an open source."""
-    return (1.0 if source.batch is None else source.batch.mean) / gap_law(source).mean
+    """Return the number of jobs per unit of time from an open source."""
+    return (1.0 if source.batch is None else source.batch.mean) / interarrival_distribution(source).mean

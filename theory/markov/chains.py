@@ -8,18 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
+from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError, quoted
-from ..checks import amount, whole
-from ..numerics.calculus import Array
-from ..numerics.work_limit import spend
-from .uniformization import Moves, after_steps, after_time
+from ..checks import checked_integer, checked_number
+from ..numerics.work_limit import count_work
+from .uniformization import Transitions, after_steps, after_time
 
 
 class MarkovChain:
-    """A finite chain given by (from, to, rate) triples. A state is any hashable value, such as a tuple.
+    """A Markov chain with finitely many states, in continuous or discrete time.
 
-    With `discrete=True` the third value is a probability for one step, and a state keeps what its
-    transitions leave of 1. Transitions listed twice add up.
+    Args:
+        transitions: Triples `(from, to, rate)`. A state is any hashable value, such as a number, a string
+            or a tuple. If a transition is listed twice, its rates are added.
+        discrete: If True, time goes in steps, and the third value is the probability of the transition in
+            one step. With the probability that is left, the chain stays in its state.
+
+    Example:
+        >>> machine = sojourn.theory.MarkovChain([("up", "down", 1), ("down", "up", 3)])
+        >>> machine.steady_state()
+        {'up': 0.75, 'down': 0.25}
     """
 
     def __init__(self, transitions: Iterable[tuple[Any, Any, float]], *, discrete: bool = False) -> None:
@@ -35,23 +43,44 @@ class MarkovChain:
                 f"The probabilities of leaving state {quoted(self.states[totals.argmax()])} add up to "
                 f"{totals.max():.10g}, which is more than 1. If they are rates, leave out discrete=True."
             )
-        real = (origins != targets) & (weights > 0)
-        self._moves = Moves(len(self._numbers), origins[real], targets[real], weights[real])
+        changes_state = (origins != targets) & (weights > 0)
+        self._transitions = Transitions(
+            len(self._numbers), origins[changes_state], targets[changes_state], weights[changes_state]
+        )
 
     @property
     def states(self) -> tuple[Any, ...]:
-        """In the order of first mention."""
+        """The states, in the order in which the transitions first mention them.
+
+        Example:
+            >>> sojourn.theory.MarkovChain([("up", "down", 1), ("down", "up", 3)]).states
+            ('up', 'down')
+        """
         return tuple(self._numbers)
 
     def steady_state(self) -> dict[Any, float]:
-        """The long-run share of time in each state."""
+        """Solve the balance equations.
+
+        Returns:
+            The long-run share of time in each state.
+
+        Raises:
+            SojournError: If the long run depends on the state in which the chain starts.
+
+        Example:
+            >>> sojourn.theory.MarkovChain([("up", "down", 1), ("down", "up", 3)]).steady_state()["up"]
+            0.75
+        """
         from scipy.sparse import csgraph, csr_array
 
-        moves = self._moves
-        graph = csr_array((moves.weights, (moves.origins, moves.targets)), shape=(moves.size, moves.size))
+        transitions = self._transitions
+        graph = csr_array(
+            (transitions.weights, (transitions.origins, transitions.targets)),
+            shape=(transitions.size, transitions.size),
+        )
         _, groups = csgraph.connected_components(graph > 0, connection="strong")
-        crossing = groups[moves.origins] != groups[moves.targets]
-        closed = np.setdiff1d(groups, groups[moves.origins[crossing]])
+        crossing = groups[transitions.origins] != groups[transitions.targets]
+        closed = np.setdiff1d(groups, groups[transitions.origins[crossing]])
         if len(closed) > 1:
             one, other = (quoted(self.states[np.argmax(groups == group)]) for group in closed[:2])
             raise SojournError(
@@ -59,29 +88,41 @@ class MarkovChain:
                 "it depends on the start. Add the missing transitions, or use transient()."
             )
         kept = np.flatnonzero(groups == closed[0])
-        # Numbering neighbours close together keeps the matrix, and so the work, to a narrow band.
+        # If neighbouring states get close numbers, the matrix is a narrow band, which is quick to solve.
         kept = kept[csgraph.reverse_cuthill_mckee(graph[kept][:, kept], symmetric_mode=False)]
         band = graph[kept][:, kept].tocoo()
-        probabilities = np.zeros(moves.size)
-        probabilities[kept] = _state_reduction(Moves(len(kept), band.row, band.col, band.data))
+        probabilities = np.zeros(transitions.size)
+        probabilities[kept] = _state_reduction(Transitions(len(kept), band.row, band.col, band.data))
         return self._by_state(probabilities)
 
     def transient(self, time: float, start: Any) -> dict[Any, float]:
-        """The probability of each state after a time, or a number of steps.
+        """Return the probability of each state at a given time.
 
-        `start` is a state, or a dictionary of states' probabilities.
+        Args:
+            time: The time since the start. For a discrete chain it is the number of steps.
+            start: The state at time 0, or a dictionary from states to their probabilities at time 0.
+
+        Returns:
+            A dictionary from each state to its probability.
+
+        Example:
+            >>> link = sojourn.theory.MarkovChain([("good", "bad", 0.1), ("bad", "good", 0.4)], discrete=True)
+            >>> round(link.transient(2, start="good")["bad"], 6)
+            0.15
         """
-        initial = np.zeros(self._moves.size)
-        for state, chance in start.items() if isinstance(start, Mapping) else [(start, 1.0)]:
+        initial = np.zeros(self._transitions.size)
+        for state, probability in start.items() if isinstance(start, Mapping) else [(start, 1.0)]:
             if not isinstance(state, Hashable) or state not in self._numbers:
                 raise SojournError(f"The start {quoted(state)} is not among the states of the transitions.")
-            initial[self._numbers[state]] = amount(f"The probability of starting in {quoted(state)}", chance)
+            initial[self._numbers[state]] = checked_number(
+                f"The probability of starting in {quoted(state)}", probability
+            )
         if abs(initial.sum() - 1) > 1e-9:
             raise SojournError(f"The starting probabilities must add up to 1, not {initial.sum():.10g}.")
         if self._discrete:
-            steps = whole("The number of steps", time)
-            return self._by_state(after_steps(self._moves.with_stays(1.0), initial, steps))
-        return self._by_state(after_time(self._moves, initial, amount("The time", time)))
+            steps = checked_integer("The number of steps", time)
+            return self._by_state(after_steps(self._transitions.uniformized(1.0), initial, steps))
+        return self._by_state(after_time(self._transitions, initial, checked_number("The time", time)))
 
     def _numbered(self, place: int, transition: Any) -> tuple[int, int, float]:
         try:
@@ -93,31 +134,32 @@ class MarkovChain:
                 "or tuples for states."
             ) from None
         kind = "probability" if self._discrete else "rate"
-        return origin, target, amount(f"The {kind} of transition {place}", weight)
+        return origin, target, checked_number(f"The {kind} of transition {place}", weight)
 
-    def _by_state(self, probabilities: Array) -> dict[Any, float]:
+    def _by_state(self, probabilities: Floats) -> dict[Any, float]:
         return dict(zip(self._numbers, probabilities.tolist(), strict=True))
 
 
-def _state_reduction(moves: Moves) -> Array:
-    """Grassmann, Taksar and Heyman's method, for a chain in which every state can reach every other.
+def _state_reduction(transitions: Transitions) -> Floats:
+    """Find the steady state by the method of Grassmann, Taksar and Heyman.
 
-    States are taken out one by one, and the paths through each become direct transitions. Nothing is ever
-    subtracted, so even a probability of 1e-100 has all its digits.
+    Every state must be able to reach every other. States are removed one by one, and the paths through each
+    become direct transitions. Nothing is ever subtracted, so even a probability of 1e-100 has all its digits.
     """
-    size = moves.size
-    width = int(np.abs(moves.origins - moves.targets).max(initial=1))
-    spend(size * (1.5e-5 + 2e-9 * width**2), f"the steady state of {size:,} states so widely connected")
-    # Only the band is stored; this view lets it be indexed as the whole matrix would be.
+    size = transitions.size
+    width = int(np.abs(transitions.origins - transitions.targets).max(initial=1))
+    count_work(size * (1.5e-5 + 2e-9 * width**2), f"the steady state of {size:,} states so widely connected")
+    # Only the band is stored. This view lets us index it like the whole matrix.
     band = np.zeros(size * (2 * width + 1))
     rates = as_strided(band, (size, size), (2 * width * band.itemsize, band.itemsize))
-    rates[moves.origins, moves.targets] = moves.weights
+    rates[transitions.origins, transitions.targets] = transitions.weights
     for state in range(size - 1, 0, -1):
         near = slice(max(0, state - width), state)
         rates[near, state] /= rates[state, near].sum()
         rates[near, near] += np.outer(rates[near, state], rates[state, near])
 
-    weights, exponents = np.ones(size), np.zeros(size, dtype=np.int32)  # apart, so that nothing overflows
+    # Mantissas and exponents are kept apart, so that nothing overflows.
+    weights, exponents = np.ones(size), np.zeros(size, dtype=np.int32)
     for state in range(1, size):
         near = slice(max(0, state - width), state)
         top = exponents[near].max()

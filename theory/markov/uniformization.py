@@ -1,7 +1,8 @@
-"""The state probabilities of a Markov chain after some time.
+"""The state probabilities of a Markov chain at a given time.
 
-Uniformization lets a clock tick as a Poisson process at the fastest state's rate, with one step of a
-discrete chain at each tick. It only adds and multiplies probabilities, so nothing cancels.
+The method is uniformization. A clock ticks as a Poisson process, at the rate at which the fastest state is
+left. At each tick, a discrete chain takes one step. Probabilities are only added and multiplied, so no digits
+are lost by subtraction.
 """
 
 from __future__ import annotations
@@ -12,56 +13,64 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..numerics.calculus import Array, poisson_window
-from ..numerics.work_limit import MAX_SECONDS, spend
+from ...foundation.arrays import Floats
+from ..numerics.calculus import poisson_window
+from ..numerics.work_limit import MAX_SECONDS, count_work
 
 _TASK = "the transient probabilities (try an earlier time)"
 _TICKS_AT_ONCE = 4000.0
-_MOST_DENSE_STATES = 4000
+_MAX_DENSE_STATES = 4000
 
 
 @dataclass(frozen=True)
-class Moves:
+class Transitions:
     """The transitions among states 0 to size - 1, with their rates or probabilities."""
 
     size: int
     origins: NDArray[np.int64]
     targets: NDArray[np.int64]
-    weights: Array
+    weights: Floats
 
-    def leaving(self) -> Array:
+    def total_leaving(self) -> Floats:
         return np.bincount(self.origins, self.weights, self.size).astype(float)
 
-    def step(self, probabilities: Array) -> Array:
+    def step(self, probabilities: Floats) -> Floats:
         return np.bincount(self.targets, probabilities[self.origins] * self.weights, self.size).astype(float)
 
-    def matrix(self) -> Array:
+    def matrix(self) -> Floats:
         matrix = np.zeros((self.size, self.size))
         np.add.at(matrix, (self.origins, self.targets), self.weights)
         return matrix
 
-    def with_stays(self, total: float) -> Moves:
-        """As probabilities: each weight's share of `total`, and the rest for staying put."""
+    def uniformized(self, total: float) -> Transitions:
+        """Divide each weight by `total` to get a probability. With the rest, the chain stays in its state."""
         states = np.arange(self.size)
-        weights = np.append(self.weights, np.maximum(total - self.leaving(), 0)) / total
-        return Moves(self.size, np.append(self.origins, states), np.append(self.targets, states), weights)
+        weights = np.append(self.weights, np.maximum(total - self.total_leaving(), 0)) / total
+        return Transitions(
+            self.size, np.append(self.origins, states), np.append(self.targets, states), weights
+        )
 
     def cost_of_steps(self, steps: float) -> float:
+        """Estimate the seconds that so many single steps take."""
         return steps * (4e-6 + 5e-9 * len(self.weights))
 
     def cost_of_products(self, products: float) -> float:
-        return products * (1e-5 + 5e-11 * self.size**3) if self.size <= _MOST_DENSE_STATES else math.inf
+        """Estimate the seconds that so many products of dense matrices take."""
+        return products * (1e-5 + 5e-11 * self.size**3) if self.size <= _MAX_DENSE_STATES else math.inf
 
 
-def after_steps(moves: Moves, start: Array, steps: int) -> Array:
-    """For a chain in discrete time."""
-    by_steps, by_squaring = moves.cost_of_steps(steps), moves.cost_of_products(steps.bit_length() + 1)
-    spend(min(by_steps, by_squaring), _TASK)
+def after_steps(transitions: Transitions, start: Floats, steps: int) -> Floats:
+    """Return the state probabilities of a discrete-time chain after some steps."""
+    by_steps, by_squaring = (
+        transitions.cost_of_steps(steps),
+        transitions.cost_of_products(steps.bit_length() + 1),
+    )
+    count_work(min(by_steps, by_squaring), _TASK)
     if by_steps <= by_squaring:
         for _ in range(steps):
-            start = moves.step(start)
+            start = transitions.step(start)
         return start
-    power = moves.matrix()
+    power = transitions.matrix()
     for bit in range(steps.bit_length()):
         if steps >> bit & 1:
             start = start @ power
@@ -69,44 +78,47 @@ def after_steps(moves: Moves, start: Array, steps: int) -> Array:
     return start
 
 
-def after_time(moves: Moves, start: Array, time: float, steady: Array | None = None) -> Array:
-    """For a chain in continuous time. Knowing its steady state lets a long computation stop early."""
-    fastest = float(moves.leaving().max())
+def after_time(transitions: Transitions, start: Floats, time: float, steady: Floats | None = None) -> Floats:
+    """Return the state probabilities of a continuous-time chain after some time.
+
+    If the steady state is given, the computation stops as soon as it is reached.
+    """
+    fastest = float(transitions.total_leaving().max())
     ticks = min(fastest * time, 1e300)
     if ticks == 0:
         return start
-    chain = moves.with_stays(fastest)
+    chain = transitions.uniformized(fastest)
     halvings = max(0, math.ceil(math.log2(ticks)) + 3)
     by_squaring = chain.cost_of_products(halvings + 20)
     if by_squaring < min(chain.cost_of_steps(ticks + 40), MAX_SECONDS if steady is None else 3):
-        spend(by_squaring, _TASK)
+        count_work(by_squaring, _TASK)
         return start @ _by_squaring(chain, ticks / 2**halvings, halvings)
     if steady is None:
-        spend(chain.cost_of_steps(ticks), _TASK)
+        count_work(chain.cost_of_steps(ticks), _TASK)
     while ticks > 0 and (steady is None or np.abs(start - steady).sum() > 1e-12):
-        stretch = min(ticks, _TICKS_AT_ONCE)
+        portion = min(ticks, _TICKS_AT_ONCE)
         if steady is not None:
-            spend(chain.cost_of_steps(stretch), _TASK)
-        start = _by_ticks(chain, start, stretch)
-        ticks -= stretch
+            count_work(chain.cost_of_steps(portion), _TASK)
+        start = _by_ticks(chain, start, portion)
+        ticks -= portion
     return start
 
 
-def _by_ticks(chain: Moves, probabilities: Array, mean_ticks: float) -> Array:
-    first, chances = poisson_window(mean_ticks)
+def _by_ticks(chain: Transitions, probabilities: Floats, mean_ticks: float) -> Floats:
+    first, tick_probabilities = poisson_window(mean_ticks)
     for _ in range(first):
         probabilities = chain.step(probabilities)
     mixture = np.zeros(chain.size)
-    for chance in chances:
-        mixture += chance * probabilities
+    for weight in tick_probabilities:
+        mixture += weight * probabilities
         probabilities = chain.step(probabilities)
     return mixture / mixture.sum()
 
 
-def _by_squaring(chain: Moves, mean_ticks: float, squarings: int) -> Array:
-    """The transition matrix over a short time, then over twice that, and so on."""
+def _by_squaring(chain: Transitions, mean_ticks: float, squarings: int) -> Floats:
+    """Compute the transition matrix for a short time. Each squaring then doubles that time."""
     step = chain.matrix()
-    term: Array = np.eye(chain.size) * math.exp(-mean_ticks)
+    term: Floats = np.eye(chain.size) * math.exp(-mean_ticks)
     matrix = term
     for count in range(1, 21):
         term = term @ step * (mean_ticks / count)
@@ -116,8 +128,9 @@ def _by_squaring(chain: Moves, mean_ticks: float, squarings: int) -> Array:
     return matrix
 
 
-def _squared(matrix: Array) -> Array:
+def _squared(matrix: Floats) -> Floats:
     # Products of such tiny entries would be subnormal numbers, which are very slow.
     matrix = np.where(matrix < 1e-150, 0.0, matrix)
     matrix = matrix @ matrix
-    return matrix / matrix.sum(axis=1, keepdims=True)  # or the rounding in a row's sum would double each time
+    # Without normalizing, the rounding error in the sum of a row would double with each squaring.
+    return matrix / matrix.sum(axis=1, keepdims=True)

@@ -1,4 +1,7 @@
-"""M/G/1 with batches, vacations, waking at N or breakdowns: Pollaczek-Khinchine's mean wait, plus a term."""
+"""M/G/1 with batches, vacations, an N-policy or breakdowns.
+
+In each case, the mean wait is that of the Pollaczek-Khinchine formula plus one further term.
+"""
 
 from __future__ import annotations
 
@@ -6,17 +9,16 @@ import numpy as np
 
 from ...models.description.model import Model
 from ..checks import NotCovered, is_overloaded, unstable
-from ..distributions.translation import law_of
-from ..single_station import SingleStation
-from ..solution import Exact, Solution
-from .disciplines import BLIND, Traffic
+from ..distributions.translation import time_distribution
+from ..single_station import NONPREEMPTIVE_BLIND, SingleStation, Traffic
+from ..solution import ExactFigures, Solution
 
 
 def solve_batches(model: Model) -> Solution:
-    queue, bursts = _read(model)
+    queue, batches = _single_server(model)
     assert queue.only_source.batch is not None
-    batch = law_of(queue.only_source.batch)
-    jobs, load = Traffic(bursts.rate * batch.mean, bursts.service), queue.stable_load()
+    batch = time_distribution(queue.only_source.batch)
+    jobs, load = Traffic(batches.rate * batch.mean, batches.service), queue.stable_load()
     # A job also waits for those ahead of it in its own batch, and for all who arrive meanwhile.
     ahead = (batch.moment(2) - batch.mean) / (2 * batch.mean)
     solution = _solution("M^X/G/1", jobs, jobs.fifo_wait + ahead * jobs.service.mean / (1 - load))
@@ -28,10 +30,11 @@ def solve_batches(model: Model) -> Solution:
 
 
 def solve_vacations(model: Model) -> Solution:
-    queue, traffic = _read(model)
+    queue, traffic = _single_server(model)
     assert queue.station.vacation is not None
-    vacation, rate, service = law_of(queue.station.vacation), traffic.rate, traffic.service
-    if queue.station.vacation_when == "after-job":  # to those who wait, the vacation is part of the service
+    vacation, rate, service = time_distribution(queue.station.vacation), traffic.rate, traffic.service
+    if queue.station.vacation_when == "after-job":
+        # For the jobs that wait, the vacation is a part of the service time.
         load = _stable(rate * (service.mean + vacation.mean))
         square = service.moment(2) + 2 * service.mean * vacation.mean + vacation.moment(2)
         return _solution(
@@ -42,7 +45,8 @@ def solve_vacations(model: Model) -> Solution:
         return _solution("M/G/1 with multiple vacations", traffic, traffic.fifo_wait + vacation.mean_residual)
     if queue.station.vacation_when != "idle-once":
         raise NotCovered(f"its vacations are {queue.station.vacation_when}")
-    # After a vacation that saw no arrival the server idles, and only the time away makes anyone wait.
+    # If nobody arrived during the vacation, the server is idle afterwards. An arrival is delayed only if it
+    # comes while the server is away.
     idle = float(vacation.transform(np.array([rate]))[0]) / rate
     away = vacation.mean / (vacation.mean + idle)
     return _solution(
@@ -50,12 +54,12 @@ def solve_vacations(model: Model) -> Solution:
     )
 
 
-def solve_waking(model: Model) -> Solution:
-    queue, traffic = _read(model)
+def solve_n_policy(model: Model) -> Solution:
+    queue, traffic = _single_server(model)
     threshold = queue.station.wake_at
     assert threshold is not None
     load = queue.stable_load()
-    # While the server sleeps, 0 to N - 1 jobs are present, each number for as long.
+    # While the server waits for N jobs, each number from 0 to N - 1 is present for the same mean time.
     wait = traffic.fifo_wait + (threshold - 1) / (2 * traffic.rate)
     solution = _solution(f"M/G/1 that wakes at {threshold}", traffic, wait)
     solution.system.metrics["p_empty"] = (1 - load) / threshold
@@ -63,12 +67,16 @@ def solve_waking(model: Model) -> Solution:
 
 
 def solve_breakdowns(model: Model) -> Solution:
-    queue, traffic = _read(model)
+    queue, traffic = _single_server(model)
     assert queue.station.breakdown is not None and queue.station.repair is not None
-    up, repair, service = law_of(queue.station.breakdown), law_of(queue.station.repair), traffic.service
+    up, repair, service = (
+        time_distribution(queue.station.breakdown),
+        time_distribution(queue.station.repair),
+        traffic.service,
+    )
     if not up.is_exponential:
         raise NotCovered("its times to failure are not exponential")
-    # A job holds the server for its service and for the repairs of the Poisson failures during it.
+    # A job occupies the server for its service, and for the repair of each failure during that service.
     stretch = 1 + repair.mean / up.mean
     load = _stable(traffic.load * stretch)
     square = service.moment(2) * stretch**2 + service.mean / up.mean * repair.moment(2)
@@ -79,10 +87,10 @@ def solve_breakdowns(model: Model) -> Solution:
     )
 
 
-def _read(model: Model) -> tuple[SingleStation, Traffic]:
+def _single_server(model: Model) -> tuple[SingleStation, Traffic]:
     queue = SingleStation(model)
-    queue.need_one_server()
-    queue.need_discipline(BLIND)
+    queue.require_one_server()
+    queue.require_discipline(NONPREEMPTIVE_BLIND)
     return queue, queue.traffic
 
 
@@ -96,6 +104,8 @@ def _solution(method: str, traffic: Traffic, wait: float, load: float | None = N
     return Solution(
         method=f"{method}: Pollaczek-Khinchine with a further term",
         assumptions="steady state; Poisson arrivals; independent times; no preemption or regard to size",
-        system=Exact.by_littles_law(traffic.rate, wait, traffic.service.mean, utilization=traffic.load),
+        system=ExactFigures.by_littles_law(
+            traffic.rate, wait, traffic.service.mean, utilization=traffic.load
+        ),
         further={"load": traffic.load if load is None else load},
     )

@@ -1,101 +1,82 @@
-"""Mean waits in M/G/1 under each discipline. A wait is the response time less the job's own service time.
+"""Mean waits in M/G/1 under each discipline. A wait is the response time minus the job's service time.
 
-Each formula follows a tagged job. It waits for the work that it finds and may not overtake, and that delay is
-stretched by 1 / (1 - σ), where σ is the load of the later arrivals that overtake it.
+Each formula follows one "tagged" job. That job waits for the work that it finds and may not overtake. The
+delay is multiplied by 1 / (1 - σ), where σ is the load of the later arrivals that overtake the tagged job.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from ...foundation.arrays import Floats
 from ...models.description.model import Source
-from ..distributions.base import Law
-from ..numerics.calculus import Array, integral
-from ..numerics.work_limit import OutOfReach
-
-BLIND = ("fifo", "lifo", "random")  # no preemption, and no regard to size or class
-SYMMETRIC = ("ps", "preemptive-lifo")
-BY_SIZE = ("sjf", "preemptive-sjf", "srpt", "las")
-BY_CLASS = ("priority", "preemptive-priority", "dynamic-priority")
+from ..distributions.base import TimeDistribution
+from ..numerics.calculus import integral
+from ..numerics.work_limit import CannotCompute
+from ..single_station import NONPREEMPTIVE_BLIND, SYMMETRIC, Traffic
 
 
-@dataclass(frozen=True)
-class Traffic:
-    """Poisson arrivals and their times at the server."""
+def waits_by_size(traffic: Traffic, discipline: str, sizes: Floats) -> Floats:
+    """Return the mean wait of a job of each of the given sizes."""
+    if discipline in NONPREEMPTIVE_BLIND:
+        return np.full(len(sizes), traffic.fifo_wait)
+    if discipline in SYMMETRIC:
+        return sizes * traffic.load / (1 - traffic.load)
+    waits = _size_based_waits(traffic, discipline, sizes)
+    if discipline == "srpt":
+        waits += [_srpt_interruptions(traffic, size) for size in sizes]
+    return waits
 
-    rate: float
-    service: Law
 
-    @property
-    def load(self) -> float:
-        return self.rate * self.service.mean
+def mean_wait(traffic: Traffic, discipline: str, own: TimeDistribution) -> float:
+    """Return the mean wait of jobs whose sizes have the distribution `own`: all jobs, or one class."""
+    if discipline in SYMMETRIC:
+        return own.mean * traffic.load / (1 - traffic.load)
+    if discipline in NONPREEMPTIVE_BLIND or (discipline == "sjf" and traffic.residual_work == math.inf):
+        return traffic.fifo_wait
+    longest = own.breakpoints[-1]
+    if own.moment_above(1, longest) > 1e-11 * own.mean:
+        raise CannotCompute("The tail of the service times is too heavy to integrate over.")
+    wait = own.expect(partial(_size_based_waits, traffic, discipline), traffic.service.breakpoints)
+    if discipline == "srpt":
+        wait += _srpt_interruptions(traffic, longest, own)
+    return wait
 
-    @property
-    def residual_work(self) -> float:
-        """W0: what an arrival finds left of the service under way, counting 0 for an idle server."""
-        return self.rate * self.service.moment(2) / 2
 
-    @property
-    def fifo_wait(self) -> float:
-        return self.residual_work / (1 - self.load)
+def _size_based_waits(traffic: Traffic, discipline: str, sizes: Floats) -> Floats:
+    """Apply the formula of a discipline in BY_SIZE. For srpt, this is only the wait before service begins."""
+    rate, service = traffic.rate, traffic.service
+    if discipline == "las":
+        # Every other job competes until it has received as much service as the tagged job needs.
+        ahead = rate * service.capped_moment(1, sizes)
+        return rate * service.capped_moment(2, sizes) / (2 * (1 - ahead) ** 2) + sizes * ahead / (1 - ahead)
+    # A job of the same size is served first if it came first, but it never overtakes the tagged job.
+    smaller, no_larger = (rate * service.moment_below(1, limit) for limit in (np.nextafter(sizes, 0), sizes))
+    stretch = 1 / ((1 - smaller) * (1 - no_larger))
+    if discipline == "sjf":
+        return traffic.residual_work * stretch
+    if discipline == "srpt":
+        # A larger job also delays the tagged job, once what remains of it is as small as the tagged job.
+        return rate * service.capped_moment(2, sizes) / 2 * stretch
+    return rate * service.moment_below(2, sizes) / 2 * stretch + sizes * smaller / (1 - smaller)
 
-    def wait_of_size(self, discipline: str, sizes: Array) -> Array:
-        if discipline in BLIND:
-            return np.full(len(sizes), self.fifo_wait)
-        if discipline in SYMMETRIC:
-            return sizes * self.load / (1 - self.load)
-        waits = self._wait_by_rank(discipline, sizes)
-        if discipline == "srpt":
-            waits += [self._srpt_interruptions(np.append(self._corners(size), size)) for size in sizes]
-        return waits
 
-    def mean_wait(self, discipline: str, own: Law) -> float:
-        """Of jobs whose sizes follow `own`, which is the whole traffic's law or that of one class."""
-        if discipline in SYMMETRIC:
-            return own.mean * self.load / (1 - self.load)
-        if discipline in BLIND or (discipline == "sjf" and self.residual_work == math.inf):
-            return self.fifo_wait
-        longest = own.breaks[-1]
-        if own.above(1, longest) > 1e-11 * own.mean:
-            raise OutOfReach("The tail of the service times is too heavy to integrate over.")
-        wait = own.expect(lambda sizes: self._wait_by_rank(discipline, sizes), self.service.breaks)
-        if discipline == "srpt":
-            wait += self._srpt_interruptions(np.append(self._corners(longest), longest), own)
-        return wait
+def _srpt_interruptions(traffic: Traffic, size: float, own: TimeDistribution | None = None) -> float:
+    """Return the time for which a job is preempted: with x left, it gives way to every job smaller than x.
 
-    def _wait_by_rank(self, discipline: str, sizes: Array) -> Array:
-        """Under srpt, only the wait before service first begins."""
-        rate, service = self.rate, self.service
-        if discipline == "las":  # every job competes until it has had as much as the tagged one needs
-            ahead = rate * service.capped(1, sizes)
-            return rate * service.capped(2, sizes) / (2 * (1 - ahead) ** 2) + sizes * ahead / (1 - ahead)
-        # A job of the same size is ahead if it came first, and never overtakes.
-        smaller, no_larger = (rate * service.below(1, limit) for limit in (np.nextafter(sizes, 0), sizes))
-        stretch = 1 / ((1 - smaller) * (1 - no_larger))
-        if discipline == "sjf":
-            return self.residual_work * stretch
-        if (
-            discipline == "srpt"
-        ):  # a larger job is in the way too, once it has shrunk to the tagged one's size
-            return rate * service.capped(2, sizes) / 2 * stretch
-        return rate * service.below(2, sizes) / 2 * stretch + sizes * smaller / (1 - smaller)
+    With `own`, the time is averaged over that distribution of the job's size, and `size` is its upper end.
+    """
 
-    def _corners(self, limit: float) -> Array:
-        breaks = self.service.breaks
-        return np.append(0.0, breaks[breaks < limit])
+    def delay(left: Floats) -> Floats:
+        smaller = traffic.rate * traffic.service.moment_below(1, left)
+        return smaller / (1 - smaller) * (1 if own is None else own.survival(left))
 
-    def _srpt_interruptions(self, breaks: Array, own: Law | None = None) -> float:
-        """While a job has x left it yields to all smaller ones. With `own`, averaged over its size."""
-
-        def delay(left: Array) -> Array:
-            smaller = self.rate * self.service.below(1, left)
-            return smaller / (1 - smaller) * (1 if own is None else own.survival(left))
-
-        return integral(delay, breaks)
+    breakpoints = traffic.service.breakpoints
+    return integral(delay, np.concatenate(([0.0], breakpoints[breakpoints < size], [size])))
 
 
 def class_waits(
@@ -105,7 +86,7 @@ def class_waits(
     loads: Sequence[float],
     fifo_wait: float,
 ) -> list[float]:
-    """Under one of BY_CLASS. The loads are per server."""
+    """Return the mean wait of each class under a discipline in BY_CLASS. The loads are per server."""
     priorities = [source.priority for source in sources]
     if discipline == "priority":
         return priority_waits(fifo_wait * (1 - sum(loads)), loads, priorities)
@@ -115,12 +96,12 @@ def class_waits(
 
 
 def priority_waits(residual_work: float, loads: Sequence[float], priorities: Sequence[float]) -> list[float]:
-    """Cobham's formula, without preemption. Classes of one priority share a line."""
+    """Apply Cobham's formula for priorities without preemption. Classes of equal priority share a queue."""
     return [residual_work / ((1 - above) * (1 - level)) for above, level in _sums_by_rank(loads, priorities)]
 
 
 def preemptive_priority_waits(classes: Sequence[Traffic], priorities: Sequence[float]) -> list[float]:
-    """Lower classes are invisible, and higher ones stretch the job's own service too."""
+    """Apply the preemptive-resume formula. Only higher classes matter, and they also interrupt service."""
     loads = _sums_by_rank([each.load for each in classes], priorities)
     residuals = _sums_by_rank([each.residual_work for each in classes], priorities)
     return [
@@ -130,7 +111,7 @@ def preemptive_priority_waits(classes: Sequence[Traffic], priorities: Sequence[f
 
 
 def dynamic_priority_waits(fifo_wait: float, loads: Sequence[float], slopes: Sequence[float]) -> list[float]:
-    """Kleinrock's recursion, from the class whose priority grows slowest."""
+    """Apply Kleinrock's recursion, starting with the class whose priority grows most slowly."""
     if fifo_wait == math.inf:
         return [math.inf] * len(loads)
     waits: dict[int, float] = {}
@@ -145,7 +126,7 @@ def dynamic_priority_waits(fifo_wait: float, loads: Sequence[float], slopes: Seq
 
 
 def _sums_by_rank(values: Sequence[float], priorities: Sequence[float]) -> list[tuple[float, float]]:
-    """For each class, the sum over those served before it, and the same with those of its own priority."""
+    """For each class, sum the values of the classes served before it, without and with its own priority."""
     pairs = list(zip(values, priorities, strict=True))
     return [
         (

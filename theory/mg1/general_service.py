@@ -1,4 +1,4 @@
-"""Poisson arrivals at one server with any service law: M/G/1 under each discipline, and M/G/1/K."""
+"""Solves M/G/1 under each discipline, and M/G/1/K."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from functools import partial
 import numpy as np
 
 from ...models.description.model import Model
-from ..distributions.base import Law
-from ..distributions.counts import Counts
-from ..numerics.work_limit import OutOfReach, spend
-from ..single_station import SingleStation
-from ..solution import Exact, Solution
-from .disciplines import BLIND, BY_CLASS, BY_SIZE, Traffic, class_waits
+from ..distributions.base import TimeDistribution
+from ..distributions.counts import CountDistribution
+from ..numerics.work_limit import CannotCompute, count_work
+from ..single_station import BY_CLASS, BY_SIZE, NONPREEMPTIVE_BLIND, SingleStation, Traffic
+from ..solution import ExactFigures, Solution
+from .disciplines import class_waits, mean_wait
 from .embedded_chain import ArrivalsInService, number_in_mg1
 from .waits import fifo_survival
 
-_UNINTERRUPTED = (*BLIND, "sjf", "priority", "dynamic-priority")
+_NONPREEMPTIVE = (*NONPREEMPTIVE_BLIND, "sjf", "priority", "dynamic-priority")
 _FORMULAS = {
     "sjf": "Phipps's formula",
     "preemptive-sjf": "preemptive priority by size",
@@ -27,42 +27,42 @@ _FORMULAS = {
     "preemptive-priority": "the preemptive-resume formula",
     "dynamic-priority": "Kleinrock's recursion",
 }
-_INVERTED = 1e-9  # how closely to locate a percentile of an inverted transform
+_PERCENTILE_TOLERANCE = 1e-9  # A percentile that comes from an inverted transform is found to this accuracy.
 
 
 def solve_mg1(model: Model) -> Solution:
     queue = SingleStation(model)
-    queue.need_one_server()
+    queue.require_one_server()
     traffic, discipline = queue.traffic, queue.discipline
-    queue.need_discipline((*BLIND, *BY_SIZE, *BY_CLASS))
+    queue.require_discipline((*NONPREEMPTIVE_BLIND, *BY_SIZE, *BY_CLASS))
     load = queue.stable_load()
     if discipline in BY_CLASS:
         loads = [each.load for each in queue.classes]
         waits = class_waits(discipline, queue.classes, queue.sources, loads, traffic.fifo_wait)
     else:
-        waits = [traffic.mean_wait(discipline, law) for law in queue.laws]
-    shared = {"p_wait": load} if discipline in _UNINTERRUPTED else {}
-    mean_wait = sum(rate * wait for rate, wait in zip(queue.rates, waits, strict=True)) / traffic.rate
-    system = Exact.by_littles_law(traffic.rate, mean_wait, traffic.service.mean, **shared)
+        waits = [mean_wait(traffic, discipline, service) for service in queue.services]
+    shared = {"p_wait": load} if discipline in _NONPREEMPTIVE else {}
+    overall_wait = sum(rate * wait for rate, wait in zip(queue.rates, waits, strict=True)) / traffic.rate
+    system = ExactFigures.by_littles_law(traffic.rate, overall_wait, traffic.service.mean, **shared)
     system.metrics |= {
         "utilization": load,
         "p_empty": 1 - load,
         "mean_busy_period": traffic.service.mean / (1 - load),
     }
     further = {"load": load, "mean_residual_service": traffic.service.mean_residual}
-    if discipline in _UNINTERRUPTED:
+    if discipline in _NONPREEMPTIVE:
         further["conserved_sum_of_load_times_wait"] = load * traffic.fifo_wait
-    if discipline in BLIND:
+    if discipline in NONPREEMPTIVE_BLIND:
         further["variance_in_system"] = _variance_in_system(traffic)
         _add_wait_and_number(system, traffic, discipline)
 
     classes = {}
     if len(queue.sources) > 1:
-        if discipline in BLIND:  # all classes wait alike
+        if discipline in NONPREEMPTIVE_BLIND:  # All classes have the same distribution of waits.
             shared |= {name: value for name, value in system.metrics.items() if name.startswith("wait_p")}
         for name, each, wait in zip(queue.names, queue.classes, waits, strict=True):
-            classes[name] = Exact.by_littles_law(each.rate, wait, each.service.mean, **shared)
-            if discipline in BLIND:
+            classes[name] = ExactFigures.by_littles_law(each.rate, wait, each.service.mean, **shared)
+            if discipline in NONPREEMPTIVE_BLIND:
                 _add_response(classes[name], traffic, discipline, each.service)
     return Solution(
         method=f"M/G/1 under {discipline}: {_FORMULAS.get(discipline, 'Pollaczek-Khinchine')}",
@@ -73,38 +73,38 @@ def solve_mg1(model: Model) -> Solution:
     )
 
 
-def _add_wait_and_number(system: Exact, traffic: Traffic, discipline: str) -> None:
+def _add_wait_and_number(system: ExactFigures, traffic: Traffic, discipline: str) -> None:
     if discipline == "fifo":
         system.add_percentiles(
-            "wait", partial(fifo_survival, traffic.rate, traffic.service), tolerance=_INVERTED
+            "wait", partial(fifo_survival, traffic.rate, traffic.service), tolerance=_PERCENTILE_TOLERANCE
         )
     _add_response(system, traffic, discipline, traffic.service)
     try:
         present = number_in_mg1(traffic.rate, traffic.service)
         system.number_in_system = dict.fromkeys(("time", "arrivals", "departures"), present)
-    except OutOfReach as reason:
+    except CannotCompute as reason:
         system.warnings.append(f"The distribution of the number in system is left out. {reason}")
 
 
-def _add_response(exact: Exact, traffic: Traffic, discipline: str, own: Law) -> None:
-    # The order of service leaves the mean wait alone, and multiplies its second moment.
+def _add_response(exact: ExactFigures, traffic: Traffic, discipline: str, own: TimeDistribution) -> None:
+    # The order of service does not change the mean wait, but it multiplies the second moment by a factor.
     factor = 1 / {"fifo": 1.0, "random": 1 - traffic.load / 2, "lifo": 1 - traffic.load}[discipline]
     second_moment = factor * _second_moment_of_fifo_wait(traffic)
-    exact.add_spread(
+    exact.add_standard_deviations(
         second_moment - traffic.fifo_wait**2 if second_moment < math.inf else math.inf, own.variance
     )
     if discipline == "fifo":
         survival = partial(fifo_survival, traffic.rate, traffic.service, own=own)
-        exact.add_percentiles("response", survival, own.atoms[0], _INVERTED)
+        exact.add_percentiles("response", survival, own.atoms[0], _PERCENTILE_TOLERANCE)
 
 
 def _second_moment_of_fifo_wait(traffic: Traffic) -> float:
-    """By Takacs's recurrence."""
+    """Apply the recurrence of Takacs."""
     return 2 * traffic.fifo_wait**2 + traffic.rate * traffic.service.moment(3) / (3 * (1 - traffic.load))
 
 
 def _variance_in_system(traffic: Traffic) -> float:
-    """A job leaves behind the Poisson arrivals of its FIFO response time."""
+    """Use the fact that a job leaves behind the Poisson arrivals of its own FIFO response time."""
     second_moment = _second_moment_of_fifo_wait(traffic)
     if second_moment == math.inf:
         return math.inf
@@ -114,26 +114,31 @@ def _variance_in_system(traffic: Traffic) -> float:
 
 def solve_mg1k(model: Model) -> Solution:
     queue = SingleStation(model)
-    queue.need_one_server()
+    queue.require_one_server()
     traffic, capacity = queue.traffic, queue.station.capacity
     assert capacity is not None
-    queue.need_discipline(BLIND)
-    spend(capacity * 3e-7, "the embedded chain for so large a capacity")
+    queue.require_discipline(NONPREEMPTIVE_BLIND)
+    count_work(capacity * 3e-7, "the embedded chain for so large a capacity")
     arrivals = ArrivalsInService.of(traffic.rate, traffic.service, capacity)
     left_behind = arrivals.left_behind(capacity)
-    # For each job served, one arrival gets in, finding what a departure leaves, and `lost` find it full.
+    # For each job served, one arrival enters and `lost` arrivals find the station full. An arrival that
+    # enters finds the same distribution that a departure leaves behind.
     lost = arrivals.lost_per_service(left_behind)
-    present = Counts(np.append(left_behind, lost) / (1 + lost))
+    present = CountDistribution(np.append(left_behind, lost) / (1 + lost))
     throughput = traffic.rate / (1 + lost)
     wait = present.excess_over(1).mean / throughput
     shared = {"p_loss": present.probability(capacity), "p_wait": float(left_behind[1:].sum())}
-    system = Exact.by_littles_law(throughput, wait, traffic.service.mean, **shared)
+    system = ExactFigures.by_littles_law(throughput, wait, traffic.service.mean, **shared)
     system.metrics |= {"utilization": present.at_least(1), "p_empty": present.probability(0)}
     if left_behind[0] > 1e-190:
         system.metrics["mean_busy_period"] = traffic.service.mean / left_behind[0]
-    system.number_in_system = {"time": present, "arrivals": present, "departures": Counts(left_behind)}
+    system.number_in_system = {
+        "time": present,
+        "arrivals": present,
+        "departures": CountDistribution(left_behind),
+    }
     classes = {
-        name: Exact.by_littles_law(each.rate / (1 + lost), wait, each.service.mean, **shared)
+        name: ExactFigures.by_littles_law(each.rate / (1 + lost), wait, each.service.mean, **shared)
         for name, each in zip(queue.names, queue.classes, strict=True)
     }
     return Solution(

@@ -1,8 +1,8 @@
-"""Closed and mixed networks of product form.
+"""Closed and mixed networks that have a product-form solution.
 
-Mean value analysis rests on the arrival theorem: a job that comes to a station finds it as it would be in the
-long run with that job's user taken away. With several servers at a station its recursion is numerically
-unstable, so the product form is then summed directly, by Buzen's convolution.
+Mean value analysis uses the arrival theorem: a job that arrives at a station finds the steady state of the
+same network with one user fewer. The recursion is numerically unstable if a station has several servers. In
+that case the product form is summed directly, by Buzen's convolution.
 """
 
 from __future__ import annotations
@@ -12,13 +12,13 @@ from itertools import product
 
 import numpy as np
 
+from ...foundation.arrays import Floats
 from ...foundation.errors import quoted
 from ...models.description.model import Model
 from ..checks import NotCovered, is_overloaded, unstable
-from ..distributions.counts import Counts
-from ..distributions.translation import gap_law, poisson_rate
-from ..numerics.calculus import Array
-from ..numerics.work_limit import spend
+from ..distributions.counts import CountDistribution
+from ..distributions.translation import interarrival_distribution, poisson_rate
+from ..numerics.work_limit import count_work
 from ..solution import Solution
 from .visits import Visits
 
@@ -30,12 +30,15 @@ def solve_closed_network(model: Model) -> Solution:
     visits = Visits(model)
     rates = np.array([0.0 if source.population else poisson_rate(source) for source in model.sources])
     thinking = np.array([_mean_think_time(visits, row) if users[row] else 0.0 for row in visits.rows])
-    servers = np.full(len(model.stations), math.inf)  # and left so wherever nobody can wait
+    servers = np.full(len(model.stations), math.inf)  # It stays infinite at a station where nobody waits.
     for column, station in enumerate(model.stations):
-        if visits.laws[column] and not visits.in_isolation(column, visits.counts[:, column]).no_waiting:
+        if (
+            visits.distributions[column]
+            and not visits.in_isolation(column, visits.counts[:, column]).no_waiting
+        ):
             servers[column] = station.servers
 
-    numbers: list[Counts] = []
+    numbers: list[CountDistribution] = []
     if np.isin(servers, (1, math.inf)).all():
         method = "mean value analysis"
         throughputs, waits = _mean_value_analysis(visits, servers == 1, users, thinking, rates)
@@ -50,9 +53,8 @@ def solve_closed_network(model: Model) -> Solution:
         if numbers:
             exact.number_in_system["time"] = numbers[column]
             exact.metrics["p_empty"] = numbers[column].probability(0)
-        elif (
-            station.servers == 1 and exact.metrics["utilization"] < 1 - 1e-6
-        ):  # any nearer, and digits cancel
+        elif station.servers == 1 and exact.metrics["utilization"] < 1 - 1e-6:
+            # If the utilization were any closer to 1, the subtraction would leave too few correct digits.
             exact.metrics["p_empty"] = 1 - exact.metrics["utilization"]
     laws, further = visits.bottleneck(throughputs, float(thinking[0]))
     if len(users) == 1:
@@ -69,17 +71,17 @@ def solve_closed_network(model: Model) -> Solution:
 
 
 def _mean_think_time(visits: Visits, row: int) -> float:
-    think = gap_law(visits.sources[row])
-    laws = [think, *(by_class[row] for by_class in visits.laws if row in by_class)]
-    if all(len(law.atoms[0]) for law in laws):
+    think = interarrival_distribution(visits.sources[row])
+    times = [think, *(by_class[row] for by_class in visits.distributions if row in by_class)]
+    if all(len(time.atoms[0]) for time in times):
         raise NotCovered(f"the times of source {quoted(visits.sources[row].name)} may keep its users in step")
     return think.mean
 
 
 def _mean_value_analysis(
-    visits: Visits, queued: Array, users: Array, thinking: Array, rates: Array
-) -> tuple[Array, Array]:
-    """Each class's throughput, and its mean wait for one visit to each station."""
+    visits: Visits, queued: Floats, users: Floats, thinking: Floats, rates: Floats
+) -> tuple[Floats, Floats]:
+    """Return the throughput of each class, and its mean wait in one visit to each station."""
     demands = visits.counts * visits.service
     open_load = rates @ demands * queued
     if is_overloaded(open_load.max()):
@@ -87,16 +89,18 @@ def _mean_value_analysis(
             open_load.max(), f"Station {quoted(visits.stations[open_load.argmax()].name)}", servers=1
         )
 
-    def delay(found: Array) -> Array:
-        """Wait per unit of service. The open classes take their share of each server first."""
+    def delay(found: Floats) -> Floats:
+        """Return the wait per unit of service. The open classes take their share of each server first."""
         return (found + open_load) / (1 - open_load) * queued
 
     closed = np.flatnonzero(users).tolist()
     sizes = [int(users[row]) + 1 for row in closed]
-    spend(math.prod(map(float, sizes)) * len(closed) * (1e-5 + 1e-7 * len(queued)), _TASK)
-    # Populations are taken in counting order, so one user fewer of a class lies a fixed stride back.
+    count_work(math.prod(map(float, sizes)) * len(closed) * (1e-5 + 1e-7 * len(queued)), _TASK)
+    # The populations are listed like the numbers on a counter. So the population with one user fewer of a
+    # class is always the same distance (the stride) back in the list.
     strides = [math.prod(sizes[place + 1 :]) for place in range(len(sizes))]
-    present = np.zeros((math.prod(sizes), len(queued)))  # the closed classes' jobs at each station
+    # The mean number of closed-class jobs at each station.
+    present = np.zeros((math.prod(sizes), len(queued)))
     throughputs, delays = rates.copy(), np.zeros_like(demands)
     for index, population in enumerate(product(*map(range, sizes))):
         for row, count, stride in zip(closed, population, strides, strict=True):
@@ -110,14 +114,18 @@ def _mean_value_analysis(
 
 
 def _convolution(
-    visits: Visits, servers: Array, users: int, thinking: float
-) -> tuple[Array, Array, list[Counts]]:
-    """In logarithms. The weight of n jobs at a station is the product of demand / min(k, m) up to k = n."""
-    spend(3 * len(servers) * users * (1e-5 + 1e-8 * users), _TASK)
-    demands = (visits.counts * visits.service)[0]
-    unit = max((demands / np.minimum(servers, users)).max(), thinking / users)  # keeps the logarithms small
+    visits: Visits, servers: Floats, users: int, thinking: float
+) -> tuple[Floats, Floats, list[CountDistribution]]:
+    """Apply Buzen's convolution, in logarithms so that nothing overflows.
 
-    def weights(demand: float, count: float) -> Array:
+    At a station with m servers, the weight of n jobs is the product of demand / min(k, m) for k = 1 to n.
+    """
+    count_work(3 * len(servers) * users * (1e-5 + 1e-8 * users), _TASK)
+    demands = (visits.counts * visits.service)[0]
+    # This unit of time keeps the logarithms small.
+    unit = max((demands / np.minimum(servers, users)).max(), thinking / users)
+
+    def weights(demand: float, count: float) -> Floats:
         with np.errstate(divide="ignore"):
             return np.append(
                 0.0, np.cumsum(np.log(demand / unit / np.minimum(np.arange(1, users + 1), count)))
@@ -133,14 +141,14 @@ def _convolution(
     numbers, waits = [], np.zeros_like(visits.service)
     for column, factor in enumerate(factors):
         logarithms = factor + _convolved(before[column], after[-2 - column])[::-1]
-        numbers.append(Counts(np.exp(logarithms - logarithms.max())).weighted(1.0))
+        numbers.append(CountDistribution(np.exp(logarithms - logarithms.max())).weighted(1.0))
         if servers[column] < math.inf:
             waiting = numbers[-1].excess_over(int(servers[column])).mean
             waits[0, column] = waiting / (throughput * visits.counts[0, column])
     return np.array([throughput]), waits, numbers
 
 
-def _convolved(first: Array, second: Array) -> Array:
+def _convolved(first: Floats, second: Floats) -> Floats:
     result = np.full(len(first), -math.inf)
     for count in range(len(first)):
         terms = first[: count + 1] + second[count::-1]

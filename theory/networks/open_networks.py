@@ -1,4 +1,4 @@
-"""Jackson's theorem: in an open network each station behaves as if alone and fed by a Poisson stream."""
+"""Open networks. By Jackson's theorem, each station behaves as if it were alone, with Poisson arrivals."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ...foundation.errors import quoted
 from ...models.description.model import Model
-from ..distributions.counts import LONGEST_LIST, Counts
+from ..distributions.counts import MAX_LISTED, CountDistribution
 from ..distributions.translation import poisson_rate
 from ..solution import Solution
 from .visits import Visits
@@ -20,8 +20,8 @@ def solve_open_network(model: Model) -> Solution:
     flows = rates[:, None] * visits.counts
     alone = {
         column: visits.in_isolation(column, flows[:, column])
-        for column, laws in enumerate(visits.laws)
-        if laws
+        for column, distributions in enumerate(visits.distributions)
+        if distributions
     }
     loads = {
         column: each.arrival_rate * each.service.mean / (each.station.servers or math.inf)
@@ -36,15 +36,14 @@ def solve_open_network(model: Model) -> Solution:
         relative_size = visits.service[:, column] / process.service.mean
         waits[:, column] = exact.metrics["mean_wait"] * relative_size
         service[:, column] = exact.metrics["mean_service"] * relative_size
-        if visits.has_loop(
-            column
-        ):  # a job that comes straight back neither ends a busy spell nor waits its turn
+        if visits.has_loop(column):
+            # A job that comes straight back does not end a busy period, and may be chosen again at once.
             exact.metrics.pop("mean_busy_period", None)
             if process.discipline != "fifo":
                 exact.metrics.pop("p_wait", None)
     system, classes, stations = visits.figures(rates, waits, service)
 
-    # At any one instant the stations' numbers are independent.
+    # At any one instant, the numbers of jobs at the stations are independent.
     numbers = [exact.number_in_system["time"] for exact in by_station.values()]
     empty = system.metrics["p_empty"] = math.prod(each.probability(0) for each in numbers)
     if 1e-290 < empty < 1 - 1e-6:
@@ -64,9 +63,9 @@ def solve_open_network(model: Model) -> Solution:
     )
 
 
-def _total(numbers: list[Counts]) -> Counts:
+def _total(numbers: list[CountDistribution]) -> CountDistribution:
     total = np.ones(1)
     for each in numbers:
-        total = np.convolve(total, each.listed())[:LONGEST_LIST]
-        total[total < 1e-150] = 0.0  # subnormal products are very slow
-    return Counts(total)
+        total = np.convolve(total, each.listed())[:MAX_LISTED]
+        total[total < 1e-150] = 0.0  # Products of subnormal numbers are very slow.
+    return CountDistribution(total)

@@ -1,4 +1,4 @@
-"""A network read as visits: how often each class comes to each station, and what follows from mean waits."""
+"""How often each class of jobs visits each station of a network, and the figures that follow from that."""
 
 from __future__ import annotations
 
@@ -7,41 +7,42 @@ from typing import Any
 
 import numpy as np
 
+from ...foundation.arrays import Floats
 from ...foundation.errors import quoted
 from ...models.description.loads import visit_ratios
 from ...models.description.model import Model
 from ..checks import NotCovered
-from ..distributions.base import Law
-from ..markov.markovian import MarkovianStation, is_insensitive
-from ..numerics.calculus import Array
-from ..numerics.work_limit import spend
-from ..single_station import discipline_in_effect, nobody_waits, service_law, together
-from ..solution import Exact
+from ..distributions.base import TimeDistribution
+from ..markov.station import MarkovianStation, is_insensitive
+from ..numerics.work_limit import count_work
+from ..single_station import discipline_in_effect, mixture_of, nobody_waits, service_distribution
+from ..solution import ExactFigures
 from .operational import OperationalLaws
 
 
 class Visits:
-    """Its arrays have a row for each class and a column for each station."""
+    """Mean visits and service times, with a row for each class and a column for each station."""
 
     def __init__(self, model: Model) -> None:
         self.sources, self.stations = model.sources, model.stations
         size = len(self.stations)
-        spend(len(self.sources) * size * (3e-5 + 3e-8 * size), "so large a network")
+        count_work(len(self.sources) * size * (3e-5 + 3e-8 * size), "so large a network")
         ratios = visit_ratios(model)
         self.counts = np.array(
             [[ratios[row.name][column.name] for column in self.stations] for row in self.sources]
         )
         if not self.counts.max() < 1e7:
-            raise NotCovered("its jobs all but never leave")
-        self.laws: list[dict[int, Law]] = [  # for each station, by the classes that come to it
+            raise NotCovered("its jobs almost never leave")
+        # For each station, the service time of each class that visits it.
+        self.distributions: list[dict[int, TimeDistribution]] = [
             {
-                row: service_law(station, self.sources[row])
+                row: service_distribution(station, self.sources[row])
                 for row in np.flatnonzero(self.counts[:, column]).tolist()
             }
             for column, station in enumerate(self.stations)
         ]
         self.service = np.array(
-            [[laws[row].mean if row in laws else 0.0 for laws in self.laws] for row in self.rows]
+            [[each[row].mean if row in each else 0.0 for each in self.distributions] for row in self.rows]
         )
 
     @property
@@ -49,20 +50,20 @@ class Visits:
         return range(len(self.sources))
 
     def has_loop(self, column: int) -> bool:
-        """Whether a job may come straight back to the station."""
+        """Say whether a job may come straight back to the station."""
         station = self.stations[column]
         return station.feedback > 0 or any(
             station.name in dict(station.routes_for(s.name)) for s in self.sources
         )
 
-    def in_isolation(self, column: int, flows: Array) -> MarkovianStation:
-        """The station fed by Poisson streams. Raises NotCovered unless it keeps the product form."""
-        station, laws = self.stations[column], self.laws[column]
-        visitors = [self.sources[row] for row in laws]
+    def in_isolation(self, column: int, flows: Floats) -> MarkovianStation:
+        """Return the station alone, with Poisson arrivals. Raise NotCovered if it has no product form."""
+        station, services = self.stations[column], self.distributions[column]
+        visitors = [self.sources[row] for row in services]
         discipline, no_waiting = discipline_in_effect(station, visitors), nobody_waits(station, visitors)
-        if len(laws) > 1 and discipline != "fifo" and not is_insensitive(station, discipline, no_waiting):
+        if len(services) > 1 and discipline != "fifo" and not is_insensitive(station, discipline, no_waiting):
             raise NotCovered(f"station {quoted(station.name)} serves several classes under {discipline}")
-        service = together(list(laws.values()), [flows[row] for row in laws])
+        service = mixture_of(list(services.values()), [flows[row] for row in services])
         try:
             return MarkovianStation(
                 station=station,
@@ -77,13 +78,13 @@ class Visits:
             raise NotCovered(f"at station {quoted(station.name)}, {reason}") from None
 
     def figures(
-        self, throughputs: Array, waits: Array, service: Array
-    ) -> tuple[Exact, dict[str, Exact], dict[str, Exact]]:
-        """Of the system, the classes and the stations, from each class's mean times for one visit."""
+        self, throughputs: Floats, waits: Floats, service: Floats
+    ) -> tuple[ExactFigures, dict[str, ExactFigures], dict[str, ExactFigures]]:
+        """Return the figures of the system, classes and stations, given the mean times of one visit."""
 
-        def means(throughput: float, weights: Array, part: Any) -> Exact:
+        def means(throughput: float, weights: Floats, part: Any) -> ExactFigures:
             wait, served = (float((weights * times)[part].sum()) / throughput for times in (waits, service))
-            return Exact.by_littles_law(float(throughput), wait, served)
+            return ExactFigures.by_littles_law(float(throughput), wait, served)
 
         flows = throughputs[:, None] * self.counts
         system = means(throughputs.sum(), flows, ...)
@@ -92,8 +93,10 @@ class Visits:
         }
         stations = {}
         for column, station in enumerate(self.stations):
-            exact = Exact({"throughput": 0.0, "mean_in_system": 0.0, "mean_in_queue": 0.0, "p_empty": 1.0})
-            if self.laws[column]:
+            exact = ExactFigures(
+                {"throughput": 0.0, "mean_in_system": 0.0, "mean_in_queue": 0.0, "p_empty": 1.0}
+            )
+            if self.distributions[column]:
                 exact = means(flows[:, column].sum(), flows, np.s_[:, column])
             if station.servers:
                 exact.metrics["utilization"] = min(
@@ -105,9 +108,9 @@ class Visits:
         return system, classes if len(classes) > 1 else {}, stations
 
     def bottleneck(
-        self, throughputs: Array, think_time: float = 0.0
+        self, throughputs: Floats, think_time: float = 0.0
     ) -> tuple[OperationalLaws, dict[str, Any]]:
-        """For the average job, at this mix of classes."""
+        """Apply the operational laws to the average job, at these throughputs of the classes."""
         shares = throughputs / throughputs.sum()
         visits, demands = shares @ self.counts, shares @ (self.counts * self.service)
         names = [station.name for station in self.stations]
@@ -117,7 +120,8 @@ class Visits:
             think_time=think_time,
         )
         further: dict[str, Any] = {"visits": dict(zip(names, visits.tolist(), strict=True))}
-        if any(station.speed_by_number for station in self.stations):  # a demand is then no fixed time
+        if any(station.speed_by_number for station in self.stations):
+            # The demand at such a station is not a fixed time.
             return laws, further
         most = max(laws.utilizations(1.0).values())
         further |= {"demands": laws.demands, "bottleneck": laws.bottleneck}

@@ -1,6 +1,7 @@
 """Products that cannot overflow, integrals and roots.
 
-SciPy's integrate and optimize take longer to import than a whole answer may, hence the small ones here.
+We have our own small routines because importing SciPy's `integrate` and `optimize` takes longer than solving
+most models.
 """
 
 import math
@@ -11,17 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .work_limit import OutOfReach, spend
+from ...foundation.arrays import Floats
+from .work_limit import CannotCompute, count_work
 
-Array = NDArray[np.floating[Any]]
 ComplexArray = NDArray[np.complexfloating[Any, Any]]
 
 GAUSS_POINTS = 16
-_BLOCK = 512  # so many mantissas, each at least 1/2, multiply without underflow
+_BLOCK = 512  # This many mantissas, each at least 1/2, can be multiplied without underflow.
 
 
-def running_products(ratios: Array) -> Array:
-    """1, r0, r0 r1, ... scaled to sum to 1. Exponents are kept apart as integers, so nothing overflows."""
+def running_products(ratios: Floats) -> Floats:
+    """Return 1, r0, r0 r1, ..., scaled to sum to 1. Exponents are kept as integers, so nothing overflows."""
     mantissas, powers = np.frexp(np.concatenate(([1.0], ratios)))
     exponents = np.cumsum(powers, dtype=np.int64)
     carry, shift = 1.0, 0
@@ -35,21 +36,21 @@ def running_products(ratios: Array) -> Array:
     return weights / weights.sum()
 
 
-def tail_sums(terms: Array) -> Array:
-    """Each term plus all that follow it. Unlike 1 minus a running sum, a tiny tail keeps its digits."""
+def tail_sums(terms: Floats) -> Floats:
+    """Add to each term all that follow it. For a tiny tail, this is better than 1 minus a running sum."""
     return np.cumsum(terms[::-1])[::-1]
 
 
-def poisson_window(mean: float) -> tuple[int, Array]:
-    """The Poisson probabilities that are not negligible, and the count that the first belongs to."""
+def poisson_window(mean: float) -> tuple[int, Floats]:
+    """Return the first count whose Poisson probability matters, and the probabilities from there on."""
     reach = 10 * math.sqrt(mean) + 30
     first = max(0, int(mean - reach))
-    spend(reach * 4e-8, "a Poisson distribution")
+    count_work(reach * 4e-8, "a Poisson distribution")
     return first, running_products(mean / np.arange(first + 1, int(mean + reach) + 1))
 
 
 def exp_remainder(z: NDArray[Any]) -> NDArray[Any]:
-    """exp(-z) - 1 + z, by its series where the three would cancel."""
+    """Return exp(-z) - 1 + z. Near 0 the three terms nearly cancel, so the power series is used there."""
     result = np.exp(-z) - 1 + z
     small = np.abs(z) < 0.25
     near = z[small]
@@ -61,32 +62,35 @@ def exp_remainder(z: NDArray[Any]) -> NDArray[Any]:
 
 
 @cache
-def _gauss_legendre() -> tuple[Array, Array]:
+def _gauss_legendre() -> tuple[Floats, Floats]:
     from numpy.polynomial.legendre import leggauss
 
     return leggauss(GAUSS_POINTS)
 
 
-def gauss_rule(lows: Array, highs: Array) -> tuple[Array, Array]:
-    """Nodes and weights, a row for each panel from low to high."""
+def gauss_rule(lows: Floats, highs: Floats) -> tuple[Floats, Floats]:
+    """Return the nodes and weights of Gauss quadrature, with a row for each interval from low to high."""
     nodes, weights = _gauss_legendre()
     halves = (highs - lows)[:, None] / 2
     return lows[:, None] + halves * (1 + nodes), halves * weights
 
 
-def integral(function: Callable[[Array], Array], breaks: Array) -> float:
-    """From the first break to the last, of a function that is smooth between them and not negative."""
+def integral(function: Callable[[Floats], Floats], breakpoints: Floats) -> float:
+    """Integrate from the first breakpoint to the last, halving intervals until the result is accurate.
 
-    def by_panel(lows: Array, highs: Array) -> Array:
-        spend(len(lows) * 1e-5, "an integral")
+    The function must be smooth between the breakpoints, and never negative.
+    """
+
+    def by_interval(lows: Floats, highs: Floats) -> Floats:
+        count_work(len(lows) * 1e-5, "an integral")
         nodes, weights = gauss_rule(lows, highs)
         return (function(nodes.ravel()).reshape(nodes.shape) * weights).sum(axis=1)
 
-    lows, highs = breaks[:-1], breaks[1:]
-    coarse, total = by_panel(lows, highs), 0.0
+    lows, highs = breakpoints[:-1], breakpoints[1:]
+    coarse, total = by_interval(lows, highs), 0.0
     for _ in range(60):
         middles = (lows + highs) / 2
-        left, right = by_panel(lows, middles), by_panel(middles, highs)
+        left, right = by_interval(lows, middles), by_interval(middles, highs)
         fine = left + right
         rough = np.abs(fine - coarse) > 1e-12 * (total + fine.sum())
         total += fine[~rough].sum()
@@ -94,11 +98,11 @@ def integral(function: Callable[[Array], Array], breaks: Array) -> float:
             return float(total)
         lows, highs = np.append(lows[rough], middles[rough]), np.append(middles[rough], highs[rough])
         coarse = np.append(left[rough], right[rough])
-    raise OutOfReach("An integral does not settle to the promised accuracy.")
+    raise CannotCompute("An integral does not settle to the promised accuracy.")
 
 
-def crossing(falling: Callable[[float], float], guess: float, tolerance: float = 1e-13) -> float:
-    """The least x > 0 at which a falling function, positive near 0, is no longer positive."""
+def find_root(falling: Callable[[float], float], guess: float, tolerance: float = 1e-13) -> float:
+    """Find the smallest x > 0 at which a falling function, which is positive near 0, is 0 or less."""
     low = high = guess
     at_low = at_high = falling(guess)
     factor = 2.0
@@ -111,8 +115,9 @@ def crossing(falling: Callable[[float], float], guess: float, tolerance: float =
             at_low = falling(low)
         factor *= 1.5
         if not 1e-290 < low < high < 1e290:
-            raise OutOfReach("A root lies outside the range of floating-point numbers.")
-    # False position, with the Illinois rule for an end that stays put and bisection where that is slow too.
+            raise CannotCompute("A root lies outside the range of floating-point numbers.")
+    # This is the method of false position. If one end of the interval does not move, the Illinois rule halves
+    # the value there. If that is slow too, we bisect.
     streak = 0
     while high - low > tolerance * high:
         share = at_low / (at_low - at_high) if abs(streak) < 4 else 0.5

@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from .calculus import ComplexArray
-from .work_limit import OutOfReach
+from .work_limit import CannotCompute
 
-DAMPING = 21.0  # any more would magnify rounding, which grows as exp(DAMPING / 2)
+DAMPING = 21.0  # A larger value would magnify rounding errors, which grow as exp(DAMPING / 2).
 TOLERANCE = 5e-9
 MAX_TERMS = 2**16
 
@@ -21,7 +21,10 @@ _BINOMIAL = np.array([math.comb(_AVERAGED, k) for k in range(_AVERAGED + 1)]) / 
 
 
 def invert(transform: Callable[[ComplexArray], ComplexArray], time: float) -> float:
-    """f(time) for a continuous f between 0 and 1. The series doubles in length until it has settled."""
+    """Return f(time), given the transform of a continuous function f with values between 0 and 1.
+
+    The number of terms is doubled until the sum stops changing.
+    """
     terms = np.zeros(0)
     count = 64
     while count <= MAX_TERMS:
@@ -34,4 +37,4 @@ def invert(transform: Callable[[ComplexArray], ComplexArray], time: float) -> fl
         if np.ptp(averages[len(averages) // 2 :]) < TOLERANCE:
             return float(averages[-1])
         count *= 2
-    raise OutOfReach("The inversion of a Laplace transform does not settle to the promised accuracy.")
+    raise CannotCompute("The inversion of a Laplace transform does not settle to the promised accuracy.")

@@ -1,7 +1,7 @@
-"""A limit on work, so that an extreme model gets a refusal and not a hang.
+"""A limit on work, so that an extreme model is refused and does not make the program hang.
 
-Work is estimated from the sizes of arrays and never read off a clock: a model gets the same answer on
-every machine.
+Work is estimated from the sizes of arrays and is never measured with a clock. So a model gets the same answer
+on every machine.
 """
 
 import math
@@ -11,17 +11,18 @@ from contextvars import ContextVar
 
 from ...foundation.errors import SojournError
 
-MAX_SECONDS = 30.0  # for one step, outside any allowance
+MAX_SECONDS = 30.0  # No single step may take longer, even outside a `work_limit` block.
 
 _seconds_left = ContextVar("seconds_left", default=math.inf)
 
 
-class OutOfReach(SojournError):
+class CannotCompute(SojournError):
     """The exact value exists, but cannot be computed in reasonable time or to the promised accuracy."""
 
 
 @contextmanager
-def allowance(seconds: float) -> Iterator[None]:
+def work_limit(seconds: float) -> Iterator[None]:
+    """Allow the steps inside the `with` block so many estimated seconds in total."""
     token = _seconds_left.set(seconds)
     try:
         yield
@@ -29,9 +30,9 @@ def allowance(seconds: float) -> Iterator[None]:
         _seconds_left.reset(token)
 
 
-def spend(seconds: float, task: str) -> None:
-    """Called before a costly step, with its rough cost on an ordinary processor."""
+def count_work(seconds: float, task: str) -> None:
+    """Count the estimated seconds of a costly step before it starts. Refuse it if it is over the limit."""
     left = _seconds_left.get()
     if not seconds <= min(left, MAX_SECONDS):
-        raise OutOfReach(f"It would take too long to compute {task}.")
+        raise CannotCompute(f"It would take too long to compute {task}.")
     _seconds_left.set(left - seconds)

@@ -1,14 +1,14 @@
-"""M/M/m/B/K and its relatives, with balking, reneging and speed by number, as birth-death processes."""
+"""Solves M/M/m/B/K and its relatives: with balking, reneging, or a speed that depends on the number."""
 
 from __future__ import annotations
 
 from ...models.description.model import Model
 from ..checks import NOT_EXPONENTIAL, NotCovered
-from ..distributions.translation import gap_law, law_of
-from ..mg1.disciplines import BLIND, SYMMETRIC, class_waits
-from ..single_station import SingleStation, nobody_waits
-from ..solution import Exact, Solution
-from .markovian import MarkovianStation, is_insensitive
+from ..distributions.translation import interarrival_distribution, time_distribution
+from ..mg1.disciplines import class_waits
+from ..single_station import NONPREEMPTIVE_BLIND, SYMMETRIC, SingleStation, nobody_waits
+from ..solution import ExactFigures, Solution
+from .station import MarkovianStation, is_insensitive
 
 _PER_CLASS = ("p_loss", "p_wait")
 _TIMES = ("mean_wait", "mean_service", "mean_response")
@@ -20,8 +20,12 @@ def solve_birth_death(model: Model) -> Solution:
     process.check_stable()
     system = process.figures()
     metrics, servers = system.metrics, queue.station.servers
-    # A user who thinks for no time is back before the next job is chosen, and may be the one.
-    if process.population and process.discipline != "fifo" and 0 in gap_law(queue.only_source).atoms[0]:
+    # A user whose think time is 0 is back before the next job is chosen, and may be chosen at once.
+    if (
+        process.population
+        and process.discipline != "fifo"
+        and 0 in interarrival_distribution(queue.only_source).atoms[0]
+    ):
         metrics.pop("p_wait", None)
     further = {"variance_in_system": system.number_in_system["time"].variance}
     if process.population is None:
@@ -46,9 +50,9 @@ def transient_from_empty(model: Model, time: float) -> list[float]:
     # Insensitivity holds only in the steady state.
     if not process.service.is_exponential:
         raise NotCovered(NOT_EXPONENTIAL)
-    if process.population is not None and not gap_law(queue.only_source).is_exponential:
+    if process.population is not None and not interarrival_distribution(queue.only_source).is_exponential:
         raise NotCovered("its think times are not exponential")
-    return process.ladder.transient(time).tolist()
+    return process.birth_death.transient(time).tolist()
 
 
 def _process(queue: SingleStation) -> MarkovianStation:
@@ -56,9 +60,14 @@ def _process(queue: SingleStation) -> MarkovianStation:
     no_waiting = nobody_waits(station, queue.sources)
     population = None
     if any(source.population for source in queue.sources):
-        think, service, population = gap_law(queue.only_source), queue.laws[0], queue.only_source.population
-        # Thinking is a station at which nobody waits, so only its mean counts. But losses and constant times
-        # can keep users in step for ever.
+        think, service, population = (
+            interarrival_distribution(queue.only_source),
+            queue.services[0],
+            queue.only_source.population,
+        )
+        # Thinking is like a station at which nobody waits, so only the mean think time matters. That fails
+        # with losses or non-exponential service, because constant times can then keep users synchronized for
+        # ever.
         plain = service.is_exponential and not (station.capacity or station.balk or station.patience)
         if not (think.is_exponential or plain) or think.mean == 0:
             raise NotCovered("its think times are not exponential")
@@ -82,46 +91,52 @@ def _reneging_rate(queue: SingleStation) -> float:
         raise NotCovered("its classes differ in patience")
     if (only := patience.pop()) is None:
         return 0.0
-    if not law_of(only).is_exponential:
+    if not time_distribution(only).is_exponential:
         raise NotCovered("its patience is not exponential")
-    return 1 / law_of(only).mean
+    return 1 / time_distribution(only).mean
 
 
-def _classes(queue: SingleStation, process: MarkovianStation, system: Exact) -> dict[str, Exact]:
+def _classes(
+    queue: SingleStation, process: MarkovianStation, system: ExactFigures
+) -> dict[str, ExactFigures]:
     station, metrics = queue.station, system.metrics
-    if queue.discipline in (*BLIND, *SYMMETRIC, "rr", "las"):
-        return {name: _share(queue, system, index) for index, name in enumerate(queue.names)}
+    if queue.discipline in (*NONPREEMPTIVE_BLIND, *SYMMETRIC, "rr", "las"):
+        return {name: _class_share(queue, system, index) for index, name in enumerate(queue.names)}
     if station.capacity or station.balk or station.speed_by_number or process.reneging_rate:
         return {}
     if queue.discipline == "edf" or (queue.discipline == "preemptive-priority" and station.servers != 1):
         return {}
-    # While all m servers are busy they act as one of m times the speed.
+    # While all m servers are busy, they act as one server that is m times as fast.
     loads = [rate * process.service.mean / (station.servers or 1) for rate in queue.rates]
     waits = class_waits(queue.discipline, queue.classes, queue.sources, loads, metrics["mean_wait"])
     shared = {name: metrics[name] for name in _PER_CLASS if name in metrics}
     return {
-        name: Exact.by_littles_law(rate, wait, process.service.mean, **shared)
+        name: ExactFigures.by_littles_law(rate, wait, process.service.mean, **shared)
         for name, rate, wait in zip(queue.names, queue.rates, waits, strict=True)
     }
 
 
-def _share(queue: SingleStation, system: Exact, index: int) -> Exact:
-    """One class, where the discipline ignores class. Where sizes differ, times are in proportion to them."""
+def _class_share(queue: SingleStation, system: ExactFigures, index: int) -> ExactFigures:
+    """Return the figures of one class, for a discipline that ignores classes.
+
+    If classes differ in size, the times of a class are proportional to its mean size.
+    """
     share = queue.rates[index] / queue.traffic.rate
-    size = queue.laws[index].mean / queue.traffic.service.mean
+    size = queue.services[index].mean / queue.traffic.service.mean
     factors = dict.fromkeys(_PER_CLASS, 1.0) | dict.fromkeys(_TIMES, size)
     factors |= {"throughput": share, "mean_in_system": share * size, "mean_in_queue": share * size}
     if queue.traffic.service.is_exponential:
         factors |= {name: 1.0 for name in system.metrics if name.startswith(("sd_", "wait_p", "response_p"))}
-    return Exact({name: value * factors[name] for name, value in system.metrics.items() if name in factors})
+    return ExactFigures(
+        {name: value * factors[name] for name, value in system.metrics.items() if name in factors}
+    )
 
 
 def _name(process: MarkovianStation) -> str:
     station = process.station
     fields = ["M", "M" if process.service.is_exponential else "G", station.servers or "inf"]
-    notation = "/".join(str(each or "") for each in (*fields, station.capacity, process.population)).rstrip(
-        "/"
-    )
+    fields += [station.capacity or "", process.population or ""]
+    notation = "/".join(map(str, fields)).rstrip("/")
     features = {
         "balking": station.balk,
         "reneging (Erlang A)": process.reneging_rate,
@@ -142,6 +157,5 @@ def _assumptions(process: MarkovianStation) -> str:
     service = "exponential service, in an order that ignores sizes"
     if is_insensitive(process.station, process.discipline, process.no_waiting):
         service = "service that starts on arrival, so that only its mean matters"
-    return f"steady state; {arrivals}; {service}" + (
-        "; exponential patience" if process.reneging_rate else ""
-    )
+    patience = "; exponential patience" if process.reneging_rate else ""
+    return f"steady state; {arrivals}; {service}{patience}"

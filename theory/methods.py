@@ -1,7 +1,7 @@
-"""Which method may be applied to which model.
+"""Chooses the method that can solve a model exactly.
 
-Each method lists the keys of a description that it takes into account. Any other key that is set rules it
-out, so a key added to the descriptions later is safe here without a change.
+Each method lists the keys of a model that it takes into account. If the model sets any other key, the method
+is not used. So a new key needs no change here: theory refuses it until a method lists it.
 """
 
 from __future__ import annotations
@@ -13,15 +13,15 @@ from typing import Any
 from ..models.description.model import Model
 from .approximations import approximate
 from .checks import NotCovered
-from .markov.general_arrivals import solve_gm1
-from .markov.markovian_queues import solve_birth_death
-from .mg1.decomposition import solve_batches, solve_breakdowns, solve_vacations, solve_waking
+from .markov.gm1 import solve_gm1
+from .markov.queues import solve_birth_death
+from .mg1.decomposition import solve_batches, solve_breakdowns, solve_n_policy, solve_vacations
 from .mg1.general_service import solve_mg1, solve_mg1k
 from .networks.closed_networks import solve_closed_network
 from .networks.open_networks import solve_open_network
 from .solution import Solution
 
-# For messages, and to tell a source's keys from a station's of the same name.
+# The names that messages use. They also tell a source's key from a station's key of the same name.
 _RENAMED = {
     ("Source", "service"): "service at a source",
     ("Source", "to"): "entry",
@@ -29,42 +29,54 @@ _RENAMED = {
     ("Station", "server_speeds"): "speeds by server",
     ("Station", "speed_by_number"): "speed by number",
 }
-_ALWAYS = {"sources", "stations", "name", "arrivals", "entry", "servers", "speed", "service", "discipline"}
-_ALWAYS |= {"priority", "weight", "deadline", "quantum"}  # they matter only through the discipline
-_OWN_SIZE = "service at a source"  # no different from a station's while there is one visit
+_ALWAYS_COVERED = {
+    "sources",
+    "stations",
+    "name",
+    "arrivals",
+    "entry",
+    "servers",
+    "speed",
+    "service",
+    "discipline",
+}
+_ALWAYS_COVERED |= {"priority", "weight", "deadline", "quantum"}  # These matter only through the discipline.
+_SOURCE_SERVICE = "service at a source"  # With one visit, it is the same as service given at the station.
 _NETWORK = ("several stations", "routes", "feedback")
 
 
 @dataclass(frozen=True)
 class Method:
+    """One way to solve a model. `covers` lists the keys that it handles, besides _ALWAYS_COVERED."""
+
     solve: Callable[[Model], Solution]
     covers: tuple[str, ...]
-    needs: tuple[str, ...] = ("stations",)  # it is not even tried without one of these keys
+    needs: tuple[str, ...] = ("stations",)  # The method is tried only if the model sets one of these keys.
 
     def uncovered(self, model: Model) -> list[str]:
-        return [key for key in keys_set(model) if key not in _ALWAYS and key not in self.covers]
+        return [key for key in keys_set(model) if key not in _ALWAYS_COVERED and key not in self.covers]
 
 
 BIRTH_DEATH = Method(
-    solve_birth_death, (_OWN_SIZE, "capacity", "population", "balk", "patience", "speed by number")
+    solve_birth_death, (_SOURCE_SERVICE, "capacity", "population", "balk", "patience", "speed by number")
 )
-APPROXIMATION = Method(approximate, (_OWN_SIZE,))
+APPROXIMATION = Method(approximate, (_SOURCE_SERVICE,))
 METHODS = (
     BIRTH_DEATH,
-    Method(solve_mg1, (_OWN_SIZE,)),
-    Method(solve_mg1k, (_OWN_SIZE, "capacity"), needs=("capacity",)),
-    Method(solve_gm1, (_OWN_SIZE,)),
-    Method(solve_batches, (_OWN_SIZE, "batch"), needs=("batch",)),
-    Method(solve_vacations, (_OWN_SIZE, "vacation", "vacation_when"), needs=("vacation",)),
-    Method(solve_waking, (_OWN_SIZE, "wake_at"), needs=("wake_at",)),
-    Method(solve_breakdowns, (_OWN_SIZE, "breakdown", "repair"), needs=("breakdown",)),
+    Method(solve_mg1, (_SOURCE_SERVICE,)),
+    Method(solve_mg1k, (_SOURCE_SERVICE, "capacity"), needs=("capacity",)),
+    Method(solve_gm1, (_SOURCE_SERVICE,)),
+    Method(solve_batches, (_SOURCE_SERVICE, "batch"), needs=("batch",)),
+    Method(solve_vacations, (_SOURCE_SERVICE, "vacation", "vacation_when"), needs=("vacation",)),
+    Method(solve_n_policy, (_SOURCE_SERVICE, "wake_at"), needs=("wake_at",)),
+    Method(solve_breakdowns, (_SOURCE_SERVICE, "breakdown", "repair"), needs=("breakdown",)),
     Method(solve_open_network, (*_NETWORK, "speed by number"), needs=_NETWORK),
     Method(solve_closed_network, (*_NETWORK, "population"), needs=("population",)),
 )
 
 
 def keys_set(model: Model) -> list[str]:
-    """The keys that differ from their defaults anywhere in the model."""
+    """List the keys that differ from their defaults anywhere in the model."""
     parts: list[Any] = [model, *model.sources, *model.stations]
     keys = (
         _RENAMED.get((type(part).__name__, field.name), field.name)
@@ -76,7 +88,7 @@ def keys_set(model: Model) -> list[str]:
 
 
 def solve_exactly(model: Model) -> Solution:
-    """By the first method that applies. Raises NotCovered with what is in the way of them all."""
+    """Solve by the first method that applies. If none does, raise NotCovered with the reasons."""
     keys = keys_set(model)
     candidates = [method for method in METHODS if any(key in keys for key in method.needs)]
     reasons = []
@@ -87,15 +99,15 @@ def solve_exactly(model: Model) -> Solution:
             except NotCovered as reason:
                 reasons.append(str(reason))
     if reasons:
-        features = [key for key in keys if key not in (*_ALWAYS, _OWN_SIZE, *_NETWORK)]
+        features = [key for key in keys if key not in (*_ALWAYS_COVERED, _SOURCE_SERVICE, *_NETWORK)]
         features = [key for key in features if not any(key in reason for reason in reasons)]
         context = f" (together with {_listed(features)})" if features else ""
         raise NotCovered(_listed(list(dict.fromkeys(reasons))) + context)
-    in_the_way = [method.uncovered(model) for method in candidates]
-    everywhere = [key for key in in_the_way[0] if all(key in each for each in in_the_way)]
+    uncovered = [method.uncovered(model) for method in candidates]
+    everywhere = [key for key in uncovered[0] if all(key in each for each in uncovered)]
     if everywhere:
         raise NotCovered(f"no formula here covers its {_listed(everywhere)}")
-    features = list(dict.fromkeys(key for each in in_the_way for key in each))
+    features = list(dict.fromkeys(key for each in uncovered for key in each))
     if any(key in _NETWORK for key in features) and (rest := [k for k in features if k not in _NETWORK]):
         raise NotCovered(f"no formula here covers {_listed(rest)} in a network")
     raise NotCovered(f"no formula here covers {_listed(features)} together")
