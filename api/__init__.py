@@ -35,10 +35,12 @@ if TYPE_CHECKING:
     from .foundation.compilable import event_routine as event_routine
     from .foundation.compilable import interpreted as interpreted
     from .foundation.pool import Pool as Pool
-    from .models.description.distributions.arrivals import distribution as distribution
+    from .models.description.distributions.forms import distribution as distribution
     from .models.description.kendall import kendall as kendall
     from .models.description.model import Model as Model
     from .models.description.model_files import load_model as load_model
+    from .models.description.source import Source as Source
+    from .models.description.station import Station as Station
     from .models.lindley.arrays import lindley as lindley
     from .models.statistics.results import Metric as Metric
     from .models.statistics.results import Result as Result
@@ -74,9 +76,11 @@ _HOMES = {
     "lindley": "models.lindley.arrays",
     "Metric": "models.statistics.results",
     "Result": "models.statistics.results",
-    "distribution": "models.description.distributions.arrivals",
+    "distribution": "models.description.distributions.forms",
     "kendall": "models.description.kendall",
     "Model": "models.description.model",
+    "Source": "models.description.source",
+    "Station": "models.description.station",
     "load_model": "models.description.model_files",
     "solve": "theory.solve",
     "describe": "traces.analysis.description",

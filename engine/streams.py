@@ -9,12 +9,11 @@ from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..foundation.arrays import Floats
 from ..foundation.compilable import Compilable, interpreted, load
 from ..foundation.errors import SojournError
 
-Floats = NDArray[np.float64]
 # Gives the next numbers, about as many as it is asked for.
 Supply = Callable[[int], Floats]
 

@@ -17,8 +17,8 @@ from .building.inputs import Inputs
 from .building.run_rules import warnings_about
 from .description.model import Source, Station
 from .lindley.recursion import LindleyQueue
-from .liveness.draining import DrainWatch
-from .liveness.stuck_jobs import stall_in
+from .liveness.draining import EndOfRunWatch
+from .liveness.stuck_jobs import why_stuck
 from .network.jobs import IN_SYSTEM
 from .network.network import UNLIMITED
 from .statistics.job_counters import MAX_PRESENT
@@ -93,8 +93,8 @@ class EventRun(Run):
     def objects(self) -> int:
         return self.network.jobs.made + self.network.scheduler.pool.made
 
-    def _drain_watch(self) -> DrainWatch | None:
-        return behaviour_of(self.network.stations[0], DrainWatch)
+    def _drain_watch(self) -> EndOfRunWatch | None:
+        return behaviour_of(self.network.stations[0], EndOfRunWatch)
 
     def _look(self) -> None:
         if self._may_stall and self.arrived < self.last_job:
@@ -102,7 +102,7 @@ class EventRun(Run):
         self.on_look()
 
     def _refuse_stall(self) -> None:
-        if stall := stall_in(self.network):
+        if stall := why_stuck(self.network):
             raise SojournError(f"The whole population is stuck after {self.arrived:,} arrivals. {stall}.")
 
     def advance_to_job(self, job: int) -> None:
@@ -120,7 +120,7 @@ class EventRun(Run):
         self.advance_to_job(self.last_job)
         network = self.network
         while network.in_system:
-            if self._may_stall and (stall := stall_in(network)):
+            if self._may_stall and (stall := why_stuck(network)):
                 self.warnings.append(f"{stall}. They are counted as in_system.")
                 return
             if network.scheduler.pending == 0:
@@ -128,7 +128,7 @@ class EventRun(Run):
                     f"{network.in_system:,} jobs are left in the system with nothing to move them."
                 )
             if watch := self._drain_watch():
-                watch.look_after_next_instant()
+                watch.check_after_next_instant()
             network.run()
 
     def harvest(self) -> PeriodTotals:
@@ -189,8 +189,8 @@ class LindleyRun(Run):
         arrivals = getattr(source, "gaps", None) or getattr(source, "arrival_times", None)
         assert arrivals and sizes
         is_replay = inputs.trace is not None
-        most_present = UNLIMITED if is_replay else MAX_PRESENT
-        self.root = self.queue = LindleyQueue(arrivals, not is_replay, sizes, station.speed, most_present)
+        max_present = UNLIMITED if is_replay else MAX_PRESENT
+        self.root = self.queue = LindleyQueue(arrivals, not is_replay, sizes, station.speed, max_present)
         self.queue.counters = station.counters
         self.log = self.queue.log
         self._rested_at = network.clock.now

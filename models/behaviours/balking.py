@@ -1,10 +1,13 @@
 """Balking: an arrival looks at the number present, and may decline to join."""
 
 from ...engine.streams import Stream
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..description.model import Steps
 from ..network.jobs import BALKED, Job
 from ..network.station import Station
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects
 from .step_table import StepTable
 
 
@@ -12,11 +15,11 @@ class Balking(Behaviour):
     """With probability n / (n + 1), for n present."""
 
     station: Station
-    chances: Stream
+    uniforms: Stream
 
-    def __init__(self, station: Station, chances: Stream) -> None:
+    def __init__(self, station: Station, uniforms: Stream) -> None:
         self.station = station
-        self.chances = chances
+        self.uniforms = uniforms
 
     def probability(self, found: int) -> float:
         return found / (found + 1)
@@ -24,7 +27,7 @@ class Balking(Behaviour):
     def lets_in(self, job: Job) -> bool:
         found = self.station.in_system
         # A job that finds no room has no choice to make. It draws all the same, to keep the stream in step.
-        if self.chances.draw() < self.probability(found) and found < self.station.capacity:
+        if self.uniforms.draw() < self.probability(found) and found < self.station.capacity:
             self.station.lose(job, BALKED)
             return False
         return True
@@ -33,9 +36,24 @@ class Balking(Behaviour):
 class BalkingByTable(Balking):
     table: StepTable
 
-    def __init__(self, station: Station, chances: Stream, steps: Steps) -> None:
-        super().__init__(station, chances)
+    def __init__(self, station: Station, uniforms: Stream, steps: Steps) -> None:
+        super().__init__(station, uniforms)
         self.table = StepTable(steps, below=0.0)
 
     def probability(self, found: int) -> float:
         return self.table.at(found)
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.balk:
+            uniforms = inputs.uniforms(f"balking at {station.name}")
+            if isinstance(described.balk, str):
+                station.behaviours.append(Balking(station, uniforms))
+            else:
+                station.behaviours.append(BalkingByTable(station, uniforms, described.balk))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.balk:
+        effects.loses_jobs = True

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, TypeVar
 
 from ...foundation.compilable import Compilable
+from ..description import model as description
 from ..network.jobs import Job
 
 if TYPE_CHECKING:
@@ -36,10 +37,10 @@ class Behaviour(Compilable):
 
     # Where each job has a server of its own.
 
-    def on_joining_line(self, job: Job) -> None:
+    def on_joining_queue(self, job: Job) -> None:
         """On entry, and again after each preemption or quantum."""
 
-    def on_leaving_line(self, job: Job) -> None:
+    def on_leaving_queue(self, job: Job) -> None:
         """For a server, or for good."""
 
     def on_assignment(self, job: Job) -> None:
@@ -64,6 +65,9 @@ class Behaviour(Compilable):
     def after_choice(self) -> None:
         """All free servers have chosen."""
 
+
+# Each station of a network, with its description.
+Stations = list[tuple["Station", description.Station]]
 
 B = TypeVar("B", bound=Behaviour)
 

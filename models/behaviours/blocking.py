@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, cast
 from ...engine.sets import Fifo
 from ...foundation.compilable import event_routine, interpreted
 from ...foundation.errors import SojournError, quoted
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.instant import TRANSFER
 from ..network.jobs import Job
 from ..network.servers import ServerStation
 from ..network.station import Station
-from .base import Behaviour, behaviour_of
+from .base import Behaviour, Stations, behaviour_of
+from .effects import Effects
 from .jockeying import Jockeying
 from .reneging import Reneging
 
@@ -126,3 +129,24 @@ def deadlock(stations: list[Station]) -> SojournError:
         "job that waits for a place at another of them. Add capacity, "
         "or use another when_full somewhere in the loop."
     )
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    names = {station.name for station, described in stations if described.when_full == "block"}
+    if not names:
+        return
+    blocking = Blocking(stations[0][0].network, [station.name in names for station, _ in stations])
+    for station, described in stations:
+        targets = {
+            target for source in inputs.model.sources for target, _ in described.routes_for(source.name)
+        }
+        if station.name in names or targets & names:
+            station.behaviours.append(blocking)
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.when_full == "block":
+        effects.waits_for_room = effects.never_rejects = True
+        # Blocking finds deadlocks itself, except those that a job might still end by jockeying.
+        if described.jockey:
+            effects.strands_jobs = True

@@ -2,10 +2,13 @@
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.instant import SERVER_CHANGE
 from ..network.servers import Server
 from ..network.station import Station
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects, Timer
 
 
 class Breakdowns(Behaviour):
@@ -36,3 +39,24 @@ class Breakdowns(Behaviour):
         self.station.restore(server)
         self.station.resume(server)
         self.await_failure(server)
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.breakdown and described.repair:
+            up_times = inputs.times(f"breakdowns at {station.name}", described.breakdown)
+            repair_times = inputs.times(f"repairs at {station.name}", described.repair)
+            station.behaviours.append(Breakdowns(station, up_times, repair_times))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.breakdown and described.repair:
+        up_time = described.breakdown.mean
+        cycle = up_time + described.repair.mean
+        effects.availability *= up_time / cycle
+        effects.has_downtime = effects.starts_with_run = True
+        effects.delays_service = effects.interrupts_service = True
+        effects.delays["repair time"] = described.repair
+        effects.rare_event_gaps.append(cycle / (described.servers or 1))
+        effects.timers.append(Timer("breakdown", cycle, "gaps between arrivals"))
+        effects.timers.append(Timer("breakdown", up_time, "service"))

@@ -3,9 +3,12 @@
 The others ride along, chained behind the first through their `next` links.
 """
 
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.jobs import Job
 from ..network.servers import ServerStation
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects
 
 
 class BulkService(Behaviour):
@@ -15,13 +18,13 @@ class BulkService(Behaviour):
     def __init__(self, station: ServerStation, least: int, most: int) -> None:
         self.station = station
         self.most = most
-        station.least_to_start = max(station.least_to_start, least)
+        station.min_to_start = max(station.min_to_start, least)
 
     def on_assignment(self, job: Job) -> None:
         station = self.station
         last = job
-        for _ in range(min(self.most - 1, station.line.count)):
-            rider = station.take_from_line(job.server)
+        for _ in range(min(self.most - 1, station.queue.count)):
+            rider = station.take_from_queue(job.server)
             rider.size = job.size
             if station.log.is_on:
                 station.log.note_start(rider, job.server.number)
@@ -64,3 +67,15 @@ class BulkService(Behaviour):
     def count_riders(self, change: int) -> None:
         riders = self.station.counters.riders
         riders.update(self.station.clock.now, riders.level + change)
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.bulk > 1 and isinstance(station, ServerStation):
+            station.behaviours.append(BulkService(station, described.bulk_min, described.bulk))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    effects.jobs_per_service = described.bulk
+    if described.bulk_min > 1:
+        effects.delays_service = effects.strands_jobs = True

@@ -1,51 +1,55 @@
-"""Jockeying: the last job in a line moves to a parallel line where it would have fewer ahead of it."""
+"""Jockeying: the last job in a queue moves to a parallel queue where it would have fewer ahead of it."""
 
 from __future__ import annotations
 
 from math import inf, isnan
 
 from ...foundation.compilable import event_routine
-from ..liveness.livelock import CirclingWatch
+from ..building.inputs import Inputs
+from ..description import model as description
+from ..liveness.livelock import LivelockWatch
 from ..network.instant import JOCKEYING
 from ..network.jobs import JOCKEYED, Job
 from ..network.servers import ServerStation
 from ..network.station import Station
-from .base import Behaviour
-from .claims import Claims
-from .lanes import Lane
+from ..network.station_view import StationView
+from .base import Behaviour, Stations
+from .effects import Effects
+from .reneging import has_patience
+from .second_order import SecondOrder
 
 
 class Jockeying(Behaviour):
     station: ServerStation
-    own: Lane
-    others: list[Lane]
+    own: StationView
+    others: list[StationView]
     has_patience: bool
-    candidates: Claims  # jobs not yet started, the latest first
-    is_look_scheduled: bool
-    watch: CirclingWatch
+    candidates: SecondOrder  # jobs not yet started, the latest first
+    is_move_scheduled: bool
+    watch: LivelockWatch
 
     def __init__(self, station: ServerStation, others: list[Station], has_patience: bool) -> None:
         self.station = station
-        self.own = Lane(station)
-        self.others = [Lane(other) for other in others]
+        self.own = StationView(station)
+        self.others = [StationView(other) for other in others]
         self.has_patience = has_patience
-        self.candidates = Claims()
-        self.watch = CirclingWatch(station)
-        self.is_look_scheduled = False
+        self.candidates = SecondOrder()
+        self.watch = LivelockWatch(station)
+        self.is_move_scheduled = False
 
-    def on_joining_line(self, job: Job) -> None:
-        job.jockeying_claim = self.candidates.add(job, -job.tie) if isnan(job.start_time) else None
-        self.look_later()
+    def on_joining_queue(self, job: Job) -> None:
+        job.jockeying_entry = self.candidates.add(job, -job.tie) if isnan(job.start_time) else None
+        self.consider_move()
 
-    def on_leaving_line(self, job: Job) -> None:
-        self.candidates.remove(job.jockeying_claim)
+    def on_leaving_queue(self, job: Job) -> None:
+        self.candidates.remove(job.jockeying_entry)
 
     def on_shift(self) -> None:
-        self.look_later()
+        self.consider_move()
 
-    def look_later(self) -> None:
-        if not self.is_look_scheduled and self.better_station() is not None:
-            self.is_look_scheduled = True
+    def consider_move(self) -> None:
+        if not self.is_move_scheduled and self.better_station() is not None:
+            self.is_move_scheduled = True
             self.station.scheduler.schedule_after(0.0, self.jockey, None, JOCKEYING)
 
     def better_station(self) -> Station | None:
@@ -58,7 +62,7 @@ class Jockeying(Behaviour):
 
     @event_routine
     def jockey(self) -> None:
-        self.is_look_scheduled = False
+        self.is_move_scheduled = False
         job, other = self.candidates.first(), self.better_station()
         if job is None or other is None:
             return
@@ -68,7 +72,7 @@ class Jockeying(Behaviour):
         )
         self.station.remove_waiting(job)
         self.station.give_up(job, JOCKEYED)
-        self.look_later()
+        self.consider_move()
         other.prepare(job)
         if patience_left < inf:
             job.patience = max(0.0, patience_left)
@@ -76,16 +80,32 @@ class Jockeying(Behaviour):
         other.admit(job)
 
 
-class Watched(Behaviour):
-    """At a station that jobs may jockey to: tells their line when this one gets shorter, or opens."""
+class JockeyTarget(Behaviour):
+    """At a station that jobs may jockey to: tells their queue when this one gets shorter, or opens."""
 
-    watcher: Jockeying
+    origin: Jockeying
 
-    def __init__(self, watcher: Jockeying) -> None:
-        self.watcher = watcher
+    def __init__(self, origin: Jockeying) -> None:
+        self.origin = origin
 
     def on_exit(self, job: Job) -> None:
-        self.watcher.look_later()
+        self.origin.consider_move()
 
     def on_shift(self) -> None:
-        self.watcher.look_later()
+        self.origin.consider_move()
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    by_name = {station.name: station for station, _ in stations}
+    for station, described in stations:
+        if described.jockey and isinstance(station, ServerStation):
+            others = [by_name[name] for name in described.jockey]
+            jockeying = Jockeying(station, others, has_patience(described, inputs))
+            station.behaviours.append(jockeying)
+            for other in others:
+                other.behaviours.append(JockeyTarget(jockeying))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.jockey:
+        effects.hands_over_jobs = True

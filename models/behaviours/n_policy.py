@@ -1,8 +1,11 @@
 """NPolicy at N: once the station is empty, nothing is served until N jobs have gathered."""
 
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.jobs import Job
 from ..network.station import Station
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects
 
 
 class NPolicy(Behaviour):
@@ -12,12 +15,23 @@ class NPolicy(Behaviour):
     def __init__(self, station: Station, threshold: int) -> None:
         self.station = station
         self.threshold = threshold
-        station.least_to_start = threshold
+        station.min_to_start = threshold
 
     def on_entry(self, job: Job) -> None:
         if self.station.in_system >= self.threshold:
-            self.station.least_to_start = 1
+            self.station.min_to_start = 1
 
     def on_exit(self, job: Job) -> None:
         if self.station.in_system == 0:
-            self.station.least_to_start = self.threshold
+            self.station.min_to_start = self.threshold
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.wake_at:
+            station.behaviours.append(NPolicy(station, described.wake_at))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.wake_at:
+        effects.delays_service = effects.strands_jobs = True

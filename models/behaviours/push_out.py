@@ -1,24 +1,27 @@
 """Push-out: an arrival at a full station takes the place of a waiting job that is no more urgent."""
 
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.jobs import DROPPED, Job
 from ..network.servers import ServerStation
-from .base import Behaviour
-from .claims import Claims
+from .base import Behaviour, Stations
+from .effects import Effects
+from .second_order import SecondOrder
 
 
 class PushOut(Behaviour):
     station: ServerStation
-    victims: Claims  # the highest priority number first, and among those the earliest arrival
+    victims: SecondOrder  # the highest priority number first, and among those the earliest arrival
 
     def __init__(self, station: ServerStation) -> None:
         self.station = station
-        self.victims = Claims()
+        self.victims = SecondOrder()
 
-    def on_joining_line(self, job: Job) -> None:
-        job.push_out_claim = self.victims.add(job, -job.priority)
+    def on_joining_queue(self, job: Job) -> None:
+        job.push_out_entry = self.victims.add(job, -job.priority)
 
-    def on_leaving_line(self, job: Job) -> None:
-        self.victims.remove(job.push_out_claim)
+    def on_leaving_queue(self, job: Job) -> None:
+        self.victims.remove(job.push_out_entry)
 
     def lets_in(self, job: Job) -> bool:
         if self.station.in_system >= self.station.capacity:
@@ -27,3 +30,13 @@ class PushOut(Behaviour):
                 self.station.remove_waiting(victim)
                 self.station.lose(victim, DROPPED)
         return True
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.when_full == "push-out" and isinstance(station, ServerStation):
+            station.behaviours.append(PushOut(station))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    """There are none: a full station loses one job for each arrival, with or without push-out."""

@@ -4,10 +4,13 @@ from math import inf
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.instant import PATIENCE
 from ..network.jobs import RENEGED, Job
 from ..network.servers import ServerStation
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects
 
 
 class Reneging(Behaviour):
@@ -31,7 +34,7 @@ class Reneging(Behaviour):
                 job.patience, self.renege, job, PATIENCE
             )
 
-    def on_leaving_line(self, job: Job) -> None:
+    def on_leaving_queue(self, job: Job) -> None:
         if self.station.scheduler.find(job.patience_timer) is not None:
             self.impatient -= 1
             self.station.scheduler.cancel(job.patience_timer)
@@ -41,3 +44,24 @@ class Reneging(Behaviour):
         self.impatient -= 1
         self.station.remove_waiting(job)
         self.station.lose(job, RENEGED)
+
+
+def has_patience(described: description.Station, inputs: Inputs) -> bool:
+    """Whether the station or the trace gives the jobs a patience."""
+    return described.patience is not None or getattr(inputs.trace, "patience", None) is not None
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if has_patience(described, inputs) and isinstance(station, ServerStation):
+            streams = []
+            for source in inputs.model.sources:
+                patience = described.patience_for(source.name)
+                name = f"patience of {source.name} at {station.name}"
+                streams.append(inputs.times(name, patience) if patience else None)
+            station.behaviours.append(Reneging(station, streams))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.patience:
+        effects.loses_jobs = True

@@ -2,29 +2,33 @@
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.instant import ARRIVAL
 from ..network.jobs import RETRIED, Job
+from ..network.network import UNLIMITED
 from ..network.station import Station
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects, Timer
 
 
 class Retrying(Behaviour):
     station: Station
     delays: Stream
-    most_retries: int
+    max_retries: int
     in_orbit: int  # jobs between tries: in the system, and not at the station
 
-    def __init__(self, station: Station, delays: Stream, most_retries: int) -> None:
+    def __init__(self, station: Station, delays: Stream, max_retries: int) -> None:
         self.station = station
         self.delays = delays
-        self.most_retries = most_retries
+        self.max_retries = max_retries
         self.in_orbit = 0
 
     def on_arrival(self, job: Job) -> None:
         job.retries = 0
 
     def lets_in(self, job: Job) -> bool:
-        if self.station.in_system < self.station.capacity or job.retries == self.most_retries:
+        if self.station.in_system < self.station.capacity or job.retries == self.max_retries:
             return True
         job.retries += 1
         self.in_orbit += 1
@@ -37,3 +41,19 @@ class Retrying(Behaviour):
         self.in_orbit -= 1
         job.total_wait += self.station.clock.now - job.arrival_time
         self.station.seek_entry(job)
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.retry_delay:
+            delays = inputs.times(f"retries at {station.name}", described.retry_delay)
+            max_retries = UNLIMITED if described.retries is None else described.retries
+            station.behaviours.append(Retrying(station, delays, max_retries))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.retry_delay:
+        effects.waits_for_room = True
+        if described.retries is None:
+            effects.never_rejects = True
+            effects.timers.append(Timer("retry_delay", described.retry_delay.mean, "service"))

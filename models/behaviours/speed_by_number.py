@@ -1,9 +1,12 @@
 """Servers whose speed depends on the number of jobs present."""
 
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..description.model import Steps
 from ..network.jobs import Job
 from ..network.station import Station
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects
 from .step_table import StepTable
 
 
@@ -25,3 +28,15 @@ class SpeedByNumber(Behaviour):
         speed = self.speeds.at(self.station.in_system)
         if speed != self.station.speed:
             self.station.set_speed(speed)
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.speed_by_number:
+            steps = tuple((number, inputs.ticks.speed(speed)) for number, speed in described.speed_by_number)
+            station.behaviours.append(SpeedByNumber(station, steps))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.speed_by_number:
+        effects.speed = described.speed_by_number[-1][1]  # a long queue is served at the last speed

@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 
 from ...foundation.compilable import event_routine
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..description.model import Steps
+from ..description.values import long_run_level
 from ..network.instant import SERVER_CHANGE
 from ..network.servers import Server
 from ..network.station import Station
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects, Timer
 
 
 class Staffing(Behaviour):
@@ -80,3 +84,23 @@ class Staffing(Behaviour):
             shift += 1
             if shift == len(self.starts) and self.period:
                 cycle, shift = cycle + 1, 0
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.staffing:
+            steps = tuple((inputs.ticks.time(start), level) for start, level in described.staffing)
+            period = inputs.ticks.time(described.staffing_period or 0.0)
+            station.behaviours.append(Staffing(station, steps, period))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.staffing:
+        period = described.staffing_period
+        effects.servers = long_run_level(described.staffing, period)
+        effects.has_downtime = effects.delays_service = True
+        if period:
+            effects.timers.append(Timer("staffing_period", period, "service"))
+            effects.timers.append(Timer("staffing_period", period, "gaps between arrivals"))
+        else:
+            effects.strands_jobs = True  # servers may go off duty and never come back

@@ -2,10 +2,13 @@
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.instant import SERVER_CHANGE
 from ..network.jobs import Job
 from ..network.servers import Server, ServerStation
-from .base import Behaviour
+from .base import Behaviour, Stations
+from .effects import Effects, Timer
 
 
 class Vacations(Behaviour):
@@ -59,3 +62,24 @@ class OneVacationWhenIdle(Vacations):
 class VacationAfterEachJob(Vacations):
     def on_completion(self, job: Job) -> None:
         self.send_away(job.server)
+
+
+RULES = {"idle": VacationsWhileIdle, "idle-once": OneVacationWhenIdle, "after-job": VacationAfterEachJob}
+
+
+def attach(stations: Stations, inputs: Inputs) -> None:
+    for station, described in stations:
+        if described.vacation and isinstance(station, ServerStation):
+            durations = inputs.times(f"vacations at {station.name}", described.vacation)
+            station.behaviours.append(RULES[described.vacation_when](station, durations))
+
+
+def add_effects(described: description.Station, effects: Effects) -> None:
+    if described.vacation:
+        effects.delays_service = True
+        effects.delays["vacation"] = described.vacation
+        if described.vacation_when == "after-job":
+            effects.time_away_per_job += described.vacation.mean
+        if described.vacation_when == "idle":
+            effects.starts_with_run = True
+            effects.timers.append(Timer("vacation", described.vacation.mean, "gaps between arrivals"))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+from typing import Any
+
 from ...engine.simulation import EventListChoice
 from ...foundation.errors import SojournError, quoted
 from ..behaviours.base import behaviour_of
 from ..behaviours.blocking import Blocking
-from ..behaviours.jockeying import Jockeying, Watched
-from ..description import model as spec
-from ..liveness.draining import DrainWatch
-from ..liveness.stuck_jobs import may_stall
+from ..behaviours.registry import BEHAVIOURS, effects_of
+from ..description import model as description
+from ..liveness.draining import EndOfRunWatch
 from ..network.jobs import JobClass
 from ..network.network import UNLIMITED, Network
 from ..network.routing import ByProbability, Feedback, InTurn, Router
@@ -20,7 +22,6 @@ from ..network.station import Station
 from ..statistics.totals import Totals
 from .inputs import Inputs
 from .run_rules import check_run
-from .station_assembly import build_station, has_patience, whole_weights
 
 
 def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Network:
@@ -29,28 +30,61 @@ def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Netwo
     network = Network(inputs.seed, event_list)
     network.clock.now = inputs.start_time
     for described in model.stations:
-        network.stations.append(build_station(network, described, inputs))
+        network.stations.append(_build_station(network, described, inputs))
     stations = {station.name: station for station in network.stations}
+    with_descriptions = list(zip(network.stations, model.stations, strict=True))
+    for behaviour in BEHAVIOURS:
+        behaviour.attach(with_descriptions, inputs)
 
-    for source, weight in zip(model.sources, whole_weights(model), strict=True):
+    for source, weight in zip(model.sources, inputs.weights, strict=True):
         _add_class(network, source, weight, stations, inputs)
     if inputs.trace is not None:
         _add_trace(network, inputs)
-    for station, described in zip(network.stations, model.stations, strict=True):
+    for station, described in with_descriptions:
         station.routers = [
             _onward_router(station, described, each, stations, inputs) for each in model.sources
         ]
-    _add_jockeying(model, stations, inputs)
-    _add_blocking(network, model)
     _add_totals(network, inputs)
-    if may_stall(model):
+    if any(effects_of(each).strands_jobs for each in model.stations):
         may_be_blocked = [behaviour_of(station, Blocking) is not None for station in network.stations]
-        network.stations[0].behaviours.append(DrainWatch(network, may_be_blocked))
+        network.stations[0].behaviours.append(EndOfRunWatch(network, may_be_blocked))
     return network
 
 
+def _build_station(network: Network, described: description.Station, inputs: Inputs) -> Station:
+    """A station with its servers and its discipline."""
+    ticks, discipline = inputs.ticks, described.discipline_entry
+    speed = 1.0 if described.server_speeds else ticks.speed(described.speed)
+    basics = (network, described.name, described.servers or UNLIMITED, described.capacity or UNLIMITED, speed)
+    kind = _discipline_class(discipline.implementation)
+    if discipline.shares_servers:
+        station = kind(*basics)
+        station.in_whole_ticks = ticks.is_exact
+    else:
+        station = ServerStation(*basics, kind.for_station(described, network.clock, inputs))
+        station.relative_speeds = [ticks.speed(each) for each in described.server_speeds]
+        station.add_server()
+        if station.relative_speeds:  # make them all now, because the fastest may be the last
+            station.all_servers()
+    if discipline.interrupter:
+        interrupter = _discipline_class(discipline.interrupter)
+        station.behaviours.append(interrupter.for_station(station, described, inputs))
+    station.counters.present_servers.level = float(described.servers or 0)
+    for source in inputs.model.sources:
+        service = described.service_for(source.name)
+        name = f"sizes of {source.name} at {described.name}"
+        station.sizes.append(inputs.sizes(name, service) if service else None)
+    return station
+
+
+def _discipline_class(location: str) -> Any:
+    """The class that a discipline's entry names as "file.Class"."""
+    file, name = location.split(".")
+    return getattr(import_module(f"..disciplines.{file}", __package__), name)
+
+
 def _router(
-    routes: spec.Routes, rule: str, name: str, stations: dict[str, Station], inputs: Inputs
+    routes: description.Routes, rule: str, name: str, stations: dict[str, Station], inputs: Inputs
 ) -> Router | None:
     targets, shares = [stations[target] for target, _ in routes], [share for _, share in routes]
     if not routes:
@@ -62,26 +96,26 @@ def _router(
     return (
         Router(targets)
         if shares == [1.0]
-        else ByProbability(targets, shares, inputs.chances(f"routes {name}"))
+        else ByProbability(targets, shares, inputs.uniforms(f"routes {name}"))
     )
 
 
 def _onward_router(
     station: Station,
-    described: spec.Station,
-    source: spec.Source,
+    described: description.Station,
+    source: description.Source,
     stations: dict[str, Station],
     inputs: Inputs,
 ) -> Router | None:
     name = f"of {source.name} from {station.name}"
     onward = _router(described.routes_for(source.name), described.routing, name, stations, inputs)
     if described.feedback:
-        return Feedback(station, described.feedback, inputs.chances(f"feedback {name}"), onward)
+        return Feedback(station, described.feedback, inputs.uniforms(f"feedback {name}"), onward)
     return onward
 
 
 def _add_class(
-    network: Network, source: spec.Source, weight: float, stations: dict[str, Station], inputs: Inputs
+    network: Network, source: description.Source, weight: float, stations: dict[str, Station], inputs: Inputs
 ) -> None:
     router = _router(source.to, source.routing, f"of {source.name}", stations, inputs)
     job_class = JobClass(
@@ -114,30 +148,7 @@ def _add_trace(network: Network, inputs: Inputs) -> None:
     source.patience = inputs.recorded("patience")
     source.deadlines = inputs.recorded("deadlines")
     network.sources.append(source)
-    network.most_present = UNLIMITED
-
-
-def _add_blocking(network: Network, model: spec.Model) -> None:
-    blocking_names = {each.name for each in model.stations if each.when_full == "block"}
-    if not blocking_names:
-        return
-    blocks = [each.name in blocking_names for each in model.stations]
-    blocking = Blocking(network, blocks)
-    for station, described in zip(network.stations, model.stations, strict=True):
-        targets = {target for source in model.sources for target, _ in described.routes_for(source.name)}
-        if ({described.name} | targets) & blocking_names:
-            station.behaviours.append(blocking)
-
-
-def _add_jockeying(model: spec.Model, stations: dict[str, Station], inputs: Inputs) -> None:
-    for described in model.stations:
-        station = stations[described.name]
-        if described.jockey and isinstance(station, ServerStation):
-            others = [stations[name] for name in described.jockey]
-            jockeying = Jockeying(station, others, has_patience(described, inputs))
-            station.behaviours.append(jockeying)
-            for other in others:
-                other.behaviours.append(Watched(jockeying))
+    network.max_present = UNLIMITED
 
 
 def _add_totals(network: Network, inputs: Inputs) -> None:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Protocol
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.streams import Floats, Stream, Supply, generator, recorded
+from ...engine.streams import Stream, Supply, generator, recorded
 from ...engine.ziggurat import ExponentialStream
+from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError
-from ..description.distributions.arrivals import ArrivalProcess
-from ..description.distributions.forms import Distribution, Exponential
-from ..description.model import Model, Source
+from ..description.distributions.base import ArrivalProcess, Distribution
+from ..description.distributions.continuous import Exponential
+from ..description.model import Model, Source, Station
 from .ticks import Lattice, Ticks, lattice_of
 
 LARGEST_DRAW = 1e140  # so that sums of squares stay finite
@@ -56,16 +58,16 @@ class Inputs:
         fixed: list[float | None] = []
         speeds: list[float] = []
         for source in self.model.sources:
-            times += [source.arrivals, source.deadline]
+            times.append(source.arrivals)
             sizes.append(source.service)
             if _lattice(source.arrivals):
                 fixed.append(until)
         for station in self.model.stations:
-            times += [station.retry_delay, station.vacation, station.breakdown, station.repair]
-            times += [station.patience_for(source.name) for source in self.model.sources]
             sizes += [station.service_for(source.name) for source in self.model.sources]
-            fixed += [station.quantum, station.staffing_period, *(start for start, _ in station.staffing)]
+            fixed += [start for start, _ in station.staffing]
             speeds += [*(station.server_speeds or [station.speed]), *(v for _, v in station.speed_by_number)]
+        for value in self._values_of_time_keys():
+            (fixed if isinstance(value, float) else times).append(value)
         return Ticks.fitting(
             [
                 *map(_lattice, times),
@@ -75,6 +77,28 @@ class Inputs:
             [*map(_lattice, sizes), self._recorded["services"]],
             speeds,
         )
+
+    def _values_of_time_keys(self) -> Iterator[Any]:
+        """The value of each key that is a time. A key that may differ by source has one for each source."""
+        sources = self.model.sources
+        for part in (*sources, *self.model.stations):
+            for name, key in part.KEYS.items():
+                if key.is_time and key.by_source and isinstance(part, Station):
+                    yield from (part.value_for(name, source.name) for source in sources)
+                elif key.is_time:
+                    yield getattr(part, name)
+
+    @cached_property
+    def weights(self) -> list[float]:
+        """The sources' weights, as whole numbers where possible, so that rounding does not break ties.
+
+        Only their ratios matter, so 0.1 and 0.3 become 1 and 3.
+        """
+        weights = [source.weight for source in self.model.sources]
+        lattice = lattice_of(weights)
+        if lattice and lattice.step:
+            return [float(round(each / lattice.step)) for each in weights]
+        return weights
 
     def times(self, name: str, distribution: Distribution | ArrivalProcess) -> Stream:
         return self._stream(name, distribution, self.ticks.times)
@@ -94,7 +118,7 @@ class Inputs:
             return ExponentialStream(generator(self.seed, name), distribution.mean)
         return Stream(in_ticks(self._draws(name, distribution), _lattice(distribution)))
 
-    def chances(self, name: str) -> Stream:
+    def uniforms(self, name: str) -> Stream:
         """Uniform on [0, 1)."""
         self.is_random = True
         return Stream(generator(self.seed, name).random)

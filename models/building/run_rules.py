@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
+from ..behaviours.registry import effects_of
 from ..description import limits
-from ..description.keys import SHARING
 from ..description.model import Model, Station
 from ..description.network_rules import stations_visited
-from ..description.rules import refuse
+from ..description.values import refuse
 from .inputs import Inputs, RecordedJobs
 
 
@@ -28,8 +28,7 @@ def _late_timers(inputs: Inputs) -> list[str]:
     """A recorded run may have begun its breakdowns and vacations at time 0, which a replay does not."""
     if inputs.trace is None or getattr(inputs.trace, "starts", None) is None or inputs.trace.arrivals[0] == 0:
         return []
-    stations = inputs.model.stations
-    if not any(each.breakdown or (each.vacation and each.vacation_when == "idle") for each in stations):
+    if not any(effects_of(each).starts_with_run for each in inputs.model.stations):
         return []
     return [
         "Breakdowns and vacations begin at the first arrival, so they may not fall as they did in the record."
@@ -53,17 +52,18 @@ def _idle_keys(model: Model) -> list[str]:
 def _check_trace(trace: RecordedJobs, model: Model) -> None:
     for source in model.sources:
         if trace.services is None and source.service is None:
-            for station in stations_visited(model, source):
+            for station in stations_visited(model.stations, source):
                 if station.service_for(source.name) is None:
                     raise _no_service(model, f"the class {quoted(source.name)} at {quoted(station.name)}")
     has_deadlines = trace.deadlines is not None or any(source.deadline for source in model.sources)
     for station in model.stations:
         refuse(
-            station.discipline == "edf" and not has_deadlines,
-            "The edf discipline needs deadlines. Give --column deadline=NAME or --deadline DIST.",
+            station.discipline_entry.needs_deadlines and not has_deadlines,
+            f"The {station.discipline} discipline needs deadlines. "
+            f"Give {option('columns', {'deadline': 'NAME'})} or {option('deadline', 'DIST')}.",
         )
         refuse(
-            station.discipline in SHARING and trace.patience is not None,
+            station.discipline_entry.shares_servers and trace.patience is not None,
             f"The trace gives each job's patience, but under {quoted(station.discipline)} nobody waits to "
             "start. Choose another discipline, or leave that column out.",
         )
@@ -71,33 +71,23 @@ def _check_trace(trace: RecordedJobs, model: Model) -> None:
 
 def _no_service(model: Model, lacking: str) -> SojournError:
     has_some = any(each.service for each in model.sources) or any(each.service for each in model.stations)
+    in_model = f", and the model has none for {lacking}" if has_some else ""
     return SojournError(
-        f"The trace has no service times{f', and the model has none for {lacking}' * has_some}. "
-        "Name their column with --column service=NAME, or draw them with --service, "
-        'as in --service "exp(mean=2)".'
+        f"The trace has no service times{in_model}. "
+        f"Name their column with {option('columns', {'service': 'NAME'})}, "
+        f"or draw them with {option('service', 'exp(mean=2)')}."
     )
 
 
 def _check_timers(station: Station, inputs: Inputs) -> None:
-    """Each quantum, vacation, breakdown, shift and retry is an event, however short it is."""
-    cycles = []  # (key, how long it takes, the time that it must fill for each job)
-    if station.quantum:
-        cycles.append(("quantum", station.quantum, _mean_service_time(station, inputs)))
-    if station.retry_delay and station.retries is None:
-        cycles.append(("retry_delay", station.retry_delay.mean, _mean_service_time(station, inputs)))
-    if station.vacation and station.vacation_when == "idle":
-        cycles.append(("vacation", station.vacation.mean, _mean_gap(inputs)))
-    if station.breakdown and station.repair:
-        cycles.append(("breakdown", station.breakdown.mean + station.repair.mean, _mean_gap(inputs)))
-        cycles.append(("breakdown", station.breakdown.mean, _mean_service_time(station, inputs)))
-    if station.staffing_period:
-        span = max(_mean_gap(inputs), _mean_service_time(station, inputs))
-        cycles.append(("staffing_period", station.staffing_period, span))
-    for key, length, span in cycles:
+    """Refuse a timer that is so short that the run would spend nearly all its time on the timer's events."""
+    for timer in effects_of(station).timers:
+        span = _mean_service_time(station, inputs) if timer.runs_during == "service" else _mean_gap(inputs)
+        advice = "Lengthen it, or use ps." if timer.key == "quantum" else "Lengthen it."
         refuse(
-            span > limits.EVENTS_PER_JOB * length,
-            f"{station}: {key} is so short that a job would take about {span / length:.0e} events, and the "
-            f"limit is {limits.EVENTS_PER_JOB:,}. Lengthen it{', or use ps' * (key == 'quantum')}.",
+            span > limits.EVENTS_PER_JOB * timer.interval,
+            f"{station}: {timer.key} is so short that a job would take about {span / timer.interval:.0e} "
+            f"events, and the limit is {limits.EVENTS_PER_JOB:,}. {advice}",
         )
 
 

@@ -15,7 +15,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...engine.streams import Floats, Supply
+from ...engine.streams import Supply
+from ...foundation.arrays import Floats
 
 Times = TypeVar("Times", float, Floats)
 

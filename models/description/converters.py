@@ -8,7 +8,8 @@ from typing import Any
 
 from ...foundation.errors import SojournError, quoted
 from . import limits
-from .distributions.forms import Distribution, parse_distribution
+from .distributions.base import Distribution
+from .distributions.forms import parse_distribution
 from .values import (
     ROUNDING,
     Steps,

@@ -6,24 +6,19 @@ import re
 import unicodedata
 from typing import Any
 
-from ...foundation.errors import SojournError, quoted
-from .changes import RATES, implied_servers, with_rates
-from .distributions.arrivals import MMPP, Arrivals, Bernoulli, Superposition, TimeVaryingPoisson
-from .distributions.forms import (
-    Constant,
-    Erlang,
-    Exponential,
-    Geometric,
-    Hyperexponential,
-    ShiftedExponential,
-    Uniform,
-)
+from ...foundation.errors import SojournError, option, quoted
+from .changes import implied_servers
+from .distributions.arrivals import Bernoulli, Superposition
+from .distributions.base import Arrivals
+from .distributions.continuous import Erlang, Exponential, Hyperexponential, ShiftedExponential, Uniform
+from .distributions.discrete import Constant, Geometric
+from .distributions.modulated import MMPP, TimeVaryingPoisson
 from .keys import KEYS
 from .model import Model, Source, Station
-from .rules import refuse
-from .values import at, is_unlimited, named, shown
+from .part import RATES, list_keys_in_docstring
+from .values import at, is_unlimited, named, refuse, shown
 
-LONGEST = 200
+MAX_LENGTH = 200
 FIELDS = ("servers", "capacity", "population")
 LETTER = re.compile(r"(mmpp|m\(t\)|mt|m|d|gi|g|geom|geo|u)|([eh])_?(\d+|[kr])")
 GROUPS = re.compile(r"(.+?)(?:\^[\[({]?(x|\d+)[\])}]?|\[(x|\d+)\]|(x))")
@@ -35,7 +30,7 @@ H2_CV = 2.0
 def kendall(notation: str, /, **keys: Any) -> Model:
     """The model that `M/M/3/20` or the like stands for. Keywords add to the notation, and override it."""
     keys = named(keys.items(), "key", KEYS)
-    if not isinstance(notation, str) or len(notation) > LONGEST:
+    if not isinstance(notation, str) or len(notation) > MAX_LENGTH:
         raise SojournError(f"Expected Kendall notation such as M/M/1, not {shown(notation)}.")
     with at(quoted(notation)):
         given = {}
@@ -46,12 +41,12 @@ def kendall(notation: str, /, **keys: Any) -> Model:
         given = noted | given
         given["arrivals"] = _distribution(_without_groups(arrival_letter, "batch", given), "arrivals", given)
         given["service"] = _distribution(_without_groups(service_letter, "bulk", given), "service", given)
-    of_source = {key: value for key, value in given.items() if KEYS[key].owner == "source"}
-    of_station = {key: value for key, value in given.items() if key not in of_source}
-    return Model(
-        sources=(with_rates(Source, {"name": "jobs", **of_source}),),
-        stations=(with_rates(Station, {"name": "station", **of_station}),),
-    )
+    of_station = {key: value for key, value in given.items() if key in Station.KEYS}
+    of_source = {key: value for key, value in given.items() if key not in of_station}
+    return Model(sources=(Source("jobs", **of_source),), stations=(Station("station", **of_station),))
+
+
+list_keys_in_docstring(kendall, KEYS)
 
 
 def from_notation(notation: str, keys: dict[str, Any]) -> Model:
@@ -81,7 +76,7 @@ def _fields(notation: str, given: dict[str, Any]) -> tuple[str, str, dict[str, A
             continue
         refuse(
             len(part) == 1 and part.isalpha(),
-            f"put a number in place of {quoted(part)}, or give {KEYS[key].flag}.",
+            f"put a number in place of {quoted(part)}, or give {option(key)}.",
         )
         refuse(key == "servers" and not part, "the number of servers is missing. Write a number, or inf.")
         with at(key):
@@ -102,8 +97,8 @@ def _without_groups(letter: str, key: str, given: dict[str, Any]) -> str:
         return letter
     size = match[2] or match[3] or match[4]
     if given.get(key) is None:
-        example = '"geometric(mean=3)"' if key == "batch" else "3"
-        refuse(size == "x", f"^X needs the size of a group. Give it as in --{key} {example}.")
+        example = "geometric(mean=3)" if key == "batch" else 3
+        refuse(size == "x", f"^X needs the size of a group. Give it as in {option(key, example)}.")
         given[key] = size
     return match[1]
 
@@ -131,7 +126,7 @@ def _distribution(letter: str, key: str, given: dict[str, Any]) -> Any:
     parts = tuple(_default(each, key, given.get(rate_key)) for each in letters)
     refuse(
         key == "arrivals" and given.get(rate_key) is None,
-        "the arrival rate is missing. Give it as in --arrival-rate 0.8 (in Python, arrival_rate=0.8).",
+        f"the arrival rate is missing. Give it as in {option('arrival_rate', 0.8)}.",
     )
     return parts[0] if len(parts) == 1 else Superposition(parts)
 
@@ -159,7 +154,7 @@ def _default(letter: str, key: str, rate: float | None) -> Arrivals:
         "e": "erlang(k=3, mean=1)",
         "h": "hyperexp(probabilities=[0.5, 0.3, 0.2], means=[1, 2, 5])",
     }.get(letter[0], EXAMPLES[key])
-    raise SojournError(f'{letter.upper()} needs a distribution. Give it as in --{key} "{example}".')
+    raise SojournError(f"{letter.upper()} needs a distribution. Give it as in {option(key, example)}.")
 
 
 def _fits_all(letters: list[str], distribution: Any) -> bool:

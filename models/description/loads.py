@@ -7,10 +7,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ..behaviours.registry import effects_of
 from .graphs import reachable
 from .model import Model, Source, Station
 from .network_rules import stations_visited
-from .values import long_run_level
 
 Visits = dict[str, dict[str, float]]
 
@@ -25,7 +25,7 @@ def visit_ratios(model: Model) -> Visits:
 
 def _visits(model: Model, source: Source, stopping: Collection[str] = ()) -> dict[str, float]:
     """Solves the traffic equations, visits = entries + visits x routing. No job goes on from `stopping`."""
-    visited = stations_visited(model, source)
+    visited = stations_visited(model.stations, source)
     index = {station.name: position for position, station in enumerate(visited)}
     entries, balance = np.zeros(len(index)), np.eye(len(index))
     for target, share in source.to:
@@ -63,32 +63,21 @@ def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = Fa
             jobs, work = jobs + rate, work + (rate * size.mean if size.mean else 0.0)
     if not jobs:
         return 0.0
-    on_duty = (
-        long_run_level(station.staffing, station.staffing_period) if station.staffing else station.servers
-    )
-    speeds = [speed for _, speed in station.speed_by_number] or [station.speed]
-    # A long queue is served at the last speed of the table.
-    speed = speeds[-1] * _availability(station)
-    away = station.vacation.mean if station.vacation and station.vacation_when == "after-job" else 0.0
-    if at_least and (station.breakdown or station.staffing):
-        away = 0.0  # a vacation may pass while the server is out of service anyway
-    paces = station.server_speeds or (1.0,)
+    effects = effects_of(station)
+    on_duty, speed = effects.servers, effects.speed * effects.availability
+    # A vacation may pass while the server is out of service anyway, and then it costs nothing.
+    away = 0.0 if at_least and effects.has_downtime else effects.time_away_per_job
+    relative_speeds = station.server_speeds or (1.0,)
     if station.staffing and at_least:
-        paces = (max(paces),)
-    cycles = [work / jobs / (speed * pace) + away for pace in paces]
+        relative_speeds = (max(relative_speeds),)
+    cycles = [work / jobs / (speed * each) + away for each in relative_speeds]  # by server, the time per job
     if not on_duty or math.inf in (jobs, *cycles):
         return math.inf
     if not all(cycles):
         return 0.0
-    most_jobs = on_duty * station.bulk * math.fsum(1 / cycle for cycle in cycles) / len(cycles)
+    most_jobs = on_duty * effects.jobs_per_service * math.fsum(1 / cycle for cycle in cycles) / len(cycles)
     # Rounded, so that 3 x 1/3 and 10 x 0.1 are a load of 1.
     return float(f"{jobs / most_jobs:.13g}")
-
-
-def _availability(station: Station) -> float:
-    if station.breakdown and station.repair:
-        return station.breakdown.mean / (station.breakdown.mean + station.repair.mean)
-    return 1.0
 
 
 def unstable_stations(model: Model) -> dict[str, float]:
@@ -145,12 +134,11 @@ def _sharing_work(model: Model, station: Station) -> set[str]:
 
 def _turns_away(station: Station) -> bool:
     """Whether a full station loses jobs, and does not just make them wait elsewhere."""
-    is_endless = station.when_full == "block" or (station.when_full == "retry" and station.retries is None)
-    return station.capacity is not None and not is_endless
+    return station.capacity is not None and not effects_of(station).never_rejects
 
 
 def _loses_jobs(station: Station) -> bool:
-    return bool(_turns_away(station) or station.balk or station.patience or station.preempt == "abandon")
+    return _turns_away(station) or effects_of(station).loses_jobs
 
 
 def _sheds_load(model: Model, station: Station) -> bool:
@@ -162,7 +150,7 @@ def _sheds_load(model: Model, station: Station) -> bool:
     if station.balk and station.capacity is not None:
         return True
     if not (station.balk or station.patience):
-        return False
+        return effects_of(station).loses_jobs  # in some other way, which may be enough
     staying = 1 - station.balk[-1][1] if station.balk else 1.0
     visits = {
         source.name: {

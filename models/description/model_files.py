@@ -6,17 +6,17 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from ...foundation.errors import SojournError, printable, quoted
 from ...foundation.files import WIDE_ENCODINGS
 from . import converters, limits
-from .changes import Part, with_rates
-from .keys import KEYS, keys_of
+from .keys import KEYS
 from .model import FORMAT, Model, Source, Station
 from .network_rules import check_count
-from .rules import refuse
-from .values import at, named, shown, spelling, whole
+from .values import at, named, refuse, shown, spelling, whole
+
+Part = TypeVar("Part", Source, Station)
 
 # The TOML reader takes time and memory in the square of the number of dots in a key.
 DEEP_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*){32}""")
@@ -109,8 +109,9 @@ def _parts(kind: type[Part], tables: Any) -> tuple[Part, ...]:
         refuse(not isinstance(table, Mapping), f"{quoted(name)} stands outside any {word}. {layout}")
         with at(f"{kind.__name__} {quoted(converters.name(name))}"):
             for key in map(spelling, table):
-                if key in KEYS and key not in keys_of(word):
-                    raise SojournError(f"{quoted(key)} is a key of a {KEYS[key].owner}. Move it there.")
-            keys = named(table.items(), "key", keys_of(word))
-        parts.append(with_rates(kind, {"name": name, **keys}))
+                if key in KEYS and key not in kind.KEYS:
+                    owner = "station" if kind is Source else "source"
+                    raise SojournError(f"{quoted(key)} is a key of a {owner}. Move it there.")
+            keys = named(table.items(), "key", kind.KEYS)
+        parts.append(kind(name, **keys))
     return tuple(parts)

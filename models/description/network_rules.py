@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 from ...foundation.errors import SojournError, quoted
 from . import limits
 from .graphs import reachable, reversed_links
-from .keys import SHARING
-from .rules import refuse, sends_all
-
-if TYPE_CHECKING:
-    from .model import Model, Source, Station
+from .part import sends_all
+from .source import Source
+from .station import Station
+from .values import refuse
 
 
 def check_count(count: int, kind: str) -> None:
@@ -24,47 +24,48 @@ def check_count(count: int, kind: str) -> None:
 def check_parts(parts: Any, kind: type) -> None:
     word = kind.__name__.lower()
     if not isinstance(parts, list | tuple) or not all(isinstance(part, kind) for part in parts):
-        raise SojournError(f"{word}s must be a tuple of {kind.__name__} values.")
+        raise SojournError(f"{word}s must be a list or tuple of {kind.__name__} values.")
     check_count(len(parts), word)
     name, uses = Counter(part.name for part in parts).most_common(1)[0]
     refuse(uses > 1, f"Two {word}s are named {quoted(name)}. Rename one.")
 
 
-def check_network(model: Model) -> None:
+def check_network(sources: Sequence[Source], stations: Sequence[Station]) -> None:
+    is_trace_fed = sources[0].arrivals is None
     refuse(
-        len(model.sources) * len(model.stations) > limits.SOURCES_TIMES_STATIONS,
+        len(sources) * len(stations) > limits.SOURCES_TIMES_STATIONS,
         "The number of sources times the number of stations may be at most "
         f"{limits.SOURCES_TIMES_STATIONS:,}.",
     )
-    for source in model.sources:
-        if (source.arrivals is None) != model.is_trace_fed:
-            lacking = source if source.arrivals is None else model.sources[0]
+    for source in sources:
+        if (source.arrivals is None) != is_trace_fed:
+            lacking = source if source.arrivals is None else sources[0]
             raise SojournError(f'{lacking} has no arrivals. Give some, as in arrivals = "exp(rate=2)".')
     used: set[str] = set()
-    for source in model.sources:
-        visited = stations_visited(model, source)
+    for source in sources:
+        visited = stations_visited(stations, source)
         used.update(station.name for station in visited)
         _check_way_out(source, visited)
-        if not model.is_trace_fed:
+        if not is_trace_fed:
             _check_service(source, visited)
-            _check_instant_return(source, model)
-    _check_blocking(model)
-    if model.is_trace_fed:  # the trace may lack some classes, and may bring deadlines
+            _check_instant_return(source, sources, stations)
+    _check_blocking(sources, stations, is_trace_fed)
+    if is_trace_fed:  # the trace may lack some classes, and may bring deadlines
         return
-    has_deadlines = any(source.deadline for source in model.sources)
-    for station in model.stations:
+    has_deadlines = any(source.deadline for source in sources)
+    for station in stations:
         refuse(station.name not in used, f"{station}: no job can reach it. Name it in a to, or remove it.")
         refuse(
-            station.discipline == "edf" and not has_deadlines,
-            f"{station}: edf needs a source with a deadline.",
+            station.discipline_entry.needs_deadlines and not has_deadlines,
+            f"{station}: {station.discipline} needs a source with a deadline.",
         )
 
 
-def stations_visited(model: Model, source: Source) -> list[Station]:
+def stations_visited(stations: Sequence[Station], source: Source) -> list[Station]:
     """A share of 0 counts as a way there, so that a sweep of a share may start at 0."""
-    onward = {each.name: [*dict(each.routes_for(source.name)), *each.jockey] for each in model.stations}
+    onward = {each.name: [*dict(each.routes_for(source.name)), *each.jockey] for each in stations}
     names = reachable(dict(source.to), onward)
-    return [station for station in model.stations if station.name in names]
+    return [station for station in stations if station.name in names]
 
 
 def _check_way_out(source: Source, visited: list[Station]) -> None:
@@ -94,11 +95,11 @@ def _check_ties(visited: list[Station], exits: list[str], onward: dict[str, list
         )
 
 
-def _check_instant_return(source: Source, model: Model) -> None:
+def _check_instant_return(source: Source, sources: Sequence[Source], stations: Sequence[Station]) -> None:
     if source.arrivals is None or source.arrivals.mean > 0:
         return
-    others = sum(each.population or math.inf for each in model.sources) - 1
-    firsts = [each for each in model.stations if dict(source.to).get(each.name)]
+    others = sum(each.population or math.inf for each in sources) - 1
+    firsts = [each for each in stations if dict(source.to).get(each.name)]
     if all(_may_refuse_at_once(station, source, others) for station in firsts):
         raise SojournError(
             f"{source}: with no think time, a user whom {quoted(firsts[0].name)} turns away is back at once, "
@@ -139,24 +140,24 @@ def _check_service(source: Source, visited: list[Station]) -> None:
     )
 
 
-def _check_blocking(model: Model) -> None:
-    blocking = {station.name for station in model.stations if station.when_full == "block"}
+def _check_blocking(sources: Sequence[Source], stations: Sequence[Station], is_trace_fed: bool) -> None:
+    blocking = {station.name for station in stations if station.when_full == "block"}
     if not blocking:
         return
     fed: set[str] = set()
-    for station in model.stations:
-        targets = {target for source in model.sources for target, _ in station.routes_for(source.name)}
+    for station in stations:
+        targets = {target for source in sources for target, _ in station.routes_for(source.name)}
         blockers = (targets & blocking) - {station.name}
         fed |= blockers
-        if blockers and (station.discipline in SHARING or station.bulk > 1):
+        if blockers and (station.discipline_entry.shares_servers or station.bulk > 1):
             cause = "in bulk service" if station.bulk > 1 else f"under {station.discipline}"
             raise SojournError(
                 f"{station} cannot be blocked by {quoted(min(blockers))}: {cause}, no job has a server of "
                 "its own to hold. Choose another when_full there."
             )
-    for station in model.stations:
+    for station in stations:
         refuse(
-            station.name in blocking - fed and not (model.is_trace_fed and len(model.stations) > 1),
+            station.name in blocking - fed and not (is_trace_fed and len(stations) > 1),
             f"{station}: when_full = block holds a job at the station before, and none sends jobs here. "
             "Use reject or retry.",
         )

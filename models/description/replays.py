@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from ...foundation.errors import SojournError, quoted, unknown_name
+from ...foundation.errors import SojournError, option, quoted, unknown_name
 from . import limits
 from .model import Model, Source, Station
+from .station import BY_SOURCE
 from .values import shown
 
 
@@ -30,8 +30,7 @@ def trace_model(class_names: Sequence[str] | None = None, model: Model | None = 
         raise SojournError(f"Expected a model from load_model or kendall, not {shown(model)}.")
     patterns = {name: _source_for(name, model) for name in names}
     sources = (
-        replace(each, name=name, arrivals=None, population=None, batch=None)
-        for name, each in patterns.items()
+        each.changed(name=name, arrivals=None, population=None, batch=None) for name, each in patterns.items()
     )
     stations = (_for_classes(station, patterns) for station in model.stations)
     return Model(sources=tuple(sources), stations=tuple(stations)).with_keys(**keys)
@@ -47,14 +46,14 @@ def _source_for(name: str, model: Model) -> Source:
     error = unknown_name("source", name, (source.name for source in model.sources))
     raise SojournError(
         f"The model has no source for the trace's class {quoted(name)}. Add one, or choose the class column "
-        f"with --column class=NAME. {error}"
+        f"with {option('columns', {'class': 'NAME'})}. {error}"
     )
 
 
 def _for_classes(station: Station, patterns: dict[str, Source]) -> Station:
     """With its tables by source turned into tables by the trace's classes."""
     changes: dict[str, Any] = {}
-    for key in ("service", "patience", *(["to"] if station.has_routes_by_source else [])):
+    for key in (*BY_SOURCE, *(["to"] if station.has_routes_by_source else [])):
         if isinstance(getattr(station, key), tuple):
             table = dict(getattr(station, key))
             changes[key] = {
@@ -62,4 +61,4 @@ def _for_classes(station: Station, patterns: dict[str, Source]) -> Station:
             } or None
     if changes.get("to", True) is None:
         changes["routing"] = None
-    return replace(station, **changes)
+    return station.changed(**changes)

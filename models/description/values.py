@@ -33,6 +33,12 @@ def at(place: str) -> Iterator[None]:
         raise SojournError(f"{place}: {error}") from None
 
 
+def refuse(condition: Any, reason: str) -> None:
+    """Raise an error with this reason if the condition is true."""
+    if condition:
+        raise SojournError(reason)
+
+
 def shown(value: Any) -> str:
     """A faulty value, for a message."""
     if isinstance(value, Call):
@@ -114,6 +120,10 @@ def exact(value: float) -> Fraction:
 
 def reciprocal(value: float) -> float:
     return float(1 / exact(value))
+
+
+def mean_of_rate(rate: Any, what: str = "rate") -> float:
+    return reciprocal(positive(rate, what))
 
 
 def rescaled(values: Iterable[float], old: float, new: float) -> tuple[float, ...]:

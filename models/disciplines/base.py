@@ -1,7 +1,12 @@
-"""A discipline is a waiting line that knows who is next."""
+"""A discipline is a waiting queue that knows who is next."""
 
+from typing import Self
+
+from ...engine.clock import Clock
 from ...engine.sets import RankedSet
 from ...foundation.compilable import Compilable, permanent
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.jobs import Job
 
 
@@ -12,6 +17,11 @@ class QueueDiscipline(Compilable):
     def __init__(self) -> None:
         self.count = 0
 
+    @classmethod
+    def for_station(cls, described: description.Station, clock: Clock, inputs: Inputs) -> Self:
+        """Make the queue of a station. Override this if the constructor takes arguments. Never compiled."""
+        return cls()
+
     def add(self, job: Job) -> None:
         raise NotImplementedError
 
@@ -19,7 +29,7 @@ class QueueDiscipline(Compilable):
         raise NotImplementedError
 
     def remove(self, job: Job) -> None:
-        """Any job in the line: one that reneges, jockeys or is pushed out."""
+        """Any job in the queue: one that reneges, jockeys or is pushed out."""
         raise NotImplementedError
 
     def jobs(self) -> list[Job]:

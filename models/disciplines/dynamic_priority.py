@@ -1,13 +1,17 @@
 """Dynamic (accumulating) priority: a job's priority is its class's weight times the time it has waited."""
 
+from typing import Self
+
 from ...engine.clock import Clock
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.jobs import Job
 from .base import QueueDiscipline
 from .fifo import FirstInFirstOut
 
 
 class DynamicPriority(QueueDiscipline):
-    """Within a class nobody overtakes, so only the head of each class's line can be next."""
+    """Within a class nobody overtakes, so only the head of each class's queue can be next."""
 
     clock: Clock
     by_class: list[FirstInFirstOut]
@@ -16,6 +20,10 @@ class DynamicPriority(QueueDiscipline):
         super().__init__()
         self.clock = clock
         self.by_class = [FirstInFirstOut() for _ in range(classes)]
+
+    @classmethod
+    def for_station(cls, described: description.Station, clock: Clock, inputs: Inputs) -> Self:
+        return cls(clock, len(inputs.model.sources))
 
     def rank_of(self, job: Job) -> float:
         return -job.job_class.weight * (self.clock.now - job.arrival_time)
@@ -26,8 +34,8 @@ class DynamicPriority(QueueDiscipline):
 
     def remove_next(self) -> Job:
         best = None
-        for line in self.by_class:
-            job = line.head
+        for queue in self.by_class:
+            job = queue.head
             if job is not None:
                 job.rank = self.rank_of(job)
                 if best is None or job < best:
@@ -41,5 +49,5 @@ class DynamicPriority(QueueDiscipline):
         self.count -= 1
 
     def jobs(self) -> list[Job]:
-        jobs = [job for line in self.by_class for job in line.jobs()]
+        jobs = [job for queue in self.by_class for job in queue.jobs()]
         return sorted(jobs, key=lambda job: (self.rank_of(job), job.tie))

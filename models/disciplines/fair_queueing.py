@@ -4,7 +4,12 @@ That ideal, fluid system is followed in virtual time, which runs at the station'
 weights of the classes that have work in it. A job's rank is the virtual time at which it finishes there.
 """
 
+from typing import Self
+
+from ...engine.clock import Clock
 from ...engine.sets import Ranked, RankedSet
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.jobs import Job
 from .base import RankedDiscipline
 
@@ -36,6 +41,12 @@ class WeightedFairQueueing(RankedDiscipline):
         self.active = RankedSet()
         self.work_rate = work_rate
         self.active_weight = self.virtual_time = self.updated_at = 0.0
+
+    @classmethod
+    def for_station(cls, described: description.Station, clock: Clock, inputs: Inputs) -> Self:
+        in_ticks = inputs.ticks.speed
+        work_rate = sum(map(in_ticks, described.server_speeds))
+        return cls(inputs.weights, work_rate or in_ticks(described.speed) * (described.servers or 1))
 
     def rank_of(self, job: Job) -> float:
         self.advance_to(job.arrival_time)

@@ -1,7 +1,9 @@
-"""Makes a ranked line preemptive: a waiting job takes the server of one with a strictly worse rank."""
+"""Makes a ranked queue preemptive: a waiting job takes the server of one with a strictly worse rank."""
 
 from ...engine.sets import RankedSet
 from ..behaviours.base import Behaviour
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.jobs import DROPPED, Job
 from ..network.servers import ServerStation
 from .base import RankedDiscipline
@@ -12,23 +14,28 @@ RESUME, RESTART, ABANDON = range(len(MODES))
 
 class Preemption(Behaviour):
     station: ServerStation
-    line: RankedDiscipline
+    queue: RankedDiscipline
     mode: int
     running: RankedSet[Job]  # the worst first: while a job is here, its rank and tie are negated
     set_aside: list[Job]
 
-    def __init__(self, station: ServerStation, line: RankedDiscipline, mode: str) -> None:
+    def __init__(self, station: ServerStation, queue: RankedDiscipline, mode: str) -> None:
         self.station = station
-        self.line = line
+        self.queue = queue
         self.mode = MODES.index(mode)
         self.running = RankedSet()
         self.set_aside = []
 
-    def lasting_rank(self, job: Job) -> float:
-        """Orders the running jobs, and does not change while they run."""
-        return self.line.rank_of(job)
+    @classmethod
+    def for_station(cls, station: ServerStation, described: description.Station, inputs: Inputs) -> Behaviour:
+        assert isinstance(station.queue, RankedDiscipline)
+        return cls(station, station.queue, described.preempt)
 
-    def present_rank(self, job: Job) -> float:
+    def fixed_rank(self, job: Job) -> float:
+        """Orders the running jobs, and does not change while they run."""
+        return self.queue.rank_of(job)
+
+    def current_rank(self, job: Job) -> float:
         return -job.rank
 
     def running_with(self, job: Job) -> RankedSet[Job]:
@@ -38,7 +45,7 @@ class Preemption(Behaviour):
         return self.running.first() if self.running else None
 
     def on_work(self, job: Job) -> None:
-        job.rank = -self.lasting_rank(job)
+        job.rank = -self.fixed_rank(job)
         job.tie = -job.tie
         self.running_with(job).add(job)
 
@@ -47,9 +54,9 @@ class Preemption(Behaviour):
         job.tie = -job.tie
 
     def after_choice(self) -> None:
-        while self.line.count > 0:
+        while self.queue.count > 0:
             worst = self.worst_running()
-            if worst is None or not self.line.waiting.first().rank < self.present_rank(worst):
+            if worst is None or not self.queue.waiting.first().rank < self.current_rank(worst):
                 break
             if worst.server.absences > 0:  # its shift is over, and it would not take the new job
                 self.running_with(worst).remove(worst)
@@ -65,7 +72,7 @@ class Preemption(Behaviour):
 
     def preempt(self, job: Job) -> None:
         station = self.station
-        station.interrupt(job, station.clock.now - job.server.since)
+        station.interrupt(job, station.clock.now - job.server.work_began)
         station.release(job.server)
         station.start_service(station.take_free_server())
         if self.mode == RESTART:
@@ -78,4 +85,4 @@ class Preemption(Behaviour):
             station.leave(job)
             station.lose(job, DROPPED)
         else:
-            station.line_up(job)
+            station.enqueue(job)

@@ -1,7 +1,9 @@
-"""Round robin: a FIFO line, to whose back a job returns when its quantum of time is used up."""
+"""Round robin: a FIFO queue, to whose back a job returns when its quantum of time is used up."""
 
 from ...foundation.compilable import event_routine
 from ..behaviours.base import Behaviour
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.instant import QUANTUM
 from ..network.jobs import Job
 from ..network.servers import ServerStation
@@ -14,6 +16,11 @@ class RoundRobin(Behaviour):
     def __init__(self, station: ServerStation, quantum: float) -> None:
         self.station = station
         self.quantum = quantum
+
+    @classmethod
+    def for_station(cls, station: ServerStation, described: description.Station, inputs: Inputs) -> Behaviour:
+        assert described.quantum is not None
+        return cls(station, inputs.ticks.time(described.quantum))
 
     def on_assignment(self, job: Job) -> None:
         job.server.quantum_left = self.quantum

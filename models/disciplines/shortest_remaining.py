@@ -1,6 +1,9 @@
 """Shortest remaining processing time: preemptive, with a rank that falls as a job is served."""
 
 from ...engine.sets import RankedSet
+from ..behaviours.base import Behaviour
+from ..building.inputs import Inputs
+from ..description import model as description
 from ..network.jobs import Job
 from ..network.servers import ServerStation
 from .base import RankedDiscipline
@@ -13,12 +16,18 @@ class ShortestRemaining(RankedDiscipline):
 
 
 class RemainingTimePreemption(Preemption):
-    def lasting_rank(self, job: Job) -> float:
-        # At one speed all running jobs shrink alike, so the last to end has the most left.
-        return job.server.since + job.remaining / job.server.speed
+    @classmethod
+    def for_station(cls, station: ServerStation, described: description.Station, inputs: Inputs) -> Behaviour:
+        assert isinstance(station.queue, RankedDiscipline)
+        kind = UnequalSpeedsPreemption if described.server_speeds else cls
+        return kind(station, station.queue, described.preempt)
 
-    def present_rank(self, job: Job) -> float:
-        return job.remaining - (self.station.clock.now - job.server.since) * job.server.speed
+    def fixed_rank(self, job: Job) -> float:
+        # At one speed all running jobs shrink alike, so the last to end has the most left.
+        return job.server.work_began + job.remaining / job.server.speed
+
+    def current_rank(self, job: Job) -> float:
+        return job.remaining - (self.station.clock.now - job.server.work_began) * job.server.speed
 
 
 class UnequalSpeedsPreemption(RemainingTimePreemption):
@@ -27,11 +36,13 @@ class UnequalSpeedsPreemption(RemainingTimePreemption):
     by_speed: list[RankedSet[Job]]
     by_server: list[RankedSet[Job]]
 
-    def __init__(self, station: ServerStation, line: RankedDiscipline, mode: str) -> None:
-        super().__init__(station, line, mode)
-        sets: dict[float, RankedSet[Job]] = {pace: RankedSet() for pace in station.paces}
+    def __init__(self, station: ServerStation, queue: RankedDiscipline, mode: str) -> None:
+        super().__init__(station, queue, mode)
+        sets: dict[float, RankedSet[Job]] = {
+            relative_speed: RankedSet() for relative_speed in station.relative_speeds
+        }
         self.by_speed = list(sets.values())
-        self.by_server = [sets[pace] for pace in station.paces]
+        self.by_server = [sets[relative_speed] for relative_speed in station.relative_speeds]
 
     def running_with(self, job: Job) -> RankedSet[Job]:
         return self.by_server[job.server.number - 1]
@@ -44,5 +55,5 @@ class UnequalSpeedsPreemption(RemainingTimePreemption):
         return worst
 
     def is_worse(self, job: Job, other: Job) -> bool:
-        excess = self.present_rank(job) - self.present_rank(other)
+        excess = self.current_rank(job) - self.current_rank(other)
         return excess > 0 or (excess == 0 and job.tie < other.tie)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...engine.streams import Floats
+from ...foundation.arrays import Floats
 from ...foundation.compilable import Compilable, as_array, entry_point, load
 from ...foundation.compiler import compile_object, seconds_to_compile, slowness
 from ...foundation.errors import SojournError

@@ -41,7 +41,7 @@ class LindleyQueue(Compilable):
     are_gaps: bool
     sizes: Stream
     speed: float
-    most_present: int
+    max_present: int
 
     last_arrival: float
     last_end: float
@@ -63,10 +63,10 @@ class LindleyQueue(Compilable):
     log: JobLog
 
     def __init__(
-        self, arrivals: Stream, are_gaps: bool, sizes: Stream, speed: float, most_present: int
+        self, arrivals: Stream, are_gaps: bool, sizes: Stream, speed: float, max_present: int
     ) -> None:
         self.arrivals, self.are_gaps, self.sizes, self.speed = arrivals, are_gaps, sizes, speed
-        self.most_present = most_present
+        self.max_present = max_present
         self.last_arrival = self.last_end = 0.0
         self.arrived = self.departed = self.present_before = 0
         self.mask = 2 * BLOCK - 1
@@ -91,7 +91,7 @@ class LindleyQueue(Compilable):
             self.sizes.position += count
             self.count_number_present(first)
             self.count_completions(departed)
-            if self.arrived - self.departed > self.most_present:
+            if self.arrived - self.departed > self.max_present:
                 self.refuse_growth()
         return True
 

@@ -9,40 +9,40 @@ from __future__ import annotations
 from ...engine.scheduler import LAST_PRIORITY
 from ...foundation.compilable import event_routine
 from ..behaviours.base import Behaviour
-from ..behaviours.lanes import Lane
 from ..network.network import Network
+from ..network.station_view import StationView
 
 
-class DrainWatch(Behaviour):
+class EndOfRunWatch(Behaviour):
     network: Network
-    lanes: list[Lane]
+    views: list[StationView]
     may_be_blocked: list[bool]  # by station
     busy: int  # the station that last had something to do, and most likely still has
 
     def __init__(self, network: Network, may_be_blocked: list[bool]) -> None:
         self.network = network
-        self.lanes = [Lane(station) for station in network.stations]
+        self.views = [StationView(station) for station in network.stations]
         self.may_be_blocked = may_be_blocked
         self.busy = 0
 
-    def look_after_next_instant(self) -> None:
+    def check_after_next_instant(self) -> None:
         scheduler = self.network.scheduler
         scheduler.schedule(scheduler.event_list.first().time, self.look, None, LAST_PRIORITY)
 
     @event_routine
     def look(self) -> None:
         if self.network.scheduler.pending > 0 and self.is_sure_to_go_on():
-            self.look_after_next_instant()
+            self.check_after_next_instant()
         else:
             self.network.stop()
 
     def is_sure_to_go_on(self) -> bool:
-        for _ in range(len(self.lanes)):
-            lane = self.lanes[self.busy]
-            if lane.station.counters.working_servers.level > 0:
+        for _ in range(len(self.views)):
+            view = self.views[self.busy]
+            if view.station.counters.working_servers.level > 0:
                 return True
-            has_enough = lane.station.in_system >= lane.station.least_to_start
-            if has_enough and not (self.may_be_blocked[self.busy] or lane.is_closed_for_good()):
+            has_enough = view.station.in_system >= view.station.min_to_start
+            if has_enough and not (self.may_be_blocked[self.busy] or view.is_closed_for_good()):
                 return True
-            self.busy = (self.busy + 1) % len(self.lanes)
+            self.busy = (self.busy + 1) % len(self.views)
         return False

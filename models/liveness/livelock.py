@@ -1,4 +1,4 @@
-"""Jobs that choose their line can dodge the way out for ever, as when it lies beyond a closed station."""
+"""Jobs that choose their queue can dodge the way out for ever, as when it lies beyond a closed station."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from ..network.station import Station
 MAX_CHOICES = 100_000  # in a row, and 100 more for each job present
 
 
-class CirclingWatch(Compilable):
-    """Counts the choices of line that are made while no job enters or leaves the system."""
+class LivelockWatch(Compilable):
+    """Counts the choices of queue that are made while no job enters or leaves the system."""
 
     station: Station
     entries_and_exits: int
@@ -31,6 +31,6 @@ class CirclingWatch(Compilable):
     @interpreted
     def refuse(self) -> None:
         raise SojournError(
-            f"Jobs are circling for ever near {quoted(self.station.name)}: they have chosen a line "
-            f"{self.choices:,} times, and none has left. Let a share of them leave from each line."
+            f"Jobs are circling for ever near {quoted(self.station.name)}: they have chosen a queue "
+            f"{self.choices:,} times, and none has left. Let a share of them leave from each queue."
         )

@@ -5,30 +5,18 @@ from math import inf
 from ...foundation.errors import quoted
 from ..behaviours.base import behaviour_of
 from ..behaviours.blocking import Blocking
-from ..behaviours.lanes import Lane
 from ..behaviours.reneging import Reneging
 from ..behaviours.retrying import Retrying
 from ..behaviours.staffing import Staffing
-from ..description.model import Model
 from ..network.network import UNLIMITED, Network
 from ..network.servers import ServerStation
 from ..network.sources import Population
 from ..network.station import Station
+from ..network.station_view import StationView
 from .later_shifts import jockeying_will_help
 
 
-def may_stall(model: Model) -> bool:
-    """Blocking finds its own deadlocks, except those that a job might yet end by jockeying."""
-    return any(
-        each.wake_at
-        or each.bulk_min > 1
-        or (each.staffing and not each.staffing_period)
-        or (each.jockey and each.when_full == "block")
-        for each in model.stations
-    )
-
-
-def stall_in(network: Network) -> str | None:
+def why_stuck(network: Network) -> str | None:
     """Why nothing more can happen to any job, or None if something still can."""
     users = sum(each.users if isinstance(each, Population) else UNLIMITED for each in network.sources)
     more_may_come = network.arrived < network.last_job and network.in_system < users
@@ -40,21 +28,21 @@ def stall_in(network: Network) -> str | None:
     if jockeying_will_help({each: _shortfall(each) for each in stuck}, set(filter(_is_awaited, stuck))):
         return None
     station = max(stuck, key=lambda each: (stuck[each] > 0 and _is_shut(each), stuck[each]))
-    if Lane(station).is_closed_for_good():
+    if StationView(station).is_closed_for_good():
         reason = f"no server comes on duty at {quoted(station.name)} again"
     elif _is_shut(station):
-        reason = f"{quoted(station.name)} starts no service until {station.least_to_start} jobs are waiting"
+        reason = f"{quoted(station.name)} starts no service until {station.min_to_start} jobs are waiting"
     else:
         reason = f"blocking has ended in a deadlock, which holds up {quoted(station.name)}"
     return f"{network.in_system:,} job{'s' * (network.in_system > 1)} can never be served: {reason}"
 
 
 def _waiting(station: Station) -> int:
-    return station.line.count if isinstance(station, ServerStation) else station.in_system
+    return station.queue.count if isinstance(station, ServerStation) else station.in_system
 
 
 def _is_shut(station: Station) -> bool:
-    return Lane(station).is_closed_for_good() or 0 < _waiting(station) < station.least_to_start
+    return StationView(station).is_closed_for_good() or 0 < _waiting(station) < station.min_to_start
 
 
 def _blocked_servers(station: Station) -> int:
@@ -74,7 +62,7 @@ def _is_blocked(station: Station) -> bool:
 
 def _retrying_for_ever(station: Station) -> int:
     retrying, is_full = behaviour_of(station, Retrying), station.in_system >= station.capacity
-    return retrying.in_orbit if retrying and retrying.most_retries == UNLIMITED and is_full else 0
+    return retrying.in_orbit if retrying and retrying.max_retries == UNLIMITED and is_full else 0
 
 
 def _stuck_jobs(station: Station) -> int:
@@ -86,11 +74,14 @@ def _stuck_jobs(station: Station) -> int:
 
 
 def _shortfall(station: Station) -> float:
-    """How many more jobs must join its line before one of them is served."""
-    return inf if _is_blocked(station) else station.least_to_start - _waiting(station)
+    """How many more jobs must join its queue before one of them is served."""
+    return inf if _is_blocked(station) else station.min_to_start - _waiting(station)
 
 
 def _is_awaited(station: Station) -> bool:
     """Whether a place that came free would be taken by a job from outside."""
     blocking = behaviour_of(station, Blocking)
     return bool(_retrying_for_ever(station) or (blocking and blocking.held_for[station.index]))
+
+
+stall_in = why_stuck

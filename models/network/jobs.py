@@ -10,7 +10,7 @@ from ...engine.streams import Stream
 from ...foundation.compilable import Compilable, permanent
 
 if TYPE_CHECKING:
-    from ..behaviours.claims import Claim
+    from ..behaviours.second_order import Entry
     from .routing import Router
     from .servers import Server
     from .sources import Population
@@ -63,7 +63,7 @@ class Job(Ranked):
     service_time: float
     server: Server
     row: int  # in the job log
-    # The links of a waiting line, a bulk or a skew heap; it is in one at a time.
+    # The links of a waiting queue, a bulk or a skew heap; it is in one at a time.
     next: Job | None
     previous: Job | None
     # For the behaviours that need them. Not set in __init__: Python is slower with over 30 attributes.
@@ -72,8 +72,8 @@ class Job(Ranked):
     patience_timer: int = 0
     retries: int = 0
     destination: Station | None = None
-    push_out_claim: Claim | None = None
-    jockeying_claim: Claim | None = None
+    push_out_entry: Entry | None = None
+    jockeying_entry: Entry | None = None
     lag_at_arrival: float = 0.0
 
     def __init__(self) -> None:

@@ -29,7 +29,7 @@ class Network(Simulation):
     in_system: int
     last_job: int  # no job arrives after this one
     pause_after_job: int
-    most_present: int
+    max_present: int
     # End-to-end counters. With one class and a single visit there are none: the station's say it all.
     totals: Totals | None
 
@@ -40,7 +40,7 @@ class Network(Simulation):
         self.log = JobLog()
         self.arrived = self.in_system = 0
         self.last_job = self.pause_after_job = UNLIMITED
-        self.most_present = MAX_PRESENT
+        self.max_present = MAX_PRESENT
         self.totals = None
         self.on_look: Callable[[], None] = lambda: None
 
@@ -56,7 +56,7 @@ class Network(Simulation):
         self.in_system += 1
         if self.arrived == self.pause_after_job:
             self.stop()
-        if self.in_system > self.most_present:
+        if self.in_system > self.max_present:
             self.refuse_growth()
         job = self.jobs.take()
         job.number = self.arrived

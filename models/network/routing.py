@@ -34,19 +34,19 @@ class Router(Compilable):
 
 class ByProbability(Router):
     thresholds: list[float]
-    chances: Stream
+    uniforms: Stream
 
-    def __init__(self, stations: list[Station], shares: list[float], chances: Stream) -> None:
+    def __init__(self, stations: list[Station], shares: list[float], uniforms: Stream) -> None:
         super().__init__(stations)
         self.thresholds = list(accumulate(shares))
         if self.thresholds[-1] > 1 - 1e-12:  # 0.7 + 0.2 + 0.1 falls short of 1, and nobody is to leave
             self.thresholds[-1] = inf
-        self.chances = chances
+        self.uniforms = uniforms
 
     def next_station(self) -> Station | None:
-        chance = self.chances.draw()
+        uniform = self.uniforms.draw()
         for index in range(len(self.stations)):
-            if chance < self.thresholds[index]:
+            if uniform < self.thresholds[index]:
                 return self.stations[index]
         return None
 
@@ -68,16 +68,16 @@ class Feedback(Router):
     """Back to the same station with some probability, and otherwise onward."""
 
     probability: float
-    chances: Stream
+    uniforms: Stream
     onward: Router | None
 
-    def __init__(self, station: Station, probability: float, chances: Stream, onward: Router | None) -> None:
+    def __init__(self, station: Station, probability: float, uniforms: Stream, onward: Router | None) -> None:
         super().__init__([station])
         self.probability = probability
-        self.chances = chances
+        self.uniforms = uniforms
         self.onward = onward
 
     def next_station(self) -> Station | None:
-        if self.chances.draw() < self.probability:
+        if self.uniforms.draw() < self.probability:
             return self.stations[0]
         return None if self.onward is None else self.onward.next_station()

@@ -1,4 +1,4 @@
-"""The usual station: a waiting line, and servers that each work on one job."""
+"""The usual station: a waiting queue, and servers that each work on one job."""
 
 from __future__ import annotations
 
@@ -20,14 +20,14 @@ if TYPE_CHECKING:
 
 class Server(Ranked):
     number: int  # from 1
-    pace: float  # times the station's speed
+    relative_speed: float  # times the station's speed
     job: Job | None
     is_working: bool  # a broken or blocked server has a job and is not
     is_suspended: bool
     absences: int  # its reasons to take no job: off duty, broken, on vacation
     # The spell of work under way.
-    since: float
-    needed: float  # to finish the job
+    work_began: float
+    time_needed: float  # to finish the job
     speed: float
     timer: int
     quantum_left: float
@@ -36,11 +36,11 @@ class Server(Ranked):
     def __init__(self, number: int = 0) -> None:
         super().__init__()
         self.number = number
-        self.pace = 1.0
+        self.relative_speed = 1.0
         self.job = None
         self.is_working = self.is_suspended = self.is_in_overtime = False
         self.absences = 0
-        self.since = self.needed = self.speed = self.quantum_left = 0.0
+        self.work_began = self.time_needed = self.speed = self.quantum_left = 0.0
         self.timer = NO_TICKET
 
     def __repr__(self) -> str:
@@ -48,9 +48,9 @@ class Server(Ranked):
 
 
 class ServerStation(Station):
-    line: QueueDiscipline
+    queue: QueueDiscipline
     free: RankedSet[Server]  # the fastest first, and then the lowest number
-    paces: list[float]  # empty where all are alike
+    relative_speeds: list[float]  # empty where all are alike
     new_servers: Pool[Server]
     is_choice_scheduled: bool
 
@@ -61,30 +61,30 @@ class ServerStation(Station):
         server_count: int,
         capacity: int,
         speed: float,
-        line: QueueDiscipline,
+        queue: QueueDiscipline,
     ) -> None:
         super().__init__(network, name, server_count, capacity, speed)
-        self.line = line
+        self.queue = queue
         self.free = RankedSet()
-        self.paces = []
+        self.relative_speeds = []
         self.new_servers = Pool(Server)
         self.is_choice_scheduled = False
 
     def accept(self, job: Job) -> None:
-        self.line_up(job)
+        self.enqueue(job)
         self.choose_soon()
 
     @event_routine
     def departure(self, server: Server) -> None:
         job = server.job
         assert job is not None
-        self.stop_work(server, job, server.needed)
+        self.stop_work(server, job, server.time_needed)
         if self.behaviours:
             self.depart_with_behaviours(job)
             return
         self.complete(job)
         self.send_on(job)
-        if self.line.count > 0 and not self.scheduler.has_event_now():
+        if self.queue.count > 0 and not self.scheduler.has_event_now():
             self.start_service(server)
         else:
             self.release(server)
@@ -100,7 +100,7 @@ class ServerStation(Station):
 
     def choose_soon(self) -> None:
         """Free servers choose after all else at this instant. Where there is nothing else, that is now."""
-        if (self.line.count > 0 and self.free.members) or self.behaviours:
+        if (self.queue.count > 0 and self.free.members) or self.behaviours:
             if self.scheduler.has_event_now():
                 self.choose_later()
             else:
@@ -114,7 +114,7 @@ class ServerStation(Station):
     @event_routine
     def choose(self) -> None:
         self.is_choice_scheduled = False
-        while self.line.count >= self.least_to_start and self.free.members:
+        while self.queue.count >= self.min_to_start and self.free.members:
             self.start_service(self.take_free_server())
         for behaviour in self.behaviours:
             behaviour.after_choice()
@@ -127,28 +127,28 @@ class ServerStation(Station):
         return server
 
     def start_service(self, server: Server) -> None:
-        server.job = job = self.take_from_line(server)
+        server.job = job = self.take_from_queue(server)
         for behaviour in self.behaviours:
             behaviour.on_assignment(job)
         self.work(server, job)
 
-    def take_from_line(self, server: Server) -> Job:
-        job = self.line.remove_next()
+    def take_from_queue(self, server: Server) -> Job:
+        job = self.queue.remove_next()
         job.server = server
         if isnan(job.start_time):
             job.start_time = self.clock.now
         for behaviour in self.behaviours:
-            behaviour.on_leaving_line(job)
+            behaviour.on_leaving_queue(job)
         return job
 
     def work(self, server: Server, job: Job) -> None:
         now = self.clock.now
         job.wait += now - job.waiting_since
         server.is_working = True
-        server.since = now
-        server.speed = self.speed * server.pace
-        server.needed = job.remaining / server.speed
-        server.timer = self.scheduler.schedule(now + server.needed, self.departure, server, COMPLETION)
+        server.work_began = now
+        server.speed = self.speed * server.relative_speed
+        server.time_needed = job.remaining / server.speed
+        server.timer = self.scheduler.schedule(now + server.time_needed, self.departure, server, COMPLETION)
         working = self.counters.working_servers
         working.update(now, working.level + 1)
         if self.log.is_on:
@@ -186,15 +186,15 @@ class ServerStation(Station):
         for behaviour in self.behaviours:
             behaviour.on_release(server)
 
-    def line_up(self, job: Job) -> None:
-        self.line.add(job)
+    def enqueue(self, job: Job) -> None:
+        self.queue.add(job)
         for behaviour in self.behaviours:
-            behaviour.on_joining_line(job)
+            behaviour.on_joining_queue(job)
 
     def remove_waiting(self, job: Job) -> None:
-        self.line.remove(job)
+        self.queue.remove(job)
         for behaviour in self.behaviours:
-            behaviour.on_leaving_line(job)
+            behaviour.on_leaving_queue(job)
         self.leave(job)
 
     @cold
@@ -203,8 +203,8 @@ class ServerStation(Station):
         server = self.new_servers.take()
         self.servers.append(server)
         server.number = server.tie = len(self.servers)
-        server.pace = self.paces[server.number - 1] if self.paces else 1.0
-        server.rank = -server.pace
+        server.relative_speed = self.relative_speeds[server.number - 1] if self.relative_speeds else 1.0
+        server.rank = -server.relative_speed
         self.free.add(server)
 
     def all_servers(self) -> list[Server]:
@@ -226,7 +226,7 @@ class ServerStation(Station):
     def suspend(self, server: Server) -> None:
         if server.is_working and server.job is not None:
             server.is_suspended = True
-            self.interrupt(server.job, self.clock.now - server.since)
+            self.interrupt(server.job, self.clock.now - server.work_began)
 
     def resume(self, server: Server) -> None:
         if server.is_suspended and server.job is not None:

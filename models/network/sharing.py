@@ -52,7 +52,7 @@ class SharingStation(Station):
         self.reconsider()
 
     def reconsider(self) -> None:
-        servers = self.available if self.in_system >= self.least_to_start else 0
+        servers = self.available if self.in_system >= self.min_to_start else 0
         self.counters.working_servers.update(self.clock.now, min(servers, self.in_system))
         while servers > 0 and self.unstarted:
             job = self.unstarted.pop()

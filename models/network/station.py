@@ -39,7 +39,7 @@ class Station(Compilable):
     # State variables.
     in_system: int
     admitted: int
-    least_to_start: int  # no service starts with fewer jobs waiting
+    min_to_start: int  # no service starts with fewer jobs waiting
     servers: list[Server]
 
     counters: JobCounters
@@ -54,7 +54,7 @@ class Station(Compilable):
         self.speed = speed
         self.sizes, self.routers, self.behaviours, self.servers = [], [], [], []
         self.in_system = self.admitted = 0
-        self.least_to_start = 1
+        self.min_to_start = 1
         self.counters = JobCounters()
 
     def __repr__(self) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from ...engine.counters import Tally
 from ...engine.percentiles import Bins, LogHistogram, percentile_of
 from ..building.ticks import Ticks
 from ..network.jobs import BALKED, DROPPED, JOCKEYED, REJECTED, RENEGED, RETRIED
-from .results import PERCENTILES
 
+PERCENTILES = (50, 90, 95, 99)
 LONGEST_DISTRIBUTION = 200_000  # of the number in system
 
 
@@ -42,11 +43,15 @@ class Sample:
         values = None if not kept else filled[0] if len(filled) == 1 else np.concatenate(filled)
         return cls(tally, sum(part.zeros for part in parts), Bins.sum([part.bins for part in parts]), values)
 
-    def percentiles(self) -> list[float]:
+    @cached_property
+    def percentiles(self) -> dict[int, float]:
+        """Each of PERCENTILES. They are exact if the values were kept, and otherwise within 1%."""
         if self.values is not None and len(self.values):
-            return _exact_percentiles(self.values)
-        estimates = [percentile_of(self.zeros, self.bins, percent) for percent in PERCENTILES]
-        return np.clip(estimates, self.tally.least, self.tally.most).tolist()
+            found = _exact_percentiles(self.values)
+        else:
+            estimates = [percentile_of(self.zeros, self.bins, percent) for percent in PERCENTILES]
+            found = np.clip(estimates, self.tally.least, self.tally.most).tolist()
+        return dict(zip(PERCENTILES, found, strict=True))
 
 
 def _exact_percentiles(values: NDArray[np.float64]) -> list[float]:
@@ -91,7 +96,7 @@ class Measurement:
     def counts(self) -> dict[str, int]:
         """For a whole run. To its station, a job that will retry is rejected and one that jockeys reneges."""
         counts = {
-            "completed": self.waits.tally.count,
+            "completed": self.completed,
             "rejected": int(self.losses[REJECTED] + self.losses[RETRIED]),
             "balked": int(self.losses[BALKED]),
             "reneged": int(self.losses[RENEGED] + self.losses[JOCKEYED]),
@@ -100,44 +105,36 @@ class Measurement:
         arrived = int(self.found_by_arrivals.total)
         return {"arrived": arrived, **counts, "in_system": arrived - sum(counts.values())}
 
+    @property
+    def completed(self) -> int:
+        return self.waits.tally.count
+
+    @cached_property
+    def duration(self) -> float:
+        return self.time_with.total
+
+    @cached_property
+    def time_in_system(self) -> float:
+        """Summed over all jobs. It is the area under the number in system."""
+        return float((self.time_with.amounts * self.time_with.numbers).sum())
+
+    @property
+    def time_in_queue(self) -> float:
+        """Summed over all jobs. It is the area under the number in queue."""
+        if math.isnan(self.time_in_service):  # use the waits of the jobs that have left, as in Little's law
+            return self.waits.tally.sum + self.wait_of_lost
+        area = self.time_in_system - self.time_in_service
+        return area if area > 1e-11 * self.time_in_system else 0.0  # a smaller area is only rounding error
+
     def ratios(self, ticks: Ticks) -> dict[str, tuple[float, float]]:
-        """Each mean and probability as a numerator and a denominator, in the user's unit of time."""
-        time = ticks.to_time
-        duration = self.time_with.total
-        completed = self.waits.tally.count
-        waited = self.waits.tally.sum
-        area = float((self.time_with.amounts * self.time_with.numbers).sum())
-        empty = self.time_with.at(0)
-        if math.isnan(self.time_in_service):  # by Little's law, from the jobs that have left
-            queue_area = waited + self.wait_of_lost
-        else:
-            queue_area = area - self.time_in_service
-            queue_area = queue_area if queue_area > 1e-11 * area else 0.0  # what is left is rounding
-        return {
-            "mean_wait": (time(waited), completed),
-            "mean_response": (time(self.responses.tally.sum), completed),
-            "mean_service": (time(self.service_total), completed),
-            "mean_in_system": (time(area), time(duration)),
-            "mean_in_queue": (time(queue_area), time(duration)),
-            "utilization": (time(min(self.working_time, self.server_time)), time(self.server_time)),
-            "throughput": (completed, time(duration)),
-            "p_wait": (completed - self.waits.zeros, completed),
-            "p_loss": (int(self.losses.sum()), self.found_by_arrivals.total),
-            "p_empty": (time(empty), time(duration)),
-            "mean_busy_period": (time(duration - empty), self.busy_periods),
-        } | ({} if math.isnan(self.late) else {"p_late": (self.late, completed)})
+        from .metrics import ratios_of
+
+        return ratios_of(self, ticks)
 
     def metrics(self, ticks: Ticks) -> dict[str, float | None]:
-        values = {
-            name: top / bottom if bottom > 0 else math.nan
-            for name, (top, bottom) in self.ratios(ticks).items()
-        }
-        values["max_wait"] = ticks.to_time(self.waits.tally.maximum)
-        for name, sample in (("wait", self.waits), ("response", self.responses)):
-            values[f"sd_{name}"] = ticks.to_time(sample.tally.sd)
-            for percent, value in zip(PERCENTILES, sample.percentiles(), strict=True):
-                values[f"{name}_p{percent}"] = ticks.to_time(value)
-        return {name: float(value) if math.isfinite(value) else None for name, value in values.items()}
+        from .metrics import values_of
+
+        return values_of(self, ticks)
 
     def number_in_system(self) -> dict[str, list[float]]:
         """Leaves out a view that saw nothing, or saw more than LONGEST_DISTRIBUTION jobs."""

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from ...foundation.display import Displayed
 from ...foundation.errors import SojournError
 from ...foundation.version import VERSION
+from .measurement import PERCENTILES  # noqa: F401
+from .metrics import IN_EVERY_RESULT
 
 if TYPE_CHECKING:
     import polars as pl
@@ -19,14 +21,7 @@ if TYPE_CHECKING:
     from ..description.model import Model
 
 FORMAT = 1
-PERCENTILES = (50, 90, 95, 99)
-COUNTS = ("arrived", "completed", "rejected", "balked", "reneged", "dropped", "in_system")
-METRICS = (
-    *("mean_wait", "mean_response", "mean_service", "max_wait", "sd_wait", "sd_response"),
-    *("mean_in_system", "mean_in_queue", "utilization", "throughput"),
-    *("p_wait", "p_loss", "p_empty", "mean_busy_period"),
-    *(f"{quantity}_p{percent}" for quantity in ("wait", "response") for percent in PERCENTILES),
-)
+METRICS = IN_EVERY_RESULT
 
 
 @dataclass(frozen=True)
@@ -50,7 +45,7 @@ class Figures(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that `json.dumps` writes as valid JSON."""
-        metrics = {name: vars(self.metrics.get(name, Metric())) for name in (*METRICS, *self.metrics)}
+        metrics = {name: vars(self.metrics.get(name, Metric())) for name in (*IN_EVERY_RESULT, *self.metrics)}
         return json_safe(
             {"counts": self.counts, "metrics": metrics, "number_in_system": self.number_in_system}
         )

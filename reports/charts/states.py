@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.streams import Floats
+from ...foundation.arrays import Floats
 from ...models.statistics.results import Figures
 from .style import BLUE, GREEN, INK, ORANGE, PALE_BLUE, Chart, add_legend, count_axis, new_axes, share_axis
 

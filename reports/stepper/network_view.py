@@ -175,7 +175,7 @@ class NetworkView(View):
 
 
 def _waiting(station: Station) -> list[Job]:
-    return station.line.jobs() if isinstance(station, ServerStation) else []
+    return station.queue.jobs() if isinstance(station, ServerStation) else []
 
 
 def _sharing(share: float) -> str:
@@ -191,7 +191,7 @@ def _seat_of(server: Server, now: float, has_bulks: bool) -> Seat:
         jobs.append(rider)
     if server.is_working:
         return Seat(
-            server.number, "busy", jobs, max(0.0, job.remaining - (now - server.since) * server.speed)
+            server.number, "busy", jobs, max(0.0, job.remaining - (now - server.work_began) * server.speed)
         )
     if server.is_suspended:
         return Seat(server.number, "broken", jobs, job.remaining)

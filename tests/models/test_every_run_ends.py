@@ -13,7 +13,7 @@ from sojourn.models.behaviours.blocking import Blocking
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.description.model_files import model_from_dict
 from sojourn.models.liveness import livelock
-from sojourn.models.liveness.stuck_jobs import stall_in
+from sojourn.models.liveness.stuck_jobs import why_stuck
 from sojourn.models.runs import EventRun
 
 BREAKING = {"breakdown": "exp(mean=10)", "repair": 1}  # events without end, whatever the jobs do
@@ -87,7 +87,7 @@ def test_jobs_that_can_never_be_served_are_counted_and_explained(keys, left, rea
 
 def test_a_long_drain_is_not_stepped_through(monkeypatch):
     looks = []
-    monkeypatch.setattr(runs, "stall_in", lambda system: looks.append(1) or stall_in(system))
+    monkeypatch.setattr(runs, "why_stuck", lambda system: looks.append(1) or why_stuck(system))
     model = network(
         {"jobs": {"to": "a"}},
         a={"to": "b"},

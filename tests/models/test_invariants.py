@@ -83,7 +83,7 @@ def test_no_server_idles_while_it_could_work(seed):
             continue
         for station in network.stations:
             assert station.in_system <= station.capacity
-            if isinstance(station, ServerStation) and station.line.count >= station.least_to_start:
+            if isinstance(station, ServerStation) and station.queue.count >= station.min_to_start:
                 assert len(station.servers) == station.server_count
                 assert all(server.job is not None or server.absences for server in station.servers)
 

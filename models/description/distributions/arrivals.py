@@ -4,29 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
+from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError
 from .. import limits
-from ..syntax import Call, Sum
-from ..values import at, exact, listed, one_of, positive, reciprocal, rescaled, spelling, structured, within
-from .base import ArrivalProcess, Distribution, Draws, Floats
-from .forms import ALIASES, FORMS, PROCESS_NAMES, Forms, Geometric, build, parse_distribution
-from .modulated import MMPP, TimeVaryingPoisson
-
-__all__ = [
-    "MMPP",
-    "ArrivalProcess",
-    "Bernoulli",
-    "Repeated",
-    "Superposition",
-    "TimeVaryingPoisson",
-    "parse_arrivals",
-]
-
-Arrivals = Distribution | ArrivalProcess
+from ..syntax import Call
+from ..values import exact, positive, reciprocal, rescaled, within
+from .base import ArrivalProcess, Arrivals, Distribution, Draws, Forms
+from .discrete import Geometric
 
 FINEST_LATTICE = 10**9
 MAX_REPEATS = 1e12
@@ -39,6 +27,10 @@ class Bernoulli(ArrivalProcess):
     name = "bernoulli"
     p: float
     slot: float = 1.0
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [lambda p: cls(p), cls]
 
     def __post_init__(self) -> None:
         self._store(p=within(self.p, "p", 1e-12, 1), slot=positive(self.slot, "slot"))
@@ -71,8 +63,7 @@ class Superposition(ArrivalProcess):
     parts: tuple[Arrivals, ...]
 
     def __post_init__(self) -> None:
-        parts = listed(self.parts, "the streams", lambda part, _: parse_arrivals(part), limits.PHASES)
-        self._store(parts=tuple(inner for part in parts for inner in getattr(part, "parts", [part])))
+        self._store(parts=tuple(inner for part in self.parts for inner in getattr(part, "parts", [part])))
         if not 2 <= len(self.parts) <= limits.PHASES or not all(part.mean for part in self.parts):
             raise SojournError(f"a sum takes 2 to {limits.PHASES} streams, each with a mean gap above 0.")
 
@@ -153,11 +144,15 @@ class Repeated(ArrivalProcess):
     """Each gap comes several times in a row, so that gaps keep their distribution but are correlated."""
 
     name = "repeated"
+    nested = ("gaps", "repeats")
     gaps: Distribution
     repeats: Distribution  # rounded up, and at least 1
 
-    def __post_init__(self) -> None:
-        self._store(gaps=parse_distribution(self.gaps), repeats=parse_distribution(self.repeats))
+    @classmethod
+    def with_names(cls, call: Call) -> Call:
+        if len(call.plain) == 1 and "gaps" not in call.pairs:
+            return Call(call.name, [], {"gaps": call.plain[0], **call.pairs})
+        return call
 
     @property
     def mean(self) -> float:
@@ -202,40 +197,3 @@ def _denominator(part: Arrivals) -> int | None:
         if denominator > FINEST_LATTICE:
             return None
     return denominator if part.atoms else None
-
-
-PROCESS_FORMS: dict[str, Forms] = {
-    "bernoulli": [lambda p: Bernoulli(p), Bernoulli],
-    "poisson": [FORMS["exp"][1]],
-    "mmpp": [MMPP.cyclic, MMPP],
-    "repeated": [Repeated],
-}
-
-
-def parse_arrivals(given: Any) -> Arrivals:
-    """A distribution of gaps, a process, or a sum of those."""
-    value = structured(given)
-    if isinstance(value, ArrivalProcess):
-        return value
-    if isinstance(value, Sum):
-        return Superposition(tuple(value.terms))
-    if not isinstance(value, Call):
-        return parse_distribution(given)
-    name = one_of(value.name, "distribution or arrival process", [*FORMS, *PROCESS_NAMES], ALIASES)
-    if name not in PROCESS_FORMS:
-        return parse_distribution(value)
-    with at(name):
-        if name == "poisson" and not value.plain and any(not key[:1].isalpha() for key in value.pairs):
-            rates: dict[Any, Any] = {
-                spelling(key) if key.isalpha() else key: each for key, each in value.pairs.items()
-            }
-            period = rates.pop("period", None)
-            return TimeVaryingPoisson(tuple(rates.items()), period)
-        if name == "repeated" and len(value.plain) == 1 and "gaps" not in value.pairs:
-            value = Call(name, [], {"gaps": value.plain[0], **value.pairs})
-        return build(name, PROCESS_FORMS[name], value)
-
-
-def distribution(text: Any) -> Arrivals:
-    """A distribution or arrival process from its description, such as "exp(mean=2)"."""
-    return parse_arrivals(text)

@@ -12,16 +12,37 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ....foundation.arrays import Floats
+from ..syntax import Call
 from ..values import written
 
-Floats = NDArray[np.float64]
+# Returns the next values of a stream, about as many as it is asked for.
 Draws = Callable[[int], Floats]
+# The ways to write a distribution. Each is a function whose parameter names are those that the user writes.
+Forms = list[Callable[..., Any]]
 
 
 class RandomInput(ABC):
     """Subclasses are frozen dataclasses, whose `str` reads back as an equal value."""
 
     name: ClassVar[str]
+    aliases: ClassVar[tuple[str, ...]] = ()
+    # Parameters that may be given without their names, in this order, because they cannot be mistaken.
+    positional: ClassVar[tuple[str, ...]] = ()
+    nested: ClassVar[tuple[str, ...]] = ()  # parameters that are distributions themselves
+    usage: ClassVar[str] = ""  # how to write it, for error messages; by default the forms are listed
+
+    @classmethod
+    def forms(cls) -> Forms:
+        """The ways to write it. The names of the parameters that the user gives decide which is meant."""
+        return [cls]
+
+    @classmethod
+    def with_names(cls, call: Call) -> Call:
+        """Rewrite a short way of writing it, so that every parameter has its name."""
+        if not call.pairs and len(call.plain) == len(cls.positional):
+            return Call(call.name, [], dict(zip(cls.positional, call.plain, strict=True)))
+        return call
 
     if TYPE_CHECKING:  # a field in some subclasses, a property in others
 
@@ -94,6 +115,9 @@ class Distribution(RandomInput):
 
 class ArrivalProcess(RandomInput):
     """A stream of gaps between arrivals, which may depend on each other. `mean` is the long-run mean gap."""
+
+
+Arrivals = Distribution | ArrivalProcess
 
 
 def scaled(draws: Floats, factor: float) -> Floats:

@@ -4,20 +4,37 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
+from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError
 from .. import limits
-from ..values import listed, non_negative, positive, reciprocal, rescaled, shares, whole, within, written
-from .base import Distribution, Floats, pick, scaled
+from ..values import (
+    listed,
+    mean_of_rate,
+    non_negative,
+    positive,
+    reciprocal,
+    rescaled,
+    shares,
+    whole,
+    within,
+    written,
+)
+from .base import Distribution, Forms, pick, scaled
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exponential(Distribution):
     name = "exp"
+    aliases = ("exponential", "expon", "expo", "m")
     mean: float
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [cls, lambda rate: cls(mean=mean_of_rate(rate))]
 
     def __post_init__(self) -> None:
         self._store(mean=positive(self.mean, "mean"))
@@ -73,6 +90,8 @@ class ShiftedExponential(Distribution):
 @dataclass(frozen=True)
 class Uniform(Distribution):
     name = "uniform"
+    aliases = ("unif", "u")
+    positional = ("low", "high")
     low: float
     high: float
 
@@ -136,6 +155,16 @@ class Gamma(_GammaFamily):
     shape: float
     mean: float
 
+    @classmethod
+    def forms(cls) -> Forms:
+        return [
+            cls,
+            lambda shape, scale: _with_scale(cls, shape, scale),
+            lambda shape, rate: _with_scale(cls, shape, mean_of_rate(rate)),
+            lambda mean, cv: cls(shape=positive(cv, "cv") ** -2, mean=mean),
+            lambda mean, sd: cls(shape=positive(_cv(mean, sd), "sd / mean") ** -2, mean=mean),
+        ]
+
     def __post_init__(self) -> None:
         self._store(shape=within(self.shape, "shape", 1e-4, 1e12), mean=positive(self.mean, "mean"))
 
@@ -158,8 +187,20 @@ class Hyperexponential(Distribution):
     """One of several exponential phases, chosen at random."""
 
     name = "hyperexp"
+    aliases = ("hyperexponential", "hyper-exponential", "h2")
     probabilities: tuple[float, ...]
     means: tuple[float, ...]
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [
+            cls.balanced,
+            lambda mean, sd: cls.balanced(mean=mean, cv=_cv(mean, sd)),
+            cls,
+            lambda probabilities, rates: cls(
+                probabilities=probabilities, means=listed(rates, "the rates", mean_of_rate)
+            ),
+        ]
 
     def __post_init__(self) -> None:
         self._store(means=listed(self.means, "the means", positive, limits.PHASES))
@@ -212,6 +253,10 @@ class Weibull(Distribution):
     shape: float
     mean: float
 
+    @classmethod
+    def forms(cls) -> Forms:
+        return [cls, lambda shape, scale: _with_scale(cls, shape, scale)]
+
     def __post_init__(self) -> None:
         self._store(shape=within(self.shape, "shape", 0.05, 1000), mean=positive(self.mean, "mean"))
 
@@ -234,8 +279,18 @@ class Lognormal(Distribution):
     """`mean` and `cv` describe the draws themselves, `mu` and `sigma` their logarithms."""
 
     name = "lognormal"
+    aliases = ("lognorm", "log-normal")
     mean: float
     cv: float
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [cls, lambda mean, sd: cls(mean=mean, cv=_cv(mean, sd)), cls.from_logarithms]
+
+    @classmethod
+    def from_logarithms(cls, mu: float, sigma: float) -> Self:
+        mu, sigma = within(mu, "mu", -200, 200), within(positive(sigma, "sigma"), "sigma", 0, 7)
+        return cls(mean=math.exp(mu + sigma**2 / 2), cv=math.sqrt(math.expm1(sigma**2)))
 
     def __post_init__(self) -> None:
         self._store(mean=positive(self.mean, "mean"), cv=within(positive(self.cv, "cv"), "cv", 0, 1e12))
@@ -272,6 +327,10 @@ class Pareto(Distribution):
     shape: float
     mean: float
 
+    @classmethod
+    def forms(cls) -> Forms:
+        return [cls, lambda shape, scale: _with_scale(cls, shape, scale)]
+
     def __post_init__(self) -> None:
         self._store(shape=within(self.shape, "shape", 0, 1000))
         if self.shape <= 1:
@@ -290,3 +349,12 @@ class Pareto(Distribution):
 
     def _sf(self, x: Floats) -> Floats:
         return (self.scale / np.maximum(x, self.scale)) ** self.shape
+
+
+def _with_scale(kind: type[Gamma | Weibull | Pareto], shape: Any, scale: Any) -> Distribution:
+    return kind(shape=shape, mean=positive(scale, "scale") / kind(shape=shape, mean=1).scale)
+
+
+def _cv(mean: Any, sd: Any) -> float:
+    """The coefficient of variation."""
+    return positive(sd, "sd") / positive(mean, "mean")

@@ -9,9 +9,21 @@ from typing import Self
 
 import numpy as np
 
+from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError
-from ..values import listed, non_negative, positive, reciprocal, rescaled, shares, within, written
-from .base import Distribution, Floats, pick
+from ..syntax import Call
+from ..values import (
+    listed,
+    mean_of_rate,
+    non_negative,
+    positive,
+    reciprocal,
+    rescaled,
+    shares,
+    within,
+    written,
+)
+from .base import Distribution, Forms, pick
 
 
 class _Finite(Distribution):
@@ -57,7 +69,13 @@ class _Finite(Distribution):
 @dataclass(frozen=True)
 class Constant(_Finite):
     name = "const"
+    aliases = ("constant", "deterministic", "det", "fixed", "d")
+    positional = ("value",)
     value: float
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [cls, lambda mean: cls(mean), lambda rate: cls(mean_of_rate(rate))]
 
     def __post_init__(self) -> None:
         self._store(value=non_negative(self.value))
@@ -78,8 +96,17 @@ class Discrete(_Finite):
     """Kept in rising order of value, without the values that cannot occur."""
 
     name = "discrete"
+    usage = "discrete(9: 0.9, 12: 0.1)"
     values: tuple[float, ...]
     probabilities: tuple[float, ...]
+
+    @classmethod
+    def with_names(cls, call: Call) -> Call:
+        if call.pairs and not call.plain and not any(key[:1].isalpha() for key in call.pairs):
+            return Call(
+                call.name, [], {"values": list(call.pairs), "probabilities": list(call.pairs.values())}
+            )
+        return call
 
     def __post_init__(self) -> None:
         values = listed(self.values, "the values", non_negative)
@@ -104,6 +131,13 @@ class Empirical(_Finite):
     name = "empirical"
     values: tuple[float, ...]
 
+    @classmethod
+    def with_names(cls, call: Call) -> Call:
+        if call.pairs or not call.plain:
+            return call
+        is_one_list = len(call.plain) == 1 and isinstance(call.plain[0], list)
+        return Call(call.name, [], {"values": call.plain[0] if is_one_list else call.plain})
+
     def __post_init__(self) -> None:
         self._store(values=tuple(sorted(listed(self.values, "the values", non_negative))))
         self._store(probabilities=(1 / len(self.values),) * len(self.values))
@@ -120,7 +154,12 @@ class Geometric(Distribution):
     """The number of trials up to and including the first success: 1, 2, ..."""
 
     name = "geometric"
+    aliases = ("geom", "geo")
     mean: float
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [cls, lambda p: cls(mean=mean_of_rate(within(p, "p", 0, 1), "p"))]
 
     def __post_init__(self) -> None:
         self._store(mean=within(self.mean, "mean", 1, 1e12))

@@ -15,23 +15,28 @@ from typing import Any, Self
 
 import numpy as np
 
+from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError
 from .. import limits
 from ..graphs import reachable
+from ..syntax import Call
 from ..values import (
     Steps,
     check_schedule,
     listed,
     long_run_level,
+    mean_of_rate,
     non_negative,
     number,
     positive,
     reciprocal,
     rescaled,
+    spelling,
     steps,
     written,
 )
-from .base import ArrivalProcess, Draws, Floats, pick
+from .base import ArrivalProcess, Draws, Forms, pick
+from .continuous import Exponential
 
 STAYS_PER_STRETCH = 1024
 
@@ -59,8 +64,21 @@ class TimeVaryingPoisson(ArrivalProcess):
     """`steps` are (time, rate) pairs. They repeat with the period; without one, the last holds for ever."""
 
     name = "poisson"
+    usage = "poisson(rate=...) or poisson(0: 2, 8: 5, period=24)"
     steps: Steps
     period: float | None = None
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [lambda rate: Exponential(mean=mean_of_rate(rate)), cls]
+
+    @classmethod
+    def with_names(cls, call: Call) -> Call:
+        if call.plain or all(key[:1].isalpha() for key in call.pairs):
+            return call
+        rates = {spelling(key) if key.isalpha() else key: each for key, each in call.pairs.items()}
+        period = rates.pop("period", None)
+        return Call(call.name, [], {"steps": tuple(rates.items()), "period": period})
 
     def __post_init__(self) -> None:
         rates = steps(
@@ -112,6 +130,10 @@ class MMPP(ArrivalProcess):
     name = "mmpp"
     rates: tuple[float, ...]
     transitions: tuple[tuple[float, ...], ...]  # kept with zeros on the diagonal
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [cls.cyclic, cls]
 
     def __post_init__(self) -> None:
         self._store(rates=listed(self.rates, "the rates", non_negative, limits.PHASES))

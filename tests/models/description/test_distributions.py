@@ -9,7 +9,7 @@ from scipy import stats
 from sojourn import SojournError, distribution
 from sojourn.engine.streams import generator
 from sojourn.engine.ziggurat import ExponentialStream
-from sojourn.models.description.distributions.forms import FORMS, parse_distribution
+from sojourn.models.description.distributions.forms import DISTRIBUTIONS, parse_distribution
 
 DRAWS = 20_000
 
@@ -68,7 +68,7 @@ def sample(text, count=DRAWS):
 
 
 def test_every_family_is_here():
-    assert {distribution(text).name for text in ALL} == set(FORMS)
+    assert {distribution(text).name for text in ALL} == set(DISTRIBUTIONS)
 
 
 @pytest.mark.parametrize("text", ALL)

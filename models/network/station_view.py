@@ -1,16 +1,16 @@
-"""A station as it looks to a job that chooses between lines: how long it is, and whether it is open."""
+"""A station as it looks to a job that chooses between queues: how long it is, and whether it is open."""
 
 from __future__ import annotations
 
 from math import inf
 
 from ...foundation.compilable import Compilable
-from ..network.station import Station
-from .base import behaviour_of
-from .staffing import Staffing
+from ..behaviours.base import behaviour_of
+from ..behaviours.staffing import Staffing
+from .station import Station
 
 
-class Lane(Compilable):
+class StationView(Compilable):
     station: Station
     staffing: Staffing | None
 
@@ -22,7 +22,7 @@ class Lane(Compilable):
         return self.station.server_count if self.staffing is None else self.staffing.on_duty
 
     def length(self) -> float:
-        """Jobs without a server; below 0 where servers are idle. A closed lane is never the shorter."""
+        """Jobs without a server; below 0 where servers are idle. A closed view is never the shorter."""
         return inf if self.on_duty() == 0 else float(self.station.in_system - self.on_duty())
 
     def has_room(self) -> bool:

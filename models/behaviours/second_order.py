@@ -6,7 +6,7 @@ from ...foundation.pool import Pool
 from ..network.jobs import Job
 
 
-class Claim(Ranked):
+class Entry(Ranked):
     job: Job
 
     def __init__(self) -> None:
@@ -14,26 +14,26 @@ class Claim(Ranked):
         self.job = None  # type: ignore[assignment]
 
 
-class Claims(Compilable):
-    ranked: RankedSet[Claim]
-    pool: Pool[Claim]
+class SecondOrder(Compilable):
+    ranked: RankedSet[Entry]
+    pool: Pool[Entry]
 
     def __init__(self) -> None:
         self.ranked = RankedSet()
-        self.pool = Pool(Claim)
+        self.pool = Pool(Entry)
 
-    def add(self, job: Job, rank: float) -> Claim:
-        claim = self.pool.take()
-        claim.job = job
-        claim.rank = rank
-        claim.tie = job.tie
-        self.ranked.add(claim)
-        return claim
+    def add(self, job: Job, rank: float) -> Entry:
+        entry = self.pool.take()
+        entry.job = job
+        entry.rank = rank
+        entry.tie = job.tie
+        self.ranked.add(entry)
+        return entry
 
-    def remove(self, claim: Claim | None) -> None:
-        if claim is not None:
-            self.ranked.remove(claim)
-            self.pool.give_back(claim)
+    def remove(self, entry: Entry | None) -> None:
+        if entry is not None:
+            self.ranked.remove(entry)
+            self.pool.give_back(entry)
 
     def first(self) -> Job | None:
         return self.ranked.first().job if self.ranked else None

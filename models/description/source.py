@@ -1,0 +1,99 @@
+"""The description of a source: its keys, and the combinations of them that are refused."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from . import converters, limits
+from .converters import Routes, count_or_unlimited, optional
+from .distributions.base import ArrivalProcess, Distribution
+from .distributions.forms import parse_arrivals, parse_distribution
+from .part import (
+    ORDER_OF_SERVICE,
+    WHAT_JOBS_DO,
+    Part,
+    check_routing,
+    key,
+    keys_of,
+    list_keys_in_docstring,
+    routing_key,
+    sends_all,
+    service_key,
+    to_key,
+)
+from .values import number, positive, refuse
+
+
+@dataclass(frozen=True, init=False)
+class Source(Part):
+    """One class of jobs: how they arrive, and which station they visit first.
+
+    A source cannot be changed. Each key except the rates can be read back as an attribute.
+
+    Args:
+        name: The name of the class in results, and in a station's tables by source.
+        **keys: The keys below. They take the same values as in a model file.
+
+    Example:
+        >>> urgent = sojourn.Source("urgent", arrival_rate=0.25, priority=1, to="doctor")
+        >>> print(urgent.arrivals)
+        exp(mean=4)
+    """
+
+    # None means that a trace supplies the arrivals.
+    arrivals: Distribution | ArrivalProcess | None = key(
+        None, parse_arrivals, 'Gaps between arrivals, as in "exp(rate=2)"; or the think time.'
+    )
+    population: int | None = key(
+        None, count_or_unlimited(limits.POPULATION), "Users who each think, then send one job."
+    )
+    batch: Distribution | None = key(
+        None, optional(converters.batch), 'Jobs per arrival, as in 3 or "geometric(mean=2)".', WHAT_JOBS_DO
+    )
+    # A size given at the source stays with the job through all stations.
+    service: Distribution | None = service_key()
+    priority: float = key(0.0, number, "The class with the lower number is served first.", ORDER_OF_SERVICE)
+    weight: float = key(
+        1.0, positive, "The class's share under wfq, its slope under dynamic-priority.", ORDER_OF_SERVICE
+    )
+    deadline: Distribution | None = key(
+        None,
+        optional(parse_distribution),
+        "Time from arrival until a job is due.",
+        ORDER_OF_SERVICE,
+        is_time=True,
+    )
+    to: Routes = to_key()
+    routing: str = routing_key()
+
+    def _check(self, given: Mapping[str, Any]) -> None:
+        refuse(isinstance(self.service, tuple), "a source is one class, so its service is one distribution.")
+        refuse(
+            any(isinstance(share, tuple) for _, share in self.to), "'to' must be a station, a list or shares."
+        )
+        if self.population is None:
+            refuse(
+                self.arrivals and self.arrivals.mean == 0, "the mean gap between arrivals must be above 0."
+            )
+        else:
+            refuse(
+                self.batch,
+                "each user of a population sends one job at a time. Leave out batch or population.",
+            )
+            refuse(
+                self.arrivals is None or isinstance(self.arrivals, ArrivalProcess),
+                "with a population, arrivals is each user's think time. "
+                "Give a distribution such as exp(mean=4).",
+            )
+        refuse(self.batch and self.arrivals is None, "batch needs arrivals.")
+        refuse(
+            self.to and not sends_all(self.to),
+            "the shares of 'to' must add up to 1, because every job must start at some station.",
+        )
+        check_routing(self.routing, [self.to])
+
+
+Source.KEYS = keys_of(Source)
+list_keys_in_docstring(Source, Source.KEYS)

@@ -1,0 +1,291 @@
+"""The description of a station: its keys, and the combinations of them that are refused."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ...foundation.errors import SojournError
+from . import converters, limits
+from .converters import BySource, Routes, choice, count, count_or_unlimited, duration, optional
+from .disciplines import DISCIPLINE_ALIASES, DISCIPLINES, Discipline
+from .distributions.base import Distribution
+from .part import (
+    ORDER_OF_SERVICE,
+    WHAT_JOBS_DO,
+    WHAT_SERVERS_DO,
+    Part,
+    check_routing,
+    key,
+    keys_of,
+    list_keys_in_docstring,
+    plain,
+    routing_key,
+    service_key,
+    to_key,
+)
+from .values import Steps, at, check_schedule, positive, probability, refuse
+
+_discipline = choice("discipline", tuple(DISCIPLINES), DISCIPLINE_ALIASES)
+_preempt = choice("preempt rule", ("resume", "restart", "abandon"), {"repeat": "restart"})
+_when_full = choice(
+    "when_full rule", ("reject", "push-out", "retry", "block"), {"pushout": "push-out", "drop-tail": "reject"}
+)
+_vacation_when = choice(
+    "vacation rule", ("idle", "idle-once", "after-job"), {"after-each-job": "after-job", "when-idle": "idle"}
+)
+
+
+@dataclass(frozen=True, init=False)
+class Station(Part):
+    """One or more servers, and the queue in front of them.
+
+    A station cannot be changed. Each key except `service_rate` can be read back as an attribute.
+
+    Args:
+        name: The name of the station in results, and in the key `to` of other parts of the model.
+        **keys: The keys below. They take the same values as in a model file.
+
+    Example:
+        >>> doctor = sojourn.Station("doctor", servers=2, service="exp(rate=0.1)", to={"lab": 0.3})
+        >>> doctor.servers, doctor.service.mean
+        (2, 10.0)
+    """
+
+    # fmt: off
+    # None means unlimited. With staffing, this is the largest number that is ever on duty.
+    servers: int | None = key(1, count_or_unlimited(limits.SERVERS), "Number of servers, or inf.")
+    # The key `speed` has three forms, and each form has its own field.
+    speed: float = key(
+        1.0, converters.speed, 'Work per unit of time: 2, by server "2,1", by number "1:1,3:1.5".',
+        WHAT_SERVERS_DO)
+    server_speeds: tuple[float, ...] = ()
+    speed_by_number: Steps = ()  # below its first step, `speed` applies
+    service: Distribution | BySource | None = service_key()
+    capacity: int | None = key(
+        None, count_or_unlimited(), "Most jobs present, those in service included.", needs_server_limit=True)
+
+    discipline: str = key("fifo", _discipline, f"Order of service: {', '.join(DISCIPLINES)}.")
+    quantum: float | None = key(
+        None, optional(positive), "Length of one turn under rr.", ORDER_OF_SERVICE, is_time=True)
+    preempt: str = key(
+        "resume", _preempt, "What a preempted job does: resume, restart or abandon.", ORDER_OF_SERVICE)
+
+    patience: Distribution | BySource | None = key(
+        None, optional(converters.distribution_or_table), "How long a job waits to start before it leaves.",
+        WHAT_JOBS_DO, is_time=True, by_source=True, needs_queue=True)
+    balk: Steps | str | None = key(
+        None, converters.balk, 'Do not join on finding this many; or "2:0.5,5:1"; or "n/(n+1)".',
+        WHAT_JOBS_DO)
+    when_full: str = key(
+        "reject", _when_full, "On a full station: reject, push-out, retry or block.", WHAT_JOBS_DO)
+    retry_delay: Distribution | None = key(
+        None, optional(duration), "Time until a job that found no room tries again.",
+        WHAT_JOBS_DO, is_time=True)
+    retries: int | None = key(
+        None, count_or_unlimited(least=0), "Most retries per visit; unlimited if not given.", WHAT_JOBS_DO)
+    jockey: tuple[str, ...] = key(
+        (), converters.names, "Stations that the last waiting job may move over to.",
+        WHAT_JOBS_DO, needs_queue=True)
+
+    staffing: Steps = key(
+        (), optional(converters.staffing), 'Servers on duty by time, as in "0:2,8:5".',
+        WHAT_SERVERS_DO, needs_server_limit=True)
+    staffing_period: float | None = key(
+        None, optional(positive), "Time after which the staffing repeats.",
+        WHAT_SERVERS_DO, is_time=True, needs="staffing")
+    vacation: Distribution | None = key(
+        None, optional(duration), "How long a server stays away.",
+        WHAT_SERVERS_DO, is_time=True, needs_server_limit=True, needs_own_server=True)
+    vacation_when: str = key(
+        "idle", _vacation_when, "When a server goes away: idle, idle-once or after-job.",
+        WHAT_SERVERS_DO, needs="vacation")
+    wake_at: int | None = key(
+        None, optional(count()), "Once empty, serve again only when this many are present.",
+        WHAT_SERVERS_DO, needs_server_limit=True)
+    breakdown: Distribution | None = key(
+        None, optional(duration), "Each server's time from repair to failure, busy or not.",
+        WHAT_SERVERS_DO, is_time=True, needs="repair", needs_server_limit=True)
+    repair: Distribution | None = key(
+        None, optional(duration), "Time to repair a server.",
+        WHAT_SERVERS_DO, is_time=True, needs="breakdown")
+    bulk: int = key(
+        1, count(limits.BATCH), "Most jobs that one server takes at once.",
+        WHAT_SERVERS_DO, needs_server_limit=True, needs_own_server=True)
+    bulk_min: int = key(1, count(limits.BATCH), "Fewest jobs that a server starts with.", WHAT_SERVERS_DO)
+
+    feedback: float = key(
+        0.0, probability, "Probability that a served job rejoins the same station.", WHAT_JOBS_DO)
+    to: Routes | BySource = to_key()
+    routing: str = routing_key()
+    # fmt: on
+
+    @property
+    def discipline_entry(self) -> Discipline:
+        """What is known about this station's discipline."""
+        return DISCIPLINES[self.discipline]
+
+    def value_for(self, name: str, source: str) -> Any:
+        """The value, for the jobs of one source, of a key that may be a table by source."""
+        value = getattr(self, name)
+        return dict(value).get(source) if isinstance(value, tuple) else value
+
+    def service_for(self, source: str) -> Distribution | None:
+        return self.value_for("service", source)
+
+    def patience_for(self, source: str) -> Distribution | None:
+        return self.value_for("patience", source)
+
+    def routes_for(self, source: str) -> Routes:
+        table: dict[str, Any] = dict(self.to)
+        return table.get(source, ()) if self.has_routes_by_source else self.to
+
+    @property
+    def has_routes_by_source(self) -> bool:
+        return bool(self.to) and isinstance(self.to[0][1], tuple)
+
+    def as_table(self) -> dict[str, Any]:
+        keys = super().as_table()
+        if self.servers is None:
+            keys["servers"] = "inf"
+        if self.server_speeds or self.speed_by_number:
+            below = ((0, self.speed),) if self.speed != 1 else ()
+            keys["speed"] = plain(self.server_speeds or below + self.speed_by_number)
+        return keys
+
+    def _check(self, given: Mapping[str, Any]) -> None:
+        self._split_speed()
+        implied = len(self.server_speeds) or int(max((level for _, level in self.staffing), default=0))
+        if implied and self.servers == 1:
+            self._store(servers=implied)
+        refuse(not self.name.strip(), "a station needs a name.")
+        _check_each_key(self)
+        _check_servers(self)
+        _check_discipline(self)
+        _check_capacity(self)
+        refuse(self.name in self.jockey, "jockey names the station itself. Name the other stations only.")
+        refuse(self.is_set("routing") and not self.to, "routing needs 'to', the stations to choose among.")
+        routes: Any = dict(self.to).values() if self.has_routes_by_source else [self.to]
+        check_routing(self.routing, routes)
+        if not given.keys() >= self._defaults().keys():  # `dataclasses.replace` gives every field
+            _check_given_defaults(self, given)
+
+    def _split_speed(self) -> None:
+        """Move a list or a table of speeds into its own field."""
+        speed: Any = self.speed
+        stored = [converters.speed(each) for each in (self.server_speeds, self.speed_by_number) if len(each)]
+        tables, common = ([*stored, speed], 1.0) if isinstance(speed, tuple) else (stored, speed)
+        table: Any = tables[0] if tables else ()
+        is_by_number = bool(table) and isinstance(table[0], tuple)
+        refuse(
+            len(tables) > 1 or (table and not is_by_number and common != 1),
+            "give one speed, a list by server or a table by number, but only one of these.",
+        )
+        if is_by_number and table[0][0] == 0:
+            common, table = table[0][1], table[1:]
+        self._store(
+            speed=common,
+            server_speeds=() if is_by_number else table,
+            speed_by_number=table if is_by_number else (),
+        )
+
+
+Station.KEYS = keys_of(Station)
+list_keys_in_docstring(Station, Station.KEYS)
+BY_SOURCE = tuple(name for name, each in Station.KEYS.items() if each.by_source)
+
+
+def _check_each_key(station: Station) -> None:
+    """Check what each key declares that it needs."""
+    for name in station.fields_set():
+        if declared := Station.KEYS.get(name):
+            if declared.needs and not station.is_set(declared.needs):
+                meaning = Station.KEYS[declared.needs].help
+                raise SojournError(f"{name} needs {declared.needs}: {meaning[0].lower()}{meaning[1:]}")
+            _check_needs(
+                station, name, declared.needs_server_limit, declared.needs_queue, declared.needs_own_server
+            )
+    if station.server_speeds:
+        _check_needs(station, "a list of speeds", server_limit=True, own_server=True)
+    if station.when_full == "push-out":
+        _check_needs(station, "push-out", queue=True)
+
+
+def _check_needs(
+    station: Station, what: str, server_limit: bool = False, queue: bool = False, own_server: bool = False
+) -> None:
+    refuse(
+        server_limit and station.servers is None,
+        f"{what} has no meaning with unlimited servers. Leave it out, or give a number of servers.",
+    )
+    if station.discipline_entry.shares_servers:
+        problem = f"{what} has no meaning under {station.discipline}"
+        refuse(queue, f"{problem}, where no job waits in a queue.")
+        refuse(own_server, f"{problem}, where no job has a server of its own.")
+
+
+def _check_servers(station: Station) -> None:
+    servers = station.servers
+    if station.staffing:
+        with at("staffing"):
+            check_schedule(station.staffing, station.staffing_period)
+        most = max(level for _, level in station.staffing)
+        refuse(most != servers, f"staffing has at most {most} on duty, but there are {servers} servers.")
+    speeds = len(station.server_speeds)
+    refuse(speeds and speeds != servers, f"speed lists {speeds} speeds, but there are {servers} servers.")
+    refuse(station.bulk_min > station.bulk, f"bulk_min is above bulk, which is {station.bulk}. Raise bulk.")
+    refuse(station.wake_at and station.bulk_min > 1, "wake_at and bulk_min both say when to start. Keep one.")
+
+
+def _check_discipline(station: Station) -> None:
+    name, entry = station.discipline, station.discipline_entry
+    refuse(entry.needs_quantum and not station.quantum, f"{name} needs a quantum, the length of one turn.")
+    refuse(station.quantum and not entry.needs_quantum, f"quantum is for rr, and the discipline is {name}.")
+    preemptive = ", ".join(each.name for each in DISCIPLINES.values() if each.preempts)
+    refuse(
+        station.is_set("preempt") and not entry.preempts,
+        f"preempt has no meaning under {name}. It is for {preemptive}.",
+    )
+    refuse(
+        station.bulk > 1 and entry.interrupter,
+        f"bulk has no meaning under {name}, which interrupts one job at a time.",
+    )
+
+
+def _check_capacity(station: Station) -> None:
+    capacity, when_full = station.capacity, station.when_full
+    if capacity is None:
+        refuse(
+            when_full != "reject", f"when_full = {when_full} needs a capacity, or the station is never full."
+        )
+    else:
+        refuse(
+            capacity < (station.servers or 0),
+            f"a capacity of {capacity} is below the {station.servers} servers. "
+            f"Capacity counts the jobs in service too, so give at least {station.servers}.",
+        )
+        for name in ("bulk_min", "wake_at"):
+            refuse(
+                (getattr(station, name) or 0) > capacity,
+                f"{name} is above capacity, so service would never start.",
+            )
+    if when_full == "retry":
+        refuse(not station.retry_delay, "when_full = retry needs retry_delay, the time until the next try.")
+    else:
+        for name in ("retry_delay", "retries"):
+            refuse(station.is_set(name), f"{name} has no meaning without when_full = retry.")
+
+
+def _check_given_defaults(station: Station, given: Mapping[str, Any]) -> None:
+    """Refuse `servers=1` and `preempt="resume"` where they would be ignored without a word."""
+    refuse(
+        given.get("servers") is not None
+        and Station.KEYS["servers"].convert(given["servers"]) != station.servers,
+        "its staffing or list of speeds sets the number of servers. Leave out servers.",
+    )
+    refuse(
+        given.get("preempt") is not None and f"preemptive-{station.discipline}" in DISCIPLINES,
+        f"{station.discipline} never preempts. Leave out preempt, "
+        f"or choose the discipline preemptive-{station.discipline}.",
+    )
