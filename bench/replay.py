@@ -15,7 +15,7 @@ from ..eventlists.instruments.recording import (
     CANCEL,
     FIRST,
     INSERT,
-    RECORDS_A_WRITE,
+    RECORDS_PER_WRITE,
     REMOVE_FIRST,
     read_records,
 )
@@ -40,9 +40,9 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
     keys: list[tuple[float, int]] = []  # a heap, from which those no longer pending are dropped late
     spare: list[int] = []
     now, fullest_step = -math.inf, 0
-    for start in range(0, len(records), RECORDS_A_WRITE):
+    for start in range(0, len(records), RECORDS_PER_WRITE):
         progress.report("Reading the recording", start / len(records))
-        for step, (operation, time, order) in enumerate(records[start:][:RECORDS_A_WRITE].tolist(), start):
+        for step, (operation, time, order) in enumerate(records[start:][:RECORDS_PER_WRITE].tolist(), start):
             key = time, order
             while keys and keys[0] not in pending:
                 heapq.heappop(keys)

@@ -40,7 +40,7 @@ def check(
 
 
 def tried_first(event_list: str) -> str:
-    """For --event-list: a user's own takes the short checks, a tenth of a second, before it runs a model."""
+    """Run the short checks on a user's own list before it runs a model. They take a tenth of a second."""
     if ".py:" in event_list.lower():
         from ..eventlists.checking.conformance import LENGTHS, refuse_if_faulty
 

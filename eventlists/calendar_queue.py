@@ -1,25 +1,27 @@
 """Calendar queue (Brown, 1988), with resizing.
 
-Idea: time is cut into days of equal length, and a year of days is a ring of buckets. An event is written
-on its day's page, whatever its year. The length of a day and of the year follow the events pending.
-Invariant: `today` holds every event before the end of the current day. Any other is on its day's page.
+Idea: time is cut into days of equal length, and a year of days is a ring of buckets, like the pages of a
+desk calendar. An event is written on the page of its day, whatever its year. The lengths of a day and of the
+year are chosen again when the pending events change.
+Invariant: `today` holds every event before the end of the current day. Every other is on its day's page.
 Costs: O(1) amortised while a day holds a few events, and O(log n) amortised at worst.
 
-Brown keeps every page sorted, which is O(n) an operation once events crowd into one day. Here a page stays
-unsorted until its day comes, and then goes to the front, which is O(log n) however crowded.
+Brown keeps every page sorted, which costs O(n) per operation when many events fall on one day. Here a page
+stays unsorted until its day comes. Its events then go to the front, which costs O(log n) at worst.
 """
 
 from typing import Any
 
 from ..foundation.compilable import cold, permanent
 from .base import Event, EventList
-from .buckets import Batch, Buckets, bucket_picture, scale_for, span_label
-from .front import Front
+from .parts.buckets import Batch, Buckets, scale_for
+from .parts.front import Front
+from .parts.pictures import bucket_picture, span_label
 
-EVENTS_A_DAY = 6  # the aim, near the front of the queue
-CROWDED = 8 * EVENTS_A_DAY
-FEWEST_DAYS = 4
-SAMPLE = 64
+EVENTS_PER_DAY = 6  # The length of a day is chosen so that the first days hold about this many.
+CROWDED = 8 * EVENTS_PER_DAY
+MIN_DAYS = 4
+SAMPLE_SIZE = 64
 LAST_DAY = 2.0**52  # any later day counts as this one, so that its number fits an integer
 
 
@@ -32,29 +34,29 @@ class CalendarQueue(EventList):
     scale: float  # days per unit of time
     day: int
     size: int
-    planned_size: int  # the size at the last resize
-    waste: int  # steps since then that a better length of day might have saved
+    size_at_resize: int
+    wasted_steps: int  # steps since the last resize that a better length of day might have saved
 
     def __init__(self) -> None:
         self.today = Front()
-        self.pages = Buckets(FEWEST_DAYS)
+        self.pages = Buckets(MIN_DAYS)
         self.batch = Batch()
         self.origin = 0.0
         self.scale = 1.0
-        self.day = self.size = self.planned_size = self.waste = 0
+        self.day = self.size = self.size_at_resize = self.wasted_steps = 0
 
     def __len__(self) -> int:
         return self.size
 
     def insert(self, event: Event) -> None:
-        self.file(event)
+        self.put_in_place(event)
         self.size += 1
-        if self.size > 2 * self.planned_size + EVENTS_A_DAY or self.is_wasteful():
+        if self.size > 2 * self.size_at_resize + EVENTS_PER_DAY or self.is_wasteful():
             self.resize()
 
     def first(self) -> Event:
         while len(self.today) == 0:
-            if self.size < self.planned_size // 2 or self.is_wasteful():
+            if self.size < self.size_at_resize // 2 or self.is_wasteful():
                 self.resize()
             else:
                 self.turn_page()
@@ -78,15 +80,16 @@ class CalendarQueue(EventList):
     def page_of(self, day: int) -> int:
         return day & (len(self.pages) - 1)
 
-    def file(self, event: Event) -> None:
+    def put_in_place(self, event: Event) -> None:
         day = self.day_of(event.time)
         if day > self.day:
             self.pages.add(self.page_of(day), event)
         else:
             self.today.insert(event)
-            self.waste += len(self.today) > CROWDED
+            self.wasted_steps += len(self.today) > CROWDED
 
     def turn_page(self) -> None:
+        """Go on to the next day, and move its events to `today`."""
         self.day += 1
         self.pages.prefetch_chunk(self.page_of(self.day + 6), 0)
         self.pages.prefetch_chunk(self.page_of(self.day + 4), 1)
@@ -94,13 +97,13 @@ class CalendarQueue(EventList):
         events = self.batch.events
         self.pages.empty_into(self.page_of(self.day), events)
         for event in events:
-            self.file(event)  # one of a later year goes back on the page
-        self.waste += len(events) - len(self.today) + (len(self.today) == 0)
+            self.put_in_place(event)  # An event of a later year goes back on the same page.
+        self.wasted_steps += len(events) - len(self.today) + (len(self.today) == 0)
         events.clear()
 
     def is_wasteful(self) -> bool:
-        """A resize takes O(n) steps, so it is paid for once more than that have been wasted."""
-        return self.waste > 2 * self.size + SAMPLE
+        """Whether more steps have been wasted than a resize would take, which is O(n)."""
+        return self.wasted_steps > 2 * self.size + SAMPLE_SIZE
 
     @cold
     def resize(self) -> None:
@@ -112,20 +115,20 @@ class CalendarQueue(EventList):
         self.batch.find_span()
         self.origin = self.batch.earliest
         self.choose_scale()
-        days = FEWEST_DAYS
-        while days * EVENTS_A_DAY < self.size:
+        days = MIN_DAYS
+        while days * EVENTS_PER_DAY < self.size:
             days *= 2
         self.pages.set_count(days)
         self.day = 0
         for event in events:
-            self.file(event)
+            self.put_in_place(event)
         events.clear()
-        self.planned_size = self.size
-        self.waste = 0
+        self.size_at_resize = self.size
+        self.wasted_steps = 0
 
     def choose_scale(self) -> None:
-        """Fit the days to the earliest quarter of a sample, which no far-off event can disturb."""
-        count = min(SAMPLE, self.size)
+        """Fit the length of a day to the earliest quarter of a sample, so distant events have no effect."""
+        count = min(SAMPLE_SIZE, self.size)
         for index in range(count):
             self.today.insert(self.batch.events[index * self.size // count])
         time, rank = self.batch.latest, count
@@ -134,7 +137,7 @@ class CalendarQueue(EventList):
             if count < 4 * index and index < rank and sampled > self.origin:
                 time, rank = sampled, index
         if time > self.origin:
-            self.scale = scale_for(self.size * rank / count / EVENTS_A_DAY, self.origin, time)
+            self.scale = scale_for(self.size * rank / count / EVENTS_PER_DAY, self.origin, time)
 
     def check(self) -> None:
         self.today.check()

@@ -1,4 +1,4 @@
-"""4-ary heap, laid out for the processor.
+"""4-ary heap, arranged to suit the processor's cache.
 
 Idea: a heap with four children to a node is half as deep as a binary one. The times are copied into an
 array of their own, so four siblings share a cache line, and the earliest is picked without a branch.
@@ -11,7 +11,7 @@ from typing import Any
 
 from ..foundation.compilable import permanent, pick, prefetch, prefetch_item
 from .base import Event, EventList
-from .nodes import UNUSED
+from .parts.nodes import UNUSED
 
 ROOT = 3  # so that every group of siblings starts at a multiple of 4
 
@@ -50,15 +50,15 @@ class FourAryHeap(EventList):
 
     def remove_first(self) -> Event:
         first = self.events[ROOT]
-        self.vacate(ROOT)
+        self.remove_at(ROOT)
         prefetch(self.events[ROOT])
         return first
 
     def cancel(self, event: Event) -> None:
-        self.vacate(event.place)
+        self.remove_at(event.place)
 
-    def vacate(self, hole: int) -> None:
-        """Fill a slot with the last event. That one is likely to be late, so start it from a leaf."""
+    def remove_at(self, hole: int) -> None:
+        """Remove the event in a slot. The last event, which is probably late, then rises from a leaf."""
         self.end -= 1
         last, time = self.events[self.end], self.times[self.end]
         self.times[self.end] = math.inf
@@ -66,6 +66,7 @@ class FourAryHeap(EventList):
             self.sift_up(last, time, self.sink_to_leaf(hole))
 
     def sink_to_leaf(self, hole: int) -> int:
+        """Move the earliest child into the hole until the hole is a leaf, and return that leaf."""
         times, events = self.times, self.events
         below = first_child_of(hole)
         while below < self.end:
@@ -74,6 +75,7 @@ class FourAryHeap(EventList):
             prefetch_item(times, grandchildren + 8)
             prefetch_item(events, below)
 
+            # Branch-free, because the processor cannot predict which of the four children is the earliest.
             a, b, c, d = times[below], times[below + 1], times[below + 2], times[below + 3]
             b_wins, d_wins = b < a, d < c
             left, right = pick(b_wins, b, a), pick(d_wins, d, c)
@@ -91,7 +93,7 @@ class FourAryHeap(EventList):
         return hole
 
     def earliest_of_tied(self, siblings: int) -> int:
-        """Only a tie needs the events themselves, for their order."""
+        """The slot of the earliest sibling when times are equal. This reads the events, for their order."""
         earliest = siblings
         for slot in range(siblings + 1, min(siblings + 4, self.end)):
             if self.events[slot] < self.events[earliest]:
@@ -113,6 +115,7 @@ class FourAryHeap(EventList):
         event.place = hole
 
     def empty_into(self, taken: list[Event]) -> None:
+        """Move all events to the end of `taken`, in no particular order."""
         for slot in range(ROOT, self.end):
             taken.append(self.events[slot])
             self.times[slot] = math.inf

@@ -1,9 +1,9 @@
 """Ladder queue (Tang, Goh and Thng, 2005).
 
-Idea: put off sorting. Far events wait unsorted in the top. When their turn nears, they are spread over a
-rung of buckets. A bucket that is too full is spread over a finer rung, and a small one goes to the bottom,
-where alone events are put in order.
-Invariant: the bottom is earlier than the lowest rung, each rung than the one above, and all than the top.
+Idea: sort as late as possible. Distant events wait unsorted in the top. When they are needed, they are spread
+over a rung of buckets. A bucket that is too full is spread over a finer rung, and a small one goes to the
+bottom. Only the bottom is kept in order.
+Invariant: times increase from the bottom, through the rungs from the lowest to the highest, to the top.
 Costs: O(1) amortised for most distributions of time, and O(log n) amortised at worst.
 
 The paper's bottom is a sorted list. Here it overflows into a heap, because tied events cannot be spread.
@@ -16,13 +16,14 @@ from typing import Any
 
 from ..foundation.compilable import Compilable, permanent
 from .base import Event, EventList
-from .buckets import Batch, Buckets, bucket_picture, scale_for, span_label
-from .front import Front
+from .parts.buckets import Batch, Buckets, scale_for
+from .parts.front import Front
+from .parts.pictures import bucket_picture, span_label
 
-TOP = 0  # the top is a bucket too; those of the rungs follow it
+TOP = 0  # The top is bucket 0. The buckets of the rungs follow it.
 MAX_RUNGS = 8
-EVENTS_A_BUCKET = 6
-THRESHOLD = 32  # more events than this are spread, and not sorted
+EVENTS_PER_BUCKET = 6
+THRESHOLD = 32  # A bucket with more events than this is spread over a new rung.
 
 
 class Rung(Compilable):
@@ -30,14 +31,14 @@ class Rung(Compilable):
     scale: float  # buckets per unit of time
     base: int  # the number of its first bucket among all the queue's
     count: int
-    current: int  # buckets before this one have been handed down
+    current: int  # the first bucket whose events have not yet been moved down
 
     def __init__(self) -> None:
         self.start = self.scale = 0.0
         self.base = self.count = self.current = 0
 
     def index_of(self, time: float) -> int:
-        """The last bucket takes all later times too. Negative for a time well before the start."""
+        """The bucket for a time. The last one takes all later times. A much earlier time gives -1."""
         return int(max(-1.0, min((time - self.start) * self.scale, self.count - 1.0)))
 
 
@@ -45,7 +46,7 @@ class Rung(Compilable):
 class LadderQueue(EventList):
     buckets: Buckets
     top_start: float  # events after this time go to the top
-    rungs: list[Rung]  # the first `depth` are in use, and none of those is used up
+    rungs: list[Rung]  # The first `depth` rungs are in use. Each of them still has a bucket to give.
     depth: int
     bottom: Front
     bottom_limit: int
@@ -80,7 +81,7 @@ class LadderQueue(EventList):
         self.bottom.insert(event)
         if len(self.bottom) > self.bottom_limit:
             self.bottom.empty_into(self.batch.events)
-            self.hand_down()
+            self.move_batch_down()
 
     def first(self) -> Event:
         while len(self.bottom) == 0:
@@ -88,7 +89,7 @@ class LadderQueue(EventList):
                 self.take_top()
             else:
                 self.take_next_bucket()
-            self.hand_down()
+            self.move_batch_down()
         return self.bottom.first()
 
     def remove_first(self) -> Event:
@@ -113,14 +114,15 @@ class LadderQueue(EventList):
         bucket = rung.base + rung.current
         self.buckets.empty_into(bucket, self.batch.events)
         rung.current += 1
-        if self.depth == 1 and rung.current + 1 < rung.count:  # lower rungs were filled a moment ago
+        # Only the highest rung needs prefetching. The lower ones were just filled, so they are in the cache.
+        if self.depth == 1 and rung.current + 1 < rung.count:
             self.buckets.prefetch_events(bucket + 1)
             self.buckets.prefetch_chunk(bucket + 2, 0)
         if rung.current == rung.count:
             self.depth -= 1
             self.buckets.set_count(rung.base)
 
-    def hand_down(self) -> None:
+    def move_batch_down(self) -> None:
         """Move the batch to a new rung if it is large and can be spread, or else to the bottom."""
         batch = self.batch
         spreads = len(batch.events) > THRESHOLD and self.depth < MAX_RUNGS
@@ -139,7 +141,7 @@ class LadderQueue(EventList):
         batch = self.batch
         rung = self.rungs[self.depth]
         self.depth += 1
-        rung.count = len(batch.events) // EVENTS_A_BUCKET
+        rung.count = len(batch.events) // EVENTS_PER_BUCKET
         rung.start = batch.earliest
         rung.scale = scale_for(rung.count, batch.earliest, batch.latest)
         rung.base = len(self.buckets)
@@ -154,9 +156,9 @@ class LadderQueue(EventList):
         groups = [self.bottom.contents()]
         for rung in reversed(self.rungs[: self.depth]):
             groups += [self.buckets.contents(rung.base + index) for index in range(rung.current, rung.count)]
-        assert all(event.time <= self.top_start for group in groups for event in group), "it belongs on top"
+        assert all(event.time <= self.top_start for group in groups for event in group), "the top lacks one"
         groups = [group for group in [*groups, self.buckets.contents(TOP)] if group]
-        assert sum(map(len, groups)) == self.size, "an event is in a bucket that has been handed down"
+        assert sum(map(len, groups)) == self.size, "an event is in a bucket that has been emptied"
         for earlier, later in zip(groups, groups[1:], strict=False):
             assert max(earlier) < min(later), "the buckets are out of order"
 

@@ -1,7 +1,8 @@
 """Sorted doubly linked list.
 
 Idea: keep the events in order. A new event tends to be late, so look for its place from the end.
-Invariant: each event is earlier than the next. A ring closed by an empty node has no special cases.
+Invariant: each event is earlier than the next. A sentinel node joins the two ends into a ring, so the first
+and the last link need no special code.
 Costs: insert is O(n). first, remove_first and cancel are O(1).
 """
 
@@ -10,7 +11,7 @@ from __future__ import annotations
 from typing import Any
 
 from .base import Event, EventList
-from .nodes import UNUSED, NodeStore, NumberedNode
+from .parts.nodes import UNUSED, NodeStore, NumberedNode
 
 
 class Link(NumberedNode):
@@ -23,13 +24,13 @@ class Link(NumberedNode):
 
 
 class LinkedList(EventList):
-    ends: Link  # holds no event: its next is the first link, and its previous the last
+    sentinel: Link  # It holds no event. Its `next` is the first link, and its `previous` is the last.
     size: int
     links: NodeStore[Link]
 
     def __init__(self) -> None:
-        self.ends = Link()
-        self.ends.previous = self.ends.next = self.ends
+        self.sentinel = Link()
+        self.sentinel.previous = self.sentinel.next = self.sentinel
         self.size = 0
         self.links = NodeStore(Link)
 
@@ -37,8 +38,8 @@ class LinkedList(EventList):
         return self.size
 
     def insert(self, event: Event) -> None:
-        before = self.ends.previous
-        while before is not self.ends and event < before.event:
+        before = self.sentinel.previous
+        while before is not self.sentinel and event < before.event:
             before = before.previous
         link = self.links.new_node(event)
         link.previous = before
@@ -48,10 +49,10 @@ class LinkedList(EventList):
         self.size += 1
 
     def first(self) -> Event:
-        return self.ends.next.event
+        return self.sentinel.next.event
 
     def remove_first(self) -> Event:
-        link = self.ends.next
+        link = self.sentinel.next
         self.unlink(link)
         return link.event
 
@@ -65,19 +66,19 @@ class LinkedList(EventList):
         self.size -= 1
 
     def in_order(self) -> list[Link]:
-        links = [self.ends]
+        links = [self.sentinel]
         for _ in range(self.size):
             links.append(links[-1].next)
         return links[1:]
 
     def check(self) -> None:
-        before = self.ends
+        before = self.sentinel
         for link in self.in_order():
             assert link.previous is before, "a link does not point back"
             assert self.links.node_of(link.event) is link, "an event has lost its place"
-            assert before is self.ends or before.event < link.event, "the events are out of order"
+            assert before is self.sentinel or before.event < link.event, "the events are out of order"
             before = link
-        assert before.next is self.ends and self.ends.previous is before, "the ring is not closed"
+        assert before.next is self.sentinel and self.sentinel.previous is before, "the ring is not closed"
 
     def picture(self) -> dict[str, Any]:
         return {"kind": "chain", "sorted": True, "events": [link.event for link in self.in_order()]}

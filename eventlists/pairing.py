@@ -12,13 +12,14 @@ from __future__ import annotations
 from typing import Any
 
 from .base import Event, EventList
-from .nodes import NodeStore, NumberedNode, tree_picture
+from .parts.nodes import NodeStore, NumberedNode
+from .parts.pictures import tree_picture
 
 
 class PairingNode(NumberedNode):
     child: PairingNode | None  # the first of its children
     next: PairingNode | None  # its next sibling
-    previous: PairingNode | None  # its previous sibling, or a first child's parent; a root's is not read
+    previous: PairingNode | None  # its previous sibling, or its parent if it is the first child
 
     def __init__(self) -> None:
         NumberedNode.__init__(self)
@@ -34,6 +35,7 @@ class PairingNode(NumberedNode):
 
 
 def join(parent: PairingNode, child: PairingNode) -> PairingNode:
+    """Make one tree of two, and return its root."""
     if child.event < parent.event:
         parent, child = child, parent
     child.previous = parent
@@ -45,6 +47,7 @@ def join(parent: PairingNode, child: PairingNode) -> PairingNode:
 
 
 def join_children(parent: PairingNode) -> PairingNode | None:
+    """Make one tree of all the children of a node, and return its root."""
     pairs = None  # a stack, linked through `next`, so the second pass meets the rightmost pair first
     node = parent.child
     while node is not None:
@@ -107,9 +110,9 @@ class PairingHeap(EventList):
             previous.next = node.next
         if node.next is not None:
             node.next.previous = previous
-        orphans = join_children(node)
-        if orphans is not None:
-            self.root = join(self.root, orphans)
+        subtree = join_children(node)
+        if subtree is not None:
+            self.root = join(self.root, subtree)
         self.nodes.give_back(node)
         self.size -= 1
 

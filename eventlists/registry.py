@@ -1,4 +1,4 @@
-"""Event lists by name, and a user's own from a file or a class."""
+"""Finds an event list: a built-in one by its name, or a user's own from a file or a class."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ Choice = str | type  # a built-in name, "path/to/file.py:Class", or a class
 
 
 def event_list_class(choice: Choice) -> type[EventList]:
-    """To send a choice to another process, send the choice itself and not this class."""
+    """The class that a choice names. To use it in another process, send the choice and not this class."""
     if isinstance(choice, type):
         return _as_event_list(choice)
     if not isinstance(choice, str):
@@ -45,10 +45,10 @@ def event_list_class(choice: Choice) -> type[EventList]:
 
 
 def new_event_list(choice: Choice | EventList) -> EventList:
-    """An empty list of the chosen kind. One that is already made is given back as it is."""
+    """An empty list of the chosen kind. If the choice is already a list, it is returned as it is."""
     if not isinstance(choice, str | type) and hasattr(choice, "remove_first"):
         if isinstance(choice, Wrapper):
-            choice.when_taken()
+            choice.before_run()
         return choice
     kind = event_list_class(choice)  # type: ignore[arg-type]
     try:
@@ -69,6 +69,7 @@ def event_list_name(choice: Choice | EventList) -> str:
 
 @functools.cache
 def _as_event_list(kind: type) -> type[EventList]:
+    """Check that a class has the five operations, and give it the base class if it lacks that."""
     missing = [name for name in OPERATIONS if getattr(kind, name, None) in (None, getattr(EventList, name))]
     if missing:
         raise SojournError(

@@ -12,7 +12,8 @@ from typing import Any
 
 from ..foundation.pool import Pool
 from .base import Event, EventList
-from .nodes import KeyNode, check_search_tree, tree_picture
+from .parts.nodes import KeyNode, check_search_tree
+from .parts.pictures import tree_picture
 
 
 class SplayNode(KeyNode):
@@ -82,8 +83,8 @@ class SplayTree(EventList):
     def cancel(self, event: Event) -> None:
         halves = self.nodes.take()
         self.split(event, halves)
-        # The event is not before itself, so it is the leftmost of the later half. Its successor, with no
-        # left child once it is splayed, joins the halves again.
+        # The event is the leftmost node of the later half. The node after it has no left child once it is
+        # splayed, so the earlier half can be attached there.
         assert halves.right is not None
         node = splay_leftmost(halves.right)
         if node.right is None:
@@ -97,14 +98,15 @@ class SplayTree(EventList):
 
     def split(self, event: Event, top: SplayNode) -> None:
         """Splay the tree apart: what is before the event goes to `top.left`, and the rest to `top.right`."""
-        # Each half grows at its inner edge. Both start from `top`, so they hang on its wrong sides at first.
+        # The earlier half grows to the right from `top`, and the later half grows to the left from it.
+        # So the two halves are swapped at the end.
         last_earlier = last_later = top
-        went_left = went_right = False  # on the step before, unless that step ended in a rotation
+        went_left = went_right = False  # the direction of the last step, unless it made a rotation
         above_earlier = above_later = top
         node = self.root
         while node is not None:
             if node.event is event or node.is_after(event):
-                if went_left:  # twice the same way: rotate, which is what shortens long paths
+                if went_left:  # Two steps in one direction cause a rotation, which shortens the path.
                     last_later.left = node.right
                     node.right = last_later
                     last_later = above_later

@@ -12,19 +12,20 @@ from typing import Any
 from ..foundation.compilable import pick, prefetch
 from ..foundation.pool import Pool
 from .base import Event, EventList
-from .nodes import KeyNode, check_search_tree, tree_picture
+from .parts.nodes import KeyNode, check_search_tree
+from .parts.pictures import tree_picture
 
 
 class TreeNode(KeyNode):
     left: TreeNode | None
     right: TreeNode | None
     parent: TreeNode | None
-    lean: int  # how much taller its right subtree is than its left
+    balance: int  # the height of its right subtree minus the height of its left subtree
 
     def __init__(self) -> None:
         KeyNode.__init__(self)
         self.left = self.right = self.parent = None
-        self.lean = 0
+        self.balance = 0
 
 
 class AvlTree(EventList):
@@ -47,7 +48,7 @@ class AvlTree(EventList):
         below = self.root
         while below is not None:
             parent = below
-            prefetch(below.left)  # both children are on their way while we compare
+            prefetch(below.left)  # Both children are fetched from memory while the keys are compared.
             prefetch(below.right)
             goes_left = below.is_after(event)
             below = pick(goes_left, below.left, below.right)
@@ -56,7 +57,7 @@ class AvlTree(EventList):
         node.hold(event)
         node.left = node.right = None
         node.parent = parent
-        node.lean = 0
+        node.balance = 0
         if parent is None:
             self.root = node
         elif goes_left:
@@ -77,7 +78,7 @@ class AvlTree(EventList):
         assert node is not None
         self.unlink(node)
         if self.leftmost is not None:
-            prefetch(self.leftmost.event)  # it is the next to be wanted
+            prefetch(self.leftmost.event)  # This event will be needed next.
         return node.event
 
     def cancel(self, event: Event) -> None:
@@ -86,7 +87,7 @@ class AvlTree(EventList):
             node = node.left if node.is_after(event) else node.right
         assert node is not None
         if node.left is not None and node.right is not None:
-            # The next event in order moves here. Its own node has no left child, so that one can go.
+            # The next event in order moves here. Its old node has no left child, so it is easy to remove.
             successor = node.right
             while successor.left is not None:
                 successor = successor.left
@@ -106,7 +107,7 @@ class AvlTree(EventList):
         self.after_shrinking(node.parent, was_left)
 
     def replace(self, old: TreeNode, new: TreeNode | None) -> None:
-        """Hang `new` where `old` hangs."""
+        """Attach `new` to the parent of `old`, in place of `old`."""
         parent = old.parent
         if parent is None:
             self.root = new
@@ -118,70 +119,70 @@ class AvlTree(EventList):
             new.parent = parent
 
     def after_growing(self, node: TreeNode) -> None:
-        """The subtree at `node` is one taller. Walk up until some subtree is as tall as it was."""
+        """The subtree at `node` has grown by one level. Rebalance upward until a height is unchanged."""
         while node.parent is not None:
             parent = node.parent
-            parent.lean += pick(parent.left is node, -1, 1)
-            if abs(parent.lean) != 1:
+            parent.balance += pick(parent.left is node, -1, 1)
+            if abs(parent.balance) != 1:
                 self.rebalance(parent)
                 break
             node = parent
 
     def after_shrinking(self, node: TreeNode | None, on_left: bool) -> None:
-        """One of the subtrees of `node` is one shorter. Walk up likewise."""
+        """A subtree of `node` has lost one level. Rebalance upward until a height is unchanged."""
         while node is not None:
-            node.lean += pick(on_left, 1, -1)
+            node.balance += pick(on_left, 1, -1)
             node = self.rebalance(node)
-            if node.lean != 0:
+            if node.balance != 0:
                 break
             on_left = node.parent is not None and node.parent.left is node
             node = node.parent
 
     def rebalance(self, node: TreeNode) -> TreeNode:
-        """Gives the node that is then at the top of this subtree."""
-        if node.lean > 1 and node.right is not None:
-            if node.right.lean < 0:
+        """Rotate if the node is out of balance. Return the node that is then at the top of this subtree."""
+        if node.balance > 1 and node.right is not None:
+            if node.right.balance < 0:
                 self.rotate_right(node.right)
             return self.rotate_left(node)
-        if node.lean < -1 and node.left is not None:
-            if node.left.lean > 0:
+        if node.balance < -1 and node.left is not None:
+            if node.left.balance > 0:
                 self.rotate_left(node.left)
             return self.rotate_right(node)
         return node
 
     def rotate_left(self, node: TreeNode) -> TreeNode:
-        risen = node.right
-        assert risen is not None
-        node.right = risen.left
-        risen.left = node
-        self.mend_parents(node, risen, node.right)
-        node.lean -= 1 + max(risen.lean, 0)
-        risen.lean -= 1 - min(node.lean, 0)
-        return risen
+        new_top = node.right
+        assert new_top is not None
+        node.right = new_top.left
+        new_top.left = node
+        self.update_parents(node, new_top, node.right)
+        node.balance -= 1 + max(new_top.balance, 0)
+        new_top.balance -= 1 - min(node.balance, 0)
+        return new_top
 
     def rotate_right(self, node: TreeNode) -> TreeNode:
-        risen = node.left
-        assert risen is not None
-        node.left = risen.right
-        risen.right = node
-        self.mend_parents(node, risen, node.left)
-        node.lean += 1 - min(risen.lean, 0)
-        risen.lean += 1 + max(node.lean, 0)
-        return risen
+        new_top = node.left
+        assert new_top is not None
+        node.left = new_top.right
+        new_top.right = node
+        self.update_parents(node, new_top, node.left)
+        node.balance += 1 - min(new_top.balance, 0)
+        new_top.balance += 1 + max(node.balance, 0)
+        return new_top
 
-    def mend_parents(self, sunk: TreeNode, risen: TreeNode, crossing: TreeNode | None) -> None:
+    def update_parents(self, old_top: TreeNode, new_top: TreeNode, crossing: TreeNode | None) -> None:
         """`crossing` is the subtree that the rotation moved from one node to the other."""
-        self.replace(sunk, risen)
-        sunk.parent = risen
+        self.replace(old_top, new_top)
+        old_top.parent = new_top
         if crossing is not None:
-            crossing.parent = sunk
+            crossing.parent = old_top
 
     def check(self) -> None:
         nodes = check_search_tree(self.root, self.size)
         assert self.leftmost is (nodes[0] if nodes else None), "the leftmost node is not the first"
         for node in nodes:
-            assert node.lean == height(node.right) - height(node.left), "a node's lean is wrong"
-            assert abs(node.lean) <= 1, "a node is out of balance"
+            assert node.balance == height(node.right) - height(node.left), "a node's balance is wrong"
+            assert abs(node.balance) <= 1, "a node is out of balance"
             for child in (node.left, node.right):
                 assert child is None or child.parent is node, "a node has the wrong parent"
 
@@ -194,9 +195,9 @@ class AvlTree(EventList):
 
 
 def height(node: TreeNode | None) -> int:
-    """Found by following the taller side down."""
+    """The height of a subtree, found by always following the taller side down."""
     levels = 0
     while node is not None:
-        node = node.left if node.lean < 0 else node.right
+        node = node.left if node.balance < 0 else node.right
         levels += 1
     return levels

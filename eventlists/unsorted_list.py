@@ -1,7 +1,7 @@
 """Unsorted list.
 
 Idea: add each event at the end, and search them all when the first is wanted.
-Invariant: `earliest`, when it is known, is the first event; so looking and then removing searches once.
+Invariant: `earliest` is None or the first event. So `first` and then `remove_first` search only once.
 Costs: insert and cancel are O(1). first and remove_first are O(n).
 """
 

@@ -1,6 +1,6 @@
 """Collects the comparisons that the suites make, and prints them as one table at the end.
 
-A target that is missed shows as a miss in the table. It does not fail a test: timings are not tests.
+A test that misses a target fails. It still runs to its end, so that the table has all of its rows.
 """
 
 import os
@@ -10,6 +10,7 @@ from importlib import metadata
 import pytest
 
 ROWS = []
+MISSED = "**missed**"
 
 
 @pytest.fixture(scope="session")
@@ -26,9 +27,22 @@ def compare():
         figures = [
             f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}" for value in (ours, peer)
         ]
-        ROWS.append([what, *figures, f"{ratio:.3g}", target, "met" if is_met else "**missed**"])
+        ROWS.append([what, *figures, f"{ratio:.3g}", target, "met" if is_met else MISSED])
 
     return add
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Fail a test if one of the comparisons that it made missed its target."""
+    rows_before = len(ROWS)
+    result = yield
+    if misses := [row for row in ROWS[rows_before:] if row[-1] == MISSED]:
+        lines = [
+            f"{what}: the ratio is {ratio}, and must be {target}" for what, _, _, ratio, target, _ in misses
+        ]
+        pytest.fail("\n".join(lines), pytrace=False)
+    return result
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Holds an event list to the contract, and finds a short sequence of operations that shows a bug."""
+"""Tests an event list against the interface, and finds a short sequence of operations that shows a bug."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 
 from ...foundation import progress
 from ...foundation.compilable import NotCompilable
-from ...foundation.errors import SojournError, printable
+from ...foundation.errors import SojournError, for_caller, printable
 from ..base import Event
 from ..instruments.footprint import python_bytes
 from ..registry import Choice, event_list_class, event_list_name, new_event_list
@@ -19,8 +19,8 @@ from .sequences import PATTERNS, Step, in_and_out, make_steps
 from .trial import Failure, Trial
 
 FORMAT = 1
-LENGTHS = (12, 40, 120, 900)  # short ones first, since a bug that they show is soon explained
-DEEP = 1100  # a little past Python's limit on recursion
+LENGTHS = (12, 40, 120, 900)  # Short sequences come first, because their bugs are easier to read.
+DEEP_TREE_SIZE = 1100  # This is a little more than Python's limit on recursion.
 MAX_SHRINKING_LINES = 15_000_000
 MAX_CALLS_SHOWN = 40
 CANCELS = 5000
@@ -33,22 +33,31 @@ HOW_TO_COMPILE = "An event is annotated as sojourn.Event. See docs/writing-model
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """What `sojourn check` finds. It is true if the list passed, and prints as that command's text."""
+    """The result of `check_event_list`. It is true if the list passed, and prints as `sojourn check` does.
+
+    Attributes:
+        name: The name of the list.
+        failure: None, or the calls that show a bug (`calls`), what goes wrong (`problem`) and the `engine`.
+        why_interpreted: None, or the reason why the list does not compile.
+        warnings: Problems that do not make the list wrong.
+    """
 
     name: str
     _class_name: str
     failure: Failure | None = None
-    why_interpreted: str | None = None  # what kept it from compiling
+    why_interpreted: str | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
+        """Whether no bug was found."""
         return self.failure is None
 
     def __bool__(self) -> bool:
         return self.passed
 
     def to_dict(self) -> dict[str, Any]:
+        """The verdict as plain data, as `sojourn check --json` prints it."""
         return {
             "format": FORMAT,
             "list": self.name,
@@ -65,11 +74,9 @@ class Verdict:
         if self.failure is not None:
             calls, half = self.failure.calls, MAX_CALLS_SHOWN // 2
             if len(calls) > MAX_CALLS_SHOWN + 1:
-                calls = [
-                    *calls[:half],
-                    f"# ... {len(calls) - 2 * half:,} more, in --json ...",
-                    *calls[-half:],
-                ]
+                where = for_caller(python="failure.calls", command_line="--json")
+                gap = f"# ... {len(calls) - 2 * half:,} more, in {where} ..."
+                calls = [*calls[:half], gap, *calls[-half:]]
             only = " when compiled, though not interpreted" if self.failure.engine == "compiled" else ""
             yield from (f"{self.name} fails{only}. This shows the bug:", "")
             yield from (f"    {call}" for call in (f"events = {self._class_name}()", *calls))
@@ -83,9 +90,30 @@ class Verdict:
 
 
 def check_event_list(event_list: Choice) -> Verdict:
-    """Run the conformance checks on a class, a "file.py:Class" or a built-in list's name."""
+    """Test an event list on thousands of operations, first interpreted and then compiled.
+
+    This is what `sojourn check` does. If it finds a bug, it looks for the shortest sequence that shows it.
+
+    Args:
+        event_list: A class, "file.py:Class", or the name of a built-in list.
+
+    Returns:
+        A verdict. It is true if the list passed. Print it to see the bug, or why the list does not compile.
+
+    Example:
+        >>> class NeverCancels(sojourn.EventList):
+        ...     def __init__(self): self.events = []
+        ...     def __len__(self): return len(self.events)
+        ...     def insert(self, event): self.events = sorted([*self.events, event])
+        ...     def first(self): return self.events[0]
+        ...     def remove_first(self): return self.events.pop(0)
+        ...     def cancel(self, event): pass
+        >>> verdict = sojourn.check_event_list(NeverCancels)
+        >>> verdict.passed, verdict.failure.problem
+        (False, 'len(events) is then 1, and should be 0.')
+    """
     names = event_list_name(event_list), event_list_class(event_list).__name__
-    # Interpreted first: only there can an endless loop be stopped.
+    # The interpreted test comes first, because an endless loop cannot be stopped in compiled code.
     if failure := find_failure(event_list, "python"):
         return Verdict(*names, failure)
     warnings = [PILES_UP] if keeps_cancelled_events(event_list) else []
@@ -96,7 +124,12 @@ def check_event_list(event_list: Choice) -> Verdict:
 
 
 def find_failure(choice: Choice, engine: str) -> Failure | None:
-    sequences = [*_random_sequences(LENGTHS), in_and_out(range(DEEP)), in_and_out(range(DEEP, 0, -1))]
+    """Run all the sequences on one engine. Return the first failure, shortened, or None."""
+    sequences = [
+        *_random_sequences(LENGTHS),
+        in_and_out(range(DEEP_TREE_SIZE)),
+        in_and_out(range(DEEP_TREE_SIZE, 0, -1)),
+    ]
     for index, steps in enumerate(sequences):
         progress.report("Checking", index / len(sequences))
         if failure := Trial(choice, engine).run(steps):
@@ -105,11 +138,15 @@ def find_failure(choice: Choice, engine: str) -> Failure | None:
 
 
 def refuse_if_faulty(choice: Choice, lengths: tuple[int, ...] = LENGTHS) -> None:
-    """A quicker look before a list is used. One that loses its order gives figures that seem right, and
-    one that loops for ever cannot be interrupted once it is compiled."""
+    """Run the shorter checks before a user's list is used, and raise SojournError if it fails them.
+
+    A list that returns events in the wrong order gives wrong figures that look right. And a list with an
+    endless loop cannot be interrupted once it is compiled.
+    """
     if any(Trial(choice, "python").run(steps) for steps in _random_sequences(lengths)):
         name = printable(event_list_name(choice))
-        how = f"sojourn check {name}" if isinstance(choice, str) else f"sojourn.check_event_list({name})"
+        argument = repr(choice) if isinstance(choice, str) else name
+        how = for_caller(python=f"sojourn.check_event_list({argument})", command_line=f"sojourn check {name}")
         raise SojournError(f"The event list {name} has a bug. To see it: {how}")
 
 
@@ -122,28 +159,28 @@ def _random_sequences(lengths: tuple[int, ...]) -> Iterator[list[Step]]:
 def _shrink(choice: Choice, failure: Failure, steps: list[Step]) -> Failure:
     """Leave out steps for as long as the list still fails."""
     kept = set(range(len(steps)))
-    allowance = MAX_SHRINKING_LINES
+    lines_left = MAX_SHRINKING_LINES
     length_before = 0
     while len(kept) != length_before:
         length_before = len(kept)
         for omitted in _omissions(kept):
-            if allowance <= 0:
+            if lines_left <= 0:
                 return failure
             progress.report("Shortening the sequence that fails")
             trial = Trial(choice, failure.engine)
             if shorter := trial.run([steps[index] for index in sorted(kept.difference(omitted))]):
                 failure = shorter
                 kept.difference_update(omitted)
-            allowance -= trial.lines
+            lines_left -= trial.lines
     return failure
 
 
 def _omissions(kept: set[int]) -> Iterator[Sequence[int]]:
-    """Ever smaller stretches; then pairs, since an insert may be unable to go without its removal."""
-    stretch = len(kept)
-    while stretch := stretch // 2:
+    """Steps to leave out: ever shorter runs of them, and then pairs, such as an insert and its removal."""
+    length = len(kept)
+    while length := length // 2:
         indexes = sorted(kept)
-        yield from (indexes[start : start + stretch] for start in reversed(range(0, len(indexes), stretch)))
+        yield from (indexes[start : start + length] for start in reversed(range(0, len(indexes), length)))
     if len(kept) <= MAX_CALLS_SHOWN:
         yield from filter(kept.issuperset, itertools.combinations(sorted(kept), 2))
 
@@ -153,7 +190,7 @@ def keeps_cancelled_events(choice: Choice) -> bool:
     event_list, events = new_event_list(choice), [Event(0.0, 0), Event()]
     waiting, timer = events
     sizes = []
-    with contextlib.suppress(Exception):  # such as a fixed array that they have filled
+    with contextlib.suppress(Exception):  # For example, the cancelled events may fill a fixed array.
         event_list.insert(waiting)
         for serial in range(1, 2 * CANCELS + 1):
             timer.time, timer.order = 1.0 + serial * 0.618 % 1, serial

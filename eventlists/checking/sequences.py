@@ -1,4 +1,4 @@
-"""Sequences of operations that try an event list, with the patterns of time that are known to hurt."""
+"""Sequences of operations that test an event list. Their times follow patterns that are hard for some."""
 
 from __future__ import annotations
 
@@ -12,17 +12,17 @@ PRIORITY_SHIFT = 56  # where the scheduler puts the priority in an event's order
 
 Draw = Callable[[random.Random, float, int], float]  # the next time, from the clock and a serial number
 
-# Each is a starting time, and a way to choose times that is known to hurt some structure.
+# Each pattern has a starting time, and a function that chooses the time of the next event.
 PATTERNS: dict[str, tuple[float, Draw]] = {
-    "whole numbers": (0, lambda chance, now, serial: now + chance.randrange(10)),
-    "all times equal": (1, lambda chance, now, serial: now),
-    "exponential": (0, lambda chance, now, serial: now + round(chance.expovariate(1), 3)),
-    "sorted": (0, lambda chance, now, serial: serial),
-    "reversed": (0, lambda chance, now, serial: max(now, 1000 - serial)),
-    "bimodal": (0, lambda chance, now, serial: now + chance.random() * chance.choice([1e-3] * 9 + [100])),
-    "very skewed": (0, lambda chance, now, serial: now + 10 ** chance.uniform(-9, 3)),
-    "one far in the future": (0, lambda chance, now, serial: 1e18 if serial == 2 else now + chance.random()),
-    "times near 1e15": (1e15, lambda chance, now, serial: now + chance.expovariate(1)),
+    "whole numbers": (0, lambda rng, now, serial: now + rng.randrange(10)),
+    "all times equal": (1, lambda rng, now, serial: now),
+    "exponential": (0, lambda rng, now, serial: now + round(rng.expovariate(1), 3)),
+    "sorted": (0, lambda rng, now, serial: serial),
+    "reversed": (0, lambda rng, now, serial: max(now, 1000 - serial)),
+    "bimodal": (0, lambda rng, now, serial: now + rng.random() * rng.choice([1e-3] * 9 + [100])),
+    "very skewed": (0, lambda rng, now, serial: now + 10 ** rng.uniform(-9, 3)),
+    "one far in the future": (0, lambda rng, now, serial: 1e18 if serial == 2 else now + rng.random()),
+    "times near 1e15": (1e15, lambda rng, now, serial: now + rng.expovariate(1)),
 }
 
 
@@ -33,23 +33,23 @@ class Step(NamedTuple):
 
 
 def make_steps(pattern: str, length: int, seed: int) -> list[Step]:
-    """The list grows, holds its size, and empties; and then it is used again."""
-    chance = random.Random(seed)
+    """A random sequence in which the list grows, keeps its size, becomes empty, and is then used again."""
+    rng = random.Random(seed)
     now, draw = PATTERNS[pattern]
     pending: list[tuple[float, int]] = []
     steps: list[Step] = []
     for count, share_of_inserts in ((length // 2, 0.85), (length // 3, 0.45), (length // 6, 0.7)):
         for _ in range(count):
-            if not pending or chance.random() < share_of_inserts:
-                priority = chance.choice([0, 0, 0, 0, 1, 127])
-                key = float(draw(chance, now, len(steps))), (priority << PRIORITY_SHIFT) + len(steps)
+            if not pending or rng.random() < share_of_inserts:
+                priority = rng.choice([0, 0, 0, 0, 1, 127])
+                key = float(draw(rng, now, len(steps))), (priority << PRIORITY_SHIFT) + len(steps)
                 bisect.insort(pending, key)
                 steps.append(Step(INSERT, *key))
                 continue
-            operation = chance.choice([FIRST, REMOVE_FIRST, REMOVE_FIRST, CANCEL])
+            operation = rng.choice([FIRST, REMOVE_FIRST, REMOVE_FIRST, CANCEL])
             if operation == REMOVE_FIRST:
                 now = pending.pop(0)[0]
-            key = pending.pop(chance.randrange(len(pending))) if operation == CANCEL else (0.0, 0)
+            key = pending.pop(rng.randrange(len(pending))) if operation == CANCEL else (0.0, 0)
             steps.append(Step(operation, *key))
         while pending and share_of_inserts < 0.8:
             now = pending.pop(0)[0]
@@ -58,6 +58,6 @@ def make_steps(pattern: str, length: int, seed: int) -> list[Step]:
 
 
 def in_and_out(times: range) -> list[Step]:
-    """Sorted or reversed times make an unbalanced tree as deep as it is large."""
+    """Insert all the times and then remove them. An unbalanced tree gets one level for each of them."""
     inserts = [Step(INSERT, float(time), serial) for serial, time in enumerate(times)]
     return inserts + [Step(REMOVE_FIRST)] * len(times)

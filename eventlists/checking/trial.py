@@ -1,4 +1,4 @@
-"""Takes one event list through a sequence of operations, beside a plain sorted list."""
+"""Runs one sequence of operations on an event list, and compares each answer with that of a sorted list."""
 
 from __future__ import annotations
 
@@ -17,20 +17,22 @@ from ..base import Event, EventList
 from ..registry import Choice, new_event_list
 from .sequences import CANCEL, FIRST, INSERT, PRIORITY_SHIFT, REMOVE_FIRST, Step
 
-# An operation on n events is taken for an endless loop after 200,000 + 10 n^2 lines of Python.
+# An operation on n events counts as an endless loop after 200,000 + 10 n^2 lines of Python.
 # Lines are counted and not seconds, so that the verdict is the same on any machine.
-MAX_LINES, MAX_LINES_A_PAIR = 200_000, 10
-LINES_A_STEP = 100  # about what the trial's own work costs
+MAX_LINES, MAX_LINES_PER_PAIR = 200_000, 10
+LINES_PER_STEP = 100  # This is about what the trial's own work costs.
 
 
 @dataclass(frozen=True)
 class Failure:
-    calls: list[str]  # as lines of Python; the last one shows the bug
+    """A sequence of calls that shows a bug, and what goes wrong in the last of them."""
+
+    calls: list[str]  # as lines of Python
     problem: str
     engine: str
 
 
-class Handle(Compilable):
+class ListCaller(Compilable):
     """Calls a list's operations from Python, whether the list is interpreted or compiled."""
 
     event_list: EventList
@@ -69,19 +71,21 @@ class Handle(Compilable):
         return len(self.event_list)
 
 
-class _Endless(BaseException):
-    """Not an Exception, so that the list under test cannot catch it."""
+class _EndlessLoop(BaseException):
+    """This is not an Exception, so that the list under test cannot catch it."""
 
 
-class _Broken(Exception):
+class _WrongAnswer(Exception):
     pass
 
 
 class Trial:
-    """A step that the contract forbids is left out, so any part of a sequence is a sequence too."""
+    """One test of a new list. It skips steps that the scheduler could not make, such as cancelling an event
+    that is not pending. So a sequence stays valid when some of its steps are left out.
+    """
 
     def __init__(self, choice: Choice, engine: str) -> None:
-        self.handle = Handle(new_event_list(choice), engine == "compiled")
+        self.caller = ListCaller(new_event_list(choice), engine == "compiled")
         self.engine = engine
         self.now = -math.inf
         self.keys: list[tuple[float, int]] = []
@@ -99,9 +103,9 @@ class Trial:
                     self.check_length()
                     if len(self.keys) < 10 or index % max(50, len(steps) // 10) == 0:
                         self.check_invariant()
-        except _Endless:
+        except _EndlessLoop:
             return Failure(self.calls, "It never returns.", self.engine)
-        except _Broken as error:
+        except _WrongAnswer as error:
             return Failure(self.calls, str(error), self.engine)
         except (Exception, SystemExit) as error:
             return Failure(self.calls, f"It raises {describe_failure(error)}.", self.engine)
@@ -113,16 +117,18 @@ class Trial:
             self.insert(key)
         elif step.operation == CANCEL and key in self.pending:
             self.calls.append(f"events.cancel({self.name_of(self.pending[key])})")
-            self.handle.cancel(self.pending[key])
+            self.caller.cancel(self.pending[key])
             self.release(key)
         elif step.operation in (FIRST, REMOVE_FIRST) and self.keys:
             key = self.keys[0]
             self.calls.append(f"events.{step.operation}()")
-            found, expected = getattr(self.handle, step.operation)(), self.pending[key]
+            found, expected = getattr(self.caller, step.operation)(), self.pending[key]
             if found is not expected:
-                raise _Broken(f"It gives {self.name_of(found)}, and should give {self.name_of(expected)}.")
+                raise _WrongAnswer(
+                    f"It gives {self.name_of(found)}, and should give {self.name_of(expected)}."
+                )
             if (found.time, found.order) != key:
-                raise _Broken(f"It has changed the time or order of {self.name_of(found)}.")
+                raise _WrongAnswer(f"It has changed the time or order of {self.name_of(found)}.")
             if step.operation == REMOVE_FIRST:
                 self.now = key[0]
                 self.release(key)
@@ -130,18 +136,18 @@ class Trial:
     def insert(self, key: tuple[float, int]) -> None:
         priority, serial = divmod(key[1], 1 << PRIORITY_SHIFT)
         order = f"({priority} << {PRIORITY_SHIFT}) + {serial}" if priority else str(serial)
-        if self.spare:  # as the scheduler does
+        if self.spare:  # Events are used again, as the scheduler uses them again.
             event = self.spare.pop()
             name = self.name_of(event)
             self.calls.append(f"{name}.time, {name}.order = {key[0]!r}, {order}; events.insert({name})")
         else:
-            event = self.handle.new_event()
+            event = self.caller.new_event()
             name = self.names[id(event)] = f"e{len(self.names) + 1}"
             self.calls.append(f"events.insert({name} := Event(time={key[0]!r}, order={order}))")
         event.time, event.order = key
         bisect.insort(self.keys, key)
         self.pending[key] = event
-        self.handle.insert(event)
+        self.caller.insert(event)
 
     def release(self, key: tuple[float, int]) -> None:
         self.keys.remove(key)
@@ -151,25 +157,25 @@ class Trial:
         return self.names.get(id(found)) or printable(repr(found)[:80])
 
     def check_length(self) -> None:
-        length = self.handle.size()
+        length = self.caller.size()
         if length != len(self.keys):
-            raise _Broken(f"len(events) is then {length}, and should be {len(self.keys)}.")
+            raise _WrongAnswer(f"len(events) is then {length}, and should be {len(self.keys)}.")
 
     def check_invariant(self) -> None:
         try:
-            self.handle.event_list.check()
+            self.caller.event_list.check()
         except AssertionError as error:
-            raise _Broken(f"Its own check() then fails with {describe_failure(error)}.") from error
+            raise _WrongAnswer(f"Its own check() then fails with {describe_failure(error)}.") from error
 
     @contextlib.contextmanager
     def line_limit(self) -> Iterator[None]:
-        self.lines += LINES_A_STEP
-        last_line = self.lines + MAX_LINES + MAX_LINES_A_PAIR * len(self.keys) ** 2
+        self.lines += LINES_PER_STEP
+        last_line = self.lines + MAX_LINES + MAX_LINES_PER_PAIR * len(self.keys) ** 2
 
         def count_line(frame: Any, kind: str, argument: Any) -> Any:
             self.lines += 1
             if self.lines > last_line:
-                raise _Endless
+                raise _EndlessLoop
             return count_line
 
         tracer = sys.gettrace()

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...foundation.compilable import as_array, interpreted
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, for_caller, quoted
 from ...foundation.files import written_whole
 from ..base import Event, EventList
 from ..registry import Choice, new_event_list
@@ -27,11 +27,13 @@ FIRST_LINE = b"sojourn events %d\n" % FORMAT
 COUNT_BYTES = 8
 RECORD = np.dtype([("operation", "u1"), ("time", "<f8"), ("order", "<i8")])
 INSERT, FIRST, REMOVE_FIRST, CANCEL = range(4)
-RECORDS_A_WRITE = 1 << 16
+RECORDS_PER_WRITE = 1 << 16
 MAX_RECORDS = 20_000_000  # 340 MB; a replay holds them all in memory
 
 
 class Recorder(Wrapper):
+    """An event list that notes each operation, and writes the notes to a file in batches."""
+
     operations: list[int]
     times: list[float]
     orders: list[int]
@@ -41,15 +43,15 @@ class Recorder(Wrapper):
         self.operations, self.times, self.orders = [], [], []
         self.file = file
         self.written = 0
-        self.is_taken = False
+        self.is_used = False
 
-    def when_taken(self) -> None:
-        if self.is_taken or self.file.closed:
+    def before_run(self) -> None:
+        if self.is_used or self.file.closed:
             raise SojournError(
                 "A recording holds one run. Use the recorder once, inside its `with` block, "
                 "and without replications or a sweep."
             )
-        self.is_taken = True
+        self.is_used = True
 
     def insert(self, event: Event) -> None:
         self.note(INSERT, event)
@@ -68,7 +70,7 @@ class Recorder(Wrapper):
         self.operations.append(operation)
         self.times.append(event.time)
         self.orders.append(event.order)
-        if len(self.operations) == RECORDS_A_WRITE:
+        if len(self.operations) == RECORDS_PER_WRITE:
             self.flush()
         return event
 
@@ -88,10 +90,24 @@ class Recorder(Wrapper):
 
 @contextlib.contextmanager
 def record_events(path: str | os.PathLike[str], event_list: Choice = "heap") -> Iterator[EventList]:
-    """Gives an event list for one simulation, whose operations are in `path` when the block ends.
+    """Record the event-list operations of one simulation, so that `compare_event_lists` can repeat them.
 
-    with sojourn.record_events("bank.events") as recorder:
-        sojourn.simulate(model, jobs=10_000, event_list=recorder)
+    Use it in a `with` statement. The file is written when the block ends without an error.
+
+    Args:
+        path: The file to write.
+        event_list: The list that does the work while the operations are recorded: a name,
+            "file.py:Class" or a class. The recording is the same for every list.
+
+    Returns:
+        A context manager that gives an event list for one run of `simulate`, `replay` or a `Simulation`.
+
+    Example:
+        >>> model = sojourn.kendall("M/M/3", arrival_rate=2, service_rate=1)
+        >>> with sojourn.record_events("bank.events") as recorder:
+        ...     result = sojourn.simulate(model, jobs=100, seed=1, engine="python", event_list=recorder)
+        >>> sojourn.compare_event_lists("splay", replay="bank.events", engine="python").rows[0].workload
+        'recorded'
     """
     wrapped = new_event_list(event_list)
     with written_whole(path) as temporary, temporary.open("wb") as file:
@@ -106,14 +122,14 @@ def record_events(path: str | os.PathLike[str], event_list: Choice = "heap") -> 
 
 
 def read_records(path: str | os.PathLike[str]) -> NDArray[Any]:
+    """The records of a file that `record_events` wrote."""
     name = quoted(path, 200)
     try:
         with open(path, "rb") as file:
             found = re.fullmatch(rb"sojourn events (\d+)\n", file.readline(40))
             if not found:
-                raise SojournError(
-                    f"{name} is not a recording of events. Make one with --record-events FILE."
-                )
+                how = for_caller(python="sojourn.record_events", command_line="--record-events FILE")
+                raise SojournError(f"{name} is not a recording of events. Make one with {how}.")
             if found[0] != FIRST_LINE:
                 raise SojournError(
                     f"{name} has format {int(found[1])}; this Sojourn reads {FORMAT}. Upgrade it."

@@ -1,4 +1,4 @@
-"""The base of an event list that watches another one work."""
+"""The base of an event list that passes each operation on to another list, and observes it."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ class Wrapper(EventList):
     def __init__(self, wrapped: EventList) -> None:
         self.wrapped = wrapped
 
-    def when_taken(self) -> None:
+    def before_run(self) -> None:
         """Called when a simulation takes this as its event list."""
 
     def __len__(self) -> int:

@@ -49,7 +49,7 @@ def test_the_file_holds_each_operation(tmp_path):
 
 
 def test_both_engines_record_the_same(tmp_path, monkeypatch):
-    monkeypatch.setattr(recording, "RECORDS_A_WRITE", 64)
+    monkeypatch.setattr(recording, "RECORDS_PER_WRITE", 64)
     for engine in ("python", "compiled"):
         with sojourn.record_events(tmp_path / engine) as recorder:
             Alarms(event_list=recorder).run(engine=engine)

@@ -15,7 +15,7 @@ from hypothesis.stateful import (
 
 from sojourn import Event
 from sojourn.bench.heapq_list import HeapqList
-from sojourn.eventlists.checking.trial import Handle
+from sojourn.eventlists.checking.trial import ListCaller
 from sojourn.eventlists.registry import BUILT_IN, new_event_list
 
 COMPILABLE = [name for name in BUILT_IN if name != "sortedcontainers"]
@@ -32,19 +32,19 @@ not_empty = precondition(lambda self: self.reference)
 class BesideSortedList(RuleBasedStateMachine):
     def __init__(self, choice, compiled):
         super().__init__()
-        self.handle = Handle(new_event_list(choice), compiled)
+        self.caller = ListCaller(new_event_list(choice), compiled)
         self.reference = []  # (time, order, event), in order
         self.spare = []
         self.now = 0.0
         self.serial = 0
 
     def put(self, time, priority):
-        event = self.spare.pop() if self.spare else self.handle.new_event()
+        event = self.spare.pop() if self.spare else self.caller.new_event()
         self.serial += 1
         event.time, event.order = time, (priority << 56) + self.serial
         self.reference.append((event.time, event.order, event))
         self.reference.sort()
-        self.handle.insert(event)
+        self.caller.insert(event)
 
     @rule(gap=gaps, priority=priorities)
     def insert(self, gap, priority):
@@ -65,14 +65,14 @@ class BesideSortedList(RuleBasedStateMachine):
     @not_empty
     @rule()
     def first(self):
-        assert self.handle.first() is self.reference[0][-1]
+        assert self.caller.first() is self.reference[0][-1]
 
     @not_empty
     @rule(count=st.sampled_from([1, 1, 5, 40, 1000]))
     def remove_first(self, count):
         for _ in range(min(count, len(self.reference))):
             self.now, order, event = self.reference.pop(0)
-            assert self.handle.remove_first() is event
+            assert self.caller.remove_first() is event
             assert (event.time, event.order) == (self.now, order)
             self.spare.append(event)
 
@@ -81,13 +81,13 @@ class BesideSortedList(RuleBasedStateMachine):
     def cancel(self, which, count):
         for _ in range(min(count, len(self.reference))):
             *_, event = self.reference.pop(which % len(self.reference))
-            self.handle.cancel(event)
+            self.caller.cancel(event)
             self.spare.append(event)
 
     @invariant()
     def is_sound(self):
-        assert self.handle.size() == len(self.reference)
-        self.handle.event_list.check()
+        assert self.caller.size() == len(self.reference)
+        self.caller.event_list.check()
 
     def teardown(self):
         self.remove_first(len(self.reference))
@@ -124,7 +124,7 @@ def test_the_picture_holds_each_pending_event_once(name):
     machine.remove_first(5)
     machine.insert_many(gap=0.0, step=9.0, count=20, stride=1)
     machine.cancel(which=11, count=3)
-    parts = [machine.handle.event_list.picture()]
+    parts = [machine.caller.event_list.picture()]
     for part in parts:
         parts.extend(part.values() if isinstance(part, dict) else part if isinstance(part, list) else ())
     assert sorted(part for part in parts if isinstance(part, Event)) == [

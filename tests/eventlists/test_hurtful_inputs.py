@@ -102,15 +102,15 @@ def test_a_deep_tree_needs_no_stack(name, times):
 
 @pytest.mark.parametrize("choice", [*BUILT_IN, HeapqList])
 def test_cancelled_events_do_not_pile_up(choice):
-    chance, event_list = random.Random(1), new_event_list(choice)
-    events = [Event(chance.random(), serial) for serial in range(50)]
+    generator, event_list = random.Random(1), new_event_list(choice)
+    events = [Event(generator.random(), serial) for serial in range(50)]
     for event in events:
         event_list.insert(event)
     event_list.first()
     for serial in range(50, 10_000):
-        event = chance.choice(events)
+        event = generator.choice(events)
         event_list.cancel(event)
-        event.time, event.order = chance.random() * serial, serial
+        event.time, event.order = generator.random() * serial, serial
         event_list.insert(event)
     assert python_bytes(event_list, events) < 20_000  # one word for each of the cancelled would be 80,000
     assert [event_list.remove_first() for _ in events] == sorted(events)

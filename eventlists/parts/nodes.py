@@ -1,18 +1,20 @@
-"""What the linked structures share: nodes that an event can find again, and pictures of trees."""
+"""The nodes of the linked list, the pairing heap and the search trees."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
-from ..foundation.compilable import Compilable
-from ..foundation.pool import Pool
-from .base import Event
+from ...foundation.compilable import Compilable
+from ...foundation.pool import Pool
+from ..base import Event
 
-UNUSED: Any = None  # fills a node or slot that is not in use; nothing reads it
+UNUSED: Any = None  # This fills a node or a slot that is not in use. Nothing reads it.
 
 
 class NumberedNode(Compilable):
+    """A node that can be found by its number in a NodeStore."""
+
     event: Event
     number: int
 
@@ -22,11 +24,10 @@ class NumberedNode(Compilable):
 
 
 N = TypeVar("N", bound=NumberedNode)
-T = TypeVar("T")
 
 
 class NodeStore(Compilable, Generic[N]):
-    """A pool that writes a node's number in its event's `place`, so that cancelling needs no search."""
+    """A pool of nodes. It writes a node's number in its event's `place`, so a cancel needs no search."""
 
     pool: Pool[N]
     by_number: list[N]
@@ -52,7 +53,7 @@ class NodeStore(Compilable, Generic[N]):
 
 
 class KeyNode(Compilable):
-    """A search tree's node. It copies its event's time and order, so a search reads only nodes."""
+    """A node of a search tree. It has copies of its event's time and order, so a search reads only nodes."""
 
     time: float
     order: int
@@ -76,7 +77,7 @@ class KeyNode(Compilable):
 
 
 def check_search_tree(root: Any, size: int) -> list[Any]:
-    """Check that the nodes are in order from left to right, and give them so."""
+    """Check that the nodes are in order from left to right, and return them in that order."""
     nodes: list[Any] = []
     path: list[Any] = []
     node = root
@@ -85,25 +86,11 @@ def check_search_tree(root: Any, size: int) -> list[Any]:
             path.append(node)
             node = node.left
         node = path.pop()
-        assert (node.time, node.order) == (node.event.time, node.event.order), "a node's key is stale"
+        assert (node.time, node.order) == (node.event.time, node.event.order), (
+            "a node's key is not its event's"
+        )
         assert not nodes or nodes[-1].event < node.event, "the nodes are out of order"
         nodes.append(node)
         node = node.right
     assert len(nodes) == size, "the size is wrong"
     return nodes
-
-
-def tree_picture(
-    root: T | None, children_of: Callable[[T], Sequence[T | None]], label: Callable[[T], dict[str, Any]]
-) -> dict[str, Any]:
-    """Made without recursion, because a tree may be as deep as it is large."""
-    top: list[Any] = []
-    waiting = [(root, top)]
-    for node, siblings in waiting:
-        if node is None:
-            siblings.append(None)
-        else:
-            children: list[Any] = []
-            siblings.append({**label(node), "children": children})
-            waiting.extend((child, children) for child in children_of(node))
-    return {"kind": "tree", "root": top[0]}

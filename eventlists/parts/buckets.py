@@ -1,22 +1,20 @@
-"""Unsorted buckets of events, for the calendar queue and the ladder queue.
+"""Unsorted buckets of events, from which any event can be cancelled at once.
 
-A bucket is a stack of chunks, and a chunk is a cache line of slots in one shared array. Adding an event
-compares nothing and follows no pointer. An event's `place` is minus its slot, which tells it from an
-event in a heap.
+All buckets share one array of slots, which is divided into chunks of one cache line each. A bucket is a stack
+of chunks. So adding an event compares nothing and follows no pointer. An event's `place` is minus the index
+of its slot. The sign tells an event in a bucket from an event in the front, whose place is not negative.
 """
 
 from __future__ import annotations
 
-from typing import Any
-
-from ..foundation.compilable import Compilable, cold, permanent, prefetch, prefetch_item
-from .base import Event
+from ...foundation.compilable import Compilable, cold, permanent, prefetch, prefetch_item
+from ..base import Event
 from .nodes import UNUSED
 
 CHUNK_BITS = 3
 CHUNK = 1 << CHUNK_BITS
-EMPTY = 0  # the end of a bucket with no chunks; chunk 0 is never used
-LARGEST_SCALE = 1e300
+EMPTY = 0  # The end of a bucket that has no chunks. Chunk 0 is never used.
+MAX_SCALE = 1e300
 
 
 def chunk_of(slot: int) -> int:
@@ -28,16 +26,16 @@ def starts_chunk(slot: int) -> bool:
 
 
 def scale_for(buckets: float, earliest: float, latest: float) -> float:
-    """Buckets per unit of time: positive and finite, however near or far apart the two times are."""
-    return max(min(buckets / (latest - earliest), LARGEST_SCALE), 1 / LARGEST_SCALE)
+    """Buckets per unit of time. The result is positive and finite for any two different times."""
+    return max(min(buckets / (latest - earliest), MAX_SCALE), 1 / MAX_SCALE)
 
 
 @permanent
 class Buckets(Compilable):
-    ends: list[int]  # by bucket: the slot after its last event
+    ends: list[int]  # for each bucket, the slot after its last event
     slots: list[Event]
-    end_below: list[int]  # by chunk: where its bucket ends without it
-    owners: list[int]  # by chunk: its bucket
+    end_below: list[int]  # for each chunk, where its bucket would end if this chunk were taken away
+    owners: list[int]  # for each chunk, the bucket that it belongs to
     spare_chunks: list[int]
 
     def __init__(self, count: int) -> None:
@@ -79,7 +77,7 @@ class Buckets(Compilable):
             self.slots.append(filler)
 
     def remove(self, event: Event) -> None:
-        """The last event of its bucket takes its slot."""
+        """Take an event out. The last event of the same bucket moves into its slot."""
         slot = -event.place
         bucket = self.owners[chunk_of(slot)]
         last = self.ends[bucket] - 1
@@ -100,8 +98,8 @@ class Buckets(Compilable):
             self.spare_chunks.append(chunk)
             end = self.end_below[chunk]
 
-    # A large queue spends its time waiting for memory, unless it asks ahead: first for a bucket's top
-    # chunks, one after the other, and a little later for the events in them.
+    # A large queue spends most of its time waiting for memory, unless it asks for the memory early. It asks
+    # first for the top chunks of a bucket, and a little later for the events in them.
 
     def prefetch_chunk(self, bucket: int, depth: int) -> None:
         end = self.ends[bucket]
@@ -128,7 +126,7 @@ class Buckets(Compilable):
         return events
 
     def check(self) -> int:
-        """Gives the number of events."""
+        """Check the invariants, and return the number of events."""
         count = chunks = 0
         for bucket in range(len(self)):
             events = self.contents(bucket)
@@ -143,7 +141,7 @@ class Buckets(Compilable):
 
 @permanent
 class Batch(Compilable):
-    """Events on their way from one part of a queue to another."""
+    """Events that are being moved from one part of a queue to another."""
 
     events: list[Event]
     earliest: float
@@ -154,17 +152,10 @@ class Batch(Compilable):
         self.earliest = self.latest = 0.0
 
     def find_span(self) -> None:
+        """Set `earliest` and `latest` to the lowest and the highest time in the batch."""
         earliest = latest = self.events[0].time
         for event in self.events:
             event.count_comparisons(2)
             earliest = min(earliest, event.time)
             latest = max(latest, event.time)
         self.earliest, self.latest = earliest, latest
-
-
-def bucket_picture(label: str, events: list[Event], current: bool = False) -> dict[str, Any]:
-    return {"label": label, "events": events, "current": current}
-
-
-def span_label(start: float, scale: float, index: int) -> str:
-    return f"{start + index / scale:.4g} to {start + (index + 1) / scale:.4g}"

@@ -1,15 +1,16 @@
-"""The earliest events of a calendar or ladder queue: the only ones that are kept in order.
+"""The earliest events of a bucket structure. They are the only events that it keeps in order.
 
-They are usually few, and then nothing beats insertion into a sorted array. When they crowd, as tied
-events do, the array would cost O(n) an insert; so it has a fixed length, and the rest go to a heap.
+There are usually few of them, and then insertion into a sorted array is fastest. But there can be very many,
+for example when they all have the same time, and an insert into the array would then cost O(n). So the array
+has a maximum length, and further events go to a heap.
 """
 
-from ..foundation.compilable import Compilable, permanent
-from .base import Event
-from .heap4 import FourAryHeap
+from ...foundation.compilable import Compilable, permanent
+from ..base import Event
+from ..heap4 import FourAryHeap
 
 MAX_SORTED = 48
-IN_ARRAY = 0  # as an event's place; those in the heap have positive ones
+IN_ARRAY = 0  # The `place` of an event in the array. An event in the heap has a positive place.
 
 
 @permanent

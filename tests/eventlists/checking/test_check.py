@@ -12,14 +12,14 @@ from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.registry import BUILT_IN
 from sojourn.eventlists.unsorted_list import UnsortedList
 
-EXAMPLE = f"{Path(__file__).parents[2] / 'examples' / 'my_event_list.py'}:SortedArray"
+EXAMPLE = f"{Path(__file__).parents[3] / 'examples' / 'my_event_list.py'}:SortedArray"
 
 
 @pytest.fixture
 def briefly(monkeypatch):
     """Leaves out the long sequences, for tests of what comes after them."""
     monkeypatch.setattr(conformance, "LENGTHS", (12, 40))
-    monkeypatch.setattr(conformance, "DEEP", 10)
+    monkeypatch.setattr(conformance, "DEEP_TREE_SIZE", 10)
 
 
 class Plain:
