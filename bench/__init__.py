@@ -1,1 +1,11 @@
-"""Workloads that compare event lists."""
+"""`sojourn bench`: times event lists on the same work. Read comparison.py first.
+
+comparison   `compare_event_lists`, which measures every list on every task
+tasks        turns the arguments into tasks: a workload, its increments and a size
+candidates   which lists take part, and on which engine
+measuring    measures one list on one task, within a budget of time
+results      the rows of figures, and the winner at each size
+heapq_list   Python's heapq as an event list: the baseline for interpreted lists
+workloads/   what the lists are asked to do
+suites/      not part of the package: pytest files that time all of Sojourn against other programs
+"""

@@ -1,7 +1,7 @@
 """The standard library's heapq as an event list: the baseline for interpreted timings.
 
-heapq cannot take an entry out of the middle. A cancelled one stays until it reaches the root, or until
-the cancelled outnumber the rest.
+heapq cannot take an entry out of the middle. So a cancelled entry stays until it reaches the root, or until
+more than half of the entries are cancelled.
 """
 
 from heapq import heapify, heappop, heappush
@@ -15,13 +15,13 @@ class HeapqList(EventList):
     def __init__(self) -> None:
         self.entries: list[tuple[float, int, int, Event]] = []
         self.cancelled: set[int] = set()
-        self.tickets = 0
+        self.entries_made = 0
 
     def __len__(self) -> int:
         return len(self.entries) - len(self.cancelled)
 
     def insert(self, event: Event) -> None:
-        event.place = self.tickets = self.tickets + 1
+        event.place = self.entries_made = self.entries_made + 1
         heappush(self.entries, (event.time, event.order, event.place, event))
 
     def first(self) -> Event:

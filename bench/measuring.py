@@ -16,15 +16,15 @@ from ..eventlists.registry import Choice, new_event_list
 from ..foundation import progress
 from ..foundation.compiler import compile_object
 from ..foundation.compiler.memory import native_bytes
-from .workloads import Workload
+from .workloads.base import Workload
 
-SECONDS_A_SLICE = 0.05
+SECONDS_PER_SLICE = 0.05
 # Compiled code cannot be interrupted, and a list that was quick may turn O(n) at any step. So a slice's
 # steps times the events pending stay under this, which is about a second of scanning.
 MAX_SCANNED = {"compiled": 10**9, "python": 10**7}
-QUICKEST_STEP = {"compiled": 2e-9, "python": 2e-7}  # seconds; what cannot fit even so is not set up
-SHORTEST_REPEAT = 0.01  # seconds; a quicker one is done several times over
-FEWEST_REPEATS = 3  # more are taken only within a quarter of the budget
+MIN_STEP_SECONDS = {"compiled": 2e-9, "python": 2e-7}  # seconds; what cannot fit even so is not set up
+MIN_REPEAT_SECONDS = 0.01  # seconds; a quicker one is done several times over
+MIN_REPEATS = 3  # more are taken only within a quarter of the budget
 
 
 class OverBudget(Exception):
@@ -32,7 +32,7 @@ class OverBudget(Exception):
 
 
 @dataclass(frozen=True)
-class Cell:
+class Setup:
     choice: Choice
     engine: str
     kind: type[Workload]
@@ -60,15 +60,15 @@ class Timing:
 class Run:
     """A workload that is advanced a slice at a time, so that it can be given up."""
 
-    def __init__(self, cell: Cell, data: Any, budget: float, counts: bool = False) -> None:
-        self.cell = cell
-        self.workload = workload = cell.empty_workload(counts)
-        self.steps_owed = workload.filling_steps + workload.warm_up_steps + workload.steps_for(data)
-        if self.steps_owed * QUICKEST_STEP[cell.engine] > budget:
+    def __init__(self, setup: Setup, data: Any, budget: float, counts: bool = False) -> None:
+        self.setup = setup
+        self.workload = workload = setup.empty_workload(counts)
+        self.steps_left = workload.filling_steps + workload.warm_up_steps + workload.steps_for(data)
+        if self.steps_left * MIN_STEP_SECONDS[setup.engine] > budget:
             raise OverBudget
         began = perf_counter()
         workload.supply(data)
-        self.bytes_when_empty = 0 if cell.engine == "python" else native_bytes(workload)
+        self.bytes_when_empty = 0 if setup.engine == "python" else native_bytes(workload)
         self.budget = budget
         self.spent = perf_counter() - began
         self.slice = 1
@@ -84,27 +84,27 @@ class Run:
         return self._advance(self.workload.run, steps)
 
     def list_bytes(self) -> int:
-        if self.cell.engine == "python":
+        if self.setup.engine == "python":
             return python_bytes(self.workload.event_list, self.workload.events)
         return native_bytes(self.workload) - self.bytes_when_empty
 
     def _advance(self, advance: Callable[[int], None], steps: int) -> float:
-        largest_slice = max(1, MAX_SCANNED[self.cell.engine] // self.cell.size)
+        largest_slice = max(1, MAX_SCANNED[self.setup.engine] // self.setup.size)
         done, seconds = 0, 0.0
         while done < steps:
             count = min(self.slice, steps - done)
             taken = self._seconds(advance, count)
-            progress.report(*self.cell.progress)
+            progress.report(*self.setup.progress)
             done += count
             seconds += taken - min(self.call_seconds, taken / 2)
             self.spent += taken
-            self.steps_owed -= count
-            is_quick = taken < SECONDS_A_SLICE
+            self.steps_left -= count
+            is_quick = taken < SECONDS_PER_SLICE
             self.slice = min(8 * self.slice, largest_slice) if is_quick else max(self.slice // 2, 1)
             # Give up early where the pace is hopeless; but not for one slow step, which may be amortised.
             is_pace_known = seconds > self.budget / 8 and done > 100
-            foreseen = 0.8 * self.steps_owed * seconds / done if is_pace_known else 0.0
-            if self.steps_owed > 0 and self.spent + foreseen > self.budget:
+            foreseen = 0.8 * self.steps_left * seconds / done if is_pace_known else 0.0
+            if self.steps_left > 0 and self.spent + foreseen > self.budget:
                 raise OverBudget
         return seconds
 
@@ -115,14 +115,14 @@ class Run:
         return perf_counter() - began
 
 
-def time_cell(cell: Cell, data: Any, repeats: int, budget: float) -> Timing:
+def time_setup(setup: Setup, data: Any, repeats: int, budget: float) -> Timing:
     """Raises OverBudget if not even one repeat fits. Otherwise it takes as many as do."""
-    with _without_garbage_collection(cell.size):
-        run = Run(cell, data, budget)
+    with _without_garbage_collection(setup.size):
+        run = Run(setup, data, budget)
         run.warm_up()
         workload = run.workload
         seconds = run.run(workload.fullest_step)
-        bytes_per_event = run.list_bytes() / cell.size
+        bytes_per_event = run.list_bytes() / setup.size
         seconds += run.run(workload.steps - workload.fullest_step)
         checksum, operations = workload.checksum, workload.operations
         all_seconds = _repeat(run, data, seconds, repeats)
@@ -131,24 +131,26 @@ def time_cell(cell: Cell, data: Any, repeats: int, budget: float) -> Timing:
 
 def _repeat(run: Run, data: Any, first: float, repeats: int) -> list[float]:
     budget, steps = run.budget, run.workload.steps
-    rounds = 1 if run.workload.runs_once else math.ceil(min(SHORTEST_REPEAT, budget / 100) / max(first, 1e-5))
+    rounds = (
+        1 if run.workload.runs_once else math.ceil(min(MIN_REPEAT_SECONDS, budget / 100) / max(first, 1e-5))
+    )
     seconds = [first] if rounds == 1 else []
     with contextlib.suppress(OverBudget):
         while len(seconds) < repeats:
-            kept_back = 0 if len(seconds) < FEWEST_REPEATS else 0.75 * budget
+            kept_back = 0 if len(seconds) < MIN_REPEATS else 0.75 * budget
             if run.spent + first * rounds > run.budget - kept_back:
                 break
             if run.workload.runs_once:
-                run = Run(run.cell, data, run.budget - run.spent)
-            run.steps_owed = steps * rounds
+                run = Run(run.setup, data, run.budget - run.spent)
+            run.steps_left = steps * rounds
             seconds.append(run.run(steps * rounds) / rounds)
     return seconds or [first]
 
 
-def count_comparisons(cell: Cell, data: Any, budget: float) -> float | None:
+def count_comparisons(setup: Setup, data: Any, budget: float) -> float | None:
     """For each operation of the first repeat, in a run of its own. None if that is over the budget."""
-    with _without_garbage_collection(cell.size), contextlib.suppress(OverBudget):
-        run = Run(cell, data, budget, counts=True)
+    with _without_garbage_collection(setup.size), contextlib.suppress(OverBudget):
+        run = Run(setup, data, budget, counts=True)
         run.warm_up()
         before = _comparisons(run.workload)
         run.run(run.workload.steps)
@@ -164,7 +166,7 @@ def _comparisons(workload: Workload) -> int:
 @contextlib.contextmanager
 def _without_garbage_collection(size: int) -> Iterator[None]:
     was_enabled = gc.isenabled()
-    if size > 10_000:  # the last cell's memory is held in cycles
+    if size > 10_000:  # the last setup's memory is held in cycles
         gc.collect()
     gc.disable()
     try:

@@ -39,7 +39,7 @@ class Row:
     checksum: str | None = None  # of the order of removal
 
 
-class Contest(NamedTuple):
+class Group(NamedTuple):
     """Only rows that have all of this in common are ranked together."""
 
     engine: str
@@ -59,19 +59,37 @@ class Benchmark:
 
     @property
     def winners(self) -> list[Row]:
-        """The fastest row at each size of each contest."""
-        firsts = [rows[0] for sizes in contests_of(self).values() for rows in sizes.values()]
+        """The fastest row at each size of each group."""
+        firsts = [rows[0] for sizes in groups_of(self).values() for rows in sizes.values()]
         return [row for row in firsts if row.status == OK]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """The benchmark as plain data, as `sojourn bench --json` prints it.
+
+        Returns:
+            A dictionary with the keys `rows`, `winners`, `machine` and `warnings`, among others.
+
+        Example:
+            >>> found = sojourn.compare_event_lists("heapq", sizes=10, engine="python", repeats=1)
+            >>> found.to_dict()["rows"][0]["size"]
+            10
+        """
         keys = ("engine", "workload", "increments", "size", "list")
         winners = [{key: getattr(row, key) for key in keys} for row in self.winners]
         return {"format": FORMAT, "version": VERSION, **asdict(self), "winners": winners}
 
     @property
     def table(self) -> pl.DataFrame:
-        """The rows, as `--out` writes them."""
+        """The rows as a table, as `sojourn bench --out` writes them.
+
+        Returns:
+            A polars DataFrame with one line for each list, workload and size.
+
+        Example:
+            >>> found = sojourn.compare_event_lists("heapq", sizes=10, engine="python", repeats=1)
+            >>> found.table.select("list", "size", "status").rows()
+            [('heapq', 10, 'ok')]
+        """
         import polars as pl
 
         kinds = {"str": pl.String, "int": pl.Int64, "float": pl.Float64}
@@ -82,12 +100,12 @@ class Benchmark:
         return f"<Benchmark of {len(self.rows)} rows; see .rows, .winners and .table>"
 
 
-def contests_of(benchmark: Benchmark) -> dict[Contest, dict[int, list[Row]]]:
+def groups_of(benchmark: Benchmark) -> dict[Group, dict[int, list[Row]]]:
     """By size, the rows from fastest to slowest, and then those that have no rank."""
-    found: dict[Contest, dict[int, list[Row]]] = {}
+    found: dict[Group, dict[int, list[Row]]] = {}
     for row in benchmark.rows:
-        contest = Contest(row.engine, row.workload, row.increments)
-        found.setdefault(contest, {}).setdefault(row.size, []).append(row)
+        group = Group(row.engine, row.workload, row.increments)
+        found.setdefault(group, {}).setdefault(row.size, []).append(row)
     for sizes in found.values():
         for rows in sizes.values():
             rows.sort(key=lambda row: (row.status != OK, row.ns_per_op or 0))

@@ -57,7 +57,8 @@ def bench(
 ) -> None:
     """Compare event lists: time, comparisons and memory."""
     from ..bench.comparison import compare_event_lists
-    from ..reports.text.bench import print_benchmark
+    from ..reports.text.bench import benchmark_blocks
+    from ..reports.text.terminal import print_blocks
 
     if out is not None:
         from ..traces.writing import check_destination, write_jobs
@@ -84,7 +85,7 @@ def bench(
     if as_json:
         print_json(found.to_dict())
     else:
-        print_benchmark(found)
+        print_blocks(benchmark_blocks(found))
     sys.stdout.flush()
     warn(found.warnings)
     if out is not None:

@@ -10,9 +10,9 @@ import weakref
 from collections.abc import Callable
 from pathlib import Path
 
-from sojourn.bench.increments import draw
-from sojourn.bench.measuring import Cell
-from sojourn.bench.workloads import Hold
+from sojourn.bench.measuring import Setup
+from sojourn.bench.workloads.generated import Hold
+from sojourn.bench.workloads.increments import draw
 
 PRIORITY_QUEUE, SET = "std::priority_queue", "std::set"
 
@@ -33,18 +33,18 @@ def baseline() -> ctypes.CDLL:
 
 def contender(name: str, size: int) -> Callable[[int], int]:
     """A full queue, as a function that does so many holds and gives the checksum."""
-    draws = draw("exp", size, seed=1)
+    numbers = draw("exp", size, seed=1)
     if name in (PRIORITY_QUEUE, SET):
-        queue = baseline().hold_fill(name == SET, draws.first_times.ctypes.data, size)
+        queue = baseline().hold_fill(name == SET, numbers.first_times.ctypes.data, size)
 
         def run_theirs(steps: int) -> int:
-            return baseline().hold_run(queue, draws.increments.ctypes.data, len(draws.increments), steps)
+            return baseline().hold_run(queue, numbers.increments.ctypes.data, len(numbers.increments), steps)
 
         weakref.finalize(run_theirs, baseline().hold_free, queue)
         return run_theirs
 
-    workload = Cell(name, "compiled", Hold, size).empty_workload()
-    workload.supply(draws)
+    workload = Setup(name, "compiled", Hold, size).empty_workload()
+    workload.supply(numbers)
     workload.fill(size)
 
     def run_ours(steps: int) -> int:

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from hurtful_times import HURTFUL, SCALABLE, hurtful
 
-from sojourn.bench.increments import Draws
-from sojourn.bench.workloads import Hold
+from sojourn.bench.workloads.generated import Hold
+from sojourn.bench.workloads.increments import RandomNumbers
 from sojourn.eventlists.registry import new_event_list
 from sojourn.foundation.compilable import entry_point
 from sojourn.foundation.compiler import compile_object
@@ -38,7 +38,7 @@ def fill_hold_drain(name, first_times, increments, holds):
     size = len(first_times)
     workload = FillHoldDrain(new_event_list(name), size, counts=False)
     compile_object(workload)
-    workload.supply(Draws(increments, first_times, None))
+    workload.supply(RandomNumbers(increments, first_times, None))
     began = perf_counter()
     workload.fill(size)
     workload.run(holds)

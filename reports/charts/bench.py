@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ...bench.results import BASELINE, OK, Benchmark, Row, contests_of
-from ...foundation.errors import SojournError
+from ...bench.results import BASELINE, OK, Benchmark, Row, groups_of
+from ...foundation.errors import SojournError, option
 from ...foundation.files import written_whole
-from ..text.bench import contest_title, short_names
+from ..text.bench import group_title, short_names
 from . import style
 
 # Structures of one family share a colour, and a list looks the same in every chart.
@@ -39,19 +39,20 @@ def benchmark_figure(benchmark: Benchmark) -> Figure:
     names = {name: style.plain(brief) for name, brief in short_names(benchmark).items()}
     looks = _looks(list(names))
     panels = {
-        contest: timed
-        for contest, sizes in contests_of(benchmark).items()
+        group: timed
+        for group, sizes in groups_of(benchmark).items()
         if (timed := [row for rows in sizes.values() for row in rows if row.status == OK])
     }
     if not panels:
-        raise SojournError("No list finished, so there is nothing to draw. Raise --budget, or lower --sizes.")
+        advice = f"Raise {option('budget')}, or lower {option('sizes')}."
+        raise SojournError(f"No list finished, so there is nothing to draw. {advice}")
     has_lines = len({row.size for row in benchmark.rows}) > 1
     columns = min(len(panels), 2 if len(panels) <= 4 else 3)
     lines = -(-len(panels) // columns)
     figure = style.new_figure(PANEL_HEIGHT * lines, PANEL_WIDTH * columns + LEGEND_WIDTH * has_lines)
-    for number, (contest, rows) in enumerate(panels.items(), 1):
+    for number, (group, rows) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(lines, columns, number)
-        axes.set_title(style.plain(contest_title(contest, benchmark), 50))
+        axes.set_title(style.plain(group_title(group, benchmark), 50))
         if has_lines:
             _draw_lines(axes, rows, looks)
         else:

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
 
-from ...bench.results import BASELINE, OK, SKIPPED, Benchmark, Contest, Row, contests_of
-from ...foundation.errors import printable
-from .terminal import console, table
+from ...bench.results import BASELINE, OK, SKIPPED, Benchmark, Group, Row, groups_of
+from ...foundation.errors import option, printable
+from .blocks import Block, Paragraph, Table, Wrapped
 
 ENGINE_TITLES = {"compiled": "Compiled", "python": "Interpreted"}
 BUSY_BELOW = 0.9
 
 
-def contest_title(contest: Contest, benchmark: Benchmark) -> str:
-    work = f"{contest.workload}, {contest.increments} increments"
-    return printable(f"{ENGINE_TITLES[contest.engine]}: {benchmark.recording or work}")
+def group_title(group: Group, benchmark: Benchmark) -> str:
+    work = f"{group.workload}, {group.increments} increments"
+    return printable(f"{ENGINE_TITLES[group.engine]}: {benchmark.recording or work}")
 
 
 def short_names(benchmark: Benchmark) -> dict[str, str]:
@@ -25,32 +24,29 @@ def short_names(benchmark: Benchmark) -> dict[str, str]:
     return {name: printable(brief if taken.count(brief) == 1 else name) for name, brief in short.items()}
 
 
-def print_benchmark(benchmark: Benchmark) -> None:
-    out, names = console(), short_names(benchmark)
-    for contest, sizes in contests_of(benchmark).items():
-        out.print(contest_title(contest, benchmark) + "\n", soft_wrap=True)
-        has_baseline = contest.engine == "python"
-        headers = ["pending", "list", "ns/op", "spread", "compares", "bytes", "checksum"]
-        details = table(headers + [f"x {BASELINE}"] * has_baseline, [], text_columns=2)
-        for size, rows in sizes.items():
-            if details.row_count:
-                details.add_row()
-            for row in rows:
-                relative = (
-                    [_ratio(row, next(each for each in rows if each.list == BASELINE))]
-                    if has_baseline
-                    else []
-                )
-                details.add_row(
-                    f"{size:,}" if row is rows[0] else "", names[row.list], *_figures(row), *relative
-                )
-        out.print(details)
-        out.print()
+def benchmark_blocks(benchmark: Benchmark) -> Iterator[Block]:
+    names = short_names(benchmark)
+    for group, sizes in groups_of(benchmark).items():
+        yield Paragraph([group_title(group, benchmark)])
+        yield _figures_table(sizes, names, has_baseline=group.engine == "python")
         if any(len(rows) > 1 for rows in sizes.values()):
-            out.print(table(["pending", "winner", "runner-up"], _podiums(sizes, names), text_columns=3))
-            out.print()
-    for note in _notes(benchmark):
-        out.print(textwrap.fill(printable(note), 79), soft_wrap=True)
+            yield Table(["pending", "winner", "runner-up"], list(_podiums(sizes, names)), text_columns=3)
+    yield Paragraph([Wrapped(note) for note in _notes(benchmark)])
+
+
+def _figures_table(sizes: dict[int, list[Row]], names: dict[str, str], has_baseline: bool) -> Table:
+    headers = ["pending", "list", "ns/op", "spread", "compares", "bytes", "checksum"]
+    if has_baseline:
+        headers.append(f"x {BASELINE}")
+    lines: list[list[str]] = []
+    for size, rows in sizes.items():
+        if lines:
+            lines.append([])
+        for row in rows:
+            lines.append([f"{size:,}" if row is rows[0] else "", names[row.list], *_figures(row)])
+            if has_baseline:
+                lines[-1].append(_ratio(row, next(each for each in rows if each.list == BASELINE)))
+    return Table(headers, lines, text_columns=2)
 
 
 def _figures(row: Row) -> list[str]:
@@ -88,11 +84,11 @@ def _notes(benchmark: Benchmark) -> Iterator[str]:
         "event. Equal checksums show that events left in the same order."
     )
     if any(row.status == SKIPPED for row in benchmark.rows):
-        yield f"skipped: would take over {benchmark.budget:g} s. --budget SECONDS allows more."
+        yield f"skipped: would take over {benchmark.budget:g} s. Raise {option('budget')} to allow more."
     if any(row.status == OK and row.comparisons_per_op is None for row in benchmark.rows):
         yield f"compares is - where counting would take over {benchmark.budget:g} s."
     if benchmark.cpu_share < BUSY_BELOW:
         yield f"The machine was busy: this had {benchmark.cpu_share:.0%} of a core, so times are too high."
     if all(row.engine == "compiled" for row in benchmark.rows):
-        yield "--engine python times them interpreted, beside heapq and sortedcontainers."
+        yield f"{option('engine', 'python')} times them interpreted, beside heapq and sortedcontainers."
     yield f"{benchmark.machine}." + ("" if benchmark.recording else f" Seed {benchmark.seed}.")

@@ -1,10 +1,11 @@
 import pytest
 
-from sojourn.bench import measuring, workloads
+from sojourn.bench import measuring
+from sojourn.bench.workloads import base
 
 
 @pytest.fixture
 def short_repeats(monkeypatch):
-    monkeypatch.setattr(workloads, "FEWEST_OPERATIONS", 1000)
-    monkeypatch.setattr(workloads, "FEWEST_WARM_UP_OPERATIONS", 100)
-    monkeypatch.setattr(measuring, "SHORTEST_REPEAT", 1e-9)
+    monkeypatch.setattr(base, "MIN_OPERATIONS", 1000)
+    monkeypatch.setattr(base, "MIN_WARM_UP_OPERATIONS", 100)
+    monkeypatch.setattr(measuring, "MIN_REPEAT_SECONDS", 1e-9)

@@ -9,12 +9,13 @@ import pytest
 
 import sojourn
 from sojourn import Event
-from sojourn.bench import entrants, measuring
+from sojourn.bench import candidates, measuring
 from sojourn.bench.results import Benchmark, Row
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.unsorted_list import UnsortedList
 from sojourn.reports.charts.bench import benchmark_figure, save_benchmark_chart
-from sojourn.reports.text.bench import print_benchmark
+from sojourn.reports.text.bench import benchmark_blocks
+from sojourn.reports.text.terminal import print_blocks
 
 pytestmark = pytest.mark.usefixtures("short_repeats")
 EXAMPLE = f"{Path(__file__).parents[2] / 'examples' / 'my_event_list.py'}:SortedArray"
@@ -22,7 +23,7 @@ EXAMPLE = f"{Path(__file__).parents[2] / 'examples' / 'my_event_list.py'}:Sorted
 
 @pytest.fixture
 def unchecked(monkeypatch):
-    monkeypatch.setattr(entrants, "refuse_if_faulty", lambda choice: None)
+    monkeypatch.setattr(candidates, "refuse_if_faulty", lambda choice: None)
 
 
 def test_json_csv_and_chart(command):
@@ -113,7 +114,7 @@ def test_a_slow_list_is_given_up_within_its_budget(monkeypatch, unchecked):
             super().insert(event)
 
     monkeypatch.setattr(measuring, "perf_counter", lambda: now)
-    monkeypatch.setattr(entrants, "HeapqList", Linear)
+    monkeypatch.setattr(candidates, "HeapqList", Linear)
     rows = sojourn.compare_event_lists("heapq", sizes=[10, 20_000, 10**6], engine="python", budget=2).rows
     assert [row.status for row in rows] == ["ok", "skipped", "skipped"]
     assert rows[0].ns_per_op == pytest.approx(9000) and rows[1].ns_per_op is None
@@ -139,7 +140,7 @@ GENERATED = Benchmark(
 
 
 def test_the_table_names_a_winner_for_each_size_and_engine(capsys):
-    print_benchmark(GENERATED)
+    print_blocks(benchmark_blocks(GENERATED))
     text = capsys.readouterr().out
     lines = [" ".join(line.split()) for line in text.splitlines()]
     assert "10 heap ladder, 1.07 x the time (repeats overlap)" in lines

@@ -8,7 +8,7 @@ import pytest
 
 import sojourn
 from sojourn import SojournError, event_routine
-from sojourn.bench.replay import load_recording
+from sojourn.bench.workloads.replay import load_recording
 from sojourn.eventlists.instruments import recording
 from sojourn.eventlists.instruments.recording import CANCEL, FIRST, INSERT, RECORD, REMOVE_FIRST, read_records
 from sojourn.eventlists.registry import BUILT_IN
@@ -45,7 +45,7 @@ def test_the_file_holds_each_operation(tmp_path):
         (INSERT, 3, 2),
     ]
     assert (tmp_path / "a.events").read_bytes() == write(tmp_path / "b.events", *done).read_bytes()
-    assert load_recording(tmp_path / "a.events").most_pending == 2
+    assert load_recording(tmp_path / "a.events").max_pending == 2
 
 
 def test_both_engines_record_the_same(tmp_path, monkeypatch):

@@ -8,14 +8,14 @@ import pytest
 from scipy import stats
 
 from sojourn import Event
-from sojourn.bench.increments import INCREMENTS, draw
-from sojourn.bench.measuring import Cell, count_comparisons, time_cell
-from sojourn.bench.workloads import WORKLOADS, Hold
+from sojourn.bench.measuring import Setup, count_comparisons, time_setup
+from sojourn.bench.workloads.generated import WORKLOADS, Hold
+from sojourn.bench.workloads.increments import INCREMENTS, draw
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.instruments.counting import ComparisonCounter
 from sojourn.eventlists.registry import new_event_list
 
-LAWS = {
+DISTRIBUTIONS = {
     "exp": stats.expon().cdf,
     "uniform": stats.uniform(0, 2).cdf,
     "biased": stats.uniform(0.9, 0.2).cdf,
@@ -26,7 +26,7 @@ LAWS = {
 
 
 def filled(name, size, choice="heap", engine="python", increments="exp"):
-    workload = Cell(choice, engine, WORKLOADS[name], size).empty_workload()
+    workload = Setup(choice, engine, WORKLOADS[name], size).empty_workload()
     workload.supply(draw(increments, size, 1, ties=name == "ties"))
     workload.fill(size)
     return workload
@@ -34,7 +34,7 @@ def filled(name, size, choice="heap", engine="python", increments="exp"):
 
 @pytest.mark.parametrize("name", INCREMENTS)
 def test_increments_follow_their_law(name):
-    assert stats.kstest(draw(name, 10, 1).increments, LAWS[name]).pvalue > 0.001
+    assert stats.kstest(draw(name, 10, 1).increments, DISTRIBUTIONS[name]).pvalue > 0.001
 
 
 @pytest.mark.parametrize("name", INCREMENTS)
@@ -48,11 +48,11 @@ def test_hold_starts_in_its_steady_shape(name):
 
 
 def test_the_checksum_is_that_of_the_right_order():
-    workload, draws = filled("hold", 50), draw("exp", 50, 1)
+    workload, numbers = filled("hold", 50), draw("exp", 50, 1)
     workload.run(1000)
-    keys, checksum = sorted((time, serial) for serial, time in enumerate(draws.first_times)), 0
+    keys, checksum = sorted((time, serial) for serial, time in enumerate(numbers.first_times)), 0
     for serial in range(50, 1050):
-        _, removed = heapq.heapreplace(keys, (keys[0][0] + draws.increments[serial], serial))
+        _, removed = heapq.heapreplace(keys, (keys[0][0] + numbers.increments[serial], serial))
         checksum = (checksum * 1_000_003 + removed) % 2**32
     assert workload.checksum == checksum
 
@@ -102,7 +102,7 @@ def test_the_whole_model_keeps_an_event_for_nearly_every_user():
 
 
 def comparisons(choice, engine, size=64):
-    return count_comparisons(Cell(choice, engine, Hold, size), draw("exp", size, 1), budget=1000)
+    return count_comparisons(Setup(choice, engine, Hold, size), draw("exp", size, 1), budget=1000)
 
 
 def test_comparisons_are_those_of_theory(short_repeats):
@@ -140,5 +140,5 @@ def test_the_timed_run_has_nothing_that_counts():
 @pytest.mark.parametrize("kind", ["hold", "model"])
 @pytest.mark.parametrize("engine", ["python", "compiled"])
 def test_a_heap_takes_a_word_an_event(engine, kind, short_repeats):
-    timing = time_cell(Cell("heap", engine, WORKLOADS[kind], 1024), draw("exp", 1024, 1), 1, budget=1000)
+    timing = time_setup(Setup("heap", engine, WORKLOADS[kind], 1024), draw("exp", 1024, 1), 1, budget=1000)
     assert 8 <= timing.bytes_per_event < 10

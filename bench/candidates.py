@@ -9,26 +9,26 @@ from ..eventlists.checking.conformance import refuse_if_faulty
 from ..eventlists.registry import BUILT_IN, Choice, event_list_class, event_list_name
 from ..foundation.compilable import NotCompilable
 from .heapq_list import HeapqList
-from .increments import draw
-from .measuring import Cell, count_comparisons
+from .measuring import Setup, count_comparisons
 from .results import BASELINE
-from .workloads import Hold, Timers
+from .workloads.generated import Hold, Timers
+from .workloads.increments import draw
 
 ENGINES = {"compiled": ("compiled",), "python": ("python",), "both": ("compiled", "python")}
 
 
-class Entrant(NamedTuple):
+class Candidate(NamedTuple):
     name: str
     choice: Choice
     engine: str
     counting_engine: str  # for the untimed run that counts comparisons
 
     @property
-    def is_ours(self) -> bool:
+    def is_built_in(self) -> bool:
         return self.name in BUILT_IN or self.choice is HeapqList
 
 
-def entrants(choices: Sequence[Choice] | None, engine: str, warnings: list[str]) -> list[Entrant]:
+def make_candidates(choices: Sequence[Choice] | None, engine: str, warnings: list[str]) -> list[Candidate]:
     """If a named list does not compile, all run interpreted as well, so that it has company."""
     named = _by_name(choices or list(BUILT_IN))
     engines, found = set(ENGINES[engine]), []
@@ -37,14 +37,14 @@ def entrants(choices: Sequence[Choice] | None, engine: str, warnings: list[str])
             if reason := event_list_class(choice).why_interpreted:
                 raise NotCompilable(reason)
             counts_itself = name in BUILT_IN or _counts_when_compiled(choice)
-            found.append(Entrant(name, choice, "compiled", "compiled" if counts_itself else "python"))
+            found.append(Candidate(name, choice, "compiled", "compiled" if counts_itself else "python"))
         except NotCompilable as error:
             if choices:
                 engines.add("python")
                 warnings.append(f"{name} is timed interpreted only. {error}")
     if "python" in engines:
         named = {BASELINE: HeapqList, **named}
-        found += [Entrant(name, choice, "python", "python") for name, choice in named.items()]
+        found += [Candidate(name, choice, "python", "python") for name, choice in named.items()]
     return found
 
 
@@ -74,8 +74,8 @@ def _counts_when_compiled(choice: Choice) -> bool:
     data = draw("exp", 20, seed=0)
     try:
         return all(
-            count_comparisons(Cell(choice, "compiled", kind, 20), data, budget=10)
-            == count_comparisons(Cell(choice, "python", kind, 20), data, budget=10)
+            count_comparisons(Setup(choice, "compiled", kind, 20), data, budget=10)
+            == count_comparisons(Setup(choice, "python", kind, 20), data, budget=10)
             for kind in (Hold, Timers)
         )
     except NotCompilable:

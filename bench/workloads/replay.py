@@ -1,4 +1,4 @@
-"""A recorded workload: the operations of a real simulation, done again on any list."""
+"""A recorded workload: the operations of a real simulation, repeated on any list."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..eventlists.base import EventList
-from ..eventlists.instruments.recording import (
+from ...eventlists.base import EventList
+from ...eventlists.instruments.recording import (
     CANCEL,
     FIRST,
     INSERT,
@@ -19,25 +19,25 @@ from ..eventlists.instruments.recording import (
     REMOVE_FIRST,
     read_records,
 )
-from ..foundation import progress
-from ..foundation.compilable import load
-from ..foundation.errors import SojournError, quoted
-from .workloads import Workload
+from ...foundation import progress
+from ...foundation.compilable import load
+from ...foundation.errors import SojournError, quoted
+from .base import Workload
 
 
 class Recording(NamedTuple):
     records: NDArray[Any]
-    slots: NDArray[np.int64]  # which event each record is about; they are reused, as a scheduler's are
-    most_pending: int
+    slots: NDArray[np.int64]  # which event object each record is about; objects are used again
+    max_pending: int
     fullest_step: int
 
 
 def load_recording(path: str | os.PathLike[str]) -> Recording:
-    """Compiled lists trust their caller, so a recording is first held to the scheduler's contract."""
+    """Read a recording, and check that a scheduler could have made it, since compiled lists check nothing."""
     records = read_records(path)
     slots = np.zeros(len(records), np.int64)
     pending: dict[tuple[float, int], int] = {}
-    keys: list[tuple[float, int]] = []  # a heap, from which those no longer pending are dropped late
+    keys: list[tuple[float, int]] = []  # a heap; a cancelled key stays until it reaches the root
     spare: list[int] = []
     now, fullest_step = -math.inf, 0
     for start in range(0, len(records), RECORDS_PER_WRITE):
