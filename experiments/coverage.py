@@ -1,4 +1,4 @@
-"""The coverage study: how often the 95% interval of the mean wait holds the exact value."""
+"""The coverage study: how often the 95% confidence interval of the mean wait contains the exact value."""
 
 from __future__ import annotations
 
@@ -7,16 +7,16 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..foundation.errors import SojournError
+from ..foundation.errors import SojournError, option
 from ..models.description.kendall import kendall
 from ..models.description.model import Model
 from ..models.description.values import whole
 from ..models.statistics.results import Metric
 from ..theory.solve import exact_figures
-from .parallel.dispatch import carry_out
+from .parallel.dispatch import run_studies
 from .parallel.workers import Workers
 from .running.plan import Plan
-from .studies.runs import run_study
+from .studies.runs import study_of
 
 MAX_SEEDS = 100_000
 
@@ -36,36 +36,36 @@ def standard_cases() -> dict[str, Model]:
 
 @dataclass(frozen=True)
 class Coverage:
-    """The last three are counts of seeds, like `covered`."""
+    """The outcome for one model."""
 
     case: str
     exact: float
     seeds: int
-    covered: int
-    half_width: float | None  # the median, as a share of the exact value
-    too_low: int
-    too_high: int
-    withheld: int
+    covered: int  # how many intervals contained the exact value
+    half_width: float | None  # the median half-width of the intervals, divided by the exact value
+    too_low: int  # how many intervals lay below the exact value
+    too_high: int  # how many lay above it
+    withheld: int  # how many runs gave no interval
 
 
 def measure_coverage(
     cases: dict[str, Model], seeds: Any, plan: Plan, workers: Any = None, executor: Executor | None = None
 ) -> list[Coverage]:
-    """Each case on the plan's seed and those that follow it."""
-    count = whole(seeds, "--seeds", 1, MAX_SEEDS)
+    """Run each case once for each seed. The seeds count upward from the plan's seed."""
+    count = whole(seeds, option("seeds"), 1, MAX_SEEDS)
     exact = {name: _exact_wait(model) for name, model in cases.items()}
     names = [name for name in cases for _ in range(count)]
     studies = {
-        index: run_study(cases[name], replace(plan, seed=plan.seed + index % count))
+        index: study_of(cases[name], replace(plan, seed=plan.seed + index % count))
         for index, name in enumerate(names)
     }
     waits: dict[str, list[Metric]] = {name: [] for name in cases}
     with Workers(workers, executor) as pool:
-        for index, outcome in carry_out(studies, pool):
+        for index, outcome in run_studies(studies, pool):
             if isinstance(outcome, Exception):
                 raise outcome
             waits[names[index]].append(outcome.result.metrics["mean_wait"])
-            del studies[index].estimate
+            del studies[index].estimate  # Thousands of whole results would fill the memory.
     return [_coverage(name, exact[name], waits[name]) for name in cases]
 
 

@@ -1,29 +1,22 @@
-"""A recorded trace, replayed through a station or a model."""
+"""`replay`: what would have happened to the jobs of a recorded trace."""
 
 from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..engine.simulation import EventListChoice
-from ..engine.streams import generator
-from ..foundation.errors import SojournError, quoted
-from ..models.building.inputs import Inputs
 from ..models.description.model import Model
-from ..models.description.replays import trace_model
 from ..models.statistics.results import Origin, Result
-from ..traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
 from ..traces.reading import as_trace
 from ..traces.trace import Trace
-from .observed import compare_jobs, observed_figures
-from .running.engines import DEFAULT_EVENT_LIST, Engine
-from .running.figures import figures_of
-from .running.job_table import job_table
-from .running.plan import given_or_drawn
-
-if TYPE_CHECKING:
-    import polars as pl
+from .parallel.dispatch import run_study
+from .parallel.workers import Workers
+from .running.engines import DEFAULT_EVENT_LIST
+from .running.plan import make_plan
+from .running.replaying import replay_once
+from .studies.replays import ReplayStudy, WhatIf, portable
 
 
 def replay(
@@ -42,99 +35,48 @@ def replay(
     executor: Executor | None = None,
     **keys: Any,
 ) -> Result:
-    """What would have happened to the trace's jobs, from the first arrival to the last departure.
+    """Run the jobs of a recorded trace through a station or a model.
 
-    `keys` are those of a station, such as `servers=3`. `load_factor=1.2` makes the jobs arrive 1.2 times as
-    fast, and `shuffle` puts their gaps in random order. Where the trace has observed starts or ends,
-    `details["observed"]` sets them beside the simulated ones, unless `compare` is off. A replay with
-    something random in it gets intervals from `replications`, as in `simulate`.
+    The figures cover the time from the first arrival to the last departure. A replay describes one period
+    of history, not a steady state. So it has confidence intervals only if something in it is random and
+    `replications` is given.
+
+    Args:
+        trace: The jobs, from `read_trace` or `Trace`.
+        model: A model whose stations serve the jobs. The default is one FIFO server with unlimited room.
+        load_factor: Makes the jobs arrive this many times as fast. 1.2 means 20% more load.
+        shuffle: Puts the gaps between arrivals in random order, which removes their correlation.
+        engine: "auto", "python", "compiled" or "lindley", as in `simulate`.
+        event_list: The event list, as in `simulate`.
+        seed: Fixes the random numbers, if the replay uses any. Without it, a seed is drawn.
+        keep_jobs: Makes the table `Result.jobs` during this run. Otherwise the trace is replayed again
+            when that table is first read.
+        compare: If the trace has observed start or end times, puts them beside the simulated ones in
+            `Result.details["observed"]`.
+        replications: How many times to repeat a replay that has something random in it.
+        workers: How many processes share the replications. The default is one for each core.
+        executor: A `concurrent.futures` executor or a Dask client that makes the replications.
+        **keys: Keys of the model, such as `servers=3` or `discipline="sjf"`. `kendall` lists them.
+
+    Returns:
+        A `Result` with the metrics, the counts of jobs and any warnings.
+
+    Example:
+        >>> trace = sojourn.Trace(arrivals=[0, 1, 2], services=[3, 3, 3])
+        >>> sojourn.replay(trace).metrics["mean_wait"].value  # the waits are 0, 2 and 4
+        2.0
+        >>> sojourn.replay(trace, servers=2).metrics["max_wait"].value
+        1.0
     """
-    recorded = as_trace(trace)
-    if replications is not None:
-        from .studies.replays import replicated_replay  # which is made of replays
+    trace = as_trace(trace)
+    keys = {"load_factor": load_factor, "shuffle": shuffle or None, **keys}
+    settings: dict[str, Any] = {"seed": seed, "engine": engine, "event_list": event_list}
+    plan = None if replications is None else make_plan(replications=replications, **settings)
+    if plan is None or plan.replications == 1:
+        return replay_once(trace, model, keys, keep_jobs=keep_jobs, compare=compare, **settings)
 
-        what_if = {"load_factor": load_factor, "shuffle": shuffle, **keys}
-        how = {"seed": seed, "replications": replications, "engine": engine, "event_list": event_list}
-        if replicated := replicated_replay(recorded, model, what_if, how, workers, executor):
-            return replicated
-    trace, inputs = replay_inputs(
-        recorded, model, load_factor=load_factor, shuffle=shuffle, seed=seed, **keys
-    )
-    job_by_job = compare and (trace.starts is not None or trace.ends is not None)
-    keep_jobs = keep_jobs or job_by_job
-    driver = Engine(inputs, jobs=len(trace), engine=engine, event_list=event_list, keeps_jobs=keep_jobs)
-    driver.run.finish()
-    whole = driver.run.harvest()
-
-    details = {"trace": trace.to_dict()}
-    if compare and (observed := observed_figures(recorded, inputs.model)):
-        details["observed"] = observed | (compare_jobs(trace, driver.run) if job_by_job else {})
-    keywords = {"load_factor": load_factor, "shuffle": shuffle or None, **keys}
-    kept = driver.run if keep_jobs else None
-
-    def make_jobs() -> pl.DataFrame:
-        run = kept
-        if run is None:
-            run = Engine(inputs, jobs=len(trace), keeps_jobs=True).run
-            run.finish()
-        return job_table(run, trace.rows)
-
-    return Result(
-        **figures_of(whole, whole, inputs.ticks),
-        engine=driver.name,
-        event_list=driver.event_list_name,
-        seed=inputs.seed if inputs.is_random else seed,
-        warnings=[*trace.warnings, *unused_parts(trace, inputs.model), *driver.run.warnings],
-        model=inputs.model,
-        details=details,
-        _make_jobs=make_jobs,
-        _origin=Origin(inputs, jobs=len(trace), keywords=keywords),
-    )
-
-
-def replay_inputs(
-    trace: Trace,
-    model: Model | None = None,
-    *,
-    load_factor: float | str | None = None,
-    shuffle: bool = False,
-    seed: int | None = None,
-    **keys: Any,
-) -> tuple[Trace, Inputs]:
-    """The trace as the what-if changes it, and the inputs of a run on it."""
-    seed = given_or_drawn(seed)
-    model = trace_model(trace.class_names, model, **keys)
-    trace = without_replaced(trace, [key for key, value in keys.items() if value is not None])
-    _suggest_service_columns(trace, model)
-    if shuffle:
-        trace = with_gaps_shuffled(trace, generator(seed, "shuffle"))
-    if load_factor is not None:
-        trace = with_load_factor(trace, load_factor)
-    if trace.calendar is not None and any(station.staffing for station in model.stations):
-        trace = replace(trace, notes=(*trace.notes, f"Staffing counts seconds from {trace.instant(0)}."))
-    inputs = Inputs(model, seed, trace)
-    inputs.is_random |= shuffle
-    return trace, inputs
-
-
-def _suggest_service_columns(trace: Trace, model: Model) -> None:
-    draws_sizes = any(each.service for each in model.sources) or any(each.service for each in model.stations)
-    if trace.services is None and not draws_sizes and (others := trace.provenance.other_columns):
-        choices = ", ".join(quoted(name, 40) for name in others[:20])
-        raise SojournError(
-            f"The trace has no service times by a usual name. Choose among {choices} "
-            'with --column service=NAME, or draw them with --service, as in --service "exp(mean=2)".'
-        )
-
-
-def unused_parts(trace: Trace, model: Model) -> list[str]:
-    warnings = []
-    if trace.services is not None and all(station.service for station in model.stations):
-        warnings.append("The model draws its own service times, so the trace's were not used.")
-    by_priority = any(station.discipline in ("priority", "preemptive-priority") for station in model.stations)
-    if by_priority and trace.priorities is None and len({source.priority for source in model.sources}) == 1:
-        warnings.append(
-            "All jobs have one priority, so they were served in order of arrival. "
-            'Give --column priority=NAME, or --priority "CLASS: 1, CLASS: 2".'
-        )
-    return warnings
+    what_if = WhatIf(portable(trace), model, keys)
+    with Workers(workers, executor) as pool:
+        result = run_study(ReplayStudy(what_if, plan), pool).result
+    keywords = keys | {"replications": plan.replications}
+    return replace(result, _origin=Origin(what_if.inputs(plan.seed), jobs=len(trace), keywords=keywords))

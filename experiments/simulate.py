@@ -1,4 +1,4 @@
-"""A generated run of a model, or several, with intervals and exact values."""
+"""`simulate`: one or more runs of a model, with confidence intervals and exact values."""
 
 from __future__ import annotations
 
@@ -11,13 +11,13 @@ from ..models.building.inputs import Inputs
 from ..models.description.model import Model
 from ..models.statistics.results import Origin, Result
 from .estimation.batch_means import estimate_from_one_run, run_once
-from .parallel.dispatch import carry_out_one
+from .parallel.dispatch import run_study
 from .parallel.workers import Workers
 from .running.engines import DEFAULT_EVENT_LIST
 from .running.job_table import job_table
-from .running.plan import checked_model, make_plan, refuse_own_list
-from .running.segments import record_run
-from .studies.runs import run_study
+from .running.plan import checked_model, make_plan
+from .running.segments import run_in_segments
+from .studies.runs import study_of
 
 if TYPE_CHECKING:
     import polars as pl
@@ -39,15 +39,46 @@ def simulate(
     executor: Executor | None = None,
     keep_jobs: bool = False,
 ) -> Result:
-    """Run until `jobs` jobs have arrived and left, or until the time `until`.
+    """Simulate a model, and estimate its metrics with 95% confidence intervals.
 
-    `warmup` is in the same unit as the length, and is found if not given; 0 measures the whole run.
-    Intervals come from batch means, or from `replications`, which are spread over `workers` processes (all
-    cores by default) or given to an `executor`. `precision="1%"` goes on until the mean wait's interval is
-    that tight, or `max_jobs` have been simulated; `"p_loss=5%"` names another metric.
+    The intervals come from the batch means of one run, or from independent replications. If a run is too
+    short for a reliable interval, the result has none, and a warning says why. Where queueing theory gives
+    an exact value, it stands beside the estimate.
 
-    Per-job records are made by running again when `Result.jobs` is first read, so that memory does not grow
-    with the length; `keep_jobs` makes them in this run.
+    Args:
+        model: The system, from `kendall`, `load_model` or `Model`.
+        jobs: How many jobs arrive. The run ends when the last one has left. The default is 200,000.
+        until: The time at which the run ends. Give either this or `jobs`.
+        seed: Fixes the random numbers, so that the run can be repeated. Without it, a seed is drawn and
+            stored in `Result.seed`.
+        warmup: How much of the start is left out of the figures: a number of jobs, or a time if `until` is
+            given. By default it is found from the run. 0 measures the whole run.
+        replications: How many independent runs to make. With two or more, percentiles get intervals too.
+        precision: Simulate until the interval of the mean wait is within this fraction of its estimate, as
+            in 0.01 or "1%". Another metric is named as in "p_loss=5%".
+        max_jobs: The most jobs that `precision` may ask for. The default is 200,000,000.
+        engine: "python" interprets the event routines, and "compiled" turns them into machine code.
+            "lindley" uses Lindley's recursion, without events. "auto" chooses the quickest. All give the
+            same results.
+        event_list: The data structure that holds future events: a name such as "heap" or "calendar", a
+            subclass of `EventList`, or "FILE.py:Class".
+        workers: How many processes share the replications. The default is one for each core, if there is
+            enough work for them.
+        executor: A `concurrent.futures` executor or a Dask client that makes the runs. Give either this or
+            `workers`.
+        keep_jobs: Makes the table `Result.jobs` during this run. Otherwise the model is run again when that
+            table is first read, so that a long run needs little memory.
+
+    Returns:
+        A `Result` with the metrics, the counts of jobs and any warnings.
+
+    Example:
+        >>> model = sojourn.kendall("M/M/1", arrival_rate=0.5, service_rate=1)
+        >>> wait = sojourn.simulate(model, jobs=20_000, seed=1).metrics["mean_wait"]
+        >>> round(wait.exact, 6)
+        1.0
+        >>> wait.low < wait.exact < wait.high
+        True
     """
     model = checked_model(model)
     plan = make_plan(
@@ -64,25 +95,29 @@ def simulate(
     kept = None
     with Workers(workers, executor) as pool:
         if plan.replications > 1 or executor is not None:
-            refuse_own_list(plan)
-            estimate = carry_out_one(run_study(model, plan), pool)
+            plan.require_reusable_event_list()
+            estimate = run_study(study_of(model, plan), pool)
         elif plan.precision:
             estimate = estimate_from_one_run(model, plan)
         else:
             estimate, run = run_once(model, plan, keep_jobs)
             kept = run if keep_jobs else None
 
-    made = estimate.result.details["run"]
+    settings_used = estimate.result.details["run"]
     as_run = replace(
-        plan, jobs=made["jobs"], until=made["until"], engine="auto", event_list=DEFAULT_EVENT_LIST
+        plan,
+        jobs=settings_used["jobs"],
+        until=settings_used["until"],
+        engine="auto",
+        event_list=DEFAULT_EVENT_LIST,
     )
 
     def make_jobs() -> pl.DataFrame:
-        return job_table(kept or record_run(model, as_run, stretches=1, keeps_jobs=True)[1])
+        return job_table(kept or run_in_segments(model, as_run, segments=1, keeps_jobs=True)[1])
 
     inputs = Inputs(model, plan.seed, until=as_run.until)
     return replace(
         estimate.result,
-        _make_jobs=make_jobs if made["replications"] == 1 else None,
-        _origin=Origin(inputs, as_run.jobs, as_run.until, made["warmup"], plan.keywords()),
+        _make_jobs=make_jobs if settings_used["replications"] == 1 else None,
+        _origin=Origin(inputs, as_run.jobs, as_run.until, settings_used["warmup"], plan.keywords()),
     )

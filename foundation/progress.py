@@ -1,26 +1,35 @@
-"""How long work says what it is doing, without knowing who is watching."""
+"""Progress reports. Long work calls `report`, and does not need to know who is watching."""
 
 import contextlib
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
-# Takes what is being done, and the share of it that is done where that is known.
+# A watcher is given the name of the activity, and the fraction of it that is done (None if not known).
 Watcher = Callable[[str, float | None], None]
 
-_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=())
 
 
 def report(activity: str, done: float | None = None) -> None:
-    watcher = _watcher.get()
-    if watcher is not None:
-        watcher(activity, done)
+    """Tell the innermost watcher, if there is one, what is being done."""
+    if watchers := _watchers.get():
+        with _using(watchers[:-1]):
+            watchers[-1](activity, done)
+
+
+def watched_by(watcher: Watcher) -> contextlib.AbstractContextManager[None]:
+    """Send the reports that are made inside the `with` block to `watcher`.
+
+    If the watcher itself calls `report`, that goes to the next watcher outside it. So a watcher can pass
+    a report on, change it, or drop it.
+    """
+    return _using((*_watchers.get(), watcher))
 
 
 @contextlib.contextmanager
-def watched_by(watcher: Watcher | None) -> Iterator[None]:
-    """Send the reports made inside the block to `watcher`, or nowhere."""
-    token = _watcher.set(watcher)
+def _using(watchers: tuple[Watcher, ...]) -> Iterator[None]:
+    token = _watchers.set(watchers)
     try:
         yield
     finally:
-        _watcher.reset(token)
+        _watchers.reset(token)

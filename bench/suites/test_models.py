@@ -5,7 +5,7 @@ import peers
 import pytest
 
 import sojourn
-from sojourn.experiments.running.engines import Engine
+from sojourn.experiments.running.engines import RunDriver
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.description.model_files import model_from_dict
 
@@ -40,7 +40,7 @@ def mm1(discipline):
 
 
 def events_of(model, jobs=2_000_000):
-    run = Engine(Inputs(model, seed=1), jobs=jobs, engine="compiled").run
+    run = RunDriver(Inputs(model, seed=1), jobs=jobs, engine="compiled").run
     run.finish()
     assert run.harvest().system.counts()["completed"] == jobs
     return run.network.events_run

@@ -1,4 +1,8 @@
-"""Intervals from a single run: cut off its warm-up, and take the rest as a few long batches."""
+"""The method of batch means: estimates from one long run.
+
+The warm-up is discarded, and the rest is divided into a few long batches. If the batches are long enough,
+their means are nearly independent, and give a confidence interval.
+"""
 
 from __future__ import annotations
 
@@ -13,120 +17,120 @@ from ...models.statistics.measurement import PeriodTotals
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
 from ..running.figures import figures_of
+from ..running.parts import SYSTEM, Part, parts_of
 from ..running.plan import Plan
-from ..running.segments import STRETCHES, SYSTEM, Part, Record, parts_of, record_run
+from ..running.segments import SEGMENTS, SegmentedRun, run_in_segments
+from .always_zero import always_zero
 from .estimates import Estimate, intervals_from
-from .intervals import Spread
-from .rare_events import jobs_to_meet_rare_causes
-from .relaxation import relaxation_jobs
-from .steady_state import MIN_JOBS, Outlook, outlook_of, ruled_out, too_short
-from .warmup import independent_trials, memory, mser, only_fills, watched_parts
+from .intervals import GroupedEstimate
+from .steady_state import MIN_JOBS, SteadyStateCheck
+from .stopping import next_plan
+from .warmup import important_parts, independent_trials, mser, variance_ratio
 
-# By the memory that is left in a stretch: the longer it is, the fewer and longer the batches must be.
-BATCHES_BY_MEMORY = ((0.15, 16), (0.5, 8))
-MIN_COMPLETED = 100
-MIN_RELAXATIONS = 50
-MIN_JOBS_TO_CUT = 64  # a shorter run is measured whole
+# Pairs of the largest variance ratio and the number of batches. More correlation needs longer batches.
+BATCHES_BY_VARIANCE_RATIO = ((0.15, 16), (0.5, 8))
+MIN_COMPLETED = 100  # A class or station with fewer completed jobs gets no intervals.
+MIN_RELAXATION_TIMES = 50  # A shorter run gets no intervals.
+MIN_JOBS_FOR_WARMUP = 64  # A shorter run is measured from its start.
 
 
 def estimate_from_one_run(model: Model, plan: Plan, repeats: int = 1) -> Estimate:
-    """With a precision, the run is made again and longer, so that `--jobs` alone repeats the last one."""
-    precision = plan.precision
+    """To reach a precision, a longer run is started from the beginning. So `jobs` alone can repeat it."""
     while True:
         estimate, _ = run_once(model, plan, repeats=repeats)
-        if precision is None:
+        longer = next_plan(plan, estimate, SteadyStateCheck(model, plan)) if plan.precision else None
+        if longer is None:
             return estimate
-        result, outlook = estimate.result, outlook_of(model, plan)
-        name = precision.metric_of(result)
-        could_improve = outlook.is_steady and name in result.metrics and name not in outlook.too_heavy
-        growth = precision.growth(result, result.counts["arrived"]) if could_improve else None
-        if growth is None:
-            precision.report(result, could_improve)
-            return estimate
-        plan = plan.lengthened(growth)
+        plan = longer
 
 
 def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 1) -> tuple[Estimate, Run]:
-    outlook = outlook_of(model, plan)
-    stretches = STRETCHES if outlook.is_steady else 1
-    record, run = record_run(model, plan, stretches=stretches, keeps_jobs=keeps_jobs, repeats=repeats)
-    whole = record.whole()
-    cut = _warmup(model, plan, record, whole)
-    measured = record.after(cut) if cut else whole
-    warnings = [*outlook.warnings(is_replicated=False), *record.warnings]
+    check = SteadyStateCheck(model, plan)
+    segments = SEGMENTS if check.is_steady else 1
+    segmented, run = run_in_segments(model, plan, segments=segments, keeps_jobs=keeps_jobs, repeats=repeats)
+    whole = segmented.whole()
+    cut = _warmup_segments(segmented, whole, plan, check)
+    measured = segmented.after(cut) if cut else whole
+    warnings = [*check.warnings(is_replicated=False), *segmented.warnings]
 
-    least_jobs = max(MIN_JOBS, MIN_RELAXATIONS * relaxation_jobs(model), jobs_to_meet_rare_causes(model))
-    is_long = measured.system.found_by_arrivals.total >= least_jobs
-    batches = _batches(record, cut, measured) if outlook.is_steady and is_long else {}
-    if outlook.is_steady and SYSTEM not in batches:
-        warnings.append(too_short(model, plan, "The run is", least_jobs))
-    elif batches and (short := [name for kind, name in record.series if (kind, name) not in batches]):
-        warnings.append(too_short(model, plan, f"For {', '.join(map(quoted, short[:5]))}, the run is"))
+    batches: dict[Part, int] = {}
+    if check.is_steady:
+        min_jobs = max(MIN_JOBS, MIN_RELAXATION_TIMES * check.relaxation_jobs, check.rare_event_jobs)
+        if measured.system.found_by_arrivals.total >= min_jobs:
+            batches = _batch_counts(segmented, cut, measured)
+        if SYSTEM not in batches:
+            warnings.append(check.too_short("The run is", min_jobs))
+        elif short := [name for kind, name in segmented.series if (kind, name) not in batches]:
+            warnings.append(check.too_short(f"For {', '.join(map(quoted, short[:5]))}, the run is"))
 
-    spreads = {part: _spreads(record, part, cut, count, outlook) for part, count in batches.items()}
-    intervals = {}
-    for part, each in parts_of(measured).items():
-        if part in batches:
-            if not cut:  # the drain is in the estimate too
-                totals = each.ratios(record.ticks)
-                spreads[part] = {
-                    n: replace(s, value=totals[n][0] / totals[n][1]) for n, s in spreads[part].items()
-                }
-            trials = independent_trials(
-                record.on_grid(record.series[part].present, cut), each.waits.tally.count
-            )
-            intervals[part] = intervals_from(spreads[part], trials, ruled_out(model, part), record.is_random)
+    grouped, intervals, measurements = {}, {}, parts_of(measured)
+    for part, count in batches.items():
+        found = _batch_means(segmented, part, cut, count, check)
+        if not cut:  # The value then includes the drain, which is in no batch.
+            totals = measurements[part].ratios(segmented.ticks)
+            found = {
+                name: replace(each, value=totals[name][0] / totals[name][1]) for name, each in found.items()
+            }
+        occupancy = segmented.grouped(segmented.series[part].occupancy, cut)
+        trials = independent_trials(occupancy, measurements[part].waits.tally.count)
+        grouped[part] = found
+        intervals[part] = intervals_from(found, trials, always_zero(model, part), segmented.is_random)
 
-    details = plan.details(record.ends[cut - 1] if cut else 0)
+    details = plan.details(segmented.ends[cut - 1] if cut else 0)
     if SYSTEM in batches:
-        details |= {"intervals": "batch means", "batches": _measured_groups(record, cut, batches[SYSTEM])}
+        details |= {"intervals": "batch means", "batches": _measured_batches(segmented, cut, batches[SYSTEM])}
     result = Result(
-        **figures_of(whole, measured, record.ticks, intervals, exact_figures(model)),
-        engine=record.engine,
-        event_list=record.event_list,
+        **figures_of(whole, measured, segmented.ticks, intervals, exact_figures(model)),
+        engine=segmented.engine,
+        event_list=segmented.event_list,
         seed=plan.seed,
         warnings=warnings,
         model=model,
         details={"run": details},
     )
-    return Estimate(result, spreads.get(SYSTEM, {})), run
+    return Estimate(result, grouped.get(SYSTEM, {})), run
 
 
-def _warmup(model: Model, plan: Plan, record: Record, whole: PeriodTotals) -> int:
-    """How many stretches to leave out."""
-    if plan.warmup is not None or not record.cuts:
-        return len(record.cuts)
-    if whole.system.found_by_arrivals.total < MIN_JOBS_TO_CUT:
+def _warmup_segments(run: SegmentedRun, whole: PeriodTotals, plan: Plan, check: SteadyStateCheck) -> int:
+    """How many segments to discard."""
+    if plan.warmup is not None or not run.cuts:
+        return len(run.cuts)  # 1 if the user gave a warm-up, and otherwise 0
+    if whole.system.found_by_arrivals.total < MIN_JOBS_FOR_WARMUP:
         return 0
-    present = {part: series.present for part, series in record.series.items()}
-    cut = max(mser(present[part], record.cuts, only_fills(model)) for part in watched_parts(present))
-    return cut if record.after(cut).system.waits.tally.count else 0
+    occupancy = {part: series.occupancy for part, series in run.series.items()}
+    cut = max(mser(occupancy[part], run.cuts, check.starts_too_empty) for part in important_parts(occupancy))
+    return cut if run.after(cut).system.waits.tally.count else 0
 
 
-def _batches(record: Record, cut: int, measured: PeriodTotals) -> dict[Part, int]:
-    """Into how many batches each part's run is divided. One that is too short is left out."""
-    if len(record.cuts) > 1 and cut in (0, record.cuts[-1]):  # it was still settling halfway through
+def _batch_counts(run: SegmentedRun, cut: int, measured: PeriodTotals) -> dict[Part, int]:
+    """The number of batches for each part of the model. A part for which the run is too short is left out."""
+    if len(run.cuts) > 1 and cut in (0, run.cuts[-1]):  # The warm-up did not end in the first half.
         return {}
-    present = {part: record.on_grid(series.present, cut) for part, series in record.series.items()}
-    common = max(memory(present[part]) for part in watched_parts(present))
+    occupancy = {part: run.grouped(series.occupancy, cut) for part, series in run.series.items()}
+    common_ratio = max(variance_ratio(occupancy[part]) for part in important_parts(occupancy))
     batches = {}
-    for part, each in parts_of(measured).items():
-        share = max(common, memory(present[part]))
-        fitting = [count for most, count in BATCHES_BY_MEMORY if share <= most]
-        if fitting and each.waits.tally.count >= MIN_COMPLETED:
-            batches[part] = fitting[0]
+    for part, measurement in parts_of(measured).items():
+        ratio = max(common_ratio, variance_ratio(occupancy[part]))
+        counts = [count for max_ratio, count in BATCHES_BY_VARIANCE_RATIO if ratio <= max_ratio]
+        if counts and measurement.waits.tally.count >= MIN_COMPLETED:
+            batches[part] = counts[0]
     return batches
 
 
-def _measured_groups(record: Record, cut: int, count: int) -> int:
-    return int(np.count_nonzero(record.on_grid(np.ones((len(record.ends), 1)), cut, count)))
+def _measured_batches(run: SegmentedRun, cut: int, count: int) -> int:
+    """How many of `count` equal batches do not lie entirely within the warm-up."""
+    return int(np.count_nonzero(run.grouped(np.ones((len(run.ends), 1)), cut, count)))
 
 
-def _spreads(record: Record, part: Part, cut: int, count: int, outlook: Outlook) -> dict[str, Spread]:
-    groups = _measured_groups(record, cut, count)
-    spreads = {}
-    for name, rows in record.series[part].ratios.items():
-        tops, bottoms = record.on_grid(rows, cut, count).T
-        if name not in outlook.too_heavy and (spread := Spread.of_ratio(tops, bottoms, groups)):
-            spreads[name] = spread
-    return spreads
+def _batch_means(
+    run: SegmentedRun, part: Part, cut: int, count: int, check: SteadyStateCheck
+) -> dict[str, GroupedEstimate]:
+    groups = _measured_batches(run, cut, count)
+    estimates = {}
+    for name, rows in run.series[part].ratios.items():
+        numerators, denominators = run.grouped(rows, cut, count).T
+        if name not in check.too_heavy and (
+            each := GroupedEstimate.of_ratio(numerators, denominators, groups)
+        ):
+            estimates[name] = each
+    return estimates

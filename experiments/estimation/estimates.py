@@ -1,4 +1,4 @@
-"""A result with what lies behind its intervals, and the step from spreads to intervals."""
+"""Confidence intervals for all the metrics of a result, and for the differences between two results."""
 
 from __future__ import annotations
 
@@ -6,51 +6,61 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from ...models.statistics.results import METRICS, Metric, Result
-from .intervals import ROUNDING, Interval, Spread, around_mean, around_share, bound_on_unseen
+from ...models.statistics.results import Metric, Result
+from ..running.figures import Interval
+from .intervals import ROUNDING, GroupedEstimate, bound_on_unseen, interval_of_mean, interval_of_probability
 
 COUNTED_SHARES = ("p_wait", "p_loss", "p_late")
 SHARES = (*COUNTED_SHARES, "utilization", "p_empty")
-# These are no ratio of totals, so only replications give them an interval.
-SPREADS_AND_PERCENTILES = tuple(name for name in METRICS if name.startswith(("sd_", "wait_p", "response_p")))
 
 
 @dataclass(frozen=True)
 class Estimate:
+    """A result, with the groups behind its intervals. Those are needed to compare it with another."""
+
     result: Result
-    spreads: dict[str, Spread] = field(default_factory=dict)  # of the end-to-end metrics that have intervals
+    grouped: dict[str, GroupedEstimate] = field(
+        default_factory=dict
+    )  # for the system's metrics with intervals
 
 
 def intervals_from(
-    spreads: Mapping[str, Spread], trials: float, ruled_out: Collection[str], is_random: bool = True
+    grouped: Mapping[str, GroupedEstimate],
+    trials: float,
+    always_zero: Collection[str],
+    is_random: bool = True,
 ) -> dict[str, Interval]:
-    """`trials` is how many independent chances an event had to happen."""
+    """The interval of each metric. `trials` is the number of independent chances for a rare event."""
     intervals = {}
-    for name, spread in spreads.items():
-        value, is_certain = spread.value, name in ruled_out or not is_random
+    for name, estimate in grouped.items():
+        value, is_certain = estimate.value, name in always_zero or not is_random
         if name in SHARES:
-            low, high = around_share(spread)
+            low, high = interval_of_probability(estimate)
             unseen = 0.0 if is_certain else bound_on_unseen(trials)
-            # One or two bursts of a rare event say little more than none at all.
-            if value < unseen and _is_scarce(spread, value):
+            # An event that was seen in only one or two groups gets the bound of one that was never seen.
+            if value < unseen and _is_rarely_seen(estimate, value):
                 high = max(high, unseen)
-            elif 1 - value < unseen + ROUNDING and _is_scarce(spread, 1 - value):
+            elif 1 - value < unseen + ROUNDING and _is_rarely_seen(estimate, 1 - value):
                 low = min(low, 1 - unseen)
-            elif name in COUNTED_SHARES and high - low < 3 * ROUNDING * value:  # equal counts, by chance
+            elif name in COUNTED_SHARES and high - low < 3 * ROUNDING * value:
+                # All groups had the same count by chance. That does not make the value certain.
                 low, high = max(0.0, low - unseen), min(1.0, high + unseen)
             intervals[name] = (low, high)
-        elif value or spread.half_width or is_certain or name.startswith(("wait_p", "response_p")):
-            # The mean of what was never seen, such as a wait, has no bound: it could be of any length.
-            intervals[name] = around_mean(spread)
+        elif value or estimate.half_width or is_certain or name.startswith(("wait_p", "response_p")):
+            # If no job ever waited, the mean wait gets no interval: a wait could be of any length.
+            intervals[name] = interval_of_mean(estimate)
     return intervals
 
 
-def _is_scarce(spread: Spread, rare_share: float) -> bool:
-    return rare_share < ROUNDING or spread.standard_error > rare_share / 2
+def _is_rarely_seen(estimate: GroupedEstimate, probability: float) -> bool:
+    return probability < ROUNDING or estimate.standard_error > probability / 2
 
 
 def differences(estimate: Estimate, baseline: Estimate) -> dict[str, Metric]:
-    """Group by group, both saw the same random numbers, so much of the noise cancels."""
+    """Each metric minus that of the baseline, with a paired interval where that is possible.
+
+    Both used the same random numbers in each group (common random numbers), so much of the noise cancels.
+    """
     found = {}
     is_paired = _layout(estimate.result) == _layout(baseline.result)
     for name, ours in estimate.result.metrics.items():
@@ -62,12 +72,13 @@ def differences(estimate: Estimate, baseline: Estimate) -> dict[str, Metric]:
         found[name] = Metric(change, exact=exact)
         if ours.low is None or ours.high is None or theirs.low is None or theirs.high is None:
             continue
-        first, second = estimate.spreads[name], baseline.spreads[name]
+        first, second = estimate.grouped[name], baseline.grouped[name]
         if is_paired and first.half_width and second.half_width:
             down = up = max(first.minus(second).half_width, ROUNDING * abs(change))
             if not down and name != "mean_service":
-                continue  # what tells the two apart, such as a full buffer, never came up: it has no bound
-        else:  # runs of different lengths, or an event that one of them never saw
+                # What makes the two differ, such as a full buffer, never happened. So no bound is known.
+                continue
+        else:  # The runs differ in length, or one of them never saw the event. Treat them as independent.
             down = math.hypot(ours.value - ours.low, theirs.high - theirs.value)
             up = math.hypot(ours.high - ours.value, theirs.value - theirs.low)
         found[name] = Metric(change, change - down, change + up, exact)

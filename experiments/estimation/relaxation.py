@@ -1,7 +1,7 @@
-"""For how many arrivals a queue remembers its past, judged from the model's description.
+"""The relaxation time of a model: after how many arrivals a queue has forgotten its earlier state.
 
-A short run cannot be trusted to show that it is short. One that happens to miss the long queues looks calm,
-and is the very one whose interval would be narrow and wrong.
+It is calculated from the model's description, because a run cannot show reliably that it is too short. A
+short run that happens to miss the long queues looks calm, and its interval would be narrow and wrong.
 """
 
 from __future__ import annotations
@@ -9,14 +9,14 @@ from __future__ import annotations
 from ...models.description.distributions.base import Distribution
 from ...models.description.loads import Visits, offered_loads, visit_ratios
 from ...models.description.model import Model, Source, Station
-from .steady_state import may_lose
+from .always_zero import may_lose
 from .traffic import job_rate, sizes_at
 
 
 def relaxation_jobs(model: Model) -> float:
-    """Of the slowest station. It is 0 where the loads are not known beforehand: then the run must tell."""
-    is_thinned = len(model.stations) > 1 and any(map(may_lose, model.stations))
-    if is_thinned or any(source.population for source in model.sources):
+    """The relaxation time of the slowest station, in jobs. It is 0 if the loads are not known in advance."""
+    loses_jobs_on_the_way = len(model.stations) > 1 and any(map(may_lose, model.stations))
+    if loses_jobs_on_the_way or any(source.population for source in model.sources):
         return 0.0
     loads, visits = offered_loads(model), visit_ratios(model)
     return max(_at_station(model, each, loads[each.name], visits) for each in model.stations)
@@ -28,9 +28,11 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
         return 0.0
     rates = [job_rate(model, source) * visits[source.name][station.name] for source in model.sources]
     arrivals, sizes = sum(rates), sizes_at(model, station, visits)
-    gap_variability = sum(rate * _burstiness(each) for rate, each in zip(rates, model.sources, strict=True))
+    gap_variability = sum(
+        rate * _index_of_dispersion(each) for rate, each in zip(rates, model.sources, strict=True)
+    )
     work, square_work = (sum(rate * size.moment(power) for rate, size in sizes) for power in (1, 2))
-    # The squared coefficients of variation of gaps and sizes, added.
+    # This is the sum of the squared coefficients of variation of the gaps and of the sizes.
     variability = gap_variability / arrivals + square_work / work * arrivals / work - 1 if work else 0.0
     if not 1e-9 < variability < float("inf"):
         return 0.0
@@ -40,7 +42,9 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
     return min(limits, default=0.0) * job_rate(model) / arrivals
 
 
-def _burstiness(source: Source) -> float:
-    """The variance of its count of jobs over the mean, in the long run: 1 for a Poisson stream."""
-    laws = [each for each in (source.arrivals, source.batch) if isinstance(each, Distribution)]
-    return (source.batch.mean if source.batch else 1) * sum(law.variance / law.mean**2 for law in laws)
+def _index_of_dispersion(source: Source) -> float:
+    """The variance of the number of arrivals in a long time, divided by its mean. Poisson arrivals give 1."""
+    distributions = [each for each in (source.arrivals, source.batch) if isinstance(each, Distribution)]
+    return (source.batch.mean if source.batch else 1) * sum(
+        each.variance / each.mean**2 for each in distributions
+    )

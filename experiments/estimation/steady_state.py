@@ -1,27 +1,28 @@
-"""What a model's description says, before any run, about the intervals that it can have."""
+"""What a model's description tells us, before any run, about the confidence intervals that it can have."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cached_property
 
-from ...foundation.errors import quoted
+from ...foundation.errors import option, quoted
 from ...models.building.inputs import Inputs
 from ...models.description.distributions.base import Distribution
 from ...models.description.loads import offered_loads, unstable_stations
-from ...models.description.model import Model, Station
+from ...models.description.model import Model
 from ...models.runs import EventRun
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
-from ..running.segments import Part
-from .rare_events import jobs_to_meet_rare_causes
-from .traffic import arrival_streams, giants_to_stop, job_rate
+from .rare_events import jobs_to_see_rare_events
+from .relaxation import relaxation_jobs
+from .traffic import arrival_streams, expected_jobs, job_rate, large_jobs_to_block
 
-MIN_JOBS = 500  # for any interval from one run
-MIN_PERIODS = 200  # of a repeating schedule, for batches to hold about the same mix of its hours
-OVERFLOWS = 1e60  # above this mean, an infinite fourth moment may be just the arithmetic's
-WAITS = ("p_wait", "mean_wait", "mean_in_queue")
+MIN_JOBS = 500  # A shorter single run never gets intervals.
+MIN_PERIODS = 200  # With so many periods of a schedule, all batches have about the same mix of hours.
+MAX_MEAN_WITHOUT_OVERFLOW = 1e60  # Above this mean, a finite fourth moment can overflow to infinity.
+
+# The metrics that a heavy tail can leave without an interval.
 MEANS_OF_QUEUEING = (
     "mean_wait",
     "mean_response",
@@ -42,16 +43,33 @@ MEANS_OF_WORK = (
 MEANS_OVER_TIME = ("mean_in_system", "mean_in_queue", "utilization", "p_empty", "throughput")
 
 
-@dataclass(frozen=True)
-class Outlook:
-    overloaded: dict[str, float]  # stations, with their loads
-    follows_schedule: bool
-    too_heavy: set[str]  # metrics whose estimates have no finite variance
-    heavy_tail: str  # the kind of draw that is to blame
+class SteadyStateCheck:
+    """Whether runs of this model with this plan have a steady state, and how long they must be."""
 
-    @property
-    def is_steady(self) -> bool:
-        return not (self.overloaded or self.follows_schedule)
+    def __init__(self, model: Model, plan: Plan) -> None:
+        self._model, self._plan = model, plan
+        self.overloaded = overloaded(model)
+        self.follows_schedule = _follows_schedule(model, plan)
+        self.is_steady = not (self.overloaded or self.follows_schedule)
+        # With a warm-up of 0 the user asks about a run that starts empty, and not about the steady state.
+        self.needs_warmup = self.is_steady and plan.warmup != 0
+        # A finite population may all arrive at once. Any other system is emptier at its start than later.
+        self.starts_too_empty = not any(source.population for source in model.sources)
+        tails = list(_heavy_tails(model))
+        self.too_heavy = {name for _, names in tails for name in names}  # estimates of infinite variance
+        self.heavy_tail = tails[0][0] if tails else ""  # the quantity that causes it, such as "service time"
+
+    @cached_property
+    def job_rate(self) -> float:
+        return job_rate(self._model)
+
+    @cached_property
+    def relaxation_jobs(self) -> float:
+        return relaxation_jobs(self._model)
+
+    @cached_property
+    def rare_event_jobs(self) -> float:
+        return jobs_to_see_rare_events(self._model)
 
     def warnings(self, is_replicated: bool) -> Iterator[str]:
         for name, load in self.overloaded.items():
@@ -63,41 +81,36 @@ class Outlook:
         if self.follows_schedule and not (self.overloaded or is_replicated):
             yield (
                 "The arrival rate or the staffing changes with time, so this run has no steady state and no "
-                "intervals. --replications gives intervals for a run of this length."
+                f"intervals. With {option('replications', 10)} you get intervals for a run of this length."
             )
         if self.too_heavy and not self.overloaded:
-            yield f"A {self.heavy_tail}'s tail is so heavy that rare giant ones decide " + (
-                "the mean wait. The figures that they decide have no sound interval, and most runs put them "
-                "too low. Use percentiles."
+            yield f"A {self.heavy_tail}'s tail is so heavy that a few very large values dominate " + (
+                "the mean wait. The figures that depend on them have no reliable interval, and most runs "
+                "put them too low. Use percentiles."
                 if "mean_wait" in self.too_heavy
-                else "the utilization and the other means over time, which so have no sound interval."
+                else "the utilization and the other means over time. These have no reliable interval."
             )
 
-
-def outlook_of(model: Model, plan: Plan) -> Outlook:
-    tails = list(_heavy_tails(model))
-    too_heavy = {name for _, names in tails for name in names}
-    return Outlook(overloaded(model), _follows_schedule(model, plan), too_heavy, tails[0][0] if tails else "")
-
-
-def too_short(model: Model, plan: Plan, subject: str, least_jobs: float = 0) -> str:
-    flag = "--jobs" if plan.until is None else "--until"
-    jobs = plan.expected_jobs(model)
-    longer = float(f"{plan.length * max(10, 3 * least_jobs / jobs):.1g}")
-    reason = "it saw too few independent ups and downs of the queue, or had not reached a steady state"
-    if jobs_to_meet_rare_causes(model) > max(jobs * plan.replications, MIN_JOBS):
-        reason = "rare giant jobs, surges or breakdowns decide the figures, and it can have met too few"
-    return f"{subject} too short for a sound interval: {reason}. Try {flag} {longer:.12g}, or --precision 5%."
+    def too_short(self, beginning: str, min_jobs: float = 0) -> str:
+        """The warning for a run that is too short. `beginning` is its first words, such as "The run is"."""
+        plan, jobs = self._plan, expected_jobs(self._model, self._plan)
+        length = float(f"{plan.length * max(10, 3 * min_jobs / jobs):.1g}")
+        longer = option("jobs" if plan.until is None else "until", length)
+        reason = "it saw too few independent ups and downs of the queue, or had not reached a steady state"
+        if self.rare_event_jobs > max(jobs * plan.replications, MIN_JOBS):
+            reason = "the figures depend on rare large jobs, surges or breakdowns, and it has seen too few"
+        advice = f"Try {longer}, or {option('precision', '5%')}."
+        return f"{beginning} too short for a reliable interval: {reason}. {advice}"
 
 
 def overloaded(model: Model) -> dict[str, float]:
-    """A load of exactly 1 is too much only where something is random."""
+    """The unstable stations, with their loads. A load of exactly 1 is stable if nothing is random."""
     loads = {name: load for name, load in unstable_stations(model).items() if not math.isnan(load)}
     return {name: load for name, load in loads.items() if load > 1 or is_random(Inputs(model, 0))}
 
 
 def is_random(inputs: Inputs) -> bool:
-    EventRun(inputs, 1, DEFAULT_EVENT_LIST)  # building a run asks for every stream that it will draw from
+    EventRun(inputs, 1, DEFAULT_EVENT_LIST)  # Building a run creates all its random streams.
     return inputs.is_random
 
 
@@ -110,12 +123,12 @@ def _follows_schedule(model: Model, plan: Plan) -> bool:
 
 
 def _heavy_tails(model: Model) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """Each kind of draw whose tail leaves some estimates without a finite variance, and those metrics."""
+    """Yield each heavy-tailed quantity, with the metrics whose estimates then have an infinite variance."""
     loads = offered_loads(model)
     for station in model.stations:
         # A job of size S delays about S others by about S each, so the mean wait's variance needs E[S^4].
-        # Where it takes several giants at once to hold up the rest, a lower moment will do.
-        power = 1 + 3 / giants_to_stop(model, station, loads[station.name])
+        # If it takes several large jobs at once to block all the servers, a lower moment is enough.
+        power = 1 + 3 / large_jobs_to_block(model, station, loads[station.name])
         delays = [("service time", each.service or station.service_for(each.name)) for each in model.sources]
         delays += [("repair time", station.repair), ("vacation", station.vacation)]
         for kind, delay in delays:
@@ -127,35 +140,7 @@ def _heavy_tails(model: Model) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield "gap between arrivals", MEANS_OVER_TIME
 
 
-def _lacks_moment(law: object, power: float) -> bool:
-    return isinstance(law, Distribution) and law.mean < OVERFLOWS and law.moment(power) == math.inf
-
-
-def ruled_out(model: Model, part: Part) -> set[str]:
-    """The metrics that are 0 by the model's construction, and not just by the luck of a run."""
-    stations = [each for each in model.stations if part[0] != "station" or each.name == part[1]]
-    has_patience = model.is_trace_fed  # a trace may bring its own
-    return {
-        *(() if has_patience or any(may_lose(each, _users(model)) for each in stations) else ("p_loss",)),
-        *(() if any(_may_delay(each, model) for each in stations) else WAITS),
-    }
-
-
-def may_lose(station: Station, users: float = math.inf) -> bool:
-    may_fill = station.capacity is not None and station.capacity < users
-    return bool(
-        may_fill or station.balk or station.patience or station.jockey or station.preempt == "abandon"
-    )
-
-
-def _users(model: Model) -> float:
-    return sum(source.population or math.inf for source in model.sources)
-
-
-def _may_delay(station: Station, model: Model) -> bool:
-    is_roomy = station.servers is None or station.servers >= min(station.capacity or math.inf, _users(model))
-    pauses = (
-        station.staffing or station.vacation or station.wake_at or station.breakdown or station.bulk_min > 1
-    )
-    holds_back = any(each.when_full in ("retry", "block") for each in model.stations)
-    return bool(not is_roomy or pauses or holds_back)
+def _lacks_moment(quantity: object, power: float) -> bool:
+    if not isinstance(quantity, Distribution):
+        return False
+    return quantity.mean < MAX_MEAN_WITHOUT_OVERFLOW and quantity.moment(power) == math.inf

@@ -1,4 +1,4 @@
-"""Rough rates of jobs from a model's description: enough to judge how long a run is, and must be."""
+"""Approximate rates of jobs, from a model's description. They are used to judge the length of a run."""
 
 from __future__ import annotations
 
@@ -10,12 +10,13 @@ from ...models.description.distributions.base import Distribution, RandomInput
 from ...models.description.keys import PREEMPTIVE, SHARING
 from ...models.description.loads import Visits
 from ...models.description.model import Model, Source, Station
+from ..running.plan import Plan
 
 LETS_SMALL_JOBS_PASS = {name for name in (*SHARING, *PREEMPTIVE, "rr") if "priority" not in name}
 
 
 def job_rate(model: Model, source: Source | None = None) -> float:
-    """Of one source or of all. A finite population is taken never to wait."""
+    """The arrival rate of one source, or of all. For a finite population, assume that nobody waits."""
     if source is None:
         return sum(job_rate(model, each) for each in model.sources)
     assert source.arrivals is not None
@@ -24,8 +25,15 @@ def job_rate(model: Model, source: Source | None = None) -> float:
     return (source.population or 1) * (source.batch.mean if source.batch else 1) / (cycle or math.inf)
 
 
+def expected_jobs(model: Model, plan: Plan) -> int:
+    """About how many jobs arrive in one run."""
+    if plan.until is None:
+        return int(plan.length)
+    return int(min(1 + job_rate(model) * plan.until, 1e15))
+
+
 def sizes_at(model: Model, station: Station, visits: Visits) -> list[tuple[float, Distribution]]:
-    """For each class that comes to the station, the rate of its visits and the law of their sizes."""
+    """For each class that comes to the station, the rate of its visits and the distribution of its sizes."""
     return [
         (rate, size)
         for source in model.sources
@@ -35,7 +43,7 @@ def sizes_at(model: Model, station: Station, visits: Visits) -> list[tuple[float
 
 
 def arrival_streams(model: Model) -> Iterator[RandomInput]:
-    """Of all the sources, with merged streams taken apart."""
+    """The arrival processes of all the sources. A superposition is split into its parts."""
     streams: list[RandomInput | None] = [source.arrivals for source in model.sources]
     while streams:
         stream = streams.pop()
@@ -45,8 +53,8 @@ def arrival_streams(model: Model) -> Iterator[RandomInput]:
             yield stream
 
 
-def giants_to_stop(model: Model, station: Station, load: float) -> float:
-    """How many giant jobs must be in service at once before a queue builds up behind them."""
+def large_jobs_to_block(model: Model, station: Station, load: float) -> float:
+    """How many very large jobs must be in service at once before a long queue builds up behind them."""
     is_bounded = station.capacity or station.patience or all(source.population for source in model.sources)
     if station.servers is None or is_bounded or station.discipline in LETS_SMALL_JOBS_PASS:
         return math.inf

@@ -1,7 +1,7 @@
 """What each job of a short run was doing at each moment: the data of a Gantt chart.
 
 A job's record has only its first start and its end. To see it preempted, sharing a server or giving up, the
-run is made again and looked at after every instant.
+run is repeated, and inspected after every instant at which something happens.
 """
 
 from __future__ import annotations
@@ -23,7 +23,9 @@ WAITING, SHARING, SERVED = "waiting", "sharing a server", "in service"
 
 
 @dataclass
-class Spell:
+class Activity:
+    """A time during which a job stays in one state at one station."""
+
     state: str
     station: int
     begin: float
@@ -31,20 +33,20 @@ class Spell:
 
 
 @dataclass
-class JobStory:
+class JobHistory:
     number: int
     job_class: int
     arrival: float
-    spells: list[Spell] = field(default_factory=list)
+    activities: list[Activity] = field(default_factory=list)
     outcome: str = "in_system"  # of its last visit
     last_seen: float = 0.0
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """Times are in the user's unit, but for `instants`, which are in the run's ticks."""
+    """The times of the jobs are in the user's unit. `instants` has the times of events, in ticks."""
 
-    jobs: list[JobStory]
+    jobs: list[JobHistory]
     instants: list[float]
 
 
@@ -58,27 +60,27 @@ def schedule_of(origin: Origin) -> Schedule | None:
     log.is_on = True
     network.prepare()
     until = math.inf if origin.until is None else ticks.time(origin.until)
-    stories: dict[int, JobStory] = {}
+    histories: dict[int, JobHistory] = {}
     instants: list[float] = []
     open_visits: list[int] = []
     while not instants or _goes_on(network, until):
         if len(instants) >= MAX_INSTANTS or network.arrived > MAX_JOBS:
             return None
-        states, sizes, known = _at_servers(network), _shared_sizes(network), len(log.job)
+        states, sizes, logged = _at_servers(network), _shared_sizes(network), len(log.job)
         began = run.now
-        following = network.scheduler.event_list.first().time if network.scheduler.pending else math.inf
-        network.run(until=min(following, until))
+        next_time = network.scheduler.event_list.first().time if network.scheduler.pending else math.inf
+        network.run(until=min(next_time, until))
         instants.append(run.now)
         states |= _on_shared_servers(network, sizes, run.now - began)
         begin, end = ticks.to_time(began), ticks.to_time(run.now)
         for row in open_visits:
-            _extend(stories[log.job[row]], Spell(states.get(row, WAITING), log.station[row], begin, end))
-        open_visits += range(known, len(log.job))
+            _extend(histories[log.job[row]], Activity(states.get(row, WAITING), log.station[row], begin, end))
+        open_visits += range(logged, len(log.job))
         for row in open_visits:
-            story = stories.setdefault(log.job[row], JobStory(log.job[row], log.job_class[row], end))
-            story.outcome, story.last_seen = OUTCOMES[log.outcome[row]], end
+            history = histories.setdefault(log.job[row], JobHistory(log.job[row], log.job_class[row], end))
+            history.outcome, history.last_seen = OUTCOMES[log.outcome[row]], end
         open_visits = [row for row in open_visits if log.outcome[row] == IN_SYSTEM]
-    return Schedule(list(stories.values()), instants)
+    return Schedule(list(histories.values()), instants)
 
 
 def _goes_on(network: Network, until: float) -> bool:
@@ -90,7 +92,7 @@ def _goes_on(network: Network, until: float) -> bool:
 
 
 def _at_servers(network: Network) -> dict[int, str]:
-    """By the row of each visit in the job log."""
+    """The visits that are in service, each identified by its row in the job log."""
     states = {}
     for station in network.stations:
         for server in station.servers:
@@ -102,7 +104,7 @@ def _at_servers(network: Network) -> dict[int, str]:
 
 
 def _shared_sizes(network: Network) -> dict[int, tuple[float, float]]:
-    """Each job's work left and its station's speed, where no job has a server of its own."""
+    """For each job at a station that shares its servers: the remaining work, and the station's speed."""
     return {
         job.row: (station.remaining_size(job), station.speed)
         for station in network.stations
@@ -114,7 +116,7 @@ def _shared_sizes(network: Network) -> dict[int, tuple[float, float]]:
 def _on_shared_servers(
     network: Network, before: dict[int, tuple[float, float]], elapsed: float
 ) -> dict[int, str]:
-    """A job's share of a server shows in how much of its work was done."""
+    """The states of those jobs. The work done during `elapsed` shows what share of a server each had."""
     after = {row: left for row, (left, _) in _shared_sizes(network).items()}
     shares = {
         row: (left - after.get(row, 0.0)) / speed / elapsed
@@ -124,9 +126,13 @@ def _on_shared_servers(
     return {row: SERVED if share > 1 - 1e-6 else SHARING for row, share in shares.items() if share > 1e-6}
 
 
-def _extend(story: JobStory, spell: Spell) -> None:
-    last = story.spells[-1] if story.spells else None
-    if last is not None and (last.state, last.station, last.end) == (spell.state, spell.station, spell.begin):
-        last.end = spell.end
-    elif spell.end > spell.begin:
-        story.spells.append(spell)
+def _extend(history: JobHistory, activity: Activity) -> None:
+    last = history.activities[-1] if history.activities else None
+    if last is not None and (last.state, last.station, last.end) == (
+        activity.state,
+        activity.station,
+        activity.begin,
+    ):
+        last.end = activity.end
+    elif activity.end > activity.begin:
+        history.activities.append(activity)

@@ -1,39 +1,38 @@
-"""A run over time, in a few hundred stretches: the data of its charts.
+"""A run over time, in a few hundred segments: the data for its charts.
 
-A run repeats exactly from its inputs, so it is made again and its statistical counters are read at the end of
-each stretch. They hold the time spent with each number present, so no peak is lost however long the run, and
-no per-job records are needed.
+The same inputs give exactly the same run. So the run is repeated, and its statistical counters are read at
+the end of each segment. They hold the time spent with each number of jobs present. Therefore no peak is lost,
+however long the run is, and no records of single jobs are needed.
 """
 
 from __future__ import annotations
 
-import contextvars
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...engine.percentiles import bin_edges
-from ...engine.streams import Floats
 from ...foundation import progress
+from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError
 from ...models.building.ticks import Ticks
 from ...models.runs import Run
 from ...models.statistics.measurement import Measurement, PeriodTotals, Sample
 from ...models.statistics.results import Origin, Result
-from ..running.engines import Engine
+from ..running.engines import RunDriver
 from .schedule import Schedule, schedule_of
 
-STRETCHES = 400
-EARLY_STRETCHES = 60  # more, each longer than the last, which show a generated run settling
-MAX_READINGS = 20_000  # of one class's or station's counters; a model with hundreds gets fewer stretches
+SEGMENTS = 400
+EARLY_SEGMENTS = 60  # extra short ones at the start of a generated run, which show its warm-up
+MAX_READINGS = 20_000  # segments times classes and stations; a large model gets fewer segments
 MAX_JOBS_INTERPRETED = 30_000
-MAX_CLASSES = 4  # whose waits are kept apart
+MAX_CLASSES = 4  # With more classes, their waits are not shown separately.
 
 
 @dataclass(frozen=True)
 class Presence:
-    """The number of jobs present during each stretch. NaN where a stretch took no time."""
+    """The number of jobs present during each segment. NaN where a segment took no time."""
 
     least: Floats
     mean: Floats
@@ -78,47 +77,46 @@ class Waits:
 
 @dataclass(frozen=True)
 class Timeline:
-    """Times are in the user's unit. Stretch i runs from edges[i] to edges[i + 1]."""
+    """Times are in the user's unit. Segment i runs from edges[i] to edges[i + 1]."""
 
     edges: Floats
     present: Presence
     stations: dict[str, Presence]
-    arrived: Floats  # by the end of each stretch
-    completed: Floats  # during each stretch
+    arrived: Floats  # by the end of each segment
+    completed: Floats  # during each segment
     waited: Floats  # the sum of those jobs' waits
-    measured: slice  # the stretches that the result's figures cover
+    measured: slice  # the segments that the result's figures cover
     waits: Waits  # of that part
     class_waits: dict[str, Waits]
-    schedule: Schedule | None  # of a short run, whose stretches then lie between its events
+    schedule: Schedule | None  # only for a short run; its segments then end at its events
 
 
 def timeline_of(result: Result) -> Timeline | None:
-    """None for a result that no run made."""
+    """None for a result that did not come from a run, such as one from theory."""
     origin = result._origin
     if origin is None:
         return None
-    outside = contextvars.copy_context()
 
     def relabel(activity: str, done: float | None) -> None:
-        outside.run(progress.report, activity.replace("Simulating", "Running again for the charts"), done)
+        progress.report(activity.replace("Simulating", "Running again for the charts"), done)
 
     with progress.watched_by(relabel):
         schedule = schedule_of(origin)
-        # `auto` would take the time spent on reading the counters as a sign that compiling pays.
+        # Reading the counters takes time, so `auto` would compile even a short run. Prevent that.
         is_short = result.engine == "lindley" and result.counts["arrived"] <= MAX_JOBS_INTERPRETED
         is_quick = is_short or result.engine == "python"
-        run = Engine(
-            origin.inputs, jobs=origin.jobs, until=origin.until, engine="python" if is_quick else "auto"
-        ).run
+        engine = "python" if is_quick else "auto"
+        driver = RunDriver(origin.inputs, jobs=origin.jobs, until=origin.until, engine=engine)
+        run = driver.run
         readings = _Readings(run, result)
-        for is_measured in _stretches(run, origin, result, schedule, readings):
+        for is_measured in _segments(run, origin, result, schedule, readings):
             readings.take(run.harvest(), is_measured)
-            run.on_look()
+            driver.check_progress()
     return readings.timeline(schedule)
 
 
 class _Readings:
-    """What is kept of each stretch."""
+    """What is kept of each segment."""
 
     def __init__(self, run: Run, result: Result) -> None:
         self.run = run
@@ -132,19 +130,19 @@ class _Readings:
         classes = result.classes if 1 < len(result.classes) <= MAX_CLASSES else ()
         self.class_waits: dict[str, list[Sample]] = {name: [] for name in classes}
 
-    def take(self, batch: PeriodTotals, is_measured: bool) -> None:
-        waits = batch.system.waits
+    def take(self, totals: PeriodTotals, is_measured: bool) -> None:
+        waits = totals.system.waits
         if is_measured:
             self.measured.append(len(self.rows))
             self.waits.append(waits)
             for name, samples in self.class_waits.items():
-                samples.append(batch.classes[name].waits)
+                samples.append(totals.classes[name].waits)
         self.edges.append(max(self.run.now, self.edges[-1]))
-        self.in_system += batch.system.counts()["in_system"]
+        self.in_system += totals.system.counts()["in_system"]
         self.rows.append((self.run.arrived, waits.tally.count, waits.tally.sum))
-        self.present.append(_presence(batch.system))
+        self.present.append(_presence(totals.system))
         for name, rows in self.stations.items():
-            rows.append(_presence(batch.stations[name]))
+            rows.append(_presence(totals.stations[name]))
 
     def timeline(self, schedule: Schedule | None) -> Timeline:
         ticks = self.run.inputs.ticks
@@ -171,16 +169,16 @@ def _presence(measurement: Measurement) -> tuple[float, float, float]:
     return float(numbers[0]), float(numbers @ time_with.amounts) / time_with.total, float(numbers[-1])
 
 
-def _stretches(
+def _segments(
     run: Run, origin: Origin, result: Result, schedule: Schedule | None, readings: _Readings
 ) -> Iterator[bool]:
-    """Advances the run by a stretch at a time, and says of each whether the result's figures cover it."""
+    """Advance the run one segment at a time. After each, yield whether the result's figures include it."""
     ticks, trace = origin.inputs.ticks, origin.inputs.trace
-    count = int(np.clip(MAX_READINGS / (len(result.classes) + len(result.stations)), 20, STRETCHES))
+    count = int(np.clip(MAX_READINGS / (len(result.classes) + len(result.stations)), 20, SEGMENTS))
     shares = np.linspace(0, 1, count + 1)[1:]
-    if trace is None and count == STRETCHES:
-        shares = np.union1d(shares, np.geomspace(1e-6, 0.05, EARLY_STRETCHES))
-    measures_drain = not origin.warmup  # with no cut, the whole run is measured
+    if trace is None and count == SEGMENTS:
+        shares = np.union1d(shares, np.geomspace(1e-6, 0.05, EARLY_SEGMENTS))
+    measures_drain = not origin.warmup  # Without a warm-up, the whole run is measured.
 
     if origin.until is not None:
         until, cut = ticks.time(origin.until), ticks.time(origin.warmup)
@@ -211,7 +209,7 @@ def _stretches(
         if not _advance(run, readings.edges[-1] + width):
             break
         yield measures_drain
-        if len(readings.edges) > 1.5 * count:  # a drain that is far longer than the run before it
+        if len(readings.edges) > 1.5 * count:  # The drain is very long, so take longer steps.
             width *= 1.05
     if readings.in_system:
         run.finish()
@@ -229,7 +227,7 @@ def _duration(run: Run, origin: Origin, result: Result) -> float:
 
 
 def _advance(run: Run, time: float) -> bool:
-    """False if those who are left can never be served. The first run has warned of that."""
+    """Return False if the remaining jobs can never be served. The first run has already warned about that."""
     try:
         run.advance_to_time(time)
     except SojournError:

@@ -1,4 +1,4 @@
-"""The report generator: from what a run's counters held to the figures of a Result."""
+"""The report generator: it turns the statistical counters of a run into the figures of a Result."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from typing import Any
 from ...models.building.ticks import Ticks
 from ...models.statistics.measurement import PeriodTotals
 from ...models.statistics.results import METRICS, Figures, Metric, Result
-from ..estimation.intervals import Interval
-from .segments import SYSTEM, Part, parts_of
+from .parts import SYSTEM, Part, parts_of
+
+Interval = tuple[float, float]
 
 
 def figures_of(
@@ -20,9 +21,10 @@ def figures_of(
     exact: Result | None = None,
     values: Mapping[Part, Mapping[str, float]] | None = None,
 ) -> dict[str, Any]:
-    """Keywords for Result. Counts cover the whole run; all else covers the part that is measured.
+    """The figures of each part of the model, as keyword arguments for `Result`.
 
-    `values` take the place of those that the measurement gives.
+    The counts of jobs come from `whole_run`. The metrics come from `measured`, which leaves out the warm-up,
+    unless `values` gives them. `exact` is the result from theory, if there is one.
     """
     counted = parts_of(whole_run)
     made = {}
@@ -48,7 +50,7 @@ def figures_of(
 def _metric(value: float | None, interval: Interval | None, exact: float | None) -> Metric:
     if value is None or interval is None:
         return Metric(value, exact=exact)
-    # The interval's own estimate was added up in another order, and may differ in the last digit.
+    # The interval must contain the value, although its sums were rounded in a different order.
     return Metric(value, float(min(interval[0], value)), float(max(interval[1], value)), exact)
 
 

@@ -1,4 +1,4 @@
-"""Per-job records as a table, in the user's units."""
+"""The table with a row for each job's visit to a station. Its times are in the user's unit."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def job_table(run: Run, rows: NDArray[np.int64] | None = None) -> pl.DataFrame:
-    """`rows` gives each job's row in its trace, where the trace was not in order of arrival."""
+    """If a trace's file was not in order of arrival, `rows` gives each job's row number in that file."""
     import polars as pl
 
     columns: dict[str, Any] = run.columns()

@@ -1,4 +1,4 @@
-"""How a model is to be run: the settings of an experiment, checked once."""
+"""The settings of an experiment: how long to run, how often, with which seed and on which engine."""
 
 from __future__ import annotations
 
@@ -10,13 +10,11 @@ from typing import Any
 from ...engine.simulation import EventListChoice
 from ...engine.streams import checked_seed
 from ...eventlists.registry import event_list_class
-from ...foundation.errors import SojournError, quoted, unknown_name
+from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ...models.description.model import Model
-from ...models.description.values import non_negative, positive, shown, whole, written
-from ..estimation.estimates import SPREADS_AND_PERCENTILES
-from ..estimation.traffic import job_rate
+from ...models.description.values import non_negative, positive, shown, whole
 from .engines import DEFAULT_EVENT_LIST, ENGINES
-from .precision import Precision, parse_precision
+from .precision import NOT_RATIOS, Precision, parse_precision
 
 DEFAULT_JOBS = 200_000
 MAX_REPLICATIONS = 100_000
@@ -24,7 +22,11 @@ MAX_REPLICATIONS = 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """One of `jobs` and `until` is set, and `warmup` is in its unit: None means that it is to be found."""
+    """Settings that `make_plan` has checked. They do not depend on the model.
+
+    Exactly one of `jobs` and `until` is set, and `warmup` is in the same unit. A `warmup` of None means
+    that the warm-up is to be found from the run.
+    """
 
     jobs: int | None
     until: float | None
@@ -37,12 +39,16 @@ class Plan:
 
     @property
     def length(self) -> float:
+        """The length of one run, in jobs or in time."""
         return self.until or self.jobs or 0
 
-    @property
-    def has_own_list(self) -> bool:
-        """Whether the event list is an object, which serves one run in this process."""
-        return not isinstance(self.event_list, str | type)
+    def require_reusable_event_list(self) -> None:
+        """An event list that is an object, and not a name or a class, can be used for only one run."""
+        if not isinstance(self.event_list, str | type):
+            raise SojournError(
+                "An event list that is already made, or a recording, serves one run, and this experiment "
+                "makes several. Give the list's name or class, or make a single run."
+            )
 
     def lengthened(self, factor: float) -> Plan:
         if self.until is None:
@@ -50,18 +56,15 @@ class Plan:
         return replace(self, until=self.until * factor)
 
     def replication(self, number: int) -> Plan:
-        """Number 0 is the run that the seed alone gives. The others' seeds are unrelated to nearby seeds."""
+        """The plan of one replication. Number 0 keeps the seed, so it equals a single run with this plan.
+
+        The other seeds are hashes, so that experiments with seeds 1 and 2 share no replication.
+        """
         digest = hashlib.sha256(f"{self.seed} replication {number}".encode()).digest()
         return replace(self, seed=int.from_bytes(digest[:16])) if number else self
 
-    def expected_jobs(self, model: Model) -> int:
-        """A rough figure, for weighing the cost of a run."""
-        if self.until is None:
-            return int(self.length)
-        return int(min(1 + job_rate(model) * self.until, 1e15))
-
     def details(self, warmup: float) -> dict[str, Any]:
-        """The "run" of a result's details, before its intervals are known."""
+        """The entry "run" of a result's details. The caller fills in how the intervals were made."""
         return {
             "jobs": self.jobs,
             "until": self.until,
@@ -75,7 +78,7 @@ class Plan:
         }
 
     def keywords(self) -> dict[str, Any]:
-        """Those of `simulate` that decide the figures."""
+        """The keyword arguments of `simulate` that affect the figures."""
         precision = self.precision
         return {
             "jobs": self.jobs,
@@ -84,7 +87,7 @@ class Plan:
             "warmup": self.warmup,
             "replications": self.replications if self.replications > 1 else None,
             "precision": precision and str(precision),
-            "max_jobs": precision and precision.most_jobs,
+            "max_jobs": precision and precision.max_jobs,
         }
 
 
@@ -100,12 +103,14 @@ def make_plan(
     engine: str = "auto",
     event_list: EventListChoice = DEFAULT_EVENT_LIST,
 ) -> Plan:
+    """Check the settings as a user gave them. `simulate` describes each of them."""
     if jobs is not None and until is not None:
-        raise SojournError("Give --jobs or --until, not both.")
+        raise SojournError(f"Give {option('jobs')} or {option('until')}, not both.")
     if until is None:
-        jobs = DEFAULT_JOBS if jobs is None else whole(jobs, "--jobs")
+        jobs = DEFAULT_JOBS if jobs is None else whole(jobs, option("jobs"))
     else:
-        until = positive(until, "--until")
+        until = positive(until, option("until"))
+    count = 1 if replications is None else whole(replications, option("replications"), 1, MAX_REPLICATIONS)
     if engine not in ENGINES:
         raise unknown_name("engine", engine, ENGINES)
     if isinstance(event_list, str | type) or not hasattr(event_list, "remove_first"):
@@ -115,30 +120,23 @@ def make_plan(
         until=until,
         seed=given_or_drawn(seed),
         warmup=_checked_warmup(warmup, jobs, until),
-        replications=1
-        if replications is None
-        else whole(replications, "--replications", 1, MAX_REPLICATIONS),
+        replications=count,
         precision=parse_precision(precision, max_jobs),
         engine=engine,
         event_list=event_list,
     )
-    if plan.precision and plan.precision.metric in SPREADS_AND_PERCENTILES and plan.replications == 1:
-        raise SojournError(f"{plan.precision.metric} has an interval only with --replications. Add some.")
+    if plan.precision and plan.precision.metric in NOT_RATIOS and plan.replications == 1:
+        raise SojournError(
+            f"{plan.precision.metric} has no interval in one run. Add {option('replications', 10)}."
+        )
     if plan.replications > 1 or plan.precision:
-        refuse_own_list(plan)
+        plan.require_reusable_event_list()
     return plan
 
 
 def given_or_drawn(seed: Any) -> int:
+    """The seed that the user gave, or a random one."""
     return secrets.randbits(32) if seed is None else checked_seed(seed)
-
-
-def refuse_own_list(plan: Plan) -> None:
-    if plan.has_own_list:
-        raise SojournError(
-            "An event list that is already made, or a recording, serves one run, and this experiment makes "
-            "several. Give the list's name or class, or make a single run."
-        )
 
 
 def checked_model(model: object) -> Model:
@@ -153,12 +151,16 @@ def _checked_warmup(given: Any, jobs: int | None, until: float | None) -> float 
     if given is None or isinstance(given, str) and given.strip().lower() == "auto":
         return None
     if isinstance(given, str) and given.strip().endswith("%"):
-        raise SojournError(f"--warmup counts jobs, or time with --until, and not a share: {quoted(given)}.")
-    warmup = non_negative(given, "--warmup") if until else whole(given, "--warmup, in jobs,", least=0)
-    if warmup >= (until or jobs or 0):
-        length = f"--until {written(until)}" if until else f"--jobs {jobs}"
         raise SojournError(
-            f"--warmup {written(warmup)} leaves nothing of {length} to measure. "
+            f"{option('warmup')} is a number of jobs, or a time if {option('until')} is given. "
+            f"It cannot be a percentage such as {quoted(given)}."
+        )
+    name = option("warmup")
+    warmup = non_negative(given, name) if until else whole(given, f"{name}, in jobs,", least=0)
+    if warmup >= (until or jobs or 0):
+        length = option("until", until) if until else option("jobs", jobs)
+        raise SojournError(
+            f"{option('warmup', warmup)} leaves nothing of {length} to measure. "
             "Shorten the warm-up, or lengthen the run."
         )
     return warmup

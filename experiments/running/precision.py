@@ -1,81 +1,69 @@
-"""Running until an interval is tight enough."""
+"""The setting `precision`: how narrow an interval must be. estimation/stopping.py runs until it is."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
 from ...models.description.values import number, one_of, whole
 from ...models.statistics.results import METRICS, Metric, Result
 
-MAX_JOBS = 200_000_000
-# A width is itself an estimate, so aim a little beyond it, and never leap far on one short run.
-MARGIN, MIN_GROWTH, MAX_GROWTH, GROWTH_WITHOUT_INTERVAL = 1.3, 1.5, 50.0, 8.0
+DEFAULT_MAX_JOBS = 200_000_000
+# Standard deviations and percentiles are not ratios of two totals. Only replications give them an interval.
+NOT_RATIOS = tuple(name for name in METRICS if name.startswith(("sd_", "wait_p", "response_p")))
 
 
 @dataclass(frozen=True)
 class Precision:
-    share: float  # of the estimate, within which both ends of its interval must lie
+    relative_error: float  # both ends of the interval must be within this fraction of the estimate
     metric: str | None
-    most_jobs: int
+    max_jobs: int
 
     def __str__(self) -> str:
-        return f"{f'{self.metric}=' if self.metric else ''}{100 * self.share:.12g}%"
+        percentage = f"{100 * self.relative_error:.12g}%"
+        return f"{self.metric}={percentage}" if self.metric else percentage
 
     def metric_of(self, result: Result) -> str:
-        """The mean wait, or where no job waits the loss, or where none is lost either the mean response."""
+        """The metric that the user named. Otherwise the mean wait, or if that is 0 the loss, and so on."""
         nonzero = (name for name in ("mean_wait", "p_loss") if result.metrics[name].value)
         return self.metric or next(nonzero, "mean_response")
 
     def reached(self, result: Result) -> float | None:
+        """The relative error of that metric in this result. None if it is not known."""
         metric = result.metrics.get(self.metric_of(result), Metric())
         if metric.value is None or metric.low is None or metric.high is None:
             return None
-        reach = max(metric.value - metric.low, metric.high - metric.value)
-        return reach / metric.value if metric.value else None if reach else 0.0
-
-    def growth(self, result: Result, jobs_so_far: float) -> float | None:
-        """How many times as many jobs to try next. None if the precision or the cap has been reached."""
-        reached, room = self.reached(result), self.most_jobs / max(jobs_so_far, 1)
-        if room < 1.05 or (reached is not None and reached <= self.share):
-            return None
-        # An interval narrows with the square root of the length.
-        needed = GROWTH_WITHOUT_INTERVAL if reached is None else MARGIN * (reached / self.share) ** 2
-        return min(max(needed, MIN_GROWTH), MAX_GROWTH, room)
-
-    def report(self, result: Result, could_improve: bool) -> None:
-        """Enter in the result how far it came."""
-        name, reached = self.metric_of(result), self.reached(result)
-        entry = {"metric": name, "asked": self.share, "reached": reached, "max_jobs": self.most_jobs}
-        result.details["run"]["precision"] = entry
-        if (math.inf if reached is None else reached) > self.share:
-            state = "has no interval" if reached is None else f"is known to {100 * reached:.2g}%"
-            cap = f" within the cap of {self.most_jobs:,} jobs (--max-jobs)" if could_improve else ""
-            result.warnings.append(
-                f"A precision of {100 * self.share:g}% was not reached{cap}: {name} {state}."
-            )
+        error = max(metric.value - metric.low, metric.high - metric.value)
+        if metric.value:
+            return error / metric.value
+        return None if error else 0.0
 
 
-def parse_precision(given: Any, most_jobs: Any) -> Precision | None:
-    """From 0.01, "1%" or "p_loss=5%"."""
+def parse_precision(given: Any, max_jobs: Any) -> Precision | None:
+    """Read a precision that is written as 0.01, "1%" or "p_loss=5%"."""
     if given is None:
-        if most_jobs is not None:
-            raise SojournError("--max-jobs is the cap of --precision. For a run of that length, give --jobs.")
+        if max_jobs is not None:
+            raise SojournError(
+                f"{option('max_jobs')} only limits {option('precision')}. "
+                f"For a run of that length, give {option('jobs')}."
+            )
         return None
     name, _, amount = given.rpartition("=") if isinstance(given, str) else ("", "", given)
-    share = share_from(amount, "--precision")
-    if not 0 < share < 1:
-        raise SojournError(f"--precision must lie between 0 and 100%, as in 1% or 0.01, not {quoted(given)}.")
+    relative_error = number_or_percentage(amount, option("precision"))
+    if not 0 < relative_error < 1:
+        raise SojournError(
+            f"{option('precision')} must lie between 0 and 100%, as in 1% or 0.01, not {quoted(given)}."
+        )
     metric = one_of(name, "metric", (*METRICS, "p_late")) if name else None
     if metric == "max_wait":
         raise SojournError("The longest wait grows with the run, so it has no interval. Choose wait_p99.")
-    return Precision(share, metric, MAX_JOBS if most_jobs is None else whole(most_jobs, "--max-jobs"))
+    limit = DEFAULT_MAX_JOBS if max_jobs is None else whole(max_jobs, option("max_jobs"))
+    return Precision(relative_error, metric, limit)
 
 
-def share_from(given: Any, what: str) -> float:
-    """A number, or a percentage as the decimal that it stands for."""
+def number_or_percentage(given: Any, what: str) -> float:
+    """Both "5%" and 0.05 give 0.05. `what` names the value in an error."""
     if isinstance(given, str) and given.strip().endswith("%"):
         return float(f"{number(given.strip()[:-1], what) / 100:.15g}")
     return number(given, what)

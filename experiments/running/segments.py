@@ -1,6 +1,11 @@
-"""One run, measured in stretches, so that its warm-up and its batches can be chosen once it is over.
+"""One run, measured in segments.
 
-The counters are read a fixed number of times, so neither the cost nor the memory grows with the length.
+The statistical counters are read and reset at the end of each segment. When the run is over, the first
+segments can be discarded as the warm-up, and the others can be grouped into batches. The number of segments
+is fixed, so a longer run needs no more memory.
+
+A run has 32 equal segments. The first is divided further, so that a warm-up can be very short. After them
+comes the drain: the time from the last arrival to the last departure.
 """
 
 from __future__ import annotations
@@ -9,54 +14,38 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...foundation.arrays import Floats
 from ...models.building.inputs import Inputs
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model
 from ...models.runs import Run
-from ...models.statistics.measurement import Measurement, PeriodTotals
-from ..estimation.intervals import Floats
-from .engines import Engine
+from ...models.statistics.measurement import PeriodTotals
+from .engines import RunDriver
+from .parts import Part, parts_of
 from .plan import Plan
 
-STRETCHES = 32  # of equal length; those at the very start are divided further
-CUTS = (
-    1 / 512,
-    1 / 128,
-    1 / 32,
-    1 / 16,
-    1 / 8,
-    1 / 4,
-    1 / 2,
-)  # where a warm-up may end, as shares of the run
-
-Part = tuple[str, str]  # ("class", name), ("station", name) or SYSTEM
-SYSTEM: Part = ("system", "")
-
-
-def parts_of(batch: PeriodTotals) -> dict[Part, Measurement]:
-    """Leaves out a lone class or station, which shares the system's measurement."""
-    named = {("class", name): each for name, each in batch.classes.items()}
-    named |= {("station", name): each for name, each in batch.stations.items()}
-    return {SYSTEM: batch.system} | {part: each for part, each in named.items() if each is not batch.system}
+SEGMENTS = 32
+# The fractions of a run at which its warm-up may end. Such a place is called a cut.
+CUTS = (1 / 512, 1 / 128, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2)
 
 
 @dataclass(frozen=True)
 class Series:
-    """One part of the model, with a row for each stretch."""
+    """The measurements of one part of the model. Each array has a row for each segment."""
 
-    ratios: dict[str, Floats]  # by metric: its numerator and denominator
-    present: Floats  # the duration, the area under the number present, and the area under its square
+    ratios: dict[str, Floats]  # for each metric, two columns: its numerator and its denominator
+    occupancy: Floats  # the duration, and the integrals of the number of jobs present and of its square
 
 
 @dataclass(frozen=True)
-class Record:
-    """The stretches of a run, and after them its drain. Segments are the same, merged between the cuts."""
+class SegmentedRun:
+    """All that was measured in one run."""
 
-    ends: list[float]  # of the stretches, in the unit of the run's length
-    cuts: list[int]  # how many stretches lie before each possible end of the warm-up
-    grid: list[int]  # for each stretch, which of the equal ones it lies in
+    ends: list[float]  # where each segment ends, in jobs or in time
+    cuts: list[int]  # for each possible end of the warm-up, the number of segments before it
+    equal_segment: list[int]  # for each segment, which of the 32 equal segments it lies in
     series: dict[Part, Series]
-    segments: list[PeriodTotals]
+    between_cuts: list[PeriodTotals]  # the totals before the first cut, between the cuts, and after the last
     drain: PeriodTotals
     ticks: Ticks
     is_random: bool
@@ -65,24 +54,29 @@ class Record:
     warnings: list[str]
 
     def whole(self) -> PeriodTotals:
-        return PeriodTotals.sum([*self.segments, self.drain])
+        return PeriodTotals.sum([*self.between_cuts, self.drain])
 
     def after(self, cut: int) -> PeriodTotals:
-        """Without the first `cut` stretches and the drain."""
-        return PeriodTotals.sum(self.segments[self.cuts.index(cut) + 1 :])
+        """The totals without the first `cut` segments and without the drain."""
+        return PeriodTotals.sum(self.between_cuts[self.cuts.index(cut) + 1 :])
 
-    def on_grid(self, rows: Floats, cut: int, groups: int = STRETCHES) -> Floats:
-        """Rows added up in equal groups. Those within the warm-up stay, as zeros, so that runs line up."""
+    def grouped(self, rows: Floats, cut: int, groups: int = SEGMENTS) -> Floats:
+        """Add up the rows of a series in groups that each cover an equal part of the run.
+
+        Rows within the warm-up count as zeros. So the groups of two runs can be compared one by one, even if
+        their warm-ups differ.
+        """
         totals = np.zeros((groups, rows.shape[1]))
-        np.add.at(totals, np.array(self.grid[cut:], dtype=int) * groups // STRETCHES, rows[cut:])
+        np.add.at(totals, np.array(self.equal_segment[cut:], dtype=int) * groups // SEGMENTS, rows[cut:])
         return totals
 
 
-def record_run(
-    model: Model, plan: Plan, *, stretches: int = STRETCHES, keeps_jobs: bool = False, repeats: int = 1
-) -> tuple[Record, Run]:
+def run_in_segments(
+    model: Model, plan: Plan, *, segments: int = SEGMENTS, keeps_jobs: bool = False, repeats: int = 1
+) -> tuple[SegmentedRun, Run]:
+    """Make one run. With `segments=1` it is divided only at the end of a warm-up that the user gave."""
     inputs = Inputs(model, plan.seed, until=plan.until)
-    driver = Engine(
+    driver = RunDriver(
         inputs,
         jobs=plan.jobs,
         until=plan.until,
@@ -92,42 +86,59 @@ def record_run(
         repeats=repeats,
     )
     run = driver.run
-    ends, cuts, grid = _layout(plan, stretches)
+    ends, cuts, equal_segment = _layout(plan, segments)
     ratios: dict[Part, list[dict[str, tuple[float, float]]]] = {}
-    present: dict[Part, list[list[float]]] = {}
-    segments: list[PeriodTotals] = []
+    occupancy: dict[Part, list[list[float]]] = {}
+    between_cuts: list[PeriodTotals] = []
     for index, end in enumerate(ends):
         if plan.until is None:
             run.advance_to_job(int(end))
         else:
             run.advance_to_time(inputs.ticks.time(end))
-        batch = run.harvest()
-        for part, measured in parts_of(batch).items():
+        totals = run.harvest()
+        for part, measured in parts_of(totals).items():
             times, numbers = measured.time_with.amounts, measured.time_with.numbers.astype(float)
+            integrals = [float((times * numbers**power).sum()) for power in range(3)]
             ratios.setdefault(part, []).append(measured.ratios(inputs.ticks))
-            present.setdefault(part, []).append([float((times * numbers**power).sum()) for power in range(3)])
-        segments.append(batch if index in (0, *cuts) else PeriodTotals.sum([segments.pop(), batch]))
+            occupancy.setdefault(part, []).append(integrals)
+        if index in (0, *cuts):
+            between_cuts.append(totals)
+        else:
+            between_cuts[-1] = PeriodTotals.sum([between_cuts[-1], totals])
     if plan.until is None:
         run.finish()
     series = {
         part: Series(
-            {name: np.array([row[name] for row in rows]) for name in rows[0]}, np.array(present[part])
+            {name: np.array([row[name] for row in rows]) for name in rows[0]}, np.array(occupancy[part])
         )
         for part, rows in ratios.items()
     }
-    made_by = (driver.name, driver.event_list_name, run.warnings)
-    return Record(
-        ends, cuts, grid, series, segments, run.harvest(), inputs.ticks, inputs.is_random, *made_by
-    ), run
+    segmented = SegmentedRun(
+        ends=ends,
+        cuts=cuts,
+        equal_segment=equal_segment,
+        series=series,
+        between_cuts=between_cuts,
+        drain=run.harvest(),
+        ticks=inputs.ticks,
+        is_random=inputs.is_random,
+        engine=driver.engine_name,
+        event_list=driver.event_list_name,
+        warnings=run.warnings,
+    )
+    return segmented, run
 
 
-def _layout(plan: Plan, stretches: int) -> tuple[list[float], list[int], list[int]]:
-    """The ends, cuts and grid of a Record."""
+def _layout(plan: Plan, segments: int) -> tuple[list[float], list[int], list[int]]:
+    """The fields `ends`, `cuts` and `equal_segment` of a SegmentedRun."""
     start = plan.warmup or 0
-    possible = CUTS if plan.warmup is None and stretches > 1 else (0,) if start else ()
-    shares = sorted({*possible, *(step / stretches for step in range(1, stretches + 1))})
-    ends = [start + (plan.length - start) * share for share in shares[:-1]] + [plan.length]
+    if plan.warmup is None and segments > 1:
+        cuts: tuple[float, ...] = CUTS
+    else:  # A warm-up that the user gave is one more segment, before the equal ones.
+        cuts = (0,) if start else ()
+    fractions = sorted({*cuts, *(step / segments for step in range(1, segments + 1))})
+    ends = [start + (plan.length - start) * fraction for fraction in fractions[:-1]] + [plan.length]
     if plan.until is None:
         ends = [max(1, int(end)) for end in ends]
-    grid = [max(0, int(np.ceil(share * STRETCHES)) - 1) for share in shares]
-    return ends, [shares.index(share) + 1 for share in possible], grid
+    equal_segment = [max(0, int(np.ceil(fraction * SEGMENTS)) - 1) for fraction in fractions]
+    return ends, [fractions.index(cut) + 1 for cut in cuts], equal_segment

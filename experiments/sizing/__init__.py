@@ -1,1 +1,9 @@
-"""The search for the least that meets some targets. Start at size.py."""
+"""The search for the fewest resources, or the highest load, that meet some targets. Read size.py first.
+
+size.py            the function `size`
+targets.py         reads a target, such as "wait_p90<=5"
+trials.py          decides whether one value meets the targets
+bounds.py          where the search starts, and how far it may go
+search.py          chooses the next value to try; it knows nothing about queues
+sizing_result.py   what `size` returns
+"""

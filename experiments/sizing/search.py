@@ -1,7 +1,8 @@
-"""The search behind sizing: the cheapest position on a scale at which no condition fails.
+"""The search for the cheapest position on a scale at which all conditions hold.
 
-It assumes of each condition only that it changes from failing to holding, or back, at most once along the
-scale. Those that pull opposite ways, as loss and delay do on a buffer, then leave one stretch or none.
+It assumes only that each condition changes at most once along the scale, from failing to holding or the
+other way. Two conditions may change in opposite directions: a larger buffer lowers the loss but raises the
+delay. The feasible positions then form one interval, which may be empty.
 """
 
 from __future__ import annotations
@@ -13,12 +14,16 @@ from fractions import Fraction
 
 from ..sweeps.varying import plain_number
 
-UNWORKABLE = -1  # the condition that fails where there is no steady state
+INFEASIBLE = -1  # This condition fails where a value has no result, as in an unstable system.
 
 
 @dataclass(frozen=True)
 class Scale:
-    """Values by whole positions: evenly spaced or, without a step, all those with so many digits."""
+    """Numbers the values that may be tried.
+
+    With a step, the values are evenly spaced. Without one, they are all numbers with `digits` significant
+    digits.
+    """
 
     origin: Fraction = Fraction(0)
     step: Fraction | None = None
@@ -32,7 +37,7 @@ class Scale:
         return plain_number(Fraction(least + offset, least) * Fraction(10) ** decade)
 
     def position(self, value: Fraction) -> Fraction:
-        """With a fraction where the value lies between two."""
+        """It is not a whole number if the value lies between two values of the scale."""
         if self.step is not None:
             return (value - self.origin) / self.step
         least, decade = 10 ** (self.digits - 1), math.floor(math.log10(value))
@@ -42,56 +47,62 @@ class Scale:
 @dataclass(frozen=True)
 class Search:
     failing: Callable[[int], frozenset[int]]  # the conditions that do not hold at a position
-    are_alike: Callable[[int, int], bool]  # whether the figures have stopped changing between two
+    are_alike: Callable[[int, int], bool]  # whether two positions give the same figures
     cheapest: int
-    dearest: int
-    first_stride: int
+    costliest: int
+    first_step: int
 
-    def cheapest_that_works(self, start: int) -> int | None:
-        working = self._any_that_works(start)
-        if working is None:
+    def cheapest_feasible(self, start: int) -> int | None:
+        feasible = self._any_feasible(start)
+        if feasible is None:
             return None
-        edge = self._edge(working, self.cheapest, lambda position: bool(self.failing(position)), patient=True)
-        return self.cheapest if edge is None else edge[0]
+        boundary = self._boundary(
+            feasible, self.cheapest, lambda position: bool(self.failing(position)), goes_to_end=True
+        )
+        return self.cheapest if boundary is None else boundary[0]
 
-    def first_among_cheapest(self, count: int, found: int | None) -> int | None:
-        """Assuming nothing, try so many of the cheapest positions for one that does better than `found`."""
-        step = 1 if self.dearest >= self.cheapest else -1
-        cheaper = range(self.cheapest, self.dearest + step if found is None else found, step)[:count]
+    def scan_cheapest(self, count: int, found: int | None) -> int | None:
+        """Try the `count` cheapest positions one by one, in case one that is cheaper than `found` works."""
+        step = 1 if self.costliest >= self.cheapest else -1
+        cheaper = range(self.cheapest, self.costliest + step if found is None else found, step)[:count]
         return next((position for position in cheaper if not self.failing(position)), found)
 
-    def _any_that_works(self, position: int) -> int | None:
+    def _any_feasible(self, position: int) -> int | None:
+        """Move to the nearest position that fixes the failed conditions, and repeat until none fails."""
         seen: set[frozenset[int]] = set()
-        while (faults := self.failing(position)) and faults not in seen:
-            seen.add(faults)
+        while (failed := self.failing(position)) and failed not in seen:
+            seen.add(failed)
 
-            def is_mended(other: int, faults: frozenset[int] = faults) -> bool:
-                return not self.failing(other) & (faults | {UNWORKABLE})
+            def is_fixed(other: int, failed: frozenset[int] = failed) -> bool:
+                return not self.failing(other) & (failed | {INFEASIBLE})
 
-            def is_mended_or_unworkable(other: int) -> bool:
-                return is_mended(other) or UNWORKABLE in self.failing(other)
+            def is_fixed_or_infeasible(other: int) -> bool:
+                return is_fixed(other) or INFEASIBLE in self.failing(other)
 
-            edge = self._edge(position, self.dearest, is_mended)
-            if edge is None and UNWORKABLE not in faults:
-                edge = self._edge(position, self.cheapest, is_mended_or_unworkable)
-            if edge is None or not is_mended(edge[1]):
+            boundary = self._boundary(position, self.costliest, is_fixed)
+            if boundary is None and INFEASIBLE not in failed:
+                boundary = self._boundary(position, self.cheapest, is_fixed_or_infeasible)
+            if boundary is None or not is_fixed(boundary[1]):
                 return None
-            position = edge[1]
-        return None if faults else position
+            position = boundary[1]
+        return None if failed else position
 
-    def _edge(
-        self, start: int, end: int, holds: Callable[[int], bool], patient: bool = False
+    def _boundary(
+        self, start: int, end: int, holds: Callable[[int], bool], goes_to_end: bool = False
     ) -> tuple[int, int] | None:
-        """From `start` toward `end`, the last position where it does not hold and the first where it does."""
-        before, stride = start, self.first_stride
-        while before != end:  # gallop
-            after = min(before + stride, end) if end > before else max(before - stride, end)
+        """From `start` to `end`: the last position where `holds` is false, and the first where it is true.
+
+        Unless it `goes_to_end`, it gives up when the figures have stopped changing.
+        """
+        before, step_size = start, self.first_step
+        while before != end:  # Double the step until the boundary is passed.
+            after = min(before + step_size, end) if end > before else max(before - step_size, end)
             if holds(after):
-                while abs(after - before) > 1:  # bisect
+                while abs(after - before) > 1:  # Then find it by bisection.
                     middle = (before + after) // 2
                     before, after = (before, middle) if holds(middle) else (middle, after)
                 return before, after
-            if not patient and stride > 8 * self.first_stride and self.are_alike(before, after):
+            if not goes_to_end and step_size > 8 * self.first_step and self.are_alike(before, after):
                 break
-            before, stride = after, 2 * stride
+            before, step_size = after, 2 * step_size
         return None

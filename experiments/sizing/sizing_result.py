@@ -1,4 +1,4 @@
-"""What a sizing returns: the value that was found, and the evidence for it."""
+"""What `size` returns: the value that was found, and the evidence for it."""
 
 from __future__ import annotations
 
@@ -7,36 +7,73 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...foundation.display import Displayed
+from ...foundation.errors import option
 from ...foundation.version import VERSION
 from ...models.statistics.results import FORMAT, Result
-from ..studies.runs import NOTHING_RANDOM
+from ..studies.base import NOTHING_RANDOM
 from .targets import Target
 from .trials import Trial
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sizing(Displayed):
+    """The answer of `size`. Print it to see a table of the values near the answer.
+
+    Args:
+        key: The key that was searched for, such as "servers".
+        goal: "least" or "greatest".
+        targets: The targets, as text.
+        value: The answer, or None if no value meets the targets.
+        neighbours: The trials of the answer and of the values beside it. Without an answer, the trials that
+            show why. A trial has a `value`, a `result` and `verdicts` by target.
+        trials: All the trials, in rising order of value.
+        searched: The lowest and the highest value that the search was allowed to try.
+        warnings: Sentences about anything that makes the answer less certain.
+
+    Example:
+        >>> sizing = sojourn.size("M/M/m", "p_wait<=20%", arrival_rate=4, service_rate=1)
+        >>> sizing.key, sizing.value
+        ('servers', 7)
+        >>> [(trial.value, trial.meets) for trial in sizing.neighbours]
+        [(6, False), (7, True), (8, True)]
+    """
+
     key: str
-    goal: str  # "least" or "greatest"
+    goal: str
     targets: list[str]
-    value: int | float | None  # None where no value meets the targets
-    neighbours: list[Trial]  # the value and those beside it; where there is none, those that show why
-    trials: list[Trial]  # all that were tried, in rising order
+    value: int | float | None
+    neighbours: list[Trial]
+    trials: list[Trial]
     searched: tuple[int | float, int | float]
     warnings: list[str] = field(default_factory=list)
 
     @property
     def result(self) -> Result | None:
-        """All the figures at the value that was found."""
+        """The `Result` at the value that was found, or None if there is no such value.
+
+        Example:
+            >>> sizing = sojourn.size("M/M/m", "p_wait<=20%", arrival_rate=4, service_rate=1)
+            >>> round(sizing.result.metrics["p_wait"].value, 3)
+            0.135
+        """
         return next((each.result for each in self.neighbours if each.value == self.value), None)
 
     @property
     def seed(self) -> int | None:
+        """The seed of the simulations, or None if nothing random was used."""
         seeds = (each.result.seed for each in self.trials if each.result is not None)
         return next((seed for seed in seeds if seed is not None), None)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Convert to plain values, as `sojourn size --json` prints them.
+
+        Returns:
+            A dict that `json.dumps` accepts.
+
+        Example:
+            >>> sojourn.size("M/M/m", "p_wait<=20%", arrival_rate=4, service_rate=1).to_dict()["value"]
+            7
+        """
         return {
             "format": FORMAT,
             "version": VERSION,
@@ -53,8 +90,10 @@ class Sizing(Displayed):
         }
 
 
-def doubts(sizing: Sizing, targets: list[Target], is_open_ended: bool, is_continuous: bool) -> Iterator[str]:
-    """The warnings that go with its answer."""
+def sizing_warnings(
+    sizing: Sizing, targets: list[Target], is_open_ended: bool, is_continuous: bool
+) -> Iterator[str]:
+    """`is_open_ended` means that the answer is at the end of the range that was searched."""
     key, value, goal = sizing.key, sizing.value, sizing.goal
     if sizing.result is not None:
         yield from (each for each in sizing.result.warnings if each != NOTHING_RANDOM)
@@ -72,9 +111,9 @@ def doubts(sizing: Sizing, targets: list[Target], is_open_ended: bool, is_contin
     cheaper = [each for each in sizing.trials if value is None or sign * each.value < sign * value]
     if unsure := [each.value for each in cheaper if each.is_unsure]:
         if value is None:
-            doubt = "The runs were too short to be sure of some values."
+            problem = "The runs were too short to be sure of some values."
         elif is_continuous:
-            doubt = f"The true {goal} may be near {min(unsure, key=lambda each: sign * each)}, or beyond."
+            problem = f"The true {goal} may be near {min(unsure, key=lambda each: sign * each)}, or beyond."
         else:
-            doubt = f"{key} = {', '.join(map(str, unsure))} was too close to call."
-        yield f"{doubt} Longer runs (--jobs) or more --replications can tell."
+            problem = f"{key} = {', '.join(map(str, unsure))} was too close to call."
+        yield f"{problem} Longer runs ({option('jobs')}) or more of them ({option('replications')}) may help."

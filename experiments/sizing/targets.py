@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ...foundation.errors import SojournError, quoted, unknown_name
+from ...foundation.errors import SojournError, for_caller, quoted, unknown_name
 from ...models.description.values import at, number, one_of, shown
 from ...models.statistics.results import METRICS, PERCENTILES, Figures, Metric, Result
 from ...traces.units import SECONDS, UNIT_OF
 from ..estimation.estimates import SHARES
-from ..running.precision import share_from
+from ..running.precision import number_or_percentage
 
-LONGEST = 300
-ROUNDING = 1e-12  # a loss of 1/25 meets <=4%, whichever way the last digit fell
+MAX_CHARACTERS = 300
+ROUNDING = 1e-12  # A loss of 1/25 must meet <=4%, however its last digit was rounded.
 NOT_TIMES = (*SHARES, "mean_in_system", "mean_in_queue", "throughput")
 _SIGNS = {"\N{LESS-THAN OR EQUAL TO}": "<=", "\N{GREATER-THAN OR EQUAL TO}": ">=", "=<": "<=", "=>": ">="}
 _FORM = re.compile(rf"([^<>=]+?)(<=|>=|{'|'.join(_SIGNS)}|<|>)([^<>=]+)")
@@ -48,25 +48,25 @@ class Target:
 
 def parse_target(text: object, unit: str | None = None) -> Target:
     """`unit` is that of a trace's times, if it is known. The limit may then have a unit of its own."""
-    match = _FORM.fullmatch(text.strip()) if isinstance(text, str) and len(text) <= LONGEST else None
+    match = _FORM.fullmatch(text.strip()) if isinstance(text, str) and len(text) <= MAX_CHARACTERS else None
     if match is None:
         raise SojournError(
-            f'A target is a metric, <= or >=, and a number, as in "wait_p90<=5", not {shown(text)}. '
-            "Put it in quotes, or the shell takes the < for its own."
+            f'A target is a metric, <= or >=, and a number, as in "wait_p90<=5", not {shown(text)}.'
+            + for_caller(python="", command_line=" Put it in quotes, because < has a meaning in the shell.")
         )
     name, sign, amount = (each.strip() for each in match.groups())
     sign = _SIGNS.get(sign, sign)
     with at(f"Target {quoted(text)}"):
         part, _, metric = name.rpartition(".")
-        _refuse_near_misses(metric.strip().lower())
+        _refuse_ambiguous_metric(metric.strip().lower())
         metric = one_of(metric, "metric", (*METRICS, "p_late"))
         limit = _limit(amount, metric, unit)
     part = part.strip()
     return Target(f"{part}{'.' * bool(part)}{metric}{sign}{amount}", part, metric, sign, limit)
 
 
-def _refuse_near_misses(metric: str) -> None:
-    """By spelling alone, `wait` would be nearest to p_wait, which is a share."""
+def _refuse_ambiguous_metric(metric: str) -> None:
+    """For `wait`, the usual suggestion of a similar name would be p_wait, which is a probability."""
     found = re.fullmatch(r"(wait|response)(_p[\d.]+)?", metric)
     if found and metric not in METRICS:
         names = ", ".join(f"{found[1]}_p{percent}" for percent in PERCENTILES)
@@ -83,9 +83,9 @@ def _limit(amount: str, metric: str, unit: str | None) -> float:
             raise SojournError(f"{reason}. Leave out {quoted(own_unit)}.")
         limit = number(digits, "the limit") * float(SECONDS[UNIT_OF[own_unit.lower()]] / SECONDS[unit])
     elif amount.endswith("%") and metric not in SHARES:
-        raise SojournError(f"{metric} is not a share, so its limit is no percentage.")
+        raise SojournError(f"{metric} is not a share, so its limit cannot be a percentage.")
     else:
-        limit = share_from(amount, "the limit")
+        limit = number_or_percentage(amount, "the limit")
     if limit < 0:
         raise SojournError("no figure is ever negative, so the limit must be 0 or more.")
     if metric in SHARES and limit > 1:

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-import contextvars
 import math
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...foundation import progress
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ...models.statistics.results import Metric, Result, json_safe
 from ...theory.checks import Unstable
 from ...theory.solve import solve
-from ..estimation.steady_state import WAITS, is_random, outlook_of, overloaded, ruled_out
-from ..parallel.dispatch import carry_out_one
+from ..estimation.always_zero import WAITS, always_zero
+from ..estimation.steady_state import SteadyStateCheck, is_random, overloaded
+from ..parallel.dispatch import run_study
 from ..parallel.workers import Workers
+from ..running.parts import SYSTEM
 from ..running.plan import Plan
-from ..running.segments import SYSTEM
-from ..sweeps.scenarios import Subject
+from ..sweeps.scenarios import Scenario
 from .targets import ROUNDING, Target
 
 MET, FAILS, UNSURE = "meets", "fails", "unsure"
-LONGER_RUNS = (1, 4, 16)  # tried in turn while an interval straddles its limit
+LONGER_RUNS = (1, 4, 16)  # These factors are tried in turn while the limit lies inside the interval.
 TRIALS_IN_A_SEARCH = 10  # a guess, for deciding whether to compile
 
 
@@ -56,22 +55,24 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Judge:
-    subject: Subject
+class Evaluator:
+    """Makes the trial for a value of `key`."""
+
+    scenario: Scenario
     key: str
     targets: list[Target]
     plan: Plan
     workers: Workers
     uses_theory: bool
 
-    def trial(self, value: int | float, insists: bool) -> Trial:
-        """If it `insists`, it simulates for longer where the verdict is not sure."""
+    def trial(self, value: int | float, may_run_longer: bool) -> Trial:
+        """With `may_run_longer`, a simulation whose verdict is unsure is repeated with longer runs."""
         progress.report(f"Trying {self.key} = {value}")
         try:
-            model = self.subject.model_at({self.key: value})
+            model = self.scenario.model_at({self.key: value})
         except SojournError as error:
             return Trial(value, obstacle=str(error))
-        if self.subject.trace is None and self.plan.warmup != 0 and overloaded(model):
+        if self.scenario.trace is None and self.plan.warmup != 0 and overloaded(model):
             return Trial(value, obstacle=f"unstable: the load is {max(overloaded(model).values()):.4g}")
         try:
             if exact := self._exact(model):
@@ -79,7 +80,7 @@ class Judge:
         except Unstable:
             return Trial(value, obstacle="unstable")
         self._refuse_heavy_tails(model)
-        for factor in LONGER_RUNS if insists else LONGER_RUNS[:1]:
+        for factor in LONGER_RUNS if may_run_longer else LONGER_RUNS[:1]:
             trial = self._simulated(value, factor)
             if not trial.is_unsure:
                 break
@@ -93,65 +94,63 @@ class Judge:
         except Unstable:
             if is_random(Inputs(model, 0)):
                 raise
-            return None  # without chance, a load of exactly 1 can be kept up
+            return None  # If nothing is random, a load of exactly 1 is stable, so simulate it.
         except SojournError:
             return None
         return result if all(each.figure_in(result).exact is not None for each in self.targets) else None
 
     def _refuse_heavy_tails(self, model: Model) -> None:
-        """No run would be sure, so the search would go on to a design in which it happens to see no wait."""
-        if self.subject.trace is not None:
+        """No run would give a sure verdict. The search would continue until a run happened to see no wait."""
+        if self.scenario.trace is not None:
             return
-        outlook = outlook_of(model, self.plan)
-        if heavy := [each for each in self.targets if each.metric in outlook.too_heavy]:
+        check = SteadyStateCheck(model, self.plan)
+        if heavy := [each for each in self.targets if each.metric in check.too_heavy]:
             raise SojournError(
-                f"Target {quoted(heavy[0].text)}: a {outlook.heavy_tail}'s tail is so heavy that no "
+                f"Target {quoted(heavy[0].text)}: a {check.heavy_tail}'s tail is so heavy that no "
                 f"simulation can be sure of {heavy[0].metric}. Aim at a percentile, such as wait_p95."
             )
 
     def _simulated(self, value: int | float, factor: int) -> Trial:
-        plan, is_replay = self.plan, self.subject.trace is not None
-        # A run that is measured from its start is the experiment itself: it can only be made more often.
+        plan, is_replay = self.plan, self.scenario.trace is not None
+        # The length of a trace, or of a period of time, is part of the question. So add replications.
         if is_replay or (plan.until is not None and plan.replications > 1):
             plan = replace(plan, replications=plan.replications * factor)
         else:
             plan = plan.lengthened(factor)
-        study = self.subject.study_at({self.key: value}, plan)
-        with _only_compiling_shown():
-            estimate = carry_out_one(study, self.workers, TRIALS_IN_A_SEARCH)
+        study = self.scenario.study_at({self.key: value}, plan)
+        with progress.watched_by(_without_fractions):
+            estimate = run_study(study, self.workers, TRIALS_IN_A_SEARCH)
         is_exact = is_replay and estimate.result.seed is None  # nothing in it is random
         method = "replay" if is_replay else "simulation"
-        return self._judged(value, method, estimate.result, is_exact, bool(estimate.spreads))
+        return self._judged(value, method, estimate.result, is_exact, bool(estimate.grouped))
 
     def _judged(
         self, value: int | float, method: str, result: Result, is_exact: bool, has_intervals: bool = False
     ) -> Trial:
         if "p_late" not in result.metrics and any(each.metric == "p_late" for each in self.targets):
             raise SojournError(
-                "No job has a deadline, so none can be late. Give --deadline, or another target."
+                f"No job has a deadline, so none can be late. Give {option('deadline')}, or another target."
             )
         figures = {each.text: each.figure_in(result) for each in self.targets}
         verdicts = {
             each.text: _verdict(each, figures[each.text], is_exact, has_intervals) for each in self.targets
         }
         if method == "theory":
-            verdicts |= {each.text: FAILS for each in self.targets if _is_only_approached(each, result)}
+            verdicts |= {each.text: FAILS for each in self.targets if _is_unreachable(each, result)}
         return Trial(value, method, result, verdicts, figures)
 
 
-def _only_compiling_shown() -> AbstractContextManager[None]:
-    """The share done of one trial says nothing of the search, whose length is not known."""
-    outside = contextvars.copy_context()
-
-    def watch(activity: str, done: float | None) -> None:
-        if done is None:
-            outside.run(progress.report, activity)
-
-    return progress.watched_by(watch)
+def _without_fractions(activity: str, done: float | None) -> None:
+    """The fraction of one trial that is done says nothing about the search, whose length is not known."""
+    if done is None:
+        progress.report(activity)
 
 
-def _is_only_approached(target: Target, result: Result) -> bool:
-    """While a wait or a loss is possible, no design brings it to 0, though the arithmetic ends there."""
+def _is_unreachable(target: Target, result: Result) -> bool:
+    """Whether the target asks for no waits or no losses at all, although they are possible in this model.
+
+    With very many servers, their probability is rounded to 0. That must not count as meeting the target.
+    """
     assert result.model is not None
     if "<" not in target.sign or target.metric not in (*WAITS, "p_loss", "mean_response"):
         return False
@@ -163,9 +162,9 @@ def _is_only_approached(target: Target, result: Result) -> bool:
         )
         floor = (response.value or 0.0) - (wait.value or 0.0)
     parts = {"": SYSTEM} | {name.casefold(): ("station", name) for name in result.stations}
-    if target.part.casefold() not in parts:  # a class, which may never pass where jobs wait or are lost
+    if target.part.casefold() not in parts:  # It is a class, whose route may avoid all waits and losses.
         return False
-    impossible = ruled_out(result.model, parts[target.part.casefold()])
+    impossible = always_zero(result.model, parts[target.part.casefold()])
     is_at_floor = math.isclose(target.limit, floor, rel_tol=ROUNDING)
     return is_at_floor and ("mean_wait" if is_response else target.metric) not in impossible
 
@@ -178,8 +177,8 @@ def _verdict(target: Target, figure: Metric, is_exact: bool, has_intervals: bool
         ends = {target.is_met_by(figure.low), target.is_met_by(figure.high)}
         return UNSURE if len(ends) > 1 else MET if True in ends else FAILS
     is_met = target.is_met_by(figure.value)
-    # The longest wait has no interval, nor has the mean of waits that never happened.
+    # Even in a long run, the longest wait has no interval. Nor has the mean wait if nobody waited.
     if is_exact or (has_intervals and (figure.value == 0 or target.metric == "max_wait")):
         return MET if is_met else FAILS
-    # Started empty, a run that is too short errs on the low side.
+    # A short run that starts empty gives figures that are too low. It can only show that a limit is exceeded.
     return FAILS if not is_met and "<" in target.sign else UNSURE

@@ -1,8 +1,7 @@
-"""The same experiment at every combination of some keys' values, on the same random numbers."""
+"""`sweep`: the same experiment at every combination of the values of some keys."""
 
 from __future__ import annotations
 
-import itertools
 import os
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -14,15 +13,15 @@ from ...foundation.errors import SojournError, printable
 from ...foundation.own_code import describe_failure
 from ...models.description.model import Model
 from ..estimation.estimates import Estimate, differences
-from ..parallel.dispatch import carry_out
+from ..parallel.dispatch import run_studies
 from ..parallel.workers import Workers
 from ..running.engines import DEFAULT_EVENT_LIST
-from ..running.plan import Plan, make_plan, refuse_own_list
-from ..studies.runs import Solution, Study
-from .scenarios import Subject, checked_method, subject_of
+from ..running.plan import Plan, make_plan
+from ..studies.base import Study, TheoryStudy
+from .scenarios import Scenario, checked_method, scenario_of
 from .sweep_file import SweepFile
 from .sweep_result import Point, Sweep, Value
-from .varying import varied_values
+from .varying import combinations, varied_values
 
 NOT_DONE = "Not done yet. The same command goes on from here."
 
@@ -48,35 +47,63 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     **keys: Any,
 ) -> Sweep:
-    """Simulate a model or Kendall notation, replay a trace, or with `method="solve"` solve, at each point.
+    """Simulate, replay or solve a system at every combination of the values of some keys.
 
-    `vary` is as in `{"servers": [1, 2, 4], "arrival_rate": "0.1..0.9:0.1"}`, and `keys` hold at every point.
-    The other keywords are those of `simulate`, `replay` and `solve`. A point that fails has its error in
-    place of a result. `out` (.csv, .parquet or .json) is saved point by point, and the same call goes on
-    from what it holds.
+    Each combination is called a point. All points use the same random numbers, so their differences are
+    much more precise than the points themselves. A point that fails has an error in place of a result, and
+    does not stop the others.
+
+    Args:
+        subject: A `Model`, Kendall notation such as "M/M/m", the path of a .toml file, or a `Trace`.
+        vary: The values of each key, as a list or a range: `{"servers": [1, 2, 4], "speed": "1..2:0.5"}`.
+            Text such as "servers=1..4", or a list of such texts, also works.
+        method: "run" (the default for a model), "solve" for exact theory, or "replay" (for a trace).
+        model: If `subject` is a trace, a model whose stations serve its jobs.
+        jobs: The length of each run, in jobs. The default is 200,000.
+        until: The length of each run, in time. Give either this or `jobs`.
+        seed: Fixes the random numbers. Without it, a seed is drawn.
+        warmup: How much of each run's start is left out, as in `simulate`.
+        replications: How many independent runs are made at each point.
+        precision: How narrow the interval at each point must be, as in `simulate`.
+        max_jobs: The most jobs that `precision` may ask for at one point.
+        at: With `method="solve"`, a time at which to also give the number of jobs present, as in `solve`.
+        engine: "auto", "python", "compiled" or "lindley", as in `simulate`.
+        event_list: The event list, as in `simulate`.
+        workers: How many processes share the runs. The default is one for each core.
+        executor: A `concurrent.futures` executor or a Dask client that makes the runs.
+        out: A .csv, .parquet or .json file in which each finished point is saved. After an interruption,
+            the same call does only the missing points.
+        **keys: Keys of the model that are the same at every point. `kendall` lists them.
+
+    Returns:
+        A `Sweep`, with a result for each point and a table of all of them.
+
+    Example:
+        >>> found = sojourn.sweep("M/M/1", {"arrival_rate": [0.5, 0.8]}, service_rate=1, method="solve")
+        >>> [round(point.result.metrics["mean_wait"].value, 6) for point in found.points]
+        [1.0, 4.0]
     """
-    varied, subject = varied_values(vary), subject_of(subject, model, keys)
+    varied = varied_values(vary)
+    scenario = scenario_of(subject, model, keys).without(varied)
     given: dict[str, Any] = {"jobs": jobs, "until": until, "seed": seed, "warmup": warmup}
     given |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
-    method = checked_method(method, subject, given | {"at": at})
+    method = checked_method(method, scenario, given | {"at": at})
     plan = make_plan(**given, engine=engine, event_list=event_list)
-    refuse_own_list(plan)
-    if both := [key for key in varied if key in subject.keys]:
-        subject = replace(subject, keys={k: value for k, value in subject.keys.items() if k not in both})
-    grid = [dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())]
+    plan.require_reusable_event_list()
+    grid = combinations(varied)
 
     with Workers(workers, executor) as pool:
         file = None
         if out is not None:
-            file = SweepFile(out, [method, subject.identity(), varied, _settings(plan, at)])
+            file = SweepFile(out, [method, scenario.identity(), varied, _settings(plan, at)])
             if seed is None and file.seed is not None:
                 plan = replace(plan, seed=file.seed)
-        studies, outcomes = _studies(subject, grid, method, plan, at)
-        keywords = {"method": "solve" if method == "solve" else None, **given, "at": at, **subject.keys}
+        studies, outcomes = _studies(scenario, grid, method, plan, at)
+        keywords = {"method": "solve" if method == "solve" else None, **given, "at": at, **scenario.keys}
         empty = Sweep(method=method, varied=varied, points=[], _keywords=keywords)
 
         def so_far() -> Sweep:
-            return _gathered(empty, grid, outcomes)
+            return _assemble(empty, grid, outcomes)
 
         if file is not None and studies:
             file.open(plan.seed)
@@ -85,16 +112,16 @@ def sweep(
                     outcomes[index] = saved
                     del studies[index]
         try:
-            for index, outcome in carry_out(studies, pool):
+            for index, outcome in run_studies(studies, pool):
                 outcomes[index] = outcome
                 if file is not None and isinstance(outcome, Estimate):
                     file.save(index, outcome, so_far)
         finally:
             if file is not None and any(isinstance(each, Estimate) for each in outcomes.values()):
                 file.write(so_far())
-    if isinstance(first := outcomes[0], Exception) and not any(
-        isinstance(o, Estimate) for o in outcomes.values()
-    ):
+    if not any(isinstance(each, Estimate) for each in outcomes.values()):
+        first = outcomes[0]
+        assert isinstance(first, Exception)
         if not isinstance(first, SojournError):
             raise first
         raise SojournError(f"No point of the sweep has a result. At {place_of(grid[0])}: {first}")
@@ -102,11 +129,12 @@ def sweep(
 
 
 def place_of(values: dict[str, Value]) -> str:
+    """A point as messages name it, such as "servers = 2, speed = 1.5"."""
     return ", ".join(f"{printable(key)} = {printable(value)}" for key, value in values.items())
 
 
 def _settings(plan: Plan, at: float | None) -> list[tuple[str, Any]]:
-    """Those that tell one experiment from another, but for the seed, which the file keeps by itself."""
+    """The settings that identify a saved sweep. The seed is left out: the file stores it separately."""
     settings = plan.keywords() | {
         "at": at,
         "engine": plan.engine,
@@ -117,38 +145,38 @@ def _settings(plan: Plan, at: float | None) -> list[tuple[str, Any]]:
 
 
 def _studies(
-    subject: Subject, grid: list[dict[str, Value]], method: str, plan: Plan, at: float | None
+    scenario: Scenario, grid: list[dict[str, Value]], method: str, plan: Plan, at: float | None
 ) -> tuple[dict[int, Study], dict[int, Estimate | Exception]]:
-    """Those of the points that have a model, and the errors of the others."""
+    """A study for each point whose model is valid, and the error for each other point."""
     studies: dict[int, Study] = {}
     errors: dict[int, Estimate | Exception] = {}
     for index, values in enumerate(grid):
         try:
             is_solved = method == "solve"
             studies[index] = (
-                Solution(subject.model_at(values), at) if is_solved else subject.study_at(values, plan)
+                TheoryStudy(scenario.model_at(values), at) if is_solved else scenario.study_at(values, plan)
             )
         except SojournError as error:
             errors[index] = error
     return studies, errors
 
 
-def _gathered(empty: Sweep, grid: list[dict[str, Value]], outcomes: dict[int, Estimate | Exception]) -> Sweep:
+def _assemble(empty: Sweep, grid: list[dict[str, Value]], outcomes: dict[int, Estimate | Exception]) -> Sweep:
     estimates = {index: each for index, each in sorted(outcomes.items()) if isinstance(each, Estimate)}
-    # Differences from a point without a steady state would have no intervals.
-    baseline = next((index for index, each in estimates.items() if each.spreads), min(estimates))
+    # The baseline is the first point with intervals, so that the differences from it have intervals too.
+    baseline = next((index for index, each in estimates.items() if each.grouped), min(estimates))
     points = []
-    places: dict[str, list[str]] = {}  # by warning
+    places: dict[str, list[str]] = {}  # for each warning, the points that gave it
     for index, values in enumerate(grid):
         if estimate := estimates.get(index):
             changes = {} if index == baseline else differences(estimate, estimates[baseline])
             points.append(Point(values, estimate.result, differences=changes))
-            remarks = estimate.result.warnings
+            warnings = estimate.result.warnings
         else:
             points.append(Point(values, error=_error_text(outcomes.get(index))))
-            remarks = [f"no result. {points[-1].error}"] if index in outcomes else []
-        for remark in remarks:
-            places.setdefault(remark, []).append(place_of(values))
+            warnings = [f"no result. {points[-1].error}"] if index in outcomes else []
+        for warning in warnings:
+            places.setdefault(warning, []).append(place_of(values))
     seeds = (each.result.seed for each in estimates.values() if each.result.seed is not None)
     return replace(
         empty,
@@ -156,7 +184,7 @@ def _gathered(empty: Sweep, grid: list[dict[str, Value]], outcomes: dict[int, Es
         baseline=baseline,
         seed=next(seeds, None),
         model=estimates[min(estimates)].result.model,
-        warnings=[_placed(remark, where, len(grid)) for remark, where in places.items()],
+        warnings=[_with_places(warning, where, len(grid)) for warning, where in places.items()],
     )
 
 
@@ -166,8 +194,8 @@ def _error_text(error: object) -> str:
     return str(error) if isinstance(error, SojournError) else describe_failure(error)
 
 
-def _placed(remark: str, places: list[str], points: int) -> str:
+def _with_places(warning: str, places: list[str], points: int) -> str:
     if len(places) == points:
-        return remark
+        return warning
     more = f" and {len(places) - 1:,} more" if len(places) > 1 else ""
-    return f"At {places[0]}{more}: {remark}"
+    return f"At {places[0]}{more}: {warning}"

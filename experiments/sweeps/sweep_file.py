@@ -1,7 +1,8 @@
-"""A sweep's output file, and the journal beside it from which an interrupted sweep goes on.
+"""A sweep's output file, and the journal beside it, from which an interrupted sweep continues.
 
-The journal is FILE.journal: a line of JSON that names the experiment, then one for each finished point.
-Later versions must still go on from it, so the name covers only what was set, and never the version.
+The journal is FILE.journal. Its first line of JSON identifies the experiment by a hash, and each further line
+holds one finished point. Later versions of Sojourn must be able to continue from it. So the hash covers only
+the settings that the user gave, and not the version.
 """
 
 from __future__ import annotations
@@ -22,34 +23,34 @@ from ...foundation.version import VERSION
 from ...models.description.model import Model
 from ...models.statistics.results import Figures, Metric, Result
 from ..estimation.estimates import Estimate
-from ..estimation.intervals import Spread
+from ..estimation.intervals import GroupedEstimate
 from .sweep_result import Sweep
 
 FORMAT = 1
 SUFFIXES = (".csv", ".tsv", ".parquet", ".json")
-SHARE_FOR_WRITING = 0.1  # of the sweep's time, that rewriting the output may take
+MAX_TIME_FRACTION = 0.1  # Rewriting the output may take at most this fraction of the sweep's time.
 
 
 class SweepFile:
-    """`seed` is that of the sweep in the file, if there is one."""
+    """The output and its journal. If they already hold a sweep, `seed` is that sweep's seed."""
 
     def __init__(self, path: str | os.PathLike[str], identity: Any) -> None:
         self.path = Path(path)
         self.journal = self.path.with_name(f"{self.path.name}.journal")
         self._experiment = hashlib.sha256(json.dumps(identity).encode()).hexdigest()
-        self._due = 0.0
+        self._next_write = 0.0
         self.seed: int | None = None
         self._lines: dict[int, bytes] = {}
         if self.path.suffix.lower() not in SUFFIXES:
             raise SojournError(
                 f"Cannot tell the format of {quoted(path, 200)}. End it with .csv, .parquet or .json."
             )
-        # Deleting the output is how a user starts afresh, so without it the journal counts for nothing.
+        # A user starts again by deleting the output. So the journal is ignored if the output is missing.
         if os.path.exists(path) and not (self.path.is_file() and self.path.stat().st_size == 0):
             self._read()
 
     def open(self, seed: int) -> None:
-        """Rewrites the journal, and so drops a line that a crash cut short."""
+        """Prepare to save points. The journal is rewritten, which removes any line that a crash damaged."""
         if self.seed not in (None, seed):
             raise self._refusal(f"the same sweep with seed {self.seed}")
         header = {"format": FORMAT, "version": VERSION, "experiment": self._experiment, "seed": seed}
@@ -69,7 +70,8 @@ class SweepFile:
 
     def save(self, index: int, estimate: Estimate, sweep_so_far: Callable[[], Sweep]) -> None:
         spreads = {
-            name: [each.value, each.errors.tolist(), each.groups] for name, each in estimate.spreads.items()
+            name: [each.value, each.residuals.tolist(), each.groups]
+            for name, each in estimate.grouped.items()
         }
         entry = {"point": index, "result": estimate.result.to_dict(), "spreads": spreads}
         try:
@@ -79,10 +81,10 @@ class SweepFile:
                 os.fsync(journal.fileno())
         except OSError as error:
             raise SojournError(f"Cannot write {quoted(self.journal, 200)}: {error.strerror}.") from error
-        if (began := time.monotonic()) >= self._due:
-            is_first = not self._due  # which also loaded the library that writes
+        if (began := time.monotonic()) >= self._next_write:
+            is_first = not self._next_write  # It is slower, because it imports polars.
             self.write(sweep_so_far())
-            self._due = began + (0 if is_first else (time.monotonic() - began) / SHARE_FOR_WRITING)
+            self._next_write = began + (0 if is_first else (time.monotonic() - began) / MAX_TIME_FRACTION)
 
     def write(self, sweep: Sweep) -> None:
         if self.path.suffix.lower() == ".json":
@@ -108,7 +110,7 @@ class SweepFile:
 
     def _refusal(self, content: str) -> SojournError:
         return SojournError(
-            f"{quoted(self.path, 200)} holds {content}. Name another file, or delete it to start afresh."
+            f"{quoted(self.path, 200)} holds {content}. Name another file, or delete it to start again."
         )
 
 
@@ -118,7 +120,7 @@ def _line(entry: dict[str, Any]) -> bytes:
 
 
 def _entry(line: bytes) -> dict[str, Any]:
-    """Empty for a line that is damaged in any way. Its point is then simply done again."""
+    """The content of a line, or an empty dict if it is damaged. That point is then done again."""
     try:
         entry = json.loads(line)["entry"]
     except (ValueError, TypeError, KeyError, RecursionError):
@@ -141,7 +143,7 @@ def _estimate_from(entry: dict[str, Any], model: Model) -> Estimate:
         details={key: plain[key] for key in entry["details"]},
     )
     spreads = {
-        name: Spread(value, np.array(errors), groups)
-        for name, (value, errors, groups) in entry["spreads"].items()
+        name: GroupedEstimate(value, np.array(residuals), groups)
+        for name, (value, residuals, groups) in entry["spreads"].items()
     }
     return Estimate(result, spreads)

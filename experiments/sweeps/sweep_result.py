@@ -20,12 +20,24 @@ _FIGURES = ("value", "low", "high", "exact", "difference", "difference_low", "di
 
 @dataclass(frozen=True)
 class Point:
-    """One combination of the varied keys. It has a result, or the error that prevented one."""
+    """One combination of the varied keys in a `Sweep`.
+
+    Attributes:
+        values: The value of each varied key.
+        result: The `Result` at this point, or None if it failed.
+        error: Why it failed, or None.
+        differences: For each metric of the system, its value here minus its value at the sweep's baseline,
+            with a paired 95% confidence interval.
+
+    Example:
+        >>> point = sojourn.sweep("M/M/1", {"arrival_rate": [0.5, 0.8]}, method="solve").points[1]
+        >>> point.values, point.error, round(point.differences["mean_wait"].value, 6)
+        ({'arrival_rate': 0.8}, None, 3.0)
+    """
 
     values: dict[str, Value]
     result: Result | None = None
     error: str | None = None
-    # This point's end-to-end figures less the baseline's, with paired 95% intervals.
     differences: dict[str, Metric] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -39,20 +51,43 @@ class Point:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Sweep(Displayed):
-    """A point for every combination of the varied values, the last key changing fastest."""
+    """The outcome of `sweep`. Print it to see a table of the points.
 
-    method: str  # "run", "replay" or "solve"
+    Args:
+        method: "run", "replay" or "solve".
+        varied: The values of each varied key.
+        points: A `Point` for each combination of those values. The last key changes fastest.
+        baseline: The index of the point from which the differences are measured.
+        seed: The seed of all points, or None if nothing was random.
+        model: The model of the first point that has a result.
+        warnings: The warnings of all points. Each says where it applies, unless it applies everywhere.
+
+    Example:
+        >>> found = sojourn.sweep("M/M/m", {"servers": "5..7"}, arrival_rate=4, method="solve")
+        >>> found.varied, len(found.points)
+        ({'servers': [5, 6, 7]}, 3)
+    """
+
+    method: str
     varied: dict[str, list[Value]]
     points: list[Point]
-    baseline: int | None = None  # the index of the point that the differences are taken from
+    baseline: int | None = None
     seed: int | None = None
-    model: Model | None = None  # of the first point that has one
+    model: Model | None = None
     warnings: list[str] = field(default_factory=list)
-    _keywords: dict[str, Any] = field(default_factory=dict)  # of `sweep`, besides `vary`, that repeat it
+    _keywords: dict[str, Any] = field(default_factory=dict)  # With `vary`, these arguments repeat the sweep.
 
     @property
     def table(self) -> pl.DataFrame:
-        """A row for each point, part of the model and metric; a point that failed has one, with its error."""
+        """A polars DataFrame with a row for each point, part of the model and metric.
+
+        A point that failed has a single row, with its error.
+
+        Example:
+            >>> table = sojourn.sweep("M/M/m", {"servers": [5, 8]}, arrival_rate=4, method="solve").table
+            >>> table.filter(metric="utilization")["value"].round(6).to_list()
+            [0.8, 0.5]
+        """
         import polars as pl
 
         keys: dict[str, Any] = {key: _column_type(values) for key, values in self.varied.items()}
@@ -66,7 +101,16 @@ class Sweep(Displayed):
         return pl.DataFrame(rows, schema=schema)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Convert to plain values, as a command with `--vary` and `--json` prints them.
+
+        Returns:
+            A dict that `json.dumps` accepts.
+
+        Example:
+            >>> found = sojourn.sweep("M/M/m", {"servers": [5, 8]}, arrival_rate=4, method="solve")
+            >>> found.to_dict()["points"][1]["values"]
+            {'servers': 8}
+        """
         return {
             "format": FORMAT,
             "version": VERSION,

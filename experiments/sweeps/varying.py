@@ -1,7 +1,8 @@
-"""What `--vary` takes: KEY=a,b,c or KEY=lo..hi[:step]."""
+"""Reads the values that a sweep tries: KEY=a,b,c or KEY=lo..hi[:step]."""
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 import re
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
 from ...models.description.keys import KEYS
 from ...models.description.values import at, exact, number, one_of, positive, shown
 from .sweep_result import Value
@@ -20,7 +21,7 @@ _USAGE = "as in servers=1,2,4 or arrival_rate=0.1..0.9:0.1"
 
 
 def varied_values(vary: Any) -> dict[str, list[Value]]:
-    """From a mapping of keys to values or ranges, or from one or more texts."""
+    """The values of each key. `vary` maps keys to lists or ranges, or is one or more texts KEY=VALUES."""
     if isinstance(vary, str):
         vary = [vary]
     if not isinstance(vary, Iterable):
@@ -30,7 +31,7 @@ def varied_values(vary: Any) -> dict[str, list[Value]]:
         key = key_named(written)
         if key in varied:
             raise SojournError(f"{quoted(key)} is varied twice. Put all its values in one list.")
-        with at(f"--vary {quoted(key)}"):
+        with at(option("vary", key)):
             varied[key] = _values(given)
     if not varied:
         raise SojournError(f"Say what to vary, {_USAGE}.")
@@ -40,14 +41,19 @@ def varied_values(vary: Any) -> dict[str, list[Value]]:
     return varied
 
 
+def combinations(varied: Mapping[str, list[Value]]) -> list[dict[str, Any]]:
+    """Every combination of the values. The last key changes fastest."""
+    return [dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())]
+
+
 def key_named(written: object) -> str:
-    """In its proper spelling, with the name of its source or station if it has one."""
+    """The key in its standard spelling. A name of a source or station before it is kept."""
     name, dot, key = str(written).strip().removeprefix("--").rpartition(".")
     return name + dot + one_of(key, "key", (*KEYS, "load_factor"))
 
 
 def parse_range(text: str) -> tuple[Fraction, Fraction, Fraction | None] | None:
-    """The ends and the step as the decimals or fractions that were written. None if it is no range."""
+    """The two ends and the step, as exact fractions. None if the text is not a range."""
     if len(text) > 200 or not (match := _RANGE.fullmatch(text)):
         return None
     low, high = (exact(number(each, "an end of the range")) for each in match.group(1, 2))
@@ -63,7 +69,7 @@ def plain_number(value: float | Fraction) -> int | float:
 def _key_and_text(text: object) -> tuple[str, str]:
     key, equals, values = str(text).partition("=")
     if not equals:
-        raise SojournError(f"--vary takes KEY=VALUES, {_USAGE}, not {quoted(text)}.")
+        raise SojournError(f"{option('vary')} takes KEY=VALUES, {_USAGE}, not {quoted(text)}.")
     return key, values
 
 
@@ -110,7 +116,7 @@ def _expanded(item: str) -> list[Value]:
 
 
 def _value(given: Any) -> Value:
-    """A number, or else text, which every key can read and every file can hold."""
+    """The value as a number, or otherwise as text. Every key accepts text, and every file can store it."""
     if given is None:
         return "inf"
     if isinstance(given, str | numbers.Real) and not isinstance(given, bool):

@@ -32,9 +32,9 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
     by_station = 1 < len(stations) <= len(HATCHES)
     bars: dict[tuple[str, int], list[tuple[int, float, float]]] = {}
     for row, job in enumerate(jobs):
-        for spell in job.spells:
-            station = spell.station if by_station and spell.state != WAITING else 0
-            bars.setdefault((spell.state, station), []).append((row, spell.begin, spell.end))
+        for activity in job.activities:
+            station = activity.station if by_station and activity.state != WAITING else 0
+            bars.setdefault((activity.state, station), []).append((row, activity.begin, activity.end))
 
     entries: list[tuple[Any, str]] = []
     for state, station in sorted(bars, key=lambda key: (THICKNESS[key[0]], key[1])):

@@ -90,7 +90,7 @@ def _ours(
 
 
 def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, Inputs, Heading]:
-    from ...experiments.replay import replay_inputs, unused_parts
+    from ...experiments.running.replaying import replay_inputs, unused_parts
     from ...traces.trace import Trace
 
     if not isinstance(subject, Trace):

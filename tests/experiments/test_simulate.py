@@ -21,7 +21,7 @@ def has_intervals(figures):
 
 
 def is_near(metric, exact):
-    """Within twice the interval's width, which a sound interval is but once in millions of runs."""
+    """Within twice the interval's width, which a reliable interval is but once in millions of runs."""
     return metric.low <= metric.value <= metric.high and abs(metric.value - exact) <= 2 * (
         metric.high - metric.low
     )
@@ -37,7 +37,7 @@ def test_every_mean_has_an_interval_and_its_exact_value():
 
 
 def test_coverage():
-    """A quick form of `sojourn coverage`. Of 100 sound intervals, 86 or fewer cover once in 2,000 times."""
+    """A quick form of `sojourn coverage`. Of 100 correct intervals, 86 or fewer cover once in 2,000 times."""
     (row,) = measure_coverage({"M/M/1": MM1}, 100, make_plan(seed=1, jobs=4000), workers=1)
     assert row.covered > 86 and row.withheld <= 2 and row.half_width < 0.6
     assert row.covered + row.too_low + row.too_high + row.withheld == 100
@@ -119,7 +119,7 @@ def test_no_steady_state(load, replications):
 def test_a_day_with_a_schedule_has_intervals_only_from_replications():
     day = kendall("M(t)/M/inf", arrivals="poisson(0: 20, 8: 5, period=24)")
     single = simulate(day, until=24, seed=1)
-    assert not has_intervals(single) and "--replications" in single.warnings[0]
+    assert not has_intervals(single) and "replications=" in single.warnings[0]
     days = simulate(day, until=24, seed=1, replications=20)
     assert days.warnings == [] and days.details["run"]["warmup"] == 0
     assert is_near(days.metrics["throughput"], (8 * 20 + 16 * 5 - 5) / 24)  # 5 are still there at the end
@@ -253,19 +253,19 @@ def test_a_result_records_what_repeats_it():
     ("settings", "message"),
     [
         *(
-            ({"jobs": each}, "--jobs")
+            ({"jobs": each}, "jobs=")
             for each in (0, -1, 1.5, float("nan"), float("inf"), True, "many", 10**400)
         ),
-        *(({"until": each}, "--until") for each in (0, -1, float("inf"), [])),
-        *(({"warmup": each}, "--warmup") for each in (-1, 0.5, 200_000, "10%")),
-        *(({"precision": each}, "--precision") for each in (0, 1, "100%", "-1%", "%", "tight")),
-        *(({"replications": each}, "--replications") for each in (0, 2.5, 10**6)),
+        *(({"until": each}, "until=") for each in (0, -1, float("inf"), [])),
+        *(({"warmup": each}, "warmup=") for each in (-1, 0.5, 200_000, "10%")),
+        *(({"precision": each}, "precision=") for each in (0, 1, "100%", "-1%", "%", "tight")),
+        *(({"replications": each}, "replications=") for each in (0, 2.5, 10**6)),
         ({"jobs": 5, "until": 5}, "not both"),
         ({"seed": -1}, "seed"),
-        ({"workers": 0}, "--workers"),
+        ({"workers": 0}, "workers="),
         ({"executor": 4}, "executor"),
-        ({"max_jobs": 10}, "--precision"),
-        ({"precision": "wait_p90=1%"}, "--replications"),
+        ({"max_jobs": 10}, "precision="),
+        ({"precision": "wait_p90=1%"}, "replications="),
         ({"precision": "mean_wiat=1%"}, "mean_wait"),
         ({"engine": "fast"}, "Unknown engine"),
     ],
@@ -293,10 +293,10 @@ def test_notation_is_not_a_model():
 def test_a_run_that_cannot_have_met_what_decides_the_wait_has_no_interval(keys, replications):
     model = kendall("G/G/1", **{"arrivals": "exp(rate=1)"} | keys)
     result = simulate(model, jobs=3000, seed=1, replications=replications, engine="python")
-    assert not has_intervals(result) and "rare giant jobs, surges or breakdowns" in result.warnings[0]
+    assert not has_intervals(result) and "rare large jobs, surges or breakdowns" in result.warnings[0]
 
 
-def test_spare_servers_make_a_giant_job_harmless():
+def test_spare_servers_make_a_large_job_harmless():
     model = kendall("M/G/6", arrival_rate=3, service="pareto(shape=3.5, mean=1)")
     result = simulate(model, jobs=5000, seed=1, engine="python")
     assert result.warnings == [] and result.metrics["mean_wait"].high > 0

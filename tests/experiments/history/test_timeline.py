@@ -96,7 +96,7 @@ def test_the_tail_of_a_generated_run_is_within_one_per_cent():
 
 def stories(arrivals, sizes, **keys):
     jobs = timeline_of(sojourn.replay(sojourn.Trace(arrivals, sizes), **keys)).schedule.jobs
-    return [[(each.state, each.begin, each.end) for each in job.spells] + [job.outcome] for job in jobs]
+    return [[(each.state, each.begin, each.end) for each in job.activities] + [job.outcome] for job in jobs]
 
 
 def test_a_schedule_shows_preemption():
@@ -146,7 +146,7 @@ def test_any_model_is_followed_as_it_ran(number):
         mean = timeline.waited[timeline.measured].sum() / timeline.waits.count
         assert mean == pytest.approx(result.metrics["mean_wait"].value, abs=1e-9)
     if timeline.schedule is not None:
-        spells = sum(each.end - each.begin for job in timeline.schedule.jobs for each in job.spells)
+        spells = sum(each.end - each.begin for job in timeline.schedule.jobs for each in job.activities)
         at_stations = sum(
             np.nansum(each.mean * np.diff(timeline.edges)) for each in timeline.stations.values()
         )

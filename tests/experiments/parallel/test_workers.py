@@ -7,10 +7,12 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import sojourn
 from sojourn.experiments.parallel import cluster
+from sojourn.experiments.parallel.workers import Workers
 
 MM2 = sojourn.kendall("M/M/2", arrival_rate=1)
 OWN_LIST = """
@@ -119,6 +121,26 @@ def scheduler(tmp_path):
             process.wait()
 
 
+def test_a_cluster_is_sent_a_trace_once_and_its_workers_start_no_processes(scheduler, monkeypatch, recwarn):
+    import dask
+
+    client, _ = scheduler
+    monkeypatch.setattr(cluster, "PIECE_BYTES", 30_000)
+    rng = np.random.default_rng(1)
+    trace = sojourn.Trace(rng.exponential(2, 10_000).cumsum(), rng.exponential(1, 10_000))  # 160 kB
+    settings = {"shuffle": True, "replications": 3, "seed": 1, "engine": "python"}
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "50kB"}):
+        there = sojourn.replay(trace, executor=client, **settings)
+    assert there.to_dict() == sojourn.replay(trace, workers=1, **settings).to_dict()
+    assert not [each for each in recwarn if "large graph" in str(each.message)]
+
+    def starts_processes():
+        with Workers(2) as workers:
+            return workers.start(tasks=10, seconds=100)
+
+    assert client.submit(starts_processes).result() is False
+
+
 def test_a_cluster_that_loses_a_worker_midway_and_then_the_other(scheduler, command, tmp_path, monkeypatch):
     client, processes = scheduler
     assert experiment(executor=client) == experiment(workers=1)
@@ -161,3 +183,17 @@ def test_an_address_that_does_not_answer(command, monkeypatch, is_listening):
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         failed = command("run", "M/M/1", "--arrival-rate", 0.5, "--scheduler", address, status=2)
     assert f"No Dask scheduler answered at '{address}'" in failed.err
+
+
+def test_replications_inside_a_pool_stay_in_its_process():
+    settings = {"jobs": 600, "replications": 2, "seed": 1}
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        there = pool.apply(sojourn.simulate, (MM2,), settings | {"workers": 2})
+    assert there.to_dict() == sojourn.simulate(MM2, workers=1, **settings).to_dict()
+
+
+def test_messages_from_workers_name_options_as_the_caller_would(command):
+    arguments = ["M/M/2", "--arrival-rate", 1, "--vary", "speed=1,2", "--jobs", 100, "--workers", 2]
+    assert "Try --jobs " in command("run", *arguments).err
+    with ThreadPoolExecutor(1) as thread:
+        assert "Try jobs=" in sojourn.simulate(MM2, jobs=100, executor=thread).warnings[0]

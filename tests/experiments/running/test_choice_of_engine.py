@@ -25,6 +25,6 @@ def test_it_compiles_only_where_that_finishes_sooner(monkeypatch, seconds_per_jo
     monkeypatch.setattr(engines, "slowness", lambda: 1)
     monkeypatch.setattr(engines, "seconds_to_compile", lambda *_: SECONDS_TO_COMPILE)
     monkeypatch.setattr(engines, "compile_object", compiled.append)
-    runs.append(engines.Engine(Inputs(MODEL, 1), jobs=6000, repeats=repeats).run)
+    runs.append(engines.RunDriver(Inputs(MODEL, 1), jobs=6000, repeats=repeats).run)
     runs[0].finish()
     assert len(compiled) == compiles

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import sojourn
 from sojourn import SojournError, kendall, size
 from sojourn.experiments.running.plan import make_plan
-from sojourn.experiments.sizing.search import UNWORKABLE, Search
+from sojourn.experiments.sizing.search import INFEASIBLE, Search
 from sojourn.experiments.sizing.targets import parse_target
-from sojourn.experiments.sweeps.scenarios import subject_of
+from sojourn.experiments.sweeps.scenarios import scenario_of
 from sojourn.models.statistics.results import METRICS
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
@@ -131,7 +131,7 @@ def test_a_target_that_no_simulation_can_settle():
 
 def test_a_replay_with_nothing_random_is_costed_as_one_run():
     """Or a search over a short trace would be thought worth compiling for."""
-    subject, plan = subject_of(sojourn.Trace([0, 1], [2, 2]), None, {}), make_plan(replications=10)
+    subject, plan = scenario_of(sojourn.Trace([0, 1], [2, 2]), None, {}), make_plan(replications=10)
     assert subject.study_at({"discipline": "fifo"}, plan).jobs == 2
     assert subject.study_at({"discipline": "random"}, plan).jobs == 20
 
@@ -176,9 +176,9 @@ def test_the_search_finds_what_trying_everything_does(data):
 
     def failing(position):
         unmet = (n for n, (is_helped, edge) in enumerate(conditions) if (position < edge) == is_helped)
-        return frozenset([UNWORKABLE] if position < stable_from else unmet)
+        return frozenset([INFEASIBLE] if position < stable_from else unmet)
 
-    found = Search(failing, lambda *_: False, 0, 60, 1).cheapest_that_works(start)
+    found = Search(failing, lambda *_: False, 0, 60, 1).cheapest_feasible(start)
     assert found == next((each for each in range(61) if not failing(each)), None)
 
 
@@ -200,7 +200,7 @@ def test_targets(text, parts):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("mean_wait", "in quotes"),
+        ("mean_wait", "<= or >="),
         ("mean_wait=2", "<= or >="),
         ("1<mean_wait<2", "<= or >="),
         ("mean_wiat<=2", "Did you mean 'mean_wait'"),

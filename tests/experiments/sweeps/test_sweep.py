@@ -111,7 +111,7 @@ def test_a_sweep_of_replays():
     waits = found.table.filter(metric="mean_wait")
     assert waits["value"].to_list()[::2] == [0.75, 0] and waits["difference"][2] == -0.75
     assert waits["high"].is_null().all() and found.seed is None
-    with pytest.raises(SojournError, match="--jobs has no meaning for a replay"):
+    with pytest.raises(SojournError, match="jobs= has no meaning for a replay"):
         sweep(trace, "servers=1,2", jobs=10)
 
 
@@ -167,7 +167,7 @@ def test_another_experiment_is_refused(tmp_path, change):
     arguments = {"vary": "speed=1,2", "jobs": 500, "seed": 1, "out": tmp_path / "a.csv"}
     sweep(MM1, **arguments)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    with pytest.raises(SojournError, match="delete it to start afresh"):
+    with pytest.raises(SojournError, match="delete it to start again"):
         sweep(MM1, **arguments | change)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
     (tmp_path / "a.csv").unlink()
