@@ -19,8 +19,12 @@ from .tracing import TracedEvent, next_event
 EventListChoice = str | type[EventList] | EventList
 
 ENGINES = ("python", "compiled")
-SECONDS_BETWEEN_LOOKS = 0.05  # the main loop returns this often, for progress and for Ctrl-C
+SECONDS_BETWEEN_PAUSES = 0.05  # The main loop pauses this often, to report progress and to allow Ctrl-C.
 MAX_EVENTS_IN_NO_TIME = 1_000_000
+
+
+def _report_progress() -> None:
+    progress.report("Simulating")
 
 
 @permanent
@@ -43,7 +47,8 @@ class Simulation(Compilable):
         self.is_stopped = False
         self._is_initialized = False
         self._stream_names: set[str] = set()
-        self._moves_between_looks = 256
+        self._moves_between_pauses = 256
+        self._pause_hooks: list[Callable[[], None]] = [_report_progress]  # called at each pause
 
     def initialize(self) -> None:
         """The initialization routine: schedule the first events. It is called once, and never compiled."""
@@ -94,7 +99,7 @@ class Simulation(Compilable):
         end = math.inf if until is None else float(until)
         last_event = math.inf if events is None else self.events_run + int(events)
         if stop_when is None and trace is None:
-            is_done = self._run_in_stretches(end, last_event)
+            is_done = self._run_with_pauses(end, last_event)
         else:
             is_done = self._run_singly(end, last_event, stop_when, trace)
         if is_done and not self.is_stopped and end < math.inf:
@@ -132,22 +137,23 @@ class Simulation(Compilable):
         self._stream_names.add(name)
         return random_stream(distribution, self.seed, name)
 
-    def _run_in_stretches(self, until: float, last_event: float) -> bool:
+    def _run_with_pauses(self, until: float, last_event: float) -> bool:
         """False if it was the count of events that ended it."""
         until = self.clock.last_instant_by(until)
         mark, marked_at = self._progress_mark(), self.events_run
         while self.events_run < last_event:
             began = time.perf_counter()
-            if not self.main_loop(until, int(min(self._moves_between_looks, last_event - self.events_run))):
+            if not self.main_loop(until, int(min(self._moves_between_pauses, last_event - self.events_run))):
                 return True
-            is_quick = time.perf_counter() - began < SECONDS_BETWEEN_LOOKS
-            moves = self._moves_between_looks
-            self._moves_between_looks = min(2 * moves, 1 << 20) if is_quick else max(moves // 2, 1)
+            is_quick = time.perf_counter() - began < SECONDS_BETWEEN_PAUSES
+            moves = self._moves_between_pauses
+            self._moves_between_pauses = min(2 * moves, 1 << 20) if is_quick else max(moves // 2, 1)
             if mark != self._progress_mark():
                 mark, marked_at = self._progress_mark(), self.events_run
             elif last_event == math.inf:
                 self._refuse_endless_instant(self.events_run - marked_at)
-            self._look_in()
+            for hook in self._pause_hooks:
+                hook()
         return False
 
     def _run_singly(
@@ -174,9 +180,6 @@ class Simulation(Compilable):
     def _progress_mark(self) -> object:
         """Something that changes as long as the run is getting somewhere."""
         return self.clock.now
-
-    def _look_in(self) -> None:
-        progress.report("Simulating")
 
     def _refuse_endless_instant(self, events: int) -> None:
         if events > MAX_EVENTS_IN_NO_TIME + 10 * len(self.scheduler.notices):

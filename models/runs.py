@@ -36,8 +36,8 @@ class Run:
         self.inputs = inputs
         self.last_job = UNLIMITED if last_job is None else last_job
         self.warnings = warnings_about(inputs)
-        # Called a few times a second. It may compile `root`, and the run goes on from where it was.
-        self.on_look: Callable[[], None] = lambda: None
+        # These are called a few times a second. One may compile `root`; the run then simply continues.
+        self.pause_hooks: list[Callable[[], None]] = []
 
     @property
     def arrived(self) -> int:
@@ -78,7 +78,8 @@ class EventRun(Run):
         self.root = self.network = build_network(inputs, event_list)
         self.log = self.network.log
         self.network.last_job = self.last_job
-        self.network.on_look = self._look
+        self.network._pause_hooks = self.pause_hooks
+        self.pause_hooks.append(self._check_for_stall)
         self._may_stall = self._drain_watch() is not None
 
     @property
@@ -96,10 +97,9 @@ class EventRun(Run):
     def _drain_watch(self) -> EndOfRunWatch | None:
         return behaviour_of(self.network.stations[0], EndOfRunWatch)
 
-    def _look(self) -> None:
+    def _check_for_stall(self) -> None:
         if self._may_stall and self.arrived < self.last_job:
             self._refuse_stall()
-        self.on_look()
 
     def _refuse_stall(self) -> None:
         if stall := why_stuck(self.network):
@@ -178,7 +178,7 @@ def why_not_lindley(inputs: Inputs) -> str | None:
 
 
 class LindleyRun(Run):
-    JOBS_BETWEEN_LOOKS = (1 << 13, 1 << 21)  # interpreted, compiled
+    JOBS_BETWEEN_PAUSES = (1 << 13, 1 << 21)  # interpreted, compiled
 
     def __init__(self, inputs: Inputs, last_job: int | None) -> None:
         super().__init__(inputs, last_job)
@@ -206,9 +206,10 @@ class LindleyRun(Run):
     def _advance(self, job: int, time: float) -> None:
         goes_on = True
         while goes_on and self.arrived < job:
-            stretch = self.JOBS_BETWEEN_LOOKS[hasattr(self.queue, "_native_view_of")]
+            stretch = self.JOBS_BETWEEN_PAUSES[hasattr(self.queue, "_native_view_of")]
             goes_on = self.queue.advance(min(job, self.arrived + stretch), time)
-            self.on_look()
+            for hook in self.pause_hooks:
+                hook()
 
     def advance_to_job(self, job: int) -> None:
         self._advance(job, math.inf)

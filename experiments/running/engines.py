@@ -47,7 +47,7 @@ class RunDriver:
     ) -> None:
         self.run = _new_run(inputs, jobs, engine, event_list)
         self.run.log.is_on = keeps_jobs
-        self.run.on_look = self.check_progress
+        self.run.pause_hooks.append(self.check_progress)
         self._event_list = event_list
         self._jobs, self._repeats = jobs, repeats
         self._until = None if until is None else inputs.ticks.time(until)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from math import inf
 
 from ...engine.simulation import EventListChoice, Simulation
@@ -42,7 +41,6 @@ class Network(Simulation):
         self.last_job = self.pause_after_job = UNLIMITED
         self.max_present = MAX_PRESENT
         self.totals = None
-        self.on_look: Callable[[], None] = lambda: None
 
     def initialize(self) -> None:
         for source in self.sources:
@@ -97,6 +95,3 @@ class Network(Simulation):
     def _progress_mark(self) -> object:
         # Any number of jobs may pass at one instant, if there is an end to them.
         return self.clock.now, (self.arrived, self.in_system) if self.last_job < UNLIMITED else None
-
-    def _look_in(self) -> None:
-        self.on_look()

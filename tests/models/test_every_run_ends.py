@@ -237,15 +237,15 @@ def test_awkward_models_end_and_no_job_is_given_up_too_soon(seed, monkeypatch):
     monkeypatch.setattr(livelock, "MAX_CHOICES", 200)
     model = awkward_model(random.Random(seed))
     run = EventRun(Inputs(model, seed), 60, "heap")
-    system, look = run.network, run.network.on_look
+    system = run.network
     stations = system.stations
 
-    def look_in():
+    def check_length():
         assert system.events_run < 200_000, "the run does not end"
-        look()
 
-    system.on_look, plain_run = look_in, system.run
-    monkeypatch.setattr(system, "run", lambda **limits: (look_in(), plain_run(**limits)))
+    run.pause_hooks.append(check_length)
+    plain_run = system.run
+    monkeypatch.setattr(system, "run", lambda **limits: (check_length(), plain_run(**limits)))
     try:
         run.finish()
     except sojourn.SojournError as error:
@@ -260,6 +260,6 @@ def test_awkward_models_end_and_no_job_is_given_up_too_soon(seed, monkeypatch):
     # Whatever was said to be stuck stays so, however long the run goes on.
     monkeypatch.setattr(Blocking, "refuse_deadlock", lambda self: None)
     departures = [sum(each.counters.left_by_departures) for each in stations]
-    system.on_look = lambda: None
+    run.pause_hooks.clear()
     plain_run(events=300)
     assert [sum(each.counters.left_by_departures) for each in stations] == departures
