@@ -1,1 +1,6 @@
-"""The simulator's anatomy. It knows nothing of queues."""
+"""The parts that every discrete-event simulator has. Nothing here knows about queues.
+
+Read `simulation.py` (the main program) first, and then `scheduler.py` and `clock.py`. A model keeps its
+entities in `sets.py`, counts with `counters.py` and `percentiles.py`, and draws numbers from `streams.py`.
+`tracing.py` shows the events of a run. `ziggurat.py` only makes exponential variates faster.
+"""

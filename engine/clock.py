@@ -1,4 +1,4 @@
-"""The simulation clock, in its two kinds."""
+"""The simulation clock. It is either event-driven or time-driven."""
 
 import math
 from fractions import Fraction
@@ -9,7 +9,15 @@ from ..foundation.errors import SojournError
 
 @permanent
 class Clock(Compilable):
-    """Event-driven: it jumps to the time of the next event."""
+    """An event-driven clock: it jumps to the time of the next event.
+
+    Attributes:
+        now: The current simulated time.
+
+    Example:
+        >>> sojourn.Simulation().clock.now
+        0.0
+    """
 
     now: float
 
@@ -17,26 +25,27 @@ class Clock(Compilable):
         self.now = 0.0
 
     def advance_toward(self, time: float) -> bool:
-        """Make one move. True once an event at `time` is due."""
+        """Move once toward `time`. Returns True if an event at that time is now due."""
         self.now = time
         return True
 
     def last_instant_by(self, time: float) -> float:
-        """The latest time, not after this one, that the clock can show."""
+        """The latest time that the clock can show without passing `time`."""
         return time
 
     def rest_at(self, time: float) -> None:
+        """Move to the end of a run, at which no event happens."""
         self.now = max(self.now, time)
 
 
 class TimeDrivenClock(Clock):
-    """It moves by a fixed increment, and the events that fell within an increment run at its end."""
+    """A clock that moves by a fixed increment. The events that fall within an increment run at its end."""
 
     increments: int  # how many have passed
     # The increment is kept as a fraction, so that three of 0.1 make 0.3.
     numerator: float
     denominator: float
-    slack: float  # an event this little past an increment's end is on it, but for rounding
+    slack: float  # an event that is this little past the end of an increment is late only by rounding error
 
     def __init__(self, increment: float) -> None:
         super().__init__()

@@ -7,11 +7,24 @@ from ..foundation.errors import SojournError
 
 
 class Tally(Compilable):
-    """The count, mean, spread and extremes of observations. Each is NaN until there are enough of them."""
+    """Keeps the count, sum, mean, variance and extremes of a series of observations.
+
+    A statistic is NaN until there are enough observations for it.
+
+    Attributes:
+        count: The number of observations.
+
+    Example:
+        >>> waits = sojourn.Tally()
+        >>> for wait in (1, 2, 6):
+        ...     waits.add(wait)
+        >>> waits.count, waits.sum, waits.mean, waits.variance, waits.minimum, waits.maximum
+        (3, 9.0, 3.0, 7.0, 1, 6)
+    """
 
     count: int
-    # Sums are of distances from the first value. Plain sums of squares would cancel where values lie far
-    # from zero, and lose the variance.
+    # These are sums of each value's distance from the first value. If the values are far from zero, a plain
+    # sum of squares would lose the variance to rounding error.
     origin: float
     total: float
     squares: float
@@ -22,12 +35,32 @@ class Tally(Compilable):
         self.reset()
 
     def reset(self) -> None:
+        """Forget all observations, for example at the end of a warm-up.
+
+        Example:
+            >>> waits = sojourn.Tally()
+            >>> waits.add(2.5)
+            >>> waits.reset()
+            >>> waits.count
+            0
+        """
         self.count = 0
         self.origin = self.total = self.squares = 0.0
         self.least = math.inf
         self.most = -math.inf
 
     def add(self, value: float) -> None:
+        """Record one observation.
+
+        Args:
+            value: The number that was observed.
+
+        Example:
+            >>> waits = sojourn.Tally()
+            >>> waits.add(2.5)
+            >>> waits.mean
+            2.5
+        """
         if self.count == 0:
             self.origin = value
         self.count += 1
@@ -40,7 +73,7 @@ class Tally(Compilable):
             self.most = value
 
     def add_all(self, values: list[float], first: int, end: int) -> None:
-        """Add each of `values[first:end]`, with the sums in local variables."""
+        """Record each of `values[first:end]`. It is faster than `add`, as the sums are local variables."""
         if self.count == 0 and first < end:
             self.origin = values[first]
         origin, total, squares, least, most = self.origin, self.total, self.squares, self.least, self.most
@@ -55,7 +88,7 @@ class Tally(Compilable):
         self.total, self.squares, self.least, self.most = total, squares, least, most
 
     def merge(self, other: "Tally") -> None:
-        """Take in another's observations."""
+        """Add the observations of another tally to this one."""
         if self.count == 0:
             self.origin = other.origin
         shift = other.origin - self.origin
@@ -67,29 +100,34 @@ class Tally(Compilable):
 
     @property
     def sum(self) -> float:
+        """The sum of the observations."""
         return self.origin * self.count + self.total
 
     @property
     def mean(self) -> float:
+        """The mean of the observations."""
         return self.origin + self.total / self.count if self.count > 0 else math.nan
 
     @property
     def variance(self) -> float:
-        """The sample variance, with n - 1."""
+        """The sample variance, which divides by n - 1."""
         if self.count < 2:
             return math.nan
         return max(self.squares - self.total * self.total / self.count, 0.0) / (self.count - 1)
 
     @property
     def sd(self) -> float:
+        """The sample standard deviation."""
         return math.sqrt(self.variance)
 
     @property
     def minimum(self) -> float:
+        """The smallest observation."""
         return self.least if self.count > 0 else math.nan
 
     @property
     def maximum(self) -> float:
+        """The largest observation."""
         return self.most if self.count > 0 else math.nan
 
     def __repr__(self) -> str:
@@ -97,7 +135,21 @@ class Tally(Compilable):
 
 
 class TimeAverage(Compilable):
-    """A level, such as the number in system, and the area under it over time."""
+    """Keeps the average over time of a level, such as the number of jobs in a queue.
+
+    Args:
+        level: The level at the start.
+        start: The time from which the average is taken.
+
+    Attributes:
+        level: The current level.
+
+    Example:
+        >>> in_queue = sojourn.TimeAverage()
+        >>> in_queue.update(now=1, level=4)
+        >>> in_queue.mean(now=2)
+        2.0
+    """
 
     level: float
     start: float
@@ -109,20 +161,68 @@ class TimeAverage(Compilable):
         self.reset(start)
 
     def reset(self, now: float) -> None:
-        """Forget the past, and keep the level."""
+        """Forget the past, and keep the current level.
+
+        Args:
+            now: The current time. The average is taken from here on.
+
+        Example:
+            >>> in_queue = sojourn.TimeAverage(level=3)
+            >>> in_queue.reset(now=10)
+            >>> in_queue.area(now=12)
+            6.0
+        """
         self.start = now
         self.last_change = now
         self.area_before = 0.0
 
     def update(self, now: float, level: float) -> None:
+        """Record that the level changes.
+
+        Args:
+            now: The current time.
+            level: The new level.
+
+        Example:
+            >>> in_queue = sojourn.TimeAverage()
+            >>> in_queue.update(now=1, level=4)
+            >>> in_queue.level
+            4
+        """
         self.area_before += self.level * (now - self.last_change)
         self.last_change = now
         self.level = level
 
     def area(self, now: float) -> float:
+        """The integral of the level over time.
+
+        Args:
+            now: The current time.
+
+        Returns:
+            The area under the level, from the start until now.
+
+        Example:
+            >>> sojourn.TimeAverage(level=3).area(now=2)
+            6.0
+        """
         return self.area_before + self.level * (now - self.last_change)
 
     def mean(self, now: float) -> float:
+        """The average of the level over time.
+
+        Args:
+            now: The current time.
+
+        Returns:
+            The area divided by the time since the start, or NaN if no time has passed.
+
+        Example:
+            >>> busy = sojourn.TimeAverage(level=1)
+            >>> busy.update(now=3, level=0)
+            >>> busy.mean(now=4)
+            0.75
+        """
         return self.area(now) / (now - self.start) if now > self.start else math.nan
 
     def __repr__(self) -> str:
@@ -130,7 +230,25 @@ class TimeAverage(Compilable):
 
 
 class Histogram(Compilable):
-    """Counts in equal bins from `low` up to `high`, and of what fell outside."""
+    """Counts values in bins of equal width. A bin includes its lower edge, but not its upper edge.
+
+    Args:
+        low: The lower edge of the first bin.
+        high: The upper edge of the last bin.
+        bins: The number of bins.
+
+    Attributes:
+        counts: The number of values in each bin.
+        below: The number of values below `low`.
+        above: The number of values at or above `high`.
+
+    Example:
+        >>> histogram = sojourn.Histogram(low=0, high=10, bins=2)
+        >>> for value in (1, 5, 7, 12):
+        ...     histogram.add(value)
+        >>> histogram.edges, histogram.counts, histogram.above
+        ([0.0, 5.0, 10.0], [1, 2], 1)
+    """
 
     low: float
     high: float
@@ -148,6 +266,17 @@ class Histogram(Compilable):
         self.above = 0
 
     def add(self, value: float) -> None:
+        """Count one value.
+
+        Args:
+            value: Any number but NaN.
+
+        Example:
+            >>> histogram = sojourn.Histogram(0, 3, 3)
+            >>> histogram.add(1.5)
+            >>> histogram.counts
+            [0, 1, 0]
+        """
         if value < self.low:
             self.below += 1
         elif value >= self.high:
@@ -155,11 +284,12 @@ class Histogram(Compilable):
         elif math.isnan(value):
             raise SojournError("A histogram cannot count NaN.")
         else:
-            # The nudge keeps 0.3 in the bin that starts at 0.3, though both are rounded.
+            # Adding 1e-12 keeps 0.3 in the bin that starts at 0.3, in spite of rounding error.
             position = (value - self.low) / (self.high - self.low) * len(self.counts) + 1e-12
             self.counts[min(int(position), len(self.counts) - 1)] += 1
 
     @property
     def edges(self) -> list[float]:
+        """The edges of the bins, from `low` to `high`. There is one more edge than there are bins."""
         bins = len(self.counts)
         return [self.low + (self.high - self.low) * index / bins for index in range(bins + 1)]

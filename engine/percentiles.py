@@ -1,4 +1,4 @@
-"""Percentiles in constant memory: a histogram whose bins grow with the values."""
+"""Percentiles in constant memory, from a histogram whose bins are wider for larger values."""
 
 from __future__ import annotations
 
@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 from ..foundation.compilable import Compilable, as_array, float_bits, interpreted, is_compiled, load
 from ..foundation.errors import SojournError
 
-# A float's exponent and first 7 bits of fraction name its bin: 128 bins to each doubling, none wider than
-# 0.8% of its values, and no logarithm to compute.
+# A value's bin number is the exponent of its float and the first 7 bits of the fraction, so no logarithm is
+# computed. That gives 128 bins between each number and its double, each at most 0.8% wide.
 DROPPED_BITS = 52 - 7
 MARGIN = 256  # bins added beyond what is needed, so that widening is rare
 
 
 @dataclass(frozen=True)
 class Bins:
-    """Amounts for a stretch of consecutive whole numbers; all others have none."""
+    """An amount for each whole number from `first` on. All numbers outside the array have the amount 0."""
 
     first: int
     amounts: NDArray[np.float64]
@@ -54,7 +54,17 @@ class Bins:
 
 
 class LogHistogram(Compilable):
-    """Counts values that are not negative, and gives any percentile of them to within 1%."""
+    """Counts values that are not negative, and gives any percentile of them to within 1%.
+
+    It needs no limits in advance, and its memory does not grow with the number of values.
+
+    Example:
+        >>> waits = sojourn.LogHistogram()
+        >>> for wait in range(101):
+        ...     waits.add(wait)
+        >>> round(waits.percentile(90))
+        90
+    """
 
     zeros: int
     first_bin: int
@@ -66,6 +76,17 @@ class LogHistogram(Compilable):
         self.counts = []
 
     def add(self, value: float) -> None:
+        """Count one value.
+
+        Args:
+            value: A finite number, 0 or more.
+
+        Example:
+            >>> waits = sojourn.LogHistogram()
+            >>> waits.add(2.5)
+            >>> round(waits.percentile(50), 1)
+            2.5
+        """
         if value == 0.0:
             self.zeros += 1
             return
@@ -82,7 +103,7 @@ class LogHistogram(Compilable):
         zeros = 0
         for position in range(first, end):
             bits = float_bits(values[position])
-            # Zeros come at random, so they do not get a branch of their own: they add nothing to bin 0.
+            # The processor cannot predict which values are 0, so there is no branch: they add 0 to bin 0.
             index = ((bits >> DROPPED_BITS) - first_bin) * (bits != 0)
             if 0 <= index < bins:
                 counts[index] += bits != 0
@@ -94,7 +115,7 @@ class LogHistogram(Compilable):
 
     @interpreted
     def _add_with_numpy(self, values: list[float], first: int, end: int) -> bool:
-        """Python is slow to get at a float's bits. False, with nothing added, if a value has no bin yet."""
+        """A faster way when interpreted. It adds nothing, and returns False, if a value has no bin yet."""
         bits = np.array(values[first:end], dtype=np.float64).view(np.int64)
         indexes, counts = (bits[bits != 0] >> DROPPED_BITS) - self.first_bin, self.counts
         if not np.all((indexes >= 0) & (indexes < len(counts))):
@@ -106,6 +127,7 @@ class LogHistogram(Compilable):
 
     @interpreted
     def _widen_for(self, value: float) -> int:
+        """Add bins until the value has one, and return the index of that bin."""
         if not 0 < value < math.inf:
             raise SojournError(f"A LogHistogram counts finite values from 0, not {value!r}.")
         number = max(1, float_bits(value) >> DROPPED_BITS)  # bin 0 would take in the zeros
@@ -123,10 +145,34 @@ class LogHistogram(Compilable):
         return Bins.trimmed(as_array(self.counts, np.int64), self.first_bin)
 
     def reset(self) -> None:
+        """Forget all values.
+
+        Example:
+            >>> waits = sojourn.LogHistogram()
+            >>> waits.add(2.5)
+            >>> waits.reset()
+            >>> waits.percentile(50)
+            nan
+        """
         self.zeros = 0
         load(self.counts, np.zeros(len(self.counts), dtype=np.int64))
 
     def percentile(self, percent: float) -> float:
+        """Estimate a percentile of the values.
+
+        Args:
+            percent: A number from 0 to 100. The median is 50.
+
+        Returns:
+            The percentile, to within 1%, or NaN if there are no values.
+
+        Example:
+            >>> waits = sojourn.LogHistogram()
+            >>> for wait in (0, 0, 0, 8):
+            ...     waits.add(wait)
+            >>> waits.percentile(50)
+            0.0
+        """
         return percentile_of(self.zeros, self.bins(), percent)
 
 
@@ -138,7 +184,7 @@ def bin_edges(bins: Bins) -> NDArray[np.float64]:
 
 
 def percentile_of(zeros: int, bins: Bins, percent: float) -> float:
-    """As `numpy.percentile` would give it, taking each bin's values to be evenly spread."""
+    """The percentile as NumPy defines it, assuming that the values in each bin are evenly spread."""
     if not 0 <= percent <= 100:
         raise SojournError(f"A percentile is from 0 to 100, not {percent!r}.")
     reached = zeros + np.cumsum(bins.amounts)

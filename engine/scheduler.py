@@ -1,4 +1,8 @@
-"""The event scheduler: the course's five operations on top of any event list."""
+"""The event scheduler. It works with any event list.
+
+It has five operations: schedule an event, hold it for an interval, cancel it, hold it indefinitely, and
+schedule an event that is held.
+"""
 
 from __future__ import annotations
 
@@ -11,17 +15,18 @@ from ..foundation.errors import SojournError
 from ..foundation.pool import Pool
 from .clock import Clock
 
-# An event's order is its priority and then a serial number: at one time, first scheduled is first run.
+# Events at the same time run in order of priority, and then in the order in which they were scheduled.
+# `Event.order` holds both: the priority in its high bits, and a serial number in its low bits.
 SERIAL_BITS = 56
 LAST_PRIORITY = 127
-# A ticket is a notice's slot plus a multiple of SLOTS that grows whenever the notice is reused,
-# so an old ticket can never name a new event.
+# A ticket is a number that identifies a scheduled event. It is the index of the event's notice, plus a
+# multiple of SLOTS that grows whenever the notice is reused. So an old ticket never refers to a new event.
 SLOTS = 1 << 27
 NO_TICKET = 0
 
 
 class Notice(Event):
-    """An event as the scheduler keeps it: what to call, and with what."""
+    """An event notice: the time of an event, the routine to call, and the argument to call it with."""
 
     routine: Routine
     subject: EventSubject
@@ -40,11 +45,13 @@ class Notice(Event):
 
 @permanent
 class Scheduler(Compilable):
+    """Keeps the future events of a simulation. Event routines reach it as `self.scheduler`."""
+
     clock: Clock
     event_list: EventList
     pending: int  # events in the list; those held indefinitely are not
     serial: int
-    # Memory management: notices are made in bulk, and those that are done with wait in a chain for reuse.
+    # Notices are made many at a time. Used ones wait in a linked list, from `spare`, until they are reused.
     pool: Pool[Notice]
     notices: list[Notice]  # by slot
     spare: Notice | None
@@ -59,9 +66,24 @@ class Scheduler(Compilable):
         self.spare = None
 
     def schedule(self, time: float, routine: Routine, subject: EventSubject = None, priority: int = 0) -> int:
-        """Have `routine` called at `time`, with `subject` if there is one. Returns the event's ticket.
+        """Schedule an event at a given time.
 
-        Among events at one time, the lower priority number (0 to 127) runs first.
+        Args:
+            time: When the event happens. It must not be in the past.
+            routine: The event routine to call.
+            subject: The argument for the routine. With None, the routine is called without one.
+            priority: From 0 to 127. Of the events at one time, the lower number runs first. Events of equal
+                priority run in the order in which they were scheduled.
+
+        Returns:
+            A ticket: a number with which the event can be cancelled or held.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, print, "hello")
+            >>> simulation.step().time
+            hello
+            2.0
         """
         if not (self.clock.now <= time < inf and 0 <= priority <= LAST_PRIORITY):
             self._refuse(time, priority)
@@ -81,12 +103,41 @@ class Scheduler(Compilable):
     def schedule_after(
         self, interval: float, routine: Routine, subject: EventSubject = None, priority: int = 0
     ) -> int:
+        """Schedule an event some time from now.
+
+        Args:
+            interval: The time from now until the event, 0 or more.
+            routine: The event routine to call.
+            subject: The argument for the routine. With None, the routine is called without one.
+            priority: From 0 to 127. Of the events at one time, the lower number runs first.
+
+        Returns:
+            A ticket: a number with which the event can be cancelled or held.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule_after(1.5, simulation.stop)
+            >>> simulation.step().time
+            1.5
+        """
         if not interval >= 0:
             self._refuse_interval(interval)
         return self.schedule(self.clock.now + interval, routine, subject, priority)
 
     def hold(self, ticket: int, interval: float) -> None:
-        """Put a pending event off by `interval`."""
+        """Postpone a pending event.
+
+        Args:
+            ticket: The ticket of the event. It stays valid.
+            interval: How much later the event will happen.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, simulation.stop)
+            >>> simulation.scheduler.hold(ticket, 3.0)
+            >>> simulation.step().time
+            5.0
+        """
         notice = self.find(ticket)
         if notice is None or notice.is_held:
             raise SojournError("Only a pending event can be held for an interval.")
@@ -96,7 +147,18 @@ class Scheduler(Compilable):
         self.schedule_held(ticket, max(notice.time + interval, self.clock.now))
 
     def cancel(self, ticket: int) -> None:
-        """Harmless if the event has already run or been cancelled."""
+        """Cancel an event. Nothing happens if it has already run or been cancelled.
+
+        Args:
+            ticket: The ticket of the event.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, simulation.stop)
+            >>> simulation.scheduler.cancel(ticket)
+            >>> print(simulation.step())
+            None
+        """
         notice = self.find(ticket)
         if notice is None:
             return
@@ -108,7 +170,18 @@ class Scheduler(Compilable):
         self.retire(notice)
 
     def hold_indefinitely(self, ticket: int) -> None:
-        """Take an event off the list until `schedule_held` puts it back."""
+        """Take an event off the event list until `schedule_held` puts it back.
+
+        Args:
+            ticket: The ticket of the event. It stays valid.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, simulation.stop)
+            >>> simulation.scheduler.hold_indefinitely(ticket)
+            >>> print(simulation.step())
+            None
+        """
         notice = self.find(ticket)
         if notice is None:
             raise SojournError("An event that has run or was cancelled cannot be held.")
@@ -118,7 +191,21 @@ class Scheduler(Compilable):
             self.pending -= 1
 
     def schedule_held(self, ticket: int, time: float) -> None:
-        """It keeps its ticket and priority, and comes after the events already scheduled for `time`."""
+        """Put an event that is held indefinitely back on the event list. It keeps its priority.
+
+        Args:
+            ticket: The ticket of the event. It stays valid.
+            time: The new time of the event. It runs after the events of its priority that are already
+                scheduled for that time.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, simulation.stop)
+            >>> simulation.scheduler.hold_indefinitely(ticket)
+            >>> simulation.scheduler.schedule_held(ticket, 7.0)
+            >>> simulation.step().time
+            7.0
+        """
         notice = self.find(ticket)
         if notice is None or not notice.is_held:
             raise SojournError("Only an event that is held indefinitely can be scheduled again.")
@@ -147,12 +234,14 @@ class Scheduler(Compilable):
             routine(subject)
 
     def find(self, ticket: int) -> Notice | None:
+        """The notice for a ticket, or None if the event has run or was cancelled."""
         slot = ticket & (SLOTS - 1)
         if slot < len(self.notices) and self.notices[slot].ticket == ticket:
             return self.notices[slot]
         return None
 
     def retire(self, notice: Notice) -> None:
+        """Make the notice's ticket invalid, and keep the notice for reuse."""
         notice.ticket += SLOTS
         notice.next_spare = self.spare
         self.spare = notice

@@ -8,10 +8,20 @@ T = TypeVar("T")
 
 
 class Fifo(Compilable, Generic[T]):
-    """First in, first out. Declare what it holds, as in `queue: Fifo[float]`."""
+    """A first-in, first-out queue. `len` gives the number of items.
+
+    In a model that will be compiled, declare the type of the items, as in `queue: Fifo[float]`.
+
+    Example:
+        >>> queue = sojourn.Fifo()
+        >>> queue.add("Ada")
+        >>> queue.add("Ben")
+        >>> queue.remove_first(), len(queue)
+        ('Ada', 1)
+    """
 
     items: list[T]
-    head: int  # the items before it have gone
+    head: int  # the index of the first item; those before it have been removed
 
     def __init__(self) -> None:
         self.items = []
@@ -24,14 +34,47 @@ class Fifo(Compilable, Generic[T]):
         return f"Fifo({self.items[self.head :]})"
 
     def add(self, item: T) -> None:
+        """Put an item at the back of the queue.
+
+        Args:
+            item: The item to add.
+
+        Example:
+            >>> queue = sojourn.Fifo()
+            >>> queue.add(1.5)
+            >>> queue
+            Fifo([1.5])
+        """
         self.items.append(item)
 
     def first(self) -> T:
+        """Look at the front of the queue, which must not be empty.
+
+        Returns:
+            The item that has been in the queue longest. It stays there.
+
+        Example:
+            >>> queue = sojourn.Fifo()
+            >>> queue.add(1.5)
+            >>> queue.first(), len(queue)
+            (1.5, 1)
+        """
         if self.head == len(self.items):
             raise IndexError("the Fifo is empty")
         return self.items[self.head]
 
     def remove_first(self) -> T:
+        """Take the item at the front of the queue, which must not be empty.
+
+        Returns:
+            The item that has been in the queue longest.
+
+        Example:
+            >>> queue = sojourn.Fifo()
+            >>> queue.add(1.5)
+            >>> queue.remove_first(), len(queue)
+            (1.5, 0)
+        """
         item = self.first()
         self.head += 1
         if self.head >= 64 and 2 * self.head >= len(self.items):
@@ -39,7 +82,7 @@ class Fifo(Compilable, Generic[T]):
         return item
 
     def _close_gap(self) -> None:
-        """Done only when half the list is gone, so it costs O(1) for each item."""
+        """Move the items to the start of the list. It is half unused, so this costs O(1) for each removal."""
         for index in range(len(self)):
             self.items[index] = self.items[self.head + index]
         for _ in range(self.head):
@@ -48,7 +91,18 @@ class Fifo(Compilable, Generic[T]):
 
 
 class Ranked(Compilable):
-    """What a RankedSet holds. It can be in one such set at a time."""
+    """The base class of the members of a `RankedSet`. An object can be in only one such set at a time.
+
+    Attributes:
+        rank: The lowest rank comes first. Do not change it while the object is in a set.
+        tie: Of members with equal ranks, the one with the lowest `tie` comes first.
+
+    Example:
+        >>> urgent, routine = sojourn.Ranked(), sojourn.Ranked()
+        >>> urgent.rank, routine.rank = 1.0, 2.0
+        >>> urgent < routine
+        True
+    """
 
     rank: float
     tie: int  # decides between equal ranks
@@ -67,7 +121,19 @@ R = TypeVar("R", bound=Ranked)
 
 
 class RankedSet(Compilable, Generic[R]):
-    """Lowest rank first. A binary heap, so adding or removing any member is O(log n)."""
+    """A priority queue of `Ranked` objects, with the lowest rank first. `len` gives the number of members.
+
+    It is a binary heap, so adding or removing any member costs O(log n).
+
+    Example:
+        >>> waiting = sojourn.RankedSet()
+        >>> for rank in (3.0, 1.0, 2.0):
+        ...     job = sojourn.Ranked()
+        ...     job.rank = rank
+        ...     waiting.add(job)
+        >>> [waiting.remove_first().rank for _ in range(3)]
+        [1.0, 2.0, 3.0]
+    """
 
     members: list[R]
 
@@ -78,22 +144,67 @@ class RankedSet(Compilable, Generic[R]):
         return len(self.members)
 
     def add(self, member: R) -> None:
+        """Add a member.
+
+        Args:
+            member: An object that is in no set. Set its `rank` and `tie` first.
+
+        Example:
+            >>> waiting = sojourn.RankedSet()
+            >>> waiting.add(sojourn.Ranked())
+            >>> len(waiting)
+            1
+        """
         member.place = len(self.members)
         self.members.append(member)
         if member.place > 0:
             self._settle(member, member.place)
 
     def first(self) -> R:
+        """Look at the first member. The set must not be empty.
+
+        Returns:
+            The member with the lowest rank. It stays in the set.
+
+        Example:
+            >>> waiting, job = sojourn.RankedSet(), sojourn.Ranked()
+            >>> waiting.add(job)
+            >>> waiting.first() is job, len(waiting)
+            (True, 1)
+        """
         if not self.members:
             raise IndexError("the RankedSet is empty")
         return self.members[0]
 
     def remove_first(self) -> R:
+        """Take the first member. The set must not be empty.
+
+        Returns:
+            The member with the lowest rank.
+
+        Example:
+            >>> waiting, job = sojourn.RankedSet(), sojourn.Ranked()
+            >>> waiting.add(job)
+            >>> waiting.remove_first() is job, len(waiting)
+            (True, 0)
+        """
         first = self.first()
         self.remove(first)
         return first
 
     def remove(self, member: R) -> None:
+        """Remove any member, such as a job that gives up waiting.
+
+        Args:
+            member: A member of this set.
+
+        Example:
+            >>> waiting, job = sojourn.RankedSet(), sojourn.Ranked()
+            >>> waiting.add(job)
+            >>> waiting.remove(job)
+            >>> len(waiting)
+            0
+        """
         if member.place >= len(self.members) or self.members[member.place] is not member:
             raise ValueError("that is not in the RankedSet")
         last = self.members.pop()
@@ -101,7 +212,7 @@ class RankedSet(Compilable, Generic[R]):
             self._settle(last, member.place)
 
     def _settle(self, member: R, hole: int) -> None:
-        """Move the hole up or down the heap to where the member belongs."""
+        """Sift up or down from the empty position `hole`, and put the member where it belongs."""
         members = self.members
         while True:
             neighbour = (hole - 1) >> 1

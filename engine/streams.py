@@ -14,7 +14,7 @@ from ..foundation.arrays import Floats
 from ..foundation.compilable import Compilable, interpreted, load
 from ..foundation.errors import SojournError
 
-# Gives the next numbers, about as many as it is asked for.
+# A function that returns the next numbers of a stream, about as many as it is asked for.
 Supply = Callable[[int], Floats]
 
 FIRST_BLOCK, LARGEST_BLOCK = 32, 16_384
@@ -27,6 +27,20 @@ class Drawable(Protocol):
 
 
 class Stream(Compilable):
+    """A source of numbers that event routines draw one at a time.
+
+    For random numbers, call `Simulation.stream`. Make a stream yourself to use numbers of your own.
+
+    Args:
+        supply: A function that takes a count, and returns the next numbers as a list or an array. It may
+            return more or fewer than that count, but it must return at least one.
+
+    Example:
+        >>> gaps = sojourn.Stream(lambda count: [1.0, 4.0])
+        >>> [gaps.draw() for _ in range(3)]
+        [1.0, 4.0, 1.0]
+    """
+
     block: list[float]
     position: int
 
@@ -37,6 +51,16 @@ class Stream(Compilable):
         self.position = 0
 
     def draw(self) -> float:
+        """Take one number from the stream.
+
+        Returns:
+            The next number.
+
+        Example:
+            >>> sizes = sojourn.Simulation(seed=1).stream("sizes", sojourn.distribution("uniform(2, 3)"))
+            >>> 2 <= sizes.draw() < 3
+            True
+        """
         position = self.position
         if position == len(self.block):
             self.refill()
@@ -45,7 +69,7 @@ class Stream(Compilable):
         return self.block[position]
 
     def ready(self) -> int:
-        """How many numbers lie in `block` from `position` on: at least one. For readers in bulk."""
+        """How many unused numbers `block` has, after a refill if it had none. For reading many at once."""
         if self.position == len(self.block):
             self.refill()
             self.position = 0
@@ -70,7 +94,7 @@ def checked_seed(seed: object) -> int:
 
 
 def generator(seed: int, name: str) -> np.random.Generator:
-    """A generator of its own for each name, so that adding a stream does not disturb the others."""
+    """A random number generator for this seed and name. Adding a stream does not disturb the others."""
     key = np.frombuffer(hashlib.sha256(name.encode(errors="surrogatepass")).digest()[:16], dtype="<u4")
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key.tolist())))
 
@@ -85,7 +109,7 @@ def random_stream(distribution: Drawable, seed: int, name: str) -> Stream:
 
 
 def recorded(values: Floats) -> Supply:
-    """Supplies these values in order, once."""
+    """A supply that gives these values in order, once."""
     used = 0
 
     def supply(count: int) -> Floats:

@@ -11,6 +11,15 @@ if TYPE_CHECKING:
 
 
 class TracedEvent(NamedTuple):
+    """One event, as `Simulation.step` returns it and as `Simulation.run` gives it to `trace`.
+
+    Attributes:
+        time: When the event happens.
+        routine: The event routine.
+        subject: The argument of the routine, or None.
+        priority: The priority with which it was scheduled.
+    """
+
     time: float
     routine: Callable[..., None]
     subject: Any
@@ -18,6 +27,7 @@ class TracedEvent(NamedTuple):
 
     @property
     def name(self) -> str:
+        """The name of the event routine."""
         return getattr(self.routine, "__name__", repr(self.routine))
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
-"""Exponential variates at twice NumPy's speed, and bit for bit NumPy's numbers.
+"""Exponential variates that are exactly NumPy's, made twice as fast.
 
-NumPy reaches its generator through two function calls for each variate. Compiled, this stream runs the same
-generator (SFC64) and the same method (Marsaglia and Tsang's ziggurat) in line. Interpreted, it asks NumPy.
+NumPy makes two function calls for each variate. When compiled, this stream runs the same generator (SFC64)
+and the same method (Marsaglia and Tsang's ziggurat) without any call. When interpreted, it asks NumPy.
 Nothing else in the simulator depends on how this works.
 """
 
@@ -30,7 +30,7 @@ class ExponentialStream(Stream):
     counter: int
     # The density is covered by 256 layers of equal area. By layer:
     widths: list[float]
-    inner_widths: list[int]  # within which a point is surely under the density
+    inner_widths: list[int]  # a point within this width is certainly under the density
     heights: list[float]
     tail_start: float
 
@@ -56,7 +56,10 @@ class ExponentialStream(Stream):
             filled = self.fill_from_inner_parts(filled)
 
     def fill_from_inner_parts(self, filled: int) -> int:
-        """Until a point falls outside its layer's inner part, as 2 in 100 do. That one is left undrawn."""
+        """Fill the block until a point falls outside the inner part of its layer, as 2 in 100 do.
+
+        That point is left for `settle_outer_part`. Returns how much of the block is filled.
+        """
         block, mean, widths, inner_widths = self.block, self.mean, self.widths, self.inner_widths
         a, b, c, counter = self.a, self.b, self.c, self.counter
         while filled < BLOCK:
@@ -71,15 +74,15 @@ class ExponentialStream(Stream):
         return filled
 
     def settle_outer_part(self, index: int) -> bool:
-        """False if the point lies above the density, and gives no variate."""
+        """Accept or reject a point in the outer part of a layer. Returns whether it gave a variate."""
         bits = self.next_bits()
-        layer, chance = (bits >> 3) & 255, ((self.next_bits() >> 11) & LOW_53) * 2.0**-53
+        layer, uniform = (bits >> 3) & 255, ((self.next_bits() >> 11) & LOW_53) * 2.0**-53
         if layer == 0:
-            self.block[index] = (self.tail_start - math.log1p(-chance)) * self.mean
+            self.block[index] = (self.tail_start - math.log1p(-uniform)) * self.mean
             return True
         value = ((bits >> 11) & LOW_53) * self.widths[layer]
         self.block[index] = value * self.mean
-        return (self.heights[layer - 1] - self.heights[layer]) * chance + self.heights[layer] < math.exp(
+        return (self.heights[layer - 1] - self.heights[layer]) * uniform + self.heights[layer] < math.exp(
             -value
         )
 
@@ -117,7 +120,7 @@ def _next_c(c: int, bits: int) -> int:
 
 @functools.cache
 def _numpy_tables() -> dict[str, Any]:
-    """NumPy keeps them in C. Numba has them in a file of constants, read here without importing Numba."""
+    """The ziggurat's tables. NumPy hides them in C, so they are read from Numba, without importing it."""
     numba = importlib.util.find_spec("numba")
     assert numba and numba.origin
     return runpy.run_path(str(Path(numba.origin).parent / "np" / "random" / "_constants.py"))

@@ -14,7 +14,7 @@ class AdmissionInPairs(Simulation):
     is_holding: bool
     held_since: float
     busy: bool
-    line: Fifo[float]  # the time at which each waiting pair was admitted
+    queue: Fifo[float]  # the time at which each waiting pair was admitted
     holds: Tally
     waits: Tally
 
@@ -23,7 +23,7 @@ class AdmissionInPairs(Simulation):
         self.service_times = self.stream("service", distribution("exp(mean=1)"))
         self.is_holding = self.busy = False
         self.held_since = 0.0
-        self.line = Fifo()
+        self.queue = Fifo()
         self.holds, self.waits = Tally(), Tally()
         self.scheduler.schedule_after(self.gaps.draw(), self.arrival)
 
@@ -35,19 +35,19 @@ class AdmissionInPairs(Simulation):
             self.held_since = self.clock.now
             return
         self.holds.add(self.clock.now - self.held_since)
-        self.line.add(self.clock.now)
+        self.queue.add(self.clock.now)
         if not self.busy:
             self.start_service()
 
     def start_service(self) -> None:
         self.busy = True
-        self.waits.add(self.clock.now - self.line.remove_first())
+        self.waits.add(self.clock.now - self.queue.remove_first())
         self.scheduler.schedule_after(self.service_times.draw(), self.departure)
 
     @event_routine
     def departure(self) -> None:
         self.busy = False
-        if self.line:
+        if self.queue:
             self.start_service()
 
     def report(self) -> dict[str, float]:

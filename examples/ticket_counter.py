@@ -18,7 +18,7 @@ class TicketCounter(Simulation):
     waiting: Fifo[float]  # each request's arrival time
     waits: Tally
     rejected: int
-    tickets_wait: TimeAverage  # 1 while some do
+    tickets_wait: TimeAverage  # 1 while any tickets wait, and otherwise 0
     requests_wait: TimeAverage
 
     def initialize(self) -> None:

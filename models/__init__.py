@@ -1,1 +1,9 @@
-"""What a queueing system is, and the event routines that run one."""
+"""Queueing models: how they are described, and the event routines that simulate them.
+
+Start with `textbook/`, where each model is a whole program on one page.
+
+The general simulator takes a model from `description/`. `building/` turns it into the objects of `network/`,
+with a queue from `disciplines/` and any `behaviours/` at each station. `statistics/` counts what happens, and
+`liveness/` makes sure that every run ends. `lindley/` is a shortcut for one FIFO server. `runs.py` lets the
+layers above drive either kind of run.
+"""

@@ -1,4 +1,7 @@
-"""A run of a model, driven in stretches. It looks the same on the event engines and on the Lindley path."""
+"""A run of a model, which the caller advances piece by piece.
+
+`EventRun` uses the event routines, and `LindleyRun` uses the Lindley recursion. Both have the same interface.
+"""
 
 from __future__ import annotations
 
@@ -27,9 +30,9 @@ from .statistics.measurement import PeriodTotals
 
 
 class Run:
-    """Times are in ticks here: `inputs.ticks` converts."""
+    """The interface of a run. All times are in ticks, and `inputs.ticks` converts them."""
 
-    root: Compilable  # what is compiled
+    root: Compilable  # the object to compile; it leads to all the others
     log: JobLog
 
     def __init__(self, inputs: Inputs, last_job: int | None) -> None:
@@ -49,22 +52,22 @@ class Run:
 
     @property
     def objects(self) -> int:
-        """How many would have to be moved if it were compiled now."""
+        """How many objects must be copied to native memory if the run is compiled now."""
         return 0
 
     def advance_to_job(self, job: int) -> None:
-        """Up to and including that job's arrival."""
+        """Run until the job with this number has arrived."""
         raise NotImplementedError
 
     def advance_to_time(self, time: float) -> None:
         raise NotImplementedError
 
     def finish(self) -> None:
-        """Until the last job has left."""
+        """Run until the last job has left."""
         raise NotImplementedError
 
     def harvest(self) -> PeriodTotals:
-        """What has been counted since the last harvest."""
+        """Return what has been counted since the last call, and reset the counters."""
         raise NotImplementedError
 
     def columns(self) -> Columns:
@@ -80,7 +83,7 @@ class EventRun(Run):
         self.network.last_job = self.last_job
         self.network._pause_hooks = self.pause_hooks
         self.pause_hooks.append(self._check_for_stall)
-        self._may_stall = self._drain_watch() is not None
+        self._may_get_stuck = self._end_watch() is not None
 
     @property
     def arrived(self) -> int:
@@ -94,57 +97,59 @@ class EventRun(Run):
     def objects(self) -> int:
         return self.network.jobs.made + self.network.scheduler.pool.made
 
-    def _drain_watch(self) -> EndOfRunWatch | None:
+    def _end_watch(self) -> EndOfRunWatch | None:
         return behaviour_of(self.network.stations[0], EndOfRunWatch)
 
     def _check_for_stall(self) -> None:
-        if self._may_stall and self.arrived < self.last_job:
-            self._refuse_stall()
+        if self._may_get_stuck and self.arrived < self.last_job:
+            self._refuse_if_stuck()
 
-    def _refuse_stall(self) -> None:
-        if stall := why_stuck(self.network):
-            raise SojournError(f"The whole population is stuck after {self.arrived:,} arrivals. {stall}.")
+    def _refuse_if_stuck(self) -> None:
+        if reason := why_stuck(self.network):
+            raise SojournError(f"The whole population is stuck after {self.arrived:,} arrivals. {reason}.")
 
     def advance_to_job(self, job: int) -> None:
         if self.arrived < job:
             self.network.pause_after_job = job
             self.network.run()
             if self.arrived < job:
-                self._refuse_stall()
+                self._refuse_if_stuck()
 
     def advance_to_time(self, time: float) -> None:
         self.network.run(until=time)
-        self._refuse_stall()
+        self._refuse_if_stuck()
 
     def finish(self) -> None:
         self.advance_to_job(self.last_job)
         network = self.network
         while network.in_system:
-            if self._may_stall and (stall := why_stuck(network)):
-                self.warnings.append(f"{stall}. They are counted as in_system.")
+            if self._may_get_stuck and (reason := why_stuck(network)):
+                self.warnings.append(f"{reason}. They are counted as in_system.")
                 return
             if network.scheduler.pending == 0:
                 raise SojournError(
                     f"{network.in_system:,} jobs are left in the system with nothing to move them."
                 )
-            if watch := self._drain_watch():
+            if watch := self._end_watch():
                 watch.check_after_next_instant()
             network.run()
 
     def harvest(self) -> PeriodTotals:
         network, model, now = self.network, self.inputs.model, self.now
-        stations = {each.name: each.counters.harvest(now, each.in_system) for each in network.stations}
+        stations = {
+            each.name: each.counters.take_measurement(now, each.in_system) for each in network.stations
+        }
         only = next(iter(stations.values()))
         if network.totals is None:
             return PeriodTotals(only, {model.sources[0].name: only}, stations)
         totals = zip(network.totals.groups, network.totals.present, strict=True)
-        system, *classes = (counters.harvest(now, present) for counters, present in totals)
+        system, *classes = (counters.take_measurement(now, present) for counters, present in totals)
         server_time = only.server_time if len(stations) == 1 else 0.0
         in_service = sum(each.time_in_service for each in stations.values())
         system = replace(
             system, working_time=only.working_time, server_time=server_time, time_in_service=in_service
         )
-        # A class's utilization is its share of the servers' time, which a bulk does not divide.
+        # A class's utilization is its share of the servers' time. That is not defined under bulk service.
         server_time *= model.stations[0].bulk == 1
         classes = [
             replace(each, working_time=each.service_total, server_time=server_time, time_in_service=math.nan)
@@ -155,11 +160,12 @@ class EventRun(Run):
         )
 
 
-# The Lindley path takes these keys, with any value. All others must be at their defaults.
+# The Lindley path accepts any value of these keys. All other keys must have their defaults.
 LINDLEY_KEYS = {"name", "arrivals", "batch", "service", "priority", "weight", "speed", "routing"}
 
 
 def why_not_lindley(inputs: Inputs) -> str | None:
+    """What the model has that the Lindley path cannot simulate, or None if it can simulate the model."""
     model = inputs.model
     if len(model.stations) > 1 or len(model.sources) > 1:
         return "several stations" if len(model.stations) > 1 else "several classes of jobs"
@@ -182,7 +188,7 @@ class LindleyRun(Run):
 
     def __init__(self, inputs: Inputs, last_job: int | None) -> None:
         super().__init__(inputs, last_job)
-        # The event engine's assembly supplies the streams, so that the two cannot differ.
+        # The streams are taken from a network, so that both kinds of run draw the same numbers.
         network = build_network(inputs)
         source, station = network.sources[0], network.stations[0]
         sizes = station.sizes[0] or getattr(source, "sizes", None) or network.classes[0].sizes
@@ -206,8 +212,8 @@ class LindleyRun(Run):
     def _advance(self, job: int, time: float) -> None:
         goes_on = True
         while goes_on and self.arrived < job:
-            stretch = self.JOBS_BETWEEN_PAUSES[hasattr(self.queue, "_native_view_of")]
-            goes_on = self.queue.advance(min(job, self.arrived + stretch), time)
+            step = self.JOBS_BETWEEN_PAUSES[hasattr(self.queue, "_native_view_of")]
+            goes_on = self.queue.advance(min(job, self.arrived + step), time)
             for hook in self.pause_hooks:
                 hook()
 
@@ -225,20 +231,19 @@ class LindleyRun(Run):
         self.advance_to_time(math.inf)
 
     def harvest(self) -> PeriodTotals:
-        measured, model = self.queue.harvest(self.now), self.inputs.model
+        measured, model = self.queue.take_measurement(self.now), self.inputs.model
         return PeriodTotals(measured, {model.sources[0].name: measured}, {model.stations[0].name: measured})
 
     def columns(self) -> Columns:
-        """The recursion knows each job's future; what lies beyond the end of the run is taken out."""
+        """The recursion knows when each job will start and end. Remove the times after the end of the run."""
         columns = self.log.columns()
         unfinished, unstarted = (np.greater(columns[name], self.now) for name in ("end", "start"))
         for name, rows, blank in (
-            *(
-                ("end", unfinished, math.nan),
-                ("wait", unfinished, math.nan),
-                ("outcome", unfinished, IN_SYSTEM),
-            ),
-            *(("start", unstarted, math.nan), ("server", unstarted, 0)),
+            ("end", unfinished, math.nan),
+            ("wait", unfinished, math.nan),
+            ("outcome", unfinished, IN_SYSTEM),
+            ("start", unstarted, math.nan),
+            ("server", unstarted, 0),
         ):
             columns[name][rows] = blank
         return columns

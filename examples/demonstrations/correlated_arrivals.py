@@ -5,7 +5,7 @@ import numpy as np
 
 import sojourn
 
-# A generated trace, whose arrivals switch between a rush and a lull.
+# A generated trace, whose arrivals switch between a high rate and a low rate.
 bursty = sojourn.read_trace("sample:bursty")
 runs = {"in their order": sojourn.replay(bursty), "shuffled": sojourn.replay(bursty, shuffle=True, seed=1)}
 

@@ -1,4 +1,4 @@
-"""Variability of service: at one load, the mean wait grows in step with the variance of the service time."""
+"""Variability of service: at one load, the mean wait grows linearly with the variance of the service time."""
 
 import matplotlib.pyplot as plt
 

@@ -30,8 +30,8 @@ def merged(count: int) -> np.ndarray:
 
 
 def gaps_of(arrivals: np.ndarray) -> np.ndarray:
-    """In units of their mean."""
-    gaps = np.diff(arrivals)[100:]  # merged streams may start in step
+    """The gaps between these arrivals, in units of their mean."""
+    gaps = np.diff(arrivals)[100:]  # skip the start, where merged streams may be synchronized
     return gaps / gaps.mean()
 
 

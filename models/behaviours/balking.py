@@ -12,7 +12,7 @@ from .step_table import StepTable
 
 
 class Balking(Behaviour):
-    """With probability n / (n + 1), for n present."""
+    """An arrival that finds n jobs present balks with probability n / (n + 1)."""
 
     station: Station
     uniforms: Stream
@@ -26,7 +26,8 @@ class Balking(Behaviour):
 
     def lets_in(self, job: Job) -> bool:
         found = self.station.in_system
-        # A job that finds no room has no choice to make. It draws all the same, to keep the stream in step.
+        # A job that finds no room is rejected and does not balk. A number is still drawn for it, so that
+        # each job gets the same number whatever the capacity is.
         if self.uniforms.draw() < self.probability(found) and found < self.station.capacity:
             self.station.lose(job, BALKED)
             return False
@@ -34,6 +35,8 @@ class Balking(Behaviour):
 
 
 class BalkingByTable(Balking):
+    """A table gives the probability of balking for each number of jobs present."""
+
     table: StepTable
 
     def __init__(self, station: Station, uniforms: Stream, steps: Steps) -> None:

@@ -14,16 +14,18 @@ if TYPE_CHECKING:
 
 
 class Behaviour(Compilable):
-    def start(self) -> None:
-        """Schedule its first events. Never compiled."""
+    """Something that is added to a station. Each method here does nothing until a subclass overrides it."""
 
-    # At every station, in the order in which a job meets them.
+    def start(self) -> None:
+        """Schedule the behaviour's first events. Never compiled."""
+
+    # Every station calls these, in this order during a job's visit.
 
     def on_arrival(self, job: Job) -> None:
-        """The time to draw whatever is random about the job."""
+        """A job has arrived. Draw here whatever is random about it."""
 
     def lets_in(self, job: Job) -> bool:
-        """False if the behaviour has turned the job away."""
+        """Return False if the behaviour has turned the job away."""
         return True
 
     def on_entry(self, job: Job) -> None:
@@ -35,25 +37,25 @@ class Behaviour(Compilable):
     def on_shift(self) -> None:
         """The number of servers on duty may have changed."""
 
-    # Where each job has a server of its own.
+    # Only a station with a queue calls these. They are not called under processor sharing.
 
     def on_joining_queue(self, job: Job) -> None:
-        """On entry, and again after each preemption or quantum."""
+        """The job has joined the queue: on entry, or after a preemption or a quantum."""
 
     def on_leaving_queue(self, job: Job) -> None:
-        """For a server, or for good."""
+        """The job has left the queue, to be served or to leave the station."""
 
     def on_assignment(self, job: Job) -> None:
         """A server has chosen the job."""
 
     def on_work(self, job: Job) -> None:
-        """A spell of work on the job has begun."""
+        """A server has begun or resumed work on the job."""
 
     def on_stop(self, job: Job, duration: float) -> None:
-        """That spell has ended, whether the job is finished or not."""
+        """The server has stopped after working for `duration`. The job may or may not be finished."""
 
     def keeps_at_server(self, job: Job) -> bool:
-        """True if the behaviour will see the finished job off itself."""
+        """The job is finished. Return True if the behaviour, and not the station, will send it on."""
         return False
 
     def on_release(self, server: Server) -> None:
@@ -63,7 +65,7 @@ class Behaviour(Compilable):
         """The finished job has left its server and the station."""
 
     def after_choice(self) -> None:
-        """All free servers have chosen."""
+        """Every free server has had the chance to take a job from the queue."""
 
 
 # Each station of a network, with its description.

@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 
 
 class Blocking(Behaviour):
-    """One serves the whole network: the stations that block, and those upstream of them."""
+    """All stations that block, and all that send jobs to them, share one instance."""
 
     network: Network
-    # By station.
+    # These lists have one entry for each station.
     blocks: list[bool]
     reneging: list[Reneging | None]
     jockeying: list[Jockeying | None]
@@ -47,12 +47,13 @@ class Blocking(Behaviour):
         self.is_reached = [False] * len(blocks)
 
     def keeps_at_server(self, job: Job) -> bool:
-        # Whether there is room is known only once all this instant's completions are in.
+        # Another job may finish at this same instant and make room, so the decision must wait for that.
         self.network.scheduler.schedule_after(0.0, self.hand_over, job, TRANSFER)
         return True
 
     @event_routine
     def hand_over(self, job: Job) -> None:
+        """A served job asks for a place at its next station."""
         job.destination = destination = job.station.route(job)
         if destination is None or destination is job.station or not self.blocks[destination.index]:
             self.move(job)
@@ -70,7 +71,8 @@ class Blocking(Behaviour):
 
     @event_routine
     def offer_place(self, station: Station) -> None:
-        """After this instant's other transfers, so that a job that is fed straight back keeps its place."""
+        """A place has come free, and is offered to the jobs blocked upstream."""
+        # Other transfers at this instant go first, so that a job that is fed straight back keeps its place.
         if self.network.scheduler.has_event_now():
             self.network.scheduler.schedule_after(0.0, self.unblock, station, TRANSFER)
         else:
@@ -78,6 +80,7 @@ class Blocking(Behaviour):
 
     @event_routine
     def unblock(self, station: Station) -> None:
+        """A job that is blocked upstream takes the free place, if it is still there."""
         held = self.held_for[station.index]
         if held and station.in_system < station.capacity:
             job = held.remove_first()
@@ -94,7 +97,7 @@ class Blocking(Behaviour):
         self.network.send(job, destination)
 
     def is_deadlocked(self, station: Station) -> bool:
-        """Whether every server here, and at each station that they wait for in turn, is blocked."""
+        """Whether all servers are blocked, here and at each station that they wait for in turn."""
         while self.reached:
             self.is_reached[self.reached.pop().index] = False
         if not self.reach(station):
@@ -108,7 +111,7 @@ class Blocking(Behaviour):
         return True
 
     def reach(self, station: Station) -> bool:
-        """False if a place can still come free at the station by itself."""
+        """Add the station to the search. Returns False if a place can still come free there."""
         if not self.is_reached[station.index]:
             self.is_reached[station.index] = True
             self.reached.append(station)

@@ -1,4 +1,4 @@
-"""Breakdown and repair. Each server fails on its own, busy or not; its job stays with it and resumes."""
+"""Breakdown and repair. Each server fails independently, busy or not. Its job resumes after the repair."""
 
 from ...engine.streams import Stream
 from ...foundation.compilable import event_routine
@@ -30,12 +30,14 @@ class Breakdowns(Behaviour):
 
     @event_routine
     def break_down(self, server: Server) -> None:
+        """A server fails, and keeps any job that it has."""
         self.station.suspend(server)
         self.station.withdraw(server)
         self.station.scheduler.schedule_after(self.repair_times.draw(), self.repair, server, SERVER_CHANGE)
 
     @event_routine
     def repair(self, server: Server) -> None:
+        """A server is repaired."""
         self.station.restore(server)
         self.station.resume(server)
         self.await_failure(server)

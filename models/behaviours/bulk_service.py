@@ -1,6 +1,7 @@
 """Bulk service: a server takes several jobs at once, for the time that the first of them needs.
 
-The others ride along, chained behind the first through their `next` links.
+The other jobs are called riders, because they need no work of their own. They form a linked list that starts
+at the first job's `next`.
 """
 
 from ..building.inputs import Inputs
@@ -13,17 +14,17 @@ from .effects import Effects
 
 class BulkService(Behaviour):
     station: ServerStation
-    most: int
+    max_jobs: int
 
-    def __init__(self, station: ServerStation, least: int, most: int) -> None:
+    def __init__(self, station: ServerStation, min_jobs: int, max_jobs: int) -> None:
         self.station = station
-        self.most = most
-        station.min_to_start = max(station.min_to_start, least)
+        self.max_jobs = max_jobs
+        station.min_to_start = max(station.min_to_start, min_jobs)
 
     def on_assignment(self, job: Job) -> None:
         station = self.station
         last = job
-        for _ in range(min(self.most - 1, station.queue.count)):
+        for _ in range(min(self.max_jobs - 1, station.queue.count)):
             rider = station.take_from_queue(job.server)
             rider.size = job.size
             if station.log.is_on:

@@ -1,4 +1,4 @@
-"""Jockeying: the last job in a queue moves to a parallel queue where it would have fewer ahead of it."""
+"""Jockeying: the last job in a queue moves to a parallel queue in which fewer jobs would be ahead of it."""
 
 from __future__ import annotations
 
@@ -48,6 +48,7 @@ class Jockeying(Behaviour):
         self.consider_move()
 
     def consider_move(self) -> None:
+        """Schedule a move at this instant, if another queue is shorter by two or more."""
         if not self.is_move_scheduled and self.better_station() is not None:
             self.is_move_scheduled = True
             self.station.scheduler.schedule_after(0.0, self.jockey, None, JOCKEYING)
@@ -62,6 +63,7 @@ class Jockeying(Behaviour):
 
     @event_routine
     def jockey(self) -> None:
+        """The last job in a queue moves to a shorter one."""
         self.is_move_scheduled = False
         job, other = self.candidates.first(), self.better_station()
         if job is None or other is None:
@@ -81,7 +83,7 @@ class Jockeying(Behaviour):
 
 
 class JockeyTarget(Behaviour):
-    """At a station that jobs may jockey to: tells their queue when this one gets shorter, or opens."""
+    """Added to a station that jobs may move to. It tells their station when this one has more room."""
 
     origin: Jockeying
 

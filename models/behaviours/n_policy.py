@@ -1,4 +1,4 @@
-"""NPolicy at N: once the station is empty, nothing is served until N jobs have gathered."""
+"""The N-policy (the key `wake_at`): once the station is empty, it serves nobody until N jobs are present."""
 
 from ..building.inputs import Inputs
 from ..description import model as description

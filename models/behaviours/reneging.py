@@ -15,7 +15,7 @@ from .effects import Effects
 
 class Reneging(Behaviour):
     station: ServerStation
-    patience: list[Stream | None]  # by class; None where the job brings its own, or has no limit
+    patience: list[Stream | None]  # by class; None if a trace gives the patience, or it is unlimited
     impatient: int  # waiting jobs that will leave unless they are served first
 
     def __init__(self, station: ServerStation, patience: list[Stream | None]) -> None:
@@ -41,6 +41,7 @@ class Reneging(Behaviour):
 
     @event_routine
     def renege(self, job: Job) -> None:
+        """The job's patience runs out."""
         self.impatient -= 1
         self.station.remove_waiting(job)
         self.station.lose(job, RENEGED)

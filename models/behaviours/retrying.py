@@ -16,7 +16,7 @@ class Retrying(Behaviour):
     station: Station
     delays: Stream
     max_retries: int
-    in_orbit: int  # jobs between tries: in the system, and not at the station
+    in_orbit: int  # the jobs that wait for their next try; they are in the system, but not at the station
 
     def __init__(self, station: Station, delays: Stream, max_retries: int) -> None:
         self.station = station
@@ -38,6 +38,7 @@ class Retrying(Behaviour):
 
     @event_routine
     def retry(self, job: Job) -> None:
+        """A job that found the station full tries again."""
         self.in_orbit -= 1
         job.total_wait += self.station.clock.now - job.arrival_time
         self.station.seek_entry(job)

@@ -1,4 +1,4 @@
-"""A second ordering of the waiting jobs, for a behaviour that picks among them by a rule of its own."""
+"""A second order of the waiting jobs, besides the discipline's. Push-out and jockeying choose jobs by one."""
 
 from ...engine.sets import Ranked, RankedSet
 from ...foundation.compilable import Compilable
@@ -7,6 +7,8 @@ from ..network.jobs import Job
 
 
 class Entry(Ranked):
+    """Stands for a job in a SecondOrder, because the job itself can be in only one RankedSet."""
+
     job: Job
 
     def __init__(self) -> None:

@@ -20,8 +20,8 @@ class Staffing(Behaviour):
     levels: list[int]
     period: float  # 0 where the last level holds for ever
     on_duty: int
-    shift: int  # the next to begin
-    cycle: int
+    shift: int  # the index of the next shift
+    cycle: int  # how many whole periods come before that shift
     is_last_shift: bool
 
     def __init__(self, station: Station, steps: Steps, period: float) -> None:
@@ -34,7 +34,7 @@ class Staffing(Behaviour):
         self.is_last_shift = False
 
     def start(self) -> None:
-        """A replay may begin long after time 0."""
+        """Find the shift that is under way, because a replay may begin long after time 0."""
         now = self.station.clock.now
         self.cycle = int(now // self.period) if self.period else 0
         self.shift = max(0, sum(self.cycle * self.period + start <= now for start in self.starts) - 1)
@@ -42,6 +42,7 @@ class Staffing(Behaviour):
 
     @event_routine
     def change_shift(self) -> None:
+        """Servers come on duty or go off."""
         station = self.station
         while self.on_duty > self.levels[self.shift]:
             self.on_duty -= 1
@@ -77,7 +78,7 @@ class Staffing(Behaviour):
         present.update(self.station.clock.now, present.level + change)
 
     def coming_shifts(self) -> Iterator[tuple[float, int]]:
-        """When each begins, and its level. Never compiled."""
+        """The start time and the number of servers of each future shift. Never compiled."""
         cycle, shift = self.cycle, self.shift
         while shift < len(self.starts):
             yield cycle * self.period + self.starts[shift], self.levels[shift]

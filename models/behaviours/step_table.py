@@ -7,7 +7,7 @@ from ..description.model import Steps
 class StepTable(Compilable):
     starts: list[int]
     values: list[float]
-    step: int  # the last one used; the number present moves by ones, so the next is near
+    step: int  # the step last used; the number present changes by 1 at a time, so the search starts here
 
     def __init__(self, steps: Steps, below: float) -> None:
         self.starts = [-1, *(int(start) for start, _ in steps)]

@@ -26,11 +26,12 @@ class Vacations(Behaviour):
 
     @event_routine
     def come_back(self, server: Server) -> None:
+        """A server's vacation ends."""
         self.station.restore(server)
 
 
 class VacationsWhileIdle(Vacations):
-    """One after another, until the server comes back to find work."""
+    """Multiple vacations: the server takes one after another, until it comes back and finds work."""
 
     def start(self) -> None:
         self.station.choose_later()
@@ -41,7 +42,7 @@ class VacationsWhileIdle(Vacations):
 
 
 class OneVacationWhenIdle(Vacations):
-    """The server that comes back to find no work waits for it."""
+    """Single vacations: a server that comes back and finds no work stays and waits."""
 
     just_finished: list[Server]
 

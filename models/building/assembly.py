@@ -25,6 +25,7 @@ from .run_rules import check_run
 
 
 def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Network:
+    """Make the stations, sources, routers and counters for one run. No event is scheduled yet."""
     check_run(inputs)
     model = inputs.model
     network = Network(inputs.seed, event_list)
@@ -152,6 +153,7 @@ def _add_trace(network: Network, inputs: Inputs) -> None:
 
 
 def _add_totals(network: Network, inputs: Inputs) -> None:
+    """Add end-to-end counters, unless those of the only station already give the same figures."""
     model, first = inputs.model, network.stations[0]
     has_deadlines = getattr(inputs.trace, "deadlines", None) is not None or any(
         s.deadline for s in model.sources

@@ -1,4 +1,4 @@
-"""Input routines: a model description and a seed, or a trace, as streams of numbers in the run's ticks."""
+"""Input routines: they turn a model and a seed, or a trace, into streams of numbers in the run's ticks."""
 
 from __future__ import annotations
 
@@ -39,7 +39,10 @@ class RecordedJobs(Protocol):
 
 
 class Inputs:
-    """Each random quantity has a stream of its own, named after it."""
+    """Makes the streams of one run. Each random quantity has its own, which depends on the seed and a name.
+
+    Never change the name of a stream: a seed would then give other jobs.
+    """
 
     def __init__(
         self, model: Model, seed: int, trace: RecordedJobs | None = None, until: float | None = None
@@ -53,6 +56,7 @@ class Inputs:
         self.ticks = self._fit_ticks(until)
 
     def _fit_ticks(self, until: float | None) -> Ticks:
+        """Choose the run's unit of time from all the times, sizes and speeds that can occur in it."""
         times: list[Distribution | ArrivalProcess | None] = []
         sizes: list[Distribution | None] = []
         fixed: list[float | None] = []
@@ -112,14 +116,14 @@ class Inputs:
         if (
             isinstance(distribution, Exponential)
             and not self.ticks.is_exact
-            and _is_light_tailed(distribution)
+            and _cannot_overflow(distribution)
         ):
             self.is_random = True
             return ExponentialStream(generator(self.seed, name), distribution.mean)
         return Stream(in_ticks(self._draws(name, distribution), _lattice(distribution)))
 
     def uniforms(self, name: str) -> Stream:
-        """Uniform on [0, 1)."""
+        """Random numbers that are uniform on [0, 1)."""
         self.is_random = True
         return Stream(generator(self.seed, name).random)
 
@@ -131,7 +135,7 @@ class Inputs:
         return Stream(_in_batches(gaps.supply, self._draws(f"batches of {source.name}", source.batch)))
 
     def recorded(self, column: str) -> Stream | None:
-        """A column of the trace."""
+        """A column of the trace, or None if the trace lacks it."""
         values = getattr(self.trace, column)
         if values is None:
             return None
@@ -143,14 +147,14 @@ class Inputs:
 
     @property
     def start_time(self) -> float:
-        """In ticks. A replay is measured from its first arrival."""
+        """The time at which the run begins, in ticks. A replay begins at its first arrival."""
         arrivals = None if self.trace is None else self.recorded("arrivals")
         return 0.0 if arrivals is None else arrivals.draw()
 
     def _draws(self, name: str, distribution: Distribution | ArrivalProcess) -> Supply:
         self.is_random |= len(getattr(distribution, "atoms", None) or ()) != 1 or _varies(distribution)
         draws = distribution.draws(generator(self.seed, name))
-        if _is_light_tailed(distribution):
+        if _cannot_overflow(distribution):
             return draws
 
         def checked(count: int) -> Floats:
@@ -168,7 +172,8 @@ def _varies(distribution: Distribution | ArrivalProcess) -> bool:
     return not isinstance(distribution, Distribution) or distribution.variance > 0
 
 
-def _is_light_tailed(distribution: Distribution | ArrivalProcess) -> bool:
+def _cannot_overflow(distribution: Distribution | ArrivalProcess) -> bool:
+    """Whether its draws are safely below LARGEST_DRAW, so that they need no check."""
     return isinstance(distribution, Distribution) and distribution.variance + distribution.mean < 1e100
 
 
@@ -177,9 +182,9 @@ def _lattice(distribution: Distribution | ArrivalProcess | None) -> Lattice | No
 
 
 def _in_batches(gaps: Supply, batch_sizes: Supply) -> Supply:
-    """Each gap, and after it a gap of 0 for each further member of its batch."""
-    before = np.empty(0)  # the gap before each batch in hand
-    firsts = np.empty(0)  # where each one's first member lies in their run of jobs
+    """The gaps between jobs: the gap before a batch, and then a gap of 0 for each further job in it."""
+    before = np.empty(0)  # the gap before each batch that has been drawn
+    firsts = np.empty(0)  # the index of each batch's first job, among the jobs of all those batches
     given = total = 0
 
     def supply(count: int) -> Floats:

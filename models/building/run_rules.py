@@ -1,4 +1,4 @@
-"""Checks before a run: what its trace lacks, timers that would keep it from ending, keys that do nothing."""
+"""Checks before a run: data that the trace lacks, timers that are too short, and keys that have no effect."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def check_run(inputs: Inputs) -> None:
 
 
 def warnings_about(inputs: Inputs) -> list[str]:
-    return [*_idle_keys(inputs.model), *_late_timers(inputs)]
+    return [*_unused_keys(inputs.model), *_late_timers(inputs)]
 
 
 def _late_timers(inputs: Inputs) -> list[str]:
@@ -35,8 +35,8 @@ def _late_timers(inputs: Inputs) -> list[str]:
     ]
 
 
-def _idle_keys(model: Model) -> list[str]:
-    """Warnings for classes that are told apart where no discipline was chosen to act on it."""
+def _unused_keys(model: Model) -> list[str]:
+    """Warn if the classes differ in priority or weight, but no discipline uses the difference."""
     if any(each.discipline != "fifo" or each.when_full == "push-out" for each in model.stations):
         return []
     return [
@@ -99,7 +99,7 @@ def _mean_gap(inputs: Inputs) -> float:
 
 
 def _mean_service_time(station: Station, inputs: Inputs) -> float:
-    """Of the class with the largest jobs, at the station's best speed."""
+    """The mean service time of the class with the largest jobs, at the station's highest speed."""
     recorded = getattr(inputs.trace, "services", None)
     sizes = [station.service_for(each.name) or each.service for each in inputs.model.sources]
     means = [each.mean for each in sizes if each] or [0.0 if recorded is None else float(np.mean(recorded))]

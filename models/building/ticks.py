@@ -1,8 +1,9 @@
-"""Makes decimals behave as decimals.
+"""Makes times such as 0.1 add up exactly.
 
-In floating point 0.1 + 0.2 is not 0.3, so a job that should end just as another arrives would not. Where
-a run's times are all multiples of some step, it is run in whole numbers of that step, its tick, and
-floats add those exactly. A trace in tenths and the same trace in whole numbers are then the same run.
+In floating point, 0.1 + 0.2 is not 0.3. So a job that should end just as another arrives would end a little
+later. If all times in a run are multiples of some step, the run counts time in that step, which is called its
+tick. All times are then whole numbers, which floats add exactly. A trace in tenths of a second and the same
+trace in whole numbers give the same run.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from ...foundation.arrays import Floats
 Times = TypeVar("Times", float, Floats)
 
 EXACT_UP_TO = 2**53
-CHUNK = 1 << 15  # of a long column, so that the temporaries stay in the processor's cache
+CHUNK = 1 << 15  # a long column is read this many values at a time, to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Lattice:
 
 
 def lattice_of(values: Sequence[float] | Floats | None) -> Lattice | None:
-    """None unless each value is the float nearest to a short decimal or to a simple fraction."""
+    """The lattice of these values, or None unless each is a short decimal or a simple fraction."""
     if values is None:
         return None
     values = np.asarray(values, dtype=np.float64)
@@ -75,7 +76,7 @@ class Ticks:
     def fitting(
         cls, times: Iterable[Lattice | None], sizes: Iterable[Lattice | None], speeds: Iterable[float]
     ) -> Ticks:
-        """None stands for a quantity that is continuous."""
+        """The longest tick that suits all these quantities. None stands for a continuous quantity."""
         known_times, known_sizes = ([each for each in given if each] for given in (times, sizes))
         if len(known_times) + len(known_sizes) < 2:
             return cls()  # nothing can fall at the same instant as anything else
@@ -129,5 +130,5 @@ class Ticks:
 
 
 def _scaled(values: Times, factor: Fraction) -> Times:
-    """Multiplying first and dividing last gives the float nearest to the decimal."""
+    """Multiply by a fraction. Dividing last gives the float that is nearest to the exact decimal."""
     return values if factor == 1 else values * float(factor.numerator) / float(factor.denominator)

@@ -1,4 +1,4 @@
-"""Turns what users write for a key into its one normal form. Each accepts its own result, too."""
+"""Converters check what a user wrote for a key, and return its normal form. They also accept that form."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ from .values import (
 )
 
 Converter = Callable[[Any], Any]
-# (station, share) pairs. Under routing by probability, what the shares leave of 1 leaves the system.
+# (station, share) pairs. If the shares add up to less than 1, the other jobs leave the system.
 Routes = tuple[tuple[str, float], ...]
 # (source, value) pairs: a table by class of job.
 BySource = tuple[tuple[str, Any], ...]
@@ -56,7 +56,7 @@ def count_or_unlimited(most: int = limits.COUNT, least: int = 1) -> Converter:
 def duration(value: Any) -> Distribution:
     distribution = parse_distribution(value)
     if distribution.mean == 0:
-        raise SojournError("its mean must be above 0, or it could recur without end at one instant.")
+        raise SojournError("its mean must be above 0, or it could repeat for ever without the clock moving.")
     return distribution
 
 
@@ -96,7 +96,7 @@ def distribution_or_table(value: Any) -> Distribution | BySource:
 
 
 def _places(value: Any) -> Any:
-    """Text without the marks of a list or table is one name, whatever else it holds."""
+    """A list or a table of station names. Text with no comma, colon or bracket is a single name."""
     if isinstance(value, str) and not set(value) & set(",:=[{"):
         return [value.strip()] if value.strip() else []
     value = structured(value)
@@ -151,7 +151,7 @@ def balk(value: Any) -> Steps | str | None:
         return None
     try:
         value = structured(value)
-        if isinstance(value, list):  # the chances on finding 0, 1, 2, ...
+        if isinstance(value, list):  # the probabilities on finding 0, 1, 2, ...
             value = dict(enumerate(value))
         if isinstance(value, dict):
             return steps(value, _number_present, probability) or None

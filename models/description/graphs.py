@@ -1,4 +1,4 @@
-"""What can be reached from where."""
+"""Searches in directed graphs, such as the routes between stations."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TypeVar
@@ -7,7 +7,7 @@ Node = TypeVar("Node", bound=Hashable)
 
 
 def reachable(starts: Iterable[Node], onward: Mapping[Node, Iterable[Node]]) -> set[Node]:
-    """The starts included."""
+    """All nodes that can be reached from the starts, including the starts themselves."""
     found = set(starts)
     unexplored = list(found)
     while unexplored:

@@ -28,7 +28,26 @@ H2_CV = 2.0
 
 
 def kendall(notation: str, /, **keys: Any) -> Model:
-    """The model that `M/M/3/20` or the like stands for. Keywords add to the notation, and override it."""
+    """Make a model with one source and one station from Kendall notation.
+
+    Args:
+        notation: arrivals/service/servers, optionally followed by /capacity/population/discipline, as in
+            "M/M/1" or "M/G/3/20". The letters are M (exponential), D (constant), E3 (Erlang with 3 phases),
+            H2 (hyperexponential), U (uniform), Geo (geometric) and G (any distribution, given as a key).
+        **keys: The keys below. They add to the notation, and override it. Give `arrival_rate` or
+            `arrivals`. The mean service time is 1 unless it is given.
+
+    Returns:
+        The model. Its source is named "jobs", and its station "station".
+
+    Raises:
+        SojournError: If the notation cannot be read, or the keys have no meaning together.
+
+    Example:
+        >>> model = sojourn.kendall("M/G/2/10", arrival_rate=1.5, service="lognormal(mean=1, cv=2)")
+        >>> model.stations[0].servers, model.stations[0].capacity
+        (2, 10)
+    """
     keys = named(keys.items(), "key", KEYS)
     if not isinstance(notation, str) or len(notation) > MAX_LENGTH:
         raise SojournError(f"Expected Kendall notation such as M/M/1, not {shown(notation)}.")
@@ -50,7 +69,7 @@ list_keys_in_docstring(kendall, KEYS)
 
 
 def from_notation(notation: str, keys: dict[str, Any]) -> Model:
-    """The same, where some keys may name their part, as in `station.servers`."""
+    """Like `kendall`, but a key may begin with the name of its part, as in `station.servers`."""
     plain = {name: value for name, value in keys.items() if "." not in name}
     return kendall(notation, **plain).with_keys(**{name: keys[name] for name in keys if name not in plain})
 
@@ -91,7 +110,7 @@ def _is_word(part: str) -> bool:
 
 
 def _without_groups(letter: str, key: str, given: dict[str, Any]) -> str:
-    """M^X is M with batches or bulk service; M^3 says of how many."""
+    """Remove ^X or ^3 from a letter, and set the key `batch` or `bulk` that it stands for."""
     match = GROUPS.fullmatch(letter)
     if not match:
         return letter
@@ -104,6 +123,7 @@ def _without_groups(letter: str, key: str, given: dict[str, Any]) -> str:
 
 
 def _distribution(letter: str, key: str, given: dict[str, Any]) -> Any:
+    """The distribution for `key`: the given one if it fits the letter, or else the letter's default."""
     letters = letter.split("+") if key == "arrivals" else [letter]
     processes = ", M(t), MMPP, or a sum such as D+M" if key == "arrivals" else ""
     for each in letters:
@@ -113,7 +133,7 @@ def _distribution(letter: str, key: str, given: dict[str, Any]) -> Any:
             f"Choose from M, D, Ek (as in E3), H2, U, Geo, G{processes}.",
         )
     if given.get("population") and sorted(letters) == ["d", "m"]:
-        letters = ["d+m"]  # think times are not streams to be merged: a fixed time, and then a random one
+        letters = ["d+m"]  # for think times, D+M is a fixed time followed by a random one
     distribution = given.get(key)
     if distribution is not None:
         refuse(
@@ -132,7 +152,7 @@ def _distribution(letter: str, key: str, given: dict[str, Any]) -> Any:
 
 
 def _default(letter: str, key: str, rate: float | None) -> Arrivals:
-    """Of mean 1. A rate then rescales it."""
+    """The distribution with mean 1 that a letter stands for. A rate rescales it later."""
     if letter[0] == "e" and letter[-1].isdigit():
         return Erlang(k=int(letter[1:].lstrip("_")), mean=1)
     if letter == "d+m":
@@ -165,7 +185,7 @@ def _fits_all(letters: list[str], distribution: Any) -> bool:
     unmatched = list(getattr(distribution, "parts", ()))
     if len(unmatched) != len(letters):
         return False
-    for letter in sorted(letters, key=lambda each: each in ("g", "gi")):  # G fits any, so it chooses last
+    for letter in sorted(letters, key=lambda each: each in ("g", "gi")):  # G fits any, so match it last
         part = next((part for part in unmatched if _fits(letter, part)), None)
         if part is None:
             return False

@@ -24,7 +24,7 @@ def visit_ratios(model: Model) -> Visits:
 
 
 def _visits(model: Model, source: Source, stopping: Collection[str] = ()) -> dict[str, float]:
-    """Solves the traffic equations, visits = entries + visits x routing. No job goes on from `stopping`."""
+    """Solve the traffic equations for one source. Jobs that reach a station in `stopping` go no further."""
     visited = stations_visited(model.stations, source)
     index = {station.name: position for position, station in enumerate(visited)}
     entries, balance = np.zeros(len(index)), np.eye(len(index))
@@ -37,18 +37,19 @@ def _visits(model: Model, source: Source, stopping: Collection[str] = ()) -> dic
                 balance[index[target], position] -= (1 - station.feedback) * share
     try:
         visits = np.maximum(np.linalg.solve(balance, entries), 0.0).tolist()
-    except np.linalg.LinAlgError:  # the way out is too unlikely for floats to see
+    except np.linalg.LinAlgError:  # the probability of leaving is so small that it is lost in rounding
         visits = [math.inf] * len(index)
     return {station.name: 0.0 for station in model.stations} | dict(zip(index, visits, strict=True))
 
 
 def offered_loads(model: Model) -> dict[str, float]:
-    """By station, the work that the open sources bring in the long run, over the most that it can do."""
+    """For each station, the rate at which open sources bring work, divided by the rate it can handle."""
     visits = visit_ratios(model)
     return {station.name: _load(model, station, visits) for station in model.stations}
 
 
 def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> float:
+    """The offered load of one station. Where it is uncertain, `at_least` asks for a lower bound."""
     if station.servers is None:
         return 0.0
     jobs = work = 0.0
@@ -83,10 +84,12 @@ def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = Fa
 def unstable_stations(model: Model) -> dict[str, float]:
     """The stations that surely have no steady state, with their offered loads."""
     loads = offered_loads(model)
-    suspects = [each for each in model.stations if loads[each.name] >= 1 and not _sheds_load(model, each)]
+    suspects = [
+        each for each in model.stations if loads[each.name] >= 1 and not _limits_its_queue(model, each)
+    ]
     if not suspects:
         return {}
-    # Jobs that have to pass a station that loses some, or cannot keep up, may never arrive.
+    # A station that loses jobs or is overloaded passes fewer on, so do not count on any jobs from it.
     thinning = {each.name for each in model.stations if _loses_jobs(each) or loads[each.name] >= 1}
     unstable = {}
     for station in suspects:
@@ -96,9 +99,9 @@ def unstable_stations(model: Model) -> dict[str, float]:
             stopping.add(station.name)
         visits = {source.name: _visits(model, source, stopping) for source in model.sources}
         members = [each for each in model.stations if each.name in group]
-        # Where jobs can choose their line, one line is sure to overflow only if all are.
+        # If jobs can choose between queues, one queue is sure to grow without limit only if all of them are.
         if all(
-            _load(model, each, visits, at_least=True) >= 1 and not _sheds_load(model, each)
+            _load(model, each, visits, at_least=True) >= 1 and not _limits_its_queue(model, each)
             for each in members
         ):
             unstable[station.name] = loads[station.name]
@@ -109,7 +112,7 @@ def unstable_stations(model: Model) -> dict[str, float]:
 
 
 def _is_lossless(model: Model) -> bool:
-    """Then the traffic equations hold in any steady state, so a load of 1 or more rules one out."""
+    """Whether the traffic equations hold exactly. If so, a load of 1 or more rules out a steady state."""
     visits = visit_ratios(model)
     return all(
         not _loses_jobs(each)
@@ -120,7 +123,7 @@ def _is_lossless(model: Model) -> bool:
 
 
 def _sharing_work(model: Model, station: Station) -> set[str]:
-    """This station, and those that take over its work when its line is long."""
+    """This station, and those that take over its work when its queue is long."""
     links = {each.name: set(each.jockey) for each in model.stations}
     choices = [source.to for source in model.sources if source.routing == "shortest-queue"]
     for each in model.stations:
@@ -141,7 +144,7 @@ def _loses_jobs(station: Station) -> bool:
     return _turns_away(station) or effects_of(station).loses_jobs
 
 
-def _sheds_load(model: Model, station: Station) -> bool:
+def _limits_its_queue(model: Model, station: Station) -> bool:
     """Whether something keeps the queue from growing without end."""
     if _turns_away(station) or station.preempt == "abandon" or isinstance(station.balk, str):
         return True

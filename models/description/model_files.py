@@ -18,12 +18,33 @@ from .values import at, named, refuse, shown, spelling, whole
 
 Part = TypeVar("Part", Source, Station)
 
-# The TOML reader takes time and memory in the square of the number of dots in a key.
+# The TOML reader needs time and memory that grow with the square of the number of dots in a key.
 DEEP_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*){32}""")
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
-    """Reads and checks a model file."""
+    """Read a model from a TOML file, and check it. docs/models.md describes the format.
+
+    Args:
+        path: The path of the file.
+
+    Returns:
+        The model.
+
+    Raises:
+        SojournError: If the file cannot be read or the model is not valid. The message names the place.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("shop.toml").write_text('''
+        ... [sources.customers]
+        ... arrivals = "exp(rate=2)"
+        ... [stations.till]
+        ... service = "exp(mean=0.4)"
+        ... ''')
+        >>> sojourn.load_model("shop.toml").stations[0].name
+        'till'
+    """
     refuse(not isinstance(path, str | os.PathLike), f"Expected the path of a model file, not {shown(path)}.")
     with at(printable(os.fspath(path))[-200:]):
         try:
@@ -39,7 +60,7 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 
 def _decoded(content: bytes) -> str:
     encoding = next((name for mark, name in WIDE_ENCODINGS.items() if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content[:2]:  # UTF-16 without its mark
+    if encoding == "utf-8-sig" and b"\0" in content[:2]:  # UTF-16 without a byte order mark
         encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
     try:
         return re.sub(r"\r+\n?", "\n", content.decode(encoding)).rstrip("\x1a")
@@ -73,7 +94,7 @@ def _advice(text: str, complaint: str) -> str:
 
 
 def model_from_dict(document: Mapping[str, Any]) -> Model:
-    """From what a model file holds, or what `Model.to_dict` gave."""
+    """Make a model from the contents of a model file, or from the result of `Model.to_dict`."""
     refuse(
         not isinstance(document, Mapping),
         f"A model is a table of sources and stations, not {shown(document)}.",

@@ -54,7 +54,10 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station]) -> Non
         return
     has_deadlines = any(source.deadline for source in sources)
     for station in stations:
-        refuse(station.name not in used, f"{station}: no job can reach it. Name it in a to, or remove it.")
+        refuse(
+            station.name not in used,
+            f"{station}: no job can reach it. Name it in the key 'to' of another part, or remove it.",
+        )
         refuse(
             station.discipline_entry.needs_deadlines and not has_deadlines,
             f"{station}: {station.discipline} needs a source with a deadline.",
@@ -62,7 +65,7 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station]) -> Non
 
 
 def stations_visited(stations: Sequence[Station], source: Source) -> list[Station]:
-    """A share of 0 counts as a way there, so that a sweep of a share may start at 0."""
+    """The stations that this source's jobs can reach. A share of 0 counts, so a sweep may start at 0."""
     onward = {each.name: [*dict(each.routes_for(source.name)), *each.jockey] for each in stations}
     names = reachable(dict(source.to), onward)
     return [station for station in stations if station.name in names]
@@ -75,7 +78,7 @@ def _check_way_out(source: Source, visited: list[Station]) -> None:
     can_leave = reachable(exits, reversed_links(onward))
     for station in visited:
         if station.name not in can_leave:
-            fix = "Let the shares of some to add up to less than 1, and keep feedback below 1."
+            fix = "At some station, let the shares in 'to' add up to less than 1, and keep feedback below 1."
             if source.population:
                 fix = 'Let jobs leave, back to their users; arrivals = "const(0)" is no think time.'
             raise SojournError(f"{source}: its jobs can never leave once at {quoted(station.name)}. {fix}")
@@ -83,7 +86,7 @@ def _check_way_out(source: Source, visited: list[Station]) -> None:
 
 
 def _check_ties(visited: list[Station], exits: list[str], onward: dict[str, list[str]]) -> None:
-    """A job that is alone finds every queue empty, and goes to the first listed."""
+    """Check that a single job can leave. It finds every queue empty, so it always goes to the first."""
     choosers = [each.name for each in visited if each.routing == "shortest-queue" and onward[each.name]]
     onward = onward | {name: onward[name][:1] for name in choosers}
     can_leave = reachable(exits, reversed_links(onward))
@@ -109,14 +112,14 @@ def _check_instant_return(source: Source, sources: Sequence[Source], stations: S
 
 
 def _may_refuse_at_once(station: Station, source: Source, others: float) -> bool:
-    """Whether so many other jobs can bring it to a state in which every arrival is lost on the spot."""
+    """Whether `others` jobs are enough to make the station lose every arrival immediately."""
     delays_them = station.when_full == "retry" and station.retries != 0
     patience = station.patience_for(source.name)
     table = station.balk if isinstance(station.balk, tuple) else ()
     levels = [
         None if delays_them else station.capacity,
         station.servers if patience and patience.mean == 0 else None,
-        *(found for found, chance in table if chance == 1),
+        *(found for found, probability in table if probability == 1),
     ]
     return any(level is not None and level <= others for level in levels)
 

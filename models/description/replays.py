@@ -13,10 +13,10 @@ from .values import shown
 
 
 def trace_model(class_names: Sequence[str] | None = None, model: Model | None = None, **keys: Any) -> Model:
-    """One source for each class of the trace, in its order, and without arrivals of its own.
+    """A model with one source for each class of the trace, in the trace's order, and with no arrivals.
 
-    A given model lends its stations, and all else of the source with the class's name. A lone source serves
-    every class.
+    If a model is given, its stations are used, and each class gets the keys of the source with the same
+    name. If that model has only one source, every class gets the keys of that source.
     """
     names = list(class_names or ["jobs"])
     if len(names) > limits.SOURCES:
@@ -51,7 +51,7 @@ def _source_for(name: str, model: Model) -> Source:
 
 
 def _for_classes(station: Station, patterns: dict[str, Source]) -> Station:
-    """With its tables by source turned into tables by the trace's classes."""
+    """The station, with its tables by source turned into tables by the trace's classes."""
     changes: dict[str, Any] = {}
     for key in (*BY_SOURCE, *(["to"] if station.has_routes_by_source else [])):
         if isinstance(getattr(station, key), tuple):

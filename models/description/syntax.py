@@ -16,7 +16,7 @@ PUNCTUATION = set("-+,:=()[]{}/\"'")
 
 @dataclass(frozen=True)
 class Call:
-    """`name(plain, plain, key=value, key: value)`."""
+    """Text such as `name(1, 2, key=3)`. `plain` has the values without a name, and `pairs` has the others."""
 
     name: str
     plain: list[Any]
@@ -29,9 +29,10 @@ class Sum:
 
 
 def read(text: str) -> Any:
-    """Numbers stay text, since only the key that they are for knows whether `1` is a name.
+    """Parse text into words, lists, dictionaries, Calls and Sums.
 
-    The outermost brackets of a list or a table may be left out.
+    Numbers stay text, because only the key knows whether `1` is a number or a name. The outermost brackets
+    of a list or a table may be left out.
     """
     if len(text) > limits.TEXT_LENGTH:
         raise SojournError(f"A value may have at most {limits.TEXT_LENGTH:,} characters.")
@@ -43,7 +44,7 @@ def read(text: str) -> Any:
 
 
 class _Reader:
-    """Recursive descent. The empty token marks the end."""
+    """A recursive descent parser. The tokens are stored in reverse, and the empty token marks the end."""
 
     def __init__(self, text: str) -> None:
         self.text = text

@@ -1,4 +1,7 @@
-"""Checked numbers, lists and tables, from Python, TOML or command-line text alike."""
+"""Functions that check numbers, lists and tables. Each takes Python values, TOML values or text.
+
+Their parameter `what` is how an error message refers to the value.
+"""
 
 from __future__ import annotations
 
@@ -17,16 +20,16 @@ from ...foundation.errors import SojournError, quoted, unknown_name
 from . import limits
 from .syntax import Call, Sum, read
 
-# (from here upward, value) pairs in rising order: a step function.
+# A step function, as (start, value) pairs in increasing order. Each value holds until the next start.
 Steps = tuple[tuple[float, float], ...]
 
-ROUNDING = 1e-12  # by which shares may miss 1
+ROUNDING = 1e-12  # shares may add up to this much more or less than 1
 UNLIMITED_WORDS = ("inf", "+inf", "infinite", "infinity", "unlimited", "none", "oo", "\N{INFINITY}")
 
 
 @contextmanager
 def at(place: str) -> Iterator[None]:
-    """Puts the place in front of any refusal."""
+    """Put `place` in front of the message of any SojournError that is raised inside the block."""
     try:
         yield
     except SojournError as error:
@@ -40,7 +43,7 @@ def refuse(condition: Any, reason: str) -> None:
 
 
 def shown(value: Any) -> str:
-    """A faulty value, for a message."""
+    """A short description of a wrong value, for an error message."""
     if isinstance(value, Call):
         return quoted(f"{value.name}(...)")
     if isinstance(value, int) and abs(value) > limits.LARGEST:
@@ -52,7 +55,7 @@ def shown(value: Any) -> str:
 
 
 def number(value: Any, what: str = "the value") -> float:
-    """Text may be a fraction, as in 1/6."""
+    """A finite number. Text may be a fraction, as in 1/6."""
     try:
         if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
             raise ValueError
@@ -127,7 +130,7 @@ def mean_of_rate(rate: Any, what: str = "rate") -> float:
 
 
 def rescaled(values: Iterable[float], old: float, new: float) -> tuple[float, ...]:
-    """Each times new / old, with decimals staying decimals."""
+    """Multiply each value by new / old, in exact arithmetic, so that short decimals stay short."""
     factor = exact(new) / exact(old)
     return tuple(float(exact(each) * factor) for each in values)
 
@@ -141,11 +144,12 @@ def written(value: Any) -> str:
 
 
 def spelling(word: object) -> str:
-    """Letter case, and the choice between spaces, hyphens and underscores, do not matter."""
+    """A word's form for comparisons. It ignores letter case, and treats spaces, - and _ as the same."""
     return re.sub(r"[\s_-]+", "_", str(word).strip().lower())
 
 
 def one_of(value: Any, kind: str, names: Iterable[str], aliases: Mapping[str, str] | None = None) -> str:
+    """The name that the value stands for, in any spelling or by an alias."""
     if not isinstance(value, str):
         raise SojournError(f"a {kind} is given by its name, not by {shown(value)}.")
     names = list(names)
@@ -160,7 +164,7 @@ def one_of(value: Any, kind: str, names: Iterable[str], aliases: Mapping[str, st
 def named(
     given: Iterable[tuple[Any, Any]], kind: str, names: Iterable[str], **aliases: str
 ) -> dict[str, Any]:
-    """The same entries, under the proper spelling of their keys."""
+    """The (key, value) pairs as a dictionary, with each key replaced by the name that it stands for."""
     entries: dict[str, Any] = {}
     for key, value in given:
         name = one_of(key, kind, names, aliases)
@@ -171,7 +175,7 @@ def named(
 
 
 def structured(value: Any) -> Any:
-    """Text read into the list, table or call that it spells; pairs as a table; arrays as a list."""
+    """Parse text, turn a list of pairs into a dictionary, and turn an array or a tuple into a list."""
     if isinstance(value, str):
         value = read(value)
     if isinstance(value, np.ndarray):
@@ -198,7 +202,7 @@ def listed(value: Any, what: str, check: Callable[[Any, str], Any], most: int = 
 
 
 def shares(value: Any, what: str, count: int) -> tuple[float, ...]:
-    """Probabilities of which exactly one comes true."""
+    """A list of `count` probabilities that add up to 1."""
     result = listed(value, what, probability)
     if len(result) != count:
         raise SojournError(f"{what} must have {count} entries, not {len(result)}.")
@@ -210,6 +214,7 @@ def shares(value: Any, what: str, count: int) -> tuple[float, ...]:
 
 
 def steps(value: Any, start: Callable[[Any], float], level: Callable[[Any], float]) -> Steps:
+    """A step function from a table. `start` checks each key of the table, and `level` checks each value."""
     table = structured(value)
     if not table and isinstance(table, list | dict):
         return ()
@@ -227,7 +232,7 @@ def steps(value: Any, start: Callable[[Any], float], level: Callable[[Any], floa
 
 
 def check_schedule(schedule: Steps, period: float | None) -> None:
-    """For a step function of time."""
+    """Check a step function of time, such as a staffing schedule."""
     if not schedule or schedule[0][0] != 0:
         raise SojournError("the first step must be at time 0.")
     if not any(level for _, level in schedule):
@@ -240,7 +245,7 @@ def check_schedule(schedule: Steps, period: float | None) -> None:
 
 
 def long_run_level(schedule: Steps, period: float | None) -> float:
-    """Without a period, the last level holds for ever."""
+    """The average level over one period. Without a period it is the last level, which holds for ever."""
     if period is None:
         return schedule[-1][1]
     ends = [*(start for start, _ in schedule[1:]), period]

@@ -1,4 +1,4 @@
-"""A discipline is a waiting queue that knows who is next."""
+"""A queue discipline is a set of waiting jobs that knows which job is next."""
 
 from typing import Self
 
@@ -26,19 +26,20 @@ class QueueDiscipline(Compilable):
         raise NotImplementedError
 
     def remove_next(self) -> Job:
+        """Remove and return the job to serve next. The queue is not empty."""
         raise NotImplementedError
 
     def remove(self, job: Job) -> None:
-        """Any job in the queue: one that reneges, jockeys or is pushed out."""
+        """Remove a job from anywhere in the queue, because it reneges, jockeys or is pushed out."""
         raise NotImplementedError
 
     def jobs(self) -> list[Job]:
-        """For display: in order of service, as far as that is known. Never compiled."""
+        """The waiting jobs for display, in order of service if that is known. Never compiled."""
         raise NotImplementedError
 
 
 class RankedDiscipline(QueueDiscipline):
-    """Serves the lowest rank; equal rank goes to the earlier arrival. A subclass supplies `rank_of`."""
+    """Serves the lowest rank first, and equal ranks in order of arrival. A subclass defines `rank_of`."""
 
     waiting: RankedSet[Job]
 

@@ -1,4 +1,4 @@
-"""Under least attained service, jobs that have had equal service stay together: a cohort."""
+"""A cohort is a group of jobs that have all had the same amount of service. `least_attained.py` uses it."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from ..network.jobs import Job
 
 class Cohort(Compilable):
     count: int
-    smallest: Job | None  # the root of a skew heap by size, which needs no memory but the jobs' two links
+    smallest: Job | None  # the root of a skew heap by size; `previous` and `next` are a job's children
     share: float  # of a server, that each member gets
-    # Both as they stood at `updated_at`.
-    attained: float
-    lag: float  # the time lost; each member remembers its value on joining
+    # The next two are the values at the time `updated_at`.
+    attained: float  # the service that each member has had
+    lag: float  # time lost by not having a whole server; a member's wait is how much this has grown
     updated_at: float
     younger: Cohort | None
     older: Cohort | None
@@ -48,7 +48,7 @@ class Cohort(Compilable):
         return job
 
     def take_members_of(self, other: Cohort) -> None:
-        """The members of the smaller one move, so no job moves more than log n times."""
+        """Merge another cohort into this one. The smaller group moves, so no job moves over log n times."""
         if other.count > self.count:
             self.count, other.count = other.count, self.count
             self.smallest, other.smallest = other.smallest, self.smallest

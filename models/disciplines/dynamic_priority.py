@@ -11,7 +11,7 @@ from .fifo import FirstInFirstOut
 
 
 class DynamicPriority(QueueDiscipline):
-    """Within a class nobody overtakes, so only the head of each class's queue can be next."""
+    """Jobs of one class never overtake each other, so only the first job of each class can be next."""
 
     clock: Clock
     by_class: list[FirstInFirstOut]

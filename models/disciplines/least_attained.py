@@ -1,8 +1,9 @@
-"""Least attained service: the servers go to the jobs that have had the least, and equals share.
+"""Least attained service: the servers go to the jobs that have had the least service so far.
 
-The cohorts form a chain from the youngest (least served) to the oldest. Those before the `edge` have a
-server for each member, the edge shares what is left, and the rest stand still. A cohort that catches up with
-the next one merges into it. An event changes only the cohorts around the edge.
+Jobs that have had equal service form a cohort. The cohorts are in a linked list, from the youngest (the least
+served) to the oldest. The `edge` is the first cohort that lacks a server for some member. Cohorts before
+it are served at full speed, the edge shares the remaining servers, and cohorts after it get no service.
+A cohort that catches up with the next one merges with it. An event changes only the cohorts near the edge.
 """
 
 from __future__ import annotations
@@ -24,8 +25,8 @@ class LeastAttainedService(SharingStation):
     youngest: Cohort | None
     oldest: Cohort | None
     edge: Cohort | None
-    before_edge: int  # jobs
-    stale: list[Cohort]
+    before_edge: int  # the number of jobs in the cohorts before the edge
+    stale: list[Cohort]  # those whose timers must be set again
     cohorts: Pool[Cohort]
 
     def __init__(self, network: Network, name: str, server_count: int, capacity: int, speed: float) -> None:
@@ -88,6 +89,7 @@ class LeastAttainedService(SharingStation):
             cohort = cohort.older
 
     def set_timer(self, cohort: Cohort) -> None:
+        """Schedule the cohort's next event: a departure or a merge, whichever comes first."""
         cohort.is_stale = False
         self.scheduler.cancel(cohort.timer)
         if cohort.smallest is None or cohort.share == 0.0:
@@ -118,6 +120,7 @@ class LeastAttainedService(SharingStation):
 
     @event_routine
     def merge(self, cohort: Cohort) -> None:
+        """The jobs with the least service catch up with the next ones, and share with them."""
         older = cohort.older
         assert older is not None
         self.touch(cohort)
@@ -146,7 +149,7 @@ class LeastAttainedService(SharingStation):
         return sorted((job for cohort in self._chain() for job in cohort.jobs()), key=lambda job: job.tie)
 
     def remaining_size(self, job: Job) -> float:
-        """For display."""
+        """The work that the job still needs, for display."""
         cohort = next(each for each in self._chain() if job in each.jobs())
         gained = (self.clock.now - cohort.updated_at) * cohort.share * self.speed
         return max(0.0, job.size - cohort.attained - gained)

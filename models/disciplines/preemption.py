@@ -1,4 +1,4 @@
-"""Makes a ranked queue preemptive: a waiting job takes the server of one with a strictly worse rank."""
+"""Makes a ranked discipline preemptive: a waiting job takes the server of one with a strictly worse rank."""
 
 from ...engine.sets import RankedSet
 from ..behaviours.base import Behaviour
@@ -16,8 +16,8 @@ class Preemption(Behaviour):
     station: ServerStation
     queue: RankedDiscipline
     mode: int
-    running: RankedSet[Job]  # the worst first: while a job is here, its rank and tie are negated
-    set_aside: list[Job]
+    running: RankedSet[Job]  # the jobs in service; rank and tie are negated, so that the worst is first
+    set_aside: list[Job]  # jobs in service that cannot be preempted at this instant
 
     def __init__(self, station: ServerStation, queue: RankedDiscipline, mode: str) -> None:
         self.station = station
@@ -32,10 +32,11 @@ class Preemption(Behaviour):
         return cls(station, station.queue, described.preempt)
 
     def fixed_rank(self, job: Job) -> float:
-        """Orders the running jobs, and does not change while they run."""
+        """A number that orders the jobs in service, and does not change while they are served."""
         return self.queue.rank_of(job)
 
     def current_rank(self, job: Job) -> float:
+        """The rank of a job in service at this instant, to compare with the rank of a waiting job."""
         return -job.rank
 
     def running_with(self, job: Job) -> RankedSet[Job]:
@@ -58,7 +59,7 @@ class Preemption(Behaviour):
             worst = self.worst_running()
             if worst is None or not self.queue.waiting.first().rank < self.current_rank(worst):
                 break
-            if worst.server.absences > 0:  # its shift is over, and it would not take the new job
+            if worst.server.absences > 0:  # the server's shift is over, so it would not take the new job
                 self.running_with(worst).remove(worst)
                 self.set_aside.append(worst)
             else:
@@ -80,7 +81,7 @@ class Preemption(Behaviour):
             job.service_time = 0.0
             job.remaining = job.size
         if self.mode == ABANDON:
-            # Leaving may change the speed, and with it every running job's place.
+            # When the job leaves, the speed may change. That reorders all jobs in service, so put them back.
             self.put_back()
             station.leave(job)
             station.lose(job, DROPPED)

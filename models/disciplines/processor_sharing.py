@@ -42,7 +42,7 @@ class ProcessorSharing(SharingStation):
 
     def join(self, job: Job) -> None:
         self.catch_up()
-        if not self.present:  # small numbers keep more digits
+        if not self.present:  # start again from 0, because small numbers have less rounding error
             self.virtual_time = self.lag = 0.0
         job.rank = self.virtual_time + job.size
         job.lag_at_arrival = self.lag
@@ -68,6 +68,6 @@ class ProcessorSharing(SharingStation):
         return sorted(self.present.members, key=lambda job: job.tie)
 
     def remaining_size(self, job: Job) -> float:
-        """For display."""
+        """The work that the job still needs, for display."""
         gained = (self.clock.now - self.updated_at) * self.share * self.speed
         return max(0.0, job.rank - self.virtual_time - gained)

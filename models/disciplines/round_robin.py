@@ -1,4 +1,4 @@
-"""Round robin: a FIFO queue, to whose back a job returns when its quantum of time is used up."""
+"""Round robin: a job is served for one quantum of time, and then goes to the back of a FIFO queue."""
 
 from ...foundation.compilable import event_routine
 from ..behaviours.base import Behaviour
@@ -36,6 +36,7 @@ class RoundRobin(Behaviour):
 
     @event_routine
     def quantum_expires(self, job: Job) -> None:
+        """The job has had its turn, and goes to the back of the queue."""
         self.station.interrupt(job, job.server.quantum_left)
         self.station.release(job.server)
         self.station.accept(job)

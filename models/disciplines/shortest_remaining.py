@@ -23,7 +23,7 @@ class RemainingTimePreemption(Preemption):
         return kind(station, station.queue, described.preempt)
 
     def fixed_rank(self, job: Job) -> float:
-        # At one speed all running jobs shrink alike, so the last to end has the most left.
+        # At equal speeds, the job that will end last is always the one with the most work left.
         return job.server.work_began + job.remaining / job.server.speed
 
     def current_rank(self, job: Job) -> float:

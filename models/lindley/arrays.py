@@ -11,7 +11,7 @@ from ...foundation.compiler import compile_object, seconds_to_compile, slowness
 from ...foundation.errors import SojournError
 
 SECONDS_PER_JOB_INTERPRETED = 2.5e-7
-# A wait this small beside the time itself is rounding: 0.1 + 0.2 ends when 0.3 arrives.
+# A wait below this share of the arrival time is rounding error: a job that ends at 0.1 + 0.2 ends at 0.3.
 ROUNDING = 2.0**-50
 
 
@@ -25,7 +25,7 @@ class Recursion(Compilable):
 
     @entry_point
     def run(self) -> bool:
-        """False for bad input. Checking here costs nothing, as the processor waits on `end` anyway."""
+        """Compute the waits. Returns False for invalid input; checking it here takes no extra time."""
         end = previous = 0.0
         for job in range(len(self.waits)):
             arrival, service = self.arrival_times[job], self.service_times[job]
@@ -40,7 +40,22 @@ class Recursion(Compilable):
 
 
 def lindley(arrival_times: ArrayLike, service_times: ArrayLike) -> Floats:
-    """Each job's wait at one FIFO server. The arrival times are instants, in order."""
+    """Compute each job's wait at a single first-come, first-served server, by Lindley's recursion.
+
+    Args:
+        arrival_times: The time at which each job arrives, in increasing order. These are not gaps.
+        service_times: The service time of each job.
+
+    Returns:
+        A NumPy array with the time that each job waits before its service begins.
+
+    Raises:
+        SojournError: If the lengths differ, a time is negative or not finite, or arrivals are out of order.
+
+    Example:
+        >>> sojourn.lindley([0, 1, 2, 9], [3, 2, 1, 1]).tolist()
+        [0.0, 2.0, 3.0, 0.0]
+    """
     arrivals, services = _numbers("arrival_times", arrival_times), _numbers("service_times", service_times)
     if len(arrivals) != len(services):
         raise SojournError(f"There are {len(arrivals):,} arrival times but {len(services):,} service times.")

@@ -6,7 +6,8 @@ A job starts when it has arrived and the job before it has ended:
 
 which is Lindley's recursion, W(n+1) = max(0, W(n) + S(n) - A(n+1)), in times instead of differences.
 This form does the very same arithmetic as the event routines, and so agrees with them bit for bit.
-The recursion is `recur`. All the rest feeds the statistical counters, which costs far more.
+The recursion is the method `recur`. The rest of this file updates the statistical counters, which takes
+far more time.
 """
 
 from __future__ import annotations
@@ -31,13 +32,13 @@ from ..statistics.job_counters import JobCounters, too_many_present
 from ..statistics.job_log import JobLog
 from ..statistics.measurement import Measurement
 
-BLOCK = 256  # jobs; each pass over a block finds it still in the processor's cache
+BLOCK = 256  # jobs are handled this many at a time, so that their data stays in the processor's cache
 TIME_RINGS = ("arrival_times", "end_times", "waits", "responses", "service_times")
 KEY_RINGS = ("arrival_keys", "departure_keys")
 
 
 class LindleyQueue(Compilable):
-    arrivals: Stream  # gaps, or a trace's instants
+    arrivals: Stream  # the gaps between arrivals, or the arrival times of a trace
     are_gaps: bool
     sizes: Stream
     speed: float
@@ -47,15 +48,15 @@ class LindleyQueue(Compilable):
     last_end: float
     arrived: int
     departed: int
-    present_before: int  # at the last harvest
-    # Rings: job n, from its arrival until it departs, is at n & mask.
+    present_before: int  # the number of jobs present at the last measurement
+    # These lists are ring buffers. From its arrival until its departure, job n is at the index n & mask.
     mask: int
     arrival_times: list[float]
     end_times: list[float]
     waits: list[float]
     responses: list[float]
     service_times: list[float]
-    # The times again, as integers that order the same way. Those compare in half the time.
+    # The same times as integers in the same order, because integers are compared twice as fast.
     arrival_keys: list[int]
     departure_keys: list[int]
 
@@ -77,7 +78,7 @@ class LindleyQueue(Compilable):
 
     @entry_point
     def advance(self, last_job: int, until: float) -> bool:
-        """Up to the arrival of job `last_job`. False if the next arrival is after `until`."""
+        """Run until job `last_job` has arrived. Returns False if it stopped earlier, at the time `until`."""
         while self.arrived < last_job:
             if self.arrived - self.departed + BLOCK > min(self.mask, len(self.counters.time_with) - 1):
                 self.make_room()
@@ -95,8 +96,8 @@ class LindleyQueue(Compilable):
                 self.refuse_growth()
         return True
 
-    def recur(self, most: int, until: float) -> int:
-        """Returns how many jobs arrived."""
+    def recur(self, max_jobs: int, until: float) -> int:
+        """Apply the recursion to at most `max_jobs` jobs that arrive by `until`. Returns how many did."""
         arrival, end = self.last_arrival, self.last_end
         count = 0
         next_arrival = self.arrival_after(arrival, count)
@@ -115,7 +116,7 @@ class LindleyQueue(Compilable):
             self.arrival_keys[slot] = float_bits(arrival)
             self.departure_keys[slot] = float_bits(end) - (end > start)
             count += 1
-            if count == most:
+            if count == max_jobs:
                 break
             next_arrival = self.arrival_after(arrival, count)
         self.arrived += count
@@ -126,13 +127,16 @@ class LindleyQueue(Compilable):
         return self.arrivals.block[self.arrivals.position + count] + (previous if self.are_gaps else 0.0)
 
     def count_number_present(self, arriving: int) -> None:
-        """Merge the new arrivals with the departures among them. The order is a coin toss, so no branch."""
+        """Go through the new arrivals and the departures between them in order of time, and count.
+
+        The loop has no branch, because the processor cannot predict which kind of event comes next.
+        """
         counters, mask, arrived = self.counters, self.mask, self.arrived
         departing, last_change = self.departed, counters.last_change
         arrival_key, departure_key = self.arrival_keys[arriving & mask], self.departure_keys[departing & mask]
         while arriving < arrived:
             departs = departure_key < arrival_key
-            # Both successors are fetched, so that the next comparison need not wait for memory.
+            # Both next keys are loaded, so that the next comparison does not have to wait for memory.
             arrival_key = pick(departs, arrival_key, self.arrival_keys[(arriving + 1) & mask])
             departure_key = pick(departs, self.departure_keys[(departing + 1) & mask], departure_key)
             arrival, end = self.arrival_times[arriving & mask], self.end_times[departing & mask]
@@ -145,7 +149,7 @@ class LindleyQueue(Compilable):
         self.departed, counters.last_change = departing, last_change
 
     def count_completions(self, first: int) -> None:
-        while first < self.departed:  # twice, where they go round the end of the rings
+        while first < self.departed:  # this runs twice if the jobs wrap around the end of the ring buffers
             slot = first & self.mask
             count = min(self.departed - first, self.mask + 1 - slot)
             self.counters.tally(self.waits, self.responses, self.service_times, slot, slot + count)
@@ -153,7 +157,7 @@ class LindleyQueue(Compilable):
 
     @entry_point
     def depart_until(self, until: float) -> None:
-        """The departures after the last arrival so far."""
+        """Count the departures between the latest arrival and the time `until`."""
         first = self.departed
         while self.departed < self.arrived and self.end_times[self.departed & self.mask] <= until:
             self.counters.count_time(self.end_times[self.departed & self.mask], self.arrived - self.departed)
@@ -178,7 +182,7 @@ class LindleyQueue(Compilable):
         if needed >= len(self.counters.time_with):
             self.counters.make_room(needed)
         if needed > self.mask:
-            # Laid twice end to end, each ring has every job where the longer mask will look for it.
+            # Two copies of a ring, end to end, have every job at the index that the longer mask gives.
             for name in (*TIME_RINGS, *KEY_RINGS):
                 ring = getattr(self, name)
                 load(ring, np.tile(as_array(ring, np.int64 if name in KEY_RINGS else np.float64), 2))
@@ -188,16 +192,16 @@ class LindleyQueue(Compilable):
     def refuse_growth(self) -> None:
         raise too_many_present()
 
-    def harvest(self, now: float) -> Measurement:
-        """Several counters need no counting here, since they follow from the others."""
+    def take_measurement(self, now: float) -> Measurement:
+        """Return what has been counted since the last call. Some counters are derived from the others."""
         present, found = self.arrived - self.departed, as_array(self.counters.found_by_arrivals, np.int64)
-        # The number present moves by ones, so it steps down to n as often as it steps up from n,
-        # but for the levels between where it began and where it is now.
+        # The number present changes by 1 at a time, so it goes down to n as often as it goes up from n.
+        # The two counts differ by 1 only for the levels between the first number and the current one.
         levels = np.arange(len(found))
         load(self.counters.left_by_departures, found + (levels >= present) - (levels >= self.present_before))
         self.present_before = present
         self.counters.busy_periods = int(found[0])
-        measured = self.counters.harvest(now, present)
+        measured = self.counters.take_measurement(now, present)
         duration = measured.time_with.total
         busy = duration - measured.time_with.at(0)
         return replace(measured, working_time=busy, time_in_service=busy, server_time=duration)

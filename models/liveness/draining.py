@@ -1,7 +1,8 @@
-"""Lets the last jobs leave at full speed, and stops the run at each instant after which none may move again.
+"""Watches the end of a run, when all jobs have arrived and the last ones are still in the system.
 
-Shifts, vacations and breakdowns go on for ever, so a run that has stalled would not end by itself. The full
-test in `stalls` is slow and never compiled; this is the quick one that says when it is worth making.
+Shifts, vacations and breakdowns repeat for ever, so a run whose last jobs are stuck would never end.
+The full test for that, in `stuck_jobs.py`, is slow and never compiled. This quick test runs after each
+instant, and stops the run for the full test only if the jobs might be stuck.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ class EndOfRunWatch(Behaviour):
     network: Network
     views: list[StationView]
     may_be_blocked: list[bool]  # by station
-    busy: int  # the station that last had something to do, and most likely still has
+    busy: int  # the index of the station that last had work; it is checked first
 
     def __init__(self, network: Network, may_be_blocked: list[bool]) -> None:
         self.network = network
@@ -27,10 +28,11 @@ class EndOfRunWatch(Behaviour):
 
     def check_after_next_instant(self) -> None:
         scheduler = self.network.scheduler
-        scheduler.schedule(scheduler.event_list.first().time, self.look, None, LAST_PRIORITY)
+        scheduler.schedule(scheduler.event_list.first().time, self.check_last_jobs, None, LAST_PRIORITY)
 
     @event_routine
-    def look(self) -> None:
+    def check_last_jobs(self) -> None:
+        """All have arrived, and the run checks whether those who are left can still be served."""
         if self.network.scheduler.pending > 0 and self.is_sure_to_go_on():
             self.check_after_next_instant()
         else:

@@ -1,6 +1,6 @@
 """Looks ahead through the coming shifts, to see whether jockeying will get a stuck job going again.
 
-While all jobs are stuck only the shifts change anything, so it is enough to follow the numbers in each queue.
+While all jobs are stuck, only a change of shift can move one. So it is enough to follow the queue lengths.
 """
 
 import heapq
@@ -13,11 +13,11 @@ from ..behaviours.jockeying import Jockeying
 from ..network.station import Station
 from ..network.station_view import StationView
 
-MAX_SHIFTS = 2000  # that are looked ahead through
+MAX_SHIFTS = 2000  # how far to look ahead
 
 
 def jockeying_will_help(shortfall: Mapping[Station, float], awaited: set[Station]) -> bool:
-    """Whether some queue will gain its `shortfall` of jobs, or one whose places are `awaited` lose a job."""
+    """Whether a queue will gain the `shortfall` of jobs that it needs, or an `awaited` place come free."""
     queues = {station: queue for station in shortfall if (queue := behaviour_of(station, Jockeying))}
     movable = dict.fromkeys(shortfall, 0) | {
         each: len(queue.candidates.ranked) for each, queue in queues.items()

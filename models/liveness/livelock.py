@@ -1,4 +1,7 @@
-"""Jobs that choose their queue can dodge the way out for ever, as when it lies beyond a closed station."""
+"""Detects livelock: jobs that choose their queues can move between stations for ever, and never leave.
+
+This can happen if the only way out of the network is through a station that is closed.
+"""
 
 from __future__ import annotations
 
@@ -6,11 +9,11 @@ from ...foundation.compilable import Compilable, interpreted
 from ...foundation.errors import SojournError, quoted
 from ..network.station import Station
 
-MAX_CHOICES = 100_000  # in a row, and 100 more for each job present
+MAX_CHOICES = 100_000  # the limit is this, plus 100 for each job present
 
 
 class LivelockWatch(Compilable):
-    """Counts the choices of queue that are made while no job enters or leaves the system."""
+    """Counts how often jobs choose a queue while no job enters or leaves the system."""
 
     station: Station
     entries_and_exits: int

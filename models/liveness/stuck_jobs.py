@@ -27,21 +27,23 @@ def why_stuck(network: Network) -> str | None:
         return None
     if jockeying_will_help({each: _shortfall(each) for each in stuck}, set(filter(_is_awaited, stuck))):
         return None
-    station = max(stuck, key=lambda each: (stuck[each] > 0 and _is_shut(each), stuck[each]))
+    station = max(stuck, key=lambda each: (stuck[each] > 0 and _cannot_start(each), stuck[each]))
     if StationView(station).is_closed_for_good():
         reason = f"no server comes on duty at {quoted(station.name)} again"
-    elif _is_shut(station):
+    elif _cannot_start(station):
         reason = f"{quoted(station.name)} starts no service until {station.min_to_start} jobs are waiting"
     else:
         reason = f"blocking has ended in a deadlock, which holds up {quoted(station.name)}"
-    return f"{network.in_system:,} job{'s' * (network.in_system > 1)} can never be served: {reason}"
+    jobs = "job" if network.in_system == 1 else "jobs"
+    return f"{network.in_system:,} {jobs} can never be served: {reason}"
 
 
 def _waiting(station: Station) -> int:
     return station.queue.count if isinstance(station, ServerStation) else station.in_system
 
 
-def _is_shut(station: Station) -> bool:
+def _cannot_start(station: Station) -> bool:
+    """Whether it starts no service: it has closed for ever, or too few jobs are waiting."""
     return StationView(station).is_closed_for_good() or 0 < _waiting(station) < station.min_to_start
 
 
@@ -66,9 +68,9 @@ def _retrying_for_ever(station: Station) -> int:
 
 
 def _stuck_jobs(station: Station) -> int:
-    """Those that only a change at another station could move."""
+    """How many of the station's jobs cannot move unless something changes at another station."""
     reneging = behaviour_of(station, Reneging)
-    if not (_is_shut(station) or _is_blocked(station)) or (reneging and reneging.impatient > 0):
+    if not (_cannot_start(station) or _is_blocked(station)) or (reneging and reneging.impatient > 0):
         return _blocked_servers(station)
     return _blocked_servers(station) + _waiting(station) + _retrying_for_ever(station)
 

@@ -41,29 +41,29 @@ class JobClass(Compilable):
 
 
 class Job(Ranked):
-    """Jobs come from a pool, so a field is set when it is first needed, and not before."""
+    """One customer. Job objects are reused, so a field holds an old value until the job first needs it."""
 
     number: int
     job_class: JobClass
     priority: float
     deadline: float
-    own_size: float
-    # End to end.
+    own_size: float  # from its source or a trace; a station with its own `service` draws another
+    # From entering the system to leaving it.
     entry_time: float
     total_wait: float
     total_service: float
-    # The visit under way.
+    # The current visit to a station.
     station: Station
     arrival_time: float
     start_time: float  # NaN until its service begins
     size: float
-    remaining: float  # of its size
+    remaining: float  # the part of its size that is not yet done
     waiting_since: float
     wait: float
     service_time: float
     server: Server
     row: int  # in the job log
-    # The links of a waiting queue, a bulk or a skew heap; it is in one at a time.
+    # Links for a queue, a bulk or a skew heap. A job is in only one of these at a time.
     next: Job | None
     previous: Job | None
     # For the behaviours that need them. Not set in __init__: Python is slower with over 30 attributes.

@@ -29,7 +29,7 @@ class Network(Simulation):
     last_job: int  # no job arrives after this one
     pause_after_job: int
     max_present: int
-    # End-to-end counters. With one class and a single visit there are none: the station's say it all.
+    # End-to-end counters. None if there is one class and one visit: the station's counters are then enough.
     totals: Totals | None
 
     def __init__(self, seed: int, event_list: EventListChoice) -> None:
@@ -69,6 +69,7 @@ class Network(Simulation):
 
     @event_routine
     def transfer(self, job: Job) -> None:
+        """A served job moves on, once all departures at this instant have happened."""
         self.send(job, job.station.route(job))
 
     def send(self, job: Job, station: Station | None) -> None:
@@ -93,5 +94,5 @@ class Network(Simulation):
         raise too_many_present()
 
     def _progress_mark(self) -> object:
-        # Any number of jobs may pass at one instant, if there is an end to them.
+        # If the number of jobs is limited, then arrivals and exits are progress even while the clock stands.
         return self.clock.now, (self.arrived, self.in_system) if self.last_job < UNLIMITED else None

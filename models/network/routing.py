@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @permanent
 class Router(Compilable):
-    """Always to its one station. Subclasses choose among several."""
+    """Sends every job to one station. Subclasses choose among several stations."""
 
     stations: list[Station]
 
@@ -23,11 +23,11 @@ class Router(Compilable):
         self.stations = stations
 
     def next_station(self) -> Station | None:
-        """None leaves the system."""
+        """Where the next job goes. None means that it leaves the system."""
         return self.stations[0]
 
     def first_station(self) -> Station:
-        """For a source, whose jobs cannot leave before they have been anywhere."""
+        """Where a new job goes. It cannot leave the system before it has visited a station."""
         station = self.next_station()
         return self.stations[-1] if station is None else station
 
@@ -39,7 +39,7 @@ class ByProbability(Router):
     def __init__(self, stations: list[Station], shares: list[float], uniforms: Stream) -> None:
         super().__init__(stations)
         self.thresholds = list(accumulate(shares))
-        if self.thresholds[-1] > 1 - 1e-12:  # 0.7 + 0.2 + 0.1 falls short of 1, and nobody is to leave
+        if self.thresholds[-1] > 1 - 1e-12:  # 0.7 + 0.2 + 0.1 is below 1 only by rounding error
             self.thresholds[-1] = inf
         self.uniforms = uniforms
 
@@ -65,7 +65,7 @@ class InTurn(Router):
 
 
 class Feedback(Router):
-    """Back to the same station with some probability, and otherwise onward."""
+    """Sends a job back to the same station with some probability, and otherwise asks another router."""
 
     probability: float
     uniforms: Stream

@@ -1,4 +1,4 @@
-"""The usual station: a waiting queue, and servers that each work on one job."""
+"""The usual station: a queue, and servers that each work on one job."""
 
 from __future__ import annotations
 
@@ -22,10 +22,10 @@ class Server(Ranked):
     number: int  # from 1
     relative_speed: float  # times the station's speed
     job: Job | None
-    is_working: bool  # a broken or blocked server has a job and is not
+    is_working: bool  # a broken or blocked server has a job, but is not working
     is_suspended: bool
-    absences: int  # its reasons to take no job: off duty, broken, on vacation
-    # The spell of work under way.
+    absences: int  # how many reasons it has to take no job: off duty, broken, on vacation
+    # The current period of uninterrupted work.
     work_began: float
     time_needed: float  # to finish the job
     speed: float
@@ -50,7 +50,7 @@ class Server(Ranked):
 class ServerStation(Station):
     queue: QueueDiscipline
     free: RankedSet[Server]  # the fastest first, and then the lowest number
-    relative_speeds: list[float]  # empty where all are alike
+    relative_speeds: list[float]  # by server; empty if all servers have the same speed
     new_servers: Pool[Server]
     is_choice_scheduled: bool
 
@@ -99,7 +99,7 @@ class ServerStation(Station):
         self.choose_soon()
 
     def choose_soon(self) -> None:
-        """Free servers choose after all else at this instant. Where there is nothing else, that is now."""
+        """Let free servers take jobs after all other events at this instant, or at once if there are none."""
         if (self.queue.count > 0 and self.free.members) or self.behaviours:
             if self.scheduler.has_event_now():
                 self.choose_later()
@@ -113,6 +113,7 @@ class ServerStation(Station):
 
     @event_routine
     def choose(self) -> None:
+        """Free servers pick their jobs, once all else at this instant has happened."""
         self.is_choice_scheduled = False
         while self.queue.count >= self.min_to_start and self.free.members:
             self.start_service(self.take_free_server())
@@ -166,7 +167,7 @@ class ServerStation(Station):
             behaviour.on_stop(job, duration)
 
     def interrupt(self, job: Job, duration: float) -> None:
-        """Stop work on a job that is not finished, `duration` after the spell began."""
+        """Stop work on an unfinished job, after the server has worked on it for `duration`."""
         self.scheduler.cancel(job.server.timer)
         job.remaining = max(0.0, job.remaining - duration * job.server.speed)
         self.stop_work(job.server, job, duration)
@@ -199,7 +200,7 @@ class ServerStation(Station):
 
     @cold
     def add_server(self) -> None:
-        """Servers are made when first needed, so that a million of them, or no limit, costs nothing."""
+        """Make one more server. Each is made when first needed, so unused servers cost nothing."""
         server = self.new_servers.take()
         self.servers.append(server)
         server.number = server.tie = len(self.servers)

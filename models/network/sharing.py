@@ -15,7 +15,7 @@ LARGEST_WHOLE_FLOAT = 2.0**53
 
 
 class SharingStation(Station):
-    """No job gets more than one server's worth. A job's wait is the time it loses by getting less."""
+    """No job is served faster than by one server. A job's wait is the time it loses by getting less."""
 
     available: int
     unstarted: list[Job]
@@ -28,7 +28,7 @@ class SharingStation(Station):
         self.in_whole_ticks = False
 
     def catch_up(self) -> None:
-        """Credit the service given so far, before the speed changes."""
+        """Give the jobs the service that they have had since the last update."""
         raise NotImplementedError
 
     def join(self, job: Job) -> None:
@@ -52,6 +52,7 @@ class SharingStation(Station):
         self.reconsider()
 
     def reconsider(self) -> None:
+        """Share out the servers again, after a change in the jobs or the servers."""
         servers = self.available if self.in_system >= self.min_to_start else 0
         self.counters.working_servers.update(self.clock.now, min(servers, self.in_system))
         while servers > 0 and self.unstarted:
@@ -62,7 +63,7 @@ class SharingStation(Station):
         self.share_out(servers)
 
     def time_after(self, interval: float) -> float:
-        """Shares such as a third are rounded; a time that should be a whole tick is put back on it."""
+        """The time `interval` from now. If it misses a whole tick only by rounding error, it is that tick."""
         time = self.clock.now + max(interval, 0.0)
         if self.in_whole_ticks and time < LARGEST_WHOLE_FLOAT:
             whole = float(int(time + 0.5))
@@ -72,7 +73,7 @@ class SharingStation(Station):
 
     def set_speed(self, speed: float) -> None:
         self.catch_up()
-        self.speed = speed  # the entry or exit that caused it ends in `reconsider`
+        self.speed = speed  # only an entry or an exit changes the speed, and it will call `reconsider`
 
     def withdraw(self, server: Server) -> None:
         server.absences += 1

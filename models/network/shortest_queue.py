@@ -7,7 +7,7 @@ from .station_view import StationView
 
 
 class ShortestQueue(Router):
-    """To the open station with the fewest jobs present; the first listed wins a tie."""
+    """Chooses the open station with the fewest jobs present. In a tie, it chooses the first in its list."""
 
     views: list[StationView]
     watch: LivelockWatch

@@ -65,11 +65,12 @@ class Population(JobSource):
         job_class.population = self
 
     def start(self) -> None:
-        # As an event, so that it is compiled: there may be millions of users.
+        # This is done in an event, so that it is compiled. There may be millions of users.
         self.network.scheduler.schedule_after(0.0, self.users_start_thinking)
 
     @event_routine
     def users_start_thinking(self) -> None:
+        """Each user schedules a first arrival."""
         for _ in range(self.users):
             self.think()
 

@@ -32,7 +32,7 @@ class Station(Compilable):
     server_count: int
     capacity: int
     speed: float
-    sizes: list[Stream | None]  # by class; None where the job brings its own
+    sizes: list[Stream | None]  # by class; None if the job's own size is used
     routers: list[Router | None]  # by class; None where the job leaves the system
     behaviours: list[Behaviour]
 
@@ -65,13 +65,14 @@ class Station(Compilable):
         self.seek_entry(job)
 
     def prepare(self, job: Job) -> None:
-        """Draw all that is random about this visit now, so that two designs see the same jobs."""
+        """Draw all that is random about this visit on arrival, so that compared models see the same jobs."""
         sizes = self.sizes[job.job_class.index]
         job.size = job.own_size if sizes is None else sizes.draw()
         for behaviour in self.behaviours:
             behaviour.on_arrival(job)
 
     def seek_entry(self, job: Job) -> None:
+        """Admit the job, unless a behaviour turns it away or the station is full."""
         self.begin_visit(job)
         for behaviour in self.behaviours:
             if not behaviour.lets_in(job):
@@ -125,12 +126,13 @@ class Station(Compilable):
         return None if router is None else router.next_station()
 
     def give_up(self, job: Job, outcome: int) -> None:
-        """End the visit, unserved, of a job that has left the station or never got in."""
+        """End the visit of a job that was not served. It has already left the station, or never got in."""
         job.wait += self.clock.now - job.waiting_since
         self.counters.count_loss(outcome, job.wait)
         self.close_visit(job, outcome)
 
     def lose(self, job: Job, outcome: int) -> None:
+        """End the visit of a job that was not served, and remove the job from the system."""
         self.give_up(job, outcome)
         self.network.exit(job, outcome)
 
@@ -141,7 +143,7 @@ class Station(Compilable):
         if self.log.is_on:
             self.log.note_end(job.row, outcome, self.clock.now, job.wait)
 
-    # What each kind of station supplies.
+    # Each kind of station defines the methods below.
 
     def accept(self, job: Job) -> None:
         """Take charge of a job that has been admitted."""
@@ -155,15 +157,15 @@ class Station(Compilable):
         raise NotImplementedError
 
     def restore(self, server: Server) -> None:
-        """Take away one such reason."""
+        """Take away one of the reasons that `withdraw` gave."""
         raise NotImplementedError
 
     def suspend(self, server: Server) -> None:
-        """Stop a server in the middle of its job, where servers have jobs of their own."""
+        """Stop a server in the middle of its job. It does nothing where jobs share the servers."""
 
     def resume(self, server: Server) -> None:
-        """Let it go on."""
+        """Let a suspended server continue its job."""
 
     def all_servers(self) -> list[Server]:
-        """For behaviours that act on each server, when they are set up."""
+        """Make all the servers now, and return them. Behaviours that act on each server need this."""
         raise NotImplementedError

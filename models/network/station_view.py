@@ -1,4 +1,4 @@
-"""A station as it looks to a job that chooses between queues: how long it is, and whether it is open."""
+"""A station as a job sees it when choosing between queues: how long its queue is, and whether it is open."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ class StationView(Compilable):
         return self.station.server_count if self.staffing is None else self.staffing.on_duty
 
     def length(self) -> float:
-        """Jobs without a server; below 0 where servers are idle. A closed view is never the shorter."""
+        """The jobs present minus the servers on duty. It is infinite for a closed station."""
         return inf if self.on_duty() == 0 else float(self.station.in_system - self.on_duty())
 
     def has_room(self) -> bool:

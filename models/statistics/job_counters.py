@@ -55,7 +55,7 @@ class JobCounters(Compilable):
     present_servers: TimeAverage  # on duty, or finishing a job after their shift
     riders: TimeAverage  # jobs served in a bulk, besides the first of each
 
-    # Values gather here and are tallied a few hundred at a time, which is several times quicker than singly.
+    # New values are collected here, and tallied a few hundred at a time. That is several times faster.
     new_values: int
     new_waits: list[float]
     new_responses: list[float]
@@ -136,12 +136,14 @@ class JobCounters(Compilable):
 
     @interpreted
     def make_room(self, number: int) -> None:
+        """Lengthen the lists that are indexed by the number of jobs present."""
         more = max(number + 16, 2 * len(self.time_with)) - len(self.time_with)
         load(self.time_with, np.pad(as_array(self.time_with), (0, more)))
         for counts in (self.found_by_arrivals, self.left_by_departures):
             load(counts, np.pad(as_array(counts, np.int64), (0, more)))
 
     def expect(self, completions: int) -> None:
+        """Reserve memory for the values of this many more jobs."""
         if self.keeps_values:
             reserve(self.wait_values, completions)
             reserve(self.response_values, completions)
@@ -151,7 +153,7 @@ class JobCounters(Compilable):
         for counts in (self.found_by_arrivals, self.left_by_departures, self.losses):
             load(counts, np.zeros(len(counts), dtype=np.int64))
         for values in (self.wait_values, self.response_values):
-            load(values, np.zeros(0))  # not cleared: a measurement may hold the old ones
+            load(values, np.zeros(0))  # a new array, because a measurement may still use the old one
         for counter in (self.waits, self.responses, self.wait_histogram, self.response_histogram):
             counter.reset()
         for level in (self.working_servers, self.present_servers, self.riders):
@@ -160,8 +162,8 @@ class JobCounters(Compilable):
         self.busy_periods = self.late = 0
         self.service_total = self.wait_of_lost = 0.0
 
-    def harvest(self, now: float, present: int) -> Measurement:
-        """What has been counted since the last harvest."""
+    def take_measurement(self, now: float, present: int) -> Measurement:
+        """Return what has been counted since the last call, and reset the counters."""
         self.count_time(now, present)
         self.tally_new_values()
         kept = [

@@ -16,7 +16,7 @@ Columns = dict[str, NDArray[np.generic]]
 
 @permanent
 class JobLog(Compilable):
-    """A row for each visit, in order of arrival. NaN, or server 0, stands for what did not happen."""
+    """A row for each visit, in order of arrival. A time that has not come is NaN, and no server is 0."""
 
     is_on: bool
     job: list[int]

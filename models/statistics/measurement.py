@@ -1,4 +1,4 @@
-"""The report generator's arithmetic: what the counters held over a stretch of a run, and its metrics."""
+"""What the statistical counters held over one period of a run. `metrics.py` computes results from it."""
 
 from __future__ import annotations
 
@@ -17,17 +17,17 @@ from ..building.ticks import Ticks
 from ..network.jobs import BALKED, DROPPED, JOCKEYED, REJECTED, RENEGED, RETRIED
 
 PERCENTILES = (50, 90, 95, 99)
-LONGEST_DISTRIBUTION = 200_000  # of the number in system
+MAX_NUMBER_REPORTED = 200_000  # the distribution of the number in system is reported up to this number
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Waits or response times, summarised."""
+    """A summary of waits or of response times."""
 
     tally: Tally
     zeros: int
-    bins: Bins  # a LogHistogram's
-    values: NDArray[np.float64] | None  # in no particular order
+    bins: Bins  # from a LogHistogram
+    values: NDArray[np.float64] | None  # in no particular order; only a replay keeps them
 
     @classmethod
     def of(cls, tally: Tally, histogram: LogHistogram, values: NDArray[np.float64] | None) -> Sample:
@@ -55,7 +55,7 @@ class Sample:
 
 
 def _exact_percentiles(values: NDArray[np.float64]) -> list[float]:
-    """As `numpy.percentile`, but faster: NumPy vectorises the search only for one rank at a time."""
+    """The same as `numpy.percentile`, but faster, because NumPy's fast search finds one rank at a time."""
     found, settled = [], 0
     for percent in PERCENTILES:
         rank, hundredths = divmod((len(values) - 1) * percent, 100)
@@ -68,7 +68,7 @@ def _exact_percentiles(values: NDArray[np.float64]) -> list[float]:
 
 @dataclass(frozen=True)
 class Measurement:
-    """Everything here adds up over stretches. Times are in the run's ticks. JobCounters says what each is."""
+    """The contents of one JobCounters. Every field can be summed over periods. Times are in ticks."""
 
     time_with: Bins
     found_by_arrivals: Bins
@@ -94,7 +94,7 @@ class Measurement:
         return cls(**totals)
 
     def counts(self) -> dict[str, int]:
-        """For a whole run. To its station, a job that will retry is rejected and one that jockeys reneges."""
+        """A whole run's jobs by outcome. A station counts retried as rejected, and jockeyed as reneged."""
         counts = {
             "completed": self.completed,
             "rejected": int(self.losses[REJECTED] + self.losses[RETRIED]),
@@ -137,7 +137,10 @@ class Measurement:
         return values_of(self, ticks)
 
     def number_in_system(self) -> dict[str, list[float]]:
-        """Leaves out a view that saw nothing, or saw more than LONGEST_DISTRIBUTION jobs."""
+        """The distribution of the number present: over time, as arrivals find it, and as departures leave it.
+
+        One that has no observations, or goes above MAX_NUMBER_REPORTED, is left out.
+        """
         views = {
             "time": self.time_with,
             "arrivals": self.found_by_arrivals,
@@ -146,29 +149,29 @@ class Measurement:
         return {
             name: [0.0] * bins.first + (bins.amounts / bins.total).tolist()
             for name, bins in views.items()
-            if bins.total > 0 and bins.first + len(bins.amounts) <= LONGEST_DISTRIBUTION
+            if bins.total > 0 and bins.first + len(bins.amounts) <= MAX_NUMBER_REPORTED
         }
 
 
 @dataclass(frozen=True)
 class PeriodTotals:
-    """One stretch of a run: the whole system, each class and each station."""
+    """The measurements of one period of a run: for the whole system, each class and each station."""
 
     system: Measurement
     classes: dict[str, Measurement]
     stations: dict[str, Measurement]
 
     @classmethod
-    def sum(cls, batches: Sequence[PeriodTotals]) -> PeriodTotals:
-        first = batches[0]
-        # A lone class or station shares the system's measurement, and goes on sharing it.
-        system = Measurement.sum([batch.system for batch in batches])
+    def sum(cls, periods: Sequence[PeriodTotals]) -> PeriodTotals:
+        first = periods[0]
+        # If there is only one class or station, its measurement is the system's, and is summed only once.
+        system = Measurement.sum([period.system for period in periods])
 
         def summed(part: str) -> dict[str, Measurement]:
             return {
                 name: system
                 if each is first.system
-                else Measurement.sum([getattr(b, part)[name] for b in batches])
+                else Measurement.sum([getattr(period, part)[name] for period in periods])
                 for name, each in getattr(first, part).items()
             }
 

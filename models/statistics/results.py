@@ -26,7 +26,20 @@ METRICS = IN_EVERY_RESULT
 
 @dataclass(frozen=True)
 class Metric:
-    """One figure, its 95% interval and the theory's value. None stands for not known or not defined."""
+    """One figure of a result. A field is None if it is not known or not defined.
+
+    Args:
+        value: The estimate from a simulation or a replay, or the answer of the theory.
+        low: The lower end of the 95% confidence interval.
+        high: The upper end of that interval.
+        exact: The steady-state value that the theory gives for the same model.
+
+    Example:
+        >>> model = sojourn.kendall("M/M/1", arrival_rate=0.5)
+        >>> wait = sojourn.simulate(model, jobs=2000, seed=1, engine="python").metrics["mean_wait"]
+        >>> wait.low < wait.value < wait.high, wait.exact
+        (True, 1.0)
+    """
 
     value: float | None = None
     low: float | None = None
@@ -53,7 +66,7 @@ class Figures(Displayed):
 
 @dataclass(frozen=True)
 class Origin:
-    """What it takes to make a run again, event for event. Of replications, it is the first."""
+    """What is needed to repeat a run, event for event. With replications, it describes the first one."""
 
     inputs: Inputs
     jobs: int | None = None
@@ -64,7 +77,29 @@ class Origin:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Figures):
-    """End-to-end figures, those of each class and station, and what it takes to repeat them."""
+    """What `simulate`, `replay` and `solve` return. docs/results.md defines every figure.
+
+    Args:
+        counts: The number of jobs that arrived, and of those with each outcome, such as "completed".
+        metrics: A `Metric` for each name, such as "mean_wait". They follow jobs through the whole system.
+        number_in_system: The probabilities of 0, 1, 2, ... jobs present: over "time", as "arrivals" find it,
+            as "departures" leave it, and "exact" if the theory gives it.
+        engine: What computed the result, such as "compiled" or "lindley".
+        event_list: The name of the event list, if one was used.
+        seed: The seed that repeats the run, or None if nothing was random.
+        warnings: Sentences that say why some figures may not be trusted.
+        classes: For each class of jobs, its own `counts`, `metrics` and `number_in_system`.
+        stations: The same for each station.
+        model: The model that the result is for.
+        details: Further parts of the JSON, such as "run", "trace" and "theory".
+
+    Example:
+        >>> result = sojourn.solve(sojourn.kendall("M/M/1", arrival_rate=0.5))
+        >>> result.metrics["mean_response"].value
+        2.0
+        >>> result.stations["station"].metrics["utilization"].value
+        0.5
+    """
 
     engine: str
     event_list: str | None = None
@@ -80,13 +115,29 @@ class Result(Figures):
 
     @cached_property
     def jobs(self) -> pl.DataFrame:
-        """A row for each visit of a job to a station."""
+        """A polars DataFrame with a row for each visit of a job to a station.
+
+        Only a single run or replay has it. Its columns are job, class, station, server, arrival, service,
+        start, end, wait, response and outcome.
+
+        Example:
+            >>> sojourn.replay(sojourn.Trace([0, 1], [3, 2])).jobs["wait"].to_list()
+            [0.0, 2.0]
+        """
         if self._make_jobs is None:
             raise SojournError("This result has no per-job records: only a single run or replay has them.")
         return self._make_jobs()
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
+        """Convert the result to plain Python values.
+
+        Returns:
+            The dictionary that a command prints as JSON. NaN and infinity become None.
+
+        Example:
+            >>> sojourn.solve(sojourn.kendall("M/M/1", arrival_rate=0.5)).to_dict()["metrics"]["mean_wait"]
+            {'value': 1.0, 'low': None, 'high': None, 'exact': 1.0}
+        """
         return {
             "format": FORMAT,
             "version": VERSION,

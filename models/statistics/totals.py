@@ -9,7 +9,7 @@ from .job_counters import JobCounters
 class Totals(Compilable):
     """End-to-end statistical counters: for all jobs, and for each class where there are several."""
 
-    groups: list[JobCounters]  # all jobs first
+    groups: list[JobCounters]  # the first counts all jobs, and the others count one class each
     present: list[int]
 
     def __init__(self, classes: int) -> None:
@@ -45,4 +45,4 @@ class Totals(Compilable):
         else:
             counters.count_loss(outcome, job.total_wait)
             if self.present[group] == 0 and job.entry_time == now and counters.busy_since == now:
-                counters.busy_periods -= 1  # it was turned away at the door, and began none
+                counters.busy_periods -= 1  # the job was refused on arrival, so it began no busy period

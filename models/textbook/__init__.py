@@ -1,0 +1,1 @@
+"""Classic models, each written as a whole program on one page. Read `single_server.py` first."""

@@ -1,4 +1,4 @@
-"""The course's second program: users who think, ask one server for service, and think again."""
+"""The finite-population model: users who think, ask one server for service, and then think again."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The course's first program: one server, first come first served, until a number of customers have left."""
+"""The classic first simulation: one server, first come first served, until enough customers have left."""
 
 from typing import Any
 

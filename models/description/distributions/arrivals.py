@@ -82,7 +82,7 @@ class Superposition(ArrivalProcess):
         return tuple(sorted({atom for part in self.parts for atom in part.atoms or ()}))
 
     def _units_per_time(self) -> int | None:
-        """Counted in these units, the times of the streams on a lattice are whole numbers and add exactly."""
+        """How many units to split one unit of time into, so that all discrete gaps are whole numbers."""
         units = math.lcm(*(_denominator(part) or 1 for part in self.parts))
         return units if units <= FINEST_LATTICE else None
 
@@ -93,7 +93,9 @@ class Superposition(ArrivalProcess):
     def draws(self, rng: np.random.Generator) -> Draws:
         units, mean = self._units_per_time(), self.mean
         streams = [
-            _Ahead(part.draws(_branch(rng)), mean / part.mean, units or 1, bool(units and _denominator(part)))
+            _PendingArrivals(
+                part.draws(_branch(rng)), mean / part.mean, units or 1, bool(units and _denominator(part))
+            )
             for part in self.parts
         ]
         previous = 0.0
@@ -115,7 +117,7 @@ class Superposition(ArrivalProcess):
         return " + ".join(map(str, self.parts))
 
 
-class _Ahead:
+class _PendingArrivals:
     """The arrival times of one stream of a sum that are drawn but not yet merged."""
 
     def __init__(self, gaps: Draws, share: float, units: int, is_whole: bool) -> None:
@@ -186,11 +188,12 @@ class Repeated(ArrivalProcess):
 
 
 def _branch(rng: np.random.Generator) -> np.random.Generator:
+    """A new, independent generator that is seeded from this one."""
     return np.random.default_rng(rng.integers(2**63, size=4))
 
 
 def _denominator(part: Arrivals) -> int | None:
-    """Of the stream's lattice, if it has one that is not too fine."""
+    """The common denominator of the stream's gaps. None if they are continuous, or if it is too large."""
     denominator = 1
     for atom in part.atoms or ():
         denominator = math.lcm(denominator, exact(atom).denominator)

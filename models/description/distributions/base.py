@@ -23,7 +23,7 @@ Forms = list[Callable[..., Any]]
 
 
 class RandomInput(ABC):
-    """Subclasses are frozen dataclasses, whose `str` reads back as an equal value."""
+    """A distribution or an arrival process. It is a frozen dataclass, and its `str` can be read back."""
 
     name: ClassVar[str]
     aliases: ClassVar[tuple[str, ...]] = ()
@@ -51,20 +51,20 @@ class RandomInput(ABC):
 
     @property
     def stationary(self) -> bool:
-        """False if the law changes with the time on the clock."""
+        """False if the distribution changes with the time on the clock."""
         return True
 
     @property
     def atoms(self) -> tuple[float, ...] | None:
-        """Values of which every draw is a sum, so that decimals can be kept exact. None if continuous."""
+        """Values such that every draw is a sum of them, or None if it is continuous. `Ticks` uses them."""
         return None
 
     @abstractmethod
     def draws(self, rng: np.random.Generator) -> Draws:
-        """A fresh function that returns the next values: about as many as asked for, and at least one."""
+        """Start a new stream. Each call of the returned function gives at least one more value."""
 
     def with_mean(self, mean: float) -> Self:
-        """The same shape on another scale."""
+        """A copy that has the same shape, but is scaled to this mean."""
         return replace(self, mean=mean)  # type: ignore[type-var]
 
     def __str__(self) -> str:
@@ -77,11 +77,11 @@ class RandomInput(ABC):
 
 
 class Distribution(RandomInput):
-    """The law of independent draws, none of them negative."""
+    """The distribution of independent draws that are never negative. `mean` is its mean."""
 
     @abstractmethod
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
-        """The next n draws, which do not depend on how they are split into calls."""
+        """The next n draws. Two calls for 5 must give the same numbers as one call for 10."""
 
     @abstractmethod
     def _moment(self, k: float) -> float: ...
@@ -100,10 +100,22 @@ class Distribution(RandomInput):
 
     @property
     def variance(self) -> float:
+        """The variance. It is infinite for a distribution whose tail is heavy enough."""
         return self.moment(2) - self.mean**2
 
     def cdf(self, x: ArrayLike) -> Any:
-        """P(X <= x), for a number or an array."""
+        """The cumulative distribution function, P(X <= x).
+
+        Args:
+            x: A number, or an array of numbers.
+
+        Returns:
+            The probability that a draw is at most x. For an array, an array of probabilities.
+
+        Example:
+            >>> round(sojourn.distribution("exp(mean=1)").cdf(1), 3)
+            0.632
+        """
         points = np.asarray(x, dtype=np.float64)
         with np.errstate(divide="ignore", over="ignore"):
             values = np.where(points < 0, 0.0, 1 - self._sf(np.maximum(points, 0.0)))
@@ -121,12 +133,12 @@ Arrivals = Distribution | ArrivalProcess
 
 
 def scaled(draws: Floats, factor: float) -> Floats:
-    """In place, which spares the hot path an array."""
+    """Multiply in place, which is faster than making a new array."""
     draws *= factor
     return draws
 
 
-def pick(probabilities: ArrayLike, chances: Floats) -> NDArray[np.intp]:
-    """The index that each uniform draw falls on."""
+def pick(probabilities: ArrayLike, uniforms: Floats) -> NDArray[np.intp]:
+    """For each uniform number, choose an index with these probabilities."""
     thresholds = np.cumsum(probabilities)
-    return np.searchsorted(thresholds / thresholds[-1], chances, side="right")
+    return np.searchsorted(thresholds / thresholds[-1], uniforms, side="right")

@@ -224,8 +224,8 @@ class Hyperexponential(Distribution):
         return type(self)(probabilities=self.probabilities, means=means)
 
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
-        chances = rng.random((n, 2))
-        return np.array(self.means)[pick(self.probabilities, chances[:, 0])] * -np.log1p(-chances[:, 1])
+        uniforms = rng.random((n, 2))
+        return np.array(self.means)[pick(self.probabilities, uniforms[:, 0])] * -np.log1p(-uniforms[:, 1])
 
     def _moment(self, k: float) -> float:
         phases = zip(self.probabilities, self.means, strict=True)
@@ -235,7 +235,7 @@ class Hyperexponential(Distribution):
         return np.exp(-x[..., np.newaxis] / np.array(self.means)) @ np.array(self.probabilities)
 
     def _balance(self) -> tuple[float, float] | None:
-        """The mean and cv from which `balanced` makes just this value, if there are such."""
+        """The mean and cv from which `balanced` makes exactly this distribution, if there are any."""
         mean, cv = (float(f"{each:.12g}") for each in (self.mean, math.sqrt(self.variance) / self.mean))
         try:
             return (mean, cv) if self.balanced(mean, cv) == self else None

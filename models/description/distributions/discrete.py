@@ -27,7 +27,7 @@ from .base import Distribution, Forms, pick
 
 
 class _Finite(Distribution):
-    """Has `values` and their `probabilities`."""
+    """A distribution with a finite list of `values` and their `probabilities`."""
 
     values: tuple[float, ...]
     probabilities: tuple[float, ...]

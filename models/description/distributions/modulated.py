@@ -1,7 +1,7 @@
 """Poisson arrivals whose rate changes: by the clock, or with the phase of a Markov chain.
 
-Both are made by inversion. Arrivals of rate 1 are laid along the expected number of arrivals so far,
-and each is then mapped to the time at which that number is reached.
+Both use inversion of the cumulative rate. Let L(t) be the expected number of arrivals up to time t. Draw the
+points of a Poisson process with rate 1. Each point x then gives an arrival at the time t where L(t) = x.
 """
 
 from __future__ import annotations
@@ -23,6 +23,7 @@ from ..syntax import Call
 from ..values import (
     Steps,
     check_schedule,
+    intervaling,
     listed,
     long_run_level,
     mean_of_rate,
@@ -31,18 +32,17 @@ from ..values import (
     positive,
     reciprocal,
     rescaled,
-    spelling,
     steps,
     written,
 )
 from .base import ArrivalProcess, Draws, Forms, pick
 from .continuous import Exponential
 
-STAYS_PER_STRETCH = 1024
+STAYS_PER_BLOCK = 1024
 
 
-class _Stretch:
-    """Consecutive spells of constant rate, from time 0."""
+class _PiecewiseRate:
+    """A rate that is constant in each of several consecutive intervals, the first of which starts at 0."""
 
     def __init__(self, durations: Floats, rates: Floats) -> None:
         self.rates = rates
@@ -51,8 +51,8 @@ class _Stretch:
         self.duration, self.total = float(self.starts[-1]), float(self.expected[-1])
 
     def time_of(self, expected: Floats) -> Floats:
-        spell = np.searchsorted(self.expected, expected, side="right") - 1  # never one of rate 0
-        return self.starts[spell] + (expected - self.expected[spell]) / self.rates[spell]
+        interval = np.searchsorted(self.expected, expected, side="right") - 1  # never one of rate 0
+        return self.starts[interval] + (expected - self.expected[interval]) / self.rates[interval]
 
 
 def _gaps(previous: float, times: Floats) -> Floats:
@@ -76,7 +76,7 @@ class TimeVaryingPoisson(ArrivalProcess):
     def with_names(cls, call: Call) -> Call:
         if call.plain or all(key[:1].isalpha() for key in call.pairs):
             return call
-        rates = {spelling(key) if key.isalpha() else key: each for key, each in call.pairs.items()}
+        rates = {intervaling(key) if key.isalpha() else key: each for key, each in call.pairs.items()}
         period = rates.pop("period", None)
         return Call(call.name, [], {"steps": tuple(rates.items()), "period": period})
 
@@ -105,13 +105,13 @@ class TimeVaryingPoisson(ArrivalProcess):
 
     def draws(self, rng: np.random.Generator) -> Draws:
         times, rates = np.array(self.steps).T
-        stretch = _Stretch(np.diff(times, append=self.period or math.inf), rates)
+        block = _PiecewiseRate(np.diff(times, append=self.period or math.inf), rates)
         reached = previous = 0.0  # both within the current period, so that they keep their precision
 
         def draw(n: int) -> Floats:
             nonlocal reached, previous
-            periods, expected = np.divmod(reached + np.cumsum(rng.standard_exponential(n)), stretch.total)
-            within_period = stretch.time_of(expected)
+            periods, expected = np.divmod(reached + np.cumsum(rng.standard_exponential(n)), block.total)
+            within_period = block.time_of(expected)
             gaps = _gaps(previous, periods * (self.period or 0.0) + within_period)
             reached, previous = expected[-1], within_period[-1]
             return gaps
@@ -169,7 +169,7 @@ class MMPP(ArrivalProcess):
 
     @cached_property
     def phase_shares(self) -> Floats:
-        """The long-run share of time in each phase, by state reduction, which never subtracts."""
+        """The long-run share of time in each phase, by the GTH algorithm, which has little rounding error."""
         matrix = np.array(self.transitions)
         weights = np.ones(len(matrix))
         with np.errstate(all="ignore"):
@@ -189,33 +189,33 @@ class MMPP(ArrivalProcess):
         """Scales the rates, and leaves the stays alone."""
         return type(self)(rescaled(self.rates, positive(mean, "mean"), self.mean), self.transitions)
 
-    def _stretches(self, rng: np.random.Generator) -> Iterator[_Stretch]:
+    def _blocks(self, rng: np.random.Generator) -> Iterator[_PiecewiseRate]:
         rates, thresholds = np.array(self.rates), np.cumsum(self.transitions, axis=1)
         leaving = thresholds[:, -1]
         onward = (thresholds / leaving[:, np.newaxis]).tolist()
         phase = int(pick(self.phase_shares, rng.random(1))[0])
         while True:
             path = []
-            for chance in rng.random(STAYS_PER_STRETCH).tolist():
+            for uniform in rng.random(STAYS_PER_BLOCK).tolist():
                 path.append(phase)
-                phase = bisect_right(onward[phase], chance)
+                phase = bisect_right(onward[phase], uniform)
             phases = np.array(path)
-            yield _Stretch(rng.standard_exponential(len(phases)) / leaving[phases], rates[phases])
+            yield _PiecewiseRate(rng.standard_exponential(len(phases)) / leaving[phases], rates[phases])
 
     def draws(self, rng: np.random.Generator) -> Draws:
-        stretches = self._stretches(rng)
-        stretch, reached, previous = next(stretches), 0.0, 0.0
+        blocks = self._blocks(rng)
+        block, reached, previous = next(blocks), 0.0, 0.0
 
         def draw(n: int) -> Floats:
-            nonlocal stretch, reached, previous
+            nonlocal block, reached, previous
             while True:
-                count = int(min(n, stretch.total - reached + 16))
+                count = int(min(n, block.total - reached + 16))
                 expected = reached + np.cumsum(rng.standard_exponential(count))
-                times = stretch.time_of(expected[expected < stretch.total])
+                times = block.time_of(expected[expected < block.total])
                 gaps = _gaps(previous, times)
                 reached, previous = expected[-1], times[-1] if len(times) else previous
                 if len(times) < count:  # the process has no memory, so the overshoot may be forgotten
-                    stretch, reached, previous = next(stretches), 0.0, previous - stretch.duration
+                    block, reached, previous = next(blocks), 0.0, previous - block.duration
                 if len(gaps):
                     return gaps
 
