@@ -23,7 +23,6 @@ from ..syntax import Call
 from ..values import (
     Steps,
     check_schedule,
-    intervaling,
     listed,
     long_run_level,
     mean_of_rate,
@@ -32,6 +31,7 @@ from ..values import (
     positive,
     reciprocal,
     rescaled,
+    spelling,
     steps,
     written,
 )
@@ -76,7 +76,7 @@ class TimeVaryingPoisson(ArrivalProcess):
     def with_names(cls, call: Call) -> Call:
         if call.plain or all(key[:1].isalpha() for key in call.pairs):
             return call
-        rates = {intervaling(key) if key.isalpha() else key: each for key, each in call.pairs.items()}
+        rates = {spelling(key) if key.isalpha() else key: each for key, each in call.pairs.items()}
         period = rates.pop("period", None)
         return Call(call.name, [], {"steps": tuple(rates.items()), "period": period})
 
