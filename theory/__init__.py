@@ -1,35 +1,16 @@
-"""Exact results for the model descriptions that the simulator runs, and the tools they are built from."""
+"""Exact results from queueing theory, for the same models that the simulator runs. Read solve.py first.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+solve.py            the function `solve`; methods.py chooses a method, and solution.py holds what it finds
+single_station.py   the methods for one station, which are in markov/ and mg1/
+networks/           open and closed networks, and the operational laws
+approximations.py   formulas for models that have no exact solution
+checks.py           checks of arguments and of stability
+distributions/      the moments and transforms of distributions
+numerics/           numerical integration, and the inversion of transforms
 
-if TYPE_CHECKING:
-    from .markov.birth_death import BirthDeath as BirthDeath
-    from .markov.chains import MarkovChain as MarkovChain
-    from .markov.erlang import erlang_b as erlang_b
-    from .markov.erlang import erlang_c as erlang_c
-    from .mg1.queue import MG1 as MG1
-    from .networks.operational import OperationalLaws as OperationalLaws
-    from .networks.operational import littles_law as littles_law
+The public tools, such as `erlang_c` and `MarkovChain`, are declared in __init__.pyi.
+"""
 
-_HOMES = {
-    "BirthDeath": "markov.birth_death",
-    "MG1": "mg1.queue",
-    "MarkovChain": "markov.chains",
-    "OperationalLaws": "networks.operational",
-    "erlang_b": "markov.erlang",
-    "erlang_c": "markov.erlang",
-    "littles_law": "networks.operational",
-}
+import lazy_loader
 
-__all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'sojourn.theory' has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
