@@ -1,7 +1,7 @@
 """What every format is read into: named columns, whose meaning is still to be found."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -39,6 +39,9 @@ class Table:
     units: dict[str, str] = field(default_factory=dict)  # By column: a unit of time, or one such as "bytes".
     priority_order: str | None = None  # "high-first" if a larger number is served first.
     abandoned: tuple[str, ...] = ()  # The values of the outcome column that mean "left without service".
+    facts: dict[str, str] = field(
+        default_factory=dict
+    )  # What the file says of itself, such as SWF's MaxProcs.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -46,6 +49,39 @@ class Table:
     def of(cls, frame: pl.DataFrame) -> "Table":
         """The table of a frame that is already in memory."""
         return cls(frame.columns, lambda names: pl.DataFrame([frame[name] for name in names]), lambda: frame)
+
+    def with_columns(self, *columns: pl.Series) -> "Table":
+        """A copy in which these columns are added, or stand in for those of the same name.
+
+        Results are still written beside the file's own columns, which do not change.
+        """
+        new = {column.name: column for column in columns}
+
+        def fetch(names: list[str]) -> pl.DataFrame:
+            others = [name for name in names if name not in new]
+            old = self.fetch(others) if others else pl.DataFrame()
+            return pl.DataFrame([new[name] if name in new else old[name] for name in names])
+
+        head = self.head
+        if head is not None:
+            head = head.with_columns(column.head(len(head)) for column in columns)
+        return replace(self, names=list(dict.fromkeys([*self.names, *new])), fetch=fetch, head=head)
+
+    def leave_out(self, rows: pl.Series) -> int:
+        """Mark rows as no jobs, and return how many were not marked before. A misshapen row stays bad."""
+        rows = rows.fill_null(False)
+        if self.misshapen is not None:
+            rows &= self.misshapen.is_null()
+        if self.void is not None:
+            rows &= ~self.void
+        if rows.any():
+            self.void = rows if self.void is None else self.void | rows
+        return int(rows.sum())
+
+    def find(self, *names: str) -> str:
+        """The column that has the first of these names, in any case. An empty string if there is none."""
+        columns = {column.lower(): column for column in reversed(self.names)}
+        return next((columns[name.lower()] for name in names if name.lower() in columns), "")
 
     def first_cells(self, name: str) -> pl.Series:
         """The top of a column."""

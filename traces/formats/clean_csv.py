@@ -1,6 +1,6 @@
 """The fast path: a large, clean CSV goes straight into typed columns, in one pass by polars.
 
-Nothing is forgiven here. At the first surprise `NotClean` is raised, and `delimited` reads the file instead.
+This reader mends nothing. At the first untidy line it raises `NotClean`, and `delimited` reads the file.
 """
 
 import contextlib
@@ -15,6 +15,7 @@ from ..columns.timestamps import EPOCH_SECONDS, with_iso_times
 from ..options import WHITESPACE, Options
 from ..table import NotClean, Table
 from .delimited import sniff
+from .exports.known_tables import with_known_meaning
 from .layout import COMMENT, HEAD_ROWS, is_summary
 from .sources import LONGEST_LINE, Source
 
@@ -43,16 +44,14 @@ def read_clean_csv(source: Source, options: Options) -> Table:
     separator, layout = sniff(lines[: comments + _SNIFFED_ROWS], options)
     above = lines[: layout.start if layout.header is None else layout.header]
     last = source.read(max(source.size - _SAMPLE_BYTES, 0)).rstrip().rpartition(b"\n")[2]
-    if (
-        not layout.names
-        or separator == ";"
-        and any("," in line for line in lines)
-        or separator == WHITESPACE
-        and any(line.count(" ") >= len(layout.names) for line in lines[layout.start :])
-        or not all(re.match(COMMENT, line) and '"' not in line for line in above)
-        or any(line.count('"') % 2 for line in lines[: layout.start])
-        or is_summary(last.decode(errors="replace").replace('"', "").split(separator))
-    ):
+    may_have_decimal_commas = separator == ";" and any("," in line for line in lines)
+    is_padded = separator == WHITESPACE and any(
+        line.count(" ") >= len(layout.names) for line in lines[layout.start :]
+    )
+    has_title = not all(re.match(COMMENT, line) and '"' not in line for line in above)
+    has_open_quote = any(line.count('"') % 2 for line in lines[: layout.start])
+    has_totals = is_summary(last.decode(errors="replace").replace('"', "").split(separator))
+    if not layout.names or may_have_decimal_commas or is_padded or has_title or has_open_quote or has_totals:
         raise NotClean
 
     def scan(types: dict[str, pl.DataType], content: object = source.content) -> pl.LazyFrame:
@@ -85,11 +84,15 @@ def read_clean_csv(source: Source, options: Options) -> Table:
             raise NotClean from None
 
     table = Table(layout.names, fetch, lambda: scan({}).collect(), head=sample, separator=separator)
-    table.named, table.provisional = layout.header is not None, True
-    return table
+    table.named, table.provisional, table.notes = layout.header is not None, True, source.notes
+    try:
+        return with_known_meaning(table, options)
+    except pl.exceptions.PolarsError:
+        raise NotClean from None
 
 
 def _number_type(sample: pl.Series) -> pl.DataType | None:
+    """The type in which to read a column that begins with numbers. None means as text."""
     cells = sample.drop_nulls().to_list()
     if not cells or not all(_NUMBER.fullmatch(cell) and cell.count(".") < 2 for cell in cells):
         return None
@@ -110,6 +113,7 @@ def _typed_columns(
     *,
     same_width: bool,
 ) -> pl.DataFrame:
+    """Read the columns, and check in the same pass that no line of the file is untidy."""
     columns, surprises, other_times = [], [pl.lit(False)], [pl.lit(False)]
     for name in names:
         column, target = pl.col(name), f"\0time {name}"

@@ -1,6 +1,8 @@
 """Bytes to text, whatever program saved them."""
 
-from ...foundation.errors import SojournError, quoted
+import re
+
+from ...foundation.errors import SojournError, option, quoted
 from ...foundation.files import WIDE_ENCODINGS
 
 
@@ -28,16 +30,32 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]
     except UnicodeError:
         if form != "utf-8-sig":
             raise SojournError(
-                f"{quoted(name, 200)} is not valid {form}: it is cut short, or needs another --encoding."
+                f"{quoted(name, 200)} is not valid {form}: it is cut short, or needs another "
+                f"{option('encoding')}."
             ) from None
+        if declared := _declared_encoding(data):
+            return plain_text(data.decode(declared, errors="replace")), []
         form = _likely_code_page(data)
         text = _line_by_line(data, form) if form == "cp1252" else data.decode(form, errors="replace")
         warnings.append(
-            f"The text is not UTF-8 and was read as {form}. If names look wrong, give --encoding."
+            f"The text is not UTF-8 and was read as {form}. If names look wrong, give {option('encoding')}."
         )
+    return plain_text(text), warnings
+
+
+def plain_text(text: str) -> str:
+    """Text with plain line ends, and without the marks that some programs add."""
     # NUL pads fixed-width exports, and Ctrl-Z ends files from DOS.
     text = text.replace("\ufeff", "").replace("\0", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), warnings
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """The code page that the first line of an XML file names."""
+    declared = re.match(
+        rb"<\?xml[^>]{,60}encoding=.(ISO-8859-[1-9]|ISO-8859-15|windows-125[0-8])\W", data, re.I
+    )
+    return declared[1].decode() if declared else None
 
 
 def _is_utf8(line: bytes) -> bool:

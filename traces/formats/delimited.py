@@ -11,6 +11,7 @@ import polars as pl
 from ...foundation.errors import SojournError, quoted
 from ..options import WHITESPACE, Options
 from ..table import Table
+from .content import Content
 from .layout import (
     COMMENT,
     HEAD_ROWS,
@@ -34,8 +35,19 @@ _TIME = r"\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"
 _WORD_OR_TIME = rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}} {_TIME}|{_TIME}|\[\d[^]]*\]|{_WORD}"
 
 
-def read_delimited(name: str, text: str, options: Options) -> Table:
+def recognises(content: Content) -> bool:
+    """Any text may hold a table."""
+    return True
+
+
+def read(content: Content) -> Table:
     """The table in a text."""
+    name, text, options = content.name, content.text, content.options
+    if content.xml_root and re.match(r"\s*<(?:\?xml|!doctype|html)", text, re.IGNORECASE):
+        raise SojournError(
+            f"{quoted(name, 200)} is XML or HTML of a kind that is not known (<{content.xml_root[:40]}>). "
+            "Export it as CSV."
+        )
     if text.startswith("#"):
         text = text.replace("#Fields: ", "")  # The header of a web server's log in the W3C format.
     lines = split_lines(name, text)
@@ -46,7 +58,7 @@ def read_delimited(name: str, text: str, options: Options) -> Table:
         rows = pl.DataFrame({"cells": cells.list.eval(pl.element().str.strip_chars('"'))})
         rows = rows.with_row_index("line", offset=1)
     elif '"' in text:
-        rows = _quoted_rows(text, separator)
+        rows = frame_of_rows(_records(io.StringIO(text), separator))
     else:
         rows = pl.DataFrame({"cells": lines.str.split(separator)}).with_row_index("line", offset=1)
     table = table_in(name, rows, layout, separator)
@@ -90,7 +102,7 @@ def table_in(name: str, rows: pl.DataFrame, layout: Layout, separator: str | Non
     cells, text = pl.col("cells"), pl.col("text")
     rows = rows.slice(layout.start).with_columns(text=cells.list.join(" ").str.strip_chars())
     # "#1042,09:00,5" is a ticket and not a comment.
-    ticket = text.str.contains(r"^#\w") & (cells.list.len() >= width) & (width > 1)
+    ticket = text.str.contains(r"^#\w") & ((cells.list.len() >= width) | (separator is None)) & (width > 1)
     rows = rows.filter(text != "", ~text.str.contains(RULE), ~text.str.contains(COMMENT) | ticket)
     count = len(rows)
     if header is not None:
@@ -148,14 +160,15 @@ def _records(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[s
             used.clear()
 
 
-def _quoted_rows(text: str, separator: str) -> pl.DataFrame:
-    records = _records(io.StringIO(text), separator)
-    parts = []
-    # In batches, since Python's lists of strings take ten times the memory of a frame. NUL was decoded away.
-    while batch := list(itertools.islice(records, 50_000)):
-        cells = pl.Series(["\0".join(record) for _, record in batch]).str.split("\0")
-        parts.append(pl.DataFrame({"line": [line for line, _ in batch], "cells": cells}))
-    return pl.concat(parts)
+def frame_of_rows(rows: Iterator[tuple[int, list[str]]]) -> pl.DataFrame:
+    """Numbered rows as the frame that `table_in` takes. No cell may hold the character NUL."""
+    joined = ((line, "\0".join(cells)) for line, cells in rows)
+    schema = {"line": pl.Int64, "cells": pl.String}
+    parts = [pl.DataFrame(schema=schema)]
+    # In batches, since Python's strings take several times the memory of a frame.
+    while batch := list(itertools.islice(joined, 50_000)):
+        parts.append(pl.DataFrame(dict(zip(schema, zip(*batch, strict=True), strict=True)), schema))
+    return pl.concat(parts).with_columns(pl.col("cells").str.split("\0"))
 
 
 def _head_rows(lines: list[str], separator: str) -> list[Row]:
@@ -193,6 +206,7 @@ def _header_words(line: str, words: Row, width: int) -> Row:
 
 
 def _plausibility(rows: list[Row], layout: Layout, separator: str) -> tuple[bool, float]:
+    """A score for a separator: whether it gives a known header, then how well it splits off the values."""
     body = [row for row in rows[layout.start :] if any(row) and not is_comment(row)][:50]
     with_digits = [cell for row in body for cell in row if re.search(r"\d", cell)]
     values = sum(map(is_value, with_digits)) / max(len(with_digits), 1)

@@ -1,74 +1,61 @@
-"""Telling formats apart by their content. A new format is a function that gives a `Table`, called here."""
+"""Telling formats apart by their content, and reading a file in its format.
 
-import polars as pl
+A format is a module with two functions: `recognises(content)`, which looks only at the beginning of the
+file, and `read(content)`, which returns a `Table`. To add one, write the module and list it in `FORMATS`.
+"""
 
-from ...foundation.errors import SojournError, quoted
+from dataclasses import replace
+from typing import Protocol
+
 from ..options import Options
-from ..table import FIRST_ROWS, Table, distinct_names
-from .decoding import decode
-from .delimited import read_delimited
-from .packets import is_capture, read_capture
-from .records import is_json, read_json
-from .sources import LONGEST_LINE, Source, line_too_long
-from .swf import is_swf, read_swf
+from ..table import Table
+from . import aligned, delimited, json_records, packets, parquet
+from .content import Content
+from .exports import access_log, har, jaeger, jmeter_xml, opentelemetry, swf, xes
+from .exports.known_tables import with_known_meaning
+from .sources import Source
+from .workbooks import sheets
 
-MAX_PARQUET_ROWS = 2 * 10**8
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+class Format(Protocol):
+    """The two functions of a format's module."""
+
+    def recognises(self, content: Content) -> bool: ...
+
+    def read(self, content: Content) -> Table: ...
+
+
+# The first format that recognises a file reads it, so a special kind of JSON stands before JSON in general.
+FORMATS: tuple[Format, ...] = (
+    packets,
+    parquet,
+    sheets,
+    har,
+    opentelemetry,
+    jaeger,
+    json_records,
+    xes,
+    jmeter_xml,
+    swf,
+    access_log,
+    aligned,
+    delimited,  # It takes any file, so it comes last.
+)
 
 
 def may_be_csv(source: Source) -> bool:
     """Whether nothing at the start of a file points to another format."""
-    start = source.read(0, 2**16)
-    text = start.decode("utf-8-sig", errors="replace")
-    binary = is_capture(start) or start.startswith((b"PAR1", *_WORKBOOKS))
-    return not (binary or is_json(text) or is_swf(source.name, text))
+    return _format_of(Content(source, Options())) is delimited
 
 
 def read_table(source: Source, options: Options) -> Table:
     """The table in a file of any format."""
-    start = source.read(0, LONGEST_LINE + 1)
-    if is_capture(start):
-        return read_capture(source.name, source.read(), options.skip_bad_rows)
-    if start.startswith(b"PAR1"):
-        return _read_parquet(source)
-    if start.startswith(_WORKBOOKS):
-        from .workbooks import read_workbook
-
-        return read_workbook(source.name, source.read(), options)
-    if len(start) > LONGEST_LINE and not any(mark in start for mark in (b"\n", b"\r", b"{", b"[")):
-        raise line_too_long(source.name, 1)
-
-    text, warnings = decode(source.name, source.read(), options.encoding)
-    if not text or text.isspace():
-        raise SojournError(f"{quoted(source.name, 200)} is empty. A trace needs at least one job.")
-    if is_json(text):
-        table = read_json(source.name, text)
-    elif is_swf(source.name, text):
-        table = read_swf(source.name, text)
-    else:
-        table = read_delimited(source.name, text, options)
-    table.warnings += warnings
-    return table
+    content = Content(source, replace(options, sheet=None) if source.was_chosen else options)
+    table = _format_of(content).read(content)
+    table.notes += source.notes
+    table.warnings += content.warnings
+    return with_known_meaning(table, options)
 
 
-def _read_parquet(source: Source) -> Table:
-    def fetch(wanted: list[str] | None) -> pl.DataFrame:
-        """Some columns, or all; for none, the top of each."""
-        try:
-            rows = pl.scan_parquet(source.content, glob=False, hive_partitioning=False)
-            if rows.select(pl.len()).collect().item() > MAX_PARQUET_ROWS:
-                raise SojournError(
-                    f"{quoted(source.name, 200)} has over the limit of {MAX_PARQUET_ROWS:,} rows."
-                )
-            names = distinct_names(rows.collect_schema())
-            rows = rows.select(pl.nth(position).alias(name) for position, name in enumerate(names))
-            if wanted is not None:
-                rows = rows.select(wanted) if wanted else rows.head(FIRST_ROWS)
-            return rows.collect()
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
-            raise SojournError(
-                f"Cannot read {quoted(source.name, 200)} as Parquet: {quoted(error, 100)}. Export it again."
-            ) from None
-
-    head = fetch([])
-    return Table(head.columns, fetch, lambda: fetch(None), head=head)
+def _format_of(content: Content) -> Format:
+    return next(each for each in FORMATS if each.recognises(content))

@@ -65,13 +65,19 @@ def usual_width(rows: Sequence[Row]) -> int:
 def find_layout(rows: Sequence[Row], options: Options) -> Layout:
     """Find the header by the names in it, or else by its place just above the values."""
     width = usual_width(rows)
+    start = _first_values(rows, width)
+    if options.header is False:
+        # A first row of words is then a job like any other, and not a title.
+        full = (i for i, row in enumerate(rows[:start]) if _is_text(row) and filled_width(row) >= width > 1)
+        return Layout(distinct_names([""] * width), None, next(full, start), 0)
     header, recognised = _recognised_header(rows, width, options)
     if header is None:
-        start = _first_values(rows, width)
         header = next((index for index in reversed(range(start)) if _is_text(rows[index])), None)
         widest = max(map(len, rows[start:]), default=0)
         if header is None or not width <= filled_width(rows[header]) <= widest:
-            return Layout(distinct_names([""] * width), None, start, 0)
+            if not options.header or start == len(rows):
+                return Layout(distinct_names([""] * width), None, start, 0)
+            header = start
     return _below_header(rows, header, width, recognised)
 
 
@@ -87,14 +93,22 @@ def _recognised_header(rows: Sequence[Row], width: int, options: Options) -> tup
         rows_of_values += has_values
         if rows_of_values > 30:
             break
-        # A row with values is a job or a fact ("Date, 2025-03-14"), unless it is the first and names prevail.
+        # A row with values is a job, or a fact such as "Date, 2025-03-14". Only the first may be a header.
         if has_values and (is_value(row[0]) or rows_of_values > 1):
             continue
-        known = sum("".join(words_of(cell)) in given or bool(role_of(cell)) for cell in row if cell)
+        is_known = [bool(cell) and ("".join(words_of(cell)) in given or bool(role_of(cell))) for cell in row]
+        if has_values and not _stands_above_values(is_known, rows[index + 1 : index + 11]):
+            continue
+        known = sum(is_known)
         needed = 2 if has_values or 2 * filled_width(row) <= width else 1
         if known >= needed and (known, not comment) > best:
             best, header = (known, not comment), index
     return header, best[0]
+
+
+def _stands_above_values(is_known: list[bool], below: Sequence[Row]) -> bool:
+    """Whether a known name has values below it. In a call's record, "ANSWERED" has only words below it."""
+    return any(known and is_value(cell) for row in below for known, cell in zip(is_known, row, strict=False))
 
 
 def _is_text(row: Row) -> bool:

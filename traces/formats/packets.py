@@ -10,33 +10,43 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
 from ..table import Table
+from .content import Content
 
 # Magic number: nanoseconds in a tick, and the length of a record's header.
 _PCAP = {0xA1B2C3D4: (1000, 16), 0xA1B23C4D: (1, 16), 0xA1B2CD34: (1000, 24)}
 _SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 0x0A0D0D0A, 1, 2, 3, 6
 _RESOLUTION, _OFFSET = 9, 14
 _SECOND = 10**9
+_NO_HEADER = bytes(16)
 
 
-def is_capture(start: bytes) -> bool:
+class _ZeroTail(Exception):
+    """The rest of the file is zeros, as when a capture stops before it has filled the space set aside."""
+
+
+def recognises(content: Content) -> bool:
     """Whether a file begins as a capture does."""
-    magic = start[:4]
+    magic = content.first_bytes[:4]
     return any(int.from_bytes(magic, order) in (*_PCAP, _SECTION) for order in ("little", "big"))
 
 
-def read_capture(name: str, data: bytes, skip_bad_rows: bool) -> Table:
+def read(content: Content) -> Table:
     """A row for each packet."""
+    name, data = content.name, content.source.read()
     times, lengths, warnings = array("q"), array("q"), []
     try:
         for time, length in _pcapng(data) if int.from_bytes(data[:4]) == _SECTION else _pcap(data):
             times.append(time)
             lengths.append(length)
+    except _ZeroTail as tail:
+        warnings.append(f"The capture ends in {tail.args[0]:,} bytes of zeros, which were left out.")
     except (struct.error, IndexError, OverflowError, EOFError):
         problem = f"{quoted(name, 200)} is cut short or damaged at packet {len(times) + 1:,}."
-        if not (skip_bad_rows and times):
-            raise SojournError(f"{problem} --skip-bad-rows keeps the packets before it.") from None
+        if not (content.options.skip_bad_rows and times):
+            advice = f" {option('skip_bad_rows', True)} keeps the packets before it." if times else ""
+            raise SojournError(problem + advice) from None
         warnings.append(f"{problem} The rest was skipped.")
     if not times:
         raise SojournError(f"{quoted(name, 200)} holds no packets.")
@@ -48,12 +58,20 @@ def read_capture(name: str, data: bytes, skip_bad_rows: bool) -> Table:
     return table
 
 
+def _zeros_from(data: bytes, position: int) -> Exception:
+    """What it means that zeros stand in place of a record: the end of the capture, or damage."""
+    rest = len(data) - position
+    return _ZeroTail(rest) if data.count(0, position) == rest else EOFError()
+
+
 def _pcap(data: bytes) -> Iterator[tuple[int, int]]:
     order = "<" if int.from_bytes(data[:4], "little") in _PCAP else ">"
     tick, header_length = _PCAP[struct.unpack_from(f"{order}I", data)[0]]
     header = struct.Struct(f"{order}IIII")
     position = 24
     while position < len(data):
+        if data.startswith(_NO_HEADER[: len(data) - position], position):
+            raise _zeros_from(data, position)
         seconds, ticks, captured, on_the_wire = header.unpack_from(data, position)
         position += header_length + captured
         if position > len(data):
@@ -68,6 +86,8 @@ def _pcapng(data: bytes) -> Iterator[tuple[int, int]]:
         if int.from_bytes(data[position : position + 4]) == _SECTION:
             order = ">" if data[position + 8 : position + 12] == b"\x1a\x2b\x3c\x4d" else "<"
             clocks = []
+        if data.startswith(_NO_HEADER[: len(data) - position], position):
+            raise _zeros_from(data, position)
         kind, length = struct.unpack_from(f"{order}II", data, position)
         if length < 12 or position + length > len(data):
             raise EOFError

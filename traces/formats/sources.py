@@ -1,29 +1,22 @@
 """Getting a trace's bytes: from a file, a bundled sample or a stream, unpacked and within limits."""
 
-import bz2
-import contextlib
-import gzip
 import io
-import lzma
 import os
 import sys
-import zipfile
-import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
 from ...foundation.errors import SojournError, quoted, unknown_name
+from .archives import DAMAGE, unpack
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 LONGEST_LINE = 2**20
 LARGEST_UNPACKED = 4 * 2**30
 # Real traces pack 3 to 30 times. Small files may pack any number of times.
 MAX_PACKED, ALWAYS_UNPACKED = 200, 64 * 2**20
-
-_UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open}
-_UNPACKERS |= {b"BZh%d1AY" % level: bz2.open for level in range(1, 10)}
+MAX_LAYERS = 4  # A .tar.gz has two layers of packing.
 
 
 @dataclass(frozen=True)
@@ -34,6 +27,13 @@ class Source:
     path: Path | None
     data: bytes | None
     size: int
+    member: str | None = None  # The name of the file inside an archive.
+    was_chosen: bool = False  # The user chose that file among several.
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should be told about where the bytes came from."""
+        return [f"Read the file {quoted(self.member)} in the archive."] if self.member else []
 
     def open(self) -> IO[bytes]:
         """As a stream, from the start."""
@@ -59,8 +59,8 @@ def sample_names() -> dict[str, Path]:
     return {path.stem: path for path in sorted(SAMPLES.glob("*.csv"))}
 
 
-def open_source(where: str | os.PathLike[str] | IO[Any]) -> Source:
-    """Open a path, `sample:NAME`, `-` for standard input, or an open file."""
+def open_source(where: str | os.PathLike[str] | IO[Any], member: str | int | None = None) -> Source:
+    """Open a path, `sample:NAME`, `-` or an open file. `member` chooses among the files of an archive."""
     name = os.fspath(where) if isinstance(where, str | os.PathLike) else str(getattr(where, "name", "input"))
     try:
         if not isinstance(where, str | os.PathLike):
@@ -71,13 +71,13 @@ def open_source(where: str | os.PathLike[str] | IO[Any]) -> Source:
             source = _from_stream("standard input", sys.stdin.buffer, None)
         else:
             source = _from_path(name)
-        source = _unpacked(source)
+        source = _unpacked(source, member)
     except FileNotFoundError:
         samples = ", ".join(f"sample:{sample}" for sample in sample_names())
         raise SojournError(
             f"There is no file {quoted(name, 200)}. Check the path, or try {samples}."
         ) from None
-    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+    except (OSError, ValueError, *DAMAGE) as error:
         reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
         raise SojournError(f"Cannot read {quoted(name, 200)}: {reason}.") from None
     if source.size == 0:
@@ -130,48 +130,36 @@ def _chunks(name: str, stream: IO[Any]) -> Iterator[bytes]:
     while chunk := stream.read(LONGEST_LINE + 1):
         if isinstance(chunk, str):
             chunk = chunk.encode(errors="replace")
-        # JSON may be one long line; the binary formats hold a line end by chance.
+        # JSON and XML may be one long line. The binary formats hold one of these bytes by chance.
         if is_first and len(chunk) > LONGEST_LINE and not any(mark in chunk for mark in b'\n\r"['):
             raise line_too_long(name, 1)
         is_first = False
         yield chunk
 
 
-def _unpacked(source: Source) -> Source:
-    start = source.read(0, 8)
-    unpacker = next((each for magic, each in _UNPACKERS.items() if start.startswith(magic)), None)
-    unpacker = unpacker or (_only_member if start.startswith(b"PK") and _holds_one_file(source) else None)
-    if unpacker is None:
-        return source
-    buffer = io.BytesIO()
-    with source.open() as packed, unpacker(packed) as stream:
-        for chunk in _chunks(source.name, stream):
-            buffer.write(chunk)
-            check_unpacked_size(source.name, buffer.tell(), packed.tell())
-            if buffer.tell() > ALWAYS_UNPACKED:
-                # Nor is there need to go on with a file that is heading for twice the limit.
-                check_unpacked_size(
-                    source.name, buffer.tell() * source.size // packed.tell() // 2, source.size
-                )
-    return Source(source.name, source.path, buffer.getvalue(), buffer.tell())
-
-
-def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    return [
-        each for each in archive.infolist() if not (each.is_dir() or each.filename.startswith("__MACOSX/"))
-    ]
-
-
-def _holds_one_file(source: Source) -> bool:
-    """A workbook is a zip archive too, but of several."""
-    with contextlib.suppress(zipfile.BadZipFile, NotImplementedError), source.open() as packed:
-        return len(_members(zipfile.ZipFile(packed))) == 1
-    return False
-
-
-def _only_member(packed: IO[bytes]) -> IO[bytes]:
-    archive = zipfile.ZipFile(packed)
-    try:
-        return archive.open(_members(archive)[0])
-    except RuntimeError:
-        raise SojournError("The zip archive has a password, or an unusual method. Unpack it first.") from None
+def _unpacked(source: Source, member: str | int | None) -> Source:
+    """The source with every layer of compression and archiving undone."""
+    original_size = source.size
+    for _ in range(MAX_LAYERS + 1):
+        with source.open() as packed:
+            inner = unpack(source.name, packed, None if source.was_chosen else member)
+            if inner is None:
+                return source
+            buffer = io.BytesIO()
+            for chunk in _chunks(source.name, inner.stream):
+                buffer.write(chunk)
+                share_read = max(packed.tell(), 1) / source.size
+                check_unpacked_size(source.name, buffer.tell(), int(original_size * share_read))
+                if buffer.tell() > ALWAYS_UNPACKED:
+                    # Stop early if, at this rate, the whole file will be over twice the limit.
+                    check_unpacked_size(source.name, int(buffer.tell() / share_read / 2), original_size)
+        source = replace(
+            source,
+            data=buffer.getvalue(),
+            size=buffer.tell(),
+            member=inner.member or source.member,
+            was_chosen=inner.was_chosen or source.was_chosen,
+        )
+    raise SojournError(
+        f"{quoted(source.name, 200)} is packed more than the limit of {MAX_LAYERS} times. Unpack it first."
+    )

@@ -1,0 +1,94 @@
+"""The Standard Workload Format of the Parallel Workloads Archive: 18 numbers a job, -1 for unknown."""
+
+import re
+
+import polars as pl
+
+from ... import decimals
+from ...table import Table
+from ..content import Content
+from ..delimited import split_lines
+
+FIELDS = (
+    *("job number", "submit time", "wait time", "run time", "processors", "cpu time", "memory"),
+    *("requested processors", "requested time", "requested memory", "status", "user", "group"),
+    *("executable", "queue", "partition", "preceding job", "think time"),
+)
+
+
+def recognises(content: Content) -> bool:
+    """Whether a file is named as SWF, or has its comments and its 18 fields."""
+    if re.search(r"\.swf(\.\w+)?$", content.source.member or content.name, re.IGNORECASE):
+        return True
+    text = content.beginning
+    first_job = re.search(r"^[ \t]*[^;\s].*", text, re.MULTILINE)
+    if first_job is None:
+        return re.search(r"^; *(?:Version|MaxJobs):", text, re.MULTILINE) is not None
+    fields = first_job[0].split()
+    numbers = len(fields) == len(FIELDS) and all(re.fullmatch(r"-?[0-9.]+", field) for field in fields)
+    return numbers and (text.lstrip().startswith(";") or "-1" in fields)
+
+
+def read(content: Content) -> Table:
+    """The jobs of a log, without those whose submit time or run time is unknown."""
+    line, cells = pl.col("text"), pl.col("cells")
+    rows = split_lines(content.name, content.text).str.strip_chars().to_frame("text")
+    rows = rows.with_row_index("line", offset=1).filter(line != "", ~line.str.starts_with(";"))
+    rows = rows.with_columns(cells=line.str.extract_all(r"\S+")).select(
+        "line",
+        pl.when(cells.list.len() != len(FIELDS)).then(line).alias("misshapen"),
+        *(cells.list.get(position, null_on_oob=True).alias(field) for position, field in enumerate(FIELDS)),
+    )
+    rows = _with_parts_joined(rows)
+    frame = rows.select(FIELDS)
+
+    roles = {"arrival": "submit time", "service": "run time"}
+    waits = rows.select(pl.when(_number("wait time") >= 0).then(_number("wait time"))).to_series()
+    if waits.count():
+        submitted = rows.select(_number("submit time")).to_series().to_numpy()
+        frame = frame.with_columns(pl.Series("start time", decimals.difference(submitted, -waits.to_numpy())))
+        roles["start"] = "start time"
+
+    table = Table.of(frame)
+    table.row_word, table.row_numbers, table.misshapen = "line", rows["line"], rows["misshapen"]
+    table.roles, table.units = roles, {field: "s" for field in frame.columns if field.endswith("time")}
+    table.facts = dict(re.findall(r"^; *(\w+): *(.*\S)", content.beginning, re.MULTILINE))
+    if parts := table.leave_out(rows["is extra part"]):
+        table.notes.append(
+            f"Lines for parts of jobs (status 2 to 4) that were folded into their jobs: {parts:,}."
+        )
+    is_unknown = rows.select((_number("submit time") == -1) | (_number("run time") == -1)).to_series()
+    if unknown := table.leave_out(is_unknown):
+        table.warnings.append(
+            f"Left out {unknown:,} of {len(rows) - parts:,} jobs: submit or run time is unknown (-1)."
+        )
+    processors = _number("processors")
+    used = pl.when(processors > 0).then(processors).otherwise(_number("requested processors"))
+    if parallel := len(rows.filter(used > 1, ~pl.col("is extra part"), ~is_unknown)):
+        table.warnings.append(
+            f"{parallel:,} jobs used several processors, but are replayed on one server each."
+        )
+    return table
+
+
+def _number(field: str) -> pl.Expr:
+    return pl.col(field).cast(pl.Float64, strict=False)
+
+
+def _with_parts_joined(rows: pl.DataFrame) -> pl.DataFrame:
+    """Give each job one line, and mark its other lines in the column "is extra part".
+
+    A job that was preempted has a line for each part, with status 2 to 4. Under `Preemption: Double` it also
+    has a summary line. Under `Preemption: Yes` it has none, so its first part gets the run time of them all.
+    """
+    is_part = (pl.col("misshapen").is_null() & _number("status").is_between(2, 4)).fill_null(False)
+    if not rows.select(is_part.any()).item():
+        return rows.with_columns(pl.lit(False).alias("is extra part"))
+    job, run_time = pl.col("job number"), _number("run time")
+    stands_for_job = is_part.all().over(job) & job.is_first_distinct()
+    is_known = (run_time >= 0).fill_null(False).all().over(job)
+    total = pl.when(is_known).then(run_time.sum().over(job).round(9).cast(pl.String)).otherwise(pl.lit("-1"))
+    return rows.with_columns(
+        pl.when(stands_for_job).then(total).otherwise("run time").alias("run time"),
+        (is_part & ~stands_for_job).alias("is extra part"),
+    )
