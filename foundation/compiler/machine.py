@@ -8,7 +8,13 @@ import pickle
 import threading
 from typing import Any
 
-CALLBACK_SYMBOL = "sojourn_call_python"
+from .calculating import calculate
+
+CALLBACK_SYMBOL, CALCULATE_SYMBOL = "sojourn_call_python", "sojourn_calculate"
+# The functions of Python's C interface that machine code calls.
+PYTHON_FUNCTIONS: tuple[str, ...] = ("PyObject_CallFunction", "PyBytes_AsString", "PyErr_CheckSignals")
+PYTHON_FUNCTIONS += ("Py_DecRef", "Py_GetRecursionLimit")
+PYTHON_SYMBOLS = {CALLBACK_SYMBOL, CALCULATE_SYMBOL, *PYTHON_FUNCTIONS}
 # An entry point takes a buffer of words (its arguments, and then its result) and a place for an exception.
 # PYFUNCTYPE keeps the GIL, and raises the exception of an interpreted method that failed.
 _ENTRY = ctypes.PYFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p)
@@ -31,8 +37,9 @@ class MachineCode:
 
             cpu_target.target_context.refresh()
         llvm.add_symbol(CALLBACK_SYMBOL, id(_call_python))
-        call_function = ctypes.cast(ctypes.pythonapi.PyObject_CallFunction, ctypes.c_void_p).value
-        llvm.add_symbol("PyObject_CallFunction", call_function)
+        llvm.add_symbol(CALCULATE_SYMBOL, id(calculate))
+        for name in PYTHON_FUNCTIONS:
+            llvm.add_symbol(name, ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value)
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(object_code))
         self._engine.finalize_object()
@@ -47,7 +54,8 @@ class MachineCode:
             kind, arguments, place = pickle.loads(pickled)
             error = kind(*arguments)
             if place:
-                error.add_note(f"Raised in compiled {place[0]}; engine='python' gives the full traceback.")
+                where = "{} ({}, line {})".format(*place)
+                error.add_note(f"Raised in compiled {where}; engine='python' gives the full traceback.")
             raise error
 
 

@@ -42,7 +42,17 @@ class ObjectOf:
         return dict(zip(getattr(self.kind, "__parameters__", ()), self.arguments, strict=False))
 
 
-Shape = str | ListOf | ObjectOf
+@dataclass(frozen=True)
+class OptionalOf:
+    """`int | None`, `float | None` or `bool | None`. It is stored as an event's subject is."""
+
+    item: str
+
+    def __str__(self) -> str:
+        return f"{self.item} | None"
+
+
+Shape = str | ListOf | ObjectOf | OptionalOf
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ class Signature:
 
 
 def words_in(shape: Shape) -> int:
-    return 2 if shape in (ROUTINE, SUBJECT) else 1
+    return 2 if shape in (ROUTINE, SUBJECT) or isinstance(shape, OptionalOf) else 1
 
 
 def shape_of(annotation: Any, bindings: dict[Any, Shape]) -> Shape | None:
@@ -89,7 +99,7 @@ def shape_of(annotation: Any, bindings: dict[Any, Shape]) -> Shape | None:
             if isinstance(first, ObjectOf) and not others
             else None
         )
-    if origin is list and len(parts) == 1 and parts[0] not in (NONE, ROUTINE, SUBJECT):
+    if origin is list and len(parts) == 1 and parts[0] != NONE and words_in(parts[0]) == 1:
         return ListOf(parts[0])
     if isinstance(origin, type) and issubclass(origin, Compilable):
         return ObjectOf(origin, parts)

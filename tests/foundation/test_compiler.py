@@ -242,7 +242,7 @@ class HidesAConstant(Base):
         (UsesUndeclared, "undeclared is not declared"),
         (LacksAnnotation, "parameter 'number' annotated"),
         (DrawsWithoutAStream, "from a stream"),
-        (UsesNumpy, r"cannot do zeros\(int\)"),
+        (UsesNumpy, r"cannot use numpy.zeros"),
         (HoldsTheWrongType, "declared as int but holds a float"),
         (HidesAConstant, "rate is set on the object"),
     ],

@@ -7,7 +7,7 @@ import pytest
 
 from sojourn.foundation.compilable import Compilable, bit_length, call_c, entry_point, move_below
 from sojourn.foundation.compiler import cache, compile_object
-from sojourn.foundation.compiler.translation import vector_partition
+from sojourn.foundation.compiler.translation.operations import vector_partition
 
 
 class Primitives(Compilable):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from types import FunctionType
 from typing import Any
@@ -12,11 +13,14 @@ from numba.core import cgutils, types
 
 from .. import shapes
 from ..machine import CALLBACK_SYMBOL
-from ..program import Program, is_checked
+from ..program import CHECK_EVERYTHING, Program, is_checked, is_ours
 from ..shapes import BOOL, FLOAT, INT, NONE, OBJECT, SUBJECT_KINDS, WORD, ObjectOf, Shape
+from . import list_methods
 from .typing_rules import Refusal, declared, method_of, numba_type
 
 INT64, DOUBLE, POINTER = ir.IntType(64), ir.DoubleType(), ir.IntType(8).as_pointer()
+# Python's limit on recursion is asked for from the first depth on. The second is what any stack can hold.
+USUAL_DEPTH, MAX_DEPTH = 100, 10_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,14 @@ class Unit:
     result: Shape
     checked: bool
 
+    @property
+    def uses_table(self) -> bool:
+        """Whether its operations come from our table, with Python's meaning, and not from Numba.
+
+        Sojourn's own code is written for the machine's arithmetic. Our tests check that it needs no more.
+        """
+        return CHECK_EVERYTHING or not is_ours(self.function) or self.function is list_methods.index
+
 
 @dataclass
 class Translation:
@@ -36,6 +48,7 @@ class Translation:
     program: Program
     units: list[Unit] = field(default_factory=list)  # grows as calls are found
     current: Unit | None = None
+    loc: Any = None  # the line that is being lowered
 
     @property
     def unit(self) -> Unit:
@@ -59,7 +72,10 @@ class Emitter:
         self.program = self.translation.program
 
     def fail(self, error: type[Exception], message: str) -> None:
-        self.context.call_conv.return_user_exc(self.builder, error, (message,))
+        unit = self.translation.current
+        name = unit.function.__name__ if unit and not is_ours(unit.function) else None
+        loc = self.translation.loc if name else None
+        self.context.call_conv.return_user_exc(self.builder, error, (message,), loc, name)
 
     def fail_if(self, condition: Any, error: type[Exception], message: str) -> None:
         with self.builder.if_then(condition, likely=False):
@@ -70,6 +86,17 @@ class Emitter:
 
     def is_none(self, value: Any, shape: ObjectOf) -> Any:
         return cgutils.is_null(self.builder, value) if self.program.present(shape.kind) else cgutils.true_bit
+
+    def is_any(self, number: Any, allowed: Sequence[int]) -> Any:
+        found = cgutils.false_bit
+        for each in allowed:
+            found = self.builder.or_(found, self.builder.icmp_signed("==", number, INT64(each)))
+        return found
+
+    def is_instance(self, value: Any, kind: type) -> Any:
+        """`value` must not be None."""
+        tags = [self.program.tags[each] for each in self.program.present(kind)]
+        return self.is_any(self.load_word(value, INT64, "tag"), tags)
 
     # Memory. Each field, and each kind of list item, is a `region` that the optimiser knows no other
     # store to touch, so that it can keep values in registers.
@@ -209,12 +236,45 @@ class Emitter:
         else:
             kind, name = convention.get_function_type(result, parameters), symbol(unit, units.index(unit))
             callee = cgutils.get_or_insert_function(self.builder.module, kind, name)
-        status, value = convention.call_function(self.builder, callee, result, parameters, values)
+        is_counted = unit.checked and not is_ours(unit.function)
+        with self._one_call_deeper() if is_counted else contextlib.nullcontext():
+            status, value = convention.call_function(self.builder, callee, result, parameters, values)
         with self.builder.if_then(status.is_error, likely=False):
             convention.return_status_propagate(self.builder, status)
         if unit.checked and isinstance(unit.result, ObjectOf) and not unit.result.optional:
             self.refuse_none(value, f"the result of {unit.function.__qualname__}")
         return value
+
+    @contextlib.contextmanager
+    def _one_call_deeper(self) -> Iterator[None]:
+        """Count the calls under way, so that endless recursion raises before the stack is full."""
+        builder, module = self.builder, self.builder.module
+        if "sojourn_depth" not in module.globals:
+            counter = ir.GlobalVariable(module, INT64, "sojourn_depth")
+            counter.linkage, counter.initializer = "weak", INT64(0)  # the functions' modules all share it
+        counter = module.globals["sojourn_depth"]
+        depth = self.load_word(counter, INT64, "depth")
+        with builder.if_then(builder.icmp_signed(">=", depth, INT64(USUAL_DEPTH)), likely=False):
+            kind = ir.FunctionType(ir.IntType(32), [])
+            limit = builder.call(cgutils.get_or_insert_function(module, kind, "Py_GetRecursionLimit"), [])
+            for most in (builder.sext(limit, INT64), INT64(MAX_DEPTH)):
+                is_too_deep = builder.icmp_signed(">=", depth, most)
+                self.fail_if(is_too_deep, RecursionError, "maximum recursion depth exceeded")
+        self.store_word(counter, builder.add(depth, INT64(1)), "depth")
+        yield
+        self.store_word(counter, builder.sub(self.load_word(counter, INT64, "depth"), INT64(1)), "depth")
+
+    def call_object(self, symbol: str, *arguments: Any) -> Any:
+        """Call the Python function that `machine` gives this symbol, and pass on what it raises."""
+        builder, module = self.builder, self.builder.module
+        kind = ir.FunctionType(POINTER, [POINTER, POINTER], var_arg=True)
+        call = cgutils.get_or_insert_function(module, kind, "PyObject_CallFunction")
+        call.attributes.add("cold")
+        receiver = module.globals.get(symbol) or ir.GlobalVariable(module, ir.IntType(8), symbol)
+        answer = builder.call(call, [receiver, *arguments])
+        with builder.if_then(cgutils.is_null(builder, answer), likely=False):
+            self.context.call_conv.return_exc(builder)
+        return answer
 
     def call_python(self, name: str, parameters: Sequence[Shape], values: list[Any], result: Shape) -> Any:
         """Memory.answer is the other end."""
@@ -226,17 +286,8 @@ class Emitter:
         for shape, value in zip(parameters, values, strict=True):
             self.store(self.at(buffer, offset), value, shape, "call")
             offset += WORD * shapes.words_in(shape)
-        call = cgutils.get_or_insert_function(
-            module, ir.FunctionType(POINTER, [POINTER, POINTER], var_arg=True), "PyObject_CallFunction"
-        )
-        call.attributes.add("cold")
-        receiver = module.globals.get(CALLBACK_SYMBOL) or ir.GlobalVariable(
-            module, ir.IntType(8), CALLBACK_SYMBOL
-        )
         texts = [self.context.insert_const_string(module, text) for text in ("sL", name)]
-        answer = builder.call(call, [receiver, *texts, builder.ptrtoint(buffer, INT64)])
-        with builder.if_then(cgutils.is_null(builder, answer), likely=False):
-            self.context.call_conv.return_exc(builder)
+        self.call_object(CALLBACK_SYMBOL, *texts, builder.ptrtoint(buffer, INT64))
         # The answer is None, whose reference count need not be kept.
         return self.context.get_dummy_value() if result == NONE else self.load(buffer, result, "call")
 
@@ -261,26 +312,24 @@ class Emitter:
         builder = self.builder
         if shape == shapes.SUBJECT:
             return subject
+        if isinstance(shape, shapes.OptionalOf):  # a subject that is None is never passed on
+            value = self.from_subject(subject, shape.item, title)
+            return self.as_subject(value, numba_type(shape.item))
         kind, word = (builder.extract_value(subject, index) for index in range(2))
         message = f"{title} takes a {shape}, but its event has another kind of subject"
 
-        def is_any(number: Any, allowed: Sequence[int]) -> Any:
-            found = cgutils.false_bit
-            for each in allowed:
-                found = builder.or_(found, builder.icmp_signed("==", number, INT64(each)))
-            return found
-
         accepted = {INT: (INT, BOOL), FLOAT: (FLOAT, INT, BOOL), BOOL: (BOOL,)}.get(str(shape), (OBJECT,))
         self.fail_if(
-            builder.not_(is_any(kind, [SUBJECT_KINDS.index(each) for each in accepted])), TypeError, message
+            builder.not_(self.is_any(kind, [SUBJECT_KINDS.index(each) for each in accepted])),
+            TypeError,
+            message,
         )
         if isinstance(shape, ObjectOf):
             value = builder.inttoptr(word, POINTER)
-            tags = [self.program.tags[each] for each in self.program.present(shape.kind)]
-            self.fail_if(builder.not_(is_any(self.load_word(value, INT64, "tag"), tags)), TypeError, message)
+            self.fail_if(builder.not_(self.is_instance(value, shape.kind)), TypeError, message)
             return value
         if shape == FLOAT:
-            is_float = is_any(kind, [SUBJECT_KINDS.index(FLOAT)])
+            is_float = self.is_any(kind, [SUBJECT_KINDS.index(FLOAT)])
             return builder.select(is_float, builder.bitcast(word, DOUBLE), builder.sitofp(word, DOUBLE))
         if shape not in (INT, BOOL):
             raise Refusal(f"{title} takes a {shape}, which cannot be an event's subject")

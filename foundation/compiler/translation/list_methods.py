@@ -43,7 +43,7 @@ def pop_at(items: list[T], index: int) -> T:
 
 def index(items: list[T], item: T) -> int:
     for place in range(len(items)):
-        if items[place] == item:
+        if (items[place],) == (item,):  # in a tuple, an object equals itself whatever its __eq__ says
             return place
     raise ValueError("the item is not in the list")
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import operator
-from typing import Any, cast
+from typing import Any
 
-from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import (
     lower_builtin,
@@ -15,15 +14,14 @@ from numba.core.imputils import (
     lower_setattr_generic,
 )
 
-from ... import compilable
 from .. import shapes
 from ..program import is_checked
 from ..shapes import ObjectOf
 from . import lowering_lists
 from . import typing_rules as rules
 from .emit import INT64, POINTER, Emitter, Unit
+from .number_types import LARGE, type_of_int
 from .typing_rules import ClassValueType, FunctionValueType, MethodType, ObjectType, Refusal
-from .vector_partition import emit_move_below
 
 
 def _field_at(emit: Emitter, value: Any, shape: ObjectOf, name: str) -> tuple[Any, shapes.Shape, str]:
@@ -51,6 +49,10 @@ def _get_attribute(context: Any, builder: Any, kind: ObjectType, value: Any, nam
             raise Refusal(f"{each.__name__}.{name} must be a constant {result}, as {shape}.{name} is")
         return getattr(each, name)
 
+    if result == shapes.INT and type_of_int(int(member)) == LARGE:
+        if any(constant_of(each) != member for each in emit.program.present(shape.kind)):
+            raise Refusal(f"{shape}.{name} has more than 64 bits, so no subclass may give it another value")
+        return context.get_constant_generic(builder, LARGE, member)
     return emit.by_class(value, shape, constant_of, result, lambda number: emit.constant(number, result))
 
 
@@ -90,8 +92,6 @@ def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return emit.call_routine(
             value, emit.convert(*arguments[0], shapes.SUBJECT, "") if arguments else None
         )
-    if callee.function in rules.PRIMITIVES:
-        return _primitive(emit, callee.function, arguments, signature.return_type)
     if callee.owner is not None:
         owner = ObjectOf(callee.owner)
         converted = emit.converted(arguments[1:], rules.declared(callee.function, owner), str(callee))
@@ -102,47 +102,6 @@ def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     checked = emit.translation.checked and is_checked(callee.function, None)
     unit = Unit(callee.function, tuple(declared.parameters.values()), declared.result, checked)
     return emit.call_unit(unit, emit.converted(arguments, declared, str(callee)))
-
-
-def _primitive(emit: Emitter, function: Any, arguments: list[tuple[Any, Any]], result: Any) -> Any:
-    builder, context = emit.builder, emit.context
-    if function is cast:
-        return arguments[1][0]
-    if function is compilable.float_bits:
-        return builder.bitcast(context.cast(builder, *arguments[0], types.float64), INT64)
-    if function is compilable.wrapping_add:  # Numba's own + promises the optimiser that it never overflows
-        return builder.add(*(context.cast(builder, *each, types.int64) for each in arguments))
-    if function is compilable.bit_length:
-        value = context.cast(builder, *arguments[0], types.int64)
-        magnitude = builder.select(builder.icmp_signed("<", value, INT64(0)), builder.neg(value), value)
-        return builder.sub(INT64(64), builder.ctlz(magnitude, cgutils.false_bit))
-    if function is compilable.call_c:  # C's pointer is to the first field, which follows the class's tag
-        target, number = (context.cast(builder, *each, types.int64) for each in arguments[:2])
-        target = builder.inttoptr(target, ir.FunctionType(POINTER, [INT64, POINTER]).as_pointer())
-        fields = builder.call(target, [number, builder.gep(arguments[2][0], [INT64(shapes.WORD)])])
-        item = builder.gep(fields, [INT64(-shapes.WORD)])
-        return builder.select(cgutils.is_null(builder, fields), fields, item)
-    if function is compilable.move_below:
-        pivot = context.cast(builder, *arguments[0], types.float64)
-        emit_move_below(emit, pivot, [(value, kind.shape) for value, kind in arguments[1:]])
-        return context.get_dummy_value()
-    if function is compilable.is_compiled:
-        return cgutils.true_bit
-    if function is compilable.pick:
-        choice = builder.select(
-            arguments[0][0], *(context.cast(builder, *each, result) for each in arguments[1:])
-        )
-        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
-        return choice
-    address = arguments[0][0]
-    if function is compilable.prefetch_item:
-        offset = builder.mul(context.cast(builder, *arguments[1], types.int64), INT64(shapes.WORD))
-        address = builder.gep(lowering_lists.data(emit, address), [offset])
-    int32 = ir.IntType(32)
-    kind = ir.FunctionType(ir.VoidType(), [POINTER, int32, int32, int32])
-    prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    builder.call(prefetch, [address, int32(0), int32(3), int32(1)])  # for reading, keep close, data
-    return context.get_dummy_value()
 
 
 @lower_cast(types.NoneType, ObjectType)
@@ -191,42 +150,3 @@ def _is_none(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if isinstance(kind, ObjectType):
         return Emitter(context, builder).is_none(value, kind.shape)
     return cgutils.is_null(builder, builder.extract_value(value, 0))
-
-
-@lower_builtin(len, ObjectType)
-def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return Emitter(context, builder).call_method(values[0], signature.args[0].shape, "__len__", [])
-
-
-@lower_builtin(bool, ObjectType)
-@lower_builtin(operator.truth, ObjectType)
-def _truth(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    emit, shape = Emitter(context, builder), signature.args[0].shape
-    truth = cgutils.alloca_once_value(builder, builder.not_(emit.is_none(values[0], shape)))
-    name = next((each for each in ("__bool__", "__len__") if rules.has_method(shape.kind, each)), None)
-    if name:
-        with builder.if_then(builder.load(truth)):
-            builder.store(cgutils.is_not_null(builder, emit.call_method(values[0], shape, name, [])), truth)
-    return builder.load(truth)
-
-
-@lower_builtin(operator.not_, ObjectType)
-def _falsehood(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.not_(_truth(context, builder, signature, values))
-
-
-def _compare(emit: Emitter, name: str, left: tuple[Any, Any], right: tuple[Any, Any]) -> Any:
-    for method, (value, kind), other in ((name, left, right), (rules.MIRRORED[name], right, left)):
-        if rules.has_method(kind.shape.kind, f"__{method}__"):
-            return emit.call_method(value, kind.shape, f"__{method}__", [other])
-    if name == "ne":
-        return emit.builder.not_(_compare(emit, "eq", left, right))
-    return emit.builder.icmp_unsigned("==", left[0], right[0])
-
-
-for _operator, _name in rules.COMPARISONS.items():
-
-    @lower_builtin(_operator, ObjectType, ObjectType)
-    def _comparison(context: Any, builder: Any, signature: Any, values: Any, name: str = _name) -> Any:
-        left, right = zip(values, signature.args, strict=True)
-        return _compare(Emitter(context, builder), name, left, right)

@@ -57,12 +57,12 @@ def _put(emit: Emitter, items: Any, shape: ListOf, index: Any, value: Any, kind:
 
 
 def _index(emit: Emitter, items: Any, shape: ListOf, index: Any, kind: Any) -> Any:
-    """Unchecked code may count from the end only with a constant, as in `items[-1]`."""
+    """Sojourn's own code may count from the end only with a constant, as in `items[-1]`."""
     builder = emit.builder
     index = emit.context.cast(builder, index, kind, types.int64)
     if isinstance(kind, types.IntegerLiteral) and kind.literal_value < 0:
         index = builder.add(index, _length(emit, items, shape))
-    elif emit.translation.checked and not is_ours(emit.translation.unit.function):
+    elif not is_ours(emit.translation.unit.function):
         is_negative = builder.icmp_signed("<", index, INT64(0))
         index = builder.select(is_negative, builder.add(index, _length(emit, items, shape)), index)
     if emit.translation.checked:
@@ -92,13 +92,13 @@ def _is_same(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.icmp_unsigned("==", *values)
 
 
-@lower_builtin(operator.getitem, ListType, types.Integer)
+@lower_builtin(operator.getitem, ListType, types.Any)
 def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     emit, shape = Emitter(context, builder), signature.args[0].shape
     return _get(emit, values[0], shape, _index(emit, values[0], shape, values[1], signature.args[1]))
 
 
-@lower_builtin(operator.setitem, ListType, types.Integer, types.Any)
+@lower_builtin(operator.setitem, ListType, types.Any, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     emit, shape = Emitter(context, builder), signature.args[0].shape
     index = _index(emit, values[0], shape, values[1], signature.args[1])

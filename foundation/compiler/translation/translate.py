@@ -24,20 +24,23 @@ from numba.core.registry import cpu_target
 from ... import progress
 from ...compilable import Compilable, NotCompilable
 from .. import shapes
-from ..machine import CALLBACK_SYMBOL, target_machine
+from ..machine import PYTHON_SYMBOLS, target_machine
 from ..program import Program, is_checked
 from ..rewriting import rewritten
 from ..shapes import ObjectOf
-from . import lowering, refusals  # noqa: F401 (importing `lowering` registers it)
+from . import guards, lowering, lowering_special, refusals  # noqa: F401 (importing registers the lowering)
 from .emit import POINTER, Emitter, Translation, Unit, symbol, under_way
+from .number_types import is_scalar, joined
+from .operations.substitution import RefuseNumbasOwn, SubstituteOperations
 from .typing_rules import Global, ObjectType, Refusal, declared, numba_type
 
 INLINING_THRESHOLD = 3000  # LLVM's default of 250 leaves calls in the event routines
 PASSES = (
     *(untyped_passes.TranslateByteCode, untyped_passes.FixupArgs, untyped_passes.IRProcessing),
-    *(refusals.RefuseSyntax, untyped_passes.GenericRewrites, untyped_passes.ReconstructSSA),
-    *(typed_passes.NopythonTypeInference, refusals.RefuseTypes, typed_passes.PreLowerStripPhis),
-    *(typed_passes.IRLegalization, typed_passes.NativeLowering),
+    *(refusals.RefuseSyntax, untyped_passes.GenericRewrites, guards.GuardUnassigned),
+    *(untyped_passes.ReconstructSSA, SubstituteOperations, typed_passes.NopythonTypeInference),
+    *(refusals.RefuseTypes, RefuseNumbasOwn, typed_passes.PreLowerStripPhis),
+    *(typed_passes.IRLegalization, guards.GuardedLowering),
 )
 
 
@@ -91,6 +94,8 @@ def _translating(translation: Translation) -> Iterator[None]:
     unify = typing_context.unify_pairs
 
     def unify_pairs(first: Any, second: Any) -> Any:
+        if first != second and is_scalar(first) and is_scalar(second):
+            return joined(first, second)
         # Our pointers can be null, so None and an object make an object, and not one of Numba's optionals.
         return second if first == types.none and isinstance(second, ObjectType) else unify(first, second)
 
@@ -137,7 +142,7 @@ def _translate_unit(translation: Translation, unit: Unit, name: str) -> Any:
     flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.nrt = False
-    flags.error_model = "python" if unit.checked else "numpy"  # whether division checks for zero
+    flags.error_model = "python" if unit.checked else "numpy"  # whether Numba's division checks for zero
     library = _Unoptimised(context.codegen(), name)
     parameters = tuple(numba_type(shape) for shape in unit.parameters)
     translation.current = unit
@@ -175,9 +180,7 @@ def _optimise(module: Any) -> tuple[bytes, bool]:
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     outside = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}
-    helpers = {
-        name for name in outside - {CALLBACK_SYMBOL, "PyObject_CallFunction"} if not name.startswith("llvm.")
-    }
+    helpers = {name for name in outside - PYTHON_SYMBOLS if not name.startswith("llvm.")}
     if any(name.startswith("NRT_") for name in helpers):
         raise NotCompilable(f"A compiled method allocates memory. {refusals.ADVICE}.")
     for name in helpers:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import operator
 from types import FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from numba.core import errors, types
 from numba.core.datamodel import models, register_default
@@ -13,24 +13,16 @@ from numba.core.typeconv import Conversion
 from numba.core.typing import templates
 from numba.core.typing.typeof import typeof, typeof_impl
 
-from ... import compilable
 from ...compilable import NotCompilable
 from .. import shapes
 from ..shapes import ListOf, ObjectOf, Shape
 from . import list_methods
+from .number_types import Either, Keyed, alternatives, is_scalar, type_of_int
 
 T = TypeVar("T")
 COMPARISONS = {operator.lt: "lt", operator.gt: "gt", operator.le: "le", operator.ge: "ge"}
 COMPARISONS |= {operator.eq: "eq", operator.ne: "ne"}
 MIRRORED = {"lt": "gt", "gt": "lt", "le": "ge", "ge": "le", "eq": "eq", "ne": "ne"}
-PRIMITIVES: tuple[Any, ...] = (
-    compilable.float_bits,
-    compilable.wrapping_add,
-    compilable.is_compiled,
-    compilable.pick,
-)
-PRIMITIVES += (compilable.prefetch, compilable.prefetch_item, cast)
-PRIMITIVES += (compilable.bit_length, compilable.call_c, compilable.move_below)
 
 
 class Refusal(errors.TypingError):
@@ -40,16 +32,6 @@ class Refusal(errors.TypingError):
 
     def __init__(self, message: str, loc: Any = None) -> None:
         super().__init__(f"{self.MARK}{message}{self.MARK}", loc=loc)
-
-
-class Keyed(types.Type):
-    def __init__(self, name: str, *key: Any) -> None:
-        self._key = key
-        super().__init__(name)
-
-    @property
-    def key(self) -> Any:
-        return self._key
 
 
 class ObjectType(Keyed):
@@ -161,42 +143,12 @@ class FunctionValueType(OurCallable):
         super().__init__(function.__qualname__, function, owner)
 
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
-        if self.function in PRIMITIVES:
-            result = self._primitive_result(context, [types.unliteral(each) for each in arguments])
-            return templates.Signature(result, tuple(arguments), self)
         signature = declared(self.function, None if self.owner is None else ObjectOf(self.owner))
         if self.owner is not None:
             signature = shapes.Signature(
                 {"self": ObjectOf(self.owner), **signature.parameters}, signature.result
             )
         return self.typed_call(self.function, signature, arguments, keywords)
-
-    def _primitive_result(self, context: Any, arguments: list[Any]) -> Any:
-        match self.function, arguments:
-            case compilable.float_bits, [types.Float() | types.Integer()]:
-                return types.int64
-            case compilable.wrapping_add, [types.Integer(), types.Integer()]:
-                return types.int64
-            case compilable.bit_length, [types.Integer()]:
-                return types.int64
-            case compilable.call_c, [types.Integer(), types.Integer(), ObjectType() as item]:
-                return item
-            case compilable.move_below, [types.Float(), keys, ListType() as items, *lower] if (
-                keys == ListType(ListOf(shapes.FLOAT)) and lower == [keys, items]
-            ):
-                return types.none
-            case compilable.is_compiled, []:
-                return types.boolean
-            case compilable.pick, [types.Boolean(), first, second] if context.unify_pairs(first, second):
-                return context.unify_pairs(first, second)
-            case (compilable.prefetch, [ObjectType()]) | (
-                compilable.prefetch_item,
-                [ListType(), types.Integer()],
-            ):
-                return types.none
-            case _, [ClassValueType() as kind, ObjectType()] if self.function is cast:
-                return ObjectType(ObjectOf(kind.kind))
-        raise Refusal(f"{self} cannot take ({', '.join(map(describe, arguments))})")
 
 
 class ClassValueType(OurCallable):
@@ -239,6 +191,7 @@ for _pointer in POINTERS:
     register_default(_pointer)(models.OpaqueModel)
 
 
+@register_default(Either)
 @register_default(RoutineType)
 @register_default(SubjectType)
 class _TwoWords(models.StructModel):
@@ -267,6 +220,8 @@ typeof_impl.register(Global)(lambda value, context: value.type)
 def numba_type(shape: Shape) -> Any:
     if isinstance(shape, ObjectOf):
         return ObjectType(shape)
+    if isinstance(shape, shapes.OptionalOf):
+        return Either([SCALARS[shape.item], types.none])
     return ListType(shape) if isinstance(shape, ListOf) else SCALARS[shape]
 
 
@@ -277,20 +232,20 @@ def describe(kind: Any) -> str:
 
 def fits(kind: Any, shape: Shape) -> bool:
     """Whether a value can be stored as `shape` with nothing lost."""
-    is_whole = isinstance(kind, types.Integer | types.Boolean)
-    is_number = is_whole or isinstance(kind, types.Float)
     if isinstance(shape, ObjectOf) and isinstance(kind, ObjectType):
         return issubclass(kind.shape.kind, shape.kind) and shape.arguments in ((), kind.shape.arguments)
     if isinstance(shape, ObjectOf):
         return kind == types.none
     if shape == shapes.ROUTINE and isinstance(kind, MethodType):
         return "is_event_routine" in vars(kind.function)
-    special: dict[Shape, bool] = {
-        shapes.INT: is_whole,
-        shapes.FLOAT: is_number,
-        shapes.SUBJECT: is_number or kind == types.none or isinstance(kind, ObjectType),
-    }
-    return special.get(shape, False) or types.unliteral(kind) == numba_type(shape)
+    if not is_scalar(kind):
+        return kind == numba_type(shape) or (shape == shapes.SUBJECT and isinstance(kind, ObjectType))
+    if isinstance(shape, shapes.OptionalOf):
+        return kind == types.none or fits(kind, shape.item)
+    # A value such as `int | None` fits if one of its types does. It is checked as the program runs.
+    smaller: dict[Shape, Any] = {shapes.INT: [types.boolean], shapes.FLOAT: [types.boolean, types.int64]}
+    accepted = [numba_type(shape), *smaller.get(shape, [])]
+    return shape == shapes.SUBJECT or any(each in accepted for each in alternatives(kind))
 
 
 def require_fit(kind: Any, shape: Shape, place: str, loc: Any = None) -> None:
@@ -335,7 +290,7 @@ class _ObjectAttributes(templates.AttributeTemplate):
         if isinstance(member, property):
             return numba_type(declared(method_of(shape.kind, name)[0], shape).result)
         if isinstance(member, int | float):
-            return typeof(member)
+            return type(member) is int and type_of_int(member) or typeof(member)
         is_declared = any(name in shapes.annotations_of(kind) for kind in shape.kind.__mro__)
         problem = (
             "has a type that only Python can hold" if is_declared else "is not declared in the class body"
@@ -392,7 +347,7 @@ def _truth(function: Any, value: Any) -> Any:
 def _indexing(function: Any, items: Any, index: Any, *value: Any) -> Any:
     if not isinstance(items, ListType):
         return None
-    if not isinstance(index, types.Integer):
+    if not fits(index, shapes.INT):
         raise Refusal(f"a compiled list takes a whole number as its index, not {describe(index)}")
     for each in value:
         require_fit(each, items.shape.item, f"an item of a {items}")

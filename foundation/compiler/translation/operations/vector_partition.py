@@ -12,12 +12,12 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from ..machine import host
-from ..memory import GROW_LIST
-from ..native_list import ROOM
-from ..shapes import NONE, WORD, ListOf
-from .emit import DOUBLE, INT64, Emitter
-from .lowering_lists import _kind, _length, _set_length, data
+from ...machine import host
+from ...memory import GROW_LIST
+from ...native_list import ROOM
+from ...shapes import NONE, WORD, ListOf
+from ..emit import DOUBLE, INT64, Emitter
+from ..lowering_lists import _kind, _length, _set_length, data
 
 INT32 = ir.IntType(32)
 

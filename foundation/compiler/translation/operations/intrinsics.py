@@ -1,0 +1,146 @@
+"""The functions of `compilable` that become instructions. Their Python bodies serve the interpreter.
+
+To add one, write the function in compilable.py, and one rule here under `@intrinsic(function)`.
+"""
+
+from __future__ import annotations
+
+import inspect
+import typing
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.registry import cpu_target
+
+from .... import compilable
+from ...shapes import WORD, ListOf, ObjectOf
+from .. import lowering_lists
+from ..emit import INT64, POINTER, Emitter
+from ..number_types import BOOL, FLOAT, INT, NONE, is_int, is_number
+from ..typing_rules import ClassValueType, ListType, ObjectType
+from .conversions import widened
+from .integers import bits_of
+from .plans import Plan, Rule, call_c_function, constant, converting
+from .vector_partition import emit_move_below
+
+INTRINSICS: dict[Any, tuple[Rule, ...]] = {}
+INT32 = ir.IntType(32)
+
+
+def intrinsic(function: Any) -> Callable[[Rule], Rule]:
+    """Register a rule that takes the type of each argument, and returns a Plan or None."""
+
+    def register(rule: Rule) -> Rule:
+        count = len(inspect.signature(rule).parameters)
+        INTRINSICS[function] = (lambda _, *kinds: rule(*kinds) if len(kinds) == count else None,)
+        return rule
+
+    return register
+
+
+@intrinsic(compilable.is_compiled)
+def _is_compiled() -> Plan:
+    return constant(True)
+
+
+@intrinsic(compilable.float_bits)
+def _float_bits(number: Any) -> Plan | None:
+    plan = Plan(INT, lambda emit, value: emit.builder.bitcast(value, INT64))
+    return converting([number], [FLOAT], plan) if is_number(number) else None
+
+
+@intrinsic(compilable.bit_length)
+def _bit_length(number: Any) -> Plan | None:
+    def build(emit: Emitter, value: Any) -> Any:
+        builder = emit.builder
+        size = builder.select(builder.icmp_signed("<", value, INT64(0)), builder.neg(value), value)
+        return builder.sub(INT64(64), builder.ctlz(size, cgutils.false_bit))
+
+    return converting([number], [INT], Plan(INT, build)) if is_int(number) else None
+
+
+@intrinsic(compilable.wrapping_add)
+def _wrapping_add(first: Any, second: Any) -> Plan | None:
+    bits = max(bits_of(first), bits_of(second))
+
+    def build(emit: Emitter, *values: Any) -> Any:
+        return emit.builder.add(*(emit.builder.trunc(widened(emit, each, bits), INT64) for each in values))
+
+    return Plan(INT, build) if is_int(first) and is_int(second) else None
+
+
+@intrinsic(compilable.pick)
+def _pick(condition: Any, first: Any, second: Any) -> Plan | None:
+    result = cpu_target.typing_context.unify_pairs(types.unliteral(first), types.unliteral(second))
+
+    def build(emit: Emitter, *values: Any) -> Any:
+        choice = emit.builder.select(*values)
+        choice.set_metadata("unpredictable", emit.builder.module.add_metadata([]))
+        return choice
+
+    if result is None or not isinstance(condition, types.Boolean):
+        return None
+    return converting([condition, first, second], [BOOL, result, result], Plan(result, build))
+
+
+def _fetch(emit: Emitter, address: Any) -> Any:
+    hints = INT32(0), INT32(3), INT32(1)  # for reading, keep it close, data
+    call_c_function(emit, "llvm.prefetch.p0", ir.VoidType(), address, *hints)
+    return emit.context.get_dummy_value()
+
+
+@intrinsic(compilable.prefetch)
+def _prefetch(item: Any) -> Plan | None:
+    return Plan(NONE, _fetch) if isinstance(item, ObjectType) else None
+
+
+@intrinsic(compilable.prefetch_item)
+def _prefetch_item(items: Any, index: Any) -> Plan | None:
+    def build(emit: Emitter, header: Any, position: Any) -> Any:
+        offset = emit.builder.mul(position, INT64(WORD))
+        return _fetch(emit, emit.builder.gep(lowering_lists.data(emit, header), [offset]))
+
+    is_admitted = isinstance(items, ListType) and is_int(index)
+    return converting([items, index], [items, INT], Plan(NONE, build)) if is_admitted else None
+
+
+@intrinsic(typing.cast)
+def _cast(wanted: Any, item: Any) -> Plan | None:
+    if not (isinstance(wanted, ClassValueType) and isinstance(item, ObjectType)):
+        return None
+
+    def build(emit: Emitter, _: Any, value: Any) -> Any:
+        if emit.translation.checked:  # the fields of another class would be read from memory that it lacks
+            with emit.builder.if_then(cgutils.is_not_null(emit.builder, value)):
+                message = f"an object is cast to {wanted.kind.__name__}, but it is not one"
+                emit.fail_if(emit.builder.not_(emit.is_instance(value, wanted.kind)), TypeError, message)
+        return value
+
+    return Plan(ObjectType(ObjectOf(wanted.kind)), build)
+
+
+@intrinsic(compilable.call_c)
+def _call_c(address: Any, number: Any, item: Any) -> Plan | None:
+    def build(emit: Emitter, target: Any, argument: Any, value: Any) -> Any:
+        builder = emit.builder
+        target = builder.inttoptr(target, ir.FunctionType(POINTER, [INT64, POINTER]).as_pointer())
+        # C's pointer is to the first field, which follows the class's tag.
+        fields = builder.call(target, [argument, builder.gep(value, [INT64(WORD)])])
+        return builder.select(cgutils.is_null(builder, fields), fields, builder.gep(fields, [INT64(-WORD)]))
+
+    is_admitted = is_int(address) and is_int(number) and isinstance(item, ObjectType)
+    return converting([address, number, item], [INT, INT, item], Plan(item, build)) if is_admitted else None
+
+
+@intrinsic(compilable.move_below)
+def _move_below(pivot: Any, keys: Any, items: Any, lower_keys: Any, lower_items: Any) -> Plan | None:
+    lists = [keys, items, lower_keys, lower_items]
+
+    def build(emit: Emitter, limit: Any, *values: Any) -> Any:
+        emit_move_below(emit, limit, [(value, kind.shape) for value, kind in zip(values, lists, strict=True)])
+        return emit.context.get_dummy_value()
+
+    are_lists = keys == lower_keys == ListType(ListOf("float")) and isinstance(items, ListType)
+    return Plan(NONE, build) if pivot == FLOAT and are_lists and items == lower_items else None

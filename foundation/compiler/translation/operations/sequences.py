@@ -1,0 +1,76 @@
+"""The rules for tuples, ranges and iterators. Lists are in lowering_lists.py."""
+
+from __future__ import annotations
+
+import operator
+from typing import Any
+
+from numba.core import cgutils, types
+
+from ..emit import Emitter
+from ..number_types import BOOL, INT, is_int
+from ..typing_rules import ListType, ObjectType
+from . import floats, integers
+from .comparisons import same_item
+from .plans import Plan, by_numba, choose, constant, converting, planned
+
+
+def length(function: Any, *kinds: Any) -> Plan | None:
+    match kinds:
+        case [types.BaseTuple() as items] | [types.StringLiteral(literal_value=items)]:
+            return constant(len(items))
+        case [ObjectType() | ListType() | types.RangeType()]:
+            return by_numba(len, *kinds)
+    return None
+
+
+def make_range(function: Any, *kinds: Any) -> Plan | None:
+    wanted = [INT] * len(kinds)
+    is_admitted = 1 <= len(kinds) <= 3 and all(map(is_int, kinds))
+    return converting(kinds, wanted, by_numba(range, *wanted)) if is_admitted else None
+
+
+def iteration(function: Any, *kinds: Any) -> Plan | None:
+    """`enumerate`, `zip`, `iter` and `next`."""
+    match function is enumerate, kinds:
+        case True, [types.IterableType() as items, start] if is_int(start):
+            return converting(kinds, [items, INT], by_numba(enumerate, items, INT))
+    are_iterable = all(isinstance(each, types.IterableType) for each in kinds)
+    return by_numba(function, *kinds) if are_iterable and (len(kinds) == 1 or function is zip) else None
+
+
+def concatenation(function: Any, *kinds: Any) -> Plan | None:
+    return by_numba(function, *kinds) if all(isinstance(each, types.BaseTuple) for each in kinds) else None
+
+
+def membership(function: Any, items: Any, item: Any) -> Plan | None:
+    """`item in items`, for a tuple or a range."""
+    if isinstance(items, types.RangeType) and is_int(item):
+        return converting([items, item], [items, INT], by_numba(function, items, INT))
+    if not isinstance(items, types.BaseTuple):
+        return None
+    plans = [same_item(each, item) for each in items]
+
+    def build(emit: Emitter, values: Any, value: Any, index: int = 0) -> Any:
+        if index == len(plans):
+            return cgutils.false_bit
+        plan = plans[index]
+        assert plan is not None
+        is_found = plan.build(emit, emit.builder.extract_value(values, index), value)
+        return choose(emit, is_found, lambda: cgutils.true_bit, lambda: build(emit, values, value, index + 1))
+
+    return Plan(BOOL, build) if all(plans) else None
+
+
+def quotient_and_remainder(function: Any, *kinds: Any) -> Plan | None:
+    """`divmod`."""
+    rules = [integers.floor_division, floats.division]
+    plans = [plan for each in (operator.floordiv, operator.mod) if (plan := planned(rules, each, *kinds))]
+    if not plans:
+        return None
+    result = types.Tuple([plan.result for plan in plans])
+
+    def build(emit: Emitter, *values: Any) -> Any:
+        return emit.context.make_tuple(emit.builder, result, [plan.build(emit, *values) for plan in plans])
+
+    return Plan(result, build)

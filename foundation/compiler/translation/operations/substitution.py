@@ -1,0 +1,220 @@
+"""The pass that puts our operations in place of Numba's, and refuses what is not in the table.
+
+It runs before types are known. `a + b` becomes a call of an `OperationType`, which picks a rule from the
+table once Numba has found the types of `a` and `b`.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections import defaultdict
+from types import FunctionType, ModuleType
+from typing import Any
+
+from numba.core import ir, ir_utils, types, utils
+from numba.core.compiler_machinery import AnalysisPass, FunctionPass, register_pass
+from numba.core.typing.typeof import typeof_impl
+
+from .... import compilable
+from ..emit import under_way
+from ..number_types import BOOL, FLOAT, INT, LARGE, WideInt, type_of_int
+from ..typing_rules import Global, Keyed, ListType, ObjectType, OurCallable, Refusal, SubjectType
+from . import integers
+from .intrinsics import INTRINSICS
+from .plans import OperationType, Plan, Rule, by_numba
+from .table import ADMITTED, KEYWORDS, MAY_PRECEDE_A_MASK
+
+ADVICE = "Do that in __init__ or in a method marked @interpreted"
+
+
+class Typed:
+    """A constant for which we choose the type, and not Numba."""
+
+    def __init__(self, value: Any, kind: Any) -> None:
+        self.value = value
+        self.type = kind
+
+
+typeof_impl.register(Typed)(lambda value, context: value.type)
+
+
+def operation(function: Any, rules: tuple[Rule, ...], loc: Any) -> ir.Global:
+    symbol = utils.OPERATORS_TO_BUILTINS.get(function)
+    title = f"'{symbol}'" if symbol else f"{function.__name__}()"
+    return ir.Global("operation", Typed(function, OperationType(function, rules, title)), loc)
+
+
+def _registered_elsewhere(function: Any, *kinds: Any) -> Plan | None:
+    """A further type of ours, such as an Enum, registers its own operations with Numba."""
+    known = ObjectType | ListType | OurCallable | SubjectType | WideInt
+    is_further = any(isinstance(each, Keyed) and not isinstance(each, known) for each in kinds)
+    return by_numba(function, *kinds) if is_further else None
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class SubstituteOperations(FunctionPass):
+    _name = "sojourn_substitute_operations"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        _Substitution(state.func_ir).run()
+        return True
+
+
+class _Substitution:
+    def __init__(self, function: Any) -> None:
+        self.function = function
+        self.uses_table = under_way[-1].unit.uses_table
+        self.statements = [each for block in function.blocks.values() for each in block.body]
+        self.definitions = {
+            each.target.name: each.value for each in self.statements if isinstance(each, ir.Assign)
+        }
+        self.uses = defaultdict(list)
+        for statement in self.statements:
+            for name in names_read(statement):
+                self.uses[name].append(statement)
+
+    def run(self) -> None:
+        for block in self.function.blocks.values():
+            self.scope, self.body = block.scope, []
+            for statement in block.body:
+                if isinstance(statement, ir.Assign):
+                    statement = ir.Assign(self._substitute(statement), statement.target, statement.loc)
+                self.body.append(statement)
+            block.body = self.body
+        self.function._definitions = ir_utils.build_definitions(self.function.blocks)
+
+    def _substitute(self, statement: ir.Assign) -> Any:
+        value, loc = statement.value, statement.loc
+        known = self._known_value(value) if not isinstance(value, ir.Var) else None
+        if isinstance(known, FunctionType) and known in INTRINSICS:
+            return operation(known, INTRINSICS[known], loc)
+        if not self.uses_table:
+            return value
+        if function := _operator_of(value):
+            rules = (*ADMITTED.get(function, ()), _registered_elsewhere)
+            if function in MAY_PRECEDE_A_MASK and self._is_only_masked(statement.target.name):
+                rules = (integers.before_mask, *rules)
+            operands = [value.value] if value.op == "unary" else [value.lhs, value.rhs]
+            return ir.Expr.call(self._variable(operation(function, rules, loc)), operands, (), loc)
+        if isinstance(value, ir.Expr) and value.op == "call":
+            return self._without_keywords(value)
+        if type(known) is int and type_of_int(known) != INT:
+            if type_of_int(known) is None:
+                raise Refusal(
+                    f"compiled code cannot use an int of more than {LARGE.bits} bits. {ADVICE}", loc
+                )
+            return ir.Global("large", Typed(known, LARGE), loc)
+        if isinstance(known, FunctionType) and isinstance(value, ir.Expr):
+            return ir.Global(known.__name__, Global(known), loc)  # as in `helpers.travel_time(...)`
+        if callable(known) and not isinstance(known, FunctionType) and not _is_admitted_class(known):
+            if "random" in str(getattr(known, "__self__", "")).lower():
+                raise Refusal("compiled code draws random numbers from a stream, so that runs repeat", loc)
+            if known not in ADMITTED:
+                raise Refusal(f"compiled code cannot use {self._name_of(value)}. {ADVICE}", loc)
+            return operation(known, (*ADMITTED[known], _registered_elsewhere), loc)
+        return value
+
+    def _variable(self, value: Any) -> ir.Var:
+        variable = self.scope.make_temp(value.loc)
+        self.body.append(ir.Assign(value, variable, value.loc))
+        return variable
+
+    def _known_value(self, value: Any) -> Any:
+        """What a constant, a global or a member of a module is. None for anything else."""
+        if isinstance(value, ir.Var):
+            return self._known_value(self.definitions.get(value.name))
+        if isinstance(value, ir.Const | ir.Global | ir.FreeVar):
+            is_wrapped = isinstance(value.value, Global)
+            return getattr(value.value.type, "function", None) if is_wrapped else value.value
+        if isinstance(value, ir.Expr) and value.op == "getattr":
+            module = self._known_value(value.value)
+            return getattr(module, value.attr, None) if isinstance(module, ModuleType) else None
+        return None
+
+    def _name_of(self, value: Any) -> str:
+        return (
+            f"{self._known_value(value.value).__name__}.{value.attr}"
+            if isinstance(value, ir.Expr)
+            else value.name
+        )
+
+    def _without_keywords(self, call: ir.Expr) -> ir.Expr:
+        function = self._known_value(call.func)
+        if not callable(function) or function not in KEYWORDS:
+            return call
+        arguments, keywords = list(call.args), dict(call.kws)
+        for name, default in list(KEYWORDS[function].items())[len(arguments) :]:
+            if name in keywords:
+                arguments.append(keywords.pop(name))
+            elif default is ...:
+                break
+            else:
+                arguments.append(self._variable(ir.Const(default, call.loc)))
+        return ir.Expr.call(call.func, arguments, list(keywords.items()), call.loc, call.vararg)
+
+    def _is_only_masked(self, name: str) -> bool:
+        """Whether each use of a variable is in `&` or `%`, or in arithmetic that only leads to those."""
+
+        def leads_to_mask(use: Any) -> bool:
+            value = use.value if isinstance(use, ir.Assign) else None
+            function = _operator_of(value)
+            if (
+                function in (operator.mod, operator.lshift, operator.rshift, operator.pow)
+                and value.rhs.name == name
+            ):
+                return False
+            if function in (operator.and_, operator.mod):
+                return True
+            if function in MAY_PRECEDE_A_MASK or isinstance(value, ir.Var):
+                return self._is_only_masked(use.target.name)
+            is_call = isinstance(value, ir.Expr) and value.op == "call"
+            return is_call and self._known_value(value.func) is compilable.wrapping_add
+
+        return bool(self.uses[name]) and all(map(leads_to_mask, self.uses[name]))
+
+
+def names_read(statement: Any) -> set[str]:
+    """The variables whose values a statement uses."""
+    if not isinstance(statement, ir.Assign):
+        return {each.name for each in statement.list_vars()}
+    if isinstance(statement.value, ir.Expr):
+        return {each.name for each in statement.value.list_vars()}
+    return {statement.value.name} if isinstance(statement.value, ir.Var) else set()
+
+
+def _operator_of(value: Any) -> Any:
+    if isinstance(value, ir.Expr) and value.op in ("unary", "binop", "inplace_binop"):
+        return value.immutable_fn if value.op == "inplace_binop" else value.fn
+    return None
+
+
+def _is_admitted_class(value: Any) -> bool:
+    """An exception, or a named tuple."""
+    return isinstance(value, type) and (issubclass(value, BaseException) or hasattr(value, "_fields"))
+
+
+@register_pass(mutates_CFG=False, analysis_only=True)
+class RefuseNumbasOwn(AnalysisPass):
+    """Once types are known: refuses Numba's own functions and numbers, should any have come in otherwise."""
+
+    _name = "sojourn_refuse_numbas_own"
+
+    def __init__(self) -> None:
+        AnalysisPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        blocks = state.func_ir.blocks.values() if under_way[-1].unit.uses_table else []
+        for statement in (each for block in blocks for each in block.find_insts(ir.Assign)):
+            kind = types.unliteral(state.typemap[statement.target.name])
+            if isinstance(kind, types.Function | types.NumberClass):
+                raise Refusal(f"compiled code cannot call this function. {ADVICE}", statement.loc)
+            if isinstance(kind, types.Number) and kind not in (INT, FLOAT, BOOL):
+                raise Refusal(
+                    "a number here is not a float, or an int from -2**63 to 2**63 - 1. Make it one, and give "
+                    "a larger int a constant of its own, outside any tuple",
+                    statement.loc,
+                )
+        return False
