@@ -17,7 +17,7 @@ from .output import showing_progress, warn
 from .trace_times import in_time_of
 
 if TYPE_CHECKING:
-    from ..reports.stepper.recording import Recording
+    from ..reports.stepper.recorder.recording import Recording
 
 EXAMPLES = """\b
 Examples:
@@ -85,9 +85,9 @@ def step(
     reading: dict[str, Any],
 ) -> None:
     """Show a run event by event, as a table or a page."""
-    from ..reports.stepper.interactive import Prompt
+    from ..reports.stepper.display.prompt import Prompt
+    from ..reports.stepper.preparing import DEFAULT_EVENTS, recording_of
     from ..reports.stepper.steps import events_to_record, terminal_width
-    from ..reports.stepper.subjects import DEFAULT_EVENTS, recording_of
 
     files = {
         form: path for form, path in zip(SUFFIXES, (html, csv, markdown), strict=True) if path is not None
@@ -193,7 +193,7 @@ def _load(
     if for_traces := [*what_if, *reading]:
         raise SojournError(f"{_flag(for_traces[0])} applies only to a trace, and {quoted(text)} is a model.")
     if own:
-        from ..reports.stepper.subjects import simulation_in_file
+        from ..reports.stepper.preparing import simulation_in_file
 
         return simulation_in_file(own[1], own[2] or "", seed), "", keys
     title = Path(text).name if options.is_model_file(text) else text

@@ -1,1 +1,8 @@
-"""Charts of results and sweeps, as matplotlib figures."""
+"""Charts of results and sweeps, as matplotlib figures.
+
+Read choice.py first: it decides which charts a result gets. style.py and time_axis.py have what the charts
+share, and saving.py writes a sweep's chart to a file.
+
+Each of the other files draws one kind of chart: gantt.py, over_time.py, waits.py, states.py and parts.py for
+a run, sweeps.py (with sweep_series.py) for a sweep, and bench.py for a comparison of event lists.
+"""

@@ -1,4 +1,4 @@
-"""Which charts fit a result."""
+"""Decides which charts a result gets."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ...experiments.history.timeline import timeline_of
 from ...experiments.sweeps.sweep_result import Sweep
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
 from .gantt import gantt_chart
@@ -20,7 +20,7 @@ from .style import Chart, styled
 from .sweeps import sweep_charts
 from .waits import tail_chart, waits_chart
 
-_OF_A_RUN = {
+_TIMELINE_CHARTS = {
     "gantt": gantt_chart,
     "queue": queue_chart,
     "station_queues": station_queues_chart,
@@ -31,9 +31,23 @@ _OF_A_RUN = {
 
 
 def charts(value: Result | Sweep, metrics: Sequence[str] | None = None) -> dict[str, Figure]:
-    """The charts of a report, as matplotlib figures by name. A run is made once more for them.
+    """Draw the charts of a report, so that you can change them or save them one by one.
 
-    A sweep has a chart for each of the `metrics`, or else for the usual ones.
+    A result does not store its history, so the run is repeated once for the charts over time.
+
+    Args:
+        value: What `simulate`, `replay`, `solve` or `sweep` returned.
+        metrics: For a sweep, the names of the metrics to chart. By default the usual ones are charted.
+
+    Returns:
+        A dictionary from the name of each chart, such as "gantt" or "tail", to its matplotlib figure.
+
+    Example:
+        >>> result = sojourn.solve(sojourn.kendall("M/M/1", arrival_rate=0.5, service_rate=1))
+        >>> figures = sojourn.charts(result)
+        >>> list(figures)
+        ['states']
+        >>> figures["states"].savefig("states.png")
     """
     return {name: chart.titled() for name, chart in charts_of(value, metrics).items()}
 
@@ -47,7 +61,7 @@ def charts_of(value: Result | Sweep, metrics: Sequence[str] | None = None) -> di
             f"Expected what simulate, replay, solve or sweep returns, not {quoted(repr(value))}."
         )
     if metrics:
-        raise SojournError("Only a sweep's charts are chosen by metric. Leave out `metrics`.")
+        raise SojournError(f"Only a sweep's charts are chosen by metric. Leave out {option('metrics')}.")
     return _result_charts(value)
 
 
@@ -58,7 +72,7 @@ def _result_charts(result: Result) -> dict[str, Chart]:
     made: dict[str, Chart | None] = {}
     with styled():
         if timeline is not None:
-            made = {name: draw(result, timeline) for name, draw in _OF_A_RUN.items()}
+            made = {name: draw(result, timeline) for name, draw in _TIMELINE_CHARTS.items()}
         if (result.details.get("run", {}).get("replications") or 1) > 1:
             note = " This is the first replication."
             made = {name: replace(each, caption=each.caption + note) for name, each in made.items() if each}

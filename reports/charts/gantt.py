@@ -15,7 +15,7 @@ from .style import BLUE, COLOURS, GREY, INK, ORANGE, PALE_BLUE, Chart, add_legen
 from .time_axis import TimeAxis, trace_of
 
 MAX_ROWS = 50
-HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")  # tell the stations apart, with their colours
+HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")  # Each station has its own hatch and colour.
 THICKNESS = {WAITING: 0.2, SHARING: 0.45, SERVED: 0.7}
 ENDINGS: dict[str, dict[str, Any]] = {
     "lost": {"marker": "X", "color": ORANGE},
@@ -62,28 +62,13 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
         entries.append((Patch(**look), at_station if by_station else state))
     arrivals = clock.place(np.array([job.arrival for job in jobs]))
     mark: dict[str, Any] = {"linestyle": "none", "clip_on": False, "zorder": 4}
-    entries.insert(
-        0,
-        (
-            axes.plot(
-                arrivals,
-                range(len(jobs)),
-                marker="o",
-                markersize=5,
-                color=INK,
-                markerfacecolor="white",
-                **mark,
-            )[0],
-            "arrival",
-        ),
-    )
+    circle: dict[str, Any] = {"marker": "o", "markersize": 5, "color": INK, "markerfacecolor": "white"}
+    entries.insert(0, (axes.plot(arrivals, range(len(jobs)), **circle, **mark)[0], "arrival"))
     for name, style in ENDINGS.items():
-        if ended := [
-            (clock.place(job.last_seen), row) for row, job in enumerate(jobs) if _ending(job.outcome) == name
-        ]:
-            entries.append(
-                (axes.plot(*zip(*ended, strict=True), markersize=8, gid=name, **mark, **style)[0], name)
-            )
+        rows_ended = [row for row, job in enumerate(jobs) if _ending(job.outcome) == name]
+        if rows_ended:
+            times = [clock.place(jobs[row].last_seen) for row in rows_ended]
+            entries.append((axes.plot(times, rows_ended, markersize=8, gid=name, **mark, **style)[0], name))
 
     trace = trace_of(result)
     labels = [
@@ -106,6 +91,7 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
 
 
 def _ending(outcome: str) -> str | None:
+    """Return the key in ENDINGS for a job's outcome, or None if the job needs no mark."""
     if outcome == "completed":
         return None
     return "still there" if outcome in ("in_system", "retried") else "lost"

@@ -52,7 +52,7 @@ def queue_chart(result: Result, timeline: Timeline) -> Chart | None:
                 (axes.axvline(clock.place(last_arrival), color=INK, linestyle=":"), "arrivals end")
             )
         add_legend(figure, entries)
-        caption += " The run is drawn in short stretches, and each keeps its peak."
+        caption += " The run is divided into short periods, and the band reaches the peak of each."
     return Chart("Queue length over time", caption, figure)
 
 
@@ -87,7 +87,7 @@ def _draw_presence(
     edges = clock.place(np.append(timeline.edges[:-1][lasting], timeline.edges[-1]))
     least, mean, peak = present.least[lasting], present.mean[lasting], present.peak[lasting]
     if timeline.schedule is None:
-        # The outline keeps a peak visible where its stretch is narrower than a pixel.
+        # The outline keeps a peak visible even if its period is narrower than a pixel.
         band = axes.stairs(peak, edges, baseline=least, fill=True, color=PALE_BLUE, gid="peaks")
         band.set(edgecolor="#8fbddb", linewidth=0.6)
         line = axes.stairs(mean, edges, baseline=None, color=BLUE, linewidth=1.1)
@@ -114,7 +114,7 @@ def running_mean_chart(result: Result, timeline: Timeline) -> Chart | None:
             places, label = timeline.edges[1:], "time"
         elif origin.warmup:
             places, label = timeline.arrived, "jobs arrived"
-        else:  # the figures take in the drain, in which none arrive
+        else:  # The figures include the jobs that finish after the last arrival, so we count completions.
             places, label = timeline.completed.cumsum(), "jobs completed"
         left = max(places[np.argmax(timeline.completed > 0)], 10 if origin.until is None else 0)
         left = min(left, places[-1] / 20, origin.warmup / 2 or np.inf)
@@ -129,7 +129,7 @@ def running_mean_chart(result: Result, timeline: Timeline) -> Chart | None:
         return axes.plot(places[part][seen], waited[seen] / completed[seen], **style)[0]
 
     kept = draw(timeline.measured, color=BLUE, gid="running-mean", zorder=3)
-    entries = [(kept, "after the cut" if first else "from the start")]
+    entries = [(kept, "after warm-up" if first else "from the start")]
     caption = f"The mean wait of the jobs completed so far. It ends at {number(kept.get_ydata()[-1], 4)}."
     if first:
         entries.append((draw(slice(end), color=ORANGE, linestyle="--"), "from the start"))
@@ -140,7 +140,7 @@ def running_mean_chart(result: Result, timeline: Timeline) -> Chart | None:
         cut = f"{origin.warmup:,.0f} jobs" if origin.until is None else f"{number(origin.warmup, 4)} of time"
         caption += f" The first {cut} are warm-up, and are left out of the figures."
     elif trace_of(result) is None:
-        caption += " No warm-up was cut."
+        caption += " No warm-up was left out."
     if (exact := result.metrics["mean_wait"].exact) is not None:
         entries.append((axes.axhline(exact, color=INK, linestyle=":"), "exact"))
     axes.set_ylim(bottom=0)

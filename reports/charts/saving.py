@@ -14,7 +14,7 @@ def check_chart_path(path: PathName, *inputs: PathName | None) -> None:
 
 
 def save_sweep_chart(sweep: Sweep, path: PathName, metrics: Sequence[str] | None = None) -> None:
-    """A panel for each metric."""
+    """Save one picture with a panel for each metric."""
     from .style import styled
     from .sweeps import sweep_panels
 

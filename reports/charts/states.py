@@ -1,7 +1,8 @@
-"""State probabilities: the number of jobs present as time, arrivals and departures see it, against theory."""
+"""A chart of the distribution of the number in system: over time, at arrivals and at departures."""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ...models.statistics.results import Figures
 from .style import BLUE, GREEN, INK, ORANGE, PALE_BLUE, Chart, add_legend, count_axis, new_axes, share_axis
 
 MAX_BARS = 32
-LEFT_OUT = 0.002  # of the probability, at each end
+LEFT_OUT = 0.002  # So much of the probability may be left out at each end of the axis.
 SEEN_BY: dict[str, dict[str, Any]] = {
     "arrivals": {"marker": "^", "color": ORANGE},
     "departures": {"marker": "v", "color": GREEN},
@@ -19,23 +20,23 @@ SEEN_BY: dict[str, dict[str, Any]] = {
 
 
 def states_chart(figures: Figures, exact: Figures | None, station: str | None = None) -> Chart | None:
-    """`exact` is the theory's. For a result of the theory itself, it is None."""
+    """Draw the figures, and beside them the `exact` ones from theory if there are any."""
     views = {
         name: np.array(view) for name, view in figures.number_in_system.items() if name in ("time", *SEEN_BY)
     }
-    if "time" not in views or views["time"].sum() < 0.5:  # the theory cuts a very long list short
+    if "time" not in views or views["time"].sum() < 0.5:
+        # Theory lists only the first states of a very long distribution.
         return None
     theory = {} if exact is None else {name: np.array(view) for name, view in exact.number_in_system.items()}
     first, end = _worth_showing(list(views.values()))
-    group = -(-(end - first) // MAX_BARS)
+    group = math.ceil((end - first) / MAX_BARS)  # So many neighbouring numbers share one bar.
     starts = np.arange(first, end, group)
     stops = np.minimum(starts + group, end)
     middles = (starts + stops - 1) / 2
 
     def grouped(view: Floats) -> Floats:
-        return np.array([view[start:stop].sum() for start, stop in zip(starts, stops, strict=True)]) / (
-            stops - starts
-        )
+        sums = [view[start:stop].sum() for start, stop in zip(starts, stops, strict=True)]
+        return np.array(sums) / (stops - starts)
 
     figure, axes = new_axes("jobs in the system" if station is None else "jobs at the station", "probability")
     bars = axes.bar(
@@ -48,21 +49,17 @@ def states_chart(figures: Figures, exact: Figures | None, station: str | None = 
     )
     entries: list[tuple[Any, str]] = [(bars, "time")]
     size = 7 if len(starts) <= 16 else 4.5
-    for (name, style), side in zip(SEEN_BY.items(), (-0.2, 0.2), strict=True):  # or one would hide the other
+    for (name, style), side in zip(SEEN_BY.items(), (-0.2, 0.2), strict=True):
+        # The two kinds of marker are shifted apart, so that one does not hide the other.
         if name in views:
             marks: dict[str, Any] = {"linestyle": "none", "markersize": size, "clip_on": False}
-            entries.append(
-                (
-                    axes.plot(
-                        middles + side * group, grouped(views[name]), gid=name, zorder=4, **marks, **style
-                    )[0],
-                    name,
-                )
-            )
+            shifted = middles + side * group
+            points = axes.plot(shifted, grouped(views[name]), gid=name, zorder=4, **marks, **style)
+            entries.append((points[0], name))
     if "time" in theory:
         line: dict[str, Any] = {"color": INK, "linewidth": 1.1, "marker": ".", "markersize": 4, "zorder": 5}
         entries.append((axes.plot(middles, grouped(theory["time"]), gid="exact", **line)[0], "exact"))
-        # Only where arrivals are not Poisson do they see something else.
+        # Arrivals see a different distribution only if they are not Poisson.
         if (
             "arrivals" in theory
             and np.abs(grouped(theory["arrivals"]) - grouped(theory["time"])).max() > 1e-6
@@ -91,6 +88,7 @@ def states_chart(figures: Figures, exact: Figures | None, station: str | None = 
 
 
 def _worth_showing(views: list[Floats]) -> tuple[int, int]:
+    """Return the first number to show, and the number after the last one."""
     if (longest := max(map(len, views))) <= 12:
         return 0, longest
     sums = [np.cumsum(view) / view.sum() for view in views]

@@ -1,10 +1,11 @@
-"""What all charts share: their size, type, colours and labels."""
+"""What all charts share: their size, fonts, colours and labels."""
 
 from __future__ import annotations
 
 import contextlib
 import io
 import itertools
+import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +19,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...foundation.errors import printable
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers. Each series also has its own dashes.
+# These colours are based on Okabe and Ito's, which colour-blind readers can tell apart. Each line also has
+# its own pattern of dashes.
 BLUE, ORANGE, GREEN, PINK, AMBER = "#0072b2", "#c85200", "#007f5c", "#b0558c", "#a87400"
 PALE_BLUE, INK, GREY, PALE_GREY = "#b3d4e8", "#1a1a1a", "#666666", "#e4e4e4"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, AMBER)
@@ -26,9 +28,9 @@ DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 MARKERS = ("o", "s", "^", "v", "P", "X", "*")
 EXACT: dict[str, Any] = {"color": INK, "marker": "D", "markersize": 5, "linestyle": "none", "zorder": 5}
 
-# A small figure with ordinary type stays legible when it is shrunk to a phone, and when it is projected.
+# A small figure with a normal font size can be read both on a phone and on a projector.
 WIDTH, HEIGHT = 5.0, 3.5
-LONGEST_NAME = 24
+MAX_NAME_LENGTH = 24
 ROUND_STEPS = [1, 2, 5, 10]
 SETTINGS: dict[Any, Any] = {
     "font.size": 11.5,
@@ -44,7 +46,7 @@ SETTINGS: dict[Any, Any] = {
     "legend.fontsize": 11,
     "legend.frameon": False,
     "text.usetex": False,
-    "text.parse_math": True,  # so that plain() means the same whatever the user has set
+    "text.parse_math": True,  # plain() relies on this, whatever the user has set.
 }
 
 
@@ -60,11 +62,11 @@ class ChartFigure(Figure):
 @dataclass(frozen=True)
 class Chart:
     title: str
-    caption: str  # says in words what the figure shows
+    caption: str  # It says in words what the figure shows.
     figure: Figure
 
     def titled(self) -> Figure:
-        """For use outside a page, which has headings of its own."""
+        """Return the figure with its title drawn on it. A page does not need this, as it has headings."""
         with styled():
             self.figure.suptitle(plain(self.title, 46), fontweight="bold", fontsize=12.5)
         return self.figure
@@ -74,7 +76,7 @@ class Chart:
 def styled(**settings: Any) -> Iterator[None]:
     merged: dict[Any, Any] = SETTINGS | settings
     with matplotlib.rc_context(merged), warnings.catch_warnings():
-        # A name in a script that the font lacks is still text in SVG, where the browser finds a font for it.
+        # The font may lack the characters of a user's name. In SVG the browser finds a font for them.
         warnings.filterwarnings("ignore", message="Glyph .* missing|Matplotlib currently does not support")
         yield
 
@@ -90,10 +92,10 @@ def new_axes(x_label: str = "", y_label: str = "", height: float = HEIGHT) -> tu
     return figure, axes
 
 
-def plain(name: object, longest: int = LONGEST_NAME) -> str:
-    """Users' text, short enough to fit, and safe from matplotlib, which reads $x$ as a formula."""
+def plain(name: object, longest: int = MAX_NAME_LENGTH) -> str:
+    """Shorten a user's text to fit, and escape it, because matplotlib reads $x$ as a formula."""
     text = printable(name)
-    if len(text) > longest:  # names that are alike often differ at the end
+    if len(text) > longest:  # Similar names often differ only at the end, so the end is kept.
         text = f"{text[: longest - 7]}\u2026{text[-6:]}"
     return text.replace("$", r"\$")
 
@@ -104,14 +106,15 @@ def series_styles() -> Iterator[dict[str, Any]]:
 
 
 def add_legend(figure: Figure, entries: Sequence[tuple[Artist | Any, str]]) -> None:
-    """Below the axes, where it hides nothing."""
+    """Add a legend below the axes, where it hides nothing."""
     longest = max(len(text) for _, text in entries)
-    room = figure.get_figwidth() / WIDTH * 54  # characters, of which a sample of a line takes 6
+    # The width in characters. The sample line of each entry takes 6 of them.
+    room = figure.get_figwidth() / WIDTH * 54
     fits_a_row = sum(len(text) + 6 for _, text in entries) <= room
     columns = len(entries) if fits_a_row else max(1, int(room // (longest + 6)))
     legend = figure.legend(
         [handle for handle, _ in entries],
-        ["m"] * len(entries),  # matplotlib would leave out a label that starts with an underscore
+        ["m"] * len(entries),  # Placeholders, because matplotlib drops a label that starts with "_".
         loc="outside lower center",
         ncols=columns,
         columnspacing=1.0,
@@ -121,12 +124,12 @@ def add_legend(figure: Figure, entries: Sequence[tuple[Artist | Any, str]]) -> N
     )
     for shown, (_, text) in zip(legend.get_texts(), entries, strict=True):
         shown.set_text(text)
-    rows = -(-len(entries) // columns)
+    rows = math.ceil(len(entries) / columns)
     figure.set_figheight(figure.get_figheight() + 0.22 * (rows - 1))
 
 
 def short(value: float, _position: object = None) -> str:
-    """A tick's label: 0.25, 1,024, 20k, 3M."""
+    """Format the label of a tick, as in 0.25, 1,024, 20k or 3M."""
     for unit, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if unit <= abs(value) < 1e12 and round(value) % 100 == 0:
             return f"{value / unit:.7g}{suffix}"

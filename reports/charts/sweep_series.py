@@ -1,4 +1,4 @@
-"""A sweep's points as lines of a chart: one key along the axis, and a line for each value of the others."""
+"""Groups the points of a sweep into lines: one key is on the axis, and the other keys choose the line."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ from ...theory.solve import exact_figures
 from ..text.numbers import number
 
 CURVE_POINTS = 60
-SECONDS_FOR_A_CURVE = 1.0  # where the theory is slower, the exact values of the points are joined instead
+SECONDS_FOR_A_CURVE = 1.0  # If theory takes longer than this, we just join the exact values at the points.
 
 
 def key_along_axis(sweep: Sweep) -> str:
-    """The one with most values, and a number before a name."""
+    """Choose the key for the axis: a numeric one if possible, and of those the one with most values."""
     return max(
         sweep.varied,
         key=lambda key: (len(sweep.varied[key]) > 1, are_numbers(sweep.varied[key]), len(sweep.varied[key])),
@@ -32,7 +32,7 @@ def are_numbers(values: list[Value]) -> bool:
 
 
 def is_geometric(values: list[Value]) -> bool:
-    """Whether they are spread more evenly on a logarithmic scale, as 1, 10 and 100 are."""
+    """Say whether the values are spaced more evenly on a logarithmic scale, as 1, 10 and 100 are."""
     ordered = np.sort(np.array(values, dtype=float))
     return bool(
         len(ordered) > 2
@@ -48,7 +48,7 @@ def is_unstable(result: Result | None) -> bool:
 
 
 def grows_without_bound(metric: str) -> bool:
-    """Where there is no steady state."""
+    """Say whether this metric grows with the length of the run if there is no steady state."""
     return metric != "p_wait" and any(word in metric for word in ("wait", "response", "_in_", "period"))
 
 
@@ -70,7 +70,7 @@ class Series:
         ]
 
     def exact_curve(self, name: str) -> list[tuple[float, float]]:
-        """Through the points' own exact values, with NaN where there is none, as past a load of 1."""
+        """Return points on the exact curve. The value is NaN where there is none, as at a load above 1."""
         known = {
             place: Metric() if each is None else each.metrics.get(name, Metric())
             for place, each in self._between.items()
@@ -90,7 +90,7 @@ class Series:
 
     @cached_property
     def _between(self) -> dict[float, Result | None]:
-        """The theory between the points. Nothing for a key that takes only whole numbers."""
+        """The exact results between the points. It is empty for a key that takes only whole numbers."""
         results = [point.result for point in self.points if point.result is not None]
         if not results or results[0].model is None or len(self.points) < 2:
             return {}
@@ -103,7 +103,7 @@ class Series:
             except SojournError:
                 return {}
             if len(solved) == 1:
-                began = time.monotonic()  # the first has loaded the libraries
+                began = time.monotonic()  # The first solution also imports libraries, so it is not timed.
             elif time.monotonic() - began > SECONDS_FOR_A_CURVE:
                 return {}
         return solved if any(solved.values()) else {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -44,9 +45,9 @@ from .time_axis import with_unit
 
 USUAL = ("mean_wait", "p_loss", "wait_p90", "mean_response", "utilization", "mean_in_system", "throughput")
 MAX_SERIES = len(MARKERS)
-CURVES = ("-", "--", "-.")  # dots are for lines that only join simulated points
-MAX_NAMES = 30  # along the axis
-MAX_MARKED = 60  # points of one line; of more, every second or third has a marker
+CURVES = ("-", "--", "-.")  # A dotted line is not exact: it only joins simulated points.
+MAX_NAMES = 30  # The most values of a key that is not numeric.
+MAX_MARKED = 60  # If a line has more points than this, only some of them get a marker.
 
 Entries = list[tuple[Any, str]]
 
@@ -67,7 +68,7 @@ def sweep_panels(sweep: Sweep, metrics: Sequence[str] | None = None) -> Figure:
     if not names:
         raise SojournError("There is nothing to chart: no point of the sweep has figures.")
     columns = min(2, len(names))
-    rows = -(-len(names) // columns)
+    rows = math.ceil(len(names) / columns)
     figure = new_figure(rows * plot.height, columns * WIDTH)
     entries: dict[str, Any] = {}
     for index, name in enumerate(names, 1):
@@ -82,7 +83,7 @@ def sweep_panels(sweep: Sweep, metrics: Sequence[str] | None = None) -> Figure:
 
 
 class _Plot:
-    """A numeric key runs along the bottom. Names are listed down the side, where they have room."""
+    """Draws the charts of one sweep. A numeric key goes on the x axis. Names go on the y axis, to fit."""
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
@@ -92,9 +93,9 @@ class _Plot:
         self.results = [point.result for point in sweep.points if point.result is not None]
         series = series_of(sweep, self.key)
         self.series = series[:MAX_SERIES]
-        self.left_out = f" Only the first {MAX_SERIES} of {len(series):,} lines are drawn." * (
-            len(series) > MAX_SERIES
-        )
+        self.left_out = ""  # Sentences for the caption that say what is not drawn.
+        if len(series) > MAX_SERIES:
+            self.left_out += f" Only the first {MAX_SERIES} of {len(series):,} lines are drawn."
         self.has_steady_points = not all(map(is_unstable, self.results))
         self.height = HEIGHT
         if not self.is_numeric:
@@ -104,11 +105,10 @@ class _Plot:
             self.height = max(HEIGHT, 1.3 + len(self.values) * max(0.24, 0.11 * len(self.series)))
 
     def usual(self) -> list[str]:
-        """Those that some point has and that are not always 0. A throughput is often just what arrives."""
+        """Choose the default metrics. One that is always 0, or a constant throughput, is left out."""
         names = [name for name in USUAL if any(self._figures(name))]
-        if "throughput" in names[1:] and max(self._figures("throughput")) < 1.01 * min(
-            self._figures("throughput")
-        ):
+        throughputs = self._figures("throughput")
+        if "throughput" in names[1:] and max(throughputs) < 1.01 * min(throughputs):
             names.remove("throughput")
         return names
 
@@ -146,23 +146,29 @@ class _Plot:
 
     def draw(self, axes: Axes, name: str, of_differences: bool = False) -> Entries:
         entries: Entries = []
-        keys: dict[str, Any] = {}
+        legend: dict[str, Any] = {}
         seen: list[float] = []
         for index, series in enumerate(self.series):
             metrics = self._differences(series, name) if of_differences else series.metrics(name)
             if self.has_steady_points and grows_without_bound(name):
-                # Such a figure says only how long the run was, and would flatten all the others.
+                # Without a steady state the value only reflects the length of the run. It would also be so
+                # large that the other points could not be told apart.
                 metrics = [
-                    Metric() if wild else each for each, wild in zip(metrics, series.unstable, strict=True)
+                    Metric() if unstable else each
+                    for each, unstable in zip(metrics, series.unstable, strict=True)
                 ]
-                self._mark_unstable(axes, index, series, keys)
-            handle = self._draw_series(axes, index, series, metrics, None if of_differences else name, keys)
+                self._mark_unstable(axes, index, series, legend)
+            handle = self._draw_series(axes, index, series, metrics, None if of_differences else name, legend)
             entries.append((handle, plain(series.name, 32) or "simulated"))
             seen += [each for metric in metrics for each in vars(metric).values() if each is not None]
         self._label(axes, name, np.array(seen), of_differences)
         if self.sweep.method == "solve":
             return entries if len(entries) > 1 else []
-        return entries + [(handle, text) for text, handle in keys.items()] if len(entries) > 1 or keys else []
+        return (
+            entries + [(handle, text) for text, handle in legend.items()]
+            if len(entries) > 1 or legend
+            else []
+        )
 
     def _differences(self, series: Series, name: str) -> list[Metric]:
         base = self.sweep.points[self.sweep.baseline or 0]
@@ -176,8 +182,8 @@ class _Plot:
             return np.array([point.values[self.key] for point in series.points], dtype=float)
         return np.arange(len(self.values)) + 0.7 * ((index + 0.5) / len(self.series) - 0.5)
 
-    def _mark_unstable(self, axes: Axes, index: int, series: Series, keys: dict[str, Any]) -> None:
-        """An arrow at the edge of the chart."""
+    def _mark_unstable(self, axes: Axes, index: int, series: Series, legend: dict[str, Any]) -> None:
+        """Draw an arrow at the edge of the chart for each point that has no steady state."""
         places = self._places(index, series)
         places = places[series.unstable[: len(places)]]
         if len(places):
@@ -190,7 +196,7 @@ class _Plot:
                 gid="unstable",
                 **look,
             )
-            keys["no steady state"] = Line2D([], [], color=GREY, **look)
+            legend["no steady state"] = Line2D([], [], color=GREY, **look)
 
     def _draw_series(
         self,
@@ -199,9 +205,9 @@ class _Plot:
         series: Series,
         metrics: list[Metric],
         name: str | None,
-        keys: dict[str, Any],
+        legend: dict[str, Any],
     ) -> Any:
-        """Adds to `keys` what the legend must explain."""
+        """Draw one line. Each kind of mark that the legend must explain is added to `legend`."""
         colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index]
         places = self._places(index, series)
         metrics = metrics[: len(places)]
@@ -221,15 +227,15 @@ class _Plot:
                     linewidth=1.3,
                     gid="exact",
                 )
-                keys["exact"] = Line2D([], [], color=INK, linewidth=1.3)
+                legend["exact"] = Line2D([], [], color=INK, linewidth=1.3)
             else:
                 tick: dict[str, Any] = {"marker": "|", "markersize": 15, "linestyle": "none"}
-                keys["exact"] = plot(places, exact, color=INK, gid="exact", zorder=4, **tick)
+                legend["exact"] = plot(places, exact, color=INK, gid="exact", zorder=4, **tick)
         elif self.is_numeric:
             plot(places, value, color=colour, linewidth=1, linestyle=":")
 
-        marked = np.arange(len(places)) % -(-len(places) // MAX_MARKED) == 0
-        # Where other points have an interval, one without is not to be trusted as they are.
+        marked = np.arange(len(places)) % math.ceil(len(places) / MAX_MARKED) == 0
+        # If other points have an interval, a point without one is less reliable, and is drawn hollow.
         has_intervals = name is None or any(
             each.metrics.get(name, Metric()).high is not None for each in self.results
         )
@@ -249,7 +255,7 @@ class _Plot:
                 gid="no-interval",
                 **dots,
             )
-            keys["no interval"] = Line2D(
+            legend["no interval"] = Line2D(
                 [], [], marker="o", color=GREY, markerfacecolor="white", linestyle="none"
             )
         spanned = marked & ~np.isnan(low + high)
@@ -260,7 +266,7 @@ class _Plot:
     def _label(self, axes: Axes, name: str, seen: Any, of_differences: bool) -> None:
         along, across = (axes.xaxis, axes.yaxis) if self.is_numeric else (axes.yaxis, axes.xaxis)
         letter = "y" if self.is_numeric else "x"
-        text = "change in " * of_differences + label(name)
+        text = f"change in {label(name)}" if of_differences else label(name)
         is_share = name.startswith("p_") or name == "utilization"
         is_time = not is_share and any(word in name for word in ("wait", "response", "service", "period"))
         across.set_label_text(with_unit(text, self.results[0]) if is_time else text)
@@ -273,7 +279,8 @@ class _Plot:
             across.set(major_formatter=FuncFormatter(short), minor_locator=NullLocator())
             across.set_label_text(across.get_label_text() + "\n(log scale)")
             is_share &= seen.min() > 1e-6
-        elif len(seen) and seen.max() > 0:  # the exact curve may go on to infinity between two points
+        elif len(seen) and seen.max() > 0:
+            # The limit is set, because the exact curve may go to infinity between two points.
             axes.set(**{f"{letter}lim": (0, 1.07 * seen.max())})
         if is_share:
             share_axis(across)

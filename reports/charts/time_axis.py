@@ -1,4 +1,4 @@
-"""A run's clock along an axis: as numbers, or as the dates and times of a timestamped trace."""
+"""The time axis of a chart. It shows numbers, or dates and times for a trace with timestamps."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ...traces.trace import LONGEST_ON_A_CALENDAR, Trace
 from .style import short
 
 SECONDS_A_DAY = 86_400
-SHORTEST_ON_A_CALENDAR = 10  # seconds; a shorter trace reads better as seconds from its start
+MIN_SECONDS_FOR_DATES = 10  # A shorter trace is easier to read in seconds from its start.
 
 
 def trace_of(result: Result) -> Trace | None:
@@ -33,11 +33,11 @@ class TimeAxis:
         self.begin, self.end = begin, end
         self.label = with_unit("time", result)
         self.calendar = None if trace is None else trace.calendar
-        if end - begin < SHORTEST_ON_A_CALENDAR or end > LONGEST_ON_A_CALENDAR:
+        if end - begin < MIN_SECONDS_FOR_DATES or end > LONGEST_ON_A_CALENDAR:
             self.calendar = None
 
     def place(self, times: Any) -> Any:
-        """Where these times of the run lie along the axis."""
+        """Convert times of the run to positions on the axis."""
         if self.calendar is None:
             return times
         return dates.date2num(self.calendar.moment(0)) + times / SECONDS_A_DAY

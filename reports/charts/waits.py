@@ -48,7 +48,7 @@ def waits_chart(result: Result, timeline: Timeline) -> Chart | None:
     delayed = 1 - waits.zeros / waits.count
     reach = times[np.argmax(waits.share_over(times) < 0.005 * delayed)]
     edges = np.asarray(MaxNLocator(min(BARS, 4 + waits.count), steps=ROUND_STEPS).tick_values(0, reach))
-    edges = np.array([float(f"{edge:.12g}") for edge in edges])  # 3 times 0.1 is to be 0.3
+    edges = np.array([float(f"{edge:.12g}") for edge in edges])  # Rounding makes 3 times 0.1 exactly 0.3.
     over = waits.share_over(edges)
     axes.bar(
         edges[:-1],
@@ -79,7 +79,7 @@ def tail_chart(result: Result, timeline: Timeline) -> Chart | None:
     def draw(part: Waits, **style: Any) -> Any:
         is_few = part.shorter is None and part.count <= TAIL_POINTS
         times = np.union1d([0], part.times) if is_few else np.linspace(0, part.longest, TAIL_POINTS)
-        # A logarithmic scale has no 0, so the line ends by falling out of the chart.
+        # A logarithmic scale has no 0, so the line ends below the bottom of the chart.
         shares = np.maximum(part.share_over(times), 0.01 / waits.count)
         return axes.plot(times, shares, drawstyle="steps-post" if is_few else "default", **style)[0]
 
@@ -122,7 +122,7 @@ def tail_chart(result: Result, timeline: Timeline) -> Chart | None:
 
 
 def _known_points(metrics: dict[str, float | None]) -> list[tuple[float, float]]:
-    """The points of the tail that a result's figures fix. A percentile of 0 fixes none."""
+    """Return the points of the tail that follow from p_wait and from the percentiles that are not 0."""
     points = [(0.0, share)] if (share := metrics.get("p_wait")) else []
     return points + [
         (time, 1 - percent / 100) for percent in PERCENTILES if (time := metrics.get(f"wait_p{percent}"))
@@ -130,8 +130,6 @@ def _known_points(metrics: dict[str, float | None]) -> list[tuple[float, float]]
 
 
 def _percent(share: float) -> str:
-    """With enough digits that only all is 100%."""
-    return (
-        next(text for digits in range(3, 17) if (text := f"{100 * share:.{digits}g}") != "100" or share == 1)
-        + "%"
-    )
+    """Format a share with enough digits that it reads 100% only if it is exactly 1."""
+    texts = (f"{100 * share:.{digits}g}" for digits in range(3, 17))
+    return next(text for text in texts if text != "100" or share == 1) + "%"

@@ -1,4 +1,4 @@
-"""The top of a report: what was simulated, and what came of it."""
+"""The top of a report: what was simulated, and the main results."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..charts.sweep_series import is_unstable
 from ..text.numbers import number
 from ..text.result import label
 
-# The first four that a result has are shown.
+# The first four of these that a result has are shown as cards.
 HEADLINES = (
     "mean_wait",
     "p_loss",
@@ -69,7 +69,7 @@ def sweep_answer(sweep: Sweep) -> Answer:
             continue
         ends = {"least": ranked[0], "greatest": ranked[-1]}
         least, greatest = (
-            _shown(result, name, value) + f" at {place_of(point.values)}" * (len(sweep.varied) == 1)
+            _shown(result, name, value) + (f" at {place_of(point.values)}" if len(sweep.varied) == 1 else "")
             for value, point, result in ends.values()
         )
         sentence = f"The {label(name)} runs from {least} to {greatest}."
@@ -103,7 +103,7 @@ def _sentence(result: Result) -> str:
         sentence = f"The mean wait is {mean}"
         if wait.low is not None and wait.high is not None:
             sentence += f" (95% interval {number(wait.low, 4)} to {number(wait.high, 4)})"
-        # The percentile of a handful of jobs lies between two of them, and is nobody's wait.
+        # With only a few jobs, a percentile lies between two of them and is not the wait of any job.
         if late.value is not None and result.counts.get("completed", 100) >= 100:
             within = f"wait at most {_shown(result, 'wait_p90', late.value)}"
             sentence += f", and nine jobs in ten {within if late.value else 'do not wait'}"
@@ -132,15 +132,11 @@ def _shown(result: Result, name: str, value: float | None) -> str:
 
 
 def _title(result: Result, sweep: Sweep | None = None) -> str:
-    """In a sweep it leaves out what may differ from point to point."""
+    """Name the kind of run, and describe its model. A sweep's model is left out, as it varies."""
     trace = result.details.get("trace")
-    kind = (
-        f"replay of {trace['name']}"
-        if trace
-        else "exact results"
-        if result.engine == "theory"
-        else "simulation"
-    )
+    kind = "exact results" if result.engine == "theory" else "simulation"
+    if trace:
+        kind = f"replay of {trace['name']}"
     if sweep is not None or result.model is None:
         return kind
     return f"{kind[0].upper()}{kind[1:]}: {_described(result.model)}"
@@ -151,24 +147,17 @@ def _described(model: Model) -> str:
     if len(model.stations) > 1:
         facts = [f"{len(model.stations):,} stations"]
     else:
-        servers = (
-            "unlimited servers"
-            if station.servers is None
-            else f"{station.servers:,} server" + "s" * (station.servers != 1)
-        )
-        facts = [
-            servers,
-            station.discipline,
-            *([f"room for {station.capacity:,}"] if station.capacity else []),
-        ]
+        servers = "unlimited" if station.servers is None else f"{station.servers:,}"
+        facts = ["1 server" if station.servers == 1 else f"{servers} servers", station.discipline]
+        if station.capacity:
+            facts.append(f"room for {station.capacity:,}")
     if len(model.sources) > 1:
         facts.append(f"{len(model.sources):,} classes of jobs")
     elif source.population:
         facts.append(f"{source.population:,} users")
     elif source.arrivals is not None:
-        facts.append(
-            f"arrival rate {number(1 / source.arrivals.mean, 4)}" + " (batches)" * bool(source.batch)
-        )
+        rate = f"arrival rate {number(1 / source.arrivals.mean, 4)}"
+        facts.append(f"{rate} (batches)" if source.batch else rate)
     if len(model.stations) == len(model.sources) == 1 and (
         sizes := station.service_for(source.name) or source.service
     ):

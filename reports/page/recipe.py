@@ -1,4 +1,4 @@
-"""How to repeat what a report shows."""
+"""The command or the Python call that repeats what a report shows."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ...experiments.sweeps.sweep_result import Sweep
 from ...models.description.model import Model
 from ...models.statistics.results import Result
 
-LONGEST_MODEL = 40_000  # characters
+MAX_MODEL_LENGTH = 40_000  # characters
 LOAD = 'sojourn.load_model("model.toml")'
 
 
@@ -26,10 +26,10 @@ class Recipe:
 
 
 def recipe_of(value: Result | Sweep, arguments: Sequence[str] | None) -> Recipe:
-    """A command line if `arguments` gave the value, and otherwise a call in Python."""
+    """Give a command line if the value came from a command's `arguments`, and otherwise a Python call."""
     model = "" if value.model is None else model_file(value.model)
     notes = []
-    if len(model) > LONGEST_MODEL:
+    if len(model) > MAX_MODEL_LENGTH:
         model, notes = "", ["The model is too long to list here."]
     if arguments is not None:
         command = command_line(arguments, value.seed)
@@ -54,8 +54,8 @@ def command_line(arguments: Sequence[str], seed: int | None) -> str:
 def _python_call(value: Result | Sweep) -> str:
     given = ["trace", LOAD] if value.model is not None and value.model.is_trace_fed else [LOAD]
     if isinstance(value, Sweep):
-        subject, *model = given
-        given = [subject, repr(_plain(value.varied)), *(f"model={each}" for each in model)]
+        first, *model = given
+        given = [first, repr(_plain(value.varied)), *(f"model={each}" for each in model)]
         return _call("sweep", given, value._keywords | {"seed": value.seed})
     if value.engine == "theory":
         function, keywords = "solve", {"at": value.details["theory"].get("transient", {}).get("time")}
@@ -74,7 +74,7 @@ def _call(function: str, given: list[str], keywords: dict[str, Any]) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """In types that are written the same in any program. A distribution's text is read back as itself."""
+    """Convert to built-in types, whose `repr` is valid Python. A distribution becomes its text."""
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, dict):
@@ -85,7 +85,7 @@ def _plain(value: Any) -> Any:
 
 
 def model_file(model: Model) -> str:
-    """TOML that `load_model` reads back as the same model."""
+    """Write the model as TOML, which `load_model` reads back as the same model."""
     described = model.to_dict()
     tables = [
         "\n".join([f"[{kind}.{_key(name)}]", *(f"{key} = {_toml(value)}" for key, value in keys.items())])

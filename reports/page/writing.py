@@ -12,7 +12,7 @@ from ...foundation import progress
 from ...foundation.files import PathName, check_path, written_whole
 from ...foundation.version import VERSION
 from ...models.statistics.results import Result
-from ..text.blocks import Table
+from ..text.blocks import Table, as_data
 from ..text.html import html_of, render
 from ..text.result import figures_blocks, result_blocks
 from ..text.sweep import sweep_blocks
@@ -20,7 +20,7 @@ from .answer import answer_of, sweep_answer
 from .recipe import recipe_of
 
 FORMAT = 1
-MAX_PARTS = 12  # classes, or stations, that get a table of their own
+MAX_PARTS = 12  # With more classes or stations than this, they get no tables of their own.
 MAX_WARNINGS = 30
 
 
@@ -35,10 +35,20 @@ def write_report(
     metrics: Sequence[str] | None = None,
     command: Sequence[str] | None = None,
 ) -> None:
-    """Write a result or a sweep as one HTML page. A run is made once more, for its charts over time.
+    """Write a result or a sweep as one HTML page, with its figures and charts.
 
-    `metrics` are those that a sweep's charts show.
-    `command` is the arguments of the `sojourn` command that gave it; else the page shows a Python call.
+    A result does not store its history, so the run is repeated once for the charts over time.
+
+    Args:
+        value: What `simulate`, `replay`, `solve` or `sweep` returned.
+        path: The file to write. Its name must end in .html or .htm.
+        metrics: For a sweep, the names of the metrics to chart. By default the usual ones are charted.
+        command: The arguments of the `sojourn` command that gave this value. The page shows that command.
+            Without it, the page shows the Python call that repeats the run.
+
+    Example:
+        >>> result = sojourn.solve(sojourn.kendall("M/M/1", arrival_rate=0.5, service_rate=1))
+        >>> sojourn.write_report(result, "queue.html")
     """
     from ..charts.choice import charts_of
     from .pictures import pictures_of
@@ -48,7 +58,8 @@ def write_report(
     progress.report("Drawing the report")
     warnings = value.warnings[:MAX_WARNINGS]
     if more := len(value.warnings) - len(warnings):
-        warnings.append(f"There are {more:,} more warnings, which --json lists.")
+        warnings.append(f"There are {more:,} more warnings, which {as_data()} lists.")
+    tables: dict[str, Any]
     if isinstance(value, Sweep):
         answer = sweep_answer(value)
         shown = [name for name in charts if name != "differences"] if metrics else None

@@ -9,14 +9,14 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
 from ...foundation.files import written_whole
 from ...models.description.values import whole
-from .recording import MAX_EVENTS, Recording
-from .subjects import DEFAULT_EVENTS, has_an_end, recording_of
-from .table import Table, make_table
-from .table_forms import as_csv, as_markdown, as_text
-from .wording import Wording
+from .display.table import Table, make_table
+from .display.table_formats import as_csv, as_markdown, as_text
+from .display.wording import Wording
+from .preparing import DEFAULT_EVENTS, ends_soon, recording_of
+from .recorder.recording import MAX_EVENTS, Recording
 
 if TYPE_CHECKING:
     from ...engine.simulation import EventListChoice, Simulation
@@ -27,17 +27,35 @@ FORMS = {".csv": "csv", ".md": "markdown", ".markdown": "markdown", ".html": "ht
 
 
 class Steps:
-    """A run, event by event. Print it for the table, or `save` it. A notebook shows the page."""
+    """A recorded run, as `step` returns it. Print it to see the table. A notebook shows the page.
+
+    Example:
+        >>> sojourn.step(sojourn.Trace([0, 1], [2, 2]))
+        <Steps: 4 events of ...>
+    """
 
     def __init__(self, recording: Recording) -> None:
         self._recording = recording
 
     @property
     def warnings(self) -> list[str]:
+        """Sentences about anything that needs attention, such as a limit that cut the recording short.
+
+        Example:
+            >>> sojourn.step(sojourn.Trace([0, 1], [2, 2])).warnings
+            []
+        """
         return self._recording.warnings
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """The table as .csv or .md, or the page as .html."""
+        """Write the table or the interactive page to a file.
+
+        Args:
+            path: The file to write. A name that ends in .csv or .md gives the table, and .html the page.
+
+        Example:
+            >>> sojourn.step(sojourn.Trace([0, 1], [2, 2])).save("steps.html")
+        """
         form = FORMS.get(Path(path).suffix.lower())
         if form is None:
             raise SojournError(
@@ -68,11 +86,38 @@ def step(
     beside: EventListChoice | None = None,
     **keys: Any,
 ) -> Steps:
-    """Record a model, a trace or your own Simulation event by event, on the python engine.
+    """Run a model one event at a time, and record the state after each event.
 
-    It goes on for so many `events`, `until` a time, or until so many `jobs` have come and gone. `beside` is
-    a second event list, which gets the same operations as the first. `keys` change a model, and for a trace
-    are those of `replay`. A Simulation of your own is really run, and can go on from where this leaves it.
+    The run is interpreted. If no length is given, 50 events are recorded, or all of a trace of up to 200
+    jobs.
+
+    Args:
+        subject: A model, a trace, or an instance of your own `Simulation`. Your simulation is really run,
+            and it can go on afterwards from the last recorded event.
+        events: Stop after so many events.
+        until: Stop after the last event at or before this time.
+        jobs: Let so many jobs arrive, and stop when the last one has left.
+        seed: The seed of the random numbers. By default a new one is drawn.
+        event_list: The event list, as a name or a class. The default is "heap", or the one that your own
+            simulation has.
+        beside: A second event list. It gets the same operations as the first, so that you can compare them.
+        **keys: Keys that change the model, such as `servers=2`. For a trace, they are those of `replay`.
+
+    Returns:
+        The recorded `Steps`. Print them to see the table, or `save` them.
+
+    Example:
+        >>> print(sojourn.step(sojourn.read_trace("sample:four-jobs"), events=4))
+        sample:four-jobs, 4 jobs
+        ...
+        #  clock  event        N  serving  queue  future events  done  waits  area
+        -  -----  -----------  -  -------  -----  -------------  ----  -----  ----
+        0      1  initialize   0  -               A@1               0      0     0
+        1      1  arrival 1    1  1               A@2 D1@5          0      0     0
+        2      2  arrival 2    2  1        2      A@3 D1@5          0      0     1
+        3      3  arrival 3    3  1        2 3    D1@5 A@9          0      0     3
+        4      5  departure 1  2  2        3      D2@7 A@9          1      0     9
+        ...
     """
     recording = recording_of(
         subject, until=until, jobs=jobs, seed=seed, event_list=event_list, beside=beside, **keys
@@ -86,8 +131,8 @@ def events_to_record(
     recording: Recording, events: int | None, is_bounded: bool, default: int = DEFAULT_EVENTS
 ) -> int:
     if events is None:
-        return MAX_EVENTS if is_bounded or has_an_end(recording) else default
-    return min(whole(events, "--events", least=0), MAX_EVENTS)
+        return MAX_EVENTS if is_bounded or ends_soon(recording) else default
+    return min(whole(events, option("events"), least=0), MAX_EVENTS)
 
 
 def table_of(recording: Recording, in_full: bool = False) -> Table:
@@ -95,13 +140,13 @@ def table_of(recording: Recording, in_full: bool = False) -> Table:
 
 
 def terminal_width() -> int | None:
-    """In a pipe, a wide table is better long than folded."""
+    """Return the terminal's width, or None for a pipe, where each row should stay on one line."""
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
 
 def rendered(recording: Recording, form: str) -> str:
     if form == "html":
-        from .page import as_html
+        from .display.page import as_html
 
         return as_html(recording)
     return as_csv(table_of(recording, in_full=True)) if form == "csv" else as_markdown(table_of(recording))

@@ -10,6 +10,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from ...foundation.errors import for_caller
+
 
 @dataclass(frozen=True)
 class Wrapped:
@@ -55,3 +57,8 @@ def paragraphs(lines: Iterable[Line]) -> Iterator[Paragraph]:
     for has_text, group in groupby(lines, key=bool):
         if has_text:
             yield Paragraph(list(group))
+
+
+def as_data() -> str:
+    """Name the way to get all of a result as data, for a note that says that something is left out."""
+    return for_caller(python="to_dict()", command_line="--json")

@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import Any
 
 from ...models.statistics.results import Result
-from .blocks import Block, Paragraph, Table, Wrapped
+from .blocks import Block, Paragraph, Table, Wrapped, as_data
 from .numbers import number
 
 FURTHER_LABELS = {
@@ -79,4 +79,4 @@ def _states(probabilities: list[float], title: str) -> Iterator[Block]:
     ]
     yield Table(["n in system", title, "n or more"], rows, text_columns=0)
     if len(states) < len(probabilities):
-        yield Paragraph(["--json lists the other states."])
+        yield Paragraph([f"{as_data()} lists the other states."])

@@ -1,6 +1,6 @@
 // N(t) and U(t), up to the event that is shown.
 
-const EVENTS_IN_VIEW = 60; // the time axis is this many events long, and doubles as the run outgrows it
+const EVENTS_IN_VIEW = 60; // The time axis spans so many events at first, and doubles when needed.
 
 function ticksBetween(low, high, most, least = 0) {
   const rough = Math.max((high - low) / most, least);
@@ -70,5 +70,5 @@ function drawCharts(position) {
   }
   if (steps[0].work[1] !== null) add("work", "U(t)", "unfinished work", workPoints, false, null);
   else body.append(make("p", "caption", "For U(t), give the model a method unfinished_work()."));
-  if (body.clientWidth) charts.forEach((draw) => draw()); // once all have their sizes
+  if (body.clientWidth) charts.forEach((draw) => draw()); // Draw only when every chart has its size.
 }

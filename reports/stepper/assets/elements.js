@@ -21,10 +21,10 @@ function shape(tag, attributes, ...children) {
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-// Use the largest type at which the content fits. Below the least, it scrolls.
+// Use the largest font size at which the content fits. If even the smallest is too large, it scrolls.
 const SIZES = [2.2, 1.8, 1.5, 1.25, 1.1, 1, 0.92, 0.85, 0.78, 0.7, 0.62];
 
-const sizesInUse = new Map(); // from one step to the next the type may shrink but not grow, or it would flicker
+const sizesInUse = new Map(); // Between steps a font may shrink but not grow, so that it does not flicker.
 
 function fit(name, box, largest) {
   const most = sizesInUse.get(name) ?? (box.closest(".enlarged") ? 2 * largest : largest);
@@ -33,10 +33,10 @@ function fit(name, box, largest) {
     sizesInUse.set(name, size);
     if (box.scrollWidth <= box.clientWidth && box.scrollHeight <= box.clientHeight) return;
   }
-  box.scrollLeft = (box.scrollWidth - box.clientWidth) / 2; // where a tree has its root
+  box.scrollLeft = (box.scrollWidth - box.clientWidth) / 2; // The root of a tree is in the middle.
 }
 
-// Redraw, and let whatever has the same key before and after glide to its new place.
+// Redraw, and animate each element that keeps its key from its old place to its new one.
 function withGliding(isWanted, redraw) {
   if (!isWanted || matchMedia("(prefers-reduced-motion: reduce)").matches) return redraw();
   const places = () =>

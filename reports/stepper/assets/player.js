@@ -1,9 +1,9 @@
-// The controls. All that the page knows is which step it shows, and which operation of that step.
+// The controls. The only state of the page is the step that it shows, and the operation within that step.
 
 const last = steps.length - 1;
 const panels = [...document.querySelectorAll("main section")];
 let position = 0;
-let operation = null; // null is the step's last
+let operation = null; // null means the last operation of the step.
 let timer = null;
 
 function draw() {
@@ -144,7 +144,7 @@ find("#forward").onclick = () => jumpTo(position + 1);
 find("#end").onclick = () => jumpTo(last);
 find("#speed").onchange = () => changeSpeed(0);
 addEventListener("keydown", onKey);
-// Some browsers press the focused button when Space comes up, whatever was done as it went down.
+// Some browsers press the focused button when Space comes up, even if the key-down event was cancelled.
 addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
 addEventListener("resize", drawAfresh);
 addEventListener("hashchange", goToAddress);

@@ -1,4 +1,4 @@
-// Each event list as the structure that it is. Lengths are in em, so that a drawing scales with its type.
+// Draws the structure of each event list. Lengths are in em, so that a drawing scales with the font.
 
 const EVENT_HEIGHT = 2.3;
 const WIDEST_NAME = 3.2;

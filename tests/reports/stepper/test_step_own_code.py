@@ -10,7 +10,7 @@ import sojourn
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.models.textbook.finite_population import FinitePopulation
 from sojourn.models.textbook.single_server import SingleServer
-from sojourn.reports.stepper.page import PageData
+from sojourn.reports.stepper.display.page import PageData
 from sojourn.reports.stepper.steps import table_of
 
 GAPS, SERVICE = sojourn.distribution("exp(mean=1)"), sojourn.distribution("exp(mean=0.9)")
@@ -104,7 +104,7 @@ def test_plain_python_state_is_read():
 
 def test_the_lines_that_ran_and_the_work_are_recorded():
     tracer = sys.gettrace()
-    data = PageData(sojourn.step(Shop())._recording).whole()
+    data = PageData(sojourn.step(Shop())._recording).to_dict()
     assert sys.gettrace() is tracer
 
     def ran(step):

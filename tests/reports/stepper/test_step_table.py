@@ -11,10 +11,11 @@ import sojourn
 from sojourn.eventlists.registry import BUILT_IN
 from sojourn.foundation.compilable import DEFINED
 from sojourn.models.description.model_files import model_from_dict
-from sojourn.reports.stepper import recording, watching
-from sojourn.reports.stepper.narration import EXPLANATIONS
+from sojourn.reports.stepper.display.table_formats import as_text
+from sojourn.reports.stepper.recorder import recording
+from sojourn.reports.stepper.recorder import watched_lists as watching
+from sojourn.reports.stepper.recorder.narration import EXPLANATIONS
 from sojourn.reports.stepper.steps import table_of
-from sojourn.reports.stepper.table_forms import as_text
 
 FOUR_JOBS = sojourn.Trace([1, 2, 3, 9], [4, 2, 1, 3])
 BUSY = sojourn.kendall("M/M/3", arrival_rate=3.5, patience="exp(mean=6)")

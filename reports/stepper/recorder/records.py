@@ -1,4 +1,4 @@
-"""What is kept of each event. Times and sizes are in the user's units."""
+"""What is recorded about each event. Times and sizes are in the user's units."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
 
-MAX_LISTED = 100  # of a queue, a station's servers or the future events; the rest are only counted
+MAX_LISTED = 100  # So many jobs, servers or future events are listed. The rest are only counted.
 
 
 class Listing(NamedTuple):
@@ -32,22 +32,22 @@ Value = bool | int | float | str | Listing | None
 class Scheduled(NamedTuple):
     """An event, as it was when it went into the event list."""
 
-    serial: int  # from 0, in order of insertion
+    serial: int  # Events are numbered from 0, in the order of insertion.
     time: float
-    name: str  # of its routine
-    subject: Value  # a job's number, or whatever else it is about
+    name: str  # The name of its event routine.
+    subject: Value  # What the event is about, such as the number of a job.
 
 
 class JobState(NamedTuple):
     label: Value
     job_class: str = ""
     size: float | None = None
-    left: float | None = None  # of its size
+    left: float | None = None  # How much of its size remains to be served.
 
 
 class ServerState(NamedTuple):
-    number: int  # 0 where jobs share the servers
-    status: str  # idle, busy, blocked, broken or away; or, of a job, shared or paused
+    number: int  # It is 0 if the jobs share the servers.
+    status: str  # A server is idle, busy, blocked, broken or away. A job's share is shared or paused.
     jobs: tuple[JobState, ...] = ()
 
 
@@ -55,11 +55,11 @@ class StationState(NamedTuple):
     name: str
     servers: Listing
     queue: Listing
-    is_shared: bool = False  # then nobody queues
+    is_shared: bool = False  # If the jobs share the servers, there is no queue.
 
 
 class Operation(NamedTuple):
-    """A call of the event list, or several of one kind in a row. The last two have an entry for each list."""
+    """One call of the event list, or several in a row. `comparisons` and `pictures` are by list."""
 
     name: str
     event: Scheduled
@@ -76,9 +76,9 @@ class State:
     counters: dict[str, Value] = field(default_factory=dict)
     stations: list[StationState] = field(default_factory=list)
     in_system: float | None = None
-    area: float | None = None  # under N(t)
+    area: float | None = None  # The area under N(t), the number in system.
     work: float | None = None
-    # About the event that led here.
+    # The next three describe the event that led to this state.
     subject: Value = None
     outcome: str = ""
     story: str = ""
@@ -93,21 +93,21 @@ class Call(NamedTuple):
 
 @dataclass
 class Step:
-    """An event and all that it left behind. Step 0 is the initialization."""
+    """An event and the state after it. Step 0 is the initialization."""
 
     number: int
     clock: float
     name: str
     state: State
-    work_before: float | None  # U(t) at this clock, before the routine ran
+    work_before: float | None  # The unfinished work U(t) just before the routine ran.
     future: Listing
-    scheduled: int  # how many events have been inserted so far
+    scheduled: int  # How many events have been inserted so far.
     operations: list[Operation]
     calls: tuple[Call, ...]
 
     @property
     def size(self) -> int:
-        """About how many numbers were read to make it."""
+        """Roughly how many numbers this step holds."""
         state = self.state
         values = [*state.variables.values(), *state.counters.values(), self.future]
         jobs = sum(2 + station.servers.total + station.queue.total for station in state.stations)

@@ -1,4 +1,4 @@
-"""How the stepper reads a simulation. This view suits any; network_view.py knows Sojourn's own models."""
+"""Reads the state of any simulation from its fields. network_view.py does it for the built-in models."""
 
 from __future__ import annotations
 
@@ -12,19 +12,19 @@ from typing import Any, cast
 
 import numpy as np
 
-from ...engine.clock import Clock, TimeDrivenClock
-from ...engine.counters import Histogram, Tally, TimeAverage
-from ...engine.percentiles import LogHistogram
-from ...engine.scheduler import Notice, Scheduler
-from ...engine.sets import Fifo, RankedSet
-from ...engine.simulation import Simulation
-from ...engine.streams import Stream
-from ...foundation.errors import printable
-from ...foundation.pool import Pool
+from ....engine.clock import Clock, TimeDrivenClock
+from ....engine.counters import Histogram, Tally, TimeAverage
+from ....engine.percentiles import LogHistogram
+from ....engine.scheduler import Notice, Scheduler
+from ....engine.sets import Fifo, RankedSet
+from ....engine.simulation import Simulation
+from ....engine.streams import Stream
+from ....foundation.errors import printable
+from ....foundation.pool import Pool
 from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
 
-LONGEST_TEXT = 40
-LONG_FLOAT = re.compile(r"\b\d+\.\d{10,}\b")  # as in the repr of a dataclass
+MAX_TEXT_LENGTH = 40
+LONG_FLOAT = re.compile(r"\b\d+\.\d{10,}\b")  # Such numbers appear in the repr of a dataclass.
 MACHINERY = (Simulation, Scheduler, Clock, Stream, Pool, LogHistogram, np.random.Generator, Iterator)
 ENGINE_FIELDS = ("seed", "events_run", "is_stopped")
 NAMED_LIKE_N = re.compile(r"in.(the.)?system|^present$|^n$")
@@ -34,12 +34,12 @@ NAMED_LIKE_A_QUEUE = re.compile(r"queue|waiting|(\b|_)line(\b|_)|buffer")
 class View:
     """Reads the fields of the simulation, and of the objects that it holds directly."""
 
-    # What is said of a kind of event beneath the table, by the name of its routine.
+    # The explanation of each kind of event in the table's legend, by the name of its routine.
     explanations: dict[str, str] = {}
 
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
-        self.level_name = ""  # of the field that is charted: N(t), or else the first TimeAverage
+        self.level_name = ""  # The name of the field that is charted: N(t), or else the first TimeAverage.
         self._numbered: dict[int, tuple[object, str]] = {}
         self._number_in_system: TimeAverage | None = None
         self._increments = 0
@@ -48,8 +48,9 @@ class View:
         return float(clock_time)
 
     def describe(self, notice: Notice) -> tuple[str, Value]:
-        """An event's name and subject."""
-        routine = getattr(notice.routine, "func", notice.routine)  # a functools.partial has no name
+        """Return the name of an event's routine, and what the event is about."""
+        # A functools.partial has no name of its own.
+        routine = getattr(notice.routine, "func", notice.routine)
         name = getattr(routine, "__name__", type(routine).__name__)
         return printable(name), self._single(notice.subject)
 
@@ -59,7 +60,7 @@ class View:
         return float(work) if isinstance(work, numbers.Real) else None
 
     def state(self, event: Scheduled | None) -> State:
-        """Asked once after the initialization, and once after each event."""
+        """Read the state. This is called once after the initialization, and once after each event."""
         clock = self.simulation.clock
         state = State(subject=event and event.subject, work=self.unfinished_work())
         levels = {}
@@ -112,7 +113,7 @@ class View:
             return Listing.of(
                 value.items(), len(value), lambda pair: "=".join(str(self._single(each)) for each in pair)
             )
-        if isinstance(value, set | frozenset):  # whose own order may differ from run to run
+        if isinstance(value, set | frozenset):  # The order of a set may differ from run to run.
             value = sorted(value, key=lambda each: str(self._single(each)))
         if isinstance(value, np.ndarray):
             return Listing.of(value.flat, value.size, self._single)
@@ -128,11 +129,12 @@ class View:
         if value is None or isinstance(value, bool | int | float):
             return value
         if type(value).__repr__ is object.__repr__ and type(value).__str__ is object.__str__:
-            # Its address would mean nothing. Holding on to it keeps another from getting the same one.
+            # The default repr shows only an address, so the object gets a number. We keep a reference to it,
+            # so that no other object gets the same id.
             label = f"{type(value).__name__}#{len(self._numbered) + 1}"
             return self._numbered.setdefault(id(value), (value, label))[1]
         text = LONG_FLOAT.sub(lambda found: f"{float(found[0]):.6g}", str(value))
-        return printable(text[:LONGEST_TEXT]) + "..." * (len(text) > LONGEST_TEXT)
+        return printable(text if len(text) <= MAX_TEXT_LENGTH else text[:MAX_TEXT_LENGTH] + "...")
 
 
 def _public_fields(owner: object) -> Iterator[tuple[str, Any]]:
@@ -154,7 +156,7 @@ def _members_if_queue(name: str, value: Any) -> Collection[Any] | None:
 
 
 def _add_server(state: State) -> None:
-    """One queue and a flag named `busy` are the course's single server."""
+    """Draw a server if the model has one queue and a flag named `busy`, like a textbook's single server."""
     busy = state.variables.get("busy")
     if isinstance(busy, bool) and len(state.stations) == 1:
         server = ServerState(1, "busy" if busy else "idle")

@@ -1,4 +1,4 @@
-"""Stands between the scheduler and one or two event lists, and notes what each operation costs them."""
+"""Passes the scheduler's calls to one or two event lists, and records what each operation costs."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from sortedcontainers import SortedDict
 
-from ...engine.scheduler import Notice
-from ...eventlists.base import Event, EventList
-from ...eventlists.instruments.counting import ComparisonCounter
-from ...eventlists.registry import event_list_name
-from ...foundation.errors import SojournError, printable
-from ...foundation.own_code import describe_failure
+from ....engine.scheduler import Notice
+from ....eventlists.base import Event, EventList
+from ....eventlists.instruments.counting import ComparisonCounter
+from ....eventlists.registry import event_list_name
+from ....foundation.errors import SojournError, for_caller, printable
+from ....foundation.own_code import describe_failure
 from .pictures import MAX_DRAWN, Picture, checked_picture, sorted_view
 from .records import Listing, Operation, Scheduled
 
@@ -20,17 +20,18 @@ if TYPE_CHECKING:
     from .view import View
 
 MAX_PENDING = 100_000
-MAX_OPERATIONS = 10  # told apart within one event; the last stands for all the rest
+MAX_OPERATIONS = 10  # So many are listed for one event. The last entry sums up all further ones.
 
 
 class Pending(NamedTuple):
     notice: Notice
     scheduled: Scheduled
-    copies: list[Event]  # one for each list, because a list keeps its own notes in an event's `place`
+    # Each list gets its own copy, because a list stores its own data in an event's `place`.
+    copies: list[Event]
 
 
 class WatchedLists(EventList):
-    """Every list gets every operation. A list that answers with the wrong event ends the run."""
+    """Gives every operation to every list. If a list returns the wrong event, the run ends with an error."""
 
     why_interpreted = "It is being stepped, which needs the python engine."
 
@@ -39,11 +40,11 @@ class WatchedLists(EventList):
         self.lists = [ComparisonCounter(each) for each in lists]
         self.view = view
         self.takes_pictures = takes_pictures
-        self.pending = SortedDict()  # by time and order
+        self.pending = SortedDict()  # The key is (time, order).
         self.scheduled: list[Scheduled] = []
         self.operations: list[Operation] = []
         self.calls = 0
-        self.warnings: dict[str, str] = {}  # by list
+        self.warnings: dict[str, str] = {}  # The key is the name of the list.
         self.before_routine: Callable[[Scheduled], None] = lambda event: None
 
     def __len__(self) -> int:
@@ -77,13 +78,13 @@ class WatchedLists(EventList):
         return Listing.of(self.pending.values(), len(self.pending), lambda entry: entry.scheduled)
 
     def take_operations(self) -> list[Operation]:
-        """Those since it was last asked."""
+        """Return the operations since the last call of this method."""
         self._picture_last_operation()
         operations, self.operations = self.operations, []
         return operations
 
     def give_back(self) -> EventList:
-        """The first list, holding the scheduler's own events, so that the simulation can go on without us."""
+        """Return the first list, refilled with the scheduler's own events in place of the copies."""
         own = self.lists[0].wrapped
         for entry in self.pending.values():
             own.cancel(entry.copies[0])
@@ -129,7 +130,7 @@ class WatchedLists(EventList):
             fault = f"gave {gave}, but the earliest event is at {right.scheduled.time:g}"
         return SojournError(
             f"The event list {printable(self.names[index])} is wrong: {name}() {fault}. "
-            "Test it with `sojourn check`."
+            f"Test it with {for_caller(python='`sojourn.check_event_list`', command_line='`sojourn check`')}."
         )
 
     def _picture_last_operation(self) -> None:
@@ -145,7 +146,7 @@ class WatchedLists(EventList):
                 given = self.lists[index].picture()
                 if given is not None:
                     return checked_picture(given, serials, self.view.to_time)
-            except Exception as error:  # a faulty picture need not spoil the run
+            except Exception as error:  # A faulty picture should not end the run.
                 self.warnings[name] = (
                     f"The picture() of {printable(name)} cannot be drawn, so a sorted view is shown. "
                     f"{describe_failure(error)}."

@@ -1,4 +1,4 @@
-"""Values and events as text. The table and the page both get their text here, so they cannot differ."""
+"""Formats values and events. The table and the page both use this, so they always show the same text."""
 
 from __future__ import annotations
 
@@ -7,17 +7,18 @@ import statistics
 from collections.abc import Iterable
 from itertools import pairwise
 
-from .records import Listing, Operation, Scheduled, Step, Value
+from ..recorder.records import Listing, Operation, Scheduled, Step, Value
 
-EXACT_DIGITS = 10  # a number that needs no more than these is a decimal that someone wrote
+EXACT_DIGITS = 10  # A number with up to so many digits was probably typed by the user, and is not rounded.
 STEPS_FOR_SCALE = 50
 USUAL_DECIMALS = 3
 
 
 def _decimals_for(steps: list[Step]) -> int:
-    """Enough to tell one event's time from the next.
+    """Choose enough decimals to tell the time of one event from that of the next.
 
-    The usual number holds over a wide range, so that a longer recording of a run seldom reads differently.
+    The usual number is used for a wide range of gaps, so that a longer recording of the same run rarely gets
+    a different one.
     """
     times = {step.clock for step in steps} | {each.time for each in steps[0].future.members[:1]}
     gaps = [later - earlier for earlier, later in pairwise(sorted(times))]
@@ -27,9 +28,9 @@ def _decimals_for(steps: list[Step]) -> int:
 
 class Wording:
     def __init__(self, steps: list[Step], in_full: bool = False) -> None:
-        """`in_full` is for programs to read: numbers keep all their digits, and events their names."""
+        """`in_full` gives text for programs: numbers keep all their digits, and events their names."""
         self.in_full = in_full
-        self.codes: dict[str, str] = {}  # by the name of the routine
+        self.codes: dict[str, str] = {}  # The letters that stand for each event routine, by its name.
         self.decimals = _decimals_for(steps[:STEPS_FOR_SCALE])
 
     def number(self, value: float) -> str:
@@ -52,7 +53,7 @@ class Wording:
 
     @staticmethod
     def listed(words: Iterable[str], left_out: int, separator: str = " ") -> str:
-        return separator.join([*words, *[f"+{left_out} more"] * (left_out > 0)])
+        return separator.join([*words, f"+{left_out} more"] if left_out > 0 else words)
 
     def event(self, name: str, subject: Value) -> str:
         if subject is None:
@@ -63,7 +64,7 @@ class Wording:
         return f"{self.event(step.name, step.state.subject)} {step.state.outcome}".rstrip()
 
     def short_event(self, event: Scheduled) -> str:
-        """As in D3, for the departure of job 3."""
+        """Abbreviate an event. For example, D3 is the departure of job 3."""
         code = self._code(event.name)
         is_number = type(event.subject) is int
         return f"{code}{event.subject}" if is_number else self.event(code, event.subject)
@@ -83,7 +84,7 @@ class Wording:
         return f"{operation.name}({self.future_event(operation.event) if is_argument else ''})"
 
     def name_events(self, events: Iterable[Scheduled]) -> None:
-        """Give each kind its letters, in order of first appearance."""
+        """Choose the letters for each kind of event, in the order of first appearance."""
         for event in events:
             self._code(event.name)
 

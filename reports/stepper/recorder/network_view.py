@@ -8,26 +8,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.scheduler import Notice
-from ...foundation.errors import printable
-from ...models.behaviours.bulk_service import BulkService
-from ...models.building.inputs import Inputs
-from ...models.disciplines.cohorts import Cohort
-from ...models.disciplines.least_attained import LeastAttainedService
-from ...models.disciplines.processor_sharing import ProcessorSharing
-from ...models.network.jobs import OUTCOMES, Job
-from ...models.network.network import Network
-from ...models.network.servers import Server, ServerStation
-from ...models.network.station import Station
+from ....engine.scheduler import Notice
+from ....foundation.errors import printable
+from ....models.behaviours.bulk_service import BulkService
+from ....models.building.inputs import Inputs
+from ....models.disciplines.cohorts import Cohort
+from ....models.disciplines.least_attained import LeastAttainedService
+from ....models.disciplines.processor_sharing import ProcessorSharing
+from ....models.network.jobs import OUTCOMES, Job
+from ....models.network.network import Network
+from ....models.network.servers import Server, ServerStation
+from ....models.network.station import Station
 from .narration import EXPLANATIONS, Place, story
 from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
 from .view import View
 
-MAX_IDLE_SHOWN = 12  # at a station with more servers, the idle ones are left out
+MAX_IDLE_SHOWN = 12  # At a station with more servers than this, the idle ones are left out.
 
 
-class Seat(NamedTuple):
-    """A server, or one job's share of the servers, in the run's own units."""
+class ServiceSlot(NamedTuple):
+    """A server with its jobs, or one job's share of the servers. `left` is the remaining size, in ticks."""
 
     number: int
     status: str
@@ -39,7 +39,7 @@ class NetworkView(View):
     explanations = EXPLANATIONS
 
     def __init__(self, network: Network, inputs: Inputs, rows: NDArray[np.int64] | None = None) -> None:
-        """`rows` are the jobs' rows in their trace, where that is not the order of their arrival."""
+        """`rows` gives each job's row in its trace, if the rows are not in the order of arrival."""
         super().__init__(network)
         self.network = network
         self.ticks = inputs.ticks
@@ -77,7 +77,7 @@ class NetworkView(View):
     def unfinished_work(self) -> float:
         total = 0.0
         for station in self.network.stations:
-            total += sum(seat.left for seat in self._seats(station))
+            total += sum(slot.left for slot in self._slots(station))
             total += sum(job.remaining for job in _waiting(station))
         return total * self._size_unit
 
@@ -123,40 +123,43 @@ class NetworkView(View):
         return state
 
     def _station_state(self, station: Station, places: dict[int, Place]) -> StationState:
-        name, seats, waiting = self._station_name(station), list(self._seats(station)), _waiting(station)
-        for seat in seats:
-            server = seat.number if station.server_count > 1 else 0
-            places |= {self._number(job.number): Place(name, seat.status, server) for job in seat.jobs}
+        name, slots, waiting = self._station_name(station), list(self._slots(station)), _waiting(station)
+        for slot in slots:
+            server = slot.number if station.server_count > 1 else 0
+            places |= {self._number(job.number): Place(name, slot.status, server) for job in slot.jobs}
         in_queue = Place(name, "queue", 0)
         places |= {self._number(job.number): in_queue for job in waiting}
         if station.server_count > MAX_IDLE_SHOWN:
-            seats = [seat for seat in seats if seat.status != "idle"]
-        elif isinstance(station, ServerStation):  # which makes its servers only when they are needed
-            seats += [Seat(index + 1, "idle", [], 0.0) for index in range(len(seats), station.server_count)]
+            slots = [slot for slot in slots if slot.status != "idle"]
+        elif isinstance(station, ServerStation):
+            # Such a station creates a server only when it is first needed.
+            slots += [
+                ServiceSlot(index + 1, "idle", [], 0.0) for index in range(len(slots), station.server_count)
+            ]
 
-        def server_state(seat: Seat) -> ServerState:
-            jobs = Listing.of(seat.jobs, len(seat.jobs), lambda job: self._job(job, seat.left))
-            return ServerState(seat.number, seat.status, jobs.members)
+        def server_state(slot: ServiceSlot) -> ServerState:
+            jobs = Listing.of(slot.jobs, len(slot.jobs), lambda job: self._job(job, slot.left))
+            return ServerState(slot.number, slot.status, jobs.members)
 
         queue = Listing.of(waiting, len(waiting), lambda job: self._job(job, job.remaining))
-        servers = Listing.of(seats, len(seats), server_state)
+        servers = Listing.of(slots, len(slots), server_state)
         return StationState(name, servers, queue, is_shared=not isinstance(station, ServerStation))
 
-    def _seats(self, station: Station) -> Iterator[Seat]:
+    def _slots(self, station: Station) -> Iterator[ServiceSlot]:
         now = self.network.clock.now
         if isinstance(station, ProcessorSharing):
             for job in station.jobs():
-                yield Seat(0, _sharing(station.share), [job], station.remaining_size(job))
+                yield ServiceSlot(0, _sharing(station.share), [job], station.remaining_size(job))
         elif isinstance(station, LeastAttainedService):
             cohort = station.youngest
             while cohort is not None:
                 attained = cohort.attained + (now - cohort.updated_at) * cohort.share * station.speed
                 for job in sorted(cohort.jobs(), key=lambda job: job.number):
-                    yield Seat(0, _sharing(cohort.share), [job], max(0.0, job.size - attained))
+                    yield ServiceSlot(0, _sharing(cohort.share), [job], max(0.0, job.size - attained))
                 cohort = cohort.older
         else:
             has_bulks = any(isinstance(each, BulkService) for each in station.behaviours)
-            yield from (_seat_of(server, now, has_bulks) for server in station.servers)
+            yield from (_slot_of(server, now, has_bulks) for server in station.servers)
 
     def _job(self, job: Job, left: float) -> JobState:
         job_class = self._class_name(job.job_class.index)
@@ -182,17 +185,17 @@ def _sharing(share: float) -> str:
     return "shared" if share > 0 else "paused"
 
 
-def _seat_of(server: Server, now: float, has_bulks: bool) -> Seat:
+def _slot_of(server: Server, now: float, has_bulks: bool) -> ServiceSlot:
     job = server.job
     if job is None:
-        return Seat(server.number, "away" if server.absences else "idle", [], 0.0)
+        return ServiceSlot(server.number, "away" if server.absences else "idle", [], 0.0)
     jobs = [job]
-    while has_bulks and (rider := jobs[-1].next) is not None:
-        jobs.append(rider)
+    while has_bulks and (next_in_bulk := jobs[-1].next) is not None:
+        jobs.append(next_in_bulk)
     if server.is_working:
-        return Seat(
+        return ServiceSlot(
             server.number, "busy", jobs, max(0.0, job.remaining - (now - server.work_began) * server.speed)
         )
     if server.is_suspended:
-        return Seat(server.number, "broken", jobs, job.remaining)
-    return Seat(server.number, "blocked", jobs, 0.0)
+        return ServiceSlot(server.number, "broken", jobs, job.remaining)
+    return ServiceSlot(server.number, "blocked", jobs, 0.0)

@@ -11,7 +11,7 @@ from browser import PHONE, PROJECTOR, chromium, visiting
 import sojourn
 from sojourn.reports.page.recipe import model_file
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 AWKWARD = ["<script>alert(1)</script>", "$x$", "_hidden", '"><img src=x>&amp;']
 QUEUE = ["M/M/1", "--arrival-rate", "0.7", "--service", "exp(mean=1)", "--engine", "python"]
 COMMANDS = {

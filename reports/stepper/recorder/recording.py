@@ -1,4 +1,4 @@
-"""Runs the real engine one event at a time, and keeps what each event left behind."""
+"""Runs the real engine one event at a time, and records the state after each event."""
 
 from __future__ import annotations
 
@@ -7,17 +7,18 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from ...eventlists.base import EventList
-from ...foundation import progress
-from ...foundation.errors import SojournError
-from ...foundation.own_code import describe_failure
+from ....eventlists.base import EventList
+from ....foundation import progress
+from ....foundation.errors import SojournError
+from ....foundation.own_code import describe_failure
 from .records import Call, Scheduled, Step
 from .source_lines import LineWatcher
 from .view import View
-from .watching import WatchedLists
+from .watched_lists import WatchedLists
 
 MAX_EVENTS = 10_000
-MAX_NUMBERS = 1_500_000  # in all its steps, which bounds the time to record them and the size of a page
+# The limit for all steps together. It bounds the time to record them, and the size of a page.
+MAX_NUMBERS = 1_500_000
 
 
 @dataclass
@@ -28,7 +29,7 @@ class Heading:
 
 
 class Recording:
-    """It grows as it is asked to. `clock_until`, in the unit of the clock, ends the run."""
+    """The steps of a run. Each call of `record` adds more. `clock_until` is the end, in the clock's unit."""
 
     def __init__(
         self,
@@ -44,7 +45,7 @@ class Recording:
         self.heading = heading
         self.watcher = WatchedLists(lists, view, for_page)
         self.steps: list[Step] = []
-        self.ending = ""  # why no step can follow the last
+        self.ending = ""  # It says why no further step can be recorded, and is empty if one can.
         self.is_at_limit = False
         self._until = clock_until
         self._lines = LineWatcher() if for_page else None
@@ -56,7 +57,8 @@ class Recording:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.heading.warnings, *self.watcher.warnings.values(), *[self.ending] * self.is_at_limit]
+        warnings = [*self.heading.warnings, *self.watcher.warnings.values()]
+        return [*warnings, self.ending] if self.is_at_limit else warnings
 
     def record(self, events: int, until: float = math.inf) -> None:
         """Go on until there are so many events, or the next is later than `until`, or the run ends."""
@@ -71,7 +73,7 @@ class Recording:
                 progress.report("Recording", len(self.steps) / (events + 1))
 
     def release(self) -> None:
-        """Let the simulation go on by itself, from the last event recorded."""
+        """Give the simulation its own event list back, so that it can go on without being recorded."""
         self.simulation.scheduler.event_list = self.watcher.give_back()
 
     def _take_over_event_list(self) -> None:
@@ -84,11 +86,11 @@ class Recording:
             self.watcher.insert(event)
 
     def _run_one_event(self) -> None:
-        """Not `Simulation.step`, whose extra look at the event list would be counted in its cost."""
+        """Avoid `Simulation.step`: its extra look at the event list would be counted as a cost."""
         simulation = self.simulation
         before = simulation.events_run
         while simulation.main_loop(math.inf, 1) and simulation.events_run == before:
-            pass  # a time-driven clock needs many moves to reach an event
+            pass  # A time-driven clock may need many increments to reach the next event.
 
     def _before_routine(self, event: Scheduled) -> None:
         self._event, self._work_before = event, self.view.unfinished_work()

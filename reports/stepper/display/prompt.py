@@ -1,15 +1,15 @@
-"""Stepping at a prompt. Going back shows what was recorded; going forward runs the engine if it must."""
+"""Stepping at a prompt. Going back shows what was recorded. Going forward runs the engine when needed."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
 
-from ...foundation.errors import quoted
-from .recording import Recording
-from .records import Operation
+from ....foundation.errors import quoted
+from ..recorder.recording import Recording
+from ..recorder.records import Operation
 from .table import make_table
-from .table_forms import grid, prose
+from .table_formats import grid, prose
 from .wording import Wording
 
 ROWS_SHOWN = 6
@@ -22,9 +22,9 @@ COMMANDS |= {"h": "?", "help": "?"}
 
 
 class Prompt:
-    def __init__(self, recording: Recording, most_events: int, width: Callable[[], int | None]) -> None:
+    def __init__(self, recording: Recording, max_events: int, width: Callable[[], int | None]) -> None:
         self.recording = recording
-        self.most_events = most_events
+        self.max_events = max_events
         self.width = width
         self.position = 0
 
@@ -51,7 +51,7 @@ class Prompt:
     def _target(self, command: str, argument: str) -> int | None:
         try:
             if command == "t" and not math.isnan(time := float(argument)):
-                self.recording.record(self.most_events, until=time)
+                self.recording.record(self.max_events, until=time)
                 return max((each.number for each in self.recording.steps if each.clock <= time), default=0)
             if command == "g":
                 return int(argument)
@@ -62,11 +62,11 @@ class Prompt:
         return None
 
     def _go_to(self, target: int) -> None:
-        self.recording.record(min(target, self.most_events))
+        self.recording.record(min(target, self.max_events))
         last = len(self.recording.steps) - 1
         self.position = max(0, min(target, last))
         self._show()
-        if self.position == last and (self.recording.ending or last == self.most_events):
+        if self.position == last and (self.recording.ending or last == self.max_events):
             self._say(self.recording.ending or f"That is all {last:,} events that were asked for.")
 
     def _show(self) -> None:

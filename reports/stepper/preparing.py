@@ -11,22 +11,22 @@ from ...engine.simulation import EventListChoice, Simulation
 from ...eventlists.registry import new_event_list
 from ...experiments.running.plan import given_or_drawn
 from ...foundation.compiler import is_native
-from ...foundation.errors import SojournError, printable, quoted
+from ...foundation.errors import SojournError, option, printable, quoted
 from ...foundation.own_code import describe_failure, named_in_file
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ...models.description.values import non_negative, whole
 from ...models.runs import EventRun
-from .network_view import NetworkView
-from .recording import Heading, Recording
-from .view import View
+from .recorder.network_view import NetworkView
+from .recorder.recording import Heading, Recording
+from .recorder.view import View
 
 if TYPE_CHECKING:
     from ...traces.trace import Trace
 
 DEFAULT_EVENTS = 50
-MAX_JOBS_SHOWN_WHOLE = 200  # a trace of no more is stepped to its end, unless told otherwise
-LONGEST_DESCRIPTION = 200
+MAX_JOBS_SHOWN_WHOLE = 200  # A trace of up to so many jobs is stepped to its end, unless a length is given.
+MAX_DESCRIPTION_LENGTH = 200
 
 
 def recording_of(
@@ -40,28 +40,28 @@ def recording_of(
     for_page: bool = True,
     **keys: Any,
 ) -> Recording:
-    """Nothing has run yet. For a trace, `keys` are also those of `replay`."""
-    until = None if until is None else non_negative(until, "--until")
-    jobs = None if jobs is None else whole(jobs, "--jobs")
+    """Prepare a recording, without running anything yet. The arguments are those of `step`."""
+    until = None if until is None else non_negative(until, option("until"))
+    jobs = None if jobs is None else whole(jobs, option("jobs"))
     view: View
     clock_until = math.inf if until is None else until
     if isinstance(subject, Simulation):
-        view, heading = _own(subject, {"jobs": jobs, "seed": seed, **keys})
+        view, heading = _users_simulation(subject, {"jobs": jobs, "seed": seed, **keys})
         first = subject.scheduler.event_list if event_list is None else new_event_list(event_list)
     else:
-        view, heading = _ours(subject, until, jobs, seed, keys)
+        view, heading = _built_in_model(subject, until, jobs, seed, keys)
         clock_until = view.ticks.time(clock_until)
         first = new_event_list(event_list or "heap")
     lists = [first] if beside is None else [first, new_event_list(beside)]
     return Recording(view, lists, heading, clock_until=clock_until, for_page=for_page)
 
 
-def has_an_end(recording: Recording) -> bool:
-    """Whether it is expected to end soon by itself."""
+def ends_soon(recording: Recording) -> bool:
+    """Say whether the run has so few jobs that it should be stepped to its end."""
     return getattr(recording.simulation, "last_job", math.inf) <= MAX_JOBS_SHOWN_WHOLE
 
 
-def _own(simulation: Simulation, given: dict[str, Any]) -> tuple[View, Heading]:
+def _users_simulation(simulation: Simulation, given: dict[str, Any]) -> tuple[View, Heading]:
     name = type(simulation).__name__
     if unusable := [key for key, value in given.items() if value is not None]:
         raise SojournError(
@@ -69,11 +69,11 @@ def _own(simulation: Simulation, given: dict[str, Any]) -> tuple[View, Heading]:
             "Set it where that is made."
         )
     if not hasattr(simulation, "scheduler") or is_native(simulation):
-        simulation.prepare("python")  # which says what is wrong
+        simulation.prepare("python")  # This raises an error that says what is wrong.
     return View(simulation), Heading(name, [f"seed {simulation.seed}"])
 
 
-def _ours(
+def _built_in_model(
     subject: object, until: float | None, jobs: int | None, seed: int | None, keys: dict[str, Any]
 ) -> tuple[NetworkView, Heading]:
     seed = given_or_drawn(seed)
@@ -85,7 +85,8 @@ def _ours(
         jobs, rows = min(jobs or len(trace), len(trace)), trace.rows
     network = EventRun(inputs, jobs, "heap").network
     description = [_description(inputs.model), f"seed {seed}" if inputs.is_random else ""]
-    heading.notes += ["; ".join(filter(None, description))] * any(description)
+    if any(description):
+        heading.notes.append("; ".join(filter(None, description)))
     return NetworkView(network, inputs, rows), heading
 
 
@@ -99,11 +100,12 @@ def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, In
             "a trace from read_trace(), or an instance of your own Simulation."
         )
     trace, inputs = replay_inputs(subject, seed=seed, **keys)
-    title = f"{printable(trace.provenance.name)}, {len(trace):,} job{'s' * (len(trace) > 1)}"
+    title = f"{printable(trace.provenance.name)}, {len(trace):,} {'job' if len(trace) == 1 else 'jobs'}"
     notes = [] if trace.unit is None else [f"Times are in {trace.unit}."]
     if trace.calendar is not None:
         notes = [f"The clock counts seconds from {trace.instant(0)}."]
-    if columns := [printable(note) for note in trace.notes if note[0].islower()]:  # the others are sentences
+    if columns := [printable(note) for note in trace.notes if note[0].islower()]:
+        # A note about a column starts in lower case. The other notes are sentences.
         notes.append(f"Columns taken for {'; '.join(columns)}.")
     notes += [printable(note) for note in trace.notes if not note[0].islower()]
     return trace, inputs, Heading(title, notes, [*trace.warnings, *unused_parts(trace, inputs.model)])
@@ -118,11 +120,11 @@ def _description(model: Model) -> str:
         parts = [part for kind in ("sources", "stations") for part in model.to_dict()[kind].values()]
     keys = [f"{key} {value}" for part in parts for key, value in part.items() if key != "to"]
     text = printable("; ".join(keys))
-    return text[:LONGEST_DESCRIPTION] + "..." * (len(text) > LONGEST_DESCRIPTION)
+    return text if len(text) <= MAX_DESCRIPTION_LENGTH else text[:MAX_DESCRIPTION_LENGTH] + "..."
 
 
 def simulation_in_file(file: str, name: str, seed: int | None) -> Simulation:
-    """`name` is a Simulation class that needs no arguments, or a function that makes one."""
+    """Make a user's Simulation. `name` is a class that needs no arguments, or a function that makes one."""
     make = named_in_file(file, name, "Simulation", lambda each: issubclass(each, Simulation))
     made = _made_by(make, name, seed)
     if not isinstance(made, Simulation):
@@ -131,20 +133,22 @@ def simulation_in_file(file: str, name: str, seed: int | None) -> Simulation:
 
 
 def _made_by(make: Callable[..., object], name: str, seed: int | None) -> object:
-    def complaint(**keywords: Any) -> str:
+    def binding_error(**keywords: Any) -> str:
         try:
             inspect.signature(make).bind(**keywords)
         except (TypeError, ValueError) as error:
             return str(error)
         return ""
 
-    missing = complaint()
+    missing = binding_error()
     keywords = {"seed": given_or_drawn(seed)}
     if seed is None and not missing:
-        keywords = {}  # it may have a seed of its own
-    elif complaint(**keywords):
+        keywords = {}  # It may set a seed of its own.
+    elif binding_error(**keywords):
         if not missing:
-            raise SojournError(f"{name}() takes no seed. Give it a parameter `seed`, or leave out --seed.")
+            raise SojournError(
+                f"{name}() takes no seed. Give it a parameter `seed`, or leave out {option('seed')}."
+            )
         raise SojournError(
             f"Cannot make {name}() ({missing}). Give its arguments defaults, or write a function "
             f"`def example(seed): return {name}(..., seed=seed)` and step FILE.py:example."

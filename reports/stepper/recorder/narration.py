@@ -1,4 +1,4 @@
-"""An event in words, found by comparing where the jobs were before it and after it."""
+"""Describes an event in words, by comparing where the jobs were before it and after it."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from .records import Value
 
 MAX_SENTENCES = 4
 
-# Those that a textbook's table does not have.
+# These explain the events that a textbook's table does not have, by the name of the routine.
 EXPLANATIONS = {
-    "choose": "free servers pick their jobs, once all else at this instant has happened",
+    "choose": "free servers pick their jobs, after all other events of this instant",
     "transfer": "a served job moves on, once all departures at this instant have happened",
     "hand_over": "a served job asks for a place at its next station",
-    "offer_place": "a place has come free, and is offered to the jobs blocked upstream",
+    "offer_place": "a place has become free, and is offered to the jobs blocked upstream",
     "unblock": "a job that is blocked upstream takes the free place, if it is still there",
     "quantum_expires": "the job has had its turn, and goes to the back of the queue",
     "merge": "the jobs with the least service catch up with the next ones, and share with them",
@@ -23,8 +23,8 @@ EXPLANATIONS = {
     "change_shift": "servers come on duty or go off",
     "come_back": "a server's vacation ends",
     "break_down": "a server fails, and keeps any job that it has",
-    "repair": "a server is mended",
-    "look": "all have arrived, and the run checks whether those who are left can still be served",
+    "repair": "a server is repaired",
+    "look": "all jobs have arrived, and the run checks whether the remaining ones can still be served",
     "users_start_thinking": "each user schedules a first arrival",
 }
 LOSSES = {
@@ -44,15 +44,15 @@ STATUSES = {
 
 
 class Place(NamedTuple):
-    station: str  # empty where there is only one
+    station: str  # It is empty if the model has only one station.
     status: str
-    server: int  # 0 where there is nothing to tell apart
+    server: int  # It is 0 if the job is not at one of several servers.
 
 
 def story(
     name: str, subject: Value, is_new: bool, loss: str, before: dict[int, Place], after: dict[int, Place]
 ) -> tuple[str, str]:
-    """What happened, and for the table the outcome of an arrival that was lost at once."""
+    """Return the sentences, and the outcome for the table if an arrival was lost at once (else "")."""
     moved = [job for job in before | after if before.get(job) != after.get(job)]
     if isinstance(subject, int):
         moved = [subject, *(job for job in moved if job != subject)]
@@ -62,7 +62,9 @@ def story(
     sentences = []
     for job in moved:
         what = LOSSES[loss] if job in lost else _move(name, before.get(job), after.get(job))
-        sentences.append(f"Job {job} {'arrives and ' * (is_new and job == subject)}{what}.")
+        sentences.append(
+            f"Job {job} arrives and {what}." if is_new and job == subject else f"Job {job} {what}."
+        )
     if len(sentences) > MAX_SENTENCES:
         sentences[MAX_SENTENCES - 1 :] = [f"{len(sentences) - MAX_SENTENCES + 1:,} more jobs move."]
     if name in EXPLANATIONS and not isinstance(subject, int):

@@ -1,4 +1,4 @@
-"""An event list's `picture()`, checked, and with each event replaced by its serial number."""
+"""Checks what an event list's `picture()` returns, and replaces each event by its serial number."""
 
 from __future__ import annotations
 
@@ -6,14 +6,14 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ...foundation.errors import quoted
+from ....foundation.errors import quoted
 
-MAX_DRAWN = 200  # pending events; a longer list is shown by its earliest ones
+MAX_DRAWN = 200  # If more events are pending, only the earliest ones are shown, in a sorted view.
 SPAN = re.compile(r"(?:after|(?P<first>\S+) to) (?P<last>\S+)")
 
 
 class Picture(NamedTuple):
-    drawing: dict[str, Any]  # as assets/structures.js reads it
+    drawing: dict[str, Any]  # It has the form that assets/structures.js reads.
     size: int
 
 
@@ -24,7 +24,7 @@ def sorted_view(earliest: list[int], pending: int) -> Picture:
 def checked_picture(
     given: dict[str, Any], serials: dict[int, int], to_time: Callable[[float], float]
 ) -> Picture:
-    """`serials` has each pending event by its `id`. Raises ValueError unless each is drawn exactly once."""
+    """Raise ValueError unless each pending event is drawn exactly once. `serials` is keyed by `id`."""
     undrawn = dict(serials)
 
     def take(event: object) -> int:
@@ -56,7 +56,7 @@ def checked_picture(
 
 
 def _nodes(root: dict[str, Any] | None, take: Callable[[object], int]) -> list[Any]:
-    """Level by level, each as [event, note, the indexes of its children]; a missing child is None."""
+    """List a tree level by level. A node is [event, note, indexes of its children or None for a gap]."""
     waiting, nodes = [] if root is None else [root], []
     for node in waiting:
         event = take(node["event"])
@@ -77,7 +77,7 @@ def _bucket(
 
 
 def _in_users_unit(label: str, to_time: Callable[[float], float]) -> str:
-    """A list knows only the run's ticks, so "10 to 20" may stand for 1 to 2."""
+    """Convert a bucket's label from the run's ticks to the user's unit: "10 to 20" may mean 1 to 2."""
     span = SPAN.fullmatch(label)
     if span is None or to_time(1.0) == 1.0:
         return label

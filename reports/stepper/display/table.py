@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar, cast
 
-from .network_view import NetworkView
-from .recording import Recording
-from .records import Listing, ServerState, StationState, Step, Value
+from ..recorder.network_view import NetworkView
+from ..recorder.recording import Recording
+from ..recorder.records import Listing, ServerState, StationState, Step, Value
 from .wording import Wording
 
 V = TypeVar("V", bound=Value)
 
-MAX_IN_A_CELL = 12  # jobs or events, except in CSV
-# The variables and counters of our own models that fit a terminal, and their headings there.
-BRIEF = {
+MAX_IN_A_CELL = 12  # So many jobs or events are listed in a cell. CSV lists more.
+# The variables and counters of a built-in model that the table has room for, with their headings.
+SHORT_HEADINGS = {
     "in system": "N",
     "departed": "done",
     "lost": "lost",
@@ -44,10 +44,10 @@ class Table:
 
 
 def make_table(recording: Recording, wording: Wording, steps: list[Step] | None = None) -> Table:
-    """Of all the steps, or of these."""
+    """Make the table of the given steps, or by default of all steps."""
     is_whole = steps is None
     steps = recording.steps if steps is None else steps
-    is_ours = isinstance(recording.view, NetworkView)
+    is_built_in = isinstance(recording.view, NetworkView)
     wording.name_events(recording.watcher.scheduled)
     unchanged: dict[str, str] = {}
 
@@ -59,9 +59,9 @@ def make_table(recording: Recording, wording: Wording, steps: list[Step] | None 
             is_number = all(type(value) in (int, float) for value in values)
             if wording.in_full:
                 yield Column(name, cells, is_number)
-            elif is_ours:
-                if name in BRIEF and (name != "lost" or any(values)):
-                    yield Column(BRIEF[name], cells, is_number)
+            elif is_built_in:
+                if name in SHORT_HEADINGS and (name != "lost" or any(values)):
+                    yield Column(SHORT_HEADINGS[name], cells, is_number)
             elif group == "variables" and is_whole and len(steps) > 2 and len(set(cells)) == 1:
                 unchanged[name] = cells[0]
             else:
@@ -72,11 +72,11 @@ def make_table(recording: Recording, wording: Wording, steps: list[Step] | None 
         Column("clock", [wording.number(step.clock) for step in steps], True),
         Column("event", [wording.step(step) for step in steps], False),
         *columns_of("variables"),
-        *_station_columns(steps, wording, is_ours),
+        *_station_columns(steps, wording, is_built_in),
         Column("future events", [future_events(step, wording) for step in steps], False),
         *columns_of("counters"),
     ]
-    legend = list(_legend(recording, steps, wording, is_ours))
+    legend = list(_legend(recording, steps, wording, is_built_in))
     if unchanged:
         legend.append("Unchanged: " + ", ".join(f"{name} = {text}" for name, text in unchanged.items()))
     heading = [recording.heading.title, *recording.heading.notes]
@@ -90,7 +90,7 @@ def future_events(step: Step, wording: Wording) -> str:
 
 
 def servers_text(station: StationState, wording: Wording) -> str:
-    idle = "idle" if wording.in_full else "-"  # a spreadsheet takes - for the start of a formula
+    idle = "idle" if wording.in_full else "-"  # A spreadsheet would read "-" as the start of a formula.
 
     def one(server: ServerState) -> str:
         mark = idle if server.status == "idle" else MARKS.get(server.status, "")
@@ -121,11 +121,11 @@ def _cut(value: V, wording: Wording) -> V:
     return value
 
 
-def _station_columns(steps: list[Step], wording: Wording, is_ours: bool) -> Iterator[Column]:
+def _station_columns(steps: list[Step], wording: Wording, is_built_in: bool) -> Iterator[Column]:
     by_step = [{station.name: station for station in step.state.stations} for step in steps]
     for name in dict.fromkeys(name for stations in by_step for name in stations):
         queues = [queue_text(each[name], wording) if name in each else "" for each in by_step]
-        if not is_ours:
+        if not is_built_in:
             yield Column(name, queues, False)
             continue
         servers = [servers_text(each[name], wording) for each in by_step]
@@ -136,9 +136,9 @@ def _station_columns(steps: list[Step], wording: Wording, is_ours: bool) -> Iter
             yield Column(f"{name} queue".lstrip(), queues, False)
 
 
-def _legend(recording: Recording, steps: list[Step], wording: Wording, is_ours: bool) -> Iterator[str]:
+def _legend(recording: Recording, steps: list[Step], wording: Wording, is_built_in: bool) -> Iterator[str]:
     yield "A row shows the state after its event."
-    if is_ours:
+    if is_built_in:
         yield "N: jobs in the system. done: jobs served. waits: the sum of their waits."
         yield "area: under N(t) so far. Jobs are numbered, and - is an idle server."
         if len(steps[0].state.stations) > 1:

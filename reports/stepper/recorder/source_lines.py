@@ -12,11 +12,11 @@ from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any
 
-from ...engine.scheduler import Scheduler
-from ...engine.simulation import Simulation
+from ....engine.scheduler import Scheduler
+from ....engine.simulation import Simulation
 from .records import Call
 
-MAX_ROUTINES = 25  # for one event
+MAX_ROUTINES = 25  # The limit for one event.
 PACKAGE = __name__.partition(".")[0]
 CALLERS_OF_ROUTINES = (Scheduler.run_first.__code__, Simulation.prepare.__code__)
 LIBRARIES = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
@@ -39,7 +39,7 @@ class LineWatcher:
             sys.settrace(earlier)
 
     def calls(self) -> tuple[Call, ...]:
-        """In the order in which they were first called."""
+        """Return the routines that ran, in the order in which they were first called."""
         return tuple(Call(code, frozenset(lines)) for code, lines in self._lines.items())
 
     def _on_call(self, frame: FrameType, event: str, argument: Any) -> Any:
@@ -58,15 +58,17 @@ class LineWatcher:
 
 
 def _is_routine(frame: FrameType, caller: FrameType) -> bool:
-    """The engine also calls its own parts on the way to a routine."""
+    """Say whether this is an event routine, and not a part of the engine that is called on the way."""
     return caller.f_code in CALLERS_OF_ROUTINES and _is_in_a_model(frame)
 
 
 def _is_helper(frame: FrameType, caller: FrameType) -> bool:
     code = frame.f_code
-    if code.co_name.startswith("<") or not _is_in_a_model(frame):  # such as a comprehension
+    if code.co_name.startswith("<") or not _is_in_a_model(frame):
+        # A name like <listcomp> belongs to a comprehension or a lambda.
         return False
-    is_a_library = code.co_filename.startswith((*LIBRARIES, "<"))  # or generated, as by a dataclass
+    # "<" marks generated code, as in a dataclass.
+    is_a_library = code.co_filename.startswith((*LIBRARIES, "<"))
     is_ours = frame.f_globals["__name__"].startswith(f"{PACKAGE}.")
     return is_ours or not is_a_library or code.co_filename == caller.f_code.co_filename
 
@@ -74,13 +76,13 @@ def _is_helper(frame: FrameType, caller: FrameType) -> bool:
 def _is_in_a_model(frame: FrameType) -> bool:
     module = frame.f_globals.get("__name__", "")
     package = module.partition(".")[0]
-    if package == PACKAGE:  # the hooks in behaviours/base.py are empty
+    if package == PACKAGE:  # The methods in behaviours/base.py are empty, so they are not shown.
         return module.startswith(f"{PACKAGE}.models.") and not module.endswith(".behaviours.base")
     return bool(package) and package not in sys.stdlib_module_names
 
 
 def source_of(code: CodeType) -> dict[str, Any]:
-    """A routine for the page: each line is a list of [kind of token, text]."""
+    """Return a routine's source for the page. Each line is a list of [kind of token, text]."""
     try:
         lines, first = inspect.getsourcelines(code)
     except (OSError, SyntaxError):

@@ -1,4 +1,4 @@
-"""One self-contained page. Its scripts only draw: every figure on it is recorded and worded here."""
+"""The interactive page. All its numbers and text are prepared here, and its scripts only draw them."""
 
 from __future__ import annotations
 
@@ -9,37 +9,38 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from .recording import Recording
-from .records import JobState, Operation, StationState, Step, Value
-from .source_lines import source_of
+from ..recorder.recording import Recording
+from ..recorder.records import JobState, Operation, StationState, Step, Value
+from ..recorder.source_lines import source_of
+from ..recorder.view import NAMED_LIKE_N
 from .table import ending, make_table
-from .table_forms import FORMAT
-from .view import NAMED_LIKE_N
+from .table_formats import FORMAT
 from .wording import Wording
 
 SCRIPTS = ("elements", "system", "structures", "charts", "source", "table", "player")
-MAX_JOBS_DRAWN = 40  # in a queue, or at a station's servers
+MAX_JOBS_DRAWN = 40  # The limit for one queue, or for the servers of one station.
 
 
 def as_html(recording: Recording) -> str:
-    assets = files(__package__) / "assets"
+    assets = files("sojourn.reports.stepper") / "assets"
 
     def asset(name: str) -> str:
         return (assets / name).read_text(encoding="utf-8")
 
-    data = json.dumps(PageData(recording).whole(), separators=(",", ":"), allow_nan=False)
+    data = json.dumps(PageData(recording).to_dict(), separators=(",", ":"), allow_nan=False)
     return Template(asset("page.html")).substitute(
         format=FORMAT,
         title=html.escape(recording.heading.title),
         notes=html.escape(" ".join(recording.heading.notes)),
         style=asset("page.css"),
-        data=data.replace("<", "\\u003c"),  # so that no name can close the element that holds it
+        # Escaping "<" stops a user's text from closing the script element.
+        data=data.replace("<", "\\u003c"),
         script="\n".join(asset(f"{name}.js") for name in SCRIPTS),
     )
 
 
-class Shared:
-    """What many steps have in common is written once, and they give its index."""
+class SharedValues:
+    """Keeps the page small: a value that many steps have is stored once, and they refer to its index."""
 
     def __init__(self) -> None:
         self.values: list[Any] = []
@@ -56,12 +57,12 @@ class PageData:
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
         self.wording = Wording(recording.steps)
-        self.jobs, self.pictures, self.calls = Shared(), Shared(), Shared()
+        self.jobs, self.pictures, self.calls = SharedValues(), SharedValues(), SharedValues()
         self.routines: dict[Any, int] = {}
         self.has_n = NAMED_LIKE_N.search(recording.view.level_name) is not None
         self.totals = [0] * len(recording.watcher.lists)
 
-    def whole(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
         recording, wording = self.recording, self.wording
         table, level = make_table(recording, wording), recording.view.level_name
         steps = [self._step(step) for step in recording.steps]

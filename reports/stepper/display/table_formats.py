@@ -1,4 +1,4 @@
-"""The table for a terminal, as Markdown and as CSV."""
+"""Writes the table as text for a terminal, as Markdown and as CSV."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from rich.cells import cell_len
 from .table import Column, Table
 
 FORMAT = 1
-NARROWEST_LIST = 9  # a column that is folded gets no narrower
+MIN_WRAPPED_WIDTH = 9  # A column whose cells are wrapped gets no narrower than this.
 MARKDOWN_SIGNS = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
 FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]")
 
@@ -26,17 +26,18 @@ def as_text(table: Table, width: int | None = None) -> str:
 
 def prose(sentences: Sequence[str], width: int | None) -> Iterator[str]:
     for sentence in sentences:
-        yield from _folded(sentence, width or 80, "  ")
+        yield from _wrapped(sentence, width or 80, "  ")
 
 
 def grid(table: Table, width: int | None) -> Iterator[str]:
-    """Lists fold within their columns to fit the width. Where that is not enough, each event gets a block.
+    """Lay out the table within a width. Lists are wrapped inside their columns to fit.
 
-    rich's Table would take many seconds over thousands of rows, and folds numbers as readily as lists.
+    If that is not enough, each event gets several lines of its own. We do not use rich's Table, because it
+    takes many seconds for thousands of rows, and it would wrap numbers as well as lists.
     """
     for gap in ("  ", " "):
         room = None if width is None else width - len(gap) * (len(table.columns) - 1)
-        widths = _widths(table.columns, room, may_fold=gap == " ")
+        widths = _widths(table.columns, room, may_wrap=gap == " ")
         if widths is not None:
             break
     else:
@@ -44,7 +45,7 @@ def grid(table: Table, width: int | None) -> Iterator[str]:
         return
 
     def lines(cells: Sequence[str]) -> Iterator[str]:
-        for parts in zip_longest(*map(_folded, cells, widths), fillvalue=""):
+        for parts in zip_longest(*map(_wrapped, cells, widths), fillvalue=""):
             yield gap.join(map(_padded, parts, widths, table.columns)).rstrip()
 
     yield from lines([_heading(column) for column in table.columns])
@@ -54,10 +55,10 @@ def grid(table: Table, width: int | None) -> Iterator[str]:
 
 
 def _heading(column: Column) -> str:
-    return column.heading.replace(".", " .")  # so that waits.count can fold
+    return column.heading.replace(".", " .")  # The space lets a name like waits.count be wrapped.
 
 
-def _widths(columns: list[Column], room: int | None, may_fold: bool) -> list[int] | None:
+def _widths(columns: list[Column], room: int | None, may_wrap: bool) -> list[int] | None:
     def widest(texts: Sequence[str]) -> int:
         return max(map(cell_len, texts), default=0)
 
@@ -68,20 +69,20 @@ def _widths(columns: list[Column], room: int | None, may_fold: bool) -> list[int
     if room is None or sum(widths) <= room:
         return widths
     least = [
-        max(widest(" ".join([_heading(column), *column.cells]).split()), min(full, NARROWEST_LIST))
+        max(widest(" ".join([_heading(column), *column.cells]).split()), min(full, MIN_WRAPPED_WIDTH))
         for column, full in zip(columns, widths, strict=True)
     ]
-    if not may_fold or sum(least) > room:
+    if not may_wrap or sum(least) > room:
         return None
     while sum(widths) > room:
         widths[max(range(len(widths)), key=lambda index: widths[index] - least[index])] -= 1
     return widths
 
 
-def _folded(text: str, width: int, indent: str = "") -> list[str]:
+def _wrapped(text: str, width: int, indent: str = "") -> list[str]:
     if cell_len(text) <= width:
         return [text]
-    room = max(1, width - (cell_len(text) - len(text)))  # some characters take two columns
+    room = max(1, width - (cell_len(text) - len(text)))  # Some characters take two columns.
     return textwrap.wrap(text, room, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
@@ -97,10 +98,10 @@ def _blocks(table: Table, width: int | None) -> Iterator[str]:
         for column, cell in zip(table.columns[3:], cells, strict=True):
             part = f"  {column.heading}: {cell or '-'}"
             if line.strip() and cell_len(line + part) > (width or 80):
-                yield from _folded(line, width or 80, "     ")
+                yield from _wrapped(line, width or 80, "     ")
                 line = " "
             line += part
-        yield from _folded(line, width or 80, "     ")
+        yield from _wrapped(line, width or 80, "     ")
 
 
 def as_markdown(table: Table) -> str:
@@ -120,7 +121,7 @@ def as_markdown(table: Table) -> str:
 
 def as_csv(table: Table) -> str:
     def as_text_cell(cell: str) -> str:
-        """An apostrophe keeps a spreadsheet from running it as a formula."""
+        """Add an apostrophe if a spreadsheet would otherwise run the cell as a formula."""
         return "'" + cell if FORMULA.match(cell) else cell
 
     file = io.StringIO()
