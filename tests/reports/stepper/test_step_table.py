@@ -1,7 +1,9 @@
 """The table, against hand simulation and against the per-job records of an ordinary run."""
 
 import csv
+import pkgutil
 import random
+from importlib import import_module
 
 import pytest
 from markdown_it import MarkdownIt
@@ -51,6 +53,8 @@ def test_four_jobs_as_by_hand(rows_of):
 
 
 def test_every_kind_of_event_beyond_the_textbooks_is_explained():
+    for module in pkgutil.walk_packages(import_module("sojourn.models").__path__, "sojourn.models."):
+        import_module(module.name)
     kinds = {
         name
         for (module, _), kind in list(DEFINED.items())
