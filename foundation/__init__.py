@@ -1,1 +1,11 @@
-"""What every layer needs: the error type, safe file writing and the compiler."""
+"""What all other folders need. Read errors.py first.
+
+errors.py       SojournError, and help with writing messages
+progress.py     progress reports from long work
+files.py        writing files safely
+display.py      how results show themselves at a prompt or in a notebook
+own_code.py     loading a user's Python file
+arrays.py       the types of NumPy arrays
+compilable.py   the base class and decorators for code that can be compiled; pool.py reuses its objects
+compiler/       turns that code into machine code. You do not need it to understand the simulator.
+"""

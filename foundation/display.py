@@ -1,4 +1,4 @@
-"""How a value shows itself at a prompt or in a notebook, without knowing who lays out the tables."""
+"""How a result shows itself at a prompt or in a notebook."""
 
 from collections.abc import Callable
 from typing import ClassVar, Protocol
@@ -11,7 +11,10 @@ class Views(Protocol):
 
 
 class Displayed:
-    """Tables belong to a higher layer than results do, so the package plugs them in when it is imported."""
+    """The base class of results that print as tables.
+
+    The tables are made in reports/, which lower layers must not import. So api/__init__.py sets `load_views`.
+    """
 
     load_views: ClassVar[Callable[[], Views]]
 

@@ -1,4 +1,4 @@
-"""Files are written whole or not at all, and never over an input."""
+"""Writing files safely: a file is written completely or not at all, and an input is never overwritten."""
 
 import codecs
 import contextlib
@@ -10,7 +10,8 @@ from pathlib import Path
 from .errors import SojournError, quoted
 
 PathName = str | os.PathLike[str]
-# By byte-order mark. UTF-32 comes first: one of its marks begins with one of UTF-16's.
+# The encoding that each byte-order mark stands for. UTF-32 comes first, because its little-endian mark
+# begins with that of UTF-16.
 WIDE_ENCODINGS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,7 +23,7 @@ WIDE_ENCODINGS = {
 def check_path(
     path: PathName, what: str, suffixes: Sequence[str], inputs: Sequence[PathName | None] = ()
 ) -> None:
-    """Refuse a file that could not or must not be written. Worth calling before a long run."""
+    """Raise an error if the file cannot or must not be written. Call it before a long run, not after."""
     target = Path(os.path.realpath(path))
     if Path(path).suffix.lower() not in suffixes:
         raise SojournError(
@@ -36,7 +37,7 @@ def check_path(
 
 
 def check_not_input(path: PathName, *inputs: PathName | None) -> None:
-    """Under whatever name or link."""
+    """Raise an error if `path` is one of the input files, even through another name or a link."""
     for source in inputs:
         if source and os.path.exists(path) and os.path.exists(source) and os.path.samefile(path, source):
             raise SojournError(
@@ -46,7 +47,7 @@ def check_not_input(path: PathName, *inputs: PathName | None) -> None:
 
 @contextlib.contextmanager
 def written_whole(path: PathName) -> Iterator[Path]:
-    """Give a temporary path to write to, which takes the place of `path` only if the block succeeds."""
+    """Give a temporary path to write to. That file replaces `path` only if the `with` block succeeds."""
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         raise SojournError(f"Cannot write {quoted(path, 200)}: it is not an ordinary file. Name a file.")

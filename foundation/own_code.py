@@ -1,4 +1,4 @@
-"""A user's own Python file, with an event list or a model in it: running it, and saying where it failed."""
+"""Loads an event list or a model from a user's Python file, and says where the user's code failed."""
 
 from __future__ import annotations
 
@@ -14,11 +14,15 @@ from typing import Any
 
 from .errors import SojournError, printable, quoted
 
-OWN_MODULE = "event_list_"  # begins the module name of a user's file
+OWN_MODULE = "event_list_"  # The name of the module for a user's file begins with this.
 
 
 def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], bool]) -> Any:
-    """The class or function of that name. If there is none, the error suggests a class of this kind."""
+    """Run the file, and return its class or function of this name.
+
+    If it has none, the error suggests a class for which `is_of_kind` is true. `kind` is the word for such a
+    class in messages, such as "event list".
+    """
     path = Path(file).expanduser()
     try:
         source = path.read_bytes()
@@ -39,7 +43,7 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
 
 
 def describe_failure(error: BaseException) -> str:
-    """An exception from a user's code, with the last line of theirs that it passed through."""
+    """Describe an exception, with the last line of the user's code that it passed through."""
     text = f"{type(error).__name__}: {printable(error)[:300]}".removesuffix(": ")
     ours = (__name__.partition(".")[0], *sys.stdlib_module_names)
     places = [
@@ -51,19 +55,19 @@ def describe_failure(error: BaseException) -> str:
 
 
 def is_from_own_file(error: BaseException) -> bool:
-    """Whether it passed through the code of a user's own file."""
+    """Whether the exception passed through a file that `named_in_file` loaded."""
     frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
     return any(frame.f_globals.get("__name__", "").startswith(OWN_MODULE) for frame in frames)
 
 
 @functools.cache
 def _run_file(path: Path, source: bytes) -> ModuleType:
-    """Cached by content, so a file runs once, and again after an edit."""
-    # The name is the same in every process, and never that of a module which the file could hide.
+    """The file's content is part of the cache's key. So the file runs once, and again after each edit."""
+    # This name is the same in every worker process, and cannot be the name of another module.
     module = ModuleType(f"{OWN_MODULE}{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    sys.path.append(str(path.parent))  # it may import the files beside it
+    sys.path.append(str(path.parent))  # The file may import other files in its folder.
     try:
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
