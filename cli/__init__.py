@@ -4,8 +4,8 @@ import atexit
 import gc
 import os
 
-# Before NumPy is loaded: the idle threads of its linear algebra would spin beside our own work.
+# This must be set before NumPy is imported. Its idle threads for linear algebra would use processor time.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Searching newly imported modules for garbage, as they load and again at exit, took a tenth of a second.
+# These save 0.1 s, which the garbage collector would spend on the imported modules at start-up and at exit.
 gc.set_threshold(10_000)
 atexit.register(gc.freeze)

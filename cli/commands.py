@@ -1,4 +1,4 @@
-"""Typer's commands, with our own help, and advice for one who has guessed at a name."""
+"""Subclasses of Typer's commands, which suggest the right name when a user types a wrong flag or command."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typer.core import TyperCommand, TyperGroup
 from ..foundation.errors import SojournError, quoted, unknown_name
 from .help_text import write_flags
 
-# What people type, and the flags that they may mean. The first that the command has is offered.
+# Words that people type as flags, and the flags that they may mean. The first that exists is suggested.
 MEANT = {
     "lambda rate rho load utilization": "--arrival-rate --load-factor",
     "mu": "--service-rate",
@@ -42,7 +42,7 @@ class Command(TyperCommand):
         ]
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        ctx.allow_extra_args = True  # so that they come back here
+        ctx.allow_extra_args = True  # Then Typer returns them, and we can write our own error.
         try:
             extra = super().parse_args(ctx, args)
         except Exception as error:

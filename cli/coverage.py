@@ -1,4 +1,4 @@
-"""`sojourn coverage`"""
+"""`sojourn coverage`: checks the confidence intervals against exact values."""
 
 from typing import Annotated, Any
 
@@ -20,7 +20,7 @@ Examples:
 def coverage(
     model: Annotated[
         str | None,
-        typer.Argument(metavar="[MODEL]", help="One that solve knows. Six standard cases if not given."),
+        typer.Argument(metavar="[MODEL]", help="A model that solve can solve. Default: six standard cases."),
     ] = None,
     seeds: Annotated[str, typer.Option(metavar="N", help="How many runs of each case.")] = "400",
     seed: Annotated[int, typer.Option(metavar="N", help="The first of the seeds.")] = 1,
@@ -35,7 +35,7 @@ def coverage(
     *,
     keys: dict[str, Any],
 ) -> None:
-    """Measure how often the 95% intervals hold the exact value."""
+    """Measure how often the 95% intervals contain the exact value."""
     from ..experiments.coverage import measure_coverage, standard_cases
     from ..experiments.running.plan import make_plan
     from ..foundation.version import VERSION
@@ -44,13 +44,13 @@ def coverage(
     from ..reports.text.terminal import print_blocks
 
     if model is None and keys:
-        raise SojournError("The standard cases have their own keys. Name a model, as in M/M/1, to set them.")
+        raise SojournError("The standard cases cannot be changed. To set keys, name a model such as M/M/1.")
     cases = standard_cases() if model is None else {model: options.model_from(model, keys)}
     plan = make_plan(
         jobs=jobs, until=until, seed=seed, warmup=warmup, replications=replications, precision=precision
     )
-    with showing_progress(), flags.working_on(workers, scheduler) as where:
-        rows = measure_coverage(cases, seeds, plan, **where)
+    with showing_progress(), flags.working_on(workers, scheduler) as workers_or_executor:
+        rows = measure_coverage(cases, seeds, plan, **workers_or_executor)
     if as_json:
         print_json({"format": FORMAT, "version": VERSION, **plan.keywords(), "rows": list(map(vars, rows))})
     else:

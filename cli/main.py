@@ -1,4 +1,4 @@
-"""The `sojourn` command. Each command imports what is heavy only when it runs, so that help is quick."""
+"""The `sojourn` command. Each subcommand imports large modules only when it runs, so help is quick."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _module in (run, replay, describe, solve, size, step, bench, check, coverage):
-    _name = _module.__name__.rpartition(".")[2]  # that of the file, of its function and of the command
+    _name = _module.__name__.rpartition(".")[2]  # The file, its function and the command share one name.
     app.command(_name, cls=Command, epilog=_module.EXAMPLES)(getattr(_module, _name))
 
 
@@ -64,7 +64,7 @@ def _is_closed_pipe(error: Exception) -> bool:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):  # a console that is not UTF-8 shows an escape, and does not crash
+    for stream in (sys.stdout, sys.stderr):  # A console that lacks a character then shows an escape code.
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     typed.set(sys.argv[1:] if arguments is None else arguments)
@@ -80,7 +80,7 @@ def main(arguments: list[str] | None = None) -> None:
     except Exception as error:
         from ..foundation.own_code import describe_failure, is_from_own_file
 
-        if _is_closed_pipe(error):  # the reader, such as `head`, has had enough
+        if _is_closed_pipe(error):  # The program that reads our output, such as `head`, has ended.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(1)
         if not is_from_own_file(error):

@@ -1,4 +1,4 @@
-"""Options that several commands share."""
+"""The MODEL argument, the flags for a model's keys, and other flags that several commands share."""
 
 from __future__ import annotations
 
@@ -29,7 +29,8 @@ ModelArgument = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
 Seed = Annotated[
-    int | None, typer.Option(metavar="N", help="Repeats a run. Without it one is drawn and printed.")
+    int | None,
+    typer.Option(metavar="N", help="Fix the random numbers. Default: a seed is drawn and printed."),
 ]
 EngineName = Annotated[
     str, typer.Option("--engine", metavar="NAME", help="auto, python, compiled or lindley.")
@@ -50,11 +51,11 @@ _Settings = Annotated[
 
 Command = Callable[..., None]
 OWN_SIMULATION = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
-_OF_TRACES = (".csv", ".tsv", ".dat", ".txt", ".xlsx", ".parquet", ".json", ".gz")
+_TRACE_SUFFIXES = (".csv", ".tsv", ".dat", ".txt", ".xlsx", ".parquet", ".json", ".gz")
 
 
 def with_model_keys(without: Collection[str] = ()) -> Callable[[Command], Command]:
-    """Gives a command a flag for every key of a source or station. Those that are used reach it as `keys`."""
+    """A decorator that adds a flag for every key of a model. The command gets them as `keys`."""
 
     def extend(command: Command) -> Command:
         names = [name for name in KEYS if name not in without]
@@ -84,7 +85,7 @@ def with_model_keys(without: Collection[str] = ()) -> Callable[[Command], Comman
 
 
 def a_time(text: str) -> float:
-    """As `run` reads one, so 1/2 will do. Whoever takes it checks its range."""
+    """Read a time, which may be a fraction such as 1/2. Its range is checked later."""
     try:
         return number(text, "it") if "/" in text else float(text)
     except (SojournError, ValueError):
@@ -92,7 +93,7 @@ def a_time(text: str) -> float:
 
 
 def a_count(text: str) -> int:
-    """As `run` reads one, so 1e3 will do."""
+    """Read a whole number, which may be written as in 1e3."""
     with contextlib.suppress(ValueError):
         if float(text).is_integer():
             return int(float(text))
@@ -111,12 +112,12 @@ def is_model_file(text: str) -> bool:
 
 
 def subject_from(text: str) -> Model | str:
-    """The MODEL argument: a file's model, or notation that the flags have yet to complete."""
+    """Read the MODEL argument. Kendall notation stays text, because it needs the flags to become a model."""
     from ..models.description.model_files import load_model
 
     if is_model_file(text):
         return load_model(text)
-    if Path(text[:255]).suffix.lower() in _OF_TRACES or text.startswith("sample:"):
+    if Path(text[:255]).suffix.lower() in _TRACE_SUFFIXES or text.startswith("sample:"):
         raise SojournError(
             f"{quoted(text)} looks like a trace, and a model file ends in .toml. Try: sojourn replay."
         )
@@ -128,7 +129,7 @@ def subject_from(text: str) -> Model | str:
     if text.count("/") < 2 or "." in text:
         from ..models.description.kendall import kendall
 
-        kendall(text)  # says what is wrong with it, where a sweep would take it for a trace's file
+        kendall(text)  # This raises a clear error. A sweep would look for a trace file of that name.
     return text
 
 

@@ -1,4 +1,4 @@
-"""`sojourn run`"""
+"""`sojourn run`: simulates a model, or with --vary makes a sweep of simulations."""
 
 from typing import Any
 
@@ -40,28 +40,38 @@ def run(
     *,
     keys: dict[str, Any],
 ) -> None:
-    """Simulate a queueing system: 200,000 jobs unless told otherwise.
+    """Simulate a queueing system, by default for 200,000 jobs.
 
-    Times are in any one unit, and rates are per that unit. The mean service is 1 unless given.
+    Use one unit for all times; rates are per that unit. The default mean service time is 1.
     Distributions are exp, const, uniform, shifted-exp, erlang, hyperexp, gamma, weibull, lognormal, pareto,
-    geometric, discrete and empirical; give one by its name alone to be told its parameters.
+    geometric, discrete and empirical; give a name alone to see its parameters.
     """
     outputs = flags.Outputs(bool(vary), out, report, plot, record_events, metrics)
     outputs.check(model, event_list=event_list, replications=replications)
     described = options.subject_from(model) if vary else options.model_from(model, keys)
-    how: dict[str, Any] = {"jobs": jobs, "until": until, "seed": seed, "warmup": warmup, "engine": engine}
-    how |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
-    with showing_progress(), flags.working_on(workers, scheduler) as where:
+    settings: dict[str, Any] = {
+        "jobs": jobs,
+        "until": until,
+        "seed": seed,
+        "warmup": warmup,
+        "engine": engine,
+    }
+    settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
+    with showing_progress(), flags.working_on(workers, scheduler) as workers_or_executor:
         if vary:
             from ..experiments.sweeps.sweep import sweep
 
-            found: Any = sweep(described, vary, event_list=event_list, out=out, **how, **where, **keys)
+            found: Any = sweep(
+                described, vary, event_list=event_list, out=out, **settings, **workers_or_executor, **keys
+            )
         else:
             from ..experiments.simulate import simulate
 
             assert not isinstance(described, str)
             with outputs.recording(event_list, engine) as chosen:
-                found = simulate(described, event_list=chosen, keep_jobs=out is not None, **how, **where)
+                found = simulate(
+                    described, event_list=chosen, keep_jobs=out is not None, **settings, **workers_or_executor
+                )
             if out is not None:
                 from ..traces.writing import write_jobs
 

@@ -1,4 +1,4 @@
-"""`sojourn solve`"""
+"""`sojourn solve`: exact results from queueing theory."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -26,7 +26,7 @@ def solve(
         typer.Option(
             metavar="TIME",
             parser=options.a_time,
-            help="Also give the number present at this time, from empty.",
+            help="Also give the number of jobs present at this time, starting empty.",
         ),
     ] = None,
     vary: flags.Vary = None,
@@ -51,9 +51,15 @@ def solve(
     if vary:
         from ..experiments.sweeps.sweep import sweep
 
-        with showing_progress(), flags.working_on(workers, scheduler) as where:
+        with showing_progress(), flags.working_on(workers, scheduler) as workers_or_executor:
             found: Any = sweep(
-                options.subject_from(model), vary, method="solve", at=at, out=out, **where, **keys
+                options.subject_from(model),
+                vary,
+                method="solve",
+                at=at,
+                out=out,
+                **workers_or_executor,
+                **keys,
             )
     else:
         from ..theory.solve import solve as solve_model

@@ -1,4 +1,4 @@
-"""`sojourn step`"""
+"""`sojourn step`: shows a run event by event."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..foundation.errors import SojournError, printable, quoted
+from ..foundation.errors import SojournError, option, printable, quoted
 from ..foundation.files import check_not_input, check_path
 from . import options, trace_options
 from .output import showing_progress, warn
@@ -51,7 +51,7 @@ def step(
         typer.Option(
             metavar="N",
             parser=options.a_count,
-            help="Stop after so many events: by default 50, on a page 200.",
+            help="Stop after this many events. Default: 50, or 200 for a page.",
         ),
     ] = None,
     until: Annotated[
@@ -60,15 +60,15 @@ def step(
     jobs: Annotated[
         int | None,
         typer.Option(
-            metavar="N", parser=options.a_count, help="So many arrive; it ends when the last leaves."
+            metavar="N",
+            parser=options.a_count,
+            help="How many jobs arrive. The run ends when the last leaves.",
         ),
     ] = None,
     interactive: Annotated[
         bool, typer.Option("--interactive", "-i", help="Go forward and back, or run to a time, at a prompt.")
     ] = False,
-    out: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Write .html, .csv or .md, as its name says.")
-    ] = None,
+    out: Annotated[str | None, typer.Option(metavar="FILE", help="Write a .html, .csv or .md file.")] = None,
     html: Annotated[str | None, _file("a page that plays the run back")] = None,
     csv: Annotated[str | None, _file("the table as CSV")] = None,
     markdown: Annotated[str | None, _file("the table as Markdown")] = None,
@@ -133,7 +133,7 @@ def _record_and_show(recording: Recording, events: int, files: dict[str, str]) -
         with showing_progress():
             recording.record(events)
     except SojournError:
-        if recording.steps and "-" not in files.values():  # what led up to a fault helps to find it
+        if recording.steps and "-" not in files.values():  # The events before an error help to explain it.
             recording.ending = "The next event failed."
             print(Steps(recording), flush=True)
         raise
@@ -178,27 +178,23 @@ def _is_trace(text: str) -> bool:
 def _load(
     text: str, seed: int | None, keys: dict[str, Any], reading: dict[str, Any], what_if: dict[str, Any]
 ) -> tuple[object, str, dict[str, Any]]:
-    """What is to be stepped, its title unless it has a better one, and the settings that go with it."""
+    """The model, trace or simulation to show; its title ("" for the default); and its settings."""
     what_if = {name: value for name, value in what_if.items() if value is not None}
     own = options.OWN_SIMULATION.fullmatch(text)
     if not own and _is_trace(text):
         from ..models.description.model_files import load_model
 
         if fixed := [name for name in keys if name in trace_options.KEYS_A_TRACE_FIXES]:
-            raise SojournError(f"{_flag(fixed[0])} does not apply to a trace, which brings its own jobs.")
+            raise SojournError(f"{option(fixed[0])} does not apply to a trace, which has its own jobs.")
         if "model" in what_if:
             what_if["model"] = load_model(what_if["model"])
         trace = trace_options.trace_from(text, reading, keys)
         return trace, "", {"seed": seed, **what_if, **in_time_of(trace, keys, what_if)}
     if for_traces := [*what_if, *reading]:
-        raise SojournError(f"{_flag(for_traces[0])} applies only to a trace, and {quoted(text)} is a model.")
+        raise SojournError(f"{option(for_traces[0])} applies only to a trace, and {quoted(text)} is a model.")
     if own:
         from ..reports.stepper.preparing import simulation_in_file
 
         return simulation_in_file(own[1], own[2] or "", seed), "", keys
     title = Path(text).name if options.is_model_file(text) else text
     return options.model_from(text, keys), title, {"seed": seed}
-
-
-def _flag(name: str) -> str:
-    return "--column" if name == "columns" else "--" + name.replace("_", "-")
