@@ -131,10 +131,10 @@ class Outputs:
 
     def chosen_metrics(self) -> list[str] | None:
         from ..models.description.values import one_of
-        from ..models.statistics.results import METRICS
+        from ..models.statistics.metrics import METRICS
 
         names = [name for each in self.metrics or () for name in each.split(",")]
-        return list(dict.fromkeys(one_of(name, "metric", (*METRICS, "p_late")) for name in names)) or None
+        return list(dict.fromkeys(one_of(name, "metric", METRICS) for name in names)) or None
 
     @contextlib.contextmanager
     def recording(self, event_list: str, engine: str) -> Iterator[EventListChoice]:

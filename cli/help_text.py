@@ -5,6 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from ..models.description.keys import KEYS
+from ..models.description.part import ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO
+
+# The commands in EXPLAINED_BY explain the flags under these headings. The other commands only name them.
+RARER = (ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO)
+
+
+def _keys_under(heading: str) -> str:
+    return " ".join(name.replace("_", "-") for name, key in KEYS.items() if key.heading == heading)
+
+
 # Flags that no heading claims are the command's own, and come first.
 HEADINGS = {
     "The system": "model arrivals arrival-rate service service-rate servers capacity population discipline "
@@ -14,14 +25,9 @@ HEADINGS = {
     "Output": "json out report html csv markdown record-events",
     "Reading a trace": "column time-unit duration-unit date-order timezone decimal separator encoding sheet "
     "skip-bad-rows",
-    "Who goes first": "priority weight deadline quantum preempt",
-    "What jobs do": "batch patience balk when-full retry-delay retries jockey feedback to routing",
-    "What servers do": "speed staffing staffing-period vacation vacation-when wake-at breakdown repair bulk "
-    "bulk-min",
+    **{heading: _keys_under(heading) for heading in RARER},
     "Other": "engine event-list beside workers scheduler help",
 }
-# These are explained by the two commands that simulate. The others only name them.
-RARER = ("Who goes first", "What jobs do", "What servers do")
 EXPLAINED_BY = ("run", "replay")
 FEW_FLAGS = 15  # so many need no headings
 _UNDER_A_HEADING = {f"--{name}" for names in HEADINGS.values() for name in names.split()}

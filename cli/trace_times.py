@@ -11,14 +11,14 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ..foundation.errors import SojournError, quoted
+from ..models.description.keys import KEYS
 from .output import warn
 
 if TYPE_CHECKING:
     from ..traces.trace import Trace
 
 DAY = 86_400
-TIMES = {"service", "patience", "deadline", "quantum", "retry_delay"}
-TIMES |= {"staffing_period", "vacation", "breakdown", "repair"}
+TIMES = {"service", *(name for name, key in KEYS.items() if key.is_time)}
 # The whole value, or a distribution's parameter that is a time. A rate or a fraction is left to be refused.
 WITH_UNIT = re.compile(
     r"(^|\b(?:mean|sd|low|high|shift)\s*=)\s*(\d{1,15}(?:\.\d{1,15})?)\s?([^\W\d_]+)(?=\s*(?:$|[,)]))"

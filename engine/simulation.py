@@ -29,7 +29,38 @@ def _report_progress() -> None:
 
 @permanent
 class Simulation(Compilable):
-    """Subclass it: state variables and statistical counters are fields, event routines are methods."""
+    """The base class of an event-driven model. It has the clock, the scheduler and the main loop.
+
+    In a subclass, state variables and statistical counters are fields, and event routines are methods.
+
+    Args:
+        seed: A whole number that fixes all random numbers. Without one, a seed is chosen at random.
+        event_list: The name of an event list, or a subclass or an instance of `EventList`.
+        time_step: Makes the clock time-driven: it advances by this much at a time.
+
+    Attributes:
+        clock: The simulation clock. `clock.now` is the current time.
+        scheduler: Schedules, holds and cancels events.
+        seed: The seed in use.
+        events_run: The number of events so far.
+        safety_checks: Set it to False in a tested subclass, to compile that without index checks.
+
+    Example:
+        >>> class Bell(sojourn.Simulation):
+        ...     def initialize(self):
+        ...         self.rings = 0
+        ...         self.scheduler.schedule_after(1.0, self.ring)
+        ...
+        ...     @sojourn.event_routine
+        ...     def ring(self):
+        ...         self.rings += 1
+        ...         self.scheduler.schedule_after(1.0, self.ring)
+        ...
+        ...     def report(self):
+        ...         return {"rings": self.rings}
+        >>> Bell().run(until=3.5)
+        {'rings': 3}
+    """
 
     clock: Clock
     scheduler: Scheduler
@@ -39,7 +70,6 @@ class Simulation(Compilable):
     def __init__(
         self, *, seed: int | None = None, event_list: EventListChoice = "heap", time_step: float | None = None
     ) -> None:
-        """With a `time_step` the clock is time-driven. Without a `seed`, one is drawn."""
         self.seed = secrets.randbits(32) if seed is None else checked_seed(seed)
         self.clock = Clock() if time_step is None else TimeDrivenClock(time_step)
         self.scheduler = Scheduler(self.clock, new_event_list(event_list))
@@ -51,10 +81,31 @@ class Simulation(Compilable):
         self._pause_hooks: list[Callable[[], None]] = [_report_progress]  # called at each pause
 
     def initialize(self) -> None:
-        """The initialization routine: schedule the first events. It is called once, and never compiled."""
+        """The initialization routine. Override it to set the state and to schedule the first events.
+
+        It is called once, before the first event, and is never compiled.
+
+        Example:
+            >>> class Shop(sojourn.Simulation):
+            ...     def initialize(self):
+            ...         self.scheduler.schedule(8.0, self.stop)
+            >>> Shop().step().time
+            8.0
+        """
 
     def report(self) -> dict[str, Any]:
-        """The report generator: turn the statistical counters into results."""
+        """The report generator. Override it to turn the statistical counters into results.
+
+        Returns:
+            The results by name. `run` returns them too.
+
+        Example:
+            >>> class Shop(sojourn.Simulation):
+            ...     def report(self):
+            ...         return {"hours": self.clock.now}
+            >>> Shop().run(until=8)
+            {'hours': 8.0}
+        """
         return {}
 
     @entry_point
@@ -74,7 +125,15 @@ class Simulation(Compilable):
         return not self.is_stopped
 
     def stop(self) -> None:
-        """From an event routine: end `run` after this event. Calling `run` again goes on from there."""
+        """End `run` after the current event. A later call of `run` continues from there.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, simulation.stop)
+            >>> results = simulation.run(until=10)
+            >>> simulation.clock.now
+            2.0
+        """
         self.is_stopped = True
 
     def run(
@@ -86,10 +145,24 @@ class Simulation(Compilable):
         trace: Callable[[TracedEvent], object] | None = None,
         engine: str | None = None,
     ) -> dict[str, Any]:
-        """Run until a time (its events included), a count of events, a condition, `stop()` or the last event.
+        """Run until one of the limits is reached, `stop` is called, or no event is left.
 
-        `stop_when` is asked, and `trace` is told, after every event; `trace=print` shows them.
-        `engine` is "python" or "compiled". Once compiled, a simulation stays so. Returns `report()`.
+        Args:
+            until: The time at which to stop. Events at exactly this time are run.
+            events: The number of events to run in this call.
+            stop_when: A function that is called after every event. The run stops when it returns True.
+            trace: A function that is given every event after it has run. `trace=print` shows them.
+            engine: "python" or "compiled". A simulation that has been compiled stays compiled.
+
+        Returns:
+            What `report` returns.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, print, "hello")
+            >>> simulation.run(until=10)
+            hello
+            {}
         """
         if until is not None and not until >= self.clock.now:
             raise SojournError(f"Cannot run until {until!r}: it is already {self.clock.now!r}.")
@@ -107,7 +180,18 @@ class Simulation(Compilable):
         return self.report()
 
     def step(self) -> TracedEvent | None:
-        """Run one event and return it; None if none is left."""
+        """Run one event.
+
+        Returns:
+            The event, with its `time`, `name`, `subject` and `priority`, or None if no event is left.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, simulation.stop)
+            >>> event = simulation.step()
+            >>> event.time, event.name
+            (2.0, 'stop')
+        """
         traced: list[TracedEvent] = []
         self.prepare()
         self._run_singly(math.inf, self.events_run + 1, None, traced.append)
@@ -131,14 +215,28 @@ class Simulation(Compilable):
             raise SojournError("This simulation is already compiled. Make a new one to run it interpreted.")
 
     def stream(self, name: str, distribution: Drawable) -> Stream:
-        """Random numbers that depend only on the seed and the name, so each quantity has its own."""
+        """Make a stream of random numbers. Give each random quantity of a model its own stream.
+
+        Args:
+            name: A name that no other stream of this simulation has. The numbers depend only on this name
+                and on the seed, so adding another stream does not change them.
+            distribution: A value from `sojourn.distribution`.
+
+        Returns:
+            A `Stream`. Its method `draw` gives the next number.
+
+        Example:
+            >>> gaps = sojourn.Simulation(seed=1).stream("gaps", sojourn.distribution("exp(mean=2)"))
+            >>> gaps.draw() > 0
+            True
+        """
         if name in self._stream_names:
             raise SojournError(f"There is already a stream named {name!r}; two would draw the same numbers.")
         self._stream_names.add(name)
         return random_stream(distribution, self.seed, name)
 
     def _run_with_pauses(self, until: float, last_event: float) -> bool:
-        """False if it was the count of events that ended it."""
+        """Run many events at a time. Returns False if it stopped because `last_event` was reached."""
         until = self.clock.last_instant_by(until)
         mark, marked_at = self._progress_mark(), self.events_run
         while self.events_run < last_event:
@@ -178,7 +276,7 @@ class Simulation(Compilable):
         return False
 
     def _progress_mark(self) -> object:
-        """Something that changes as long as the run is getting somewhere."""
+        """A value that keeps changing unless the model is in an endless loop."""
         return self.clock.now
 
     def _refuse_endless_instant(self, events: int) -> None:

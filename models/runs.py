@@ -22,8 +22,8 @@ from .description.model import Source, Station
 from .lindley.recursion import LindleyQueue
 from .liveness.draining import EndOfRunWatch
 from .liveness.stuck_jobs import why_stuck
-from .network.jobs import IN_SYSTEM
 from .network.network import UNLIMITED
+from .network.outcomes import IN_SYSTEM
 from .statistics.job_counters import MAX_PRESENT
 from .statistics.job_log import Columns, JobLog
 from .statistics.measurement import PeriodTotals

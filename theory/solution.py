@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..foundation.arrays import Floats
-from ..models.statistics.results import PERCENTILES
+from ..models.statistics.measurement import PERCENTILES
 from .distributions.base import NO_POINTS, percentile_of
 from .distributions.counts import CountDistribution
 from .numerics.work_limit import CannotCompute

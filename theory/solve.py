@@ -14,7 +14,8 @@ import numpy as np
 from ..foundation.errors import SojournError, for_caller, option, quoted
 from ..models.description.loads import unstable_stations
 from ..models.description.model import Model
-from ..models.statistics.results import METRICS, Figures, Metric, Result
+from ..models.statistics.metrics import IN_EVERY_RESULT
+from ..models.statistics.results import Figures, Metric, Result
 from .checks import NotCovered, Unstable, checked_number, unstable
 from .distributions.base import root_below_one
 from .distributions.counts import MAX_LISTED, CountDistribution
@@ -161,7 +162,7 @@ def _result(model: Model, solution: Solution) -> Result:
         theory["note"] = f"A distribution of the number in system is cut after {MAX_LISTED:,} entries."
     parts = (system, *solution.classes.values(), *solution.stations.values())
     warnings = [warning for part in parts for warning in part.warnings]
-    if infinite := [name for name in METRICS if system.metrics.get(name) == math.inf]:
+    if infinite := [name for name in IN_EVERY_RESULT if system.metrics.get(name) == math.inf]:
         warnings.append(f"A distribution's tail is so heavy that these are infinite: {', '.join(infinite)}.")
     return Result(
         **vars(figures),
@@ -177,6 +178,6 @@ def _result(model: Model, solution: Solution) -> Result:
 def _figures(exact: ExactFigures) -> Figures:
     known = {name: float(value) for name, value in exact.metrics.items() if math.isfinite(value)}
     return Figures(
-        metrics={name: Metric(value=known.get(name), exact=known.get(name)) for name in METRICS},
+        metrics={name: Metric(value=known.get(name), exact=known.get(name)) for name in IN_EVERY_RESULT},
         number_in_system={view: counts.listed() for view, counts in exact.number_in_system.items()},
     )

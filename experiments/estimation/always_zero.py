@@ -7,31 +7,29 @@ from __future__ import annotations
 
 import math
 
+from ...models.behaviours.registry import effects_of
 from ...models.description.model import Model, Station
+from ...models.statistics.metrics import metrics_where
 from ..running.parts import Part
 
-WAITS = ("p_wait", "mean_wait", "mean_in_queue")
+WAITS = metrics_where(lambda each: each.zero_without == "waiting")
+LOSSES = metrics_where(lambda each: each.zero_without == "losses")
 
 
 def always_zero(model: Model, part: Part) -> set[str]:
     """The metrics of this part that are 0 in every run of the model."""
     stations = [each for each in model.stations if part[0] != "station" or each.name == part[1]]
     has_patience = model.is_trace_fed  # A trace may have a column of patience times.
-    return {
-        *(
-            ()
-            if has_patience or any(may_lose(each, _population(model)) for each in stations)
-            else ("p_loss",)
-        ),
-        *(() if any(_may_delay(each, model) for each in stations) else WAITS),
-    }
+    loses = has_patience or any(may_lose(each, _population(model)) for each in stations)
+    waits_for_room = any(effects_of(each).waits_for_room for each in model.stations)
+    delays = waits_for_room or any(_may_delay(each, model) for each in stations)
+    return {*(() if loses else LOSSES), *(() if delays else WAITS)}
 
 
 def may_lose(station: Station, population: float = math.inf) -> bool:
     may_fill = station.capacity is not None and station.capacity < population
-    return bool(
-        may_fill or station.balk or station.patience or station.jockey or station.preempt == "abandon"
-    )
+    effects = effects_of(station)
+    return may_fill or effects.loses_jobs or effects.hands_over_jobs
 
 
 def _population(model: Model) -> float:
@@ -43,8 +41,4 @@ def _may_delay(station: Station, model: Model) -> bool:
     has_server_for_all = station.servers is None or station.servers >= min(
         station.capacity or math.inf, _population(model)
     )
-    pauses = (
-        station.staffing or station.vacation or station.wake_at or station.breakdown or station.bulk_min > 1
-    )
-    holds_back = any(each.when_full in ("retry", "block") for each in model.stations)
-    return bool(not has_server_for_all or pauses or holds_back)
+    return not has_server_for_all or effects_of(station).delays_service

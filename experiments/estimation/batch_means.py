@@ -14,6 +14,7 @@ from ...foundation.errors import quoted
 from ...models.description.model import Model
 from ...models.runs import Run
 from ...models.statistics.measurement import PeriodTotals
+from ...models.statistics.metrics import ratios_of
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
 from ..running.figures import figures_of
@@ -67,7 +68,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
     for part, count in batches.items():
         found = _batch_means(segmented, part, cut, count, check)
         if not cut:  # The value then includes the drain, which is in no batch.
-            totals = measurements[part].ratios(segmented.ticks)
+            totals = ratios_of(measurements[part], segmented.ticks)
             found = {
                 name: replace(each, value=totals[name][0] / totals[name][1]) for name, each in found.items()
             }

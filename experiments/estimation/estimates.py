@@ -6,12 +6,10 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from ...models.statistics.metrics import METRICS
 from ...models.statistics.results import Metric, Result
 from ..running.figures import Interval
 from .intervals import ROUNDING, GroupedEstimate, bound_on_unseen, interval_of_mean, interval_of_probability
-
-COUNTED_SHARES = ("p_wait", "p_loss", "p_late")
-SHARES = (*COUNTED_SHARES, "utilization", "p_empty")
 
 
 @dataclass(frozen=True)
@@ -34,7 +32,7 @@ def intervals_from(
     intervals = {}
     for name, estimate in grouped.items():
         value, is_certain = estimate.value, name in always_zero or not is_random
-        if name in SHARES:
+        if METRICS[name].unit == "share":
             low, high = interval_of_probability(estimate)
             unseen = 0.0 if is_certain else bound_on_unseen(trials)
             # An event that was seen in only one or two groups gets the bound of one that was never seen.
@@ -42,7 +40,7 @@ def intervals_from(
                 high = max(high, unseen)
             elif 1 - value < unseen + ROUNDING and _is_rarely_seen(estimate, 1 - value):
                 low = min(low, 1 - unseen)
-            elif name in COUNTED_SHARES and high - low < 3 * ROUNDING * value:
+            elif METRICS[name].counts_jobs and high - low < 3 * ROUNDING * value:
                 # All groups had the same count by chance. That does not make the value certain.
                 low, high = max(0.0, low - unseen), min(1.0, high + unseen)
             intervals[name] = (low, high)

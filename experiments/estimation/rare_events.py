@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...models.behaviours.registry import effects_of
 from ...models.description.distributions.base import Distribution
 from ...models.description.distributions.modulated import MMPP
 from ...models.description.loads import offered_loads, visit_ratios
@@ -71,5 +72,4 @@ def _times_between_changes(model: Model) -> Iterator[float]:
             entries = stream.phase_shares * np.sum(stream.transitions, axis=1)
             yield 1 / float(entries.min()) if entries.min() > 0 else math.inf
     for station in model.stations:
-        if station.breakdown and station.repair and station.repair.mean:
-            yield (station.breakdown.mean + station.repair.mean) / (station.servers or 1)
+        yield from effects_of(station).rare_event_gaps

@@ -6,6 +6,7 @@ short run that happens to miss the long queues looks calm, and its interval woul
 
 from __future__ import annotations
 
+from ...models.behaviours.registry import effects_of
 from ...models.description.distributions.base import Distribution
 from ...models.description.loads import Visits, offered_loads, visit_ratios
 from ...models.description.model import Model, Source, Station
@@ -24,7 +25,7 @@ def relaxation_jobs(model: Model) -> float:
 
 def _at_station(model: Model, station: Station, load: float, visits: Visits) -> float:
     """In heavy traffic the queue's length is a Brownian motion, reflected at 0 and at the capacity."""
-    if not load or station.balk or station.patience or station.preempt == "abandon":
+    if not load or effects_of(station).loses_jobs:
         return 0.0
     rates = [job_rate(model, source) * visits[source.name][station.name] for source in model.sources]
     arrivals, sizes = sum(rates), sizes_at(model, station, visits)

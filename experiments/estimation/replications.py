@@ -17,6 +17,7 @@ from ...foundation.arrays import Floats
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model
 from ...models.statistics.measurement import Measurement, PeriodTotals
+from ...models.statistics.metrics import ratios_of, values_of
 from ...models.statistics.results import Result
 from ..running.figures import Interval, figures_of
 from ..running.parts import SYSTEM, Part, parts_of
@@ -86,8 +87,8 @@ def summarize(
     summaries = {}
     for part in parts_of(after_each_warmup[0]):
         measured = [parts_of(each)[part] for each in after_each_warmup]
-        ratios = [each.ratios(ticks) for each in measured]
-        metrics = [each.metrics(ticks) for each in measured]
+        ratios = [ratios_of(each, ticks) for each in measured]
+        metrics = [values_of(each, ticks) for each in measured]
         summaries[part] = Summary(
             tuple(ratios[0]),
             np.array([list(each.values()) for each in ratios]),
@@ -147,7 +148,7 @@ class Replications:
             }
             columns = np.array([each.not_ratios[row] for each in summaries]).T
             not_ratios = dict(zip(NOT_RATIOS, columns, strict=True))
-            centres = pooled.metrics(ticks)
+            centres = values_of(pooled, ticks)
             if model.is_trace_fed:  # The percentiles of each replay are exact, so use their mean.
                 values[part] = {
                     name: float(each.mean()) for name, each in not_ratios.items() if not np.isnan(each).any()

@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from ...foundation.errors import option, quoted
+from ...models.behaviours.registry import effects_of
 from ...models.building.inputs import Inputs
 from ...models.description.distributions.base import Distribution
 from ...models.description.loads import offered_loads, unstable_stations
 from ...models.description.model import Model
 from ...models.runs import EventRun
+from ...models.statistics.metrics import metrics_where
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
 from .rare_events import jobs_to_see_rare_events
@@ -23,24 +25,9 @@ MIN_PERIODS = 200  # With so many periods of a schedule, all batches have about 
 MAX_MEAN_WITHOUT_OVERFLOW = 1e60  # Above this mean, a finite fourth moment can overflow to infinity.
 
 # The metrics that a heavy tail can leave without an interval.
-MEANS_OF_QUEUEING = (
-    "mean_wait",
-    "mean_response",
-    "mean_in_system",
-    "mean_in_queue",
-    "sd_wait",
-    "sd_response",
-)
-MEANS_OF_WORK = (
-    "mean_service",
-    "mean_busy_period",
-    "utilization",
-    "p_empty",
-    "p_wait",
-    "p_loss",
-    "throughput",
-)
-MEANS_OVER_TIME = ("mean_in_system", "mean_in_queue", "utilization", "p_empty", "throughput")
+MEANS_OF_QUEUEING = metrics_where(lambda each: each.depends_on == "queueing")
+MEANS_OF_WORK = metrics_where(lambda each: each.depends_on == "work")
+MEANS_OVER_TIME = metrics_where(lambda each: each.is_over_time)
 
 
 class SteadyStateCheck:
@@ -130,7 +117,7 @@ def _heavy_tails(model: Model) -> Iterator[tuple[str, tuple[str, ...]]]:
         # If it takes several large jobs at once to block all the servers, a lower moment is enough.
         power = 1 + 3 / large_jobs_to_block(model, station, loads[station.name])
         delays = [("service time", each.service or station.service_for(each.name)) for each in model.sources]
-        delays += [("repair time", station.repair), ("vacation", station.vacation)]
+        delays += effects_of(station).delays.items()
         for kind, delay in delays:
             if _lacks_moment(delay, 2):
                 yield kind, MEANS_OF_QUEUEING + MEANS_OF_WORK

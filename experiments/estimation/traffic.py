@@ -7,12 +7,9 @@ from collections.abc import Iterator
 
 from ...models.description.distributions.arrivals import Superposition
 from ...models.description.distributions.base import Distribution, RandomInput
-from ...models.description.keys import PREEMPTIVE, SHARING
 from ...models.description.loads import Visits
 from ...models.description.model import Model, Source, Station
 from ..running.plan import Plan
-
-LETS_SMALL_JOBS_PASS = {name for name in (*SHARING, *PREEMPTIVE, "rr") if "priority" not in name}
 
 
 def job_rate(model: Model, source: Source | None = None) -> float:
@@ -56,7 +53,7 @@ def arrival_streams(model: Model) -> Iterator[RandomInput]:
 def large_jobs_to_block(model: Model, station: Station, load: float) -> float:
     """How many very large jobs must be in service at once before a long queue builds up behind them."""
     is_bounded = station.capacity or station.patience or all(source.population for source in model.sources)
-    if station.servers is None or is_bounded or station.discipline in LETS_SMALL_JOBS_PASS:
+    if station.servers is None or is_bounded or station.discipline_entry.lets_small_jobs_pass:
         return math.inf
     if any(source.population for source in model.sources) or not load < 1:
         return 1

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 
 from ...models.disciplines.least_attained import LeastAttainedService
 from ...models.disciplines.processor_sharing import ProcessorSharing
-from ...models.liveness.stuck_jobs import stall_in
-from ...models.network.jobs import IN_SYSTEM, OUTCOMES
+from ...models.liveness.stuck_jobs import why_stuck
 from ...models.network.network import Network
+from ...models.network.outcomes import IN_SYSTEM, OUTCOMES
 from ...models.runs import EventRun
 from ...models.statistics.results import Origin
 
@@ -86,7 +86,7 @@ def schedule_of(origin: Origin) -> Schedule | None:
 def _goes_on(network: Network, until: float) -> bool:
     if until < math.inf:
         return network.clock.now < until
-    if network.scheduler.pending == 0 or stall_in(network):
+    if network.scheduler.pending == 0 or why_stuck(network):
         return False
     return network.arrived < network.last_job or network.in_system > 0
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from ...models.building.ticks import Ticks
 from ...models.statistics.measurement import PeriodTotals
-from ...models.statistics.results import METRICS, Figures, Metric, Result
+from ...models.statistics.metrics import IN_EVERY_RESULT, values_of
+from ...models.statistics.results import Figures, Metric, Result
 from .parts import SYSTEM, Part, parts_of
 
 Interval = tuple[float, float]
@@ -30,7 +31,11 @@ def figures_of(
     made = {}
     for part, measurement in parts_of(measured).items():
         known = _exact_part(exact, part)
-        found = dict.fromkeys(METRICS) | measurement.metrics(ticks) | dict((values or {}).get(part, {}))
+        found = (
+            dict.fromkeys(IN_EVERY_RESULT)
+            | values_of(measurement, ticks)
+            | dict((values or {}).get(part, {}))
+        )
         bounds = (intervals or {}).get(part, {})
         metrics = {
             name: _metric(value, bounds.get(name), known.metrics.get(name, Metric()).exact)

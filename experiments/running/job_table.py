@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...models.network.jobs import OUTCOMES
+from ...models.network.outcomes import OUTCOMES
 from ...models.runs import Run
 
 if TYPE_CHECKING:

@@ -7,11 +7,12 @@ from typing import Any
 
 from ...foundation.errors import SojournError, option, quoted
 from ...models.description.values import number, one_of, whole
-from ...models.statistics.results import METRICS, Metric, Result
+from ...models.statistics.metrics import METRICS, metrics_where
+from ...models.statistics.results import Metric, Result
 
 DEFAULT_MAX_JOBS = 200_000_000
 # Standard deviations and percentiles are not ratios of two totals. Only replications give them an interval.
-NOT_RATIOS = tuple(name for name in METRICS if name.startswith(("sd_", "wait_p", "response_p")))
+NOT_RATIOS = metrics_where(lambda each: each.value and each.has_interval)
 
 
 @dataclass(frozen=True)
@@ -55,9 +56,11 @@ def parse_precision(given: Any, max_jobs: Any) -> Precision | None:
         raise SojournError(
             f"{option('precision')} must lie between 0 and 100%, as in 1% or 0.01, not {quoted(given)}."
         )
-    metric = one_of(name, "metric", (*METRICS, "p_late")) if name else None
-    if metric == "max_wait":
-        raise SojournError("The longest wait grows with the run, so it has no interval. Choose wait_p99.")
+    metric = one_of(name, "metric", METRICS) if name else None
+    if metric and not METRICS[metric].has_interval:
+        raise SojournError(
+            f"The {METRICS[metric].label} grows with the run, so it has no interval. Choose wait_p99."
+        )
     limit = DEFAULT_MAX_JOBS if max_jobs is None else whole(max_jobs, option("max_jobs"))
     return Precision(relative_error, metric, limit)
 

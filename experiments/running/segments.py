@@ -20,6 +20,7 @@ from ...models.building.ticks import Ticks
 from ...models.description.model import Model
 from ...models.runs import Run
 from ...models.statistics.measurement import PeriodTotals
+from ...models.statistics.metrics import ratios_of
 from .engines import RunDriver
 from .parts import Part, parts_of
 from .plan import Plan
@@ -99,7 +100,7 @@ def run_in_segments(
         for part, measured in parts_of(totals).items():
             times, numbers = measured.time_with.amounts, measured.time_with.numbers.astype(float)
             integrals = [float((times * numbers**power).sum()) for power in range(3)]
-            ratios.setdefault(part, []).append(measured.ratios(inputs.ticks))
+            ratios.setdefault(part, []).append(ratios_of(measured, inputs.ticks))
             occupancy.setdefault(part, []).append(integrals)
         if index in (0, *cuts):
             between_cuts.append(totals)

@@ -9,6 +9,7 @@ from typing import Any
 from ...foundation.display import Displayed
 from ...foundation.errors import option
 from ...foundation.version import VERSION
+from ...models.statistics.metrics import METRICS
 from ...models.statistics.results import FORMAT, Result
 from ..studies.base import NOTHING_RANDOM
 from .targets import Target
@@ -102,7 +103,9 @@ def sizing_warnings(
     found = next((each for each in sizing.neighbours if each.value == value), None)
     if found is not None and found.method == "simulation":
         for target in targets:
-            if found.figures[target.text].high is None and (target.metric == "max_wait" or not target.limit):
+            if found.figures[target.text].high is None and (
+                not METRICS[target.metric].has_interval or not target.limit
+            ):
                 yield (
                     f"{target.text} held in these runs, but a longer one may see a longer wait. "
                     "A target for wait_p99 or p_wait does not depend on the length."

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 from ...foundation.errors import SojournError, for_caller, quoted, unknown_name
 from ...models.description.values import at, number, one_of, shown
-from ...models.statistics.results import METRICS, PERCENTILES, Figures, Metric, Result
+from ...models.statistics.measurement import PERCENTILES
+from ...models.statistics.metrics import METRICS
+from ...models.statistics.results import Figures, Metric, Result
 from ...traces.units import SECONDS, UNIT_OF
-from ..estimation.estimates import SHARES
 from ..running.precision import number_or_percentage
 
 MAX_CHARACTERS = 300
 ROUNDING = 1e-12  # A loss of 1/25 must meet <=4%, however its last digit was rounded.
-NOT_TIMES = (*SHARES, "mean_in_system", "mean_in_queue", "throughput")
 _SIGNS = {"\N{LESS-THAN OR EQUAL TO}": "<=", "\N{GREATER-THAN OR EQUAL TO}": ">=", "=<": "<=", "=>": ">="}
 _FORM = re.compile(rf"([^<>=]+?)(<=|>=|{'|'.join(_SIGNS)}|<|>)([^<>=]+)")
 
@@ -59,7 +59,7 @@ def parse_target(text: object, unit: str | None = None) -> Target:
     with at(f"Target {quoted(text)}"):
         part, _, metric = name.rpartition(".")
         _refuse_ambiguous_metric(metric.strip().lower())
-        metric = one_of(metric, "metric", (*METRICS, "p_late"))
+        metric = one_of(metric, "metric", METRICS)
         limit = _limit(amount, metric, unit)
     part = part.strip()
     return Target(f"{part}{'.' * bool(part)}{metric}{sign}{amount}", part, metric, sign, limit)
@@ -74,20 +74,19 @@ def _refuse_ambiguous_metric(metric: str) -> None:
 
 
 def _limit(amount: str, metric: str, unit: str | None) -> float:
+    measures = METRICS[metric].unit
     digits, own_unit = re.fullmatch(r"(.*?)\s*([^\W\d_]*)", amount, re.DOTALL).groups()  # type: ignore[union-attr]
     if digits and own_unit.lower() in UNIT_OF:
-        if metric in NOT_TIMES or unit is None:
-            reason = (
-                f"{metric} is not a time" if metric in NOT_TIMES else "the unit of time here is not known"
-            )
+        if measures != "time" or unit is None:
+            reason = f"{metric} is not a time" if measures != "time" else "the unit of time here is not known"
             raise SojournError(f"{reason}. Leave out {quoted(own_unit)}.")
         limit = number(digits, "the limit") * float(SECONDS[UNIT_OF[own_unit.lower()]] / SECONDS[unit])
-    elif amount.endswith("%") and metric not in SHARES:
+    elif amount.endswith("%") and measures != "share":
         raise SojournError(f"{metric} is not a share, so its limit cannot be a percentage.")
     else:
         limit = number_or_percentage(amount, "the limit")
     if limit < 0:
         raise SojournError("no figure is ever negative, so the limit must be 0 or more.")
-    if metric in SHARES and limit > 1:
+    if measures == "share" and limit > 1:
         raise SojournError(f"{metric} is a share, from 0 to 1. Write a percentage with its sign, as in 5%.")
     return limit

@@ -10,6 +10,7 @@ from ...foundation import progress
 from ...foundation.errors import SojournError, option, quoted
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
+from ...models.statistics.metrics import METRICS
 from ...models.statistics.results import Metric, Result, json_safe
 from ...theory.checks import Unstable
 from ...theory.solve import solve
@@ -127,10 +128,13 @@ class Evaluator:
     def _judged(
         self, value: int | float, method: str, result: Result, is_exact: bool, has_intervals: bool = False
     ) -> Trial:
-        if "p_late" not in result.metrics and any(each.metric == "p_late" for each in self.targets):
-            raise SojournError(
-                f"No job has a deadline, so none can be late. Give {option('deadline')}, or another target."
-            )
+        for target in self.targets:
+            needs = METRICS[target.metric].needs
+            if needs and target.metric not in result.metrics:
+                raise SojournError(
+                    f"No job has a {needs}, so there is no {target.metric}. "
+                    f"Give {option(needs)}, or another target."
+                )
         figures = {each.text: each.figure_in(result) for each in self.targets}
         verdicts = {
             each.text: _verdict(each, figures[each.text], is_exact, has_intervals) for each in self.targets
@@ -178,7 +182,7 @@ def _verdict(target: Target, figure: Metric, is_exact: bool, has_intervals: bool
         return UNSURE if len(ends) > 1 else MET if True in ends else FAILS
     is_met = target.is_met_by(figure.value)
     # Even in a long run, the longest wait has no interval. Nor has the mean wait if nobody waited.
-    if is_exact or (has_intervals and (figure.value == 0 or target.metric == "max_wait")):
+    if is_exact or (has_intervals and (figure.value == 0 or not METRICS[target.metric].has_interval)):
         return MET if is_met else FAILS
     # A short run that starts empty gives figures that are too low. It can only show that a limit is exceeded.
     return FAILS if not is_met and "<" in target.sign else UNSURE

@@ -4,7 +4,8 @@ from ...engine.streams import Stream
 from ..building.inputs import Inputs
 from ..description import model as description
 from ..description.model import Steps
-from ..network.jobs import BALKED, Job
+from ..network.jobs import Job
+from ..network.outcomes import BALKED
 from ..network.station import Station
 from .base import Behaviour, Stations
 from .effects import Effects

@@ -9,7 +9,8 @@ from ..building.inputs import Inputs
 from ..description import model as description
 from ..liveness.livelock import LivelockWatch
 from ..network.instant import JOCKEYING
-from ..network.jobs import JOCKEYED, Job
+from ..network.jobs import Job
+from ..network.outcomes import JOCKEYED
 from ..network.servers import ServerStation
 from ..network.station import Station
 from ..network.station_view import StationView

@@ -2,7 +2,8 @@
 
 from ..building.inputs import Inputs
 from ..description import model as description
-from ..network.jobs import DROPPED, Job
+from ..network.jobs import Job
+from ..network.outcomes import DROPPED
 from ..network.servers import ServerStation
 from .base import Behaviour, Stations
 from .effects import Effects

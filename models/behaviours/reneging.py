@@ -7,7 +7,8 @@ from ...foundation.compilable import event_routine
 from ..building.inputs import Inputs
 from ..description import model as description
 from ..network.instant import PATIENCE
-from ..network.jobs import RENEGED, Job
+from ..network.jobs import Job
+from ..network.outcomes import RENEGED
 from ..network.servers import ServerStation
 from .base import Behaviour, Stations
 from .effects import Effects

@@ -5,8 +5,9 @@ from ...foundation.compilable import event_routine
 from ..building.inputs import Inputs
 from ..description import model as description
 from ..network.instant import ARRIVAL
-from ..network.jobs import RETRIED, Job
+from ..network.jobs import Job
 from ..network.network import UNLIMITED
+from ..network.outcomes import RETRIED
 from ..network.station import Station
 from .base import Behaviour, Stations
 from .effects import Effects, Timer

@@ -4,7 +4,8 @@ from ...engine.sets import RankedSet
 from ..behaviours.base import Behaviour
 from ..building.inputs import Inputs
 from ..description import model as description
-from ..network.jobs import DROPPED, Job
+from ..network.jobs import Job
+from ..network.outcomes import DROPPED
 from ..network.servers import ServerStation
 from .base import RankedDiscipline
 

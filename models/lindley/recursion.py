@@ -27,7 +27,7 @@ from ...foundation.compilable import (
     load,
     pick,
 )
-from ..network.jobs import COMPLETED
+from ..network.outcomes import COMPLETED
 from ..statistics.job_counters import JobCounters, too_many_present
 from ..statistics.job_log import JobLog
 from ..statistics.measurement import Measurement

@@ -84,6 +84,3 @@ def _is_awaited(station: Station) -> bool:
     """Whether a place that came free would be taken by a job from outside."""
     blocking = behaviour_of(station, Blocking)
     return bool(_retrying_for_ever(station) or (blocking and blocking.held_for[station.index]))
-
-
-stall_in = why_stuck

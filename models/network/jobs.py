@@ -1,4 +1,4 @@
-"""The entities: jobs, the classes they belong to, and how a visit can end."""
+"""The entities: jobs, and the classes that they belong to."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ...engine.sets import Ranked
 from ...engine.streams import Stream
 from ...foundation.compilable import Compilable, permanent
+from .outcomes import OUTCOMES  # noqa: F401
 
 if TYPE_CHECKING:
     from ..behaviours.second_order import Entry
@@ -15,9 +16,6 @@ if TYPE_CHECKING:
     from .servers import Server
     from .sources import Population
     from .station import Station
-
-OUTCOMES = ("completed", "rejected", "balked", "reneged", "dropped", "retried", "jockeyed", "in_system")
-COMPLETED, REJECTED, BALKED, RENEGED, DROPPED, RETRIED, JOCKEYED, IN_SYSTEM = range(len(OUTCOMES))
 
 
 @permanent

@@ -10,7 +10,8 @@ from ...foundation.pool import Pool
 from ..statistics.job_counters import MAX_PRESENT, too_many_present
 from ..statistics.job_log import JobLog
 from ..statistics.totals import Totals
-from .jobs import COMPLETED, Job, JobClass
+from .jobs import Job, JobClass
+from .outcomes import COMPLETED
 from .sources import JobSource
 from .station import Station
 

@@ -13,7 +13,8 @@ from ..behaviours.base import Behaviour
 from ..statistics.job_counters import JobCounters
 from ..statistics.job_log import JobLog
 from .instant import TRANSFER
-from .jobs import COMPLETED, REJECTED, Job
+from .jobs import Job
+from .outcomes import COMPLETED, REJECTED
 from .routing import Router
 
 if TYPE_CHECKING:

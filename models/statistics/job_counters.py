@@ -17,7 +17,7 @@ from ...foundation.compilable import (
     reserve,
 )
 from ...foundation.errors import SojournError
-from ..network.jobs import OUTCOMES
+from ..network.outcomes import OUTCOMES
 from .measurement import Measurement, Sample
 
 TALLIED_AT_ONCE = 256

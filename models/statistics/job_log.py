@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...foundation.compilable import Compilable, as_array, cold, permanent
-from ..network.jobs import COMPLETED, IN_SYSTEM, Job
+from ..network.jobs import Job
+from ..network.outcomes import COMPLETED, IN_SYSTEM
 
 WHOLE_COLUMNS = ("job", "job_class", "station", "server", "outcome")
 TIME_COLUMNS = ("arrival", "start", "end", "wait")

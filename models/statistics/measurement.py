@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from ...engine.counters import Tally
 from ...engine.percentiles import Bins, LogHistogram, percentile_of
-from ..building.ticks import Ticks
-from ..network.jobs import BALKED, DROPPED, JOCKEYED, REJECTED, RENEGED, RETRIED
+from ..network.outcomes import BALKED, DROPPED, JOCKEYED, REJECTED, RENEGED, RETRIED
 
 PERCENTILES = (50, 90, 95, 99)
 MAX_NUMBER_REPORTED = 200_000  # the distribution of the number in system is reported up to this number
@@ -125,16 +124,6 @@ class Measurement:
             return self.waits.tally.sum + self.wait_of_lost
         area = self.time_in_system - self.time_in_service
         return area if area > 1e-11 * self.time_in_system else 0.0  # a smaller area is only rounding error
-
-    def ratios(self, ticks: Ticks) -> dict[str, tuple[float, float]]:
-        from .metrics import ratios_of
-
-        return ratios_of(self, ticks)
-
-    def metrics(self, ticks: Ticks) -> dict[str, float | None]:
-        from .metrics import values_of
-
-        return values_of(self, ticks)
 
     def number_in_system(self) -> dict[str, list[float]]:
         """The distribution of the number present: over time, as arrivals find it, and as departures leave it.

@@ -1,7 +1,8 @@
 """Statistical counters that follow jobs from entry to exit, across all their visits."""
 
 from ...foundation.compilable import Compilable, permanent
-from ..network.jobs import COMPLETED, Job
+from ..network.jobs import Job
+from ..network.outcomes import COMPLETED
 from .job_counters import JobCounters
 
 

@@ -5,26 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from ...models.statistics.metrics import METRICS, metrics_where
 from ...models.statistics.results import Figures, Metric, Result
 from .blocks import Block, Line, Paragraph, Table, paragraphs
 from .numbers import exact_value, interval, number
 from .theory import further_figures, method_and_assumptions
 from .trace import agreement, how_it_was_read, where_replayed
 
-LABELS = {
-    "mean_wait": "mean wait",
-    "mean_response": "mean response",
-    "mean_service": "mean service time",
-    "max_wait": "longest wait",
-    "sd_wait": "sd of wait",
-    "sd_response": "sd of response",
-    "mean_in_system": "mean number in system",
-    "mean_in_queue": "mean number in queue",
-    "p_wait": "share who wait",
-    "p_loss": "share lost",
-    "p_late": "share past deadline",
-    "p_empty": "share of time empty",
-}
 # The metrics that a row has room for, with their short headers. A row is a class, a station or a point.
 ROW_METRICS = {
     "mean_wait": "mean wait",
@@ -37,7 +24,7 @@ ROW_METRICS = {
 
 
 def label(metric: str) -> str:
-    return LABELS.get(metric, metric.replace("_", " "))
+    return METRICS[metric].label if metric in METRICS else metric.replace("_", " ")
 
 
 def result_blocks(result: Result) -> Iterator[Block]:
@@ -150,7 +137,7 @@ def _waits_table(title: str, parts: dict[str, Figures]) -> Iterator[Table]:
 def _footnotes(result: Result) -> Iterator[str]:
     unseen = [
         label(name)
-        for name in ("p_loss", "p_wait", "p_late")
+        for name in metrics_where(lambda each: each.counts_jobs)
         if (metric := result.metrics.get(name, Metric())).value == 0 and metric.high
     ]
     if unseen:

@@ -7,6 +7,7 @@ import sojourn
 from sojourn.foundation.compiler import compile_object
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.runs import EventRun, LindleyRun
+from sojourn.models.statistics.metrics import values_of
 
 EXP, LATTICE = "exp(mean=1)", "discrete(0: 0.2, 0.1: 0.3, 0.3: 0.3, 0.6: 0.2)"
 SINGLE_SERVER = {
@@ -42,7 +43,7 @@ def stretches(kind, model, is_compiled, until):
         run.finish()
         measured.append(run.harvest().system)
     return [
-        (each.counts(), defined(each.metrics(inputs.ticks)), each.number_in_system()) for each in measured
+        (each.counts(), defined(values_of(each, inputs.ticks)), each.number_in_system()) for each in measured
     ], run
 
 

@@ -14,6 +14,7 @@ from sojourn.foundation.compiler.program import Program
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.network.servers import ServerStation
 from sojourn.models.runs import EventRun
+from sojourn.models.statistics.metrics import values_of
 
 JOBS = 300
 
@@ -130,6 +131,6 @@ def test_interpreted_and_compiled_agree_bit_for_bit():
                 compiled.columns()[name], column, err_msg=f"{name} of model {index}"
             )
         ticks = plain.inputs.ticks
-        assert compiled.harvest().system.metrics(ticks) == plain.harvest().system.metrics(ticks)
+        assert values_of(compiled.harvest().system, ticks) == values_of(plain.harvest().system, ticks)
         compared += 1
     assert compared > 100

@@ -1,4 +1,4 @@
-"""The course's worked examples: small traces exactly, and steady-state values within a simulated interval."""
+"""Textbook examples: small traces exactly, and steady-state values within a simulated interval."""
 
 import numpy as np
 import pytest

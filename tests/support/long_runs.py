@@ -10,6 +10,7 @@ from sojourn.foundation.compiler import compile_object
 from sojourn.foundation.compiler.program import Program
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.runs import EventRun
+from sojourn.models.statistics.metrics import values_of
 
 BATCHES = 25
 # By Bonferroni, a correct simulator passes all of up to 200 comparisons on 99 seeds in 100.
@@ -68,10 +69,10 @@ def batch_figures(model, jobs=40_000):
     ticks, counted = long_run(model, jobs)
     batches = []
     for batch in counted:
-        figures = batch.system.metrics(ticks) | {"shares": batch.system.number_in_system()["time"]}
+        figures = values_of(batch.system, ticks) | {"shares": batch.system.number_in_system()["time"]}
         for part, measured in (batch.classes | batch.stations).items():
             if measured is not batch.system:
-                figures |= {f"{part}.{name}": value for name, value in measured.metrics(ticks).items()}
+                figures |= {f"{part}.{name}": value for name, value in values_of(measured, ticks).items()}
         batches.append(figures)
     return batches
 

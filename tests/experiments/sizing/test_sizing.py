@@ -12,7 +12,7 @@ from sojourn.experiments.running.plan import make_plan
 from sojourn.experiments.sizing.search import INFEASIBLE, Search
 from sojourn.experiments.sizing.targets import parse_target
 from sojourn.experiments.sweeps.scenarios import scenario_of
-from sojourn.models.statistics.results import METRICS
+from sojourn.models.statistics.metrics import IN_EVERY_RESULT
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 TELEMETRY = ["mean_response<=1.8", "p_loss<=4%"]
@@ -218,7 +218,7 @@ def test_bad_targets(text, message):
 
 
 PIECES = [
-    *METRICS[:3],
+    *IN_EVERY_RESULT[:3],
     "p_loss",
     "a.",
     ".",
@@ -249,7 +249,9 @@ PIECES += [
     "\udc80",
 ]
 pieces = st.lists(st.sampled_from(PIECES), max_size=4).map("".join)
-nearly_valid = st.tuples(st.sampled_from(METRICS) | pieces, st.sampled_from(["<=", ">"]), pieces).map("".join)
+nearly_valid = st.tuples(st.sampled_from(IN_EVERY_RESULT) | pieces, st.sampled_from(["<=", ">"]), pieces).map(
+    "".join
+)
 
 
 @seeded
@@ -260,5 +262,5 @@ def test_any_text_is_a_target_or_a_short_refusal(text, unit):
     except SojournError as error:
         assert len(str(error)) < 600 and str(error).isprintable()
     else:
-        assert 0 <= target.limit < float("inf") and target.metric in METRICS
+        assert 0 <= target.limit < float("inf") and target.metric in IN_EVERY_RESULT
         assert parse_target(target.text, unit) == target
