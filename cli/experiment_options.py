@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..experiments.sweeps.sweep_result import Sweep
     from ..models.statistics.results import Result
 
-# The command line as it was typed, which a report shows.
+# The arguments that the user typed. A report shows them.
 typed: ContextVar[list[str] | None] = ContextVar("typed", default=None)
 
 
@@ -27,34 +27,40 @@ def _text(metavar: str, help: str) -> Any:
     return typer.Option(metavar=metavar, help=help)
 
 
-Jobs = Annotated[str | None, _text("N", "So many arrive, as in 1e6; it ends when the last leaves.")]
-Until = Annotated[str | None, _text("TIME", "End at this time instead.")]
+Jobs = Annotated[
+    str | None, _text("N", "How many jobs arrive, as in 1e6. The run ends when the last leaves.")
+]
+Until = Annotated[str | None, _text("TIME", "End the run at this time instead.")]
 Warmup = Annotated[
     str | None,
-    _text("N", "Jobs, or time with --until, left out at the start. Found if not given; 0 for none."),
+    _text("N", "Leave out the first N jobs (or time, with --until). Default: found from the run."),
 ]
-Replications = Annotated[str | None, _text("N", "Independent runs. Percentiles then get intervals too.")]
+Replications = Annotated[
+    str | None, _text("N", "Make N independent runs. Percentiles then get intervals too.")
+]
 Precision = Annotated[
-    str | None, _text("1%", "Go on until the mean wait's interval is this tight; or another's: p_loss=5%.")
+    str | None, _text("1%", "Run until the mean wait is known this precisely. For another metric: p_loss=5%.")
 ]
-MaxJobs = Annotated[str | None, _text("N", "The cap on --precision: 2e8 jobs if not given.")]
-Workers = Annotated[str | None, _text("N", "Processes for replications and sweeps. All cores if not given.")]
-Scheduler = Annotated[str | None, _text("ADDRESS", "Work on the Dask cluster whose scheduler is there.")]
+MaxJobs = Annotated[str | None, _text("N", "The most jobs that --precision may use. Default: 2e8.")]
+Workers = Annotated[str | None, _text("N", "Processes for replications and sweeps. Default: all cores.")]
+Scheduler = Annotated[str | None, _text("ADDRESS", "Use the Dask cluster whose scheduler has this address.")]
 Vary = Annotated[
     list[str] | None,
-    _text("KEY=VALUES", "Try each of a,b,c or lo..hi[:step]. Repeat it for every combination."),
+    _text("KEY=VALUES", "Try each of a,b,c or lo..hi[:step]. Repeat the flag to try all combinations."),
 ]
 Metrics = Annotated[
     list[str] | None,
     typer.Option(
-        "--metric", metavar="NAME", help="What a sweep's table and chart dwell on. May be repeated."
+        "--metric",
+        metavar="NAME",
+        help="A metric that a sweep's table and chart show in detail. May be repeated.",
     ),
 ]
 Out = Annotated[
     Path | None,
     _text(
         "FILE",
-        "A row for each job (.csv, .parquet). With --vary the table (.json too), saved point by point.",
+        "Write a row for each job (.csv, .parquet). With --vary, save each point as it ends (.json too).",
     ),
 ]
 Report = Annotated[Path | None, _text("FILE.html", "Write a page with the figures and charts.")]
@@ -66,7 +72,7 @@ RecordEvents = Annotated[
 
 @contextlib.contextmanager
 def working_on(workers: str | None, scheduler: str | None) -> Iterator[dict[str, Any]]:
-    """Gives the keywords `workers` and `executor`."""
+    """Gives the keyword argument `workers`, or `executor` for a cluster that stays connected in the block."""
     if scheduler is None:
         yield {"workers": workers}
     elif workers is not None:
@@ -80,7 +86,7 @@ def working_on(workers: str | None, scheduler: str | None) -> Iterator[dict[str,
 
 @dataclass(frozen=True)
 class Outputs:
-    """What is to be written besides the table."""
+    """The files that a command writes, in addition to what it prints."""
 
     is_sweep: bool
     out: Path | None = None
@@ -92,7 +98,7 @@ class Outputs:
     def check(
         self, *inputs: str | Path | None, event_list: str = "", replications: str | None = None
     ) -> None:
-        """Before the work starts, so that none of it is wasted."""
+        """Check the files and flags before the work starts, so that an error does not waste a long run."""
         if not self.is_sweep and (self.plot or self.metrics):
             flag = "--plot" if self.plot else "--metric"
             raise SojournError(
@@ -138,6 +144,7 @@ class Outputs:
 
     @contextlib.contextmanager
     def recording(self, event_list: str, engine: str) -> Iterator[EventListChoice]:
+        """Gives the event list for the run. With --record-events, it also records its operations."""
         if self.events is None:
             yield event_list
         elif engine == "lindley":
@@ -151,6 +158,7 @@ class Outputs:
                 yield recorder
 
     def draw(self, value: Result | Sweep) -> None:
+        """Write the chart and the report, if they were asked for."""
         if self.plot:
             from ..reports.charts.saving import save_sweep_chart
 

@@ -16,11 +16,11 @@ def _keys_under(heading: str) -> str:
     return " ".join(name.replace("_", "-") for name, key in KEYS.items() if key.heading == heading)
 
 
-# Flags that no heading claims are the command's own, and come first.
+# A flag that is under none of these headings is listed first, under "Options".
 HEADINGS = {
     "The system": "model arrivals arrival-rate service service-rate servers capacity population discipline "
     "load-factor shuffle set",
-    "Length and chance": "events jobs until seed warmup replications precision max-jobs",
+    "Run length and random numbers": "events jobs until seed warmup replications precision max-jobs",
     "Sweeps": "vary metric plot",
     "Output": "json out report html csv markdown record-events",
     "Reading a trace": "column time-unit duration-unit date-order timezone decimal separator encoding sheet "
@@ -29,12 +29,12 @@ HEADINGS = {
     "Other": "engine event-list beside workers scheduler help",
 }
 EXPLAINED_BY = ("run", "replay")
-FEW_FLAGS = 15  # so many need no headings
+FEW_FLAGS = 15  # A command with no more flags than this gets no headings.
 _UNDER_A_HEADING = {f"--{name}" for names in HEADINGS.values() for name in names.split()}
 
 
 def write_flags(name: str, context: Any, formatter: Any) -> None:
-    """`context` and `formatter` are Typer's."""
+    """Write the arguments and flags of the command `name`. `context` and `formatter` come from Typer."""
     parameters = context.command.get_params(context)
     arguments = [each for each in parameters if each.param_type_name == "argument"]
     flags = [each for each in parameters if each not in arguments]

@@ -1,6 +1,6 @@
-"""Flags that give a time as a trace's owner would: `--patience 5min`, `--staffing 08:00=2,17:00=0`.
+"""Flags whose times have a unit or are times of day: `--patience 5min`, `--staffing 08:00=2,17:00=0`.
 
-They are rewritten as the plain numbers that a model takes, in the trace's unit and from its time 0.
+A model takes plain numbers. So these are converted to the trace's unit, and counted from its time 0.
 """
 
 from __future__ import annotations
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 DAY = 86_400
 TIMES = {"service", *(name for name, key in KEYS.items() if key.is_time)}
-# The whole value, or a distribution's parameter that is a time. A rate or a fraction is left to be refused.
+# A number with a unit: either the whole value, or a parameter of a distribution that is a time.
+# A unit on a rate or a fraction does not match, so the model refuses it later.
 WITH_UNIT = re.compile(
     r"(^|\b(?:mean|sd|low|high|shift)\s*=)\s*(\d{1,15}(?:\.\d{1,15})?)\s?([^\W\d_]+)(?=\s*(?:$|[,)]))"
 )
@@ -29,7 +30,7 @@ SHIFT = re.compile(r"\s*([01]?\d|2[0-3]):([0-5]\d)\s*[=:]\s*(\d{1,9})\s*")
 
 
 def in_time_of(trace: Trace, keys: dict[str, Any], changed: Collection[str] = ()) -> dict[str, Any]:
-    """`changed` names whatever else the command sets, varies or seeks."""
+    """The keys with their times converted. `changed` names the other keys that the command sets or varies."""
     rewritten = dict(keys)
     for name, text in keys.items():
         key = name.rpartition(".")[2].replace("-", "_").lower()
@@ -69,7 +70,7 @@ def _in_unit(text: str, unit: str | None) -> str:
 
 
 def _shifts(text: str) -> dict[int, int]:
-    """The servers on duty from each second of the day."""
+    """For each shift, the second of the day at which it begins, and its number of servers."""
     shifts: dict[int, int] = {}
     for part in text.split(","):
         if not (match := SHIFT.fullmatch(part)):
@@ -100,5 +101,5 @@ def _from_time_zero(shifts: dict[int, int], trace: Trace) -> str:
         warn(["The staffing's times of day are taken as UTC. --timezone names another zone."])
     zero = 3600 * start.hour + 60 * start.minute + start.second + Fraction(start.microsecond, 10**6)
     steps = sorted(((second - zero) % DAY, servers) for second, servers in shifts.items())
-    from_zero = {Fraction(0): steps[-1][1]} | dict(steps)  # the last shift to begin is on duty at time 0
+    from_zero = {Fraction(0): steps[-1][1]} | dict(steps)  # At time 0, the last shift is still on duty.
     return ",".join(f"{float(time)!r}:{servers}" for time, servers in from_zero.items())
