@@ -1,7 +1,9 @@
 """Exact results from queueing theory, for the same models that the simulator runs. Read solve.py first.
 
 solve.py            the function `solve`; methods.py chooses a method, and solution.py holds what it finds
-single_station.py   the methods for one station, which are in markov/ and mg1/
+single_station.py   a model with one station, in the terms that the formulas use
+markov/             birth-death processes, Erlang's formulas, G/M/1 and Markov chains
+mg1/                M/G/1 under each discipline, and its variants
 networks/           open and closed networks, and the operational laws
 approximations.py   formulas for models that have no exact solution
 checks.py           checks of arguments and of stability

@@ -107,7 +107,7 @@ ROWS = {
     "dynamic-priority": (two_classes("dynamic-priority"), {"first.W": 2.82353, "second.W": 4.70588}),
     # With equal mean sizes, the conservation law makes the overall wait that of FIFO: 3.2 / 0.8.
     "conservation": (two_classes("dynamic-priority", rates=(0.6, 0.2)), {"W": 4}),
-    # Beyond the course. A retrial queue waits load / (1 - load) x (mean service + mean delay).
+    # A retrial queue waits load / (1 - load) x (mean service + mean delay).
     "retries": (queue("M/M/1/1", 0.5, 1, when_full="retry", retry_delay="exp(mean=2)"), {"W": 3}),
     # While the server is busy the line is geometric, with the root r of r^2 + r = 0.75, which is 1/2.
     "bulk": (queue("M/M^2/1", 0.75, 1), {"U": 0.6, "Lq": 0.6}),

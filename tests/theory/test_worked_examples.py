@@ -1,4 +1,4 @@
-"""The course's worked examples through `solve`, each to the digits that it is quoted with."""
+"""Textbook worked examples through `solve`, each to the digits that it is quoted with."""
 
 from decimal import Decimal
 

@@ -267,6 +267,6 @@ def root_below_one(time: TimeDistribution, rate: float) -> tuple[float, float]:
         return float(rate * time.mean - 1 - time.transform_remainder(s)[0] / complement)
 
     complement = min(find_root(shortfall, 0.5, tolerance=1e-15), 1.0)
-    return (
-        1 - complement if complement < 0.5 else float(time.transform(np.array([rate * complement]))[0])
-    ), complement
+    if complement < 0.5:
+        return 1 - complement, complement
+    return float(time.transform(np.array([rate * complement]))[0]), complement

@@ -28,6 +28,8 @@ from .base import Distribution, Forms, pick, scaled
 
 @dataclass(frozen=True, kw_only=True)
 class Exponential(Distribution):
+    """The exponential distribution. Every distribution has the same `mean`, `variance` and `cdf`."""
+
     name = "exp"
     aliases = ("exponential", "expon", "expo", "m")
     mean: float

@@ -1,4 +1,4 @@
-"""Sizing, on the course's design exercises and against trying every value."""
+"""Sizing, on textbook design exercises and against trying every value."""
 
 from pathlib import Path
 

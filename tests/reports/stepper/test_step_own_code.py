@@ -21,7 +21,7 @@ def columns(steps):
     return {column.heading: column.cells for column in table_of(steps._recording).columns}
 
 
-def test_the_courses_program_by_hand():
+def test_the_textbook_program_by_hand():
     gaps, service = sojourn.distribution("const(2)"), sojourn.distribution("const(3.5)")
     steps = sojourn.step(SingleServer(gaps, service, departures=2))
     assert columns(steps) == {
