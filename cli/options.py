@@ -37,7 +37,7 @@ EngineName = Annotated[
 ]
 EVENT_LISTS = (
     "heap, tree, linked-list, unsorted-list, sortedcontainers, heap4, pairing, splay, calendar, ladder, "
-    "or FILE.py:Class."
+    "radix, quickheap, wheel, or FILE.py:Class."
 )
 EventListName = Annotated[
     str, typer.Option("--event-list", metavar="NAME", callback=tried_first, help=EVENT_LISTS)

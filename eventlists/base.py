@@ -6,6 +6,8 @@ from typing import Any
 
 from ..foundation.compilable import Compilable
 
+UNUSED: Any = None  # This fills a node or a slot that holds no event. Nothing reads it.
+
 
 class Event(Compilable):
     """An event, as an event list sees it. `a < b` is true if event `a` must happen before event `b`.

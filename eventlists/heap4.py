@@ -10,8 +10,7 @@ import math
 from typing import Any
 
 from ..foundation.compilable import permanent, pick, prefetch, prefetch_item
-from .base import Event, EventList
-from .parts.nodes import UNUSED
+from .base import UNUSED, Event, EventList
 
 ROOT = 3  # so that every group of siblings starts at a multiple of 4
 

@@ -18,7 +18,7 @@ from ..foundation.compilable import Compilable, permanent
 from .base import Event, EventList
 from .parts.buckets import Batch, Buckets, scale_for
 from .parts.front import Front
-from .parts.pictures import bucket_picture, span_label
+from .parts.pictures import bucket_picture, front_row, span_label
 
 TOP = 0  # The top is bucket 0. The buckets of the rungs follow it.
 MAX_RUNGS = 8
@@ -175,5 +175,4 @@ class LadderQueue(EventList):
                 for index in range(rung.count)
             ]
             rows.append({"label": f"Rung {level}", "buckets": buckets})
-        bottom = bucket_picture("in order", self.bottom.contents(), True)
-        return {"kind": "buckets", "rows": [*rows, {"label": "Bottom", "buckets": [bottom]}]}
+        return {"kind": "buckets", "rows": [*rows, front_row(self.bottom.contents(), "Bottom")]}

@@ -10,8 +10,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .base import Event, EventList
-from .parts.nodes import UNUSED, NodeStore, NumberedNode
+from .base import UNUSED, Event, EventList
+from .parts.nodes import NodeStore, NumberedNode
 
 
 class Link(NumberedNode):

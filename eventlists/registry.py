@@ -8,7 +8,6 @@ from importlib import import_module
 from ..foundation.errors import SojournError, quoted, unknown_name
 from ..foundation.own_code import describe_failure, named_in_file
 from .base import EventList
-from .instruments.wrapper import Wrapper
 
 BUILT_IN = {
     "heap": "heap:BinaryHeap",
@@ -21,6 +20,9 @@ BUILT_IN = {
     "splay": "splay:SplayTree",
     "calendar": "calendar_queue:CalendarQueue",
     "ladder": "ladder_queue:LadderQueue",
+    "radix": "radix_heap:RadixHeap",
+    "quickheap": "quickheap:QuickHeap",
+    "wheel": "timing_wheel:TimingWheel",
 }
 OPERATIONS = ("insert", "first", "remove_first", "cancel", "__len__")
 
@@ -47,7 +49,7 @@ def event_list_class(choice: Choice) -> type[EventList]:
 def new_event_list(choice: Choice | EventList) -> EventList:
     """An empty list of the chosen kind. If the choice is already a list, it is returned as it is."""
     if not isinstance(choice, str | type) and hasattr(choice, "remove_first"):
-        if isinstance(choice, Wrapper):
+        if hasattr(choice, "before_run"):  # See instruments/wrapper.py.
             choice.before_run()
         return choice
     kind = event_list_class(choice)  # type: ignore[arg-type]

@@ -29,7 +29,19 @@ class NotCompilable(SojournError):
 
 
 class Compilable:
-    """Base of every class whose methods may be compiled."""
+    """The base of every class whose methods may be compiled.
+
+    Declare each field with its type in the class body, and annotate each method. docs/writing-models.md
+    says what else a method may do. The class also runs as ordinary Python.
+
+    Example:
+        >>> class Customer(sojourn.Compilable):
+        ...     arrival_time: float
+        ...     def __init__(self) -> None:
+        ...         self.arrival_time = 0.0
+        >>> Customer().arrival_time
+        0.0
+    """
 
     # Compiled methods check list indexes and None, as Python does. Sojourn's own skip that for speed,
     # and a class of yours may set this to False once it is tested.
@@ -48,13 +60,45 @@ DEFINED: weakref.WeakValueDictionary[tuple[str, str], type] = weakref.WeakValueD
 
 
 def event_routine(method: F) -> F:
-    """Mark a method that can be scheduled. It takes the event's subject, or nothing."""
+    """Mark a method as an event routine, which the scheduler can call when an event is due.
+
+    Args:
+        method: A method that takes the event's subject, or nothing.
+
+    Returns:
+        The same method.
+
+    Example:
+        >>> class Alarm(sojourn.Simulation):
+        ...     def initialize(self) -> None:
+        ...         self.scheduler.schedule(7.0, self.ring)
+        ...     @sojourn.event_routine
+        ...     def ring(self) -> None:
+        ...         print("rings at", self.clock.now)
+        >>> _ = Alarm().run(engine="python")
+        rings at 7.0
+    """
     vars(method)["is_event_routine"] = True
     return method
 
 
 def interpreted(method: F) -> F:
-    """Mark a method that stays in Python when its callers are compiled. A call costs microseconds."""
+    """Mark a method that stays in Python when its callers are compiled. A call then costs microseconds.
+
+    Args:
+        method: A method whose parameters and result are annotated. Its body may be any Python.
+
+    Returns:
+        The same method.
+
+    Example:
+        >>> class Logbook(sojourn.Compilable):
+        ...     @sojourn.interpreted
+        ...     def write(self, wait: float) -> None:
+        ...         print(f"waited {wait:.1f}")
+        >>> Logbook().write(2.5)
+        waited 2.5
+    """
     vars(method)["is_interpreted"] = True
     return method
 
@@ -219,3 +263,25 @@ def move_below(
         to_keys, to_items = (lower_keys, lower_items) if key < pivot else (keys, items)
         to_keys.append(key)
         to_items.append(item)
+
+
+def count_above(keys: list[float], key: float) -> int:
+    """Count the keys that are greater than a given one. Compiled code compares up to eight at a time.
+
+    For a short list this is faster than a search, because it has no branch that is hard to predict.
+
+    Args:
+        keys: Any floats, in any order.
+        key: The float to compare them with.
+
+    Returns:
+        How many of `keys` are greater than `key`.
+
+    Example:
+        >>> sojourn.count_above([9.0, 4.0, 2.0, 1.0], 2.0)
+        2
+    """
+    count = 0
+    for each in keys:
+        count += each > key
+    return count

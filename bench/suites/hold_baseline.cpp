@@ -1,7 +1,11 @@
-// The hold model on the C++ standard library's two priority queues, as a baseline for our event lists.
-// It takes the same random numbers and gives the same checksum as Hold in ../workloads.py.
+// The hold model in C++, as a baseline for our event lists: on the standard library's two priority queues,
+// and on a radix heap. None of the three can cancel an event.
+// It takes the same random numbers and gives the same checksum as Hold in ../workloads/generated.py.
 
+#include <algorithm>
 #include <cstdint>
+#include <cstdlib>
+#include <cstring>
 #include <functional>
 #include <queue>
 #include <set>
@@ -21,6 +25,72 @@ struct Key {
 
 using Heap = std::priority_queue<Key, std::vector<Key>, std::greater<Key>>;
 using Tree = std::set<Key>;
+
+// A radix heap on the bits of the times, which must not be negative. Bucket 0 holds the times equal to `last`.
+// Bucket i holds those whose highest bit that differs from `last` is bit i - 1. Ties leave in any order.
+class RadixHeap {
+public:
+    void push(Key key) {
+        std::uint64_t bits;
+        std::memcpy(&bits, &key.time, sizeof bits);
+        occupied |= put(bits, key.serial, last);
+    }
+
+    Key pop() {
+        if (buckets[0].end == buckets[0].start) empty_lowest_bucket();
+        Key key{0, (--buckets[0].end)->serial};
+        std::memcpy(&key.time, &last, sizeof last);
+        return key;
+    }
+
+private:
+    struct Entry {
+        std::uint64_t bits;
+        std::int64_t serial;
+    };
+    // A growing array. It is a little faster here than std::vector.
+    struct Bucket {
+        Entry *start = nullptr, *end = nullptr, *limit = nullptr;
+        std::uint64_t earliest = UINT64_MAX;
+
+        ~Bucket() { std::free(start); }
+        __attribute__((noinline)) void grow() {
+            std::size_t size = end - start, room = 2 * size + 16;
+            start = static_cast<Entry*>(std::realloc(start, room * sizeof(Entry)));
+            end = start + size;
+            limit = start + room;
+        }
+    };
+
+    // Returns the bucket's bit for `occupied`.
+    std::uint64_t put(std::uint64_t bits, std::int64_t serial, std::uint64_t base) {
+        int index = 63 - __builtin_clzll((bits ^ base) << 1 | 1);
+        Bucket& bucket = buckets[index];
+        if (bucket.end == bucket.limit) bucket.grow();
+        *bucket.end++ = {bits, serial};
+        bucket.earliest = std::min(bucket.earliest, bits);
+        return std::uint64_t{1} << index;
+    }
+
+    void empty_lowest_bucket() {
+        int index = __builtin_ctzll(occupied & ~std::uint64_t{1});
+        Bucket& bucket = buckets[index];
+        std::uint64_t base = bucket.earliest, filled = occupied ^ std::uint64_t{1} << index;
+        for (Entry *entry = bucket.start, *end = bucket.end; entry != end; ++entry) {
+            filled |= put(entry->bits, entry->serial, base);
+        }
+        bucket.end = bucket.start;
+        bucket.earliest = UINT64_MAX;
+        last = base;
+        occupied = filled;
+    }
+
+    Bucket buckets[64];
+    std::uint64_t last = 0, occupied = 0;
+};
+
+void insert(RadixHeap& heap, Key key) { heap.push(key); }
+Key remove_first(RadixHeap& heap) { return heap.pop(); }
 
 void insert(Heap& heap, Key key) { heap.push(key); }
 void insert(Tree& tree, Key key) { tree.insert(key); }
@@ -66,9 +136,10 @@ struct Hold : Workload {
 
 extern "C" {
 
-Workload* hold_fill(bool use_tree, const double* first_times, std::int64_t size) {
-    if (use_tree) return new Hold<Tree>(first_times, size);
-    return new Hold<Heap>(first_times, size);
+Workload* hold_fill(int kind, const double* first_times, std::int64_t size) {
+    if (kind == 0) return new Hold<Heap>(first_times, size);
+    if (kind == 1) return new Hold<Tree>(first_times, size);
+    return new Hold<RadixHeap>(first_times, size);
 }
 
 std::uint32_t hold_run(Workload* workload, const double* increments, std::int64_t ring, std::int64_t steps) {

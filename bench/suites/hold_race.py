@@ -14,7 +14,7 @@ from sojourn.bench.measuring import Setup
 from sojourn.bench.workloads.generated import Hold
 from sojourn.bench.workloads.increments import draw
 
-PRIORITY_QUEUE, SET = "std::priority_queue", "std::set"
+BASELINES = PRIORITY_QUEUE, SET, RADIX_HEAP = "std::priority_queue", "std::set", "C++ radix heap"
 
 
 @functools.cache
@@ -22,10 +22,12 @@ def baseline() -> ctypes.CDLL:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         built = Path(folder, "hold_baseline.so")
         source = Path(__file__).with_name("hold_baseline.cpp")
-        subprocess.run(["g++", "-O3", "-std=c++17", "-shared", "-fPIC", source, "-o", built], check=True)
+        subprocess.run(
+            ["g++", "-O3", "-march=native", "-std=c++17", "-shared", "-fPIC", source, "-o", built], check=True
+        )
         library = ctypes.CDLL(str(built))
     pointer, number = ctypes.c_void_p, ctypes.c_int64
-    library.hold_fill.argtypes, library.hold_fill.restype = (ctypes.c_bool, pointer, number), pointer
+    library.hold_fill.argtypes, library.hold_fill.restype = (ctypes.c_int, pointer, number), pointer
     library.hold_run.argtypes, library.hold_run.restype = (pointer, pointer, number, number), ctypes.c_uint32
     library.hold_free.argtypes = (pointer,)
     return library
@@ -34,8 +36,8 @@ def baseline() -> ctypes.CDLL:
 def contender(name: str, size: int) -> Callable[[int], int]:
     """A full queue, as a function that does so many holds and gives the checksum."""
     numbers = draw("exp", size, seed=1)
-    if name in (PRIORITY_QUEUE, SET):
-        queue = baseline().hold_fill(name == SET, numbers.first_times.ctypes.data, size)
+    if name in BASELINES:
+        queue = baseline().hold_fill(BASELINES.index(name), numbers.first_times.ctypes.data, size)
 
         def run_theirs(steps: int) -> int:
             return baseline().hold_run(queue, numbers.increments.ctypes.data, len(numbers.increments), steps)

@@ -50,14 +50,27 @@ class Verdict:
 
     @property
     def passed(self) -> bool:
-        """Whether no bug was found."""
+        """Whether no bug was found.
+
+        Example:
+            >>> sojourn.check_event_list("sortedcontainers").passed
+            True
+        """
         return self.failure is None
 
     def __bool__(self) -> bool:
         return self.passed
 
     def to_dict(self) -> dict[str, Any]:
-        """The verdict as plain data, as `sojourn check --json` prints it."""
+        """The verdict as plain data, as `sojourn check --json` prints it.
+
+        Returns:
+            A dictionary with the keys `list`, `passed`, `failure`, `why_interpreted` and `warnings`.
+
+        Example:
+            >>> sojourn.check_event_list("sortedcontainers").to_dict()["failure"] is None
+            True
+        """
         return {
             "format": FORMAT,
             "list": self.name,

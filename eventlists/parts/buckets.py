@@ -7,9 +7,10 @@ of its slot. The sign tells an event in a bucket from an event in the front, who
 
 from __future__ import annotations
 
+import itertools
+
 from ...foundation.compilable import Compilable, cold, permanent, prefetch, prefetch_item
-from ..base import Event
-from .nodes import UNUSED
+from ..base import UNUSED, Event
 
 CHUNK_BITS = 3
 CHUNK = 1 << CHUNK_BITS
@@ -116,6 +117,10 @@ class Buckets(Compilable):
                 prefetch(self.slots[slot])
             end = self.end_below[chunk]
 
+    def in_use(self) -> list[int]:
+        """The buckets that are not empty."""
+        return list(itertools.compress(itertools.count(), self.ends[:]))
+
     def contents(self, bucket: int) -> list[Event]:
         events: list[Event] = []
         end = self.ends[bucket]
@@ -128,7 +133,7 @@ class Buckets(Compilable):
     def check(self) -> int:
         """Check the invariants, and return the number of events."""
         count = chunks = 0
-        for bucket in range(len(self)):
+        for bucket in self.in_use():
             events = self.contents(bucket)
             for event in events:
                 assert self.slots[-event.place] is event, "an event has lost its place"

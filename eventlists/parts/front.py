@@ -25,6 +25,9 @@ class Front(Compilable):
     def __len__(self) -> int:
         return len(self.latest_first) + len(self.overflow)
 
+    def is_crowded(self) -> bool:
+        return len(self.overflow) > 0
+
     def insert(self, event: Event) -> None:
         events = self.latest_first
         hole = len(events)

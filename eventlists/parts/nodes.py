@@ -7,9 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from ...foundation.compilable import Compilable
 from ...foundation.pool import Pool
-from ..base import Event
-
-UNUSED: Any = None  # This fills a node or a slot that is not in use. Nothing reads it.
+from ..base import UNUSED, Event
 
 
 class NumberedNode(Compilable):

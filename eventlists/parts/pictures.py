@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
+import struct
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+from ...foundation.compilable import float_bits
 from ..base import Event
 
 T = TypeVar("T")
@@ -34,3 +37,15 @@ def bucket_picture(label: str, events: list[Event], current: bool = False) -> di
 def span_label(start: float, scale: float, index: int) -> str:
     """The times that bucket `index` covers, in a row that has `scale` buckets per unit of time."""
     return f"{start + index / scale:.4g} to {start + (index + 1) / scale:.4g}"
+
+
+def bits_label(high_bits: int, low_bit_count: int) -> str:
+    """The times whose bits begin with `high_bits`, and go on with any `low_bit_count` further bits."""
+    ends = [min(bits << low_bit_count, float_bits(math.inf)) for bits in (high_bits, high_bits + 1)]
+    start, end = struct.unpack("2d", struct.pack("2q", *ends))
+    return f"{start:.4g} to {end:.4g}"
+
+
+def front_row(events: list[Event], label: str = "Front") -> dict[str, Any]:
+    """The row that shows the earliest events of a bucket structure."""
+    return {"label": label, "buckets": [bucket_picture("in order", events, current=True)]}

@@ -23,6 +23,7 @@ FAMILIES = {
     style.BLUE: ("heap", "heap4", "pairing"),
     style.GREEN: ("tree", "splay"),
     style.ORANGE: ("calendar", "ladder"),
+    style.AMBER: ("radix", "quickheap", "wheel"),
     style.PINK: ("linked-list", "unsorted-list"),
     style.GREY: (BASELINE, "sortedcontainers"),
 }
@@ -73,7 +74,7 @@ def _looks(names: list[str]) -> dict[str, dict[str, Any]]:
         for colour, family in FAMILIES.items()
         for name, dashes, marker in zip(family, style.DASHES, style.MARKERS, strict=False)
     }
-    others = zip(*map(itertools.cycle, ((style.INK, style.AMBER), style.DASHES, "DPX*v")), strict=True)
+    others = zip(*map(itertools.cycle, ((style.INK,), style.DASHES, "DPX*v")), strict=True)
     for name, (colour, dashes, marker) in zip(
         [each for each in names if each not in looks], others, strict=False
     ):

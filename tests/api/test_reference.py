@@ -14,7 +14,7 @@ import sojourn
 
 NAMES = [line.partition("(")[0] for kind in ("name", "member") for line in sorted(pinned(kind))]
 # The names whose reference, or that of a member, is not yet complete.
-INCOMPLETE = {"Compilable", "event_routine", "interpreted", "Pool", "Verdict"}
+INCOMPLETE = {"Pool"}
 INCOMPLETE |= {"Trace", "Description", "describe", "read_trace"}
 INCOMPLETE |= {"Simulation", "Exponential", "Tally", "TracedEvent"}
 

@@ -112,7 +112,9 @@ def test_comparisons_are_those_of_theory(short_repeats):
     assert math.log2(64) < comparisons("heap", "python") < 2 * math.log2(64) + 2
 
 
-@pytest.mark.parametrize("name", ["heap", "tree", "splay", "heap4", "calendar", "ladder"])
+@pytest.mark.parametrize(
+    "name", ["heap", "tree", "splay", "heap4", "calendar", "ladder", "radix", "quickheap", "wheel"]
+)
 def test_both_ways_of_counting_agree(name, short_repeats):
     """Interpreted, the times themselves count. Compiled, a list that compares copies of them must say so."""
     workload = Hold(new_event_list(name), 200, counts=True)  # as it is compiled, without the compiling

@@ -47,7 +47,7 @@ def expected_order(first_times, increments):
     return removed + sorted(keys)
 
 
-def lines_an_event(name, pattern, size):
+def lines_per_event(name, pattern, size):
     times = [each.tolist() for each in hurtful(pattern, size)]
     lines = 0
 
@@ -68,13 +68,48 @@ def lines_an_event(name, pattern, size):
 
 def growth(name, pattern):
     """With eight times the events, O(log n) costs 1.4 times as much for each, and O(n) eight times."""
-    return lines_an_event(name, pattern, LARGE) / lines_an_event(name, pattern, SMALL)
+    return lines_per_event(name, pattern, LARGE) / lines_per_event(name, pattern, SMALL)
 
 
 @pytest.mark.parametrize("pattern", HURTFUL)
 @pytest.mark.parametrize("name", SCALABLE)
 def test_work_grows_slowly(name, pattern):
-    assert growth(name, pattern) < 2
+    if (name, pattern) == ("radix", "crowding to the end"):
+        # Its bound is the 63 bits of a time, and not log n. These times need up to 50 moves each, but only
+        # once there are enough of them to use every bit. From there on, the work must hardly grow at all.
+        assert lines_per_event(name, pattern, 4 * LARGE) < 1.2 * lines_per_event(name, pattern, LARGE)
+    else:
+        assert growth(name, pattern) < 2
+
+
+@pytest.mark.parametrize("name", SCALABLE)
+def test_negative_times_and_both_zeros(name):
+    first_times, increments = [-3.5, 0.0, -0.0, 5e-324, -1e300, 2.0, -5e-324] * 20, [0.0, 1.25, 2.5] * 100
+    removed = fill_hold_drain(new_event_list(name), first_times, increments)
+    assert removed == expected_order(first_times, increments)
+
+
+@pytest.mark.parametrize("name", ["radix", "quickheap", "wheel"])
+def test_a_look_at_a_distant_event_does_not_send_all_others_to_the_front(name):
+    event_list, rng = new_event_list(name), random.Random(1)
+    event_list.insert(Event(1e18, 0))
+    event_list.first()
+    for serial in range(1, 2000):
+        now = event_list.remove_first().time if serial > 500 else 0.0
+        event_list.insert(Event(now + rng.random(), serial))
+    assert len(event_list.front) < 100 < len(event_list)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_an_event_that_is_set_again_for_the_same_time_leaves_once(name):
+    event_list, events = new_event_list(name), [Event(1.0 + serial, serial) for serial in range(100)]
+    for event in events:
+        event_list.insert(event)
+    for serial, event in enumerate(events * 3, 100):
+        event_list.cancel(event)
+        event.order = serial
+        event_list.insert(event)
+    assert [event_list.remove_first() for _ in range(len(event_list))] == events
 
 
 def test_the_count_does_show_a_quadratic_list():

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import sojourn
+from sojourn.eventlists.checking import conformance
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.registry import event_list_class, event_list_name
 
@@ -91,3 +92,57 @@ def test_an_edited_file_is_read_again(tmp_path):
 
 def test_a_built_in_class_goes_by_its_name():
     assert event_list_name(BinaryHeap) == event_list_name(BinaryHeap()) == event_list_name("HEAP") == "heap"
+
+
+class PublicRadixHeap(sojourn.EventList):
+    """A user's radix heap, which has only the public names. Bucket 0 holds the times up to `last`."""
+
+    buckets: list[list[sojourn.Event]]
+    last: float
+    size: int
+
+    def __init__(self) -> None:
+        self.buckets, self.last, self.size = [[] for _ in range(64)], 0.0, 0
+
+    def __len__(self) -> int:
+        return self.size
+
+    def put(self, event: sojourn.Event) -> None:
+        differing = sojourn.float_bits(max(event.time, self.last)) ^ sojourn.float_bits(self.last)
+        event.place = sojourn.bit_length(differing)
+        self.buckets[event.place].append(event)
+
+    def insert(self, event: sojourn.Event) -> None:
+        self.put(event)
+        self.size += 1
+
+    def first(self) -> sojourn.Event:
+        index = 0
+        while not self.buckets[index]:
+            index += 1
+        bucket = self.buckets[index]
+        first = bucket[0]
+        for event in bucket:
+            sojourn.prefetch(event)
+            if event < first:
+                first = event
+        if index > 0:
+            self.last = first.time
+            while bucket:
+                self.put(bucket.pop())
+        return first
+
+    def remove_first(self) -> sojourn.Event:
+        first = self.first()
+        self.cancel(first)
+        return first
+
+    def cancel(self, event: sojourn.Event) -> None:
+        self.buckets[event.place].remove(event)
+        self.size -= 1
+
+
+def test_a_radix_heap_can_be_written_with_the_public_names(monkeypatch):
+    monkeypatch.setattr(conformance, "LENGTHS", (12, 40))
+    monkeypatch.setattr(conformance, "DEEP_TREE_SIZE", 10)
+    assert "passes, interpreted and compiled" in str(sojourn.check_event_list(PublicRadixHeap))

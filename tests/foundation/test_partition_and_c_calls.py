@@ -5,9 +5,9 @@ import random
 
 import pytest
 
-from sojourn.foundation.compilable import Compilable, bit_length, call_c, entry_point, move_below
+from sojourn.foundation.compilable import Compilable, bit_length, call_c, count_above, entry_point, move_below
 from sojourn.foundation.compiler import cache, compile_object
-from sojourn.foundation.compiler.translation.operations import vector_partition
+from sojourn.foundation.compiler.translation.operations import vectors
 
 
 class Primitives(Compilable):
@@ -24,17 +24,21 @@ class Primitives(Compilable):
         move_below(pivot, self.keys, self.items, self.lower_keys, self.lower_items)
 
     @entry_point
+    def above(self, key: float) -> int:
+        return count_above(self.keys, key)
+
+    @entry_point
     def digits(self, value: int) -> int:
         return bit_length(value)
 
 
 @pytest.mark.parametrize("lanes", [None, 1, 4, 8], ids=lambda lanes: f"{lanes} lanes")
-def test_move_below_splits_and_keeps_the_order(lanes, monkeypatch, tmp_path):
+def test_count_above_and_move_below(lanes, monkeypatch, tmp_path):
     lists, chance = Primitives(), random.Random(1)
     if lanes is not None:
-        if lanes > vector_partition.vector_lanes():
+        if lanes > vectors.vector_lanes():
             pytest.skip("this processor has no such vectors")
-        monkeypatch.setattr(vector_partition, "vector_lanes", lambda: lanes)
+        monkeypatch.setattr(vectors, "vector_lanes", lambda: lanes)
         monkeypatch.setattr(cache, "_loaded", {})
         monkeypatch.setenv("SOJOURN_CACHE_DIR", str(tmp_path))
         compile_object(lists)
@@ -42,6 +46,7 @@ def test_move_below_splits_and_keeps_the_order(lanes, monkeypatch, tmp_path):
         keys, pivot = [float(chance.randrange(-5, 6)) for _ in range(count)], float(chance.randrange(-6, 7))
         lists.keys[:], lists.items[:] = keys, range(count)
         lists.lower_keys[:], lists.lower_items[:] = [9.0], [-1]
+        assert lists.above(pivot) == len([key for key in keys if key > pivot])
         lists.split(pivot)
         below = [index for index in range(count) if keys[index] < pivot]
         rest = [index for index in range(count) if keys[index] >= pivot]

@@ -16,6 +16,9 @@ const IDEAS = new Map([
   ["pairing", "a heap of linked subtrees"],
   ["calendar", "a bucket holds its day of every year"],
   ["ladder", "only the bottom is put in order"],
+  ["radix", "a bucket for each bit in which a time first differs"],
+  ["quickheap", "unsorted buckets between pivots"],
+  ["wheel", "a wheel of slots for each digit of the time"],
 ]);
 
 // The step's last operation, not counting a look at the first event that cost nothing and moved nothing.

@@ -189,6 +189,9 @@ STRUCTURES = {
     "sortedcontainers": ".cells",
     "calendar": ".rung:has-text('Today')",
     "ladder": ".rung:has-text('Rung 1')",
+    "radix": ".drawing:has-text('Bit 5')",
+    "quickheap": ".rung:has-text('Bucket 0')",
+    "wheel": ".rung:has-text('Wheel 10')",
     Unpictured: "[data-kind=sorted] .cells",
 }
 

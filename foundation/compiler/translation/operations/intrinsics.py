@@ -23,7 +23,7 @@ from ..typing_rules import ClassValueType, ListType, ObjectType
 from .conversions import widened
 from .integers import bits_of
 from .plans import Plan, Rule, call_c_function, constant, converting
-from .vector_partition import emit_move_below
+from .vectors import emit_count_above, emit_move_below
 
 INTRINSICS: dict[Any, tuple[Rule, ...]] = {}
 INT32 = ir.IntType(32)
@@ -144,3 +144,8 @@ def _move_below(pivot: Any, keys: Any, items: Any, lower_keys: Any, lower_items:
 
     are_lists = keys == lower_keys == ListType(ListOf("float")) and isinstance(items, ListType)
     return Plan(NONE, build) if pivot == FLOAT and are_lists and items == lower_items else None
+
+
+@intrinsic(compilable.count_above)
+def _count_above(keys: Any, key: Any) -> Plan | None:
+    return Plan(INT, emit_count_above) if keys == ListType(ListOf("float")) and key == FLOAT else None

@@ -1,8 +1,6 @@
-"""The machine code of `compilable.move_below`, which splits a list at a pivot several items at a time.
+"""The vector instructions of `move_below` and `count_above`.
 
-Each turn of the loop compares a vector of keys with the pivot. It packs the lower keys at the start of one
-vector and the others at the start of another, and stores both vectors whole. What is stored past the packed
-keys is overwritten by the next turn. A processor with neither AVX-512 nor AVX2 takes one key at a time.
+A processor with neither AVX-512 nor AVX2 runs the same loops on one key at a time.
 """
 
 from __future__ import annotations
@@ -15,9 +13,10 @@ from numba.core import cgutils
 from ...machine import host
 from ...memory import GROW_LIST
 from ...native_list import ROOM
-from ...shapes import NONE, WORD, ListOf
+from ...shapes import FLOAT, NONE, WORD, ListOf
 from ..emit import DOUBLE, INT64, Emitter
 from ..lowering_lists import _kind, _length, _set_length, data
+from .plans import call_c_function
 
 INT32 = ir.IntType(32)
 
@@ -29,7 +28,12 @@ def vector_lanes() -> int:
 
 
 def emit_move_below(emit: Emitter, pivot: Any, lists: list[tuple[Any, ListOf]]) -> None:
-    """`lists` holds the keys, the items, the lower keys and the lower items, each with its shape."""
+    """`lists` holds the keys, the items, the lower keys and the lower items, each with its shape.
+
+    Each turn of the loop compares a vector of keys with the pivot. It packs the lower keys at the start of
+    one vector and the others at the start of another, and stores both vectors whole. What is stored past the
+    packed keys is overwritten by the next turn.
+    """
     builder, lanes = emit.builder, vector_lanes()
     count, lower_count = _length(emit, *lists[0]), _length(emit, *lists[2])
     for index, length in ((1, count), (3, lower_count)):
@@ -51,19 +55,35 @@ def emit_move_below(emit: Emitter, pivot: Any, lists: list[tuple[Any, ListOf]]) 
         vectors = [emit.load_word(address(which, index), words, regions[which]) for which in (0, 1)]
         for vector in vectors:
             vector.align = WORD
-        remaining = _repeated(builder, builder.sub(count, index), words)
-        is_inside = builder.icmp_signed("<", words(list(range(lanes))), remaining)
+        is_inside = _first_lanes(builder, builder.sub(count, index), lanes)
         is_below = builder.fcmp_ordered(
             "<", builder.bitcast(vectors[0], floats), _repeated(builder, pivot, floats)
         )
         for first_list, end, chosen in ((0, kept, builder.not_(is_below)), (2, moved, is_below)):
             mask, position = builder.and_(chosen, is_inside), builder.load(end)
             for which, vector in enumerate(vectors, first_list):
-                emit.store_word(address(which, position), _packed(builder, vector, mask), regions[which])
+                emit.store_word(address(which, position), _packed(emit, vector, mask), regions[which])
                 builder.block.instructions[-1].align = WORD
             builder.store(builder.add(position, builder.ctpop(_as_number(builder, mask))), end)
     for index, (items, shape) in enumerate(lists):
         _set_length(emit, items, shape, builder.load(kept if index < 2 else moved))
+
+
+def emit_count_above(emit: Emitter, keys: Any, key: Any) -> Any:
+    """The number of keys that are greater than `key`. A masked load reads nothing past the list's end."""
+    builder, lanes = emit.builder, vector_lanes()
+    if lanes > 1:
+        lanes *= 2  # Two vectors in each turn make the number of turns easier to predict.
+    floats = ir.VectorType(DOUBLE, lanes)
+    length, start = _length(emit, keys, ListOf(FLOAT)), data(emit, keys)
+    count, limit = cgutils.alloca_once_value(builder, INT64(0)), _repeated(builder, key, floats)
+    with cgutils.for_range_slice(builder, INT64(0), length, INT64(lanes)) as (index, _):
+        is_inside = _first_lanes(builder, builder.sub(length, index), lanes)
+        arguments = [emit.at(start, builder.mul(index, INT64(WORD))), INT32(WORD), is_inside, limit]
+        vector = call_c_function(emit, f"llvm.masked.load.v{lanes}f64.p0", floats, *arguments)
+        is_above = builder.fcmp_ordered(">", vector, limit)
+        builder.store(builder.add(builder.load(count), builder.ctpop(_as_number(builder, is_above))), count)
+    return builder.load(count)
 
 
 def _make_room(emit: Emitter, items: Any, shape: ListOf, wanted: Any) -> None:
@@ -88,16 +108,23 @@ def _repeated(builder: Any, value: Any, kind: ir.VectorType) -> Any:
     return builder.shuffle_vector(vector, vector, ir.VectorType(INT32, kind.count)(None))
 
 
+def _first_lanes(builder: Any, count: Any, lanes: int) -> Any:
+    """A mask that selects the first `count` lanes of a vector."""
+    words = ir.VectorType(INT64, lanes)
+    return builder.icmp_signed("<", words(list(range(lanes))), _repeated(builder, count, words))
+
+
 def _as_number(builder: Any, mask: Any) -> Any:
     return builder.zext(builder.bitcast(mask, ir.IntType(mask.type.count)), INT64)
 
 
-def _packed(builder: Any, vector: Any, mask: Any) -> Any:
+def _packed(emit: Emitter, vector: Any, mask: Any) -> Any:
     """A vector that starts with the words that the mask selects, in their order."""
+    builder = emit.builder
     if vector.type.count == 1:
         return vector
     if vector.type.count == 8:
-        return _call(builder, "llvm.x86.avx512.mask.compress.v8i64", vector, vector, mask)
+        return call_c_function(emit, "llvm.x86.avx512.mask.compress.v8i64", vector.type, vector, vector, mask)
     # AVX2 cannot pack, but it can permute the halves of words. A table has the permutation for each mask.
     halves = ir.VectorType(INT32, 8)
     permutations = [
@@ -107,10 +134,7 @@ def _packed(builder: Any, vector: Any, mask: Any) -> Any:
         builder, "packing", ir.ArrayType(halves, 16)(permutations)
     )
     permutation = builder.load(builder.gep(table, [INT64(0), _as_number(builder, mask)]))
-    permuted = _call(builder, "llvm.x86.avx2.permd", builder.bitcast(vector, halves), permutation)
+    permuted = call_c_function(
+        emit, "llvm.x86.avx2.permd", halves, builder.bitcast(vector, halves), permutation
+    )
     return builder.bitcast(permuted, vector.type)
-
-
-def _call(builder: Any, name: str, *arguments: Any) -> Any:
-    kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)

@@ -1,0 +1,118 @@
+"""Quickheap with buckets (Navarro and Paredes, 2010; Breitling, Groot Koerkamp and Williams, 2026).
+
+Idea: run quicksort, but only as far as is needed to find the first event. Split the events at a pivot, then
+split the earlier part again, and so on until that part is small. The pivots are kept on a stack, and the
+events between two pivots wait unsorted in a bucket. A split reads its bucket from start to end, so it suits
+the processor's cache and its vector instructions.
+Invariant: the pivots decrease. Bucket i holds the times from `pivots[i]` up to, but not including,
+`pivots[i - 1]`. The front holds the times below the last pivot.
+Costs: O(log n) expected and amortised for insert and remove_first. Cancel is O(1) amortised.
+"""
+
+import math
+from typing import Any
+
+from ..foundation.compilable import count_above, move_below, permanent
+from .base import Event
+from .parts.front import MAX_SORTED
+from .parts.keyed_buckets import KeyedBucket, KeyedBucketList
+from .parts.pictures import bucket_picture, front_row
+
+MAX_DEPTH = 48  # Good pivots never need so many buckets. At this depth, the front takes a bucket of any size.
+SMALL = 32  # A bucket with no more entries than this is not split.
+
+
+@permanent
+class QuickHeap(KeyedBucketList):
+    pivots: list[float]  # one for each bucket in use: the earliest time that the bucket may hold
+    random_state: int
+
+    def __init__(self) -> None:
+        self.pivots = []
+        self.random_state = 1
+        super().__init__(MAX_DEPTH)
+
+    def reset(self) -> None:
+        self.pivots.clear()
+        self.pivots.append(-math.inf)
+
+    def put(self, time: float, event: Event) -> None:
+        event.count_comparisons(len(self.pivots))
+        level = count_above(self.pivots, time)
+        if level < len(self.pivots):
+            self.buckets[level].add(time, event)
+        else:
+            self.put_in_front(time, event)
+
+    def refill_front(self) -> None:
+        if len(self.pivots) == 1:  # Bucket 0 must stay, for the latest events.
+            self.split()
+        self.split_down_to(MAX_SORTED)
+        self.move_to_front(self.last_bucket())
+        self.pivots.pop()
+        # Prepare the next bucket now, so that its events come from memory while the front is used up.
+        self.split_down_to(SMALL)
+        self.last_bucket().prefetch_events()
+
+    def split_down_to(self, size: int) -> None:
+        while len(self.last_bucket()) > size and len(self.pivots) < MAX_DEPTH:
+            if not self.split():
+                break
+
+    def last_bucket(self) -> KeyedBucket:
+        return self.buckets[len(self.pivots) - 1]
+
+    def split(self) -> bool:
+        """Move the earlier part of the last bucket to a new one. Return whether that can be split again."""
+        bucket, lower = self.last_bucket(), self.buckets[len(self.pivots)]
+        pivot = self.choose_pivot(bucket)
+        move_earlier(pivot, bucket, lower)
+        has_earlier_times = len(lower) > 0
+        if not has_earlier_times:  # The pivot is the earliest time, so move the events that have that time.
+            pivot = just_after(pivot)
+            move_earlier(pivot, bucket, lower)
+        self.pivots.append(self.pivots[-1])
+        self.pivots[-2] = pivot
+        return has_earlier_times
+
+    def choose_pivot(self, bucket: KeyedBucket) -> float:
+        """The median of three times that are chosen at random."""
+        a, b, c = self.random_time(bucket), self.random_time(bucket), self.random_time(bucket)
+        bucket.events[0].count_comparisons(4)
+        return max(min(a, b), min(max(a, b), c))
+
+    def random_time(self, bucket: KeyedBucket) -> float:
+        """The list has a small generator of its own, so that it never takes a number from the model's."""
+        self.random_state = (self.random_state * 1_664_525 + 1_013_904_223) & 0xFFFF_FFFF
+        return bucket.times[self.random_state * len(bucket) >> 32]
+
+    def check(self) -> None:
+        KeyedBucketList.check(self)
+        ends = [math.inf, *self.pivots]
+        assert ends == sorted(ends, reverse=True), "the pivots are out of order"
+        assert all(event.time < ends[-1] for event in self.front.contents()), "the front has a late event"
+        for level, bucket in enumerate(self.buckets):
+            for time in bucket.times:
+                assert ends[level + 1] <= time < ends[level], "an entry is in the wrong bucket"
+
+    def picture(self) -> dict[str, Any]:
+        rows = [front_row(self.front.contents())]
+        for level in reversed(range(len(self.pivots))):
+            start = self.pivots[level]
+            if level > 0:
+                span = f"{start:.4g} to {self.pivots[level - 1]:.4g}"
+            else:
+                span = f"from {start:.4g}" if math.isfinite(start) else "any time"
+            bucket = bucket_picture(span, self.buckets[level].contents())
+            rows.append({"label": f"Bucket {level}", "buckets": [bucket]})
+        return {"kind": "buckets", "rows": rows}
+
+
+def move_earlier(pivot: float, bucket: KeyedBucket, lower: KeyedBucket) -> None:
+    bucket.events[0].count_comparisons(len(bucket))
+    move_below(pivot, bucket.times, bucket.events, lower.times, lower.events)
+
+
+def just_after(time: float) -> float:
+    """A time that is later by one or two of the smallest steps that a float can take."""
+    return time + max(abs(time) * 2.0**-52, 5e-324)
