@@ -117,7 +117,15 @@ class Tally(Compilable):
 
     @property
     def sd(self) -> float:
-        """The sample standard deviation."""
+        """The sample standard deviation.
+
+        Example:
+            >>> waits = sojourn.Tally()
+            >>> for wait in (1, 3, 5):
+            ...     waits.add(wait)
+            >>> waits.sd
+            2.0
+        """
         return math.sqrt(self.variance)
 
     @property

@@ -27,7 +27,14 @@ class TracedEvent(NamedTuple):
 
     @property
     def name(self) -> str:
-        """The name of the event routine."""
+        """The name of the event routine.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> ticket = simulation.scheduler.schedule(2.0, simulation.stop)
+            >>> simulation.step().name
+            'stop'
+        """
         return getattr(self.routine, "__name__", repr(self.routine))
 
     def __str__(self) -> str:

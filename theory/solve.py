@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from ..foundation.errors import SojournError, for_caller, option, quoted
-from ..models.description.loads import unstable_stations
 from ..models.description.model import Model
+from ..models.loads import unstable_stations
 from ..models.statistics.metrics import IN_EVERY_RESULT
 from ..models.statistics.results import Figures, Metric, Result
 from .checks import NotCovered, Unstable, checked_number, unstable

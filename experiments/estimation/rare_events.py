@@ -14,8 +14,8 @@ import numpy as np
 from ...models.behaviours.registry import effects_of
 from ...models.description.distributions.base import Distribution
 from ...models.description.distributions.modulated import MMPP
-from ...models.description.loads import offered_loads, visit_ratios
 from ...models.description.model import Model
+from ...models.loads import offered_loads, visit_ratios
 from .traffic import arrival_streams, job_rate, large_jobs_to_block, sizes_at
 
 MIN_OCCURRENCES = 10  # of each kind of rare event

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from ...models.behaviours.registry import effects_of
 from ...models.description.distributions.base import Distribution
-from ...models.description.loads import Visits, offered_loads, visit_ratios
 from ...models.description.model import Model, Source, Station
+from ...models.loads import Visits, offered_loads, visit_ratios
 from .always_zero import may_lose
 from .traffic import job_rate, sizes_at
 

@@ -10,8 +10,8 @@ from ...foundation.errors import option, quoted
 from ...models.behaviours.registry import effects_of
 from ...models.building.inputs import Inputs
 from ...models.description.distributions.base import Distribution
-from ...models.description.loads import offered_loads, unstable_stations
 from ...models.description.model import Model
+from ...models.loads import offered_loads, unstable_stations
 from ...models.runs import EventRun
 from ...models.statistics.metrics import metrics_where
 from ..running.engines import DEFAULT_EVENT_LIST

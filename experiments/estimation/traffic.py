@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from ...models.description.distributions.arrivals import Superposition
 from ...models.description.distributions.base import Distribution, RandomInput
-from ...models.description.loads import Visits
 from ...models.description.model import Model, Source, Station
+from ...models.loads import Visits
 from ..running.plan import Plan
 
 

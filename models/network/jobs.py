@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from ...engine.sets import Ranked
 from ...engine.streams import Stream
 from ...foundation.compilable import Compilable, permanent
-from .outcomes import OUTCOMES  # noqa: F401
 
 if TYPE_CHECKING:
     from ..behaviours.second_order import Entry

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from ..description.model import Model
 
 FORMAT = 1
-METRICS = IN_EVERY_RESULT
 
 
 @dataclass(frozen=True)

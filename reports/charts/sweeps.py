@@ -14,7 +14,8 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, unknown_name
-from ...models.statistics.results import METRICS, Metric
+from ...models.statistics.metrics import IN_EVERY_RESULT
+from ...models.statistics.results import Metric
 from ..text.result import label
 from .style import (
     COLOURS,
@@ -117,7 +118,9 @@ class _Plot:
         return [value for value in values if value is not None]
 
     def checked(self, metrics: Sequence[str]) -> list[str]:
-        known = dict.fromkeys([*METRICS, *(name for result in self.results for name in result.metrics)])
+        known = dict.fromkeys(
+            [*IN_EVERY_RESULT, *(name for result in self.results for name in result.metrics)]
+        )
         for name in metrics:
             if name not in known:
                 raise unknown_name("metric", name, known)

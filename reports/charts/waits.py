@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ...experiments.history.timeline import Timeline, Waits
-from ...models.statistics.results import PERCENTILES, Result
+from ...models.statistics.measurement import PERCENTILES
+from ...models.statistics.results import Result
 from ..text.numbers import number
 from .style import (
     BLUE,

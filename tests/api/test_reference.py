@@ -16,7 +16,6 @@ NAMES = [line.partition("(")[0] for kind in ("name", "member") for line in sorte
 # The names whose reference, or that of a member, is not yet complete.
 INCOMPLETE = {"Pool"}
 INCOMPLETE |= {"Trace", "Description", "describe", "read_trace"}
-INCOMPLETE |= {"Simulation", "Exponential", "Tally", "TracedEvent"}
 
 
 @functools.cache

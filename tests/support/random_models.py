@@ -1,23 +1,8 @@
 """Seeded random combinations of everything that a model can have."""
 
 import sojourn
+from sojourn.models.description.disciplines import DISCIPLINES
 from sojourn.models.description.model_files import model_from_dict
-
-DISCIPLINES = [
-    "fifo",
-    "lifo",
-    "random",
-    "sjf",
-    "priority",
-    "dynamic-priority",
-    "edf",
-    "wfq",
-    "rr",
-    "ps",
-    "las",
-    "srpt",
-]
-DISCIPLINES += ["preemptive-lifo", "preemptive-sjf", "preemptive-priority"]
 
 
 def duration(chance, mean):
@@ -33,9 +18,9 @@ def duration(chance, mean):
 
 
 def random_station(chance, features):
-    station = {"servers": chance.choice([1, 1, 2, 3]), "discipline": chance.choice(DISCIPLINES)}
+    station = {"servers": chance.choice([1, 1, 2, 3]), "discipline": chance.choice(list(DISCIPLINES))}
     station["service"] = duration(chance, chance.choice([0.5, 1, 2]))
-    if station["discipline"] == "rr":
+    if DISCIPLINES[station["discipline"]].needs_quantum:
         station["quantum"] = chance.choice([0.25, 1])
     room = {"capacity": 3 + chance.randrange(4)}
     choices = {

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...foundation.arrays import Floats
 from ...foundation.errors import quoted
-from ...models.description.loads import visit_ratios
 from ...models.description.model import Model
+from ...models.loads import visit_ratios
 from ..checks import NotCovered
 from ..distributions.base import TimeDistribution
 from ..markov.station import MarkovianStation, is_insensitive

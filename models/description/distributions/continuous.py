@@ -28,7 +28,16 @@ from .base import Distribution, Forms, pick, scaled
 
 @dataclass(frozen=True, kw_only=True)
 class Exponential(Distribution):
-    """The exponential distribution. Every distribution has the same `mean`, `variance` and `cdf`."""
+    """The exponential distribution. Every other distribution also has `mean`, `variance` and `cdf`.
+
+    Attributes:
+        mean: The mean, which is 1 / rate.
+
+    Example:
+        >>> gaps = sojourn.distribution("exp(rate=0.5)")
+        >>> gaps.mean, gaps.variance
+        (2.0, 4.0)
+    """
 
     name = "exp"
     aliases = ("exponential", "expon", "expo", "m")

@@ -15,8 +15,9 @@ from ....models.building.inputs import Inputs
 from ....models.disciplines.cohorts import Cohort
 from ....models.disciplines.least_attained import LeastAttainedService
 from ....models.disciplines.processor_sharing import ProcessorSharing
-from ....models.network.jobs import OUTCOMES, Job
+from ....models.network.jobs import Job
 from ....models.network.network import Network
+from ....models.network.outcomes import OUTCOMES
 from ....models.network.servers import Server, ServerStation
 from ....models.network.station import Station
 from .narration import EXPLANATIONS, Place, story

@@ -7,10 +7,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..behaviours.registry import effects_of
-from .graphs import reachable
-from .model import Model, Source, Station
-from .network_rules import stations_visited
+from .behaviours.registry import effects_of
+from .description.graphs import reachable
+from .description.model import Model, Source, Station
+from .description.network_rules import stations_visited
 
 Visits = dict[str, dict[str, float]]
 
