@@ -17,9 +17,7 @@ class Estimate:
     """A result, with the groups behind its intervals. Those are needed to compare it with another."""
 
     result: Result
-    grouped: dict[str, GroupedEstimate] = field(
-        default_factory=dict
-    )  # for the system's metrics with intervals
+    grouped: dict[str, GroupedEstimate] = field(default_factory=dict)  # by metric, for the whole system
 
 
 def intervals_from(

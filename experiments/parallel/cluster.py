@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
 import logging
 import pickle
@@ -85,6 +84,8 @@ def _unpickle_and_call(pickled: bytes, arrays: list[list[bytes]]) -> Any:
 @contextlib.contextmanager
 def cluster_at(address: str) -> Iterator[Executor]:
     """Connect to the Dask scheduler at this address for the duration of the `with` block."""
+    import asyncio  # It is slow to import, and every experiment imports this file.
+
     try:
         import distributed
     except ImportError:

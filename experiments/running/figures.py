@@ -31,11 +31,8 @@ def figures_of(
     made = {}
     for part, measurement in parts_of(measured).items():
         known = _exact_part(exact, part)
-        found = (
-            dict.fromkeys(IN_EVERY_RESULT)
-            | values_of(measurement, ticks)
-            | dict((values or {}).get(part, {}))
-        )
+        found = dict.fromkeys(IN_EVERY_RESULT) | values_of(measurement, ticks)
+        found.update((values or {}).get(part, {}))
         bounds = (intervals or {}).get(part, {})
         metrics = {
             name: _metric(value, bounds.get(name), known.metrics.get(name, Metric()).exact)
