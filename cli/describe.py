@@ -16,14 +16,18 @@ Examples:
 def describe(
     trace: trace_options.TraceArgument, as_json: options.Json = False, *, reading: dict[str, Any]
 ) -> None:
-    """Show what a trace holds, and fit distributions to it."""
-    from ..reports.text.trace import print_description
-    from ..traces.analysis.description import describe as describe_trace
+    """Show what a trace holds, and fit distributions to it.
+
+    If the table cannot be read as a trace, this shows what each of its columns holds.
+    """
+    from ..reports.text.terminal import print_blocks
+    from ..reports.text.trace import description_blocks
+    from ..traces.analysis.description import described
 
     with showing_progress():
-        description = describe_trace(trace_options.trace_from(trace, reading))
+        description = described(lambda: trace_options.trace_from(trace, reading))
+    warn(description.warnings)
     if as_json:
         print_json(description.to_dict())
     else:
-        print_description(description)
-    warn(description.warnings)
+        print_blocks(description_blocks(description))

@@ -45,8 +45,11 @@ def print_json(value: dict[str, Any]) -> None:
     print(json.dumps(value, allow_nan=False))
 
 
-def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs) -> None:
-    """The figures are printed even if a chart or a page cannot be written, since they may have taken long."""
+def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs, *, warn_first: bool = False) -> None:
+    """The figures are printed even if a chart or a page cannot be written, since they may have taken long.
+
+    `warn_first` puts the warnings above the figures. A doubt about a trace bears on every one of them.
+    """
     from ..models.statistics.results import Result
     from ..reports.text.terminal import print_blocks
 
@@ -54,6 +57,7 @@ def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs) -> None:
         with showing_progress():
             outputs.draw(found)
     finally:
+        warn(found.warnings if warn_first else ())
         if as_json:
             print_json(found.to_dict())
         elif isinstance(found, Result):
@@ -64,7 +68,7 @@ def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs) -> None:
             from ..reports.text.sweep import sweep_blocks
 
             print_blocks(sweep_blocks(found, outputs.chosen_metrics()))
-        warn(found.warnings)
+        warn(() if warn_first else found.warnings)
 
 
 @contextlib.contextmanager

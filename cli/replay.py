@@ -79,4 +79,4 @@ def replay(
                     )
                 if out is not None:
                     write_jobs(in_terms_of(recorded, found.jobs), out)
-    deliver(found, as_json, outputs)
+    deliver(found, as_json, outputs, warn_first=True)

@@ -105,6 +105,15 @@ def size(
             shared: dict[str, Any] = how | where | keys
             sizings = [(each, find_size(sized, targets or [], **(shared | each))) for each in grid]
 
+    warnings = [
+        f"At {place_of(values)}: {warning}" if values else warning
+        for values, each in sizings
+        for warning in each.warnings
+    ]
+    above = [
+        warning for warning in getattr(sized, "warnings", ()) if any(warning in each for each in warnings)
+    ]
+    warn(above)  # A doubt about how a trace was read bears on every figure.
     if as_json:
         points = [{"values": values, "sizing": each.to_dict()} for values, each in sizings]
         print_json(
@@ -114,5 +123,4 @@ def size(
         print_blocks(varied_sizing_blocks(sizings))
     else:
         print_blocks(sizing_blocks(sizings[0][1]))
-    for values, each in sizings:
-        warn(f"At {place_of(values)}: {warning}" if values else warning for warning in each.warnings)
+    warn(warning for warning in warnings if not warning.endswith(tuple(above)))

@@ -6,12 +6,14 @@ import functools
 import inspect
 import os
 import re
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..foundation.errors import SojournError, quoted
+from .experiment_options import typed
 from .options import Command
 
 if TYPE_CHECKING:
@@ -43,28 +45,36 @@ Shuffle = Annotated[
 ]
 
 _COLUMN_HELP = (
-    "The column, by name or number from 1, of a role: arrival, gap, service, start, end, date, class, "
-    "priority, patience or deadline. ROLE= leaves the role out. May be repeated."
+    "The column, by name or number from 1, of a role: arrival, gap, service, start, end, wait, date, class, "
+    "priority, patience, deadline, server or outcome. ROLE= leaves the role out. May be repeated."
 )
 # Each is a keyword of read_trace.
 _TEXT_FLAGS = {
+    "where": ("CONDITION", "Keep only the rows that meet a condition in SQL, such as \"site = 'north'\"."),
     "time_unit": (
         "UNIT",
-        "Of arrivals, gaps, starts and ends that are numbers: ns us ms s min h d; excel; or clock, "
+        "The unit of arrivals, gaps, starts and ends that are numbers: ns us ms s min h d; excel; or clock, "
         "for times of day like 0855.",
     ),
-    "duration_unit": ("UNIT", "Of service, patience and deadlines that are numbers: ns us ms s min h d."),
-    "date_order": ("ORDER", "Of dates like 03/04/2025: dmy, mdy or ymd."),
-    "timezone": ("ZONE", "Of timestamps that name none, as in Europe/Warsaw."),
+    "duration_unit": ("UNIT", "The unit of services, waits, patience and deadlines: ns us ms s min h d."),
+    "date_order": ("ORDER", "The order of dates like 03/04/2025 or 250403: dmy, mdy or ymd."),
+    "timezone": ("ZONE", "The zone of timestamps that name none, such as Europe/Warsaw."),
+    "priority_order": ("ORDER", "high-first if a larger number is served first, or low-first (the default)."),
+    "header": ("yes|no", "Whether the table has a row of names."),
     "decimal": ("MARK", "The decimal mark: point or comma."),
-    "separator": ("CHAR", "Between the cells of a text file: a character, tab or space."),
-    "encoding": ("NAME", "Of a text file, as in cp1250."),
-    "sheet": ("NAME", "The sheet of a workbook, by name or number."),
+    "separator": ("CHAR", "What stands between the cells of a text file: a character, tab or space."),
+    "encoding": ("NAME", "The encoding of a text file, such as cp1250."),
+    "sheet": (
+        "NAME",
+        "The sheet of a workbook, the file in an archive, or the list of records in JSON, by name or number.",
+    ),
+    "save_reading": ("FILE.toml", "Save these flags and the columns that were found, for --reading."),
+    "reading": ("FILE.toml", "Read the trace as this saved reading says. Other flags take precedence."),
 }
 _FLAGS: dict[str, Any] = {
     "columns": Annotated[list[str] | None, typer.Option("--column", metavar="ROLE=NAME", help=_COLUMN_HELP)],
     **{
-        name: Annotated[str | None, typer.Option(metavar=metavar, help=text)]
+        name: Annotated[str | None, typer.Option("--" + name.replace("_", "-"), metavar=metavar, help=text)]
         for name, (metavar, text) in _TEXT_FLAGS.items()
     },
     "skip_bad_rows": Annotated[
@@ -92,9 +102,14 @@ def with_reading_flags(command: Command) -> Command:
 
 
 def trace_from(source: str, reading: dict[str, Any], keys: dict[str, Any] | None = None) -> Trace:
-    """The TRACE argument, read as the flags say, without the columns that the model's `keys` replace."""
+    """The TRACE argument, read as the flags say.
+
+    `keys` are the model's, and None for a command that has no model. The columns that they replace are
+    left out.
+    """
     from ..traces.changes import REPLACEABLE
-    from ..traces.reading import read_trace
+    from ..traces.questions import Caller
+    from ..traces.reader import read
 
     if LIKE_A_MODEL.fullmatch(source) and not os.path.exists(source):
         raise SojournError(f"{quoted(source)} looks like a model, and not a trace. Try: sojourn run.")
@@ -105,7 +120,17 @@ def trace_from(source: str, reading: dict[str, Any], keys: dict[str, Any] | None
             raise SojournError(f"--column takes ROLE=NAME, as in service=duration, not {quoted(text)}.")
         if columns.setdefault(role.lower(), name or None) != (name or None):
             raise SojournError(f"--column names two columns for {quoted(role)}. Give one.")
-    for role in REPLACEABLE.keys() & (keys or {}).keys():
-        if columns.setdefault(role, None) is not None:
+    replaced = sorted(REPLACEABLE.keys() & (keys or {}).keys())
+    for role in replaced:
+        if columns.get(role) is not None:
             raise SojournError(f"Give either --{role} or --column {role}=NAME, not both.")
-    return read_trace(source, **{**reading, "columns": columns})
+    words = typed.get()
+    command = " ".join(["sojourn", *map(_for_shell, words)]) if words else None
+    caller = Caller(command, keys is not None and "service" not in replaced, replaced)
+    return read(source, {**reading, "columns": columns}, caller)
+
+
+def _for_shell(word: str) -> str:
+    """Double quotes work in every shell, as long as the word has nothing that a shell expands inside them."""
+    quoted_word = shlex.quote(word)
+    return f'"{word}"' if quoted_word != word and not set(word) & set('"$`\\!') else quoted_word

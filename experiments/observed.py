@@ -6,18 +6,29 @@ from typing import Any
 
 import numpy as np
 
+from ..foundation.arrays import Floats
 from ..models.description.keys import PREEMPTIVE, SHARING
 from ..models.description.model import Model
 from ..models.runs import Run
 from ..models.statistics.results import PERCENTILES
 from ..traces import decimals
-from ..traces.trace import Floats, Trace
+from ..traces.trace import Trace
 
 RELATIVE_ROUNDING = 1e-12  # Another simulator may add up the same floats in another order.
 
 
 def observed_figures(trace: Trace, model: Model) -> dict[str, Any] | None:
-    """The recorded waits and responses, under the names of the simulated ones. None if there are none.
+    """The recorded waits, responses and loss, under the names of the simulated ones, if there are any."""
+    metrics, served = _observed_times(trace, model)
+    if trace.abandoned is not None:
+        metrics["p_loss"] = len(trace.abandoned) / (len(trace) + len(trace.abandoned))
+    elif trace.starts is None and trace.ends is None:
+        return None
+    return {"completed": served, "metrics": {name: {"value": value} for name, value in metrics.items()}}
+
+
+def _observed_times(trace: Trace, model: Model) -> tuple[dict[str, float], int]:
+    """The figures of the recorded waits and responses, and the number of jobs that completed.
 
     A wait runs from arrival to start. With only one of start and end, the size supplies the other. Where the
     model lets a job wait after its start, a recorded wait is likewise the response less the size.
@@ -26,7 +37,7 @@ def observed_figures(trace: Trace, model: Model) -> dict[str, Any] | None:
     waits = None if starts is None else decimals.difference(starts, trace.arrivals)
     responses = None if ends is None else decimals.difference(ends, trace.arrivals)
     if (last_seen := starts if ends is None else ends) is None:
-        return None
+        return {}, len(trace)
     if responses is not None and _may_wait_after_start(model):
         waits = None
     if _takes_size_for_time(model) and trace.services is not None:
@@ -35,14 +46,21 @@ def observed_figures(trace: Trace, model: Model) -> dict[str, Any] | None:
         elif waits is None and responses is not None:
             waits = decimals.difference(responses, trace.services)
             waits[np.abs(waits) <= RELATIVE_ROUNDING * last_seen] = 0.0
+    if waits is not None and not _records_waits(trace) and not np.any(waits > 0):
+        waits = None  # They are 0 only because the service was taken to fill each job's whole stay.
     if waits is not None:
         waits = waits[~np.isnan(last_seen)]  # Like the simulated figures, these cover completed jobs.
     metrics = _figures("wait", waits) | _figures("response", responses)
     if waits is not None and "mean_wait" in metrics:
         waits = waits[~np.isnan(waits)]
         metrics |= {"max_wait": float(waits.max()), "p_wait": float(np.mean(waits > 0))}
-    served = np.count_nonzero(~np.isnan(last_seen))
-    return {"completed": int(served), "metrics": {name: {"value": value} for name, value in metrics.items()}}
+    return metrics, int(np.count_nonzero(~np.isnan(last_seen)))
+
+
+def _records_waits(trace: Trace) -> bool:
+    """Whether the trace has starts or waits of its own, and not merely the arrivals once more."""
+    columns = dict(trace.provenance.columns)
+    return not columns or "wait" in columns or columns.get("start") not in (None, columns.get("arrival"))
 
 
 def _takes_size_for_time(model: Model) -> bool:

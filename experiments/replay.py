@@ -16,7 +16,7 @@ from .parallel.workers import Workers
 from .running.engines import DEFAULT_EVENT_LIST
 from .running.plan import make_plan
 from .running.replaying import replay_once
-from .studies.replays import ReplayStudy, WhatIf, portable
+from .studies.replays import ReplayStudy, WhatIf
 
 
 def replay(
@@ -75,7 +75,7 @@ def replay(
     if plan is None or plan.replications == 1:
         return replay_once(trace, model, keys, keep_jobs=keep_jobs, compare=compare, **settings)
 
-    what_if = WhatIf(portable(trace), model, keys)
+    what_if = WhatIf(trace, model, keys)
     with Workers(workers, executor) as pool:
         result = run_study(ReplayStudy(what_if, plan), pool).result
     keywords = keys | {"replications": plan.replications}

@@ -6,10 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError, quoted
 from . import decimals
 from .columns.own_files import ONLY_FIRST_SIZES
-from .trace import Floats, Trace
+from .trace import Trace
 
 # The roles that are also keys of a model, and the trace's field for each.
 REPLACEABLE = {
@@ -58,5 +59,5 @@ def with_gaps_shuffled(trace: Trace, generator: np.random.Generator) -> Trace:
 
 
 def _with_arrivals(trace: Trace, arrivals: Floats, note: str) -> Trace:
-    # What was observed belongs to the recorded arrivals.
+    # The observed times belong to the recorded arrivals. The abandoned jobs stay, only to be counted.
     return replace(trace, arrivals=arrivals, starts=None, ends=None, notes=(*trace.notes, note))

@@ -10,9 +10,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from ..foundation.arrays import Floats
 from ..models.building.ticks import CHUNK, lattice_of
 from ..models.building.ticks import EXACT_UP_TO as EXACT
-from .trace import Floats
 
 
 def ticks_per_unit(*columns: Floats) -> int | None:

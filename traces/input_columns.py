@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from .columns.roles import words_of
+from .cells.names import words_of
 from .trace import Calendar, Trace
 
 _INSTANTS = ("arrival", "start", "end")

@@ -12,12 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError
 
 if TYPE_CHECKING:
     import polars as pl
-
-Floats = NDArray[np.float64]
 
 LATEST_TIME = 1e100  # Far above any real time, and low enough that sums of squares stay finite.
 LONGEST_ON_A_CALENDAR = 1e10  # seconds
@@ -50,16 +49,51 @@ class Provenance:
     skipped_rows: int = 0
     # The input's own columns, read only if they are asked for. Row r - 1 belongs to job r.
     own_columns: Callable[[], pl.DataFrame] | None = None
-    other_columns: tuple[str, ...] = ()  # Those that were given no role.
+    filtered_rows: int = 0  # Those that did not meet the user's condition.
+    work_unit: str | None = None  # Such as "bytes", if the sizes are not times.
+    # For a table in which no service was found, gives the message that asks for it.
+    ask_for_service: Callable[[], str] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The two functions hold the open input, which is not sent to other processes."""
+        return vars(self) | {"own_columns": None, "ask_for_service": None}
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Trace:
-    """Arrival times and sizes of jobs, checked, sorted stably by arrival, and read-only.
+    """The jobs that came to a system: when each arrived, and how much work it brought.
 
-    `patience` and `deadlines` count from each job's arrival; infinity means none. `starts` and `ends`
-    are what was observed, NaN where it did not happen. `classes` are labels, and are kept as codes into
-    `class_names`. `rows` is each job's 1-based row in the input, or None where job i is row i + 1.
+    `read_trace` makes a trace from a file or a frame. Make one directly if you have plain numbers. The jobs
+    are checked and sorted by arrival, and jobs that arrive together keep their order. Each argument becomes
+    a read-only attribute of the same name, and each array has one value for each job.
+
+    Args:
+        arrivals: The arrival times.
+        services: The sizes, which are the service times at a server of speed 1.
+        classes: A label for each job. The attribute holds them as indexes into `class_names`.
+        class_names: The names of the classes, if `classes` holds indexes already.
+        priorities: A number for each job. The lower number is served first.
+        patience: How long each job waits before it leaves. Infinity means for ever.
+        deadlines: The time from each job's arrival to its deadline. Infinity means none.
+        starts: When each service was observed to start. NaN means that it is not known.
+        ends: When each job was observed to leave. NaN means that it is not known.
+        rows: Each job's row in the input, counted from 1. None means that the rows are in order.
+        unit: The unit of the times, such as "s" or "min", if it is known.
+        calendar: The timestamp of time 0, for a trace that had timestamps.
+        provenance: Where the trace came from, and which columns were read.
+        notes: How the trace was read.
+        warnings: What had to be assumed in reading it.
+        served_by: Who served each job. The attribute holds these labels as indexes into `server_names`.
+        server_names: The names of the servers, if `served_by` holds indexes already.
+        abandoned: The jobs that left without service, as a trace of their own on the same clock. Its `ends`
+            say when they left. They count as the observed loss, and are not among this trace's jobs.
+
+    Example:
+        >>> trace = sojourn.Trace([1, 2, 3, 9], [4, 2, 1, 3])
+        >>> len(trace), trace.span
+        (4, 8.0)
+        >>> sojourn.replay(trace).jobs["wait"].to_list()
+        [0.0, 3.0, 4.0, 0.0]
     """
 
     arrivals: Floats
@@ -78,6 +112,9 @@ class Trace:
     provenance: Provenance
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    served_by: NDArray[np.int64] | None
+    server_names: tuple[str, ...]
+    abandoned: Trace | None
 
     def __init__(
         self,
@@ -97,10 +134,14 @@ class Trace:
         provenance: Provenance | None = None,
         notes: tuple[str, ...] = (),
         warnings: tuple[str, ...] = (),
+        served_by: ArrayLike | None = None,
+        server_names: tuple[str, ...] = (),
+        abandoned: Trace | None = None,
     ) -> None:
         if arrivals is None:
             raise SojournError("A trace needs arrival times.")
-        codes, class_names = _class_codes(classes, tuple(class_names))
+        codes, class_names = _codes("classes", classes, tuple(class_names))
+        servers, server_names = _codes("servers", served_by, tuple(server_names))
         columns: dict[str, Any] = {
             "arrivals": _checked("arrivals", arrivals),
             "services": _checked("services", services),
@@ -110,6 +151,7 @@ class Trace:
             "deadlines": _checked("deadlines", deadlines, high=np.inf),
             "starts": _array("starts", starts, np.float64),
             "ends": _array("ends", ends, np.float64),
+            "served_by": servers,
             "rows": _array("rows", rows, np.int64),
         }
         _check_lengths(columns)
@@ -121,6 +163,7 @@ class Trace:
             if values is not None:
                 values.flags.writeable = False
         vars(self).update(columns, class_names=class_names, unit=unit, calendar=calendar)
+        vars(self).update(server_names=server_names, abandoned=abandoned)
         vars(self).update(provenance=provenance or Provenance(), notes=tuple(notes), warnings=tuple(warnings))
 
     def __len__(self) -> int:
@@ -152,6 +195,8 @@ class Trace:
             "unit": self.unit,
             "columns": dict(self.provenance.columns),
             "skipped_rows": self.provenance.skipped_rows,
+            "filtered_rows": self.provenance.filtered_rows,
+            "abandoned": 0 if self.abandoned is None else len(self.abandoned),
             "notes": list(self.notes),
         }
 
@@ -181,18 +226,19 @@ def _checked(name: str, values: ArrayLike | None, low: float = 0, high: float = 
     return numbers
 
 
-def _class_codes(classes: ArrayLike | None, names: tuple[str, ...]) -> tuple[Any, tuple[str, ...]]:
-    if classes is None:
+def _codes(what: str, labels: ArrayLike | None, names: tuple[str, ...]) -> tuple[Any, tuple[str, ...]]:
+    """Labels as indexes into their sorted names. If the names are given, the labels are indexes already."""
+    if labels is None:
         return None, ()
     if names:
-        codes = _array("classes", classes, np.int64)
+        codes = _array(what, labels, np.int64)
         if codes is not None and len(codes) and not 0 <= codes.min() <= codes.max() < len(names):
-            raise SojournError(f"With {len(names)} class names, classes must be 0 to {len(names) - 1}.")
+            raise SojournError(f"With {len(names)} names, the {what} must be 0 to {len(names) - 1}.")
         return codes, names
-    labels = np.asarray(classes, dtype=object)
-    if labels.ndim != 1:
-        raise SojournError("The classes must be a list with one label for each job.")
-    distinct, codes = np.unique(labels.astype(str), return_inverse=True)
+    given = np.asarray(labels, dtype=object)
+    if given.ndim != 1:
+        raise SojournError(f"The {what} must be a list with one label for each job.")
+    distinct, codes = np.unique(given.astype(str), return_inverse=True)
     return codes.astype(np.int64), tuple(distinct.tolist())
 
 

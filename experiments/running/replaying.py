@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from ...engine.simulation import EventListChoice
 from ...engine.streams import generator
-from ...foundation.errors import SojournError, option, quoted
+from ...foundation.errors import SojournError, option
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ...models.description.replays import trace_model
+from ...models.description.station import Station
 from ...models.statistics.results import Origin, Result
 from ...traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
 from ...traces.trace import Trace
@@ -95,13 +96,8 @@ def replay_inputs(
 
 def _require_service_times(trace: Trace, model: Model) -> None:
     draws_sizes = any(each.service for each in model.sources) or any(each.service for each in model.stations)
-    if trace.services is None and not draws_sizes and (others := trace.provenance.other_columns):
-        choices = ", ".join(quoted(name, 40) for name in others[:20])
-        raise SojournError(
-            f"The trace has no service times by a usual name. Choose among {choices} with "
-            f"{option('columns', {'service': 'NAME'})}, or draw them from a distribution, "
-            f"as in {option('service', 'exp(mean=2)')}."
-        )
+    if trace.services is None and not draws_sizes and trace.provenance.ask_for_service:
+        raise SojournError(trace.provenance.ask_for_service())
 
 
 def unused_parts(trace: Trace, model: Model) -> list[str]:
@@ -109,6 +105,15 @@ def unused_parts(trace: Trace, model: Model) -> list[str]:
     warnings = []
     if trace.services is not None and all(station.service for station in model.stations):
         warnings.append("The model draws its own service times, so the trace's were not used.")
+    elif (
+        trace.services is not None
+        and (unit := trace.provenance.work_unit)
+        and all(map(_has_speed_1, model.stations))
+    ):
+        warnings.append(
+            f"The sizes are in {unit}, and are not times. They were served at speed 1, "
+            f"so the figures mean nothing until you give the server's rate with {option('speed')}."
+        )
     by_priority = any(station.discipline in ("priority", "preemptive-priority") for station in model.stations)
     if by_priority and trace.priorities is None and len({source.priority for source in model.sources}) == 1:
         warnings.append(
@@ -116,3 +121,7 @@ def unused_parts(trace: Trace, model: Model) -> list[str]:
             f"Give {option('columns', {'priority': 'NAME'})}, or {option('priority', 'CLASS: 1, CLASS: 2')}."
         )
     return warnings
+
+
+def _has_speed_1(station: Station) -> bool:
+    return station.speed == 1 and not (station.server_speeds or station.speed_by_number)

@@ -44,11 +44,6 @@ class WhatIf:
         return replay_inputs(self.trace, self.model, seed=seed, **self.keys)[1]
 
 
-def portable(trace: Trace) -> Trace:
-    """The trace without its link to the other columns of its file, which cannot go to another process."""
-    return replace(trace, provenance=replace(trace.provenance, own_columns=None))
-
-
 class ReplayStudy(Study):
     def __init__(self, what_if: WhatIf, plan: Plan) -> None:
         self.model, self.what_if, self.plan = what_if.full_model(), what_if, plan

@@ -18,7 +18,7 @@ from ...traces.reading import as_trace
 from ...traces.trace import Trace
 from ..running.plan import Plan, checked_model
 from ..studies.base import Study
-from ..studies.replays import TRACE_KEYS, ReplayStudy, WhatIf, portable
+from ..studies.replays import TRACE_KEYS, ReplayStudy, WhatIf
 from ..studies.runs import study_of
 from .varying import key_named
 
@@ -108,7 +108,7 @@ def scenario_of(given: Any, model: Model | None, keys: Mapping[str, Any]) -> Sce
                 f"{option('model')} goes with a trace, and {quoted(given)} is a model. Leave it out."
             )
         return Scenario(given, None, keys)
-    return Scenario(model, portable(as_trace(given)), keys)
+    return Scenario(model, as_trace(given), keys)
 
 
 def checked_method(method: str | None, scenario: Scenario, given: dict[str, Any]) -> str:

@@ -5,12 +5,11 @@ from __future__ import annotations
 import io
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, TextIO
 
 from ...foundation.errors import printable
 from .blocks import Block, Line, Table, Wrapped
-from .numbers import number as number
 
 if TYPE_CHECKING:
     import rich.console
@@ -22,17 +21,17 @@ PIPE_WIDTH = 1000  # A program that reads a table from a pipe needs each row on 
 
 def print_blocks(blocks: Iterable[Block]) -> None:
     """Print blocks to standard output, with an empty line between them."""
-    _write(blocks, console())
+    _write(blocks, _console())
 
 
 def plain_text(blocks: Iterable[Block]) -> str:
     """Return the text that `print_blocks` would write to a pipe."""
     text = io.StringIO()
-    _write(blocks, console(text))
+    _write(blocks, _console(text))
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 
 
-def console(file: TextIO | None = None) -> rich.console.Console:
+def _console(file: TextIO | None = None) -> rich.console.Console:
     """Make a console that reads nothing as markup, so that a user's text is shown as it is."""
     from rich.console import Console
 
@@ -82,8 +81,3 @@ def _rich_table(block: Table, encoding: str) -> rich.table.Table:
     for row in block.rows:
         made.add_row(*map(escaped, row))
     return made
-
-
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> rich.table.Table:
-    """Make a table to print on a `console()`."""
-    return _rich_table(Table(headers, list(rows), text_columns), console().encoding)

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ...foundation.errors import printable
-from .terminal import console, number, table
+from ...foundation.errors import option
+from .blocks import Block, Line, Paragraph, Table, Wrapped, paragraphs
+from .numbers import number
 
 if TYPE_CHECKING:
     from ...models.statistics.results import Result
-    from ...traces.analysis.description import Description, Summary
+    from ...traces.analysis.description import Description, Summary, TableDescription
     from ...traces.analysis.rates import Window
 
 BAR_WIDTH = 24
@@ -21,6 +22,7 @@ UNIT_NAMES |= {"min": "minutes", "h": "hours", "d": "days"}
 
 
 def how_it_was_read(trace: dict[str, Any]) -> Iterator[str]:
+    """The lines that begin the output for a trace. `trace` is from `Trace.to_dict`, and empty for a run."""
     if trace:
         jobs = "1 job" if trace["jobs"] == 1 else f"{trace['jobs']:,} jobs"
         yield f"Read {jobs} from {trace['name']}{', taking these columns:' if trace['columns'] else '.'}"
@@ -30,14 +32,14 @@ def how_it_was_read(trace: dict[str, Any]) -> Iterator[str]:
         yield ""
 
 
-def where_replayed(result: Result) -> Iterator[str]:
+def where_replayed(result: Result) -> Iterator[Line]:
     """The station that took a trace's jobs, which the user may have left to the defaults."""
     if "trace" in result.details and result.model is not None and len(result.model.stations) == 1:
         keys = dict(*result.model.to_dict()["stations"].values())
         servers, discipline = keys.pop("servers", 1), keys.pop("discipline", "fifo")
         rest = "".join(f", {key.replace('_', ' ')} {_as_typed(value)}" for key, value in keys.items())
         line = f"Replayed on {servers} {'server' if servers == 1 else 'servers'}, {discipline}{rest}"
-        yield from textwrap.wrap(line, 79, subsequent_indent="  ", break_long_words=False)
+        yield Wrapped(line, indent="  ")
 
 
 def _as_typed(value: Any) -> str:
@@ -49,8 +51,12 @@ def _as_typed(value: Any) -> str:
 
 
 def agreement(result: Result) -> Iterator[str]:
-    """Where the simulated jobs part from the observed ones."""
+    """The observed loss, and where the simulated jobs part from the observed ones."""
     observed = result.details.get("observed", {})
+    if loss := observed.get("metrics", {}).get("p_loss"):
+        served, lost = result.details["trace"]["jobs"], result.details["trace"]["abandoned"]
+        yield ""
+        yield f"Observed loss: {lost:,} of {served + lost:,} jobs ({loss['value']:.1%}) left without service."
     if "first_difference" not in observed:
         return
     yield ""
@@ -66,13 +72,21 @@ def agreement(result: Result) -> Iterator[str]:
         yield f"  {side:9} {time if isinstance(time, str) else format(time, '.15g')}"
 
 
-def print_description(description: Description) -> None:
-    out = console()
-    for line in _heading(description):
-        out.print(printable(line), soft_wrap=True)
-    for part in _tables(description):
-        out.print()
-        out.print(part)
+def description_blocks(description: Description | TableDescription) -> Iterator[Block]:
+    """What `sojourn describe` prints."""
+    from ...traces.analysis.description import TableDescription  # Only `describe` needs its imports.
+
+    if not isinstance(description, TableDescription):
+        yield from paragraphs(_heading(description))
+        yield from _tables(description)
+        return
+    yield Paragraph([f"The columns of {description.name}:"])
+    rows = [
+        [each["name"], each["holds"], ", ".join(value[:30] for value in each["first_values"])]
+        for each in description.columns
+    ]
+    yield Table(["column", "holds", "first values"], rows, text_columns=3)
+    yield Paragraph(description.problem.splitlines())
 
 
 def _heading(found: Description) -> Iterator[str]:
@@ -87,25 +101,25 @@ def _heading(found: Description) -> Iterator[str]:
         yield f"load: {number(found.load)} (servers of speed 1 kept busy, on average)"
 
 
-def _tables(found: Description) -> Iterator[Any]:
+def _tables(found: Description) -> Iterator[Table]:
     summaries = {name: each for name, each in (("gap", found.gaps), ("service", found.service)) if each}
     if summaries:
-        yield table(["", *summaries], _summary_rows(list(summaries.values())))
+        yield Table(["", *summaries], list(_summary_rows(list(summaries.values()))))
     for name, summary in summaries.items():
         if summary.fits:
-            rows = ([fit.distribution, f"{fit.distance:.4f}"] for fit in summary.fits[:FITS_SHOWN])
-            flag = "--arrivals" if name == "gap" else "--service"
-            yield table([f"fits for {flag}, best first", "KS distance"], rows)
+            rows = [[fit.distribution, f"{fit.distance:.4f}"] for fit in summary.fits[:FITS_SHOWN]]
+            flag = option("arrivals" if name == "gap" else "service")
+            yield Table([f"fits for {flag}, best first", "KS distance"], rows)
     if len(found.classes) > 1:
-        rows = (
+        rows = [
             [name, f"{each['count']:,}", number(each["mean_service"])] for name, each in found.classes.items()
-        )
-        yield table(["class", "jobs", "mean service"], rows)
+        ]
+        yield Table(["class", "jobs", "mean service"], rows)
     mean_size = found.service.mean if found.service else None
     if len(found.rate_over_time) > 1:
         over_time = _rate_table("from", found.rate_over_time, mean_size)
-        over_time.add_row(f"to {_instant(found.last_arrival)}")  # The last window may be longer or shorter.
-        yield over_time
+        last = [f"to {_instant(found.last_arrival)}"]  # The last window may be longer or shorter.
+        yield replace(over_time, rows=[*over_time.rows, last])
     if len(found.rate_by_hour) > 1:
         yield _rate_table("hour of day", found.rate_by_hour, mean_size)
 
@@ -119,7 +133,7 @@ def _summary_rows(summaries: list[Summary]) -> Iterator[list[str]]:
         yield [f"autocorrelation, lag {lag}", *("-" if value is None else f"{value:.3f}" for value in values)]
 
 
-def _rate_table(title: str, windows: list[Window], mean_size: float | None) -> Any:
+def _rate_table(title: str, windows: list[Window], mean_size: float | None) -> Table:
     peak = max(window.rate for window in windows)
     busy = [index for index, window in enumerate(windows) if window.count]
     rows = (
@@ -132,7 +146,7 @@ def _rate_table(title: str, windows: list[Window], mean_size: float | None) -> A
         ]
         for window in windows[busy[0] : busy[-1] + 1]
     )
-    return table([title, "", "jobs", "rate", "load"], rows, text_columns=2)
+    return Table([title, "", "jobs", "rate", "load"], list(rows), text_columns=2)
 
 
 def _instant(time: str | float) -> str:

@@ -168,7 +168,7 @@ def test_a_fit_from_describe_is_a_service(sojourn):
         ("--column service", "ROLE=NAME"),
         ("--column service=1 --column service=2", "two columns"),
         ("--column service=2 --service 3", "not both"),
-        ("--column service=", "no service times by a usual name. Choose among 'service'"),
+        ("--column service=", "no service times. Name their column"),
         ("--load-factor 0", "load factor"),
         ("--out jobs.txt", "End its name with .csv"),
     ],

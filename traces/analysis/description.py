@@ -3,25 +3,29 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
+from ...foundation.arrays import Floats
+from ...foundation.errors import option
 from ...models.statistics.results import FORMAT, json_safe
 from ..changes import gaps_of
+from ..questions import UnreadableTable
 from ..reading import as_trace
-from ..trace import Floats, Trace
+from ..trace import Trace
 from .fitting import Fit, fit_distributions
 from .rates import Window, changes_beyond_chance, rate_by_hour, rate_over_time
 
 LAGS = (1, 2, 5, 10, 50)
-FEWEST_TO_JUDGE = 30
+MIN_JOBS_TO_JUDGE = 30
 
 
 @dataclass(frozen=True)
 class Summary:
-    """Gaps or sizes. `cv` is the standard deviation over the mean: 1 for an exponential distribution."""
+    """The figures of the gaps or of the sizes. `cv` is the standard deviation divided by the mean."""
 
     mean: float
     cv: float | None
@@ -35,7 +39,7 @@ class Summary:
 
 @dataclass(frozen=True)
 class Description:
-    """`load` is work per unit of time: the number of servers of speed 1 that the jobs would keep busy."""
+    """What `describe` finds. `load` is the number of servers of speed 1 that the jobs would keep busy."""
 
     count: int
     span: float
@@ -57,9 +61,49 @@ class Description:
         return json_safe({"format": FORMAT, **asdict(self)})
 
 
-def describe(trace: Trace) -> Description:
-    """Count, span, rate, load, variability, correlation and fitted distributions."""
-    trace = as_trace(trace)
+@dataclass(frozen=True)
+class TableDescription:
+    """What `describe` gives for a table that cannot be read as a trace without its owner's word."""
+
+    name: str
+    columns: list[dict[str, Any]]  # For each column, its `name`, what it `holds` and its `first_values`.
+    problem: str  # Why there is no trace, and what to give.
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `sojourn describe --json` prints."""
+        return {"format": FORMAT, **asdict(self)}
+
+
+def describe(trace: Any) -> Description | TableDescription:
+    """Summarize a trace: its rate and load, how variable and correlated it is, and what distributions fit.
+
+    Args:
+        trace: A `Trace`, or anything that `read_trace` takes.
+
+    Returns:
+        A description with the `count` of jobs, their `span`, the arrival `rate` and the `load`, which is
+        the number of servers of speed 1 that they would keep busy. Its `gaps` and `service` each have a
+        `mean`, a `cv`, percentiles, an `autocorrelation` by lag and `fits`, the best first. It also has
+        `classes`, `rate_over_time`, `rate_by_hour`, `warnings` and `to_dict()`.
+
+        If the source is a table that cannot be read as a trace, the description has only `columns`, which
+        says what each column holds, and the `problem`.
+
+    Example:
+        >>> found = sojourn.describe(sojourn.Trace([0, 2, 4, 6], [1, 2, 1, 2]))
+        >>> found.rate, found.service.mean, found.load
+        (0.5, 1.5, 0.75)
+    """
+    return described(lambda: as_trace(trace))
+
+
+def described(read: Callable[[], Trace]) -> Description | TableDescription:
+    """Describe the trace that `read` gives, or else the table that it found."""
+    try:
+        trace = read()
+    except UnreadableTable as error:
+        return TableDescription(error.name, error.columns, str(error), ["The table was not read as a trace."])
     gaps = gaps_of(trace)
     rate = len(gaps) / trace.span if trace.span > 1e-100 else None
     gap_summary, service = _summary(gaps), _summary(trace.services)
@@ -67,7 +111,7 @@ def describe(trace: Trace) -> Description:
     warnings = [
         *trace.warnings,
         *_correlation_warning(
-            "Gaps between arrivals", gaps, " `sojourn replay --shuffle` shows what that costs."
+            "Gaps between arrivals", gaps, f" A replay with {option('shuffle', True)} shows what that costs."
         ),
         *_correlation_warning("Sizes", trace.services, ""),
         *_rate_warning(gaps, by_hour, over_time),
@@ -122,7 +166,7 @@ def _classes(trace: Trace) -> dict[str, dict[str, float | None]]:
 
 
 def _correlation_warning(what: str, values: Floats | None, advice: str) -> list[str]:
-    if values is None or len(values) < FEWEST_TO_JUDGE:
+    if values is None or len(values) < MIN_JOBS_TO_JUDGE:
         return []
     by_lag = _autocorrelation(values, range(1, 11))
     # Beyond chance (4 standard errors) and large enough to matter: at one lag, or a little at each of ten.
@@ -137,7 +181,7 @@ def _correlation_warning(what: str, values: Floats | None, advice: str) -> list[
 
 
 def _rate_warning(gaps: Floats, *profiles: list[Window]) -> list[str]:
-    for windows in profiles if len(gaps) >= FEWEST_TO_JUDGE else ():
+    for windows in profiles if len(gaps) >= MIN_JOBS_TO_JUDGE else ():
         if changes_beyond_chance(windows, gaps):
             rates = [window.rate for window in windows]
             return [

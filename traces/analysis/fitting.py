@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError
 from ...models.description.distributions.forms import parse_distribution
-from ..trace import Floats
 
 FEWEST_VALUES = 5
 MAX_DISCRETE_VALUES = 8

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..trace import Floats, Trace
+from ...foundation.arrays import Floats
+from ..trace import Trace
 
 MAX_WINDOWS = 12
 _HOUR, _DAY = 3600, 86400

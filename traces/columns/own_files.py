@@ -11,13 +11,23 @@ _COLUMNS = {"job", "arrival", "service", "start", "end", "outcome"}
 
 ONLY_FIRST_SIZES = (
     "Jobs had other sizes at their later visits, and only the first of each was read. The run's times come "
-    "back only if the sizes are drawn again: give its model or --service, and its --seed."
+    "back only if the sizes are drawn again: give the run's model or service, and its seed."
 )
 
 
 def is_our_own(names: Collection[str]) -> bool:
     """Whether these are the columns of a file from `--out`."""
     return _COLUMNS.issubset(names)
+
+
+def roles_of_own_file(names: Collection[str]) -> dict[str, str | None]:
+    """The roles that such a file settles. Its waits and outcomes are results, which a replay recomputes."""
+    if not is_our_own(names):
+        return {}
+    ours = {
+        role: role for role in ("arrival", "service", "start", "end", "class", "priority") if role in names
+    }
+    return {**ours, "wait": None, "outcome": None, "server": None}
 
 
 def one_row_a_job(table: Table) -> Table:

@@ -1,250 +1,232 @@
-"""Which column holds what: the usual names of each role, and units in headers."""
+"""The roles that a column can have, and how strongly the words of its name suggest each of them.
 
-import re
+A name is only one piece of evidence. `candidates.py` weighs it together with the values in the rows.
+"""
+
+import functools
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
-from ...foundation.errors import SojournError, printable, quoted, unknown_name
+from ..cells.names import unit_in, words_without_unit
 from ..units import UNIT_OF
-from .contents import Kind
-from .own_files import is_our_own
 
-# For each role, the names that say so plainly and then those that only suggest it. Case, spacing, a unit
-# and the words in _FILLERS make no difference: "Arrival Time (ms)" and "job_arrival_ts" are "arrival".
-_USUAL_NAMES = {
-    "arrival": (
-        "arrival, arrivals, arrive, arrived, arr, submit, submitted, submission, enqueue, enqueued, queued,"
-        " received, created, creation, opened, check in, checked in, release, offered, queue entry,"
-        " time in, sign in, signed in",
-        "timestamp, time stamp, time, datetime, date time, date and time, ts, t, at, epoch, unix, when,"
-        " time of day, requested, logged, time local, time iso8601",
+PLAIN = 4.0  # The weight of a word that names a role outright, such as "arrival".
+UNKNOWN_WORD_FACTOR = 0.6  # "Account created" says less about the arrival than "created" does.
+PLANNED_FACTOR = 0.3  # "Scheduled start" is what was planned, and not what happened.
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a column can mean.
+
+    A role that plays no part in the relations between arrival, start and end needs only its entry in
+    `ROLES` and a field of `Trace`. It is then found by its name, and read according to `holds`.
+    """
+
+    holds: Literal["instants", "dates", "durations", "limits", "labels", "ranks"]
+    field: str | None  # The argument of `Trace` that receives the column, if one does.
+    words: dict[float, str]  # The words that suggest the role, by their weight.
+    names_field: str | None = None  # For labels, the argument of `Trace` that receives their names.
+
+
+ROLES = {
+    "arrival": Role(
+        "instants",
+        "arrivals",
+        {
+            PLAIN: "arrival arrive arrived arr submit submitted submission enqueue enqueued queued received"
+            " created creation opened checkin checkedin release offered timein signin signedin",
+            3.5: "entry entered enter create open admitted admission admit registered registration"
+            " reported issued joined",
+            3.0: "requested logged ordered placed",
+        },
     ),
-    "gap": (
-        "gap, gaps, interarrival, interarrivals, iat, arrival gap, arrival interval, between arrivals,"
-        " since last arrival, interarrival gap",
-        "interval, delta",
+    "gap": Role(
+        "durations",
+        None,
+        {3.6: "gap interarrival iat betweenarrivals sincelastarrival", 2.0: "interval delta"},
     ),
-    "service": (
-        "service, services, svc, duration, dur, burst, cpu burst, service duration, processing, handle,"
-        " handling, talk, run, runtime, execution, exec, service demand, talk duration, consultation,"
-        " consult, treatment, consultation duration, consultation length",
-        "size, length, len, bytes, size bytes, packet size, work, demand, cpu, bt, st, elapsed,"
-        " time spent, time taken, minutes",
+    "service": Role(
+        "durations",
+        "services",
+        {
+            PLAIN: "service serv ser svc duration dur burst processing handle handling talk run runtime"
+            " execution exec consultation consult treatment",
+            2.5: "elapsed spent taken work cpu bt st",
+            1.5: "size length len bytes demand",
+        },
     ),
-    "start": (
-        "start, starts, started, begin, began, service start, start service, service begin, service begins,"
-        " service started, answer, answered, seen, consult start, consultation start,"
-        " treatment start",
-        "",
+    "start": Role(
+        "instants",
+        "starts",
+        {
+            PLAIN: "start started begin began answer answered seen",
+            3.0: "called assigned accepted connected dispatched dequeued pickup served",
+        },
     ),
-    "end": (
-        "end, ends, ended, finish, finished, completion, completed, departure, depart, departed, done, stop,"
-        " service end, end service, service ends, service ended, hangup, hung up,"
-        " consult end, consultation end, treatment end",
-        "closed, resolved, solved, exit, ct, left, time out, check out, checked out",
+    "end": Role(
+        "instants",
+        "ends",
+        {
+            PLAIN: "end ended finish finished complete completion completed departure depart departed done"
+            " stop stopped hangup hungup",
+            3.0: "closed close resolved solved exit ct left leave timeout checkout checkedout discharge"
+            " discharged dropoff",
+        },
     ),
-    "date": ("date, arrival date", "day"),
-    "class": ("class, classes", "type, category, kind, issue type, issue category, case type, visit type"),
-    "priority": ("priority, priorities, prio", "urgency"),
-    "patience": ("patience", ""),
-    "deadline": ("deadline, deadlines, due, relative deadline, absolute deadline", ""),
+    "wait": Role(
+        "durations",
+        None,
+        {PLAIN: "wait waiting waited queueing queuing speedofanswer toanswer", 3.0: "ring ringing wt"},
+    ),
+    "date": Role("dates", None, {PLAIN: "date", 2.0: "day"}),
+    "class": Role("labels", "classes", {PLAIN: "class classes", 2.0: "type category kind"}, "class_names"),
+    "priority": Role("ranks", "priorities", {PLAIN: "priority priorities prio", 2.0: "urgency"}),
+    "patience": Role("limits", "patience", {PLAIN: "patience"}),
+    "deadline": Role("limits", "deadlines", {PLAIN: "deadline due"}),
+    "server": Role(
+        "labels",
+        "served_by",
+        {PLAIN: "server servedby agent operator teller cashier", 2.0: "worker doctor counter clerk assignee"},
+        "server_names",
+    ),
+    "outcome": Role("labels", None, {PLAIN: "outcome disposition", 2.0: "status state result"}),
 }
-ROLES = tuple(_USUAL_NAMES)
-_FILLERS = {"time", "times", "timestamp", "ts", "datetime", "date", "at", "on", "of", "in", "utc", "epoch"}
-_FILLERS |= {"unix", "job", "call", "request", "task", "customer", "ticket", "patient", "event"}
-_CLOCK_FORMAT = re.compile(r"\b(h+:mm(?::ss)?|m+:ss)\b", re.IGNORECASE)
-_BRACKETS = re.compile(r"[(\[].*?[)\]]")
-_LONGEST_NAME = 200
-_WORK_UNITS = {
-    "bytes",
-    "bits",
-    "kb",
-    "mb",
-    "gb",
-    "kib",
-    "mib",
-    "gib",
-    "tokens",
-    "pages",
-    "cycles",
-    "instructions",
+
+_WEIGHTS = {
+    word: (name, weight)
+    for name, role in ROLES.items()
+    for weight, words in role.words.items()
+    for word in words.split()
 }
 
 
-def words_of(name: str) -> list[str]:
-    """The words of a header, however they are joined: by spaces, underscores or capitals."""
-    name = unicodedata.normalize("NFKC", name[:_LONGEST_NAME])
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
 
 
-def unit_in(name: str) -> str | None:
-    """The unit of time that a header states. For h:mm or m:ss it is the unit of the first field."""
-    if clock := _CLOCK_FORMAT.search(name):
-        return "h" if clock[0][0] in "hH" else "min"
-    words = words_of(name)
-    bracketed = [word for inner in _BRACKETS.findall(name[:_LONGEST_NAME]) for word in words_of(inner)]
-    if (
-        "per" in words
-        or any(re.fullmatch(r"x?\d+", word) for word in bracketed)  # (1/100 s) is not seconds.
-        or "of day" in " ".join(words)
-        or re.search(r"\w/\w+[)\]]|[ymd]{2}[-/.][md]", name.lower())
-    ):
+# Words that say "this is a time", but not which time.
+_TIME_WORDS = _set("time timestamp ts datetime t at epoch unix when clock timeofday")
+_FILLERS = _TIME_WORDS | _set(
+    "date on of in the and utc local iso8601 stamp dt actual relative absolute issue case visit packet"
+    " job call request task customer ticket patient event"
+)
+_LENGTH_WORDS = _set("duration dur length len elapsed spent taken")
+_QUEUE_WORDS = _set("queue q")
+# The whole time from arrival to end. It serves as the service only where nothing better is known.
+_STAY_WORDS = _set("response latency turnaround sojourn stay los insystem resolution")
+_PLANNED_WORDS = _set("scheduled sched planned expected estimated estimate predicted appointment target")
+_NOT_TIME_WORDS = _set(
+    "id no num number count rate ratio percent pct level code score rating cost price fee amount charge"
+    " name year month week weekday birth dob updated update modified expiry expires limit idle"
+)
+_KNOWN = {*_WEIGHTS, *_FILLERS, *_QUEUE_WORDS, *_STAY_WORDS, *_PLANNED_WORDS, *_NOT_TIME_WORDS}
+_TIME_ROLES = ("arrival", "gap", "service", "start", "end", "wait", "date")
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the name of a column suggests."""
+
+    weights: dict[str, float]  # By role. A role that the name does not suggest is missing.
+    is_understood: bool  # Whether every word of the name is a known one.
+    names_event: bool = False  # As "received" does, and "time" does not.
+    names_stay: bool = False  # As "response time" does.
+    names_other: bool = False  # The name says that this is none of the job's times, as "date of birth" does.
+
+    def __getitem__(self, role: str) -> float:
+        return self.weights.get(role, 0.0)
+
+
+@functools.lru_cache(maxsize=4096)
+def hints_in(name: str) -> Hints:
+    """Match a name word by word, so that "q_start" is an arrival and "start of service" a start."""
+    words = _known_words(words_without_unit(name))
+    weights: dict[str, float] = {}
+    for role, weight in (_WEIGHTS[word] for word in words if word in _WEIGHTS):
+        weights[role] = max(weight, weights.get(role, 0))
+    unknown = [word for word in words if word not in _KNOWN and word not in UNIT_OF]
+
+    other_roles = {role: weight for role, weight in weights.items() if role not in _TIME_ROLES}
+    if other_roles or _NOT_TIME_WORDS.intersection(words):
+        # "Service type" holds no times. It is no class either, unless the user says so: only a name whose
+        # other words are all fillers switches on such a role.
+        rest = set(words) - _FILLERS - ({"id", "name", "no", "number"} if "server" in weights else set())
+        is_alone = all(_WEIGHTS.get(word, ("",))[0] in other_roles for word in rest) and len(other_roles) == 1
+        kept = {role: weight for role, weight in other_roles.items() if is_alone or role == "outcome"}
+        return Hints(kept, is_alone, names_other=True)
+
+    names_event = bool(weights.keys() & {"arrival", "start", "end"})
+    weights = _time_weights(weights, set(words), has_unit=unit_in(name) is not None)
+    factor = UNKNOWN_WORD_FACTOR if unknown else 1.0
+    if _PLANNED_WORDS.intersection(words):
+        factor *= PLANNED_FACTOR
+    weights = {role: weight * factor for role, weight in weights.items()}
+    return Hints(weights, factor == 1, names_event, bool(_STAY_WORDS.intersection(words)))
+
+
+def _time_weights(found: dict[str, float], words: set[str], has_unit: bool) -> dict[str, float]:
+    """Combine the words of a name. A phase (the wait, the service) and an event in it name one instant."""
+    date = {"date": found.pop("date")} if "date" in found and not words & {"time", "timestamp"} else {}
+    found.pop("date", None)
+    says_length = bool(words & _LENGTH_WORDS)
+    in_queue = "wait" in found or bool(words & _QUEUE_WORDS)
+    in_service = found.get("service") == PLAIN and not says_length
+    begins = "start" in found or "arrival" in found
+
+    if "gap" in found:
+        return {"gap": max(found["gap"], 3.6 * ("arrival" in found))}
+    if in_queue and not says_length and (begins or "end" in found):
+        return {"arrival": PLAIN} if begins else {"start": 3.0}
+    if in_queue:  # "Queue length" counts jobs, but "wait length" is a time.
+        is_time = bool(words & {"time", "duration"}) or has_unit
+        return {"wait": found.get("wait", PLAIN * is_time)}
+    if events := {role: found[role] for role in ("arrival", "start", "end") if role in found}:
+        if says_length:
+            return {"service": 1.2}
+        if in_service:
+            events = {role: weight + (role != "arrival") for role, weight in events.items()}
+        if "start" in events:  # Where a table has no earlier time, its jobs arrive at their start.
+            events.setdefault("arrival", events["start"] / 2)
+        return events | {role: weight * 0.9 for role, weight in date.items()}
+    if words & _STAY_WORDS:
+        return {"service": 1.2 if words & {"size", "bytes"} else 2.2}
+    if "service" in found:
+        return {"service": found["service"]} | date
+    if words & _TIME_WORDS:  # Beside a timestamp, a column of numbers called "time" is a duration.
+        return {"arrival": 3.0, "service": 1.3}
+    return date or ({"service": 2.0} if has_unit else {})
+
+
+def _known_words(words: list[str]) -> list[str]:
+    """Respell words as the known ones: "check in" is joined, "calldate" split, and a plural made single."""
+    words = [unicodedata.normalize("NFKD", word).encode("ascii", "ignore").decode() or word for word in words]
+    known: list[str] = []
+    while words:
+        length = next((n for n in (3, 2) if len(words) >= n and "".join(words[:n]) in _KNOWN), 1)
+        known += _parts("".join(words[:length]))
+        words = words[length:]
+    return known
+
+
+def _parts(word: str) -> list[str]:
+    if word in _KNOWN or word in UNIT_OF:
+        return [word]
+    if word.endswith("s") and len(word) > 3 and word[:-1] in _KNOWN:
+        return [word[:-1]]
+    splits = [[word[:cut], word[cut:]] for cut in range(3, len(word) - 2)]
+    for parts in splits:
+        if all(part in _KNOWN for part in parts):
+            return parts
+    # A long known word is hardly part of another word by chance, as "end" is of "weekend".
+    return next((parts for parts in splits if any(len(p) > 5 and p in _KNOWN for p in parts)), [word])
+
+
+def role_of(name: str) -> str | None:
+    """The role that a cell names, if all of its words are known. This helps to find a table's header."""
+    if set(name) & set(",;|\t"):  # Several names, in a line that was split at the wrong separator.
         return None
-    # "minutes" or "wait seconds" state a unit; a column that is just called "d" or "day" does not.
-    whole_words = [word for word in words if len(word) > 3 and word.endswith("s")]
-    last = words[-1:] if len(words) > 1 else []
-    return next((UNIT_OF[word] for word in (*bracketed, *last, *whole_words) if word in UNIT_OF), None)
-
-
-def work_unit_in(name: str) -> str | None:
-    """The unit that a header states for sizes that are not times."""
-    return None if unit_in(name) else next((word for word in words_of(name) if word in _WORK_UNITS), None)
-
-
-def _keys(name: str) -> tuple[str, str]:
-    """A header without its unit, and the same without filler words."""
-    words = words_of(_BRACKETS.sub(" ", _CLOCK_FORMAT.sub(" ", name[:_LONGEST_NAME])))
-    if len(words) > 1 and words[-1] in UNIT_OF and words[-2] != "of":
-        words = words[:-1]
-    meaningful = "".join(word for word in words if word not in _FILLERS)
-    return "".join(words), re.sub(r"(?<=...)time$", "", meaningful)
-
-
-_ROLE_OF = {
-    name.replace(" ", ""): (role, rank)
-    for role, ranks in _USUAL_NAMES.items()
-    for rank, names in enumerate(ranks)
-    for name in names.split(",")
-    if name
-}
-
-
-def role_of(name: str) -> tuple[str, int] | None:
-    """The role that a header suggests, and how surely: 0 for plainly, 1 for perhaps."""
-    whole, meaningful = _keys(name)
-    if not meaningful and whole not in _ROLE_OF:
-        words = words_of(name)
-        if "date" in words and "time" not in words:
-            return "date", 0
-        if {"time", "timestamp", "ts", "datetime"} & set(words):
-            return "arrival", 1
-    return _ROLE_OF.get(whole) or _ROLE_OF.get(meaningful)
-
-
-def named_column(wanted: str | int, names: Sequence[str]) -> str:
-    """The column that the user means by a name or a 1-based number."""
-    if wanted in names:
-        return str(wanted)
-    text = str(wanted).strip()
-    if re.fullmatch(r"-?[0-9]{1,9}", text):
-        if not 1 <= int(text) <= len(names):
-            raise SojournError(f"There is no column {text}: the columns are numbered 1 to {len(names)}.")
-        return names[int(text) - 1]
-    for key in (lambda name: "".join(words_of(name)), lambda name: _keys(name)[0]):
-        matches = [name for name in names if key(name) == "".join(words_of(text))]
-        if len(matches) == 1:
-            return matches[0]
-    raise unknown_name("column", wanted, names)
-
-
-def dates_beside(names: Sequence[str]) -> dict[str, str]:
-    """For columns like "End Time", the "End Date" that goes with each."""
-    by_words = {tuple(words_of(name)): name for name in names}
-    return {
-        name: by_words[date]
-        for words, name in by_words.items()
-        if "time" in words and (date := tuple("date" if w == "time" else w for w in words)) in by_words
-    }
-
-
-def choose_columns(
-    names: Sequence[str], given: Mapping[str, str | int | None], kind: Callable[[str], Kind], *, named: bool
-) -> tuple[dict[str, str], list[str]]:
-    """The column of each role that has one, and notes on what else could have been taken."""
-    chosen = {role: named_column(name, names) for role, name in given.items() if name not in (None, "")}
-    if {"arrival", "gap"} <= chosen.keys():
-        raise SojournError("Give either an arrival column or a gap column, not both.")
-    dates = dates_beside(names)
-    free = [name for name in names if name not in chosen.values() and name not in dates.values()]
-    free += [date for date in dates.values() if words_of(date) == ["date"] and date not in chosen.values()]
-    notes: list[str] = []
-    if named:
-        _add_usual_names(chosen, free, given, kind, notes)
-    elif len(names) <= 2:
-        wanted = [] if {"arrival", "gap"} & chosen.keys() else ["arrival"]
-        chosen.update(zip([*wanted, *({"service"} - given.keys())], free, strict=False))
-
-    if not {"arrival", "gap"} & chosen.keys():
-        if "start" in chosen:
-            for_service = "end" in chosen and "service" not in {*chosen, *given}
-            chosen["arrival"] = chosen["start"] if for_service else chosen.pop("start")
-            notes.append(f"There is no arrival column, so jobs arrive at {quoted(chosen['arrival'])}.")
-        elif "date" in chosen:
-            chosen["arrival"] = chosen.pop("date")
-        else:
-            dated = [name for name in free if name not in chosen.values() and kind(name) == "dates"]
-            if len(dated) != 1 or "arrival" in given:
-                raise SojournError(
-                    f"Cannot tell which column holds the arrivals. The columns are {listed(names)}. "
-                    "Name them, or number them, as in --column arrival=1 --column service=2."
-                )
-            chosen["arrival"] = dated[0]
-            notes.append(
-                f"No column is named as the arrival, so jobs arrive at the dates in {listed(dated)}."
-            )
-    if "date" not in given and chosen.get("arrival") in dates:
-        chosen["date"] = dates[chosen["arrival"]]
-    return {role: chosen[role] for role in ROLES if role in chosen}, notes
-
-
-def _add_usual_names(
-    chosen: dict[str, str],
-    free: list[str],
-    given: Mapping[str, object],
-    kind: Callable[[str], Kind],
-    notes: list[str],
-) -> None:
-    suggested = {name: found for name in free if (found := role_of(name))}
-    # A column called "service" may well hold "haircut" or "billing".
-    for name in [name for name, (role, _) in suggested.items() if role == "service" and role not in given]:
-        if kind(name) == "words":
-            del suggested[name]
-            notes.append(f"Not taken as the service, since it holds words: {quoted(name)}.")
-    if is_our_own([*free, *chosen.values()]):
-        # In a file from --out, the trace's former columns stand beside ours and must not compete with them.
-        suggested = {name: (role, int(name != role)) for name, (role, _) in suggested.items()}
-    found_roles = set(suggested.values())
-    left_out = set(given)
-    # Arrivals come as instants or as gaps: whichever the user chose, or else the plainer name.
-    by_gaps = "gap" in chosen or ("gap", 0) in found_roles and ("arrival", 0) not in found_roles
-    if by_gaps and "arrival" not in chosen:
-        left_out.add("arrival")
-    elif "arrival" in chosen or "arrival" not in given and any(role == "arrival" for role, _ in found_roles):
-        left_out.add("gap")
-    if {"start", "end"} <= chosen.keys():
-        left_out.add("service")
-
-    for role in ROLES:
-        ranks = {name: rank for name, (its_role, rank) in suggested.items() if its_role == role}
-        if role in left_out or not ranks:
-            continue
-        # A start and an end say more about service than a column that is only called "size".
-        if role == "service" and min(ranks.values()) and {("start", 0), ("end", 0)} <= found_roles:
-            continue
-        best = [name for name, rank in ranks.items() if rank == min(ranks.values())]
-        if len(best) > 1 and role == "arrival":  # Beside "timestamp", a "request time" of 0.12 is a duration.
-            best = [name for name in best if kind(name) == "dates"] or best
-        if len(best) > 1 and role in ("arrival", "gap", "service", "date"):
-            raise SojournError(
-                f"The columns {listed(best)} could each be the {role}. "
-                f'Choose one, as in --column "{role}={printable(best[0][:60])}".'
-            )
-        if len(best) == 1:
-            chosen[role] = best[0]
-        if others := [name for name in ranks if name != chosen.get(role)]:
-            notes.append(f"Not taken as the {role}: {listed(others)}. --column {role}=NAME chooses.")
-
-
-def listed(names: Sequence[str]) -> str:
-    """Column names as they appear in a message."""
-    return ", ".join(quoted(name, 40) for name in names[:20]) + (", ..." if len(names) > 20 else "")
+    hints = hints_in(name)
+    roles = [role for role, weight in hints.weights.items() if weight and hints.is_understood]
+    return max(roles, key=hints.__getitem__, default=None)

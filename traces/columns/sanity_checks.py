@@ -1,18 +1,86 @@
-"""Signs that a file which reads without fault does not mean what it was taken to mean."""
+"""Signs that a table which reads without fault does not mean what it was taken to mean."""
 
 import numpy as np
 
-from ...foundation.errors import quoted
+from ...foundation.errors import option, quoted
+from ..questions import Question
 from ..trace import Trace
 
-_YEAR = 365 * 86400
+_DAY = 86_400
+_YEAR = 365 * _DAY
 _SAMPLE = 1000
+MAX_PLAUSIBLE_LOAD = 1000
+MIN_JOBS_FOR_LOAD = 20
 
 
-def doubts_about(trace: Trace, *, unnamed: bool) -> list[str]:
-    """Warnings. `unnamed` says that the arrivals were taken by their position alone."""
-    found = (_stray_date(trace), _size_includes_wait(trace), _may_be_gaps(trace) if unnamed else None)
-    return [doubt for doubt in found if doubt]
+def check_assumed_unit(trace: Trace, column: str, unit: str) -> None:
+    """Ask for the unit of the service, if the one that was assumed makes the trace implausible."""
+    if trace.services is None or trace.calendar is None or len(trace) < 5 or not trace.span:
+        return
+    load, typical = _load(trace), float(np.median(trace.services[:_SAMPLE]))
+    to_the_minute = not np.any(trace.arrivals[:_SAMPLE] % 60)
+    if load > MAX_PLAUSIBLE_LOAD and len(trace) >= MIN_JOBS_FOR_LOAD:
+        effect, units = f"would keep {load:,.0f} servers busy", ["ms", "us"] if unit == "s" else ["us", "ns"]
+    elif to_the_minute and 0 < typical < 60 and load < 0.1 and unit == "s":
+        effect, units = "would be shorter than the minutes in which the arrivals are written", ["min"]
+        units = ["h", "min"] if not np.any(trace.arrivals[:_SAMPLE] % _DAY) else units
+    else:
+        return
+    raise Question(
+        f"Column {quoted(column)} states no unit. In {'seconds' if unit == 's' else unit}, a typical job of "
+        f"{typical:g} {effect}. Say which unit it has with {option('duration_unit')}.",
+        [{"duration_unit": each} for each in (units[0], unit, *units[1:])],
+    )
+
+
+def sanity_warnings(trace: Trace, *, by_position: bool, by_format: bool) -> list[str]:
+    """`by_position` says that the arrivals were taken by their place, `by_format` that they are sure."""
+    found = [_stray_date(trace), _may_be_gaps(trace) if by_position else None]
+    if not by_format:
+        found += [_only_dates(trace) or _evenly_spaced(trace), _huge_load(trace)]
+    return [warning for warning in found if warning]
+
+
+def _load(trace: Trace) -> float:
+    return 0.0 if trace.services is None or not trace.span else float(trace.services.sum() / trace.span)
+
+
+def _only_dates(trace: Trace) -> str | None:
+    if trace.calendar is None or not trace.calendar.dated or len(trace) < 3:
+        return None
+    if trace.calendar.moment(0).time().isoformat() != "00:00:00" or np.any(
+        trace.arrivals[:: len(trace) // _SAMPLE + 1] % _DAY
+    ):
+        return None
+    return (
+        "Every job arrives at midnight, because the arrivals are dates without a time of day. "
+        f"If a column has the times, give {option('columns', {'arrival': 'NAME'})}."
+    )
+
+
+def _evenly_spaced(trace: Trace) -> str | None:
+    gaps = np.diff(trace.arrivals[:_SAMPLE])
+    if (
+        trace.calendar is None
+        or len(gaps) < 10
+        or np.median(gaps) < 300
+        or np.mean(gaps == np.median(gaps)) < 0.9
+    ):
+        return None
+    return (
+        f"The rows are {np.median(gaps) / 60:g} minutes apart, evenly. If each row sums up a period, "
+        "this is not a trace: a trace has one row for each job."
+    )
+
+
+def _huge_load(trace: Trace) -> str | None:
+    has_times = trace.unit is not None and trace.provenance.work_unit is None
+    if len(trace) < MIN_JOBS_FOR_LOAD or not has_times or _load(trace) <= MAX_PLAUSIBLE_LOAD:
+        return None
+    return (
+        f"These jobs would keep {_load(trace):,.0f} servers of speed 1 busy. If that is not so, check the "
+        f"service's column and its unit ({option('duration_unit')})."
+    )
 
 
 def _stray_date(trace: Trace) -> str | None:
@@ -31,24 +99,8 @@ def _stray_date(trace: Trace) -> str | None:
     )
 
 
-def _size_includes_wait(trace: Trace) -> str | None:
-    """Telephone systems often count a call's duration from the first ring."""
-    column = dict(trace.provenance.columns).get("service")
-    if column is None or trace.services is None or trace.starts is None or trace.ends is None:
-        return None
-    times = (trace.arrivals, trace.services, trace.starts, trace.ends)
-    arrivals, sizes, starts, ends = (each[:: len(trace) // _SAMPLE + 1] for each in times)
-    waited = (starts > arrivals) & (ends > starts)
-    from_arrival, from_start = (np.abs(ends - since - sizes)[waited] for since in (arrivals, starts))
-    if not waited.any() or np.mean(from_arrival < from_start / 100) < 0.9:
-        return None
-    return (
-        f"Column {quoted(column)} runs from arrival to end, so it includes the wait. To take the time from "
-        "start to end instead, give --column start=NAME --column end=NAME."
-    )
-
-
 def _may_be_gaps(trace: Trace) -> str | None:
     if trace.rows is None or trace.calendar is not None or np.mean(np.diff(trace.rows) < 0) < 0.3:
         return None
-    return "Column 1 goes up and down. If it holds the gaps between arrivals, give --column gap=1."
+    flag = option("columns", {"gap": 1})
+    return f"Column 1 goes up and down. If it holds the gaps between arrivals, give {flag}."

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from ...foundation.errors import SojournError, option, quoted, unknown_name
-from ..columns.roles import listed
+from ..cells.names import listed
 
 if sys.version_info >= (3, 14):
     from compression import zstd

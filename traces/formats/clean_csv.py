@@ -10,8 +10,8 @@ import re
 import numpy as np
 import polars as pl
 
-from ..columns.quantities import EXACT_DECIMAL
-from ..columns.timestamps import EPOCH_SECONDS, with_iso_times
+from ..cells.quantities import EXACT_DECIMAL
+from ..cells.timestamps import EPOCH_SECONDS, with_iso_times
 from ..options import WHITESPACE, Options
 from ..table import NotClean, Table
 from .delimited import sniff

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..columns.roles import role_of, words_of
+from ..cells.names import words_of
+from ..columns.roles import role_of
 from ..options import Options
 from ..table import distinct_names
 from ..units import UNIT_OF

@@ -38,7 +38,7 @@ def test_a_clock_without_colons_is_asked_about(read, spelling, padding):
     minutes = range(480, 720, 7)
     rows = (f"{spelling.format(*divmod(minute, 60))},5,{'x' * padding}\n" for minute in minutes)
     text = "arrival,service (min),note\n" + "".join(rows)
-    with pytest.raises(SojournError, match="--time-unit clock"):
+    with pytest.raises(SojournError, match='time_unit="clock"'):
         read(text)
     assert read(text, time_unit="clock").arrivals.tolist() == [60 * (minute - 480) for minute in minutes]
 
@@ -68,8 +68,7 @@ def test_bytes_are_not_scaled_like_times(read):
         ("timestamp\n" + "1.74194E+12\n" * 20_000, "a spreadsheet has rounded them"),
         ("time\n2025-03-14 09:00\n1970-01-01 00:00\n2025-03-14 09:05\n", "Job 2 arrives at 1970-01-01"),
         ("time\n2025-03-14 09:00\n2025-03-14 09:01\n2052-03-14 09:05\n", "Job 3 arrives at 2052"),
-        ("received,answered,ended,duration\n0,1,5,5\n1,5,7,6\n", "includes the wait"),
-        ("3.1 2\n0.4 1\n2.2 1\n0.9 3\n", "--column gap=1"),
+        ("3.1 2\n0.4 1\n2.2 1\n0.9 3\n", '{"gap": 1}'),
         ("Date,Arrival\n14/03/2025,08:55\n,09:05\n", "the date above them"),
         ("Arrival\n12:50\n1:00\n", "no AM or PM"),
     ],

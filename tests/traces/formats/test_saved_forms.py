@@ -78,10 +78,10 @@ def test_gives_the_same_jobs(read, form):
         ("arrival,service\n", "no rows"),
         ("just some words\nand more\n", "no rows"),
         (bytes(5000), "not text"),
-        ("a,b,c\n1,2,3\n", "--column arrival="),
-        ("1,2,3\n4,5,6\n", "--column arrival="),
-        ("arrival,duration,service\n1,2,3\n", "'duration', 'service' could each be the service"),
-        ("arrival\tservice\n1\t1,234\n", "--decimal"),
+        ("a,b,c\n1,2,3\n", '"arrival": '),
+        ("1,2,3\n4,5,6\n", '"arrival": '),
+        ("arrival,duration,service\n1,2,3\n", "'duration', 'service' could each give the service"),
+        ("arrival\tservice\n1\t1,234\n", "decimal="),
         ("arrival,service\n1,2\n\n2,x\n", "line 4, column 'service': 'x' is not a number"),
         ("arrival,service\n1,2\n2,-1\n", "line 3, column 'service': '-1' is negative"),
         ("arrival,service\n1,2\nnan,1\n", "line 3, column 'arrival': 'nan' is not a number"),
@@ -115,7 +115,7 @@ def test_one_column_with_decimal_commas_is_not_two(read):
 
 def test_a_doubtful_mark_is_stated_and_can_be_set(read):
     text = "arrival;service\n1;1.234\n"
-    assert "--decimal comma" in read(text).warnings[0]
+    assert 'decimal="comma"' in read(text).warnings[0]
     assert (read(text).services[0], read(text, decimal="comma").services[0]) == (1.234, 1234)
 
 
@@ -149,7 +149,7 @@ def test_classes_priorities_patience_and_deadlines(read):
 
 
 def test_a_column_that_is_not_needed_does_not_stop_the_reading(read):
-    text = "arrival,service,priority,done\n1,1,gold,yes\n"
+    text = "arrival,service,priority,done\n1,1,gold,week 11\n"
     assert len(read(text).warnings) == 2
     with pytest.raises(SojournError, match="'gold'"):
         read(text, columns={"priority": "priority"})

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from ....foundation.errors import option
-from ...columns.roles import listed
+from ...cells.names import listed
 from ...options import Options
 from ...table import Table
 from ..json_records import table_of_records

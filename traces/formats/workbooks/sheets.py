@@ -10,7 +10,7 @@ from xml.etree.ElementTree import ParseError
 import polars as pl
 
 from ....foundation.errors import SojournError, option, quoted
-from ...columns.roles import listed
+from ...cells.names import listed
 from ...options import Options
 from ...table import Table
 from ..archives import DAMAGE, chosen_by_user

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import option, quoted
+from ..questions import Question
 from ..units import SECONDS, UNIT_OF
 
 EXACT_DECIMAL = pl.Decimal(38, 9)
@@ -58,12 +59,14 @@ def decimal_mark(columns: Iterable[pl.Series], separator: str | None) -> tuple[s
         return "," if commas > points else ".", None
     example = f"{quoted(doubtful[0])} in column {quoted(doubtful.name)}"
     if separator not in (",", ";"):
-        raise SojournError(
-            f"{example} could have a decimal comma or thousands. Give --decimal comma or point."
+        raise Question(
+            f"{example} could have a decimal comma or thousands.",
+            [{"decimal": "comma"}, {"decimal": "point"}],
         )
     mark = "," if separator == ";" and "," in doubtful[0] else "."
     taken, other = ("comma", "point") if mark == "," else ("point", "comma")
-    return mark, f"{example} was read as if the decimal mark is a {taken}. If not, give --decimal {other}."
+    remedy = f"If not, give {option('decimal', other)}."
+    return mark, f"{example} was read as if the decimal mark is a {taken}. {remedy}"
 
 
 def plain_digits(text: pl.Series, mark: str) -> pl.Series:

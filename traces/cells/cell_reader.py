@@ -5,16 +5,18 @@ from functools import cached_property
 
 import polars as pl
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
 from ..options import Options
+from ..questions import Question
 from ..table import Table
 from ..units import SECONDS, UNIT_OF
 from . import digit_clocks, quantities, timestamps
+from .names import unit_in, words_of
 from .quantities import EXACT_DECIMAL
-from .roles import unit_in
 from .timestamps import DAY, EPOCH_SECONDS, EXCEL_1970, EXCEL_DAYS, SECOND, YEARS
 
 _SAMPLE = 200
+_USUAL_EPOCH = (1.1e9, 2.1e9)  # The years 2005 to 2036, in seconds since 1970.
 _ROUNDED = r"^\d(?:\.\d{1,6})?[eE]"
 _PER_SECOND = {"ns": 10**9, "us": 10**6, "ms": 1000}
 
@@ -46,6 +48,7 @@ class CellReader:
     def __init__(self, table: Table, frame: pl.DataFrame, options: Options) -> None:
         self.table, self.options = table, options
         self.warnings: list[str] = []
+        self.has_digit_clocks = False  # Whether the arrivals turned out to be times of day like 855.
         self.columns = {column.name: _plain(column) for column in frame}
 
     def numbers(self, name: str) -> pl.Series:
@@ -59,8 +62,8 @@ class CellReader:
             else column.cast(pl.Float64, strict=False)
         )
 
-    def durations(self, name: str, stated_unit: str | None, flag: str = "--duration-unit") -> Numbers:
-        """A column of lengths of time, whose unit the user may have stated with `flag`."""
+    def durations(self, name: str, stated_unit: str | None, keyword: str = "duration_unit") -> Numbers:
+        """A column of lengths of time, whose unit the user may have stated with `keyword`."""
         column = self._digits(name)
         if column.dtype in (pl.Duration, pl.Time):
             per_second = _PER_SECOND[getattr(column.dtype, "time_unit", "ns")]
@@ -77,7 +80,7 @@ class CellReader:
             numbers = column.str.replace(rf" ?(?:{spellings})$", "").cast(pl.Float64, strict=False)
             if numbers.null_count() == column.null_count():
                 return Numbers(numbers, unit)
-        spelled = quantities.spelled_seconds(column, self._first_field(column, unit, flag))
+        spelled = quantities.spelled_seconds(column, self._first_field(column, unit, keyword))
         if spelled.null_count() == len(spelled):
             return Numbers(numbers, unit)
         # Beside "3 min" a bare 5 has no meaning, unless the unit is stated. A bare 0 always has.
@@ -96,28 +99,50 @@ class CellReader:
             return self._from_datetimes(column)
         if column.dtype == pl.Time:
             return Moments(column.cast(pl.Int64), "times of day", dated=False)
-        if self._holds_timestamps(name):
+        if self.holds_timestamps(name):
             return self._from_text(name)
         unit = self.options.time_unit or self.table.units.get(name) or unit_in(name) or like
         if unit == "excel":
             return self._from_excel(name)
         unit = None if unit == "clock" else unit
-        return self._from_epoch(name, unit) or self.durations(name, unit, "--time-unit")
+        return self._from_epoch(name, unit) or self.durations(name, unit, "time_unit")
 
     def days(self, name: str) -> pl.Series | None:
         """A column of dates, or of day numbers, as nanoseconds. None if it holds neither."""
         column = self.columns[name]
         if column.dtype in (pl.Datetime, pl.Date):
             return _nanoseconds(column.dt.date())
-        if self._holds_timestamps(name):
+        if self.holds_timestamps(name):
             return timestamps.nanoseconds_of(self._fields[name], self._date_order)["day"]
         numbers = self.numbers(name).cast(pl.Int64, strict=False)
         if numbers.null_count() == len(numbers):
             return None
-        if numbers.drop_nulls().median() > 10**7:  # type: ignore[operator]
-            return _nanoseconds(numbers.cast(pl.String).str.to_date("%Y%m%d", strict=False))
+        if not looks_like_excel(numbers) and (days := self._compact_days(name)) is not None:
+            return days
         numbers = pl.select(pl.when(numbers.is_between(0, 100_000)).then(numbers)).to_series()
         return (numbers - EXCEL_1970 * looks_like_excel(numbers)) * DAY
+
+    def _compact_days(self, name: str) -> pl.Series | None:
+        """Dates like 980310 or 14032025, in the one order of day, month and year that makes sense."""
+        column = self.columns[name]
+        orders = digit_clocks.compact_dates(column, self.options.date_order)
+        if not orders:
+            return None
+        example = (
+            f"{quoted(column.drop_nulls().cast(pl.String)[0].removesuffix('.0'))} in column {quoted(name)}"
+        )
+        (order, days), *others = orders.items()
+        if any(digit_clocks.span_of(other) < 5 * digit_clocks.span_of(days) for _, other in others):
+            raise Question(
+                f"The date {example} can be read in more than one order. Give {option('date_order')}.",
+                [{"date_order": each} for each in orders],
+            )
+        if others and not any(example in warning for warning in self.warnings):
+            self.warnings.append(
+                f"The date {example} was read in the order {order}, which keeps the dates close together. "
+                f"If that is wrong, give {option('date_order')}."
+            )
+        return days
 
     def localized(self, moments: Moments) -> Moments:
         """Readings of a wall clock placed in the zone that the user named."""
@@ -137,10 +162,13 @@ class CellReader:
         if column.dtype.is_temporal():
             return
         respelled = None
-        if unit == "clock" or (unit is None and digit_clocks.names_a_clock(name)):
+        if unit == "clock" or (unit is None and (like == "clock" or digit_clocks.names_a_clock(name))):
             respelled = digit_clocks.as_times_of_day(column)
         elif not (unit or unit_in(name) or like):
             respelled = digit_clocks.as_dates(column)
+            if respelled is None and "date" in words_of(name) and not looks_like_excel(self.numbers(name)):
+                days = self._compact_days(name)
+                respelled = None if days is None else days.cast(pl.Datetime("ns")).cast(pl.String)
         if respelled is not None:
             self.replace(name, respelled.fill_null(column.cast(pl.String)))
 
@@ -152,24 +180,26 @@ class CellReader:
     def _decimal_mark(self) -> str:
         if self.options.decimal:
             return self.options.decimal
-        columns = [column for name, column in self.columns.items() if not self._holds_timestamps(name)]
+        columns = [column for name, column in self.columns.items() if not self.holds_timestamps(name)]
         mark, warning = quantities.decimal_mark(columns, self.table.separator)
         self.warnings += [warning] if warning else []
         return mark
 
-    def _first_field(self, column: pl.Series, unit: str | None, flag: str) -> str:
+    def _first_field(self, column: pl.Series, unit: str | None, keyword: str) -> str:
         """Whether 5:30 begins with hours or with minutes."""
         short = quantities.has_two_fields(column)
         if unit in ("h", "min") or not short.any():
             return unit or "min"
         if unit == "s" or column.str.contains(r":.*:|:\d\d\.").any():
             return "min"
-        raise SojournError(
+        raise Question(
             f"{quoted(column.filter(short)[0])} in column {quoted(column.name)} could be h:mm or m:ss. "
-            f"Give {flag} h or {flag} min for its first field."
+            f"Give the unit of its first field with {option(keyword)}.",
+            [{keyword: "min"}, {keyword: "h"}],
         )
 
-    def _holds_timestamps(self, name: str) -> bool:
+    def holds_timestamps(self, name: str) -> bool:
+        """Whether a column is text that mostly spells dates or times of day."""
         column = self.columns[name]
         if column.dtype != pl.String:
             return False
@@ -185,7 +215,7 @@ class CellReader:
 
     @cached_property
     def _fields(self) -> dict[str, pl.DataFrame]:
-        names = filter(self._holds_timestamps, self.columns)
+        names = filter(self.holds_timestamps, self.columns)
         return {name: timestamps.fields_of(self.columns[name]) for name in names}
 
     @cached_property
@@ -252,9 +282,21 @@ class CellReader:
                         f"The times in column {quoted(name)} are like {quoted(column.drop_nulls()[0])}: a "
                         "spreadsheet has rounded them, so that jobs arrive together. Export them again."
                     )
+                if stated_unit is None:
+                    self._warn_of_unusual_year(name, unit, typical[len(typical) // 2])
                 values = _counted_nanoseconds(column, int(SECONDS[unit] * SECOND))
                 return Moments(values, f"{unit} since 1970", "UTC", counted_in=unit)
         return None
+
+    def _warn_of_unusual_year(self, name: str, unit: str, typical: float) -> None:
+        """A simulator's clock of nanoseconds passes through the same numbers within a few seconds."""
+        seconds = typical * SECONDS[unit]
+        if not _USUAL_EPOCH[0] <= seconds < _USUAL_EPOCH[1]:
+            self.warnings.append(
+                f"The numbers in column {quoted(name)} were read as {unit} since 1970, which puts them in "
+                f"{1970 + int(seconds / 31_556_952)}. If they count from another time, give their unit, such "
+                f"as {option('time_unit', 'ns')}."
+            )
 
 
 def _counted_nanoseconds(column: pl.Series, per_unit: int) -> pl.Series:

@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.arrays import Floats
+from ...foundation.errors import option, quoted
 from .. import decimals
-from ..trace import Calendar, Floats
+from ..questions import Question
+from ..trace import Calendar
 from ..units import SECONDS
 from . import digit_clocks
-from .cells import CellReader, Moments, Numbers, looks_like_excel
-from .roles import words_of
+from .cell_reader import CellReader, Moments, Numbers, looks_like_excel
+from .faults import Mask
+from .names import words_of
 from .timestamps import DAY, HOUR, days_passed
 
 Column = Numbers | Moments
@@ -19,24 +22,23 @@ Column = Numbers | Moments
 _DAWN = 7 * HOUR  # On a 12-hour clock with no AM or PM, earlier times are in the afternoon.
 
 
-def arrival_column(reader: CellReader, columns: dict[str, str], has_durations_in_units: bool) -> Column:
+def arrival_column(reader: CellReader, name: str, date: str | None, service_has_unit: bool) -> Column:
     """The arrivals, with their dates if those are in another column or have to be counted."""
-    name = columns["arrival"]
     is_settled = reader.options.time_unit or reader.options.date_order or "date" in words_of(name)
     if not is_settled and digit_clocks.could_be_dates_or_times(reader.columns[name]):
         example = quoted(reader.columns[name].drop_nulls()[0])
-        raise SojournError(
-            f"{example} in column {quoted(name)} could be a time of day or a date. "
-            "Give --time-unit clock, or --date-order dmy."
+        raise Question(
+            f"{example} in column {quoted(name)} could be a time of day or a date.",
+            [{"time_unit": "clock"}, {"date_order": "dmy"}],
         )
     arrivals = reader.instants(name)
     if isinstance(arrivals, Numbers):
-        return _bare_arrivals(reader, columns, arrivals, has_durations_in_units)
-    if arrivals.dated:
+        arrivals = _bare_arrivals(reader, name, date, arrivals, service_has_unit)
+    if isinstance(arrivals, Numbers) or arrivals.dated:
         return arrivals
     if arrivals.may_lack_pm and ((arrivals.values < _DAWN) & (arrivals.values.shift() >= 10 * HOUR)).any():
         arrivals = _in_the_afternoon(reader, name, arrivals)
-    days = _days_filled_down(reader, columns["date"]) if "date" in columns else None
+    days = _days_filled_down(reader, date) if date else None
     if days is not None:
         return replace(arrivals, values=days + arrivals.values, dated=True, form="times of day")
     days = days_passed(arrivals.values)
@@ -44,7 +46,8 @@ def arrival_column(reader: CellReader, columns: dict[str, str], has_durations_in
     if days.max() or not values.drop_nulls().is_sorted():
         reader.warnings.append(
             f"{quoted(name)} has no dates. A step back of over 12 hours was taken as passing midnight, and a "
-            "smaller one as rows out of order. If that is wrong, add dates and give --column date=NAME."
+            "smaller one as rows out of order. If that is wrong, add dates and give "
+            f"{option('columns', {'date': 'NAME'})}."
         )
     return replace(arrivals, values=values)
 
@@ -68,29 +71,53 @@ def _days_filled_down(reader: CellReader, name: str) -> pl.Series | None:
 
 
 def _bare_arrivals(
-    reader: CellReader, columns: dict[str, str], arrivals: Numbers, beside_units: bool
+    reader: CellReader, name: str, date: str | None, arrivals: Numbers, service_has_unit: bool
 ) -> Column:
-    name = columns["arrival"]
-    form = None
+    """Arrivals that are numbers may be a spreadsheet's dates, or times of day without their colons."""
+    cells, form = reader.columns[name], None
     if arrivals.unit is None and looks_like_excel(arrivals.values):
         if "date" in words_of(name) or "datetime" in words_of(name):
             return reader.instants(name, like="excel")
         form, meaning = "excel", "Excel dates"
-    elif arrivals.unit is None and digit_clocks.could_be_times_of_day(reader.columns[name]):
+    elif arrivals.unit is None and digit_clocks.could_be_times_of_day(cells, beside_dates=bool(date)):
         form, meaning = "clock", "times of day without their colons"
+    if form == "clock" and date:
+        reader.has_digit_clocks = True
+        reader.warnings.append(
+            f"The numbers in column {quoted(name)} stand beside dates, and were read as {meaning}. "
+            f"If they are not, give their unit with {option('time_unit')}."
+        )
+        return reader.instants(name, like="clock")
     if form:
-        fix = f"Give --time-unit {form} if they are, or else their unit, such as --time-unit s."
         doubt = f"The numbers in column {quoted(name)} could be {meaning}."
-        if beside_units:
-            raise SojournError(f"{doubt} {fix}")
-        reader.warnings.append(f"{doubt} They were taken as plain numbers. {fix}")
-    several_days = "date" in columns and reader.columns[columns["date"]].n_unique() > 1
-    if several_days and not arrivals.values.drop_nulls().is_sorted():
-        raise SojournError(
-            f"The numbers in column {quoted(name)} may start again with each {quoted(columns['date'])}. "
-            "Write them as times of day (9:30), or give --column date= to ignore the dates."
+        if service_has_unit:
+            raise Question(
+                f"{doubt} If they are not, give their unit.", [{"time_unit": form}, {"time_unit": "s"}]
+            )
+        reader.warnings.append(
+            f"{doubt} They were taken as plain numbers. Give {option('time_unit', form)} if they are, or "
+            f"else their unit, such as {option('time_unit', 's')}."
+        )
+    if date and reader.columns[date].n_unique() > 1 and not arrivals.values.drop_nulls().is_sorted():
+        raise Question(
+            f"The numbers in column {quoted(name)} may start again with each {quoted(date)}. "
+            "Write them as times of day (9:30), or ignore the dates.",
+            [{"columns": {"date": ""}}],
         )
     return arrivals
+
+
+def without_placeholders(reader: CellReader, starts: Column, start: str, end: str) -> Column:
+    """Some systems write a start and an end of 0:00:00 for a job that had none. Such cells become empty."""
+    first, second = reader.columns[start], reader.columns[end]
+    if not isinstance(starts, Moments) or starts.dated or first.dtype != second.dtype:
+        return starts
+    blank = ((starts.values == 0) & (first == second)).fill_null(False)
+    if not blank.any() or blank.arg_true().to_list() == [0]:  # A clock that counts from 0 may begin so.
+        return starts
+    for name, cells in ((start, first), (end, second)):
+        reader.replace(name, pl.select(pl.when(~blank).then(cells)).to_series())
+    return replace(starts, values=pl.select(pl.when(~blank).then(starts.values)).to_series())
 
 
 def following(
@@ -120,7 +147,7 @@ def comparable(one: Column, other: Column) -> bool:
 class Timeline:
     """Timestamps become seconds since the first arrival. Numbers keep their unit if they share one."""
 
-    def __init__(self, columns: dict[str, Column], first: Column) -> None:
+    def __init__(self, columns: dict[str, Column], first: Column, kept: Mask | None) -> None:
         units = {column.unit if isinstance(column, Numbers) else "s" for column in columns.values()}
         stated = units & SECONDS.keys()
         self.unit = None if not stated else stated.pop() if len(stated) == 1 else "s"
@@ -129,7 +156,7 @@ class Timeline:
         self.bare_unit = counted_in or self.unit
         self.calendar = None
         if isinstance(first, Moments):
-            earliest = first.values.min()
+            earliest = (first.values if kept is None else first.values.filter(kept)).min()
             self.calendar = Calendar(earliest if isinstance(earliest, int) else 0, first.zone, first.dated)
 
     def floats(self, column: Column) -> Floats:

@@ -1,4 +1,4 @@
-"""Dates and times that are written like numbers: 20250314090000, 0855 and 8.55.
+"""Dates and times that are written like numbers: 20250314090000, 980310, 0855 and 8.55.
 
 Taken as numbers they would make an hour 100 minutes long, so they are respelled as ordinary timestamps.
 """
@@ -12,7 +12,8 @@ _DATE_AND_TIME = (
     r"^((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
     r"(?:([01]\d|2[0-3])([0-5]\d)(?:([0-5]\d)(\d{3})?)?)?$"
 )
-_FEWEST_TIMES, _FEWEST_MINUTES, _FEWEST_HOURS = 15, 8, 3
+_MIN_TIMES, _MIN_MINUTES, _MIN_HOURS = 15, 8, 3
+_COMPACT_DATES = {"ymd": "%Y%m%d", "dmy": "%d%m%Y", "mdy": "%m%d%Y"}
 
 
 def names_a_clock(header: str) -> bool:
@@ -31,6 +32,36 @@ def as_dates(column: pl.Series) -> pl.Series | None:
     return fields.select(pl.format("{}-{}-{} {}:{}:{}.{}", year, month, day, *time)).to_series()
 
 
+def compact_dates(column: pl.Series, order: str | None) -> dict[str, pl.Series]:
+    """A column like 980310 or 14032025 as nanoseconds, in each order of its fields that gives real dates.
+
+    The order that keeps the dates closest together comes first. The result is empty for other columns.
+    """
+    sample = _text(_spread_sample(column))
+    if sample.is_empty() or sample.str.contains(r"^\d{5,8}$").sum() <= 0.9 * len(sample):
+        return {}
+    width = 8 if sample.str.len_bytes().median() > 6 else 6  # type: ignore[operator]
+    digits = _text(column).str.zfill(width)  # As a number, a date loses its leading zero.
+    found = {}
+    for name, pattern in _COMPACT_DATES.items():
+        # Where the year comes first in eight digits, an order given for other dates does not apply.
+        if order in (None, name) or (name, width) == ("ymd", 8):
+            dates = digits.str.to_date(pattern if width == 8 else pattern.replace("Y", "y"), strict=False)
+            dates = pl.select(pl.when(dates.dt.year().is_between(1970, 2099)).then(dates)).to_series()
+            if dates.count() > 0.9 * digits.count():
+                found[name] = dates.dt.epoch("ns")
+    # An order in which some of the dates do not exist loses to one in which all do.
+    most = max((days.count() for days in found.values()), default=0)
+    return dict(
+        sorted((each for each in found.items() if each[1].count() == most), key=lambda each: span_of(each[1]))
+    )
+
+
+def span_of(days: pl.Series) -> int:
+    """The time from the first of some dates to the last."""
+    return int(days.max() - days.min())  # type: ignore[operator, arg-type]
+
+
 def as_times_of_day(column: pl.Series) -> pl.Series:
     """855, 8.55, 085510 and 8.55.10 with colons. Other cells keep their spelling."""
     text = _text(column).str.replace(",", ".", literal=True)
@@ -43,8 +74,11 @@ def as_times_of_day(column: pl.Series) -> pl.Series:
     return pairs.str.strip_suffix(":")
 
 
-def could_be_times_of_day(column: pl.Series) -> bool:
-    """Whether numbers have a clock's leading zeros, or avoid 60 to 99 minutes more than chance would."""
+def could_be_times_of_day(column: pl.Series, *, beside_dates: bool = False) -> bool:
+    """Whether numbers have a clock's leading zeros, or avoid 60 to 99 minutes more than chance would.
+
+    Beside a column of dates a time of day is to be expected, so it is enough that they pass a full hour.
+    """
     sample = _spread_sample(column)
     times = as_times_of_day(sample).unique()
     if times.is_empty() or not times.str.contains(r"^(?:[01]?\d|2[0-3])(?::[0-5]\d){1,2}$").all():
@@ -52,7 +86,9 @@ def could_be_times_of_day(column: pl.Series) -> bool:
     if _text(sample).str.contains(r"^0[5-9]\d\d(?:\d\d)?$").any():
         return True
     hours, minutes = (times.str.split(":").list.get(field).n_unique() for field in (0, 1))
-    return len(times) >= _FEWEST_TIMES and minutes >= _FEWEST_MINUTES and hours >= _FEWEST_HOURS
+    if beside_dates and hours > 1 and not times.str.starts_with("00").all() and len(times) >= 4:
+        return True
+    return len(times) >= _MIN_TIMES and minutes >= _MIN_MINUTES and hours >= _MIN_HOURS
 
 
 def could_be_dates_or_times(column: pl.Series) -> bool:

@@ -104,7 +104,7 @@ def test_numbers_that_share_a_unit_keep_it(read):
 def test_a_unit_that_is_assumed_is_stated(read, text, size, unit):
     trace = read(text)
     assert trace.services[0] == size
-    assert f"taken to be in {unit}. If it is not, give --duration-unit" in trace.warnings[0]
+    assert f"taken to be in {unit}. If it is not, give duration_unit=" in trace.warnings[0]
     stated = read(text, duration_unit="minutes")
     assert (stated.services[0], stated.warnings) == (300, ())
 
@@ -112,11 +112,11 @@ def test_a_unit_that_is_assumed_is_stated(read, text, size, unit):
 @pytest.mark.parametrize(
     ("text", "flag", "option", "last"),
     [
-        ("arrival\n03/04/2025\n04/04/2025\n", "--date-order", {"date_order": "mdy"}, 31 * 86400),
-        ("arrival\n03/04/2025\n04/04/2025\n", "--date-order", {"date_order": "dmy"}, 86400),
-        ("gap\n0:00\n1:30\n", "--time-unit", {"time_unit": "h"}, 5400),
-        ("gap\n0:00\n1:30\n", "--time-unit", {"time_unit": "min"}, 90),
-        ("arrival,service_s\n45730.5,1\n45730.75,1\n", "--time-unit", {"time_unit": "excel"}, 21600),
+        ("arrival\n03/04/2025\n04/04/2025\n", "date_order=", {"date_order": "mdy"}, 31 * 86400),
+        ("arrival\n03/04/2025\n04/04/2025\n", "date_order=", {"date_order": "dmy"}, 86400),
+        ("gap\n0:00\n1:30\n", "time_unit=", {"time_unit": "h"}, 5400),
+        ("gap\n0:00\n1:30\n", "time_unit=", {"time_unit": "min"}, 90),
+        ("arrival,service_s\n45730.5,1\n45730.75,1\n", "time_unit=", {"time_unit": "excel"}, 21600),
         ("arrival\n2025-01-01 12:00Z\n2025-01-01 14:00\n", "line 3", {"timezone": "Europe/Warsaw"}, 3600),
     ],
 )

@@ -9,7 +9,8 @@ from collections.abc import Iterable
 import numpy as np
 import polars as pl
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import option, quoted
+from ..questions import Question
 
 SECOND = 10**9
 HOUR = 3600 * SECOND
@@ -118,18 +119,20 @@ def find_date_order(columns: Iterable[tuple[pl.Series, pl.DataFrame]]) -> tuple[
         return "dmy", None
     day_first, month_first = (dates.filter(dates[field].cast(pl.Int64, strict=False) > 12) for field in "ab")
     example = f"{quoted(dates['text'][0])} in column {quoted(dates['column'][0])}"
+    either_order = [{"date_order": "dmy"}, {"date_order": "mdy"}]
     if len(day_first) and len(month_first):
         both = f"{quoted(day_first['text'][0])} and {quoted(month_first['text'][0])}"
-        raise SojournError(f"The dates {both} disagree on where the day is. Give --date-order dmy or mdy.")
+        raise Question(f"The dates {both} disagree on where the day is.", either_order)
     order = "mdy" if len(month_first) else "dmy"
     # Dotted dates are day-first everywhere; on a single day the order changes no result.
     settled = len(day_first) or len(month_first) or (dates["mark"] == ".").all()
     if not settled and len(dates) > 1:
-        raise SojournError(f"{example} could have the day or the month first. Give --date-order dmy or mdy.")
+        raise Question(f"{example} could have the day or the month first.", either_order)
     if settled and (dates["c"].str.len_bytes() == 4).all():
         return order, None
     first = "month" if order == "mdy" else "day"
-    return order, f"{example} was read with the {first} first and the year last. If not, give --date-order."
+    remedy = f"If not, give {option('date_order')}."
+    return order, f"{example} was read with the {first} first and the year last. {remedy}"
 
 
 def nanoseconds_of(fields: pl.DataFrame, date_order: str) -> pl.DataFrame:

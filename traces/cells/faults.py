@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
+from ..questions import BadRows
 from ..table import NotClean, Table
 
 Mask = NDArray[np.bool_]
@@ -30,6 +31,14 @@ class Fault:
         return f"{table.place(index)}{column}: {what}"
 
 
+def shape_faults(table: Table) -> list[Fault]:
+    """The rows that have too many or too few cells."""
+    if table.misshapen is None or not table.misshapen.count():
+        return []
+    reason = table.shape or f"does not have the table's {len(table.names)} cells"
+    return [Fault(table.misshapen.is_not_null().to_numpy(), table.misshapen, reason, in_column=False)]
+
+
 def good_rows(name: str, table: Table, faults: list[Fault], skip: bool) -> tuple[Mask | None, list[str]]:
     """Which rows to keep (None for all), and a warning that counts the bad ones."""
     jobs = None if table.void is None else ~table.void.to_numpy()
@@ -42,11 +51,17 @@ def good_rows(name: str, table: Table, faults: list[Fault], skip: bool) -> tuple
     bad = np.logical_or.reduce([fault.rows for fault in faults])
     first = min(faults, key=lambda fault: int(fault.rows.argmax())).describe(table)
     count, place = int(bad.sum()), f"{quoted(name, 200)}, {first}."
-    if bad.all():
-        raise SojournError(f"{place} No row is readable: mend them, or choose another --column.")
+    if (bad if jobs is None else bad[jobs]).all():
+        raise SojournError(
+            f"{place} No row is readable: mend them, or choose others with {option('columns')}."
+        )
     if not skip:
         which = "this row" if count == 1 else f"the {count:,} bad rows"
-        raise SojournError(f"{place} Mend it, or give --skip-bad-rows to leave out {which}.")
+        # Columns that spoil most of the rows are no answer to a question.
+        answers = [{"skip_bad_rows": True}] if 2 * count <= len(bad) else []
+        raise BadRows(
+            f"{place} Mend it, or give {option('skip_bad_rows', True)} to leave out {which}.", answers
+        )
     warning = (
         f"Skipped {count:,} bad {'row' if count == 1 else 'rows'} of {len(bad):,}. The first is {first}."
     )

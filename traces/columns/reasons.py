@@ -1,0 +1,95 @@
+"""Saying why a reading was chosen, and where the rows contradict the columns that the user chose."""
+
+from ...foundation.errors import option, quoted
+from ..cells.names import listed
+from ..options import Options
+from .candidates import TIME_ROLES, Candidate, Evidence
+from .services import same_service
+
+
+def reasons_for(
+    best: Candidate, evidence: Evidence, options: Options
+) -> tuple[dict[str, str], list[str], list[str]]:
+    """The units that the rows reveal for each column, the reasons as notes, and warnings of weak evidence."""
+    units: dict[str, str] = {}
+    notes, warnings = [], []
+    confirmed: set[str | None] = set()
+    for length, earlier, later in (
+        (best.service, best.begins, best.end),
+        (best.wait, best.arrival, best.start),
+    ):
+        if length and earlier and later and (equality := evidence.relations.equality(length, earlier, later)):
+            notes.append(f"{_equation(length, earlier, later, evidence)}.")
+            confirmed |= {length, earlier, later}
+            if equality.unit and options.duration_unit not in (None, equality.unit):
+                warnings.append(
+                    f"{quoted(length)} was read in {options.duration_unit} as you said, but it equals "
+                    f"{quoted(later)} - {quoted(earlier)} if it is in {equality.unit}."
+                )
+            units |= {length: equality.unit} if equality.unit else {}
+
+    instants = [name for name in (best.arrival, best.start, best.end) if name]
+    by_values = [
+        name
+        for role, name in best.columns().items()
+        if role in ("arrival", "start", "end") and evidence.weight(name, role) < 1
+        if name not in confirmed and name not in evidence.given.values()
+    ]
+    if by_values and len(instants) > 1:
+        warnings.append(
+            f"The meaning of {listed(by_values)} was judged only by the order of the times: "
+            f"{' <= '.join(map(quoted, instants))}. If that is wrong, give {option('columns')}."
+        )
+    elif by_values:
+        notes.append(
+            f"No column is named as the arrival, so jobs arrive at the times in {listed(by_values)}."
+        )
+    if best.service and "service" not in evidence.given and not best.start:
+        is_whole_stay = best.service in confirmed and not evidence.starts_service(best)
+        if (
+            evidence.profiles[best.service].hints.names_stay
+            or is_whole_stay
+            and evidence.weight(best.service, "service") < 4
+        ):
+            warnings.append(
+                f"{quoted(best.service)} was taken as the service, but seems to be the whole time from "
+                "arrival to end. Any wait in it is counted twice in a replay."
+            )
+    return units, notes, warnings
+
+
+def contradictions(chosen: Candidate, evidence: Evidence, options: Options) -> list[str]:
+    """Warnings where the rows speak for another reading than the user's own. The user's is still obeyed."""
+    named = {role for role in TIME_ROLES if options.columns.get(role)}
+    if not named:
+        return []
+    free = Evidence(
+        evidence.profiles, {role: name for role, name in evidence.given.items() if role not in named}
+    )
+    other = next((candidate for _, candidate in free.ranked()), chosen)
+    service, arrival = chosen.service, chosen.arrival
+    start, end = chosen.start or other.start, chosen.end or other.end
+    warnings = []
+    if "arrival" in named and arrival == other.start and free.typical_span(other.arrival, arrival, 90) > 0:
+        warnings.append(
+            f"Jobs arrive at {quoted(arrival)} as you said, but that looks like the start of their service: "
+            f"{quoted(other.arrival)} comes before it."
+        )
+    if "service" in named and service and arrival and start and free.typical_span(arrival, start, 90) > 0:
+        for later, meaning in ((start, "it is the wait"), (end, "it includes the wait")):
+            if later and free.relations.equality(service, arrival, later):
+                equation = _equation(service, arrival, later, free)
+                return [*warnings, f"{equation}, so {meaning}. It was taken as the service, as you said."]
+    if other.service and other.begins and other.end and not same_service(free, chosen, other):
+        is_time = not service or not free.profiles[service].unit or free.profiles[service].kind == "durations"
+        if is_time and free.relations.equality(other.service, other.begins, other.end) and other.start:
+            equation = _equation(other.service, other.begins, other.end, free)
+            warnings.append(f"The service was read as you said, but the rows suggest another: {equation}.")
+    return warnings
+
+
+def _equation(length: str, earlier: str, later: str, evidence: Evidence) -> str:
+    equality = evidence.relations.equality(length, earlier, later)
+    assert equality is not None
+    rows = "every row" if equality.share == 1 else f"{int(equality.share * 100)}% of the rows"
+    return f"Column {quoted(length)} equals {quoted(later)} - {quoted(earlier)} in {rows} tested"

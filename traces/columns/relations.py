@@ -1,0 +1,125 @@
+"""What the rows say about columns taken together: which time comes first, and what equals a difference.
+
+These relations hold whatever the columns are called, so they identify columns in any language.
+"""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...foundation.arrays import Floats
+from ..units import SECONDS
+from .profiles import SECONDS_PER_DAY, Profile
+
+MIN_AGREEING_SHARE = 0.9
+CONVINCING_ROWS = 4  # Fewer different rows than this could agree or disagree by chance.
+_STEPS = (86400, 3600, 60, 1, 0.1, 0.01, 1e-3, 1e-4, 1e-5)
+
+
+@dataclass(frozen=True)
+class Equality:
+    """A column of durations equals the time from one column of instants to another."""
+
+    unit: str | None  # The unit that makes it so, if the column states none.
+    share: float  # Of the rows.
+    confidence: float  # From 0 to 1, by how many different values agree.
+    is_finer: bool  # Whether the durations are more precise than the instants.
+
+
+class Relations:
+    """Tests pairs and triples of columns on the sample, and remembers the results."""
+
+    def __init__(self, profiles: Mapping[str, Profile]) -> None:
+        self.profiles = profiles
+        self.span = functools.cache(self._span)
+        self.disorder = functools.cache(self._disorder)
+        self.equality = functools.cache(self._equality)
+        self._step = functools.cache(lambda name: _step_of(profiles[name].values))
+
+    def _span(self, earlier: str, later: str) -> Floats | None:
+        """The time between two columns in each row. None if they do not count from one origin."""
+        first, second = self.profiles[earlier], self.profiles[later]
+        if first.is_time != second.is_time:
+            return None
+        if not first.is_time:
+            return second.values * self._scale(later, earlier) - first.values
+        span = second.values - first.values
+        if "clock times" in (first.kind, second.kind):
+            # A clock that shows an earlier time may show the next day's, but hardly 18 hours later.
+            span = (span + 6 * 3600) % SECONDS_PER_DAY - 6 * 3600
+        return span
+
+    def _disorder(self, earlier: str, later: str) -> float:
+        """How surely the rows deny that one column comes before the other, from 0 to 1."""
+        span = self.span(earlier, later)
+        if span is None:
+            return 1.0
+        # A time that is written to the minute may seem to lie before one that has seconds.
+        steps = self._step(earlier), self._step(later)
+        slack = steps[1] - steps[0] if self.profiles[later].is_time and steps[1] > steps[0] else 0
+        backwards, known = int(np.sum(span < -slack - 1e-6)), int(np.sum(~np.isnan(span)))
+        return min(1.0, 3 * backwards / max(known, 1)) * min(1.0, backwards / CONVINCING_ROWS)
+
+    def _equality(self, length: str, earlier: str, later: str) -> Equality | None:
+        """Whether `length` equals `later` minus `earlier`, as far as their last digits can show."""
+        span, column = self.span(earlier, later), self.profiles[length]
+        if span is None or length in (earlier, later):
+            return None
+        # Rows in which both are zero would agree in every unit, and with every idle column.
+        telling = ~np.isnan(span + column.values) & ((span != 0) | (column.values != 0))
+        if not telling.any():
+            return None
+        span, values = span[telling], column.values[telling]
+        clock_step = max(self._step(earlier), self._step(later))
+        for unit, scale in self._possible_units(column, earlier).items():
+            step = min(self._step(length), 1) * scale
+            error = np.abs(values * scale - span)
+            agrees = error <= 1e-6
+            # Rounding explains a difference only if it is small beside the differences between rows.
+            if np.mean(agrees) < 1 and np.std(span) > 2 * max(step, clock_step) < np.median(span):
+                agrees = error <= max(step, clock_step) + 1e-6
+            if (share := float(np.mean(agrees))) >= MIN_AGREEING_SHARE:
+                confidence = min(1.0, len(np.unique(values[agrees])) / CONVINCING_ROWS)
+                return Equality(unit, share, confidence, bool(step < clock_step and error.max() > 1e-6))
+        return None
+
+    def is_part_of(self, length: str, earlier: str, later: str) -> bool:
+        """Whether a duration takes a good share of the time between two columns, and never more than all."""
+        span, column = self.span(earlier, later), self.profiles[length]
+        if span is None or self.equality(length, earlier, later):
+            return False
+        known = (span > 0) & ~np.isnan(column.values)
+        if len(np.unique(column.values[known])) < 2 * CONVINCING_ROWS:
+            return False
+        shares = column.values[known] / span[known]
+        high = np.percentile(shares, 95)
+        return any(0.5 < high * scale <= 1.01 for scale in self._possible_units(column, earlier).values())
+
+    def _possible_units(self, column: Profile, instants: str) -> dict[str | None, float]:
+        """The factors that may turn a column's values into the unit of the instants."""
+        if not self.profiles[instants].is_time:
+            return {None: self._scale(column.name, instants)}
+        if column.has_two_fields:
+            return {"min": 1.0, "h": 60.0}
+        if column.unit is not None:
+            return {None: float(SECONDS[column.unit])} if column.unit in SECONDS else {}
+        return {unit: float(SECONDS[unit]) for unit in ("s", "min", "ms", "h", "d", "us", "ns")}
+
+    def _scale(self, name: str, target: str) -> float:
+        units = self.profiles[name].unit, self.profiles[target].unit
+        return (
+            float(SECONDS[units[0]] / SECONDS[units[1]])
+            if units[0] in SECONDS and units[1] in SECONDS
+            else 1.0
+        )
+
+
+def _step_of(values: Floats) -> float:
+    """The precision with which values are written: the largest usual step that divides them all."""
+    known = values[~np.isnan(values)]
+    for step in _STEPS:
+        if np.all(np.abs(known - np.round(known / step) * step) < min(step / 10, 1e-6)):
+            return step
+    return 1e-6
