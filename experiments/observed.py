@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..foundation.arrays import Floats
-from ..models.description.keys import PREEMPTIVE, SHARING
+from ..models.behaviours.registry import effects_of
 from ..models.description.model import Model
 from ..models.runs import Run
-from ..models.statistics.results import PERCENTILES
+from ..models.statistics.measurement import PERCENTILES
 from ..traces import decimals
 from ..traces.trace import Trace
 
@@ -72,7 +72,7 @@ def _takes_size_for_time(model: Model) -> bool:
 
 def _may_wait_after_start(model: Model) -> bool:
     station, *others = model.stations
-    interrupts = station.discipline in (*SHARING, *PREEMPTIVE, "rr") or station.breakdown
+    interrupts = effects_of(station).interrupts_service
     return bool(others or interrupts or station.feedback or station.to)
 
 

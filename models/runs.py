@@ -66,7 +66,7 @@ class Run:
         """Run until the last job has left."""
         raise NotImplementedError
 
-    def harvest(self) -> PeriodTotals:
+    def take_totals(self) -> PeriodTotals:
         """Return what has been counted since the last call, and reset the counters."""
         raise NotImplementedError
 
@@ -134,7 +134,7 @@ class EventRun(Run):
                 watch.check_after_next_instant()
             network.run()
 
-    def harvest(self) -> PeriodTotals:
+    def take_totals(self) -> PeriodTotals:
         network, model, now = self.network, self.inputs.model, self.now
         stations = {
             each.name: each.counters.take_measurement(now, each.in_system) for each in network.stations
@@ -230,7 +230,7 @@ class LindleyRun(Run):
         self.queue.counters.expect(self.last_job - self.queue.departed)
         self.advance_to_time(math.inf)
 
-    def harvest(self) -> PeriodTotals:
+    def take_totals(self) -> PeriodTotals:
         measured, model = self.queue.take_measurement(self.now), self.inputs.model
         return PeriodTotals(measured, {model.sources[0].name: measured}, {model.stations[0].name: measured})
 

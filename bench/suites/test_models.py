@@ -42,7 +42,7 @@ def mm1(discipline):
 def events_of(model, jobs=2_000_000):
     run = RunDriver(Inputs(model, seed=1), jobs=jobs, engine="compiled").run
     run.finish()
-    assert run.harvest().system.counts()["completed"] == jobs
+    assert run.take_totals().system.counts()["completed"] == jobs
     return run.network.events_run
 
 

@@ -110,7 +110,7 @@ def timeline_of(result: Result) -> Timeline | None:
         run = driver.run
         readings = _Readings(run, result)
         for is_measured in _segments(run, origin, result, schedule, readings):
-            readings.take(run.harvest(), is_measured)
+            readings.take(run.take_totals(), is_measured)
             driver.check_progress()
     return readings.timeline(schedule)
 

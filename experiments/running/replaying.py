@@ -42,7 +42,7 @@ def replay_once(
     keep_jobs = keep_jobs or job_by_job
     driver = RunDriver(inputs, jobs=len(trace), engine=engine, event_list=event_list, keeps_jobs=keep_jobs)
     driver.run.finish()
-    whole = driver.run.harvest()
+    whole = driver.run.take_totals()
 
     details = {"trace": trace.to_dict()}
     if compare and (observed := observed_figures(recorded, inputs.model)):

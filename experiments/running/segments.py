@@ -96,7 +96,7 @@ def run_in_segments(
             run.advance_to_job(int(end))
         else:
             run.advance_to_time(inputs.ticks.time(end))
-        totals = run.harvest()
+        totals = run.take_totals()
         for part, measured in parts_of(totals).items():
             times, numbers = measured.time_with.amounts, measured.time_with.numbers.astype(float)
             integrals = [float((times * numbers**power).sum()) for power in range(3)]
@@ -120,7 +120,7 @@ def run_in_segments(
         equal_segment=equal_segment,
         series=series,
         between_cuts=between_cuts,
-        drain=run.harvest(),
+        drain=run.take_totals(),
         ticks=inputs.ticks,
         is_random=inputs.is_random,
         engine=driver.engine_name,

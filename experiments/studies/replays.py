@@ -103,7 +103,7 @@ def _replicate(what_if: WhatIf, plan: Plan, repeats: int) -> Replication:
     inputs, jobs = what_if.inputs(plan.seed), len(what_if.trace)
     driver = RunDriver(inputs, jobs=jobs, engine=plan.engine, event_list=plan.event_list, repeats=repeats)
     driver.run.finish()
-    whole = driver.run.harvest()
+    whole = driver.run.take_totals()
     return Replication(
         periods=[_without_values(whole)],
         warmups={0: NO_WARMUP},

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from ...foundation.display import Displayed
 from ...foundation.errors import SojournError
 from ...foundation.version import VERSION
-from .measurement import PERCENTILES  # noqa: F401
 from .metrics import IN_EVERY_RESULT
 
 if TYPE_CHECKING:

@@ -38,10 +38,10 @@ def stretches(kind, model, is_compiled, until):
             run.advance_to_time(inputs.ticks.time(until * share))
         else:
             run.advance_to_job(int(last_job * share))
-        measured.append(run.harvest().system)
+        measured.append(run.take_totals().system)
     if not until:
         run.finish()
-        measured.append(run.harvest().system)
+        measured.append(run.take_totals().system)
     return [
         (each.counts(), defined(values_of(each, inputs.ticks)), each.number_in_system()) for each in measured
     ], run

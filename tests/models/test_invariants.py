@@ -131,6 +131,6 @@ def test_interpreted_and_compiled_agree_bit_for_bit():
                 compiled.columns()[name], column, err_msg=f"{name} of model {index}"
             )
         ticks = plain.inputs.ticks
-        assert values_of(compiled.harvest().system, ticks) == values_of(plain.harvest().system, ticks)
+        assert values_of(compiled.take_totals().system, ticks) == values_of(plain.take_totals().system, ticks)
         compared += 1
     assert compared > 100

@@ -57,7 +57,7 @@ def long_run(model, jobs):
     run, batches = compiled_run(model), []
     for number in range(1, BATCHES + 2):
         run.advance_to_job(number * jobs)
-        batches.append(run.harvest())
+        batches.append(run.take_totals())
     return run.inputs.ticks, batches[1:]
 
 
