@@ -1,15 +1,16 @@
 """The main program. Every model, ours or yours, is a subclass of Simulation."""
 
+import contextlib
 import math
 import secrets
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..eventlists.base import EventList
 from ..eventlists.registry import new_event_list
 from ..foundation import progress
-from ..foundation.compilable import Compilable, entry_point, permanent
+from ..foundation.compilable import Compilable, entry_point, event_routine, permanent
 from ..foundation.errors import SojournError, unknown_name
 from .clock import Clock, TimeDrivenClock
 from .scheduler import Scheduler
@@ -18,7 +19,7 @@ from .tracing import TracedEvent, next_event
 
 EventListChoice = str | type[EventList] | EventList
 
-ENGINES = ("python", "compiled")
+ENGINES = ("python", "compiled", "auto")
 SECONDS_BETWEEN_PAUSES = 0.05  # The main loop pauses this often, to report progress and to allow Ctrl-C.
 MAX_EVENTS_IN_NO_TIME = 1_000_000
 
@@ -124,8 +125,11 @@ class Simulation(Compilable):
                 scheduler.run_first()
         return not self.is_stopped
 
+    @event_routine
     def stop(self) -> None:
         """End `run` after the current event. A later call of `run` continues from there.
+
+        An event routine may call it, and it may be scheduled as an event itself.
 
         Example:
             >>> simulation = sojourn.Simulation()
@@ -152,7 +156,10 @@ class Simulation(Compilable):
             events: The number of events to run in this call.
             stop_when: A function that is called after every event. The run stops when it returns True.
             trace: A function that is given every event after it has run. `trace=print` shows them.
-            engine: "python" or "compiled". A simulation that has been compiled stays compiled.
+            engine: "python" runs interpreted, as a new simulation does by default. "compiled" runs machine
+                code, or raises an error that lists what to change. "auto" compiles if it can and if that
+                saves time, and otherwise prints one line that says why not. A simulation that has been
+                compiled stays compiled.
 
         Returns:
             What `report` returns.
@@ -171,10 +178,13 @@ class Simulation(Compilable):
         self.prepare(engine)
         end = math.inf if until is None else float(until)
         last_event = math.inf if events is None else self.events_run + int(events)
-        if stop_when is None and trace is None:
-            is_done = self._run_with_pauses(end, last_event)
-        else:
-            is_done = self._run_singly(end, last_event, stop_when, trace)
+        with self._running(stop_when, trace) as (stop_when, trace):
+            if engine == "auto" and not hasattr(self, "_native_view_of"):
+                is_done = self._run_and_choose_engine(end, last_event, stop_when, trace)
+            elif stop_when is None and trace is None:
+                is_done = self._run_with_pauses(end, last_event)
+            else:
+                is_done = self._run_singly(end, last_event, stop_when, trace)
         if is_done and not self.is_stopped and end < math.inf:
             self.clock.rest_at(end)
         return self.report()
@@ -198,7 +208,20 @@ class Simulation(Compilable):
         return traced[0] if traced else None
 
     def prepare(self, engine: str | None = None) -> None:
-        """Initialize, and compile if asked to. `run` and `step` call it."""
+        """Call `initialize` if that has not been done, and run no event. `run` and `step` call this.
+
+        Args:
+            engine: With "compiled", also compile the simulation.
+
+        Example:
+            >>> class Shop(sojourn.Simulation):
+            ...     def initialize(self):
+            ...         self.scheduler.schedule(8.0, self.stop)
+            >>> shop = Shop()
+            >>> shop.prepare()
+            >>> shop.scheduler.pending
+            1
+        """
         if engine is not None and engine not in ENGINES:
             raise unknown_name("engine", engine, ENGINES)
         if not hasattr(self, "_is_initialized"):
@@ -234,6 +257,38 @@ class Simulation(Compilable):
             raise SojournError(f"There is already a stream named {name!r}; two would draw the same numbers.")
         self._stream_names.add(name)
         return random_stream(distribution, self.seed, name)
+
+    def _running(self, *callbacks: Any) -> contextlib.AbstractContextManager[Sequence[Any]]:
+        """A compiled model has its lists to itself inside this block, and lends them to the callbacks."""
+        memory = vars(self).get("_native_memory")
+        return contextlib.nullcontext(callbacks) if memory is None else memory.run(*callbacks)
+
+    def _run_and_choose_engine(self, until: float, last_event: float, *callbacks: Any) -> bool:
+        from .choosing import AutoEngine
+
+        start, first_event = self.clock.now, self.events_run
+
+        def share_done() -> float:
+            of_time = (self.clock.now - start) / (until - start) if until > start else 0.0
+            return max(of_time, (self.events_run - first_event) / (last_event - first_event))
+
+        def pause() -> None:
+            if auto.compile_if_it_pays():
+                rest_of_run.enter_context(self._running())
+
+        auto = AutoEngine(self, share_done)
+        with contextlib.ExitStack() as rest_of_run:
+            if any(callbacks):
+                auto.reason = (
+                    "stop_when= and trace= call Python after every event, so compiling would not pay"
+                )
+                is_done = self._run_singly(until, last_event, *callbacks)
+            else:
+                self._pause_hooks.append(pause)
+                rest_of_run.callback(self._pause_hooks.remove, pause)
+                is_done = self._run_with_pauses(until, last_event)
+        auto.finish()
+        return is_done
 
     def _run_with_pauses(self, until: float, last_event: float) -> bool:
         """Run many events at a time. Returns False if it stopped because `last_event` was reached."""

@@ -7,7 +7,7 @@ docs/writing-models.md gives the rules. This module never imports Numba.
 
 import struct
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any, ClassVar, TypeVar
 
 import numpy as np
@@ -20,12 +20,15 @@ T = TypeVar("T")
 
 # A field or parameter that holds an event routine, such as `self.departure`.
 Routine = Annotated[Callable[..., None], "routine"]
-# What an event is about: None, a number or a Compilable object. Interpreted, it may be anything.
+# What an event is about: None, a number, a member of an Enum or a Compilable. Interpreted, anything.
 EventSubject = Annotated[Any, "subject"]
 
 
 class NotCompilable(SojournError):
     """Says in plain words what kept something from compiling. It still runs interpreted."""
+
+    summary = ""  # the first obstacle in one line, if the message has several lines
+    causes: Sequence[Exception] = ()  # Numba's own errors, for those who work on the compiler
 
 
 class Compilable:
@@ -33,6 +36,11 @@ class Compilable:
 
     Declare each field with its type in the class body, and annotate each method. docs/writing-models.md
     says what else a method may do. The class also runs as ordinary Python.
+
+    Attributes:
+        safety_checks: Whether compiled methods check list indexes and None, as Python does. Set it to False
+            in a class that is well tested, to make that class a little faster.
+        why_interpreted: If a class sets this text, compiling is refused at once in these words.
 
     Example:
         >>> class Customer(sojourn.Compilable):
@@ -43,10 +51,7 @@ class Compilable:
         0.0
     """
 
-    # Compiled methods check list indexes and None, as Python does. Sojourn's own skip that for speed,
-    # and a class of yours may set this to False once it is tested.
     safety_checks: ClassVar[bool] = True
-    # A class that is known not to compile says why here, and is then refused at once in those words.
     why_interpreted: ClassVar[str] = ""
 
     def __init_subclass__(cls, **options: Any) -> None:

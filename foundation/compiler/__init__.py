@@ -1,14 +1,15 @@
 """Turns a graph of `Compilable` objects into machine code and native memory.
 
     shapes        what annotations mean: the layout of a class and the signature of a method
-    program       the classes in one object graph, and a digest of everything that their code depends on
     places        fixed addresses for objects of which there is only one
-    rewriting     rewrites a method into the smaller part of Python that is translated
+    program/      the classes in one object graph, and all that their machine code depends on
+    rewriting/    rewrites natural Python into the smaller part of it that is translated
     translation/  turns the methods into machine code; all use of Numba is in here
     cache         keeps that machine code on disk
     machine       loads machine code and calls it
-    memory        moves the objects into native memory, and leaves live views of them in Python
-    native_list   a compiled object's list, as Python sees it
+    calculating   does for machine code what only Python calculates exactly
+    memory/       moves the objects into native memory, and leaves live views of them in Python
+    calls         passes calls between Python and machine code, in both directions
 
 The whole program is known, so a call through a base class becomes a direct call where only one subclass
 is present, and code for a class with no instances disappears: a feature that is not used costs nothing.
@@ -21,10 +22,11 @@ import timeit
 from collections.abc import Iterable
 
 from ..compilable import Compilable
-from .cache import is_cached, machine_code
-from .memory import Memory, is_native
-from .native_list import free_finished_graphs
-from .program import Program
+from .cache import is_cached
+from .calls import CompiledModel
+from .memory import is_native
+from .memory.native_list import free_finished_graphs
+from .program import Program, is_ours
 
 __all__ = ["compile_object", "is_native", "seconds_to_compile", "slowness"]
 
@@ -35,14 +37,17 @@ SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD, SECONDS_FOR_YARDSTICK = 0.6, 0.02, 1
 def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
     """From now on, the `@entry_point` methods of `root` and of all that it holds run as machine code.
 
-    Fields stay readable and writable from Python, but a list or array that was given to a field before
-    is no longer that field's. `also` names classes that have no instance yet but will have.
+    Fields stay readable and writable from Python. `also` names classes that have no instance yet but will.
     Raises NotCompilable, and then leaves the objects as they were.
     """
     if not is_native(root):
         free_finished_graphs()
         program = Program.of(root, also)
-        Memory(program, machine_code(program)).adopt_graph(root)
+        if program.obstacles:
+            from .translation.translate import translate
+
+            translate(program)  # this adds the obstacles in the code, and raises
+        CompiledModel(program, lends_lists=not is_ours(type(root))).adopt(root)
 
 
 def seconds_to_compile(root: Compilable, seconds_at_stake: float) -> float:

@@ -11,6 +11,10 @@ from typing import Any
 from .calculating import calculate
 
 CALLBACK_SYMBOL, CALCULATE_SYMBOL = "sojourn_call_python", "sojourn_calculate"
+# What machine code asks of Python, besides an interpreted method: a larger list, or to raise an error.
+GROW_LIST, RAISE = "", "raise "
+LIST_ARGUMENT = -1  # among the values for an error's message, this marks a list
+READS_SYMBOL = "sojourn_entry_reads"  # a text that lists the attributes which the code reads
 # The functions of Python's C interface that machine code calls.
 PYTHON_FUNCTIONS: tuple[str, ...] = ("PyObject_CallFunction", "PyBytes_AsString", "PyErr_CheckSignals")
 PYTHON_FUNCTIONS += ("Py_DecRef", "Py_GetRecursionLimit")
@@ -44,6 +48,11 @@ class MachineCode:
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(object_code))
         self._engine.finalize_object()
         self._entries: dict[int, Any] = {}
+
+    def attributes_read(self) -> set[tuple[int, str]]:
+        """What the code reads from objects of users' classes: the tag of the class, and the name."""
+        text = ctypes.string_at(self._engine.get_global_value_address(READS_SYMBOL)).decode()
+        return {(int(tag), name) for tag, _, name in (each.partition(".") for each in text.split())}
 
     def call(self, entry: int, words: ctypes.Array[ctypes.c_int64]) -> None:
         if entry not in self._entries:

@@ -6,8 +6,11 @@ import functools
 import inspect
 import sys
 import typing
+import zlib
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from enum import Enum, EnumType, Flag
 from types import NoneType, SimpleNamespace, UnionType
 from typing import Any, TypeVar
 
@@ -15,17 +18,25 @@ from ..compilable import DEFINED, Compilable, EventSubject, NotCompilable, Routi
 
 WORD = 8  # bytes; an object is its class's tag in one word, and then its fields
 INT, FLOAT, BOOL, NONE, ROUTINE, SUBJECT = "int", "float", "bool", "None", "Routine", "EventSubject"
-OBJECT = "object"
-SUBJECT_KINDS = (NONE, INT, FLOAT, BOOL, OBJECT)  # a subject is the index of its kind, and then its value
-ALLOWED = "int, float, bool, a Compilable class (or that | None), or a list of those"
+OBJECT, MEMBER = "object", "member"
+# A subject is two words: the index of its kind here, and then its value.
+SUBJECT_KINDS = (NONE, INT, FLOAT, BOOL, OBJECT, MEMBER)
+MEMBER_BITS = 24  # the low bits of a member's word give its place in its Enum, and the others name the Enum
+ALLOWED = "int, float, bool, an Enum or a Compilable class (each also with | None), or a list or deque"
+DATACLASS_METHODS = ("__eq__", "__lt__", "__le__", "__gt__", "__ge__")
 
 
 @dataclass(frozen=True)
 class ListOf:
     item: Shape
+    is_deque: bool = False
 
     def __str__(self) -> str:
-        return f"list[{self.item}]"
+        return f"{self.kind.__name__}[{self.item}]"
+
+    @property
+    def kind(self) -> type:
+        return deque if self.is_deque else list
 
 
 @dataclass(frozen=True)
@@ -52,7 +63,17 @@ class OptionalOf:
         return f"{self.item} | None"
 
 
-Shape = str | ListOf | ObjectOf | OptionalOf
+@dataclass(frozen=True)
+class EnumOf:
+    """A member of an Enum, or None."""
+
+    kind: type[Enum]
+
+    def __str__(self) -> str:
+        return self.kind.__name__
+
+
+Shape = str | ListOf | ObjectOf | OptionalOf | EnumOf
 
 
 @dataclass(frozen=True)
@@ -70,6 +91,25 @@ class Signature:
 
 def words_in(shape: Shape) -> int:
     return 2 if shape in (ROUTINE, SUBJECT) or isinstance(shape, OptionalOf) else 1
+
+
+def member_word(member: Enum | None) -> int:
+    """A member as one word, which is the same in every process. None is 0."""
+    if member is None:
+        return 0
+    return (_enum_number(type(member)) << MEMBER_BITS) + 1 + list(type(member)).index(member)
+
+
+def member_of(word: int, kind: type[Enum]) -> Enum | None:
+    """The member that a word stands for. `kind` is its Enum, or `Enum` itself if that is not known."""
+    candidates = [kind]
+    while word and _enum_number(kind := candidates.pop()) != word >> MEMBER_BITS:
+        candidates += kind.__subclasses__()
+    return list(kind)[word % (1 << MEMBER_BITS) - 1] if word else None
+
+
+def _enum_number(kind: type[Enum]) -> int:
+    return zlib.crc32(ascii([kind.__module__, kind.__qualname__, *kind.__members__]).encode())
 
 
 def shape_of(annotation: Any, bindings: dict[Any, Shape]) -> Shape | None:
@@ -94,13 +134,21 @@ def shape_of(annotation: Any, bindings: dict[Any, Shape]) -> Shape | None:
         return None
     if origin in (UnionType, typing.Union):
         first, *others = (each for each in parts if each != NONE)
+        if others:
+            return None
+        if isinstance(first, ObjectOf):
+            return ObjectOf(first.kind, first.arguments, True)
         return (
-            ObjectOf(first.kind, first.arguments, True)
-            if isinstance(first, ObjectOf) and not others
+            OptionalOf(str(first))
+            if first in (INT, FLOAT, BOOL)
+            else first
+            if type(first) is EnumOf
             else None
         )
-    if origin is list and len(parts) == 1 and parts[0] != NONE and words_in(parts[0]) == 1:
-        return ListOf(parts[0])
+    if isinstance(origin, EnumType) and origin.__members__ and not issubclass(origin, Flag):
+        return EnumOf(origin)  # type: ignore[arg-type]
+    if origin in (list, deque) and len(parts) == 1 and parts[0] != NONE and words_in(parts[0]) == 1:
+        return ListOf(parts[0], is_deque=origin is deque)
     if isinstance(origin, type) and issubclass(origin, Compilable):
         return ObjectOf(origin, parts)
     return None
@@ -164,18 +212,32 @@ def signature_of(function: Callable[..., Any], bindings: dict[Any, Shape], is_me
     """Without `self`. A function with no return annotation returns None."""
     hints = annotations_of(function)
     title = function.__qualname__.rpartition("<locals>.")[2]
+    if function.__code__.co_filename == "<string>" and function.__name__ in DATACLASS_METHODS and not hints:
+        raise NotCompilable(
+            f"{title} was made by @dataclass, and does not compile. Write @dataclass(eq=False), so that an "
+            "object equals only itself. To order the objects, write a __lt__ or use min(items, key=...)."
+        )
     parameters = {}
     for parameter in list(inspect.signature(function).parameters.values())[is_method:]:
         name = parameter.name
         if parameter.kind is not parameter.POSITIONAL_OR_KEYWORD:
-            raise NotCompilable(f"{title} takes '{parameter}'; compiled methods take plain parameters only.")
+            raise NotCompilable(
+                f"{title} takes '{parameter}', but compiled methods take plain parameters only. "
+                "Name each one, with no * or / among them."
+            )
         shape = shape_of(hints.get(name), bindings)
         if shape is None:
-            raise NotCompilable(f"{title} needs its parameter '{name}' annotated as one of: {ALLOWED}.")
+            raise NotCompilable(
+                f"{title} needs its parameter '{name}' annotated with a type that compiles. Write "
+                f"{name}: float, for example. The types are {ALLOWED}."
+            )
         parameters[name] = shape
     result = shape_of(hints.get("return", NoneType), bindings)
     if result is None:
-        raise NotCompilable(f"{title} must be annotated to return None or one of: {ALLOWED}.")
+        raise NotCompilable(
+            f"{title} must be annotated to return None or one value. Keep further results in fields. "
+            f"The types are {ALLOWED}."
+        )
     return Signature(parameters, result)
 
 

@@ -107,6 +107,14 @@ class Sampler(Compilable):
         return max(total, 0.0) + self.alias[count - 2 * count]
 
     @entry_point
+    def fill(self, count: int) -> None:
+        self.make_room(count)
+
+    @interpreted
+    def make_room(self, count: int) -> None:
+        reserve(self.numbers, count)
+
+    @entry_point
     def fail(self, how: int) -> float:
         if how == 0:
             return self.numbers[5]
@@ -229,6 +237,10 @@ class HidesAConstant(Base):
     def __init__(self):
         self.count, self.rate = 0, 2.0
 
+    @entry_point
+    def run(self) -> float:
+        return self.rate
+
 
 @pytest.mark.parametrize(
     ("kind", "words"),
@@ -276,7 +288,7 @@ def test_a_large_finished_graph_is_freed_before_the_next_is_made():
     try:
         first = Sampler()
         compile_object(first)
-        reserve(first.numbers, 1 << 25)
+        first.fill(1 << 25)
         first = weakref.ref(first)
         assert first() is not None  # it is part of a cycle
         compile_object(Sampler())

@@ -16,6 +16,7 @@ from ..machine import CALLBACK_SYMBOL
 from ..program import CHECK_EVERYTHING, Program, is_checked, is_ours
 from ..shapes import BOOL, FLOAT, INT, NONE, OBJECT, SUBJECT_KINDS, WORD, ObjectOf, Shape
 from . import list_methods
+from .tables import frozen
 from .typing_rules import Refusal, declared, method_of, numba_type
 
 INT64, DOUBLE, POINTER = ir.IntType(64), ir.DoubleType(), ir.IntType(8).as_pointer()
@@ -38,7 +39,7 @@ class Unit:
 
         Sojourn's own code is written for the machine's arithmetic. Our tests check that it needs no more.
         """
-        return CHECK_EVERYTHING or not is_ours(self.function) or self.function is list_methods.index
+        return CHECK_EVERYTHING or not is_ours(self.function) or self.function in list_methods.COMPARING
 
 
 @dataclass
@@ -49,6 +50,12 @@ class Translation:
     units: list[Unit] = field(default_factory=list)  # grows as calls are found
     current: Unit | None = None
     loc: Any = None  # the line that is being lowered
+    reads: set[str] = field(default_factory=set)
+
+    def note_read(self, kind: type, name: str) -> None:
+        """The code reads this attribute from an object of this class, or of a subclass."""
+        users = (each for each in self.program.present(kind) if not is_ours(each))
+        self.reads.update(f"{self.program.tags[each]}.{name}" for each in users)
 
     @property
     def unit(self) -> Unit:
@@ -192,6 +199,7 @@ class Emitter:
         self, value: Any, owner: ObjectOf, name: str, arguments: Sequence[tuple[Any, Any]]
     ) -> Any:
         """`arguments` are pairs of a value and its type."""
+        self.translation.note_read(owner.kind, name)
         signature = declared(method_of(owner.kind, name)[0], owner)
         values = self.converted(arguments, signature, f"{owner}.{name}")
 
@@ -220,7 +228,7 @@ class Emitter:
         signature = declared(function, owner)
         parameters = (owner, *signature.parameters.values())
         if "is_interpreted" in vars(function):
-            return self.call_python(function.__name__, parameters, [value, *values], signature.result)
+            return self.call_python(function.__qualname__, parameters, [value, *values], signature.result)
         return self.call_unit(
             Unit(function, parameters, signature.result, is_checked(function, owner.kind)), [value, *values]
         )
@@ -277,7 +285,7 @@ class Emitter:
         return answer
 
     def call_python(self, name: str, parameters: Sequence[Shape], values: list[Any], result: Shape) -> Any:
-        """Memory.answer is the other end."""
+        """CompiledModel.answer is the other end."""
         builder, module = self.builder, self.builder.module
         words = max(2, sum(map(shapes.words_in, parameters)))
         with builder.goto_entry_block():
@@ -318,6 +326,8 @@ class Emitter:
         kind, word = (builder.extract_value(subject, index) for index in range(2))
         message = f"{title} takes a {shape}, but its event has another kind of subject"
 
+        if isinstance(shape, shapes.EnumOf):
+            return self._member_from(kind, word, shape.kind, message)
         accepted = {INT: (INT, BOOL), FLOAT: (FLOAT, INT, BOOL), BOOL: (BOOL,)}.get(str(shape), (OBJECT,))
         self.fail_if(
             builder.not_(self.is_any(kind, [SUBJECT_KINDS.index(each) for each in accepted])),
@@ -334,6 +344,18 @@ class Emitter:
         if shape not in (INT, BOOL):
             raise Refusal(f"{title} takes a {shape}, which cannot be an event's subject")
         return builder.trunc(word, ir.IntType(1)) if shape == BOOL else word
+
+    def _member_from(self, kind: Any, word: Any, members: Any, message: str) -> Any:
+        """The member that a subject is. One of an IntEnum travels as its value."""
+        found = INT64(0)
+        for each in members:
+            stored = (INT, int(each)) if isinstance(each, int) else (shapes.MEMBER, shapes.member_word(each))
+            is_it = self.builder.and_(
+                self.is_any(kind, [SUBJECT_KINDS.index(stored[0])]), self.is_any(word, [stored[1]])
+            )
+            found = self.builder.select(is_it, INT64(shapes.member_word(each)), found)
+        self.fail_if(cgutils.is_null(self.builder, found), TypeError, message)
+        return found
 
     def call_routine(self, routine: Any, subject: Any | None) -> Any:
         """A jump table over the event routines that take a subject, or over those that need none."""
@@ -365,6 +387,7 @@ class Emitter:
         return self.switch(number, cases, NONE, call)
 
     def constant(self, value: Any, shape: Shape) -> Any:
+        value = frozen(value)
         kind = self.context.typing_context.resolve_value_type(value)
         return self.convert(self.context.get_constant_generic(self.builder, kind, value), kind, shape, "")
 

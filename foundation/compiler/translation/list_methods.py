@@ -1,9 +1,10 @@
-"""The methods of a compiled list. The first three only declare a signature: they become instructions."""
+"""The methods of a compiled list or deque. The first four only give a signature: they become instructions."""
 
 from typing import TypeVar
 
 T = TypeVar("T")
-NAMES = ("append", "pop", "clear", "insert", "index", "remove")
+OF_LISTS = ("append", "pop", "clear", "insert", "index", "remove", "count", "reverse")
+OF_DEQUES = (*OF_LISTS, "popleft", "appendleft")
 
 
 def append(items: list[T], item: T) -> None:
@@ -16,6 +17,14 @@ def pop(items: list[T]) -> T:
 
 def clear(items: list[T]) -> None:
     items.clear()
+
+
+def popleft(items: list[T]) -> T:
+    return items.pop(0)
+
+
+def appendleft(items: list[T], item: T) -> None:
+    items.insert(0, item)
 
 
 def insert(items: list[T], index: int, item: T) -> None:
@@ -49,4 +58,20 @@ def index(items: list[T], item: T) -> int:
 
 
 def remove(items: list[T], item: T) -> None:
-    items.pop(items.index(item))
+    del items[items.index(item)]
+
+
+def count(items: list[T], item: T) -> int:
+    found = 0
+    for each in items:
+        found += item in (each,)
+    return found
+
+
+def reverse(items: list[T]) -> None:
+    last = len(items) - 1
+    for place in range(len(items) // 2):
+        items[place], items[last - place] = items[last - place], items[place]
+
+
+COMPARING = (index, count)  # these compare items, and so need Python's meaning of ==

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 from numba.core import cgutils, types
 from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_getattr_generic
 
 from .. import shapes
-from ..memory import GROW_LIST
-from ..native_list import DATA, LENGTH, ROOM
+from ..machine import GROW_LIST
+from ..memory.native_list import DATA, LENGTH, ROOM
 from ..program import is_ours
 from ..shapes import WORD, ListOf, ObjectOf
 from . import list_methods
@@ -67,7 +68,7 @@ def _index(emit: Emitter, items: Any, shape: ListOf, index: Any, kind: Any) -> A
         index = builder.select(is_negative, builder.add(index, _length(emit, items, shape)), index)
     if emit.translation.checked:
         outside = builder.icmp_unsigned(">=", index, _length(emit, items, shape))
-        emit.fail_if(outside, IndexError, "list index out of range")
+        emit.fail_if(outside, IndexError, f"{shape.kind.__name__} index out of range")
     return index
 
 
@@ -123,9 +124,15 @@ def call_method(emit: Emitter, items: Any, method: ListMethodType, arguments: li
         _set_length(emit, items, shape, builder.add(length, INT64(1)))
     elif function is list_methods.pop:
         last = builder.sub(_length(emit, items, shape), INT64(1))
-        emit.fail_if(builder.icmp_signed("<", last, INT64(0)), IndexError, "pop from empty list")
+        emit.fail_if(
+            builder.icmp_signed("<", last, INT64(0)),
+            IndexError,
+            f"pop from {'an empty deque' if shape.is_deque else 'empty list'}",
+        )
         _set_length(emit, items, shape, last)
         return _get(emit, items, shape, last)
+    elif function is list_methods.popleft:
+        return _pop_left(emit, items, shape)
     elif function is list_methods.clear:
         _set_length(emit, items, shape, INT64(0))
     else:
@@ -135,11 +142,56 @@ def call_method(emit: Emitter, items: Any, method: ListMethodType, arguments: li
     return emit.context.get_dummy_value()
 
 
+def _pop_left(emit: Emitter, items: Any, shape: ListOf) -> Any:
+    """The list now starts one word later. NativeDeque knows of this when it makes more room."""
+    builder, length = emit.builder, _length(emit, items, shape)
+    emit.fail_if(cgutils.is_null(builder, length), IndexError, "pop from an empty deque")
+    first = _get(emit, items, shape, INT64(0))
+    room = emit.load_word(emit.at(items, WORD * ROOM), INT64, "list room")
+    emit.store_word(emit.at(items, WORD * DATA), _item(emit, items, INT64(1)), "list data")
+    emit.store_word(emit.at(items, WORD * ROOM), builder.sub(room, INT64(1)), "list room")
+    _set_length(emit, items, shape, builder.sub(length, INT64(1)))
+    return first
+
+
+@lower_builtin(operator.delitem, ListType, types.Any)
+def _delete_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    method = ListMethodType(signature.args[0].shape, "pop")
+    call_method(Emitter(context, builder), values[0], method, [(values[1], signature.args[1])])
+    return context.get_dummy_value()
+
+
+def any_item(emit: Emitter, items: Any, shape: ListOf, test: Callable[[Any], Any]) -> Any:
+    """Whether `test`, which emits its own instructions, holds for some item. This is the loop behind `in`."""
+    builder = emit.builder
+    index, found = (cgutils.alloca_once_value(builder, each) for each in (INT64(0), cgutils.false_bit))
+    head, body, end = (builder.append_basic_block() for _ in range(3))
+    builder.branch(head)
+    builder.position_at_end(head)
+    has_more = builder.icmp_signed("<", builder.load(index), _known_length(emit, items, shape))
+    builder.cbranch(has_more, body, end)
+    builder.position_at_end(body)
+    builder.store(test(_get(emit, items, shape, builder.load(index))), found)
+    builder.store(builder.add(builder.load(index), INT64(1)), index)
+    builder.cbranch(builder.load(found), end, head)
+    builder.position_at_end(end)
+    return builder.load(found)
+
+
+def _extent(emit: Emitter, items: Any, shape: ListOf) -> list[Any]:
+    """Where a deque starts, and its length. Python raises if these change while a loop runs over it."""
+    return [emit.builder.ptrtoint(data(emit, items), INT64), _length(emit, items, shape)]
+
+
 @lower_builtin("getiter", ListType)
 def _iterate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     iterator = context.make_helper(builder, signature.return_type)
     iterator.items = values[0]
-    iterator.index = cgutils.alloca_once_value(builder, INT64(0))
+    shape = signature.args[0].shape
+    words = [INT64(0), *(_extent(Emitter(context, builder), values[0], shape) if shape.is_deque else ())]
+    iterator.index = cgutils.alloca_once(builder, INT64, size=len(words) if shape.is_deque else None)
+    for place, word in enumerate(words):
+        builder.store(word, builder.gep(iterator.index, [INT64(place)]))
     return iterator._getvalue()
 
 
@@ -148,6 +200,9 @@ def _iterate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _next(context: Any, builder: Any, signature: Any, values: Any, result: Any) -> None:
     emit, shape = Emitter(context, builder), signature.args[0].items.shape
     iterator = context.make_helper(builder, signature.args[0], values[0])
+    for place, now in enumerate(_extent(emit, iterator.items, shape) if shape.is_deque else (), 1):
+        before = builder.load(builder.gep(iterator.index, [INT64(place)]))
+        emit.fail_if(builder.icmp_signed("!=", before, now), RuntimeError, "deque mutated during iteration")
     index = builder.load(iterator.index)
     has_more = builder.icmp_signed("<", index, _known_length(emit, iterator.items, shape))
     result.set_valid(has_more)

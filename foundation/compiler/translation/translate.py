@@ -10,36 +10,46 @@ import contextlib
 import ctypes
 import sys
 import warnings
-from collections.abc import Iterator
-from types import CellType, FunctionType
+from collections.abc import Collection, Iterator
+from types import FunctionType
 from typing import Any
 
 import llvmlite.binding as llvm
 from llvmlite import ir
-from numba.core import codegen, compiler, errors, typed_passes, types, untyped_passes
+from numba.core import cgutils, codegen, compiler, errors, typed_passes, types, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 
 from ... import progress
-from ...compilable import Compilable, NotCompilable
+from ...compilable import NotCompilable
 from .. import shapes
-from ..machine import PYTHON_SYMBOLS, target_machine
+from ..machine import PYTHON_SYMBOLS, READS_SYMBOL, target_machine
 from ..program import Program, is_checked
+from ..program.advice import IN_PYTHON, examples
+from ..program.names import outer_names
+from ..program.obstacles import Obstacle, refusal
 from ..rewriting import rewritten
 from ..shapes import ObjectOf
-from . import guards, lowering, lowering_special, refusals  # noqa: F401 (importing registers the lowering)
+from . import guards, lowering, lowering_special  # noqa: F401 (importing registers the lowering)
+from .constants import ResolveConstants
 from .emit import POINTER, Emitter, Translation, Unit, symbol, under_way
+from .enums import MemberType
 from .number_types import is_scalar, joined
+from .operations import helper_calls  # noqa: F401 (importing registers them)
 from .operations.substitution import RefuseNumbasOwn, SubstituteOperations
-from .typing_rules import Global, ObjectType, Refusal, declared, numba_type
+from .refusals.by_bytecode import refuse_by_bytecode
+from .refusals.by_type import RefuseTypes
+from .refusals.search import Obstacles
+from .refusals.wording import in_plain_words
+from .typing_rules import ObjectType, Refusal, declared, numba_type
 
 INLINING_THRESHOLD = 3000  # LLVM's default of 250 leaves calls in the event routines
 PASSES = (
     *(untyped_passes.TranslateByteCode, untyped_passes.FixupArgs, untyped_passes.IRProcessing),
-    *(refusals.RefuseSyntax, untyped_passes.GenericRewrites, guards.GuardUnassigned),
+    *(ResolveConstants, untyped_passes.GenericRewrites, guards.GuardUnassigned),
     *(untyped_passes.ReconstructSSA, SubstituteOperations, typed_passes.NopythonTypeInference),
-    *(refusals.RefuseTypes, RefuseNumbasOwn, typed_passes.PreLowerStripPhis),
+    *(RefuseTypes, RefuseNumbasOwn, typed_passes.PreLowerStripPhis),
     *(typed_passes.IRLegalization, guards.GuardedLowering),
 )
 
@@ -72,7 +82,9 @@ def translate(program: Program) -> tuple[bytes, bool]:
     with global_compiler_lock, _translating(translation):
         module = _entry_points(program)
         helpers: dict[Any, None] = {}
-        obstacles = refusals.Obstacles()
+        obstacles = Obstacles(
+            translation, lambda unit, lines: _translate_unit(translation, unit, "trial", lines)
+        )
         for index, unit in enumerate(translation.units):  # each may add the units that it calls
             progress.report("Compiling to machine code (once; it is cached)")
             try:
@@ -83,6 +95,7 @@ def translate(program: Program) -> tuple[bytes, bool]:
             module.link_in(library._final_module)
             helpers |= dict.fromkeys(library._linking_libraries)
         obstacles.raise_if_any()
+        module.link_in(_attributes_read(translation))
         for helper in helpers:
             module.link_in(helper._get_module_for_linking(), preserve=True)
         return _optimise(module)
@@ -97,16 +110,19 @@ def _translating(translation: Translation) -> Iterator[None]:
         if first != second and is_scalar(first) and is_scalar(second):
             return joined(first, second)
         # Our pointers can be null, so None and an object make an object, and not one of Numba's optionals.
-        return second if first == types.none and isinstance(second, ObjectType) else unify(first, second)
+        can_be_none = isinstance(second, ObjectType | MemberType)
+        return second if first == types.none and can_be_none else unify(first, second)
 
     cpu_target.target_context.refresh()
     typing_context.unify_pairs = unify_pairs
     under_way.append(translation)
+    token = examples.set(translation.program.examples)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", errors.NumbaWarning)
             yield
     finally:
+        examples.reset(token)
         under_way.pop()
         del typing_context.unify_pairs
 
@@ -120,7 +136,7 @@ def _entry_points(program: Program) -> Any:
         try:
             signature = declared(function, owner)
         except Refusal as error:
-            raise refusals.in_plain_words(error, function) from None
+            raise refusal([Obstacle.in_function(in_plain_words(error), function)]) from None
         entry_type = context.call_conv.get_function_type(types.none, [])
         entry = ir.Function(module, entry_type, f"sojourn_entry_{index}")
         emit = Emitter(context, ir.IRBuilder(entry.append_basic_block()))
@@ -137,7 +153,21 @@ def _entry_points(program: Program) -> Any:
     return llvm.parse_assembly(str(module))
 
 
-def _translate_unit(translation: Translation, unit: Unit, name: str) -> Any:
+def _attributes_read(translation: Translation) -> Any:
+    """A module with the text that `MachineCode.attributes_read` reads. So that is cached with the code."""
+    module = cpu_target.target_context.create_module("attributes read")
+    text = cgutils.make_bytearray(" ".join(sorted(translation.reads)).encode() + b"\0")
+    ir.GlobalVariable(module, text.type, READS_SYMBOL).initializer = text
+    return llvm.parse_assembly(str(module))
+
+
+def _translate_unit(
+    translation: Translation, unit: Unit, name: str, without_lines: Collection[int] = ()
+) -> Any:
+    this = unit.parameters[0] if unit.parameters else None
+    classes = translation.program.present(this.kind) if isinstance(this, ObjectOf) else []
+    function = rewritten(unit.function, classes, without_lines)
+    refuse_by_bytecode(unit.function, function)
     context = cpu_target.target_context
     flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
@@ -148,26 +178,15 @@ def _translate_unit(translation: Translation, unit: Unit, name: str) -> Any:
     translation.current = unit
     result_type = numba_type(unit.result)
     pipeline = _Pipeline(context.typing_context, context, library, parameters, result_type, flags, {})
-    result = pipeline.compile_extra(_readable_by_numba(rewritten(unit.function)))
+    result = pipeline.compile_extra(_readable_by_numba(function))
     library._final_module.get_function(result.fndesc.llvm_func_name).name = name
     return library
 
 
 def _readable_by_numba(function: FunctionType) -> FunctionType:
-    """A copy in which the functions and classes that it names are wrapped, so that they get our types."""
-
-    def wrapped(value: Any) -> Any:
-        is_class = isinstance(value, type) and issubclass(value, Compilable)
-        return Global(value) if is_class or isinstance(value, FunctionType) else value
-
-    used = {
-        name: wrapped(function.__globals__[name])
-        for name in function.__code__.co_names
-        if name in function.__globals__
-    }
-    cells = tuple(CellType(wrapped(cell.cell_contents)) for cell in function.__closure__ or ())
-    # Numba looks the module up by name, and a plug-in's may not be registered.
-    return FunctionType(function.__code__, {**used, "__name__": __name__}, function.__name__, None, cells)
+    """A copy in this module, because Numba looks the module up by name, and a plug-in's may not be known."""
+    names = {**outer_names(function), "__name__": __name__}
+    return FunctionType(function.__code__, names, function.__name__, None, function.__closure__)
 
 
 def _optimise(module: Any) -> tuple[bytes, bool]:
@@ -182,7 +201,7 @@ def _optimise(module: Any) -> tuple[bytes, bool]:
     outside = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}
     helpers = {name for name in outside - PYTHON_SYMBOLS if not name.startswith("llvm.")}
     if any(name.startswith("NRT_") for name in helpers):
-        raise NotCompilable(f"A compiled method allocates memory. {refusals.ADVICE}.")
+        raise NotCompilable(f"A compiled method allocates memory. {IN_PYTHON}")
     for name in helpers:
         if not llvm.address_of_symbol(name):
             raise NotCompilable(f"A compiled method needs '{name}', which is not in this process.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import operator
+from enum import Enum
 from types import FunctionType
 from typing import Any, TypeVar
 
@@ -15,9 +16,12 @@ from numba.core.typing.typeof import typeof, typeof_impl
 
 from ...compilable import NotCompilable
 from .. import shapes
+from ..program import advice
 from ..shapes import ListOf, ObjectOf, Shape
 from . import list_methods
+from .enums import MemberType
 from .number_types import Either, Keyed, alternatives, is_scalar, type_of_int
+from .tables import frozen
 
 T = TypeVar("T")
 COMPARISONS = {operator.lt: "lt", operator.gt: "gt", operator.le: "le", operator.ge: "ge"}
@@ -96,7 +100,9 @@ class OurCallable(Keyed, types.Callable):
             raise Refusal(f"the call of {self} is wrong: {error}") from None
         actual = []
         for name, shape in declared.parameters.items():
-            actual.append(given[name] if name in given else typeof(python_signature.parameters[name].default))
+            actual.append(
+                given[name] if name in given else typeof(frozen(python_signature.parameters[name].default))
+            )
             require_fit(actual[-1], shape, f"parameter '{name}' of {self}")
         return templates.Signature(numba_type(declared.result), tuple(actual), self, python_signature)
 
@@ -129,6 +135,8 @@ class ListMethodType(OurCallable):
         )
 
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        if self.items.is_deque and self.attribute == "pop" and arguments:
+            raise Refusal("the pop() of a deque takes no index. Use popleft(), or del items[index]")
         function = self.function(len(arguments))
         signature = shapes.signature_of(function, {list_methods.T: self.items.item}, is_method=True)
         return self.typed_call(function, signature, arguments, keywords)
@@ -157,8 +165,7 @@ class ClassValueType(OurCallable):
         super().__init__(f"class {kind.__name__}", kind)
 
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
-        name = self.kind.__name__
-        raise Refusal(f"compiled code cannot make a new {name}. Keep a Pool({name}) and take() one from it")
+        raise Refusal(advice.use_a_pool(self.kind))
 
 
 class RoutineType(OurCallable):
@@ -220,6 +227,8 @@ typeof_impl.register(Global)(lambda value, context: value.type)
 def numba_type(shape: Shape) -> Any:
     if isinstance(shape, ObjectOf):
         return ObjectType(shape)
+    if isinstance(shape, shapes.EnumOf):
+        return MemberType(shape.kind)
     if isinstance(shape, shapes.OptionalOf):
         return Either([SCALARS[shape.item], types.none])
     return ListType(shape) if isinstance(shape, ListOf) else SCALARS[shape]
@@ -227,15 +236,24 @@ def numba_type(shape: Shape) -> Any:
 
 def describe(kind: Any) -> str:
     kind = types.unliteral(kind)
-    return next((name for name, each in SCALARS.items() if each == kind), str(kind))
+    if isinstance(kind, types.BaseTuple | types.UnicodeType | types.RangeType):
+        return (
+            "tuple" if isinstance(kind, types.BaseTuple) else "range" if kind != types.unicode_type else "str"
+        )
+    unknown = "iterator" if isinstance(kind, types.IteratorType) else "value that only Python can hold"
+    if isinstance(kind, Keyed):
+        return f"method {kind}" if isinstance(kind, MethodType) else str(kind)
+    return next((name for name, each in SCALARS.items() if each == kind), unknown)
 
 
 def fits(kind: Any, shape: Shape) -> bool:
     """Whether a value can be stored as `shape` with nothing lost."""
     if isinstance(shape, ObjectOf) and isinstance(kind, ObjectType):
         return issubclass(kind.shape.kind, shape.kind) and shape.arguments in ((), kind.shape.arguments)
-    if isinstance(shape, ObjectOf):
-        return kind == types.none
+    if isinstance(shape, ObjectOf | shapes.EnumOf):
+        return kind in (types.none, numba_type(shape))
+    if isinstance(kind, MemberType):
+        return shape == shapes.SUBJECT or (kind.is_int and fits(types.int64, shape))
     if shape == shapes.ROUTINE and isinstance(kind, MethodType):
         return "is_event_routine" in vars(kind.function)
     if not is_scalar(kind):
@@ -252,8 +270,8 @@ def require_fit(kind: Any, shape: Shape, place: str, loc: Any = None) -> None:
     if fits(kind, shape):
         return
     if shape == shapes.ROUTINE and isinstance(kind, MethodType):
-        raise Refusal(f"{kind} is scheduled, so it must be marked @event_routine", loc)
-    raise Refusal(f"{place} is declared as {shape} but is given a value of type {describe(kind)}", loc)
+        raise Refusal(advice.unmarked_routine(str(kind)), loc)
+    raise Refusal(advice.does_not_fit(place, shape, describe(kind)), loc)
 
 
 def method_of(kind: type, name: str) -> tuple[FunctionType, type]:
@@ -289,13 +307,9 @@ class _ObjectAttributes(templates.AttributeTemplate):
             return MethodType(shape, name)
         if isinstance(member, property):
             return numba_type(declared(method_of(shape.kind, name)[0], shape).result)
-        if isinstance(member, int | float):
+        if isinstance(member, int | float) and not isinstance(member, Enum):
             return type(member) is int and type_of_int(member) or typeof(member)
-        is_declared = any(name in shapes.annotations_of(kind) for kind in shape.kind.__mro__)
-        problem = (
-            "has a type that only Python can hold" if is_declared else "is not declared in the class body"
-        )
-        raise Refusal(f"{shape}.{name} {problem}. Compiled fields are annotated as {shapes.ALLOWED}")
+        raise Refusal(advice.not_a_field(shape.kind, name))
 
 
 @templates.infer_getattr
@@ -303,8 +317,9 @@ class _ListAttributes(templates.AttributeTemplate):
     key = ListType
 
     def generic_resolve(self, value: ListType, name: str) -> Any:
-        if name not in list_methods.NAMES:
-            raise Refusal(f"compiled lists have no '{name}', only {', '.join(list_methods.NAMES)}")
+        names = list_methods.OF_DEQUES if value.shape.is_deque else list_methods.OF_LISTS
+        if name not in names:
+            raise Refusal(advice.no_such_method(value.shape.kind, name, names))
         return ListMethodType(value.shape, name)
 
 
@@ -343,15 +358,26 @@ def _truth(function: Any, value: Any) -> Any:
     return types.boolean
 
 
-@_rule(operator.getitem, operator.setitem)
+@_rule(operator.getitem, operator.setitem, operator.delitem)
 def _indexing(function: Any, items: Any, index: Any, *value: Any) -> Any:
     if not isinstance(items, ListType):
         return None
     if not fits(index, shapes.INT):
-        raise Refusal(f"a compiled list takes a whole number as its index, not {describe(index)}")
+        raise Refusal(f"a list takes an int as its index, not a {describe(index)}. Convert it with int(...)")
     for each in value:
         require_fit(each, items.shape.item, f"an item of a {items}")
-    return types.none if value else numba_type(items.shape.item)
+    return numba_type(items.shape.item) if function is operator.getitem else types.none
+
+
+@templates.infer_global(operator.getitem)
+class _TableIndexing(templates.AbstractTemplate):
+    """A tuple takes the same indexes as a list: a bool, an `int | None` and a member of an IntEnum too."""
+
+    def generic(self, arguments: Any, keywords: Any) -> Any:
+        items, index = arguments
+        is_other_int = not isinstance(index, types.Integer) and fits(index, shapes.INT)
+        is_admitted = isinstance(items, types.UniTuple) and is_other_int
+        return templates.signature(items.dtype, items, types.int64) if is_admitted else None
 
 
 @_rule(*COMPARISONS)

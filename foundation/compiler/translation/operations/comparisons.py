@@ -13,6 +13,7 @@ from ..number_types import BOOL, FLOAT, NONE, is_int, is_number
 from ..typing_rules import ROUTINE, SUBJECT, ListType, ObjectType
 from .conversions import FLOAT_BITS, fits_in, widened
 from .integers import bits_of
+from .members import with_members
 from .plans import Plan, ask_python, by_numba, cast, choose, constant, planned
 
 RELATIONS = {operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.ge: ">="}
@@ -39,11 +40,13 @@ def truth(function: Any, *kinds: Any) -> Plan | None:
             return constant(len(items) > 0)
         case [ObjectType() | ListType()]:
             return by_numba(bool, *kinds)
-    return None
+    return with_members([], bool, *kinds)
 
 
 def identity(function: Any, left: Any, right: Any) -> Plan | None:
     """`is`. Python does not say whether two equal numbers are one object, so that is not admitted."""
+    if plan := with_members([], function, left, right):
+        return plan
     if function is operator.is_not:
         return _negated(identity(operator.is_, left, right))
     if NONE in (left, right):
@@ -62,6 +65,8 @@ def identity(function: Any, left: Any, right: Any) -> Plan | None:
 
 def comparison(function: Any, left: Any, right: Any) -> Plan | None:
     """`==`, `!=`, `<`, `<=`, `>` and `>=`."""
+    if plan := with_members([comparison], function, left, right):
+        return plan
     if is_number(left) and is_number(right):
         return _numbers(function, left, right)
     match left, right:

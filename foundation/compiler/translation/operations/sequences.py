@@ -8,8 +8,9 @@ from typing import Any
 from numba.core import cgutils, types
 
 from ..emit import Emitter
+from ..lowering_lists import any_item
 from ..number_types import BOOL, INT, is_int
-from ..typing_rules import ListType, ObjectType
+from ..typing_rules import ListType, ObjectType, numba_type
 from . import floats, integers
 from .comparisons import same_item
 from .plans import Plan, by_numba, choose, constant, converting, planned
@@ -44,7 +45,14 @@ def concatenation(function: Any, *kinds: Any) -> Plan | None:
 
 
 def membership(function: Any, items: Any, item: Any) -> Plan | None:
-    """`item in items`, for a tuple or a range."""
+    """`item in items`, for a list, a tuple or a range."""
+    if isinstance(items, ListType) and (same := same_item(numba_type(items.shape.item), item)):
+        return Plan(
+            BOOL,
+            lambda emit, values, value: any_item(
+                emit, values, items.shape, lambda each: same.build(emit, each, value)
+            ),
+        )
     if isinstance(items, types.RangeType) and is_int(item):
         return converting([items, item], [items, INT], by_numba(function, items, INT))
     if not isinstance(items, types.BaseTuple):

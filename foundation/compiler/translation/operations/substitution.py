@@ -17,11 +17,12 @@ from numba.core.typing.typeof import typeof_impl
 
 from .... import compilable
 from ..emit import under_way
-from ..number_types import BOOL, FLOAT, INT, LARGE, WideInt, type_of_int
-from ..typing_rules import Global, Keyed, ListType, ObjectType, OurCallable, Refusal, SubjectType
+from ..number_types import BOOL, FLOAT, INT, LARGE, type_of_int
+from ..typing_rules import Global, Refusal
 from . import integers
 from .intrinsics import INTRINSICS
-from .plans import OperationType, Plan, Rule, by_numba
+from .members import with_members
+from .plans import OperationType, Plan, Rule
 from .table import ADMITTED, KEYWORDS, MAY_PRECEDE_A_MASK
 
 ADVICE = "Do that in __init__ or in a method marked @interpreted"
@@ -44,11 +45,9 @@ def operation(function: Any, rules: tuple[Rule, ...], loc: Any) -> ir.Global:
     return ir.Global("operation", Typed(function, OperationType(function, rules, title)), loc)
 
 
-def _registered_elsewhere(function: Any, *kinds: Any) -> Plan | None:
-    """A further type of ours, such as an Enum, registers its own operations with Numba."""
-    known = ObjectType | ListType | OurCallable | SubjectType | WideInt
-    is_further = any(isinstance(each, Keyed) and not isinstance(each, known) for each in kinds)
-    return by_numba(function, *kinds) if is_further else None
+def _for_members(function: Any, *kinds: Any) -> Plan | None:
+    """The last rule of every operation: a member of an IntEnum counts as its value."""
+    return with_members(ADMITTED.get(function, ()), function, *kinds)
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -94,7 +93,7 @@ class _Substitution:
         if not self.uses_table:
             return value
         if function := _operator_of(value):
-            rules = (*ADMITTED.get(function, ()), _registered_elsewhere)
+            rules = (*ADMITTED.get(function, ()), _for_members)
             if function in MAY_PRECEDE_A_MASK and self._is_only_masked(statement.target.name):
                 rules = (integers.before_mask, *rules)
             operands = [value.value] if value.op == "unary" else [value.lhs, value.rhs]
@@ -114,7 +113,7 @@ class _Substitution:
                 raise Refusal("compiled code draws random numbers from a stream, so that runs repeat", loc)
             if known not in ADMITTED:
                 raise Refusal(f"compiled code cannot use {self._name_of(value)}. {ADVICE}", loc)
-            return operation(known, (*ADMITTED[known], _registered_elsewhere), loc)
+            return operation(known, (*ADMITTED[known], _for_members), loc)
         return value
 
     def _variable(self, value: Any) -> ir.Var:
@@ -143,6 +142,8 @@ class _Substitution:
 
     def _without_keywords(self, call: ir.Expr) -> ir.Expr:
         function = self._known_value(call.func)
+        if function is zip and [self._known_value(each) for _, each in call.kws] == [False]:  # strict=False
+            return ir.Expr.call(call.func, call.args, (), call.loc, call.vararg)
         if not callable(function) or function not in KEYWORDS:
             return call
         arguments, keywords = list(call.args), dict(call.kws)
@@ -159,7 +160,7 @@ class _Substitution:
         """Whether each use of a variable is in `&` or `%`, or in arithmetic that only leads to those."""
 
         def leads_to_mask(use: Any) -> bool:
-            value = use.value if isinstance(use, ir.Assign) else None
+            value: Any = use.value if isinstance(use, ir.Assign) else None
             function = _operator_of(value)
             if (
                 function in (operator.mod, operator.lshift, operator.rshift, operator.pow)

@@ -10,9 +10,8 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from ...machine import host
-from ...memory import GROW_LIST
-from ...native_list import ROOM
+from ...machine import GROW_LIST, host
+from ...memory.native_list import ROOM
 from ...shapes import FLOAT, NONE, WORD, ListOf
 from ..emit import DOUBLE, INT64, Emitter
 from ..lowering_lists import _kind, _length, _set_length, data

@@ -1,17 +1,18 @@
-"""A compiled object's list, as Python sees it."""
+"""A compiled list or deque, as Python sees it during a run."""
 
 from __future__ import annotations
 
 import ctypes
 import gc
 import operator
+from collections import deque
 from collections.abc import Callable, Iterable, MutableSequence
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .shapes import FLOAT, INT, WORD, ListOf, ObjectOf, Shape
+from ..shapes import BOOL, FLOAT, INT, WORD, ListOf, ObjectOf, Shape
 
 DATA, LENGTH, ROOM = range(3)  # the words of a list's header
 CACHE_LINE = 64
@@ -41,7 +42,7 @@ class ListMemory(Protocol):
 
     def encode(self, value: Any, shape: Shape) -> int: ...
     def decode(self, word: int, shape: Shape) -> Any: ...
-    def copies(self, original: Any, shape: ObjectOf, count: int) -> NDArray[np.int64] | None: ...
+    def new_objects(self, kind: Callable[[], Any], shape: ObjectOf, count: int) -> NDArray[np.int64]: ...
 
 
 class NativeList(MutableSequence[Any]):
@@ -49,15 +50,22 @@ class NativeList(MutableSequence[Any]):
 
     def __init__(self, memory: ListMemory, shape: ListOf, address: int) -> None:
         self._memory = memory
+        self.shape = shape
         self._item = shape.item
+        self.holds_numbers = shape.item in (INT, FLOAT, BOOL)
         self._dtype = np.dtype(np.float64 if shape.item == FLOAT else np.int64)
         self.address = address
         self._header = (ctypes.c_int64 * 3).from_address(self.address)
-        self._words: NDArray[Any] = np.empty(0, self._dtype)
+        self._block: NDArray[Any] = np.empty(0, self._dtype)
+
+    @property
+    def _words(self) -> NDArray[Any]:
+        """The memory from the first item on."""
+        return self._block
 
     @property
     def room(self) -> int:
-        return len(self._words)
+        return len(self._block)
 
     def take_over(self, values: NDArray[Any]) -> None:
         self._use(np.ascontiguousarray(values.astype(self._dtype, casting="same_kind", copy=False)))
@@ -66,12 +74,15 @@ class NativeList(MutableSequence[Any]):
     def make_room(self, more: int = 1) -> None:
         length = len(self)
         if length + more > len(self._words):
-            larger = aligned_words(max(length + more, 2 * length, 8)).view(self._dtype)
+            larger = aligned_words(max(length + more, 2 * length, self._least_room())).view(self._dtype)
             larger[:length] = self._words[:length]
             self._use(larger)
 
+    def _least_room(self) -> int:
+        return 8
+
     def _use(self, words: NDArray[Any]) -> None:
-        self._words = words
+        self._block = words
         self._header[DATA] = words.ctypes.data
         self._header[ROOM] = len(words)
 
@@ -82,11 +93,7 @@ class NativeList(MutableSequence[Any]):
 
     def add_new(self, kind: Callable[[], Any], count: int) -> None:
         assert isinstance(self._item, ObjectOf)
-        addresses = self._memory.copies(kind(), self._item, count)
-        if addresses is None:
-            self.extend(kind() for _ in range(count))
-        else:
-            self._append_words(addresses)
+        self._append_words(self._memory.new_objects(kind, self._item, count))
 
     def _encode(self, value: Any) -> Any:
         return value if self._item == FLOAT else self._memory.encode(value, self._item)
@@ -94,10 +101,24 @@ class NativeList(MutableSequence[Any]):
     def _decode(self, word: Any) -> Any:
         return float(word) if self._item == FLOAT else self._memory.decode(int(word), self._item)
 
-    def extend(self, values: Iterable[Any]) -> None:
+    def _as_words(self, values: Iterable[Any]) -> NDArray[Any]:
         words = list(values) if self._item in (FLOAT, INT) else [self._encode(each) for each in values]
-        if words:
-            self._append_words(np.array(words).astype(self._dtype, casting="same_kind"))
+        try:
+            return np.array(words or np.empty(0, self._dtype)).astype(self._dtype, casting="same_kind")
+        except TypeError:
+            raise TypeError(f"A compiled {self.shape} was given an item of another type.") from None
+
+    def extend(self, values: Iterable[Any]) -> None:
+        self._append_words(self._as_words(values))
+
+    def replace(self, values: Iterable[Any]) -> None:
+        """Hold these values in place of the present ones, or stay unchanged if one of them does not fit."""
+        words = self._as_words(values)
+        self.clear()
+        self._append_words(words)
+
+    def copy(self) -> Any:
+        return self[:]
 
     def append(self, value: Any) -> None:
         self.extend([value])
@@ -113,7 +134,9 @@ class NativeList(MutableSequence[Any]):
 
     def __getitem__(self, index: Any) -> Any:
         found = self._words[: len(self)][index]
-        return [self._decode(word) for word in found] if isinstance(index, slice) else self._decode(found)
+        if not isinstance(index, slice):
+            return self._decode(found)
+        return found.tolist() if self._item in (FLOAT, INT) else [self._decode(word) for word in found]
 
     def __setitem__(self, index: Any, value: Any) -> None:
         if isinstance(index, slice):
@@ -136,8 +159,7 @@ class NativeList(MutableSequence[Any]):
     def _edit(self, change: Callable[..., None], *arguments: Any) -> None:
         items = self[:]
         change(items, *arguments)
-        self.clear()
-        self.extend(items)
+        self.replace(items)
 
     def __add__(self, other: Iterable[Any]) -> list[Any]:
         return [*self, *other]
@@ -146,7 +168,45 @@ class NativeList(MutableSequence[Any]):
         return [*other, *self]
 
     def __eq__(self, other: object) -> bool:
-        return self[:] == (other[:] if isinstance(other, NativeList) else other)
+        return self.copy() == (other.copy() if isinstance(other, NativeList) else other)
 
     def __repr__(self) -> str:
-        return repr(self[:])
+        return repr(self.copy())
+
+
+class NativeDeque(NativeList):
+    """`popleft` moves the start of the list forward through its block of memory, so it costs O(1)."""
+
+    maxlen = None
+    ROOM_FOR_A_BUSY_QUEUE = 4096
+
+    @property
+    def _words(self) -> NDArray[Any]:
+        return self._block[len(self._block) - self._header[ROOM] :]
+
+    def _least_room(self) -> int:
+        # Even a short queue uses up its block, and a new one costs a call to Python.
+        return min(max(8, 2 * len(self._block)), self.ROOM_FOR_A_BUSY_QUEUE)
+
+    def copy(self) -> Any:
+        return deque(self[:])
+
+    def popleft(self) -> Any:
+        if not self:
+            raise IndexError("pop from an empty deque")
+        first = self[0]
+        self._header[DATA] += WORD
+        self._header[LENGTH] -= 1
+        self._header[ROOM] -= 1
+        return first
+
+    def appendleft(self, value: Any) -> None:
+        self.insert(0, value)
+
+    def extendleft(self, values: Iterable[Any]) -> None:
+        self[:0] = list(values)[::-1]
+
+    def rotate(self, steps: int = 1) -> None:
+        items = self.copy()
+        items.rotate(steps)
+        self.replace(items)

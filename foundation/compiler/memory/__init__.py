@@ -1,0 +1,13 @@
+"""The objects of a compiled model, in native memory. Python keeps live views of them.
+
+memory        moves the objects, and reads and writes their fields; read this first
+views         the classes that the Python objects have after they were moved
+native_list   a compiled list or deque, as Python sees it during a run
+shared_lists  keeps a real Python list the same as its compiled copy
+constants     notices a change to a global or a class attribute that was compiled in
+pooled        decides whether the objects of a Pool may be copies of one
+"""
+
+from .memory import is_native, native_bytes
+
+__all__ = ["is_native", "native_bytes"]

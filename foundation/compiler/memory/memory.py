@@ -1,0 +1,282 @@
+"""Moves objects into native memory. The Python objects become live views of it, so nothing is copied back."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import numbers
+import operator
+import struct
+import weakref
+from collections.abc import Callable
+from enum import Enum
+from types import MethodType
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compilable import Compilable, NotCompilable, float_bits
+from .. import shapes
+from ..places import LIST_HEADER_WORDS
+from ..program import Program
+from ..program.graph import INT64, Fault, routine_owner, walk
+from ..program.obstacles import refusal
+from ..shapes import (
+    BOOL,
+    FLOAT,
+    INT,
+    MEMBER,
+    NONE,
+    OBJECT,
+    ROUTINE,
+    SUBJECT,
+    SUBJECT_KINDS,
+    WORD,
+    EnumOf,
+    ListOf,
+    ObjectOf,
+    OptionalOf,
+    Shape,
+)
+from . import pooled
+from .constants import Constants
+from .native_list import NativeDeque, NativeList, aligned_words
+from .shared_lists import SharedLists
+from .views import view_class
+
+SLAB_WORDS = 4096
+ANY_OBJECT = ObjectOf(Compilable)
+# The kind of a subject is the first of these that its value is an instance of.
+SUBJECT_TESTS = (
+    (NONE, type(None)),
+    (BOOL, bool),
+    (INT, numbers.Integral),
+    (FLOAT, numbers.Real),
+    (MEMBER, Enum),
+)
+word_at = ctypes.c_int64.from_address
+
+
+def is_native(value: object) -> bool:
+    """Whether this object has been compiled."""
+    return hasattr(value, "_native_view_of")
+
+
+def native_bytes(view: Any) -> int:
+    """The memory of the whole graph that a compiled object belongs to."""
+    return view._native_memory.bytes_in_use()
+
+
+class Memory:
+    """Owns all the native memory of one object graph, and frees it when the last view is gone."""
+
+    def __init__(self, program: Program, constants: Constants, lends_lists: bool) -> None:
+        self._program = program
+        self._constants = constants
+        self._has_users_code = bool(program.reach.users_classes)
+        self._shared = SharedLists(shares=self._has_users_code, lends=lends_lists)
+        self._slabs: list[NDArray[np.int64]] = []
+        self._next_free = self._slab_end = 0
+        self._object_words = 0
+        self._objects: dict[int, Any] = {}
+        self._views_of_copies: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
+        self._lists: dict[int, NativeList] = {}
+        self._left_in_python = functools.cache(program.fields_left_in_python)
+        self._fixed_block = self.allocate(program.places.words)
+
+    def allocate(self, words: int) -> int:
+        if self._next_free + WORD * words > self._slab_end:
+            self._slabs.append(aligned_words(max(words, SLAB_WORDS)))
+            self._next_free = self._slabs[-1].ctypes.data
+            self._slab_end = self._next_free + self._slabs[-1].nbytes
+        self._next_free += WORD * words
+        self._object_words += words
+        return self._next_free - WORD * words
+
+    def _fixed_place(self, kind: type, field: str = "") -> int | None:
+        offset = self._program.places.offsets.get((kind, field))
+        return None if offset is None else self._fixed_block + offset
+
+    def bytes_in_use(self) -> int:
+        """Objects and lists, with the room that the lists have to spare."""
+        return WORD * (self._object_words + sum(each.room for each in self._lists.values()))
+
+    # Moving objects in.
+
+    def adopt(self, root: Any) -> None:
+        """Move an object, and all that it holds."""
+        self._adopt_graph(root, ANY_OBJECT)
+        self._shared.forget_unheld()
+
+    def _adopt_graph(self, root: Any, shape: Shape) -> None:
+        with self._shared.adding():
+            self._move_graph(root, shape)
+
+    def _move_graph(self, root: Any, shape: Shape) -> None:
+        faults: list[Fault] = []
+        found = list(walk(root, shape, faults, self._program.reach.attributes))
+        if obstacles := self._program.obstacles_among(faults):
+            raise refusal(obstacles)
+        for _, actual in found:
+            if actual.kind not in self._program.tags:
+                raise NotCompilable(
+                    f"A {actual} was made after compiling, when the model held none. Take it from a Pool."
+                )
+            if self._fixed_place(actual.kind) in self._objects:
+                raise NotCompilable(f"A second {actual} was made after compiling. Make it before.")
+        # All get their addresses first, since they may point to one another.
+        contents = [self._turn_into_view(each, actual) for each, actual in found]
+        placed = []
+        for (_, actual), values in zip(found, contents, strict=True):
+            for name, value in values.items():
+                held = shapes.layout(actual)[name].shape
+                if isinstance(held, ListOf) and (place := self._fixed_place(actual.kind, name)):
+                    assert self._shared.native_of(value) is None, "one list cannot have two places"
+                    placed.append((self._new_list(value, held, place), value))
+        for native, value in placed:
+            native.extend(value)
+        for (each, actual), values in zip(found, contents, strict=True):
+            fields = shapes.layout(actual)
+            for name, value in values.items():
+                self.write(each._native_address + fields[name].offset, fields[name].shape, value)
+
+    def _turn_into_view(self, value: Any, shape: ObjectOf) -> dict[str, Any]:
+        left = self._left_in_python(shape)
+        values = {name: getattr(value, name) for name in shapes.layout(shape) if name not in left}
+        address = self._fixed_place(shape.kind) or self.allocate(shapes.size_in_words(shape))
+        word_at(address).value = self._program.tags[shape.kind]
+        own = vars(value)
+        for name in values:
+            if own.pop(name, self) is self:
+                self._constants.note_default(shape.kind, name)
+        own.update(_native_memory=self, _native_address=address)
+        object.__setattr__(value, "__class__", view_class(shape, left))
+        self._objects[address] = value
+        return values
+
+    def _new_list(self, items: Any, shape: ListOf, address: int) -> NativeList:
+        native = self._lists[address] = (NativeDeque if shape.is_deque else NativeList)(self, shape, address)
+        self._shared.add(native, items)
+        return native
+
+    def new_objects(self, kind: Callable[[], Any], shape: ObjectOf, count: int) -> NDArray[np.int64]:
+        """The addresses of `count` new objects, each as `kind()` makes it."""
+        if pooled.makes_equal_objects(kind):
+            original = kind()
+            actual = ObjectOf(type(original), shape.arguments)
+            if pooled.can_be_copied(original, shapes.layout(actual).keys() - self._left_in_python(actual)):
+                return self._copies(self.encode(original, shape), shapes.size_in_words(actual), count)
+        made = [kind() for _ in range(count)]
+        self._adopt_graph(made, ListOf(shape))
+        return np.array([self.encode(each, shape) for each in made], dtype=np.int64)
+
+    def _copies(self, original: int, words: int, count: int) -> NDArray[np.int64]:
+        slab = aligned_words(words * count)
+        slab.reshape(count, words)[:] = (ctypes.c_int64 * words).from_address(original)[:]
+        self._slabs.append(slab)
+        self._object_words += words * count
+        # Falling addresses, so that popping from the end walks through memory forwards.
+        return slab.ctypes.data + WORD * words * np.arange(count - 1, -1, -1, dtype=np.int64)
+
+    # Values and their words.
+
+    def encode(self, value: Any, shape: Shape) -> int:
+        """A value as one word."""
+        if isinstance(shape, ObjectOf):
+            if value is None:
+                return 0
+            if not is_native(value):
+                self._adopt_graph(value, shape)
+            if not isinstance(value, shape.kind) or vars(value)["_native_memory"] is not self:
+                raise NotCompilable(f"A {type(value).__name__} is not a {shape} of this compiled model.")
+            return vars(value)["_native_address"]
+        if isinstance(shape, ListOf):
+            return self._native_list(value, shape).address
+        if isinstance(shape, EnumOf):
+            if not isinstance(value, shape.kind | None):
+                raise TypeError(f"A compiled {shape} cannot hold a value of type {type(value).__name__}.")
+            return shapes.member_word(value)
+        if shape == FLOAT:
+            return float_bits(value)
+        word = 0 if shape == NONE else int(bool(value)) if shape == BOOL else operator.index(value)
+        if word not in INT64:
+            raise OverflowError(f"{word} needs more than the 64 bits of a compiled int.")
+        return word
+
+    def _native_list(self, items: Any, shape: ListOf) -> NativeList:
+        native = items if isinstance(items, NativeList) else self._shared.native_of(items)
+        if native is None:
+            is_shareable = isinstance(items, shape.kind) and getattr(items, "maxlen", None) is None
+            items = items if is_shareable else shape.kind(items)  # a tuple or an array is only copied
+            with self._shared.adding():
+                native = self._new_list(items, shape, self.allocate(LIST_HEADER_WORDS))
+                native.extend(items)
+        if self._lists.get(native.address) is not native:
+            raise NotCompilable("A list of one compiled model cannot be given to another.")
+        if native.shape != shape and (native.holds_numbers or shape.item in (INT, FLOAT, BOOL)):
+            raise NotCompilable(f"A compiled {native.shape} cannot also be a {shape}. Give it a copy.")
+        return native
+
+    def decode(self, word: int, shape: Shape) -> Any:
+        """The value that a word stands for."""
+        if isinstance(shape, ObjectOf):
+            return None if word == 0 else self._object_at(word, shape)
+        if isinstance(shape, ListOf):
+            return self._shared.for_python(self._lists[word])
+        if isinstance(shape, EnumOf):
+            return shapes.member_of(word, shape.kind)
+        if shape == FLOAT:
+            return struct.unpack("d", struct.pack("q", word))[0]
+        return None if shape == NONE else bool(word) if shape == BOOL else word
+
+    def _object_at(self, address: int, shape: ObjectOf) -> Any:
+        view = self._objects.get(address)
+        if view is None:
+            view = self._views_of_copies.get(address)
+        if view is None:
+            actual = ObjectOf(self._program.classes[word_at(address).value], shape.arguments)
+            kind: Any = view_class(actual, self._left_in_python(actual))
+            view = self._views_of_copies[address] = object.__new__(kind)
+            vars(view).update(_native_memory=self, _native_address=address)
+        return view
+
+    def assign(self, view: Any, name: str, field: shapes.Field, value: Any) -> None:
+        """Python sets a field."""
+        if self._fixed_place(view._native_view_of.kind, name) and value is not getattr(view, name):
+            raise NotCompilable(f"The list {view._native_view_of}.{name} can be changed, but not replaced.")
+        self.write(view._native_address + field.offset, field.shape, value)
+
+    def admit_attribute(self, view: Any, name: str) -> None:
+        """Python is about to set an attribute that is not a compiled field."""
+        self._constants.refuse_hiding(view._native_view_of.kind, name)
+        self._objects[view._native_address] = view  # the attribute lives in the view, which must now be kept
+
+    def read(self, address: int, shape: Shape) -> Any:
+        first = word_at(address).value
+        if shape == ROUTINE:
+            owner = self.decode(word_at(address + WORD).value, ANY_OBJECT)
+            return None if owner is None else MethodType(self._program.routines[first - 1][0], owner)
+        if shape == SUBJECT or isinstance(shape, OptionalOf):
+            return self.read(address + WORD, _shape_of_subject(SUBJECT_KINDS[first]))
+        return self.decode(first, shape)
+
+    def write(self, address: int, shape: Shape, value: Any) -> None:
+        if shape == ROUTINE:
+            owner = None if value is None else routine_owner(value)
+            self.write(address + WORD, ANY_OBJECT, owner)
+            functions = [function for function, _ in self._program.routines]
+            word_at(address).value = 0 if owner is None else 1 + functions.index(value.__func__)
+        elif shape == SUBJECT or isinstance(shape, OptionalOf):
+            if isinstance(shape, OptionalOf):
+                kind = NONE if value is None else shape.item
+            else:
+                kind = next((name for name, test in SUBJECT_TESTS if isinstance(value, test)), OBJECT)
+            self.write(address + WORD, _shape_of_subject(kind), value)
+            word_at(address).value = SUBJECT_KINDS.index(kind)
+        else:
+            word_at(address).value = self.encode(value, shape)
+
+
+def _shape_of_subject(kind: str) -> Shape:
+    return ANY_OBJECT if kind == OBJECT else EnumOf(Enum) if kind == MEMBER else kind

@@ -1,0 +1,67 @@
+"""The classes that Python objects have once they are compiled. Each field is a window on native memory."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from types import FunctionType
+from typing import Any
+
+from .. import shapes
+from ..program import is_ours
+from ..shapes import ObjectOf
+
+
+@functools.cache
+def view_class(shape: ObjectOf, left_in_python: frozenset[str]) -> type:
+    """A subclass with a property for each field, whose entry points call machine code."""
+    kind: Any = shape.kind
+    members: dict[str, Any] = {"_native_view_of": shape, "__slots__": (), "__module__": kind.__module__}
+    members |= {"__qualname__": kind.__qualname__, "__reduce_ex__": _refuse_copy}
+    for name, field in shapes.layout(shape).items():
+        if name not in left_in_python:
+            members[name] = _field_view(name, field)
+    for name, method in inspect.getmembers_static(kind, inspect.isfunction):
+        if "is_entry_point" in vars(method):
+            members[name] = _entry_view(method)
+    if is_ours(kind):
+        return type(kind)(kind.__name__, (kind,), members)
+
+    def set_attribute(view: Any, name: str, value: Any) -> None:
+        if not isinstance(members.get(name), property):
+            view._native_memory.admit_attribute(view, name)
+        kind.__setattr__(view, name, value)
+
+    def set_class_attribute(_: type, name: str, value: Any) -> None:
+        setattr(kind, name, value)  # `type(self).count += 1` means the user's class
+
+    metaclass: Any = type("ViewClass", (type(kind),), {})
+    made = metaclass(kind.__name__, (kind,), members | {"__setattr__": set_attribute})
+    metaclass.__setattr__ = set_class_attribute
+    return made
+
+
+def _refuse_copy(view: Any, protocol: int) -> None:
+    raise TypeError(f"A compiled {type(view).__name__} cannot be copied or pickled; read its fields instead.")
+
+
+def _field_view(name: str, field: shapes.Field) -> property:
+    def get(view: Any) -> Any:
+        return view._native_memory.read(view._native_address + field.offset, field.shape)
+
+    def put(view: Any, value: Any) -> None:
+        view._native_memory.assign(view, name, field, value)
+
+    return property(get, put)
+
+
+def _entry_view(method: FunctionType) -> Any:
+    parameters = inspect.signature(method)
+
+    @functools.wraps(method)
+    def call(view: Any, *arguments: Any, **keywords: Any) -> Any:
+        bound = parameters.bind(view, *arguments, **keywords)
+        bound.apply_defaults()
+        return view._native_memory.enter(view, method, bound.args[1:])
+
+    return call

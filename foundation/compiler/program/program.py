@@ -1,0 +1,80 @@
+"""The classes in one object graph, with their event routines and entry points."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from types import FunctionType
+
+from ...compilable import Compilable
+from ..places import Places
+from ..shapes import ObjectOf, layout
+from .digest import CHECK_EVERYTHING, digest_of
+from .graph import Fault, is_moved_on_demand, walk
+from .names import is_ours, marked, members
+from .obstacles import Obstacle
+from .reach import reach_of
+
+
+class Program:
+    """A closed set of classes. A class's tag, and an event routine's number, is its index here."""
+
+    def __init__(self, instances: Counter[type], generic: Iterable[ObjectOf]) -> None:
+        self._instances, self._generic = instances, list(generic)
+        self.classes = sorted(instances, key=lambda kind: (kind.__module__, kind.__qualname__))
+        self.places = Places(kind for kind in self.classes if instances[kind] == 1)
+        self.tags = {kind: tag for tag, kind in enumerate(self.classes)}
+        self.routines = marked(self.classes, "is_event_routine")
+        self.entry_points = marked(self.classes, "is_entry_point")
+        self.reach = reach_of(self.classes)
+        self.obstacles: list[Obstacle] = []  # those that are found in the objects, and not in the code
+        self.examples: dict[type, Compilable] = {}  # an object of each class
+        placed = [(self.tags[kind], field) for kind, field in self.places.offsets]
+        self.digest = digest_of(self.classes, self.reach, [sorted(map(str, self._generic)), placed])
+
+    @classmethod
+    def of(cls, root: Compilable, also: Iterable[type] = ()) -> Program:
+        """The program of everything that `root` holds, and of the classes in `also`."""
+        faults: list[Fault] = []
+        found = list(walk(root, ObjectOf(type(root)), faults))
+        shapes = [shape for _, shape in found]
+        instances = Counter(shape.kind for shape in shapes)
+        instances.update(dict.fromkeys(also, 2))  # any number of them
+        program = cls(instances, {shape for shape in shapes if shape.arguments and not is_ours(shape.kind)})
+        program.obstacles = program.obstacles_among(faults)
+        program.examples = {shape.kind: each for each, shape in found}
+        return program
+
+    def renewed(self) -> Program:
+        """The same classes, with the methods and constants that they have now."""
+        return Program(self._instances, self._generic)
+
+    def obstacles_among(self, faults: Iterable[Fault]) -> list[Obstacle]:
+        """The faults that matter: some are harmless in an attribute that compiled code never uses."""
+        used = self.reach.attributes
+        return [each.obstacle() for each in faults if not each.only_if_used or each.name in used]
+
+    def fields_left_in_python(self, shape: ObjectOf) -> frozenset[str]:
+        """The fields that stay ordinary attributes after compiling."""
+        unused = (name for name in layout(shape) if name not in self.reach.attributes)
+        return frozenset(name for name in unused if is_moved_on_demand(layout(shape)[name].shape))
+
+    @property
+    def method_count(self) -> int:
+        found = {id(member): member for kind in self.classes for member, _ in members(kind).values()}
+        return sum(isinstance(member, FunctionType) for member in found.values())
+
+    def present(self, kind: type) -> list[type]:
+        """The classes that an object declared as `kind` can really have."""
+        return [each for each in self.classes if issubclass(each, kind)]
+
+    def distance_to(self, owner: ObjectOf, name: str) -> int | None:
+        """From an object to what its field holds, where both have fixed places."""
+        held = layout(owner)[name].shape
+        values = self.present(held.kind) if isinstance(held, ObjectOf) and not held.optional else []
+        return self.places.distance(self.present(owner.kind), name, values)
+
+
+def is_checked(function: FunctionType, owner: type | None) -> bool:
+    """Whether this function is compiled with checks of list indexes and None."""
+    return CHECK_EVERYTHING or (not is_ours(function) and getattr(owner, "safety_checks", True))
