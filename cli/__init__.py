@@ -1,4 +1,12 @@
-"""The command line, one file per command: each parses, calls and prints."""
+"""The `sojourn` command. Read main.py first, then commands/run.py.
+
+main.py        lists the commands, and turns exceptions into messages
+commands/      one file for each command
+flags/         the flags that several commands share
+output.py      prints results, warnings and progress; output_files.py writes the files that were asked for
+help_text.py   arranges a command's help under headings
+advice.py      suggests the right name after a wrong flag or command
+"""
 
 import atexit
 import gc

@@ -12,10 +12,10 @@ import typer
 
 from ..foundation.errors import SojournError, naming_flags
 from ..foundation.version import VERSION
-from . import bench, check, coverage, describe, replay, run, size, solve, step
-from .commands import Command, Commands
-from .experiment_options import typed
+from .advice import Command, Commands
+from .commands import bench, check, coverage, describe, replay, run, size, solve, step
 from .output import complain
+from .output_files import typed
 
 EXAMPLES = """\b
 Examples:

@@ -17,21 +17,21 @@ from ..foundation.errors import printable
 if TYPE_CHECKING:
     from ..experiments.sweeps.sweep_result import Sweep
     from ..models.statistics.results import Result
-    from .experiment_options import Outputs
+    from .output_files import Outputs
 
 QUIET_SECONDS = 0.7  # work shorter than this shows no progress
 SECONDS_BETWEEN_LINES = 5  # where standard error is not a terminal
 
 
 def complain(kind: str, message: str) -> None:
-    """Folded between words on a terminal. In a log each stays one line, to be searched for."""
+    """Print an error or a warning. On a terminal it is wrapped. In a log it stays one line, for searching."""
     lines = [printable(line) for line in f"{kind}: {message}".splitlines()]
     if sys.stderr.isatty():
         width = shutil.get_terminal_size().columns - 1
-        folder = textwrap.TextWrapper(
+        wrapper = textwrap.TextWrapper(
             max(width, 20), subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
         )
-        lines = [folder.fill(line) for line in lines]
+        lines = [wrapper.fill(line) for line in lines]
     print("\n".join(lines), file=sys.stderr)
 
 
@@ -46,7 +46,7 @@ def print_json(value: dict[str, Any]) -> None:
 
 
 def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs, *, warn_first: bool = False) -> None:
-    """The figures are printed even if a chart or a page cannot be written, since they may have taken long.
+    """Write the chart and the report, and print the result. It is printed even if a file cannot be written.
 
     `warn_first` puts the warnings above the figures. A doubt about a trace bears on every one of them.
     """
@@ -73,7 +73,7 @@ def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs, *, warn_firs
 
 @contextlib.contextmanager
 def showing_progress() -> Iterator[None]:
-    """One line that is rewritten on a terminal, and a line now and then elsewhere."""
+    """Show the progress of the block. A terminal gets one line that is rewritten; a log gets a few lines."""
     began, shown_at = time.monotonic(), 0.0
     last_activity, width = "", 0
     is_terminal = sys.stderr.isatty()

@@ -10,12 +10,12 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from ..foundation.errors import SojournError, quoted
-from ..models.description.keys import KEYS
-from .output import warn
+from ...foundation.errors import SojournError, quoted
+from ...models.description.keys import KEYS
+from ..output import warn
 
 if TYPE_CHECKING:
-    from ..traces.trace import Trace
+    from ...traces.trace import Trace
 
 DAY = 86_400
 TIMES = {"service", *(name for name, key in KEYS.items() if key.is_time)}
@@ -53,7 +53,7 @@ def in_time_of(trace: Trace, keys: dict[str, Any], changed: Collection[str] = ()
 
 
 def _in_unit(text: str, unit: str | None) -> str:
-    from ..traces.units import SECONDS, UNIT_OF
+    from ...traces.units import SECONDS, UNIT_OF
 
     def converted(match: re.Match[str]) -> str:
         before, amount, own_unit = match.groups()

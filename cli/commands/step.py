@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..foundation.errors import SojournError, option, printable, quoted
-from ..foundation.files import check_not_input, check_path
-from . import options, trace_options
-from .output import showing_progress, warn
-from .trace_times import in_time_of
+from ...foundation.errors import SojournError, option, printable, quoted
+from ...foundation.files import check_not_input, check_path
+from ..flags import options, trace_options
+from ..flags.trace_times import in_time_of
+from ..output import showing_progress, warn
 
 if TYPE_CHECKING:
-    from ..reports.stepper.recorder.recording import Recording
+    from ...reports.stepper.recorder.recording import Recording
 
 EXAMPLES = """\b
 Examples:
@@ -85,9 +85,9 @@ def step(
     reading: dict[str, Any],
 ) -> None:
     """Show a run event by event, as a table or a page."""
-    from ..reports.stepper.display.prompt import Prompt
-    from ..reports.stepper.preparing import DEFAULT_EVENTS, recording_of
-    from ..reports.stepper.steps import events_to_record, terminal_width
+    from ...reports.stepper.display.prompt import Prompt
+    from ...reports.stepper.preparing import DEFAULT_EVENTS, recording_of
+    from ...reports.stepper.steps import events_to_record, terminal_width
 
     files = {
         form: path for form, path in zip(SUFFIXES, (html, csv, markdown), strict=True) if path is not None
@@ -127,7 +127,7 @@ def step(
 
 
 def _record_and_show(recording: Recording, events: int, files: dict[str, str]) -> None:
-    from ..reports.stepper.steps import Steps, rendered, write
+    from ...reports.stepper.steps import Steps, rendered, write
 
     try:
         with showing_progress():
@@ -182,7 +182,7 @@ def _load(
     what_if = {name: value for name, value in what_if.items() if value is not None}
     own = options.OWN_SIMULATION.fullmatch(text)
     if not own and _is_trace(text):
-        from ..models.description.model_files import load_model
+        from ...models.description.model_files import load_model
 
         if fixed := [name for name in keys if name in trace_options.KEYS_A_TRACE_FIXES]:
             raise SojournError(f"{option(fixed[0])} does not apply to a trace, which has its own jobs.")
@@ -193,7 +193,7 @@ def _load(
     if for_traces := [*what_if, *reading]:
         raise SojournError(f"{option(for_traces[0])} applies only to a trace, and {quoted(text)} is a model.")
     if own:
-        from ..reports.stepper.preparing import simulation_in_file
+        from ...reports.stepper.preparing import simulation_in_file
 
         return simulation_in_file(own[1], own[2] or "", seed), "", keys
     title = Path(text).name if options.is_model_file(text) else text

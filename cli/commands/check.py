@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .output import print_json, showing_progress, warn
+from ..output import print_json, showing_progress, warn
 
 EXAMPLES = """\b
 Examples:
@@ -25,7 +25,7 @@ def check(
     Derive its class from sojourn.EventList, and give it insert(event), first(), remove_first(),
     cancel(event) and __len__(). Order the events by `a < b`, which also settles ties.
     """
-    from ..eventlists.checking.conformance import check_event_list
+    from ...eventlists.checking.conformance import check_event_list
 
     with showing_progress():
         verdict = check_event_list(event_list)
@@ -37,12 +37,3 @@ def check(
     warn(verdict.warnings)
     if not verdict.passed:
         raise typer.Exit(1)
-
-
-def tried_first(event_list: str) -> str:
-    """Run the short checks on a user's own list before it runs a model. They take a tenth of a second."""
-    if ".py:" in event_list.lower():
-        from ..eventlists.checking.conformance import LENGTHS, refuse_if_faulty
-
-        refuse_if_faulty(event_list, LENGTHS[:-1])
-    return event_list

@@ -1,13 +1,14 @@
-"""`sojourn replay`"""
+"""`sojourn replay`: runs a trace through a model, or with --vary makes a sweep of replays."""
 
 from typing import Annotated, Any
 
 import typer
 
-from . import experiment_options as flags
-from . import options, trace_options
-from .output import deliver, showing_progress
-from .trace_times import in_time_of
+from ..flags import experiment_options as flags
+from ..flags import options, trace_options
+from ..flags.trace_times import in_time_of
+from ..output import deliver, showing_progress
+from ..output_files import Outputs
 
 EXAMPLES = """\b
 Examples:
@@ -49,33 +50,40 @@ def replay(
 ) -> None:
     """Drive a station with a recorded trace.
 
-    It has one server unless told otherwise. Times are in the trace's unit, which is seconds if it has
-    timestamps. A flag may then name its own, as in 5min, and --staffing may go by the time of day.
+    By default it has one server. Times are in the trace's unit, which is seconds if it has
+    timestamps. A time may then have a unit, as in 5min, and --staffing may use times of day.
     """
-    from ..experiments.replay import replay as replay_trace
-    from ..experiments.sweeps.varying import varied_values
-    from ..models.description.model_files import load_model
-    from ..traces.input_columns import in_terms_of
-    from ..traces.writing import write_jobs
+    from ...experiments.replay import replay as replay_trace
+    from ...experiments.sweeps.varying import varied_values
+    from ...models.description.model_files import load_model
+    from ...traces.input_columns import in_terms_of
+    from ...traces.writing import write_jobs
 
-    outputs = flags.Outputs(bool(vary), out, report, plot, record_events, metrics)
+    outputs = Outputs(bool(vary), out, report, plot, record_events, metrics)
     described = None if model is None else load_model(model)
-    how: dict[str, Any] = {"load_factor": load_factor, "shuffle": shuffle, "seed": seed, "engine": engine}
-    how |= {"model": described, "replications": replications}
+    settings: dict[str, Any] = {
+        "load_factor": load_factor,
+        "shuffle": shuffle,
+        "seed": seed,
+        "engine": engine,
+    }
+    settings |= {"model": described, "replications": replications}
     with showing_progress():
         varied = varied_values(vary) if vary else {}
         recorded = trace_options.trace_from(trace, reading, keys | varied)
         keys = in_time_of(recorded, keys, [*varied, "load_factor" if load_factor else ""])
         outputs.check(recorded.provenance.path, model, event_list=event_list, replications=replications)
-        with flags.working_on(workers, scheduler) as where:
+        with flags.working_on(workers, scheduler) as parallel:
             if vary:
-                from ..experiments.sweeps.sweep import sweep
+                from ...experiments.sweeps.sweep import sweep
 
-                found: Any = sweep(recorded, vary, event_list=event_list, out=out, **how, **where, **keys)
+                found: Any = sweep(
+                    recorded, vary, event_list=event_list, out=out, **settings, **parallel, **keys
+                )
             else:
                 with outputs.recording(event_list, engine) as chosen:
                     found = replay_trace(
-                        recorded, event_list=chosen, keep_jobs=bool(out), **how, **where, **keys
+                        recorded, event_list=chosen, keep_jobs=bool(out), **settings, **parallel, **keys
                     )
                 if out is not None:
                     write_jobs(in_terms_of(recorded, found.jobs), out)

@@ -12,13 +12,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..foundation.errors import SojournError, quoted
-from ..models.description.keys import KEYS
-from ..models.description.values import number
-from .check import tried_first
+from ...foundation.errors import SojournError, quoted
+from ...models.description.keys import KEYS
+from ...models.description.values import number
 
 if TYPE_CHECKING:
-    from ..models.description.model import Model
+    from ...models.description.model import Model
+
+
+def checked_if_own(event_list: str) -> str:
+    """Run the short checks on a user's own list before it runs a model. They take a tenth of a second."""
+    if ".py:" in event_list.lower():
+        from ...eventlists.checking.conformance import LENGTHS, refuse_if_faulty
+
+        refuse_if_faulty(event_list, LENGTHS[:-1])
+    return event_list
+
 
 ModelArgument = Annotated[
     str,
@@ -40,7 +49,7 @@ EVENT_LISTS = (
     "radix, quickheap, wheel, or FILE.py:Class."
 )
 EventListName = Annotated[
-    str, typer.Option("--event-list", metavar="NAME", callback=tried_first, help=EVENT_LISTS)
+    str, typer.Option("--event-list", metavar="NAME", callback=checked_if_own, help=EVENT_LISTS)
 ]
 _Settings = Annotated[
     list[str] | None,
@@ -113,7 +122,7 @@ def is_model_file(text: str) -> bool:
 
 def subject_from(text: str) -> Model | str:
     """Read the MODEL argument. Kendall notation stays text, because it needs the flags to become a model."""
-    from ..models.description.model_files import load_model
+    from ...models.description.model_files import load_model
 
     if is_model_file(text):
         return load_model(text)
@@ -127,7 +136,7 @@ def subject_from(text: str) -> Model | str:
             "own Simulation with `sojourn step`, or call its run() from Python."
         )
     if text.count("/") < 2 or "." in text:
-        from ..models.description.kendall import kendall
+        from ...models.description.kendall import kendall
 
         kendall(text)  # This raises a clear error. A sweep would look for a trace file of that name.
     return text
@@ -135,7 +144,7 @@ def subject_from(text: str) -> Model | str:
 
 def model_from(text: str, keys: dict[str, Any]) -> Model:
     """The MODEL argument, with the flags applied."""
-    from ..models.description.kendall import from_notation
+    from ...models.description.kendall import from_notation
 
     subject = subject_from(text)
     return from_notation(subject, keys) if isinstance(subject, str) else subject.with_keys(**keys)

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from . import options
-from .output import print_json, showing_progress, warn
+from ..flags import options
+from ..output import print_json, showing_progress, warn
 
 EXAMPLES = """\b
 Examples:
@@ -56,17 +56,17 @@ def bench(
     ] = None,
 ) -> None:
     """Compare event lists: time, comparisons and memory."""
-    from ..bench.comparison import compare_event_lists
-    from ..reports.text.bench import benchmark_blocks
-    from ..reports.text.terminal import print_blocks
+    from ...bench.comparison import compare_event_lists
+    from ...reports.text.bench import benchmark_blocks
+    from ...reports.text.terminal import print_blocks
 
     if out is not None:
-        from ..traces.writing import check_destination, write_jobs
+        from ...traces.writing import check_destination, write_jobs
 
         check_destination(out, replay)
     if plot is not None:
-        from ..reports.charts.bench import save_benchmark_chart
-        from ..reports.charts.saving import check_chart_path
+        from ...reports.charts.bench import save_benchmark_chart
+        from ...reports.charts.saving import check_chart_path
 
         check_chart_path(plot, replay)
     with showing_progress():

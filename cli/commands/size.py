@@ -1,15 +1,14 @@
-"""`sojourn size`"""
+"""`sojourn size`: finds the cheapest design that meets some targets."""
 
-import itertools
 from typing import Annotated, Any
 
 import typer
 
-from ..foundation.errors import SojournError, quoted
-from . import experiment_options as flags
-from . import options, trace_options
-from .output import print_json, showing_progress, warn
-from .trace_times import in_time_of
+from ...foundation.errors import SojournError, quoted
+from ..flags import experiment_options as flags
+from ..flags import options, trace_options
+from ..flags.trace_times import in_time_of
+from ..output import print_json, showing_progress, warn
 
 EXAMPLES = """\b
 Examples:
@@ -40,7 +39,8 @@ def size(
     targets: Annotated[list[str] | None, typer.Option("--target", metavar="TARGET", help=_TARGET)] = None,
     find: Annotated[str, typer.Option(metavar="KEY", help=_FIND)] = "servers",
     vary: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUES", help="Size it for each value of another key.")
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUES", help="Repeat the search for each value of another key."),
     ] = None,
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Simulate, even where theory is exact.")
@@ -48,13 +48,13 @@ def size(
     model: trace_options.ModelFile = None,
     load_factor: trace_options.LoadFactor = None,
     jobs: Annotated[
-        str | None, typer.Option(metavar="N", help="In each replication: 50,000 if not given.")
+        str | None, typer.Option(metavar="N", help="Jobs in each replication. Default: 50,000.")
     ] = None,
     until: flags.Until = None,
     seed: options.Seed = None,
     warmup: flags.Warmup = None,
     replications: Annotated[
-        str | None, typer.Option(metavar="N", help="Of each value: 10 if not given.")
+        str | None, typer.Option(metavar="N", help="Runs for each value. Default: 10.")
     ] = None,
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
@@ -66,32 +66,35 @@ def size(
     reading: dict[str, Any],
 ) -> None:
     """Find the least servers, room or speed that meets targets."""
-    from ..experiments.running.plan import make_plan
-    from ..experiments.sizing.size import size as find_size
-    from ..experiments.sweeps.scenarios import is_notation
-    from ..experiments.sweeps.sweep import place_of
-    from ..experiments.sweeps.varying import key_named, varied_values
-    from ..models.description.model_files import load_model
-    from ..models.statistics.results import FORMAT
-    from ..reports.text.sizing import sizing_blocks, varied_sizing_blocks
-    from ..reports.text.terminal import print_blocks
+    from ...experiments.running.plan import make_plan
+    from ...experiments.sizing.size import size as find_size
+    from ...experiments.sweeps.scenarios import is_notation
+    from ...experiments.sweeps.sweep import place_of
+    from ...experiments.sweeps.varying import combinations, key_named, varied_values
+    from ...models.description.model_files import load_model
+    from ...models.statistics.results import FORMAT
+    from ...reports.text.sizing import sizing_blocks, varied_sizing_blocks
+    from ...reports.text.terminal import print_blocks
 
     varied = varied_values(vary) if vary else {}
     if varied and key_named(find.partition("=")[0]) in varied:
         raise SojournError(
-            f"{quoted(find)} is both varied and sought. To limit the search: --find KEY=lo..hi."
+            f"{quoted(find)} is in both --vary and --find. To limit the search, use --find KEY=lo..hi."
         )
-    how: dict[str, Any] = {"find": find, "simulate": simulate, "jobs": jobs, "until": until, "warmup": warmup}
-    how |= {
+    settings: dict[str, Any] = {
+        "find": find,
+        "simulate": simulate,
+        "jobs": jobs,
+        "until": until,
+        "warmup": warmup,
+    }
+    settings |= {
         "replications": replications,
         "engine": engine,
         "event_list": event_list,
         "load_factor": load_factor,
     }
-    how |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model)}
-    grid: list[dict[str, Any]] = [
-        dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())
-    ]
+    settings |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model)}
     with showing_progress():
         if not (options.is_model_file(subject) or is_notation(subject)):
             sized: Any = trace_options.trace_from(subject, reading, keys | varied)
@@ -101,9 +104,11 @@ def size(
             raise SojournError(f"{quoted(subject)} is a model, so the flags that read a trace do not apply.")
         else:
             sized = options.subject_from(subject)
-        with flags.working_on(workers, scheduler) as where:
-            shared: dict[str, Any] = how | where | keys
-            sizings = [(each, find_size(sized, targets or [], **(shared | each))) for each in grid]
+        with flags.working_on(workers, scheduler) as parallel:
+            shared: dict[str, Any] = settings | parallel | keys
+            sizings = [
+                (each, find_size(sized, targets or [], **(shared | each))) for each in combinations(varied)
+            ]
 
     warnings = [
         f"At {place_of(values)}: {warning}" if values else warning
@@ -113,7 +118,7 @@ def size(
     above = [
         warning for warning in getattr(sized, "warnings", ()) if any(warning in each for each in warnings)
     ]
-    warn(above)  # A doubt about how a trace was read bears on every figure.
+    warn(above)  # A doubt about settings a trace was read bears on every figure.
     if as_json:
         points = [{"values": values, "sizing": each.to_dict()} for values, each in sizings]
         print_json(

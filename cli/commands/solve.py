@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ..foundation.errors import SojournError
-from . import experiment_options as flags
-from . import options
-from .output import deliver, showing_progress
+from ...foundation.errors import SojournError
+from ..flags import experiment_options as flags
+from ..flags import options
+from ..output import deliver, showing_progress
+from ..output_files import Outputs
 
 EXAMPLES = """\b
 Examples:
@@ -46,23 +47,17 @@ def solve(
     if not vary and (out or workers or scheduler):
         flag = "--out" if out else "--workers" if workers else "--scheduler"
         raise SojournError(f"With solve, {flag} is for a sweep. Add --vary, or leave it out.")
-    outputs = flags.Outputs(bool(vary), out, report, plot, metrics=metrics)
+    outputs = Outputs(bool(vary), out, report, plot, metrics=metrics)
     outputs.check(model)
     if vary:
-        from ..experiments.sweeps.sweep import sweep
+        from ...experiments.sweeps.sweep import sweep
 
-        with showing_progress(), flags.working_on(workers, scheduler) as workers_or_executor:
+        with showing_progress(), flags.working_on(workers, scheduler) as parallel:
             found: Any = sweep(
-                options.subject_from(model),
-                vary,
-                method="solve",
-                at=at,
-                out=out,
-                **workers_or_executor,
-                **keys,
+                options.subject_from(model), vary, method="solve", at=at, out=out, **parallel, **keys
             )
     else:
-        from ..theory.solve import solve as solve_model
+        from ...theory.solve import solve as solve_model
 
         found = solve_model(options.model_from(model, keys), at=at)
     deliver(found, as_json, outputs)

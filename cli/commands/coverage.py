@@ -4,10 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..foundation.errors import SojournError
-from . import experiment_options as flags
-from . import options
-from .output import print_json, showing_progress
+from ...foundation.errors import SojournError
+from ..flags import experiment_options as flags
+from ..flags import options
+from ..output import print_json, showing_progress
 
 EXAMPLES = """\b
 Examples:
@@ -36,12 +36,12 @@ def coverage(
     keys: dict[str, Any],
 ) -> None:
     """Measure how often the 95% intervals contain the exact value."""
-    from ..experiments.coverage import measure_coverage, standard_cases
-    from ..experiments.running.plan import make_plan
-    from ..foundation.version import VERSION
-    from ..models.statistics.results import FORMAT
-    from ..reports.text.coverage import coverage_blocks
-    from ..reports.text.terminal import print_blocks
+    from ...experiments.coverage import measure_coverage, standard_cases
+    from ...experiments.running.plan import make_plan
+    from ...foundation.version import VERSION
+    from ...models.statistics.results import FORMAT
+    from ...reports.text.coverage import coverage_blocks
+    from ...reports.text.terminal import print_blocks
 
     if model is None and keys:
         raise SojournError("The standard cases cannot be changed. To set keys, name a model such as M/M/1.")
@@ -49,8 +49,8 @@ def coverage(
     plan = make_plan(
         jobs=jobs, until=until, seed=seed, warmup=warmup, replications=replications, precision=precision
     )
-    with showing_progress(), flags.working_on(workers, scheduler) as workers_or_executor:
-        rows = measure_coverage(cases, seeds, plan, **workers_or_executor)
+    with showing_progress(), flags.working_on(workers, scheduler) as parallel:
+        rows = measure_coverage(cases, seeds, plan, **parallel)
     if as_json:
         print_json({"format": FORMAT, "version": VERSION, **plan.keywords(), "rows": list(map(vars, rows))})
     else:

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, quoted
 from .experiment_options import typed
 from .options import Command
 
 if TYPE_CHECKING:
-    from ..traces.trace import Trace
+    from ...traces.trace import Trace
 
 TraceArgument = Annotated[
     str,
@@ -107,9 +107,9 @@ def trace_from(source: str, reading: dict[str, Any], keys: dict[str, Any] | None
     `keys` are the model's, and None for a command that has no model. The columns that they replace are
     left out.
     """
-    from ..traces.changes import REPLACEABLE
-    from ..traces.questions import Caller
-    from ..traces.reader import read
+    from ...traces.changes import REPLACEABLE
+    from ...traces.questions import Caller
+    from ...traces.reader import read
 
     if LIKE_A_MODEL.fullmatch(source) and not os.path.exists(source):
         raise SojournError(f"{quoted(source)} looks like a model, and not a trace. Try: sojourn run.")

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from . import options, trace_options
-from .output import print_json, showing_progress, warn
+from ..flags import options, trace_options
+from ..output import print_json, showing_progress, warn
 
 EXAMPLES = """\b
 Examples:
@@ -20,9 +20,9 @@ def describe(
 
     If the table cannot be read as a trace, this shows what each of its columns holds.
     """
-    from ..reports.text.terminal import print_blocks
-    from ..reports.text.trace import description_blocks
-    from ..traces.analysis.description import described
+    from ...reports.text.terminal import print_blocks
+    from ...reports.text.trace import description_blocks
+    from ...traces.analysis.description import described
 
     with showing_progress():
         description = described(lambda: trace_options.trace_from(trace, reading))

@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from . import experiment_options as flags
-from . import options
-from .output import deliver, showing_progress
+from ..flags import experiment_options as flags
+from ..flags import options
+from ..output import deliver, showing_progress
+from ..output_files import Outputs
 
 EXAMPLES = """\b
 Examples:
@@ -46,7 +47,7 @@ def run(
     Distributions are exp, const, uniform, shifted-exp, erlang, hyperexp, gamma, weibull, lognormal, pareto,
     geometric, discrete and empirical; give a name alone to see its parameters.
     """
-    outputs = flags.Outputs(bool(vary), out, report, plot, record_events, metrics)
+    outputs = Outputs(bool(vary), out, report, plot, record_events, metrics)
     outputs.check(model, event_list=event_list, replications=replications)
     described = options.subject_from(model) if vary else options.model_from(model, keys)
     settings: dict[str, Any] = {
@@ -57,23 +58,23 @@ def run(
         "engine": engine,
     }
     settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
-    with showing_progress(), flags.working_on(workers, scheduler) as workers_or_executor:
+    with showing_progress(), flags.working_on(workers, scheduler) as parallel:
         if vary:
-            from ..experiments.sweeps.sweep import sweep
+            from ...experiments.sweeps.sweep import sweep
 
             found: Any = sweep(
-                described, vary, event_list=event_list, out=out, **settings, **workers_or_executor, **keys
+                described, vary, event_list=event_list, out=out, **settings, **parallel, **keys
             )
         else:
-            from ..experiments.simulate import simulate
+            from ...experiments.simulate import simulate
 
             assert not isinstance(described, str)
             with outputs.recording(event_list, engine) as chosen:
                 found = simulate(
-                    described, event_list=chosen, keep_jobs=out is not None, **settings, **workers_or_executor
+                    described, event_list=chosen, keep_jobs=out is not None, **settings, **parallel
                 )
             if out is not None:
-                from ..traces.writing import write_jobs
+                from ...traces.writing import write_jobs
 
                 write_jobs(found.jobs, out)
     deliver(found, as_json, outputs)
