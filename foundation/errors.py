@@ -15,7 +15,7 @@ from contextvars import ContextVar
 _on_command_line = ContextVar("on_command_line", default=False)
 
 # A flag is the keyword with hyphens for underscores, except for these.
-_FLAGS = {"columns": "--column", "targets": "--target", "workloads": "--workload"}
+_FLAGS = {"columns": "--column", "metrics": "--metric", "targets": "--target", "workloads": "--workload"}
 
 
 class SojournError(Exception):
