@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...foundation.errors import SojournError, quoted
-from .experiment_options import typed
+from ..output_files import typed
 from .options import Command
 
 if TYPE_CHECKING:
