@@ -15,7 +15,7 @@ from ...table import Table, distinct_names
 from ..content import Content
 from ..delimited import MAX_COLUMNS, split_lines
 
-_TIME = r"\[\d\d?/[A-Za-z]{3}/\d{4}:\d\d:\d\d:\d\d[^]]*\]"
+_TIME = r"\[\d\d?/[A-Za-z]{3}/\d{4}:\d\d:\d\d:\d\d(?:(?:\.\d+)? [-+][\d:]+)?\]"
 _LINE = rf'^((?:\S+ +){{1,8}}?)({_TIME}) +(.*".*)$'
 # A field is a word, or text in quotes or brackets. Apache puts a backslash before a quote in the text.
 _FIELD = r'(?:[\w-]+=)?"(?:[^"\\]|\\.)*"|\[[^]]*\]|\S+'

@@ -68,9 +68,10 @@ def _adds_up_others(table: Table, fields: dict[str, str]) -> pl.Series:
     samples = _samples(table.fetch(wanted), fields).with_columns(may_be_sum=may_be_sum.fill_null(False))
     if not samples["stamp"].count():
         return may_be_sum & (not may_be_sum.all())
-    # It is a sum if another sample of its thread begins before it ends.
+    # It is a sum if a plain sample of its thread begins before it ends.
     samples = samples.with_row_index().sort("stamp", "may_be_sum", "elapsed", descending=[False, True, True])
-    holds_next = pl.col("stamp").shift(-1).over("thread") < pl.col("stamp") + pl.col("elapsed")
+    next_request = pl.when(~pl.col("may_be_sum")).then("stamp").backward_fill().over("thread")
+    holds_next = next_request < pl.col("stamp") + pl.col("elapsed")
     return samples.select("index", is_sum=pl.col("may_be_sum") & holds_next).sort("index")["is_sum"]
 
 

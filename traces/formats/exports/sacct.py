@@ -80,6 +80,6 @@ def interpret(table: Table, options: Options) -> Table:
     is_parallel = text("NCPUS", "AllocCPUS", "ReqCPUS").cast(pl.Float64, strict=False) > 1
     if parallel := (is_parallel & ~is_step & ~is_unfinished & ~never_started).sum():
         table.warnings.append(
-            f"{parallel:,} jobs used several processors, but are replayed on one server each."
+            f"Jobs that used several processors are replayed on one server each: {parallel:,}."
         )
     return table

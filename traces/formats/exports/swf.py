@@ -66,7 +66,7 @@ def read(content: Content) -> Table:
     used = pl.when(processors > 0).then(processors).otherwise(_number("requested processors"))
     if parallel := len(rows.filter(used > 1, ~pl.col("is extra part"), ~is_unknown)):
         table.warnings.append(
-            f"{parallel:,} jobs used several processors, but are replayed on one server each."
+            f"Jobs that used several processors are replayed on one server each: {parallel:,}."
         )
     return table
 
