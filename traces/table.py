@@ -92,6 +92,20 @@ class Table:
         return f"{self.row_word} {index + 1 if self.row_numbers is None else self.row_numbers[index]}"
 
 
+def as_text(column: pl.Series) -> pl.Series:
+    """A column of any type as text. A duration becomes its seconds, and a list or an object becomes empty."""
+    if column.dtype == pl.Duration:
+        column = column.dt.total_microseconds() / 10**6
+    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+        return pl.repeat(None, len(column), dtype=pl.String, eager=True).alias(column.name)
+    return column.cast(pl.String)
+
+
+def as_numbers(column: pl.Series) -> pl.Series:
+    """A column of any type as floats, with null for a cell that is not a plain number."""
+    return (column if column.dtype.is_numeric() else as_text(column)).cast(pl.Float64, strict=False)
+
+
 def distinct_names(header: Iterable[str]) -> list[str]:
     """Column names with the empty ones numbered and the repeated ones told apart."""
     names: dict[str, None] = {}

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-import xlsxwriter
 
 from sojourn import SojournError
-from sojourn.traces.formats.sources import SAMPLES, sample_names
+from sojourn.traces.formats.detection import read_table
+from sojourn.traces.formats.sources import SAMPLES, open_source, sample_names
+from sojourn.traces.options import Options
 from sojourn.traces.reading import read_trace
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
@@ -32,24 +33,6 @@ def parquet(frame):
     return buffer
 
 
-def workbook(**sheets):
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer) as book:
-        formats = {
-            datetime.datetime: book.add_format({"num_format": "dd/mm/yyyy hh:mm"}),
-            datetime.date: book.add_format({"num_format": "dd/mm/yyyy"}),
-            datetime.time: book.add_format({"num_format": "h:mm:ss"}),
-            datetime.timedelta: book.add_format({"num_format": "[h]:mm:ss"}),
-        }
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for row, cells in enumerate(rows):
-                for column, cell in enumerate(cells):
-                    sheet.write(row, column, cell, formats.get(type(cell)))
-    buffer.seek(0)
-    return buffer
-
-
 SOURCES = {
     "dict": lambda: COLUMNS,
     "numpy times": lambda: {"arrival": np.array(TIMES, "M8[us]"), "service": np.array(LENGTHS, "m8[s]")},
@@ -61,18 +44,6 @@ SOURCES = {
     "array": lambda: np.array([[0, 200], [90.5, 90_000]]),
     "open file": lambda: io.StringIO("0 200\n90.5 90000"),
     "parquet": lambda: parquet(pl.DataFrame({**COLUMNS, "tags": [[1], []]})),
-    "xlsx": lambda: workbook(
-        About=[["Made in", 2025]],
-        Calls=[[], ["Report"], [], [None, *COLUMNS], *zip([None] * 2, TIMES, LENGTHS, strict=True)],
-    ),
-    "xlsx with dates apart": lambda: workbook(
-        Calls=[
-            ["Date", "Time", "Duration"],
-            [NINE.date(), TIMES[0].time(), datetime.time(0, 3, 20)],
-            [NINE.date(), TIMES[1].time(), LENGTHS[1]],
-            ["Total", None, "a lot"],
-        ]
-    ),
 }
 
 
@@ -82,22 +53,14 @@ def test_gives_the_same_jobs(kind):
     assert (trace.arrivals.tolist(), trace.services.tolist()) == ([0, 90.5], [200, 90_000])
 
 
-def test_workbooks_keep_every_digit_and_name_the_row():
-    rows = [[], ["arrival", "service"], [0.1234567890123, 1.5e-11]]
-    trace = read_trace(workbook(A=[["arrival"], [5]], B=rows), sheet="b")
-    assert (trace.arrivals[0], trace.services[0]) == (0.1234567890123, 1.5e-11)
-    with pytest.raises(SojournError, match="row 4, column 'service': 'oops'"):
-        read_trace(workbook(A=[*rows, [2, "oops"]]))
-
-
-def test_a_cell_in_the_far_corner_is_refused():
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", 1)
-        sheet.write("XFD1048576", 1)
-    with pytest.raises(SojournError, match="XFD1048576"):
-        read_trace(io.BytesIO(buffer.getvalue()))
+def test_parquet_with_a_zone_that_is_an_offset(capfd):
+    """polars cannot write such a file, so it is stored. Its two jobs are 10 s apart, in the zone +05:30."""
+    trace = read_trace(Path(__file__).with_name("india.parquet"))
+    assert (trace.arrivals.tolist(), trace.services.tolist()) == ([0, 10], [1, 2])
+    first = datetime.datetime.fromisoformat(trace.provenance.own_columns()["arrival"][0])
+    assert first.utcoffset() == datetime.timedelta(hours=5, minutes=30)
+    assert first.timestamp() * 10**9 == trace.calendar.origin == 1_741_923_000 * 10**9
+    assert capfd.readouterr().err == ""
 
 
 def test_single_precision_keeps_its_decimals():
@@ -122,6 +85,24 @@ def test_standard_workload_format(read):
         read(f"{jobs[0]} {rest}\n2 7 1\n", "log.swf")
 
 
+@pytest.mark.parametrize(
+    "summary", ["", "2 5 5 300 1 -1 -1 1 -1 -1 1 1 1 1 1 1 -1 -1\n"], ids=["Yes", "Double"]
+)
+def test_a_preempted_job_is_read_once_with_all_its_work(read, summary):
+    line = "{} {} {} {} 1 -1 -1 1 -1 -1 {} 1 1 1 1 1 -1 -1\n".format
+    parts = line(2, 5, 5, 100, 2) + line(3, 9, 0, 10, 1) + line(2, -1, 20, 200, 3)
+    trace = read("; MaxProcs: 4\n" + line(1, 0, 0, 10, 1) + summary + parts, "log.swf")
+    assert (trace.arrivals.tolist(), trace.services.tolist()) == ([0, 5, 9], [10, 300, 10])
+    assert trace.starts.tolist() == [0, 10, 9] and trace.warnings == ()
+
+
+def test_swf_keeps_its_header():
+    text = "; MaxProcs: 4\n1 0 0 10 2 -1 -1 2 60 -1 1 1 1 1 1 1 -1 -1\n"
+    table = read_table(open_source(io.StringIO(text)), Options())
+    assert table.facts == {"MaxProcs": "4"}
+    assert table.fetch(["requested processors", "requested time"]).row(0) == ("2", "60")
+
+
 @pytest.mark.parametrize("module", [dpkt.pcap, dpkt.pcapng])
 def test_captures(read, module):
     buffer = io.BytesIO()
@@ -133,6 +114,11 @@ def test_captures(read, module):
     with pytest.raises(SojournError, match="at packet 2"):
         read(buffer.getvalue()[:-9])
     assert len(read(buffer.getvalue()[:-9], skip_bad_rows=True)) == 1
+    for zeros in (5, 64):
+        padded = read(buffer.getvalue() + bytes(zeros))
+        assert len(padded) == 2 and f"{zeros} bytes of zeros" in padded.warnings[0]
+    with pytest.raises(SojournError, match="damaged at packet 3"):
+        read(buffer.getvalue() + bytes(64) + b"more")
 
 
 def test_captures_give_nanoseconds_and_the_length_on_the_wire(read):

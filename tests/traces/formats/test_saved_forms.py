@@ -185,3 +185,22 @@ def test_limits(read):
         read("arrival,service\n1," + "2" * 2**21)
     with pytest.raises(SojournError, match="limit of 2,000 columns"):
         read("1," * 5000)
+
+
+def test_words_in_the_first_job_do_not_make_it_a_header(read):
+    rows = "".join(f"x,Hangup,Answered,2025-03-03 09:0{n}:00,{n + 5}\n" for n in range(3))
+    assert read(rows, columns={"arrival": 4, "service": 5}).services.tolist() == [5, 6, 7]
+
+
+def test_the_user_says_whether_there_is_a_header(read):
+    assert read(
+        "10,20\n1,2\n3,4\n", header=True, columns={"arrival": "10", "service": "20"}
+    ).services.tolist() == [2, 4]
+    with pytest.raises(SojournError, match="line 1"):
+        read(CLEAN, header=False)
+
+
+def test_columns_of_fixed_width_may_be_empty_or_hold_spaces(read):
+    text = "who        arrival service\n---------- ------- -------\nAna Maria        1       2\n"
+    assert read(text + " " * 17 + "3       4\n\n(2 rows affected)\n").services.tolist() == [2, 4]
+    assert read("arrival service\n-- --\n1000 2\n3000 4\n").services.tolist() == [2, 4]

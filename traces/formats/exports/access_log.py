@@ -11,7 +11,7 @@ import re
 import polars as pl
 
 from ....foundation.errors import SojournError, option, quoted
-from ...table import Table, distinct_names
+from ...table import Table, as_numbers, distinct_names
 from ..content import Content
 from ..delimited import MAX_COLUMNS, split_lines
 
@@ -65,10 +65,8 @@ def read(content: Content) -> Table:
         return table  # It has the names by which `nginx.py` knows it.
     table.roles = {"arrival": "time"}
     if apache_time:
-        table.roles["service"], table.units["request_time"] = "request_time", "us"
-        service = str(content.options.columns.get("service", "request_time"))
-        if content.options.duration_unit is None and service in ("request_time", str(apache_time[0] + 1)):
-            table.warnings.append(_unit_warning(content.name, *apache_time))
+        table.roles["service"] = "request_time"
+        _state_microseconds(table, content, *apache_time)
     else:
         table.notes.append("This is an access log. No field was taken as the request time.")
     return table
@@ -114,7 +112,7 @@ def _nginx_time(columns: list[pl.Series], added: list[int]) -> tuple[int, pl.Ser
     if not times:
         return None
     # The other times of this form, such as $upstream_response_time, are parts of it and so are smaller.
-    longest = max(times, key=lambda each: columns[each].head(1000).cast(pl.Float64, strict=False).sum())
+    longest = max(times, key=lambda each: as_numbers(columns[each].head(1000)).sum())
     return longest, columns[longest]
 
 
@@ -129,16 +127,21 @@ def _apache_time(columns: list[pl.Series], added: list[int]) -> tuple[int, pl.Se
     return varying[0], columns[varying[0]].str.extract(pattern).fill_null(columns[varying[0]])
 
 
-def _unit_warning(name: str, position: int, times: pl.Series) -> str:
-    """Say that microseconds were assumed. Refuse if the numbers are too small for that."""
-    typical = times.cast(pl.Float64, strict=False).median()
+def _state_microseconds(table: Table, content: Content, position: int, times: pl.Series) -> None:
+    """Take the request time to be microseconds, and say so. If its values are too small for that, ask."""
+    service = content.options.columns.get("service", "request_time")
+    if content.options.duration_unit or str(service) not in ("request_time", str(position + 1)):
+        return
+    typical = as_numbers(times).median()
     others = f"{option('duration_unit', 's')} for %T, or {option('duration_unit', 'ms')} for %{{ms}}T"
-    if isinstance(typical, float) and typical < _SHORTEST_MICROSECONDS:
-        raise SojournError(
-            f"Field {position + 1} of {quoted(name, 200)} looks like the request time, but values like "
-            f"{typical:g} are too small for Apache's %D, which is microseconds. Give {others}."
+    if isinstance(typical, float) and typical >= _SHORTEST_MICROSECONDS:
+        table.units["request_time"] = "us"
+        table.warnings.append(
+            f"Field {position + 1} was taken as Apache's %D, the request time in microseconds. "
+            f"If it is not, give {others}."
         )
-    return (
-        f"Field {position + 1} was taken as Apache's %D, the request time in microseconds. "
-        f"If it is not, give {others}."
-    )
+    elif "service" not in content.options.columns:
+        raise SojournError(
+            f"Field {position + 1} of {quoted(content.name, 200)} looks like the request time, but its values "
+            f"are too small for Apache's %D, which is microseconds. Give {others}."
+        )

@@ -6,10 +6,8 @@ and its `billsec` does not.
 
 from dataclasses import replace
 
-import polars as pl
-
 from ...options import Options
-from ...table import Table
+from ...table import Table, as_numbers, as_text
 
 _UNANSWERED = ("NO ANSWER", "BUSY", "FAILED", "CONGESTION", "CANCEL")
 _TIMESTAMP = r"^\d+[-/.]\d+[-/.]\d+[ T]\d+:\d\d"
@@ -29,11 +27,11 @@ def interpret(table: Table, options: Options) -> Table:
     if fields.get("answer") and fields.get("end"):
         roles |= {"start": fields["answer"], "end": fields["end"]}
     else:
-        lengths = table.fetch([fields["duration"], fields["billsec"]]).cast(pl.Float64, strict=False)
-        table = table.with_columns((lengths[:, 0] - lengths[:, 1]).alias(_RINGING))
+        duration, billsec = map(as_numbers, table.fetch([fields["duration"], fields["billsec"]]))
+        table = table.with_columns((duration - billsec).alias(_RINGING))
         roles |= {"wait": _RINGING, "service": fields["billsec"]}
     seconds = [name for name in (fields.get("duration"), fields.get("billsec"), roles.get("wait")) if name]
-    if fields.get("lastapp") and "Queue" in table.first_cells(fields["lastapp"]).cast(pl.String):
+    if fields.get("lastapp") and "Queue" in as_text(table.first_cells(fields["lastapp"])):
         table.warnings.append(
             "Some calls went through Queue(). If the dial plan answers before that, a call's time in the "
             "queue is counted here as service. Asterisk's queue_log has the true waits."
@@ -57,7 +55,7 @@ def _fields_by_order(table: Table) -> dict[str, str]:
     """A site may choose its own fields, but start, answer and end stay together, before the disposition."""
     if not 5 <= len(table.names) <= 40:
         return {}
-    columns = [table.first_cells(name).cast(pl.String).drop_nulls() for name in table.names]
+    columns = [as_text(table.first_cells(name)).drop_nulls() for name in table.names]
     is_time = [bool(column.str.contains(_TIMESTAMP).sum() >= 0.9 * len(column)) for column in columns]
     for position, column in enumerate(columns):
         if len(column) and column.is_in(["ANSWERED", *_UNANSWERED]).sum() >= 0.9 * len(column):

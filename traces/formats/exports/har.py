@@ -3,9 +3,7 @@
 import re
 from typing import Any
 
-import polars as pl
-
-from ...table import Table
+from ...table import Table, as_numbers
 from ..content import Content
 from ..json_records import documents_in, table_of_records
 from ..json_search import objects_at
@@ -25,7 +23,7 @@ def read(content: Content) -> Table:
     table.notes.append("This is an HTTP Archive (HAR).")
     table.roles = {"arrival": "startedDateTime", "service": "time"}
     table.units = {"time": "ms", "blocked": "ms", "time after blocked": "ms", "bodySize": "bytes"}
-    time, blocked = table.fetch(["time", "blocked"]).cast(pl.Float64, strict=False)
+    time, blocked = map(as_numbers, table.fetch(["time", "blocked"]))
     if unfinished := table.leave_out(time == -1):
         table.warnings.append(f"Left out the requests whose time is unknown (-1): {unfinished:,}.")
     # The time of an entry includes "blocked", its wait in the browser's queue. -1 means no such wait.

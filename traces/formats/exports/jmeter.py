@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...options import Options
-from ...table import Table
+from ...table import Table, as_numbers, as_text
 
 _FIELDS = ("timeStamp", "elapsed", "label", "responseCode", "responseMessage", "threadName", "dataType")
 _FIELDS += ("success",)
@@ -21,7 +21,7 @@ def recognises(table: Table) -> bool:
     if len(table.names) < len(_FIELDS):
         return False
     patterns = {0: r"^1\d{12}$", 1: r"^\d+$", 7: "^(?i:true|false)$"}
-    cells = {position: table.first_cells(table.names[position]).cast(pl.String) for position in patterns}
+    cells = {position: as_text(table.first_cells(table.names[position])) for position in patterns}
     return all(
         cells[position].str.contains(pattern).sum() > len(cells[position]) / 2
         for position, pattern in patterns.items()
@@ -49,17 +49,17 @@ def interpret(table: Table, options: Options) -> Table:
 def _samples(frame: pl.DataFrame, fields: dict[str, str]) -> pl.DataFrame:
     """Each sample's thread, and its times as numbers. A timestamp that is written as a date becomes null."""
     return frame.select(
-        thread=pl.col(fields["threadName"]) if "threadName" in fields else pl.lit(""),
-        stamp=pl.col(fields["timeStamp"]).cast(pl.String).cast(pl.Int64, strict=False),
-        elapsed=pl.col(fields["elapsed"]).cast(pl.String).cast(pl.Float64, strict=False),
+        thread=as_text(frame[fields["threadName"]]) if "threadName" in fields else pl.lit(""),
+        stamp=as_numbers(frame[fields["timeStamp"]]),
+        elapsed=as_numbers(frame[fields["elapsed"]]),
     )
 
 
 def _adds_up_others(table: Table, fields: dict[str, str]) -> pl.Series:
     """Which samples are a transaction, or a page with redirects, whose parts are in the file too."""
     wanted = [fields[field] for field in ("label", "responseMessage") if field in fields]
-    texts = table.fetch(wanted or [fields["elapsed"]]).cast(pl.String)
-    label, message = texts[:, 0], texts[:, -1]
+    texts = table.fetch(wanted or [fields["elapsed"]])
+    label, message = as_text(texts[:, 0]), as_text(texts[:, -1])
     # The parts of the sample "Home" follow it, as "Home-0", "Home-1" and so on.
     may_be_sum = (label.shift(-1) == label + "-0") | message.str.starts_with(_TRANSACTION)
     if not may_be_sum.any():

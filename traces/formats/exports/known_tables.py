@@ -7,7 +7,6 @@ one, write the module and list it in `EXPORTS`.
 
 from typing import Protocol
 
-from ...columns.own_files import is_our_own
 from ...options import Options
 from ...table import Table
 from . import asterisk, jmeter, nginx, sacct, wireshark
@@ -28,12 +27,20 @@ EXPORTS: tuple[Export, ...] = (
     wireshark,
     nginx,
 )
+_ADDED_ROLES = ("class", "priority", "patience", "deadline")
 
 
 def with_known_meaning(table: Table, options: Options) -> Table:
     """The table with the meaning of its columns stated, if it is a known export. Otherwise as it is."""
-    # A file of results repeats the columns of its trace, but its own columns are the ones to read.
-    if table.roles or is_our_own(table.names):
+    # A column called "arrival" was added to be read in place of the export's own, as in a file of results.
+    if table.roles or table.find("arrival"):
         return table
     export = next((each for each in EXPORTS if each.recognises(table)), None)
-    return table if export is None else export.interpret(table, options)
+    if export is None:
+        return table
+    table = export.interpret(table, options)
+    # Its owner may have added a column to the export, such as "class" or "patience".
+    for role in _ADDED_ROLES:
+        if table.find(role) and role not in table.roles:
+            table.roles[role] = table.find(role)
+    return table

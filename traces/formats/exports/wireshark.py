@@ -1,9 +1,7 @@
 """Packet lists from Wireshark (File, Export Packet Dissections, As CSV) and from `tshark -T fields`."""
 
-import polars as pl
-
 from ...options import Options
-from ...table import Table
+from ...table import Table, as_numbers
 
 _TSHARK_TIMES = {
     "frame.time_epoch": "arrival",
@@ -38,6 +36,6 @@ def _holds_gaps(table: Table, time: str) -> bool:
     """Wireshark can show the seconds since the previous packet. Those go down as often as they go up."""
     if not (number := table.find("No.")):
         return False
-    numbers, times = (table.first_cells(name).cast(pl.Float64, strict=False) for name in (number, time))
+    numbers, times = (as_numbers(table.first_cells(name)) for name in (number, time))
     steps = times.gather(numbers.arg_sort()).diff().drop_nulls()
     return len(steps) > 2 and (steps < 0).sum() > len(steps) / 4
