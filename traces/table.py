@@ -50,6 +50,12 @@ class Table:
         """The table of a frame that is already in memory."""
         return cls(frame.columns, lambda names: pl.DataFrame([frame[name] for name in names]), lambda: frame)
 
+    def copy(self) -> "Table":
+        """A table with the same cells, whose roles, units and messages can be changed on their own."""
+        return replace(
+            self, roles={**self.roles}, units={**self.units}, notes=[*self.notes], warnings=[*self.warnings]
+        )
+
     def with_columns(self, *columns: pl.Series) -> "Table":
         """A copy in which these columns are added, or stand in for those of the same name.
 

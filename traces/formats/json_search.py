@@ -1,5 +1,6 @@
 """Finding the list of jobs in a JSON document, at whatever depth it lies."""
 
+import functools
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -10,6 +11,7 @@ from ..columns.roles import role_of
 from ..options import Options
 
 _TIMESTAMP = re.compile(r"(?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d")
+_INSTANTS = ("arrival", "gap", "start")
 FIELD_DEPTH = 8  # An object that lies deeper than this in a record stays one cell.
 _SAMPLE = 20  # So many records of a list are looked at to see whether they have times.
 
@@ -116,13 +118,16 @@ def _one_level_down(path: str, value: Any) -> list[Place]:
     """The objects and the lists of records directly inside a value.
 
     The inner lists of a list's records are joined, and their records get the outer record's plain fields.
+    They do not get its times, which would compete with their own.
     """
     inner: dict[str, Any] = {}
     if isinstance(value, dict):
         inner = {key: each for key, each in value.items() if isinstance(each, dict) or _is_table(each)}
     else:
         for outer in objects_at(value):
-            plain = {key: cell for key, cell in outer.items() if isinstance(cell, str)}
+            plain = {
+                key: cell for key, cell in outer.items() if isinstance(cell, str) and not _is_time(key, cell)
+            }
             for key, each in outer.items():
                 records = each if _is_table(each) else [each] if isinstance(each, dict) else []
                 for record in records:
@@ -143,14 +148,18 @@ def _leads_to_table(records: list[Any], key: str) -> bool:
 
 def _has_times(records: list[Any], options: Options) -> bool:
     """Whether the first records have a field that could say when a job came."""
-    given = {str(name).lower() for name in options.columns.values()}
-    for record in objects_at(records[:_SAMPLE]):
-        for name, cell in fields_of(record, FIELD_DEPTH):
-            if not isinstance(cell, str):
-                continue
-            role = role_of(name.rpartition(".")[2])
-            if name.lower() in given or _TIMESTAMP.match(cell):
-                return True
-            if role and role[0] in ("arrival", "gap", "start"):
-                return True
-    return False
+    given = {str(name).lower() for role, name in options.columns.items() if role in _INSTANTS}
+    return any(
+        isinstance(cell, str) and (name.lower() in given or _is_time(name, cell))
+        for record in objects_at(records[:_SAMPLE])
+        for name, cell in fields_of(record, FIELD_DEPTH)
+    )
+
+
+def _is_time(name: str, cell: str) -> bool:
+    return _TIMESTAMP.match(cell) is not None or _is_named_as_time(name)
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_named_as_time(name: str) -> bool:
+    return role_of(name.rpartition(".")[2]) in _INSTANTS

@@ -209,6 +209,11 @@ def test_an_access_log_is_not_guessed_at(read):
         read(access_log("0.250", "0.250", "0.250") + "restarting\n")
 
 
+def test_iis_counts_milliseconds(read):
+    rows = "2025-03-14 09:00:00 0 250\n2025-03-14 09:00:10 0 4500\n"
+    assert jobs_of(read("#Fields: date time sc-win32-status time-taken\n" + rows)) == ([0, 10], [0.25, 4.5])
+
+
 def test_har(read):
     def har(*timings):
         headers = {"headers": [{"name": "Date", "value": "09:00"}] * 3}
@@ -230,10 +235,8 @@ def xes(**cases):
         strings = "".join(f'<string key="{key}" value="{value}"/>' for key, value in attributes.items())
         return f'<event>{strings}<date key="time:timestamp" value="{DAY}09:{minute:02}:00+01:00"/></event>'
 
-    traces = (
-        f'<trace><string key="concept:name" value="{name}"/>{"".join(event(*each) for each in events)}</trace>'
-        for name, events in cases.items()
-    )
+    case = '<trace><string key="concept:name" value="{}"/>{}</trace>'
+    traces = (case.format(name, "".join(event(*each) for each in events)) for name, events in cases.items())
     return f'<?xml version="1.0"?>\n<log xmlns="http://www.xes-standard.org/">{"".join(traces)}</log>'
 
 
@@ -259,7 +262,7 @@ def test_xes_joins_the_events_of_an_activity(read):
     assert jobs_of(trace) == ([0, 60, 240, 300], [300, 180, 240, 60])
     assert trace.starts.tolist() == [120, 60, 240, 300] and trace.class_names == ("check", "fix")
     assert says(trace, "Left out 2 of 7 activities")
-    assert sojourn.replay(trace).jobs["case"].to_list() == ["A", "B", "C", "C"]
+    assert trace.provenance.own_columns()["case"].gather(trace.rows - 1).to_list() == ["A", "B", "C", "C"]
 
 
 def test_xes_with_ends_alone_gives_arrivals(read):

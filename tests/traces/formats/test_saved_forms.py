@@ -203,4 +203,4 @@ def test_the_user_says_whether_there_is_a_header(read):
 def test_columns_of_fixed_width_may_be_empty_or_hold_spaces(read):
     text = "who        arrival service\n---------- ------- -------\nAna Maria        1       2\n"
     assert read(text + " " * 17 + "3       4\n\n(2 rows affected)\n").services.tolist() == [2, 4]
-    assert read("arrival service\n-- --\n1000 2\n3000 4\n").services.tolist() == [2, 4]
+    assert read("arrival service\n--- ---\n1000 2\n3000 4\n").services.tolist() == [2, 4]

@@ -60,7 +60,8 @@ def with_sheet_changed(book, pattern, replacement):
 
 def repeated_ods(rows, columns):
     spaces = (f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table"))
-    cell = f'<table:table-cell office:value-type="float" office:value="1" table:number-columns-repeated="{columns}"/>'
+    value = 'office:value-type="float" office:value="1"'
+    cell = f'<table:table-cell {value} table:number-columns-repeated="{columns}"/>'
     row = f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'
     return zipped({"content.xml": f'<table:table table:name="S" {" ".join(spaces)}>{row}</table:table>'})
 

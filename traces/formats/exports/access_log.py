@@ -92,7 +92,7 @@ def _standard_names(columns: list[pl.Series], time: int) -> list[str]:
     if status := next(statuses, None):
         following = [
             ("bytes", r"^(?:\d+|-)$"),
-            ("referer", r"^(?:-|)$|://|^\D"),
+            ("referer", r"^(?:-?$|[A-Za-z/])|://"),
             ("user agent", r"^(?:\D|$)"),
         ]
         names[status - 1 : status + 1] = "request", "status"
@@ -142,6 +142,6 @@ def _state_microseconds(table: Table, content: Content, position: int, times: pl
         )
     elif "service" not in content.options.columns:
         raise SojournError(
-            f"Field {position + 1} of {quoted(content.name, 200)} looks like the request time, but its values "
-            f"are too small for Apache's %D, which is microseconds. Give {others}."
+            f"Field {position + 1} of {quoted(content.name, 200)} looks like the request time, but its "
+            f"values are too small for Apache's %D, which is microseconds. Give {others}."
         )

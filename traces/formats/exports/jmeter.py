@@ -5,8 +5,16 @@ import polars as pl
 from ...options import Options
 from ...table import Table, as_numbers, as_text
 
-_FIELDS = ("timeStamp", "elapsed", "label", "responseCode", "responseMessage", "threadName", "dataType")
-_FIELDS += ("success",)
+_FIELDS = (
+    "timeStamp",
+    "elapsed",
+    "label",
+    "responseCode",
+    "responseMessage",
+    "threadName",
+    "dataType",
+    "success",
+)
 _TRANSACTION = "Number of samples in transaction"
 
 
@@ -59,11 +67,12 @@ def _adds_up_others(table: Table, fields: dict[str, str]) -> pl.Series:
     """Which samples are a transaction, or a page with redirects, whose parts are in the file too."""
     wanted = [fields[field] for field in ("label", "responseMessage") if field in fields]
     texts = table.fetch(wanted or [fields["elapsed"]])
+    labels, messages = (as_text(texts[:, position].unique()) for position in (0, -1))
+    if not (labels.str.ends_with("-0").any() or messages.str.starts_with(_TRANSACTION).any()):
+        return pl.repeat(False, len(texts), eager=True)
     label, message = as_text(texts[:, 0]), as_text(texts[:, -1])
     # The parts of the sample "Home" follow it, as "Home-0", "Home-1" and so on.
     may_be_sum = (label.shift(-1) == label + "-0") | message.str.starts_with(_TRANSACTION)
-    if not may_be_sum.any():
-        return may_be_sum
     wanted = [fields[field] for field in ("threadName", "timeStamp", "elapsed") if field in fields]
     samples = _samples(table.fetch(wanted), fields).with_columns(may_be_sum=may_be_sum.fill_null(False))
     if not samples["stamp"].count():

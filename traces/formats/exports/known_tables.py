@@ -9,7 +9,7 @@ from typing import Protocol
 
 from ...options import Options
 from ...table import Table
-from . import asterisk, jmeter, nginx, sacct, wireshark
+from . import asterisk, iis, jmeter, nginx, sacct, wireshark
 
 
 class Export(Protocol):
@@ -26,6 +26,7 @@ EXPORTS: tuple[Export, ...] = (
     jmeter,
     wireshark,
     nginx,
+    iis,
 )
 _ADDED_ROLES = ("class", "priority", "patience", "deadline")
 
@@ -38,9 +39,9 @@ def with_known_meaning(table: Table, options: Options) -> Table:
     export = next((each for each in EXPORTS if each.recognises(table)), None)
     if export is None:
         return table
-    table = export.interpret(table, options)
+    table = export.interpret(table.copy(), options)
     # Its owner may have added a column to the export, such as "class" or "patience".
     for role in _ADDED_ROLES:
-        if table.find(role) and role not in table.roles:
+        if table.roles and table.find(role) and role not in table.roles:
             table.roles[role] = table.find(role)
     return table

@@ -8,8 +8,8 @@ from ...options import Options
 from ...table import Table, as_numbers, as_text
 
 # Names that a table from elsewhere is unlikely to have, and then those that any table of jobs might have.
-_OWN_FIELDS = ("JobIDRaw", "NCPUS", "AllocCPUS", "ReqCPUS", "NNodes", "AllocTRES", "ReqTRES", "NodeList")
-_OWN_FIELDS += ("ElapsedRaw", "Timelimit", "TimelimitRaw", "ExitCode", "Partition", "QOS", "CPUTimeRAW")
+_OWN_FIELDS = ["JobIDRaw", "NCPUS", "AllocCPUS", "ReqCPUS", "NNodes", "AllocTRES", "ReqTRES", "NodeList"]
+_OWN_FIELDS += ["ElapsedRaw", "Timelimit", "TimelimitRaw", "ExitCode", "Partition", "QOS", "CPUTimeRAW"]
 _COMMON_FIELDS = {"JobID", "JobName", "User", "Account", "Submit", "Eligible", "Start", "End", "Elapsed"}
 _COMMON_FIELDS |= {"State", "Priority"}
 _JOB_ONLY_FIELDS = ("Partition", "Timelimit", "TimelimitRaw", "User")  # These are empty for a step.
@@ -87,9 +87,11 @@ def _is_step(table: Table) -> pl.Series:
 
 
 def _is_unfinished(table: Table) -> pl.Series:
+    """Which jobs had not ended when sacct was run."""
     by_state = _cells(table, "State").str.contains(_UNFINISHED).fill_null(False)
-    end = table.find("End")
-    return by_state | (as_text(table.own_columns()[end]) == "Unknown") if end else by_state
+    if not table.find("End") or (table.find("State") and table.find("Elapsed", "ElapsedRaw")):
+        return by_state
+    return by_state | (as_text(table.own_columns()[table.find("End")]) == "Unknown")
 
 
 def _never_started(table: Table) -> pl.Series:

@@ -29,7 +29,7 @@ def table_of_spans(spans: Iterable[dict[str, Any]], options: Options) -> Table:
     nested = pl.Series("nested", [key(s, "parent_id") in known and s["kind"] not in _REQUESTS for s in spans])
     table = table_of_records(spans).with_columns(nested)
     table.row_word = "span"
-    if "nested" not in (getattr(options, "where", None) or "") and (count := table.leave_out(nested)):
+    if "nested" not in (options.where or "") and (count := table.leave_out(nested)):
         table.notes.append(
             f"Spans that are parts of another span of their service were left out: {count:,}. "
             f"{option('where', 'nested')} reads those instead."
@@ -37,7 +37,7 @@ def table_of_spans(spans: Iterable[dict[str, Any]], options: Options) -> Table:
     services = table.fetch(["service_name"]).to_series().drop_nulls().unique(maintain_order=True).to_list()
     if len(services) > 1:
         table.roles["class"] = "service_name"
-        if not getattr(options, "where", None):
+        if not options.where:
             condition = "service_name = '{}'".format(services[0].replace("'", "''"))
             table.warnings.append(
                 f"The spans of the services {listed(services)} are read as one queue. "

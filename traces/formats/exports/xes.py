@@ -70,7 +70,8 @@ def _with_roles(table: Table) -> Table:
         table.warnings.append(
             f"Left out {partial:,} of {len(is_whole):,} activities, since they lack a start or an end."
         )
-    if (arrival == start).all():
+    if not (arrival.ne_missing(start) & is_whole).any():
+        table.roles["arrival"] = "start"
         table.notes.append("No activity was scheduled before it started, so each arrives at its start.")
     table.roles |= {"start": "start", "end": "end", "outcome": "outcome"}
     table.abandoned = (_WITHDRAWN,)
