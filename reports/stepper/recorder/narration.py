@@ -24,7 +24,7 @@ EXPLANATIONS = {
     "come_back": "a server's vacation ends",
     "break_down": "a server fails, and keeps any job that it has",
     "repair": "a server is repaired",
-    "look": "all jobs have arrived, and the run checks whether the remaining ones can still be served",
+    "check_last_jobs": "all jobs have arrived, and the run checks whether the rest can still be served",
     "users_start_thinking": "each user schedules a first arrival",
 }
 LOSSES = {
