@@ -76,7 +76,7 @@ def python_entries(promised: str) -> Iterator[tuple[str, str]]:
         if path not in public:
             lines = [f".. currentmodule:: {module}", "", f".. autoclass:: {name}()"]
         if listed:
-            lines += [f"   :members: {listed}", "   :inherited-members:"]
+            lines += [f"   :members: {listed}", "   :inherited-members:", "   :undoc-members:"]
         yield folder, "\n".join(lines)
 
 
