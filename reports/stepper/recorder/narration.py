@@ -4,29 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ....foundation.compilable import DEFINED
 from .records import Value
 
 MAX_SENTENCES = 4
 
-# These explain the events that a textbook's table does not have, by the name of the routine.
-EXPLANATIONS = {
-    "choose": "free servers pick their jobs, after all other events of this instant",
-    "transfer": "a served job moves on, once all departures at this instant have happened",
-    "hand_over": "a served job asks for a place at its next station",
-    "offer_place": "a place has become free, and is offered to the jobs blocked upstream",
-    "unblock": "a job that is blocked upstream takes the free place, if it is still there",
-    "quantum_expires": "the job has had its turn, and goes to the back of the queue",
-    "merge": "the jobs with the least service catch up with the next ones, and share with them",
-    "renege": "the job's patience runs out",
-    "retry": "a job that found the station full tries again",
-    "jockey": "the last job in a queue moves to a shorter one",
-    "change_shift": "servers come on duty or go off",
-    "come_back": "a server's vacation ends",
-    "break_down": "a server fails, and keeps any job that it has",
-    "repair": "a server is repaired",
-    "check_last_jobs": "all jobs have arrived, and the run checks whether the rest can still be served",
-    "users_start_thinking": "each user schedules a first arrival",
-}
 LOSSES = {
     "rejected": "is rejected: there is no room",
     "balked": "balks at the queue",
@@ -49,8 +31,28 @@ class Place(NamedTuple):
     server: int  # It is 0 if the job is not at one of several servers.
 
 
+def routine_explanations() -> dict[str, str]:
+    """Explain the events that a textbook's table does not have, by the name of the routine.
+
+    The explanation is the routine's docstring, which is one sentence. It is returned without its full stop.
+    """
+    return {
+        name: method.__doc__[0].lower() + method.__doc__[1:].removesuffix(".")
+        for (module, _), kind in list(DEFINED.items())
+        if module.startswith("sojourn.models.")
+        for name, method in vars(kind).items()
+        if getattr(method, "is_event_routine", False) and method.__doc__
+    }
+
+
 def story(
-    name: str, subject: Value, is_new: bool, loss: str, before: dict[int, Place], after: dict[int, Place]
+    name: str,
+    explanation: str,
+    subject: Value,
+    is_new: bool,
+    loss: str,
+    before: dict[int, Place],
+    after: dict[int, Place],
 ) -> tuple[str, str]:
     """Return the sentences, and the outcome for the table if an arrival was lost at once (else "")."""
     moved = [job for job in before | after if before.get(job) != after.get(job)]
@@ -67,8 +69,8 @@ def story(
         )
     if len(sentences) > MAX_SENTENCES:
         sentences[MAX_SENTENCES - 1 :] = [f"{len(sentences) - MAX_SENTENCES + 1:,} more jobs move."]
-    if name in EXPLANATIONS and not isinstance(subject, int):
-        sentences.insert(0, EXPLANATIONS[name].capitalize() + ".")
+    if explanation and not isinstance(subject, int):
+        sentences.insert(0, explanation.capitalize() + ".")
     outcome = loss if subject in lost and name != "renege" else ""
     if name == "arrival" and not is_new:
         sentences = ["All the jobs of this run have arrived already."]

@@ -20,7 +20,7 @@ from ....models.network.network import Network
 from ....models.network.outcomes import OUTCOMES
 from ....models.network.servers import Server, ServerStation
 from ....models.network.station import Station
-from .narration import EXPLANATIONS, Place, story
+from .narration import Place, routine_explanations, story
 from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
 from .view import View
 
@@ -37,10 +37,9 @@ class ServiceSlot(NamedTuple):
 
 
 class NetworkView(View):
-    explanations = EXPLANATIONS
-
     def __init__(self, network: Network, inputs: Inputs, rows: NDArray[np.int64] | None = None) -> None:
         """`rows` gives each job's row in its trace, if the rows are not in the order of arrival."""
+        self.explanations = routine_explanations()
         super().__init__(network)
         self.network = network
         self.ticks = inputs.ticks
@@ -119,7 +118,10 @@ class NetworkView(View):
                 state.subject = self._number(network.arrived)
             losses = zip(OUTCOMES, self._losses, counters.losses, strict=True)
             loss = next((name for name, before, after in losses if after > before), "")
-            state.story, state.outcome = story(event.name, state.subject, is_new, loss, self._places, places)
+            explanation = self.explanations.get(event.name, "")
+            state.story, state.outcome = story(
+                event.name, explanation, state.subject, is_new, loss, self._places, places
+            )
         self._places, self._arrived, self._losses = places, network.arrived, list(counters.losses)
         return state
 

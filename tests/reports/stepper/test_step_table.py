@@ -16,7 +16,7 @@ from sojourn.models.description.model_files import model_from_dict
 from sojourn.reports.stepper.display.table_formats import as_text
 from sojourn.reports.stepper.recorder import recording
 from sojourn.reports.stepper.recorder import watched_lists as watching
-from sojourn.reports.stepper.recorder.narration import EXPLANATIONS
+from sojourn.reports.stepper.recorder.narration import routine_explanations
 from sojourn.reports.stepper.steps import table_of
 
 FOUR_JOBS = sojourn.Trace([1, 2, 3, 9], [4, 2, 1, 3])
@@ -63,7 +63,7 @@ def test_every_kind_of_event_beyond_the_textbooks_is_explained():
         for name, method in vars(kind).items()
         if getattr(method, "is_event_routine", False)
     }
-    assert kinds - {"arrival", "departure"} == set(EXPLANATIONS)
+    assert kinds - {"arrival", "departure"} == set(routine_explanations())
 
 
 def test_decimals_and_speeds_are_in_the_users_units(rows_of):
