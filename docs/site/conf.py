@@ -48,7 +48,16 @@ def hide_private_modules(app: Sphinx, page: nodes.document) -> None:
             prefix.parent.remove(prefix)
 
 
+def keep_colons_in_summaries(
+    app: Sphinx, kind: str, name: str, value: Any, options: Any, lines: list[str]
+) -> None:
+    """Give a property an empty type. Otherwise the text before its first colon would be read as its type."""
+    if kind in ("property", "attribute") and lines and ":" in lines[0]:
+        lines[0] = f": {lines[0]}"
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", keep_colons_in_summaries, priority=100)  # before Napoleon
     app.connect("doctree-read", hide_private_modules)
     app.add_lexer("csv", TextLexer)
     app.connect("autodoc-process-signature", hide_private_parameters)
