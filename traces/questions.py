@@ -82,7 +82,11 @@ def asked(question: Question, attempt: Callable[[Answer], Answer], caller: Calle
     offers = [f"  {caller.offer(answer)}" for answer in _first(completions(question.answers, {}), MAX_OFFERS)]
     if not offers:
         return str(question)
-    heading = "This works, if it is what you mean:" if len(offers) == 1 else "Each of these works. Choose:"
+    heading = (
+        "This works, if it is what you mean:"
+        if len(offers) == 1
+        else "Each of these works, if it is what you mean:"
+    )
     return "\n".join([str(question), heading, *offers])
 
 

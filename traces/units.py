@@ -17,10 +17,10 @@ _SPELLINGS = {
     "ns": "ns nsec nsecs nanos nanosecond nanoseconds",
     "us": "us µs μs usec usecs micros microsecond microseconds",
     "ms": "ms msec msecs millis millisec millisecond milliseconds",
-    "s": "s sec secs second seconds",
-    "min": "m min mins minute minutes",
-    "h": "h hr hrs hour hours",
-    "d": "d day days",
+    "s": "s sec secs second seconds segundos secondes sekunden",
+    "min": "m min mins minute minutes minutos minuten",
+    "h": "h hr hrs hour hours horas heures stunden",
+    "d": "d day days dias jours tage",
 }
 UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 

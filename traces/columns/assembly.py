@@ -89,8 +89,9 @@ def _trace_of(table: Table, reading: Reading, options: Options, provenance: Prov
         notes=(*reader.columns_taken(), *reading.notes, *reader.notes, *table.notes),
         warnings=(*table.warnings, *reading.warnings, *reader.cells.warnings, *reader.warnings, *skipped),
     )
-    if (unit := reader.assumed_unit("service")) and not provenance.work_unit:
-        check_assumed_unit(trace, reader.names["service"], unit)
+    sized_by = "wait" if reading.service_until_end and reader.is_needed("wait") else "service"
+    if (unit := reader.assumed_unit(sized_by)) and not provenance.work_unit:
+        check_assumed_unit(trace, sized_by, reader.names[sized_by], unit)
     by_position = not table.named and "arrival" not in options.columns
     by_format = bool(table.roles) or is_our_own(table.names)
     warnings = sanity_warnings(trace, by_position=by_position, by_format=by_format)

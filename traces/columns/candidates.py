@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .profiles import Profile
+from .profiles import SECONDS_PER_DAY, Profile
 from .relations import Relations
 from .roles import PLAIN
 
@@ -97,7 +97,8 @@ class Evidence:
         names = [each.name for each in self.free]
         if role == "arrival" and (start := self.given.get("start")):
             names.append(start)
-        suggested = [name for name in names if self.weight(name, role) > 0]
+        least = COST if role in ("service", "wait") else 0
+        suggested = [name for name in names if self.weight(name, role) > least]
         return [*sorted(suggested, key=lambda name: -self.weight(name, role))[:MAX_PER_ROLE], None]
 
     def _durations_for(self, role: str, earlier: str | None, later: str | None) -> list[str | None]:
@@ -112,6 +113,8 @@ class Evidence:
         weight = column.hints[role]
         if column.kind == "empty":  # Its cells may begin below the rows that were sampled.
             return weight if weight >= PLAIN and role in ("start", "end") else 0
+        if column.kind in ("numbers", "counts") and not column.hints.names_time:
+            weight /= 4
         if role in ("gap", "service", "wait"):
             return weight if column.is_quantity else 0
         if column.kind == "dates":
@@ -124,20 +127,21 @@ class Evidence:
         if column.is_time:
             if role == "arrival" and name == self.given.get("start"):
                 return max(weight, PLAIN / 2)
+            if role == "start" and column.hints["end"]:  # A "check-out" may be the end of the wait.
+                return weight or UNKNOWN_NAME / 4
             return weight or self._unnamed(column)
-        return self._weight_of_numbers(column, role) if column.is_quantity else 0
+        return self._weight_of_numbers(column, role, weight) if column.is_quantity else 0
 
     def _unnamed(self, column: Profile) -> float:
         says_nothing = not column.hints.names_event and not column.hints.names_other
         return UNKNOWN_NAME * says_nothing
 
-    def _weight_of_numbers(self, column: Profile, role: str) -> float:
-        weight = column.hints[role]
+    def _weight_of_numbers(self, column: Profile, role: str, weight: float) -> float:
         if role == "arrival" and column.name == self.given.get("start"):
             return max(weight, PLAIN / 2)
         is_rising = column.has_trend and not column.is_row_number
         if not weight:
-            is_unknown = not column.hints.weights and not self._arrival_times
+            is_unknown = column.hints["service"] < 2 and not column.hints["wait"] and not self._arrival_times
             return self._unnamed(column) / 2 if is_rising and is_unknown else 0
         if role != "arrival":
             return weight
@@ -200,7 +204,24 @@ class Evidence:
             and self._waits_too_long(candidate)
         ):
             score -= CONTRADICTION
+        if arrival and self.weight(arrival, "arrival") < 1 and self._has_earlier(arrival):
+            score -= COST / 2
+        if end and not start and self._is_end_of_wait(arrival, end):
+            score -= CONTRADICTION
         return score
+
+    def _has_earlier(self, name: str) -> bool:
+        """Whether another column of times always comes shortly before this one, as an arrival does."""
+        return any(
+            self.relations.disorder(each.name, name) == 0
+            and 0 < self.typical_span(each.name, name) < SECONDS_PER_DAY
+            for each in self._arrival_times
+        )
+
+    def _is_end_of_wait(self, arrival: str | None, later: str) -> bool:
+        """Whether a column that is named as the wait equals the time from the arrival to this column."""
+        witness = self.witness("wait", arrival, later)
+        return witness is not None and self.profiles[witness].hints["wait"] > 0 and "end" not in self.given
 
     def _is_comparable(self, name: str, candidate: Candidate) -> bool:
         """Gaps give no calendar for a timestamp, and a date alone is too coarse beside a time of day."""
@@ -239,7 +260,8 @@ class Evidence:
             return 0.0
         if self.profiles[candidate.begins].hints["start"] or candidate.begins == self.given.get("start"):
             return START_TO_END
-        if candidate.start and self.typical_span(candidate.start, candidate.end) > 0:
+        is_possible = candidate.start and not self.profiles[candidate.start].hints["end"]
+        if is_possible and self.typical_span(candidate.start, candidate.end) > 0:
             return START_TO_END * 0.75
         return 0.0
 

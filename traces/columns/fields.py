@@ -78,13 +78,18 @@ class FieldReader(RoleColumns):
             no_service = self.empty("end") | (self.empty("start") if "start" in names else False)
         abandoned, unfinished = np.zeros(rows, dtype=bool), np.zeros(rows, dtype=bool)
         is_chosen = "outcome" in self.options.columns
-        # With a column of patience, the replay itself decides who abandons among the jobs that have a size.
         if "outcome" in names:
             outcomes = self.frame[names["outcome"]]
+            no_end = self.empty("end") if "end" in names else np.zeros(rows, dtype=bool)
             abandoned, unfinished = unserved_rows(
-                outcomes, self.table.abandoned, no_service, zero_service, is_trusted=is_chosen
+                outcomes,
+                self.table.abandoned,
+                no_service=no_service,
+                zero_service=zero_service,
+                no_end=no_end & self.empty("wait") if "wait" in names else no_end,
+                is_trusted=is_chosen,
             )
-            if "patience" in names:
+            if "patience" in names:  # The replay itself decides who abandons, among the jobs with a size.
                 abandoned = abandoned & (no_service | zero_service)
         if {"arrival", "start", "end"} <= names.keys() and self.options.columns.get(
             "outcome", ""
@@ -114,7 +119,8 @@ class FieldReader(RoleColumns):
     def _outcomes_of(self, rows: Mask) -> str:
         if "outcome" not in self.names:
             return " (they have an end but no start)"
-        values = self.frame[self.names["outcome"]].filter(rows).cast(pl.String).drop_nulls().unique().sort()
+        values = self.frame[self.names["outcome"]].filter(rows).unique().cast(pl.String).drop_nulls().sort()
+        values = values.str.strip_suffix(".0")
         return f" ({quoted(self.names['outcome'])} is {listed(values.to_list()) or 'empty'})"
 
     # Times
@@ -174,6 +180,11 @@ class FieldReader(RoleColumns):
         is_missing = self.empty("wait") & (self.first == "end" or not self.is_needed("wait"))
         self._fault("wait", ~(waits <= LATEST_TIME) & ~is_missing, self.unreadable("wait"))
         self._fault("wait", waits < 0, "is negative")
+        if "start" not in self.names and (count := int(self._among_served(is_missing).sum())):
+            self.warnings.append(
+                f"Column {quoted(self.names['wait'])} is empty for {count:,} jobs that were served. The "
+                "observed waits leave them out, and so are too long if empty means no wait."
+            )
         return waits
 
     def _service_until_end(self, starts_after_waits: Floats | None) -> Floats:

@@ -30,7 +30,7 @@ def outcome_column(profiles: Mapping[str, Profile], taken: Collection[str | None
         if (each.is_time or each.is_quantity)
         and max(map(each.hints.__getitem__, ("service", "start", "end"))) > 2
     ]
-    best, best_evidence = None, (False, False, False, 0.0)
+    best, best_evidence = None, (False, False, 0, 0.0)
     for name, each in profiles.items():
         if (
             name in taken
@@ -44,7 +44,8 @@ def outcome_column(profiles: Mapping[str, Profile], taken: Collection[str | None
         evidence = (
             bool(by_name and _plainly_abandoned(name, values).any() or values.is_in(["abandoned"]).any()),
             bool(by_name and explained),
-            explained >= MIN_ROWS_TO_EXPLAIN and each.kind != "counts" and not each.hints.weights,
+            explained
+            * (explained >= MIN_ROWS_TO_EXPLAIN and each.kind != "counts" and not each.hints.weights),
             by_name,
         )
         if evidence > best_evidence:
@@ -59,19 +60,26 @@ def rows_that_may_be_unserved(outcome: Profile) -> Mask:
 
 
 def unserved_rows(
-    outcomes: pl.Series, stated: Collection[str], no_service: Mask, zero_service: Mask, *, is_trusted: bool
+    outcomes: pl.Series,
+    stated: Collection[str],
+    *,
+    no_service: Mask,
+    zero_service: Mask,
+    no_end: Mask,
+    is_trusted: bool,
 ) -> tuple[Mask, Mask]:
     """The rows of jobs that abandoned, and those of jobs that had not finished when the table was written.
 
     `stated` are the outcomes that mean abandonment, if the format knows them. `is_trusted` says that the
     user chose the column. A service of zero is then enough to show which outcomes mean "not served".
+    `no_end` marks the rows that could say when the job left, but do not.
     """
     values = _lowered(outcomes)
     if stated:
         return values.is_in([each.lower() for each in stated]).to_numpy(), np.zeros(len(values), dtype=bool)
     without = no_service | zero_service
     explained = _explained(values, without if is_trusted else no_service)
-    unfinished = no_service & _matching(values, _UNFINISHED)
+    unfinished = no_service & (_matching(values, _UNFINISHED) | explained & no_end & (not is_trusted))
     abandoned = (explained & ~unfinished) | (without & _matching(values, _MAYBE_ABANDONED))
     if is_trusted or hints_in(outcomes.name)["outcome"] or _flag_values(outcomes.name, values):
         abandoned |= _plainly_abandoned(outcomes.name, values)

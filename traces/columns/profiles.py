@@ -9,7 +9,7 @@ import polars as pl
 
 from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError
-from ..cells import digit_clocks, quantities
+from ..cells import digit_clocks, quantities, timestamps
 from ..cells.cell_reader import CellReader, Moments, Numbers
 from ..cells.names import unit_in, work_unit_in
 from ..cells.timestamps import DAY, SECOND
@@ -93,6 +93,8 @@ def sample_of(table: Table) -> pl.DataFrame:
 def profiles_of(table: Table, sample: pl.DataFrame, options: Options) -> dict[str, Profile]:
     """The profile of each column of the sample. No cell makes this fail."""
     profiles = {column.name: _profile(table, column, options) for column in sample}
+    if any(each.kind == "dates" for each in profiles.values()) and not options.time_unit:
+        profiles |= _digit_clocks(profiles)
     clocks = [each.values for each in profiles.values() if each.kind == "clock times"]
     return {name: _as_start_if_it_is_one(each, clocks) for name, each in profiles.items()}
 
@@ -183,6 +185,23 @@ def _is_clock(profile: Profile, names_length: bool) -> bool:
     if profile.hints.names_event or profile.hints["arrival"] and profile.hints.is_understood:
         return True
     return profile.has_trend or bool(np.nanmedian(profile.values) > 3 * 3600)
+
+
+def _digit_clocks(profiles: dict[str, Profile]) -> dict[str, Profile]:
+    """Beside dates, arrivals like 855 and 905 are times of day, and so are the starts and ends."""
+    named = [each for each in profiles.values() if each.kind in ("counts", "numbers") and each.unit is None]
+    named = [each for each in named if each.hints.names_event]
+    if not any(
+        each.hints["arrival"] and digit_clocks.could_be_times_of_day(each.text, beside_dates=True)
+        for each in named
+    ):
+        return {}
+    clocks = {}
+    for each in named:
+        fields = timestamps.fields_of(digit_clocks.as_times_of_day(each.text))
+        values = _seconds(timestamps.nanoseconds_of(fields, "dmy")["time"])
+        clocks[each.name] = replace(each, kind="clock times", values=values)
+    return clocks
 
 
 def _as_start_if_it_is_one(profile: Profile, clocks: list[Floats]) -> Profile:

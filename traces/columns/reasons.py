@@ -4,6 +4,7 @@ from ...foundation.errors import option, quoted
 from ..cells.names import listed
 from ..options import Options
 from .candidates import TIME_ROLES, Candidate, Evidence
+from .roles import PLAIN
 from .services import same_service
 
 
@@ -27,13 +28,17 @@ def reasons_for(
                     f"{quoted(later)} - {quoted(earlier)} if it is in {equality.unit}."
                 )
             units |= {length: equality.unit} if equality.unit else {}
+    if best.service and best.wait and best.arrival and best.end and not confirmed:
+        notes += _sum_of_wait_and_service(best.wait, best.service, best.arrival, best.end, evidence, units)
 
     instants = [name for name in (best.arrival, best.start, best.end) if name]
     by_values = [
         name
         for role, name in best.columns().items()
-        if role in ("arrival", "start", "end") and evidence.weight(name, role) < 1
-        if name not in confirmed and name not in evidence.given.values()
+        if role in ("arrival", "start", "end") and evidence.profiles[name].hints[role] < 1
+        if not evidence.profiles[name].hints["date"]
+        and name not in confirmed
+        and name not in evidence.given.values()
     ]
     if by_values and len(instants) > 1:
         warnings.append(
@@ -44,18 +49,29 @@ def reasons_for(
         notes.append(
             f"No column is named as the arrival, so jobs arrive at the times in {listed(by_values)}."
         )
-    if best.service and "service" not in evidence.given and not best.start:
-        is_whole_stay = best.service in confirmed and not evidence.starts_service(best)
+    if best.service and "service" not in evidence.given and not (best.start or evidence.starts_service(best)):
+        is_whole_stay = best.service in confirmed
         if (
             evidence.profiles[best.service].hints.names_stay
             or is_whole_stay
-            and evidence.weight(best.service, "service") < 4
+            and evidence.weight(best.service, "service") < PLAIN
         ):
             warnings.append(
                 f"{quoted(best.service)} was taken as the service, but seems to be the whole time from "
                 "arrival to end. Any wait in it is counted twice in a replay."
             )
     return units, notes, warnings
+
+
+def _sum_of_wait_and_service(
+    wait: str, service: str, arrival: str, end: str, evidence: Evidence, units: dict[str, str]
+) -> list[str]:
+    """With no start to test them against, the two may together reveal their unit, which goes in `units`."""
+    equality = evidence.relations.equality(service, arrival, end, wait)
+    if equality is None:
+        return []
+    units |= dict.fromkeys((wait, service), equality.unit) if equality.unit else {}
+    return [f"Columns {quoted(wait)} and {quoted(service)} add up to {quoted(end)} - {quoted(arrival)}."]
 
 
 def contradictions(chosen: Candidate, evidence: Evidence, options: Options) -> list[str]:

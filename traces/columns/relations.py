@@ -5,7 +5,7 @@ These relations hold whatever the columns are called, so they identify columns i
 
 import functools
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,11 +62,13 @@ class Relations:
         backwards, known = int(np.sum(span < -slack - 1e-6)), int(np.sum(~np.isnan(span)))
         return min(1.0, 3 * backwards / max(known, 1)) * min(1.0, backwards / CONVINCING_ROWS)
 
-    def _equality(self, length: str, earlier: str, later: str) -> Equality | None:
-        """Whether `length` equals `later` minus `earlier`, as far as their last digits can show."""
+    def _equality(self, length: str, earlier: str, later: str, plus: str | None = None) -> Equality | None:
+        """Whether `length` (and `plus`) equals `later` minus `earlier`, as far as their digits can show."""
         span, column = self.span(earlier, later), self.profiles[length]
-        if span is None or length in (earlier, later):
+        if span is None or length in (earlier, later) or plus and self.profiles[plus].unit != column.unit:
             return None
+        if plus:
+            column = replace(column, values=column.values + self.profiles[plus].values)
         # Rows in which both are zero would agree in every unit, and with every idle column.
         telling = ~np.isnan(span + column.values) & ((span != 0) | (column.values != 0))
         if not telling.any():
@@ -74,9 +76,9 @@ class Relations:
         span, values = span[telling], column.values[telling]
         clock_step = max(self._step(earlier), self._step(later))
         for unit, scale in self._possible_units(column, earlier).items():
-            step = min(self._step(length), 1) * scale
+            step = min(self._step(length), 1) * scale * (2 if plus else 1)
             error = np.abs(values * scale - span)
-            agrees = error <= 1e-6
+            agrees = (error <= 1e-6) & (span != 0)  # Any number of nanoseconds is nearly 0.
             # Rounding explains a difference only if it is small beside the differences between rows.
             if np.mean(agrees) < 1 and np.std(span) > 2 * max(step, clock_step) < np.median(span):
                 agrees = error <= max(step, clock_step) + 1e-6

@@ -1,6 +1,7 @@
 """The roles that a column can have, and how strongly the words of its name suggest each of them.
 
-A name is only one piece of evidence. `candidates.py` weighs it together with the values in the rows.
+The words are English, with the commonest ones of Spanish, Portuguese, French and German. A name is only one
+piece of evidence: `candidates.py` weighs it together with the values in the rows.
 """
 
 import functools
@@ -36,9 +37,10 @@ ROLES = {
         "arrivals",
         {
             PLAIN: "arrival arrive arrived arr submit submitted submission enqueue enqueued queued received"
-            " created creation opened checkin checkedin release offered timein signin signedin",
+            " created creation opened checkin checkedin release offered timein signin signedin"
+            " llegada chegada ankunft arrivee",
             3.5: "entry entered enter create open admitted admission admit registered registration"
-            " reported issued joined",
+            " reported issued joined abertura apertura entrada",
             3.0: "requested logged ordered placed",
         },
     ),
@@ -52,7 +54,7 @@ ROLES = {
         "services",
         {
             PLAIN: "service serv ser svc duration dur burst processing handle handling talk run runtime"
-            " execution exec consultation consult treatment",
+            " execution exec consultation consult treatment duracion duracao durata dauer duree",
             2.5: "elapsed spent taken work cpu bt st",
             1.5: "size length len bytes demand",
         },
@@ -61,7 +63,7 @@ ROLES = {
         "instants",
         "starts",
         {
-            PLAIN: "start started begin began answer answered seen",
+            PLAIN: "start started starting begin began answer answered seen inicio beginn debut",
             3.0: "called assigned accepted connected dispatched dequeued pickup served",
         },
     ),
@@ -70,17 +72,20 @@ ROLES = {
         "ends",
         {
             PLAIN: "end ended finish finished complete completion completed departure depart departed done"
-            " stop stopped hangup hungup",
+            " stop stopped hangup hungup fin fim ende",
             3.0: "closed close resolved solved exit ct left leave timeout checkout checkedout discharge"
-            " discharged dropoff",
+            " discharged dropoff deletion deleted salida saida cierre fechamento",
         },
     ),
     "wait": Role(
         "durations",
         None,
-        {PLAIN: "wait waiting waited queueing queuing speedofanswer toanswer", 3.0: "ring ringing wt"},
+        {
+            PLAIN: "wait waiting waited queueing queuing speedofanswer toanswer espera wartezeit attente",
+            3.0: "ring ringing wt",
+        },
     ),
-    "date": Role("dates", None, {PLAIN: "date", 2.0: "day"}),
+    "date": Role("dates", None, {PLAIN: "date fecha datum", 2.0: "day"}),
     "class": Role("labels", "classes", {PLAIN: "class classes", 2.0: "type category kind"}, "class_names"),
     "priority": Role("ranks", "priorities", {PLAIN: "priority priorities prio", 2.0: "urgency"}),
     "patience": Role("limits", "patience", {PLAIN: "patience"}),
@@ -107,13 +112,16 @@ def _set(words: str) -> frozenset[str]:
 
 
 # Words that say "this is a time", but not which time.
-_TIME_WORDS = _set("time timestamp ts datetime t at epoch unix when clock timeofday")
+_TIME_WORDS = _set(
+    "time timestamp ts datetime t at epoch unix when clock timeofday hora heure uhrzeit zeit tiempo tempo"
+)
 _FILLERS = _TIME_WORDS | _set(
     "date on of in the and utc local iso8601 stamp dt actual relative absolute issue case visit packet"
-    " job call request task customer ticket patient event"
+    " job call request task customer ticket patient event de da do data"
 )
-_LENGTH_WORDS = _set("duration dur length len elapsed spent taken")
+_LENGTH_WORDS = _set("duration dur length len elapsed spent taken duracion duracao durata dauer duree")
 _QUEUE_WORDS = _set("queue q")
+_AFTER_WORDS = _set("post after")
 # The whole time from arrival to end. It serves as the service only where nothing better is known.
 _STAY_WORDS = _set("response latency turnaround sojourn stay los insystem resolution")
 _PLANNED_WORDS = _set("scheduled sched planned expected estimated estimate predicted appointment target")
@@ -121,7 +129,7 @@ _NOT_TIME_WORDS = _set(
     "id no num number count rate ratio percent pct level code score rating cost price fee amount charge"
     " name year month week weekday birth dob updated update modified expiry expires limit idle"
 )
-_KNOWN = {*_WEIGHTS, *_FILLERS, *_QUEUE_WORDS, *_STAY_WORDS, *_PLANNED_WORDS, *_NOT_TIME_WORDS}
+_KNOWN = {*_WEIGHTS, *_FILLERS, *_QUEUE_WORDS, *_AFTER_WORDS, *_STAY_WORDS, *_PLANNED_WORDS, *_NOT_TIME_WORDS}
 _TIME_ROLES = ("arrival", "gap", "service", "start", "end", "wait", "date")
 
 
@@ -132,6 +140,7 @@ class Hints:
     weights: dict[str, float]  # By role. A role that the name does not suggest is missing.
     is_understood: bool  # Whether every word of the name is a known one.
     names_event: bool = False  # As "received" does, and "time" does not.
+    names_time: bool = False  # As "consultation time" does, and "consultation revenue" does not.
     names_stay: bool = False  # As "response time" does.
     names_other: bool = False  # The name says that this is none of the job's times, as "date of birth" does.
 
@@ -148,8 +157,12 @@ def hints_in(name: str) -> Hints:
         weights[role] = max(weight, weights.get(role, 0))
     unknown = [word for word in words if word not in _KNOWN and word not in UNIT_OF]
 
+    if "server" in weights and (len(weights) > 1 or _TIME_WORDS.intersection(words)):
+        del weights["server"]  # In "agent talk time", the agent is only whose time it is.
+        unknown.append("server")
     other_roles = {role: weight for role, weight in weights.items() if role not in _TIME_ROLES}
-    if other_roles or _NOT_TIME_WORDS.intersection(words):
+    counts_jobs = _QUEUE_WORDS.intersection(words) and {"length", "len", "size"}.intersection(words)
+    if other_roles or counts_jobs or _NOT_TIME_WORDS.intersection(words):
         # "Service type" holds no times. It is no class either, unless the user says so: only a name whose
         # other words are all fillers switches on such a role.
         rest = set(words) - _FILLERS - ({"id", "name", "no", "number"} if "server" in weights else set())
@@ -158,12 +171,14 @@ def hints_in(name: str) -> Hints:
         return Hints(kept, is_alone, names_other=True)
 
     names_event = bool(weights.keys() & {"arrival", "start", "end"})
-    weights = _time_weights(weights, set(words), has_unit=unit_in(name) is not None)
+    has_unit = unit_in(name) is not None
+    weights = _time_weights(weights, set(words), has_unit)
     factor = UNKNOWN_WORD_FACTOR if unknown else 1.0
     if _PLANNED_WORDS.intersection(words):
         factor *= PLANNED_FACTOR
     weights = {role: weight * factor for role, weight in weights.items()}
-    return Hints(weights, factor == 1, names_event, bool(_STAY_WORDS.intersection(words)))
+    names_time = not unknown or has_unit or bool(set(words) & (_TIME_WORDS | _LENGTH_WORDS))
+    return Hints(weights, factor == 1, names_event, names_time, bool(_STAY_WORDS.intersection(words)))
 
 
 def _time_weights(found: dict[str, float], words: set[str], has_unit: bool) -> dict[str, float]:
@@ -175,11 +190,13 @@ def _time_weights(found: dict[str, float], words: set[str], has_unit: bool) -> d
     in_service = found.get("service") == PLAIN and not says_length
     begins = "start" in found or "arrival" in found
 
+    if in_service and words & _AFTER_WORDS:  # "Post-consultation time" ends it, or lies after it.
+        return {"end": PLAIN}
     if "gap" in found:
         return {"gap": max(found["gap"], 3.6 * ("arrival" in found))}
     if in_queue and not says_length and (begins or "end" in found):
         return {"arrival": PLAIN} if begins else {"start": 3.0}
-    if in_queue:  # "Queue length" counts jobs, but "wait length" is a time.
+    if in_queue:  # "Queue" alone may be the name of a queue.
         is_time = bool(words & {"time", "duration"}) or has_unit
         return {"wait": found.get("wait", PLAIN * is_time)}
     if events := {role: found[role] for role in ("arrival", "start", "end") if role in found}:

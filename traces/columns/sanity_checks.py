@@ -13,23 +13,26 @@ MAX_PLAUSIBLE_LOAD = 1000
 MIN_JOBS_FOR_LOAD = 20
 
 
-def check_assumed_unit(trace: Trace, column: str, unit: str) -> None:
-    """Ask for the unit of the service, if the one that was assumed makes the trace implausible."""
+def check_assumed_unit(trace: Trace, role: str, column: str, unit: str) -> None:
+    """Ask for the unit of the service or the wait, if the one that was assumed is implausible."""
     if trace.services is None or trace.calendar is None or len(trace) < 5 or not trace.span:
         return
     load, typical = _load(trace), float(np.median(trace.services[:_SAMPLE]))
+    if role == "wait" and trace.starts is not None:
+        waits = trace.starts[:_SAMPLE] - trace.arrivals[:_SAMPLE]
+        load, typical = 0.0, float(np.median(waits[waits > 0])) if np.any(waits > 0) else 0.0
     to_the_minute = not np.any(trace.arrivals[:_SAMPLE] % 60)
     if load > MAX_PLAUSIBLE_LOAD and len(trace) >= MIN_JOBS_FOR_LOAD:
-        effect, units = f"would keep {load:,.0f} servers busy", ["ms", "us"] if unit == "s" else ["us", "ns"]
+        effect, units = f"would keep {load:,.0f} servers busy", ["ms" if unit == "s" else "us", unit]
     elif to_the_minute and 0 < typical < 60 and load < 0.1 and unit == "s":
-        effect, units = "would be shorter than the minutes in which the arrivals are written", ["min"]
-        units = ["h", "min"] if not np.any(trace.arrivals[:_SAMPLE] % _DAY) else units
+        effect, units = "would be shorter than the minutes in which the arrivals are written", ["min", "s"]
+        units = units if np.any(trace.arrivals[:_SAMPLE] % 3600) else ["h", "min"]
     else:
         return
     raise Question(
-        f"Column {quoted(column)} states no unit. In {'seconds' if unit == 's' else unit}, a typical job of "
-        f"{typical:g} {effect}. Say which unit it has with {option('duration_unit')}.",
-        [{"duration_unit": each} for each in (units[0], unit, *units[1:])],
+        f"Column {quoted(column)} states no unit. In {'seconds' if unit == 's' else unit}, a typical "
+        f"{role} of {typical:.3g} {effect}. Say which unit it has with {option('duration_unit')}.",
+        [{"duration_unit": each} for each in units],
     )
 
 
@@ -37,7 +40,7 @@ def sanity_warnings(trace: Trace, *, by_position: bool, by_format: bool) -> list
     """`by_position` says that the arrivals were taken by their place, `by_format` that they are sure."""
     found = [_stray_date(trace), _may_be_gaps(trace) if by_position else None]
     if not by_format:
-        found += [_only_dates(trace) or _evenly_spaced(trace), _huge_load(trace)]
+        found += [_only_dates(trace) or _evenly_spaced(trace), _huge_load(trace), _mostly_zero(trace)]
     return [warning for warning in found if warning]
 
 
@@ -80,6 +83,16 @@ def _huge_load(trace: Trace) -> str | None:
     return (
         f"These jobs would keep {_load(trace):,.0f} servers of speed 1 busy. If that is not so, check the "
         f"service's column and its unit ({option('duration_unit')})."
+    )
+
+
+def _mostly_zero(trace: Trace) -> str | None:
+    zeros = 0 if trace.services is None else len(trace) - np.count_nonzero(trace.services)
+    if len(trace) < MIN_JOBS_FOR_LOAD or 2 * zeros <= len(trace):
+        return None
+    return (
+        f"{zeros:,} of {len(trace):,} jobs have a service of 0. If they were never served, say which column "
+        f"shows that with {option('columns', {'outcome': 'NAME'})}, or leave them out with {option('where')}."
     )
 
 

@@ -69,10 +69,11 @@ def other_services(evidence: Evidence, candidate: Candidate) -> list[dict[str, s
     """Columns that could give the service although nothing shows that they do, the likeliest first."""
     taken = candidate.columns().values()
     lengths = [each for each in evidence.durations if each.name not in taken and not each.hints["wait"]]
+    lengths = [each for each in lengths if not each.hints.names_event or each.hints["service"]]
     lengths = [each for each in lengths if np.any(each.values > 0) and not np.any(each.values < 0)]
     lengths.sort(
         key=lambda each: (
-            -each.hints["service"],
+            -int(evidence.weight(each.name, "service")),
             each.kind != "durations",
             each.unit is None,
             each.has_trend,
@@ -86,5 +87,5 @@ def other_services(evidence: Evidence, candidate: Candidate) -> list[dict[str, s
         if evidence.relations.disorder(candidate.begins, each.name) < 0.5
         and evidence.typical_span(candidate.begins, each.name) > 0
     ]
-    timed = sum(each.kind == "durations" or each.hints["service"] > 0 for each in lengths)
+    timed = sum(each.kind == "durations" or evidence.weight(each.name, "service") >= 1 for each in lengths)
     return options[:timed] + ends + options[timed:]

@@ -85,6 +85,25 @@ def test_a_log_that_is_written_at_the_end_of_each_job(read):
     assert trace.instant(0) == "2025-03-14 08:59:42"
 
 
+def test_a_wait_and_a_service_that_fill_the_stay_reveal_their_unit(read):
+    rows = (f"{clock(a)},{clock(c)},{b - a},{c - b}" for a, b, c in VISITS)
+    trace = read("\n".join(["arrival,departure,wait,service", *rows]))
+    assert (trace.services[1], trace.starts[1], trace.warnings) == (180, 420, ())
+
+
+def test_an_end_that_only_ends_the_wait_gives_no_service(read):
+    trace = read(
+        "date,checkin,checkout,wait\n14032025,850,905,15\n14032025,855,915,20\n"
+        "14032025,905,930,25\n14032025,950,1000,10\n"
+    )
+    assert (trace.services, (trace.starts - trace.arrivals).tolist()) == (None, [900, 1200, 1500, 600])
+
+
+def test_a_name_that_only_mentions_the_service_is_not_taken_for_its_time(read):
+    assert read("arrival,Consultation Revenue\n9:00,20.17\n9:05,31\n").services is None
+    assert read("arrival,Doctor Consultation Time\n9:00,20.17\n9:05,31\n").services is not None
+
+
 def test_a_wait_gives_the_start(read):
     trace = read("arrival,wait,departure\n0,0,4\n1,3,6\n")
     assert (trace.starts.tolist(), trace.services.tolist()) == ([0, 4], [4, 2])

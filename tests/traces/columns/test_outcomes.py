@@ -35,10 +35,11 @@ def test_an_abandoned_call_is_the_observed_loss_and_not_a_bad_row(read, kind):
     assert "1 of 3 jobs (33.3%) left without service" in str(result)
 
 
-def test_an_open_ticket_is_left_out_but_is_no_loss(read):
-    trace = read("opened,closed,status\n1,5,Closed\n2,,Open\n3,9,Closed\n")
+@pytest.mark.parametrize("status", ["Open", "w toku"])
+def test_an_open_ticket_is_left_out_but_is_no_loss(read, status):
+    trace = read(f"opened,closed,status\n1,5,Closed\n2,,{status}\n3,9,Closed\n")
     assert (len(trace), trace.abandoned, trace.provenance.skipped_rows) == (2, None, 1)
-    assert any("had not finished ('status' is 'Open')" in warning for warning in trace.warnings)
+    assert any(f"had not finished ('status' is '{status}')" in warning for warning in trace.warnings)
 
 
 def test_an_empty_service_that_no_outcome_explains_is_a_bad_row(read):

@@ -20,13 +20,13 @@ NAMES = {
         "q_start",
         "Entry Time",
         "timestamp",
-        "Ankunft",
+        "saapuminen",
         "到着",
     ],
-    "start": ["start", "call_answered", "Service Start", "seen at", "ser_start", "inicio", "początek"],
-    "end": ["end", "Call Ended", "completedAt", "end of service", "ser_exit", "fim", "конец"],
-    "service": ["service", "Talk Duration", "ser_time", "AvgHandleTime", "duración", "Dauer"],
-    "wait": ["wait", "queue_time", "Speed of answer", "wait_length", "espera", "attente"],
+    "start": ["start", "call_answered", "Service Start", "seen at", "ser_start", "alku", "początek"],
+    "end": ["end", "Call Ended", "completedAt", "end of service", "ser_exit", "loppu", "конец"],
+    "service": ["service", "Talk Duration", "ser_time", "AvgHandleTime", "palvelu", "Dauer"],
+    "wait": ["wait", "queue_time", "Speed of answer", "wait_length", "odotus", "czekanie"],
     "stay": ["total duration", "time in system", "turnaround", "Gesamt"],
 }
 LAYOUTS = [
