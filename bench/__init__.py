@@ -3,8 +3,11 @@
 comparison   `compare_event_lists`, which measures every list on every task
 tasks        turns the arguments into tasks: a workload, its increments and a size
 candidates   which lists take part, and on which engine
-measuring    measures one list on one task, within a budget of time
-results      the rows of figures, and the winner at each size
+race         all the lists on one task, taking turns
+measuring    one list on one task: its time, memory, comparisons and slowest calls
+runs         advances a workload in short slices, within a budget of time
+results      the rows of figures, the winners and the crossovers
+advice       which list to suggest after a long simulation
 heapq_list   Python's heapq as an event list: the baseline for interpreted lists
 workloads/   what the lists are asked to do
 suites/      not part of the package: pytest files that time all of Sojourn against other programs

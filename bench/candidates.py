@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..eventlists.checking.conformance import refuse_if_faulty
-from ..eventlists.registry import BUILT_IN, Choice, event_list_class, event_list_name
+from ..eventlists.checking.conformance import find_library_failure, has_a_bug, refuse_if_faulty
+from ..eventlists.registry import BUILT_IN, Choice, event_list_class, event_list_name, is_library
 from ..foundation.compilable import NotCompilable
+from ..foundation.errors import SojournError, option, printable, quoted
 from .heapq_list import HeapqList
-from .measuring import Setup, count_comparisons
+from .measuring import count_comparisons
 from .results import BASELINE
+from .runs import Setup
 from .workloads.generated import Hold, Timers
 from .workloads.increments import draw
 
@@ -18,10 +20,13 @@ ENGINES = {"compiled": ("compiled",), "python": ("python",), "both": ("compiled"
 
 
 class Candidate(NamedTuple):
+    """One list on one engine."""
+
     name: str
     choice: Choice
     engine: str
     counting_engine: str  # for the untimed run that counts comparisons
+    has_bug: bool = False  # True for a library that failed its checks. It gets rows, but is not timed.
 
     @property
     def is_built_in(self) -> bool:
@@ -29,10 +34,15 @@ class Candidate(NamedTuple):
 
 
 def make_candidates(choices: Sequence[Choice] | None, engine: str, warnings: list[str]) -> list[Candidate]:
-    """If a named list does not compile, all run interpreted as well, so that it has company."""
+    """If a named list does not compile, all run interpreted as well, so that it can be compared."""
     named = _by_name(choices or list(BUILT_IN))
     engines, found = set(ENGINES[engine]), []
-    for name, choice in named.items() if "compiled" in engines else ():
+    for name, choice in named.items():
+        if is_library(choice):
+            found.append(_library_candidate(name, engine, warnings))
+            continue
+        if "compiled" not in engines:
+            continue
         try:
             if reason := event_list_class(choice).why_interpreted:
                 raise NotCompilable(reason)
@@ -44,15 +54,33 @@ def make_candidates(choices: Sequence[Choice] | None, engine: str, warnings: lis
                 warnings.append(f"{name} is timed interpreted only. {error}")
     if "python" in engines:
         named = {BASELINE: HeapqList, **named}
-        found += [Candidate(name, choice, "python", "python") for name, choice in named.items()]
+        found += [
+            Candidate(name, choice, "python", "python")
+            for name, choice in named.items()
+            if not is_library(choice)
+        ]
     return found
 
 
+def _library_candidate(path: str, engine: str, warnings: list[str]) -> Candidate:
+    if engine == "python":
+        raise SojournError(
+            f"The library {quoted(path, 200)} cannot be timed with {option('engine', engine)}."
+        )
+    if failure := find_library_failure(path):
+        warnings.append(f"{printable(path)} is not timed. {failure.problem} {has_a_bug(path)}")
+    return Candidate(path, path, "compiled", "compiled", has_bug=failure is not None)
+
+
 def _by_name(choices: Sequence[Choice]) -> dict[str, Choice]:
+    """Give each list a name of its own, and refuse a user's Python list that has a bug."""
     named: dict[str, Choice] = {}
     for choice in choices:
         if isinstance(choice, str) and choice.lower() == BASELINE:
             named[BASELINE] = HeapqList
+            continue
+        if is_library(choice):
+            named[str(choice)] = choice
             continue
         kind, name = event_list_class(choice), event_list_name(choice)
         while _is_another_list(name, kind, named):
@@ -64,7 +92,7 @@ def _by_name(choices: Sequence[Choice]) -> dict[str, Choice]:
 
 
 def _is_another_list(name: str, kind: type, named: dict[str, Choice]) -> bool:
-    """Two classes may have one name."""
+    """Whether a different list has this name already. Two classes may have the same name."""
     holder = named.get(name, name if name in BUILT_IN else HeapqList if name == BASELINE else kind)
     return event_list_class(holder) is not kind
 
@@ -80,5 +108,5 @@ def _counts_when_compiled(choice: Choice) -> bool:
         )
     except NotCompilable:
         raise
-    except Exception:  # it will fail again when it is timed, and be reported there
+    except Exception:  # It will fail again when it is timed, and be reported there.
         return False

@@ -1,176 +1,159 @@
-"""Measures one list on one workload at one size, within a budget of time."""
+"""Measures one list on one task: its time, its memory, its comparisons and its slowest operations."""
 
 from __future__ import annotations
 
 import contextlib
-import gc
+import dataclasses
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from time import perf_counter
-from typing import Any
+import statistics
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..eventlists.instruments.counting import ComparisonCounter
-from ..eventlists.instruments.footprint import python_bytes
-from ..eventlists.registry import Choice, new_event_list
-from ..foundation import progress
-from ..foundation.compiler import compile_object
-from ..foundation.compiler.memory import native_bytes
-from .workloads.base import Workload
+from ..eventlists.instruments.stopwatch import Stopwatch
+from ..eventlists.libraries.library_list import library_class
+from ..eventlists.registry import Choice, is_library
+from ..foundation.compilable import as_array
+from .results import MIN_REPEATS, OK
+from .runs import OverBudget, Run, Setup
+from .tasks import Task
 
-SECONDS_PER_SLICE = 0.05
-# Compiled code cannot be interrupted, and a list that was quick may turn O(n) at any step. So a slice's
-# steps times the events pending stay under this, which is about a second of scanning.
-MAX_SCANNED = {"compiled": 10**9, "python": 10**7}
-MIN_STEP_SECONDS = {"compiled": 2e-9, "python": 2e-7}  # seconds; what cannot fit even so is not set up
-MIN_REPEAT_SECONDS = 0.01  # seconds; a quicker one is done several times over
-MIN_REPEATS = 3  # more are taken only within a quarter of the budget
+MIN_REPEAT_SECONDS = 0.01  # The work of a quicker repeat is done several times over.
+MAX_REWARMING_SECONDS = 0.05  # In a longer repeat, it hardly matters what the cache holds at the start.
 
 
-class OverBudget(Exception):
-    pass
+class Settings(NamedTuple):
+    """The arguments of `compare_event_lists` that apply to every measurement."""
+
+    repeats: int
+    budget: float
+    seed: int
+    latency: bool
 
 
-@dataclass(frozen=True)
-class Setup:
-    choice: Choice
-    engine: str
-    kind: type[Workload]
-    size: int
-    progress: tuple[str, float | None] = ("Checking", None)  # what to report meanwhile
+class Measurement:
+    """Call `begin`, then `repeat` until it returns False, and then `figures`.
 
-    def empty_workload(self, counts: bool = False) -> Workload:
-        """Raises NotCompilable."""
-        event_list = new_event_list(self.choice)
-        if self.engine == "python":
-            return self.kind(ComparisonCounter(event_list) if counts else event_list, self.size, False)
-        workload = self.kind(event_list, self.size, counts)
-        compile_object(workload)
-        return workload
+    The repeats are separate calls so that the lists can take turns. If `keeps_list` is false, the list is
+    dropped after each repeat to save memory, and is filled again for the next.
+    """
 
+    def __init__(
+        self,
+        choice: Choice,
+        engine: str,
+        counting_engine: str,
+        task: Task,
+        settings: Settings,
+        keeps_list: bool,
+    ) -> None:
+        self.setup = Setup(choice, engine, task.kind, task.size)
+        self.counting_engine = counting_engine
+        self.task, self.settings = task, settings
+        self.keeps_list = keeps_list and not task.kind.runs_once
+        self.is_library = is_library(choice)
+        self.seconds: list[float] = []  # of each repeat
+        self.run: Run | None = None
 
-@dataclass(frozen=True)
-class Timing:
-    nanoseconds: list[float]  # an operation, in each repeat
-    operations: int  # in a repeat
-    checksum: int  # at the end of the first repeat
-    bytes_per_event: float
-
-
-class Run:
-    """A workload that is advanced a slice at a time, so that it can be given up."""
-
-    def __init__(self, setup: Setup, data: Any, budget: float, counts: bool = False) -> None:
-        self.setup = setup
-        self.workload = workload = setup.empty_workload(counts)
-        self.steps_left = workload.filling_steps + workload.warm_up_steps + workload.steps_for(data)
-        if self.steps_left * MIN_STEP_SECONDS[setup.engine] > budget:
-            raise OverBudget
-        began = perf_counter()
-        workload.supply(data)
-        self.bytes_when_empty = 0 if setup.engine == "python" else native_bytes(workload)
-        self.budget = budget
-        self.spent = perf_counter() - began
-        self.slice = 1
-        self.call_seconds = min(self._seconds(workload.run, 0) for _ in range(20))
-
-    def warm_up(self) -> None:
-        self._advance(self.workload.fill, self.workload.filling_steps)
-        self.slice = 1
-        self.run(self.workload.warm_up_steps)
-
-    def run(self, steps: int) -> float:
-        """The seconds that it took."""
-        return self._advance(self.workload.run, steps)
-
-    def list_bytes(self) -> int:
-        if self.setup.engine == "python":
-            return python_bytes(self.workload.event_list, self.workload.events)
-        return native_bytes(self.workload) - self.bytes_when_empty
-
-    def _advance(self, advance: Callable[[int], None], steps: int) -> float:
-        largest_slice = max(1, MAX_SCANNED[self.setup.engine] // self.setup.size)
-        done, seconds = 0, 0.0
-        while done < steps:
-            count = min(self.slice, steps - done)
-            taken = self._seconds(advance, count)
-            progress.report(*self.setup.progress)
-            done += count
-            seconds += taken - min(self.call_seconds, taken / 2)
-            self.spent += taken
-            self.steps_left -= count
-            is_quick = taken < SECONDS_PER_SLICE
-            self.slice = min(8 * self.slice, largest_slice) if is_quick else max(self.slice // 2, 1)
-            # Give up early where the pace is hopeless; but not for one slow step, which may be amortised.
-            is_pace_known = seconds > self.budget / 8 and done > 100
-            foreseen = 0.8 * self.steps_left * seconds / done if is_pace_known else 0.0
-            if self.steps_left > 0 and self.spent + foreseen > self.budget:
-                raise OverBudget
-        return seconds
-
-    @staticmethod
-    def _seconds(advance: Callable[[int], None], steps: int) -> float:
-        began = perf_counter()
-        advance(steps)
-        return perf_counter() - began
-
-
-def time_setup(setup: Setup, data: Any, repeats: int, budget: float) -> Timing:
-    """Raises OverBudget if not even one repeat fits. Otherwise it takes as many as do."""
-    with _without_garbage_collection(setup.size):
-        run = Run(setup, data, budget)
+    def begin(self) -> None:
+        """Fill the list, warm it up and do the work of one repeat. Raises OverBudget."""
+        if self.is_library:
+            self.setup = dataclasses.replace(self.setup, choice=library_class(str(self.setup.choice)))
+        self.data = self.task.data(self.settings.seed)
+        run = Run(self.setup, self.data, self.settings.budget)
         run.warm_up()
         workload = run.workload
-        seconds = run.run(workload.fullest_step)
-        bytes_per_event = run.list_bytes() / setup.size
-        seconds += run.run(workload.steps - workload.fullest_step)
-        checksum, operations = workload.checksum, workload.operations
-        all_seconds = _repeat(run, data, seconds, repeats)
-    return Timing([1e9 * each / operations for each in all_seconds], operations, checksum, bytes_per_event)
+        self.first_seconds = run.run(workload.fullest_step)
+        self.bytes_per_event = None if self.is_library else run.list_bytes() / self.setup.size
+        self.first_seconds += run.run(workload.steps - workload.fullest_step)
+        self.checksum, self.operations, self.spent = workload.checksum, workload.operations, run.spent
+        self.rounds = 1
+        if self.keeps_list:
+            self.run = run
+            wanted_seconds = min(MIN_REPEAT_SECONDS, self.settings.budget / 100)
+            self.rounds = math.ceil(wanted_seconds / max(self.first_seconds, 1e-5))
+        if self.rounds == 1:
+            self.seconds.append(self.first_seconds)
 
+    def repeat(self) -> bool:
+        """Time one more repeat, if one is wanted and there is time for it. Return whether one was timed."""
+        budget = self.settings.budget
+        allowed = budget if len(self.seconds) < MIN_REPEATS else budget / 4
+        if (
+            len(self.seconds) >= self.settings.repeats
+            or self.spent + self.first_seconds * self.rounds > allowed
+        ):
+            return False
+        spent_before = 0.0 if self.run is None else self.run.spent
+        try:
+            run = self.run or Run(self.setup, self.data, budget - self.spent)
+            if self.run is None:
+                run.warm_up()
+            elif self.first_seconds < MAX_REWARMING_SECONDS:
+                run.run(run.workload.steps)  # The other lists have pushed this one out of the cache.
+            self.seconds.append(run.run(run.workload.steps * self.rounds) / self.rounds)
+        except OverBudget:
+            return False
+        self.spent += run.spent - spent_before
+        return True
 
-def _repeat(run: Run, data: Any, first: float, repeats: int) -> list[float]:
-    budget, steps = run.budget, run.workload.steps
-    rounds = (
-        1 if run.workload.runs_once else math.ceil(min(MIN_REPEAT_SECONDS, budget / 100) / max(first, 1e-5))
-    )
-    seconds = [first] if rounds == 1 else []
-    with contextlib.suppress(OverBudget):
-        while len(seconds) < repeats:
-            kept_back = 0 if len(seconds) < MIN_REPEATS else 0.75 * budget
-            if run.spent + first * rounds > run.budget - kept_back:
-                break
-            if run.workload.runs_once:
-                run = Run(run.setup, data, run.budget - run.spent)
-            run.steps_left = steps * rounds
-            seconds.append(run.run(steps * rounds) / rounds)
-    return seconds or [first]
+    def figures(self) -> dict[str, Any]:
+        """The fields of this list's Row. Counting and the stopwatch get runs and budgets of their own."""
+        self.run = None
+        times = [1e9 * each / self.operations for each in self.seconds or [self.first_seconds]]
+        median, budget = statistics.median(times), self.settings.budget
+        figures = {
+            "status": OK,
+            "ns_per_op": median,
+            "ns_min": min(times),
+            "ns_max": max(times),
+            "spread": (max(times) - min(times)) / median if len(times) > 1 else None,
+            "repeats": len(times),
+            "operations": self.operations,
+            "bytes_per_event": self.bytes_per_event,
+            "checksum": f"{self.checksum:08x}",
+        }
+        if not self.is_library:
+            counting_setup = dataclasses.replace(self.setup, engine=self.counting_engine)
+            figures["comparisons_per_op"] = count_comparisons(counting_setup, self.data, budget)
+        if self.settings.latency:
+            figures["ns_p999"], figures["ns_slowest"] = time_single_calls(self.setup, self.data, budget)
+        return figures
 
 
 def count_comparisons(setup: Setup, data: Any, budget: float) -> float | None:
-    """For each operation of the first repeat, in a run of its own. None if that is over the budget."""
-    with _without_garbage_collection(setup.size), contextlib.suppress(OverBudget):
-        run = Run(setup, data, budget, counts=True)
+    """The comparisons per operation in the first repeat. None if counting them is over the budget."""
+    with contextlib.suppress(OverBudget):
+        run = Run(dataclasses.replace(setup, counts=True), data, budget)
         run.warm_up()
-        before = _comparisons(run.workload)
+        before = _comparisons_so_far(run)
         run.run(run.workload.steps)
-        return (_comparisons(run.workload) - before) / run.workload.operations
+        return (_comparisons_so_far(run) - before) / run.workload.operations
     return None
 
 
-def _comparisons(workload: Workload) -> int:
-    event_list = workload.event_list
-    return event_list.comparisons if isinstance(event_list, ComparisonCounter) else workload.comparisons()
+def _comparisons_so_far(run: Run) -> int:
+    event_list = run.workload.event_list
+    return event_list.comparisons if isinstance(event_list, ComparisonCounter) else run.workload.comparisons()
 
 
-@contextlib.contextmanager
-def _without_garbage_collection(size: int) -> Iterator[None]:
-    was_enabled = gc.isenabled()
-    if size > 10_000:  # the last setup's memory is held in cycles
-        gc.collect()
-    gc.disable()
+def time_single_calls(setup: Setup, data: Any, budget: float) -> tuple[float, float] | tuple[None, None]:
+    """The 99.9th percentile and the maximum of the nanoseconds that one call of the list takes.
+
+    The calls are those that fill the list, warm it up and make one repeat. They are all made twice, on new
+    lists, and each counts with its shorter time. A resize is slow both times, but it is very unlikely that
+    the system interrupts the same call twice.
+    """
+    durations = []
     try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+        for _ in range(2):
+            run = Run(dataclasses.replace(setup, has_stopwatch=True), data, budget)
+            run.warm_up()
+            run.run(run.workload.steps)
+            assert isinstance(run.workload.event_list, Stopwatch)
+            durations.append(as_array(run.workload.event_list.durations, np.int64).copy())
+    except OverBudget:
+        return None, None
+    shorter = np.minimum(*durations)
+    return float(np.quantile(shorter, 0.999, method="higher")), float(shorter.max())

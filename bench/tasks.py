@@ -66,7 +66,8 @@ def as_list(given: Any, keyword: str, convert: Callable[[Any], T] = lambda each:
     """The different values of an argument that is one value, several, or text with commas."""
     if isinstance(given, str):
         given = [part.strip() for part in given.split(",") if part.strip()]
-    items = [convert(each) for each in (given if isinstance(given, Iterable) else [given])]
+    values = given if isinstance(given, Iterable) else [given]
+    items = [convert(os.fspath(each) if isinstance(each, os.PathLike) else each) for each in values]
     if not items:
         raise SojournError(f"{option(keyword)} is empty. Give one or more, with commas between them.")
     return [each for index, each in enumerate(items) if each not in items[:index]]

@@ -5,5 +5,6 @@ structure, and starts with its idea, its invariant and its costs. registry.py gi
 
     parts/        pieces that several structures share, such as buckets and tree nodes
     checking/     `sojourn check`, which tests a list against the interface
-    instruments/  counts a list's comparisons, measures its memory, and records its operations
+    instruments/  counts, times and records the operations of a list, and measures its memory
+    libraries/    lists that are written in C, C++ or Rust
 """

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from importlib import import_module
 
 from ..foundation.errors import SojournError, quoted, unknown_name
@@ -26,7 +27,12 @@ BUILT_IN = {
 }
 OPERATIONS = ("insert", "first", "remove_first", "cancel", "__len__")
 
-Choice = str | type  # a built-in name, "path/to/file.py:Class", or a class
+Choice = str | type  # a built-in name, "path/to/file.py:Class", the path of a library, or a class
+
+
+def is_library(choice: Choice) -> bool:
+    """Whether a choice is the path of a shared library, such as ./mine.so. See libraries/."""
+    return isinstance(choice, str) and re.search(r"\.(so(\.\d+)*|dylib|dll)$", choice.lower()) is not None
 
 
 def event_list_class(choice: Choice) -> type[EventList]:
@@ -38,6 +44,10 @@ def event_list_class(choice: Choice) -> type[EventList]:
     if choice.lower() in BUILT_IN:
         module, _, name = BUILT_IN[choice.lower()].partition(":")
         return getattr(import_module(f".{module}", __package__), name)
+    if is_library(choice):
+        raise SojournError(
+            f"{quoted(choice, 200)} is a library. It can be checked and timed, but it cannot run a model."
+        )
     file, _, name = choice.rpartition(":")  # the last colon, since a Windows path has one too
     if file.lower().endswith(".py"):
         return _as_event_list(_class_in_file(file, name))

@@ -10,7 +10,7 @@ import weakref
 from collections.abc import Callable
 from pathlib import Path
 
-from sojourn.bench.measuring import Setup
+from sojourn.bench.runs import Setup
 from sojourn.bench.workloads.generated import Hold
 from sojourn.bench.workloads.increments import draw
 

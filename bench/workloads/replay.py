@@ -17,6 +17,7 @@ from ...eventlists.instruments.recording import (
     INSERT,
     RECORDS_PER_WRITE,
     REMOVE_FIRST,
+    SIGNATURE,
     read_records,
 )
 from ...foundation import progress
@@ -29,12 +30,36 @@ class Recording(NamedTuple):
     records: NDArray[Any]
     slots: NDArray[np.int64]  # which event object each record is about; objects are used again
     max_pending: int
-    fullest_step: int
+    fullest_step: int  # the step after which `max_pending` is first reached
+    warnings: list[str]  # about how the file was read
 
 
 def load_recording(path: str | os.PathLike[str]) -> Recording:
-    """Read a recording, and check that a scheduler could have made it, since compiled lists check nothing."""
-    records = read_records(path)
+    """Read a file from `record_events`, or a table of events from another simulator."""
+    # These import polars, which the generated workloads do not need.
+    from ...traces.formats.sources import open_source
+    from ...traces.questions import Question
+    from .event_table import read_event_table
+
+    if os.fspath(path) != "-" and not os.path.exists(path):
+        raise SojournError(f"Cannot read {quoted(path, 200)}: there is no such file.")
+    source, warnings = open_source(path), list[str]()
+    name = quoted(source.name, 200)
+    try:
+        if source.read(0, len(SIGNATURE)) == SIGNATURE:
+            with source.open() as file:
+                records = read_records(file, name)
+        else:
+            records = read_event_table(source, warnings)
+    except Question as error:  # Its answers are options of `read_trace`, which a benchmark does not have.
+        raise SojournError(f"{error} Save the table as CSV in UTF-8, with decimal points.") from None
+    except OSError as error:
+        raise SojournError(f"Cannot read {name}: {error.strerror or error}.") from None
+    return Recording(records, *_assign_slots(records, name), warnings)
+
+
+def _assign_slots(records: NDArray[Any], name: str) -> tuple[NDArray[np.int64], int, int]:
+    """Also check that a scheduler could have made these operations, because compiled lists check nothing."""
     slots = np.zeros(len(records), np.int64)
     pending: dict[tuple[float, int], int] = {}
     keys: list[tuple[float, int]] = []  # a heap; a cancelled key stays until it reaches the root
@@ -66,10 +91,10 @@ def load_recording(path: str | os.PathLike[str]) -> Recording:
                 now = time if operation == REMOVE_FIRST else now
             elif not (operation == FIRST and keys[:1] == [key]):
                 raise SojournError(
-                    f"Record {step + 1:,} of {quoted(path, 200)} is not something that a scheduler and a "
+                    f"Record {step + 1:,} of {name} is not something that a scheduler and a "
                     "correct event list could do. The file is damaged; record it again."
                 )
-    return Recording(records, slots, len(pending) + len(spare), fullest_step)
+    return slots, len(pending) + len(spare), fullest_step
 
 
 class Replay(Workload):

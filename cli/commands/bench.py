@@ -1,4 +1,4 @@
-"""`sojourn bench`"""
+"""`sojourn bench`: times event lists on the same work."""
 
 import sys
 from pathlib import Path
@@ -8,12 +8,13 @@ import typer
 
 from ..flags import options
 from ..output import print_json, showing_progress, warn
+from ..output_files import typed
 
 EXAMPLES = """\b
 Examples:
-  sojourn bench --plot lists.png
+  sojourn bench --report lists.html
   sojourn bench --lists heap,ladder --workload timers --sizes 1000,1e5
-  sojourn bench --lists heap,my_list.py:MyList --sizes 10,1000
+  sojourn bench --lists heap,my_list.py:MyList,./mine.so --sizes 10,1000
   sojourn run M/M/50 --arrival-rate 45 --record-events bank.events
   sojourn bench --replay bank.events
 """
@@ -26,7 +27,7 @@ def _names(*flags: str, help: str) -> typer.models.OptionInfo:
 def bench(
     lists: Annotated[
         list[str] | None,
-        _names("--lists", "--event-list", help=f"{options.EVENT_LISTS} Default: all that are built in."),
+        _names("--lists", "--event-list", help=f"{options.EVENT_LISTS} Or a library, FILE.so. Default: all."),
     ] = None,
     workload: Annotated[
         list[str] | None, _names("--workload", help="hold (default), up-down, timers, ties, model, or all.")
@@ -39,20 +40,32 @@ def bench(
         list[str] | None, _names("--sizes", help="Events pending. Default: 10,100,1000,1e4,1e5,1e6.")
     ] = None,
     replay: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Replay a file from --record-events instead.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Replay a file from --record-events, or a table of scheduled, due and cancelled times.",
+        ),
     ] = None,
     engine: Annotated[str, typer.Option(metavar="NAME", help="compiled, python or both.")] = "compiled",
-    repeats: Annotated[int, typer.Option(metavar="N", help="Fewer where they take long.")] = 5,
+    repeats: Annotated[
+        int, typer.Option(metavar="N", help="Timings of each list. A slow list gets fewer.")
+    ] = 5,
     budget: Annotated[
         float, typer.Option(metavar="SECONDS", help="A list that needs more at one size is skipped.")
     ] = 10,
-    seed: Annotated[int, typer.Option(metavar="N", help="For the increments.")] = 1,
+    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the increments.")] = 1,
     as_json: options.Json = False,
     out: Annotated[
         Path | None, typer.Option("--out", "--csv", metavar="FILE", help="Write the rows: .csv or .parquet.")
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")
+    ] = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Write an HTML page with charts, crossovers and the slowest calls."
+        ),
     ] = None,
 ) -> None:
     """Compare event lists: time, comparisons and memory."""
@@ -69,6 +82,10 @@ def bench(
         from ...reports.charts.saving import check_chart_path
 
         check_chart_path(plot, replay)
+    if report is not None:
+        from ...reports.page.writing import check_report_path, write_report
+
+        check_report_path(report, replay)
     with showing_progress():
         found = compare_event_lists(
             _joined(lists),
@@ -80,8 +97,9 @@ def bench(
             repeats=repeats,
             budget=budget,
             seed=seed,
+            latency=report is not None,
         )
-    # Printed first, so that a file that cannot be written does not cost the figures.
+    # The figures are printed first, so that they are not lost if a file cannot be written.
     if as_json:
         print_json(found.to_dict())
     else:
@@ -92,8 +110,10 @@ def bench(
         write_jobs(found.table, out)
     if plot is not None:
         save_benchmark_chart(found, plot)
+    if report is not None:
+        write_report(found, report, command=typed.get())
 
 
 def _joined(values: list[str] | None) -> str | None:
-    """A flag may be repeated, as well as hold commas."""
+    """A flag may be given several times, and each value may hold commas."""
     return ",".join(values) if values else None

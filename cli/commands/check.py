@@ -1,4 +1,4 @@
-"""`sojourn check`"""
+"""`sojourn check`: tests a user's own event list."""
 
 import sys
 from typing import Annotated
@@ -16,14 +16,17 @@ Examples:
 
 def check(
     event_list: Annotated[
-        str, typer.Argument(metavar="FILE.py:Class", help="Your event list, or a built-in one's name.")
+        str,
+        typer.Argument(
+            metavar="FILE.py:Class", help="Your class, your library (FILE.so), or a built-in list."
+        ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the text.")] = False,
 ) -> None:
-    """Test an event list of your own. If it has a bug, show it and exit 1.
+    """Test an event list of your own. If it has a bug, show the bug and exit with status 1.
 
     Derive its class from sojourn.EventList, and give it insert(event), first(), remove_first(),
-    cancel(event) and __len__(). Order the events by `a < b`, which also settles ties.
+    cancel(event) and __len__(). Order the events by `a < b`, which also breaks ties.
     """
     from ...eventlists.checking.conformance import check_event_list
 

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
+import os
+import tempfile
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import Any, TextIO
 
 from ...foundation import progress
 from ...foundation.compilable import NotCompilable
 from ...foundation.errors import SojournError, for_caller, printable
 from ..base import Event
 from ..instruments.footprint import python_bytes
-from ..registry import Choice, event_list_class, event_list_name, new_event_list
+from ..libraries.library_list import library_class
+from ..libraries.process import ProcessEnded, SeparateProcess
+from ..registry import Choice, event_list_class, event_list_name, is_library, new_event_list
 from .sequences import PATTERNS, Step, in_and_out, make_steps
 from .trial import Failure, Trial
 
@@ -43,7 +49,7 @@ class Verdict:
     """
 
     name: str
-    _class_name: str
+    _class_name: str | None  # None for a library
     failure: Failure | None = None
     why_interpreted: str | None = None
     warnings: list[str] = field(default_factory=list)
@@ -90,10 +96,13 @@ class Verdict:
                 where = for_caller(python="failure.calls", command_line="--json")
                 gap = f"# ... {len(calls) - 2 * half:,} more, in {where} ..."
                 calls = [*calls[:half], gap, *calls[-half:]]
-            only = " when compiled, though not interpreted" if self.failure.engine == "compiled" else ""
+            is_only_compiled = self._class_name and self.failure.engine == "compiled"
+            only = " when compiled, though not interpreted" if is_only_compiled else ""
             yield from (f"{self.name} fails{only}. This shows the bug:", "")
-            yield from (f"    {call}" for call in (f"events = {self._class_name}()", *calls))
+            yield from (f"    {call}" for call in (f"events = {self._class_name or 'sojourn_new'}()", *calls))
             yield from ("", *textwrap.wrap(f"On the last line: {self.failure.problem}", 79))
+        elif self._class_name is None:
+            yield f"{self.name} passes."
         elif self.why_interpreted is None:
             yield f"{self.name} passes, interpreted and compiled."
         else:
@@ -102,13 +111,13 @@ class Verdict:
             yield from textwrap.wrap(HOW_TO_COMPILE, 79)
 
 
-def check_event_list(event_list: Choice) -> Verdict:
+def check_event_list(event_list: Choice | os.PathLike[str]) -> Verdict:
     """Test an event list on thousands of operations, first interpreted and then compiled.
 
     This is what `sojourn check` does. If it finds a bug, it looks for the shortest sequence that shows it.
 
     Args:
-        event_list: A class, "file.py:Class", or the name of a built-in list.
+        event_list: A class, "file.py:Class", the path of a shared library, or the name of a built-in list.
 
     Returns:
         A verdict. It is true if the list passed. Print it to see the bug, or why the list does not compile.
@@ -125,6 +134,10 @@ def check_event_list(event_list: Choice) -> Verdict:
         >>> verdict.passed, verdict.failure.problem
         (False, 'len(events) is then 1, and should be 0.')
     """
+    if isinstance(event_list, os.PathLike):
+        event_list = os.fspath(event_list)
+    if is_library(event_list):
+        return Verdict(str(event_list), None, find_library_failure(str(event_list)))
     names = event_list_name(event_list), event_list_class(event_list).__name__
     # The interpreted test comes first, because an endless loop cannot be stopped in compiled code.
     if failure := find_failure(event_list, "python"):
@@ -136,18 +149,34 @@ def check_event_list(event_list: Choice) -> Verdict:
         return Verdict(*names, why_interpreted=str(error), warnings=warnings)
 
 
-def find_failure(choice: Choice, engine: str) -> Failure | None:
+def find_failure(choice: Choice, engine: str, log: TextIO | None = None) -> Failure | None:
     """Run all the sequences on one engine. Return the first failure, shortened, or None."""
-    sequences = [
-        *_random_sequences(LENGTHS),
-        in_and_out(range(DEEP_TREE_SIZE)),
-        in_and_out(range(DEEP_TREE_SIZE, 0, -1)),
-    ]
+    deep_trees = [in_and_out(range(DEEP_TREE_SIZE)), in_and_out(range(DEEP_TREE_SIZE, 0, -1))]
+    sequences = [*_random_sequences(LENGTHS), *deep_trees]
+    new_trial = functools.partial(Trial, choice, engine, log)
     for index, steps in enumerate(sequences):
+        trial = new_trial()
         progress.report("Checking", index / len(sequences))
-        if failure := Trial(choice, engine).run(steps):
-            return _shrink(choice, failure, steps)
+        if failure := trial.run(steps):
+            return _shrink(new_trial, failure, steps)
     return None
+
+
+def find_library_failure(path: str) -> Failure | None:
+    """The same for a library. It runs in another process, which it may crash without harm."""
+    with tempfile.TemporaryDirectory() as folder:
+        log_path = Path(folder, "calls")
+        log_path.touch()
+        with SeparateProcess(functools.partial(_check_library_here, path, log_path)) as process:
+            try:
+                return process.call("__call__")
+            except ProcessEnded as how:
+                return Failure(log_path.read_text().splitlines(), f"It {how}.", "compiled")
+
+
+def _check_library_here(path: str, log_path: Path) -> Failure | None:
+    with log_path.open("w") as log:
+        return find_failure(library_class(path), "compiled", log)
 
 
 def refuse_if_faulty(choice: Choice, lengths: tuple[int, ...] = LENGTHS) -> None:
@@ -157,10 +186,15 @@ def refuse_if_faulty(choice: Choice, lengths: tuple[int, ...] = LENGTHS) -> None
     endless loop cannot be interrupted once it is compiled.
     """
     if any(Trial(choice, "python").run(steps) for steps in _random_sequences(lengths)):
-        name = printable(event_list_name(choice))
-        argument = repr(choice) if isinstance(choice, str) else name
-        how = for_caller(python=f"sojourn.check_event_list({argument})", command_line=f"sojourn check {name}")
-        raise SojournError(f"The event list {name} has a bug. To see it: {how}")
+        raise SojournError(has_a_bug(choice))
+
+
+def has_a_bug(choice: Choice) -> str:
+    """The message for a list that has failed the checks."""
+    name = printable(event_list_name(choice))
+    argument = repr(choice) if isinstance(choice, str) else name
+    how = for_caller(python=f"sojourn.check_event_list({argument})", command_line=f"sojourn check {name}")
+    return f"The event list {name} has a bug. To see it: {how}"
 
 
 def _random_sequences(lengths: tuple[int, ...]) -> Iterator[list[Step]]:
@@ -169,7 +203,7 @@ def _random_sequences(lengths: tuple[int, ...]) -> Iterator[list[Step]]:
             yield make_steps(pattern, length, seed)
 
 
-def _shrink(choice: Choice, failure: Failure, steps: list[Step]) -> Failure:
+def _shrink(new_trial: Callable[[], Trial], failure: Failure, steps: list[Step]) -> Failure:
     """Leave out steps for as long as the list still fails."""
     kept = set(range(len(steps)))
     lines_left = MAX_SHRINKING_LINES
@@ -180,7 +214,7 @@ def _shrink(choice: Choice, failure: Failure, steps: list[Step]) -> Failure:
             if lines_left <= 0:
                 return failure
             progress.report("Shortening the sequence that fails")
-            trial = Trial(choice, failure.engine)
+            trial = new_trial()
             if shorter := trial.run([steps[index] for index in sorted(kept.difference(omitted))]):
                 failure = shorter
                 kept.difference_update(omitted)

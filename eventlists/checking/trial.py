@@ -8,7 +8,7 @@ import math
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TextIO
 
 from ...foundation.compilable import Compilable, add_new, entry_point
 from ...foundation.errors import printable
@@ -84,7 +84,12 @@ class Trial:
     that is not pending. So a sequence stays valid when some of its steps are left out.
     """
 
-    def __init__(self, choice: Choice, engine: str) -> None:
+    def __init__(self, choice: Choice, engine: str, log: TextIO | None = None) -> None:
+        """Each call is written to `log` before it is made, so that the calls are known after a crash."""
+        self.log = log
+        if log:
+            log.seek(0)
+            log.truncate()
         self.caller = ListCaller(new_event_list(choice), engine == "compiled")
         self.engine = engine
         self.now = -math.inf
@@ -116,12 +121,12 @@ class Trial:
         if step.operation == INSERT and step.time >= self.now:
             self.insert(key)
         elif step.operation == CANCEL and key in self.pending:
-            self.calls.append(f"events.cancel({self.name_of(self.pending[key])})")
+            self.note(f"events.cancel({self.name_of(self.pending[key])})")
             self.caller.cancel(self.pending[key])
             self.release(key)
         elif step.operation in (FIRST, REMOVE_FIRST) and self.keys:
             key = self.keys[0]
-            self.calls.append(f"events.{step.operation}()")
+            self.note(f"events.{step.operation}()")
             found, expected = getattr(self.caller, step.operation)(), self.pending[key]
             if found is not expected:
                 raise _WrongAnswer(
@@ -139,15 +144,20 @@ class Trial:
         if self.spare:  # Events are used again, as the scheduler uses them again.
             event = self.spare.pop()
             name = self.name_of(event)
-            self.calls.append(f"{name}.time, {name}.order = {key[0]!r}, {order}; events.insert({name})")
+            self.note(f"{name}.time, {name}.order = {key[0]!r}, {order}; events.insert({name})")
         else:
             event = self.caller.new_event()
             name = self.names[id(event)] = f"e{len(self.names) + 1}"
-            self.calls.append(f"events.insert({name} := Event(time={key[0]!r}, order={order}))")
+            self.note(f"events.insert({name} := Event(time={key[0]!r}, order={order}))")
         event.time, event.order = key
         bisect.insort(self.keys, key)
         self.pending[key] = event
         self.caller.insert(event)
+
+    def note(self, call: str) -> None:
+        self.calls.append(call)
+        if self.log:
+            print(call, file=self.log, flush=True)
 
     def release(self, key: tuple[float, int]) -> None:
         self.keys.remove(key)

@@ -10,20 +10,21 @@ import contextlib
 import os
 import re
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...foundation.compilable import as_array, interpreted
-from ...foundation.errors import SojournError, for_caller, quoted
+from ...foundation.errors import SojournError
 from ...foundation.files import written_whole
 from ..base import Event, EventList
 from ..registry import Choice, new_event_list
 from .wrapper import Wrapper
 
 FORMAT = 1
-FIRST_LINE = b"sojourn events %d\n" % FORMAT
+SIGNATURE = b"sojourn events "
+FIRST_LINE = SIGNATURE + b"%d\n" % FORMAT
 COUNT_BYTES = 8
 RECORD = np.dtype([("operation", "u1"), ("time", "<f8"), ("order", "<i8")])
 INSERT, FIRST, REMOVE_FIRST, CANCEL = range(4)
@@ -121,23 +122,13 @@ def record_events(path: str | os.PathLike[str], event_list: Choice = "heap") -> 
         file.write(recorder.written.to_bytes(COUNT_BYTES, "little"))
 
 
-def read_records(path: str | os.PathLike[str]) -> NDArray[Any]:
-    """The records of a file that `record_events` wrote."""
-    name = quoted(path, 200)
-    try:
-        with open(path, "rb") as file:
-            found = re.fullmatch(rb"sojourn events (\d+)\n", file.readline(40))
-            if not found:
-                how = for_caller(python="sojourn.record_events", command_line="--record-events FILE")
-                raise SojournError(f"{name} is not a recording of events. Make one with {how}.")
-            if found[0] != FIRST_LINE:
-                raise SojournError(
-                    f"{name} has format {int(found[1])}; this Sojourn reads {FORMAT}. Upgrade it."
-                )
-            count = int.from_bytes(file.read(COUNT_BYTES), "little")
-            content = file.read(min(count, MAX_RECORDS) * RECORD.itemsize + 1)
-    except OSError as error:
-        raise SojournError(f"Cannot read {name}: {error.strerror or error}.") from error
+def read_records(file: IO[bytes], name: str) -> NDArray[Any]:
+    """The records of an open file that `record_events` wrote. `name` is what messages call the file."""
+    found = re.fullmatch(re.escape(SIGNATURE) + rb"(\d+)\n", file.readline(40))
+    if found and found[0] != FIRST_LINE:
+        raise SojournError(f"{name} has format {int(found[1])}; this Sojourn reads {FORMAT}. Upgrade it.")
+    count = int.from_bytes(file.read(COUNT_BYTES), "little") if found else 0
+    content = file.read(min(count, MAX_RECORDS) * RECORD.itemsize + 1)
     if count == 0 or len(content) != count * RECORD.itemsize:
         raise SojournError(
             f"{name} is cut short or damaged: it should hold {count:,} records. Record it again."

@@ -1,9 +1,10 @@
-"""A benchmark as a chart: time against size on log scales, a panel for each engine and workload."""
+"""The charts of a benchmark: time against size, time against comparisons, and the slowest calls."""
 
 from __future__ import annotations
 
 import itertools
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,10 @@ FAMILIES = {
     style.GREY: (BASELINE, "sortedcontainers"),
 }
 PANEL_WIDTH, PANEL_HEIGHT, LEGEND_WIDTH = 6.0, 4.6, 2.0
-NANOSECONDS = "nanoseconds an operation"
+NANOSECONDS = "nanoseconds per operation"
+X_LABELS = {"size": "events pending", "comparisons_per_op": "comparisons per operation"}
+
+Looks = dict[str, dict[str, Any]]  # for each list, how its line is drawn
 
 
 def save_benchmark_chart(benchmark: Benchmark, path: str | os.PathLike[str]) -> None:
@@ -37,6 +41,7 @@ def save_benchmark_chart(benchmark: Benchmark, path: str | os.PathLike[str]) -> 
 
 
 def benchmark_figure(benchmark: Benchmark) -> Figure:
+    """Time against size, with a panel for each engine and workload."""
     names = {name: style.plain(brief) for name, brief in short_names(benchmark).items()}
     looks = _looks(list(names))
     panels = {
@@ -68,7 +73,45 @@ def benchmark_figure(benchmark: Benchmark) -> Figure:
     return figure
 
 
-def _looks(names: list[str]) -> dict[str, dict[str, Any]]:
+def group_charts(benchmark: Benchmark, sizes: dict[int, list[Row]]) -> Iterator[style.Chart]:
+    """The charts that a report shows for one engine and workload."""
+    names = {name: style.plain(brief) for name, brief in short_names(benchmark).items()}
+    looks = _looks(list(names))
+    rows = [row for each in sizes.values() for row in each if row.status == OK]
+    if not rows:
+        return
+
+    def chart(
+        title: str, caption: str, shown: list[Row], y: str, y_label: str, x: str = "size"
+    ) -> style.Chart:
+        figure = style.new_figure(PANEL_HEIGHT, PANEL_WIDTH)
+        axes = figure.add_subplot()
+        if x == "size" and len(sizes) == 1:
+            _draw_bars(axes, shown, looks, names, y, y_label)
+        else:
+            _draw_lines(axes, shown, looks, x, y, y_label)
+            drawn = [name for name in looks if any(row.list == name for row in shown)]
+            style.add_legend(figure, [(Line2D([], [], **looks[name]), names[name]) for name in drawn])
+        return style.Chart(title, caption, figure)
+
+    yield chart("Time", "The median of the repeats.", rows, "ns_per_op", NANOSECONDS)
+    if counted := [row for row in rows if row.comparisons_per_op]:
+        caption = (
+            "Each point is one list at one size. If comparisons decided the time, all the points would lie "
+            "on one rising line. Cache misses and mispredicted branches move a list up from that line, and "
+            "vector instructions move it down."
+        )
+        yield chart(
+            "Time against comparisons", caption, counted, "ns_per_op", NANOSECONDS, "comparisons_per_op"
+        )
+    if timed := [row for row in rows if row.ns_slowest and row.ns_p999]:
+        caption = "One call in a thousand takes longer than this."
+        yield chart("99.9th percentile of one call", caption, timed, "ns_p999", "nanoseconds")
+        caption = "A list that is fast on average may sometimes stop to resize or to split all of its events."
+        yield chart("Slowest single call", caption, timed, "ns_slowest", "nanoseconds")
+
+
+def _looks(names: list[str]) -> Looks:
     looks = {
         name: {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 5}
         for colour, family in FAMILIES.items()
@@ -88,14 +131,23 @@ def _looks(names: list[str]) -> dict[str, dict[str, Any]]:
     return looks
 
 
-def _draw_lines(axes: Axes, rows: list[Row], looks: dict[str, dict[str, Any]]) -> None:
+def _draw_lines(
+    axes: Axes,
+    rows: list[Row],
+    looks: Looks,
+    x: str = "size",
+    y: str = "ns_per_op",
+    y_label: str = NANOSECONDS,
+) -> None:
+    """One field of the rows against another, on log scales, with a line for each list."""
     for name in dict.fromkeys(row.list for row in rows):
         own = [row for row in rows if row.list == name]
-        sizes = [row.size for row in own]
-        axes.plot(sizes, [row.ns_per_op or 0 for row in own], label=name, **looks[name])
-        lows, highs = [row.ns_min or 0 for row in own], [row.ns_max or 0 for row in own]
-        axes.vlines(sizes, lows, highs, color=looks[name]["color"], linewidth=1)
-    axes.set(xscale="log", yscale="log", xlabel="events pending", ylabel=NANOSECONDS)
+        places = [getattr(row, x) for row in own]
+        axes.plot(places, [getattr(row, y) for row in own], label=name, **looks[name])
+        if y == "ns_per_op":
+            lows, highs = [row.ns_min or 0 for row in own], [row.ns_max or 0 for row in own]
+            axes.vlines(places, lows, highs, color=looks[name]["color"], linewidth=1)
+    axes.set(xscale="log", yscale="log", xlabel=X_LABELS[x], ylabel=y_label)
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
         axis.set_major_locator(LogLocator(subs=(1,) if high / low > 99 else (1, 2, 5)))
@@ -103,13 +155,20 @@ def _draw_lines(axes: Axes, rows: list[Row], looks: dict[str, dict[str, Any]]) -
         axis.set_minor_formatter(NullFormatter())
 
 
-def _draw_bars(axes: Axes, rows: list[Row], looks: dict[str, dict[str, Any]], names: dict[str, str]) -> None:
-    """One size, as a recording has, makes no line."""
-    times = [row.ns_per_op or 0 for row in rows]
+def _draw_bars(
+    axes: Axes,
+    rows: list[Row],
+    looks: Looks,
+    names: dict[str, str],
+    field: str = "ns_per_op",
+    label: str = NANOSECONDS,
+) -> None:
+    """A bar for each list. This is used when there is only one size, as in a recording."""
+    times = [getattr(row, field) for row in rows]
     bars = axes.barh(range(len(rows)), times, color=[looks[row.list]["color"] for row in rows])
     axes.bar_label(bars, [f"{time:,.0f}" for time in times], padding=3)
     axes.set_yticks(range(len(rows)), [names[row.list] for row in rows])
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
-    axes.set(xlim=(0, 1.2 * max(times)), xlabel=f"{NANOSECONDS}, {rows[0].size:,} pending")
+    axes.set(xlim=(0, 1.3 * max(times)), xlabel=f"{label}, {rows[0].size:,} pending")
     axes.xaxis.set_major_formatter(FuncFormatter(style.short))

@@ -7,6 +7,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from ...bench.results import Benchmark
 from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation import progress
 from ...foundation.files import PathName, check_path, written_whole
@@ -29,18 +30,18 @@ def check_report_path(path: PathName, *inputs: PathName | None) -> None:
 
 
 def write_report(
-    value: Result | Sweep,
+    value: Result | Sweep | Benchmark,
     path: PathName,
     *,
     metrics: Sequence[str] | None = None,
     command: Sequence[str] | None = None,
 ) -> None:
-    """Write a result or a sweep as one HTML page, with its figures and charts.
+    """Write a result, a sweep or a benchmark as one HTML page, with its figures and charts.
 
     A result does not store its history, so the run is repeated once for the charts over time.
 
     Args:
-        value: What `simulate`, `replay`, `solve` or `sweep` returned.
+        value: What `simulate`, `replay`, `solve`, `sweep` or `compare_event_lists` returned.
         path: The file to write. Its name must end in .html or .htm.
         metrics: For a sweep, the names of the metrics to chart. By default the usual ones are charted.
         command: The arguments of the `sojourn` command that gave this value. The page shows that command.
@@ -50,15 +51,30 @@ def write_report(
         >>> result = sojourn.solve(sojourn.kendall("M/M/1", arrival_rate=0.5, service_rate=1))
         >>> sojourn.write_report(result, "queue.html")
     """
-    from ..charts.choice import charts_of
-    from .pictures import pictures_of
-
     check_report_path(path)
-    charts = charts_of(value, metrics)
-    progress.report("Drawing the report")
     warnings = value.warnings[:MAX_WARNINGS]
     if more := len(value.warnings) - len(warnings):
         warnings.append(f"There are {more:,} more warnings, which {as_data()} lists.")
+    if isinstance(value, Benchmark):
+        from .bench import benchmark_page
+
+        template, content = "bench.html", benchmark_page(value, command)
+    else:
+        template, content = "report.html", _simulation_page(value, metrics, command)
+    page = render(template, **content, warnings=warnings, version=VERSION, format=FORMAT)
+    with written_whole(path) as temporary:
+        temporary.write_text(page, encoding="utf-8", errors="backslashreplace")
+
+
+def _simulation_page(
+    value: Result | Sweep, metrics: Sequence[str] | None, command: Sequence[str] | None
+) -> dict[str, Any]:
+    """The values that assets/report.html shows."""
+    from ..charts.choice import charts_of
+    from .pictures import pictures_of
+
+    charts = charts_of(value, metrics)
+    progress.report("Drawing the report")
     tables: dict[str, Any]
     if isinstance(value, Sweep):
         answer = sweep_answer(value)
@@ -66,18 +82,8 @@ def write_report(
         tables = {"main_table": None, "blocks": html_of(sweep_blocks(value, shown)), "parts": {}}
     else:
         answer, tables = answer_of(value), _result_tables(value)
-    page = render(
-        "report.html",
-        answer=answer,
-        warnings=warnings,
-        **tables,
-        charts=list(zip(charts, charts.values(), pictures_of(list(charts.values())), strict=True)),
-        recipe=recipe_of(value, command),
-        version=VERSION,
-        format=FORMAT,
-    )
-    with written_whole(path) as temporary:
-        temporary.write_text(page, encoding="utf-8", errors="backslashreplace")
+    drawn = list(zip(charts, charts.values(), pictures_of(list(charts.values())), strict=True))
+    return {"answer": answer, **tables, "charts": drawn, "recipe": recipe_of(value, command)}
 
 
 def _result_tables(result: Result) -> dict[str, Any]:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 
-from ...bench.results import BASELINE, OK, SKIPPED, Benchmark, Group, Row, groups_of
+from ...bench.results import BASELINE, MAX_NOISE, MIN_REPEATS, OK, SKIPPED, Benchmark, Group, Row, groups_of
+from ...eventlists.registry import is_library
 from ...foundation.errors import option, printable
 from .blocks import Block, Paragraph, Table, Wrapped
 
 ENGINE_TITLES = {"compiled": "Compiled", "python": "Interpreted"}
-BUSY_BELOW = 0.9
+BUSY_BELOW = 0.9  # With a smaller share of a core, the text says that the machine was busy.
+MAX_NAMED = 4  # of the lists that are level
 
 
 def group_title(group: Group, benchmark: Benchmark) -> str:
@@ -18,8 +21,8 @@ def group_title(group: Group, benchmark: Benchmark) -> str:
 
 
 def short_names(benchmark: Benchmark) -> dict[str, str]:
-    """A list from a file goes by its class, unless two would then have one name."""
-    short = {row.list: row.list.rpartition(":")[2] for row in benchmark.rows}
+    """A list from a file is shown without its path, unless two lists would then have the same name."""
+    short = {row.list: os.path.basename(row.list.rpartition(":")[2]) for row in benchmark.rows}
     taken = list(short.values())
     return {name: printable(brief if taken.count(brief) == 1 else name) for name, brief in short.items()}
 
@@ -28,13 +31,13 @@ def benchmark_blocks(benchmark: Benchmark) -> Iterator[Block]:
     names = short_names(benchmark)
     for group, sizes in groups_of(benchmark).items():
         yield Paragraph([group_title(group, benchmark)])
-        yield _figures_table(sizes, names, has_baseline=group.engine == "python")
+        yield figures_table(sizes, names, has_baseline=group.engine == "python")
         if any(len(rows) > 1 for rows in sizes.values()):
-            yield Table(["pending", "winner", "runner-up"], list(_podiums(sizes, names)), text_columns=3)
-    yield Paragraph([Wrapped(note) for note in _notes(benchmark)])
+            yield winners_table(benchmark, sizes)
+    yield Paragraph([Wrapped(note) for note in notes(benchmark)])
 
 
-def _figures_table(sizes: dict[int, list[Row]], names: dict[str, str], has_baseline: bool) -> Table:
+def figures_table(sizes: dict[int, list[Row]], names: dict[str, str], has_baseline: bool) -> Table:
     headers = ["pending", "list", "ns/op", "spread", "compares", "bytes", "checksum"]
     if has_baseline:
         headers.append(f"x {BASELINE}")
@@ -53,11 +56,11 @@ def _figures(row: Row) -> list[str]:
     if row.status != OK:
         return [row.status, "", "", "", row.checksum or ""]
     spread = "-" if row.spread is None else f"{row.spread:.0%}"
-    figures = map(_amount, (row.comparisons_per_op, row.bytes_per_event))
-    return [_amount(row.ns_per_op), spread, *figures, row.checksum or ""]
+    figures = map(amount, (row.comparisons_per_op, row.bytes_per_event))
+    return [amount(row.ns_per_op), spread, *figures, row.checksum or ""]
 
 
-def _amount(value: float | None) -> str:
+def amount(value: float | None) -> str:
     return "-" if value is None else f"{value:.1f}" if value < 99.95 else f"{value:,.0f}"
 
 
@@ -66,29 +69,49 @@ def _ratio(row: Row, other: Row) -> str:
     return f"{row.ns_per_op / other.ns_per_op:.2f}" if is_ranked and row.ns_per_op and other.ns_per_op else ""
 
 
-def _podiums(sizes: dict[int, list[Row]], names: dict[str, str]) -> Iterator[list[str]]:
+def winners_table(benchmark: Benchmark, sizes: dict[int, list[Row]]) -> Table:
+    """A winner is named only where its repeats separate from those of every other list."""
+    names, lines = short_names(benchmark), []
     for size, rows in sizes.items():
         ranked = [row for row in rows if row.status == OK]
-        second = ""
-        if len(ranked) > 1:
-            is_close = (ranked[1].ns_min or 0) <= (ranked[0].ns_max or 0)
-            second = f"{names[ranked[1].list]}, {_ratio(ranked[1], ranked[0])} x the time"
-            second += " (repeats overlap)" * is_close
-        yield [f"{size:,}", names[ranked[0].list] if ranked else "none finished", second]
+        if not ranked:
+            verdict = ["none finished"]
+        elif level := benchmark.level_with(ranked[0]):
+            close = ", ".join(names[name] for name in [ranked[0].list, *level[: MAX_NAMED - 1]])
+            more = f" and {len(level) + 1 - MAX_NAMED} more" if len(level) >= MAX_NAMED else ""
+            verdict = ["no clear winner", f"level: {close}{more}"]
+        else:
+            verdict = [names[ranked[0].list]]
+            verdict += [f"{names[row.list]}, {_ratio(row, ranked[0])} x the time" for row in ranked[1:2]]
+        lines.append([f"{size:,}", *verdict])
+    return Table(["pending", "winner", "runner-up"], lines, text_columns=3)
 
 
-def _notes(benchmark: Benchmark) -> Iterator[str]:
+def notes(benchmark: Benchmark) -> Iterator[str]:
+    """What the columns mean, and whatever limits the figures."""
     yield (
-        "An op is an insert and a removal or cancel. ns/op is the median of the repeats, and spread is their "
-        "range over it. compares is key comparisons an op. bytes is the list's own memory for each pending "
-        "event. Equal checksums show that events left in the same order."
+        "An op is an insert, and then a removal or a cancel. ns/op is the median of the repeats, and spread "
+        "is their range divided by it. compares is the comparisons of keys in one op. bytes is the list's "
+        "own memory for each pending event. Equal checksums show that the events left in the same order."
     )
+    finished = [row for row in benchmark.rows if row.status == OK]
+    if any(benchmark.level_with(row) for row in benchmark.winners):
+        yield (
+            "A list wins only if each of its repeats is faster than every repeat of the others. With fewer "
+            f"than {MIN_REPEATS} repeats, it must be {MAX_NOISE:g} times as fast."
+        )
     if any(row.status == SKIPPED for row in benchmark.rows):
-        yield f"skipped: would take over {benchmark.budget:g} s. Raise {option('budget')} to allow more."
-    if any(row.status == OK and row.comparisons_per_op is None for row in benchmark.rows):
+        yield f"skipped: it would take over {benchmark.budget:g} s. Raise {option('budget')} to allow more."
+    if any(row.comparisons_per_op is None and not is_library(row.list) for row in finished):
         yield f"compares is - where counting would take over {benchmark.budget:g} s."
+    if benchmark.ns_per_library_call is not None:
+        yield (
+            f"A call into a library costs {benchmark.ns_per_library_call:.1f} ns here. A library's ns/op "
+            "includes two such calls, or more where the workload also looks at the first event. Its "
+            "comparisons and its memory cannot be measured."
+        )
     if benchmark.cpu_share < BUSY_BELOW:
         yield f"The machine was busy: this had {benchmark.cpu_share:.0%} of a core, so times are too high."
     if all(row.engine == "compiled" for row in benchmark.rows):
-        yield f"{option('engine', 'python')} times them interpreted, beside heapq and sortedcontainers."
+        yield f"{option('engine', 'python')} times the lists interpreted, beside heapq and sortedcontainers."
     yield f"{benchmark.machine}." + ("" if benchmark.recording else f" Seed {benchmark.seed}.")

@@ -1,17 +1,20 @@
 """`sojourn bench` and `compare_event_lists`, as a user runs them. No test depends on which list is faster."""
 
 import csv
+import dataclasses
 import itertools
 import json
 from pathlib import Path
 
 import pytest
+from browser import PHONE, chromium, visiting
 
 import sojourn
 from sojourn import Event
-from sojourn.bench import candidates, measuring
-from sojourn.bench.results import Benchmark, Row
+from sojourn.bench import candidates, race, runs
+from sojourn.bench.results import Benchmark, Row, crossovers, groups_of
 from sojourn.eventlists.heap import BinaryHeap
+from sojourn.eventlists.instruments import stopwatch
 from sojourn.eventlists.unsorted_list import UnsortedList
 from sojourn.reports.charts.bench import benchmark_figure, save_benchmark_chart
 from sojourn.reports.text.bench import benchmark_blocks
@@ -67,7 +70,7 @@ def test_a_list_that_does_not_compile_still_runs_and_is_told_why(unchecked):
     found = sojourn.compare_event_lists(["heap", Chatty], sizes=10)
     names = [(row.engine, row.list) for row in found.rows]
     assert names == [("compiled", "heap"), ("python", "heapq"), ("python", "heap"), ("python", "Chatty")]
-    assert "Chatty.insert" in found.warnings[0] and "cannot format text" in found.warnings[0]
+    assert "Chatty.insert" in found.warnings[0] and "cannot make text" in found.warnings[0]
     assert [row.engine for row in found.winners] == ["compiled", "python"]
 
 
@@ -113,7 +116,7 @@ def test_a_slow_list_is_given_up_within_its_budget(monkeypatch, unchecked):
             sizes_tried.add(len(self))
             super().insert(event)
 
-    monkeypatch.setattr(measuring, "perf_counter", lambda: now)
+    monkeypatch.setattr(runs, "perf_counter", lambda: now)
     monkeypatch.setattr(candidates, "HeapqList", Linear)
     rows = sojourn.compare_event_lists("heapq", sizes=[10, 20_000, 10**6], engine="python", budget=2).rows
     assert [row.status for row in rows] == ["ok", "skipped", "skipped"]
@@ -121,8 +124,58 @@ def test_a_slow_list_is_given_up_within_its_budget(monkeypatch, unchecked):
     assert now < 2 and max(sizes_tried) < 2000
 
 
+@pytest.mark.parametrize("fits_in_memory", [True, False])
+def test_a_machine_that_slows_down_makes_no_winner(monkeypatch, unchecked, fits_in_memory):
+    """Two equal lists, on a clock that runs ever faster. Timed one after the other, the first would win."""
+    now, inserts = 0.0, 0
+
+    class First(BinaryHeap):
+        def insert(self, event):
+            nonlocal now, inserts
+            inserts += 1
+            now += 1e-10 * inserts
+            super().insert(event)
+
+    class Second(First):
+        pass
+
+    monkeypatch.setattr(runs, "perf_counter", lambda: now)
+    monkeypatch.setattr(candidates, "HeapqList", First)
+    monkeypatch.setattr(race, "MAX_BYTES", 10**9 if fits_in_memory else 0)
+    found = sojourn.compare_event_lists(Second, sizes=10, engine="python", repeats=4)
+    assert [row.repeats for row in found.rows] == [4, 4]
+    assert found.rows[0].ns_max > 2 * found.rows[0].ns_min
+    assert found.to_dict()["winners"][0]["level_with"] == ["Second"]
+
+
+def test_a_resize_is_the_slowest_call_and_an_interruption_is_not(monkeypatch, unchecked):
+    now, inserts = 0, 0
+
+    class Resizes(BinaryHeap):
+        def insert(self, event):
+            nonlocal now, inserts
+            inserts += 1
+            now += 70_000 if event.order == 500 else 900 if event.order % 100 == 0 else 50
+            now += 10**7 * (inserts % 700 == 0)  # It strikes other calls in each run.
+            super().insert(event)
+
+    monkeypatch.setattr(stopwatch.time, "perf_counter_ns", lambda: now)
+    row = sojourn.compare_event_lists(Resizes, sizes=10, engine="python", repeats=1, latency=True).rows[1]
+    assert (row.ns_p999, row.ns_slowest) == (900, 70_000)
+
+
+def test_the_command_writes_a_report_with_compiled_calls_timed(command):
+    flags = ["--lists", "heap", "--sizes", "10,100", "--json", "--report", "why.html"]
+    found = json.loads(command("bench", *flags).out)
+    assert all(0 < row["ns_p999"] <= row["ns_slowest"] < 1e9 for row in found["rows"])
+    page = Path("why.html").read_text(encoding="utf-8")
+    assert " ".join(["sojourn bench", *flags]) in page and found["machine"] in page
+    assert page.count("<svg") == 4
+
+
 def generated(name, size, nanoseconds, engine="compiled"):
     figures = {"ns_per_op": nanoseconds, "ns_min": nanoseconds, "ns_max": 1.1 * nanoseconds, "spread": 0.1}
+    figures |= {"repeats": 5, "ns_p999": 3 * nanoseconds, "ns_slowest": 1000 * nanoseconds}
     return Row(name, "hold", "exp", size, engine, **figures, comparisons_per_op=9999, checksum="0123abcd")
 
 
@@ -143,12 +196,40 @@ def test_the_table_names_a_winner_for_each_size_and_engine(capsys):
     print_blocks(benchmark_blocks(GENERATED))
     text = capsys.readouterr().out
     lines = [" ".join(line.split()) for line in text.splitlines()]
-    assert "10 heap ladder, 1.07 x the time (repeats overlap)" in lines
+    assert "10 no clear winner level: heap, ladder" in lines
     assert "1,000,000 ladder heap, 6.00 x the time" in lines
     assert "1,000,000 sortedcontainers heapq, 40.00 x the time" in lines
     assert "linked-list skipped" in lines and "this had 50% of a core" in text
     assert "heapq 2,000 10% 9,999 - 0123abcd 1.00" in lines
     assert max(map(len, text.splitlines())) <= 80 and "\x1b" not in text
+
+
+def test_few_repeats_make_a_winner_only_by_a_wide_margin():
+    fast, near, far = (dataclasses.replace(generated("a", 10, ns), repeats=2) for ns in (10, 20, 23))
+    assert not fast.beats(near) and fast.beats(far)
+
+
+def test_a_crossover_needs_a_clear_win_on_each_side():
+    times = {"a": (10, 50, 90, 200), "b": (20, 51, 60, 70), "c": (20.5, 52, 89, 199), "d": (99, 99, 300, 20)}
+    rows = [generated(name, 10**power, ns) for name in times for power, ns in enumerate(times[name], 1)]
+    (sizes,) = groups_of(Benchmark(rows, 1, 10)).values()
+    assert crossovers(sizes) == [(10, 1000, "b", ["a"]), (1000, 10_000, "d", ["b", "c", "a"])]
+
+
+def test_the_report_in_a_browser(tmp_path):
+    rows = [generated("heap", 10, 10), *GENERATED.rows[1:], generated("<b>&", 10, 99)]
+    benchmark = dataclasses.replace(GENERATED, rows=rows, warnings=["<script>alert(1)</script>"])
+    sojourn.write_report(benchmark, tmp_path / "why.html")
+    with chromium() as browser, visiting(browser, tmp_path / "why.html", PHONE) as visit:
+
+        def first_row(part):
+            return visit.page.locator(f"[data-part={part}] tbody tr").first.inner_text().split("\t")
+
+        assert first_row("winners") == ["10", "heap", "ladder, 3.20 x the time"]
+        assert first_row("crossovers") == ["10 to 1,000,000", "ladder", "heap"]
+        assert first_row("calls") == ["ladder", "1,000,000", "100", "300", "100,000"]
+        assert visit.page.locator("figure svg").count() == 8 and not visit.scrolls_sideways()
+        assert "sojourn.compare_event_lists(['heap', 'ladder'," in visit.page.inner_text("#command")
 
 
 def test_the_chart_is_log_log_with_a_panel_for_each_engine(tmp_path):
@@ -177,6 +258,7 @@ def test_the_chart_is_log_log_with_a_panel_for_each_engine(tmp_path):
         ("--budget nan", "--budget"),
         ("--seed -1", "seed"),
         ("--plot chart.txt", ".png"),
+        ("--report page.txt", ".html"),
         ("--out absent/rows.csv", "folder does not exist"),
         ("--replay absent.events", "Cannot read"),
         ("--replay absent.events --sizes 10", "Leave out"),

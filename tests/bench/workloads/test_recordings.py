@@ -10,7 +10,7 @@ import sojourn
 from sojourn import SojournError, event_routine
 from sojourn.bench.workloads.replay import load_recording
 from sojourn.eventlists.instruments import recording
-from sojourn.eventlists.instruments.recording import CANCEL, FIRST, INSERT, RECORD, REMOVE_FIRST, read_records
+from sojourn.eventlists.instruments.recording import CANCEL, FIRST, INSERT, RECORD, REMOVE_FIRST
 from sojourn.eventlists.registry import BUILT_IN
 
 IMPATIENT = sojourn.kendall("M/M/3", arrival_rate=3, service_rate=1, patience="exp(mean=2)")
@@ -54,7 +54,7 @@ def test_both_engines_record_the_same(tmp_path, monkeypatch):
         with sojourn.record_events(tmp_path / engine) as recorder:
             Alarms(event_list=recorder).run(engine=engine)
     assert (tmp_path / "python").read_bytes() == (tmp_path / "compiled").read_bytes()
-    assert len(read_records(tmp_path / "python")) == 2 + 3 * 99
+    assert len(load_recording(tmp_path / "python").records) == 2 + 3 * 99
 
 
 def test_recording_changes_no_result(tmp_path):
@@ -67,7 +67,7 @@ def test_recording_changes_no_result(tmp_path):
 def test_a_run_is_replayed_on_every_list(command):
     model = ("M/M/3", "--arrival-rate", 3, "--patience", "exp(mean=2)", "--engine", "python")
     command("run", *model, "--jobs", 200, "--seed", 1, "--record-events", "a.events")
-    records, checksum = read_records("a.events"), 0
+    records, checksum = load_recording("a.events").records, 0
     assert CANCEL in records["operation"]
     for order in records["order"][records["operation"] == REMOVE_FIRST].tolist():
         checksum = (checksum * 1_000_003 + order) % 2**32
@@ -115,7 +115,7 @@ def test_what_no_scheduler_does_is_refused(tmp_path, last):
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda content: b"", "not a recording"),
+        (lambda content: b"", "empty"),
         (lambda content: b"arrival,service\n1,2\n", "not a recording"),
         (lambda content: content.replace(b"events 1", b"events 2"), "has format 2"),
         (lambda content: content[:-17], "cut short"),
@@ -132,6 +132,6 @@ def test_a_spoiled_file_is_refused(tmp_path, spoil, message):
 
 def test_a_stored_recording_of_format_1_still_replays():
     """It is 12 jobs at two servers, some of whom renege. Never make it again."""
-    stored = Path(__file__).parents[1] / "stored" / "format_1.events"
+    stored = Path(__file__).parents[2] / "stored" / "format_1.events"
     found = sojourn.compare_event_lists("heap", replay=stored, engine="python", repeats=1)
     assert {(row.size, row.operations, row.checksum) for row in found.rows} == {(4, 36, "104d3b59")}

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sojourn import Event
-from sojourn.bench.measuring import Setup, count_comparisons, time_setup
+from sojourn import Event, compare_event_lists
+from sojourn.bench.measuring import count_comparisons
+from sojourn.bench.runs import Setup
 from sojourn.bench.workloads.generated import WORKLOADS, Hold
 from sojourn.bench.workloads.increments import INCREMENTS, draw
 from sojourn.eventlists.heap import BinaryHeap
@@ -142,5 +143,5 @@ def test_the_timed_run_has_nothing_that_counts():
 @pytest.mark.parametrize("kind", ["hold", "model"])
 @pytest.mark.parametrize("engine", ["python", "compiled"])
 def test_a_heap_takes_a_word_an_event(engine, kind, short_repeats):
-    timing = time_setup(Setup("heap", engine, WORKLOADS[kind], 1024), draw("exp", 1024, 1), 1, budget=1000)
-    assert 8 <= timing.bytes_per_event < 10
+    found = compare_event_lists("heap", workload=kind, sizes=1024, engine=engine, repeats=1, budget=1000)
+    assert 8 <= found.rows[-1].bytes_per_event < 10
