@@ -1,4 +1,7 @@
-"""Two things that Python does by itself: it notices a variable that has no value yet, and Ctrl-C."""
+"""Passes that keep Python's meaning where Numba's own would not.
+
+They read `:=` and chained assignments rightly, notice a variable that has no value yet, and notice Ctrl-C.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,7 @@ import dis
 from typing import Any
 
 from llvmlite import ir as llvm
-from numba.core import cgutils, ir, ir_utils, lowering, typed_passes
+from numba.core import cgutils, interpreter, ir, ir_utils, lowering, typed_passes
 from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.compiler_machinery import FunctionPass, register_pass
 
@@ -18,6 +21,31 @@ from .operations.substitution import names_read, operation
 from .typing_rules import Refusal
 
 TURNS_BETWEEN_SIGNAL_CHECKS = 256
+
+
+class _Interpreter(interpreter.Interpreter):
+    def _remove_unused_temporaries(self) -> None:
+        """Numba's own also merges `t = f(); x = t`, which is wrong where `t` is used again, as after `:=`."""
+        unused = self.assigner.unused_dests - set(self.dfainfo.outgoing_phis.values())
+        block = self.current_block
+        block.body = [
+            each for each in block.body if not (isinstance(each, ir.Assign) and each.target.name in unused)
+        ]
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class ReadByteCode(FunctionPass):
+    """Turns Python's bytecode into Numba's own form of a function."""
+
+    _name = "sojourn_read_bytecode"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        reader = _Interpreter if under_way[-1].unit.uses_table else interpreter.Interpreter
+        state.func_ir = reader(state.func_id).interpret(state.bc)
+        return True
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
