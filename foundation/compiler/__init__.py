@@ -1,6 +1,7 @@
 """Turns a graph of `Compilable` objects into machine code and native memory.
 
     shapes        what annotations mean: the layout of a class and the signature of a method
+    large_ints    finds where `int` must mean more than 64 bits
     places        fixed addresses for objects of which there is only one
     program/      the classes in one object graph, and all that their machine code depends on
     rewriting/    rewrites natural Python into the smaller part of it that is translated

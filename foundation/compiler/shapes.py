@@ -15,10 +15,12 @@ from types import NoneType, SimpleNamespace, UnionType
 from typing import Any, TypeVar
 
 from ..compilable import DEFINED, Compilable, EventSubject, NotCompilable, Routine
+from .large_ints import has_large_constant, large_fields
 
 WORD = 8  # bytes; an object is its class's tag in one word, and then its fields
 INT, FLOAT, BOOL, NONE, ROUTINE, SUBJECT = "int", "float", "bool", "None", "Routine", "EventSubject"
 OBJECT, MEMBER = "object", "member"
+LARGE_INT = "int of 128 bits"  # large_ints.py says where `int` means this
 # A subject is two words: the index of its kind here, and then its value.
 SUBJECT_KINDS = (NONE, INT, FLOAT, BOOL, OBJECT, MEMBER)
 MEMBER_BITS = 24  # the low bits of a member's word give its place in its Enum, and the others name the Enum
@@ -90,7 +92,11 @@ class Signature:
 
 
 def words_in(shape: Shape) -> int:
-    return 2 if shape in (ROUTINE, SUBJECT) or isinstance(shape, OptionalOf) else 1
+    return 2 if shape in (ROUTINE, SUBJECT, LARGE_INT) or isinstance(shape, OptionalOf) else 1
+
+
+def as_annotated(shape: Shape) -> Shape:
+    return INT if shape == LARGE_INT else shape
 
 
 def member_word(member: Enum | None) -> int:
@@ -188,14 +194,16 @@ def layout(shape: ObjectOf) -> dict[str, Field]:
     fields: dict[str, Field] = {}
     offset = WORD
     for kind in reversed(shape.kind.__mro__):
+        large = large_fields(kind)
         for name, annotation in annotations_of(kind).items():
             declared = shape_of(annotation, shape.bindings)
             if declared is None or declared == NONE:
                 continue
             if name not in fields:
+                declared = LARGE_INT if declared == INT and name in large else declared
                 fields[name] = Field(declared, offset, kind)
                 offset += WORD * words_in(declared)
-            elif declared != fields[name].shape:
+            elif declared != as_annotated(fields[name].shape):
                 raise NotCompilable(f"{kind.__name__}.{name} is declared again with another type.")
     for base in shape.kind.__bases__:
         inherited = layout(ObjectOf(base, shape.arguments)) if issubclass(base, Compilable) else {}
@@ -238,6 +246,10 @@ def signature_of(function: Callable[..., Any], bindings: dict[Any, Shape], is_me
             f"{title} must be annotated to return None or one value. Keep further results in fields. "
             f"The types are {ALLOWED}."
         )
+    is_called_from_outside = vars(function).keys() & {"is_entry_point", "is_event_routine", "is_interpreted"}
+    if has_large_constant(function) and not is_called_from_outside and not function.__name__.startswith("__"):
+        parameters = {name: LARGE_INT if each == INT else each for name, each in parameters.items()}
+        result = LARGE_INT if result == INT else result
     return Signature(parameters, result)
 
 

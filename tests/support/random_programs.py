@@ -84,7 +84,8 @@ class Programs(Compilable):
         self.ints[:], self.floats[:], self.items[:] = [4, -1, 0, 4, 9], [0.5, -2.0, 3.25], self.all_items[:]
         self.grid[0][:], self.grid[1][:] = [1, 2, 3], [5, 6]
         for index, item in enumerate(self.all_items):
-            item.key, item.size, item.next = 3 * index - 2, index / 4, self.all_items[index - 1] if index else None
+            item.key, item.size = 3 * index - 2, index / 4
+            item.next = self.all_items[index - 1] if index else None
 
     def state(self):
         def number(item):
@@ -94,10 +95,11 @@ class Programs(Compilable):
         return repr([self.count, self.level, self.flag, number(self.item), items, lists])
 """
 
-# A grammar. <i> is an int, <f> a float, <b> a bool, <o> an Item or None, <n> an int or None, <t> anything that
-# is tested for truth, and <k> a small index. An int between « and » is one that must fit in 64 bits.
+# A grammar, whose choices are parted by semicolons and line ends. <i> is an int, <f> a float, <b> a bool,
+# <o> an Item or None, <n> an int or None, <t> anything that is tested for truth, <k> a small index, and <v>
+# and <w> what an int or a float is assigned to. An int between « and » must fit in 64 bits.
 LEAVES = {
-    "i": "a; b; i; j; a; b; i; j; self.count; 0; 1; 2; 3; 7; (-1); (-5); 1000003; 2**40; LIMIT; len(self.ints)",
+    "i": "a; b; i; j; a; b; i; j; self.count; 0; 1; 2; 7; (-1); (-5); 1000003; 2**40; LIMIT; len(self.ints)",
     "f": "x; y; u; x; y; u; self.level; 0.0; 0.5; 2.0; (-1.5); 0.1; 1e18; RATE; math.pi",
     "b": "p; self.flag; c; True; False",
     "o": "o; o; self.item; self.all_items[1]; self.all_items[-2]",
@@ -109,38 +111,43 @@ LEAVES = {
     "w": "u; x; self.level; self.floats[<k>]; <o>.size",
 }
 BRANCHES = {
-    "i": """«<i> + <i>»; «<i> - <i>»; «<i> * <i>»; «<i> // <i>»; (<i> % <i>); (<i> % 5); «-<i>»; (~<i>); «abs(<i>)»
-        (<i> & <i>); (<i> | <i>); (<i> ^ <i>); «<i> << <i> % 70»; (<i> >> <i> % 70); (<i> >> <k>); «<i> ** 2»
-        «<i> ** 3»; «int(<i> ** (<k>))»; «<i> + <b>»; (<b> - <b>); (-<b>); «int(<f>)»; «round(<f>)»
-        «math.floor(<f>)»; «math.ceil(<f>)»; min(<i>, <i>); max(<i>, <i>, <i>); (<i> if <t> else <i>)
-        (<i> or <i>); (<i> and <i>); self.ints[<k>]; self.ints[<i>]; self.grid[<k>][<k>]; TABLE[<k>]
-        (<i>, <i>, <i>)[<k>]; <o>.key; <o>.WEIGHT; <o>.bump(); <o>.bump(by=<i>); clamp(<i>); len(self.items)
-        clamp(<i>, high=<i>); depth(<i> % 9); self.ints.pop(); self.ints.pop(<k>); self.ints.index(<i>)
-        «<n> + <i>»; (n if n is not None else <i>); (j := <i>); «divmod(<i>, <i>)[0]»; «math.gcd(<i>, <i>)»
-        (((<i> * 6364136223846793005 + <i>) & MASK) >> 11); ((<i> * <i> + <i>) % 2**32); (<i> * <i> % 2147483647)
-        ((<i> ^ <i> << 13) & 0xFFFFFFFF); self.tags.index(self.tags[<k>]); self.items.index(<o>); <call>""",
-    "f": """(<f> + <f>); (<f> - <f>); (<f> * <f>); (<f> / <f>); (<f> // <f>); (<f> % <f>); (<i> / <i>); (<f> * <i>)
-        (<i> - <f>); (<f> + <b>); (-<f>); abs(<f>); (<f> ** 2); (abs(<f>) ** <f>); (<f> ** (<k>)); float(<i>)
-        math.sqrt(abs(<f>)); math.log(<f>); math.exp(<f>); math.sin(<f>); math.atan2(<f>, <i>); round(<f>, <k>)
-        min(<f>, <f>); max(<f>, <f>); float(max(<i>, <f>)); (<f> if <t> else <f>); (<f> or <f>); (u := <f>)
-        self.floats[<k>]; self.floats.pop(); <o>.size; <o>.cost; math.hypot(<f>, <f>); math.fmod(<f>, <f>)
-        (((<i> * <i>) & MASK) / 2**64); (1.0 * 2 ** (<k>))""",
-    "b": """(<i> <lt> <i>); (<f> <lt> <f>); (<i> <lt> <f>); (<f> <lt> <i>); (<i> <lt> <i> <lt> <i>); (not <t>)
-        bool(<t>); (<b> and <b>); (<b> or <b>); (<b> ^ <b>); (<b> & <b>); (<b> == <i>); (<b> is <b>)
-        (<o> is None); (<o> == None); (<o> != None); (<o> is <o>); (<o> is not <o>); (<o> == <o>); (<o> != <o>)
-        (<o> < self.all_items[<k>]); (self.all_items[<k>] > <o>); (<n> is None); (<n> == <i>); (<n> != None)
-        (self.tags[<k>] == self.tags[<k>]); (self.tags[<k>] != self.tags[<k>]); (self.tags[<k>] == None)
-        ((<i>, <i>) <lt> (<i>, <i>)); (<i> in (<i>, <i>, 2)); (<i> not in range(3)); math.isnan(<f>)""",
+    "i": """«<i> + <i>»; «<i> - <i>»; «<i> * <i>»; «<i> // <i>»; (<i> % <i>); (<i> % 5); «-<i>»; (~<i>)
+        «abs(<i>)»; (<i> & <i>); (<i> | <i>); (<i> ^ <i>); «<i> << <i> % 70»; (<i> >> <i> % 70)
+        (<i> >> <k>); «<i> ** 2»; «<i> ** 3»; «int(<i> ** (<k>))»; «<i> + <b>»; (<b> - <b>); (-<b>)
+        «int(<f>)»; «round(<f>)»; «math.floor(<f>)»; «math.ceil(<f>)»; min(<i>, <i>); max(<i>, <i>, <i>)
+        (<i> if <t> else <i>); (<i> or <i>); (<i> and <i>); self.ints[<k>]; self.ints[<i>]
+        self.grid[<k>][<k>]; TABLE[<k>]; (<i>, <i>, <i>)[<k>]; <o>.key; <o>.WEIGHT; <o>.bump()
+        <o>.bump(by=<i>); clamp(<i>); len(self.items); clamp(<i>, high=<i>); depth(<i> % 9)
+        self.ints.pop(); self.ints.pop(<k>); self.ints.index(<i>); «<n> + <i>»
+        (n if n is not None else <i>); (j := <i>); «divmod(<i>, <i>)[0]»; «math.gcd(<i>, <i>)»
+        (((<i> * 6364136223846793005 + <i>) & MASK) >> 11); ((<i> * <i> + <i>) % 2**32)
+        (<i> * <i> % 2147483647); ((<i> ^ <i> << 13) & 0xFFFFFFFF); self.tags.index(self.tags[<k>])
+        self.items.index(<o>); <call>""",
+    "f": """(<f> + <f>); (<f> - <f>); (<f> * <f>); (<f> / <f>); (<f> // <f>); (<f> % <f>); (<i> / <i>)
+        (<f> * <i>); (<i> - <f>); (<f> + <b>); (-<f>); abs(<f>); (<f> ** 2); (abs(<f>) ** <f>)
+        (<f> ** (<k>)); float(<i>); math.sqrt(abs(<f>)); math.log(<f>); math.exp(<f>); math.sin(<f>)
+        math.atan2(<f>, <i>); round(<f>, <k>); min(<f>, <f>); max(<f>, <f>); float(max(<i>, <f>))
+        (<f> if <t> else <f>); (<f> or <f>); (u := <f>); self.floats[<k>]; self.floats.pop(); <o>.size
+        <o>.cost; math.hypot(<f>, <f>); math.fmod(<f>, <f>); (((<i> * <i>) & MASK) / 2**64)
+        (1.0 * 2 ** (<k>))""",
+    "b": """(<i> <lt> <i>); (<f> <lt> <f>); (<i> <lt> <f>); (<f> <lt> <i>); (<i> <lt> <i> <lt> <i>)
+        (not <t>); bool(<t>); (<b> and <b>); (<b> or <b>); (<b> ^ <b>); (<b> & <b>); (<b> == <i>)
+        (<b> is <b>); (<o> is None); (<o> == None); (<o> != None); (<o> is <o>); (<o> is not <o>)
+        (<o> == <o>); (<o> != <o>); (<o> < self.all_items[<k>]); (self.all_items[<k>] > <o>)
+        (<n> is None); (<n> == <i>); (<n> != None); (self.tags[<k>] == self.tags[<k>])
+        (self.tags[<k>] != self.tags[<k>]); (self.tags[<k>] == None); ((<i>, <i>) <lt> (<i>, <i>))
+        (<i> in (<i>, <i>, 2)); (<i> not in range(3)); math.isnan(<f>)""",
     "o": "<o>.next; self.items[<k>]; self.all_items[<k>]; (<o> if <t> else None); (<o> or <o>); (<o> and <o>)",
     "n": "(<i> if <t> else None); (n or <i>); (<n> if <t> else <n>)",
     "t": "<b>; <b>; <b>; <i>; <f>; <o>; <n>; self.grid[<k>]",
 }
-STATEMENTS = """<v> = <i>; <v> = <i>; <w> = <f>; <w> = <f>; c = <b>; self.flag = <b>; o = <o>; self.item = <o>; n = <n>
-    n = None; <o>.next = <o>; <w> += <f>; <w> *= <i>; <w> /= <f>; <v> %= 7; <v> ^= <i>; <v> >>= 1; i, j = j, i
-    i, u = <i>, <f>; a, b = b, «a + b»; self.ints[<k>], self.ints[<k>] = <i>, <i>; i = self.ints[i % 2] = <i>
-    self.ints.append(<i>); self.floats.append(<f>); self.ints.insert(<i>, <i>); self.ints.remove(<i>)
-    self.items.append(self.all_items[<k>]); self.items.remove(<o>); self.grid[<k>].clear(); i, j = self.grid[<k>]
-    late = <i>; late = <i>; assert <t> or <t>, 'no'; <o>.bump(<i>)"""
+STATEMENTS = """<v> = <i>; <v> = <i>; <w> = <f>; <w> = <f>; c = <b>; self.flag = <b>; o = <o>
+    self.item = <o>; n = <n>; n = None; <o>.next = <o>; <w> += <f>; <w> *= <i>; <w> /= <f>; <v> %= 7
+    <v> ^= <i>; <v> >>= 1; i, j = j, i; i, u = <i>, <f>; a, b = b, «a + b»
+    self.ints[<k>], self.ints[<k>] = <i>, <i>; i = self.ints[i % 2] = <i>; self.ints.append(<i>)
+    self.floats.append(<f>); self.ints.insert(<i>, <i>); self.ints.remove(<i>)
+    self.items.append(self.all_items[<k>]); self.items.remove(<o>); self.grid[<k>].clear()
+    i, j = self.grid[<k>]; late = <i>; late = <i>; assert <t> or <t>, 'no'; <o>.bump(<i>)"""
 LOOPS = [
     "for j in range(<i> % 5):",
     "for i in range(<k>, 4, <k>):",
@@ -198,7 +205,12 @@ class Writer:
         if draw < 0.85:
             lines = [self.fill(chance.choice(["if <t>:", "if <t> and <t>:", "if <t> or not <t>:"]))]
         else:
-            lines = [self.fill(chance.choice(LOOPS), 1), "    turns += 1", "    if turns > 12:", "        break"]
+            lines = [
+                self.fill(chance.choice(LOOPS), 1),
+                "    turns += 1",
+                "    if turns > 12:",
+                "        break",
+            ]
             self.has_late |= lines[0].startswith("for late")
             in_loop, was_in_loop = True, in_loop
         lines += self.block(depth - 1, chance.randint(1, 2), in_loop)
@@ -224,7 +236,9 @@ class Writer:
     def arguments(self):
         chance = self.chance
         ints = [chance.choice(EDGE_INTS) if chance.random() < 0.15 else chance.randint(-4, 9) for _ in "ab"]
-        floats = [chance.choice(EDGE_FLOATS) if chance.random() < 0.15 else chance.uniform(-2, 6) for _ in "xy"]
+        floats = [
+            chance.choice(EDGE_FLOATS) if chance.random() < 0.15 else chance.uniform(-2, 6) for _ in "xy"
+        ]
         return (*ints, *floats, chance.random() < 0.7)
 
 
@@ -264,9 +278,13 @@ def differences(seed, folder, programs=20, calls=40, tally=None):
             (expected, state), (result, compiled_state) = ends
             is_excused = too_large and result == OVERFLOW
             if tally is not None:
-                tally["too large" if is_excused else expected[1] if expected[0] == "raises" else "returned"] += 1
+                tally[
+                    "too large" if is_excused else expected[1] if expected[0] == "raises" else "returned"
+                ] += 1
             if not is_excused and (expected[:2], state) != (result[:2], compiled_state):
-                found.append(f"{path}: program_{index}{arguments}\n  {expected} {state}\n  {result} {compiled_state}")
+                found.append(
+                    f"{path}: program_{index}{arguments}\n  {expected} {state}\n  {result} {compiled_state}"
+                )
                 break
     return found
 

@@ -18,14 +18,16 @@ from numpy.typing import NDArray
 
 from ...compilable import Compilable, NotCompilable, float_bits
 from .. import shapes
+from ..large_ints import INT64
 from ..places import LIST_HEADER_WORDS
 from ..program import Program
-from ..program.graph import INT64, Fault, routine_owner, walk
+from ..program.graph import Fault, routine_owner, walk
 from ..program.obstacles import refusal
 from ..shapes import (
     BOOL,
     FLOAT,
     INT,
+    LARGE_INT,
     MEMBER,
     NONE,
     OBJECT,
@@ -259,6 +261,8 @@ class Memory:
             return None if owner is None else MethodType(self._program.routines[first - 1][0], owner)
         if shape == SUBJECT or isinstance(shape, OptionalOf):
             return self.read(address + WORD, _shape_of_subject(SUBJECT_KINDS[first]))
+        if shape == LARGE_INT:
+            return (word_at(address + WORD).value << 64) + first % (1 << 64)
         return self.decode(first, shape)
 
     def write(self, address: int, shape: Shape, value: Any) -> None:
@@ -274,6 +278,9 @@ class Memory:
                 kind = next((name for name, test in SUBJECT_TESTS if isinstance(value, test)), OBJECT)
             self.write(address + WORD, _shape_of_subject(kind), value)
             word_at(address).value = SUBJECT_KINDS.index(kind)
+        elif shape == LARGE_INT:  # the low word, which ctypes cuts from the number, comes first
+            word_at(address + WORD).value = self.encode(operator.index(value) >> 64, INT)
+            word_at(address).value = operator.index(value)
         else:
             word_at(address).value = self.encode(value, shape)
 

@@ -12,6 +12,6 @@ advice     the rewrites that mend the usual obstacles
 
 from .digest import CHECK_EVERYTHING
 from .names import is_ours
-from .program import Program, is_checked
+from .program import Program
 
-__all__ = ["CHECK_EVERYTHING", "Program", "is_checked", "is_ours"]
+__all__ = ["CHECK_EVERYTHING", "Program", "is_ours"]

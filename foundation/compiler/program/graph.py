@@ -10,13 +10,27 @@ from types import FunctionType
 from typing import Any, NamedTuple
 
 from ...compilable import Compilable, NotCompilable
-from ..shapes import BOOL, FLOAT, INT, ROUTINE, SUBJECT, EnumOf, ListOf, ObjectOf, OptionalOf, Shape, layout
+from ..large_ints import INT64
+from ..shapes import (
+    BOOL,
+    FLOAT,
+    INT,
+    LARGE_INT,
+    ROUTINE,
+    SUBJECT,
+    EnumOf,
+    ListOf,
+    ObjectOf,
+    OptionalOf,
+    Shape,
+    layout,
+)
 from .advice import SUBJECTS, set_on_object, unmarked_routine
 from .names import MISSING, TABLES, is_ours, members
 from .obstacles import Obstacle
 
 NUMBERS: dict[Shape, type] = {INT: numbers.Integral, FLOAT: numbers.Real, BOOL: numbers.Integral}
-INT64 = range(-(1 << 63), 1 << 63)
+NUMBERS[LARGE_INT] = numbers.Integral
 # What compiled code takes from the class, and so would not see on an object.
 CLASS_MEMBERS = (numbers.Real, FunctionType, Enum, tuple, *TABLES)
 
@@ -119,6 +133,8 @@ def _problem_with(value: Any, shape: Shape) -> str:
             return f"is a {type(value).__name__}. {SUBJECTS}"
         if shape == INT and type(value) is int and value not in INT64:
             return "holds a number that needs more than the 64 bits of a compiled int. Use a smaller one."
+        if shape == LARGE_INT and type(value) is int and value >> 64 not in INT64:
+            return f"holds a number that is too large for an {shape}. Use a smaller one."
         fits = shape == ROUTINE or isinstance(value, NUMBERS[shape])
     elif isinstance(shape, ListOf):
         if getattr(value, "maxlen", None) is not None:

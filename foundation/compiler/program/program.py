@@ -8,7 +8,7 @@ from types import FunctionType
 
 from ...compilable import Compilable
 from ..places import Places
-from ..shapes import ObjectOf, layout
+from ..shapes import LARGE_INT, ObjectOf, layout
 from .digest import CHECK_EVERYTHING, digest_of
 from .graph import Fault, is_moved_on_demand, walk
 from .names import is_ours, marked, members
@@ -30,7 +30,17 @@ class Program:
         self.obstacles: list[Obstacle] = []  # those that are found in the objects, and not in the code
         self.examples: dict[type, Compilable] = {}  # an object of each class
         placed = [(self.tags[kind], field) for kind, field in self.places.offsets]
-        self.digest = digest_of(self.classes, self.reach, [sorted(map(str, self._generic)), placed])
+        large = [
+            (self.tags[kind], name)
+            for kind in self.reach.users_classes
+            for name, field in layout(ObjectOf(kind)).items()
+            if field.shape == LARGE_INT
+        ]
+        self.digest = digest_of(self.classes, self.reach, [sorted(map(str, self._generic)), placed, large])
+        self._has_checked_method = any(
+            not is_ours(function) and getattr(owner, "safety_checks", False)
+            for function, owner in self.reach.functions.items()
+        )
 
     @classmethod
     def of(cls, root: Compilable, also: Iterable[type] = ()) -> Program:
@@ -74,7 +84,10 @@ class Program:
         values = self.present(held.kind) if isinstance(held, ObjectOf) and not held.optional else []
         return self.places.distance(self.present(owner.kind), name, values)
 
+    def is_checked(self, function: FunctionType, owner: type | None) -> bool:
+        """Whether this function is compiled with safety checks: of indexes, None, casts and recursion.
 
-def is_checked(function: FunctionType, owner: type | None) -> bool:
-    """Whether this function is compiled with checks of list indexes and None."""
-    return CHECK_EVERYTHING or (not is_ours(function) and getattr(owner, "safety_checks", True))
+        Sojourn's own functions have them beside a user's checked method, which could pass them anything.
+        """
+        wanted = self._has_checked_method if is_ours(function) else getattr(owner, "safety_checks", True)
+        return CHECK_EVERYTHING or wanted

@@ -1,1 +1,11 @@
-"""From methods to machine code. All use of Numba is in here. Read translate.py first."""
+"""From methods to machine code. All use of Numba is in here. Read translate.py first, and docs/compiler.md.
+
+translate     runs the passes over each method that can be reached, then optimises the whole program
+constants     the pass that puts constants in place of global names
+guards        the passes for variables without a value, and for Ctrl-C
+inference/    our types, and what Numba's type inference must know about them
+lowering/     the instructions for our objects, lists and calls
+operations/   the table of admitted operators and functions, and their instructions
+refusals/     finds what cannot be compiled, and says it in plain words
+list_methods  the methods of a compiled list, written in Python
+"""

@@ -23,10 +23,10 @@ from ..program.advice import annotation_for
 from ..program.names import MISSING, TABLES, attribute_of, is_ours
 from ..rewriting import rewritten, stand_ins
 from ..shapes import ObjectOf, layout
-from .emit import under_way
+from .inference.object_types import Global, Refusal
+from .inference.tables import NotATable, frozen
+from .lowering.units import under_way
 from .operations.substitution import names_read
-from .tables import NotATable, frozen
-from .typing_rules import Global, Refusal
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)

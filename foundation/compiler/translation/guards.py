@@ -14,11 +14,12 @@ from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.compiler_machinery import FunctionPass, register_pass
 
 from ..program import is_ours
-from .emit import INT64, Emitter, under_way
-from .number_types import NONE
+from .inference.number_types import NONE
+from .inference.object_types import Refusal
+from .lowering.emit import INT64, Emitter
+from .lowering.units import under_way
 from .operations.plans import Plan, call_c_function
 from .operations.substitution import names_read, operation
-from .typing_rules import Refusal
 
 TURNS_BETWEEN_SIGNAL_CHECKS = 256
 
@@ -60,7 +61,7 @@ class GuardUnassigned(FunctionPass):
     def run_pass(self, state: Any) -> bool:
         if not under_way[-1].unit.uses_table:
             return False
-        _refuse_lost_assignments(state.func_ir)
+        _refuse_nonlocal(state.func_ir)
         blocks = state.func_ir.blocks
         first = blocks[min(blocks)]
         doubtful = _doubtful_reads(blocks)
@@ -78,16 +79,12 @@ class GuardUnassigned(FunctionPass):
         return True
 
 
-def _refuse_lost_assignments(function: Any) -> None:
-    """Numba would ignore `del x`, and would take an assignment after `nonlocal x` for a local one."""
+def _refuse_nonlocal(function: Any) -> None:
+    """Numba would take an assignment after `nonlocal x` for a local one."""
     code = function.func_id.code
-    instructions = list(dis.get_instructions(code))
-    read = {each.argval for each in instructions if each.opname.startswith("LOAD_FAST")}
-    for each in instructions:
-        loc = function.loc.with_lineno(each.positions and each.positions.lineno or function.loc.line)
-        if each.opname == "DELETE_FAST" and each.argval in read:
-            raise Refusal(f"compiled code cannot delete the variable '{each.argval}'. Leave the del out", loc)
+    for each in dis.get_instructions(code):
         if each.opname == "STORE_DEREF" and each.argval in code.co_freevars:
+            loc = function.loc.with_lineno(each.positions and each.positions.lineno)
             raise Refusal(
                 f"compiled code cannot assign the nonlocal '{each.argval}'. Keep it in a field", loc
             )

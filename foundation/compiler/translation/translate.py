@@ -25,28 +25,30 @@ from ... import progress
 from ...compilable import NotCompilable
 from .. import shapes
 from ..machine import PYTHON_SYMBOLS, READS_SYMBOL, target_machine
-from ..program import Program, is_checked
+from ..program import Program
 from ..program.advice import IN_PYTHON, examples
 from ..program.names import outer_names
 from ..program.obstacles import Obstacle, refusal
 from ..rewriting import rewritten
 from ..shapes import ObjectOf
-from . import guards, lowering, lowering_special  # noqa: F401 (importing registers the lowering)
+from . import guards
 from .constants import ResolveConstants
-from .emit import POINTER, Emitter, Translation, Unit, symbol, under_way
-from .enums import MemberType
-from .number_types import is_scalar, joined
+from .inference.enums import MemberType
+from .inference.number_types import is_scalar, joined
+from .inference.object_types import ObjectType, Refusal, declared, numba_type
+from .lowering import objects, special_methods  # noqa: F401 (importing registers them with Numba)
+from .lowering.emit import POINTER, Emitter
+from .lowering.units import Translation, Unit, symbol, under_way
 from .operations import helper_calls  # noqa: F401 (importing registers them)
 from .operations.substitution import RefuseNumbasOwn, SubstituteOperations
 from .refusals.by_bytecode import refuse_by_bytecode
 from .refusals.by_type import RefuseTypes
 from .refusals.search import Obstacles
 from .refusals.wording import in_plain_words
-from .typing_rules import ObjectType, Refusal, declared, numba_type
 
 INLINING_THRESHOLD = 3000  # LLVM's default of 250 leaves calls in the event routines
 PASSES = (
-    *(untyped_passes.TranslateByteCode, untyped_passes.FixupArgs, untyped_passes.IRProcessing),
+    *(guards.ReadByteCode, untyped_passes.FixupArgs, untyped_passes.IRProcessing),
     *(ResolveConstants, untyped_passes.GenericRewrites, guards.GuardUnassigned),
     *(untyped_passes.ReconstructSSA, SubstituteOperations, typed_passes.NopythonTypeInference),
     *(RefuseTypes, RefuseNumbasOwn, typed_passes.PreLowerStripPhis),
@@ -146,7 +148,7 @@ def _entry_points(program: Program) -> Any:
             values.append(emit.load(emit.at(buffer, offset), shape, "call"))
             offset += shapes.WORD * shapes.words_in(shape)
         result = emit.call_unit(
-            Unit(function, parameters, signature.result, is_checked(function, kind)), values
+            Unit(function, parameters, signature.result, program.is_checked(function, kind)), values
         )
         emit.store(buffer, result, signature.result, "call")
         emit.builder.ret(entry_type.return_type(0))

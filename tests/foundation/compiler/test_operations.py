@@ -11,13 +11,31 @@ import pytest
 from both_engines import OVERFLOW, imported, outcome
 
 from sojourn.foundation.compiler import compile_object
-from sojourn.foundation.compiler.translation.number_types import BOOL, FLOAT, INT
+from sojourn.foundation.compiler.translation.inference.number_types import BOOL, FLOAT, INT
 from sojourn.foundation.compiler.translation.operations.plans import planned
 from sojourn.foundation.compiler.translation.operations.table import ADMITTED
 
 INTS = [0, 1, -1, 2, -2, 3, -7, 10, 63, 64, 171, -1075, 2**31, 3037000500, 2**53, 2**53 + 1, -(2**53) - 1]
 INTS += [2**62, 2**63 - 1, -(2**63)]
-FLOATS = [0.0, -0.0, 1.0, -1.0, 0.5, -0.5, 1.5, 2.5, 2.0, -3.0, 0.1, 2.675, -7.3, 1000.0, 5e-324, 1e-300, 1e22]
+FLOATS = [
+    0.0,
+    -0.0,
+    1.0,
+    -1.0,
+    0.5,
+    -0.5,
+    1.5,
+    2.5,
+    2.0,
+    -3.0,
+    0.1,
+    2.675,
+    -7.3,
+    1000.0,
+    5e-324,
+    1e-300,
+    1e22,
+]
 FLOATS += [2.0**53, 2.0**63, -(2.0**63), sys.float_info.max, math.inf, -math.inf, math.nan]
 # The variables of the expressions below. `s` and `t` are small, so that Python need not work for hours.
 VALUES = {"m": INTS, "n": INTS, "x": FLOATS, "y": FLOATS, "p": [False, True], "q": [False, True]}
@@ -49,7 +67,13 @@ TRIED[operator.add] += ["((m,) + (x, n))[2]", f"{OPTIONAL} + s"]
 TRIED[operator.mul] += ["m * n & 0xFFFF", "(m * n + 1) % 2**64 >> 11", "m * n * m % 2**32", "m * n % s"]
 TRIED[operator.mul] += ["m * n % 9223372036854775783", "(m * n & 2**64 - 1) / 2**64", f"{LARGE}**2 % 1000003"]
 TRIED[operator.mod] += ["m % 8", "m % -8", f"n % {LARGE} >> 2"]
-TRIED[operator.eq] += [f"{OPTIONAL} == None", f"{OPTIONAL} == x", "x == None", "(m, p) == (s, q)", "'a' == 'b'"]
+TRIED[operator.eq] += [
+    f"{OPTIONAL} == None",
+    f"{OPTIONAL} == x",
+    "x == None",
+    "(m, p) == (s, q)",
+    "'a' == 'b'",
+]
 TRIED[operator.lt] += ["(x, s) < (0.5, t)", "(s, t) < (s,)", f"{OPTIONAL} < 1"]
 TRIED[operator.ge] += ["(s, (t, p)) >= (1, (2, q))"]
 TRIED |= {
@@ -58,7 +82,14 @@ TRIED |= {
         *of_two("{} ** {}", itertools.product("mx", ["0", "2", "3", "-1", "0.5"])),
         *["(-1) ** n", "2 ** t * 0.5", "2 ** t & 6", "m % 2 ** t"],
     ],
-    operator.lshift: ["m << s", "p << s", "m << 1", "m << 13 & 0xFFFFFFFF", "(m << t) % 1001", "m << 70 & 255"],
+    operator.lshift: [
+        "m << s",
+        "p << s",
+        "m << 1",
+        "m << 13 & 0xFFFFFFFF",
+        "(m << t) % 1001",
+        "m << 70 & 255",
+    ],
     operator.rshift: ["m >> n", "p >> s", "m >> 0", f"{LARGE} >> s", "m * n >> 32 & 0xFFFFFFFF"],
     operator.and_: of_two("{} & {}", ["mn", "pq", "pm", (LARGE, "n")]),
     operator.or_: of_two("{} | {}", ["mn", "pq", "pm", (LARGE, "n")]),
@@ -69,10 +100,16 @@ TRIED |= {
     operator.not_: of_one("not {}", ["m", "x", "p", LARGE, OPTIONAL, "(m, x)"]),
     operator.is_: ["p is q", "p is True", "m is None", f"{OPTIONAL} is None"],
     operator.is_not: ["p is not q", f"{OPTIONAL} is not None"],
-    operator.contains: ["m in (1, 2.0, n)", "x not in (0, 1.5)", "s in range(t, 64, 3)", "s in range(64, t, -2)"],
+    operator.contains: [
+        "m in (1, 2.0, n)",
+        "x not in (0, 1.5)",
+        "s in range(t, 64, 3)",
+        "s in range(64, t, -2)",
+    ],
     bool: of_one("bool({})", ["m", "x", "p", OPTIONAL]),
     float: of_one("float({})", ["m", "x", "p", "'-inf'", "'nan'", f"{LARGE} * s", f"-{LARGE} * 2049"]),
-    divmod: of_two("divmod({}, {})[0]", PAIRS[:3]) + of_two("divmod({}, {})[1]", [*PAIRS[:3], ("m", "2 ** t")]),
+    divmod: of_two("divmod({}, {})[0]", PAIRS[:3])
+    + of_two("divmod({}, {})[1]", [*PAIRS[:3], ("m", "2 ** t")]),
     pow: ["pow(m, s)", "pow(x, y)", "pow(m, s, t)"],
     len: ["len((m, x))", "len(range(s, t))", "len(range(s, 64, t))"],
     range: ["total(s, 30, t)", "total(p, s, 1)"],
@@ -94,7 +131,12 @@ TRIED[round] += ["round(x, s)", "round(m, s)", "round(x, ndigits=2)"]
 TRIED |= by_name(
     builtins,
     "min max",
-    lambda name: [f"{name}(m, n)", f"{name}(x, y, 1.0)", f"float({name}(m, x))", f"{name}((s, m), (t, 1))[1]"],
+    lambda name: [
+        f"{name}(m, n)",
+        f"{name}(x, y, 1.0)",
+        f"float({name}(m, x))",
+        f"{name}((s, m), (t, 1))[1]",
+    ],
 )
 TRIED |= by_name(math, "frexp modf", lambda name: [f"{name}(x)[0]", f"{name}(x)[1]"], "math.")
 TRIED |= by_name(math, "gcd lcm", lambda name: [f"{name}(m, n)", f"{name}(s, t, p)"], "math.")
@@ -102,15 +144,15 @@ for module, prefix, unary, binary in [
     (
         math,
         "math.",
-        "floor ceil trunc sqrt cbrt exp exp2 expm1 log2 log10 log1p erf erfc fabs sin cos tan asin acos atan sinh "
-        "cosh tanh asinh acosh atanh degrees radians isnan isinf isfinite gamma lgamma ulp",
+        "floor ceil trunc sqrt cbrt exp exp2 expm1 log2 log10 log1p erf erfc fabs sin cos tan asin acos "
+        "atan sinh cosh tanh asinh acosh atanh degrees radians isnan isinf isfinite gamma lgamma ulp",
         "pow fmod copysign atan2 hypot remainder nextafter",
     ),
     (
         np,
         "np.",
-        "sqrt square exp expm1 log log2 log10 log1p abs fabs sign sin cos tan arcsin arccos arctan sinh cosh tanh "
-        "floor ceil trunc rint isnan isinf isfinite",
+        "sqrt square exp expm1 log log2 log10 log1p abs fabs sign sin cos tan arcsin arccos arctan "
+        "sinh cosh tanh floor ceil trunc rint isnan isinf isfinite",
         "power hypot arctan2 minimum maximum",
     ),
 ]:
@@ -120,7 +162,7 @@ for module, prefix, unary, binary in [
 EXPRESSIONS = [each for expressions in TRIED.values() for each in expressions]
 PER_METHOD = 25  # Numba takes longer for one long method than for many short ones
 PARAMETERS = "m: int, n: int, x: float, y: float, p: bool, q: bool, s: int, t: int"
-HEAD = f"""
+HEAD = """
 import math
 import numpy as np
 from sojourn.foundation.compilable import Compilable, EventSubject, entry_point
@@ -142,7 +184,11 @@ def program(tmp_path_factory):
     for index, expression in enumerate(EXPRESSIONS):
         if index % PER_METHOD == 0:
             lines += ["    @entry_point", f"    def from_{index}(self, which: int, {PARAMETERS}) -> None:"]
-        lines += [f"        if which == {index}:", f"            self.result = {expression}", "            return"]
+        lines += [
+            f"        if which == {index}:",
+            f"            self.result = {expression}",
+            "            return",
+        ]
     module = imported(tmp_path_factory.mktemp("operations") / "all_operations.py", "\n".join(lines))
     module.compiled = module.Expressions()
     compile_object(module.compiled)
@@ -155,11 +201,15 @@ def is_beyond_compiled_code(expected, found):
         return False
     if expected[1].endswith(("j)", "j")):
         return found[:2] == ("raises", "ValueError")
-    return found == OVERFLOW and expected[1].lstrip("-").isdigit() and not -(2**63) <= int(expected[1]) < 2**63
+    return (
+        found == OVERFLOW and expected[1].lstrip("-").isdigit() and not -(2**63) <= int(expected[1]) < 2**63
+    )
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::DeprecationWarning")
-@pytest.mark.parametrize("function", TRIED, ids=lambda function: f"{type(function).__name__[:5]}-{function.__name__}")
+@pytest.mark.parametrize(
+    "function", TRIED, ids=lambda function: f"{type(function).__name__[:5]}-{function.__name__}"
+)
 def test_each_operation_gives_what_python_gives(program, function):
     for expression in TRIED[function]:
         index = EXPRESSIONS.index(expression)
@@ -171,7 +221,9 @@ def test_each_operation_gives_what_python_gives(program, function):
             method(index, *arguments)
             return program.compiled.result
 
-        for values in itertools.product(*(each if name in used else each[:1] for name, each in VALUES.items())):
+        for values in itertools.product(
+            *(each if name in used else each[:1] for name, each in VALUES.items())
+        ):
             expected, found = outcome(plain, *values), outcome(compiled, *values)
             given = {name: value for name, value in zip(VALUES, values, strict=True) if name in used}
             assert found == expected or is_beyond_compiled_code(expected, found), (expression, given)

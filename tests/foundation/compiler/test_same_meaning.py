@@ -1,6 +1,6 @@
 """Cases in which Numba's own meaning is not Python's. Each gives the same result or error, or is refused."""
 
-# ruff: noqa: E711, F821, F841
+# ruff: noqa: E711, F821
 
 import math
 import signal
@@ -133,7 +133,9 @@ class Cases(sojourn.Simulation):
     @entry_point
     def equal_by_method(self, index: int) -> int:
         key = self.keys[index]
-        return (key == self.keys[0]) + 2 * (self.keys[1] != key) + 4 * (key == None) + 8 * self.keys.index(key)
+        return (
+            (key == self.keys[0]) + 2 * (self.keys[1] != key) + 4 * (key == None) + 8 * self.keys.index(key)
+        )
 
     @entry_point
     def truth_by_length_of_subclass(self, count: int) -> int:
@@ -352,7 +354,7 @@ def counter():
         (range_of_float, r"cannot use range\(\) on \(float\)"),
         (single_precision, "float32"),
         (unknown_function, "NormalDist"),
-        (deleted_variable, "cannot delete the variable 'flag'"),
+        (deleted_variable, "del flag"),
         (assignment_with_a_hook, "__setattr__"),
         (counter(), "nonlocal"),
     ],

@@ -8,5 +8,5 @@ members       the rules for the members of an Enum
 conversions   converts between the types of number
 intrinsics    Sojourn's own functions that become instructions, such as `prefetch`
 helper_calls  the intrinsics that rewritten code calls
-vector_partition   the instructions of the intrinsic `move_below`
+vectors       the instructions of the intrinsic `move_below`
 """

@@ -1,4 +1,7 @@
-"""The rules for truth, `==`, `<`, `is`, `min` and `max`. Objects' own methods are called in lowering.py."""
+"""The rules for truth, `==`, `<`, `is`, `min` and `max`.
+
+The methods that objects have for these are called in lowering/special_methods.py.
+"""
 
 from __future__ import annotations
 
@@ -8,13 +11,13 @@ from typing import Any
 from numba.core import cgutils, types
 from numba.core.registry import cpu_target
 
-from ..emit import DOUBLE, Emitter
-from ..number_types import BOOL, FLOAT, NONE, is_int, is_number
-from ..typing_rules import ROUTINE, SUBJECT, ListType, ObjectType
+from ..inference.number_types import BOOL, FLOAT, NONE, is_int, is_number
+from ..inference.object_types import ROUTINE, SUBJECT, ListType, ObjectType
+from ..lowering.emit import DOUBLE, Emitter
 from .conversions import FLOAT_BITS, fits_in, widened
 from .integers import bits_of
 from .members import with_members
-from .plans import Plan, ask_python, by_numba, cast, choose, constant, planned
+from .plans import Plan, ask_python, by_numba, cast, constant, planned
 
 RELATIONS = {operator.lt: "<", operator.le: "<=", operator.gt: ">", operator.ge: ">="}
 RELATIONS |= {operator.eq: "==", operator.ne: "!="}
@@ -105,8 +108,8 @@ def _numbers(function: Any, *kinds: Any) -> Plan:
         # Python compares an int with a float exactly. Rounding the int matters only if it makes them equal.
         is_exact = fits_in(emit, values[kinds[0] == FLOAT], FLOAT_BITS + 1)
         is_sure = builder.or_(is_exact, builder.fcmp_unordered("!=", *floats))
-        return choose(
-            emit, is_sure, lambda: result, lambda: ask_python(emit, function, kinds, values, BOOL), True
+        return emit.choose(
+            is_sure, lambda: result, lambda: ask_python(emit, function, kinds, values, BOOL), True
         )
 
     return Plan(BOOL, build)
@@ -120,7 +123,7 @@ def same_item(left: Any, right: Any) -> Plan | None:
 
     def build(emit: Emitter, *values: Any) -> Any:
         is_same = emit.builder.icmp_unsigned("==", *values)
-        return choose(emit, is_same, lambda: cgutils.true_bit, lambda: equal.build(emit, *values))
+        return emit.choose(is_same, lambda: cgutils.true_bit, lambda: equal.build(emit, *values))
 
     return Plan(BOOL, build)
 
@@ -139,8 +142,7 @@ def _tuples(function: Any, left: Any, right: Any) -> Plan | None:
         items = [emit.builder.extract_value(each, index) for each in tuples]
         if function in (operator.eq, operator.ne):
             decide = constant(function is operator.ne)
-        return choose(
-            emit,
+        return emit.choose(
             same.build(emit, *items),
             lambda: build(emit, *tuples, index=index + 1),
             lambda: decide.build(emit, *items),

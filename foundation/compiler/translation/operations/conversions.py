@@ -9,10 +9,10 @@ from numba.core import cgutils, types
 from numba.core.imputils import lower_cast, lower_constant
 
 from ...calculating import TOO_LARGE
-from ..emit import DOUBLE, INT64, Emitter
-from ..number_types import BOOL, FLOAT, INT, NONE, Either, WideInt, alternatives
-from ..typing_rules import SubjectType, describe
-from .plans import cast, choose, from_word, holds
+from ..inference.number_types import BOOL, FLOAT, INT, NONE, Either, WideInt, alternatives
+from ..inference.object_types import SubjectType, describe
+from ..lowering.emit import DOUBLE, INT64, Emitter
+from .plans import cast, from_word, holds
 
 FLOAT_BITS = 53  # a float holds every int up to 2**53 exactly
 
@@ -85,6 +85,7 @@ def _holder(kind: Any, choices: tuple[Any, ...]) -> Any:
 
 
 @lower_cast(Either, Either)
+@lower_cast(Either, WideInt)
 @lower_cast(Either, types.Number)
 @lower_cast(Either, types.Boolean)
 def _from_either(context: Any, builder: Any, source: Either, target: Any, value: Any) -> Any:
@@ -99,7 +100,7 @@ def _from_either(context: Any, builder: Any, source: Either, target: Any, value:
 
     def first_of(each: Any, *rest: Any) -> Any:
         if rest:
-            return choose(emit, holds(emit, tag, each), lambda: first_of(each), lambda: first_of(*rest))
+            return emit.choose(holds(emit, tag, each), lambda: first_of(each), lambda: first_of(*rest))
         return cast(emit, from_word(emit, word, each), each, target)
 
     return first_of(*possible)

@@ -15,15 +15,14 @@ import numpy as np
 from llvmlite import ir
 from numba.core import types
 
-from ..emit import DOUBLE, INT64, Emitter
-from ..number_types import BOOL, FLOAT, INT, is_number
+from ..inference.number_types import BOOL, FLOAT, INT, is_number
+from ..lowering.emit import DOUBLE, INT64, Emitter
 from .plans import (
     Plan,
     ask_python,
     by_numba,
     call_c_function,
     cast,
-    choose,
     constant,
     converting,
     error_of,
@@ -92,8 +91,7 @@ def to_int(function: Any, *kinds: Any) -> Plan | None:
 
     def build(emit: Emitter, value: Any) -> Any:
         whole = value if ROUNDING[function] == "trunc" else c_math(emit, ROUNDING[function], value)
-        return choose(
-            emit,
+        return emit.choose(
             is_below(emit, value, 2.0**63),
             lambda: emit.builder.fptosi(whole, INT64),
             lambda: ask_python(emit, function, kinds, [value], INT),
@@ -111,8 +109,7 @@ def c_function(function: Any, *kinds: Any) -> Plan | None:
         result = c_math(emit, "fabs" if function is abs else function.__name__, *floats)
         if function in (abs, math.fabs, math.copysign):
             return result
-        return choose(
-            emit,
+        return emit.choose(
             is_below(emit, result, math.inf),
             lambda: result,
             lambda: ask_python(emit, function, kinds, values, FLOAT),

@@ -9,10 +9,10 @@ from numba.core import types
 from ... import shapes
 from ...machine import LIST_ARGUMENT
 from ...rewriting import helpers
-from ..emit import INT64, Emitter
-from ..enums import MemberType
-from ..number_types import FLOAT, NONE
-from ..typing_rules import SUBJECT, ListType, Refusal, describe, fits
+from ..inference.enums import MemberType
+from ..inference.number_types import FLOAT, NONE
+from ..inference.object_types import SUBJECT, ListType, Refusal, describe, fits
+from ..lowering.emit import INT64, Emitter
 from .intrinsics import INTRINSICS, intrinsic
 from .members import member_subject
 from .plans import Plan, cast, constant

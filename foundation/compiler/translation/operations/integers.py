@@ -9,11 +9,11 @@ from typing import Any
 from numba.core import cgutils, types
 
 from ...calculating import TOO_LARGE
-from ..emit import DOUBLE, INT64, Emitter
-from ..number_types import BOOL, FLOAT, INT, LARGE, Either, WideInt, is_int
+from ..inference.number_types import BOOL, FLOAT, INT, LARGE, Either, WideInt, is_int
+from ..lowering.emit import DOUBLE, INT64, Emitter
 from .conversions import FLOAT_BITS, fits_in, resized, widened
 from .floats import c_math, is_below
-from .plans import Plan, ask_python, by_numba, cast, choose, fail_as_python, in_python
+from .plans import Plan, ask_python, by_numba, cast, fail_as_python, in_python
 
 MAX_BITS = 512  # for a value that is about to be masked
 INSTRUCTIONS = {operator.add: "add", operator.sub: "sub", operator.mul: "mul", operator.neg: "neg"}
@@ -160,15 +160,14 @@ def floor_division(function: Any, *kinds: Any) -> Plan | None:
             # -2**63 // -1 is the one quotient that overflows, and the processor would trap on it.
             is_plain = builder.and_(fits_in(emit, left, 64), fits_in(emit, right, 64))
             is_plain = builder.and_(is_plain, builder.icmp_signed("!=", right, right.type(-1)))
-            return choose(
-                emit,
+            return emit.choose(
                 is_plain,
                 by_instruction,
                 lambda: ask_python(emit, function, kinds, values, result),
                 True,
             )
 
-        return choose(emit, _is_power_of_two(emit, right), by_bits, by_division)
+        return emit.choose(_is_power_of_two(emit, right), by_bits, by_division)
 
     return Plan(result, build)
 
@@ -183,8 +182,7 @@ def true_division(function: Any, *kinds: Any) -> Plan | None:
         left, right = (widened(emit, each, bits_of(kind)) for each, kind in zip(values, kinds, strict=True))
         fail_as_python(emit, cgutils.is_null(builder, right), function, 1, 0)
         are_exact = builder.and_(fits_in(emit, left, FLOAT_BITS + 1), fits_in(emit, right, FLOAT_BITS + 1))
-        return choose(
-            emit,
+        return emit.choose(
             builder.or_(are_exact, _is_power_of_two(emit, right)),
             lambda: builder.fdiv(*(cast(emit, *each, FLOAT) for each in zip(values, kinds, strict=True))),
             lambda: ask_python(emit, function, kinds, values, FLOAT),
@@ -216,8 +214,7 @@ def power(function: Any, *kinds: Any) -> Plan | None:
             is_exact = builder.and_(
                 *(is_below(emit, each, 2.0**FLOAT_BITS) for each in (estimate, floats[1]))
             )
-            answer = choose(
-                emit,
+            answer = emit.choose(
                 is_exact,
                 lambda: widened(emit, builder.fptosi(estimate, INT64), bits_of(whole)),
                 lambda: ask_python(emit, operator.pow, kinds, values, whole),
@@ -225,7 +222,7 @@ def power(function: Any, *kinds: Any) -> Plan | None:
             return cast(emit, answer, whole, result)
 
         if exponent is None:
-            return choose(emit, builder.fcmp_ordered("<", floats[1], DOUBLE(0)), as_float, as_int)
+            return emit.choose(builder.fcmp_ordered("<", floats[1], DOUBLE(0)), as_float, as_int)
         return as_float() if exponent < 0 else as_int()
 
     return Plan(result, build)

@@ -16,10 +16,10 @@ from numba.core.registry import cpu_target
 
 from .... import compilable
 from ...shapes import WORD, ListOf, ObjectOf
-from .. import lowering_lists
-from ..emit import INT64, POINTER, Emitter
-from ..number_types import BOOL, FLOAT, INT, NONE, is_int, is_number
-from ..typing_rules import ClassValueType, ListType, ObjectType
+from ..inference.number_types import BOOL, FLOAT, INT, NONE, is_int, is_number
+from ..inference.object_types import ClassValueType, ListType, ObjectType
+from ..lowering.emit import INT64, POINTER, Emitter
+from ..lowering.lists import data
 from .conversions import widened
 from .integers import bits_of
 from .plans import Plan, Rule, call_c_function, constant, converting
@@ -100,7 +100,7 @@ def _prefetch(item: Any) -> Plan | None:
 def _prefetch_item(items: Any, index: Any) -> Plan | None:
     def build(emit: Emitter, header: Any, position: Any) -> Any:
         offset = emit.builder.mul(position, INT64(WORD))
-        return _fetch(emit, emit.builder.gep(lowering_lists.data(emit, header), [offset]))
+        return _fetch(emit, emit.builder.gep(data(emit, header), [offset]))
 
     is_admitted = isinstance(items, ListType) and is_int(index)
     return converting([items, index], [items, INT], Plan(NONE, build)) if is_admitted else None

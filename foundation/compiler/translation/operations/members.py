@@ -14,11 +14,11 @@ from numba.core.typing import templates
 
 from ...program.names import attribute_of
 from ...shapes import MEMBER, SUBJECT_KINDS, member_word
-from ..emit import INT64, Emitter
-from ..enums import MemberType
-from ..number_types import BOOL, FLOAT, INT, NONE, Either, is_number, type_of_int
-from ..typing_rules import Refusal, SubjectType
-from .plans import Plan, Rule, cast, choose, constant, converting, planned
+from ..inference.enums import MemberType
+from ..inference.number_types import BOOL, FLOAT, INT, NONE, Either, is_number, type_of_int
+from ..inference.object_types import Refusal, SubjectType
+from ..lowering.emit import INT64, Emitter
+from .plans import Plan, Rule, cast, constant, converting, planned
 
 EQUALITIES = (operator.eq, operator.ne, operator.is_, operator.is_not)
 
@@ -46,7 +46,7 @@ def with_members(rules: Sequence[Rule], function: Any, *kinds: Any) -> Plan | No
     def build(emit: Emitter, *values: Any) -> Any:  # None is not equal to a number, and that is no error
         is_none = cgutils.is_null(emit.builder, values[kinds.index(members[0])])
         unequal = constant(function is operator.ne)
-        return choose(emit, is_none, lambda: unequal.build(emit), lambda: on_ints.build(emit, *values))
+        return emit.choose(is_none, lambda: unequal.build(emit), lambda: on_ints.build(emit, *values))
 
     return Plan(BOOL, build)
 
@@ -125,7 +125,7 @@ def _as_subject(context: Any, builder: Any, source: MemberType, target: Any, wor
     def as_int() -> Any:
         return emit.as_subject(cast(emit, word, source, INT), INT)
 
-    return choose(emit, cgutils.is_null(builder, word), lambda: member_subject(emit, word), as_int)
+    return emit.choose(cgutils.is_null(builder, word), lambda: member_subject(emit, word), as_int)
 
 
 def member_subject(emit: Emitter, word: Any) -> Any:

@@ -18,9 +18,20 @@ from numba.core.typing import templates
 
 from ...machine import CALCULATE_SYMBOL
 from ...shapes import WORD
-from ..emit import DOUBLE, INT64, POINTER, Emitter
-from ..number_types import BOOL, FLOAT, INT, LARGE, NONE, SCALARS, Either, WideInt, is_scalar, one_of
-from ..typing_rules import OurCallable, Refusal, describe
+from ..inference.number_types import (
+    BOOL,
+    FLOAT,
+    INT,
+    LARGE,
+    NONE,
+    SCALARS,
+    Either,
+    WideInt,
+    is_scalar,
+    one_of,
+)
+from ..inference.object_types import OurCallable, Refusal, describe
+from ..lowering.emit import DOUBLE, INT64, POINTER, Emitter
 
 
 class Plan(NamedTuple):
@@ -59,7 +70,7 @@ def _for_each_alternative(rules: Sequence[Rule], function: Any, kinds: Any, inde
         def first_of(each: Any, *rest: Any) -> Any:
             if not rest:
                 return case(each)
-            return choose(emit, holds(emit, tag, each), lambda: case(each), lambda: first_of(*rest))
+            return emit.choose(holds(emit, tag, each), lambda: case(each), lambda: first_of(*rest))
 
         return first_of(*plans)
 
@@ -144,21 +155,6 @@ def from_word(emit: Emitter, word: Any, kind: Any) -> Any:
     if kind == FLOAT:
         return emit.builder.bitcast(word, DOUBLE)
     return emit.builder.trunc(word, ir.IntType(1)) if kind == BOOL else word
-
-
-def choose(
-    emit: Emitter, condition: Any, then: Callable[[], Any], otherwise: Callable[[], Any], likely: Any = None
-) -> Any:
-    """`then() if condition else otherwise()`, where each function emits its instructions."""
-    builder, results = emit.builder, []
-    with builder.if_else(condition, likely) as branches:
-        for branch, build in zip(branches, (then, otherwise), strict=True):
-            with branch:
-                results.append((build(), builder.block))
-    result = builder.phi(results[0][0].type)
-    for value, block in results:
-        result.add_incoming(value, block)
-    return result
 
 
 def call_c_function(emit: Emitter, name: str, result: Any, *values: Any) -> Any:

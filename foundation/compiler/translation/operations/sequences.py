@@ -1,4 +1,4 @@
-"""The rules for tuples, ranges and iterators. Lists are in lowering_lists.py."""
+"""The rules for tuples, ranges and iterators. Lists are in lowering/lists.py."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from typing import Any
 
 from numba.core import cgutils, types
 
-from ..emit import Emitter
-from ..lowering_lists import any_item
-from ..number_types import BOOL, INT, is_int
-from ..typing_rules import ListType, ObjectType, numba_type
+from ..inference.number_types import BOOL, FLOAT, INT, is_int
+from ..inference.object_types import ListType, ObjectType, numba_type
+from ..lowering.emit import DOUBLE, Emitter
+from ..lowering.lists import any_item
 from . import floats, integers
 from .comparisons import same_item
-from .plans import Plan, by_numba, choose, constant, converting, planned
+from .plans import Plan, by_numba, cast, constant, converting, fail_as_python, planned
 
 
 def length(function: Any, *kinds: Any) -> Plan | None:
@@ -65,7 +65,7 @@ def membership(function: Any, items: Any, item: Any) -> Plan | None:
         plan = plans[index]
         assert plan is not None
         is_found = plan.build(emit, emit.builder.extract_value(values, index), value)
-        return choose(emit, is_found, lambda: cgutils.true_bit, lambda: build(emit, values, value, index + 1))
+        return emit.choose(is_found, lambda: cgutils.true_bit, lambda: build(emit, values, value, index + 1))
 
     return Plan(BOOL, build) if all(plans) else None
 
@@ -79,6 +79,8 @@ def quotient_and_remainder(function: Any, *kinds: Any) -> Plan | None:
     result = types.Tuple([plan.result for plan in plans])
 
     def build(emit: Emitter, *values: Any) -> Any:
+        is_zero = emit.builder.fcmp_ordered("==", cast(emit, values[1], kinds[1], FLOAT), DOUBLE(0))
+        fail_as_python(emit, is_zero, divmod, 1.0 if FLOAT in kinds else 1, 0)
         return emit.context.make_tuple(emit.builder, result, [plan.build(emit, *values) for plan in plans])
 
     return Plan(result, build)

@@ -16,16 +16,15 @@ from numba.core.compiler_machinery import AnalysisPass, FunctionPass, register_p
 from numba.core.typing.typeof import typeof_impl
 
 from .... import compilable
-from ..emit import under_way
-from ..number_types import BOOL, FLOAT, INT, LARGE, type_of_int
-from ..typing_rules import Global, Refusal
+from ...program.advice import IN_PYTHON
+from ..inference.number_types import BOOL, FLOAT, INT, LARGE, type_of_int
+from ..inference.object_types import Global, Refusal
+from ..lowering.units import under_way
 from . import integers
 from .intrinsics import INTRINSICS
 from .members import with_members
 from .plans import OperationType, Plan, Rule
 from .table import ADMITTED, KEYWORDS, MAY_PRECEDE_A_MASK
-
-ADVICE = "Do that in __init__ or in a method marked @interpreted"
 
 
 class Typed:
@@ -103,16 +102,14 @@ class _Substitution:
         if type(known) is int and type_of_int(known) != INT:
             if type_of_int(known) is None:
                 raise Refusal(
-                    f"compiled code cannot use an int of more than {LARGE.bits} bits. {ADVICE}", loc
+                    f"compiled code cannot use an int of more than {LARGE.bits} bits. {IN_PYTHON}", loc
                 )
             return ir.Global("large", Typed(known, LARGE), loc)
         if isinstance(known, FunctionType) and isinstance(value, ir.Expr):
             return ir.Global(known.__name__, Global(known), loc)  # as in `helpers.travel_time(...)`
         if callable(known) and not isinstance(known, FunctionType) and not _is_admitted_class(known):
-            if "random" in str(getattr(known, "__self__", "")).lower():
-                raise Refusal("compiled code draws random numbers from a stream, so that runs repeat", loc)
             if known not in ADMITTED:
-                raise Refusal(f"compiled code cannot use {self._name_of(value)}. {ADVICE}", loc)
+                raise Refusal(f"compiled code cannot use {self._name_of(value)}. {IN_PYTHON}", loc)
             return operation(known, (*ADMITTED[known], _for_members), loc)
         return value
 
@@ -211,7 +208,7 @@ class RefuseNumbasOwn(AnalysisPass):
         for statement in (each for block in blocks for each in block.find_insts(ir.Assign)):
             kind = types.unliteral(state.typemap[statement.target.name])
             if isinstance(kind, types.Function | types.NumberClass):
-                raise Refusal(f"compiled code cannot call this function. {ADVICE}", statement.loc)
+                raise Refusal(f"compiled code cannot call this function. {IN_PYTHON}", statement.loc)
             if isinstance(kind, types.Number) and kind not in (INT, FLOAT, BOOL):
                 raise Refusal(
                     "a number here is not a float, or an int from -2**63 to 2**63 - 1. Make it one, and give "

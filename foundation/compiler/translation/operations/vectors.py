@@ -13,8 +13,8 @@ from numba.core import cgutils
 from ...machine import GROW_LIST, host
 from ...memory.native_list import ROOM
 from ...shapes import FLOAT, NONE, WORD, ListOf
-from ..emit import DOUBLE, INT64, Emitter
-from ..lowering_lists import _kind, _length, _set_length, data
+from ..lowering.emit import DOUBLE, INT64, Emitter
+from ..lowering.lists import _kind, _length, _set_length, data
 from .plans import call_c_function
 
 INT32 = ir.IntType(32)

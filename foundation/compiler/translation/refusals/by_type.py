@@ -10,9 +10,9 @@ from numba.core.compiler_machinery import AnalysisPass, register_pass
 
 from ... import shapes
 from ...program import advice
-from .. import typing_rules as rules
-from ..emit import under_way
-from ..typing_rules import Refusal
+from ..inference import object_types as rules
+from ..inference.object_types import Refusal
+from ..lowering.units import under_way
 from .wording import plain_type
 
 # Values that live in registers. Anything else would need Numba's allocator and reference counts.

@@ -7,11 +7,11 @@ from types import FunctionType
 
 from ....compilable import NotCompilable
 from ... import shapes
-from ...program import is_checked, is_ours
+from ...program import is_ours
 from ...program.obstacles import Obstacle, refusal
 from ...rewriting import has_source
 from ...shapes import ObjectOf
-from ..emit import Translation, Unit
+from ..lowering.units import Translation, Unit
 from .by_bytecode import Refusals, obstacles_in
 from .wording import in_plain_words
 
@@ -83,4 +83,5 @@ class Obstacles:
                 self._found += self._obstacles_of(Refusals(obstacles_in(function, owner)), function)
                 continue
             parameters = (*([ObjectOf(owner)] if owner else []), *signature.parameters.values())
-            units.append(Unit(function, parameters, signature.result, is_checked(function, owner)))
+            checked = self._translation.program.is_checked(function, owner)
+            units.append(Unit(function, parameters, signature.result, checked))

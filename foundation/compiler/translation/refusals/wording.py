@@ -6,7 +6,7 @@ import re
 
 from ....compilable import NotCompilable
 from ...program.advice import IN_PYTHON
-from ..typing_rules import Refusal
+from ..inference.object_types import Refusal
 
 # How Numba's name for a type begins, and what a user calls it.
 TYPE_NAMES = {

@@ -8,10 +8,10 @@ from typing import Any
 from numba.core import cgutils
 from numba.core.imputils import lower_builtin
 
-from ..shapes import BOOL, INT, ObjectOf
+from ...shapes import BOOL, INT, ObjectOf
+from ..inference.object_types import ObjectType, Refusal, declared, has_method, method_of
+from ..inference.typing_rules import COMPARISONS, MIRRORED
 from .emit import INT64, Emitter
-from .operations.plans import choose
-from .typing_rules import COMPARISONS, MIRRORED, ObjectType, Refusal, declared, has_method, method_of
 
 Operand = tuple[Any, ObjectType]
 
@@ -57,8 +57,7 @@ def _truth(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     is_none = emit.is_none(value, shape)
     if not any(map(method_for, emit.program.present(shape.kind))):
         return builder.not_(is_none)
-    return choose(
-        emit,
+    return emit.choose(
         is_none,
         lambda: cgutils.false_bit,
         lambda: emit.by_class(value, shape, method_for, BOOL, truth_by),
@@ -106,7 +105,7 @@ def _compare(emit: Emitter, name: str, left: Operand, right: Operand) -> Any:
         if not ways:
             return builder.icmp_unsigned("==" if name == "eq" else "!=", left[0], right[0])
         is_none = cgutils.is_null(builder, ways[0][1][0])
-        return choose(emit, is_none, lambda: first_of(ways[1:]), lambda: call(*ways[0]))
+        return emit.choose(is_none, lambda: first_of(ways[1:]), lambda: call(*ways[0]))
 
     if name == "ne" and not ways:
         return builder.not_(_compare(emit, "eq", left, right))

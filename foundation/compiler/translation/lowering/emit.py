@@ -1,77 +1,32 @@
-"""The instructions behind our objects: loads and stores, conversions, and calls of every kind."""
+"""The instructions behind our objects: loads and stores, conversions, and calls."""
 
 from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from types import FunctionType
 from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
 
-from .. import shapes
-from ..machine import CALLBACK_SYMBOL
-from ..program import CHECK_EVERYTHING, Program, is_checked, is_ours
-from ..shapes import BOOL, FLOAT, INT, NONE, OBJECT, SUBJECT_KINDS, WORD, ObjectOf, Shape
-from . import list_methods
-from .tables import frozen
-from .typing_rules import Refusal, declared, method_of, numba_type
+from ... import shapes
+from ...machine import CALLBACK_SYMBOL
+from ...program import is_ours
+from ...shapes import BOOL, FLOAT, INT, NONE, OBJECT, SUBJECT_KINDS, WORD, ObjectOf, Shape
+from ..inference.object_types import Refusal, declared, method_of, numba_type
+from ..inference.tables import frozen
+from .units import Unit, symbol, under_way
 
 INT64, DOUBLE, POINTER = ir.IntType(64), ir.DoubleType(), ir.IntType(8).as_pointer()
+INT128 = ir.IntType(128)
 # Python's limit on recursion is asked for from the first depth on. The second is what any stack can hold.
 USUAL_DEPTH, MAX_DEPTH = 100, 10_000
 
 
-@dataclass(frozen=True)
-class Unit:
-    """One function to translate, with the types that it is used at."""
-
-    function: FunctionType
-    parameters: tuple[Shape, ...]
-    result: Shape
-    checked: bool
-
-    @property
-    def uses_table(self) -> bool:
-        """Whether its operations come from our table, with Python's meaning, and not from Numba.
-
-        Sojourn's own code is written for the machine's arithmetic. Our tests check that it needs no more.
-        """
-        return CHECK_EVERYTHING or not is_ours(self.function) or self.function in list_methods.COMPARING
-
-
-@dataclass
-class Translation:
-    """The state of the one translation under way; Numba's lock keeps others out."""
-
-    program: Program
-    units: list[Unit] = field(default_factory=list)  # grows as calls are found
-    current: Unit | None = None
-    loc: Any = None  # the line that is being lowered
-    reads: set[str] = field(default_factory=set)
-
-    def note_read(self, kind: type, name: str) -> None:
-        """The code reads this attribute from an object of this class, or of a subclass."""
-        users = (each for each in self.program.present(kind) if not is_ours(each))
-        self.reads.update(f"{self.program.tags[each]}.{name}" for each in users)
-
-    @property
-    def unit(self) -> Unit:
-        assert self.current is not None
-        return self.current
-
-    @property
-    def checked(self) -> bool:
-        """Whether the function being translated checks indexes and None."""
-        return self.current is not None and self.current.checked
-
-
-under_way: list[Translation] = []
-
-
 class Emitter:
+    """Adds instructions to the function that is being lowered."""
+
     def __init__(self, context: Any, builder: Any) -> None:
         self.context = context
         self.builder = builder
@@ -128,6 +83,11 @@ class Emitter:
         return instruction
 
     def load(self, pointer: Any, shape: Shape, region: str) -> Any:
+        if shape == shapes.LARGE_INT:
+            low, high = (self.load_word(self.at(pointer, at), INT64, region) for at in (0, WORD))
+            return self.builder.or_(
+                self.builder.zext(low, INT128), self.builder.shl(self.builder.sext(high, INT128), INT128(64))
+            )
         if shapes.words_in(shape) == 2:
             return self.pair(*(self.load_word(self.at(pointer, at), INT64, region) for at in (0, WORD)))
         if shape == BOOL:
@@ -135,6 +95,10 @@ class Emitter:
         return self.load_word(pointer, self.context.get_value_type(numba_type(shape)), region)
 
     def store(self, pointer: Any, value: Any, shape: Shape, region: str) -> None:
+        if shape == shapes.LARGE_INT:
+            value = self.pair(
+                *(self.builder.trunc(self.builder.ashr(value, INT128(at)), INT64) for at in (0, 64))
+            )
         if shapes.words_in(shape) == 2:
             for index in range(2):
                 self.store_word(
@@ -146,11 +110,22 @@ class Emitter:
     def pair(self, first: Any, second: Any) -> Any:
         return cgutils.make_anonymous_struct(self.builder, [first, second])
 
-    def convert(self, value: Any, kind: Any, shape: Shape, place: str) -> Any:
-        converted = self.context.cast(self.builder, value, kind, numba_type(shape))
-        if self.translation.checked and isinstance(shape, ObjectOf) and not shape.optional and place:
-            self.refuse_none(converted, place)
-        return converted
+    def convert(self, value: Any, kind: Any, shape: Shape) -> Any:
+        return self.context.cast(self.builder, value, kind, numba_type(shape))
+
+    def choose(
+        self, condition: Any, then: Callable[[], Any], otherwise: Callable[[], Any], likely: Any = None
+    ) -> Any:
+        """`then() if condition else otherwise()`, where each function emits its instructions."""
+        builder, results = self.builder, []
+        with builder.if_else(condition, likely) as branches:
+            for branch, build in zip(branches, (then, otherwise), strict=True):
+                with branch:
+                    results.append((build(), builder.block))
+        result = builder.phi(results[0][0].type)
+        for value, block in results:
+            result.add_incoming(value, block)
+        return result
 
     # Calls.
 
@@ -201,27 +176,23 @@ class Emitter:
         """`arguments` are pairs of a value and its type."""
         self.translation.note_read(owner.kind, name)
         signature = declared(method_of(owner.kind, name)[0], owner)
-        values = self.converted(arguments, signature, f"{owner}.{name}")
+
+        def annotated(each: shapes.Signature) -> list[Shape]:
+            return [shapes.as_annotated(shape) for shape in (*each.parameters.values(), each.result)]
 
         def call(case: tuple[FunctionType, type]) -> Any:
-            function, definer = case
-            own = declared(function, ObjectOf(definer, owner.arguments))
-            if (
-                list(own.parameters.values()) != list(signature.parameters.values())
-                or own.result != signature.result
-            ):
-                raise Refusal(f"{definer.__name__}.{name} must be annotated just as {owner}.{name} is")
-            return self.call_defined(function, ObjectOf(definer, owner.arguments), value, values)
+            function, definer = case[0], ObjectOf(case[1], owner.arguments)
+            own = declared(function, definer)
+            if annotated(own) != annotated(signature):
+                raise Refusal(f"{definer.kind.__name__}.{name} must be annotated just as {owner}.{name} is")
+            result = self.call_defined(function, definer, value, self.converted(arguments, own))
+            return self.convert(result, numba_type(own.result), signature.result)
 
         return self.by_class(value, owner, lambda kind: method_of(kind, name), signature.result, call)
 
-    def converted(
-        self, arguments: Sequence[tuple[Any, Any]], signature: shapes.Signature, title: str
-    ) -> list[Any]:
-        return [
-            self.convert(value, kind, shape, f"parameter '{name}' of {title}")
-            for (value, kind), (name, shape) in zip(arguments, signature.parameters.items(), strict=True)
-        ]
+    def converted(self, arguments: Sequence[tuple[Any, Any]], signature: shapes.Signature) -> list[Any]:
+        pairs = zip(arguments, signature.parameters.values(), strict=True)
+        return [self.convert(value, kind, shape) for (value, kind), shape in pairs]
 
     def call_defined(self, function: FunctionType, owner: ObjectOf, value: Any, values: list[Any]) -> Any:
         """Call this very function, whatever overrides it."""
@@ -230,7 +201,8 @@ class Emitter:
         if "is_interpreted" in vars(function):
             return self.call_python(function.__qualname__, parameters, [value, *values], signature.result)
         return self.call_unit(
-            Unit(function, parameters, signature.result, is_checked(function, owner.kind)), [value, *values]
+            Unit(function, parameters, signature.result, self.program.is_checked(function, owner.kind)),
+            [value, *values],
         )
 
     def call_unit(self, unit: Unit, values: list[Any]) -> Any:
@@ -249,8 +221,6 @@ class Emitter:
             status, value = convention.call_function(self.builder, callee, result, parameters, values)
         with self.builder.if_then(status.is_error, likely=False):
             convention.return_status_propagate(self.builder, status)
-        if unit.checked and isinstance(unit.result, ObjectOf) and not unit.result.optional:
-            self.refuse_none(value, f"the result of {unit.function.__qualname__}")
         return value
 
     @contextlib.contextmanager
@@ -299,7 +269,7 @@ class Emitter:
         # The answer is None, whose reference count need not be kept.
         return self.context.get_dummy_value() if result == NONE else self.load(buffer, result, "call")
 
-    # Event routines and their subjects.
+    # Other values.
 
     def as_subject(self, value: Any, kind: Any) -> Any:
         builder = self.builder
@@ -316,83 +286,7 @@ class Emitter:
             builder.select(cgutils.is_null(builder, value), *indexes), builder.ptrtoint(value, INT64)
         )
 
-    def from_subject(self, subject: Any, shape: Shape, title: str) -> Any:
-        builder = self.builder
-        if shape == shapes.SUBJECT:
-            return subject
-        if isinstance(shape, shapes.OptionalOf):  # a subject that is None is never passed on
-            value = self.from_subject(subject, shape.item, title)
-            return self.as_subject(value, numba_type(shape.item))
-        kind, word = (builder.extract_value(subject, index) for index in range(2))
-        message = f"{title} takes a {shape}, but its event has another kind of subject"
-
-        if isinstance(shape, shapes.EnumOf):
-            return self._member_from(kind, word, shape.kind, message)
-        accepted = {INT: (INT, BOOL), FLOAT: (FLOAT, INT, BOOL), BOOL: (BOOL,)}.get(str(shape), (OBJECT,))
-        self.fail_if(
-            builder.not_(self.is_any(kind, [SUBJECT_KINDS.index(each) for each in accepted])),
-            TypeError,
-            message,
-        )
-        if isinstance(shape, ObjectOf):
-            value = builder.inttoptr(word, POINTER)
-            self.fail_if(builder.not_(self.is_instance(value, shape.kind)), TypeError, message)
-            return value
-        if shape == FLOAT:
-            is_float = self.is_any(kind, [SUBJECT_KINDS.index(FLOAT)])
-            return builder.select(is_float, builder.bitcast(word, DOUBLE), builder.sitofp(word, DOUBLE))
-        if shape not in (INT, BOOL):
-            raise Refusal(f"{title} takes a {shape}, which cannot be an event's subject")
-        return builder.trunc(word, ir.IntType(1)) if shape == BOOL else word
-
-    def _member_from(self, kind: Any, word: Any, members: Any, message: str) -> Any:
-        """The member that a subject is. One of an IntEnum travels as its value."""
-        found = INT64(0)
-        for each in members:
-            stored = (INT, int(each)) if isinstance(each, int) else (shapes.MEMBER, shapes.member_word(each))
-            is_it = self.builder.and_(
-                self.is_any(kind, [SUBJECT_KINDS.index(stored[0])]), self.is_any(word, [stored[1]])
-            )
-            found = self.builder.select(is_it, INT64(shapes.member_word(each)), found)
-        self.fail_if(cgutils.is_null(self.builder, found), TypeError, message)
-        return found
-
-    def call_routine(self, routine: Any, subject: Any | None) -> Any:
-        """A jump table over the event routines that take a subject, or over those that need none."""
-        number, address = (self.builder.extract_value(routine, index) for index in range(2))
-        cases: dict[Any, list[int]] = {}
-        for index, (function, definer) in enumerate(self.program.routines):
-            most = function.__code__.co_argcount - 1
-            if most - len(function.__defaults__ or ()) <= (subject is not None) <= most:
-                cases[function, definer] = [index + 1]
-        cases[None] = []
-
-        def call(case: tuple[FunctionType, type] | None) -> Any:
-            if case is None:
-                message = (
-                    "an event routine was scheduled with a subject that it does not take, or without one"
-                )
-                self.fail_if(cgutils.true_bit, TypeError, message)
-                return self.context.get_dummy_value()
-            function, owner = case[0], ObjectOf(case[1])
-            wanted = list(declared(function, owner).parameters.values())
-            values = [] if subject is None else [self.from_subject(subject, wanted[0], function.__qualname__)]
-            for shape, default in zip(
-                wanted[::-1], (function.__defaults__ or ())[::-1][: len(wanted) - len(values)], strict=False
-            ):
-                values.insert(int(subject is not None), self.constant(default, shape))
-            self.call_defined(function, owner, self.builder.inttoptr(address, POINTER), values)
-            return self.context.get_dummy_value()
-
-        return self.switch(number, cases, NONE, call)
-
     def constant(self, value: Any, shape: Shape) -> Any:
         value = frozen(value)
         kind = self.context.typing_context.resolve_value_type(value)
-        return self.convert(self.context.get_constant_generic(self.builder, kind, value), kind, shape, "")
-
-
-def symbol(unit: Unit, index: int) -> str:
-    return (
-        f"{unit.function.__qualname__.replace('<locals>.', '').encode('ascii', 'replace').decode()}.{index}"
-    )
+        return self.convert(self.context.get_constant_generic(self.builder, kind, value), kind, shape)

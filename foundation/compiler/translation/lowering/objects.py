@@ -14,14 +14,15 @@ from numba.core.imputils import (
     lower_setattr_generic,
 )
 
-from .. import shapes
-from ..program import is_checked
-from ..shapes import ObjectOf
-from . import lowering_lists
-from . import typing_rules as rules
-from .emit import INT64, POINTER, Emitter, Unit
-from .number_types import LARGE, type_of_int
-from .typing_rules import ClassValueType, FunctionValueType, MethodType, ObjectType, Refusal
+from ... import shapes
+from ...shapes import ObjectOf
+from ..inference import object_types as rules
+from ..inference.number_types import LARGE, type_of_int
+from ..inference.object_types import ClassValueType, FunctionValueType, MethodType, ObjectType, Refusal
+from . import lists
+from .emit import INT64, POINTER, Emitter
+from .routines import call_routine
+from .units import Unit
 
 
 def _field_at(emit: Emitter, value: Any, shape: ObjectOf, name: str) -> tuple[Any, shapes.Shape, str]:
@@ -87,21 +88,19 @@ def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if isinstance(callee, MethodType):
         return emit.call_method(value, callee.owner, callee.attribute, arguments)
     if isinstance(callee, rules.ListMethodType):
-        return lowering_lists.call_method(emit, value, callee, arguments)
+        return lists.call_method(emit, value, callee, arguments)
     if isinstance(callee, rules.RoutineType):
-        return emit.call_routine(
-            value, emit.convert(*arguments[0], shapes.SUBJECT, "") if arguments else None
-        )
+        return call_routine(emit, value, emit.convert(*arguments[0], shapes.SUBJECT) if arguments else None)
     if callee.owner is not None:
         owner = ObjectOf(callee.owner)
-        converted = emit.converted(arguments[1:], rules.declared(callee.function, owner), str(callee))
+        converted = emit.converted(arguments[1:], rules.declared(callee.function, owner))
         return emit.call_defined(callee.function, owner, arguments[0][0], converted)
     if "is_interpreted" in vars(callee.function):
         raise Refusal(f"{callee} is marked @interpreted, which only a method can be")
     declared = rules.declared(callee.function, None)
-    checked = emit.translation.checked and is_checked(callee.function, None)
+    checked = emit.translation.checked and emit.program.is_checked(callee.function, None)
     unit = Unit(callee.function, tuple(declared.parameters.values()), declared.result, checked)
-    return emit.call_unit(unit, emit.converted(arguments, declared, str(callee)))
+    return emit.call_unit(unit, emit.converted(arguments, declared))
 
 
 @lower_cast(types.NoneType, ObjectType)

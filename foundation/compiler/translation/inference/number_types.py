@@ -27,7 +27,7 @@ class Keyed(types.Type):
 
 
 class WideInt(Keyed):
-    """An int of more than 64 bits. It lives only inside a method; a field or a list holds 64 bits.
+    """An int of more than 64 bits.
 
     It has two uses. A value that is about to be masked, such as the product in `(a * z) & MASK`, gets as
     many bits as it can need. A constant that does not fit in 64 bits `is_large`, and so is whatever is
@@ -41,6 +41,9 @@ class WideInt(Keyed):
 
     def can_convert_to(self, context: Any, other: Any) -> Any:
         return Conversion.safe if other in (INT, FLOAT) else None
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if INT in alternatives(other) or is_int(other) else None
 
 
 LARGE = WideInt(128, is_large=True)

@@ -1,12 +1,10 @@
-"""Teaches Numba's type inference our objects, lists, methods and event routines."""
+"""The Numba types of our objects, lists, methods and event routines, and what fits where."""
 
 from __future__ import annotations
 
 import inspect
-import operator
-from enum import Enum
 from types import FunctionType
-from typing import Any, TypeVar
+from typing import Any
 
 from numba.core import errors, types
 from numba.core.datamodel import models, register_default
@@ -14,19 +12,14 @@ from numba.core.typeconv import Conversion
 from numba.core.typing import templates
 from numba.core.typing.typeof import typeof, typeof_impl
 
-from ...compilable import NotCompilable
-from .. import shapes
-from ..program import advice
-from ..shapes import ListOf, ObjectOf, Shape
-from . import list_methods
+from ....compilable import NotCompilable
+from ... import shapes
+from ...program import advice
+from ...shapes import ListOf, ObjectOf, Shape
+from .. import list_methods
 from .enums import MemberType
-from .number_types import Either, Keyed, alternatives, is_scalar, type_of_int
+from .number_types import LARGE, Either, Keyed, alternatives, is_scalar
 from .tables import frozen
-
-T = TypeVar("T")
-COMPARISONS = {operator.lt: "lt", operator.gt: "gt", operator.le: "le", operator.ge: "ge"}
-COMPARISONS |= {operator.eq: "eq", operator.ne: "ne"}
-MIRRORED = {"lt": "gt", "gt": "lt", "le": "ge", "ge": "le", "eq": "eq", "ne": "ne"}
 
 
 class Refusal(errors.TypingError):
@@ -191,7 +184,12 @@ class SubjectType(Keyed):
 
 ROUTINE, SUBJECT = RoutineType("Routine"), SubjectType("EventSubject")
 SCALARS = {shapes.INT: types.int64, shapes.FLOAT: types.float64, shapes.BOOL: types.boolean}
-SCALARS |= {shapes.NONE: types.none, shapes.ROUTINE: ROUTINE, shapes.SUBJECT: SUBJECT}
+SCALARS |= {
+    shapes.NONE: types.none,
+    shapes.ROUTINE: ROUTINE,
+    shapes.SUBJECT: SUBJECT,
+    shapes.LARGE_INT: LARGE,
+}
 POINTERS = (ObjectType, ListType, MethodType, ListMethodType, FunctionValueType, ClassValueType)
 
 for _pointer in POINTERS:
@@ -248,6 +246,7 @@ def describe(kind: Any) -> str:
 
 def fits(kind: Any, shape: Shape) -> bool:
     """Whether a value can be stored as `shape` with nothing lost."""
+    shape = shapes.as_annotated(shape)
     if isinstance(shape, ObjectOf) and isinstance(kind, ObjectType):
         return issubclass(kind.shape.kind, shape.kind) and shape.arguments in ((), kind.shape.arguments)
     if isinstance(shape, ObjectOf | shapes.EnumOf):
@@ -292,100 +291,3 @@ def declared(function: FunctionType, owner: ObjectOf | None) -> shapes.Signature
         return shapes.signature_of(function, owner.bindings if owner else {}, is_method=owner is not None)
     except NotCompilable as error:
         raise Refusal(str(error).removesuffix(".")) from None
-
-
-@templates.infer_getattr
-class _ObjectAttributes(templates.AttributeTemplate):
-    key = ObjectType
-
-    def generic_resolve(self, value: ObjectType, name: str) -> Any:
-        shape = value.shape
-        if name in shapes.layout(shape):
-            return numba_type(shapes.layout(shape)[name].shape)
-        member = (shapes.find(shape.kind, name) or [None])[0]
-        if isinstance(member, FunctionType):
-            return MethodType(shape, name)
-        if isinstance(member, property):
-            return numba_type(declared(method_of(shape.kind, name)[0], shape).result)
-        if isinstance(member, int | float) and not isinstance(member, Enum):
-            return type(member) is int and type_of_int(member) or typeof(member)
-        raise Refusal(advice.not_a_field(shape.kind, name))
-
-
-@templates.infer_getattr
-class _ListAttributes(templates.AttributeTemplate):
-    key = ListType
-
-    def generic_resolve(self, value: ListType, name: str) -> Any:
-        names = list_methods.OF_DEQUES if value.shape.is_deque else list_methods.OF_LISTS
-        if name not in names:
-            raise Refusal(advice.no_such_method(value.shape.kind, name, names))
-        return ListMethodType(value.shape, name)
-
-
-@templates.infer_getattr
-class _ClassAttributes(templates.AttributeTemplate):
-    key = ClassValueType
-
-    def generic_resolve(self, value: ClassValueType, name: str) -> Any:
-        return None if name == "__call__" else FunctionValueType(*method_of(value.kind, name))
-
-
-def _rule(*functions: Any) -> Any:
-    """Register `result_of(function, *argument_types)`, which gives None where it does not apply."""
-
-    def register(result_of: Any) -> None:
-        for function in functions:
-
-            def generic(template: Any, arguments: Any, keywords: Any, function: Any = function) -> Any:
-                is_ours = arguments and any(isinstance(each, ObjectType | ListType) for each in arguments)
-                result = result_of(function, *arguments) if is_ours and not keywords else None
-                return None if result is None else templates.signature(result, *arguments)
-
-            members = {"generic": generic, "prefer_literal": True}
-            templates.infer_global(function)(type(result_of.__name__, (templates.AbstractTemplate,), members))
-
-    return register
-
-
-@_rule(len)
-def _length(function: Any, value: Any) -> Any:
-    return types.int64 if isinstance(value, ListType) or has_method(value.shape.kind, "__len__") else None
-
-
-@_rule(bool, operator.truth, operator.not_)
-def _truth(function: Any, value: Any) -> Any:
-    return types.boolean
-
-
-@_rule(operator.getitem, operator.setitem, operator.delitem)
-def _indexing(function: Any, items: Any, index: Any, *value: Any) -> Any:
-    if not isinstance(items, ListType):
-        return None
-    if not fits(index, shapes.INT):
-        raise Refusal(f"a list takes an int as its index, not a {describe(index)}. Convert it with int(...)")
-    for each in value:
-        require_fit(each, items.shape.item, f"an item of a {items}")
-    return numba_type(items.shape.item) if function is operator.getitem else types.none
-
-
-@templates.infer_global(operator.getitem)
-class _TableIndexing(templates.AbstractTemplate):
-    """A tuple takes the same indexes as a list: a bool, an `int | None` and a member of an IntEnum too."""
-
-    def generic(self, arguments: Any, keywords: Any) -> Any:
-        items, index = arguments
-        is_other_int = not isinstance(index, types.Integer) and fits(index, shapes.INT)
-        is_admitted = isinstance(items, types.UniTuple) and is_other_int
-        return templates.signature(items.dtype, items, types.int64) if is_admitted else None
-
-
-@_rule(*COMPARISONS)
-def _comparison(function: Any, left: Any, right: Any) -> Any:
-    if not (isinstance(left, ObjectType) and isinstance(right, ObjectType)):
-        return None
-    name = COMPARISONS[function]
-    defined = has_method(left.shape.kind, f"__{name}__") or has_method(
-        right.shape.kind, f"__{MIRRORED[name]}__"
-    )
-    return types.boolean if defined or name in ("eq", "ne") else None

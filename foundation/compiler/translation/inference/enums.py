@@ -15,7 +15,7 @@ from numba.core.imputils import lower_cast, lower_constant
 from numba.core.typeconv import Conversion
 from numba.core.typing.typeof import typeof_impl
 
-from ..shapes import member_word
+from ...shapes import member_word
 from .number_types import FLOAT, INT, Keyed
 
 INT64 = ir.IntType(64)

@@ -9,14 +9,15 @@ from typing import Any
 from numba.core import cgutils, types
 from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_getattr_generic
 
-from .. import shapes
-from ..machine import GROW_LIST
-from ..memory.native_list import DATA, LENGTH, ROOM
-from ..program import is_ours
-from ..shapes import WORD, ListOf, ObjectOf
-from . import list_methods
-from .emit import INT64, POINTER, Emitter, Unit
-from .typing_rules import ListIterator, ListMethodType, ListType
+from ... import shapes
+from ...machine import GROW_LIST
+from ...memory.native_list import DATA, LENGTH, ROOM
+from ...program import is_ours
+from ...shapes import WORD, ListOf, ObjectOf
+from .. import list_methods
+from ..inference.object_types import ListIterator, ListMethodType, ListType
+from .emit import INT64, POINTER, Emitter
+from .units import Unit
 
 
 def _kind(shape: ListOf) -> str:
@@ -35,7 +36,8 @@ def _length(emit: Emitter, items: Any, shape: ListOf) -> Any:
 def _known_length(emit: Emitter, items: Any, shape: ListOf) -> Any:
     """A list of a class that has no instances is empty, so a loop over it disappears."""
     item = shape.item
-    if isinstance(item, ObjectOf) and not item.optional and not emit.program.present(item.kind):
+    is_absent = isinstance(item, ObjectOf) and not item.optional and not emit.program.present(item.kind)
+    if is_absent and is_ours(emit.translation.unit.function):  # a user's list may hold None all the same
         return INT64(0)
     return _length(emit, items, shape)
 
@@ -53,7 +55,7 @@ def _get(emit: Emitter, items: Any, shape: ListOf, index: Any) -> Any:
 
 
 def _put(emit: Emitter, items: Any, shape: ListOf, index: Any, value: Any, kind: Any) -> None:
-    value = emit.convert(value, kind, shape.item, "")
+    value = emit.convert(value, kind, shape.item)
     emit.store(_item(emit, items, index), value, shape.item, f"item of {_kind(shape)}")
 
 
@@ -138,7 +140,7 @@ def call_method(emit: Emitter, items: Any, method: ListMethodType, arguments: li
     else:
         signature = shapes.signature_of(function, {list_methods.T: shape.item}, is_method=True)
         unit = Unit(function, (shape, *signature.parameters.values()), signature.result, checked=False)
-        return emit.call_unit(unit, [items, *emit.converted(arguments, signature, str(method))])
+        return emit.call_unit(unit, [items, *emit.converted(arguments, signature)])
     return emit.context.get_dummy_value()
 
 
