@@ -137,7 +137,8 @@ BRANCHES = {
         (<n> is None); (<n> == <i>); (<n> != None); (self.tags[<k>] == self.tags[<k>])
         (self.tags[<k>] != self.tags[<k>]); (self.tags[<k>] == None); ((<i>, <i>) <lt> (<i>, <i>))
         (<i> in (<i>, <i>, 2)); (<i> not in range(3)); math.isnan(<f>)""",
-    "o": "<o>.next; self.items[<k>]; self.all_items[<k>]; (<o> if <t> else None); (<o> or <o>); (<o> and <o>)",
+    "o": """<o>.next; self.items[<k>]; self.all_items[<k>]; (<o> if <t> else None)
+        (<o> or <o>); (<o> and <o>)""",
     "n": "(<i> if <t> else None); (n or <i>); (<n> if <t> else <n>)",
     "t": "<b>; <b>; <b>; <i>; <f>; <o>; <n>; self.grid[<k>]",
 }
