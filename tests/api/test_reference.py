@@ -13,9 +13,6 @@ from public_surface import instances, pinned
 import sojourn
 
 NAMES = [line.partition("(")[0] for kind in ("name", "member") for line in sorted(pinned(kind))]
-# The names whose reference, or that of a member, is not yet complete.
-INCOMPLETE = {"Pool"}
-INCOMPLETE |= {"Trace", "Description", "describe", "read_trace"}
 
 
 @functools.cache
@@ -67,8 +64,7 @@ def gaps(name):
 
 
 def test_the_reference_is_complete():
-    names = [name for name in NAMES if name.removeprefix("sojourn.").partition(".")[0] not in INCOMPLETE]
-    missing = [f"{name} lacks {gap}" for name in names for gap in gaps(name)]
+    missing = [f"{name} lacks {gap}" for name in NAMES for gap in gaps(name)]
     assert not missing, "\n".join(missing)
 
 

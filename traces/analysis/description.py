@@ -39,7 +39,22 @@ class Summary:
 
 @dataclass(frozen=True)
 class Description:
-    """What `describe` finds. `load` is the number of servers of speed 1 that the jobs would keep busy."""
+    """What `describe` finds.
+
+    Attributes:
+        count: The number of jobs.
+        span: The time from the first arrival to the last.
+        unit: The unit of time, or None if it is not known.
+        first_arrival, last_arrival: The times of those arrivals; text if the trace has timestamps.
+        rate: The mean number of arrivals per unit of time.
+        load: The number of servers of speed 1 that the jobs would keep busy.
+        gaps, service: Statistics of the gaps between arrivals, and of the service times.
+        classes: Figures for each class of jobs, by name.
+        rate_over_time: The arrival rate in successive windows of time.
+        rate_by_hour: The arrival rate by hour of the day, for timestamps that cover two days or more.
+        trace: How the trace was read.
+        warnings: Sentences about anything unusual in the trace.
+    """
 
     count: int
     span: float
@@ -52,12 +67,20 @@ class Description:
     service: Summary | None
     classes: dict[str, dict[str, float | None]]
     rate_over_time: list[Window]
-    rate_by_hour: list[Window]  # for timestamps that cover two days or more
+    rate_by_hour: list[Window]
     trace: dict[str, Any]
     warnings: list[str]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `sojourn describe --json` prints."""
+        """Convert to plain values, as `sojourn describe --json` prints them.
+
+        Returns:
+            A dict that `json.dumps` accepts.
+
+        Example:
+            >>> sojourn.describe(sojourn.Trace([0, 1, 2], [3, 3, 3])).to_dict()["count"]
+            3
+        """
         return json_safe({"format": FORMAT, **asdict(self)})
 
 
