@@ -33,6 +33,8 @@ html_copy_source = False
 html_show_copyright = False
 html_domain_indices = False
 
+HIDDEN_COLON = "\ue000"  # This character is for private use, so no docstring has it.
+
 
 def hide_private_parameters(
     app: Sphinx, kind: str, name: str, value: Any, options: Any, signature: str | None, returns: str | None
@@ -48,16 +50,24 @@ def hide_private_modules(app: Sphinx, page: nodes.document) -> None:
             prefix.parent.remove(prefix)
 
 
-def keep_colons_in_summaries(
-    app: Sphinx, kind: str, name: str, value: Any, options: Any, lines: list[str]
-) -> None:
-    """Give a property an empty type. Otherwise the text before its first colon would be read as its type."""
-    if kind in ("property", "attribute") and lines and ":" in lines[0]:
-        lines[0] = f": {lines[0]}"
+def hide_colons(app: Sphinx, kind: str, name: str, value: Any, options: Any, lines: list[str]) -> None:
+    """Napoleon reads the text before a colon as a type, in a property's first line and after "Returns:".
+
+    Our docstrings never give types there, so those colons are hidden until Napoleon has run.
+    """
+    for index, line in enumerate(lines):
+        is_summary = index == 0 and kind in ("property", "attribute")
+        if is_summary or (index > 0 and lines[index - 1].strip() == "Returns:"):
+            lines[index] = line.replace(":", HIDDEN_COLON)
+
+
+def restore_colons(app: Sphinx, kind: str, name: str, value: Any, options: Any, lines: list[str]) -> None:
+    lines[:] = [line.replace(HIDDEN_COLON, ":") for line in lines]
 
 
 def setup(app: Sphinx) -> None:
-    app.connect("autodoc-process-docstring", keep_colons_in_summaries, priority=100)  # before Napoleon
+    app.connect("autodoc-process-docstring", hide_colons, priority=100)  # Napoleon's priority is 500.
+    app.connect("autodoc-process-docstring", restore_colons, priority=900)
     app.connect("doctree-read", hide_private_modules)
     app.add_lexer("csv", TextLexer)
     app.connect("autodoc-process-signature", hide_private_parameters)
