@@ -104,7 +104,7 @@ def _choose(name: str, files: list[str], wanted: str | int | None) -> tuple[str,
     if wanted is None:
         raise SojournError(
             f"The archive {quoted(name, 200)} holds several files: {listed(candidates)}. "
-            f"Choose one, as in {option('sheet', candidates[0])}."
+            f"Choose one with {option('sheet', 'NAME')}."
         )
     return (str(wanted) if wanted in files else chosen_by_user("file", wanted, candidates)), True
 

@@ -74,7 +74,7 @@ def _only_one(name: str, lists: list[Place]) -> Place:
         paths = [path for path, _ in lists]
         raise SojournError(
             f"{quoted(name, 200)} has several lists of records: {listed(paths)}. "
-            f"Choose one, as in {option('sheet', paths[0])}."
+            f"Choose one with {option('sheet', 'NAME')}."
         )
     return lists[0]
 

@@ -53,7 +53,7 @@ def test_gives_the_same_jobs(read, form):
 @pytest.mark.parametrize("pack", [zipped, tarred])
 def test_the_user_chooses_among_several_files(read, pack):
     archive = pack(CLUTTER | {"may.csv": b"arrival,service\n1,9\n", "june.json": b'{"a": [[1, 2], [3, 4]]}'})
-    with pytest.raises(SojournError, match="several files: 'may.csv', 'june.json'.*sheet=\"may.csv\""):
+    with pytest.raises(SojournError, match="several files: 'may.csv', 'june.json'.*sheet="):
         read(archive)
     assert read(archive, sheet="may.csv").services.tolist() == [9]
     assert read(archive, sheet="JUNE.json").services.tolist() == [2, 4]

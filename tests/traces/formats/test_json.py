@@ -37,7 +37,7 @@ def test_gives_the_same_jobs(read, form):
 
 def test_two_lists_of_jobs_are_asked_about(read):
     text = json.dumps({"may": {"jobs": [A, A]}, "june": {"jobs": [B, B]}})
-    with pytest.raises(SojournError, match="'may.jobs', 'june.jobs'.*sheet=\"may.jobs\""):
+    with pytest.raises(SojournError, match="'may.jobs', 'june.jobs'.*sheet="):
         read(text)
     assert read(text, sheet="june.jobs").services.tolist() == [4, 4]
     with pytest.raises(SojournError, match="Did you mean 'june.jobs'"):

@@ -205,6 +205,7 @@ def test_an_access_log_is_not_guessed_at(read):
     assert read(access_log(1, 4), columns={"service": 10}).services.tolist() == [1, 4]
     assert read(access_log("", "")).services is None
     assert read(access_log("431 9000", "97 7000")).services is None
+    assert read(access_log("0.250", "-", "0.500"), skip_bad_rows=True).services.tolist() == [0.25, 0.5]
     with pytest.raises(SojournError, match="line 4"):
         read(access_log("0.250", "0.250", "0.250") + "restarting\n")
 
@@ -224,7 +225,7 @@ def test_har(read):
         pages = [{"startedDateTime": f"{DAY}08:00:00Z"}] * 2
         return json.dumps({"log": {"version": "1.2", "pages": pages, "entries": entries}})
 
-    assert jobs_of(read(har({}, {}))) == ([0, 1], [0.5, 1])
+    assert jobs_of(read("// saved by hand\n" + har({}, {}))) == ([0, 1], [0.5, 1])
     trace = read(har({"timings": {"blocked": -1}}, {"timings": {"blocked": 250}}, {"time": -1}))
     assert jobs_of(trace) == ([0, 1], [0.5, 0.75]) and trace.starts.tolist() == [0, 1.25]
 

@@ -78,8 +78,10 @@ def _usual_length(fields: pl.Series) -> int:
 
 
 def _mostly(column: pl.Series, pattern: str) -> bool:
-    """Whether nearly all of a column's first cells match."""
+    """Whether nearly all of a column's first cells match. A "-" stands for no value, and is not counted."""
     cells = column.head(1000).drop_nulls()
+    if not (cells == "-").all():
+        cells = cells.filter(cells != "-")
     return len(cells) > 0 and cells.str.contains(pattern).sum() >= 0.9 * len(cells)
 
 

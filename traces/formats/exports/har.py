@@ -6,13 +6,14 @@ from typing import Any
 from ...table import Table, as_numbers
 from ..content import Content
 from ..json_records import documents_in, table_of_records
+from ..json_records import recognises as is_json
 from ..json_search import objects_at
 
 
 def recognises(content: Content) -> bool:
     """Whether a file is JSON whose object `log` has the members of a HAR."""
-    is_log = re.match(r'\s*\{\s*"log"\s*:\s*\{', content.beginning)
-    return bool(is_log) and re.search('"(?:startedDateTime|creator)"', content.beginning) is not None
+    patterns = (r'(?m)^\s{0,9}\{\s*"log"\s*:\s*\{', '"(?:startedDateTime|creator)"')
+    return all(re.search(pattern, content.beginning) for pattern in patterns) and is_json(content)
 
 
 def read(content: Content) -> Table:
