@@ -117,10 +117,25 @@ def _is_text(row: Row) -> bool:
 
 
 def _first_values(rows: Sequence[Row], width: int) -> int:
+    """The index of the first row that looks like a job, and not like a title."""
     for index, row in enumerate(rows):
-        if _is_text(row) and (is_value(row[0]) or filled_width(row) >= width and any(map(is_value, row))):
+        if not _is_text(row) or not any(map(is_value, row)):
+            continue
+        if (
+            is_value(row[0])
+            or filled_width(row) >= width
+            or _is_like_the_next(row, rows[index + 1 : index + 2])
+        ):
             return index
     return len(rows)
+
+
+def _is_like_the_next(row: Row, below: Sequence[Row]) -> bool:
+    """Whether two rows have their values in mostly the same columns."""
+    here, there = (
+        {i for i, cell in enumerate(each) if is_value(cell)} for each in (row, next(iter(below), []))
+    )
+    return len(here & there) >= max(2, 2 / 3 * len(here | there))
 
 
 def _below_header(rows: Sequence[Row], header: int, width: int, recognised: int) -> Layout:

@@ -192,6 +192,11 @@ def test_words_in_the_first_job_do_not_make_it_a_header(read):
     assert read(rows, columns={"arrival": 4, "service": 5}).services.tolist() == [5, 6, 7]
 
 
+def test_a_first_job_whose_last_cell_is_empty_is_not_a_title(read):
+    trace = read("a,1,2,\nb,3,4,7\nc,5,6,8\n", columns={"arrival": 2, "service": 3})
+    assert trace.services.tolist() == [2, 4, 6]
+
+
 def test_the_user_says_whether_there_is_a_header(read):
     assert read(
         "10,20\n1,2\n3,4\n", header=True, columns={"arrival": "10", "service": "20"}
