@@ -23,13 +23,7 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
     If it has none, the error suggests a class for which `is_of_kind` is true. `kind` is the word for such a
     class in messages, such as "event list".
     """
-    path = Path(file).expanduser()
-    try:
-        source = path.read_bytes()
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise SojournError(f"Cannot read the {kind}'s file {quoted(file, 200)}: {reason}.") from error
-    module = _run_file(path.resolve(), source)
+    module = module_of(file, kind)
     if callable(found := getattr(module, name, None)):
         return found
     classes = [
@@ -40,6 +34,22 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
     problem = f"{quoted(file, 200)} has no class {quoted(name)}" if name else "Name the class too"
     fix = f"Try {printable(file)}:{classes[0]}" if classes else f"The file defines no {kind}"
     raise SojournError(f"{problem}. {fix}.")
+
+
+def module_of(file: str, kind: str) -> ModuleType:
+    """Run the file, unless it has been run and not changed since."""
+    path = Path(file).expanduser()
+    try:
+        source = path.read_bytes()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise SojournError(f"Cannot read the {kind}'s file {quoted(file, 200)}: {reason}.") from error
+    return _run_file(path.resolve(), source)
+
+
+def forget_files() -> None:
+    """Have each file run again when it is next needed, so that its globals start afresh."""
+    _run_file.cache_clear()
 
 
 def describe_failure(error: BaseException) -> str:

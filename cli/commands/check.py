@@ -1,42 +1,101 @@
-"""`sojourn check`: tests a user's own event list."""
+"""`sojourn check`"""
 
+import contextlib
+import inspect
+import io
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from ...foundation import own_code
+from ...foundation.errors import SojournError
+from ..flags import options
 from ..output import print_json, showing_progress, warn
 
 EXAMPLES = """\b
 Examples:
   sojourn check my_list.py:MyList
   sojourn check ladder
+  sojourn check my_model.py:Bank
 """
 
 
 def check(
-    event_list: Annotated[
+    subject: Annotated[
         str,
         typer.Argument(
-            metavar="FILE.py:Class", help="Your class, your library (FILE.so), or a built-in list."
+            metavar="FILE.py:Class", help="Your list or model, your library (FILE.so), or a built-in list."
         ),
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the text.")] = False,
+    events: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", parser=options.a_count, help="For a model: events to compare (default 5000)."
+        ),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="For a model: its seed (default 1).")] = None,
 ) -> None:
-    """Test an event list of your own. If it has a bug, show the bug and exit with status 1.
+    """Test an event list or a model of your own. If it fails, show why and exit with status 1.
 
-    Derive its class from sojourn.EventList, and give it insert(event), first(), remove_first(),
+    An event list derives from sojourn.EventList, and has insert(event), first(), remove_first(),
     cancel(event) and __len__(). Order the events by `a < b`, which also breaks ties.
-    """
-    from ...eventlists.checking.conformance import check_event_list
 
+    A model derives from sojourn.Simulation. It is run interpreted and compiled, and the first event after
+    which the two differ is shown. If it does not compile, all that must change is listed.
+    """
+    own = options.OWN_SIMULATION.fullmatch(subject)
+    verdict: Any
     with showing_progress():
-        verdict = check_event_list(event_list)
+        if own and _is_model(own[1], own[2] or ""):
+            verdict = _compare_engines(own[1], own[2] or "", events, seed)
+        elif events is not None or seed is not None:
+            raise SojournError("--events and --seed apply to a Simulation, and not to an event list.")
+        else:
+            from ...eventlists.checking.conformance import check_event_list
+
+            verdict = check_event_list(subject)
     if as_json:
         print_json(verdict.to_dict())
     else:
         print(verdict)
-    sys.stdout.flush()
-    warn(verdict.warnings)
+    warn(getattr(verdict, "warnings", ()))
     if not verdict.passed:
         raise typer.Exit(1)
+
+
+def _is_model(file: str, name: str) -> bool:
+    """For a function or a wrong name, the classes in the file decide."""
+    from ...engine.simulation import Simulation
+
+    with contextlib.redirect_stdout(sys.stderr):
+        module = own_code.module_of(file, "event list")
+    found = getattr(module, name, None)
+    if inspect.isclass(found):
+        return issubclass(found, Simulation)
+    classes = [each for each in vars(module).values() if inspect.isclass(each)]
+    has_list = any(hasattr(each, "cancel") and each.__module__ == module.__name__ for each in classes)
+    has_model = any(issubclass(each, Simulation) and each is not Simulation for each in classes)
+    return has_model and (not has_list or _takes_seed(found))
+
+
+def _compare_engines(file: str, name: str, events: int | None, seed: int | None) -> Any:
+    from ...engine.comparing import DEFAULT_EVENTS, compare_engines
+    from ...reports.stepper.preparing import simulation_in_file
+
+    def make() -> Any:
+        own_code.forget_files()
+        with contextlib.redirect_stdout(io.StringIO()):  # the file may print a run of its own as it loads
+            maker = getattr(own_code.module_of(file, "Simulation"), name, None)
+            return simulation_in_file(file, name, 1 if seed is None and _takes_seed(maker) else seed)
+
+    return compare_engines(make, events or DEFAULT_EVENTS)
+
+
+def _takes_seed(maker: Any) -> bool:
+    try:
+        inspect.signature(maker).bind_partial(seed=1)
+    except (TypeError, ValueError):
+        return False
+    return True

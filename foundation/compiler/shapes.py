@@ -32,9 +32,10 @@ DATACLASS_METHODS = ("__eq__", "__lt__", "__le__", "__gt__", "__ge__")
 class ListOf:
     item: Shape
     is_deque: bool = False
+    is_table: bool = False  # a constant in the machine code, which must not be changed or kept in a field
 
     def __str__(self) -> str:
-        return f"{self.kind.__name__}[{self.item}]"
+        return f"{'table' if self.is_table else self.kind.__name__}[{self.item}]"
 
     @property
     def kind(self) -> type:

@@ -33,6 +33,8 @@ class Jammed(Exception):
 
 RATES = [0.5, 1, 2]
 ROUTES = [[0, 0.5], [1, 0]]
+PATHS = [[2, 0, 1], [], [1]]
+LONG = np.arange(300) / 4
 SHIFTS = ((8, 1.5), (16, 2.5))
 RECORD = (1, 2.5)
 CURVE = np.array([3.0, 4.0, 5.0])
@@ -237,6 +239,7 @@ class Cases(Compilable):
 
     def int_enums(self) -> float:
         self.see(self.weigh() + self.weigh(self.rank) + (self.rank > Rank.LOW) + (self.rank == 2))
+        self.rank = Rank(min(len(self.xs), 1) + 1)
         return RATES[self.rank] + self.xs[Rank.LOW] + (self.rank is Rank.HIGH)
 
     def deques(self) -> float:
@@ -263,6 +266,20 @@ class Cases(Compilable):
             self.see(self.ns[hours % 2] * factor)
         self.see(sum(RATES) + max(RECORD) + ROUTES[n % 2][-1] + CURVE[n % 3] + Cases.WEIGHTS[n % 3])
         return LIMITS["queue"] + SETTINGS.rate + POINT.x + RATES[n]
+
+    def long_and_ragged_tables(self) -> float:
+        path = PATHS[len(self.xs) % 3]
+        self.see(sum(LONG) + LONG[-len(self.xs)] + sum(map(len, PATHS)) + (1 in path) + path.count(0))
+        return path[-1]
+
+    def map_and_filter(self) -> float:
+        for x in map(self.see, filter(None, self.ns)):
+            self.xs += [self.halved(x)]
+        return max(map(lambda s: s.load, filter(lambda s: s.load < 3, self.servers))) + len(self.xs)  # noqa: C417
+
+    @staticmethod
+    def halved(x: float) -> float:
+        return x / 2
 
     def dicts(self) -> float:
         self.see(sum(COSTS.values()) + COSTS.get(Status.DOWN, -1) + (self.FIRST in COSTS))

@@ -14,7 +14,7 @@ from typing import Any
 
 from ...compilable import Compilable
 from ..shapes import ALLOWED, ROUTINE, SUBJECT, ListOf, ObjectOf, Shape, annotations_of, layout
-from .names import MISSING, TABLES, is_library, members
+from .names import MISSING, TABLES, is_library, is_ours, members
 
 IN_PYTHON = "Do that in a method marked @interpreted, which compiled code can call."
 SUBJECTS = (
@@ -37,6 +37,7 @@ DISTRIBUTIONS |= {"randint": DISTRIBUTIONS["choice"], "randrange": DISTRIBUTIONS
 examples: ContextVar[dict[type, Any]] = ContextVar("examples")
 
 SORTING = "To find the first in some order, use min(items, key=...). A RankedSet keeps objects in order."
+NO_NUMBER = "In a list, only an object or an Enum may be None. Let -1 or math.inf stand for no number."
 TEXT = "For one of a few names use an Enum, and keep other text for methods marked @interpreted."
 RECORDS = "Keep the parts in the fields of a class that derives from Compilable, or in one list each."
 IN_PLACE_OF = {
@@ -100,6 +101,8 @@ def does_not_fit(place: str, declared: Shape, given: str) -> str:
     """Why a value cannot be stored. `given` names its type."""
     if declared == SUBJECT:
         return f"a {given} cannot be passed as a subject. {SUBJECTS}"
+    if declared == ROUTINE and given == "None":
+        return "this calls the event routine at once. To schedule it, leave out the brackets: self.arrival."
     if declared == ROUTINE:
         return f"a {given} cannot be scheduled. Schedule a method marked @event_routine, as in self.arrival."
     fix = {
@@ -110,13 +113,27 @@ def does_not_fit(place: str, declared: Shape, given: str) -> str:
         fix = (
             "Empty it with clear()." if isinstance(declared, ListOf) else f"Declare it as {declared} | None."
         )
-    elif given == "tuple":
+        fix = NO_NUMBER if place.startswith("an item") else fix
+        fix += " If the value comes from a method, annotate that method's result."
+    elif "." in given:
+        fix = "To call a method, add brackets."
+    elif given == "tuple" or given.startswith("table"):
         fix = RECORDS
         if isinstance(declared, ListOf):
             fix = f"A constant table is not a list. Put it in a field of type {declared}, and use that."
     elif given == "str":
         fix = TEXT
     return f"{place} is declared as {declared} but is given a value of type {given}. {fix}"
+
+
+def unusable_table(name: str, value: Any, problem: str) -> str:
+    held = annotation_for(value) if isinstance(value, list | tuple | deque) else "list[float]"
+    field = name.rpartition(".")[2].partition("[")[0].lower()
+    if "str" in held or (isinstance(value, dict) and any(isinstance(each, str) for each in value)):
+        fix = f"Keep each number in a field of the model. {TEXT}"
+    else:
+        fix = f"Keep it in a field of the model:\n    {field if field.isidentifier() else 'table'}: {held}"
+    return f"compiled code cannot use {name}, because {problem}. {fix}"
 
 
 def no_such_method(kind: type, name: str, known: Sequence[str]) -> str:
@@ -134,7 +151,7 @@ def not_a_field(kind: type, name: str) -> str:
     title, member = f"{kind.__name__}.{name}", members(kind).get(name, (MISSING,))[0]
     annotation = next((each[name] for each in map(annotations_of, kind.__mro__) if name in each), MISSING)
     if isinstance(member, staticmethod | classmethod):
-        return f"{title} is a {type(member).__name__}. Make it a plain method with self, or a function."
+        return f"compiled code cannot call the {type(member).__name__} {title} here. Make it a plain method."
     if isinstance(member, property):
         return f"compiled code cannot assign to the property {title}. Write a method that sets the value."
     if annotation is not MISSING and typing.get_origin(annotation) is not typing.ClassVar:
@@ -150,15 +167,20 @@ def not_a_field(kind: type, name: str) -> str:
         heirs: list[type] = kind.__subclasses__()
         if any(name in layout(ObjectOf(each)) or name in vars(each) for each in heirs):
             return f"{title} is not declared, except in a subclass. Declare it in {kind.__name__} too."
-        return (
-            f"{title} is not declared in the class body. Declare it with its type, and give it a first value."
-        )
+        if is_ours(kind):
+            return f"a {kind.__name__} has no '{name}'. It has {', '.join(_public_names(kind))}."
+        return f"{title} is not declared in the class body. Declare it with its type, and give it a value."
     if not isinstance(value, Compilable | int | float | list | deque | Enum | None):
         return (
             f"{title} holds a {type(value).__name__}, which only Python can hold. {in_place_of(type(value))}"
         )
     declaration = _declaration(name, value) if value is member else f"{name}: {annotation_for(value)}"
     return f"{title} is not declared in the class body. Declare it there, with its type:\n    {declaration}"
+
+
+def _public_names(kind: type) -> list[str]:
+    names = [*layout(ObjectOf(kind)), *(name for name in members(kind) if name not in members(Compilable))]
+    return [name for name in dict.fromkeys(names) if not name.startswith("_") and name != "is_permanent"]
 
 
 def in_place_of(annotation: Any) -> str:
@@ -169,7 +191,7 @@ def in_place_of(annotation: Any) -> str:
     if origin in (list, deque) and not arguments:
         return f"Say what it holds, as in {origin.__name__}[float]."
     if origin in (list, deque) and type(None) in typing.get_args(arguments[0]):
-        return "In a list, only an object or an Enum may be None. Let -1 or math.inf stand for no number."
+        return NO_NUMBER
     if origin in IN_PLACE_OF:
         return IN_PLACE_OF[origin]
     unknown = [each for each in arguments if each not in (int, float, bool, type(None))]

@@ -8,6 +8,7 @@ through the bytecode. It goes by name alone, and may therefore find a little too
 from __future__ import annotations
 
 import functools
+import inspect
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from types import FunctionType, ModuleType
@@ -46,6 +47,8 @@ class Reach:
             self._read(self._waiting.popleft())
 
     def _add(self, member: Any, owner: type | None, is_named_by_user: bool) -> None:
+        if isinstance(member, staticmethod):
+            member, owner = member.__func__, None
         function = member.fget if isinstance(member, property) else member
         if not isinstance(function, FunctionType) or "is_interpreted" in vars(function):
             return
@@ -76,9 +79,15 @@ class Reach:
             return
         for path, _ in dotted_names(function):
             holder = follow(function, path[:-1]) if len(path) > 1 else None
-            is_method = isinstance(holder, type) and issubclass(holder, Compilable)
+            is_class = isinstance(holder, type) and issubclass(holder, Compilable)
+            is_method = is_class and not isinstance(
+                inspect.getattr_static(holder, path[-1], None), staticmethod
+            )
             self._add(follow(function, path), holder if is_method else None, is_named_by_user=True)
             self._watch_name(function, path)
+            if isinstance(module := follow(function, path), ModuleType):  # as in `options = settings`
+                for name in (each for each in names if each in vars(module)):
+                    self._watch_name(function, (*path, name))
 
     def _watch_name(self, function: FunctionType, path: tuple[str, ...]) -> None:
         first, is_global = look_up(function, path[0]), path[0] in function.__globals__

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import operator
 from collections import deque
 from collections.abc import Callable
@@ -21,8 +20,6 @@ class Watch:
         self._readers: list[Callable[[], Any]] = []
 
     def add(self, label: str, read: Callable[[], Any], with_contents: bool = True) -> None:
-        if isinstance(read(), np.ndarray):  # whose == gives an array
-            read = functools.partial(_as_bytes, read)
         self.labels.append(label)
         self.values.append(_copy_of_table(read()) if with_contents else read())
         self._readers.append(read)
@@ -31,15 +28,23 @@ class Watch:
         """The label of a value that has changed, if there is one."""
         now = list(map(operator.call, self._readers))
         with contextlib.suppress(ValueError):
-            if now == self.values:
+            if now == self.values:  # this is quick, since a value is first tested for identity
                 return None
         pairs = zip(self.labels, now, self.values, strict=True)
         return next((label for label, new, old in pairs if not _is_equal(new, old)), None)
 
 
-def _as_bytes(read: Callable[[], Any]) -> Any:
-    value = read()
-    return (value.dtype.str, value.shape, value.tobytes()) if isinstance(value, np.ndarray) else value
+class _ArrayCopy(list[Any]):
+    """The items of an array. It compares with an array as a whole, whereas an array's == gives an array."""
+
+    __array_ufunc__ = None  # so that NumPy leaves the comparison to this class
+
+    def __init__(self, array: Any) -> None:
+        super().__init__(array.reshape(array.shape or 1).tolist())
+        self._outline = (array.dtype, array.shape, array.tobytes())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, np.ndarray) and (other.dtype, other.shape, other.tobytes()) == self._outline
 
 
 def _is_equal(first: Any, second: Any) -> bool:
@@ -50,8 +55,11 @@ def _is_equal(first: Any, second: Any) -> bool:
 
 
 def _copy_of_table(value: Any, depth: int = 8) -> Any:
-    if depth and type(value) in (list, tuple, set, deque):
-        return type(value)(_copy_of_table(each, depth - 1) for each in value)
+    if isinstance(value, np.ndarray):
+        return _ArrayCopy(value)
     if depth and isinstance(value, dict):
         return {key: _copy_of_table(each, depth - 1) for key, each in value.items()}
-    return list(value) if depth and isinstance(value, list) else value
+    for kind in (list, tuple, set, deque):
+        if depth and isinstance(value, kind):
+            return getattr(value, "_make", kind)(_copy_of_table(each, depth - 1) for each in value)
+    return value

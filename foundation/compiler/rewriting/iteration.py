@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import copy
+import operator
 from typing import Any
 
 from ..program.names import MISSING
@@ -33,6 +34,8 @@ class Iteration:
 
     def _prepared(self, items: ast.expr, out: Statements) -> ast.expr:
         """Evaluate as much of a sequence as Python does before it evaluates the next argument."""
+        if generator := self._as_generator(items, out):
+            return self._prepared(generator, out)
         if isinstance(items, COMPREHENSIONS):
             first = self._prepared(items.generators[0].iter, out)
             # Its variables are its own, and must not change those of the function that have the same names.
@@ -59,6 +62,42 @@ class Iteration:
             return ast.copy_location(ast.Call(items.func, arguments, keywords), items)
         return self.saved(items, out)
 
+    def _as_generator(self, node: ast.expr, out: Statements) -> ast.expr | None:
+        """`map(f, items)` or `filter(f, items)` as a generator expression."""
+        called = self._called(node)
+        if not (isinstance(node, ast.Call) and (called is map or called is filter)):
+            return None
+        if len(node.args) != 2 or node.keywords or has_star(node):
+            return None
+        function, item = node.args[0], self.scope.variable("item")
+        value = self._applied(function if self._is_written_out(function) else self.saved(function, out), item)
+        clause = ast.comprehension(ast.Name(item, ast.Store()), node.args[1], [value] * (called is filter), 0)
+        return ast.copy_location(
+            ast.GeneratorExp(value if called is map else ast.Name(item, ast.Load()), [clause]), node
+        )
+
+    def _is_written_out(self, node: ast.expr) -> bool:
+        """Whether this is a function that `_applied` writes out in place."""
+        is_lambda = isinstance(node, ast.Lambda) and ast.unparse(node.args).isidentifier()
+        return is_lambda or self._attribute_named_by(node) is not None
+
+    def _attribute_named_by(self, node: ast.expr) -> str | None:
+        match node:
+            case ast.Call(args=[ast.Constant(str(name))]) if self._called(node) is operator.attrgetter:
+                return name if name.isidentifier() else None
+        return None
+
+    def _applied(self, key: ast.expr | None, item: str) -> ast.expr:
+        """The expression that calls the function `key` on the variable `item`."""
+        variable = ast.Name(item, ast.Load())
+        if key is None or (isinstance(key, ast.Constant) and key.value is None):
+            return variable
+        if isinstance(key, ast.Lambda):
+            return renamed(key.body, {key.args.args[0].arg: item})
+        if name := self._attribute_named_by(key):
+            return ast.copy_location(ast.Attribute(variable, name, ast.Load()), key)
+        return ast.copy_location(ast.Call(key, [variable], []), key)
+
     def _as_tuple(self, node: ast.expr) -> ast.expr:
         return (
             ast.copy_location(ast.Tuple(node.elts, ast.Load()), node) if isinstance(node, ast.List) else node
@@ -82,7 +121,7 @@ class Iteration:
     def plain_for(self, loop: ast.For) -> Statements | None:
         """A `for` statement over what compiled code cannot iterate, as one that it can. Else None."""
         out: Statements = []
-        items = loop.iter
+        items = self._as_generator(loop.iter, out) or loop.iter
         if isinstance(items, ast.GeneratorExp) and len(items.generators) == 1:
             generator: Any = self._prepared(items, out)
             (clause,) = generator.generators

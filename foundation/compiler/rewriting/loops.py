@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import ast
 import math
-import operator
 from collections.abc import Callable
 from typing import Any
 
 from . import helpers
-from .iteration import COMPREHENSIONS, Iteration, Statements, renamed
+from .iteration import COMPREHENSIONS, Iteration, Statements
 from .source import fill
 
 # From Python 3.12 on, `sum` keeps the rounding errors of floats and adds them at the end (Neumaier's
@@ -69,7 +68,8 @@ class Loops(Iteration):
         given = {"start" if function is sum else "default": each for each in arguments[1:]}
         given |= {str(each.arg): each.value for each in node.keywords}
         given = {
-            name: each if self._is_key(name, each) else self.saved(each, out) for name, each in given.items()
+            name: each if name == "key" and self._is_written_out(each) else self.saved(each, out)
+            for name, each in given.items()
         }
         if function is sum:
             out += self._sum(node, items, result, given.get("start", ast.Constant(0)))
@@ -181,32 +181,11 @@ class Loops(Iteration):
         negation = "\nFOUND = not FOUND" * isinstance(node.ops[0], ast.NotIn)
         out += fill(f"FOUND = False\nLOOP{negation}", node, FOUND=result, LOOP=loop)
 
-    def _is_key(self, name: str, node: ast.expr) -> bool:
-        """Whether this is a key that `_applied` writes out in place."""
-        is_lambda = isinstance(node, ast.Lambda) and ast.unparse(node.args).isidentifier()
-        return name == "key" and (is_lambda or self._attribute_named_by(node) is not None)
-
-    def _attribute_named_by(self, node: ast.expr) -> str | None:
-        match node:
-            case ast.Call(args=[ast.Constant(str(name))]) if self._called(node) is operator.attrgetter:
-                return name if name.isidentifier() else None
-        return None
-
-    def _applied(self, key: ast.expr | None, item: str) -> ast.expr:
-        variable = ast.Name(item, ast.Load())
-        if key is None or (isinstance(key, ast.Constant) and key.value is None):
-            return variable
-        if isinstance(key, ast.Lambda):
-            return renamed(key.body, {key.args.args[0].arg: item})
-        if name := self._attribute_named_by(key):
-            return ast.copy_location(ast.Attribute(variable, name, ast.Load()), key)
-        return ast.copy_location(ast.Call(key, [variable], []), key)
-
     def _has_no_effects(self, node: ast.Call) -> bool:
         harmless = (len, abs, range, enumerate, zip, min, max, sum)
         inner = [each for each in ast.walk(node) if isinstance(each, ast.Call | ast.NamedExpr)]
         keys = [
-            each.value for each in node.keywords if each.arg == "key" and not self._is_key("key", each.value)
+            each.value for each in node.keywords if each.arg == "key" and not self._is_written_out(each.value)
         ]
         called = [*map(self._called, inner), *map(self.scope.value_of, keys)]
         return all(any(each is known for known in harmless) for each in called)

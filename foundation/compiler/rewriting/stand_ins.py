@@ -48,6 +48,14 @@ def item_of(keys: Sequence[Any], values: Sequence[Any], key: Any) -> Any:
     raise KeyError("the key is not in the table")
 
 
+def member_with(values: Sequence[Any], members: Sequence[Any], value: Any) -> Any:
+    """`Status(value)`, for an Enum."""
+    for index in range(len(values)):
+        if values[index] == value:
+            return members[index]
+    raise ValueError("the Enum has no member with this value")
+
+
 def get(keys: Sequence[Any], values: Sequence[Any], key: Any, default: Any = None) -> Any:
     for index in range(len(keys)):
         if keys[index] == key:

@@ -62,6 +62,11 @@ class Rewriter:
             case ast.Assign() if any(map(self._needs_work, node.targets)):
                 self._assign_in_steps(node, out)
                 return
+            case ast.AugAssign(op=ast.Add(), value=ast.List(elts=[item])) if type(item) is not ast.Starred:
+                items = copy.copy(node.target)
+                items.ctx = ast.Load()
+                out += self.block(fill("ITEMS.append(ITEM)", node, ITEMS=items, ITEM=item))
+                return
             case ast.AugAssign() if self._needs_work(node):
                 self._update_in_steps(node, out)
                 return

@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import inspect
+import numbers
 import operator
 from collections import defaultdict
 from collections.abc import Iterator
-from enum import EnumType
+from enum import Enum, EnumType, Flag
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -19,7 +21,7 @@ from numba.core import inline_closurecall, ir, ir_utils
 from numba.core.compiler_machinery import FunctionPass, register_pass
 
 from ...compilable import Compilable
-from ..program.advice import annotation_for
+from ..program import advice
 from ..program.names import MISSING, TABLES, attribute_of, is_ours
 from ..rewriting import rewritten, stand_ins
 from ..shapes import ObjectOf, layout
@@ -118,7 +120,8 @@ class _Resolution:
             key = self._value(value.index)
             if type(holder) in (list, tuple, dict) and key is not MISSING:
                 with contextlib.suppress(LookupError, TypeError):  # then it fails when the line runs
-                    return f"{title}[{key!r}]", holder[key]
+                    if isinstance(holder[key], (numbers.Number, Enum, str, tuple, *TABLES)):
+                        return f"{title}[{key!r}]", holder[key]
         elif isinstance(holder, dict) and value.attr in ("get", "keys", "values", "items"):
             return title, _DictMethod(holder, value.attr)
         elif holder is not MISSING:
@@ -140,14 +143,14 @@ class _Resolution:
         return None if found is MISSING else (f"{title}.{value.attr}", found)
 
     def _class_constant(self, name: str) -> Any:
-        """A table or a member that the first parameter has from its class, if every subclass has the same."""
+        """A table, a member or a static method that `self` has from its class, and from every subclass."""
         shape, program = self.translation.unit.parameters[0], self.translation.program
         if not isinstance(shape, ObjectOf):
             return MISSING
         classes = program.present(shape.kind)
         value = getattr(shape.kind, name, MISSING)
-        is_table = isinstance(value, (tuple, frozenset, *TABLES)) or isinstance(type(value), EnumType)
-        if not is_table or any(name in layout(ObjectOf(each)) for each in (shape.kind, *classes)):
+        is_constant = isinstance(value, (tuple, frozenset, Enum, *TABLES)) or _is_static(shape.kind, name)
+        if not is_constant or any(name in layout(ObjectOf(each)) for each in (shape.kind, *classes)):
             return MISSING
         if any(getattr(each, name) is not value for each in classes):
             return MISSING
@@ -185,9 +188,14 @@ class _Resolution:
             return stand_ins.item_of, self._keys_and_values(table, value.value), [value.index]
         if value.op != "call" or value.kws or value.vararg:
             return None
-        called = self._value(value.func)
+        called: Any = self._value(value.func)
         if isinstance(called, _DictMethod) and called.name == "get" and len(value.args) in (1, 2):
             return stand_ins.get, self._keys_and_values(called.table, value.func), value.args
+        if isinstance(called, type) and issubclass(called, Enum) and not issubclass(called, Flag):
+            if len(value.args) != 1:
+                return None
+            by_value = {each.value: each for each in called.__members__.values()}
+            return stand_ins.member_with, self._keys_and_values(by_value, value.func), value.args
         for (builtin, count), stand_in in stand_ins.FOR_BUILTINS.items():
             if called is builtin and len(value.args) == count:
                 self.looped_over.add(value.args[0].name)
@@ -206,24 +214,17 @@ class _Resolution:
         if isinstance(value, ModuleType) or is_ours(self.translation.unit.function):
             return source
         try:
+            if isinstance(value, TABLES) and "change" in kinds:
+                raise NotATable("a table outside the model must stay constant, and here it may be changed")
             if isinstance(value, dict | EnumType | set | frozenset):
                 # Looping over these gives their keys or members. A set has no order that we could promise.
-                if not kinds <= (
-                    {"in", "len"} if isinstance(value, set | frozenset) else {"in", "len", "loop"}
-                ):
+                allowed = {"in", "len"} if isinstance(value, set | frozenset) else {"in", "len", "loop"}
+                if not kinds <= allowed:
                     raise NotATable("it is used here in a way that only Python can")
                 value = list(value)
-            elif isinstance(value, TABLES) and "change" in kinds:
-                raise NotATable("a table outside the model must stay constant, and here it may be changed")
             value = frozen(value, is_looped_over=bool(kinds & {"loop", "index"}))
         except NotATable as error:
-            held = annotation_for(value if isinstance(value, list | tuple) else [])
-            field = name.rpartition(".")[2].partition("[")[0].lower() if name.isascii() else "table"
-            raise Refusal(
-                f"compiled code cannot use {name}, because {error}. Keep it in a field of the model:\n"
-                f"    {field if field.isidentifier() else 'table'}: {held}",
-                source.loc,
-            ) from None
+            raise Refusal(advice.unusable_table(name, source.value, str(error)), source.loc) from None
         return source if value is source.value else ir.Global(name, value, source.loc)
 
     def _kinds_of_use(self, name: str, uses: list[Any]) -> set[str]:
@@ -258,4 +259,4 @@ def _is_name(value: Any) -> bool:
 
 
 def _is_static(kind: type, name: str) -> bool:
-    return any(isinstance(vars(each).get(name), staticmethod | type) for each in kind.__mro__)
+    return isinstance(inspect.getattr_static(kind, name, None), staticmethod | type)

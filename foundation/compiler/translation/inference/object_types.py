@@ -14,12 +14,12 @@ from numba.core.typing.typeof import typeof, typeof_impl
 
 from ....compilable import NotCompilable
 from ... import shapes
-from ...program import advice
+from ...program import advice, is_ours
 from ...shapes import ListOf, ObjectOf, Shape
 from .. import list_methods
 from .enums import MemberType
 from .number_types import LARGE, Either, Keyed, alternatives, is_scalar
-from .tables import frozen
+from .tables import Table, frozen
 
 
 class Refusal(errors.TypingError):
@@ -130,6 +130,13 @@ class ListMethodType(OurCallable):
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
         if self.items.is_deque and self.attribute == "pop" and arguments:
             raise Refusal("the pop() of a deque takes no index. Use popleft(), or del items[index]")
+        item = self.items.item
+        if (
+            self.attribute in ("index", "count", "remove")
+            and isinstance(item, ObjectOf)
+            and has_method(item.kind, "__eq__")
+        ):
+            declared(method_of(item.kind, "__eq__")[0], item)  # so that a refusal of it names the user's line
         function = self.function(len(arguments))
         signature = shapes.signature_of(function, {list_methods.T: self.items.item}, is_method=True)
         return self.typed_call(function, signature, arguments, keywords)
@@ -220,6 +227,7 @@ class Global:
 
 
 typeof_impl.register(Global)(lambda value, context: value.type)
+typeof_impl.register(Table)(lambda value, context: ListType(value.shape))
 
 
 def numba_type(shape: Shape) -> Any:
@@ -238,6 +246,8 @@ def describe(kind: Any) -> str:
         return (
             "tuple" if isinstance(kind, types.BaseTuple) else "range" if kind != types.unicode_type else "str"
         )
+    if isinstance(kind, types.Optional):
+        return f"{describe(kind.type)} | None"
     unknown = "iterator" if isinstance(kind, types.IteratorType) else "value that only Python can hold"
     if isinstance(kind, Keyed):
         return f"method {kind}" if isinstance(kind, MethodType) else str(kind)
@@ -290,4 +300,6 @@ def declared(function: FunctionType, owner: ObjectOf | None) -> shapes.Signature
     try:
         return shapes.signature_of(function, owner.bindings if owner else {}, is_method=owner is not None)
     except NotCompilable as error:
+        if is_ours(function):
+            raise Refusal(f"compiled code cannot call {function.__qualname__}. {advice.IN_PYTHON}") from None
         raise Refusal(str(error).removesuffix(".")) from None

@@ -1,4 +1,7 @@
-"""A constant as Numba is given it. A table such as `RATES = [0.5, 1, 2]` becomes a tuple."""
+"""A constant as Numba is given it. A table such as `RATES = [0.5, 1, 2]` becomes a tuple.
+
+A tuple cannot be long, and its rows cannot differ in length. Such a table becomes a constant list.
+"""
 
 from __future__ import annotations
 
@@ -8,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from ...shapes import BOOL, FLOAT, INT, EnumOf, ListOf, Shape
 from .enums import Member
 
 SEQUENCES = (list, tuple, deque, np.ndarray)
-MAX_ITEMS = 1000  # Numba's limit for a tuple
+MAX_ITEMS_IN_A_TUPLE = 200
 
 
 class NotATable(Exception):
@@ -31,17 +35,48 @@ def frozen(value: Any, is_looped_over: bool = False) -> Any:
     if not isinstance(value, SEQUENCES):
         return value
     is_tuple = isinstance(value, tuple)
+    if not is_tuple and len(_leaves(value)) > MAX_ITEMS_IN_A_TUPLE and (table := Table.of(value)):
+        return table
     items = _like(value, [frozen(each) for each in value])
-    if (is_looped_over or not is_tuple) and not _has_one_type(items):
+    if is_tuple and not is_looped_over:
+        return items
+    if not _has_one_type(items):
         items = _with_floats(items)
-    if not is_tuple or is_looped_over:
-        if not _has_one_type(items):
-            raise NotATable("its items differ in type or in length")
-        if not is_tuple and not all(isinstance(each, int | float) for each in _leaves(items)):
-            raise NotATable("it holds other things than numbers and the members of an Enum")
-    if len(_leaves(items)) > MAX_ITEMS and not is_tuple:
-        raise NotATable(f"it has more than {MAX_ITEMS:,} items")
-    return items
+    is_plain = is_tuple or all(isinstance(each, int | float) for each in _leaves(items))
+    if items and is_plain and _has_one_type(items):
+        return items
+    if table := Table.of(value):
+        return table
+    raise NotATable("its items are not all numbers, or all members of one Enum, or all rows of those")
+
+
+class Table:
+    """A constant list, which lowering/lists.py writes into the machine code."""
+
+    def __init__(self, items: Any, shape: ListOf) -> None:
+        self.items = items
+        self.shape = shape
+
+    @classmethod
+    def of(cls, items: Any) -> Table | None:
+        """None if the items have no common type."""
+        shape = _common_shape([items])
+        return cls(items, shape) if isinstance(shape, ListOf) else None
+
+
+def _common_shape(values: list[Any]) -> Shape | None:
+    values = [each.tolist() if isinstance(each, np.generic | np.ndarray) else each for each in values]
+    kinds = set(map(type, values))
+    if kinds and all(issubclass(each, SEQUENCES) for each in kinds):
+        item = _common_shape([item for each in values for item in each])
+        return None if item is None else ListOf(item, is_table=True)
+    if len(kinds) == 1 and isinstance(values[0], Enum) and not isinstance(values[0], Flag):
+        return EnumOf(kinds.pop())
+    if not kinds <= {bool, int, float} or any(
+        type(each) is int and each.bit_length() > 63 for each in values
+    ):
+        return None
+    return FLOAT if float in kinds else BOOL if kinds == {bool} else INT
 
 
 def _like(original: Any, items: list[Any]) -> tuple[Any, ...]:
@@ -49,7 +84,7 @@ def _like(original: Any, items: list[Any]) -> tuple[Any, ...]:
 
 
 def _leaves(value: Any) -> list[Any]:
-    return [leaf for each in value for leaf in _leaves(each)] if isinstance(value, tuple) else [value]
+    return [leaf for each in value for leaf in _leaves(each)] if isinstance(value, SEQUENCES) else [value]
 
 
 def _has_one_type(items: tuple[Any, ...]) -> bool:
@@ -57,7 +92,7 @@ def _has_one_type(items: tuple[Any, ...]) -> bool:
         return (
             (type(value), *map(type_of, value))
             if isinstance(value, tuple)
-            else getattr(value, "kind", type(value))
+            else getattr(value, "kind", getattr(value, "shape", type(value)))
         )
 
     return len(set(map(type_of, items))) <= 1

@@ -35,6 +35,7 @@ from .object_types import (
 COMPARISONS = {operator.lt: "lt", operator.gt: "gt", operator.le: "le", operator.ge: "ge"}
 COMPARISONS |= {operator.eq: "eq", operator.ne: "ne"}
 MIRRORED = {"lt": "gt", "gt": "lt", "le": "ge", "ge": "le", "eq": "eq", "ne": "ne"}
+CONSTANT_TABLE = "compiled code cannot change a table outside the model. Keep it in a field of the model"
 
 
 @templates.infer_getattr
@@ -61,6 +62,8 @@ class _ListAttributes(templates.AttributeTemplate):
 
     def generic_resolve(self, value: ListType, name: str) -> Any:
         names = list_methods.OF_DEQUES if value.shape.is_deque else list_methods.OF_LISTS
+        if value.shape.is_table and name not in ("index", "count"):
+            raise Refusal(CONSTANT_TABLE)
         if name not in names:
             raise Refusal(advice.no_such_method(value.shape.kind, name, names))
         return ListMethodType(value.shape, name)
@@ -71,6 +74,11 @@ class _ClassAttributes(templates.AttributeTemplate):
     key = ClassValueType
 
     def generic_resolve(self, value: ClassValueType, name: str) -> Any:
+        if isinstance(getattr(value.kind, name, None), int | float):  # one that is only read is a constant
+            raise Refusal(
+                f"compiled code cannot change {value.kind.__name__}.{name}, which belongs to the class. "
+                "Keep a value that changes in a field of the model"
+            )
         return None if name == "__call__" else FunctionValueType(*method_of(value.kind, name))
 
 
@@ -105,6 +113,8 @@ def _truth(function: Any, value: Any) -> Any:
 def _indexing(function: Any, items: Any, index: Any, *value: Any) -> Any:
     if not isinstance(items, ListType):
         return None
+    if items.shape.is_table and function is not operator.getitem:
+        raise Refusal(CONSTANT_TABLE)
     if not fits(index, shapes.INT):
         raise Refusal(f"a list takes an int as its index, not a {describe(index)}. Convert it with int(...)")
     for each in value:

@@ -6,8 +6,9 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_getattr_generic
+from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_constant, lower_getattr_generic
 
 from ... import shapes
 from ...machine import GROW_LIST
@@ -72,6 +73,27 @@ def _index(emit: Emitter, items: Any, shape: ListOf, index: Any, kind: Any) -> A
         outside = builder.icmp_unsigned(">=", index, _length(emit, items, shape))
         emit.fail_if(outside, IndexError, f"{shape.kind.__name__} index out of range")
     return index
+
+
+@lower_constant(ListType)
+def _table(context: Any, builder: Any, kind: ListType, table: Any) -> Any:
+    """A table lies in the machine code, in the same form as a list has in memory."""
+
+    def stored(value: Any) -> Any:
+        return cgutils.global_constant(builder, builder.module.get_unique_name("table"), value).bitcast(
+            POINTER
+        )
+
+    def as_stored(value: Any, shape: shapes.Shape) -> Any:
+        if isinstance(shape, ListOf):
+            items = [as_stored(each, shape.item) for each in value]
+            start = stored(ir.Constant.literal_array(items)) if items else POINTER(None)
+            return stored(ir.Constant.literal_struct([start, INT64(len(items)), INT64(len(items))]))
+        if shape == shapes.FLOAT:
+            return ir.DoubleType()(float(value))
+        return INT64(shapes.member_word(value) if isinstance(shape, shapes.EnumOf) else int(value))
+
+    return as_stored(table.items, table.shape)
 
 
 @lower_builtin(len, ListType)

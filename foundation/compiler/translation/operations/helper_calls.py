@@ -26,7 +26,7 @@ def _is_float(kind: Any) -> Plan:
 def _raise_in_python(function: Any, request: Any, *kinds: Any) -> Plan | None:
     """Sends Python the number of values, and then each value as an event's subject is stored."""
     for kind in kinds:
-        if not (isinstance(kind, ListType) or fits(kind, shapes.SUBJECT)):
+        if not (isinstance(kind, ListType) and not kind.shape.is_table or fits(kind, shapes.SUBJECT)):
             raise Refusal(
                 f"the message of an error cannot use a variable that holds a {describe(kind)}. "
                 "Write the expression itself into the message, or use variables that hold numbers"

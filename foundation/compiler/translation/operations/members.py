@@ -78,7 +78,8 @@ def _numbers_of(kind: MemberType, name: str) -> tuple[Any, dict[int, Any]]:
     if not found or not found <= {BOOL, INT, FLOAT}:
         raise Refusal(
             f"compiled code can use only those attributes of a {kind} that are numbers, and not '{name}'. "
-            f"Compare the member itself, as in x == {kind}.{next(iter(kind.kind.__members__), 'NAME')}"
+            f"Compare the member itself, as in x == {kind}.{next(iter(kind.kind.__members__))}. "
+            f"In place of a method, write a function with a parameter of type {kind}"
         )
     return next(each for each in (FLOAT, INT, BOOL) if each in found), values
 

@@ -82,7 +82,7 @@ To see each event, use run(trace=print).""",
     **dict.fromkeys((str, repr, format), TEXT),
     dict: REASONS["BUILD_MAP"],
     set: REASONS["BUILD_SET"],
-    **dict.fromkeys((map, filter), "compiled code cannot use map or filter. Write a generator expression."),
+    **dict.fromkeys((map, filter), "map and filter compile only where a generator does. Write a for loop."),
     **dict.fromkeys(
         (isinstance, type),
         "compiled code cannot ask for an object's class. Give each class a method, and call that.",

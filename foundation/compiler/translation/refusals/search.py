@@ -15,7 +15,7 @@ from ..lowering.units import Translation, Unit
 from .by_bytecode import Refusals, obstacles_in
 from .wording import in_plain_words
 
-MAX_TRIES = 40  # for one function
+MAX_TRIES = 100  # for one function
 
 
 class Obstacles:
