@@ -26,6 +26,7 @@ from .package import Package
 # So a sheet of over ALWAYS_READ cells may have only as many cells as its workbook has bytes, once unpacked.
 MAX_CELLS, ALWAYS_READ = 10**8, 2 * 10**6
 _STRAY_DISTANCE = 1000  # A lone value to the right of the table, so many rows below it, is not part of it.
+_CELLS_COMPARED = 50_000
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNREADABLE = (ValueError, LookupError, OverflowError, RuntimeError, ParseError, struct.error, *DAMAGE)
 
@@ -86,7 +87,7 @@ def _choose(name: str, sheets: list[Sheet], options: Options) -> tuple[Sheet, li
         sheets = [sheet for sheet in sheets if sheet.name == wanted]
     scores = {}
     for sheet in sheets:
-        if head := [cells[:MAX_COLUMNS] for _, cells in itertools.islice(sheet.rows(), HEAD_ROWS)]:
+        if head := _top_of(sheet):
             layout = find_layout(_rectangle(head), options)
             has_table = bool(layout.names)
             scores[sheet] = (has_table and not sheet.is_hidden, layout.recognised, has_table)
@@ -94,6 +95,18 @@ def _choose(name: str, sheets: list[Sheet], options: Options) -> tuple[Sheet, li
         raise SojournError(f"{quoted(name, 200)} is empty. A trace needs at least one job.")
     best = max(scores, key=lambda sheet: scores[sheet])
     return best, [sheet.name for sheet in scores if sheet is not best and not sheet.is_hidden]
+
+
+def _top_of(sheet: Sheet) -> list[list[str]]:
+    """The first rows of a sheet. The wider they are, the fewer are taken, so that comparing stays quick."""
+    rows: list[list[str]] = []
+    width = 0
+    for _, cells in itertools.islice(sheet.rows(), HEAD_ROWS):
+        rows.append(cells[:MAX_COLUMNS])
+        width = max(width, len(rows[-1]))
+        if len(rows) * width > _CELLS_COMPARED:
+            break
+    return rows
 
 
 def _rectangle(rows: list[list[str]]) -> list[list[str]]:
