@@ -16,13 +16,20 @@ from pathlib import Path
 
 from both_engines import OVERFLOW, imported, outcome
 
+from sojourn.foundation.compilable import NotCompilable
 from sojourn.foundation.compiler import compile_object
 
 HEAD = """
+import enum
 import math
+from collections import deque
 from sojourn.foundation.compilable import Compilable, entry_point
 
 MASK, LIMIT, RATE, TABLE = 2**64 - 1, 5, 0.75, (3, -1, 4, 1)
+RATES, PRICES = [0.5, 2.0, 0.1], {0: 5, 1: 7, -1: 2}
+
+class Mode(enum.Enum):
+    IDLE, BUSY, DOWN = 1, 2, 5
 
 class Item(Compilable):
     WEIGHT = 2
@@ -47,6 +54,8 @@ class Box(Item):
     @property
     def cost(self) -> float:
         return 2 * self.size
+    def bump(self, by: int = 1) -> int:
+        return super().bump(by) ^ 1
 
 class Tag(Compilable):
     key: int
@@ -72,17 +81,24 @@ class Programs(Compilable):
     items: list[Item]
     item: Item | None
     tags: list[Tag | None]
+    line: deque[int]
+    mode: Mode
+    ticket: int | None
 
     def __init__(self):
         self.all_items = [Item(1), Box(3), Item(-2), Box(4)]
         self.tags = [Tag(1), None, Tag(3), Tag(2)]
         self.ints, self.floats, self.items, self.grid = [], [], [], [[], []]
+        self.line = deque()
         self.reset()
 
     def reset(self):
         self.count, self.level, self.flag, self.item = 2, 1.5, False, self.all_items[0]
         self.ints[:], self.floats[:], self.items[:] = [4, -1, 0, 4, 9], [0.5, -2.0, 3.25], self.all_items[:]
         self.grid[0][:], self.grid[1][:] = [1, 2, 3], [5, 6]
+        self.mode, self.ticket = Mode.IDLE, None
+        self.line.clear()
+        self.line.extend([7, 0, 2])
         for index, item in enumerate(self.all_items):
             item.key, item.size = 3 * index - 2, index / 4
             item.next = self.all_items[index - 1] if index else None
@@ -92,18 +108,22 @@ class Programs(Compilable):
             return [item is each for each in self.all_items]
         items = [(each.key, each.size, number(each.next)) for each in self.all_items]
         lists = [self.ints[:], self.floats[:], [row[:] for row in self.grid], list(map(number, self.items))]
+        lists += [list(self.line), self.mode, self.ticket]
         return repr([self.count, self.level, self.flag, number(self.item), items, lists])
 """
 
 # A grammar, whose choices are parted by semicolons and line ends. <i> is an int, <f> a float, <b> a bool,
-# <o> an Item or None, <n> an int or None, <t> anything that is tested for truth, <k> a small index, and <v>
-# and <w> what an int or a float is assigned to. An int between « and » must fit in 64 bits.
+# <o> an Item or None, <n> an int or None, <t> anything that is tested for truth, <k> a small index, <l> a
+# sequence of ints, <m> a Mode, and <v> and <w> what an int or a float is assigned to.
+# An int between « and » must fit in 64 bits.
 LEAVES = {
     "i": "a; b; i; j; a; b; i; j; self.count; 0; 1; 2; 7; (-1); (-5); 1000003; 2**40; LIMIT; len(self.ints)",
     "f": "x; y; u; x; y; u; self.level; 0.0; 0.5; 2.0; (-1.5); 0.1; 1e18; RATE; math.pi",
     "b": "p; self.flag; c; True; False",
     "o": "o; o; self.item; self.all_items[1]; self.all_items[-2]",
-    "n": "n",
+    "n": "n; n; self.ticket",
+    "m": "self.mode; self.mode; Mode.BUSY; Mode.DOWN",
+    "l": "self.ints; self.ints; self.line; TABLE; range(4)",
     "k": "0; 1; -1; -2; i % 3; a % 2; j % 4 - 2",
     "t": "p; i; x; o; n; self.items; self.item",
     "lt": "<; <=; >; >=; ==; !=",
@@ -122,23 +142,28 @@ BRANCHES = {
         (n if n is not None else <i>); (j := <i>); «divmod(<i>, <i>)[0]»; «math.gcd(<i>, <i>)»
         (((<i> * 6364136223846793005 + <i>) & MASK) >> 11); ((<i> * <i> + <i>) % 2**32)
         (<i> * <i> % 2147483647); ((<i> ^ <i> << 13) & 0xFFFFFFFF); self.tags.index(self.tags[<k>])
-        self.items.index(<o>); <call>""",
+        self.items.index(<o>); <call>
+        «sum(<l>)»; min(<l>); max(<l>, default=<i>); «sum(e ^ <i> for e in <l> if e <lt> <i>)»; <m>.value
+        max(<l>, key=lambda e: -e % 5); next((e for e in <l> if e <lt> <i>), <i>); self.ints.count(<i>)
+        self.line.popleft(); self.line[<k>]; PRICES[<k>]; PRICES.get(<i>, 0); len(self.line)""",
     "f": """(<f> + <f>); (<f> - <f>); (<f> * <f>); (<f> / <f>); (<f> // <f>); (<f> % <f>); (<i> / <i>)
         (<f> * <i>); (<i> - <f>); (<f> + <b>); (-<f>); abs(<f>); (<f> ** 2); (abs(<f>) ** <f>)
         (<f> ** (<k>)); float(<i>); math.sqrt(abs(<f>)); math.log(<f>); math.exp(<f>); math.sin(<f>)
         math.atan2(<f>, <i>); round(<f>, <k>); min(<f>, <f>); max(<f>, <f>); float(max(<i>, <f>))
         (<f> if <t> else <f>); (<f> or <f>); (u := <f>); self.floats[<k>]; self.floats.pop(); <o>.size
         <o>.cost; math.hypot(<f>, <f>); math.fmod(<f>, <f>); (((<i> * <i>) & MASK) / 2**64)
-        (1.0 * 2 ** (<k>))""",
+        (1.0 * 2 ** (<k>))
+        sum(self.floats, 0.0); max(self.floats); min(e.cost * <f> for e in self.all_items); RATES[<k>]""",
     "b": """(<i> <lt> <i>); (<f> <lt> <f>); (<i> <lt> <f>); (<f> <lt> <i>); (<i> <lt> <i> <lt> <i>)
         (not <t>); bool(<t>); (<b> and <b>); (<b> or <b>); (<b> ^ <b>); (<b> & <b>); (<b> == <i>)
         (<b> is <b>); (<o> is None); (<o> == None); (<o> != None); (<o> is <o>); (<o> is not <o>)
         (<o> == <o>); (<o> != <o>); (<o> < self.all_items[<k>]); (self.all_items[<k>] > <o>)
         (<n> is None); (<n> == <i>); (<n> != None); (self.tags[<k>] == self.tags[<k>])
         (self.tags[<k>] != self.tags[<k>]); (self.tags[<k>] == None); ((<i>, <i>) <lt> (<i>, <i>))
-        (<i> in (<i>, <i>, 2)); (<i> not in range(3)); math.isnan(<f>)""",
+        (<i> in (<i>, <i>, 2)); (<i> not in range(3)); math.isnan(<f>); (<i> in <l>); (<o> in self.items)
+        any(e <lt> <i> for e in <l>); all(<l>); any(self.items); (<m> == <m>); (<m> is not <m>)""",
     "o": """<o>.next; self.items[<k>]; self.all_items[<k>]; (<o> if <t> else None)
-        (<o> or <o>); (<o> and <o>)""",
+        (<o> or <o>); (<o> and <o>); min(self.items, key=lambda e: e.size); max(self.all_items)""",
     "n": "(<i> if <t> else None); (n or <i>); (<n> if <t> else <n>)",
     "t": "<b>; <b>; <b>; <i>; <f>; <o>; <n>; self.grid[<k>]",
 }
@@ -148,12 +173,15 @@ STATEMENTS = """<v> = <i>; <v> = <i>; <w> = <f>; <w> = <f>; c = <b>; self.flag =
     self.ints[<k>], self.ints[<k>] = <i>, <i>; i = self.ints[i % 2] = <i>; self.ints.append(<i>)
     self.floats.append(<f>); self.ints.insert(<i>, <i>); self.ints.remove(<i>)
     self.items.append(self.all_items[<k>]); self.items.remove(<o>); self.grid[<k>].clear()
-    i, j = self.grid[<k>]; late = <i>; late = <i>; assert <t> or <t>, 'no'; <o>.bump(<i>)"""
+    i, j = self.grid[<k>]; late = <i>; late = <i>; assert <t> or <t>, 'no'; <o>.bump(<i>)
+    self.ticket = <n>; self.mode = <m>; self.line.append(<i>); self.line.appendleft(<i>); self.ints.reverse()
+    del self.ints[<k>]"""
 LOOPS = [
     "for j in range(<i> % 5):",
     "for i in range(<k>, 4, <k>):",
     "for j in (<i>, <i>):",
-    "for i in self.ints:",
+    "for i in <l>:",
+    "for j in reversed(<l>):",
     "for o in self.items:",
     "for j, u in enumerate(self.floats, <k>):",
     "for i, x in zip(self.grid[<k>], self.floats):",
@@ -256,7 +284,10 @@ def differences(seed, folder, programs=20, calls=40, tally=None):
         warnings.simplefilter("ignore", SyntaxWarning)  # as for `2 is None`
         compiled = imported(path, source.replace("«", "(").replace("»", ")")).Programs()
         watched = imported(path.with_stem(f"watched_{seed}"), source.replace("«", "watch(").replace("»", ")"))
-    compile_object(compiled)
+    try:
+        compile_object(compiled)
+    except NotCompilable as error:
+        return [f"{path} is refused: {error}"]
     plain, too_large, found = watched.Programs(), [], []
 
     def watch(number):
