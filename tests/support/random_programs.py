@@ -119,7 +119,7 @@ class Programs(Compilable):
 LEAVES = {
     "i": "a; b; i; j; a; b; i; j; self.count; 0; 1; 2; 7; (-1); (-5); 1000003; 2**40; LIMIT; len(self.ints)",
     "f": "x; y; u; x; y; u; self.level; 0.0; 0.5; 2.0; (-1.5); 0.1; 1e18; RATE; math.pi",
-    "b": "p; self.flag; c; True; False",
+    "b": "p; self.flag; c; (LIMIT > 9)",
     "o": "o; o; self.item; self.all_items[1]; self.all_items[-2]",
     "n": "n; n; self.ticket",
     "m": "self.mode; self.mode; Mode.BUSY; Mode.DOWN",
@@ -175,7 +175,7 @@ STATEMENTS = """<v> = <i>; <v> = <i>; <w> = <f>; <w> = <f>; c = <b>; self.flag =
     self.items.append(self.all_items[<k>]); self.items.remove(<o>); self.grid[<k>].clear()
     i, j = self.grid[<k>]; late = <i>; late = <i>; assert <t> or <t>, 'no'; <o>.bump(<i>)
     self.ticket = <n>; self.mode = <m>; self.line.append(<i>); self.line.appendleft(<i>); self.ints.reverse()
-    del self.ints[<k>]"""
+    del self.ints[<k>]; c = False"""
 LOOPS = [
     "for j in range(<i> % 5):",
     "for i in range(<k>, 4, <k>):",

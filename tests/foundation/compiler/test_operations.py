@@ -119,6 +119,8 @@ TRIED |= {
     zip: ["next(zip(range(s), (m, n)))[1]"],
     math.log: [*of_one("math.log({})", ["m", "x", LARGE]), *of_two("math.log({}, {})", PAIRS[:3])],
     math.isclose: ["math.isclose(x, y)", "math.isclose(x, y, abs_tol=t)", "math.isclose(x, m, rel_tol=0.6)"],
+    np.int64: ["np.int64(m)", "np.int64(x)"],
+    np.float64: ["np.float64(m)", "np.float64(x)"],
     math.ldexp: ["math.ldexp(x, n)"],
     math.perm: ["math.perm(s, t)", "math.perm(s)"],
     math.comb: ["math.comb(s, t)"],

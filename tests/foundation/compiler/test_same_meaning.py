@@ -5,7 +5,7 @@
 import math
 import signal
 import statistics
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 import pytest
@@ -196,6 +196,12 @@ class Cases(sojourn.Simulation):
         return number * number if has_checks else self.unchecked.square(number)
 
     @entry_point
+    def first_of_range(self, start: int, stop: int) -> int:
+        for each in range(start, stop):
+            return each
+        return 0
+
+    @entry_point
     def wrong_cast(self) -> int:
         return cast(Batch, self.jobs[0]).count
 
@@ -247,6 +253,12 @@ def test_an_int_that_overflows_raises_and_names_the_line(has_checks):
     assert outcome(cases.square, 3037000500, has_checks) == OVERFLOW
     with pytest.raises(OverflowError, match=r"in compiled square \(.*test_same_meaning.py, line \d+\)"):
         cases.square(2**32, has_checks)
+
+
+def test_a_range_too_long_to_count_raises_and_is_not_taken_for_empty():
+    cases = compiled_cases()
+    assert cases.first_of_range(1, 2**63 - 1) == 1
+    assert outcome(cases.first_of_range, -1, 2**63 - 1) == OVERFLOW
 
 
 def test_a_wrong_cast_raises_before_memory_is_read():
@@ -314,8 +326,11 @@ def range_of_float(self) -> bool:
     return len(range(self.jobs[0].size / 2)) > 0
 
 
+TENTH = np.float32(0.1)
+
+
 def single_precision(self) -> bool:
-    return np.float32(0.1) * 3 > 0.3
+    return TENTH * 3 > 0.3
 
 
 def unknown_function(self) -> bool:
@@ -331,6 +346,17 @@ def deleted_variable(self) -> bool:
 def assignment_with_a_hook(self) -> bool:
     self.watched.size = 1
     return True
+
+
+class Reversed(NamedTuple):
+    rank: int
+
+    def __lt__(self, other):
+        return self.rank > other.rank
+
+
+def tuple_with_its_own_order(self) -> bool:
+    return Reversed(1) < Reversed(self.jobs[0].size)
 
 
 def counter():
@@ -356,6 +382,7 @@ def counter():
         (unknown_function, "NormalDist"),
         (deleted_variable, "del flag"),
         (assignment_with_a_hook, "__setattr__"),
+        (tuple_with_its_own_order, "Reversed, since it defines __lt__"),
         (counter(), "nonlocal"),
     ],
 )

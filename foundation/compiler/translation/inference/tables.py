@@ -31,6 +31,8 @@ def frozen(value: Any, is_looped_over: bool = False) -> Any:
     if isinstance(value, Enum) and not isinstance(value, Flag):
         return Member.of(value)
     if isinstance(value, np.generic | np.ndarray):
+        if value.dtype.kind == "f" and value.dtype != np.float64:
+            raise NotATable(f"NumPy calculates with a {value.dtype} in another precision")
         value = value.tolist()
     if not isinstance(value, SEQUENCES):
         return value

@@ -42,6 +42,8 @@ def _get_attribute(context: Any, builder: Any, kind: ObjectType, value: Any, nam
     if isinstance(member, property):
         return emit.call_method(value, shape, name, [])
     if not isinstance(member, int | float):
+        if emit.translation.checked:  # Python raises before it calculates the arguments of the call
+            emit.refuse_none(value, f"the {shape} whose '{name}' is used")
         return value  # a bound method is its object
     result = type(member).__name__
 

@@ -27,8 +27,17 @@ def length(function: Any, *kinds: Any) -> Plan | None:
 
 def make_range(function: Any, *kinds: Any) -> Plan | None:
     wanted = [INT] * len(kinds)
-    is_admitted = 1 <= len(kinds) <= 3 and all(map(is_int, kinds))
-    return converting(kinds, wanted, by_numba(range, *wanted)) if is_admitted else None
+    if not (1 <= len(kinds) <= 3 and all(map(is_int, kinds))):
+        return None
+    made, distance = by_numba(range, *wanted), integers.arithmetic(operator.sub, INT, INT)
+    assert made and distance
+
+    def build(emit: Emitter, *values: Any) -> Any:
+        if len(values) > 1:  # Numba counts the items from this difference, so it must raise if it overflows
+            distance.build(emit, values[1], values[0])
+        return made.build(emit, *values)
+
+    return converting(kinds, wanted, Plan(made.result, build))
 
 
 def iteration(function: Any, *kinds: Any) -> Plan | None:

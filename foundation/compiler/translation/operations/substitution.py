@@ -194,6 +194,12 @@ def _is_admitted_class(value: Any) -> bool:
     return isinstance(value, type) and (issubclass(value, BaseException) or hasattr(value, "_fields"))
 
 
+def _own_operator(kind: type) -> str | None:
+    """A special method by which a named tuple behaves unlike a tuple."""
+    names = (f"__{each}__" for each in "eq ne lt le gt ge len bool add contains getitem iter".split())
+    return next((name for name in names if getattr(kind, name, None) is not getattr(tuple, name, None)), None)
+
+
 @register_pass(mutates_CFG=False, analysis_only=True)
 class RefuseNumbasOwn(AnalysisPass):
     """Once types are known: refuses Numba's own functions and numbers, should any have come in otherwise."""
@@ -209,6 +215,9 @@ class RefuseNumbasOwn(AnalysisPass):
             kind = types.unliteral(state.typemap[statement.target.name])
             if isinstance(kind, types.Function | types.NumberClass):
                 raise Refusal(f"compiled code cannot call this function. {IN_PYTHON}", statement.loc)
+            if isinstance(kind, types.BaseNamedTuple) and (name := _own_operator(kind.instance_class)):
+                title = kind.instance_class.__name__
+                raise Refusal(f"compiled code cannot use a {title}, since it defines {name}", statement.loc)
             if isinstance(kind, types.Number) and kind not in (INT, FLOAT, BOOL):
                 raise Refusal(
                     "a number here is not a float, or an int from -2**63 to 2**63 - 1. Make it one, and give "

@@ -58,6 +58,8 @@ _admit(math, "isclose", floats.is_close)
 _admit(math, "gamma lgamma hypot remainder nextafter ulp ldexp frexp modf", floats.left_to_python)
 _admit(math, "gcd lcm isqrt factorial comb perm", integers.left_to_python)
 
+_admit(np, "int64", integers.unchanged, floats.to_int)
+_admit(np, "float64", floats.to_float)
 # NumPy has algorithms of its own for many of these, so each is left to NumPy. `math` is much faster.
 _admit(np, "sqrt square power exp expm1 log log2 log10 log1p abs fabs sign hypot", floats.left_to_python)
 _admit(np, "sin cos tan arcsin arccos arctan arctan2 sinh cosh tanh", floats.left_to_python)
