@@ -21,7 +21,7 @@ NEVER_COMPILED = ("__init__", "initialize", "report")
 
 def has_large_constant(function: Any) -> bool:
     """Whether a user's function has an int of more than 64 bits, or names a constant that is one."""
-    if not isinstance(function, FunctionType) or function.__module__.partition(".")[0] == PACKAGE:
+    if not isinstance(function, FunctionType) or str(function.__module__).partition(".")[0] == PACKAGE:
         return False
     code = function.__code__
     owner = DEFINED.get((function.__module__, function.__qualname__.rpartition(".")[0]))

@@ -291,6 +291,12 @@ class Ticket(Job):
         return True
 
 
+class Growing(Batch):
+    @property
+    def count(self) -> int:
+        return 2 * self.size
+
+
 class Watched(Compilable):
     size: int = 0
 
@@ -303,7 +309,7 @@ class Refused(Compilable):
     watched: Watched
 
     def __init__(self):
-        self.jobs, self.watched = [Job(), Ticket()], Watched()
+        self.jobs, self.watched = [Job(), Ticket(), Growing()], Watched()
 
 
 def equal_by_subclass(self) -> bool:
@@ -359,6 +365,10 @@ def tuple_with_its_own_order(self) -> bool:
     return Reversed(1) < Reversed(self.jobs[0].size)
 
 
+def field_that_a_subclass_calculates(self) -> bool:
+    return cast(Batch, self.jobs[2]).count > 0
+
+
 def counter():
     count = 0
 
@@ -383,6 +393,7 @@ def counter():
         (deleted_variable, "del flag"),
         (assignment_with_a_hook, "__setattr__"),
         (tuple_with_its_own_order, "Reversed, since it defines __lt__"),
+        (field_that_a_subclass_calculates, "Growing calculates it"),
         (counter(), "nonlocal"),
     ],
 )

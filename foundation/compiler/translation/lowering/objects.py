@@ -27,6 +27,13 @@ from .units import Unit
 
 def _field_at(emit: Emitter, value: Any, shape: ObjectOf, name: str) -> tuple[Any, shapes.Shape, str]:
     field = shapes.layout(shape)[name]
+    for kind in emit.program.reach.users_classes:
+        is_calculated = isinstance((shapes.find(kind, name) or [None])[0], property)
+        if issubclass(kind, shape.kind) and (is_calculated or rules.has_method(kind, "__getattribute__")):
+            raise Refusal(
+                f"{shape}.{name} is declared as a field, but {kind.__name__} calculates it on each use. "
+                "Make it a field in every class, or a property in every class"
+            )
     if emit.translation.checked:
         emit.refuse_none(value, f"the {shape} whose '{name}' is used")
     return emit.at(value, field.offset), field.shape, f"{field.owner.__qualname__}.{name}"

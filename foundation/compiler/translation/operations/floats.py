@@ -31,7 +31,13 @@ from .plans import (
 )
 
 INSTRUCTIONS = {operator.add: "fadd", operator.sub: "fsub", operator.mul: "fmul", operator.neg: "fneg"}
-ROUNDING: dict[Any, str] = {int: "trunc", math.trunc: "trunc", math.floor: "floor", math.ceil: "ceil", round: "rint"}
+ROUNDING: dict[Any, str] = {
+    int: "trunc",
+    math.trunc: "trunc",
+    math.floor: "floor",
+    math.ceil: "ceil",
+    round: "rint",
+}
 ROUNDING[np.int64] = "trunc"
 OF_TWO_NUMBERS = (operator.pow, pow, math.pow, math.atan2, math.fmod, math.copysign)
 
