@@ -109,7 +109,7 @@ TRIED |= {
     bool: of_one("bool({})", ["m", "x", "p", OPTIONAL]),
     float: of_one("float({})", ["m", "x", "p", "'-inf'", "'nan'", f"{LARGE} * s", f"-{LARGE} * 2049"]),
     divmod: of_two("divmod({}, {})[0]", PAIRS[:3])
-    + of_two("divmod({}, {})[1]", [*PAIRS[:3], ("m", "2 ** t")]),
+    + of_two("divmod({}, {})[1]", ["st", "xy", "mx", ("m", "2 ** t")]),
     pow: ["pow(m, s)", "pow(x, y)", "pow(m, s, t)"],
     len: ["len((m, x))", "len(range(s, t))", "len(range(s, 64, t))"],
     range: ["total(s, 30, t)", "total(p, s, 1)"],

@@ -361,8 +361,11 @@ class Reversed(NamedTuple):
         return self.rank > other.rank
 
 
+LOW, HIGH = Reversed(1), Reversed(2)
+
+
 def tuple_with_its_own_order(self) -> bool:
-    return Reversed(1) < Reversed(self.jobs[0].size)
+    return LOW < HIGH
 
 
 def field_that_a_subclass_calculates(self) -> bool:

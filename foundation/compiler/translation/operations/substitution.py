@@ -17,6 +17,7 @@ from numba.core.typing.typeof import typeof_impl
 
 from .... import compilable
 from ...program.advice import IN_PYTHON
+from ...program.reach import OPERATOR_METHODS
 from ..inference.number_types import BOOL, FLOAT, INT, LARGE, type_of_int
 from ..inference.object_types import Global, Refusal
 from ..lowering.units import under_way
@@ -107,7 +108,7 @@ class _Substitution:
             return ir.Global("large", Typed(known, LARGE), loc)
         if isinstance(known, FunctionType) and isinstance(value, ir.Expr):
             return ir.Global(known.__name__, Global(known), loc)  # as in `helpers.travel_time(...)`
-        if callable(known) and not isinstance(known, FunctionType) and not _is_admitted_class(known):
+        if callable(known) and not isinstance(known, FunctionType) and not _is_exception(known):
             if known not in ADMITTED:
                 raise Refusal(f"compiled code cannot use {self._name_of(value)}. {IN_PYTHON}", loc)
             return operation(known, (*ADMITTED[known], _for_members), loc)
@@ -189,14 +190,13 @@ def _operator_of(value: Any) -> Any:
     return None
 
 
-def _is_admitted_class(value: Any) -> bool:
-    """An exception, or a named tuple."""
-    return isinstance(value, type) and (issubclass(value, BaseException) or hasattr(value, "_fields"))
+def _is_exception(value: Any) -> bool:
+    return isinstance(value, type) and issubclass(value, BaseException)
 
 
 def _own_operator(kind: type) -> str | None:
     """A special method by which a named tuple behaves unlike a tuple."""
-    names = (f"__{each}__" for each in "eq ne lt le gt ge len bool add contains getitem iter".split())
+    names = (*OPERATOR_METHODS, "__add__", "__contains__", "__getitem__", "__iter__")
     return next((name for name in names if getattr(kind, name, None) is not getattr(tuple, name, None)), None)
 
 
