@@ -38,11 +38,49 @@ class CimbaQueue(cb.Model):
             self.total_response += cb.now() - arrival_time
 
 
-def cimba_mm1(jobs):
-    model = CimbaQueue()
-    results = cb.Experiment(model, window=cb.Window(duration=jobs / LOAD), seed=1).run(workers=1)[model]
+class CimbaFiveServers(cb.Model):
+    """M/M/5: one process for the arrivals, five for the servers, and a store of arrival times."""
+
+    gaps: cb.Input[float] = cb.inputs.dist.exponential(mean=1 / (5 * LOAD))
+    services: cb.Input[float] = cb.inputs.dist.exponential(mean=1.0)
+    waiting: cb.Store[float]
+    served: cb.Output[float]
+    total_response: cb.Output[float]
+
+    @cb.on_start
+    def begin(self):
+        self.served = 0.0
+        self.total_response = 0.0
+
+    @cb.process
+    def arrivals(self):
+        while True:
+            cb.hold(self.gaps.next())
+            self.waiting.put(cb.now())
+
+    @cb.process(copies=5)
+    def server(self):
+        while True:
+            arrival_time = self.waiting.get()
+            cb.hold(self.services.next())
+            self.served += 1.0
+            self.total_response += cb.now() - arrival_time
+
+
+def cimba_mm1(jobs, seed=1):
+    return _run_cimba(CimbaQueue(), LOAD, jobs, 1, seed)
+
+
+def cimba_mm5(jobs, replications=1, seed=1):
+    return _run_cimba(CimbaFiveServers(), 5 * LOAD, jobs, replications, seed)
+
+
+def _run_cimba(model, arrival_rate, jobs, replications, seed):
+    """Each replication lasts as long as so many jobs take to arrive, on average."""
+    window = cb.Window(duration=jobs / arrival_rate)
+    results = cb.Experiment(model, replications=replications, window=window, seed=seed).run(workers=1)[model]
     served, total = (float(each.values.sum()) for each in (results.served, results.total_response))
-    assert abs(served / jobs - 1) < 0.01
+    assert abs(served / (jobs * replications) - 1) < 0.005 + 5 / jobs**0.5
     return total / served
 
 
