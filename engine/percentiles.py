@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +33,14 @@ class Bins:
         return cls(first + low, amounts[low:high].astype(np.float64))
 
     @classmethod
+    def of(cls, numbers: NDArray[np.int64], amounts: NDArray[np.float64]) -> Bins:
+        """Add each amount to the bin with its number."""
+        if not len(numbers):
+            return cls(0, np.zeros(0))
+        first = int(numbers.min())
+        return cls(first, np.asarray(np.bincount(numbers - first, amounts), dtype=np.float64))
+
+    @classmethod
     def sum(cls, parts: list[Bins]) -> Bins:
         parts = [part for part in parts if len(part.amounts)]
         first = min((part.first for part in parts), default=0)
@@ -46,6 +56,11 @@ class Bins:
     @property
     def numbers(self) -> NDArray[np.int64]:
         return np.arange(self.first, self.first + len(self.amounts))
+
+    def percentiles(self, zeros: int, percents: Sequence[float]) -> list[float]:
+        """Percentiles of the values that a LogHistogram counted in these bins, and of so many zeros."""
+        counts = np.array([zeros + self.total])
+        return percentiles_of(np.array([zeros]), counts, self.numbers, self.amounts, percents)[:, 0].tolist()
 
     def at(self, number: int) -> float:
         return (
@@ -173,7 +188,9 @@ class LogHistogram(Compilable):
             >>> waits.percentile(50)
             0.0
         """
-        return percentile_of(self.zeros, self.bins(), percent)
+        if not 0 <= percent <= 100:
+            raise SojournError(f"A percentile is from 0 to 100, not {percent!r}.")
+        return self.bins().percentiles(self.zeros, [percent])[0]
 
 
 def bin_edges(bins: Bins) -> NDArray[np.float64]:
@@ -183,23 +200,29 @@ def bin_edges(bins: Bins) -> NDArray[np.float64]:
     )
 
 
-def percentile_of(zeros: int, bins: Bins, percent: float) -> float:
-    """The percentile as NumPy defines it, assuming that the values in each bin are evenly spread."""
-    if not 0 <= percent <= 100:
-        raise SojournError(f"A percentile is from 0 to 100, not {percent!r}.")
-    reached = zeros + np.cumsum(bins.amounts)
-    count = zeros + bins.total
-    if count == 0:
-        return math.nan
-    edges = bin_edges(bins)
+def percentiles_of(
+    zeros: NDArray[Any],
+    counts: NDArray[Any],
+    numbers: NDArray[Any],
+    amounts: NDArray[np.float64],
+    percents: Sequence[float],
+) -> NDArray[np.float64]:
+    """Percentiles of several histograms at once, with a row for each percent and a column for each histogram.
 
-    def in_order(position: int) -> float:
-        if position < zeros:
-            return 0.0
-        index = int(np.searchsorted(reached, position, side="right"))
-        short_of_top = (reached[index] - position - 0.5) / bins.amounts[index]
-        return float(edges[index + 1] - short_of_top * (edges[index + 1] - edges[index]))
-
-    position = (count - 1) * percent / 100
-    lower, upper = in_order(math.floor(position)), in_order(math.ceil(position))
-    return lower + (upper - lower) * (position % 1)
+    They are as NumPy defines them, assuming that the values in each bin are evenly spread. `zeros` and
+    `counts` say how many zeros and how many values in all each histogram has. `numbers` and `amounts` are
+    the bins of the first histogram in order, then those of the second, and so on.
+    """
+    positions = (counts - 1) * np.array(percents)[:, None] / 100
+    if len(amounts):
+        in_bins, reached = counts - zeros, amounts.cumsum()
+        ranks = np.array([np.floor(positions), np.ceil(positions)]) - zeros  # among the values above 0
+        wanted = ranks + (in_bins.cumsum() - in_bins)
+        index = np.minimum(reached.searchsorted(wanted, side="right"), len(amounts) - 1)
+        bits = numbers[index].astype(np.int64) << DROPPED_BITS
+        bottom, top = bits.view(np.float64), (bits + (1 << DROPPED_BITS)).view(np.float64)
+        short_of_top = (reached[index] - wanted - 0.5) / np.maximum(amounts[index], 1)
+        lower, upper = np.where(ranks < 0, 0.0, top - short_of_top * (top - bottom))
+    else:
+        lower = upper = np.zeros_like(positions)
+    return np.where(counts > 0, lower + (upper - lower) * (positions % 1), math.nan)

@@ -16,7 +16,7 @@ from .parallel.workers import Workers
 from .running.engines import DEFAULT_EVENT_LIST
 from .running.job_table import job_table
 from .running.plan import checked_model, make_plan
-from .running.segments import run_in_segments
+from .running.segments import driver_for, layout_of, run_in_segments
 from .studies.runs import study_of
 
 if TYPE_CHECKING:
@@ -113,7 +113,11 @@ def simulate(
     )
 
     def make_jobs() -> pl.DataFrame:
-        return job_table(kept or run_in_segments(model, as_run, segments=1, keeps_jobs=True)[1])
+        run = kept
+        if run is None:
+            run = driver_for(model, as_run, keeps_jobs=True).run
+            run_in_segments(run, layout_of(as_run, segments=1))
+        return job_table(run)
 
     inputs = Inputs(model, plan.seed, until=as_run.until)
     return replace(

@@ -142,6 +142,15 @@ def as_array(items: list[Any], dtype: type = np.float64) -> NDArray[Any]:
     return np.asarray(items, dtype=dtype)
 
 
+def hand_over(items: list[float]) -> NDArray[np.float64]:
+    """Empty a list, and return its numbers as an array that is the caller's own."""
+    if type(items) is not list:
+        return items.hand_over()  # type: ignore[attr-defined]
+    values = np.array(items, dtype=np.float64)
+    items.clear()
+    return values
+
+
 def reserve(items: list[Any], count: int) -> None:
     """Make room for `count` more items at once, so that a compiled list is not moved as it grows."""
     if type(items) is not list:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import fields
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from .network.outcomes import IN_SYSTEM
 from .statistics.job_counters import MAX_PRESENT
 from .statistics.job_log import Columns, JobLog
 from .statistics.measurement import PeriodTotals
+from .statistics.periods import PeriodsByPart
 
 
 class Run:
@@ -66,9 +67,17 @@ class Run:
         """Run until the last job has left."""
         raise NotImplementedError
 
-    def take_totals(self) -> PeriodTotals:
-        """Return what has been counted since the last call, and reset the counters."""
+    def close_period(self) -> None:
+        """End a period of measurement: the counters are written to their logs, and start again from 0."""
         raise NotImplementedError
+
+    def take_periods(self) -> PeriodsByPart:
+        """Close the current period. Return it with all others that were closed since the last call."""
+        raise NotImplementedError
+
+    def take_totals(self) -> PeriodTotals:
+        """Return what has been counted since the last call."""
+        return self.take_periods().total()
 
     def columns(self) -> Columns:
         """The per-job records, if `log.is_on` was set before the run."""
@@ -134,30 +143,27 @@ class EventRun(Run):
                 watch.check_after_next_instant()
             network.run()
 
-    def take_totals(self) -> PeriodTotals:
-        network, model, now = self.network, self.inputs.model, self.now
-        stations = {
-            each.name: each.counters.take_measurement(now, each.in_system) for each in network.stations
-        }
+    def close_period(self) -> None:
+        self.network.close_period()
+
+    def take_periods(self) -> PeriodsByPart:
+        self.close_period()
+        network, model = self.network, self.inputs.model
+        stations = {each.name: each.counters.take_periods() for each in network.stations}
         only = next(iter(stations.values()))
         if network.totals is None:
-            return PeriodTotals(only, {model.sources[0].name: only}, stations)
-        totals = zip(network.totals.groups, network.totals.present, strict=True)
-        system, *classes = (counters.take_measurement(now, present) for counters, present in totals)
-        server_time = only.server_time if len(stations) == 1 else 0.0
-        in_service = sum(each.time_in_service for each in stations.values())
-        system = replace(
-            system, working_time=only.working_time, server_time=server_time, time_in_service=in_service
-        )
-        # A class's utilization is its share of the servers' time. That is not defined under bulk service.
-        server_time *= model.stations[0].bulk == 1
-        classes = [
-            replace(each, working_time=each.service_total, server_time=server_time, time_in_service=math.nan)
-            for each in classes
-        ]
-        return PeriodTotals(
-            system, dict(zip((s.name for s in model.sources), classes or [system], strict=True)), stations
-        )
+            return PeriodsByPart(only, {model.sources[0].name: only}, stations)
+        system, *classes = (counters.take_periods() for counters in network.totals.groups)
+        system["working_time"][:] = only["working_time"]
+        system["server_time"][:] = only["server_time"] if len(stations) == 1 else 0.0
+        system["time_in_service"][:] = sum(each["time_in_service"] for each in stations.values())
+        for each in classes:
+            # A class's utilization is its share of the servers' time. That is not defined under bulk service.
+            each["working_time"][:] = each["service_total"]
+            each["server_time"][:] = system["server_time"] * (model.stations[0].bulk == 1)
+            each["time_in_service"][:] = math.nan
+        names = [source.name for source in model.sources]
+        return PeriodsByPart(system, dict(zip(names, classes or [system], strict=True)), stations)
 
 
 # The Lindley path accepts any value of these keys. All other keys must have their defaults.
@@ -230,9 +236,13 @@ class LindleyRun(Run):
         self.queue.counters.expect(self.last_job - self.queue.departed)
         self.advance_to_time(math.inf)
 
-    def take_totals(self) -> PeriodTotals:
-        measured, model = self.queue.take_measurement(self.now), self.inputs.model
-        return PeriodTotals(measured, {model.sources[0].name: measured}, {model.stations[0].name: measured})
+    def close_period(self) -> None:
+        self.queue.close_period(self.now)
+
+    def take_periods(self) -> PeriodsByPart:
+        self.close_period()
+        periods, model = self.queue.counters.take_periods(), self.inputs.model
+        return PeriodsByPart(periods, {model.sources[0].name: periods}, {model.stations[0].name: periods})
 
     def columns(self) -> Columns:
         """The recursion knows when each job will start and end. Remove the times after the end of the run."""

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...foundation.arrays import Floats
 from ...foundation.errors import quoted
 from ...models.description.model import Model
 from ...models.runs import Run
@@ -20,7 +21,7 @@ from ...theory.solve import exact_figures
 from ..running.figures import figures_of
 from ..running.parts import SYSTEM, Part, parts_of
 from ..running.plan import Plan
-from ..running.segments import SEGMENTS, SegmentedRun, run_in_segments
+from ..running.segments import SEGMENTS, Layout, MeasuredRuns, driver_for, layout_of, run_in_segments
 from .always_zero import always_zero
 from .estimates import Estimate, intervals_from
 from .intervals import GroupedEstimate
@@ -47,39 +48,43 @@ def estimate_from_one_run(model: Model, plan: Plan, repeats: int = 1) -> Estimat
 
 def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 1) -> tuple[Estimate, Run]:
     check = SteadyStateCheck(model, plan)
-    segments = SEGMENTS if check.is_steady else 1
-    segmented, run = run_in_segments(model, plan, segments=segments, keeps_jobs=keeps_jobs, repeats=repeats)
-    whole = segmented.whole()
-    cut = _warmup_segments(segmented, whole, plan, check)
-    measured = segmented.after(cut) if cut else whole
+    layout = layout_of(plan, SEGMENTS if check.is_steady else 1)
+    driver = driver_for(model, plan, keeps_jobs=keeps_jobs, repeats=repeats)
+    run = driver.run
+    segmented = MeasuredRuns.of(driver, run_in_segments(run, layout))
+    occupancies = {part: each.occupancy[:-1] for part, each in parts_of(segmented.periods).items()}
+    whole = segmented.periods.total()
+    cut = _warmup_segments(segmented, layout, occupancies, plan, check)
+    measured = segmented.periods.total(cut, -1) if cut else whole  # A warm-up leaves out the drain too.
     warnings = [*check.warnings(is_replicated=False), *segmented.warnings]
 
     batches: dict[Part, int] = {}
     if check.is_steady:
         min_jobs = max(MIN_JOBS, MIN_RELAXATION_TIMES * check.relaxation_jobs, check.rare_event_jobs)
-        if measured.system.found_by_arrivals.total >= min_jobs:
-            batches = _batch_counts(segmented, cut, measured)
+        if measured.system.arrivals >= min_jobs:
+            batches = _batch_counts(layout, occupancies, cut, measured)
         if SYSTEM not in batches:
             warnings.append(check.too_short("The run is", min_jobs))
-        elif short := [name for kind, name in segmented.series if (kind, name) not in batches]:
+        elif short := [name for kind, name in occupancies if (kind, name) not in batches]:
             warnings.append(check.too_short(f"For {', '.join(map(quoted, short[:5]))}, the run is"))
 
     grouped, intervals, measurements = {}, {}, parts_of(measured)
     for part, count in batches.items():
-        found = _batch_means(segmented, part, cut, count, check)
+        found = _batch_means(segmented, layout, part, cut, count, check)
         if not cut:  # The value then includes the drain, which is in no batch.
             totals = ratios_of(measurements[part], segmented.ticks)
             found = {
-                name: replace(each, value=totals[name][0] / totals[name][1]) for name, each in found.items()
+                name: replace(each, value=float(totals[name][0] / totals[name][1]))
+                for name, each in found.items()
             }
-        occupancy = segmented.grouped(segmented.series[part].occupancy, cut)
+        occupancy = layout.grouped(occupancies[part], cut)
         trials = independent_trials(occupancy, measurements[part].waits.tally.count)
         grouped[part] = found
         intervals[part] = intervals_from(found, trials, always_zero(model, part), segmented.is_random)
 
-    details = plan.details(segmented.ends[cut - 1] if cut else 0)
+    details = plan.details(layout.ends[cut - 1] if cut else 0)
     if SYSTEM in batches:
-        details |= {"intervals": "batch means", "batches": _measured_batches(segmented, cut, batches[SYSTEM])}
+        details |= {"intervals": "batch means", "batches": _measured_batches(layout, cut, batches[SYSTEM])}
     result = Result(
         **figures_of(whole, measured, segmented.ticks, intervals, exact_figures(model)),
         engine=segmented.engine,
@@ -92,22 +97,26 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
     return Estimate(result, grouped.get(SYSTEM, {})), run
 
 
-def _warmup_segments(run: SegmentedRun, whole: PeriodTotals, plan: Plan, check: SteadyStateCheck) -> int:
+def _warmup_segments(
+    run: MeasuredRuns, layout: Layout, occupancy: dict[Part, Floats], plan: Plan, check: SteadyStateCheck
+) -> int:
     """How many segments to discard."""
-    if plan.warmup is not None or not run.cuts:
-        return len(run.cuts)  # 1 if the user gave a warm-up, and otherwise 0
-    if whole.system.found_by_arrivals.total < MIN_JOBS_FOR_WARMUP:
+    if plan.warmup is not None or not layout.cuts:
+        return len(layout.cuts)  # 1 if the user gave a warm-up, and otherwise 0
+    if run.periods.system["arrivals"].sum() < MIN_JOBS_FOR_WARMUP:
         return 0
-    occupancy = {part: series.occupancy for part, series in run.series.items()}
-    cut = max(mser(occupancy[part], run.cuts, check.starts_too_empty) for part in important_parts(occupancy))
-    return cut if run.after(cut).system.waits.tally.count else 0
+    parts = important_parts(occupancy)
+    cut = max(mser(occupancy[part], layout.cuts, check.starts_too_empty) for part in parts)
+    return cut if run.periods.system["waits.count"][cut:-1].any() else 0
 
 
-def _batch_counts(run: SegmentedRun, cut: int, measured: PeriodTotals) -> dict[Part, int]:
+def _batch_counts(
+    layout: Layout, by_segment: dict[Part, Floats], cut: int, measured: PeriodTotals
+) -> dict[Part, int]:
     """The number of batches for each part of the model. A part for which the run is too short is left out."""
-    if len(run.cuts) > 1 and cut in (0, run.cuts[-1]):  # The warm-up did not end in the first half.
+    if len(layout.cuts) > 1 and cut in (0, layout.cuts[-1]):  # The warm-up did not end in the first half.
         return {}
-    occupancy = {part: run.grouped(series.occupancy, cut) for part, series in run.series.items()}
+    occupancy = {part: layout.grouped(rows, cut) for part, rows in by_segment.items()}
     common_ratio = max(variance_ratio(occupancy[part]) for part in important_parts(occupancy))
     batches = {}
     for part, measurement in parts_of(measured).items():
@@ -118,18 +127,18 @@ def _batch_counts(run: SegmentedRun, cut: int, measured: PeriodTotals) -> dict[P
     return batches
 
 
-def _measured_batches(run: SegmentedRun, cut: int, count: int) -> int:
+def _measured_batches(layout: Layout, cut: int, count: int) -> int:
     """How many of `count` equal batches do not lie entirely within the warm-up."""
-    return int(np.count_nonzero(run.grouped(np.ones((len(run.ends), 1)), cut, count)))
+    return int(np.count_nonzero(layout.grouped(np.ones(len(layout.ends)), cut, count)))
 
 
 def _batch_means(
-    run: SegmentedRun, part: Part, cut: int, count: int, check: SteadyStateCheck
+    run: MeasuredRuns, layout: Layout, part: Part, cut: int, count: int, check: SteadyStateCheck
 ) -> dict[str, GroupedEstimate]:
-    groups = _measured_batches(run, cut, count)
+    groups = _measured_batches(layout, cut, count)
     estimates = {}
-    for name, rows in run.series[part].ratios.items():
-        numerators, denominators = run.grouped(rows, cut, count).T
+    for name, rows in ratios_of(parts_of(run.periods)[part].sums(), run.ticks).items():
+        numerators, denominators = layout.grouped(np.transpose(rows), cut, count).T
         if name not in check.too_heavy and (
             each := GroupedEstimate.of_ratio(numerators, denominators, groups)
         ):

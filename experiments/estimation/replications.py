@@ -1,14 +1,16 @@
-"""The method of independent replications: making one, and combining many into figures with intervals.
+"""The method of independent replications: making them, and combining them into figures with intervals.
 
 All replications discard the same warm-up, which is chosen only when they are all done (see
 replications_warmup.py). So each one keeps its figures for every possible warm-up.
+
+Short replications are made in blocks of many, and each block is summarized in one step.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,23 +19,27 @@ from ...foundation.arrays import Floats
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model
 from ...models.statistics.measurement import Measurement, PeriodTotals
-from ...models.statistics.metrics import ratios_of, values_of
+from ...models.statistics.metrics import METRICS, ratios_of, values_of
+from ...models.statistics.periods import Periods, PeriodsByPart
 from ...models.statistics.results import Result
 from ..running.figures import Interval, figures_of
 from ..running.parts import SYSTEM, Part, parts_of
 from ..running.plan import Plan
 from ..running.precision import NOT_RATIOS
-from ..running.segments import SEGMENTS, run_in_segments
+from ..running.segments import SEGMENTS, Layout, MeasuredRuns, driver_for, layout_of, run_in_segments
 from .always_zero import always_zero
 from .estimates import intervals_from
 from .intervals import GroupedEstimate
 from .warmup import independent_trials
 
+T = TypeVar("T")
+
 BIN_WIDTH = 2.0 ** (DROPPED_BITS - 52)  # of the histogram behind the percentiles, as a fraction of the value
+JOBS_IN_A_BLOCK, MAX_REPLICATIONS_IN_A_BLOCK = 100_000, 250
 
 
 class Warmup(NamedTuple):
-    periods: int  # how many of `Replication.periods` it discards
+    periods: int  # how many of `Block.periods` it discards
     length: float  # in jobs or in time
 
 
@@ -42,16 +48,28 @@ NO_WARMUP = Warmup(0, 0)
 
 @dataclass(frozen=True)
 class Summary:
-    """The metrics of one part of the model in one replication. There is a row for each possible warm-up."""
+    """The metrics of one part of the model. The first index of each array is the replication."""
 
     ratio_names: tuple[str, ...]
-    ratios: Floats  # the numerator and the denominator of each of those metrics
-    not_ratios: Floats  # the value of each metric in NOT_RATIOS
-    occupancy: Floats | None  # a row for each segment; None if no steady state is estimated
+    ratios: Floats  # then by possible warm-up and by metric: the numerator and the denominator
+    not_ratios: Floats  # then by possible warm-up: the value of each metric in NOT_RATIOS
+    occupancy: Floats | None  # then a row for each equal segment; None if no steady state is estimated
+
+    @classmethod
+    def joined(cls, summaries: Sequence[Summary]) -> Summary:
+        occupancies = [each.occupancy for each in summaries if each.occupancy is not None]
+        return cls(
+            summaries[0].ratio_names,
+            np.concatenate([each.ratios for each in summaries]),
+            np.concatenate([each.not_ratios for each in summaries]),
+            np.concatenate(occupancies) if occupancies else None,
+        )
 
 
 @dataclass(frozen=True)
-class Replication:
+class Block:
+    """Some replications: the sum of their totals, and the metrics of each."""
+
     periods: list[PeriodTotals]  # the totals between the possible ends of the warm-up, and last the drain
     warmups: dict[int, Warmup]  # by the number of equal segments that each discards; 0 if there is no choice
     summaries: dict[Part, Summary]
@@ -61,66 +79,118 @@ class Replication:
     warnings: list[str]
 
 
-def replicate(model: Model, plan: Plan, needs_warmup: bool, repeats: int) -> Replication:
-    """Make one replication. This may run in a worker process."""
-    run, _ = run_in_segments(model, plan, segments=SEGMENTS if needs_warmup else 1, repeats=repeats)
+def in_blocks(model: Model, jobs: int, numbers: range) -> list[range]:
+    """Divide the replications with these numbers, of about `jobs` jobs each, into blocks.
+
+    The blocks do not depend on the workers or on the engine, so the rounding of their sums does not either.
+    """
+    parts = len(model.sources) + len(model.stations) - 1
+    size = max(1, min(JOBS_IN_A_BLOCK // max(jobs, 1), MAX_REPLICATIONS_IN_A_BLOCK) // parts)
+    return [numbers[start : start + size] for start in range(0, len(numbers), size)]
+
+
+def replicate(model: Model, plan: Plan, numbers: range, needs_warmup: bool, repeats: int) -> Block:
+    """Make the replications with these numbers. This may run in a worker process."""
+    layout = layout_of(plan, SEGMENTS if needs_warmup else 1)
+    tables = []
+    warnings: list[str] = []
+    for number in numbers:
+        driver = driver_for(model, plan.replication(number), repeats=repeats)
+        tables.append(run_in_segments(driver.run, layout))
+        warnings = warnings or driver.run.warnings
+    runs = replace(MeasuredRuns.of(driver, PeriodsByPart.combined(Periods.joined, tables)), warnings=warnings)
+
     if plan.warmup:
-        warmups = {0: Warmup(1, plan.warmup)}
+        cuts = {0: layout.cuts[0]}
     else:  # Replications discard at least one equal segment, so the cuts inside the first are not used.
-        warmups = {
-            run.equal_segment[cut]: Warmup(index + 1, run.ends[cut - 1])
-            for index, cut in enumerate(run.cuts)
-            if run.equal_segment[cut]
-        } or {0: NO_WARMUP}
-    periods = [*run.between_cuts, run.drain]
-    occupancy = {}
-    if needs_warmup:
-        cut = 1 if plan.warmup else 0
-        occupancy = {part: run.grouped(series.occupancy, cut) for part, series in run.series.items()}
-    summaries = summarize([_after(each, periods) for each in warmups.values()], run.ticks, occupancy)
-    return Replication(periods, warmups, summaries, run.ticks, run.engine, run.event_list, run.warnings)
+        cuts = {layout.equal_segment[cut]: cut for cut in layout.cuts if layout.equal_segment[cut]}
+    if not cuts:
+        return block_of(
+            runs, len(numbers), {0: NO_WARMUP}, _occupancy(runs, layout, 0) if needs_warmup else {}
+        )
+    warmups = {
+        key: Warmup(index + 1, plan.warmup or layout.ends[cut - 1])
+        for index, (key, cut) in enumerate(cuts.items())
+    }
+    occupancy = _occupancy(runs, layout, 1 if plan.warmup else 0) if needs_warmup else {}
+    # From here on, only the totals between the cuts and those of the drain are needed.
+    starts = [*cuts.values(), len(layout.ends)]
+    period_of_row = np.searchsorted(starts, np.arange(len(layout.ends) + 1), side="right")
+    groups = np.arange(len(numbers))[:, None] * (len(starts) + 1) + period_of_row
+    between_cuts = runs.periods.summed(groups.ravel(), len(numbers) * (len(starts) + 1))
+    return block_of(replace(runs, periods=between_cuts), len(numbers), warmups, occupancy)
 
 
-def summarize(
-    after_each_warmup: list[PeriodTotals], ticks: Ticks, occupancy: dict[Part, Floats]
-) -> dict[Part, Summary]:
+def _occupancy(runs: MeasuredRuns, layout: Layout, cut: int) -> dict[Part, Floats]:
+    return {
+        part: layout.grouped(
+            each.occupancy.reshape(-1, len(layout.ends) + 1, 3).swapaxes(0, 1), cut
+        ).swapaxes(0, 1)
+        for part, each in parts_of(runs.periods).items()
+    }
+
+
+def block_of(
+    runs: MeasuredRuns, count: int, warmups: dict[int, Warmup], occupancy: dict[Part, Floats]
+) -> Block:
+    """Summarize `count` runs, which all have the same number of periods."""
+    periods = len(runs.periods.system) // count
+    run_of_row, period_of_row = np.divmod(np.arange(count * periods), periods)
     summaries = {}
-    for part in parts_of(after_each_warmup[0]):
-        measured = [parts_of(each)[part] for each in after_each_warmup]
-        ratios = [ratios_of(each, ticks) for each in measured]
-        metrics = [values_of(each, ticks) for each in measured]
+    for part, table in parts_of(runs.periods).items():
+        ratios, not_ratios = [], []
+        for warmup in warmups.values():
+            is_measured = np.isin(period_of_row, _after(warmup, range(periods)))
+            sums = table.summed(np.where(is_measured, run_of_row, -1), count).sums()
+            ratios.append(ratios_of(sums, runs.ticks))
+            not_ratios.append([runs.ticks.to_time(METRICS[name].value(sums)) for name in NOT_RATIOS])  # type: ignore[misc]
         summaries[part] = Summary(
             tuple(ratios[0]),
-            np.array([list(each.values()) for each in ratios]),
-            np.array([[each[name] for name in NOT_RATIOS] for each in metrics], dtype=float),
+            np.moveaxis(np.array([list(each.values()) for each in ratios]), -1, 0),
+            np.moveaxis(np.array(not_ratios), -1, 0),
             occupancy.get(part),
         )
-    return summaries
+    # The values of single jobs, which a replay keeps, were needed only for each run's exact percentiles.
+    pooled = PeriodsByPart.combined(
+        lambda tables: replace(tables[0], values={}).summed(period_of_row, periods), [runs.periods]
+    )
+    totals = [pooled.total(period, period + 1) for period in range(periods)]
+    return Block(totals, warmups, summaries, runs.ticks, runs.engine, runs.event_list, runs.warnings)
 
 
-def _after(warmup: Warmup, periods: list[PeriodTotals]) -> PeriodTotals:
-    """The measured totals. Where a warm-up is discarded, the drain is discarded too."""
-    return PeriodTotals.sum(periods[warmup.periods : -1] if warmup.periods else periods)
+def _after(warmup: Warmup, periods: Sequence[T]) -> Sequence[T]:
+    """The periods that are measured. Where a warm-up is discarded, the drain is discarded too."""
+    return periods[warmup.periods : -1] if warmup.periods else periods
 
 
 class Replications:
-    """The replications that are done: the sum of their totals, and the summaries of each."""
+    """The replications that are done: the sum of their totals, and the metrics of each."""
 
-    total: Replication  # exists once the first has been added
+    total: Block  # exists once the first block has been added
 
     def __init__(self) -> None:
-        self.summaries: list[dict[Part, Summary]] = []
+        self._summaries: list[dict[Part, Summary]] = []
 
     def __len__(self) -> int:
-        return len(self.summaries)
+        return sum(len(each[SYSTEM].ratios) for each in self._summaries)
 
-    def add(self, new: Replication) -> None:
-        if self.summaries:
+    @property
+    def summaries(self) -> dict[Part, Summary]:
+        if len(self._summaries) > 1:
+            parts = self._summaries[0]
+            self._summaries = [
+                {part: Summary.joined([each[part] for each in self._summaries]) for part in parts}
+            ]
+        return self._summaries[0]
+
+    def add(self, new: Block) -> None:
+        if self._summaries:
             periods = [PeriodTotals.sum(pair) for pair in zip(self.total.periods, new.periods, strict=True)]
-            self.total = replace(self.total, periods=periods, warnings=self.total.warnings or new.warnings)
+            warnings = self.total.warnings or new.warnings
+            self.total = replace(self.total, periods=periods, engine=new.engine, warnings=warnings)
         else:
             self.total = new
-        self.summaries.append(new.summaries)
+        self._summaries.append(new.summaries)
 
     def figures(
         self,
@@ -132,22 +202,22 @@ class Replications:
     ) -> tuple[dict[str, Any], dict[str, GroupedEstimate]]:
         """Keyword arguments for `Result`, and the estimates behind the system's intervals.
 
-        `cut` is a key of `Replication.warmups`. The metrics in `too_heavy` get no interval.
+        `cut` is a key of `Block.warmups`. The metrics in `too_heavy` get no interval.
         """
         total, ticks = self.total, self.total.ticks
-        row, measured = list(total.warmups).index(cut), _after(total.warmups[cut], total.periods)
+        row = list(total.warmups).index(cut)
+        measured = PeriodTotals.sum(_after(total.warmups[cut], total.periods))
         values: dict[Part, dict[str, float]] = {}
         grouped: dict[Part, dict[str, GroupedEstimate]] = {}
         intervals: dict[Part, dict[str, Interval]] = {}
         for part, pooled in parts_of(measured).items():
-            summaries = [each[part] for each in self.summaries]
-            ratios = np.array([each.ratios[row] for each in summaries]).transpose(1, 2, 0)
+            summary = self.summaries[part]
+            ratios = summary.ratios[:, row].transpose(1, 2, 0)
             found = {
                 name: GroupedEstimate.of_ratio(numerators, denominators, len(self))
-                for name, (numerators, denominators) in zip(summaries[0].ratio_names, ratios, strict=True)
+                for name, (numerators, denominators) in zip(summary.ratio_names, ratios, strict=True)
             }
-            columns = np.array([each.not_ratios[row] for each in summaries]).T
-            not_ratios = dict(zip(NOT_RATIOS, columns, strict=True))
+            not_ratios = dict(zip(NOT_RATIOS, summary.not_ratios[:, row].T, strict=True))
             centres = values_of(pooled, ticks)
             if model.is_trace_fed:  # The percentiles of each replay are exact, so use their mean.
                 values[part] = {
@@ -160,7 +230,7 @@ class Replications:
                 name: each for name, each in found.items() if each and has_intervals and name not in too_heavy
             }
             intervals[part] = intervals_from(
-                grouped[part], _trials(summaries, pooled), always_zero(model, part)
+                grouped[part], _trials(summary, pooled), always_zero(model, part)
             )
             if not model.is_trace_fed:
                 _widen_percentiles(intervals[part], grouped[part], pooled, ticks)
@@ -168,12 +238,12 @@ class Replications:
         return figures_of(whole, measured, ticks, intervals, exact, values), grouped[SYSTEM]
 
 
-def _trials(summaries: list[Summary], pooled: Measurement) -> float:
+def _trials(summary: Summary, pooled: Measurement) -> float:
     """The effective sample size. A run that was not measured in segments counts as one trial."""
-    jobs = pooled.waits.tally.count / len(summaries)
-    return sum(
-        1 if each.occupancy is None else independent_trials(each.occupancy, jobs) for each in summaries
-    )
+    if summary.occupancy is None:
+        return len(summary.ratios)
+    jobs = pooled.completed / len(summary.ratios)
+    return sum(independent_trials(run, jobs) for run in summary.occupancy)
 
 
 def _widen_percentiles(

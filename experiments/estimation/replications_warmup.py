@@ -14,7 +14,6 @@ from ...foundation.errors import option
 from ...models.description.model import Model
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
-from ..running.parts import SYSTEM
 from ..running.plan import Plan
 from ..running.segments import SEGMENTS
 from .estimates import Estimate
@@ -60,9 +59,9 @@ def estimate_from_replications(
 def _warmup_segments(replications: Replications, check: SteadyStateCheck) -> int | None:
     """How many equal segments to discard. None if even the longest possible warm-up is too short."""
     cuts, summaries = list(replications.total.warmups), replications.summaries
-    if summaries[0][SYSTEM].occupancy is None:
+    occupancy = {part: each.occupancy for part, each in summaries.items() if each.occupancy is not None}
+    if not occupancy:
         return cuts[0]
-    occupancy = {part: np.array([each[part].occupancy for each in summaries]) for part in summaries[0]}
     pooled = {part: rows.sum(axis=0) for part, rows in occupancy.items()}
     parts = important_parts(pooled)
     if cuts == [0]:  # The user gave the warm-up, so only check it.
@@ -105,4 +104,4 @@ def _why_unreliable(
 
 
 def _arrivals(replications: Replications) -> float:
-    return sum(each.system.found_by_arrivals.total for each in replications.total.periods)
+    return sum(each.system.arrivals for each in replications.total.periods)

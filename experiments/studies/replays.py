@@ -11,14 +11,15 @@ from typing import Any
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ...models.description.replays import trace_model
-from ...models.statistics.measurement import Measurement, PeriodTotals
+from ...models.statistics.periods import Periods, PeriodsByPart
 from ...traces.trace import Trace
 from ..estimation.estimates import Estimate
-from ..estimation.replications import NO_WARMUP, Replication, Replications, summarize
+from ..estimation.replications import NO_WARMUP, Block, Replications, block_of, in_blocks
 from ..estimation.steady_state import is_random
 from ..running.engines import RunDriver
 from ..running.plan import Plan
 from ..running.replaying import replay_inputs, replay_once
+from ..running.segments import MeasuredRuns
 from .base import NOTHING_RANDOM, Study, Task
 from .pilot import Pilot, run_pilot
 
@@ -49,13 +50,15 @@ class ReplayStudy(Study):
         self.model, self.what_if, self.plan = what_if.full_model(), what_if, plan
         self.runs = plan.replications if plan.replications > 1 and is_random(what_if.inputs(plan.seed)) else 1
         self.jobs = len(what_if.trace) * self.runs
+        self._blocks = in_blocks(self.model, len(what_if.trace), range(self.runs))
 
     def run_pilot(self, jobs_in_all: float) -> Pilot:
         jobs = len(self.what_if.trace)
         return run_pilot(self.what_if.inputs(self.plan.seed), self.plan, jobs, math.ceil(jobs_in_all / jobs))
 
     def seconds_per_task(self, pilot: Pilot) -> float:
-        return len(self.what_if.trace) * max(0.0, pilot.seconds_per_job - SECONDS_TO_SEND_A_JOB)
+        per_job = len(self._blocks[0]) * pilot.seconds_per_job - SECONDS_TO_SEND_A_JOB
+        return len(self.what_if.trace) * max(0.0, per_job)
 
     def rounds(self, pilot: Pilot) -> Iterator[list[Task]]:
         plan = replace(self.plan, engine=pilot.engine)
@@ -68,8 +71,10 @@ class ReplayStudy(Study):
             return
 
         self._replications = Replications()
-        plans = map(plan.replication, range(self.runs))
-        yield [ordinary, *(partial(_replicate, self.what_if, each, pilot.repeats) for each in plans)]
+        yield [
+            ordinary,
+            *(partial(_replicate, self.what_if, plan, each, pilot.repeats) for each in self._blocks),
+        ]
         figures, grouped = self._replications.figures(self.model)
         del self._replications  # to free the memory
         first = self.estimate.result
@@ -78,7 +83,7 @@ class ReplayStudy(Study):
             details["observed"] = {key: details["observed"][key] for key in ("completed", "metrics")}
         self.estimate = Estimate(replace(first, **figures, details=details), grouped)
 
-    def take(self, outcome: Estimate | Replication) -> None:
+    def take(self, outcome: Estimate | Block) -> None:
         if isinstance(outcome, Estimate):
             self.estimate = outcome
         else:
@@ -99,33 +104,12 @@ def _replay(what_if: WhatIf, plan: Plan) -> Estimate:
     return Estimate(replace(result, seed=seed, _make_jobs=None, _origin=None))
 
 
-def _replicate(what_if: WhatIf, plan: Plan, repeats: int) -> Replication:
-    inputs, jobs = what_if.inputs(plan.seed), len(what_if.trace)
-    driver = RunDriver(inputs, jobs=jobs, engine=plan.engine, event_list=plan.event_list, repeats=repeats)
-    driver.run.finish()
-    whole = driver.run.take_totals()
-    return Replication(
-        periods=[_without_values(whole)],
-        warmups={0: NO_WARMUP},
-        summaries=summarize([whole], inputs.ticks, {}),
-        ticks=inputs.ticks,
-        engine=driver.engine_name,
-        event_list=driver.event_list_name,
-        warnings=driver.run.warnings,
-    )
-
-
-def _without_values(totals: PeriodTotals) -> PeriodTotals:
-    """Drop the wait and the response time of each job. They were needed only for the exact percentiles."""
-
-    def without_values(each: Measurement) -> Measurement:
-        return replace(
-            each, waits=replace(each.waits, values=None), responses=replace(each.responses, values=None)
-        )
-
-    system = without_values(totals.system)
-    classes, stations = (
-        {name: system if each is totals.system else without_values(each) for name, each in named.items()}
-        for named in (totals.classes, totals.stations)
-    )
-    return PeriodTotals(system, classes, stations)
+def _replicate(what_if: WhatIf, plan: Plan, numbers: range, repeats: int) -> Block:
+    tables = []
+    for number in numbers:
+        inputs, jobs = what_if.inputs(plan.replication(number).seed), len(what_if.trace)
+        driver = RunDriver(inputs, jobs=jobs, engine=plan.engine, event_list=plan.event_list, repeats=repeats)
+        driver.run.finish()
+        tables.append(driver.run.take_periods())
+    runs = MeasuredRuns.of(driver, PeriodsByPart.combined(Periods.joined, tables))
+    return block_of(runs, len(numbers), {0: NO_WARMUP}, {})

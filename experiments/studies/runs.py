@@ -10,7 +10,7 @@ from functools import partial
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ..estimation.batch_means import estimate_from_one_run
-from ..estimation.replications import Replication, Replications, replicate
+from ..estimation.replications import Block, Replications, in_blocks, replicate
 from ..estimation.replications_warmup import estimate_from_replications
 from ..estimation.steady_state import SteadyStateCheck, is_random
 from ..estimation.stopping import next_plan
@@ -19,7 +19,7 @@ from ..running.plan import Plan
 from .base import NOTHING_RANDOM, Study, Task
 from .pilot import Pilot, run_pilot
 
-SECONDS_TO_READ_COUNTERS = 0.015  # for one class or station, in one run
+SECONDS_TO_SUMMARIZE = 0.003  # for one class or station, in one task
 RUNS_FOR_A_PRECISION = 100  # a guess that is used only to decide whether to compile
 
 
@@ -30,6 +30,8 @@ def study_of(model: Model, plan: Plan) -> Study:
 
 class _RunStudy(Study):
     """What both kinds share: the pilot run, and the estimate of their cost."""
+
+    _runs_in_a_task = 1
 
     def __init__(self, model: Model, plan: Plan) -> None:
         self.model, self.plan, self.runs = model, plan, plan.replications
@@ -42,7 +44,8 @@ class _RunStudy(Study):
 
     def seconds_per_task(self, pilot: Pilot) -> float:
         parts = len(self.model.sources) + len(self.model.stations) - 1
-        return expected_jobs(self.model, self.plan) * pilot.seconds_per_job + parts * SECONDS_TO_READ_COUNTERS
+        seconds = expected_jobs(self.model, self.plan) * pilot.seconds_per_job * self._runs_in_a_task
+        return seconds + parts * SECONDS_TO_SUMMARIZE
 
 
 class SingleRunStudy(_RunStudy):
@@ -63,13 +66,16 @@ class ReplicationStudy(_RunStudy):
             if plan.length != self.plan.length:  # Runs of different lengths cannot be combined.
                 self._replications = Replications()
             self.plan, check = plan, SteadyStateCheck(self.model, plan)
+            numbers = range(len(self._replications), plan.replications)
+            blocks = in_blocks(self.model, expected_jobs(self.model, plan), numbers)
+            self._runs_in_a_task = len(blocks[0])
             yield [
-                partial(replicate, self.model, plan.replication(number), check.needs_warmup, pilot.repeats)
-                for number in range(len(self._replications), plan.replications)
+                partial(replicate, self.model, plan, each, check.needs_warmup, pilot.repeats)
+                for each in blocks
             ]
             self.estimate = estimate_from_replications(self._replications, self.model, plan, check)
             plan = next_plan(plan, self.estimate, check)
         del self._replications  # to free the memory
 
-    def take(self, outcome: Replication) -> None:
+    def take(self, outcome: Block) -> None:
         self._replications.add(outcome)

@@ -167,4 +167,4 @@ def _add_totals(network: Network, inputs: Inputs) -> None:
             counters.has_deadlines = has_deadlines
     for counters in (*(each.counters for each in network.stations), *getattr(network.totals, "groups", ())):
         counters.keeps_values = inputs.trace is not None
-        counters.reset(network.clock.now)
+        counters.start_at(network.clock.now)

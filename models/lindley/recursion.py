@@ -12,8 +12,6 @@ far more time.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...engine.streams import Stream
@@ -30,7 +28,6 @@ from ...foundation.compilable import (
 from ..network.outcomes import COMPLETED
 from ..statistics.job_counters import JobCounters, too_many_present
 from ..statistics.job_log import JobLog
-from ..statistics.measurement import Measurement
 
 BLOCK = 256  # jobs are handled this many at a time, so that their data stays in the processor's cache
 TIME_RINGS = ("arrival_times", "end_times", "waits", "responses", "service_times")
@@ -192,16 +189,19 @@ class LindleyQueue(Compilable):
     def refuse_growth(self) -> None:
         raise too_many_present()
 
-    def take_measurement(self, now: float) -> Measurement:
-        """Return what has been counted since the last call. Some counters are derived from the others."""
-        present, found = self.arrived - self.departed, as_array(self.counters.found_by_arrivals, np.int64)
-        # The number present changes by 1 at a time, so it goes down to n as often as it goes up from n.
-        # The two counts differ by 1 only for the levels between the first number and the current one.
-        levels = np.arange(len(found))
-        load(self.counters.left_by_departures, found + (levels >= present) - (levels >= self.present_before))
+    @entry_point
+    def close_period(self, now: float) -> None:
+        """End a period of measurement. Some counters are derived from the others."""
+        counters, present = self.counters, self.arrived - self.departed
+        counters.count_time(now, present)
+        busy = 0.0
+        for number in range(len(counters.time_with)):
+            # The number present changes by 1 at a time, so it goes down to n as often as it goes up from n.
+            # The two counts differ by 1 only for the levels between the first number and the current one.
+            difference = int(number >= present) - int(number >= self.present_before)
+            counters.left_by_departures[number] = counters.found_by_arrivals[number] + difference
+            busy += counters.time_with[number] * min(number, 1)
         self.present_before = present
-        self.counters.busy_periods = int(found[0])
-        measured = self.counters.take_measurement(now, present)
-        duration = measured.time_with.total
-        busy = duration - measured.time_with.at(0)
-        return replace(measured, working_time=busy, time_in_service=busy, server_time=duration)
+        counters.busy_periods = counters.found_by_arrivals[0]
+        counters.working_servers.area_before = busy
+        counters.close_period(now, present)

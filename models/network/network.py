@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import inf
 
 from ...engine.simulation import EventListChoice, Simulation
-from ...foundation.compilable import event_routine, interpreted
+from ...foundation.compilable import entry_point, event_routine, interpreted
 from ...foundation.pool import Pool
 from ..statistics.job_counters import MAX_PRESENT, too_many_present
 from ..statistics.job_log import JobLog
@@ -89,6 +89,14 @@ class Network(Simulation):
         self.jobs.give_back(job)
         if self.in_system == 0 and self.arrived == self.last_job:
             self.stop()
+
+    @entry_point
+    def close_period(self) -> None:
+        """End a period of measurement: all statistical counters are written down, and start again from 0."""
+        for station in self.stations:
+            station.counters.close_period(self.clock.now, station.in_system)
+        if self.totals is not None:
+            self.totals.close_period(self.clock.now)
 
     @interpreted
     def refuse_growth(self) -> None:

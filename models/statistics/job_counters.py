@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from ...engine.counters import Tally, TimeAverage
-from ...engine.percentiles import Bins, LogHistogram
+from ...engine.percentiles import LogHistogram
 from ...foundation.compilable import (
     Compilable,
     as_array,
     cold,
     entry_point,
+    hand_over,
     interpreted,
     load,
     permanent,
@@ -18,7 +19,8 @@ from ...foundation.compilable import (
 )
 from ...foundation.errors import SojournError
 from ..network.outcomes import OUTCOMES
-from .measurement import Measurement, Sample
+from .period_log import PeriodLog
+from .periods import Periods
 
 TALLIED_AT_ONCE = 256
 MAX_PRESENT = 2_000_000  # in a generated run; a replay is bounded by its trace
@@ -65,6 +67,8 @@ class JobCounters(Compilable):
     wait_values: list[float]
     response_values: list[float]
 
+    log: PeriodLog  # the periods that are over
+
     def __init__(self) -> None:
         self.time_with, self.found_by_arrivals, self.left_by_departures = [0.0], [0], [0]
         self.waits, self.responses = Tally(), Tally()
@@ -77,8 +81,15 @@ class JobCounters(Compilable):
         self.new_waits, self.new_responses, self.new_service_times = (
             [0.0] * TALLIED_AT_ONCE for _ in range(3)
         )
-        self.busy_since = 0.0
-        self.reset(0.0)
+        self.busy_periods = self.late = 0
+        self.busy_since = self.last_change = self.service_total = self.wait_of_lost = 0.0
+        self.log = PeriodLog()
+
+    def start_at(self, now: float) -> None:
+        """Call this before a run that does not start at time 0."""
+        self.last_change = now
+        for level in (self.working_servers, self.present_servers, self.riders):
+            level.reset(now)
 
     def count_arrival(self, found: int) -> None:
         if found + 1 >= len(self.time_with):
@@ -148,42 +159,38 @@ class JobCounters(Compilable):
             reserve(self.wait_values, completions)
             reserve(self.response_values, completions)
 
-    def reset(self, now: float) -> None:
-        load(self.time_with, np.zeros(len(self.time_with)))
-        for counts in (self.found_by_arrivals, self.left_by_departures, self.losses):
-            load(counts, np.zeros(len(counts), dtype=np.int64))
-        for values in (self.wait_values, self.response_values):
-            load(values, np.zeros(0))  # a new array, because a measurement may still use the old one
-        for counter in (self.waits, self.responses, self.wait_histogram, self.response_histogram):
-            counter.reset()
-        for level in (self.working_servers, self.present_servers, self.riders):
-            level.reset(now)
-        self.last_change = now
+    @cold
+    def close_period(self, now: float, present: int) -> None:
+        """Write what has been counted to the log, in the order of its COLUMNS, and count from 0 again."""
+        self.count_time(now, present)
+        self.tally_new_values()
+        log = self.log
+        log.move_times(self.time_with)
+        log.write(log.move_counts(self.found_by_arrivals, 0, log.found_by_arrivals))
+        log.move_counts(self.left_by_departures, 0, log.left_by_departures)
+        log.move_sample(self.waits, self.wait_histogram, log.waits)
+        log.move_sample(self.responses, self.response_histogram, log.responses)
+        for outcome in range(len(self.losses)):
+            log.write(self.losses[outcome])
+            self.losses[outcome] = 0
+        log.write(self.busy_periods)
+        log.write(self.late if self.has_deadlines else math.nan)
+        log.write(self.service_total)
+        log.write(self.wait_of_lost)
+        log.write(self.working_servers.area(now))
+        log.write(self.present_servers.area(now))
+        log.write(self.working_servers.area(now) + self.riders.area(now))
+        self.working_servers.reset(now)
+        self.present_servers.reset(now)
+        self.riders.reset(now)
         self.busy_periods = self.late = 0
         self.service_total = self.wait_of_lost = 0.0
 
-    def take_measurement(self, now: float, present: int) -> Measurement:
-        """Return what has been counted since the last call, and reset the counters."""
-        self.count_time(now, present)
-        self.tally_new_values()
-        kept = [
-            as_array(values) if self.keeps_values else None
-            for values in (self.wait_values, self.response_values)
-        ]
-        measurement = Measurement(
-            time_with=Bins.trimmed(as_array(self.time_with)),
-            found_by_arrivals=Bins.trimmed(as_array(self.found_by_arrivals, np.int64)),
-            left_by_departures=Bins.trimmed(as_array(self.left_by_departures, np.int64)),
-            waits=Sample.of(self.waits, self.wait_histogram, kept[0]),
-            responses=Sample.of(self.responses, self.response_histogram, kept[1]),
-            losses=np.array(self.losses),
-            busy_periods=self.busy_periods,
-            late=self.late if self.has_deadlines else math.nan,
-            service_total=self.service_total,
-            wait_of_lost=self.wait_of_lost,
-            working_time=self.working_servers.area(now),
-            server_time=self.present_servers.area(now),
-            time_in_service=self.working_servers.area(now) + self.riders.area(now),
-        )
-        self.reset(now)
-        return measurement
+    def take_periods(self) -> Periods:
+        """The periods that have been closed since the last call. Call it just after `close_period`."""
+        periods = self.log.take()
+        if self.keeps_values:
+            ends = periods["waits.count"].cumsum().astype(int)[:-1]
+            periods.values["waits"] = np.split(hand_over(self.wait_values), ends)
+            periods.values["responses"] = np.split(hand_over(self.response_values), ends)
+        return periods

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.counters import Tally
-from ...engine.percentiles import Bins, LogHistogram, percentile_of
+from ...engine.percentiles import Bins
 from ..network.outcomes import BALKED, DROPPED, JOCKEYED, REJECTED, RENEGED, RETRIED
+
+T = TypeVar("T")
 
 PERCENTILES = (50, 90, 95, 99)
 MAX_NUMBER_REPORTED = 200_000  # the distribution of the number in system is reported up to this number
@@ -29,10 +30,6 @@ class Sample:
     values: NDArray[np.float64] | None  # in no particular order; only a replay keeps them
 
     @classmethod
-    def of(cls, tally: Tally, histogram: LogHistogram, values: NDArray[np.float64] | None) -> Sample:
-        return cls.sum([cls(tally, histogram.zeros, histogram.bins(), values)])
-
-    @classmethod
     def sum(cls, parts: Sequence[Sample]) -> Sample:
         tally = Tally()
         for part in parts:
@@ -45,16 +42,18 @@ class Sample:
     @cached_property
     def percentiles(self) -> dict[int, float]:
         """Each of PERCENTILES. They are exact if the values were kept, and otherwise within 1%."""
-        if self.values is not None and len(self.values):
-            found = _exact_percentiles(self.values)
+        if self.values is not None:
+            found = exact_percentiles(self.values)
         else:
-            estimates = [percentile_of(self.zeros, self.bins, percent) for percent in PERCENTILES]
-            found = np.clip(estimates, self.tally.least, self.tally.most).tolist()
+            estimates = self.bins.percentiles(self.zeros, PERCENTILES)
+            found = [min(max(each, self.tally.least), self.tally.most) for each in estimates]
         return dict(zip(PERCENTILES, found, strict=True))
 
 
-def _exact_percentiles(values: NDArray[np.float64]) -> list[float]:
+def exact_percentiles(values: NDArray[np.float64]) -> list[float]:
     """The same as `numpy.percentile`, but faster, because NumPy's fast search finds one rank at a time."""
+    if not len(values):
+        return [np.nan] * len(PERCENTILES)
     found, settled = [], 0
     for percent in PERCENTILES:
         rank, hundredths = divmod((len(values) - 1) * percent, 100)
@@ -66,22 +65,47 @@ def _exact_percentiles(values: NDArray[np.float64]) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Measurement:
-    """The contents of one JobCounters. Every field can be summed over periods. Times are in ticks."""
+class Sums:
+    """What the formulas of the metrics read. Every field can be summed over periods. Times are in ticks.
 
-    time_with: Bins
-    found_by_arrivals: Bins
-    left_by_departures: Bins
+    `Periods.sums` puts a whole column in place of each number, so a formula must also work on arrays.
+    """
+
     waits: Sample
     responses: Sample
-    losses: NDArray[np.int64]
-    busy_periods: int
+    losses: NDArray[np.int64]  # by outcome
+    arrivals: float
+    duration: float
+    time_empty: float
+    time_in_system: float  # summed over jobs; it is the area under the number in system
+    busy_periods: float
     late: float  # NaN where there are no deadlines
     service_total: float
     wait_of_lost: float
     working_time: float
     server_time: float  # 0 where utilization has no meaning
     time_in_service: float  # summed over jobs; NaN where it is not counted
+
+    @property
+    def completed(self) -> int:
+        return self.waits.tally.count
+
+    @property
+    def time_in_queue(self) -> Any:
+        """Summed over all jobs. It is the area under the number in queue."""
+        if np.isnan(self.time_in_service).any():  # use the waits of the jobs that left, as in Little's law
+            return self.waits.tally.sum + self.wait_of_lost
+        area = self.time_in_system - self.time_in_service
+        return abs(area) * (area > 1e-11 * self.time_in_system)  # a smaller area is only rounding error
+
+
+@dataclass(frozen=True)
+class Measurement(Sums):
+    """The contents of one JobCounters: its sums, and its distributions of the number of jobs present."""
+
+    time_with: Bins
+    found_by_arrivals: Bins
+    left_by_departures: Bins
 
     @classmethod
     def sum(cls, parts: Sequence[Measurement]) -> Measurement:
@@ -101,29 +125,8 @@ class Measurement:
             "reneged": int(self.losses[RENEGED] + self.losses[JOCKEYED]),
             "dropped": int(self.losses[DROPPED]),
         }
-        arrived = int(self.found_by_arrivals.total)
+        arrived = int(self.arrivals)
         return {"arrived": arrived, **counts, "in_system": arrived - sum(counts.values())}
-
-    @property
-    def completed(self) -> int:
-        return self.waits.tally.count
-
-    @cached_property
-    def duration(self) -> float:
-        return self.time_with.total
-
-    @cached_property
-    def time_in_system(self) -> float:
-        """Summed over all jobs. It is the area under the number in system."""
-        return float((self.time_with.amounts * self.time_with.numbers).sum())
-
-    @property
-    def time_in_queue(self) -> float:
-        """Summed over all jobs. It is the area under the number in queue."""
-        if math.isnan(self.time_in_service):  # use the waits of the jobs that have left, as in Little's law
-            return self.waits.tally.sum + self.wait_of_lost
-        area = self.time_in_system - self.time_in_service
-        return area if area > 1e-11 * self.time_in_system else 0.0  # a smaller area is only rounding error
 
     def number_in_system(self) -> dict[str, list[float]]:
         """The distribution of the number present: over time, as arrivals find it, and as departures leave it.
@@ -143,25 +146,35 @@ class Measurement:
 
 
 @dataclass(frozen=True)
-class PeriodTotals:
-    """The measurements of one period of a run: for the whole system, each class and each station."""
+class ByPart(Generic[T]):
+    """Something for each part of a model: the whole system, each class and each station.
 
-    system: Measurement
-    classes: dict[str, Measurement]
-    stations: dict[str, Measurement]
+    An only class or an only station has the very same object as the system.
+    """
+
+    system: T
+    classes: dict[str, T]
+    stations: dict[str, T]
+
+    @classmethod
+    def combined(cls, combine: Callable[[list[Any]], T], several: Sequence[ByPart[Any]]) -> Self:
+        """For each part, call `combine` with a list of what each of `several` has for that part."""
+        first, system = several[0], combine([each.system for each in several])
+
+        def by_name(kind: str) -> dict[str, T]:
+            return {
+                name: system
+                if own is first.system
+                else combine([getattr(each, kind)[name] for each in several])
+                for name, own in getattr(first, kind).items()
+            }
+
+        return cls(system, by_name("classes"), by_name("stations"))
+
+
+class PeriodTotals(ByPart[Measurement]):
+    """The measurements of one period of a run."""
 
     @classmethod
     def sum(cls, periods: Sequence[PeriodTotals]) -> PeriodTotals:
-        first = periods[0]
-        # If there is only one class or station, its measurement is the system's, and is summed only once.
-        system = Measurement.sum([period.system for period in periods])
-
-        def summed(part: str) -> dict[str, Measurement]:
-            return {
-                name: system
-                if each is first.system
-                else Measurement.sum([getattr(period, part)[name] for period in periods])
-                for name, each in getattr(first, part).items()
-            }
-
-        return cls(system, summed("classes"), summed("stations"))
+        return cls.combined(Measurement.sum, periods)

@@ -5,25 +5,27 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from ..building.ticks import Ticks
-from .measurement import PERCENTILES, Measurement
+from .measurement import PERCENTILES, Measurement, Sums
 
 ToTime = Callable[[float], float]  # converts from the run's ticks to the user's unit of time
 
 
 @dataclass(frozen=True)
 class MetricDefinition:
-    """A metric has either a `ratio` or a `value`. Both are computed from a Measurement."""
+    """A metric has either a `ratio` or a `value`. Each is a formula over Sums that also works on arrays."""
 
     name: str
     label: str
     unit: Literal["time", "jobs", "rate", "share"]  # a share lies between 0 and 1
     # A numerator and a denominator that add up over the parts of a run. One run then gives an interval.
-    ratio: Callable[[Measurement, ToTime], tuple[float, float]] | None = None
+    ratio: Callable[[Sums, ToTime], tuple[float, float]] | None = None
     # A length of time, in ticks, that is no such ratio. Only replications give it an interval.
-    value: Callable[[Measurement], float] | None = None
+    value: Callable[[Sums], float] | None = None
     has_interval: bool = True
     counts_jobs: bool = False  # it is the share of jobs to which something happened
     # The key without which it has no meaning. Its numerator is then NaN, and results leave it out.
@@ -74,7 +76,7 @@ _ENTRIES = (
         ratio=lambda m, time: (time(m.time_in_queue), time(m.duration))),
     MetricDefinition(
         "utilization", "utilization", "share", depends_on="work", is_over_time=True,
-        ratio=lambda m, time: (time(min(m.working_time, m.server_time)), time(m.server_time))),
+        ratio=lambda m, time: (time(np.minimum(m.working_time, m.server_time)), time(m.server_time))),
     MetricDefinition(
         "throughput", "throughput", "rate", depends_on="work", is_over_time=True,
         ratio=lambda m, time: (m.completed, time(m.duration))),
@@ -83,13 +85,13 @@ _ENTRIES = (
         ratio=lambda m, time: (m.completed - m.waits.zeros, m.completed)),
     MetricDefinition(
         "p_loss", "share lost", "share", depends_on="work", counts_jobs=True, zero_without="losses",
-        ratio=lambda m, time: (int(m.losses.sum()), m.found_by_arrivals.total)),
+        ratio=lambda m, time: (m.losses.sum(axis=-1), m.arrivals)),
     MetricDefinition(
         "p_empty", "share of time empty", "share", depends_on="work", is_over_time=True,
-        ratio=lambda m, time: (time(m.time_with.at(0)), time(m.duration))),
+        ratio=lambda m, time: (time(m.time_empty), time(m.duration))),
     MetricDefinition(
         "mean_busy_period", "mean busy period", "time", depends_on="work",
-        ratio=lambda m, time: (time(m.duration - m.time_with.at(0)), m.busy_periods)),
+        ratio=lambda m, time: (time(m.duration - m.time_empty), m.busy_periods)),
     *(_percentile(quantity, percent) for quantity in ("wait", "response") for percent in PERCENTILES),
     MetricDefinition(
         "p_late", "share past deadline", "share", counts_jobs=True, needs="deadline",
@@ -107,13 +109,13 @@ def metrics_where(condition: Callable[[MetricDefinition], object]) -> tuple[str,
 IN_EVERY_RESULT = metrics_where(lambda each: not each.needs)
 
 
-def ratios_of(measured: Measurement, ticks: Ticks) -> dict[str, tuple[float, float]]:
+def ratios_of(measured: Sums, ticks: Ticks) -> dict[str, tuple[Any, Any]]:
     """The numerator and the denominator of each metric that is a ratio, in the user's unit of time."""
     ratios = {}
     for each in METRICS.values():
         if each.ratio:
             numerator, denominator = each.ratio(measured, ticks.to_time)
-            if not (each.needs and math.isnan(numerator)):
+            if not (each.needs and np.isnan(numerator).any()):
                 ratios[each.name] = (numerator, denominator)
     return ratios
 

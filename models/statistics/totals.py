@@ -30,6 +30,10 @@ class Totals(Compilable):
         if len(self.groups) > 1:
             self.exit_group(1 + job.job_class.index, job, outcome, now)
 
+    def close_period(self, now: float) -> None:
+        for group in range(len(self.groups)):
+            self.groups[group].close_period(now, self.present[group])
+
     def enter_group(self, group: int, now: float) -> None:
         self.groups[group].count_arrival(self.present[group])
         self.groups[group].count_entry(now, self.present[group])

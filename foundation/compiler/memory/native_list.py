@@ -16,6 +16,7 @@ from ..shapes import BOOL, FLOAT, INT, WORD, ListOf, ObjectOf, Shape
 
 DATA, LENGTH, ROOM = range(3)  # the words of a list's header
 CACHE_LINE = 64
+MAX_ITEMS_COPIED = 1 << 18  # a longer list hands over its memory, and not a copy
 BYTES_BETWEEN_COLLECTIONS = 1 << 27
 _bytes_since_collection = 0
 
@@ -70,6 +71,14 @@ class NativeList(MutableSequence[Any]):
     def take_over(self, values: NDArray[Any]) -> None:
         self._use(np.ascontiguousarray(values.astype(self._dtype, casting="same_kind", copy=False)))
         self._header[LENGTH] = len(values)
+
+    def hand_over(self) -> NDArray[Any]:
+        values = self._words[: self._header[LENGTH]]
+        self._header[LENGTH] = 0
+        if len(values) <= MAX_ITEMS_COPIED:
+            return values.copy()
+        self._use(np.empty(0, self._dtype))
+        return values
 
     def make_room(self, more: int = 1) -> None:
         length = len(self)
