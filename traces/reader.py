@@ -10,7 +10,7 @@ import numpy as np
 
 from ..foundation.errors import SojournError, is_command_line, option, quoted
 from .columns.assembly import Assembled, assemble
-from .columns.candidates import TIME_ROLES
+from .columns.roles import TIME_ROLES
 from .formats import clean_csv, detection
 from .formats.exports.known_tables import with_known_meaning
 from .formats.records import table_in_memory

@@ -20,7 +20,6 @@ from .profiles import SECONDS_PER_DAY, Profile
 from .relations import Relations
 from .roles import PLAIN
 
-TIME_ROLES = ("arrival", "gap", "service", "start", "end", "wait")
 COST = 1.0
 UNKNOWN_NAME = 0.8  # For a column of times whose name says nothing. It is too little without other evidence.
 EQUALITY = 2.0
@@ -111,8 +110,6 @@ class Evidence:
         """How well one column fits a role, by its name and its kind."""
         column = self.profiles[name]
         weight = column.hints[role]
-        if column.kind == "empty":  # Its cells may begin below the rows that were sampled.
-            return weight if weight >= PLAIN and role in ("start", "end") else 0
         if column.kind in ("numbers", "counts") and not column.hints.names_time:
             weight /= 4
         if role in ("gap", "service", "wait"):

@@ -10,12 +10,12 @@ from ..cells.names import listed, named_column, words_of
 from ..options import Options
 from ..questions import Answer, Question
 from ..table import Table
-from .candidates import TIME_ROLES, Candidate, Evidence
+from .candidates import Candidate, Evidence
 from .outcomes import outcome_column, rows_that_may_be_unserved
 from .own_files import roles_of_own_file
 from .profiles import Profile
 from .reasons import contradictions, reasons_for
-from .roles import PLAIN, ROLES
+from .roles import PLAIN, ROLES, TIME_ROLES
 from .services import needs_service_column, other_services, parts_of_stay, same_service
 
 CLEAR_LEAD = 0.45  # A candidate that is within so many points of the best is its rival.
@@ -154,7 +154,14 @@ def _check_arrivals(evidence: Evidence, rivals: list[Candidate], table: Table) -
         problem = f"The columns {listed(list(options))} could each hold the arrivals."
     else:
         usable = [each for each in evidence.free if each.is_time or each.is_quantity]
-        usable.sort(key=lambda each: (not each.is_time, each.is_row_number, not each.has_trend))
+        usable.sort(
+            key=lambda each: (
+                not each.is_time,
+                each.hints.names_other,
+                each.is_row_number,
+                not each.has_trend,
+            )
+        )
         options = {each.name: "arrival" if each.is_time or _never_falls(each) else "gap" for each in usable}
         problem = "Cannot tell which column holds the arrivals."
         if not usable:

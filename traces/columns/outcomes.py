@@ -74,10 +74,14 @@ def unserved_rows(
     user chose the column. A service of zero is then enough to show which outcomes mean "not served".
     `no_end` marks the rows that could say when the job left, but do not.
     """
+    nobody, without = np.zeros(len(outcomes), dtype=bool), no_service | zero_service
+    distinct = _lowered(outcomes.unique())
+    is_suspect = _plainly_abandoned(outcomes.name, distinct) | _matching(distinct, _MAYBE_ABANDONED)
+    if not (stated or is_trusted or no_service.any() or is_suspect.any()):
+        return nobody, nobody  # The status codes of a large web log need not be looked at row by row.
     values = _lowered(outcomes)
     if stated:
-        return values.is_in([each.lower() for each in stated]).to_numpy(), np.zeros(len(values), dtype=bool)
-    without = no_service | zero_service
+        return values.is_in([each.lower() for each in stated]).to_numpy(), nobody
     explained = _explained(values, without if is_trusted else no_service)
     unfinished = no_service & (_matching(values, _UNFINISHED) | explained & no_end & (not is_trusted))
     abandoned = (explained & ~unfinished) | (without & _matching(values, _MAYBE_ABANDONED))

@@ -15,7 +15,7 @@ from ..cells.names import unit_in, work_unit_in
 from ..cells.timestamps import DAY, SECOND
 from ..options import Options
 from ..table import Table
-from .roles import Hints, hints_in
+from .roles import TIME_ROLES, Hints, hints_in
 
 Kind = Literal[
     "instants", "dates", "clock times", "durations", "numbers", "counts", "flags", "labels", "empty"
@@ -84,9 +84,12 @@ def sample_of(table: Table) -> pl.DataFrame:
     """Some rows of jobs: spread over the table, or from its top if the rest has not been read yet."""
     rows = table.fetch(table.names) if table.head is None else table.head
     if table.void is not None:
-        if table.head is not None and (~table.void.head(len(rows))).sum() < 30:
-            rows = table.own_columns()
         rows = rows.filter(~table.void.head(len(rows)))
+    # The top says too little if its rows are left out, or if a column of times is only filled further down.
+    timed = [name for name in table.names if max(hints_in(name)[role] for role in TIME_ROLES) > 2]
+    is_too_little = any(rows[name].count() < MIN_ROWS_FOR_TREND for name in timed) or len(rows) < 30
+    if table.head is not None and is_too_little:
+        rows = table.own_columns() if table.void is None else table.own_columns().filter(~table.void)
     return rows.gather_every(len(rows) // SAMPLE_ROWS + 1)
 
 

@@ -3,8 +3,8 @@
 from ...foundation.errors import option, quoted
 from ..cells.names import listed
 from ..options import Options
-from .candidates import TIME_ROLES, Candidate, Evidence
-from .roles import PLAIN
+from .candidates import Candidate, Evidence
+from .roles import PLAIN, TIME_ROLES
 from .services import same_service
 
 

@@ -98,6 +98,8 @@ ROLES = {
     ),
     "outcome": Role("labels", None, {PLAIN: "outcome disposition", 2.0: "status state result"}),
 }
+# The roles that are chosen together, by the relations between their columns.
+TIME_ROLES = ("arrival", "gap", "service", "start", "end", "wait")
 
 _WEIGHTS = {
     word: (name, weight)
@@ -130,7 +132,6 @@ _NOT_TIME_WORDS = _set(
     " name year month week weekday birth dob updated update modified expiry expires limit idle"
 )
 _KNOWN = {*_WEIGHTS, *_FILLERS, *_QUEUE_WORDS, *_AFTER_WORDS, *_STAY_WORDS, *_PLANNED_WORDS, *_NOT_TIME_WORDS}
-_TIME_ROLES = ("arrival", "gap", "service", "start", "end", "wait", "date")
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,7 @@ def hints_in(name: str) -> Hints:
     if "server" in weights and (len(weights) > 1 or _TIME_WORDS.intersection(words)):
         del weights["server"]  # In "agent talk time", the agent is only whose time it is.
         unknown.append("server")
-    other_roles = {role: weight for role, weight in weights.items() if role not in _TIME_ROLES}
+    other_roles = {role: weight for role, weight in weights.items() if role not in (*TIME_ROLES, "date")}
     counts_jobs = _QUEUE_WORDS.intersection(words) and {"length", "len", "size"}.intersection(words)
     if other_roles or counts_jobs or _NOT_TIME_WORDS.intersection(words):
         # "Service type" holds no times. It is no class either, unless the user says so: only a name whose

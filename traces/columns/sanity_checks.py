@@ -5,6 +5,7 @@ import numpy as np
 from ...foundation.errors import option, quoted
 from ..questions import Question
 from ..trace import Trace
+from .roles import hints_in
 
 _DAY = 86_400
 _YEAR = 365 * _DAY
@@ -27,6 +28,10 @@ def check_assumed_unit(trace: Trace, role: str, column: str, unit: str) -> None:
     elif to_the_minute and 0 < typical < 60 and load < 0.1 and unit == "s":
         effect, units = "would be shorter than the minutes in which the arrivals are written", ["min", "s"]
         units = units if np.any(trace.arrivals[:_SAMPLE] % 3600) else ["h", "min"]
+    elif hints_in(column).names_stay and typical >= 10 and unit == "s":
+        # Servers log their response times in milliseconds, and desks their resolution times in hours.
+        effect = "is unlikely under that name"
+        units = ["min", "h"] if to_the_minute else ["ms", "s"]
     else:
         return
     raise Question(

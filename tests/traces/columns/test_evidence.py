@@ -140,6 +140,16 @@ def test_a_unit_that_makes_the_load_absurd_is_asked_about(read):
     assert "servers of speed 1 busy" in read(text, duration_unit="s").warnings[0]
 
 
+def test_a_response_time_of_hundreds_is_not_taken_for_seconds(read):
+    with pytest.raises(SojournError, match='duration_unit="ms"'):
+        read("time,response time\n" + "".join(f"2025-03-14 1{n}:00:0{n},30{n}\n" for n in range(6)))
+
+
+def test_a_large_file_whose_first_rows_have_no_times(read):
+    rows = "".join(f"{n},{n % 7 + 1},{n if n > 9000 else ''}\n" for n in range(20_000))
+    assert len(read("id,service,arrival\n" + rows, skip_bad_rows=True)) == 10_999
+
+
 def test_a_unit_that_is_finer_than_the_clock_is_asked_about():
     with pytest.raises(SojournError, match='duration_unit="min"'):
         sojourn.read_trace(CASES / "hhmm.csv")
