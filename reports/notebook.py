@@ -37,11 +37,18 @@ def summary(value: Any) -> str:
 
 def as_text(value: Any) -> str:
     warnings = [f"Warning: {printable(each)}" for each in _warnings(value)]
-    return "\n".join([plain_text(_blocks(value)), *warnings])
+    figures = plain_text(_blocks(value))
+    return "\n".join([*warnings, figures] if _is_replay(value) else [figures, *warnings])
 
 
 def as_html(value: Any) -> str:
-    return str(render("notebook.html", blocks=html_of(_blocks(value)), warnings=_warnings(value)))
+    blocks, warn_first = html_of(_blocks(value)), _is_replay(value)
+    return str(render("notebook.html", blocks=blocks, warnings=_warnings(value), warn_first=warn_first))
+
+
+def _is_replay(value: Any) -> bool:
+    """A doubt about how a trace was read bears on every figure, so a replay's warnings stand above them."""
+    return "trace" in getattr(value, "details", ())
 
 
 def _blocks(value: Any) -> Iterator[Block]:

@@ -1,25 +1,24 @@
 """Choosing a reading: take the candidate that the evidence clearly prefers, and ask if there is none."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...foundation.errors import SojournError, option, printable, quoted, unknown_name
+from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ..cells.names import listed, named_column, words_of
 from ..options import Options
-from ..questions import Answer, Question
+from ..questions import Question
 from ..table import Table
 from .candidates import Candidate, Evidence
 from .outcomes import outcome_column, rows_that_may_be_unserved
 from .own_files import roles_of_own_file
 from .profiles import Profile
-from .reasons import contradictions, reasons_for
+from .reasons import answer_with, contradictions, first_values_of, reasons_for
 from .roles import PLAIN, ROLES, TIME_ROLES
 from .services import needs_service_column, other_services, parts_of_stay, same_service
 
 CLEAR_LEAD = 0.45  # A candidate that is within so many points of the best is its rival.
-MAX_COLUMNS_SHOWN = 8
 
 
 @dataclass
@@ -29,9 +28,7 @@ class Reading:
     columns: dict[str, str]  # By role.
     dates: dict[str, str] = field(default_factory=dict)  # By role, the dates of a column of clock times.
     units: dict[str, str] = field(default_factory=dict)  # By column, the units that the rows reveal.
-    service_until_end: bool = (
-        False  # There is no service column, and the service is what lies before the end.
-    )
+    service_until_end: bool = False  # The service has no column, and runs until the end.
     service_question: Question | None = None  # To be asked if there is no service, and one is needed.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -82,7 +79,7 @@ def choose_reading(
     columns = _without_doubtful_observations(evidence, best, rivals, reading)
     if reading.service_until_end and best.arrival and evidence.starts_service(best):
         columns["start"] = best.arrival
-    if best.arrival and evidence.starts_service(best):
+    if best.arrival and evidence.starts_service(best) and "arrival" not in given:
         reading.notes.append(f"There is no arrival column, so jobs arrive at {quoted(best.arrival)}.")
 
     _say_what_was_unreadable(reading, evidence, columns)
@@ -166,8 +163,8 @@ def _check_arrivals(evidence: Evidence, rivals: list[Candidate], table: Table) -
         problem = "Cannot tell which column holds the arrivals."
         if not usable:
             problem = "No column holds times or numbers, so none can be the arrivals."
-    answers = [_answer({role: name}, table) for name, role in options.items()]
-    raise Question(problem + _shown(profiles[name] for name in options or profiles), answers)
+    answers = [answer_with({role: name}, table) for name, role in options.items()]
+    raise Question(problem + first_values_of(profiles[name] for name in options or profiles), answers)
 
 
 def _never_falls(column: Profile) -> bool:
@@ -191,9 +188,9 @@ def _settle_service(evidence: Evidence, rivals: list[Candidate], reading: Readin
         problem = (
             f"Cannot tell whether {listed(parts)} is the wait or the service, before {quoted(best.end)}."
         )
-        answers = [_answer({role: name}, table) for name in parts for role in ("service", "wait")]
+        answers = [answer_with({role: name}, table) for name in parts for role in ("service", "wait")]
         reading.service_question = Question(
-            problem + _shown(evidence.profiles[name] for name in parts), answers
+            problem + first_values_of(evidence.profiles[name] for name in parts), answers
         )
         return replace(best, service=None)
     for rival in rivals:
@@ -225,10 +222,10 @@ def _settle_service(evidence: Evidence, rivals: list[Candidate], reading: Readin
         options += [each for each in other_services(evidence, best) if each not in options]
     shown = dict.fromkeys(name for each in options for name in each.values() if name)
     question = Question(
-        problem + _shown(evidence.profiles[name] for name in shown)
+        problem + first_values_of(evidence.profiles[name] for name in shown)
         if options
         else "The trace has no service times.",
-        [_answer(each, table) for each in options],
+        [answer_with(each, table) for each in options],
     )
     if sum(evidence.weight(each.service, "service") >= PLAIN for each in different if each.service) > 1:
         raise question
@@ -285,7 +282,7 @@ def _date_of(
     if len(best) > 1 and profiles[first].is_time:
         problem = f"The columns {listed(list(best))} could each hold the date of {quoted(first)}."
         answers = [{"columns": {"date": name}} for name in best]
-        raise Question(problem + _shown(profiles[name] for name in best), answers)
+        raise Question(problem + first_values_of(profiles[name] for name in best), answers)
     return next(iter(best), None)
 
 
@@ -310,24 +307,3 @@ def _add_named_roles(
 
 def _not_taken(role: str, names: Sequence[str]) -> str:
     return f"Not taken as the {role}: {listed(names)}. To choose, give {option('columns', {role: 'NAME'})}."
-
-
-def _answer(columns: Mapping[str, str | None], table: Table) -> Answer:
-    """Columns are offered by number where they have no name, or one that a shell would act on."""
-
-    def spelled(name: str) -> str | int:
-        is_safe = table.named and name == printable(name) and len(name) < 60 and not set(name) & set('"$`\\!')
-        return name if is_safe else table.names.index(name) + 1
-
-    return {"columns": {role: spelled(name) for role, name in columns.items() if name}}
-
-
-def _shown(profiles: Iterable[Profile]) -> str:
-    """One line for each column: its name, its kind and its first values."""
-    shown = list(profiles)[:MAX_COLUMNS_SHOWN]
-    width = max((len(quoted(each.name, 40)) for each in shown), default=0)
-    return "".join(
-        f"\n  {quoted(each.name, 40):{width}}  {each.kind}: "
-        + ", ".join(printable(value[:30]) for value in each.first_values())
-        for each in shown
-    )

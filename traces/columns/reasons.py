@@ -1,11 +1,18 @@
-"""Saying why a reading was chosen, and where the rows contradict the columns that the user chose."""
+"""What the user is told: why a reading was chosen, what contradicts theirs, and what there is to choose."""
 
-from ...foundation.errors import option, quoted
+from collections.abc import Iterable, Mapping
+
+from ...foundation.errors import option, printable, quoted
 from ..cells.names import listed
 from ..options import Options
+from ..questions import Answer
+from ..table import Table
 from .candidates import Candidate, Evidence
+from .profiles import Profile
 from .roles import PLAIN, TIME_ROLES
 from .services import same_service
+
+MAX_COLUMNS_SHOWN = 8
 
 
 def reasons_for(
@@ -109,3 +116,24 @@ def _equation(length: str, earlier: str, later: str, evidence: Evidence) -> str:
     assert equality is not None
     rows = "every row" if equality.share == 1 else f"{int(equality.share * 100)}% of the rows"
     return f"Column {quoted(length)} equals {quoted(later)} - {quoted(earlier)} in {rows} tested"
+
+
+def answer_with(columns: Mapping[str, str | None], table: Table) -> Answer:
+    """Columns are offered by number where they have no name, or one that a shell would act on."""
+
+    def spelled(name: str) -> str | int:
+        is_safe = table.named and name == printable(name) and len(name) < 60 and not set(name) & set('"$`\\!')
+        return name if is_safe else table.names.index(name) + 1
+
+    return {"columns": {role: spelled(name) for role, name in columns.items() if name}}
+
+
+def first_values_of(profiles: Iterable[Profile]) -> str:
+    """One line for each column: its name, its kind and its first values."""
+    shown = list(profiles)[:MAX_COLUMNS_SHOWN]
+    width = max((len(quoted(each.name, 40)) for each in shown), default=0)
+    return "".join(
+        f"\n  {quoted(each.name, 40):{width}}  {each.kind}: "
+        + ", ".join(printable(value[:30]) for value in each.first_values())
+        for each in shown
+    )

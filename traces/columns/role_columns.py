@@ -39,7 +39,7 @@ class RoleColumns:
         self._read_times()
         # The wait is only compared with the replay, so its unit has no say in that of the trace.
         replayed = {role: column for role, column in self.columns.items() if role != "wait"}
-        self.timeline = Timeline(replayed, self.columns[self.first], self.is_job if options.where else None)
+        self.timeline = Timeline(replayed, self.columns[self.first], self.is_job)
 
     def _read_times(self) -> None:
         cells, names, columns, options = self.cells, self.names, self.columns, self.options

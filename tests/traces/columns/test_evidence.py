@@ -192,3 +192,9 @@ def test_larger_priorities_first(read):
 def test_a_name_that_only_the_system_lists_as_a_zone_is_refused(read):
     with pytest.raises(SojournError, match="Unknown time zone 'localtime'"):
         read("arrival\n2025-03-14 09:00\n", timezone="localtime")
+
+
+def test_python_shows_a_warning_above_the_figures():
+    result = sojourn.replay(CASES / "yymmdd.csv")
+    for shown in (str(result), result._repr_html_()):
+        assert shown.index("states no unit") < shown.index("mean wait")
