@@ -20,9 +20,25 @@ class Clock(Compilable):
     """
 
     now: float
+    measured_from: float  # the end of the warm-up
 
     def __init__(self) -> None:
         self.now = 0.0
+        self.measured_from = 0.0
+
+    @property
+    def measured_time(self) -> float:
+        """The time since the end of the warm-up, or since 0 without one. Divide a total by it to get a rate.
+
+        Example:
+            >>> simulation = sojourn.Simulation()
+            >>> results = simulation.run(until=60)
+            >>> simulation.reset_statistics()
+            >>> results = simulation.run(until=480)
+            >>> simulation.clock.measured_time
+            420.0
+        """
+        return self.now - self.measured_from
 
     def advance_toward(self, time: float) -> bool:
         """Move once toward `time`. Returns True if an event at that time is now due."""

@@ -273,6 +273,21 @@ class Histogram(Compilable):
         self.below = 0
         self.above = 0
 
+    def reset(self) -> None:
+        """Forget all values, for example at the end of a warm-up.
+
+        Example:
+            >>> histogram = sojourn.Histogram(0, 3, 3)
+            >>> histogram.add(1.5)
+            >>> histogram.reset()
+            >>> histogram.counts
+            [0, 0, 0]
+        """
+        for index in range(len(self.counts)):
+            self.counts[index] = 0
+        self.below = 0
+        self.above = 0
+
     def add(self, value: float) -> None:
         """Count one value.
 

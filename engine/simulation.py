@@ -5,6 +5,7 @@ import math
 import secrets
 import time
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 from ..eventlists.base import EventList
@@ -13,15 +14,20 @@ from ..foundation import progress
 from ..foundation.compilable import Compilable, entry_point, event_routine, permanent
 from ..foundation.errors import SojournError, unknown_name
 from .clock import Clock, TimeDrivenClock
+from .counters import TimeAverage
+from .fields import counters_in
 from .scheduler import Scheduler
 from .streams import Drawable, Stream, checked_seed, random_stream
-from .tracing import TracedEvent, next_event
+from .tracing import TracedEvent, failed_event, next_event
 
 EventListChoice = str | type[EventList] | EventList
 
 ENGINES = ("python", "compiled", "auto")
 SECONDS_BETWEEN_PAUSES = 0.05  # The main loop pauses this often, to report progress and to allow Ctrl-C.
 MAX_EVENTS_IN_NO_TIME = 1_000_000
+# An experiment puts its seed, event list and time step here. So they reach even a model whose `__init__` does
+# not pass them on.
+imposed_options: ContextVar[dict[str, Any] | None] = ContextVar("imposed_options", default=None)
 
 
 def _report_progress() -> None:
@@ -71,6 +77,11 @@ class Simulation(Compilable):
     def __init__(
         self, *, seed: int | None = None, event_list: EventListChoice = "heap", time_step: float | None = None
     ) -> None:
+        if imposed := imposed_options.get():
+            imposed_options.set(None)  # They are not meant for a second Simulation that this one makes.
+            seed = imposed.get("seed", seed)
+            event_list = imposed.get("event_list", event_list)
+            time_step = imposed.get("time_step", time_step)
         self.seed = secrets.randbits(32) if seed is None else checked_seed(seed)
         self.clock = Clock() if time_step is None else TimeDrivenClock(time_step)
         self.scheduler = Scheduler(self.clock, new_event_list(event_list))
@@ -108,6 +119,34 @@ class Simulation(Compilable):
             {'hours': 8.0}
         """
         return {}
+
+    def reset_statistics(self) -> None:
+        """End the warm-up: reset each Tally, TimeAverage and histogram that the model holds, at any depth.
+
+        An experiment with a warm-up calls this. If the model also counts in plain numbers or lists, override
+        it: call `super().reset_statistics()`, and then reset those. It is never compiled.
+
+        Example:
+            >>> class Shop(sojourn.Simulation):
+            ...     def initialize(self):
+            ...         self.waits, self.lost = sojourn.Tally(), 3
+            ...         self.waits.add(2.5)
+            ...
+            ...     def reset_statistics(self):
+            ...         super().reset_statistics()
+            ...         self.lost = 0
+            >>> shop = Shop()
+            >>> results = shop.run(until=60)
+            >>> shop.reset_statistics()
+            >>> shop.waits.count, shop.lost
+            (0, 0)
+        """
+        self.clock.measured_from = self.clock.now
+        for counter in counters_in(self).values():
+            if isinstance(counter, TimeAverage):
+                counter.reset(self.clock.now)
+            else:
+                counter.reset()
 
     @entry_point
     def main_loop(self, until: float, most_moves: int) -> bool:
@@ -178,15 +217,12 @@ class Simulation(Compilable):
         self.prepare(engine)
         end = math.inf if until is None else float(until)
         last_event = math.inf if events is None else self.events_run + int(events)
-        with self._running(stop_when, trace) as (stop_when, trace):
-            if engine == "auto" and not hasattr(self, "_native_view_of"):
-                is_done = self._run_and_choose_engine(end, last_event, stop_when, trace)
-            elif stop_when is None and trace is None:
-                is_done = self._run_with_pauses(end, last_event)
-            else:
-                is_done = self._run_singly(end, last_event, stop_when, trace)
-        if is_done and not self.is_stopped and end < math.inf:
-            self.clock.rest_at(end)
+        try:
+            self._run_without_report(end, last_event, stop_when, trace, engine == "auto")
+        except Exception as error:
+            if not type(self).__module__.startswith("sojourn."):
+                error.add_note(f"This happened {self._place_of_failure(error)}.")
+            raise
         return self.report()
 
     def step(self) -> TracedEvent | None:
@@ -257,6 +293,30 @@ class Simulation(Compilable):
             raise SojournError(f"There is already a stream named {name!r}; two would draw the same numbers.")
         self._stream_names.add(name)
         return random_stream(distribution, self.seed, name)
+
+    def _run_without_report(
+        self,
+        until: float,
+        last_event: float = math.inf,
+        stop_when: Callable[[], bool] | None = None,
+        trace: Callable[[TracedEvent], object] | None = None,
+        may_compile: bool = False,
+    ) -> bool:
+        """Returns False if `last_event` or `stop_when` ended the run."""
+        with self._running(stop_when, trace) as (stop_when, trace):
+            if may_compile and not hasattr(self, "_native_view_of"):
+                is_done = self._run_and_choose_engine(until, last_event, stop_when, trace)
+            elif stop_when is None and trace is None:
+                is_done = self._run_with_pauses(until, last_event)
+            else:
+                is_done = self._run_singly(until, last_event, stop_when, trace)
+        if is_done and not self.is_stopped and until < math.inf:
+            self.clock.rest_at(until)
+        return is_done
+
+    def _place_of_failure(self, error: BaseException) -> str:
+        event = f", {name}," if (name := failed_event(error)) else ""
+        return f"in event {self.events_run:,}{event} at time {self.clock.now:.10g}, with seed {self.seed}"
 
     def _running(self, *callbacks: Any) -> contextlib.AbstractContextManager[Sequence[Any]]:
         """A compiled model has its lists to itself inside this block, and lends them to the callbacks."""

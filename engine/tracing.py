@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from .scheduler import SERIAL_BITS, Notice, Scheduler
@@ -47,6 +48,22 @@ def traced(notice: Notice) -> TracedEvent:
 
 def next_event(scheduler: Scheduler) -> TracedEvent | None:
     return traced(cast(Notice, scheduler.event_list.first())) if scheduler.pending else None
+
+
+def failed_event(error: BaseException) -> str:
+    """The event in whose routine this exception was raised, such as "departure(3)".
+
+    The text is empty if it was raised outside an event, or in compiled code.
+    """
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if frame.f_code is Scheduler.run_first.__code__ and "subject" in frame.f_locals:
+            routine, subject = frame.f_locals["routine"], frame.f_locals["subject"]
+            name = TracedEvent(0.0, getattr(routine, "func", routine), subject, 0).name
+            if subject is None:
+                return name
+            shown = f"{subject:.6g}" if isinstance(subject, float | int) else type(subject).__name__
+            return f"{name}({shown})"
+    return ""
 
 
 def future_events(scheduler: Scheduler) -> list[TracedEvent]:
