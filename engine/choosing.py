@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 import sys
-import time
 import weakref
 from collections.abc import Callable
 
@@ -12,8 +10,6 @@ from ..foundation import compiler
 from ..foundation.compilable import Compilable, NotCompilable
 
 SHORTEST_TIMING = 0.02  # seconds; the pace of a shorter run says little
-# For each class of model: the seconds that it has run interpreted. Many short runs are worth compiling too.
-_seconds_spent: weakref.WeakKeyDictionary[type, float] = weakref.WeakKeyDictionary()
 _already_said: weakref.WeakKeyDictionary[type, set[str]] = weakref.WeakKeyDictionary()
 
 
@@ -23,27 +19,24 @@ class AutoEngine:
     def __init__(self, model: Compilable, share_done: Callable[[], float]) -> None:
         self._model = model
         self._share_done = share_done
-        self._began = time.thread_time()  # processor time, which other programs do not stretch
-        self._cost_of_compiling = SHORTEST_TIMING
+        self._time = compiler.InterpretedTime(model)
+        self._may_compile = True
         self.reason = "the run was too short for compiling to pay"
 
     def compile_if_it_pays(self) -> bool:
         """Call this at each pause. It returns True at the pause in which it compiles."""
-        elapsed, done = time.thread_time() - self._began, self._share_done()
+        if not self._may_compile:
+            return False
+        elapsed, done = self._time.seconds, self._share_done()
         # With nothing better to go by, we expect as much work again as there has been.
         expected = elapsed * (1 - done) / done if done and elapsed > SHORTEST_TIMING else elapsed
-        expected += _seconds_spent.get(type(self._model), 0.0)
-        if expected <= self._cost_of_compiling:
-            return False
         try:
-            self._cost_of_compiling = compiler.seconds_to_compile(self._model, expected)
-            if expected <= self._cost_of_compiling:
+            if not self._time.is_worth_compiling(expected):
                 return False
-            self._cost_of_compiling = math.inf
+            self._may_compile = False
             compiler.compile_object(self._model)
         except NotCompilable as error:
-            self._cost_of_compiling = math.inf
-            _seconds_spent.pop(type(self._model), None)  # so that the next short run does not try at once
+            self._may_compile = False
             summary = error.summary or str(error).partition("\n")[0]
             self.reason = f'it cannot be compiled. {summary} engine="compiled" lists what to change'
             self._say_why()
@@ -53,8 +46,7 @@ class AutoEngine:
     def finish(self) -> None:
         """Call this when the run has ended."""
         if not compiler.is_native(self._model):
-            kind = type(self._model)
-            _seconds_spent[kind] = _seconds_spent.get(kind, 0.0) + time.thread_time() - self._began
+            self._time.count()
             self._say_why()
 
     def _say_why(self) -> None:

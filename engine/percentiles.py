@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..foundation.compilable import Compilable, as_array, float_bits, interpreted, is_compiled, load
+from ..foundation.compilable import (
+    Compilable,
+    as_array,
+    float_bits,
+    interpreted,
+    is_compiled,
+    load,
+    makes_room,
+)
 from ..foundation.errors import SojournError
 
 # A value's bin number is the exponent of its float and the first 7 bits of the fraction, so no logarithm is
@@ -140,7 +148,7 @@ class LogHistogram(Compilable):
             counts[index] += 1
         return True
 
-    @interpreted
+    @makes_room
     def _widen_for(self, value: float) -> int:
         """Add bins until the value has one, and return the index of that bin."""
         if not 0 < value < math.inf:

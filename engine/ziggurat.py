@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..foundation.compilable import cold, interpreted, is_compiled, load, wrapping_add
+from ..foundation.compilable import cold, interpreted, is_compiled, load, makes_room, wrapping_add
 from .streams import Stream
 
 BLOCK = 512
@@ -46,6 +46,8 @@ class ExponentialStream(Stream):
     @cold
     def refill(self) -> None:
         if not self.has_state and is_compiled():
+            if not self.widths:
+                self.load_tables()
             self.take_state()
         if not self.has_state:
             self.take_from_supply()
@@ -97,13 +99,16 @@ class ExponentialStream(Stream):
         self.a, self.b, self.c, self.counter = (
             self.rng.bit_generator.state["state"]["state"].view(np.int64).tolist()
         )
+        load(self.block, np.zeros(BLOCK))
+        self.has_state = True
+
+    @makes_room
+    def load_tables(self) -> None:
         tables = _numpy_tables()
         load(self.widths, tables["we_double"])
         load(self.inner_widths, tables["ke_double"].view(np.int64))
         load(self.heights, tables["fe_double"])
         self.tail_start = tables["ziggurat_exp_r"]
-        load(self.block, np.zeros(BLOCK))
-        self.has_state = True
 
 
 def _next_a(b: int) -> int:

@@ -108,6 +108,16 @@ def interpreted(method: F) -> F:
     return method
 
 
+def makes_room(method: F) -> F:
+    """Mark an interpreted method that only adds storage, as much as its arguments ask for.
+
+    Calling it earlier than needed must change no result. A model that is restored from a snapshot has those
+    calls made in advance, so that a short run never has to leave the machine code.
+    """
+    vars(method)["makes_room"] = True
+    return interpreted(method)
+
+
 def cold(method: F) -> F:
     """Mark a method that is seldom called, so that the compiler keeps it out of its callers' way."""
     vars(method)["is_cold"] = True

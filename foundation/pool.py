@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from .compilable import Compilable, add_new, interpreted
+from .compilable import Compilable, add_new, makes_room
 from .errors import SojournError
 
 T = TypeVar("T", bound=Compilable)
@@ -62,7 +62,7 @@ class Pool(Compilable, Generic[T]):
         """
         self.spare.append(item)
 
-    @interpreted
+    @makes_room
     def _grow(self) -> None:
         count = max(8, self.made // 2)
         add_new(self.spare, self.kind, count)

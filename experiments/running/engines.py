@@ -2,27 +2,32 @@
 
 Compiled code is much faster than interpreted code, but compiling takes some seconds. So the engine `auto`
 starts interpreted and measures its own speed. It compiles, even in the middle of a run, as soon as the
-remaining work would take longer than compiling.
+remaining work would take longer than compiling. The time that earlier runs spent interpreted counts too; see
+foundation/compiler/deciding.py.
 """
 
 from __future__ import annotations
 
-import time
+import json
+import re
 from collections import deque
+from typing import Self
 
 from ...engine.simulation import EventListChoice
-from ...eventlists.registry import event_list_class, event_list_name
+from ...eventlists.registry import BUILT_IN, event_list_class, event_list_name
 from ...foundation import progress
 from ...foundation.compilable import NotCompilable
-from ...foundation.compiler import compile_object, is_native, seconds_to_compile, slowness
+from ...foundation.compiler import InterpretedTime, compile_object, is_native, slowness
 from ...foundation.errors import SojournError, option, unknown_name
 from ...models.building.inputs import Inputs
+from ...models.description.model import Model
 from ...models.runs import EventRun, LindleyRun, Run, why_not_lindley
+from .restarting import RestartableRun, keep_spare, kind_of_run, take_spare
 
 ENGINES = ("auto", "python", "compiled", "lindley")
 DEFAULT_EVENT_LIST = "heap"
 # An interpreted job never takes less. If compiling saves time even at this speed, it is done at once.
-MIN_SECONDS_PER_JOB = {EventRun: 5e-6, LindleyRun: 2e-6}
+MIN_SECONDS_PER_JOB: dict[type[Run], float] = {EventRun: 5e-6, LindleyRun: 2e-6}
 SECONDS_TO_COPY_AN_OBJECT = 1e-4  # into the memory of the compiled code
 MIN_SECONDS_TIMED = 0.02  # a shorter measurement of the speed is not reliable
 
@@ -30,8 +35,10 @@ MIN_SECONDS_TIMED = 0.02  # a shorter measurement of the speed is not reliable
 class RunDriver:
     """Builds a run, reports its progress, and compiles it when that saves time.
 
-    The caller advances `self.run`. `until` is in the user's unit of time. `repeats` is how many such runs
-    this process is going to make; they all share the cost of compiling.
+    The caller advances `self.run`, inside a `with` block. After the block the run may be started again by
+    another driver, unless it `keeps_jobs`. `until` is in the user's unit of time. `runs` is how many runs
+    this driver will make, with `restart`. `repeats` is how many such runs the whole process is going to
+    make; they all share the cost of compiling.
     """
 
     def __init__(
@@ -43,17 +50,68 @@ class RunDriver:
         engine: str = "auto",
         event_list: EventListChoice = DEFAULT_EVENT_LIST,
         keeps_jobs: bool = False,
+        runs: int = 1,
         repeats: int = 1,
     ) -> None:
-        self.run = _new_run(inputs, jobs, engine, event_list)
-        self.run.log.is_on = keeps_jobs
-        self.run.pause_hooks.append(self.check_progress)
-        self._event_list = event_list
-        self._jobs, self._repeats = jobs, repeats
+        self._run_class = _run_class(inputs, engine, event_list)
+        self._jobs, self._engine, self._event_list, self._keeps_jobs = jobs, engine, event_list, keeps_jobs
         self._until = None if until is None else inputs.ticks.time(until)
+        self._runs, self._runs_done, self._repeats = runs, 0, max(runs, repeats)
         self._may_compile = engine in ("auto", "lindley")
-        self._seconds_to_compile = 0.0
-        if engine == "compiled":
+        self._seconds_per_run: deque[float] = deque(maxlen=3)  # the latest estimates, if interpreted
+        self._timer: InterpretedTime | None = None  # while the run is interpreted, and may be compiled
+        self._restartable: RestartableRun | None = None
+        # Only our own event lists are known to keep all their state where a snapshot finds it.
+        is_our_list = isinstance(event_list, str) and event_list in BUILT_IN
+        self._may_restart = is_our_list and engine != "python" and not keeps_jobs
+        if self._may_restart:
+            self._kind = kind_of_run(inputs, self._run_class, jobs, event_list)
+            self._restartable = take_spare(self._kind)
+        self._start(inputs)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        self._end()
+        if self._restartable and error is None:
+            keep_spare(self._kind, self._restartable)
+
+    def restart(self, inputs: Inputs) -> None:
+        """Replace `self.run` by the next run. Its inputs may differ only in their random numbers."""
+        self._end()
+        self._runs_done += 1
+        if inputs.trace is not None and self._may_restart:  # Shuffling a trace may change its ticks.
+            kind, self._kind = self._kind, kind_of_run(inputs, self._run_class, self._jobs, self._event_list)
+            self._restartable = self._restartable if kind == self._kind else None
+        self._start(inputs)
+
+    def _start(self, inputs: Inputs) -> None:
+        if self._restartable:
+            self._restartable.restart(inputs)
+            self.run: Run = self._restartable.run
+        else:
+            self._build(inputs)
+            if self._may_restart and is_native(self.run.root):
+                self._restartable = RestartableRun.of(self.run)
+        if self._run_class is LindleyRun and self._event_list != DEFAULT_EVENT_LIST:
+            self.run.warnings.append("The lindley engine has no event list, so the one named was not used.")
+        self.run.pause_hooks.append(self.check_progress)
+
+    def _end(self) -> None:
+        self.run.pause_hooks.remove(self.check_progress)
+        if self._timer:
+            self._seconds_per_run.append(self._timer.seconds)
+            self._timer.count()
+            self._timer = None
+
+    def _build(self, inputs: Inputs) -> None:
+        if self._run_class is LindleyRun:
+            self.run = LindleyRun(inputs, self._jobs)
+        else:
+            self.run = EventRun(inputs, self._jobs, self._event_list)
+        self.run.log.is_on = self._keeps_jobs
+        if self._engine == "compiled":
             try:
                 compile_object(self.run.root)
             except NotCompilable as error:
@@ -61,13 +119,14 @@ class RunDriver:
                     f"The compiled engine cannot run this. {error}\nUse {option('engine', 'python')}."
                 ) from None
         elif self._may_compile:
+            self._timer = InterpretedTime(
+                self.run.root, f"{self.event_list_name} {structure_of(inputs.model)}"
+            )
+            self._last_check = (0.0, 0.0)  # its time, and the fraction of the run that was done
             users = sum(source.population or 0 for source in inputs.model.sources)
-            per_job = MIN_SECONDS_PER_JOB[type(self.run)] * slowness()
-            self._compile_if_quicker_than(((jobs or 0) + users) * repeats * per_job)
-        # This is processor time, so other programs on the machine do not affect it.
-        self._began = time.thread_time()
-        self._last_check = (self._began, 0.0)  # its time, and the fraction of the run that was done
-        self._seconds_per_run: deque[float] = deque(maxlen=3)  # the latest estimates
+            at_least = ((self._jobs or 0) + users) * MIN_SECONDS_PER_JOB[self._run_class] * slowness()
+            per_run = max(at_least, min(self._seconds_per_run, default=0.0))
+            self._compile_if_quicker_than(per_run * (self._repeats - self._runs_done))
 
     @property
     def engine_name(self) -> str:
@@ -87,37 +146,42 @@ class RunDriver:
         done = max(
             run.arrived / self._jobs if self._jobs else 0.0, run.now / self._until if self._until else 0.0
         )
-        progress.report("Simulating", min(done, 1.0))
-        if self._may_compile:
-            self._compile_if_quicker_than(self._seconds_left(done) - SECONDS_TO_COPY_AN_OBJECT * run.objects)
+        progress.report("Simulating", (self._runs_done + min(done, 1.0)) / self._runs)
+        if self._timer:
+            # Objects that the run has made must be copied. If that costs more than it saves, it waits.
+            saved = self._seconds_left(self._timer.seconds, done) - SECONDS_TO_COPY_AN_OBJECT * run.objects
+            if saved > 0:
+                self._compile_if_quicker_than(saved)
 
-    def _seconds_left(self, done: float) -> float:
+    def _seconds_left(self, elapsed: float, done: float) -> float:
         """How long the rest of this run and all the repeats would take if they stayed interpreted."""
-        now, (then, done_then) = time.thread_time(), self._last_check
+        then, done_then = self._last_check
         if done > done_then:
-            self._seconds_per_run.append((now - then) / (done - done_then))
-            self._last_check = (now, done)
-        if now - self._began < MIN_SECONDS_TIMED:
+            self._seconds_per_run.append((elapsed - then) / (done - done_then))
+            self._last_check = (elapsed, done)
+        if elapsed < MIN_SECONDS_TIMED:
             return 0.0
         if len(self._seconds_per_run) < 2 or done >= 1:
-            return now - self._began  # There is no estimate, so assume that half of the work is left.
+            return elapsed  # There is no estimate, so assume that half of the work is left.
         # Take the smallest estimate, because the garbage collector may have slowed the others.
-        return min(self._seconds_per_run) * (self._repeats - done)
+        return min(self._seconds_per_run) * (self._repeats - self._runs_done - done)
 
     def _compile_if_quicker_than(self, seconds: float) -> None:
-        if seconds <= self._seconds_to_compile:
-            return
         try:
-            self._seconds_to_compile = seconds_to_compile(self.run.root, seconds)
-            if seconds > self._seconds_to_compile:
-                self._may_compile = False
+            if self._timer and self._timer.is_worth_compiling(seconds):
+                self._timer = None
                 compile_object(self.run.root)
         except NotCompilable as error:
-            self._may_compile = False
+            self._timer, self._may_compile = None, False
             self.run.warnings.append(f"This ran interpreted, and would be faster compiled. {error}")
 
 
-def _new_run(inputs: Inputs, jobs: int | None, engine: str, event_list: EventListChoice) -> Run:
+def structure_of(model: Model) -> str:
+    """The model's description with all its numbers removed. Models of one structure run the same code."""
+    return re.sub(r"[-+.\d]+(e[-+]?\d+)?", "#", json.dumps(model.to_dict()))
+
+
+def _run_class(inputs: Inputs, engine: str, event_list: EventListChoice) -> type[Run]:
     if engine not in ENGINES:
         raise unknown_name("engine", engine, ENGINES)
     obstacle = why_not_lindley(inputs)
@@ -129,10 +193,7 @@ def _new_run(inputs: Inputs, jobs: int | None, engine: str, event_list: EventLis
     # The Lindley path has no event list. So `auto` does not choose it for a user who has named a list.
     is_default_list = isinstance(event_list, str) and event_list == DEFAULT_EVENT_LIST
     if not (engine == "lindley" or (engine == "auto" and not obstacle and is_default_list)):
-        return EventRun(inputs, jobs, event_list)
-    run = LindleyRun(inputs, jobs)
-    if not is_default_list:
-        if isinstance(event_list, str):
-            event_list_class(event_list)  # raises an error if the name is unknown
-        run.warnings.append("The lindley engine has no event list, so the one named was not used.")
-    return run
+        return EventRun
+    if isinstance(event_list, str) and not is_default_list:
+        event_list_class(event_list)  # raises an error if the name is unknown
+    return LindleyRun

@@ -92,7 +92,9 @@ def _layout(length: float, is_in_jobs: bool, warmup: float | None, segments: int
     )
 
 
-def driver_for(model: Model, plan: Plan, *, keeps_jobs: bool = False, repeats: int = 1) -> RunDriver:
+def driver_for(
+    model: Model, plan: Plan, *, keeps_jobs: bool = False, runs: int = 1, repeats: int = 1
+) -> RunDriver:
     return RunDriver(
         Inputs(model, plan.seed, until=plan.until),
         jobs=plan.jobs,
@@ -100,6 +102,7 @@ def driver_for(model: Model, plan: Plan, *, keeps_jobs: bool = False, repeats: i
         engine=plan.engine,
         event_list=plan.event_list,
         keeps_jobs=keeps_jobs,
+        runs=runs,
         repeats=repeats,
     )
 

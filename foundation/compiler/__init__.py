@@ -6,6 +6,7 @@
     program/      the classes in one object graph, and all that their machine code depends on
     rewriting/    rewrites natural Python into the smaller part of it that is translated
     translation/  turns the methods into machine code; all use of Numba is in here
+    deciding      whether compiling will save time
     cache         keeps that machine code on disk
     machine       loads machine code and calls it
     calculating   does for machine code what only Python calculates exactly
@@ -17,22 +18,16 @@ is present, and code for a class with no instances disappears: a feature that is
 Objects are plain structs that live as long as their graph, so there is no reference counting.
 """
 
-import functools
-import sys
-import timeit
 from collections.abc import Iterable
 
 from ..compilable import Compilable
-from .cache import is_cached
 from .calls import CompiledModel
+from .deciding import InterpretedTime, seconds_to_compile, slowness
 from .memory import is_native
 from .memory.native_list import free_finished_graphs
 from .program import Program, is_ours
 
-__all__ = ["compile_object", "is_native", "seconds_to_compile", "slowness"]
-
-# Measured on one machine. `slowness` carries them over to others.
-SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD, SECONDS_FOR_YARDSTICK = 0.6, 0.02, 1e-4
+__all__ = ["InterpretedTime", "compile_object", "is_native", "seconds_to_compile", "slowness"]
 
 
 def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
@@ -49,20 +44,3 @@ def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
 
             translate(program)  # this adds the obstacles in the code, and raises
         CompiledModel(program, lends_lists=not is_ours(type(root))).adopt(root)
-
-
-def seconds_to_compile(root: Compilable, seconds_at_stake: float) -> float:
-    """About how long `compile_object` would take; not looked into closely if that is not worth its time."""
-    loading = 0.005 if "llvmlite.binding" in sys.modules else 0.06
-    if seconds_at_stake < loading:
-        return loading
-    program = Program.of(root)
-    if is_cached(program):
-        return loading
-    return slowness() * (SECONDS_TO_START_NUMBA + SECONDS_PER_METHOD * program.method_count)
-
-
-@functools.cache
-def slowness() -> float:
-    """How many times longer Python takes here than where our estimates of time were made."""
-    return min(timeit.repeat(lambda: sum(abs(n) for n in range(2000)), number=1)) / SECONDS_FOR_YARDSTICK

@@ -20,6 +20,7 @@ from .program import Program
 
 KEPT_FILES = 400
 HALF_A_NAME = 32  # hexadecimal digits: one half for the program, and one for what compiled it
+SECONDS_IN_A_BYTE = 0.02  # of a file that counts interpreted time
 
 _loaded: dict[str, MachineCode] = {}
 _lock = threading.RLock()
@@ -71,17 +72,58 @@ def _write(path: Path, content: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with written_whole(path) as temporary:
             temporary.write_bytes(_checksum(path, content) + content)
-        for old in sorted(path.parent.glob("[0-9a-f]" * 2 * HALF_A_NAME + ".code"), key=os.path.getmtime)[
-            :-KEPT_FILES
-        ]:
-            old.unlink()
+        _remove_oldest("[0-9a-f]" * 2 * HALF_A_NAME + ".code")
+
+
+def _remove_oldest(pattern: str) -> None:
+    for old in sorted(cache_folder().glob(pattern), key=os.path.getmtime)[:-KEPT_FILES]:
+        old.unlink()
+
+
+def _time_file(digest: str) -> Path:
+    """The length of this file is the time that a program has run interpreted.
+
+    Each process only appends to it. So processes need no lock, and there is no content that could be damaged.
+    """
+    return cache_folder() / f"{digest[:HALF_A_NAME]}.time"
+
+
+def seconds_interpreted(digest: str) -> float:
+    """How long the program with this digest has run interpreted, in all processes together."""
+    try:
+        # Machine code that cannot be stored serves only one process, so the others' time does not count.
+        is_writable = os.access(cache_folder(), os.W_OK)
+        return is_writable * _time_file(digest).stat().st_size * SECONDS_IN_A_BYTE
+    except OSError:
+        return 0.0
+
+
+def add_seconds_interpreted(digest: str, seconds: float) -> float:
+    """Returns how many of the seconds were stored."""
+    count, path = int(seconds / SECONDS_IN_A_BYTE), _time_file(digest)
+    if count <= 0:
+        return 0.0
+    try:
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _remove_oldest("[0-9a-f]" * HALF_A_NAME + ".time")
+        with path.open("ab") as file:
+            file.write(b"." * count)
+    except OSError:
+        return 0.0
+    return count * SECONDS_IN_A_BYTE
+
+
+def forget_seconds_interpreted(digest: str) -> None:
+    with contextlib.suppress(OSError):
+        _time_file(digest).unlink()
 
 
 def is_cached(program: Program) -> bool:
     if program.digest in _loaded:
         return True
     # The other half of the name takes loading LLVM, which an interpreted run should be spared.
-    is_likely = any(glob.iglob(f"{program.digest[:HALF_A_NAME]}*", root_dir=cache_folder()))
+    is_likely = any(glob.iglob(f"{program.digest[:HALF_A_NAME]}*.code", root_dir=cache_folder()))
     return is_likely and _read(_cache_file(program)) is not None
 
 

@@ -18,11 +18,29 @@ from . import shapes
 from .cache import machine_code
 from .machine import GROW_LIST, LIST_ARGUMENT, RAISE, running
 from .memory.constants import Constants
-from .memory.memory import ANY_OBJECT, Memory, word_at
+from .memory.memory import ANY_OBJECT, Memory
 from .memory.shared_lists import ids_within_reach
+from .memory.views import word_at
 from .program import Program
 from .program.names import marked, members
-from .shapes import SUBJECT, WORD, ObjectOf
+from .shapes import NONE, SUBJECT, WORD, ObjectOf
+
+
+class _Entry:
+    """How an entry point is called."""
+
+    def __init__(self, program: Program, method: FunctionType, owner: ObjectOf) -> None:
+        self.number = [each for each, _ in program.entry_points].index(method)
+        signature, offset = _signature(method, owner), WORD
+        self.parameters, self.result = [], signature.result
+        for shape in signature.parameters.values():
+            self.parameters.append((offset, shape))
+            offset += WORD * shapes.words_in(shape)
+        self.buffer = ctypes.c_int64 * (1 + offset // WORD)
+
+
+def _nothing() -> None:
+    return None
 
 
 class CompiledModel(Memory):
@@ -31,6 +49,7 @@ class CompiledModel(Memory):
     def __init__(self, program: Program, lends_lists: bool) -> None:
         self._code = machine_code(program)
         self._is_in_machine_code = False
+        self._entries: dict[tuple[FunctionType, type], _Entry] = {}
         super().__init__(program, self._constants_of(program), lends_lists)
 
     def _constants_of(self, program: Program) -> Constants:
@@ -53,7 +72,7 @@ class CompiledModel(Memory):
                 each.fget for kind in classes for each, _ in members(kind).values() if type(each) is property
             ]
             interpreted += [each for each in getters if hasattr(each, "is_interpreted")]
-            return ids_within_reach([*interpreted, *callbacks], self._objects.values(), classes)
+            return ids_within_reach([*interpreted, *callbacks], self.objects.values(), classes)
 
         with self._shared.running(reachable_ids):
             yield [each and functools.partial(self._shared.call_python, each) for each in callbacks]
@@ -80,26 +99,27 @@ class CompiledModel(Memory):
 
     def _enter(self, view: Any, method: FunctionType, arguments: tuple[Any, ...]) -> Callable[[], Any]:
         """Makes the call, and gives a function that reads its result."""
-        signature = _signature(method, view._native_view_of)
-        words = (ctypes.c_int64 * (2 + 2 * len(arguments)))(view._native_address)
-        place = ctypes.addressof(words) + WORD
-        for shape, value in zip(signature.parameters.values(), arguments, strict=True):
-            self.write(place, shape, value)
-            place += WORD * shapes.words_in(shape)
+        entry = self._entries.get((method, type(view)))
+        if entry is None:
+            entry = self._entries[method, type(view)] = _Entry(self._program, method, view._native_view_of)
+        words = entry.buffer(view._native_address)
+        start = ctypes.addressof(words)
+        for (offset, shape), value in zip(entry.parameters, arguments, strict=True):
+            self.write(start + offset, shape, value)
         outer = getattr(running, "memory", None)
         running.memory = self
         try:
-            self._code.call([each for each, _ in self._program.entry_points].index(method), words)
+            self._code.call(entry.number, words)
         finally:
             running.memory = outer
-        return lambda: self.read(ctypes.addressof(words), signature.result)
+        return _nothing if entry.result == NONE else lambda: self.read(ctypes.addressof(words), entry.result)
 
     def _compile_again(self) -> None:
         """A constant has changed between two runs. The objects stay where they are, under new code."""
         old, new = self._program, self._program.renewed()
         if (old.routines, old.entry_points) != (new.routines, new.entry_points):
             raise NotCompilable("An event routine was replaced after compiling. Make a new model.")
-        for shape in {each._native_view_of for each in self._objects.values()}:
+        for shape in {each._native_view_of for each in self.objects.values()}:
             if needed := self._left_in_python(shape) - new.fields_left_in_python(shape):
                 raise NotCompilable(
                     f"{shape}.{min(needed)} was not compiled, and is now used. Make a new model."
@@ -124,7 +144,7 @@ class CompiledModel(Memory):
 
             places = range(address + WORD, address + WORD * (1 + 2 * word_at(address).value), 2 * WORD)
             run_raise(request, [self._value_to_show(each) for each in places], self._program.reach.functions)
-        view = self.read(address, ANY_OBJECT)
+        view = self.decode(word_at(address).value, ANY_OBJECT)
         shape = view._native_view_of
         method = _interpreted_method(shape, request)
         signature = _signature(method, shape)
@@ -132,7 +152,13 @@ class CompiledModel(Memory):
         for each in signature.parameters.values():
             arguments.append(self.read(place, each))
             place += WORD * shapes.words_in(each)
-        self.write(address, signature.result, method(view, *arguments))
+        result = (
+            self.make_room(view, method, arguments)
+            if "makes_room" in vars(method)
+            else method(view, *arguments)
+        )
+        if signature.result != NONE:
+            self.write(address, signature.result, result)
 
     def _value_to_show(self, address: int) -> Any:
         if word_at(address).value == LIST_ARGUMENT:

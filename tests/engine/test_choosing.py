@@ -36,7 +36,8 @@ class Talker(Counter):
 def cost(monkeypatch):
     monkeypatch.setattr(choosing, "SHORTEST_TIMING", 0.0)
     choosing._already_said.clear()
-    return lambda seconds: monkeypatch.setattr(compiler, "seconds_to_compile", lambda *_: seconds)
+    worth = (compiler.InterpretedTime, "is_worth_compiling")
+    return lambda seconds: monkeypatch.setattr(*worth, lambda _, seconds_left: seconds_left >= seconds)
 
 
 def test_it_compiles_in_the_middle_of_a_run_and_gives_the_same_result(cost, capsys):

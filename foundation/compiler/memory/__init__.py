@@ -5,9 +5,11 @@ views         the classes that the Python objects have after they were moved
 native_list   a compiled list or deque, as Python sees it during a run
 shared_lists  keeps a real Python list the same as its compiled copy
 constants     notices a change to a global or a class attribute that was compiled in
+snapshot      a copy of the memory, from which a model is put back as it was
 pooled        decides whether the objects of a Pool may be copies of one
 """
 
-from .memory import is_native, native_bytes
+from .memory import has_users_code, is_native, native_bytes
+from .snapshot import Snapshot
 
-__all__ = ["is_native", "native_bytes"]
+__all__ = ["Snapshot", "has_users_code", "is_native", "native_bytes"]

@@ -8,7 +8,7 @@ import numbers
 import operator
 import struct
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum
 from types import MethodType
 from typing import Any
@@ -45,7 +45,7 @@ from . import pooled
 from .constants import Constants
 from .native_list import NativeDeque, NativeList, aligned_words
 from .shared_lists import SharedLists
-from .views import view_class
+from .views import float_at, view_class, word_at
 
 SLAB_WORDS = 4096
 ANY_OBJECT = ObjectOf(Compilable)
@@ -57,7 +57,6 @@ SUBJECT_TESTS = (
     (FLOAT, numbers.Real),
     (MEMBER, Enum),
 )
-word_at = ctypes.c_int64.from_address
 
 
 def is_native(value: object) -> bool:
@@ -68,6 +67,11 @@ def is_native(value: object) -> bool:
 def native_bytes(view: Any) -> int:
     """The memory of the whole graph that a compiled object belongs to."""
     return view._native_memory.bytes_in_use()
+
+
+def has_users_code(view: Any) -> bool:
+    """Whether the graph that a compiled object belongs to has a class that is not Sojourn's."""
+    return view._native_memory._has_users_code
 
 
 class Memory:
@@ -81,11 +85,13 @@ class Memory:
         self._slabs: list[NDArray[np.int64]] = []
         self._next_free = self._slab_end = 0
         self._object_words = 0
-        self._objects: dict[int, Any] = {}
+        self.objects: dict[int, Any] = {}
         self._views_of_copies: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
         self._lists: dict[int, NativeList] = {}
         self._left_in_python = functools.cache(program.fields_left_in_python)
         self._fixed_block = self.allocate(program.places.words)
+        # The calls of methods marked `makes_room`. They are noted only if there is a Snapshot.
+        self.room_made: list[tuple[Any, Callable[..., Any], Sequence[Any]]] | None = None
 
     def allocate(self, words: int) -> int:
         if self._next_free + WORD * words > self._slab_end:
@@ -103,6 +109,43 @@ class Memory:
     def bytes_in_use(self) -> int:
         """Objects and lists, with the room that the lists have to spare."""
         return WORD * (self._object_words + sum(each.room for each in self._lists.values()))
+
+    # What a Snapshot needs.
+
+    @property
+    def lists(self) -> list[NativeList]:
+        return list(self._lists.values())
+
+    def words_in_use(self) -> list[NDArray[np.int64]]:
+        """The memory of all objects, and of the headers of all lists."""
+        unused = (self._slab_end - self._next_free) // WORD
+        return [
+            slab[: len(slab) - unused] if slab.ctypes.data + slab.nbytes == self._slab_end else slab
+            for slab in self._slabs
+        ]
+
+    def mark(self) -> tuple[Any, ...]:
+        """What has been allocated so far, for `free_since`."""
+        sizes = (self._object_words, self._next_free, self._slab_end)
+        return sizes, list(self._slabs), dict(self.objects), dict(self._lists)
+
+    def free_since(self, mark: tuple[Any, ...]) -> None:
+        sizes, slabs, objects, lists = mark
+        if self._object_words != sizes[0]:
+            self._object_words, self._next_free, self._slab_end = sizes
+            self._slabs, self.objects, self._lists = list(slabs), dict(objects), dict(lists)
+            self._views_of_copies.clear()
+
+    def make_room(self, view: Any, method: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+        """Call a method that is marked `makes_room`, and note the call. Those that it makes are not noted."""
+        calls, self.room_made = self.room_made, None
+        try:
+            result = method(view, *arguments)
+        finally:
+            self.room_made = calls
+        if calls is not None:
+            calls.append((view, method, arguments))
+        return result
 
     # Moving objects in.
 
@@ -125,7 +168,7 @@ class Memory:
                 raise NotCompilable(
                     f"A {actual} was made after compiling, when the model held none. Take it from a Pool."
                 )
-            if self._fixed_place(actual.kind) in self._objects:
+            if self._fixed_place(actual.kind) in self.objects:
                 raise NotCompilable(f"A second {actual} was made after compiling. Make it before.")
         # All get their addresses first, since they may point to one another.
         contents = [self._turn_into_view(each, actual) for each, actual in found]
@@ -154,7 +197,7 @@ class Memory:
                 self._constants.note_default(shape.kind, name)
         own.update(_native_memory=self, _native_address=address)
         object.__setattr__(value, "__class__", view_class(shape, left))
-        self._objects[address] = value
+        self.objects[address] = value
         return values
 
     def _new_list(self, items: Any, shape: ListOf, address: int) -> NativeList:
@@ -233,7 +276,7 @@ class Memory:
         return None if shape == NONE else bool(word) if shape == BOOL else word
 
     def _object_at(self, address: int, shape: ObjectOf) -> Any:
-        view = self._objects.get(address)
+        view = self.objects.get(address)
         if view is None:
             view = self._views_of_copies.get(address)
         if view is None:
@@ -245,14 +288,15 @@ class Memory:
 
     def assign(self, view: Any, name: str, field: shapes.Field, value: Any) -> None:
         """Python sets a field."""
-        if self._fixed_place(view._native_view_of.kind, name) and value is not getattr(view, name):
+        is_placed = type(field.shape) is ListOf and self._fixed_place(view._native_view_of.kind, name)
+        if is_placed and value is not getattr(view, name):
             raise NotCompilable(f"The list {view._native_view_of}.{name} can be changed, but not replaced.")
         self.write(view._native_address + field.offset, field.shape, value)
 
     def admit_attribute(self, view: Any, name: str) -> None:
         """Python is about to set an attribute that is not a compiled field."""
         self._constants.refuse_hiding(view._native_view_of.kind, name)
-        self._objects[view._native_address] = view  # the attribute lives in the view, which must now be kept
+        self.objects[view._native_address] = view  # the attribute lives in the view, which must now be kept
 
     def read(self, address: int, shape: Shape) -> Any:
         first = word_at(address).value
@@ -266,7 +310,11 @@ class Memory:
         return self.decode(first, shape)
 
     def write(self, address: int, shape: Shape, value: Any) -> None:
-        if shape == ROUTINE:
+        if shape is FLOAT and type(value) is float:  # The first two cases are only short cuts.
+            float_at(address).value = value
+        elif shape is INT and type(value) is int and value in INT64:
+            word_at(address).value = value
+        elif shape == ROUTINE:
             owner = None if value is None else routine_owner(value)
             self.write(address + WORD, ANY_OBJECT, owner)
             functions = [function for function, _ in self._program.routines]

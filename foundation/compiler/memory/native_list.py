@@ -57,16 +57,16 @@ class NativeList(MutableSequence[Any]):
         self._dtype = np.dtype(np.float64 if shape.item == FLOAT else np.int64)
         self.address = address
         self._header = (ctypes.c_int64 * 3).from_address(self.address)
-        self._block: NDArray[Any] = np.empty(0, self._dtype)
+        self.block: NDArray[Any] = np.empty(0, self._dtype)
 
     @property
     def _words(self) -> NDArray[Any]:
         """The memory from the first item on."""
-        return self._block
+        return self.block
 
     @property
     def room(self) -> int:
-        return len(self._block)
+        return len(self.block)
 
     def take_over(self, values: NDArray[Any]) -> None:
         self._use(np.ascontiguousarray(values.astype(self._dtype, casting="same_kind", copy=False)))
@@ -80,18 +80,22 @@ class NativeList(MutableSequence[Any]):
         self._use(np.empty(0, self._dtype))
         return values
 
+    def move_to(self, words: NDArray[np.int64]) -> None:
+        """Keep the items in this memory from now on."""
+        block, length = words.view(self._dtype), len(self)
+        block[:length] = self._words[:length]
+        self._use(block)
+
     def make_room(self, more: int = 1) -> None:
         length = len(self)
         if length + more > len(self._words):
-            larger = aligned_words(max(length + more, 2 * length, self._least_room())).view(self._dtype)
-            larger[:length] = self._words[:length]
-            self._use(larger)
+            self.move_to(aligned_words(max(length + more, 2 * length, self._least_room())))
 
     def _least_room(self) -> int:
         return 8
 
     def _use(self, words: NDArray[Any]) -> None:
-        self._block = words
+        self.block = words
         self._header[DATA] = words.ctypes.data
         self._header[ROOM] = len(words)
 
@@ -191,11 +195,11 @@ class NativeDeque(NativeList):
 
     @property
     def _words(self) -> NDArray[Any]:
-        return self._block[len(self._block) - self._header[ROOM] :]
+        return self.block[len(self.block) - self._header[ROOM] :]
 
     def _least_room(self) -> int:
         # Even a short queue uses up its block, and a new one costs a call to Python.
-        return min(max(8, 2 * len(self._block)), self.ROOM_FOR_A_BUSY_QUEUE)
+        return min(max(8, 2 * len(self.block)), self.ROOM_FOR_A_BUSY_QUEUE)
 
     def copy(self) -> Any:
         return deque(self[:])

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import ctypes
 import functools
 import inspect
+from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
 from .. import shapes
 from ..program import is_ours
-from ..shapes import ObjectOf
+from ..shapes import BOOL, FLOAT, INT, ListOf, ObjectOf
+
+word_at, float_at = ctypes.c_int64.from_address, ctypes.c_double.from_address
 
 
 @functools.cache
@@ -24,6 +28,8 @@ def view_class(shape: ObjectOf, left_in_python: frozenset[str]) -> type:
     for name, method in inspect.getmembers_static(kind, inspect.isfunction):
         if "is_entry_point" in vars(method):
             members[name] = _entry_view(method)
+        elif "makes_room" in vars(method):
+            members[name] = _room_view(method)
     if is_ours(kind):
         return type(kind)(kind.__name__, (kind,), members)
 
@@ -46,22 +52,45 @@ def _refuse_copy(view: Any, protocol: int) -> None:
 
 
 def _field_view(name: str, field: shapes.Field) -> property:
+    offset, shape = field.offset, field.shape
+
     def get(view: Any) -> Any:
-        return view._native_memory.read(view._native_address + field.offset, field.shape)
+        return view._native_memory.read(view._native_address + offset, shape)
 
     def put(view: Any, value: Any) -> None:
         view._native_memory.assign(view, name, field, value)
 
-    return property(get, put)
+    # The usual kinds of field are read several times faster by a function of their own.
+    if isinstance(shape, ObjectOf | ListOf):
+        return property(
+            lambda view: view._native_memory.decode(word_at(view._native_address + offset).value, shape), put
+        )
+    getters: dict[shapes.Shape, Callable[[Any], Any]] = {
+        INT: lambda view: word_at(view._native_address + offset).value,
+        FLOAT: lambda view: float_at(view._native_address + offset).value,
+        BOOL: lambda view: word_at(view._native_address + offset).value != 0,
+    }
+    return property(getters.get(shape, get), put)
 
 
 def _entry_view(method: FunctionType) -> Any:
     parameters = inspect.signature(method)
+    count = len(parameters.parameters) - 1
 
     @functools.wraps(method)
     def call(view: Any, *arguments: Any, **keywords: Any) -> Any:
-        bound = parameters.bind(view, *arguments, **keywords)
-        bound.apply_defaults()
-        return view._native_memory.enter(view, method, bound.args[1:])
+        if keywords or len(arguments) != count:
+            bound = parameters.bind(view, *arguments, **keywords)
+            bound.apply_defaults()
+            arguments = bound.args[1:]
+        return view._native_memory.enter(view, method, arguments)
+
+    return call
+
+
+def _room_view(method: FunctionType) -> Any:
+    @functools.wraps(method)
+    def call(view: Any, *arguments: Any) -> Any:
+        return view._native_memory.make_room(view, method, arguments)
 
     return call
