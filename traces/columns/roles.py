@@ -223,6 +223,8 @@ def _known_words(words: list[str]) -> list[str]:
     known: list[str] = []
     while words:
         length = next((n for n in (3, 2) if len(words) >= n and "".join(words[:n]) in _KNOWN), 1)
+        if words[:2] == ["time", "in"] and len(words) > 2:
+            length = 1  # "Time in" is an arrival, but "time in queue" is not.
         known += _parts("".join(words[:length]))
         words = words[length:]
     return known

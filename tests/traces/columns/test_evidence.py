@@ -104,6 +104,11 @@ def test_a_name_that_only_mentions_the_service_is_not_taken_for_its_time(read):
     assert read("arrival,Doctor Consultation Time\n9:00,20.17\n9:05,31\n").services is not None
 
 
+def test_time_in_is_an_arrival_but_time_in_queue_is_a_wait(read):
+    trace = read("Time in Queue,Time in Service,Time in System,Time In\n0:01:00,0:02:00,0:03:00,9:00:00\n")
+    assert roles(trace) == {"arrival": "Time In", "service": "Time in Service", "wait": "Time in Queue"}
+
+
 def test_a_wait_gives_the_start(read):
     trace = read("arrival,wait,departure\n0,0,4\n1,3,6\n")
     assert (trace.starts.tolist(), trace.services.tolist()) == ([0, 4], [4, 2])

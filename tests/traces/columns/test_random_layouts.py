@@ -26,7 +26,7 @@ NAMES = {
     "start": ["start", "call_answered", "Service Start", "seen at", "ser_start", "alku", "początek"],
     "end": ["end", "Call Ended", "completedAt", "end of service", "ser_exit", "loppu", "конец"],
     "service": ["service", "Talk Duration", "ser_time", "AvgHandleTime", "palvelu", "Dauer"],
-    "wait": ["wait", "queue_time", "Speed of answer", "wait_length", "odotus", "czekanie"],
+    "wait": ["wait", "queue_time", "Time in Queue", "Speed of answer", "wait_length", "odotus", "czekanie"],
     "stay": ["total duration", "time in system", "turnaround", "Gesamt"],
 }
 LAYOUTS = [
