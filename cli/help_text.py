@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..models.description.keys import KEYS
-from ..models.description.part import ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO
+from ..models.description.part import ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO, WHAT_TO_MEASURE
 
 # The commands in EXPLAINED_BY explain the flags under these headings. The other commands only name them.
 RARER = (ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO)
@@ -19,7 +19,8 @@ def _keys_under(heading: str) -> str:
 # A flag that is under none of these headings is listed first, under "Options".
 HEADINGS = {
     "The system": "model arrivals arrival-rate service service-rate servers capacity population discipline "
-    "load-factor shuffle set",
+    "growth load-factor shuffle abandoned set",
+    WHAT_TO_MEASURE: f"{_keys_under(WHAT_TO_MEASURE)} by cycle",
     "Run length and random numbers": "events jobs until seed warmup replications precision max-jobs",
     "Sweeps": "vary metric plot",
     "Output": "json out report html csv markdown record-events",

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..foundation.errors import SojournError, quoted
 
@@ -73,11 +73,21 @@ class Outputs:
             check_path(self.events, "a recording", (self.events.suffix.lower(),), inputs)
 
     def chosen_metrics(self) -> list[str] | None:
-        from ..models.description.values import one_of
-        from ..models.statistics.metrics import METRICS
+        from ..models.statistics.metrics import metric_named
 
         names = [name for each in self.metrics or () for name in each.split(",")]
-        return list(dict.fromkeys(one_of(name, "metric", METRICS) for name in names)) or None
+        return list(dict.fromkeys(map(metric_named, names))) or None
+
+    def with_percentiles(self, keys: dict[str, Any]) -> dict[str, Any]:
+        """The keys, with those percentiles added that --metric names and a result would lack."""
+        from ..models.description.keys import KEYS
+        from ..models.statistics.metrics import percents_needed
+
+        if not (needed := percents_needed(self.chosen_metrics() or ())):
+            return keys
+        return keys | {
+            "percentiles": sorted({*needed, *KEYS["percentiles"].convert(keys.get("percentiles", []))})
+        }
 
     @contextlib.contextmanager
     def recording(self, event_list: str, engine: str) -> Iterator[EventListChoice]:

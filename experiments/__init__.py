@@ -6,6 +6,7 @@ What a user calls:
     sweeps/       the same experiment for many values of some keys
     sizing/       the search for the fewest servers (or other resources) that meet some targets
     coverage.py   a check of how often the confidence intervals contain the exact value
+    periods/      the figures of each period of a cycle, such as each hour of the day
     history/      a run over time, as the charts need it
 
 What those are built from. Each folder uses only the ones before it:

@@ -2,42 +2,72 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..foundation.arrays import Floats
+from ..foundation.errors import option
 from ..models.behaviours.registry import effects_of
 from ..models.description.model import Model
+from ..models.description.times import spoken
 from ..models.runs import Run
-from ..models.statistics.measurement import PERCENTILES
+from ..models.statistics.metrics import percentile_name, percents_of
+from ..models.statistics.results import Result
 from ..traces import decimals
+from ..traces.analysis.on_duty import time_between_jobs
 from ..traces.trace import Trace
 
 RELATIVE_ROUNDING = 1e-12  # Another simulator may add up the same floats in another order.
+CLOSE_ENOUGH = 0.1  # A model is close if its mean wait is within this fraction of the observed one.
+
+
+@dataclass(frozen=True)
+class ObservedTimes:
+    """The recorded times of each served job. An array is None if the trace does not have it."""
+
+    times_to_start: Floats | None
+    waits: Floats | None  # Like the simulated ones, these are NaN unless the job completed.
+    responses: Floats | None
+    has_completed: NDArray[np.bool_]
 
 
 def observed_figures(trace: Trace, model: Model) -> dict[str, Any] | None:
     """The recorded waits, responses and loss, under the names of the simulated ones, if there are any."""
-    metrics, served = _observed_times(trace, model)
-    if trace.abandoned is not None:
-        metrics["p_loss"] = len(trace.abandoned) / (len(trace) + len(trace.abandoned))
-    elif trace.starts is None and trace.ends is None:
+    if trace.abandoned is None and trace.starts is None and trace.ends is None:
         return None
-    return {"completed": served, "metrics": {name: {"value": value} for name, value in metrics.items()}}
+    times, percents = observed_times(trace, model), percents_of(model)
+    metrics = _figures("wait", times.waits, percents) | _figures("response", times.responses, percents)
+    if times.waits is not None and "mean_wait" in metrics:
+        waits = times.waits[~np.isnan(times.waits)]
+        metrics |= {"max_wait": float(waits.max()), "p_wait": float(np.mean(waits > 0))}
+    abandoned = 0 if trace.abandoned is None else len(trace.abandoned)
+    if abandoned:
+        metrics["p_loss"] = abandoned / (len(trace) + abandoned)
+    if times.times_to_start is not None and model.sources[0].within is not None:
+        limits = np.array([each.within for each in model.sources])[
+            0 if trace.classes is None else trace.classes
+        ]
+        metrics["service_level"] = int(np.sum(times.times_to_start <= limits)) / (len(trace) + abandoned)
+    return {
+        "completed": int(times.has_completed.sum()),
+        "abandoned": abandoned,
+        "metrics": {name: {"value": value} for name, value in metrics.items()},
+    }
 
 
-def _observed_times(trace: Trace, model: Model) -> tuple[dict[str, float], int]:
-    """The figures of the recorded waits and responses, and the number of jobs that completed.
+def observed_times(trace: Trace, model: Model) -> ObservedTimes:
+    """A wait runs from arrival to start. With only one of start and end, the size supplies the other.
 
-    A wait runs from arrival to start. With only one of start and end, the size supplies the other. Where the
-    model lets a job wait after its start, a recorded wait is likewise the response less the size.
+    Where the model lets a job wait after its start, a recorded wait is likewise the response less the size.
     """
     starts, ends = trace.starts, trace.ends
-    waits = None if starts is None else decimals.difference(starts, trace.arrivals)
+    to_start = waits = None if starts is None else decimals.difference(starts, trace.arrivals)
     responses = None if ends is None else decimals.difference(ends, trace.arrivals)
     if (last_seen := starts if ends is None else ends) is None:
-        return {}, len(trace)
+        return ObservedTimes(None, None, None, np.ones(len(trace), dtype=bool))
     if responses is not None and _may_wait_after_start(model):
         waits = None
     if _takes_size_for_time(model) and trace.services is not None:
@@ -46,15 +76,16 @@ def _observed_times(trace: Trace, model: Model) -> tuple[dict[str, float], int]:
         elif waits is None and responses is not None:
             waits = decimals.difference(responses, trace.services)
             waits[np.abs(waits) <= RELATIVE_ROUNDING * last_seen] = 0.0
-    if waits is not None and not _records_waits(trace) and not np.any(waits > 0):
-        waits = None  # They are 0 only because the service was taken to fill each job's whole stay.
-    if waits is not None:
-        waits = waits[~np.isnan(last_seen)]  # Like the simulated figures, these cover completed jobs.
-    metrics = _figures("wait", waits) | _figures("response", responses)
-    if waits is not None and "mean_wait" in metrics:
-        waits = waits[~np.isnan(waits)]
-        metrics |= {"max_wait": float(waits.max()), "p_wait": float(np.mean(waits > 0))}
-    return metrics, int(np.count_nonzero(~np.isnan(last_seen)))
+    if to_start is None and not _may_wait_after_start(model):
+        to_start = waits
+    if not _records_waits(trace):
+        # Waits of 0 then show only that the service was taken to fill each job's whole stay.
+        to_start, waits = (
+            None if each is None or not np.any(each > 0) else each for each in (to_start, waits)
+        )
+    has_completed = ~np.isnan(last_seen)
+    waits = None if waits is None else np.where(has_completed, waits, np.nan)
+    return ObservedTimes(to_start, waits, responses, has_completed)
 
 
 def _records_waits(trace: Trace) -> bool:
@@ -74,6 +105,36 @@ def _may_wait_after_start(model: Model) -> bool:
     station, *others = model.stations
     interrupts = effects_of(station).interrupts_service
     return bool(others or interrupts or station.feedback or station.to)
+
+
+def closeness(result: Result, trace: Trace) -> str | None:
+    """Say how close a model of the system as it was comes to the recorded waits, and what may be missing."""
+    seen = result.details["observed"]["metrics"].get("mean_wait", {}).get("value")
+    simulated = result.metrics["mean_wait"].value
+    if seen is None or simulated is None or result.model is None:
+        return None
+    unit = f" {trace.unit}" if trace.unit else ""
+    facts = f"its mean wait is {simulated:.4g}{unit}, and the observed one is {seen:.4g}{unit}"
+    if abs(simulated - seen) <= CLOSE_ENOUGH * seen:
+        return f"The model is close to what happened: {facts}."
+    if simulated > seen:
+        return (
+            f"The model's waits are too long: {facts}. That usually means that the log lacks some of the "
+            "servers, that a server takes several jobs at once, or that the wrap-up is too long."
+        )
+    beginning = f"The model's waits are {1 - simulated / seen:.0%} too short: {facts}."
+    wrap_up, gap = result.model.stations[0].wrap_up, time_between_jobs(trace)
+    if gap and wrap_up is None:
+        advice = option("wrap_up", spoken(float(f"{gap:.3g}"), trace.unit))
+        evidence = f"While jobs waited, a server typically took {gap:.3g}{unit} to begin the next one."
+        return f"{beginning} {evidence} Try {advice}."
+    after_work = (
+        "" if wrap_up else f"work after each job ({option('wrap_up', '30s' if trace.unit else 'TIME')}), "
+    )
+    return (
+        f"{beginning} The usual causes are {after_work}short breaks, servers who do not take every kind of "
+        "job, and time in a menu or ringing that the log counts as waiting."
+    )
 
 
 def compare_jobs(trace: Trace, run: Run) -> dict[str, Any]:
@@ -132,10 +193,10 @@ def _shown(trace: Trace, time: float) -> str | float | None:
     return None if np.isnan(time) else trace.instant(time)
 
 
-def _figures(quantity: str, values: Floats | None) -> dict[str, float]:
+def _figures(quantity: str, values: Floats | None, percents: tuple[float, ...]) -> dict[str, float]:
     values = None if values is None else values[~np.isnan(values)]
     if values is None or len(values) == 0:
         return {}
-    names = (f"{quantity}_p{percent}" for percent in PERCENTILES)
-    percentiles = dict(zip(names, np.percentile(values, PERCENTILES).tolist(), strict=True))
+    names = (percentile_name(quantity, percent) for percent in percents)
+    percentiles = dict(zip(names, np.percentile(values, percents).tolist(), strict=True))
     return {f"mean_{quantity}": float(values.mean()), **percentiles}

@@ -11,12 +11,16 @@ from ..models.description.model import Model
 from ..models.statistics.results import Origin, Result
 from ..traces.reading import as_trace
 from ..traces.trace import Trace
+from .observed import closeness
 from .parallel.dispatch import run_study
 from .parallel.workers import Workers
+from .periods.open_hours import open_hours
+from .periods.results import grid_for, logged_runs, refuse_cycle_alone, with_periods
 from .running.engines import DEFAULT_EVENT_LIST
 from .running.plan import make_plan
 from .running.replaying import replay_once
-from .studies.replays import ReplayStudy, WhatIf
+from .running.what_if import WhatIf
+from .studies.replays import ReplayStudy
 
 
 def replay(
@@ -33,6 +37,10 @@ def replay(
     replications: int | str | None = None,
     workers: int | str | None = None,
     executor: Executor | None = None,
+    by: float | str | None = None,
+    cycle: float | str | None = None,
+    growth: float | str | None = None,
+    abandoned: str | None = None,
     **keys: Any,
 ) -> Result:
     """Run the jobs of a recorded trace through a station or a model.
@@ -56,7 +64,13 @@ def replay(
         replications: How many times to repeat a replay that has something random in it.
         workers: How many processes share the replications. The default is one for each core.
         executor: A `concurrent.futures` executor or a Dask client that makes the replications.
-        **keys: Keys of the model, such as `servers=3` or `discipline="sjf"`. `kendall` lists them.
+        by: The length of a period, such as "1h". `Result.periods` then has the figures of each period.
+        cycle: The time after which the periods repeat: "day", "week", "none" or a length. The default is
+            the day for a trace with timestamps.
+        growth: Adds jobs in the same hours, or removes some. 1.2 means 20% more.
+        abandoned: "replay" lets in the jobs that left without service. The default is "ignore".
+        **keys: Keys of the model, such as `servers=3`, `within="20s"` or `discipline="sjf"`. `kendall` lists
+            them. `staffing="observed"` and `patience="observed"` are worked out from the trace.
 
     Returns:
         A `Result` with the metrics, the counts of jobs and any warnings.
@@ -69,14 +83,36 @@ def replay(
         1.0
     """
     trace = as_trace(trace)
-    keys = {"load_factor": load_factor, "shuffle": shuffle or None, **keys}
+    refuse_cycle_alone(by, cycle)
+    changes = {
+        "load_factor": load_factor,
+        "shuffle": shuffle or None,
+        "growth": growth,
+        "abandoned": abandoned,
+    }
+    what_if = WhatIf(trace, model, changes | keys, by)
     settings: dict[str, Any] = {"seed": seed, "engine": engine, "event_list": event_list}
-    plan = None if replications is None else make_plan(replications=replications, **settings)
-    if plan is None or plan.replications == 1:
-        return replay_once(trace, model, keys, keep_jobs=keep_jobs, compare=compare, **settings)
-
-    what_if = WhatIf(trace, model, keys)
-    with Workers(workers, executor) as pool:
-        result = run_study(ReplayStudy(what_if, plan), pool).result
-    keywords = keys | {"replications": plan.replications}
-    return replace(result, _origin=Origin(what_if.inputs(plan.seed), jobs=len(trace), keywords=keywords))
+    plan = make_plan(replications=replications, **settings)
+    if plan.replications == 1:
+        result = replay_once(what_if, keep_jobs=keep_jobs, compare=compare, **settings)
+    else:
+        with Workers(workers, executor) as pool:
+            result = run_study(ReplayStudy(what_if, plan), pool).result
+        replayed, inputs = what_if.replayed(plan.seed)
+        keywords = what_if.keys | {"replications": plan.replications}
+        result = replace(result, _origin=Origin(inputs, jobs=len(replayed), keywords=keywords))
+    assert result._origin is not None
+    inputs = result._origin.inputs
+    assert isinstance(inputs.trace, Trace)
+    if hours := open_hours(inputs.trace, inputs.model, result):
+        result.details["open_hours"] = hours
+    if "observed" in result.details and what_if.observed("staffing") and growth is None:
+        result.details["observed"]["closeness"] = closeness(result, trace)
+    if by is None:
+        return result
+    result._origin.keywords.update(by=by, cycle=cycle)
+    numbers = range(1, result.details.get("run", {}).get("replications", 1))
+    runs = list(
+        logged_runs([inputs, *(what_if.inputs(plan.replication(each).seed) for each in numbers)], plan)
+    )
+    return with_periods(result, runs, grid_for(runs, by, cycle), recorded=trace if compare else None)

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..engine.simulation import EventListChoice
 from ..models.building.inputs import Inputs
 from ..models.description.model import Model
+from ..models.description.times import has_units
+from ..models.statistics.metrics import percents_needed
 from ..models.statistics.results import Origin, Result
 from .estimation.batch_means import estimate_from_one_run, run_once
 from .parallel.dispatch import run_study
 from .parallel.workers import Workers
+from .periods.grid import make_grid
+from .periods.results import grid_for, logged_runs, refuse_cycle_alone, with_periods
 from .running.engines import DEFAULT_EVENT_LIST
 from .running.job_table import job_table
 from .running.plan import checked_model, make_plan
@@ -38,6 +42,10 @@ def simulate(
     workers: int | str | None = None,
     executor: Executor | None = None,
     keep_jobs: bool = False,
+    within: Any = None,
+    percentiles: Any = None,
+    by: float | str | None = None,
+    cycle: float | str | None = None,
 ) -> Result:
     """Simulate a model, and estimate its metrics with 95% confidence intervals.
 
@@ -68,6 +76,11 @@ def simulate(
             `workers`.
         keep_jobs: Makes the table `Result.jobs` during this run. Otherwise the model is run again when that
             table is first read, so that a long run needs little memory.
+        within: Adds the metric `service_level`, the share of arrivals whose service begins within this time.
+        percentiles: Percentiles of wait and response to add to the usual ones, as in `[80, 99.9]`.
+        by: The length of a period. `Result.periods` then has the figures of each period.
+        cycle: The time after which the periods repeat: "day", "week", "none" or a length. The default is
+            the period of the model's arrival rates or staffing.
 
     Returns:
         A `Result` with the metrics, the counts of jobs and any warnings.
@@ -80,7 +93,8 @@ def simulate(
         >>> wait.low < wait.exact < wait.high
         True
     """
-    model = checked_model(model)
+    model = checked_model(model).measuring(within, percentiles)
+    refuse_cycle_alone(by, cycle)
     plan = make_plan(
         jobs=jobs,
         until=until,
@@ -92,6 +106,10 @@ def simulate(
         engine=engine,
         event_list=event_list,
     )
+    if plan.precision and (needed := percents_needed([plan.precision.metric or ""])):
+        model = model.with_keys(percentiles=[*needed, *model.sources[0].percentiles])
+    if by is not None:  # This checks them before the work is done.
+        make_grid(by, cycle, model, None, 0.0, plan.until or 0.0)
     kept = None
     with Workers(workers, executor) as pool:
         if plan.replications > 1 or executor is not None:
@@ -120,8 +138,22 @@ def simulate(
         return job_table(run)
 
     inputs = Inputs(model, plan.seed, until=as_run.until)
-    return replace(
+    result = replace(
         estimate.result,
         _make_jobs=make_jobs if settings_used["replications"] == 1 else None,
-        _origin=Origin(inputs, as_run.jobs, as_run.until, settings_used["warmup"], plan.keywords()),
+        _origin=Origin(
+            inputs,
+            as_run.jobs,
+            as_run.until,
+            settings_used["warmup"],
+            plan.keywords() | {"by": by, "cycle": cycle},
+        ),
     )
+    if any(map(has_units, (until, warmup, by))) and not model.has_units:
+        result.warnings.append("The model's own times have no unit, so they were taken to be in seconds.")
+    if by is None:
+        return result
+    seeds = (plan.replication(number).seed for number in range(settings_used["replications"]))
+    as_run = replace(as_run, engine=plan.engine)
+    runs = list(logged_runs((Inputs(model, seed, until=as_run.until) for seed in seeds), as_run))
+    return with_periods(result, runs, grid_for(runs, by, cycle, as_run.until), as_run)

@@ -134,6 +134,7 @@ class EventRun(Run):
         while network.in_system:
             if self._may_get_stuck and (reason := why_stuck(network)):
                 self.warnings.append(f"{reason}. They are counted as in_system.")
+                self._count_stranded()
                 return
             if network.scheduler.pending == 0:
                 raise SojournError(
@@ -142,6 +143,13 @@ class EventRun(Run):
             if watch := self._end_watch():
                 watch.check_after_next_instant()
             network.run()
+
+    def _count_stranded(self) -> None:
+        for station in self.network.stations:
+            station.counters.stranded = station.in_system
+        if (totals := self.network.totals) is not None:
+            for counters, present in zip(totals.groups, totals.present, strict=True):
+                counters.stranded = present
 
     def close_period(self) -> None:
         self.network.close_period()
@@ -168,6 +176,7 @@ class EventRun(Run):
 
 # The Lindley path accepts any value of these keys. All other keys must have their defaults.
 LINDLEY_KEYS = {"name", "arrivals", "batch", "service", "priority", "weight", "speed", "routing"}
+LINDLEY_KEYS |= {"within", "percentiles"}
 
 
 def why_not_lindley(inputs: Inputs) -> str | None:
@@ -204,6 +213,8 @@ class LindleyRun(Run):
         max_present = UNLIMITED if is_replay else MAX_PRESENT
         self.root = self.queue = LindleyQueue(arrivals, not is_replay, sizes, station.speed, max_present)
         self.queue.counters = station.counters
+        if station.counters.has_service_level:
+            station.counters.wait_limit = network.classes[0].within
         self.log = self.queue.log
         self._rested_at = network.clock.now
 

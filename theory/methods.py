@@ -12,6 +12,7 @@ from typing import Any
 
 from ..models.description.model import Model
 from .approximations import approximate
+from .asked_figures import with_asked_figures
 from .checks import NotCovered
 from .markov.gm1 import solve_gm1
 from .markov.queues import solve_birth_death
@@ -41,6 +42,7 @@ _ALWAYS_COVERED = {
     "discipline",
 }
 _ALWAYS_COVERED |= {"priority", "weight", "deadline", "quantum"}  # These matter only through the discipline.
+_ALWAYS_COVERED |= {"within", "percentiles"}  # These only ask for more figures.
 _SOURCE_SERVICE = "service at a source"  # With one visit, it is the same as service given at the station.
 _NETWORK = ("several stations", "routes", "feedback")
 
@@ -95,7 +97,7 @@ def solve_exactly(model: Model) -> Solution:
     for method in candidates:
         if not method.uncovered(model):
             try:
-                return method.solve(model)
+                return with_asked_figures(method.solve(model), model)
             except NotCovered as reason:
                 reasons.append(str(reason))
     if reasons:

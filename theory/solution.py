@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..foundation.arrays import Floats
 from ..models.statistics.measurement import PERCENTILES
+from ..models.statistics.metrics import percentile_name
 from .distributions.base import NO_POINTS, percentile_of
 from .distributions.counts import CountDistribution
 from .numerics.work_limit import CannotCompute
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The distribution of the wait or the response time of the jobs that are served."""
+
+    survival: Callable[[float], float]  # P(time > t)
+    jumps: Floats
+    tolerance: float
 
 
 @dataclass
@@ -21,6 +31,7 @@ class ExactFigures:
     metrics: dict[str, float] = field(default_factory=dict)
     number_in_system: dict[str, CountDistribution] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    tails: dict[str, Tail] = field(default_factory=dict)  # of "wait" and "response", where they are known
 
     @classmethod
     def by_littles_law(cls, throughput: float, wait: float, service: float, **more: float) -> ExactFigures:
@@ -47,13 +58,17 @@ class ExactFigures:
         tolerance: float = 1e-13,
     ) -> None:
         """Add the percentiles of "wait" or "response", given the function P(time > t)."""
+        self.tails[quantity] = Tail(survival, jumps, tolerance)
+        self.find_percentiles(quantity, self.tails[quantity], PERCENTILES)
+
+    def find_percentiles(self, quantity: str, tail: Tail, percents: Sequence[float]) -> None:
         guess = self.metrics[f"mean_{quantity}"]
         if not 0 < guess < math.inf:
             guess = self.metrics["mean_service"]
         try:
-            for percent in PERCENTILES:
-                time = percentile_of(survival, percent, guess, jumps, tolerance)
-                self.metrics[f"{quantity}_p{percent}"] = time
+            for percent in percents:
+                time = percentile_of(tail.survival, percent, guess, tail.jumps, tail.tolerance)
+                self.metrics[percentile_name(quantity, percent)] = time
                 guess = time or guess
         except CannotCompute as reason:
             self.warnings.append(f"Some {quantity} percentiles are left out. {reason}")

@@ -12,9 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..foundation.errors import SojournError, for_caller, option, quoted
+from ..models.building.run_rules import mixed_units
 from ..models.description.model import Model
+from ..models.description.times import has_units, in_unit
+from ..models.description.values import number
 from ..models.loads import unstable_stations
-from ..models.statistics.metrics import IN_EVERY_RESULT
+from ..models.statistics.metrics import IN_EVERY_RESULT, further_percentiles
 from ..models.statistics.results import Figures, Metric, Result
 from .checks import NotCovered, Unstable, checked_number, unstable
 from .distributions.base import root_below_one
@@ -29,7 +32,9 @@ from .solution import ExactFigures, Solution
 _SECONDS_BESIDE_A_RUN = 0.7
 
 
-def solve(model: Model, *, at: float | None = None) -> Result:
+def solve(
+    model: Model, *, at: float | str | None = None, within: Any = None, percentiles: Any = None
+) -> Result:
     """Compute the steady state of a model from queueing theory, without simulating it.
 
     Args:
@@ -37,6 +42,8 @@ def solve(model: Model, *, at: float | None = None) -> Result:
         at: A time. If it is given, `details["theory"]["transient"]` holds the distribution of the number
             in system at that time, starting from an empty system. The model must then be a birth-death
             process, but it need not be stable.
+        within: Adds the metric `service_level`, the share of arrivals whose service begins within this time.
+        percentiles: Percentiles of wait and response to add to the usual ones, as in `[80, 99.9]`.
 
     Returns:
         A `Result`, like that of `simulate`. A metric that is not known exactly has the value None.
@@ -54,7 +61,9 @@ def solve(model: Model, *, at: float | None = None) -> Result:
     """
     if not isinstance(model, Model):
         raise SojournError(f"solve takes a model, from kendall() or load_model(), not {quoted(model)}.")
-    transient = None if at is None else _transient(model, checked_number(f"The time {option('at')}", at))
+    model = model.measuring(within, percentiles)
+    time = number(in_unit(at), option("at")) if has_units(at) else at
+    transient = None if at is None else _transient(model, checked_number(f"The time {option('at')}", time))
     try:
         with _guarded(MAX_SECONDS):
             solution = _exact_or_approximate(model)
@@ -65,7 +74,9 @@ def solve(model: Model, *, at: float | None = None) -> Result:
         solution = Solution(method="birth-death process", assumptions="empty at time 0", system=system)
     if transient is not None:
         solution.further["transient"] = transient
-    return _result(model, solution)
+    result = _result(model, solution)
+    result.warnings.extend(mixed_units(model))
+    return result
 
 
 def exact_figures(model: Model) -> Result | None:
@@ -146,13 +157,15 @@ def _transient(model: Model, time: float) -> dict[str, Any]:
 
 def _result(model: Model, solution: Solution) -> Result:
     system = solution.system
+    asked = [*["service_level"] * (model.sources[0].within is not None), *further_percentiles(model)]
 
     def by_name(known: dict[str, ExactFigures], names: list[str]) -> dict[str, Figures]:
         return {
-            name: _figures(known.get(name, system if len(names) == 1 else ExactFigures())) for name in names
+            name: _figures(known.get(name, system if len(names) == 1 else ExactFigures()), asked)
+            for name in names
         }
 
-    figures = _figures(system)
+    figures = _figures(system, asked)
     classes = by_name(solution.classes, [source.name for source in model.sources])
     stations = by_name(solution.stations, [station.name for station in model.stations])
     theory = {"method": solution.method, "assumptions": solution.assumptions, **deepcopy(solution.further)}
@@ -175,9 +188,11 @@ def _result(model: Model, solution: Solution) -> Result:
     )
 
 
-def _figures(exact: ExactFigures) -> Figures:
+def _figures(exact: ExactFigures, asked: list[str]) -> Figures:
     known = {name: float(value) for name, value in exact.metrics.items() if math.isfinite(value)}
     return Figures(
-        metrics={name: Metric(value=known.get(name), exact=known.get(name)) for name in IN_EVERY_RESULT},
+        metrics={
+            name: Metric(value=known.get(name), exact=known.get(name)) for name in (*IN_EVERY_RESULT, *asked)
+        },
         number_in_system={view: counts.listed() for view, counts in exact.number_in_system.items()},
     )

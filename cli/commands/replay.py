@@ -6,7 +6,6 @@ import typer
 
 from ..flags import experiment_options as flags
 from ..flags import options, trace_options
-from ..flags.trace_times import in_time_of
 from ..output import deliver, showing_progress
 from ..output_files import Outputs
 
@@ -14,7 +13,8 @@ EXAMPLES = """\b
 Examples:
   sojourn replay sample:help-desk --servers 4
   sojourn replay sample:help-desk --vary servers=3..6
-  sojourn replay sample:help-desk --staffing "08:00=3,09:00=4,12:00=3"
+  sojourn replay sample:help-desk --servers 4 --within 20s --by 1h
+  sojourn replay sample:help-desk --staffing "Mon-Fri 08:00=4,12:00=3,18:00=0"
   sojourn replay sample:help-desk --servers 3 --patience 5min --report a.html
   sojourn replay sample:bursty --shuffle --replications 20 --seed 1
   sojourn replay log.csv --column service=bytes --speed 8000 --out jobs.csv
@@ -28,6 +28,10 @@ def replay(
     model: trace_options.ModelFile = None,
     load_factor: trace_options.LoadFactor = None,
     shuffle: trace_options.Shuffle = False,
+    growth: trace_options.Growth = None,
+    abandoned: trace_options.Abandoned = None,
+    by: flags.By = None,
+    cycle: flags.Cycle = None,
     seed: options.Seed = None,
     replications: Annotated[
         str | None,
@@ -52,6 +56,7 @@ def replay(
 
     By default it has one server. Times are in the trace's unit, which is seconds if it has
     timestamps. A time may then have a unit, as in 5min, and --staffing may use times of day.
+    --staffing observed and --patience observed are worked out from the trace.
     """
     from ...experiments.replay import replay as replay_trace
     from ...experiments.sweeps.varying import varied_values
@@ -68,10 +73,11 @@ def replay(
         "engine": engine,
     }
     settings |= {"model": described, "replications": replications}
+    settings |= {"growth": growth, "abandoned": abandoned, "by": by, "cycle": cycle}
     with showing_progress():
         varied = varied_values(vary) if vary else {}
         recorded = trace_options.trace_from(trace, reading, keys | varied)
-        keys = in_time_of(recorded, keys, [*varied, "load_factor" if load_factor else ""])
+        keys = outputs.with_percentiles(keys)
         outputs.check(recorded.provenance.path, model, event_list=event_list, replications=replications)
         with flags.working_on(workers, scheduler) as parallel:
             if vary:

@@ -27,6 +27,8 @@ def run(
     replications: flags.Replications = None,
     precision: flags.Precision = None,
     max_jobs: flags.MaxJobs = None,
+    by: flags.By = None,
+    cycle: flags.Cycle = None,
     vary: flags.Vary = None,
     metrics: flags.Metrics = None,
     workers: flags.Workers = None,
@@ -43,12 +45,14 @@ def run(
 ) -> None:
     """Simulate a queueing system, by default for 200,000 jobs.
 
-    Use one unit for all times; rates are per that unit. The default mean service time is 1.
+    Use one unit for all times and rates, or write each with its own, as in 3min and 200/h.
+    The default mean service time is 1.
     Distributions are exp, const, uniform, shifted-exp, erlang, hyperexp, gamma, weibull, lognormal, pareto,
     geometric, discrete and empirical; give a name alone to see its parameters.
     """
     outputs = Outputs(bool(vary), out, report, plot, record_events, metrics)
     outputs.check(model, event_list=event_list, replications=replications)
+    keys = outputs.with_percentiles(keys)
     described = options.subject_from(model) if vary else options.model_from(model, keys)
     settings: dict[str, Any] = {
         "jobs": jobs,
@@ -58,6 +62,7 @@ def run(
         "engine": engine,
     }
     settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
+    settings |= {"by": by, "cycle": cycle}
     with showing_progress(), flags.working_on(workers, scheduler) as parallel:
         if vary:
             from ...experiments.sweeps.sweep import sweep

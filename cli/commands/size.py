@@ -7,7 +7,6 @@ import typer
 from ...foundation.errors import SojournError, quoted
 from ..flags import experiment_options as flags
 from ..flags import options, trace_options
-from ..flags.trace_times import in_time_of
 from ..output import print_json, showing_progress, warn
 
 EXAMPLES = """\b
@@ -98,8 +97,6 @@ def size(
     with showing_progress():
         if not (options.is_model_file(subject) or is_notation(subject)):
             sized: Any = trace_options.trace_from(subject, reading, keys | varied)
-            changed = [*varied, key_named(find.partition("=")[0]), "load_factor" if load_factor else ""]
-            keys = in_time_of(sized, keys, changed)
         elif reading:
             raise SojournError(f"{quoted(subject)} is a model, so the flags that read a trace do not apply.")
         else:

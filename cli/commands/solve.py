@@ -49,6 +49,7 @@ def solve(
         raise SojournError(f"With solve, {flag} is for a sweep. Add --vary, or leave it out.")
     outputs = Outputs(bool(vary), out, report, plot, metrics=metrics)
     outputs.check(model)
+    keys = outputs.with_percentiles(keys)
     if vary:
         from ...experiments.sweeps.sweep import sweep
 

@@ -13,7 +13,6 @@ import typer
 from ...foundation.errors import SojournError, option, printable, quoted
 from ...foundation.files import check_not_input, check_path
 from ..flags import options, trace_options
-from ..flags.trace_times import in_time_of
 from ..output import showing_progress, warn
 
 if TYPE_CHECKING:
@@ -189,7 +188,7 @@ def _load(
         if "model" in what_if:
             what_if["model"] = load_model(what_if["model"])
         trace = trace_options.trace_from(text, reading, keys)
-        return trace, "", {"seed": seed, **what_if, **in_time_of(trace, keys, what_if)}
+        return trace, "", {"seed": seed, **what_if, **keys}
     if for_traces := [*what_if, *reading]:
         raise SojournError(f"{option(for_traces[0])} applies only to a trace, and {quoted(text)} is a model.")
     if own:

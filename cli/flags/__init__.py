@@ -3,5 +3,4 @@
 options.py              the MODEL argument, and a flag for each key of a model
 experiment_options.py   how long to run, what to vary, and which files to write
 trace_options.py        how to read a trace
-trace_times.py          times that have a unit, or are times of day
 """

@@ -31,6 +31,11 @@ Precision = Annotated[
     str | None, _text("1%", "Run until the mean wait is known this precisely. For another metric: p_loss=5%.")
 ]
 MaxJobs = Annotated[str | None, _text("N", "The most jobs that --precision may use. Default: 2e8.")]
+By = Annotated[str | None, _text("TIME", "Give the figures of each period of this length, as in 1h.")]
+Cycle = Annotated[
+    str | None,
+    _text("day|week|none|TIME", "When the periods repeat. Default: the day, or the model's own period."),
+]
 Workers = Annotated[str | None, _text("N", "Processes for replications and sweeps. Default: all cores.")]
 Scheduler = Annotated[str | None, _text("ADDRESS", "Use the Dask cluster whose scheduler has this address.")]
 Vary = Annotated[

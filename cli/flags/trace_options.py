@@ -37,6 +37,15 @@ LoadFactor = Annotated[
     str | None,
     typer.Option(metavar="X", help="Make the same jobs arrive X times as fast: 1.2 is 20% more load."),
 ]
+Growth = Annotated[
+    str | None, typer.Option(metavar="X", help="X times as many jobs in the same hours: 1.2 is 20% more.")
+]
+Abandoned = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ignore|replay", help="Whether the jobs that left without service are replayed too."
+    ),
+]
 Shuffle = Annotated[
     bool,
     typer.Option(

@@ -86,7 +86,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
     if SYSTEM in batches:
         details |= {"intervals": "batch means", "batches": _measured_batches(layout, cut, batches[SYSTEM])}
     result = Result(
-        **figures_of(whole, measured, segmented.ticks, intervals, exact_figures(model)),
+        **figures_of(model, whole, measured, segmented.ticks, intervals, exact_figures(model)),
         engine=segmented.engine,
         event_list=segmented.event_list,
         seed=plan.seed,

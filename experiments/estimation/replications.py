@@ -19,7 +19,7 @@ from ...foundation.arrays import Floats
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model
 from ...models.statistics.measurement import Measurement, PeriodTotals
-from ...models.statistics.metrics import METRICS, ratios_of, values_of
+from ...models.statistics.metrics import METRICS, further_percentiles, ratios_of, values_of
 from ...models.statistics.periods import Periods, PeriodsByPart
 from ...models.statistics.results import Result
 from ..running.figures import Interval, figures_of
@@ -52,7 +52,7 @@ class Summary:
 
     ratio_names: tuple[str, ...]
     ratios: Floats  # then by possible warm-up and by metric: the numerator and the denominator
-    not_ratios: Floats  # then by possible warm-up: the value of each metric in NOT_RATIOS
+    not_ratios: Floats  # then by possible warm-up: the value of each metric that is no ratio
     occupancy: Floats | None  # then a row for each equal segment; None if no steady state is estimated
 
     @classmethod
@@ -106,7 +106,7 @@ def replicate(model: Model, plan: Plan, numbers: range, needs_warmup: bool, repe
         cuts = {layout.equal_segment[cut]: cut for cut in layout.cuts if layout.equal_segment[cut]}
     if not cuts:
         return block_of(
-            runs, len(numbers), {0: NO_WARMUP}, _occupancy(runs, layout, 0) if needs_warmup else {}
+            model, runs, len(numbers), {0: NO_WARMUP}, _occupancy(runs, layout, 0) if needs_warmup else {}
         )
     warmups = {
         key: Warmup(index + 1, plan.warmup or layout.ends[cut - 1])
@@ -118,7 +118,7 @@ def replicate(model: Model, plan: Plan, numbers: range, needs_warmup: bool, repe
     period_of_row = np.searchsorted(starts, np.arange(len(layout.ends) + 1), side="right")
     groups = np.arange(len(numbers))[:, None] * (len(starts) + 1) + period_of_row
     between_cuts = runs.periods.summed(groups.ravel(), len(numbers) * (len(starts) + 1))
-    return block_of(replace(runs, periods=between_cuts), len(numbers), warmups, occupancy)
+    return block_of(model, replace(runs, periods=between_cuts), len(numbers), warmups, occupancy)
 
 
 def _occupancy(runs: MeasuredRuns, layout: Layout, cut: int) -> dict[Part, Floats]:
@@ -131,19 +131,19 @@ def _occupancy(runs: MeasuredRuns, layout: Layout, cut: int) -> dict[Part, Float
 
 
 def block_of(
-    runs: MeasuredRuns, count: int, warmups: dict[int, Warmup], occupancy: dict[Part, Floats]
+    model: Model, runs: MeasuredRuns, count: int, warmups: dict[int, Warmup], occupancy: dict[Part, Floats]
 ) -> Block:
     """Summarize `count` runs, which all have the same number of periods."""
     periods = len(runs.periods.system) // count
     run_of_row, period_of_row = np.divmod(np.arange(count * periods), periods)
-    summaries = {}
+    summaries, names = {}, _not_ratios(model)
     for part, table in parts_of(runs.periods).items():
         ratios, not_ratios = [], []
         for warmup in warmups.values():
             is_measured = np.isin(period_of_row, _after(warmup, range(periods)))
             sums = table.summed(np.where(is_measured, run_of_row, -1), count).sums()
             ratios.append(ratios_of(sums, runs.ticks))
-            not_ratios.append([runs.ticks.to_time(METRICS[name].value(sums)) for name in NOT_RATIOS])  # type: ignore[misc]
+            not_ratios.append([runs.ticks.to_time(METRICS[name].value(sums)) for name in names])  # type: ignore[misc]
         summaries[part] = Summary(
             tuple(ratios[0]),
             np.moveaxis(np.array([list(each.values()) for each in ratios]), -1, 0),
@@ -156,6 +156,10 @@ def block_of(
     )
     totals = [pooled.total(period, period + 1) for period in range(periods)]
     return Block(totals, warmups, summaries, runs.ticks, runs.engine, runs.event_list, runs.warnings)
+
+
+def _not_ratios(model: Model) -> list[str]:
+    return [*NOT_RATIOS, *further_percentiles(model)]
 
 
 def _after(warmup: Warmup, periods: Sequence[T]) -> Sequence[T]:
@@ -217,8 +221,8 @@ class Replications:
                 name: GroupedEstimate.of_ratio(numerators, denominators, len(self))
                 for name, (numerators, denominators) in zip(summary.ratio_names, ratios, strict=True)
             }
-            not_ratios = dict(zip(NOT_RATIOS, summary.not_ratios[:, row].T, strict=True))
-            centres = values_of(pooled, ticks)
+            not_ratios = dict(zip(_not_ratios(model), summary.not_ratios[:, row].T, strict=True))
+            centres = values_of(pooled, ticks, further_percentiles(model))
             if model.is_trace_fed:  # The percentiles of each replay are exact, so use their mean.
                 values[part] = {
                     name: float(each.mean()) for name, each in not_ratios.items() if not np.isnan(each).any()
@@ -235,7 +239,7 @@ class Replications:
             if not model.is_trace_fed:
                 _widen_percentiles(intervals[part], grouped[part], pooled, ticks)
         whole = PeriodTotals.sum(total.periods)
-        return figures_of(whole, measured, ticks, intervals, exact, values), grouped[SYSTEM]
+        return figures_of(model, whole, measured, ticks, intervals, exact, values), grouped[SYSTEM]
 
 
 def _trials(summary: Summary, pooled: Measurement) -> float:

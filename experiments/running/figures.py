@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...models.building.ticks import Ticks
+from ...models.description.model import Model
 from ...models.statistics.measurement import PeriodTotals
-from ...models.statistics.metrics import IN_EVERY_RESULT, values_of
+from ...models.statistics.metrics import IN_EVERY_RESULT, further_percentiles, values_of
 from ...models.statistics.results import Figures, Metric, Result
 from .parts import SYSTEM, Part, parts_of
 
@@ -15,6 +16,7 @@ Interval = tuple[float, float]
 
 
 def figures_of(
+    model: Model,
     whole_run: PeriodTotals,
     measured: PeriodTotals,
     ticks: Ticks,
@@ -28,10 +30,10 @@ def figures_of(
     unless `values` gives them. `exact` is the result from theory, if there is one.
     """
     counted = parts_of(whole_run)
-    made = {}
+    further, made = further_percentiles(model), {}
     for part, measurement in parts_of(measured).items():
         known = _exact_part(exact, part)
-        found = dict.fromkeys(IN_EVERY_RESULT) | values_of(measurement, ticks)
+        found = dict.fromkeys(IN_EVERY_RESULT) | values_of(measurement, ticks, further)
         found.update((values or {}).get(part, {}))
         bounds = (intervals or {}).get(part, {})
         metrics = {

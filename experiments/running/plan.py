@@ -12,9 +12,11 @@ from ...engine.streams import checked_seed
 from ...eventlists.registry import event_list_class
 from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ...models.description.model import Model
-from ...models.description.values import non_negative, positive, shown, whole
+from ...models.description.times import in_unit, length_of_time
+from ...models.description.values import non_negative, shown, whole
+from ...models.statistics.metrics import METRICS
 from .engines import DEFAULT_EVENT_LIST, ENGINES
-from .precision import NOT_RATIOS, Precision, parse_precision
+from .precision import Precision, parse_precision
 
 DEFAULT_JOBS = 200_000
 MAX_REPLICATIONS = 100_000
@@ -109,7 +111,7 @@ def make_plan(
     if until is None:
         jobs = DEFAULT_JOBS if jobs is None else whole(jobs, option("jobs"))
     else:
-        until = positive(until, option("until"))
+        until = length_of_time(until, option("until"))
     count = 1 if replications is None else whole(replications, option("replications"), 1, MAX_REPLICATIONS)
     if engine not in ENGINES:
         raise unknown_name("engine", engine, ENGINES)
@@ -125,7 +127,12 @@ def make_plan(
         engine=engine,
         event_list=event_list,
     )
-    if plan.precision and plan.precision.metric in NOT_RATIOS and plan.replications == 1:
+    if (
+        plan.precision
+        and plan.precision.metric
+        and METRICS[plan.precision.metric].value
+        and plan.replications == 1
+    ):
         raise SojournError(
             f"{plan.precision.metric} has no interval in one run. Add {option('replications', 10)}."
         )
@@ -156,7 +163,7 @@ def _checked_warmup(given: Any, jobs: int | None, until: float | None) -> float 
             f"It cannot be a percentage such as {quoted(given)}."
         )
     name = option("warmup")
-    warmup = non_negative(given, name) if until else whole(given, f"{name}, in jobs,", least=0)
+    warmup = non_negative(in_unit(given), name) if until else whole(given, f"{name}, in jobs,", least=0)
     if warmup >= (until or jobs or 0):
         length = option("until", until) if until else option("jobs", jobs)
         raise SojournError(

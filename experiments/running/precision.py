@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...foundation.errors import SojournError, option, quoted
-from ...models.description.values import number, one_of, whole
-from ...models.statistics.metrics import METRICS, metrics_where
+from ...models.description.values import number, whole
+from ...models.statistics.metrics import METRICS, metric_named, metrics_where
 from ...models.statistics.results import Metric, Result
 
 DEFAULT_MAX_JOBS = 200_000_000
@@ -56,7 +56,7 @@ def parse_precision(given: Any, max_jobs: Any) -> Precision | None:
         raise SojournError(
             f"{option('precision')} must lie between 0 and 100%, as in 1% or 0.01, not {quoted(given)}."
         )
-    metric = one_of(name, "metric", METRICS) if name else None
+    metric = metric_named(name) if name else None
     if metric and not METRICS[metric].has_interval:
         raise SojournError(
             f"The {METRICS[metric].label} grows with the run, so it has no interval. Choose wait_p99."

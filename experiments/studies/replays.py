@@ -4,45 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from ...models.building.inputs import Inputs
-from ...models.description.model import Model
-from ...models.description.replays import trace_model
 from ...models.statistics.periods import Periods, PeriodsByPart
-from ...traces.trace import Trace
 from ..estimation.estimates import Estimate
 from ..estimation.replications import NO_WARMUP, Block, Replications, block_of, in_blocks
 from ..estimation.steady_state import is_random
 from ..running.engines import RunDriver
 from ..running.plan import Plan
-from ..running.replaying import replay_inputs, replay_once
+from ..running.replaying import replay_once
 from ..running.segments import MeasuredRuns
+from ..running.what_if import WhatIf
 from .base import NOTHING_RANDOM, Study, Task
 from .pilot import Pilot, run_pilot
 
-TRACE_KEYS = ("load_factor", "shuffle")  # These keys change the trace. All others change the model.
 # Sending a trace to another process takes about as long as a compiled replay of it.
 SECONDS_TO_SEND_A_JOB = 5e-8
-
-
-@dataclass(frozen=True)
-class WhatIf:
-    """The arguments of `replay` that affect the figures, except the seed."""
-
-    trace: Trace
-    model: Model | None
-    keys: dict[str, Any]  # keys of the model, and TRACE_KEYS
-
-    def full_model(self) -> Model:
-        """The model with the keys applied, and with a source for each class of the trace."""
-        keys = {key: value for key, value in self.keys.items() if key not in TRACE_KEYS}
-        return trace_model(self.trace.class_names, self.model, **keys)
-
-    def inputs(self, seed: int) -> Inputs:
-        return replay_inputs(self.trace, self.model, seed=seed, **self.keys)[1]
 
 
 class ReplayStudy(Study):
@@ -53,8 +31,9 @@ class ReplayStudy(Study):
         self._blocks = in_blocks(self.model, len(what_if.trace), range(self.runs))
 
     def run_pilot(self, jobs_in_all: float) -> Pilot:
-        jobs = len(self.what_if.trace)
-        return run_pilot(self.what_if.inputs(self.plan.seed), self.plan, jobs, math.ceil(jobs_in_all / jobs))
+        trace, inputs = self.what_if.replayed(self.plan.seed)
+        jobs = len(trace)
+        return run_pilot(inputs, self.plan, jobs, math.ceil(jobs_in_all / jobs))
 
     def seconds_per_task(self, pilot: Pilot) -> float:
         per_job = len(self._blocks[0]) * pilot.seconds_per_job - SECONDS_TO_SEND_A_JOB
@@ -80,7 +59,9 @@ class ReplayStudy(Study):
         first = self.estimate.result
         details = first.details | {"run": {"replications": self.runs, "intervals": "replications"}}
         if "observed" in details:  # The comparison of single jobs holds only for the first replication.
-            details["observed"] = {key: details["observed"][key] for key in ("completed", "metrics")}
+            details["observed"] = {
+                key: details["observed"][key] for key in ("completed", "abandoned", "metrics")
+            }
         self.estimate = Estimate(replace(first, **figures, details=details), grouped)
 
     def take(self, outcome: Estimate | Block) -> None:
@@ -92,9 +73,7 @@ class ReplayStudy(Study):
 
 def _replay(what_if: WhatIf, plan: Plan) -> Estimate:
     result = replay_once(
-        what_if.trace,
-        what_if.model,
-        what_if.keys,
+        what_if,
         seed=plan.seed,
         engine=plan.engine,
         event_list=plan.event_list,
@@ -107,9 +86,10 @@ def _replay(what_if: WhatIf, plan: Plan) -> Estimate:
 def _replicate(what_if: WhatIf, plan: Plan, numbers: range, repeats: int) -> Block:
     tables = []
     for number in numbers:
-        inputs, jobs = what_if.inputs(plan.replication(number).seed), len(what_if.trace)
+        trace, inputs = what_if.replayed(plan.replication(number).seed)
+        jobs = len(trace)
         driver = RunDriver(inputs, jobs=jobs, engine=plan.engine, event_list=plan.event_list, repeats=repeats)
         driver.run.finish()
         tables.append(driver.run.take_periods())
     runs = MeasuredRuns.of(driver, PeriodsByPart.combined(Periods.joined, tables))
-    return block_of(runs, len(numbers), {0: NO_WARMUP}, {})
+    return block_of(inputs.model, runs, len(numbers), {0: NO_WARMUP}, {})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,13 +12,20 @@ import numpy as np
 
 from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ...models.description.kendall import from_notation
+from ...models.description.keys import KEYS
 from ...models.description.model import Model
 from ...models.description.model_files import load_model
+from ...models.description.shifts import is_by_the_clock
+from ...models.description.times import has_units
+from ...models.description.values import positive
+from ...models.statistics.metrics import percents_needed
 from ...traces.reading import as_trace
 from ...traces.trace import Trace
 from ..running.plan import Plan, checked_model
+from ..running.trace_times import plain_keys
+from ..running.what_if import TRACE_KEYS, WhatIf
 from ..studies.base import Study
-from ..studies.replays import TRACE_KEYS, ReplayStudy, WhatIf
+from ..studies.replays import ReplayStudy
 from ..studies.runs import study_of
 from .varying import key_named
 
@@ -40,20 +47,31 @@ class Scenario:
     def model_at(self, values: Mapping[str, Any]) -> Model:
         """The model with these values of the varied keys."""
         if self.trace is not None:
-            return self._what_if(values).full_model()
+            return self.what_if(values).full_model()
         keys = self._keys_at(values)
+        growth = keys.pop("growth", None)
         if misplaced := [key for key in TRACE_KEYS if key in keys]:
             raise SojournError(f"{misplaced[0]} changes a trace, and this is a model. Change arrival_rate.")
         if isinstance(self.model, str):
-            return from_notation(self.model, keys)
-        return checked_model(self.model).with_keys(**keys)
+            model = from_notation(self.model, keys)
+        else:
+            model = checked_model(self.model).with_keys(**keys)
+        return model if growth is None else _with_growth(model, positive(growth, option("growth")))
+
+    def measuring(self, metrics: Iterable[str]) -> Scenario:
+        """A copy whose results have these metrics, if some are percentiles that they would lack."""
+        if not (needed := percents_needed(metrics)):
+            return self
+        own = (each for source in getattr(self.model, "sources", ()) for each in source.percentiles)
+        given = KEYS["percentiles"].convert(self.keys.get("percentiles") or list(own))
+        return replace(self, keys=self.keys | {"percentiles": sorted({*given, *needed})})
 
     def study_at(self, values: Mapping[str, Any], plan: Plan) -> Study:
         if self.trace is None:
             return study_of(self.model_at(values), plan)
-        return ReplayStudy(self._what_if(values), plan)
+        return ReplayStudy(self.what_if(values), plan)
 
-    def _what_if(self, values: Mapping[str, Any]) -> WhatIf:
+    def what_if(self, values: Mapping[str, Any]) -> WhatIf:
         assert self.trace is not None and not isinstance(self.model, str)
         return WhatIf(self.trace, self.model, self._keys_at(values))
 
@@ -67,11 +85,24 @@ class Scenario:
         # A long array is made a list first, because str() would leave out its middle.
         keys = {
             key: str(each.tolist() if hasattr(each, "tolist") else each)
-            for key, each in self.keys.items()
+            for key, each in self._plain_keys().items()
             if each is not None
         }
         names = None if self.trace is None else self.trace.class_names
         return [model, sorted(keys.items()), digest.hexdigest(), names]
+
+    def _plain_keys(self) -> dict[str, Any]:
+        """The keys, with their units and times of day put into the trace's own time."""
+        keys = dict(self.keys)
+        for key, value in self.keys.items():
+            if self.trace is not None and (has_units(value) or is_by_the_clock(value)):
+                name = key.rpartition(".")[2]
+                plain = plain_keys(self.trace, name, value)
+                keys[key] = plain[name]
+                if is_by_the_clock(value):
+                    keys[key] = ",".join(f"{time!r}:{servers}" for time, servers in plain[name])
+                    keys[f"{key}_period"] = int(plain["staffing_period"])
+        return keys
 
     def _keys_at(self, values: Mapping[str, Any]) -> dict[str, Any]:
         keys = self.keys | dict(values)
@@ -93,10 +124,20 @@ class Scenario:
         return len(named) == 1 and named[0].capacity is not None and named[0].capacity == named[0].servers
 
 
+def _with_growth(model: Model, growth: float) -> Model:
+    if any(source.population for source in model.sources):
+        raise SojournError(f"{option('growth')} is for a stream of arrivals. Change the population instead.")
+    streams = [(each, each.arrivals) for each in model.sources if each.arrivals]
+    return replace(
+        model,
+        sources=tuple(each.restated(arrivals=gaps.with_mean(gaps.mean / growth)) for each, gaps in streams),
+    )
+
+
 def scenario_of(given: Any, model: Model | None, keys: Mapping[str, Any]) -> Scenario:
     """`given` is a model, Kendall notation, a .toml file or a trace. `model` has the stations for a trace."""
     keys = {
-        key if key == "shuffle" else key_named(key): value
+        key if key in TRACE_KEYS else key_named(key): value
         for key, value in keys.items()
         if key not in TRACE_KEYS or value not in (None, False)
     }

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...engine.simulation import EventListChoice
 from ...eventlists.registry import event_list_name
-from ...foundation.errors import SojournError, printable
+from ...foundation.errors import SojournError, option, printable
 from ...foundation.own_code import describe_failure
 from ...models.description.model import Model
 from ..estimation.estimates import Estimate, differences
@@ -83,6 +83,11 @@ def sweep(
         >>> [round(point.result.metrics["mean_wait"].value, 6) for point in found.points]
         [1.0, 4.0]
     """
+    if keys.pop("by", None) is not None or keys.pop("cycle", None) is not None:
+        raise SojournError(
+            f"Figures by period are for one result. Leave out {option('by')} or {option('vary')}."
+        )
+    keys.pop("cycle", None)
     varied = varied_values(vary)
     scenario = scenario_of(subject, model, keys).without(varied)
     given: dict[str, Any] = {"jobs": jobs, "until": until, "seed": seed, "warmup": warmup}
@@ -90,6 +95,8 @@ def sweep(
     method = checked_method(method, scenario, given | {"at": at})
     plan = make_plan(**given, engine=engine, event_list=event_list)
     plan.require_reusable_event_list()
+    if plan.precision and plan.precision.metric:
+        scenario = scenario.measuring([plan.precision.metric])
     grid = combinations(varied)
 
     with Workers(workers, executor) as pool:

@@ -12,6 +12,7 @@ from typing import Any
 
 from ...foundation.errors import SojournError, option, quoted
 from ...models.description.keys import KEYS
+from ...models.description.times import range_with_units
 from ...models.description.values import at, exact, number, one_of, positive, shown
 from .sweep_result import Value
 
@@ -49,7 +50,7 @@ def combinations(varied: Mapping[str, list[Value]]) -> list[dict[str, Any]]:
 def key_named(written: object) -> str:
     """The key in its standard spelling. A name of a source or station before it is kept."""
     name, dot, key = str(written).strip().removeprefix("--").rpartition(".")
-    return name + dot + one_of(key, "key", (*KEYS, "load_factor"))
+    return name + dot + one_of(key, "key", (*KEYS, "load_factor", "growth", "abandoned"))
 
 
 def parse_range(text: str) -> tuple[Fraction, Fraction, Fraction | None] | None:
@@ -104,6 +105,9 @@ def _items(text: str) -> list[str]:
 
 
 def _expanded(item: str) -> list[Value]:
+    numbers, unit = range_with_units(item)
+    if unit:
+        return [f"{each}{unit}" for each in _expanded(numbers)]
     if (ends := parse_range(item)) is None:
         return [_value(item)]
     low, high, step = ends

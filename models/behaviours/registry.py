@@ -17,6 +17,7 @@ from . import (
     speed_by_number,
     staffing,
     vacations,
+    wrap_up,
 )
 from .base import Stations
 from .effects import Effects, Timer
@@ -42,6 +43,7 @@ BEHAVIOURS: tuple[BehaviourFile, ...] = (
     breakdowns,
     reneging,
     push_out,
+    wrap_up,
     bulk_service,
     vacations,
     jockeying,

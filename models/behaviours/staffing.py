@@ -1,6 +1,10 @@
-"""A staffing schedule. The highest-numbered servers go off duty first, and finish the job they have."""
+"""A staffing schedule. The highest-numbered servers go off duty first.
+
+`Staffing` lets them finish the job that they have. Its two subclasses are the other rules of `shift_end`.
+"""
 
 from collections.abc import Iterator
+from math import copysign
 
 from ...foundation.compilable import event_routine
 from ..building.inputs import Inputs
@@ -19,16 +23,21 @@ class Staffing(Behaviour):
     starts: list[float]
     levels: list[int]
     period: float  # 0 where the last level holds for ever
+    # Where the clocks change: when, and how far ahead they are from then on. Shifts follow the clock.
+    change_times: list[float]
+    amounts_ahead: list[float]
     on_duty: int
     shift: int  # the index of the next shift
     cycle: int  # how many whole periods come before that shift
     is_last_shift: bool
 
-    def __init__(self, station: Station, steps: Steps, period: float) -> None:
+    def __init__(self, station: Station, steps: Steps, period: float, clock_changes: Steps) -> None:
         self.station = station
         self.starts = [start for start, _ in steps]
         self.levels = [int(level) for _, level in steps]
         self.period = period
+        self.change_times = [time for time, _ in clock_changes]
+        self.amounts_ahead = [ahead for _, ahead in clock_changes]
         self.on_duty = len(station.all_servers())
         self.shift = self.cycle = 0
         self.is_last_shift = False
@@ -37,8 +46,32 @@ class Staffing(Behaviour):
         """Find the shift that is under way, because a replay may begin long after time 0."""
         now = self.station.clock.now
         self.cycle = int(now // self.period) if self.period else 0
-        self.shift = max(0, sum(self.cycle * self.period + start <= now for start in self.starts) - 1)
+        while self.start_of(self.cycle, 0) > now:  # The clocks have been put back.
+            self.cycle -= 1
+        while self.period and self.start_of(self.cycle + 1, 0) <= now:
+            self.cycle += 1
+        self.shift = sum(self.start_of(self.cycle, each) <= now for each in range(len(self.starts))) - 1
         self.change_shift()
+
+    def start_of(self, cycle: int, shift: int) -> float:
+        on_the_clock = time = cycle * self.period + self.starts[shift]
+        ahead = 0.0
+        for index in range(len(self.change_times)):
+            if on_the_clock < self.change_times[index] + ahead:
+                break
+            ahead = self.amounts_ahead[index]
+            time = max(self.change_times[index], on_the_clock - ahead)
+        return time
+
+    def end_shift(self, server: Server) -> None:
+        """Act on the job of a server that has just gone off duty."""
+
+    def begin_shift(self, server: Server) -> None:
+        """Act on the job of a server that has just come on duty."""
+
+    def stays_on(self, server: Server) -> bool:
+        """Whether a server that is off duty is still present, to finish what it is doing."""
+        return server.job is not None or server.is_wrapping_up
 
     @event_routine
     def change_shift(self) -> None:
@@ -47,15 +80,17 @@ class Staffing(Behaviour):
         while self.on_duty > self.levels[self.shift]:
             self.on_duty -= 1
             server = station.servers[self.on_duty]
-            server.is_in_overtime = server.job is not None
-            self.count_present(0 if server.is_in_overtime else -1)
             station.withdraw(server)
+            self.end_shift(server)
+            server.is_in_overtime = self.stays_on(server)
+            self.count_present(0 if server.is_in_overtime else -1)
         while self.on_duty < self.levels[self.shift]:
             server = station.servers[self.on_duty]
             self.on_duty += 1
             self.count_present(0 if server.is_in_overtime else 1)
             server.is_in_overtime = False
             station.restore(server)
+            self.begin_shift(server)
         for behaviour in station.behaviours:
             behaviour.on_shift()
         self.shift += 1
@@ -65,11 +100,11 @@ class Staffing(Behaviour):
                 return
             self.shift = 0
             self.cycle += 1
-        time = max(self.cycle * self.period + self.starts[self.shift], station.clock.now)
+        time = max(self.start_of(self.cycle, self.shift), station.clock.now)
         station.scheduler.schedule(time, self.change_shift, None, SERVER_CHANGE)
 
     def on_release(self, server: Server) -> None:
-        if server.is_in_overtime:
+        if server.is_in_overtime and not server.is_wrapping_up:
             server.is_in_overtime = False
             self.count_present(-1)
 
@@ -81,18 +116,47 @@ class Staffing(Behaviour):
         """The start time and the number of servers of each future shift. Never compiled."""
         cycle, shift = self.cycle, self.shift
         while shift < len(self.starts):
-            yield cycle * self.period + self.starts[shift], self.levels[shift]
+            yield self.start_of(cycle, shift), self.levels[shift]
             shift += 1
             if shift == len(self.starts) and self.period:
                 cycle, shift = cycle + 1, 0
 
 
+class PausingStaffing(Staffing):
+    """A server keeps its job when its shift ends, and continues it when it is next on duty."""
+
+    def end_shift(self, server: Server) -> None:
+        self.station.suspend(server)
+
+    def begin_shift(self, server: Server) -> None:
+        self.station.resume(server)
+
+    def stays_on(self, server: Server) -> bool:
+        return (server.job is not None and not server.is_suspended) or server.is_wrapping_up
+
+
+class RequeueingStaffing(Staffing):
+    """A job goes back to the queue when its server's shift ends. Any server may continue it."""
+
+    def end_shift(self, server: Server) -> None:
+        self.station.requeue(server)
+
+
+RULES = {"finish": Staffing, "pause": PausingStaffing, "requeue": RequeueingStaffing}
+
+
 def attach(stations: Stations, inputs: Inputs) -> None:
     for station, described in stations:
         if described.staffing:
-            steps = tuple((inputs.ticks.time(start), level) for start, level in described.staffing)
-            period = inputs.ticks.time(described.staffing_period or 0.0)
-            station.behaviours.append(Staffing(station, steps, period))
+            ticks = inputs.ticks
+            starts, levels = zip(*described.staffing, strict=True)
+            steps = tuple(zip(ticks.all_times(starts), levels, strict=True))
+            period = ticks.time(described.staffing_period or 0.0)
+            changes = tuple(
+                (ticks.time(time), copysign(ticks.time(abs(ahead)), ahead))
+                for time, ahead in described.clock_changes
+            )
+            station.behaviours.append(RULES[described.shift_end](station, steps, period, changes))
 
 
 def add_effects(described: description.Station, effects: Effects) -> None:
@@ -100,6 +164,7 @@ def add_effects(described: description.Station, effects: Effects) -> None:
         period = described.staffing_period
         effects.servers = long_run_level(described.staffing, period)
         effects.has_downtime = effects.delays_service = True
+        effects.interrupts_service |= described.shift_end != "finish"
         if period:
             effects.timers.append(Timer("staffing_period", period, "service"))
             effects.timers.append(Timer("staffing_period", period, "gaps between arrivals"))

@@ -125,6 +125,8 @@ def _add_class(
     network.classes.append(job_class)
     if source.service is not None:
         job_class.sizes = inputs.sizes(f"sizes of {source.name}", source.service)
+    if source.within is not None:
+        job_class.within = inputs.ticks.time(source.within)
     if source.deadline is not None:
         job_class.deadlines = inputs.times(f"deadlines of {source.name}", source.deadline)
     if inputs.trace is not None:
@@ -167,4 +169,5 @@ def _add_totals(network: Network, inputs: Inputs) -> None:
             counters.has_deadlines = has_deadlines
     for counters in (*(each.counters for each in network.stations), *getattr(network.totals, "groups", ())):
         counters.keeps_values = inputs.trace is not None
+        counters.has_service_level = model.sources[0].within is not None
         counters.start_at(network.clock.now)

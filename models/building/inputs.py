@@ -68,7 +68,7 @@ class Inputs:
                 fixed.append(until)
         for station in self.model.stations:
             sizes += [station.service_for(source.name) for source in self.model.sources]
-            fixed += [start for start, _ in station.staffing]
+            fixed += _spanning([start for start, _ in station.staffing])
             speeds += [*(station.server_speeds or [station.speed]), *(v for _, v in station.speed_by_number)]
         for value in self._values_of_time_keys():
             (fixed if isinstance(value, float) else times).append(value)
@@ -166,6 +166,12 @@ class Inputs:
             return values
 
         return checked
+
+
+def _spanning(times: list[float]) -> list[float]:
+    """A few times that need the same tick as all of these. A schedule may have thousands of steps."""
+    lattice = lattice_of(times) if len(times) > 3 else None
+    return times if lattice is None else [float(lattice.step), lattice.largest]
 
 
 def _varies(distribution: Distribution | ArrivalProcess) -> bool:

@@ -9,6 +9,7 @@ from ..behaviours.registry import effects_of
 from ..description import limits
 from ..description.model import Model, Station
 from ..description.network_rules import stations_visited
+from ..description.part import RATES
 from ..description.values import refuse
 from .inputs import Inputs, RecordedJobs
 
@@ -21,7 +22,26 @@ def check_run(inputs: Inputs) -> None:
 
 
 def warnings_about(inputs: Inputs) -> list[str]:
-    return [*_unused_keys(inputs.model), *_late_timers(inputs)]
+    return [*_unused_keys(inputs.model), *_late_timers(inputs), *mixed_units(inputs.model)]
+
+
+def mixed_units(model: Model) -> list[str]:
+    """Warn if some times have units and others do not. The user may not mean those to be seconds."""
+    if model.is_trace_fed or not model.has_units:
+        return []
+    plain = [
+        name
+        for part in (*model.sources, *model.stations)
+        for name, value in part.fields_set().items()
+        if name in part.KEYS and part.KEYS[name].quantity and name != "staffing_period" and value != 0
+        if name not in {RATES.get(each, each) for each in part.as_written}
+    ]
+    if not plain:
+        return []
+    return [
+        f"Some times have a unit, so the numbers of {' and '.join(dict.fromkeys(plain))} are taken to be in "
+        "seconds. If they are not, give them units too, as in 3min or 200/h."
+    ]
 
 
 def _late_timers(inputs: Inputs) -> list[str]:

@@ -102,6 +102,13 @@ class Ticks:
     def time(self, value: float) -> float:
         return self._one(value, 1 / self.tick)
 
+    def all_times(self, values: Sequence[float]) -> list[float]:
+        """The same as `time` for each value, but faster."""
+        lattice = lattice_of(values) if self.is_exact else None
+        if lattice is None or (lattice.step / self.tick).denominator != 1:
+            return [self.time(each) for each in values]
+        return self.times(lambda _: np.array(values), lattice)(len(values)).tolist()
+
     def speed(self, value: float) -> float:
         return self._one(value, Fraction(self.speed_scale))
 

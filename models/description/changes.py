@@ -9,6 +9,7 @@ from ...foundation.errors import SojournError, quoted, unknown_name
 from .disciplines import DISCIPLINES
 from .keys import KEYS
 from .part import RATES
+from .shifts import read_schedule
 from .source import Source
 from .station import Station
 from .values import at, one_of, refuse, structured
@@ -16,7 +17,8 @@ from .values import at, one_of, refuse, structured
 Sources = tuple[Source, ...]
 Stations = tuple[Station, ...]
 
-BY_CLASS = ("priority", "weight", "deadline")  # these take a table with a value for each source
+BY_CLASS = ("priority", "weight", "deadline", "within")  # these take a table with a value for each source
+FOR_ALL_SOURCES = ("within", "percentiles")  # unless one source is named
 
 
 def changed_parts(sources: Sources, stations: Stations, keys: Mapping[str, Any]) -> tuple[Sources, Stations]:
@@ -44,8 +46,12 @@ def _with_consequences(station: Station, keys: dict[str, Any]) -> dict[str, Any]
     resets: dict[str, Any] = {}
     if "speed" in new:
         resets |= {"server_speeds": (), "speed_by_number": ()}
-    if "staffing" in new and not new["staffing"]:
-        resets["staffing_period"] = None
+    if "staffing" in new:
+        resets["clock_changes"] = ()
+        if not new["staffing"]:
+            resets["shift_end"] = None
+        if not new["staffing"] or "staffing" in station.as_written or _has_own_period(keys["staffing"]):
+            resets["staffing_period"] = None
     if "discipline" in new:
         discipline = DISCIPLINES[new["discipline"] or Station.discipline]
         if not discipline.needs_quantum:
@@ -57,6 +63,10 @@ def _with_consequences(station: Station, keys: dict[str, Any]) -> dict[str, Any]
     if station.servers is not None:
         resets |= implied_servers(new)
     return resets | keys
+
+
+def _has_own_period(staffing: Any) -> bool:
+    return isinstance(staffing, str | Mapping) and read_schedule(staffing).period is not None
 
 
 def implied_servers(converted: Mapping[str, Any]) -> dict[str, int]:
@@ -89,7 +99,7 @@ def _recipients(
             table = structured(value)
             if isinstance(table, dict):
                 return [(_named(parts, str(source), "class")[0], entry) for source, entry in table.items()]
-    if len(parts) > 1 and not (is_trace_fed and key in BY_CLASS):
+    if len(parts) > 1 and not (key in FOR_ALL_SOURCES or is_trace_fed and key in BY_CLASS):
         choices = " or ".join(quoted(f"{part.name}.{key}") for part in parts[:3])
         raise SojournError(
             f"{quoted(key)} could mean several parts of this model. Say which, as in {choices}."

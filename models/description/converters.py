@@ -10,13 +10,13 @@ from ...foundation.errors import SojournError, quoted
 from . import limits
 from .distributions.base import Distribution
 from .distributions.forms import parse_distribution
+from .shifts import read_schedule
 from .values import (
     ROUNDING,
     Steps,
     at,
     is_unlimited,
     listed,
-    non_negative,
     one_of,
     positive,
     probability,
@@ -166,9 +166,14 @@ def _number_present(value: Any) -> int:
     return whole(value, "a number of jobs", least=0)
 
 
+def percentiles(value: Any) -> tuple[float, ...]:
+    value = structured(value)
+    given = value if isinstance(value, list) else [value]
+    found = listed(given, "the percentiles", positive, limits.PERCENTILES) if given else ()
+    if any(each >= 100 for each in found):
+        raise SojournError("a percentile lies between 0 and 100. The longest wait is max_wait.")
+    return tuple(sorted(set(found)))
+
+
 def staffing(value: Any) -> Steps:
-    return steps(
-        value,
-        lambda time: non_negative(time, "a time"),
-        lambda servers: whole(servers, "the servers on duty", least=0, most=limits.SERVERS),
-    )
+    return read_schedule(value).steps

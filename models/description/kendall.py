@@ -16,6 +16,7 @@ from .distributions.modulated import MMPP, TimeVaryingPoisson
 from .keys import KEYS
 from .model import Model, Source, Station
 from .part import RATES, list_keys_in_docstring
+from .times import has_units
 from .values import at, is_unlimited, named, refuse, shown
 
 MAX_LENGTH = 200
@@ -60,6 +61,8 @@ def kendall(notation: str, /, **keys: Any) -> Model:
         given = noted | given
         given["arrivals"] = _distribution(_without_groups(arrival_letter, "batch", given), "arrivals", given)
         given["service"] = _distribution(_without_groups(service_letter, "bulk", given), "service", given)
+    # A part must see how these were written: they may have units, and a schedule may name its period.
+    given |= {key: value for key, value in keys.items() if key == "staffing" or has_units(value)}
     of_station = {key: value for key, value in given.items() if key in Station.KEYS}
     of_source = {key: value for key, value in given.items() if key not in of_station}
     return Model(sources=(Source("jobs", **of_source),), stations=(Station("station", **of_station),))

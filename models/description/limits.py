@@ -11,6 +11,7 @@ POPULATION = 10_000_000
 BATCH = 1_000_000  # the mean of a batch, and the most served in bulk
 COUNT = 10**15  # any other whole number
 TABLE_LENGTH = 100_000
+PERCENTILES = 100  # besides the usual ones
 PHASES = 100  # phases of a hyperexponential or an MMPP; also streams in a sum
 SWITCHES_PER_ARRIVAL = 10_000  # changes of phase in an MMPP, each of which is simulated
 EVENTS_PER_JOB = 1_000_000  # quanta, vacations, breakdowns, shifts or retries, on average

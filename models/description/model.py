@@ -62,11 +62,21 @@ class Model:
             self, "stations", tuple(_linked_station(each, sources, stations) for each in self.stations)
         )
         check_network(self.sources, self.stations)
+        lacking = [each.name for each in self.sources if each.within is None]
+        if 0 < len(lacking) < len(self.sources):
+            raise SojournError(
+                f"The class {quoted(lacking[0])} has no 'within'. Give it to every class, or to none."
+            )
 
     @property
     def is_trace_fed(self) -> bool:
         """Whether the arrivals must come from a recorded trace."""
         return self.sources[0].arrivals is None
+
+    @property
+    def has_units(self) -> bool:
+        """Whether a time was written with a unit or by the clock. Without a trace, it then counts seconds."""
+        return any(part.as_written for part in (*self.sources, *self.stations))
 
     def with_keys(self, /, **keys: Any) -> Model:
         """Make a copy of the model with some keys changed.
@@ -86,6 +96,15 @@ class Model:
         """
         sources, stations = changed_parts(self.sources, self.stations, keys)
         return Model(sources=sources, stations=stations)
+
+    def measuring(self, within: Any, percentiles: Any) -> Model:
+        """The model with those of these two keys that are not None."""
+        keys = {
+            name: each
+            for name, each in (("within", within), ("percentiles", percentiles))
+            if each is not None
+        }
+        return self.with_keys(**keys) if keys else self
 
     def to_dict(self) -> dict[str, Any]:
         """Describe the model in the layout of a model file.
@@ -143,4 +162,4 @@ def _linked_station(station: Station, sources: _Names, stations: _Names) -> Stat
                 linked[key] = tuple((name, stations.table(routes)) for name, routes in sources.table(value))
             elif isinstance(value, tuple):
                 linked[key] = (stations if key == "to" else sources).table(value)
-    return station.changed(**{key: value for key, value in linked.items() if value != getattr(station, key)})
+    return station.restated(**{key: value for key, value in linked.items() if value != getattr(station, key)})

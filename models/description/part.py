@@ -17,20 +17,24 @@ from ...foundation.errors import quoted, unknown_name
 from . import converters
 from .converters import Converter, Routes
 from .distributions.continuous import Exponential
+from .shifts import is_by_the_clock
+from .times import Quantity, has_units, in_unit
 from .values import ROUNDING, at, mean_of_rate, positive, refuse
 
 # The headings under which a command's help shows the less common keys.
 ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO = "Who goes first", "What jobs do", "What servers do"
+WHAT_TO_MEASURE = "What to measure"
 
 
 @dataclass(frozen=True)
 class Key:
     """All that the other layers need to know about a key, apart from its name and its default."""
 
-    convert: Converter  # checks what the user wrote, and returns its normal form
+    read: Converter  # checks a value that has no units, and returns its normal form
     help: str
     heading: str | None = None
     is_time: bool = False  # its value is a length of time, or a distribution of such lengths
+    quantity: Quantity | None = None  # its value may be written with units, as in 5min or 200/h
     by_source: bool = False  # at a station, its value may be a table with an entry for each source
     needs: str | None = None  # another key that must be set if this one is
     # A station refuses the key unless it has these properties.
@@ -38,17 +42,25 @@ class Key:
     needs_queue: bool = False
     needs_own_server: bool = False  # each job in service has a server to itself
 
+    def convert(self, value: Any) -> Any:
+        """Check what the user wrote, and return its normal form. Times that have a unit become seconds."""
+        return self.read(in_unit(value, "s", self.quantity) if self.quantity else value)
+
 
 def key(default: Any, convert: Converter, help: str, heading: str | None = None, **properties: Any) -> Any:
     """A dataclass field that is a key. `properties` are the further fields of `Key`."""
+    if properties.get("is_time"):
+        properties["quantity"] = "time"
     return field(default=default, metadata={"key": Key(convert, help, heading, **properties)})
 
 
 # A rate is not stored. It sets the mean of the distribution that it belongs to, by default an exponential.
 RATES = {"arrival_rate": "arrivals", "service_rate": "service"}
 _RATE_KEYS = {
-    "arrival_rate": Key(positive, "Arrivals per unit of time, as in 0.8 or 1/6."),
-    "service_rate": Key(positive, "Jobs per unit of time that one busy server of speed 1 completes."),
+    "arrival_rate": Key(positive, "Arrivals per unit of time, as in 0.8, 1/6 or 200/h.", quantity="rate"),
+    "service_rate": Key(
+        positive, "Jobs per unit of time that one busy server of speed 1 completes.", quantity="rate"
+    ),
 }
 
 
@@ -83,7 +95,7 @@ class Part:
     def __init__(self, name: str, **keys: Any) -> None:
         self._store(name=converters.name(name))
         defaults = self._defaults()
-        self._store(**defaults)
+        self._store(**defaults, _as_written=self._with_units(keys))
         for each, value in keys.items():
             if each not in self.KEYS and each not in defaults:
                 with at(str(self)):
@@ -95,6 +107,19 @@ class Part:
                 self._apply_rate(rate, keys[rate])
         with at(str(self)):
             self._check(keys)
+
+    @property
+    def as_written(self) -> dict[str, Any]:
+        """The keys that were written with units or by the clock. A replay reads them again for its trace."""
+        return vars(self).get("_as_written", {})
+
+    def _with_units(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+        timed = (
+            name for name, each in self.KEYS.items() if name in keys and (each.quantity or name == "staffing")
+        )
+        found = {name: keys[name] for name in timed if has_units(keys[name]) or is_by_the_clock(keys[name])}
+        replaced = {target for rate, target in RATES.items() if keys.get(rate) is not None}
+        return {name: value for name, value in found.items() if name not in replaced}
 
     def _check(self, given: Mapping[str, Any]) -> None:
         """Refuse keys that have no meaning together. `given` has the keys as the caller wrote them."""
@@ -111,7 +136,9 @@ class Part:
         with at(f"{self}, key {quoted(name)}"):
             current = getattr(self, RATES[name]) or Exponential(mean=1)
             refuse(isinstance(current, tuple), "service differs by source here, so one rate cannot set it.")
-            self._store(**{RATES[name]: current.with_mean(mean_of_rate(rate, "the rate"))})
+            self._store(
+                **{RATES[name]: current.with_mean(mean_of_rate(in_unit(rate, "s", "rate"), "the rate"))}
+            )
 
     def _store(self, **values: Any) -> None:
         vars(self).update(values)  # the class is frozen, so a plain assignment is refused
@@ -129,7 +156,19 @@ class Part:
 
     def changed(self, **keys: Any) -> Self:
         """A copy with these keys changed."""
-        return type(self)(**{"name": self.name, **self.fields_set(), **keys}) if keys else self
+        if not keys:
+            return self
+        copy = type(self)(**{"name": self.name, **self.fields_set(), **keys})
+        replaced = {RATES.get(name, name) for name in keys}
+        kept = {name: each for name, each in self.as_written.items() if RATES.get(name, name) not in replaced}
+        copy._store(_as_written=kept | copy.as_written)
+        return copy
+
+    def restated(self, **keys: Any) -> Self:
+        """A copy in which these keys say the same in another way. It keeps how they were written."""
+        copy = self.changed(**keys)
+        copy._store(_as_written=self.as_written)
+        return copy
 
     def as_table(self) -> dict[str, Any]:
         """The keys that are set, as a model file holds them."""
@@ -153,7 +192,7 @@ def plain(value: Any) -> Any:
 
 def service_key() -> Any:
     convert = converters.optional(converters.distribution_or_table)
-    return key(None, convert, 'Job sizes, as in "lognormal(mean=1, cv=2)".', by_source=True)
+    return key(None, convert, 'Job sizes, as in "lognormal(mean=1, cv=2)".', by_source=True, quantity="time")
 
 
 def to_key() -> Any:

@@ -13,6 +13,7 @@ from .distributions.forms import parse_arrivals, parse_distribution
 from .part import (
     ORDER_OF_SERVICE,
     WHAT_JOBS_DO,
+    WHAT_TO_MEASURE,
     Part,
     check_routing,
     key,
@@ -23,7 +24,7 @@ from .part import (
     service_key,
     to_key,
 )
-from .values import number, positive, refuse
+from .values import non_negative, number, positive, refuse
 
 
 @dataclass(frozen=True, init=False)
@@ -44,7 +45,10 @@ class Source(Part):
 
     # None means that a trace supplies the arrivals.
     arrivals: Distribution | ArrivalProcess | None = key(
-        None, parse_arrivals, 'Gaps between arrivals, as in "exp(rate=2)"; or the think time.'
+        None,
+        parse_arrivals,
+        'Gaps between arrivals, as in "exp(rate=2)"; or the think time.',
+        quantity="time",
     )
     population: int | None = key(
         None, count_or_unlimited(limits.POPULATION), "Users who each think, then send one job."
@@ -67,6 +71,17 @@ class Source(Part):
     )
     to: Routes = to_key()
     routing: str = routing_key()
+    # The next two change no job. They only add metrics.
+    within: float | None = key(
+        None,
+        optional(non_negative),
+        "Adds service_level: the share of arrivals whose service begins within this time, as in 20s.",
+        WHAT_TO_MEASURE,
+        quantity="time",
+    )
+    percentiles: tuple[float, ...] = key(
+        (), converters.percentiles, 'More percentiles of wait and response, as in "80,99.9".', WHAT_TO_MEASURE
+    )
 
     def _check(self, given: Mapping[str, Any]) -> None:
         refuse(isinstance(self.service, tuple), "a source is one class, so its service is one distribution.")

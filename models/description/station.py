@@ -11,6 +11,7 @@ from . import converters, limits
 from .converters import BySource, Routes, choice, count, count_or_unlimited, duration, optional
 from .disciplines import DISCIPLINE_ALIASES, DISCIPLINES, Discipline
 from .distributions.base import Distribution
+from .distributions.forms import parse_distribution
 from .part import (
     ORDER_OF_SERVICE,
     WHAT_JOBS_DO,
@@ -25,6 +26,7 @@ from .part import (
     service_key,
     to_key,
 )
+from .shifts import is_by_the_clock, read_schedule
 from .values import Steps, at, check_schedule, positive, probability, refuse
 
 _discipline = choice("discipline", tuple(DISCIPLINES), DISCIPLINE_ALIASES)
@@ -32,6 +34,7 @@ _preempt = choice("preempt rule", ("resume", "restart", "abandon"), {"repeat": "
 _when_full = choice(
     "when_full rule", ("reject", "push-out", "retry", "block"), {"pushout": "push-out", "drop-tail": "reject"}
 )
+_shift_end = choice("shift_end rule", ("finish", "pause", "requeue"), {})
 _vacation_when = choice(
     "vacation rule", ("idle", "idle-once", "after-job"), {"after-each-job": "after-job", "when-idle": "idle"}
 )
@@ -90,11 +93,21 @@ class Station(Part):
         WHAT_JOBS_DO, needs_queue=True)
 
     staffing: Steps = key(
-        (), optional(converters.staffing), 'Servers on duty by time, as in "0:2,8:5".',
+        (), optional(converters.staffing),
+        'Servers on duty by time: "0:2,8:5", "08:00=3,17:00=0" or "Mon-Fri 08:00=3,17:00=0".',
         WHAT_SERVERS_DO, needs_server_limit=True)
     staffing_period: float | None = key(
         None, optional(positive), "Time after which the staffing repeats.",
         WHAT_SERVERS_DO, is_time=True, needs="staffing")
+    # Where the clocks change during a trace: the time of each change, and how far ahead they then are.
+    clock_changes: Steps = ()
+    shift_end: str = key(
+        "finish", _shift_end,
+        "What becomes of a job when its server's shift ends: finish, pause or requeue.",
+        WHAT_SERVERS_DO, needs="staffing", needs_own_server=True)
+    wrap_up: Distribution | None = key(
+        None, optional(parse_distribution), "A server's work after each job, such as writing notes.",
+        WHAT_SERVERS_DO, is_time=True, needs_server_limit=True, needs_own_server=True)
     vacation: Distribution | None = key(
         None, optional(duration), "How long a server stays away.",
         WHAT_SERVERS_DO, is_time=True, needs_server_limit=True, needs_own_server=True)
@@ -156,6 +169,7 @@ class Station(Part):
 
     def _check(self, given: Mapping[str, Any]) -> None:
         self._split_speed()
+        self._take_period_from(given.get("staffing"))
         implied = len(self.server_speeds) or int(max((level for _, level in self.staffing), default=0))
         if implied and self.servers == 1:
             self._store(servers=implied)
@@ -170,6 +184,20 @@ class Station(Part):
         check_routing(self.routing, routes)
         if not given.keys() >= self._defaults().keys():  # `dataclasses.replace` gives every field
             _check_given_defaults(self, given)
+
+    def _take_period_from(self, staffing: Any) -> None:
+        """A schedule may say itself when it repeats."""
+        if (
+            self.staffing
+            and isinstance(staffing, str | Mapping)
+            and (period := read_schedule(staffing).period)
+        ):
+            when = "every 24 hours or every week" if is_by_the_clock(staffing) else "after its own period"
+            refuse(
+                self.staffing_period not in (None, period),
+                f"this staffing repeats {when}. Leave out staffing_period.",
+            )
+            self._store(staffing_period=period)
 
     def _split_speed(self) -> None:
         """Move a list or a table of speeds into its own field."""
@@ -232,6 +260,9 @@ def _check_servers(station: Station) -> None:
             check_schedule(station.staffing, station.staffing_period)
         most = max(level for _, level in station.staffing)
         refuse(most != servers, f"staffing has at most {most} on duty, but there are {servers} servers.")
+    refuse(
+        station.shift_end == "requeue" and station.bulk > 1, "a bulk cannot be requeued. Use finish or pause."
+    )
     speeds = len(station.server_speeds)
     refuse(speeds and speeds != servers, f"speed lists {speeds} speeds, but there are {servers} servers.")
     refuse(station.bulk_min > station.bulk, f"bulk_min is above bulk, which is {station.bulk}. Raise bulk.")

@@ -25,6 +25,10 @@ class QueueDiscipline(Compilable):
     def add(self, job: Job) -> None:
         raise NotImplementedError
 
+    def put_back(self, job: Job) -> None:
+        """Add a job that lost its server when a shift ended."""
+        self.add(job)
+
     def remove_next(self) -> Job:
         """Remove and return the job to serve next. The queue is not empty."""
         raise NotImplementedError

@@ -22,6 +22,23 @@ class FirstInFirstOut(QueueDiscipline):
         self.tail = job
         self.count += 1
 
+    def put_back(self, job: Job) -> None:
+        """The job goes before all who arrived after it."""
+        behind = self.head
+        while behind is not None and behind.tie < job.tie:
+            behind = behind.next
+        if behind is None:
+            self.add(job)
+            return
+        job.previous = behind.previous
+        job.next = behind
+        if behind.previous is None:
+            self.head = job
+        else:
+            behind.previous.next = job
+        behind.previous = job
+        self.count += 1
+
     def remove_next(self) -> Job:
         job = self.head
         assert job is not None

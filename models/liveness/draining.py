@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from ...engine.scheduler import LAST_PRIORITY
 from ...foundation.compilable import event_routine
-from ..behaviours.base import Behaviour
+from ..behaviours.base import Behaviour, behaviour_of
+from ..behaviours.staffing import PausingStaffing
 from ..network.network import Network
 from ..network.station_view import StationView
 
@@ -17,13 +18,14 @@ from ..network.station_view import StationView
 class EndOfRunWatch(Behaviour):
     network: Network
     views: list[StationView]
-    may_be_blocked: list[bool]  # by station
+    may_be_blocked: list[bool]  # by station; a job that is paused at a server counts too
     busy: int  # the index of the station that last had work; it is checked first
 
     def __init__(self, network: Network, may_be_blocked: list[bool]) -> None:
         self.network = network
         self.views = [StationView(station) for station in network.stations]
-        self.may_be_blocked = may_be_blocked
+        pauses = [behaviour_of(station, PausingStaffing) is not None for station in network.stations]
+        self.may_be_blocked = [any(pair) for pair in zip(may_be_blocked, pauses, strict=True)]
         self.busy = 0
 
     def check_after_next_instant(self) -> None:

@@ -5,9 +5,10 @@ from math import inf
 from ...foundation.errors import quoted
 from ..behaviours.base import behaviour_of
 from ..behaviours.blocking import Blocking
+from ..behaviours.bulk_service import BulkService
 from ..behaviours.reneging import Reneging
 from ..behaviours.retrying import Retrying
-from ..behaviours.staffing import Staffing
+from ..behaviours.staffing import PausingStaffing, Staffing
 from ..network.network import UNLIMITED, Network
 from ..network.servers import ServerStation
 from ..network.sources import Population
@@ -30,6 +31,8 @@ def why_stuck(network: Network) -> str | None:
     station = max(stuck, key=lambda each: (stuck[each] > 0 and _cannot_start(each), stuck[each]))
     if StationView(station).is_closed_for_good():
         reason = f"no server comes on duty at {quoted(station.name)} again"
+    elif _paused_for_good(station):
+        reason = f"a server at {quoted(station.name)} paused its job, and never comes on duty again"
     elif _cannot_start(station):
         reason = f"{quoted(station.name)} starts no service until {station.min_to_start} jobs are waiting"
     else:
@@ -52,6 +55,19 @@ def _blocked_servers(station: Station) -> int:
     return blocking.blocked_servers[station.index] if blocking else 0
 
 
+def _paused_for_good(station: Station) -> int:
+    staffing = behaviour_of(station, PausingStaffing)
+    if staffing is None or not staffing.is_last_shift:
+        return 0
+    jobs = 0
+    for server in list(station.servers)[staffing.on_duty :]:
+        job = server.job if server.is_suspended else None
+        while job is not None:
+            jobs += 1
+            job = job.next if behaviour_of(station, BulkService) else None
+    return jobs
+
+
 def _is_blocked(station: Station) -> bool:
     """Whether each server that will ever be on duty holds a job that has nowhere to go."""
     staffing = behaviour_of(station, Staffing)
@@ -70,9 +86,10 @@ def _retrying_for_ever(station: Station) -> int:
 def _stuck_jobs(station: Station) -> int:
     """How many of the station's jobs cannot move unless something changes at another station."""
     reneging = behaviour_of(station, Reneging)
+    at_servers = _blocked_servers(station) + _paused_for_good(station)
     if not (_cannot_start(station) or _is_blocked(station)) or (reneging and reneging.impatient > 0):
-        return _blocked_servers(station)
-    return _blocked_servers(station) + _waiting(station) + _retrying_for_ever(station)
+        return at_servers
+    return at_servers + _waiting(station) + _retrying_for_ever(station)
 
 
 def _shortfall(station: Station) -> float:

@@ -24,6 +24,7 @@ class JobClass(Compilable):
     weight: float
     sizes: Stream | None  # for a size that stays with the job through all stations
     deadlines: Stream | None
+    within: float  # the limit of its service level
     router: Router  # to the first station
     population: Population | None
 
@@ -33,6 +34,7 @@ class JobClass(Compilable):
         self.weight = weight
         self.sizes = None
         self.deadlines = None
+        self.within = inf
         self.router = router
         self.population = None
 
@@ -49,6 +51,7 @@ class Job(Ranked):
     entry_time: float
     total_wait: float
     total_service: float
+    first_start: float = nan  # NaN until its first service begins
     # The current visit to a station.
     station: Station
     arrival_time: float

@@ -24,6 +24,7 @@ class Server(Ranked):
     job: Job | None
     is_working: bool  # a broken or blocked server has a job, but is not working
     is_suspended: bool
+    stoppages: int  # how many reasons it has not to work on its job: broken, paused at the end of its shift
     absences: int  # how many reasons it has to take no job: off duty, broken, on vacation
     # The current period of uninterrupted work.
     work_began: float
@@ -32,14 +33,15 @@ class Server(Ranked):
     timer: int
     quantum_left: float
     is_in_overtime: bool
+    is_wrapping_up: bool
 
     def __init__(self, number: int = 0) -> None:
         super().__init__()
         self.number = number
         self.relative_speed = 1.0
         self.job = None
-        self.is_working = self.is_suspended = self.is_in_overtime = False
-        self.absences = 0
+        self.is_working = self.is_suspended = self.is_in_overtime = self.is_wrapping_up = False
+        self.absences = self.stoppages = 0
         self.work_began = self.time_needed = self.speed = self.quantum_left = 0.0
         self.timer = NO_TICKET
 
@@ -225,14 +227,28 @@ class ServerStation(Station):
         self.choose_later()
 
     def suspend(self, server: Server) -> None:
+        server.stoppages += 1
         if server.is_working and server.job is not None:
             server.is_suspended = True
             self.interrupt(server.job, self.clock.now - server.work_began)
 
     def resume(self, server: Server) -> None:
-        if server.is_suspended and server.job is not None:
+        server.stoppages -= 1
+        if server.stoppages == 0 and server.is_suspended and server.job is not None:
             server.is_suspended = False
             self.work(server, server.job)
+
+    def requeue(self, server: Server) -> None:
+        job = server.job
+        if job is not None and (server.is_working or server.is_suspended):
+            if server.is_working:
+                self.interrupt(job, self.clock.now - server.work_began)
+            server.is_suspended = False
+            self.release(server)
+            self.queue.put_back(job)
+            for behaviour in self.behaviours:
+                behaviour.on_joining_queue(job)
+            self.choose_later()
 
     def set_speed(self, speed: float) -> None:
         self.speed = speed

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from math import nan
+from math import isnan, nan
 from typing import TYPE_CHECKING
 
 from ...engine.clock import Clock
@@ -141,6 +141,10 @@ class Station(Compilable):
         if self.network.totals is not None:
             job.total_wait += job.wait
             job.total_service += job.service_time
+        if self.counters.has_service_level:
+            self.counters.in_time += job.start_time - job.arrival_time <= job.job_class.within
+            if isnan(job.first_start):
+                job.first_start = job.start_time
         if self.log.is_on:
             self.log.note_end(job.row, outcome, self.clock.now, job.wait)
 
@@ -166,6 +170,9 @@ class Station(Compilable):
 
     def resume(self, server: Server) -> None:
         """Let a suspended server continue its job."""
+
+    def requeue(self, server: Server) -> None:
+        """Take an unfinished job from its server, and put it back in the queue with the work it has left."""
 
     def all_servers(self) -> list[Server]:
         """Make all the servers now, and return them. Behaviours that act on each server need this."""

@@ -52,6 +52,11 @@ class JobCounters(Compilable):
     wait_of_lost: float
     late: int
     has_deadlines: bool
+    # For the service level. A job is counted when it leaves, as it is for the waits.
+    in_time: int  # jobs whose service began within their limit
+    stranded: int  # jobs that can never be served; set when the run ends
+    has_service_level: bool
+    wait_limit: float  # The Lindley path sets this, so that `tally` counts `in_time`. Otherwise it is -1.
 
     working_servers: TimeAverage
     present_servers: TimeAverage  # on duty, or finishing a job after their shift
@@ -75,13 +80,14 @@ class JobCounters(Compilable):
         self.wait_histogram, self.response_histogram = LogHistogram(), LogHistogram()
         self.working_servers, self.present_servers, self.riders = TimeAverage(), TimeAverage(), TimeAverage()
         self.losses = [0] * len(OUTCOMES)
-        self.keeps_values = self.has_deadlines = False
+        self.keeps_values = self.has_deadlines = self.has_service_level = False
+        self.wait_limit = -1.0
         self.wait_values, self.response_values = [], []
         self.new_values = 0
         self.new_waits, self.new_responses, self.new_service_times = (
             [0.0] * TALLIED_AT_ONCE for _ in range(3)
         )
-        self.busy_periods = self.late = 0
+        self.busy_periods = self.late = self.in_time = self.stranded = 0
         self.busy_since = self.last_change = self.service_total = self.wait_of_lost = 0.0
         self.log = PeriodLog()
 
@@ -136,6 +142,11 @@ class JobCounters(Compilable):
         for index in range(first, end):
             total += service_times[index]
         self.service_total = total
+        if self.wait_limit >= 0.0:
+            limit, in_time = self.wait_limit, 0
+            for index in range(first, end):
+                in_time += waits[index] <= limit
+            self.in_time += in_time
         if self.keeps_values:
             for index in range(first, end):
                 self.wait_values.append(waits[index])
@@ -175,6 +186,8 @@ class JobCounters(Compilable):
             self.losses[outcome] = 0
         log.write(self.busy_periods)
         log.write(self.late if self.has_deadlines else math.nan)
+        log.write(self.in_time if self.has_service_level else math.nan)
+        log.write(self.stranded)
         log.write(self.service_total)
         log.write(self.wait_of_lost)
         log.write(self.working_servers.area(now))
@@ -183,7 +196,7 @@ class JobCounters(Compilable):
         self.working_servers.reset(now)
         self.present_servers.reset(now)
         self.riders.reset(now)
-        self.busy_periods = self.late = 0
+        self.busy_periods = self.late = self.in_time = self.stranded = 0
         self.service_total = self.wait_of_lost = 0.0
 
     def take_periods(self) -> Periods:

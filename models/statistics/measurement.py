@@ -20,8 +20,22 @@ PERCENTILES = (50, 90, 95, 99)
 MAX_NUMBER_REPORTED = 200_000  # the distribution of the number in system is reported up to this number
 
 
+class HasPercentiles:
+    """Finds the usual percentiles together, because that is quicker than one by one."""
+
+    def percentiles(self, percents: Sequence[float]) -> Any:
+        raise NotImplementedError
+
+    def percentile(self, percent: float) -> Any:
+        return self._usual[percent] if percent in PERCENTILES else self.percentiles([percent])[0]
+
+    @cached_property
+    def _usual(self) -> dict[float, Any]:
+        return dict(zip(PERCENTILES, self.percentiles(PERCENTILES), strict=True))
+
+
 @dataclass(frozen=True)
-class Sample:
+class Sample(HasPercentiles):
     """A summary of waits or of response times."""
 
     tally: Tally
@@ -39,24 +53,22 @@ class Sample:
         values = None if not kept else filled[0] if len(filled) == 1 else np.concatenate(filled)
         return cls(tally, sum(part.zeros for part in parts), Bins.sum([part.bins for part in parts]), values)
 
-    @cached_property
-    def percentiles(self) -> dict[int, float]:
-        """Each of PERCENTILES. They are exact if the values were kept, and otherwise within 1%."""
+    def percentiles(self, percents: Sequence[float]) -> list[float]:
+        """They are exact if the values were kept, and otherwise within 1%."""
         if self.values is not None:
-            found = exact_percentiles(self.values)
-        else:
-            estimates = self.bins.percentiles(self.zeros, PERCENTILES)
-            found = [min(max(each, self.tally.least), self.tally.most) for each in estimates]
-        return dict(zip(PERCENTILES, found, strict=True))
+            return exact_percentiles(self.values, percents)
+        estimates = self.bins.percentiles(self.zeros, percents)
+        return [min(max(each, self.tally.least), self.tally.most) for each in estimates]
 
 
-def exact_percentiles(values: NDArray[np.float64]) -> list[float]:
+def exact_percentiles(values: NDArray[np.float64], percents: Sequence[float]) -> list[float]:
     """The same as `numpy.percentile`, but faster, because NumPy's fast search finds one rank at a time."""
     if not len(values):
-        return [np.nan] * len(PERCENTILES)
+        return [np.nan] * len(percents)
     found, settled = [], 0
-    for percent in PERCENTILES:
-        rank, hundredths = divmod((len(values) - 1) * percent, 100)
+    for percent in percents:
+        whole, hundredths = divmod((len(values) - 1) * percent, 100)
+        rank = int(whole)
         values[settled:].partition(rank - settled)
         settled = rank
         following = values[rank + 1 :].min() if hundredths else values[rank]
@@ -80,6 +92,8 @@ class Sums:
     time_in_system: float  # summed over jobs; it is the area under the number in system
     busy_periods: float
     late: float  # NaN where there are no deadlines
+    in_time: float  # jobs that have left, and whose service began within their limit; NaN without a limit
+    stranded: float  # jobs that can never be served
     service_total: float
     wait_of_lost: float
     working_time: float

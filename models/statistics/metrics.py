@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
+from ...foundation.errors import SojournError
 from ..building.ticks import Ticks
+from ..description.model import Model
+from ..description.values import one_of, spelling
 from .measurement import PERCENTILES, Measurement, Sums
 
 ToTime = Callable[[float], float]  # converts from the run's ticks to the user's unit of time
@@ -37,13 +41,33 @@ class MetricDefinition:
     is_over_time: bool = False  # its denominator is the length of the run
 
 
-def _percentile(quantity: str, percent: int) -> MetricDefinition:
+def percentile_name(quantity: str, percent: float) -> str:
+    return f"{quantity}_p{np.format_float_positional(percent, trim='-')}"
+
+
+def percentile_in(name: str) -> tuple[str, float] | None:
+    """For a name such as wait_p99.9, the quantity and the percent. None for any other name."""
+    match = re.fullmatch(r"(wait|response)_p(\d{1,9}(?:\.\d{1,12})?)", name)
+    return match and (match[1], float(match[2]))
+
+
+def _percentile(quantity: str, percent: float) -> MetricDefinition:
+    name = percentile_name(quantity, percent)
     return MetricDefinition(
-        f"{quantity}_p{percent}",
-        f"{quantity} p{percent}",
+        name,
+        name.replace("_", " "),
         "time",
-        value=lambda m: (m.waits if quantity == "wait" else m.responses).percentiles[percent],
+        value=lambda m: (m.waits if quantity == "wait" else m.responses).percentile(percent),
     )
+
+
+class _Metrics(dict[str, MetricDefinition]):
+    """The metrics by name. It lists only the usual percentiles, but any other can be looked up too."""
+
+    def __missing__(self, name: str) -> MetricDefinition:
+        if (found := percentile_in(name)) is None:
+            raise KeyError(name)
+        return _percentile(*found)
 
 
 # Results show the metrics in this order.
@@ -96,9 +120,37 @@ _ENTRIES = (
     MetricDefinition(
         "p_late", "share past deadline", "share", counts_jobs=True, needs="deadline",
         ratio=lambda m, time: (m.late, m.completed)),
+    MetricDefinition(
+        "service_level", "service level", "share", depends_on="work", counts_jobs=True, needs="within",
+        ratio=lambda m, time: (m.in_time, m.completed + m.losses.sum(axis=-1) + m.stranded)),
 )
 # fmt: on
-METRICS = {each.name: each for each in _ENTRIES}
+METRICS = _Metrics({each.name: each for each in _ENTRIES})
+
+
+def metric_named(text: Any) -> str:
+    """The metric that a user means, in its standard spelling."""
+    if not isinstance(text, str) or (found := percentile_in(spelling(text))) is None:
+        return one_of(text, "metric", METRICS)
+    if not 0 < found[1] < 100:
+        raise SojournError(f"A percentile lies between 0 and 100, as in {found[0]}_p80 or {found[0]}_p99.9.")
+    return percentile_name(*found)
+
+
+def percents_of(model: Model) -> tuple[float, ...]:
+    """The percentiles that a result of this model has, in rising order."""
+    return tuple(sorted({*PERCENTILES, *(each for source in model.sources for each in source.percentiles)}))
+
+
+def further_percentiles(model: Model) -> list[str]:
+    """The names of the percentiles that the model asks for, besides the usual ones."""
+    percents = [each for each in percents_of(model) if each not in PERCENTILES]
+    return [percentile_name(quantity, each) for quantity in ("wait", "response") for each in percents]
+
+
+def percents_needed(names: Iterable[str]) -> set[float]:
+    """The values that the key `percentiles` must have, for a result to have these metrics."""
+    return {found[1] for name in names if (found := percentile_in(name))} - {*PERCENTILES}
 
 
 def metrics_where(condition: Callable[[MetricDefinition], object]) -> tuple[str, ...]:
@@ -120,11 +172,12 @@ def ratios_of(measured: Sums, ticks: Ticks) -> dict[str, tuple[Any, Any]]:
     return ratios
 
 
-def values_of(measured: Measurement, ticks: Ticks) -> dict[str, float | None]:
+def values_of(measured: Measurement, ticks: Ticks, further: Iterable[str] = ()) -> dict[str, float | None]:
     """The value of each metric. It is None if undefined, as the mean wait is when no job was served."""
     values = {
         name: numerator / denominator if denominator > 0 else math.nan
         for name, (numerator, denominator) in ratios_of(measured, ticks).items()
     }
-    values |= {name: ticks.to_time(each.value(measured)) for name, each in METRICS.items() if each.value}
+    definitions = (METRICS[name] for name in (*METRICS, *further))
+    values |= {each.name: ticks.to_time(each.value(measured)) for each in definitions if each.value}
     return {name: float(value) if math.isfinite(value) else None for name, value in values.items()}

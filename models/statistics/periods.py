@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ...engine.counters import Tally
 from ...engine.percentiles import Bins, percentiles_of
 from ...foundation.arrays import Floats
 from ..network.outcomes import OUTCOMES
-from .measurement import PERCENTILES, ByPart, Measurement, PeriodTotals, Sample, Sums, exact_percentiles
+from .measurement import ByPart, HasPercentiles, Measurement, PeriodTotals, Sample, Sums, exact_percentiles
 
 Indexes = NDArray[np.int64]
 
@@ -32,7 +31,7 @@ COLUMNS = (
     *("found_by_arrivals", "arrivals", "left_by_departures"),
     *(f"{sample}{part}" for sample in SAMPLES for part in (*(f".{each}" for each in TALLY), ".zeros", "")),
     *(f"losses.{outcome}" for outcome in range(len(OUTCOMES))),
-    *("busy_periods", "late", "service_total", "wait_of_lost"),
+    *("busy_periods", "late", "in_time", "stranded", "service_total", "wait_of_lost"),
     *("working_time", "server_time", "time_in_service"),
 )
 INDEX = {name: index for index, name in enumerate(COLUMNS)}
@@ -122,7 +121,7 @@ class PeriodsByPart(ByPart[Periods]):
         return PeriodsByPart.combined(lambda tables: tables[0].summed(groups, count), [self])
 
 
-class _Samples:
+class _Samples(HasPercentiles):
     """The waits or the response times of a table. It is like a Sample and its Tally, but gives columns."""
 
     def __init__(self, periods: Periods, name: str) -> None:
@@ -142,17 +141,14 @@ class _Samples:
         squares = self._periods[f"{self._name}.squares"] - self._total * self._total / count
         return np.sqrt(np.maximum(squares, 0.0) / (count - 1))
 
-    @cached_property
-    def percentiles(self) -> dict[int, Floats]:
-        """Each of PERCENTILES. The table must come from `summed`, which puts the bins of a row in order."""
+    def percentiles(self, percents: Sequence[float]) -> Floats:
+        """A row for each percent. The table must come from `summed`, which sorts the bins of a row."""
         periods, name = self._periods, self._name
         if periods.values:
-            found = np.array([exact_percentiles(row) for row in periods.values[name]]).T
-        else:
-            pairs = periods.bins[name]
-            found = percentiles_of(self.zeros, self.count, pairs[0::2], pairs[1::2], PERCENTILES)
-            found = np.clip(found, periods[f"{name}.least"], periods[f"{name}.most"])
-        return dict(zip(PERCENTILES, found, strict=True))
+            return np.array([exact_percentiles(row, percents) for row in periods.values[name]]).T
+        pairs = periods.bins[name]
+        found = percentiles_of(self.zeros, self.count, pairs[0::2], pairs[1::2], percents)
+        return np.clip(found, periods[f"{name}.least"], periods[f"{name}.most"])
 
 
 def _joined(arrays: list[Floats]) -> Floats | None:

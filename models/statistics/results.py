@@ -62,6 +62,44 @@ class Figures(Displayed):
         )
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Period(Figures):
+    """The figures of one period of a cycle, such as 09:00 to 10:00 on all days together.
+
+    Args:
+        counts: The number of jobs that arrived in the period, and of those with each outcome.
+        metrics: The waits, responses, loss and service level of those jobs, and the period's utilization.
+        number_in_system: Empty for a period.
+        start: When the period starts, counted from the start of the cycle.
+        length: How long the period is.
+        label: Its start as text, such as "09:00".
+        servers: The mean number of servers on duty. None for a network.
+        observed: The same figures according to the trace, if it recorded them.
+
+    Example:
+        >>> trace = sojourn.Trace([0, 1, 10], [3, 3, 3])
+        >>> periods = sojourn.replay(trace, by=10).periods
+        >>> [(each.start, each.counts["arrived"], each.metrics["mean_wait"].value) for each in periods]
+        [(0.0, 2, 1.0), (10.0, 1, 0.0)]
+    """
+
+    start: float
+    length: float
+    label: str
+    servers: float | None = None
+    observed: Period | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values that `json.dumps` writes as valid JSON."""
+
+        def figures(period: Period) -> dict[str, Any]:
+            metrics = {name: dict(vars(each)) for name, each in period.metrics.items()}
+            return {"servers": period.servers, "counts": dict(period.counts), "metrics": metrics}
+
+        place = {"start": self.start, "length": self.length, "label": self.label}
+        return place | figures(self) | {"observed": self.observed and figures(self.observed)}
+
+
 @dataclass(frozen=True)
 class Origin:
     """What is needed to repeat a run, event for event. With replications, it describes the first one."""
@@ -90,6 +128,7 @@ class Result(Figures):
         stations: The same for each station.
         model: The model that the result is for.
         details: Further parts of the JSON, such as "run", "trace" and "theory".
+        periods: With `by=`, a `Period` for each period of the cycle.
 
     Example:
         >>> result = sojourn.solve(sojourn.kendall("M/M/1", arrival_rate=0.5))
@@ -108,6 +147,7 @@ class Result(Figures):
     model: Model | None = None
     # Further top-level keys of the JSON, such as "run", "trace" and "theory".
     details: dict[str, Any] = field(default_factory=dict)
+    periods: list[Period] = field(default_factory=list)
     _make_jobs: Callable[[], pl.DataFrame] | None = field(default=None, repr=False, compare=False)
     _origin: Origin | None = field(default=None, repr=False, compare=False)
 
@@ -148,6 +188,7 @@ class Result(Figures):
             "stations": {name: figures.to_dict() for name, figures in self.stations.items()},
             "model": None if self.model is None else self.model.to_dict(),
             **json_safe(self.details),
+            **({"periods": [each.to_dict() for each in self.periods]} if self.periods else {}),
         }
 
 

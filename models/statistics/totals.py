@@ -1,5 +1,7 @@
 """Statistical counters that follow jobs from entry to exit, across all their visits."""
 
+from math import nan
+
 from ...foundation.compilable import Compilable, permanent
 from ..network.jobs import Job
 from ..network.outcomes import COMPLETED
@@ -21,6 +23,7 @@ class Totals(Compilable):
         job.entry_time = now
         job.total_wait = 0.0
         job.total_service = 0.0
+        job.first_start = nan
         self.enter_group(0, now)
         if len(self.groups) > 1:
             self.enter_group(1 + job.job_class.index, now)
@@ -43,6 +46,8 @@ class Totals(Compilable):
         counters = self.groups[group]
         counters.count_time(now, self.present[group])
         self.present[group] -= 1
+        if counters.has_service_level:
+            counters.in_time += job.first_start - job.entry_time <= job.job_class.within
         if outcome == COMPLETED:
             response = now - job.entry_time
             counters.count_completion(self.present[group], job.total_wait, response, job.total_service)

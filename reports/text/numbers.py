@@ -18,6 +18,15 @@ def number(value: float | None, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
+def percentage(share: float | None) -> str:
+    """A share to a tenth of a percent. One that is not exactly 0 or 1 is never shown as such."""
+    if share is None or math.isnan(share):
+        return "-"
+    if share in (0, 1):
+        return f"{share:.0%}"
+    return "<0.1%" if share < 0.0005 else ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+
+
 def interval(metric: Metric, digits: int = 5) -> str:
     """Give a metric's interval as "low to high", with more digits if the two ends would look the same."""
     if metric.low is None or metric.high is None:

@@ -9,6 +9,7 @@ from ...models.statistics.metrics import METRICS, metrics_where
 from ...models.statistics.results import Figures, Metric, Result
 from .blocks import Block, Line, Paragraph, Table, paragraphs
 from .numbers import exact_value, interval, number
+from .periods import open_hours_note, period_blocks
 from .theory import further_figures, method_and_assumptions
 from .trace import agreement, how_it_was_read, where_replayed
 
@@ -20,6 +21,7 @@ ROW_METRICS = {
     "mean_in_system": "present",
     "utilization": "util.",
     "p_loss": "lost",
+    "service_level": "in time",
 }
 
 
@@ -32,11 +34,13 @@ def result_blocks(result: Result) -> Iterator[Block]:
     if any(metric.value is not None for metric in result.metrics.values()):
         observed = result.details.get("observed", {}).get("metrics")
         yield _metrics_table(result, observed, with_exact=result.engine != "theory")
+        yield from paragraphs(open_hours_note(result))
     for title, parts in (("class", result.classes), ("station", result.stations)):
         if len(parts) > 1:
             yield _parts_table(title, parts)
             if result.engine != "theory":
                 yield from _waits_table(title, parts)
+    yield from period_blocks(result)
     if result.engine == "theory":
         yield from further_figures(result, label)
     yield from paragraphs(_footnotes(result))
@@ -134,7 +138,7 @@ def _waits_table(title: str, parts: dict[str, Figures]) -> Iterator[Table]:
         )
 
 
-def _footnotes(result: Result) -> Iterator[str]:
+def _footnotes(result: Result) -> Iterator[Line]:
     unseen = [
         label(name)
         for name in metrics_where(lambda each: each.counts_jobs)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...foundation.errors import option
+from ...models.description.shifts import is_by_the_clock
 from .blocks import Block, Line, Paragraph, Table, Wrapped, paragraphs
 from .numbers import number
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 BAR_WIDTH = 24
 FITS_SHOWN = 4
+LONGEST_STAFFING = 240  # characters
 UNIT_NAMES = {"ns": "nanoseconds", "us": "microseconds", "ms": "milliseconds", "s": "seconds"}
 UNIT_NAMES |= {"min": "minutes", "h": "hours", "d": "days"}
 
@@ -37,27 +39,36 @@ def where_replayed(result: Result) -> Iterator[Line]:
     if "trace" in result.details and result.model is not None and len(result.model.stations) == 1:
         keys = dict(*result.model.to_dict()["stations"].values())
         servers, discipline = keys.pop("servers", 1), keys.pop("discipline", "fifo")
-        rest = "".join(f", {key.replace('_', ' ')} {_as_typed(value)}" for key, value in keys.items())
-        line = f"Replayed on {servers} {'server' if servers == 1 else 'servers'}, {discipline}{rest}"
+        written = result.model.stations[0].as_written
+        if is_by_the_clock(written.get("staffing")):
+            del keys["staffing_period"]
+        values = {key: _as_typed(written.get(key, value)) for key, value in keys.items()}
+        if len(values.get("staffing", "")) > LONGEST_STAFFING:
+            values["staffing"] = f"in {len(keys['staffing']):,} steps"
+        rest = "".join(f", {key.replace('_', ' ')} {value}" for key, value in values.items())
+        most = "up to " * ("staffing" in keys)
+        line = f"Replayed on {most}{servers} {'server' if servers == 1 else 'servers'}, {discipline}{rest}"
         yield Wrapped(line, indent="  ")
 
 
 def _as_typed(value: Any) -> str:
     if isinstance(value, dict):
-        return ",".join(f"{name.removesuffix('.0')}:{_as_typed(entry)}" for name, entry in value.items())
+        return ",".join(f"{str(name).removesuffix('.0')}:{_as_typed(entry)}" for name, entry in value.items())
     if isinstance(value, list):
         return ",".join(map(_as_typed, value))
     return str(value).removesuffix(".0")
 
 
-def agreement(result: Result) -> Iterator[str]:
+def agreement(result: Result) -> Iterator[Line]:
     """The observed loss, and where the simulated jobs part from the observed ones."""
     observed = result.details.get("observed", {})
     if loss := observed.get("metrics", {}).get("p_loss"):
-        served, lost = result.details["trace"]["jobs"], result.details["trace"]["abandoned"]
+        lost, total = observed["abandoned"], round(observed["abandoned"] / loss["value"])
         yield ""
-        yield f"Observed loss: {lost:,} of {served + lost:,} jobs ({loss['value']:.1%}) left without service."
-    if "first_difference" not in observed:
+        yield f"Observed loss: {lost:,} of {total:,} jobs ({loss['value']:.1%}) left without service."
+    if observed.get("closeness"):
+        yield from ("", Wrapped(observed["closeness"]))
+    if "first_difference" not in observed or (observed.get("closeness") and observed["first_difference"]):
         return
     yield ""
     count, first = result.details["trace"]["jobs"], observed["first_difference"]

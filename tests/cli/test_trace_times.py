@@ -70,6 +70,4 @@ def test_the_trace_must_know_the_time(command):
     assert "--time-unit" in command("replay", "sample:four-jobs", "--patience", "5min", status=2).err
     assert "timestamps" in command("replay", "sample:four-jobs", "--staffing", "08:00=1", status=2).err
     Path("spring.csv").write_text("arrival,service\n2025-03-29 09:00,1s\n2025-03-31 09:00,1s\n")
-    flags = ["replay", "spring.csv", "--staffing", "08:00=1", "--timezone"]
-    assert "clocks change" in command(*flags, "Europe/Warsaw", status=2).err
-    assert "taken as UTC" in command(*flags, "UTC").err
+    assert "taken as UTC" in command("replay", "spring.csv", "--staffing", "08:00=1", "--timezone", "UTC").err

@@ -1,1 +1,1 @@
-"""A trace's summary, arrival rates and fitted distributions. Read `description.py` first."""
+"""A trace's summary, rates, fitted distributions, patience and staffing. Read `description.py` first."""

@@ -1,0 +1,77 @@
+"""What happened to each job, as arrays. They are in order of arrival, and times are in the user's unit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...foundation.arrays import Floats
+from ...models.description.model import Model
+from ...models.network.outcomes import COMPLETED, IN_SYSTEM, JOCKEYED, RENEGED, RETRIED
+from ...models.runs import Run
+from ...traces.trace import Trace
+from ..observed import observed_times
+
+
+@dataclass(frozen=True)
+class Jobs:
+    arrival: Floats
+    job_class: NDArray[np.int64]
+    outcome: NDArray[np.int64]
+    time_to_start: Floats  # NaN if its service has not begun
+    # These two are NaN unless the job completed.
+    wait: Floats
+    response: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence[Jobs]) -> Jobs:
+        if len(parts) == 1:
+            return parts[0]
+        return cls(*(np.concatenate([getattr(part, each.name) for part in parts]) for each in fields(cls)))
+
+    def chosen(self, rows: Any) -> Jobs:
+        return Jobs(*(getattr(self, each.name)[rows] for each in fields(self)))
+
+
+def simulated_jobs(run: Run) -> Jobs:
+    """The jobs of a run that kept its log. A job that made several visits is followed from entry to exit."""
+    visits: dict[str, Any] = run.columns()
+    count, job = run.arrived, visits["job"] - 1
+    first = last = np.arange(count)
+    starts, waits = visits["start"], visits["wait"]
+    if len(job) > count:
+        first = np.unique(job, return_index=True)[1]
+        last = len(job) - 1 - np.unique(job[::-1], return_index=True)[1]
+        starts = np.full(count, np.nan)
+        np.fmin.at(starts, job, visits["start"])
+        # All the time that a job did not spend in service, it waited.
+        in_service = np.bincount(job, np.nan_to_num(visits["end"] - visits["arrival"] - visits["wait"]))
+        waits = np.maximum(visits["end"][last] - visits["arrival"][first] - in_service, 0.0)
+        waits[waits < 1e-12 * visits["end"][last]] = 0.0
+    arrivals, outcomes, to_time = visits["arrival"][first], visits["outcome"][last], run.inputs.ticks.to_time
+    outcomes[np.isin(outcomes, (RETRIED, JOCKEYED))] = IN_SYSTEM
+    times = (starts - arrivals, waits, visits["end"][last] - arrivals)
+    return Jobs(to_time(arrivals), visits["job_class"][first], outcomes, *map(to_time, times))
+
+
+def observed_jobs(trace: Trace, model: Model) -> Jobs | None:
+    """The jobs as the trace recorded them, with those that left. None if it recorded only their arrivals."""
+    times = observed_times(trace, model)
+    if times.waits is None and times.responses is None and trace.abandoned is None:
+        return None
+
+    def jobs_of(part: Trace, outcomes: Any, *columns: Floats | None) -> Jobs:
+        classes = np.zeros(len(part), dtype=np.int64) if part.classes is None else part.classes
+        known = (np.full(len(part), np.nan) if each is None else each for each in columns)
+        return Jobs(part.arrivals, classes, np.broadcast_to(outcomes, len(part)), *known)
+
+    outcomes = np.where(times.has_completed, COMPLETED, IN_SYSTEM)
+    jobs = jobs_of(trace, outcomes, times.times_to_start, times.waits, times.responses)
+    if trace.abandoned is None:
+        return jobs
+    jobs = Jobs.joined([jobs, jobs_of(trace.abandoned, RENEGED, None, None, None)])
+    return jobs.chosen(np.argsort(jobs.arrival, kind="stable"))

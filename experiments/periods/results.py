@@ -1,0 +1,202 @@
+"""Adds the figures of each period to a result, with the observed ones beside them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...foundation.errors import SojournError, option
+from ...models.building.inputs import Inputs
+from ...models.description.model import Model
+from ...models.description.times import spoken
+from ...models.runs import Run
+from ...models.statistics.metrics import percentile_name, percents_of
+from ...models.statistics.results import Figures, Metric, Period, Result
+from ...traces.analysis.on_duty import on_duty
+from ...traces.trace import Trace
+from ..estimation.always_zero import always_zero
+from ..estimation.estimates import intervals_from
+from ..estimation.intervals import GroupedEstimate
+from ..estimation.steady_state import overloaded
+from ..observed import observed_times
+from ..running.engines import RunDriver
+from ..running.parts import SYSTEM
+from ..running.plan import Plan
+from .grid import Grid, make_grid
+from .jobs import observed_jobs
+from .sample import RATIOS, Sample, Window, sample_of, sample_of_run
+from .server_time import Shifts, time_in_slots
+
+MAX_JOBS = 30_000_000  # Each job of every replication is kept in memory.
+MIN_CYCLES, BATCHES = 20, 10  # One run of a model gives intervals if it has so many cycles.
+
+
+def refuse_cycle_alone(by: Any, cycle: Any) -> None:
+    if by is None and cycle is not None:
+        raise SojournError(f"{option('cycle')} needs the length of its periods, as in {option('by', '1h')}.")
+
+
+def logged_runs(all_inputs: Iterable[Inputs], plan: Plan, repeats: int = 1) -> Iterator[Run]:
+    """Make a run for each of the inputs, and keep its log."""
+    total = 0
+    for inputs in all_inputs:
+        jobs, until = (plan.jobs, plan.until) if inputs.trace is None else (len(inputs.trace.arrivals), None)
+        if total + (jobs or 0) > MAX_JOBS:
+            raise SojournError(
+                f"Figures by period need a record of each job, and are limited to {MAX_JOBS:,} jobs. "
+                f"Make fewer or shorter runs, or leave out {option('by')}."
+            )
+        settings: dict[str, Any] = {"engine": plan.engine, "repeats": repeats * plan.replications}
+        run = RunDriver(inputs, jobs=jobs, until=until, keeps_jobs=True, **settings).run
+        if until is None:
+            run.finish()
+        else:
+            run.advance_to_time(inputs.ticks.time(until))
+        total += run.arrived
+        yield run
+
+
+def grid_for(runs: list[Run], by: Any, cycle: Any, until: float | None = None) -> Grid:
+    inputs = runs[0].inputs
+    trace = inputs.trace if isinstance(inputs.trace, Trace) else None
+    begin = min(each.inputs.ticks.to_time(each.inputs.start_time) for each in runs)
+    if until is not None:
+        return make_grid(by, cycle, inputs.model, trace, begin, math.nextafter(until, 0))
+    end = max(each.inputs.ticks.to_time(float(each.columns()["arrival"].max())) for each in runs)
+    return make_grid(by, cycle, inputs.model, trace, begin, end)
+
+
+def with_periods(
+    result: Result, runs: list[Run], grid: Grid, plan: Plan | None = None, recorded: Trace | None = None
+) -> Result:
+    """`runs` are those of the result. `plan` is for a model, and `recorded` is the trace as it was read."""
+    model = runs[0].inputs.model
+    until, warmup = (None, None) if plan is None else (plan.until, plan.warmup)
+    sample = Sample.joined([sample_of_run(run, grid, until, warmup) for run in runs])
+    simulated = _figures(
+        sample, model, _intervals(sample, model, len(runs)) if runs[0].inputs.is_random else {}
+    )
+    seen = None if recorded is None else _observed(recorded, model, grid)
+    periods = [
+        Period(
+            **vars(figures),
+            start=grid.start(period),
+            length=float(grid.length),
+            label=grid.label(period),
+            servers=_known(servers),
+        )
+        for period, (figures, servers) in enumerate(zip(simulated, sample.servers().tolist(), strict=True))
+    ]
+    if seen is not None:
+        periods = [
+            replace(each, observed=replace(each, **vars(figures), servers=_known(servers)))
+            for each, figures, servers in zip(
+                periods, _figures(seen, model, {}), seen.servers().tolist(), strict=True
+            )
+        ]
+    details = grid.to_dict() | {"measured": len(cycles_with_jobs(sample))}
+    return replace(
+        result,
+        periods=periods,
+        details=result.details | {"cycle": details},
+        warnings=[*result.warnings, *coverage_warning(sample, grid, model)],
+    )
+
+
+def cycles_with_jobs(sample: Sample) -> Any:
+    """A number for each cycle of each run in which a job arrived. See `cycle_numbers`."""
+    numbers = cycle_numbers(sample, sample.of_jobs)[sample.of_jobs.period < sample.count]
+    return numbers[np.diff(numbers, prepend=-1) != 0]
+
+
+def cycle_numbers(sample: Sample, places: Any) -> Any:
+    """Numbers from 0 that rise from cycle to cycle, and from run to run."""
+    cycles = sample.of_slots.cycle
+    return places.run * (cycles.max() - cycles.min() + 1) + places.cycle - cycles.min()
+
+
+def coverage_warning(sample: Sample, grid: Grid, model: Model) -> Iterator[str]:
+    unseen = int(np.count_nonzero(sample.sum_over_slots(np.ones(len(sample.lengths))) == 0))
+    if grid.cycle is not None and unseen:
+        what = "trace" if model.is_trace_fed else "run"
+        yield (
+            f"The cycle of {spoken(float(grid.cycle), grid.unit)} is longer than the {what}, which says "
+            f"nothing about {unseen:,} of its {grid.count:,} periods. {option('cycle', 'none')} takes only "
+            f"the time that the {what} covers."
+        )
+
+
+def _figures(
+    sample: Sample, model: Model, intervals: dict[int, dict[str, tuple[float, float]]]
+) -> list[Figures]:
+    columns = {name: sample.values(name) for name in RATIOS}
+    if sample.within is None:
+        del columns["service_level"]
+    percents = percents_of(model)
+    for quantity in ("wait", "response"):
+        *found, largest = sample.percentiles(quantity, [*percents, 100])
+        columns |= {"max_wait": largest} if quantity == "wait" else {}
+        columns |= {percentile_name(quantity, each): row for each, row in zip(percents, found, strict=True)}
+    values = {name: list(map(_known, column.tolist())) for name, column in columns.items()}
+    counts = {name: column.astype(np.int64).tolist() for name, column in sample.counts().items()}
+    return [
+        Figures(
+            counts={name: column[period] for name, column in counts.items()},
+            metrics={
+                name: Metric(column[period], *intervals.get(period, {}).get(name, ()))
+                for name, column in values.items()
+            },
+        )
+        for period in range(sample.count)
+    ]
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else value
+
+
+def _intervals(sample: Sample, model: Model, runs: int) -> dict[int, dict[str, tuple[float, float]]]:
+    """By period and metric. They come from the replications, or else from batches of one run's cycles."""
+    cycles = cycles_with_jobs(sample)
+    if runs == 1 and (model.is_trace_fed or len(cycles) < MIN_CYCLES or overloaded(model)):
+        return {}
+    groups = runs if runs > 1 else BATCHES
+
+    def group_of(places: Any) -> Any:
+        batch = cycle_numbers(sample, places) * BATCHES // (cycles[-1] + 1)
+        return places.period * groups + (places.run if runs > 1 else np.minimum(batch, BATCHES - 1))
+
+    finer = sample.regrouped(group_of, sample.count * groups)
+    ratios = {name: np.reshape(finer.ratio(name), (2, sample.count, groups)) for name in RATIOS}
+    values, certain = {name: sample.values(name) for name in RATIOS}, always_zero(model, SYSTEM)
+    intervals = {}
+    for period in np.flatnonzero(sample.sum()).tolist():
+        found = {name: GroupedEstimate.of_ratio(*each[:, period], groups) for name, each in ratios.items()}  # type: ignore[call-arg]
+        bounds = intervals_from({name: each for name, each in found.items() if each}, len(cycles), certain)
+        intervals[period] = {
+            name: (float(min(low, values[name][period])), float(max(high, values[name][period])))
+            for name, (low, high) in bounds.items()
+        }
+    return intervals
+
+
+def _observed(trace: Trace, model: Model, grid: Grid) -> Sample | None:
+    if (jobs := observed_jobs(trace, model)) is None:
+        return None
+    end = float(np.fmax(jobs.arrival, jobs.arrival + jobs.response).max())
+    sample, slots = sample_of(jobs, model, grid, Window(float(jobs.arrival[0]), end))
+    times = observed_times(trace, model)
+    if times.times_to_start is None:
+        return replace(sample, within=None)
+    if trace.served_by is None or times.responses is None:
+        return sample
+    staff = on_duty(trace, float(grid.length))
+    present = Shifts(staff.edges, np.append(staff.servers, 0)).areas(slots.edges)
+    is_known = (jobs.time_to_start >= 0) & (jobs.response >= 0)
+    starts, ends = ((jobs.arrival + each)[is_known] for each in (jobs.time_to_start, jobs.response))
+    busy = time_in_slots(starts, ends, slots.edges)
+    return replace(sample, on_duty=lambda: present, busy_and_present=lambda: (busy, present))
