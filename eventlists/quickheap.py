@@ -4,47 +4,70 @@ Idea: run quicksort, but only as far as is needed to find the first event. Split
 split the earlier part again, and so on until that part is small. The pivots are kept on a stack, and the
 events between two pivots wait unsorted in a bucket. A split reads its bucket from start to end, so it suits
 the processor's cache and its vector instructions.
-Invariant: the pivots decrease. Bucket i holds the times from `pivots[i]` up to, but not including,
-`pivots[i - 1]`. The front holds the times below the last pivot.
+Invariant: the pivots decrease. Bucket i holds times from `pivots[i]` up to, but not including,
+`pivots[i - 1]`. The front holds all the times below the last pivot.
 Costs: O(log n) expected and amortised for insert and remove_first. Cancel is O(1) amortised.
+
+New events first collect in an inbox, because finding the buckets of many events at once is faster.
 """
 
 import math
 from typing import Any
 
-from ..foundation.compilable import count_above, move_below, permanent
+from ..foundation.compilable import cold, count_above, move_below, permanent
 from .base import Event
 from .parts.front import MAX_SORTED
 from .parts.keyed_buckets import KeyedBucket, KeyedBucketList
 from .parts.pictures import bucket_picture, front_row
 
 MAX_DEPTH = 48  # Good pivots never need so many buckets. At this depth, the front takes a bucket of any size.
+MAX_INBOX = 64
 SMALL = 32  # A bucket with no more entries than this is not split.
+LARGE = 200  # For a bucket with more entries than this, a better pivot is worth its cost.
 
 
 @permanent
 class QuickHeap(KeyedBucketList):
     pivots: list[float]  # one for each bucket in use: the earliest time that the bucket may hold
+    inbox: KeyedBucket
+    destinations: list[KeyedBucket]  # used only in empty_inbox
     random_state: int
 
     def __init__(self) -> None:
         self.pivots = []
+        super().__init__(MAX_DEPTH + 1)
+        self.inbox = self.buckets[MAX_DEPTH]
+        self.destinations = [self.inbox] * MAX_INBOX
         self.random_state = 1
-        super().__init__(MAX_DEPTH)
 
     def reset(self) -> None:
         self.pivots.clear()
         self.pivots.append(-math.inf)
 
     def put(self, time: float, event: Event) -> None:
-        event.count_comparisons(len(self.pivots))
-        level = count_above(self.pivots, time)
-        if level < len(self.pivots):
-            self.buckets[level].add(time, event)
-        else:
+        event.count_comparisons(1)
+        if time < self.pivots[-1]:
             self.put_in_front(time, event)
+        else:
+            self.inbox.add(time, event)
+            if len(self.inbox) == MAX_INBOX:
+                self.empty_inbox()
 
+    @cold
+    def empty_inbox(self) -> None:
+        times, events = self.inbox.times, self.inbox.events
+        for index in range(len(times)):
+            events[index].count_comparisons(len(self.pivots))
+            self.destinations[index] = self.buckets[count_above(self.pivots, times[index])]
+        for index in range(len(times)):
+            bucket = self.destinations[index]
+            bucket.prefetch_end()
+            bucket.add(times[index], events[index])
+        self.inbox.clear()
+
+    @cold
     def refill_front(self) -> None:
+        self.empty_inbox()
         if len(self.pivots) == 1:  # Bucket 0 must stay, for the latest events.
             self.split()
         self.split_down_to(MAX_SORTED)
@@ -76,10 +99,16 @@ class QuickHeap(KeyedBucketList):
         return has_earlier_times
 
     def choose_pivot(self, bucket: KeyedBucket) -> float:
-        """The median of three times that are chosen at random."""
-        a, b, c = self.random_time(bucket), self.random_time(bucket), self.random_time(bucket)
+        """The median of three random times. For a large bucket, it is the median of three such medians."""
+        pivot = self.sample_median(bucket)
+        if len(bucket) > LARGE:
+            bucket.events[0].count_comparisons(4)
+            pivot = median(pivot, self.sample_median(bucket), self.sample_median(bucket))
+        return pivot
+
+    def sample_median(self, bucket: KeyedBucket) -> float:
         bucket.events[0].count_comparisons(4)
-        return max(min(a, b), min(max(a, b), c))
+        return median(self.random_time(bucket), self.random_time(bucket), self.random_time(bucket))
 
     def random_time(self, bucket: KeyedBucket) -> float:
         """The list has a small generator of its own, so that it never takes a number from the model's."""
@@ -91,7 +120,8 @@ class QuickHeap(KeyedBucketList):
         ends = [math.inf, *self.pivots]
         assert ends == sorted(ends, reverse=True), "the pivots are out of order"
         assert all(event.time < ends[-1] for event in self.front.contents()), "the front has a late event"
-        for level, bucket in enumerate(self.buckets):
+        assert all(time >= ends[-1] for time in self.inbox.times), "the inbox has an event of the front"
+        for level, bucket in enumerate(self.buckets[:MAX_DEPTH]):
             for time in bucket.times:
                 assert ends[level + 1] <= time < ends[level], "an entry is in the wrong bucket"
 
@@ -104,13 +134,18 @@ class QuickHeap(KeyedBucketList):
             else:
                 span = f"from {start:.4g}" if math.isfinite(start) else "any time"
             bucket = bucket_picture(span, self.buckets[level].contents())
-            rows.append({"label": f"Bucket {level}", "buckets": [bucket]})
+            rows.append({"label": f"Level {level}", "buckets": [bucket]})
+        rows.append({"label": "Inbox", "buckets": [bucket_picture("not yet placed", self.inbox.contents())]})
         return {"kind": "buckets", "rows": rows}
 
 
 def move_earlier(pivot: float, bucket: KeyedBucket, lower: KeyedBucket) -> None:
     bucket.events[0].count_comparisons(len(bucket))
     move_below(pivot, bucket.times, bucket.events, lower.times, lower.events)
+
+
+def median(a: float, b: float, c: float) -> float:
+    return max(min(a, b), min(max(a, b), c))
 
 
 def just_after(time: float) -> float:

@@ -10,13 +10,13 @@ is dropped later: when it reaches the front, or when the whole structure is rebu
 
 from __future__ import annotations
 
-from ...foundation.compilable import Compilable, cold, count_above, permanent, prefetch
+from ...foundation.compilable import Compilable, cold, permanent, prefetch, prefetch_item
 from ..base import Event, EventList
-from .front import MAX_SORTED, Front
+from .front import Front
 
 IN_BUCKET, NOT_IN_BUCKET = -1, 0  # values of an event's `place`; in the front it is never negative
 MIN_WASTED_STEPS = 16
-NO_ENTRY = -1
+ITEMS_PER_CACHE_LINE = 8
 
 
 class KeyedBucket(Compilable):
@@ -39,6 +39,26 @@ class KeyedBucket(Compilable):
     def clear(self) -> None:
         self.times.clear()
         self.events.clear()
+
+    def drop_cancelled(self) -> int:
+        """Keep one entry for each pending event, and mark it as taken. Return how many were dropped."""
+        times, events = self.times, self.events
+        count, kept = len(times), 0
+        for index in range(count):
+            event = events[index]
+            if is_pending(times[index], event):
+                event.place = NOT_IN_BUCKET
+                times[kept], events[kept] = times[index], event
+                kept += 1
+        for _ in range(count - kept):
+            times.pop()
+            events.pop()
+        return count - kept
+
+    def prefetch_end(self) -> None:
+        """Ask for the memory that the next entries will go to."""
+        prefetch_item(self.times, len(self.times) + ITEMS_PER_CACHE_LINE)
+        prefetch_item(self.events, len(self.times) + ITEMS_PER_CACHE_LINE)
 
     def prefetch_events(self) -> None:
         for event in self.events:
@@ -66,7 +86,6 @@ class KeyedBucketList(EventList):
 
     front: Front
     buckets: list[KeyedBucket]
-    by_rank: list[int]  # used only in move_to_front
     taken: list[Event]  # used only in rebuild
     size: int
     wasted_steps: int  # entries of cancelled events, and inserts into a crowded front
@@ -74,7 +93,6 @@ class KeyedBucketList(EventList):
     def __init__(self, bucket_count: int) -> None:
         self.front = Front()
         self.buckets = [KeyedBucket() for _ in range(bucket_count)]
-        self.by_rank = [NO_ENTRY] * MAX_SORTED
         self.taken = []
         self.size = self.wasted_steps = 0
         self.reset()
@@ -100,9 +118,8 @@ class KeyedBucketList(EventList):
         self.size += 1
         event.place = IN_BUCKET
         self.put(event.time, event)
-        self.wasted_steps += event.place != IN_BUCKET and self.front.is_crowded()
-        if self.wasted_steps > self.size + MIN_WASTED_STEPS:
-            self.rebuild()
+        if event.place != IN_BUCKET and self.front.is_crowded():
+            self.waste_step()
 
     def first(self) -> Event:
         while len(self.front) == 0:
@@ -110,7 +127,8 @@ class KeyedBucketList(EventList):
         return self.front.first()
 
     def remove_first(self) -> Event:
-        self.first()
+        while len(self.front) == 0:
+            self.refill_front()
         self.size -= 1
         return self.front.remove_first()
 
@@ -118,27 +136,15 @@ class KeyedBucketList(EventList):
         self.size -= 1
         if event.place == IN_BUCKET:
             event.place = NOT_IN_BUCKET
-            self.wasted_steps += 1
+            self.waste_step()
         else:
             self.front.cancel(event)
 
     def move_to_front(self, bucket: KeyedBucket) -> None:
-        """Empty a bucket into the front, latest entry first, so that the front has no sorting left to do."""
-        times, events, by_rank = bucket.times, bucket.events, self.by_rank
-        if len(times) > MAX_SORTED:
-            for index in range(len(times)):
-                self.put_in_front(times[index], events[index])
-        else:
-            # Comparing every pair is faster than sorting so few, because no branch depends on the answers.
-            for index in range(len(times)):
-                events[index].count_comparisons(len(times))
-                rank = count_above(times, times[index])
-                while by_rank[rank] != NO_ENTRY:  # Equal times have the same count.
-                    rank += 1
-                by_rank[rank] = index
-            for rank in range(len(times)):
-                index, by_rank[rank] = by_rank[rank], NO_ENTRY
-                self.put_in_front(times[index], events[index])
+        """Empty a bucket into the front, which must be empty."""
+        if self.wasted_steps > 0:
+            self.wasted_steps -= bucket.drop_cancelled()
+        self.front.fill(bucket.times, bucket.events)
         bucket.clear()
 
     def put_in_front(self, time: float, event: Event) -> None:
@@ -147,17 +153,20 @@ class KeyedBucketList(EventList):
         else:
             self.wasted_steps -= 1
 
+    def waste_step(self) -> None:
+        self.wasted_steps += 1
+        if self.wasted_steps > self.size + MIN_WASTED_STEPS:
+            self.rebuild()
+
     @cold
     def rebuild(self) -> None:
         """Drop the cancelled entries and empty the front. The n wasted steps pay for these O(n) steps."""
         taken = self.taken
         self.front.empty_into(taken)
         for bucket in self.buckets:
-            for index in range(len(bucket)):
-                event = bucket.events[index]
-                if is_pending(bucket.times[index], event):
-                    event.place = NOT_IN_BUCKET
-                    taken.append(event)
+            bucket.drop_cancelled()
+            for event in bucket.events:
+                taken.append(event)
             bucket.clear()
         self.reset()
         for event in taken:
@@ -168,5 +177,5 @@ class KeyedBucketList(EventList):
 
     def check(self) -> None:
         self.front.check()
-        in_buckets = sum(len(bucket.contents()) for bucket in filter(len, self.buckets))
-        assert len(self.front) + in_buckets == self.size, "the size is wrong"
+        waiting = {id(event) for bucket in filter(len, self.buckets) for event in bucket.contents()}
+        assert len(self.front) + len(waiting) == self.size, "the size is wrong"

@@ -22,11 +22,10 @@ from ..lowering.emit import INT64, POINTER, Emitter
 from ..lowering.lists import data
 from .conversions import widened
 from .integers import bits_of
-from .plans import Plan, Rule, call_c_function, constant, converting
-from .vectors import emit_count_above, emit_move_below
+from .plans import Plan, Rule, constant, converting
+from .vectors import emit_count_above, emit_move_below, emit_prefetch
 
 INTRINSICS: dict[Any, tuple[Rule, ...]] = {}
-INT32 = ir.IntType(32)
 
 
 def intrinsic(function: Any) -> Callable[[Rule], Rule]:
@@ -85,22 +84,16 @@ def _pick(condition: Any, first: Any, second: Any) -> Plan | None:
     return converting([condition, first, second], [BOOL, result, result], Plan(result, build))
 
 
-def _fetch(emit: Emitter, address: Any) -> Any:
-    hints = INT32(0), INT32(3), INT32(1)  # for reading, keep it close, data
-    call_c_function(emit, "llvm.prefetch.p0", ir.VoidType(), address, *hints)
-    return emit.context.get_dummy_value()
-
-
 @intrinsic(compilable.prefetch)
 def _prefetch(item: Any) -> Plan | None:
-    return Plan(NONE, _fetch) if isinstance(item, ObjectType) else None
+    return Plan(NONE, emit_prefetch) if isinstance(item, ObjectType) else None
 
 
 @intrinsic(compilable.prefetch_item)
 def _prefetch_item(items: Any, index: Any) -> Plan | None:
     def build(emit: Emitter, header: Any, position: Any) -> Any:
         offset = emit.builder.mul(position, INT64(WORD))
-        return _fetch(emit, emit.builder.gep(data(emit, header), [offset]))
+        return emit_prefetch(emit, emit.builder.gep(data(emit, header), [offset]))
 
     is_admitted = isinstance(items, ListType) and is_int(index)
     return converting([items, index], [items, INT], Plan(NONE, build)) if is_admitted else None

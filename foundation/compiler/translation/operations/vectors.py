@@ -18,6 +18,7 @@ from ..lowering.lists import _kind, _length, _set_length, data
 from .plans import call_c_function
 
 INT32 = ir.IntType(32)
+PREFETCH_BYTES = 768  # how far ahead `move_below` asks for the memory of its four lists
 
 
 def vector_lanes() -> int:
@@ -54,6 +55,9 @@ def emit_move_below(emit: Emitter, pivot: Any, lists: list[tuple[Any, ListOf]]) 
         vectors = [emit.load_word(address(which, index), words, regions[which]) for which in (0, 1)]
         for vector in vectors:
             vector.align = WORD
+        for which, position in enumerate([index, index, builder.load(moved), builder.load(moved)]):
+            ahead = builder.gep(address(which, position), [INT64(PREFETCH_BYTES)])
+            emit_prefetch(emit, ahead)
         is_inside = _first_lanes(builder, builder.sub(count, index), lanes)
         is_below = builder.fcmp_ordered(
             "<", builder.bitcast(vectors[0], floats), _repeated(builder, pivot, floats)
@@ -72,17 +76,32 @@ def emit_count_above(emit: Emitter, keys: Any, key: Any) -> Any:
     """The number of keys that are greater than `key`. A masked load reads nothing past the list's end."""
     builder, lanes = emit.builder, vector_lanes()
     if lanes > 1:
-        lanes *= 2  # Two vectors in each turn make the number of turns easier to predict.
-    floats = ir.VectorType(DOUBLE, lanes)
-    length, start = _length(emit, keys, ListOf(FLOAT)), data(emit, keys)
-    count, limit = cgutils.alloca_once_value(builder, INT64(0)), _repeated(builder, key, floats)
-    with cgutils.for_range_slice(builder, INT64(0), length, INT64(lanes)) as (index, _):
+        lanes *= 2  # With two vectors at a time, the number of steps is easier to predict.
+    floats, shape = ir.VectorType(DOUBLE, lanes), ListOf(FLOAT)
+    length, start, limit = _length(emit, keys, shape), data(emit, keys), _repeated(builder, key, floats)
+    count = cgutils.alloca_once_value(builder, INT64(0))
+
+    def count_from(index: Any) -> None:
         is_inside = _first_lanes(builder, builder.sub(length, index), lanes)
-        arguments = [emit.at(start, builder.mul(index, INT64(WORD))), INT32(WORD), is_inside, limit]
+        arguments = [builder.gep(start, [builder.mul(index, INT64(WORD))]), INT32(WORD), is_inside, limit]
         vector = call_c_function(emit, f"llvm.masked.load.v{lanes}f64.p0", floats, *arguments)
+        emit._in_region(vector, f"item of {_kind(shape)}")
         is_above = builder.fcmp_ordered(">", vector, limit)
         builder.store(builder.add(builder.load(count), builder.ctpop(_as_number(builder, is_above))), count)
+
+    # The first two steps are outside the loop. A caller's own loop can then keep a short list in registers.
+    count_from(INT64(0))
+    with builder.if_then(builder.icmp_signed(">", length, INT64(lanes))):
+        count_from(INT64(lanes))
+        with cgutils.for_range_slice(builder, INT64(2 * lanes), length, INT64(lanes)) as (index, _):
+            count_from(index)
     return builder.load(count)
+
+
+def emit_prefetch(emit: Emitter, address: Any) -> Any:
+    hints = INT32(0), INT32(3), INT32(1)  # for reading, keep it close, data
+    call_c_function(emit, "llvm.prefetch.p0", ir.VoidType(), address, *hints)
+    return emit.context.get_dummy_value()
 
 
 def _make_room(emit: Emitter, items: Any, shape: ListOf, wanted: Any) -> None:
