@@ -80,11 +80,14 @@ class Stream(Compilable):
 
     @interpreted
     def take_from_supply(self) -> None:
+        load(self.block, self.next_block())
+
+    def next_block(self) -> Floats:
         numbers = np.asarray(self.supply(self.block_size), dtype=np.float64)
         if numbers.ndim != 1 or len(numbers) == 0:
             raise SojournError("A stream has run out of numbers.")
-        load(self.block, numbers)
         self.block_size = min(2 * self.block_size, LARGEST_BLOCK)
+        return numbers
 
 
 def checked_seed(seed: object) -> int:

@@ -1,40 +1,33 @@
 """A run of a model, which the caller advances piece by piece.
 
-`EventRun` uses the event routines, and `LindleyRun` uses the Lindley recursion. Both have the same interface.
+`EventRun` uses the event routines. `LindleyRun`, in `lindley/run.py`, has the same interface.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import fields
-
-import numpy as np
 
 from ..engine.simulation import EventListChoice
+from ..foundation.arrays import Floats
 from ..foundation.compilable import Compilable
 from ..foundation.errors import SojournError
 from .behaviours.base import behaviour_of
 from .building.assembly import build_network
 from .building.inputs import Inputs
 from .building.run_rules import warnings_about
-from .description.model import Source, Station
-from .lindley.recursion import LindleyQueue
 from .liveness.draining import EndOfRunWatch
 from .liveness.stuck_jobs import why_stuck
 from .network.network import UNLIMITED
-from .network.outcomes import IN_SYSTEM
-from .statistics.job_counters import MAX_PRESENT
-from .statistics.job_log import Columns, JobLog
+from .statistics.job_log import Columns
 from .statistics.measurement import PeriodTotals
-from .statistics.periods import PeriodsByPart
+from .statistics.periods import Periods, PeriodsByPart
 
 
 class Run:
     """The interface of a run. All times are in ticks, and `inputs.ticks` converts them."""
 
     root: Compilable  # the object to compile; it leads to all the others
-    log: JobLog
 
     def __init__(self, inputs: Inputs, last_job: int | None) -> None:
         self.inputs = inputs
@@ -79,9 +72,13 @@ class Run:
         """Return what has been counted since the last call."""
         return self.take_periods().total()
 
+    def keep_jobs(self) -> None:
+        """Call this before the run, if `columns` will be called after it."""
+        raise NotImplementedError
+
     def columns(self) -> Columns:
-        """The per-job records, if `log.is_on` was set before the run."""
-        return self.log.columns()
+        """The per-job records."""
+        raise NotImplementedError
 
 
 class EventRun(Run):
@@ -105,6 +102,12 @@ class EventRun(Run):
     @property
     def objects(self) -> int:
         return self.network.jobs.made + self.network.scheduler.pool.made
+
+    def keep_jobs(self) -> None:
+        self.log.is_on = True
+
+    def columns(self) -> Columns:
+        return self.log.columns()
 
     def _end_watch(self) -> EndOfRunWatch | None:
         return behaviour_of(self.network.stations[0], EndOfRunWatch)
@@ -165,106 +168,15 @@ class EventRun(Run):
         system["working_time"][:] = only["working_time"]
         system["server_time"][:] = only["server_time"] if len(stations) == 1 else 0.0
         system["time_in_service"][:] = sum(each["time_in_service"] for each in stations.values())
-        for each in classes:
-            # A class's utilization is its share of the servers' time. That is not defined under bulk service.
-            each["working_time"][:] = each["service_total"]
-            each["server_time"][:] = system["server_time"] * (model.stations[0].bulk == 1)
-            each["time_in_service"][:] = math.nan
+        # A class's utilization is not defined under bulk service.
+        share_servers_time(classes, system["server_time"] * (model.stations[0].bulk == 1))
         names = [source.name for source in model.sources]
         return PeriodsByPart(system, dict(zip(names, classes or [system], strict=True)), stations)
 
 
-# The Lindley path accepts any value of these keys. All other keys must have their defaults.
-LINDLEY_KEYS = {"name", "arrivals", "batch", "service", "priority", "weight", "speed", "routing"}
-LINDLEY_KEYS |= {"within", "percentiles"}
-
-
-def why_not_lindley(inputs: Inputs) -> str | None:
-    """What the model has that the Lindley path cannot simulate, or None if it can simulate the model."""
-    model = inputs.model
-    if len(model.stations) > 1 or len(model.sources) > 1:
-        return "several stations" if len(model.stations) > 1 else "several classes of jobs"
-    for column in ("patience", "deadlines"):
-        if getattr(inputs.trace, column, None) is not None:
-            return f"{column} in its trace"
-    described: Source | Station
-    for described in (model.sources[0], model.stations[0]):
-        for field in fields(described):
-            value = getattr(described, field.name)
-            is_free = field.name in LINDLEY_KEYS or (field.name == "to" and isinstance(described, Source))
-            if not is_free and value != field.default:
-                is_simple = isinstance(value, str | int | float)
-                return f"{field.name} = {value}" if is_simple else f"the key '{field.name}' set"
-    return None
-
-
-class LindleyRun(Run):
-    JOBS_BETWEEN_PAUSES = (1 << 13, 1 << 21)  # interpreted, compiled
-
-    def __init__(self, inputs: Inputs, last_job: int | None) -> None:
-        super().__init__(inputs, last_job)
-        # The streams are taken from a network, so that both kinds of run draw the same numbers.
-        network = build_network(inputs)
-        source, station = network.sources[0], network.stations[0]
-        sizes = station.sizes[0] or getattr(source, "sizes", None) or network.classes[0].sizes
-        arrivals = getattr(source, "gaps", None) or getattr(source, "arrival_times", None)
-        assert arrivals and sizes
-        is_replay = inputs.trace is not None
-        max_present = UNLIMITED if is_replay else MAX_PRESENT
-        self.root = self.queue = LindleyQueue(arrivals, not is_replay, sizes, station.speed, max_present)
-        self.queue.counters = station.counters
-        if station.counters.has_service_level:
-            station.counters.wait_limit = network.classes[0].within
-        self.log = self.queue.log
-        self._rested_at = network.clock.now
-
-    @property
-    def arrived(self) -> int:
-        return self.queue.arrived
-
-    @property
-    def now(self) -> float:
-        return max(self._rested_at, self.queue.counters.last_change)
-
-    def _advance(self, job: int, time: float) -> None:
-        goes_on = True
-        while goes_on and self.arrived < job:
-            step = self.JOBS_BETWEEN_PAUSES[hasattr(self.queue, "_native_view_of")]
-            goes_on = self.queue.advance(min(job, self.arrived + step), time)
-            for hook in self.pause_hooks:
-                hook()
-
-    def advance_to_job(self, job: int) -> None:
-        self._advance(job, math.inf)
-
-    def advance_to_time(self, time: float) -> None:
-        self._advance(self.last_job, time)
-        self.queue.depart_until(time)
-        if self.queue.departed < self.last_job:
-            self._rested_at = time
-
-    def finish(self) -> None:
-        self.queue.counters.expect(self.last_job - self.queue.departed)
-        self.advance_to_time(math.inf)
-
-    def close_period(self) -> None:
-        self.queue.close_period(self.now)
-
-    def take_periods(self) -> PeriodsByPart:
-        self.close_period()
-        periods, model = self.queue.counters.take_periods(), self.inputs.model
-        return PeriodsByPart(periods, {model.sources[0].name: periods}, {model.stations[0].name: periods})
-
-    def columns(self) -> Columns:
-        """The recursion knows when each job will start and end. Remove the times after the end of the run."""
-        columns = self.log.columns()
-        unfinished, unstarted = (np.greater(columns[name], self.now) for name in ("end", "start"))
-        for name, rows, blank in (
-            ("end", unfinished, math.nan),
-            ("wait", unfinished, math.nan),
-            ("outcome", unfinished, IN_SYSTEM),
-            ("start", unstarted, math.nan),
-            ("server", unstarted, 0),
-        ):
-            columns[name][rows] = blank
-        return columns
+def share_servers_time(classes: list[Periods], server_time: Floats) -> None:
+    """Fill in the columns from which a class's utilization is computed: its share of the servers' time."""
+    for each in classes:
+        each["working_time"][:] = each["service_total"]
+        each["server_time"][:] = server_time
+        each["time_in_service"][:] = math.nan

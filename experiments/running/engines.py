@@ -21,7 +21,8 @@ from ...foundation.compiler import InterpretedTime, compile_object, is_native, s
 from ...foundation.errors import SojournError, option, unknown_name
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
-from ...models.runs import EventRun, LindleyRun, Run, why_not_lindley
+from ...models.lindley.run import LindleyRun, why_not_lindley
+from ...models.runs import EventRun, Run
 from .restarting import RestartableRun, keep_spare, kind_of_run, take_spare
 
 ENGINES = ("auto", "python", "compiled", "lindley")
@@ -110,7 +111,8 @@ class RunDriver:
             self.run = LindleyRun(inputs, self._jobs)
         else:
             self.run = EventRun(inputs, self._jobs, self._event_list)
-        self.run.log.is_on = self._keeps_jobs
+        if self._keeps_jobs:
+            self.run.keep_jobs()
         if self._engine == "compiled":
             try:
                 compile_object(self.run.root)
@@ -187,7 +189,7 @@ def _run_class(inputs: Inputs, engine: str, event_list: EventListChoice) -> type
     obstacle = why_not_lindley(inputs)
     if engine == "lindley" and obstacle:
         raise SojournError(
-            f"The lindley engine runs one FIFO server with unlimited room, and this model has {obstacle}. "
+            f"The lindley engine runs FIFO servers with unlimited room, and this model has {obstacle}. "
             f"Use {option('engine', 'auto')}."
         )
     # The Lindley path has no event list. So `auto` does not choose it for a user who has named a list.

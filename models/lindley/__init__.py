@@ -1,4 +1,10 @@
-"""Lindley's recursion, which simulates one FIFO server without an event list.
+"""The Lindley path, which simulates FIFO servers with unlimited room without an event list.
 
-Read `arrays.py` first: it is the recursion alone. `recursion.py` adds the statistical counters of a full run.
+Read `recursion.py` first: it is the recursion alone, for one server and for several.
+
+    tournament  finds the server that is free first
+    arrays      `sojourn.lindley`, the recursion over a user's arrays
+    queue       the recursion for a run of any length, in constant memory
+    counting    the statistical counters of such a run
+    run         lets experiments advance such a run, and says which models it can take
 """

@@ -1,4 +1,4 @@
-"""`sojourn.lindley`: the recursion alone, over two arrays."""
+"""`sojourn.lindley`: the recursion over two arrays that a user gives, with checks on them."""
 
 import math
 
@@ -6,70 +6,44 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...foundation.arrays import Floats
-from ...foundation.compilable import Compilable, as_array, entry_point, load
-from ...foundation.compiler import compile_object, seconds_to_compile, slowness
 from ...foundation.errors import SojournError
-
-SECONDS_PER_JOB_INTERPRETED = 2.5e-7
-# A wait below this share of the arrival time is rounding error: a job that ends at 0.1 + 0.2 ends at 0.3.
-ROUNDING = 2.0**-50
-
-
-class Recursion(Compilable):
-    arrival_times: list[float]
-    service_times: list[float]
-    waits: list[float]
-
-    def __init__(self) -> None:
-        self.arrival_times, self.service_times, self.waits = [], [], []
-
-    @entry_point
-    def run(self) -> bool:
-        """Compute the waits. Returns False for invalid input; checking it here takes no extra time."""
-        end = previous = 0.0
-        for job in range(len(self.waits)):
-            arrival, service = self.arrival_times[job], self.service_times[job]
-            if not (arrival >= previous and service >= 0.0):
-                return False
-            start = arrival if arrival > end else end
-            end = start + service
-            wait = start - arrival
-            self.waits[job] = wait if wait > ROUNDING * arrival else 0.0
-            previous = arrival
-        return end < math.inf
+from ..description import limits
+from ..description.converters import count_or_unlimited
+from .recursion import waits_of
 
 
-def lindley(arrival_times: ArrayLike, service_times: ArrayLike) -> Floats:
-    """Compute each job's wait at a single first-come, first-served server, by Lindley's recursion.
+def lindley(arrival_times: ArrayLike, service_times: ArrayLike, servers: int | float | str = 1) -> Floats:
+    """Compute each job's wait in a first-come, first-served queue, by Lindley's recursion.
+
+    For several servers this is the recursion of Kiefer and Wolfowitz. A job costs O(log servers) steps.
 
     Args:
         arrival_times: The time at which each job arrives, in increasing order. These are not gaps.
         service_times: The service time of each job.
+        servers: The number of servers, which are all alike and share one queue. It may be "inf".
 
     Returns:
         A NumPy array with the time that each job waits before its service begins.
 
     Raises:
-        SojournError: If the lengths differ, a time is negative or not finite, or arrivals are out of order.
+        SojournError: If the lengths differ, a time is negative or not finite, arrivals are out of order,
+            or `servers` is not a whole number from 1.
 
     Example:
         >>> sojourn.lindley([0, 1, 2, 9], [3, 2, 1, 1]).tolist()
         [0.0, 2.0, 3.0, 0.0]
+        >>> sojourn.lindley([0, 1, 2, 9], [3, 2, 1, 1], servers=2).tolist()
+        [0.0, 0.0, 1.0, 0.0]
     """
     arrivals, services = _numbers("arrival_times", arrival_times), _numbers("service_times", service_times)
     if len(arrivals) != len(services):
         raise SojournError(f"There are {len(arrivals):,} arrival times but {len(services):,} service times.")
-    recursion = Recursion()
-    seconds = SECONDS_PER_JOB_INTERPRETED * slowness() * len(arrivals)
-    if seconds > seconds_to_compile(recursion, seconds):
-        compile_object(recursion)
-    lists = (recursion.arrival_times, recursion.service_times, recursion.waits)
-    for items, values in zip(lists, (arrivals, services, np.zeros(len(arrivals))), strict=True):
-        load(items, values)
-    is_good, waits = recursion.run(), as_array(recursion.waits)
-    for items in lists:  # let go of the arrays now, and not when the garbage collector next runs
-        load(items, np.empty(0))
-    if not is_good:
+    try:
+        count = count_or_unlimited(limits.SERVERS)(servers)
+    except SojournError as error:
+        raise SojournError(f"servers: {error}") from None
+    waits = waits_of(arrivals, services, count or len(arrivals) + 1)
+    if waits is None:
         raise _fault_in(arrivals, services)
     return waits
 

@@ -43,6 +43,35 @@ def test_the_input_may_be_strided_or_read_only_and_is_left_alone():
         (["a"], [1], "numbers"),
     ],
 )
-def test_bad_input_is_named(arrivals, services, words):
+@pytest.mark.parametrize("servers", [1, 3])
+def test_bad_input_is_named(arrivals, services, words, servers):
     with pytest.raises(sojourn.SojournError, match=words):
-        sojourn.lindley(arrivals, services)
+        sojourn.lindley(arrivals, services, servers=servers)
+
+
+def test_two_servers_worked_by_hand():
+    """The servers are free at 5 and 3. The third job takes the second until 7, and the fourth the first."""
+    assert sojourn.lindley([0, 1, 2, 2, 20], [5, 2, 4, 1, 1], servers=2).tolist() == [0, 0, 1, 3, 0]
+    assert sojourn.lindley([0.1, 0.1, 0.3], [0.2, 0.2, 0.2], servers=2).tolist() == [0, 0, 0]
+    assert sojourn.lindley([], [], servers=2).tolist() == []
+    assert sojourn.lindley([0, 0, 0], [1, 1, 1], servers="inf").tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize("servers", [2, 5, 8, 100])
+def test_several_servers_against_the_sorted_vector_of_workloads(servers):
+    """This is the form in which Kiefer and Wolfowitz wrote the recursion."""
+    rng = np.random.default_rng(servers)
+    gaps, services = rng.integers(0, 3, 2000), rng.integers(0, 2 * servers + 1, 2000)
+    workloads, expected = np.zeros(servers), []
+    for gap, service in zip(gaps, services, strict=True):
+        workloads = np.sort(np.maximum(workloads - gap, 0))
+        expected.append(workloads[0])
+        workloads[0] += service
+    assert max(expected) > 0
+    np.testing.assert_array_equal(sojourn.lindley(np.cumsum(gaps), services, servers), expected)
+
+
+@pytest.mark.parametrize("servers", [0, -1, 2.5, "many", True])
+def test_a_bad_number_of_servers_is_named(servers):
+    with pytest.raises(sojourn.SojournError, match="servers"):
+        sojourn.lindley([0], [1], servers=servers)

@@ -1,0 +1,194 @@
+"""Updates the statistical counters from two sorted series: the arrivals and the departures.
+
+This takes far more time than the recursion. It handles a block of arrivals at a time, so that their data
+stays in the processor's cache.
+"""
+
+from __future__ import annotations
+
+from math import inf
+
+import numpy as np
+
+from ...engine.streams import Stream
+from ...foundation.compilable import Compilable, as_array, cold, float_bits, load, makes_room, permanent, pick
+from ..statistics.job_counters import JobCounters
+
+BLOCK = 256
+RINGS = {
+    **dict.fromkeys(("end_times", "waits", "responses", "service_times"), np.float64),
+    **dict.fromkeys(("departure_keys", "job_classes"), np.int64),
+}
+
+
+@permanent
+class Counting(Compilable):
+    counters: JobCounters
+    by_class: ClassCounting | None
+    arrived: int
+    departed: int
+    present_before: int  # the number of jobs present when the period began
+
+    arrival_times: list[float]  # of the current block
+    # These lists are ring buffers. Departure n is at the index n & mask, from when it is known until it is
+    # counted.
+    known: int  # the number of departures that have been added
+    mask: int
+    end_times: list[float]
+    waits: list[float]
+    responses: list[float]
+    service_times: list[float]
+    job_classes: list[int]
+    # A departure comes before an arrival if its key is below the bits of the arrival's time. Integers are
+    # compared twice as fast as floats.
+    departure_keys: list[int]
+
+    def __init__(self, counters: JobCounters, by_class: ClassCounting | None) -> None:
+        self.counters, self.by_class = counters, by_class
+        self.arrived = self.departed = self.present_before = self.known = 0
+        self.arrival_times = [0.0] * (BLOCK + 1)
+        self.mask = 2 * BLOCK - 1
+        for name in RINGS:
+            setattr(self, name, [0] * (self.mask + 1))
+
+    def begin_block(self, jobs: int) -> int:
+        """Get ready for the next jobs. Returns how many of them the block can take."""
+        most_present = self.arrived - self.departed + BLOCK
+        if most_present >= min(self.mask, len(self.counters.time_with)):
+            self.make_room(most_present)
+        return min(jobs, BLOCK) if self.by_class is None else min(jobs, BLOCK, self.by_class.codes.ready())
+
+    def add_departure(self, arrival: float, start: float, service_time: float, job_class: int) -> None:
+        """Add the job that leaves next after all that have been added."""
+        slot, end = self.known & self.mask, start + service_time
+        self.known += 1
+        self.end_times[slot], self.service_times[slot] = end, service_time
+        self.waits[slot], self.responses[slot] = start - arrival, end - arrival
+        # At one instant completions come first, but a job that takes no time starts after the arrivals.
+        self.departure_keys[slot] = float_bits(end) - (end > start)
+        if self.by_class is not None:
+            self.job_classes[slot] = job_class
+
+    def count_block(self, arrivals: int) -> None:
+        """Count the arrivals of the block and the departures before the last of them, which must be known."""
+        unknown = self.known & self.mask
+        self.end_times[unknown], self.departure_keys[unknown] = inf, float_bits(inf)
+        first = self.departed
+        if self.by_class is not None:
+            self.by_class.count_block(self, arrivals)
+        self.count_number_present(arrivals)
+        self.count_completions(first)
+
+    def count_number_present(self, arrivals: int) -> None:
+        """Go through the arrivals and the departures between them in order of time, and count.
+
+        The loop has no branch, because the processor cannot predict which kind of event comes next.
+        """
+        counters, mask, arrival_times = self.counters, self.mask, self.arrival_times
+        arriving, departing, last_change = 0, self.departed, counters.last_change
+        arrival_key, departure_key = float_bits(arrival_times[0]), self.departure_keys[departing & mask]
+        while arriving < arrivals:
+            departs = departure_key < arrival_key
+            # Both next keys are loaded, so that the next comparison does not have to wait for memory.
+            arrival_key = pick(departs, arrival_key, float_bits(arrival_times[arriving + 1]))
+            departure_key = pick(departs, self.departure_keys[(departing + 1) & mask], departure_key)
+            arrival, end = arrival_times[arriving], self.end_times[departing & mask]
+            now = end if end < arrival else arrival
+            present = self.arrived + arriving - departing
+            counters.time_with[present] += now - last_change
+            counters.found_by_arrivals[present] += 1 - departs
+            last_change = now
+            departing += departs
+            arriving += 1 - departs
+        self.arrived += arrivals
+        self.departed, counters.last_change = departing, last_change
+
+    @cold
+    def count_completions(self, first: int) -> None:
+        while first < self.departed:  # this runs twice if the jobs wrap around the end of the ring buffers
+            slot = first & self.mask
+            count = min(self.departed - first, self.mask + 1 - slot)
+            self.counters.tally(self.waits, self.responses, self.service_times, slot, slot + count)
+            first += count
+
+    def count_departures_until(self, until: float) -> None:
+        """Count the known departures between the latest arrival and the time `until`."""
+        first = self.departed
+        while self.departed < self.known and self.end_times[self.departed & self.mask] <= until:
+            self.counters.count_time(self.end_times[self.departed & self.mask], self.arrived - self.departed)
+            if self.by_class is not None:
+                self.by_class.count_departure(self, self.departed & self.mask)
+            self.departed += 1
+        self.count_completions(first)
+
+    def close_period(self, now: float, servers: int) -> None:
+        """End a period of measurement. Some counters are derived from the others."""
+        counters, present = self.counters, self.arrived - self.departed
+        counters.count_time(now, present)
+        busy = 0.0
+        for number in range(len(counters.time_with)):
+            # The number present changes by 1 at a time, so it goes down to n as often as it goes up from n.
+            # The two counts differ by 1 only for the levels between the first number and the current one.
+            difference = int(number >= present) - int(number >= self.present_before)
+            counters.left_by_departures[number] = counters.found_by_arrivals[number] + difference
+            busy += counters.time_with[number] * min(number, servers)
+        self.present_before = present
+        counters.busy_periods = counters.found_by_arrivals[0]
+        counters.working_servers.area_before = busy
+        counters.close_period(now, present)
+        if self.by_class is not None:
+            self.by_class.close_period(now)
+
+    @makes_room
+    def make_room(self, most_present: int) -> None:
+        if most_present >= len(self.counters.time_with):
+            self.counters.make_room(most_present)
+        while most_present >= self.mask:
+            # Two copies of a ring, end to end, have every job at the index that the longer mask gives.
+            for name, kind in RINGS.items():
+                load(getattr(self, name), np.tile(as_array(getattr(self, name), kind), 2))
+            self.mask = 2 * self.mask + 1
+
+
+@permanent
+class ClassCounting(Compilable):
+    """The counters of each class of a trace. FIFO takes no notice of classes, so only these need them."""
+
+    codes: Stream  # the class of each job
+    counters: list[JobCounters]
+    present: list[int]
+
+    def __init__(self, codes: Stream, counters: list[JobCounters]) -> None:
+        self.codes, self.counters, self.present = codes, counters, [0] * len(counters)
+
+    def class_of(self, arriving: int) -> int:
+        """The class of the job that has this index in the current block."""
+        return int(self.codes.block[self.codes.position + arriving])
+
+    def count_block(self, counting: Counting, arrivals: int) -> None:
+        departing = counting.departed
+        for arriving in range(arrivals):
+            now, job_class = counting.arrival_times[arriving], self.class_of(arriving)
+            while counting.departure_keys[departing & counting.mask] < float_bits(now):
+                self.count_departure(counting, departing & counting.mask)
+                departing += 1
+            self.counters[job_class].count_arrival(self.present[job_class])
+            self.counters[job_class].count_entry(now, self.present[job_class])
+            self.present[job_class] += 1
+        self.codes.position += arrivals
+
+    def count_departure(self, counting: Counting, slot: int) -> None:
+        job_class = counting.job_classes[slot]
+        counters = self.counters[job_class]
+        counters.count_time(counting.end_times[slot], self.present[job_class])
+        self.present[job_class] -= 1
+        counters.count_completion(
+            self.present[job_class],
+            counting.waits[slot],
+            counting.responses[slot],
+            counting.service_times[slot],
+        )
+
+    def close_period(self, now: float) -> None:
+        for job_class in range(len(self.counters)):
+            self.counters[job_class].close_period(now, self.present[job_class])

@@ -1,0 +1,178 @@
+"""A run on the Lindley path, and the models that it can take."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import fields
+
+import numpy as np
+
+from ...engine.streams import Stream
+from ...foundation.arrays import Floats
+from ..building.assembly import build_network
+from ..building.inputs import Inputs
+from ..description.model import Source, Station
+from ..network.network import Network
+from ..network.outcomes import COMPLETED, IN_SYSTEM
+from ..runs import Run, share_servers_time
+from ..statistics.job_log import Columns
+from ..statistics.periods import PeriodsByPart
+from .counting import ClassCounting, Counting
+from .queue import LindleyQueue
+from .recursion import starts_and_servers
+
+# The Lindley path accepts any value of these keys. All other keys must have their defaults.
+LINDLEY_KEYS = {"name", "arrivals", "batch", "service", "priority", "weight", "servers", "speed", "routing"}
+LINDLEY_KEYS |= {"within", "percentiles"}
+
+
+def why_not_lindley(inputs: Inputs) -> str | None:
+    """What the model has that the Lindley path cannot simulate, or None if it can simulate the model."""
+    model, trace = inputs.model, inputs.trace
+    if len(model.stations) > 1:
+        return "several stations"
+    if len(model.sources) > 1 and trace is None:
+        return "several classes of jobs"
+    if len(model.sources) > 1 and trace is not None and (trace.services is None or model.stations[0].service):
+        return "several classes of jobs whose service times are drawn"
+    for column in ("patience", "deadlines"):
+        if getattr(trace, column, None) is not None:
+            return f"{column} in its trace"
+    described: Source | Station
+    for described in (*model.sources, model.stations[0]):
+        for field in fields(described):
+            value = getattr(described, field.name)
+            is_free = field.name in LINDLEY_KEYS or (field.name == "to" and isinstance(described, Source))
+            if not is_free and value != field.default:
+                is_simple = isinstance(value, str | int | float)
+                return f"{field.name} = {value}" if is_simple else f"the key '{field.name}' set"
+    return None
+
+
+class LindleyRun(Run):
+    JOBS_BETWEEN_PAUSES = (1 << 13, 1 << 21)  # interpreted, compiled
+
+    def __init__(self, inputs: Inputs, last_job: int | None) -> None:
+        super().__init__(inputs, last_job)
+        # The streams and counters are taken from a network, so that both kinds of run have the same ones.
+        network = build_network(inputs)
+        station, (arrivals, sizes) = network.stations[0], _streams_of(network)
+        by_class = None
+        if network.totals is not None:
+            by_class = ClassCounting(vars(network.sources[0])["classes"], network.totals.groups[1:])
+        if station.counters.has_service_level:
+            for job_class, counters in enumerate(by_class.counters if by_class else [station.counters]):
+                counters.wait_limit = network.classes[job_class].within
+        self.counting = Counting(station.counters, by_class)
+        are_gaps = inputs.trace is None
+        self.root = self.queue = LindleyQueue(
+            arrivals, are_gaps, sizes, station.speed, station.server_count, network.max_present, self.counting
+        )
+        self._rested_at = network.clock.now
+
+    @property
+    def arrived(self) -> int:
+        return self.counting.arrived
+
+    @property
+    def now(self) -> float:
+        return max(self._rested_at, self.counting.counters.last_change)
+
+    def keep_jobs(self) -> None:
+        """There is nothing to keep, because `columns` applies the recursion again."""
+
+    def _advance(self, job: int, time: float) -> None:
+        goes_on = True
+        while goes_on and self.arrived < job:
+            step = self.JOBS_BETWEEN_PAUSES[hasattr(self.queue, "_native_view_of")]
+            goes_on = self.queue.advance(min(job, self.arrived + step), time)
+            for hook in self.pause_hooks:
+                hook()
+
+    def advance_to_job(self, job: int) -> None:
+        self._advance(job, math.inf)
+
+    def advance_to_time(self, time: float) -> None:
+        self._advance(self.last_job, time)
+        self.queue.depart_until(time)
+        if self.counting.departed < self.last_job:
+            self._rested_at = time
+
+    def finish(self) -> None:
+        counting, trace = self.counting, self.inputs.trace
+        counting.counters.expect(self.last_job - counting.departed)
+        if counting.by_class is not None and trace is not None and trace.classes is not None:
+            to_arrive = np.bincount(trace.classes[self.arrived :], minlength=len(counting.by_class.present))
+            for job_class, counters in enumerate(counting.by_class.counters):
+                counters.expect(counting.by_class.present[job_class] + int(to_arrive[job_class]))
+        self.advance_to_time(math.inf)
+
+    def close_period(self) -> None:
+        self.queue.close_period(self.now)
+
+    def take_periods(self) -> PeriodsByPart:
+        self.close_period()
+        model, by_class = self.inputs.model, self.counting.by_class
+        system = self.counting.counters.take_periods()
+        classes = [] if by_class is None else [each.take_periods() for each in by_class.counters]
+        share_servers_time(classes, system["server_time"])
+        if classes:  # each may have its own limit
+            system["in_time"][:] = sum(each["in_time"] for each in classes)
+        names = [source.name for source in model.sources]
+        return PeriodsByPart(
+            system, dict(zip(names, classes or [system], strict=True)), {model.stations[0].name: system}
+        )
+
+    def columns(self) -> Columns:
+        return job_columns(self.inputs, self.arrived, self.now)
+
+
+def job_columns(inputs: Inputs, jobs: int, now: float = math.inf) -> Columns:
+    """What a JobLog would hold of the first jobs at the time `now`. Their numbers are drawn once more."""
+    network = build_network(inputs)
+    station = network.stations[0]
+    arrivals, sizes = (_first_numbers(stream, jobs) for stream in _streams_of(network))
+    if inputs.trace is None:
+        np.cumsum(arrivals, out=arrivals)
+    service_times = sizes if station.speed == 1 else sizes / station.speed
+    found = starts_and_servers(arrivals, service_times, station.server_count)
+    assert found is not None
+    starts, servers = found
+    ends, waits, outcomes = starts + service_times, starts - arrivals, np.full(jobs, COMPLETED)
+    # The recursion knows when each job will start and end. Remove the times that have not come.
+    if ends.max(initial=0.0) > now:
+        unfinished, unstarted = ends > now, starts > now
+        ends[unfinished], waits[unfinished], outcomes[unfinished] = math.nan, math.nan, IN_SYSTEM
+        starts[unstarted], servers[unstarted] = math.nan, 0
+    classes = getattr(inputs.trace, "classes", None)
+    return {
+        "job": np.arange(1, jobs + 1),
+        "job_class": np.zeros(jobs, dtype=np.int64) if classes is None else classes[:jobs],
+        "station": np.zeros(jobs, dtype=np.int64),
+        "server": servers,
+        "outcome": outcomes,
+        "arrival": arrivals,
+        "start": starts,
+        "end": ends,
+        "wait": waits,
+        "size": sizes,
+    }
+
+
+def _streams_of(network: Network) -> tuple[Stream, Stream]:
+    """The gaps or the times of the arrivals, and the sizes of the jobs."""
+    source = network.sources[0]
+    arrivals = getattr(source, "gaps", None) or getattr(source, "arrival_times", None)
+    sizes = network.stations[0].sizes[0] or getattr(source, "sizes", None) or network.classes[0].sizes
+    assert arrivals and sizes
+    return arrivals, sizes
+
+
+def _first_numbers(stream: Stream, count: int) -> Floats:
+    """What `count` calls of `draw` would give, if the stream has not been used."""
+    numbers, filled = np.empty(count), 0
+    while filled < count:
+        block = stream.next_block()[: count - filled]
+        numbers[filled : filled + len(block)] = block
+        filled += len(block)
+    return numbers
