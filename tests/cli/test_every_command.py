@@ -41,7 +41,7 @@ def test_help_loads_nothing_heavy():
         (f"run {MM1} --engine fast", "compiled"),
         (f"run {MM1} --until -5", "until"),
         (f"run {MM1} --jobs 0", "jobs"),
-        (f"run {MM1} --servers 2 --engine lindley", "servers = 2"),
+        (f"run {MM1} --capacity 2 --engine lindley", "capacity = 2"),
         (f"run {MM1} --event-list sortedcontainers --engine compiled", "cannot be compiled"),
         (f"run {MM1} --out no/such/folder.csv", "folder"),
         ("run missing.toml", "missing.toml"),

@@ -24,7 +24,7 @@ REFERENCE = {
     "http.pcap --speed 8000": (0.123287, 0.196226, 0.385887, 0.103169, 0),
 }
 FIFO = [row for row in REFERENCE if row.startswith(("ssq1", "Azure")) and "discipline" not in row]
-ONE_SERVER = ["ssq1.dat", f"{AZURE} --speed 200", "http.pcap --speed 8000"]
+NEED_EVENTS = ["ssq1.dat --capacity 6", "ssq1.dat --discipline ps"]
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def check_reference(sojourn, shared_traces):
 
 @pytest.mark.parametrize("row", REFERENCE)
 def test_reference_traces(check_reference, row):
-    assert (check_reference(row)["engine"] == "lindley") == (row in ONE_SERVER)
+    assert (check_reference(row)["engine"] == "lindley") == (row not in NEED_EVENTS)
 
 
 @pytest.mark.parametrize("event_list", BUILT_IN)

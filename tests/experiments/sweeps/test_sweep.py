@@ -91,7 +91,7 @@ def test_a_failing_point_is_alone():
     assert [point.result is None for point in found.points] == [True, True, False, False]
     assert "unstable" in found.points[1].error and len(found.warnings) == 2 and found.baseline == 2
     assert found.table.filter(pl.col("error").is_not_null())["servers"].to_list() == [0, 1]
-    late = sweep(MM1, "servers=1,2", engine="lindley", replications=2, **SMALL)
+    late = sweep(MM1, "discipline=fifo,lifo", engine="lindley", replications=2, **SMALL)
     assert late.points[0].result and "lindley" in late.points[1].error
     with pytest.raises(SojournError, match="No point .* unstable"):
         sweep("M/M/m", "servers=1..3", arrival_rate=9, method="solve")
