@@ -2,7 +2,7 @@
 
 import math
 
-from ..foundation.compilable import Compilable
+from ..foundation.compilable import Compilable, summarize
 from ..foundation.errors import SojournError
 
 
@@ -72,20 +72,15 @@ class Tally(Compilable):
         if value > self.most:
             self.most = value
 
-    def add_all(self, values: list[float], first: int, end: int) -> None:
-        """Record each of `values[first:end]`. It is faster than `add`, as the sums are local variables."""
-        if self.count == 0 and first < end:
-            self.origin = values[first]
-        origin, total, squares, least, most = self.origin, self.total, self.squares, self.least, self.most
-        for index in range(first, end):
-            value = values[index]
-            distance = value - origin
-            total += distance
-            squares += distance * distance
-            least = least if least < value else value
-            most = most if most > value else value
-        self.count += end - first
-        self.total, self.squares, self.least, self.most = total, squares, least, most
+    def add_all(self, values: list[float], count: int) -> None:
+        """Record the first `count` values. This is several times as fast as `add`."""
+        if self.count == 0 and count > 0:
+            self.origin = values[0]
+        total, squares, least, most = summarize(values, count, self.origin)
+        self.count += count
+        self.total += total
+        self.squares += squares
+        self.least, self.most = min(self.least, least), max(self.most, most)
 
     def merge(self, other: "Tally") -> None:
         """Add the observations of another tally to this one."""

@@ -24,6 +24,7 @@ from ..foundation.errors import SojournError
 # A value's bin number is the exponent of its float and the first 7 bits of the fraction, so no logarithm is
 # computed. That gives 128 bins between each number and its double, each at most 0.8% wide.
 DROPPED_BITS = 52 - 7
+INFINITE_BITS = float_bits(math.inf)
 MARGIN = 256  # bins added beyond what is needed, so that widening is rare
 
 
@@ -118,28 +119,33 @@ class LogHistogram(Compilable):
             index = self._widen_for(value)
         self.counts[index] += 1
 
-    def add_all(self, values: list[float], first: int, end: int) -> None:
-        """Add `values[first:end]`."""
-        if not is_compiled() and self._add_with_numpy(values, first, end):
+    def add_all(self, values: list[float], count: int) -> None:
+        """Add the first `count` values, none of which is negative."""
+        if not is_compiled() and self._add_with_numpy(values, count):
             return
-        counts, first_bin, bins = self.counts, self.first_bin, len(self.counts)
-        zeros = 0
-        for position in range(first, end):
+        # This first loop becomes vector instructions. It spares the second loop a check on each value.
+        zeros, lowest, highest = 0, INFINITE_BITS, 0
+        for position in range(count):
             bits = float_bits(values[position])
-            # The processor cannot predict which values are 0, so there is no branch: they add 0 to bin 0.
-            index = ((bits >> DROPPED_BITS) - first_bin) * (bits != 0)
-            if 0 <= index < bins:
-                counts[index] += bits != 0
-                zeros += bits == 0
-            else:
+            zeros += bits == 0
+            lowest, highest = min(lowest, bits if bits != 0 else INFINITE_BITS), max(highest, bits)
+        counts, first_bin = self.counts, self.first_bin
+        if zeros == count:
+            self.zeros += zeros
+        elif first_bin <= lowest >> DROPPED_BITS and highest >> DROPPED_BITS < first_bin + len(counts):
+            # The processor cannot predict which values are 0. So they go to the first bin, and are taken out.
+            for position in range(count):
+                counts[max(0, (float_bits(values[position]) >> DROPPED_BITS) - first_bin)] += 1
+            counts[0] -= zeros
+            self.zeros += zeros
+        else:
+            for position in range(count):
                 self.add(values[position])
-                first_bin, bins = self.first_bin, len(counts)
-        self.zeros += zeros
 
     @interpreted
-    def _add_with_numpy(self, values: list[float], first: int, end: int) -> bool:
+    def _add_with_numpy(self, values: list[float], count: int) -> bool:
         """A faster way when interpreted. It adds nothing, and returns False, if a value has no bin yet."""
-        bits = np.array(values[first:end], dtype=np.float64).view(np.int64)
+        bits = np.array(values[:count], dtype=np.float64).view(np.int64)
         indexes, counts = (bits[bits != 0] >> DROPPED_BITS) - self.first_bin, self.counts
         if not np.all((indexes >= 0) & (indexes < len(counts))):
             return False

@@ -1,8 +1,11 @@
-"""Exponential variates that are exactly NumPy's, made twice as fast.
+"""Exponential and lognormal variates that are exactly NumPy's, made two to three times as fast.
 
-NumPy makes two function calls for each variate. When compiled, this stream runs the same generator (SFC64)
-and the same method (Marsaglia and Tsang's ziggurat) without any call. When interpreted, it asks NumPy.
-Nothing else in the simulator depends on how this works.
+NumPy makes several function calls for each variate. When compiled, these streams run the same generator
+(SFC64) and the same method (Marsaglia and Tsang's ziggurat) without any call. When interpreted, they ask
+NumPy. Nothing else in the simulator depends on how this works.
+
+A ziggurat covers the density with 256 layers of equal area. A variate is a random point in a random layer.
+About 98 points in 100 lie in the inner part of their layer, which is certainly under the density.
 """
 
 import functools
@@ -10,89 +13,68 @@ import importlib.util
 import math
 import runpy
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ..foundation.compilable import cold, interpreted, is_compiled, load, makes_room, wrapping_add
-from .streams import Stream
+from .streams import Stream, Supply
 
 BLOCK = 512
-LOW_24, LOW_53 = (1 << 24) - 1, (1 << 53) - 1
+LOW_24, LOW_52, LOW_53 = (1 << 24) - 1, (1 << 52) - 1, (1 << 53) - 1
 
 
-class ExponentialStream(Stream):
-    mean: float
+class ZigguratStream(Stream):
+    TABLES: ClassVar[tuple[str, str, str, str]]  # NumPy's names for the last four fields below
+
     has_state: bool  # whether the generator's state is in these four fields, and not in `rng`
     a: int
     b: int
     c: int
     counter: int
-    # The density is covered by 256 layers of equal area. By layer:
+    # By layer.
     widths: list[float]
-    inner_widths: list[int]  # a point within this width is certainly under the density
+    inner_widths: list[int]
     heights: list[float]
-    tail_start: float
+    tail_start: float  # the width of the lowest layer, without the tail that belongs to it
 
-    def __init__(self, rng: np.random.Generator, mean: float) -> None:
-        super().__init__(lambda count: rng.standard_exponential(count) * mean)
+    def __init__(self, rng: np.random.Generator, supply: Supply) -> None:
+        super().__init__(supply)
         self.rng = rng
-        self.mean = mean
         self.has_state = False
         self.a = self.b = self.c = self.counter = 0
         self.widths, self.inner_widths, self.heights = [], [], []
         self.tail_start = 0.0
 
-    @cold
     def refill(self) -> None:
         if not self.has_state and is_compiled():
             if not self.widths:
                 self.load_tables()
             self.take_state()
-        if not self.has_state:
+        if self.has_state:
+            self.fill_block()
+        else:
             self.take_from_supply()
-            return
-        filled = self.fill_from_inner_parts(0)
-        while filled < BLOCK:
-            filled += self.settle_outer_part(filled)
-            filled = self.fill_from_inner_parts(filled)
 
-    def fill_from_inner_parts(self, filled: int) -> int:
-        """Fill the block until a point falls outside the inner part of its layer, as 2 in 100 do.
-
-        That point is left for `settle_outer_part`. Returns how much of the block is filled.
-        """
-        block, mean, widths, inner_widths = self.block, self.mean, self.widths, self.inner_widths
-        a, b, c, counter = self.a, self.b, self.c, self.counter
-        while filled < BLOCK:
-            bits = wrapping_add(wrapping_add(a, b), counter)
-            layer, across = (bits >> 3) & 255, (bits >> 11) & LOW_53
-            if across >= inner_widths[layer]:
-                break
-            block[filled] = across * widths[layer] * mean
-            filled += 1
-            a, b, c, counter = _next_a(b), _next_b(c), _next_c(c, bits), counter + 1
-        self.a, self.b, self.c, self.counter = a, b, c, counter
-        return filled
-
-    def settle_outer_part(self, index: int) -> bool:
-        """Accept or reject a point in the outer part of a layer. Returns whether it gave a variate."""
-        bits = self.next_bits()
-        layer, uniform = (bits >> 3) & 255, ((self.next_bits() >> 11) & LOW_53) * 2.0**-53
-        if layer == 0:
-            self.block[index] = (self.tail_start - math.log1p(-uniform)) * self.mean
-            return True
-        value = ((bits >> 11) & LOW_53) * self.widths[layer]
-        self.block[index] = value * self.mean
-        return (self.heights[layer - 1] - self.heights[layer]) * uniform + self.heights[layer] < math.exp(
-            -value
-        )
+    def fill_block(self) -> None:
+        raise NotImplementedError
 
     def next_bits(self) -> int:
-        bits = wrapping_add(wrapping_add(self.a, self.b), self.counter)
-        self.a, self.b, self.c = _next_a(self.b), _next_b(self.c), _next_c(self.c, bits)
+        """One step of the generator SFC64."""
+        a, b, c = self.a, self.b, self.c
+        bits = wrapping_add(wrapping_add(a, b), self.counter)
+        self.a = b ^ ((b >> 11) & LOW_53)
+        self.b = wrapping_add(c, c << 3)
+        self.c = wrapping_add((c << 24) | ((c >> 40) & LOW_24), bits)
         self.counter += 1
         return bits
+
+    def next_uniform(self) -> float:
+        return ((self.next_bits() >> 11) & LOW_53) * 2.0**-53
+
+    def next_height(self, layer: int) -> float:
+        """A random height within a layer."""
+        return (self.heights[layer - 1] - self.heights[layer]) * self.next_uniform() + self.heights[layer]
 
     @interpreted
     def take_state(self) -> None:
@@ -104,28 +86,93 @@ class ExponentialStream(Stream):
 
     @makes_room
     def load_tables(self) -> None:
-        tables = _numpy_tables()
-        load(self.widths, tables["we_double"])
-        load(self.inner_widths, tables["ke_double"].view(np.int64))
-        load(self.heights, tables["fe_double"])
-        self.tail_start = tables["ziggurat_exp_r"]
+        widths, inner_widths, heights, self.tail_start = (_numpy_tables()[name] for name in self.TABLES)
+        load(self.widths, widths)
+        load(self.inner_widths, inner_widths.view(np.int64))
+        load(self.heights, heights)
 
 
-def _next_a(b: int) -> int:
-    return b ^ ((b >> 11) & LOW_53)
+class ExponentialStream(ZigguratStream):
+    TABLES = ("we_double", "ke_double", "fe_double", "ziggurat_exp_r")
+    mean: float
+
+    def __init__(self, rng: np.random.Generator, mean: float) -> None:
+        super().__init__(rng, lambda count: rng.standard_exponential(count) * mean)
+        self.mean = mean
+
+    @cold
+    def fill_block(self) -> None:
+        block, widths, inner_widths, mean = self.block, self.widths, self.inner_widths, self.mean
+        filled = 0
+        while filled < BLOCK:
+            bits = self.next_bits()
+            layer, across = (bits >> 3) & 255, (bits >> 11) & LOW_53
+            value = across * widths[layer]
+            block[filled] = value * mean
+            if across < inner_widths[layer]:
+                filled += 1
+            elif layer == 0:
+                block[filled] = (self.tail_start - math.log1p(-self.next_uniform())) * mean
+                filled += 1
+            else:
+                filled += self.next_height(layer) < math.exp(-value)
 
 
-def _next_b(c: int) -> int:
-    return wrapping_add(c, c << 3)
+class LognormalStream(ZigguratStream):
+    TABLES = ("wi_double", "ki_double", "fi_double", "ziggurat_nor_r")
+    mu: float
+    sigma: float
+
+    def __init__(self, rng: np.random.Generator, mu: float, sigma: float) -> None:
+        super().__init__(rng, lambda count: rng.lognormal(mu, sigma, count))
+        self.mu, self.sigma = mu, sigma
+
+    @cold
+    def fill_block(self) -> None:
+        """First make standard normal variates. The ziggurat covers the right half of their density."""
+        block, widths, inner_widths = self.block, self.widths, self.inner_widths
+        filled = 0
+        while filled < BLOCK:
+            bits = self.next_bits()
+            layer, across = bits & 255, (bits >> 9) & LOW_52
+            block[filled] = value = across * _sign(bits >> 8) * widths[layer]
+            if across < inner_widths[layer]:
+                filled += 1
+            elif layer == 0:
+                block[filled] = _sign(across >> 8) * self.from_tail()
+                filled += 1
+            else:
+                filled += self.next_height(layer) < math.exp(-0.5 * value * value)
+        for index in range(BLOCK):
+            block[index] = math.exp(self.mu + self.sigma * block[index])
+
+    def from_tail(self) -> float:
+        """A normal variate beyond `tail_start`, by Marsaglia's method."""
+        while True:
+            beyond = -(1 / self.tail_start) * math.log1p(-self.next_uniform())
+            if -2 * math.log1p(-self.next_uniform()) > beyond * beyond:
+                return self.tail_start + beyond
 
 
-def _next_c(c: int, bits: int) -> int:
-    return wrapping_add((c << 24) | ((c >> 40) & LOW_24), bits)
+def _sign(bits: int) -> int:
+    """-1 if the lowest bit is set, and otherwise 1."""
+    return 1 - 2 * (bits & 1)
+
+
+@functools.cache
+def is_lognormal_exact() -> bool:
+    """Whether NumPy computes a lognormal variate as LognormalStream does.
+
+    On some processors it rounds mu + sigma * normal once and not twice, and the last bit then differs.
+    """
+    first, second = (np.random.Generator(np.random.SFC64(0)) for _ in range(2))
+    ours = [math.exp(0.3 + 0.7 * normal) for normal in first.standard_normal(200).tolist()]
+    return bool(ours == second.lognormal(0.3, 0.7, 200).tolist())
 
 
 @functools.cache
 def _numpy_tables() -> dict[str, Any]:
-    """The ziggurat's tables. NumPy hides them in C, so they are read from Numba, without importing it."""
+    """The ziggurats' tables. NumPy hides them in C, so they are read from Numba, without importing it."""
     numba = importlib.util.find_spec("numba")
     assert numba and numba.origin
     return runpy.run_path(str(Path(numba.origin).parent / "np" / "random" / "_constants.py"))

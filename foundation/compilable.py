@@ -309,3 +309,21 @@ def count_above(keys: list[float], key: float) -> int:
     for each in keys:
         count += each > key
     return count
+
+
+SUMMED_AT_ONCE = 16
+
+
+def summarize(values: list[float], count: int, origin: float) -> tuple[float, float, float, float]:
+    """Of the first `count` values: the sums of value - origin and of its square, the least, and the most.
+
+    Compiled code uses vector instructions. It keeps 16 partial sums, of every 16th value each, and adds those
+    in order at the end. The same is done here, so that every engine and processor gives the same last bit.
+    """
+    if count > len(values):
+        raise IndexError("list index out of range")
+    used = np.array(values[:count], dtype=np.float64)
+    distances = np.zeros((count // SUMMED_AT_ONCE + 1, SUMMED_AT_ONCE))
+    distances.flat[:count] = used - origin
+    total, squares = (float(each.cumsum(axis=0)[-1].cumsum()[-1]) for each in (distances, distances**2))
+    return total, squares, float(used.min(initial=np.inf)), float(used.max(initial=-np.inf))

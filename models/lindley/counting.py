@@ -58,6 +58,11 @@ class Counting(Compilable):
             self.make_room(most_present)
         return min(jobs, BLOCK) if self.by_class is None else min(jobs, BLOCK, self.by_class.codes.ready())
 
+    def class_of(self, arriving: int) -> int:
+        """The class of the job that has this index in the current block."""
+        by_class = self.by_class
+        return 0 if by_class is None else int(by_class.codes.block[by_class.codes.position + arriving])
+
     def add_departure(self, arrival: float, start: float, service_time: float, job_class: int) -> None:
         """Add the job that leaves next after all that have been added."""
         slot, end = self.known & self.mask, start + service_time
@@ -108,7 +113,9 @@ class Counting(Compilable):
         while first < self.departed:  # this runs twice if the jobs wrap around the end of the ring buffers
             slot = first & self.mask
             count = min(self.departed - first, self.mask + 1 - slot)
-            self.counters.tally(self.waits, self.responses, self.service_times, slot, slot + count)
+            self.counters.count_completions(
+                self.waits, self.responses, self.service_times, slot, slot + count
+            )
             first += count
 
     def count_departures_until(self, until: float) -> None:
@@ -161,14 +168,10 @@ class ClassCounting(Compilable):
     def __init__(self, codes: Stream, counters: list[JobCounters]) -> None:
         self.codes, self.counters, self.present = codes, counters, [0] * len(counters)
 
-    def class_of(self, arriving: int) -> int:
-        """The class of the job that has this index in the current block."""
-        return int(self.codes.block[self.codes.position + arriving])
-
     def count_block(self, counting: Counting, arrivals: int) -> None:
         departing = counting.departed
         for arriving in range(arrivals):
-            now, job_class = counting.arrival_times[arriving], self.class_of(arriving)
+            now, job_class = counting.arrival_times[arriving], counting.class_of(arriving)
             while counting.departure_keys[departing & counting.mask] < float_bits(now):
                 self.count_departure(counting, departing & counting.mask)
                 departing += 1

@@ -76,9 +76,13 @@ class LindleyQueue(Compilable):
             if places > len(self.free_places):
                 self.make_room(places)
             wanted = counting.begin_block(min(last_job - counting.arrived, self.arrivals.ready()))
-            count = self.recur(min(wanted, self.sizes.ready()), until)
+            count = self.arrivals_by(until, min(wanted, self.sizes.ready()))
             if count == 0:
                 return False
+            if self.servers == 1:
+                self.lindley(count)
+            else:
+                self.kiefer_wolfowitz(count)
             self.arrivals.position += count
             self.sizes.position += count
             self.pass_on_departures(self.last_arrival)
@@ -87,41 +91,52 @@ class LindleyQueue(Compilable):
                 self.refuse_growth()
         return True
 
-    def recur(self, max_jobs: int, until: float) -> int:
-        """Apply the recursion to at most `max_jobs` jobs that arrive by `until`. Returns how many did."""
-        counting, arrivals, sizes = self.counting, self.arrivals, self.sizes
+    def lindley(self, jobs: int) -> None:
+        """The recursion for one server, over the next jobs."""
         arrival, end = self.last_arrival, self.last_end
-        count = 0
-        while count < max_jobs:
-            next_arrival = arrivals.block[arrivals.position + count] + (arrival if self.are_gaps else 0.0)
-            if next_arrival > until:
-                break
-            counting.arrival_times[count] = arrival = next_arrival
-            service_time = sizes.block[sizes.position + count] / self.speed
-            job_class = 0 if counting.by_class is None else counting.by_class.class_of(count)
-            if self.servers == 1:
-                start = arrival if arrival > end else end
-                end = start + service_time
-                counting.add_departure(arrival, start, service_time, job_class)
-            else:
-                self.take_place(counting.arrived + count, arrival, service_time, job_class)
-            count += 1
-        self.last_arrival, self.last_end = arrival, end
-        return count
+        for job in range(jobs):
+            self.counting.arrival_times[job] = arrival = self.arrival_after(arrival, job)
+            service_time = self.sizes.block[self.sizes.position + job] / self.speed
 
-    def take_place(self, job: int, arrival: float, service_time: float, job_class: int) -> None:
-        """One step for several servers: the job follows the one that ends first, unless a server is idle."""
-        end_times = self.end_times
-        if self.places_held < self.servers:
-            place, start = self.free_places[self.places_held], arrival
-            self.places_held += 1
-        else:
-            place, first_end = end_times.winners[ROOT], end_times.times[ROOT]
-            start = arrival if arrival > first_end else first_end
-            self.pass_on(place)
-        end_times.set(place, start + service_time, job)  # Jobs that end together leave in order of arrival.
-        self.arrival_times[place], self.start_times[place] = arrival, start
-        self.service_times[place], self.job_classes[place] = service_time, job_class
+            start = arrival if arrival > end else end
+            end = start + service_time
+
+            self.counting.add_departure(arrival, start, service_time, self.counting.class_of(job))
+        self.last_arrival, self.last_end = arrival, end
+
+    def kiefer_wolfowitz(self, jobs: int) -> None:
+        """The recursion for several servers. If no place is free, a job follows the one that ends first."""
+        arrival, end_times = self.last_arrival, self.end_times
+        for job in range(jobs):
+            self.counting.arrival_times[job] = arrival = self.arrival_after(arrival, job)
+            service_time = self.sizes.block[self.sizes.position + job] / self.speed
+
+            if self.places_held < self.servers:
+                place, start = self.free_places[self.places_held], arrival
+                self.places_held += 1
+            else:
+                place, first_end = end_times.winners[ROOT], end_times.times[ROOT]
+                start = arrival if arrival > first_end else first_end
+                self.pass_on(place)
+            # Jobs that end together leave in order of arrival.
+            end_times.set(place, start + service_time, self.counting.arrived + job)
+
+            self.arrival_times[place], self.start_times[place] = arrival, start
+            self.service_times[place], self.job_classes[place] = service_time, self.counting.class_of(job)
+        self.last_arrival = arrival
+
+    def arrival_after(self, previous: float, job: int) -> float:
+        return self.arrivals.block[self.arrivals.position + job] + (previous if self.are_gaps else 0.0)
+
+    def arrivals_by(self, until: float, jobs: int) -> int:
+        """How many of the next jobs arrive by the time `until`."""
+        if until < inf:
+            arrival = self.last_arrival
+            for job in range(jobs):
+                arrival = self.arrival_after(arrival, job)
+                if arrival > until:
+                    return job
+        return jobs
 
     def pass_on(self, place: int) -> None:
         self.counting.add_departure(

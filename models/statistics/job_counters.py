@@ -10,12 +10,12 @@ from ...foundation.compilable import (
     Compilable,
     as_array,
     cold,
-    entry_point,
     hand_over,
     interpreted,
     load,
     permanent,
     reserve,
+    summarize,
 )
 from ...foundation.errors import SojournError
 from ..network.outcomes import OUTCOMES
@@ -56,7 +56,7 @@ class JobCounters(Compilable):
     in_time: int  # jobs whose service began within their limit
     stranded: int  # jobs that can never be served; set when the run ends
     has_service_level: bool
-    wait_limit: float  # The Lindley path sets this, so that `tally` counts `in_time`. Otherwise it is -1.
+    wait_limit: float  # The Lindley path sets this, to count `in_time` from the waits. Otherwise it is -1.
 
     working_servers: TimeAverage
     present_servers: TimeAverage  # on duty, or finishing a job after their shift
@@ -124,33 +124,37 @@ class JobCounters(Compilable):
         if self.new_values == TALLIED_AT_ONCE:
             self.tally_new_values()
 
-    @cold
-    @entry_point
-    def tally_new_values(self) -> None:
-        self.tally(self.new_waits, self.new_responses, self.new_service_times, 0, self.new_values)
-        self.new_values = 0
-
-    @cold
-    def tally(
+    def count_completions(
         self, waits: list[float], responses: list[float], service_times: list[float], first: int, end: int
     ) -> None:
-        self.waits.add_all(waits, first, end)
-        self.responses.add_all(responses, first, end)
-        self.wait_histogram.add_all(waits, first, end)
-        self.response_histogram.add_all(responses, first, end)
-        total = self.service_total
-        for index in range(first, end):
-            total += service_times[index]
-        self.service_total = total
+        """Take the values of the jobs `first:end`, as `count_completion` takes those of one job."""
+        while first < end:
+            filled = self.new_values
+            count = min(end - first, TALLIED_AT_ONCE - filled)
+            for index in range(count):
+                self.new_waits[filled + index] = waits[first + index]
+                self.new_responses[filled + index] = responses[first + index]
+                self.new_service_times[filled + index] = service_times[first + index]
+            first += count
+            self.new_values = filled + count
+            if self.new_values == TALLIED_AT_ONCE:
+                self.tally_new_values()
+
+    @cold
+    def tally_new_values(self) -> None:
+        count, self.new_values = self.new_values, 0
+        self.waits.add_all(self.new_waits, count)
+        self.responses.add_all(self.new_responses, count)
+        self.wait_histogram.add_all(self.new_waits, count)
+        self.response_histogram.add_all(self.new_responses, count)
+        self.service_total += summarize(self.new_service_times, count, 0.0)[0]
         if self.wait_limit >= 0.0:
-            limit, in_time = self.wait_limit, 0
-            for index in range(first, end):
-                in_time += waits[index] <= limit
-            self.in_time += in_time
+            for index in range(count):
+                self.in_time += self.new_waits[index] <= self.wait_limit
         if self.keeps_values:
-            for index in range(first, end):
-                self.wait_values.append(waits[index])
-                self.response_values.append(responses[index])
+            for index in range(count):
+                self.wait_values.append(self.new_waits[index])
+                self.response_values.append(self.new_responses[index])
 
     def count_loss(self, outcome: int, wait: float) -> None:
         self.losses[outcome] += 1

@@ -3,7 +3,7 @@ import pytest
 
 import sojourn
 from sojourn.engine.streams import Stream, generator, recorded
-from sojourn.engine.ziggurat import ExponentialStream
+from sojourn.engine.ziggurat import ExponentialStream, LognormalStream, is_lognormal_exact
 from sojourn.foundation.compilable import Compilable, as_array, entry_point
 from sojourn.foundation.compiler import compile_object
 
@@ -31,6 +31,17 @@ def test_the_compiled_ziggurat_gives_numpys_numbers(interpreted_draws):
     assert reader.stream.has_state
     expected = generator(5, "gaps").standard_exponential(count) * mean
     np.testing.assert_array_equal(as_array(reader.drawn), expected)
+
+
+@pytest.mark.skipif(not is_lognormal_exact(), reason="runs ask NumPy on this processor")
+def test_the_compiled_lognormal_stream_gives_numpys_numbers():
+    count = 2_000_000  # enough to reach the tail some 500 times
+    reader = Reader(LognormalStream(generator(5, "sizes"), -0.8, 1.3))
+    reader.read(100)
+    compile_object(reader)
+    reader.read(count - 100)
+    assert reader.stream.has_state
+    np.testing.assert_array_equal(as_array(reader.drawn), generator(5, "sizes").lognormal(-0.8, 1.3, count))
 
 
 def test_a_stream_depends_on_its_seed_and_name_alone():

@@ -1,11 +1,20 @@
 """The primitives that the event lists need give the same results compiled as interpreted."""
 
 import ctypes
+import math
 import random
 
 import pytest
 
-from sojourn.foundation.compilable import Compilable, bit_length, call_c, count_above, entry_point, move_below
+from sojourn.foundation.compilable import (
+    Compilable,
+    bit_length,
+    call_c,
+    count_above,
+    entry_point,
+    move_below,
+    summarize,
+)
 from sojourn.foundation.compiler import cache, compile_object
 from sojourn.foundation.compiler.translation.operations import vectors
 
@@ -26,6 +35,12 @@ class Primitives(Compilable):
     @entry_point
     def above(self, key: float) -> int:
         return count_above(self.keys, key)
+
+    @entry_point
+    def summary(self, count: int, origin: float) -> None:
+        total, squares, least, most = summarize(self.keys, count, origin)
+        self.lower_keys[0], self.lower_keys[1] = total, squares
+        self.lower_keys[2], self.lower_keys[3] = least, most
 
     @entry_point
     def digits(self, value: int) -> int:
@@ -55,6 +70,19 @@ def test_count_above_and_move_below(lanes, monkeypatch, tmp_path):
     lists.items.append(0)
     with pytest.raises(ValueError, match="one item for each key"):
         lists.split(0.0)
+
+
+def test_summarize_gives_the_same_bits_on_both_engines():
+    compile_object(compiled := Primitives())
+    chance = random.Random(1)
+    values = compiled.keys[:] = [chance.lognormvariate(0, 3) for _ in range(256)]
+    compiled.lower_keys[:] = [0.0] * 4
+    for count in [*range(40), 255, 256]:
+        compiled.summary(count, 0.5)
+        assert tuple(compiled.lower_keys) == summarize(values, count, 0.5)
+        sums = [math.fsum((value - 0.5) ** power for value in values[:count]) for power in (1, 2)]
+        extremes = [min(values[:count], default=math.inf), max(values[:count], default=-math.inf)]
+        assert list(compiled.lower_keys) == pytest.approx([*sums, *extremes], rel=1e-13)
 
 
 def test_compiled_bit_length_is_pythons():

@@ -177,7 +177,7 @@ class Cases(sojourn.Simulation):
 
     @entry_point
     def past_the_end_inside_sojourn(self, end: int) -> int:
-        self.tally.add_all(self.queues[0], 0, end**20)
+        self.tally.add_all(self.queues[0], end**20)
         self.line.head = -(end**20)
         return self.tally.count + (end > 1 and self.line.first() > 0)
 

@@ -23,7 +23,7 @@ from ..lowering.lists import data
 from .conversions import widened
 from .integers import bits_of
 from .plans import Plan, Rule, constant, converting
-from .vectors import emit_count_above, emit_move_below, emit_prefetch
+from .vectors import emit_count_above, emit_move_below, emit_prefetch, emit_summarize
 
 INTRINSICS: dict[Any, tuple[Rule, ...]] = {}
 
@@ -142,3 +142,18 @@ def _move_below(pivot: Any, keys: Any, items: Any, lower_keys: Any, lower_items:
 @intrinsic(compilable.count_above)
 def _count_above(keys: Any, key: Any) -> Plan | None:
     return Plan(INT, emit_count_above) if keys == ListType(ListOf("float")) and key == FLOAT else None
+
+
+@intrinsic(compilable.summarize)
+def _summarize(values: Any, count: Any, origin: Any) -> Plan | None:
+    result = types.UniTuple(FLOAT, 4)
+
+    def build(emit: Emitter, *arguments: Any) -> Any:
+        return emit.context.make_tuple(emit.builder, result, emit_summarize(emit, *arguments))
+
+    is_admitted = values == ListType(ListOf("float")) and is_int(count) and origin == FLOAT
+    return (
+        converting([values, count, origin], [values, INT, FLOAT], Plan(result, build))
+        if is_admitted
+        else None
+    )

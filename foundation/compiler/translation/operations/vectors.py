@@ -1,15 +1,17 @@
-"""The vector instructions of `move_below` and `count_above`.
+"""The vector instructions of `move_below`, `count_above` and `summarize`.
 
 A processor with neither AVX-512 nor AVX2 runs the same loops on one key at a time.
 """
 
 from __future__ import annotations
 
+from math import inf
 from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils
 
+from ....compilable import SUMMED_AT_ONCE
 from ...machine import GROW_LIST, host
 from ...memory.native_list import ROOM
 from ...shapes import FLOAT, NONE, WORD, ListOf
@@ -102,6 +104,39 @@ def emit_prefetch(emit: Emitter, address: Any) -> Any:
     hints = INT32(0), INT32(3), INT32(1)  # for reading, keep it close, data
     call_c_function(emit, "llvm.prefetch.p0", ir.VoidType(), address, *hints)
     return emit.context.get_dummy_value()
+
+
+def emit_summarize(emit: Emitter, values: Any, count: Any, origin: Any) -> list[Any]:
+    """The four results of `summarize`. LLVM splits these wide vectors into those that the processor has."""
+    builder, lanes = emit.builder, SUMMED_AT_ONCE
+    is_too_many = builder.icmp_signed(">", count, _length(emit, values, ListOf(FLOAT)))
+    emit.fail_if(is_too_many, IndexError, "list index out of range")
+    floats = ir.VectorType(DOUBLE, lanes)
+    origins, start = _repeated(builder, origin, floats), data(emit, values)
+    slots = [cgutils.alloca_once_value(builder, floats([each] * lanes)) for each in (0.0, 0.0, inf, -inf)]
+
+    with cgutils.for_range_slice(builder, INT64(0), count, INT64(lanes)) as (index, _):
+        # Past the end, the sums get a distance of 0, and the extremes stay as they are.
+        is_inside = _first_lanes(builder, builder.sub(count, index), lanes)
+        arguments = [emit.at(start, builder.mul(index, INT64(WORD))), INT32(WORD), is_inside, origins]
+        vector = call_c_function(emit, f"llvm.masked.load.v{lanes}f64.p0", floats, *arguments)
+        emit._in_region(vector, f"item of {_kind(ListOf(FLOAT))}")
+        distance = builder.fsub(vector, origins)
+        for slot, term in zip(slots[:2], (distance, builder.fmul(distance, distance)), strict=True):
+            builder.store(builder.fadd(builder.load(slot), term), slot)
+        for slot, sign in zip(slots[2:], "<>", strict=True):
+            best = builder.load(slot)
+            candidate = builder.select(builder.fcmp_ordered(sign, vector, best), vector, best)
+            builder.store(builder.select(is_inside, candidate, best), slot)
+    results = []
+    for slot, operation in zip(slots, ("fadd", "fadd", "fmin", "fmax"), strict=True):
+        arguments = [DOUBLE(0.0), builder.load(slot)] if operation == "fadd" else [builder.load(slot)]
+        results.append(
+            call_c_function(emit, f"llvm.vector.reduce.{operation}.v{lanes}f64", DOUBLE, *arguments)
+        )
+        if operation != "fadd":
+            results[-1].fastmath.add("nnan")  # no NaN wins a comparison, so none can be here
+    return results
 
 
 def _make_room(emit: Emitter, items: Any, shape: ListOf, wanted: Any) -> None:
