@@ -49,6 +49,7 @@ class CompiledModel(Memory):
     def __init__(self, program: Program, lends_lists: bool) -> None:
         self._code = machine_code(program)
         self._is_in_machine_code = False
+        self._interpreted: dict[tuple[type, str], tuple[FunctionType, shapes.Signature]] = {}
         self._entries: dict[tuple[FunctionType, type], _Entry] = {}
         super().__init__(program, self._constants_of(program), lends_lists)
 
@@ -125,6 +126,7 @@ class CompiledModel(Memory):
                     f"{shape}.{min(needed)} was not compiled, and is now used. Make a new model."
                 )
         self._code, self._program = machine_code(new), new
+        self._interpreted.clear()
         defaults, self._constants = self._constants.defaults, self._constants_of(new)
         self._constants.defaults = defaults
 
@@ -145,9 +147,10 @@ class CompiledModel(Memory):
             places = range(address + WORD, address + WORD * (1 + 2 * word_at(address).value), 2 * WORD)
             run_raise(request, [self._value_to_show(each) for each in places], self._program.reach.functions)
         view = self.decode(word_at(address).value, ANY_OBJECT)
-        shape = view._native_view_of
-        method = _interpreted_method(shape, request)
-        signature = _signature(method, shape)
+        if (type(view), request) not in self._interpreted:
+            method = _interpreted_method(view._native_view_of, request)
+            self._interpreted[type(view), request] = method, _signature(method, view._native_view_of)
+        method, signature = self._interpreted[type(view), request]
         arguments, place = [], address + WORD
         for each in signature.parameters.values():
             arguments.append(self.read(place, each))

@@ -165,11 +165,12 @@ def shape_of(annotation: Any, bindings: dict[Any, Shape]) -> Shape | None:
 def annotations_of(owner: Any) -> dict[str, Any]:
     """A class's or function's own annotations. One that cannot be evaluated stays text."""
     names = owner.__globals__ if inspect.isfunction(owner) else vars(sys.modules.get(owner.__module__, sys))
-    hints = {}
-    for name, annotation in inspect.get_annotations(owner).items():
+    hints, annotations = {}, inspect.get_annotations(owner)
+    nearby = _Nearby(owner, names) if annotations else {}
+    for name, annotation in annotations.items():
         holder = SimpleNamespace(__annotations__={name: annotation})
         try:
-            hints[name] = typing.get_type_hints(holder, names, _Nearby(owner, names), True)[name]
+            hints[name] = typing.get_type_hints(holder, names, nearby, True)[name]
         except (NameError, TypeError, AttributeError):
             hints[name] = str(annotation)
     return hints

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from enum import Enum
 from typing import Any
 
-from ..program.names import is_ours, names_in
+from ..program.names import dotted_names, is_ours, names_in
 from ..shapes import ObjectOf, layout
 
 HARMLESS_NAMES = frozenset(("super", "__init__", "math", "inf", "nan", "float"))
@@ -25,7 +25,7 @@ def makes_equal_objects(kind: Callable[[], Any]) -> bool:
         hasattr(each, "__code__")
         and set(each.__code__.co_freevars) <= {"__class__"}
         and set(names_in(each)) <= allowed
-        and set(names_in(each)).isdisjoint(each.__globals__.keys() - {"math", "inf", "nan"})
+        and all(path[0] in HARMLESS_NAMES for path, _ in dotted_names(each))
         and all(map(_is_plain, each.__defaults__ or ()))
         for each in initializers
         if not is_ours(each)

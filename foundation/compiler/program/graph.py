@@ -31,6 +31,7 @@ from .obstacles import Obstacle
 
 NUMBERS: dict[Shape, type] = {INT: numbers.Integral, FLOAT: numbers.Real, BOOL: numbers.Integral}
 NUMBERS[LARGE_INT] = numbers.Integral
+PLAIN: dict[type, Shape] = {int: INT, float: FLOAT, bool: BOOL}
 # What compiled code takes from the class, and so would not see on an object.
 CLASS_MEMBERS = (numbers.Real, FunctionType, Enum, tuple, *TABLES)
 
@@ -93,7 +94,8 @@ def walk(
             if (other := lists.setdefault(id(value), shape)) != shape:
                 faults.append(place.fault(f"is declared as {shape}, but the same list is also a {other}."))
             items = _samples(value) if shape.item in NUMBERS else value
-            stack.extend((each, shape.item, place._replace(is_item=True)) for each in items)
+            of_item = _Place(place.holder, place.name, True)
+            stack += [(each, shape.item, of_item) for each in items]
         elif shape == ROUTINE and value is not None:
             try:
                 stack.append((routine_owner(value), ObjectOf(Compilable), place))
@@ -108,11 +110,15 @@ def walk(
                 raise NotCompilable(value.why_interpreted)
             seen.add(id(value))
             actual = ObjectOf(type(value), shape.arguments)
-            faults += _hidden_members(value, actual)
+            fields = layout(actual)
+            faults += _hidden_members(value, vars(value).keys() - fields.keys())
             yield value, actual
-            for name, field in layout(actual).items():
+            for name, field in fields.items():
+                held = getattr(value, name, MISSING)
+                if PLAIN.get(type(held)) is field.shape and (type(held) is not int or held in INT64):
+                    continue  # only a short cut, for the commonest case
                 if used is None or name in used or not is_moved_on_demand(field.shape):
-                    stack.append((getattr(value, name, MISSING), field.shape, _Place(actual, name)))
+                    stack.append((held, field.shape, _Place(actual, name)))
 
 
 def _samples(items: Any) -> list[Any]:
@@ -173,11 +179,13 @@ def _unmarked(routine: Any, reason: str) -> Fault:
     return Fault(reason, type(owner) if isinstance(owner, Compilable) else None, name, False)
 
 
-def _hidden_members(value: Any, shape: ObjectOf) -> list[Fault]:
-    of_class, fields = members(shape.kind), layout(shape)
-    hidden = [(name, *of_class[name]) for name in vars(value) if name not in fields and name in of_class]
+def _hidden_members(value: Any, undeclared: set[str]) -> list[Fault]:
+    kind = type(value)
+    hidden = [
+        (name, *members(kind)[name]) for name in undeclared if hasattr(kind, name) and name in members(kind)
+    ]
     return [
-        Fault(set_on_object(shape.kind, name, member), owner, name, True)
+        Fault(set_on_object(kind, name, member), owner, name, True)
         for name, member, owner in hidden
         if isinstance(member, CLASS_MEMBERS)
     ]

@@ -11,6 +11,7 @@ import pytest
 
 from sojourn import Compilable, Histogram, Pool, Simulation, SojournError, event_routine, interpreted
 from sojourn.foundation.compiler.memory.native_list import NativeList
+from sojourn.foundation.compiler.memory.pooled import makes_equal_objects
 
 SCALE = 1.0
 TABLE = [1.0, 2.0]
@@ -243,6 +244,21 @@ def test_each_pooled_object_runs_its_init_and_keeps_its_other_attributes():
 
     numbers, notes, _ = on_both_engines(story)
     assert len(set(numbers)) == 30 and notes[:2] == ["none", "used at 1.0"]
+
+
+def test_only_an_init_that_sets_constants_may_be_skipped():
+    class Plain(Compilable):
+        this: float  # the name of a global too
+
+        def __init__(self):
+            super().__init__()
+            self.this = float("inf")
+
+    class Reading(Plain):
+        def __init__(self):
+            self.this = this
+
+    assert [makes_equal_objects(each) for each in (Token, Plain, Reading, Job)] == [True, True, False, False]
 
 
 def test_a_member_of_an_enum_is_a_subject():

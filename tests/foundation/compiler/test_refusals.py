@@ -14,7 +14,7 @@ import numpy as np
 from dataclasses import dataclass
 from enum import Enum
 from random import expovariate
-from sojourn import *
+from sojourn import Compilable, Fifo, Simulation, Tally, event_routine
 
 RNG, STATS, LOG, NAMES, RATES, COUNT = np.random.default_rng(1), Tally(), [], ["a"], [1.0], 0
 
