@@ -12,7 +12,7 @@ from ..options import Options
 from ..questions import Question, UnreadableTable
 from ..table import Table
 from ..trace import Provenance, Trace
-from .choice import Reading, choose_reading, given_roles
+from .choosing.choice import Reading, choose_reading, given_roles
 from .fields import FieldReader
 from .own_files import is_our_own, one_row_a_job
 from .profiles import profiles_of, sample_of

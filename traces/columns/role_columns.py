@@ -14,7 +14,7 @@ from ..cells.timeline import Column, Timeline, arrival_column, following, withou
 from ..options import Options
 from ..table import Table
 from ..units import SECONDS
-from .choice import Reading
+from .choosing.choice import Reading
 from .roles import ROLES
 
 

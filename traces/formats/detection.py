@@ -9,11 +9,12 @@ from typing import Protocol
 
 from ..options import Options
 from ..table import Table
-from . import aligned, delimited, json_records, packets, parquet
+from . import packets, parquet
 from .content import Content
 from .exports import access_log, har, jaeger, jmeter_xml, opentelemetry, swf, xes
 from .exports.known_tables import with_known_meaning
 from .sources import Source
+from .text import aligned, delimited, json_records
 from .workbooks import sheets
 
 

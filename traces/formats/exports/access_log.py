@@ -13,7 +13,7 @@ import polars as pl
 from ....foundation.errors import SojournError, option, quoted
 from ...table import Table, as_numbers, distinct_names
 from ..content import Content
-from ..delimited import MAX_COLUMNS, split_lines
+from ..text.delimited import MAX_COLUMNS, split_lines
 
 _TIME = r"\[\d\d?/[A-Za-z]{3}/\d{4}:\d\d:\d\d:\d\d(?:(?:\.\d+)? [-+][\d:]+)?\]"
 _LINE = rf'^((?:\S+ +){{1,8}}?)({_TIME}) +(.*".*)$'

@@ -5,9 +5,9 @@ from typing import Any
 
 from ...table import Table, as_numbers
 from ..content import Content
-from ..json_records import documents_in, table_of_records
-from ..json_records import recognises as is_json
-from ..json_search import objects_at
+from ..text.json_records import documents_in, table_of_records
+from ..text.json_records import recognises as is_json
+from ..text.json_search import objects_at
 
 
 def recognises(content: Content) -> bool:

@@ -2,7 +2,7 @@
 
 from ...table import Table
 from ..content import Content
-from ..json_records import table_of_records
+from ..text.json_records import table_of_records
 
 _FIELD_OF_ATTRIBUTE = {
     "ts": "timeStamp",

@@ -6,9 +6,9 @@ from typing import Any
 
 from ...table import Table
 from ..content import Content
-from ..json_records import documents_in
-from ..json_records import recognises as is_json
-from ..json_search import objects_at
+from ..text.json_records import documents_in
+from ..text.json_records import recognises as is_json
+from ..text.json_search import objects_at
 from .spans import table_of_spans
 
 _KINDS = {"1": "internal", "2": "server", "3": "client", "4": "producer", "5": "consumer"}

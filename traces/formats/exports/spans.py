@@ -13,7 +13,7 @@ from ....foundation.errors import option
 from ...cells.names import listed
 from ...options import Options
 from ...table import Table
-from ..json_records import table_of_records
+from ..text.json_records import table_of_records
 
 _REQUESTS = ("server", "consumer")  # A span of these kinds is a request, even one that a service sent itself.
 

@@ -7,7 +7,7 @@ import polars as pl
 from ... import decimals
 from ...table import Table
 from ..content import Content
-from ..delimited import split_lines
+from ..text.delimited import split_lines
 
 FIELDS = (
     *("job number", "submit time", "wait time", "run time", "processors", "cpu time", "memory"),

@@ -13,7 +13,7 @@ import polars as pl
 
 from ...table import Table
 from ..content import Content, local_name
-from ..json_records import table_of_records
+from ..text.json_records import table_of_records
 
 _ABORTS = ("ate_abort", "pi_abort", "withdraw", "autoskip", "manualskip")
 _BEFORE_THE_START = ("schedule", "assign", "reassign")

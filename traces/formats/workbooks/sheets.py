@@ -15,9 +15,9 @@ from ...options import Options
 from ...table import Table
 from ..archives import DAMAGE, chosen_by_user
 from ..content import Content
-from ..delimited import MAX_COLUMNS, frame_of_rows, table_in
-from ..layout import HEAD_ROWS, find_layout
 from ..sources import check_unpacked_size
+from ..text.delimited import MAX_COLUMNS, frame_of_rows, table_in
+from ..text.layout import HEAD_ROWS, find_layout
 from . import ods, xlsb, xlsx
 from .cells import NumberedRow, Sheet
 from .package import Package

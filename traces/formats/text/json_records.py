@@ -7,9 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from ...foundation.errors import SojournError, quoted
-from ..table import Table, distinct_names
-from .content import Content
+from ....foundation.errors import SojournError, quoted
+from ...table import Table, distinct_names
+from ..content import Content
 from .delimited import MAX_COLUMNS
 from .json_search import FIELD_DEPTH, as_list, fields_of, find_records
 

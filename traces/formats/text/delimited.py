@@ -8,10 +8,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from ...foundation.errors import SojournError, quoted
-from ..options import WHITESPACE, Options
-from ..table import Table
-from .content import Content
+from ....foundation.errors import SojournError, quoted
+from ...options import WHITESPACE, Options
+from ...table import Table
+from ..content import Content
+from ..sources import LONGEST_LINE, line_too_long
 from .layout import (
     COMMENT,
     HEAD_ROWS,
@@ -25,7 +26,6 @@ from .layout import (
     is_value,
     usual_width,
 )
-from .sources import LONGEST_LINE, line_too_long
 
 MAX_COLUMNS = 2000
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)

@@ -16,9 +16,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .profiles import SECONDS_PER_DAY, Profile
+from ..profiles import SECONDS_PER_DAY, Profile
+from ..roles import PLAIN
 from .relations import Relations
-from .roles import PLAIN
 
 COST = 1.0
 UNKNOWN_NAME = 0.8  # For a column of times whose name says nothing. It is too little without other evidence.

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 
-from ...foundation.errors import option, printable, quoted
-from ..cells.names import listed
-from ..options import Options
-from ..questions import Answer
-from ..table import Table
+from ....foundation.errors import option, printable, quoted
+from ...cells.names import listed
+from ...options import Options
+from ...questions import Answer
+from ...table import Table
+from ..profiles import Profile
+from ..roles import PLAIN, TIME_ROLES
 from .candidates import Candidate, Evidence
-from .profiles import Profile
-from .roles import PLAIN, TIME_ROLES
 from .services import same_service
 
 MAX_COLUMNS_SHOWN = 8

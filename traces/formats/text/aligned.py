@@ -8,9 +8,9 @@ import re
 
 import polars as pl
 
-from ..table import Table
+from ...table import Table
+from ..content import Content
 from . import delimited
-from .content import Content
 from .layout import HEAD_ROWS, find_layout
 
 _DASHES = re.compile(r"^ *-{2,}(?: +-{2,})+ *$", re.MULTILINE)

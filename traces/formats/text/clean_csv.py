@@ -10,14 +10,14 @@ import re
 import numpy as np
 import polars as pl
 
-from ..cells.quantities import EXACT_DECIMAL
-from ..cells.timestamps import EPOCH_SECONDS, with_iso_times
-from ..options import WHITESPACE, Options
-from ..table import NotClean, Table
+from ...cells.quantities import EXACT_DECIMAL
+from ...cells.timestamps import EPOCH_SECONDS, with_iso_times
+from ...options import WHITESPACE, Options
+from ...table import NotClean, Table
+from ..exports.known_tables import with_known_meaning
+from ..sources import LONGEST_LINE, Source
 from .delimited import sniff
-from .exports.known_tables import with_known_meaning
 from .layout import COMMENT, HEAD_ROWS, is_summary
-from .sources import LONGEST_LINE, Source
 
 WORTHWHILE_SIZE = 2**17
 _SAMPLE_BYTES = 2**15

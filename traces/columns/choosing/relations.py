@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...foundation.arrays import Floats
-from ..units import SECONDS
-from .profiles import SECONDS_PER_DAY, Profile
+from ....foundation.arrays import Floats
+from ...units import SECONDS
+from ..profiles import SECONDS_PER_DAY, Profile
 
 MIN_AGREEING_SHARE = 0.9
 CONVINCING_ROWS = 4  # Fewer different rows than this could agree or disagree by chance.

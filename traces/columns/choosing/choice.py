@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...foundation.errors import SojournError, option, quoted, unknown_name
-from ..cells.names import listed, named_column, words_of
-from ..options import Options
-from ..questions import Question
-from ..table import Table
+from ....foundation.errors import SojournError, option, quoted, unknown_name
+from ...cells.names import listed, named_column, words_of
+from ...options import Options
+from ...questions import Question
+from ...table import Table
+from ..outcomes import outcome_column, rows_that_may_be_unserved
+from ..own_files import roles_of_own_file
+from ..profiles import Profile
+from ..roles import PLAIN, ROLES, TIME_ROLES
 from .candidates import Candidate, Evidence
-from .outcomes import outcome_column, rows_that_may_be_unserved
-from .own_files import roles_of_own_file
-from .profiles import Profile
 from .reasons import answer_with, contradictions, first_values_of, reasons_for
-from .roles import PLAIN, ROLES, TIME_ROLES
 from .services import needs_service_column, other_services, parts_of_stay, same_service
 
 CLEAR_LEAD = 0.45  # A candidate that is within so many points of the best is its rival.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..roles import PLAIN
 from .candidates import Candidate, Evidence
-from .roles import PLAIN
 
 
 def needs_service_column(evidence: Evidence, candidate: Candidate) -> bool:
