@@ -176,6 +176,9 @@ STATEMENTS = """<v> = <i>; <v> = <i>; <w> = <f>; <w> = <f>; c = <b>; self.flag =
     i, j = self.grid[<k>]; late = <i>; late = <i>; assert <t> or <t>, 'no'; <o>.bump(<i>)
     self.ticket = <n>; self.mode = <m>; self.line.append(<i>); self.line.appendleft(<i>); self.ints.reverse()
     del self.ints[<k>]; c = False"""
+# From 3.12 on, Python copies a short return into each branch of `x if c else None`. One copy then always uses
+# None, which the compiler refuses. This return is too long to be copied.
+RETURN = "return <i> ^ turns ^ LIMIT"
 LOOPS = [
     "for j in range(<i> % 5):",
     "for i in range(<k>, 4, <k>):",
@@ -229,7 +232,7 @@ class Writer:
             self.has_late |= line.startswith("late")
             return [line]
         if draw < 0.67:
-            ends = ["return <i>", "raise KeyError('mine')", *["break", "continue"] * 2 * in_loop]
+            ends = [RETURN, "raise KeyError('mine')", *["break", "continue"] * 2 * in_loop]
             return [self.fill("if <b>:"), self.fill(f"    {chance.choice(ends)}")]
         if draw < 0.85:
             lines = [self.fill(chance.choice(["if <t>:", "if <t> and <t>:", "if <t> or not <t>:"]))]
@@ -257,7 +260,7 @@ class Writer:
             *self.block(2, self.chance.randint(2, 4)),
             "    self.floats.append(u + x)",
             "    self.ints.append(i ^ j ^ c ^ (n or 0) ^ (o is self.item))",
-            self.fill("    return <i>"),
+            self.fill(f"    {RETURN}"),
         ]
         self.index += 1
         return "\n".join("    " + line for line in lines)
