@@ -31,6 +31,7 @@ class Outputs:
     plot: Path | None = None
     events: Path | None = None
     metrics: list[str] | None = None
+    is_own: bool = False  # A user's own Simulation has metrics with names of its own.
 
     def check(
         self, *inputs: str | Path | None, event_list: str = "", replications: str | None = None
@@ -76,7 +77,7 @@ class Outputs:
         from ..models.statistics.metrics import metric_named
 
         names = [name for each in self.metrics or () for name in each.split(",")]
-        return list(dict.fromkeys(map(metric_named, names))) or None
+        return list(dict.fromkeys(map(str.strip if self.is_own else metric_named, names))) or None
 
     def with_percentiles(self, keys: dict[str, Any]) -> dict[str, Any]:
         """The keys, with those percentiles added that --metric names and a result would lack."""

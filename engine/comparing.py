@@ -15,7 +15,7 @@ from typing import Any
 from ..foundation import progress
 from ..foundation.compilable import Compilable, NotCompilable
 from ..foundation.compiler.shapes import annotations_of
-from ..foundation.errors import SojournError, printable
+from ..foundation.errors import printable
 from ..foundation.own_code import describe_failure
 from ..foundation.pool import Pool
 from .scheduler import Scheduler
@@ -89,11 +89,6 @@ def compare_engines(make: Callable[[], Simulation], events: int = DEFAULT_EVENTS
     last = _run(model, "python", events, lambda state: fingerprints.append(_fingerprint(state)))
 
     model = make()
-    if model.seed != result.seed:
-        raise SojournError(
-            f"{result.model} gets another seed each time, so two runs cannot be compared. Give its __init__ "
-            "the parameter **options, and call super().__init__(**options)."
-        )
     if "error" in last and len(fingerprints) == 1:
         result.problem = f"{result.model} fails before its first event: {last['error']}"
         return result

@@ -62,15 +62,20 @@ def fields_within(model: object) -> Iterator[Field]:
         elif id(value) not in seen:
             seen[id(value)] = value
             yield field
-            if has_fields(type(value)):
+            if has_fields(value):
                 waiting.extend(attributes_of(value, f"{field.name}."))
             elif isinstance(value, COLLECTIONS):
                 waiting.extend(_items_of(value, field.name))
 
 
+def has_fields(value: object) -> bool:
+    """Whether this object is a part of a model, such as a station or a customer."""
+    kind: Any = type(value)
+    return _is_class_of_parts(kind)
+
+
 @functools.lru_cache(maxsize=1024)
-def has_fields(kind: type) -> bool:
-    """Whether objects of this class are parts of a model, such as its stations and its customers."""
+def _is_class_of_parts(kind: type) -> bool:
     if issubclass(kind, (*COUNTERS, *_MACHINERY)):
         return False
     if issubclass(kind, Compilable | SimpleNamespace):
@@ -84,7 +89,8 @@ def attributes_of(owner: object, prefix: str = "") -> Iterator[Field]:
     for name, value in own.items():
         if name not in _ENGINE_FIELDS:
             yield Field(prefix + name, value, owner, name)
-    for name, kind in _declared_in(type(owner)).items():
+    own_class: Any = type(owner)
+    for name, kind in _declared_in(own_class).items():
         if name not in own:
             with contextlib.suppress(AttributeError):  # a slot that has no value yet
                 yield Field(prefix + name, getattr(owner, name), kind or owner, name)

@@ -13,5 +13,6 @@ What those are built from. Each folder uses only the ones before it:
     running/      one run: its settings, its engine, and its raw measurements
     estimation/   from measurements to estimates: warm-up, batch means, replications
     studies/      the work behind one result, divided into independent tasks
+    own/          the same for a Simulation that a user wrote
     parallel/     where the tasks are done: in this process, on all cores, or on a cluster
 """

@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from ..engine.simulation import EventListChoice
+from ..engine.simulation import EventListChoice, Simulation
 from ..models.building.inputs import Inputs
 from ..models.description.model import Model
 from ..models.description.times import has_units
 from ..models.statistics.metrics import percents_needed
 from ..models.statistics.results import Origin, Result
 from .estimation.batch_means import estimate_from_one_run, run_once
+from .own.history import history_of
+from .own.model import OwnModel, is_own_model, own_model
+from .own.settings import own_plan, refuse_settings
+from .own.study import OwnStudy
 from .parallel.dispatch import run_study
 from .parallel.workers import Workers
 from .periods.grid import make_grid
 from .periods.results import grid_for, logged_runs, refuse_cycle_alone, with_periods
 from .running.engines import DEFAULT_EVENT_LIST
 from .running.job_table import job_table
-from .running.plan import checked_model, make_plan
+from .running.plan import Plan, checked_model, make_plan
 from .running.segments import driver_for, layout_of, run_in_segments
 from .studies.runs import study_of
 
@@ -28,7 +34,7 @@ if TYPE_CHECKING:
 
 
 def simulate(
-    model: Model,
+    model: Model | Callable[..., Simulation] | str,
     *,
     jobs: float | str | None = None,
     until: float | str | None = None,
@@ -46,6 +52,7 @@ def simulate(
     percentiles: Any = None,
     by: float | str | None = None,
     cycle: float | str | None = None,
+    parameters: Mapping[str, Any] | None = None,
 ) -> Result:
     """Simulate a model, and estimate its metrics with 95% confidence intervals.
 
@@ -54,7 +61,9 @@ def simulate(
     an exact value, it stands beside the estimate.
 
     Args:
-        model: The system, from `kendall`, `load_model` or `Model`.
+        model: The system, from `kendall`, `load_model` or `Model`. Or your own subclass of `Simulation`,
+            a function that makes one, or "FILE.py:Class". Each number in its `report` is then a metric. It
+            runs 10 times by default, to the time `until` or else until it stops, and `warmup` is a time.
         jobs: How many jobs arrive. The run ends when the last one has left. The default is 200,000.
         until: The time at which the run ends. Give either this or `jobs`.
         seed: Fixes the random numbers, so that the run can be repeated. Without it, a seed is drawn and
@@ -81,6 +90,8 @@ def simulate(
         by: The length of a period. `Result.periods` then has the figures of each period.
         cycle: The time after which the periods repeat: "day", "week", "none" or a length. The default is
             the period of the model's arrival rates or staffing.
+        parameters: Values for the parameters of your own class, as in `{"tellers": 5}`. For a `Model`, values
+            for its keys.
 
     Returns:
         A `Result` with the metrics, the counts of jobs and any warnings.
@@ -93,19 +104,21 @@ def simulate(
         >>> wait.low < wait.exact < wait.high
         True
     """
+    settings: dict[str, Any] = {"jobs": jobs, "until": until, "seed": seed, "warmup": warmup}
+    settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
+    settings |= {"engine": engine, "event_list": event_list}
+    if is_own_model(model):
+        refuse_settings(keep_jobs=keep_jobs, within=within, percentiles=percentiles, by=by, cycle=cycle)
+        plan = own_plan(**settings)
+        if executor is not None:
+            plan.require_reusable_event_list()
+        with Workers(workers, executor) as pool:
+            return _simulate_own(own_model(model, parameters), plan, pool)
     model = checked_model(model).measuring(within, percentiles)
+    if parameters:
+        model = model.with_keys(**parameters)
     refuse_cycle_alone(by, cycle)
-    plan = make_plan(
-        jobs=jobs,
-        until=until,
-        seed=seed,
-        warmup=warmup,
-        replications=replications,
-        precision=precision,
-        max_jobs=max_jobs,
-        engine=engine,
-        event_list=event_list,
-    )
+    plan = make_plan(**settings)
     if plan.precision and (needed := percents_needed([plan.precision.metric or ""])):
         model = model.with_keys(percentiles=[*needed, *model.sources[0].percentiles])
     if by is not None:  # This checks them before the work is done.
@@ -157,3 +170,11 @@ def simulate(
     as_run = replace(as_run, engine=plan.engine)
     runs = list(logged_runs((Inputs(model, seed, until=as_run.until) for seed in seeds), as_run))
     return with_periods(result, runs, grid_for(runs, by, cycle, as_run.until), as_run)
+
+
+def _simulate_own(model: OwnModel, plan: Plan, workers: Workers) -> Result:
+    result = run_study(OwnStudy(model, plan), workers).result
+    runs = result.details["run"]["replications"]
+    as_run = replace(plan, replications=runs, engine=result.engine)
+    events_per_run = result.details["simulation"]["events"] / runs
+    return replace(result, _make_history=partial(history_of, model, as_run, events_per_run))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import hashlib
 import inspect
+import linecache
 import sys
 import traceback
 from collections.abc import Callable
@@ -55,13 +56,21 @@ def forget_files() -> None:
 def describe_failure(error: BaseException) -> str:
     """Describe an exception, with the last line of the user's code that it passed through."""
     text = f"{type(error).__name__}: {printable(error)[:300]}".removesuffix(": ")
+    places = [f" ({printable(each.filename)}, line {each.lineno})" for each in users_frames(error)]
+    return text + (places[-1] if places else "")
+
+
+def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    """The lines of the user's code that an exception passed through. Files are named without their folder."""
     ours = (__name__.partition(".")[0], *sys.stdlib_module_names)
-    places = [
-        f" ({printable(Path(frame.f_code.co_filename).name)}, line {line})"
+    return [
+        traceback.FrameSummary(
+            Path(file).name, line, frame.f_code.co_name, line=linecache.getline(file, line)
+        )
         for frame, line in traceback.walk_tb(error.__traceback__)
         if frame.f_globals.get("__name__", "").partition(".")[0] not in ours
+        for file in [frame.f_code.co_filename]
     ]
-    return text + (places[-1] if places else "")
 
 
 def is_from_own_file(error: BaseException) -> bool:

@@ -14,6 +14,7 @@ from ..models.statistics.results import Figures, Metric, Result
 from .text.blocks import Block
 from .text.html import html_of, render
 from .text.numbers import number
+from .text.own import metrics_to_show, own_title
 from .text.result import figures_blocks, result_blocks
 from .text.sizing import sizing_answer, sizing_blocks
 from .text.sweep import sweep_blocks
@@ -21,7 +22,10 @@ from .text.terminal import plain_text
 
 
 def summary(value: Any) -> str:
-    if isinstance(value, Figures):
+    if isinstance(value, Result) and value.is_own:
+        facts = [f"{name} {number(value.metrics[name].value, 4)}" for name in metrics_to_show([value], 1)]
+        facts = [*map(printable, (own_title(value), *facts)), value.engine, f"seed {value.seed}"]
+    elif isinstance(value, Figures):
         wait = value.metrics.get("mean_wait", Metric())
         facts = [f"mean wait {number(wait.value, 4)}"] if wait.value is not None else []
         if "arrived" in value.counts:
@@ -36,7 +40,7 @@ def summary(value: Any) -> str:
 
 
 def as_text(value: Any) -> str:
-    warnings = [f"Warning: {printable(each)}" for each in _warnings(value)]
+    warnings = [printable(line) for each in _warnings(value) for line in f"Warning: {each}".split("\n")]
     figures = plain_text(_blocks(value))
     return "\n".join([*warnings, figures] if _is_replay(value) else [figures, *warnings])
 

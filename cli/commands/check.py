@@ -82,13 +82,14 @@ def _is_model(file: str, name: str) -> bool:
 
 def _compare_engines(file: str, name: str, events: int | None, seed: int | None) -> Any:
     from ...engine.comparing import DEFAULT_EVENTS, compare_engines
-    from ...reports.stepper.preparing import simulation_in_file
+    from ...experiments.own.model import own_model
+    from ...reports.stepper.preparing import simulation_of
 
     def make() -> Any:
         own_code.forget_files()
         with contextlib.redirect_stdout(io.StringIO()):  # the file may print a run of its own as it loads
-            maker = getattr(own_code.module_of(file, "Simulation"), name, None)
-            return simulation_in_file(file, name, 1 if seed is None and _takes_seed(maker) else seed)
+            own_code.module_of(file, "Simulation")
+            return simulation_of(own_model(f"{file}:{name}"), 1 if seed is None else seed)
 
     return compare_engines(make, events or DEFAULT_EVENTS)
 

@@ -1,7 +1,10 @@
 """`sojourn run`: simulates a model, or with --vary makes a sweep of simulations."""
 
-from typing import Any
+from typing import Annotated, Any
 
+import typer
+
+from ...foundation.errors import SojournError
 from ..flags import experiment_options as flags
 from ..flags import options
 from ..output import deliver, showing_progress
@@ -14,12 +17,20 @@ Examples:
   sojourn run M/M/1 --arrival-rate 0.9 --precision 1%
   sojourn run M/M/1 --vary arrival_rate=0.1..0.9:0.1 --plot waits.png
   sojourn run clinic.toml --until 10000 --set triage.servers=3 --json
+  sojourn run shop.py:Shop --until 480 --warmup 60 --vary tellers=4..7
 """
 
 
 @options.with_model_keys()
 def run(
-    model: options.ModelArgument,
+    model: Annotated[
+        str,
+        typer.Argument(
+            metavar="MODEL",
+            help="Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; "
+            "a .toml file; or your own Simulation as FILE.py:Class.",
+        ),
+    ],
     jobs: flags.Jobs = None,
     until: flags.Until = None,
     seed: options.Seed = None,
@@ -40,6 +51,7 @@ def run(
     report: flags.Report = None,
     plot: flags.Plot = None,
     record_events: flags.RecordEvents = None,
+    time_step: options.TimeStep = None,
     *,
     keys: dict[str, Any],
 ) -> None:
@@ -50,10 +62,17 @@ def run(
     Distributions are exp, const, uniform, shifted-exp, erlang, hyperexp, gamma, weibull, lognormal, pareto,
     geometric, discrete and empirical; give a name alone to see its parameters.
     """
-    outputs = Outputs(bool(vary), out, report, plot, record_events, metrics)
+    is_own = options.OWN_SIMULATION.fullmatch(model) is not None
+    outputs = Outputs(bool(vary), out, report, plot, record_events, metrics, is_own)
     outputs.check(model, event_list=event_list, replications=replications)
-    keys = outputs.with_percentiles(keys)
-    described = options.subject_from(model) if vary else options.model_from(model, keys)
+    keys = options.with_time_step(model, keys, time_step)
+    if is_own:
+        if out is not None and not vary:
+            raise SojournError("--out writes the jobs of a built-in model, or a sweep. Use --json.")
+        described: Any = model
+    else:
+        keys = outputs.with_percentiles(keys)
+        described = options.subject_from(model) if vary else options.model_from(model, keys)
     settings: dict[str, Any] = {
         "jobs": jobs,
         "until": until,
@@ -62,18 +81,15 @@ def run(
         "engine": engine,
     }
     settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
-    settings |= {"by": by, "cycle": cycle}
+    settings |= {"by": by, "cycle": cycle, "parameters": keys if vary or is_own else None}
     with showing_progress(), flags.working_on(workers, scheduler) as parallel:
         if vary:
             from ...experiments.sweeps.sweep import sweep
 
-            found: Any = sweep(
-                described, vary, event_list=event_list, out=out, **settings, **parallel, **keys
-            )
+            found: Any = sweep(described, vary, event_list=event_list, out=out, **settings, **parallel)
         else:
             from ...experiments.simulate import simulate
 
-            assert not isinstance(described, str)
             with outputs.recording(event_list, engine) as chosen:
                 found = simulate(
                     described, event_list=chosen, keep_jobs=out is not None, **settings, **parallel

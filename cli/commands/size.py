@@ -22,7 +22,8 @@ _TARGET = (
 )
 _FIND = (
     "The least servers, capacity, speed or service_rate, or the greatest arrival_rate, population or "
-    "load_factor. KEY=lo..hi[:step] limits the search."
+    "load_factor. KEY=lo..hi[:step] limits the search. For your own Simulation, a parameter: tellers, or "
+    '"greatest rate".'
 )
 
 
@@ -32,7 +33,8 @@ def size(
     subject: Annotated[
         str,
         typer.Argument(
-            metavar="MODEL|TRACE", help="Kendall notation, a .toml file, or a trace as for replay."
+            metavar="MODEL|TRACE",
+            help="Kendall notation, a .toml file, a trace, or your own Simulation as FILE.py:Class.",
         ),
     ],
     targets: Annotated[list[str] | None, typer.Option("--target", metavar="TARGET", help=_TARGET)] = None,
@@ -60,11 +62,13 @@ def size(
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
     as_json: options.Json = False,
+    time_step: options.TimeStep = None,
     *,
     keys: dict[str, Any],
     reading: dict[str, Any],
 ) -> None:
     """Find the least servers, room or speed that meets targets."""
+    from ...experiments.own.model import is_own_model, own_model
     from ...experiments.running.plan import make_plan
     from ...experiments.sizing.size import size as find_size
     from ...experiments.sweeps.scenarios import is_notation
@@ -75,8 +79,11 @@ def size(
     from ...reports.text.sizing import sizing_blocks, varied_sizing_blocks
     from ...reports.text.terminal import print_blocks
 
-    varied = varied_values(vary) if vary else {}
-    if varied and key_named(find.partition("=")[0]) in varied:
+    keys = options.with_time_step(subject, keys, time_step)
+    is_own = is_own_model(subject)
+    name_of = own_model(subject).parameter_named if is_own else key_named
+    varied = varied_values(vary, name_of) if vary else {}
+    if varied and name_of(find.partition("=")[0].strip().removeprefix("greatest ")) in varied:
         raise SojournError(
             f"{quoted(find)} is in both --vary and --find. To limit the search, use --find KEY=lo..hi."
         )
@@ -91,20 +98,22 @@ def size(
         "replications": replications,
         "engine": engine,
         "event_list": event_list,
-        "load_factor": load_factor,
     }
+    if load_factor is not None:
+        keys["load_factor"] = load_factor
     settings |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model)}
     with showing_progress():
-        if not (options.is_model_file(subject) or is_notation(subject)):
+        if not (is_own or options.is_model_file(subject) or is_notation(subject)):
             sized: Any = trace_options.trace_from(subject, reading, keys | varied)
         elif reading:
             raise SojournError(f"{quoted(subject)} is a model, so the flags that read a trace do not apply.")
         else:
-            sized = options.subject_from(subject)
+            sized = subject if is_own else options.subject_from(subject)
         with flags.working_on(workers, scheduler) as parallel:
-            shared: dict[str, Any] = settings | parallel | keys
+            shared: dict[str, Any] = settings | parallel
             sizings = [
-                (each, find_size(sized, targets or [], **(shared | each))) for each in combinations(varied)
+                (each, find_size(sized, targets or [], parameters=keys | each, **shared))
+                for each in combinations(varied)
             ]
 
     warnings = [

@@ -23,7 +23,7 @@ Examples:
   sojourn step sample:four-jobs
   sojourn step M/M/2 --arrival-rate 1.5 --seed 1 --interactive
   sojourn step M/M/8 --arrival-rate 7 --beside tree --html steps.html
-  sojourn step my_model.py:Bank --events 12 --markdown sheet.md
+  sojourn step my_model.py:Bank --set tellers=2 --events 12 --markdown sheet.md
 """
 EVENTS_ON_A_PAGE = 200
 FILE_SUFFIX = re.compile(r"\.[A-Za-z]\w*$")
@@ -79,6 +79,7 @@ def step(
     model: trace_options.ModelFile = None,
     load_factor: trace_options.LoadFactor = None,
     shuffle: trace_options.Shuffle = False,
+    time_step: options.TimeStep = None,
     *,
     keys: dict[str, Any],
     reading: dict[str, Any],
@@ -98,6 +99,7 @@ def step(
     if interactive and subject == "-":
         raise SojournError("--interactive reads its commands from standard input. Give the trace as a file.")
     _check_files(files)
+    keys = options.with_time_step(subject, keys, time_step)
     is_page = "html" in files
     what_if = {"model": model, "load_factor": load_factor, "shuffle": shuffle or None}
     with showing_progress():
@@ -192,8 +194,9 @@ def _load(
     if for_traces := [*what_if, *reading]:
         raise SojournError(f"{option(for_traces[0])} applies only to a trace, and {quoted(text)} is a model.")
     if own:
-        from ...reports.stepper.preparing import simulation_in_file
+        from ...experiments.own.model import own_model
+        from ...reports.stepper.preparing import replication_of
 
-        return simulation_in_file(own[1], own[2] or "", seed), "", keys
+        return replication_of(own_model(text, keys), seed), "", {}
     title = Path(text).name if options.is_model_file(text) else text
     return options.model_from(text, keys), title, {"seed": seed}

@@ -36,6 +36,10 @@ ModelArgument = Annotated[
         help="Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; or a .toml file.",
     ),
 ]
+TimeStep = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="For your own Simulation: a time-driven clock with this increment."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
 Seed = Annotated[
     int | None,
@@ -54,7 +58,9 @@ EventListName = Annotated[
 _Settings = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="NAME.KEY=VALUE", help="A key of one named source or station. May be repeated."
+        "--set",
+        metavar="NAME.KEY=VALUE",
+        help="A key of one named source or station, or a parameter of your own Simulation. May be repeated.",
     ),
 ]
 
@@ -116,6 +122,15 @@ def _setting(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
+def with_time_step(subject: str, keys: dict[str, Any], time_step: str | None) -> dict[str, Any]:
+    """The time step is a parameter of every Simulation, so it goes with the others."""
+    if time_step is None:
+        return keys
+    if not OWN_SIMULATION.fullmatch(subject):
+        raise SojournError("--time-step is for a Simulation of your own, given as FILE.py:Class.")
+    return keys | {"time_step": time_step}
+
+
 def is_model_file(text: str) -> bool:
     return text.lower().endswith(".toml")
 
@@ -132,8 +147,8 @@ def subject_from(text: str) -> Model | str:
         )
     if OWN_SIMULATION.fullmatch(text):
         raise SojournError(
-            f"{quoted(text)} is Python, and this command takes Kendall notation or a .toml file. Follow your "
-            "own Simulation with `sojourn step`, or call its run() from Python."
+            f"{quoted(text)} is Python, and this command takes Kendall notation or a .toml file. Give "
+            "your own Simulation to `sojourn run`, `sojourn size` or `sojourn step`."
         )
     if text.count("/") < 2 or "." in text:
         from ...models.description.kendall import kendall

@@ -33,19 +33,35 @@ def next_plan(plan: Plan, estimate: Estimate, check: SteadyStateCheck) -> Plan |
     can_add_runs = is_replicated and bool(estimate.grouped) and plan.replications < MAX_REPLICATIONS
     name = precision.metric_of(result)
     can_improve = (can_lengthen or can_add_runs) and name in result.metrics and name not in check.too_heavy
-    growth = _growth(precision, result) if can_improve else None
+    growth = _growth(precision, result, result.counts["arrived"]) if can_improve else None
     if growth is not None and not can_lengthen:
-        count = math.ceil(plan.replications * min(growth, MAX_GROWTH_OF_REPLICATIONS))
-        return replace(plan, replications=min(count, MAX_REPLICATIONS))
+        return _with_more_replications(plan, growth)
     if growth is not None and (longer := plan.lengthened(growth)).length > plan.length:
         return longer
     _add_to_result(precision, result, can_improve)
     return None
 
 
-def _growth(precision: Precision, result: Result) -> float | None:
+def more_replications(plan: Plan, estimate: Estimate, events: int) -> Plan | None:
+    """`next_plan` for a user's own model. Its runs keep their length, and `max_jobs` limits the events."""
+    precision, result = plan.precision, estimate.result
+    if precision is None:
+        return None
+    can_improve = precision.metric_of(result) in estimate.grouped and plan.replications < MAX_REPLICATIONS
+    if can_improve and (growth := _growth(precision, result, events)) is not None:
+        return _with_more_replications(plan, growth)
+    _add_to_result(precision, result, can_improve, "events")
+    return None
+
+
+def _with_more_replications(plan: Plan, growth: float) -> Plan:
+    count = math.ceil(plan.replications * min(growth, MAX_GROWTH_OF_REPLICATIONS))
+    return replace(plan, replications=min(count, MAX_REPLICATIONS))
+
+
+def _growth(precision: Precision, result: Result, jobs: int) -> float | None:
     """How many times as many jobs to simulate next. None if the precision or `max_jobs` has been reached."""
-    reached, allowed = precision.reached(result), precision.max_jobs / max(result.counts["arrived"], 1)
+    reached, allowed = precision.reached(result), precision.max_jobs / max(jobs, 1)
     if allowed < 1.05 or (reached is not None and reached <= precision.relative_error):
         return None
     if reached is None:
@@ -55,13 +71,13 @@ def _growth(precision: Precision, result: Result) -> float | None:
     return min(max(needed, MIN_GROWTH), MAX_GROWTH, allowed)
 
 
-def _add_to_result(precision: Precision, result: Result, can_improve: bool) -> None:
+def _add_to_result(precision: Precision, result: Result, can_improve: bool, unit: str = "jobs") -> None:
     name, asked, reached = precision.metric_of(result), precision.relative_error, precision.reached(result)
     entry = {"metric": name, "asked": asked, "reached": reached, "max_jobs": precision.max_jobs}
     result.details["run"]["precision"] = entry
     if reached is None or reached > asked:
         state = "has no interval" if reached is None else f"is known to {100 * reached:.2g}%"
         limit = (
-            f" within the cap of {precision.max_jobs:,} jobs ({option('max_jobs')})" if can_improve else ""
+            f" within the cap of {precision.max_jobs:,} {unit} ({option('max_jobs')})" if can_improve else ""
         )
         result.warnings.append(f"A precision of {100 * asked:g}% was not reached{limit}: {name} {state}.")

@@ -37,7 +37,7 @@ class Precision:
             return None
         error = max(metric.value - metric.low, metric.high - metric.value)
         if metric.value:
-            return error / metric.value
+            return error / abs(metric.value)
         return None if error else 0.0
 
 

@@ -101,7 +101,12 @@ def sizing_warnings(
     if is_open_ended:
         yield f"The search ended at {key} = {value}, so the {goal} may lie beyond it."
     found = next((each for each in sizing.neighbours if each.value == value), None)
-    if found is not None and found.method == "simulation":
+    is_own = any(each.result.is_own for each in sizing.trials if each.result is not None)
+    if found is not None and is_own:
+        for text, figure in found.figures.items():
+            if figure.high is None:
+                yield f"{text} has no interval, as all replications gave the same. A rare case may be unseen."
+    elif found is not None and found.method == "simulation":
         for target in targets:
             if found.figures[target.text].high is None and (
                 not METRICS[target.metric].has_interval or not target.limit
@@ -119,4 +124,5 @@ def sizing_warnings(
             problem = f"The true {goal} may be near {min(unsure, key=lambda each: sign * each)}, or beyond."
         else:
             problem = f"{key} = {', '.join(map(str, unsure))} was too close to call."
-        yield f"{problem} Longer runs ({option('jobs')}) or more of them ({option('replications')}) may help."
+        length = option("until" if is_own else "jobs")
+        yield f"{problem} Longer runs ({length}) or more of them ({option('replications')}) may help."

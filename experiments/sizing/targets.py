@@ -41,21 +41,14 @@ class Target:
         return (found if self.part and found else result).metrics.get(self.metric, Metric())
 
     def is_met_by(self, value: float) -> bool:
-        if abs(value - self.limit) <= ROUNDING * self.limit:
+        if abs(value - self.limit) <= ROUNDING * abs(self.limit):
             return "=" in self.sign
         return value < self.limit if "<" in self.sign else value > self.limit
 
 
 def parse_target(text: object, unit: str | None = None) -> Target:
     """`unit` is that of a trace's times, if it is known. The limit may then have a unit of its own."""
-    match = _FORM.fullmatch(text.strip()) if isinstance(text, str) and len(text) <= MAX_CHARACTERS else None
-    if match is None:
-        raise SojournError(
-            f'A target is a metric, <= or >=, and a number, as in "wait_p90<=5", not {shown(text)}.'
-            + for_caller(python="", command_line=" Put it in quotes, because < has a meaning in the shell.")
-        )
-    name, sign, amount = (each.strip() for each in match.groups())
-    sign = _SIGNS.get(sign, sign)
+    name, sign, amount = _pieces(text)
     with at(f"Target {quoted(text)}"):
         part, _, metric = name.rpartition(".")
         _refuse_ambiguous_metric(metric.strip().lower())
@@ -63,6 +56,25 @@ def parse_target(text: object, unit: str | None = None) -> Target:
         limit = _limit(amount, metric, unit)
     part = part.strip()
     return Target(f"{part}{'.' * bool(part)}{metric}{sign}{amount}", part, metric, sign, limit)
+
+
+def parse_own_target(text: object) -> Target:
+    """A target for a user's own Simulation. Its metric may have any name, and its limit may be negative."""
+    name, sign, amount = _pieces(text)
+    with at(f"Target {quoted(text)}"):
+        return Target(f"{name}{sign}{amount}", "", name, sign, number_or_percentage(amount, "the limit"))
+
+
+def _pieces(text: object) -> tuple[str, str, str]:
+    """The name, the sign and the limit."""
+    match = _FORM.fullmatch(text.strip()) if isinstance(text, str) and len(text) <= MAX_CHARACTERS else None
+    if match is None:
+        raise SojournError(
+            f'A target is a metric, <= or >=, and a number, as in "wait_p90<=5", not {shown(text)}.'
+            + for_caller(python="", command_line=" Put it in quotes, because < has a meaning in the shell.")
+        )
+    name, sign, amount = (each.strip() for each in match.groups())
+    return name, _SIGNS.get(sign, sign), amount
 
 
 def _refuse_ambiguous_metric(metric: str) -> None:

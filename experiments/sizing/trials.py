@@ -119,7 +119,7 @@ class Evaluator:
         else:
             plan = plan.lengthened(factor)
         study = self.scenario.study_at({self.key: value}, plan)
-        with progress.watched_by(_without_fractions):
+        with progress.watched_by(without_fractions):
             estimate = run_study(study, self.workers, TRIALS_IN_A_SEARCH)
         is_exact = is_replay and estimate.result.seed is None  # nothing in it is random
         method = "replay" if is_replay else "simulation"
@@ -137,14 +137,14 @@ class Evaluator:
                 )
         figures = {each.text: each.figure_in(result) for each in self.targets}
         verdicts = {
-            each.text: _verdict(each, figures[each.text], is_exact, has_intervals) for each in self.targets
+            each.text: verdict_of(each, figures[each.text], is_exact, has_intervals) for each in self.targets
         }
         if method == "theory":
             verdicts |= {each.text: FAILS for each in self.targets if _is_unreachable(each, result)}
         return Trial(value, method, result, verdicts, figures)
 
 
-def _without_fractions(activity: str, done: float | None) -> None:
+def without_fractions(activity: str, done: float | None) -> None:
     """The fraction of one trial that is done says nothing about the search, whose length is not known."""
     if done is None:
         progress.report(activity)
@@ -173,7 +173,7 @@ def _is_unreachable(target: Target, result: Result) -> bool:
     return is_at_floor and ("mean_wait" if is_response else target.metric) not in impossible
 
 
-def _verdict(target: Target, figure: Metric, is_exact: bool, has_intervals: bool) -> str:
+def verdict_of(target: Target, figure: Metric, is_exact: bool, has_intervals: bool) -> str:
     """A simulation decides only where the whole interval lies on one side of the limit."""
     if figure.value is None:
         return FAILS

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -13,11 +14,14 @@ from ...foundation.errors import SojournError, option, printable
 from ...foundation.own_code import describe_failure
 from ...models.description.model import Model
 from ..estimation.estimates import Estimate, differences
+from ..own.model import is_own_model, own_model
+from ..own.settings import own_plan, refuse_settings
 from ..parallel.dispatch import run_studies
 from ..parallel.workers import Workers
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan, make_plan
 from ..studies.base import Study, TheoryStudy
+from .own_scenario import OwnScenario
 from .scenarios import Scenario, checked_method, scenario_of
 from .sweep_file import SweepFile
 from .sweep_result import Point, Sweep, Value
@@ -45,6 +49,7 @@ def sweep(
     workers: int | str | None = None,
     executor: Executor | None = None,
     out: str | os.PathLike[str] | None = None,
+    parameters: Mapping[str, Any] | None = None,
     **keys: Any,
 ) -> Sweep:
     """Simulate, replay or solve a system at every combination of the values of some keys.
@@ -54,7 +59,8 @@ def sweep(
     does not stop the others.
 
     Args:
-        subject: A `Model`, Kendall notation such as "M/M/m", the path of a .toml file, or a `Trace`.
+        subject: A `Model`, Kendall notation such as "M/M/m", the path of a .toml file, or a `Trace`. Or your
+            own subclass of `Simulation`, as in `simulate`. Its keys are the parameters of its class.
         vary: The values of each key, as a list or a range: `{"servers": [1, 2, 4], "speed": "1..2:0.5"}`.
             Text such as "servers=1..4", or a list of such texts, also works.
         method: "run" (the default for a model), "solve" for exact theory, or "replay" (for a trace).
@@ -73,6 +79,7 @@ def sweep(
         executor: A `concurrent.futures` executor or a Dask client that makes the runs.
         out: A .csv, .parquet or .json file in which each finished point is saved. After an interruption,
             the same call does only the missing points.
+        parameters: More fixed keys, as a dict. Use it for the parameters of your own class.
         **keys: Keys of the model that are the same at every point. `kendall` lists them.
 
     Returns:
@@ -88,15 +95,23 @@ def sweep(
             f"Figures by period are for one result. Leave out {option('by')} or {option('vary')}."
         )
     keys.pop("cycle", None)
-    varied = varied_values(vary)
-    scenario = scenario_of(subject, model, keys).without(varied)
+    keys |= parameters or {}
     given: dict[str, Any] = {"jobs": jobs, "until": until, "seed": seed, "warmup": warmup}
     given |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
-    method = checked_method(method, scenario, given | {"at": at})
-    plan = make_plan(**given, engine=engine, event_list=event_list)
+    scenario: Scenario | OwnScenario
+    if is_own_model(subject):
+        refuse_settings(method=method not in (None, "run"), model=model, at=at)
+        scenario, method = OwnScenario(own_model(subject, keys)), "run"
+        varied = scenario.varied(vary)
+        plan = own_plan(**given, engine=engine, event_list=event_list)
+    else:
+        varied = varied_values(vary)
+        scenario = scenario_of(subject, model, keys).without(varied)
+        method = checked_method(method, scenario, given | {"at": at})
+        plan = make_plan(**given, engine=engine, event_list=event_list)
+        if plan.precision and plan.precision.metric:
+            scenario = scenario.measuring([plan.precision.metric])
     plan.require_reusable_event_list()
-    if plan.precision and plan.precision.metric:
-        scenario = scenario.measuring([plan.precision.metric])
     grid = combinations(varied)
 
     with Workers(workers, executor) as pool:
@@ -152,17 +167,17 @@ def _settings(plan: Plan, at: float | None) -> list[tuple[str, Any]]:
 
 
 def _studies(
-    scenario: Scenario, grid: list[dict[str, Value]], method: str, plan: Plan, at: float | None
+    scenario: Scenario | OwnScenario, grid: list[dict[str, Value]], method: str, plan: Plan, at: float | None
 ) -> tuple[dict[int, Study], dict[int, Estimate | Exception]]:
     """A study for each point whose model is valid, and the error for each other point."""
     studies: dict[int, Study] = {}
     errors: dict[int, Estimate | Exception] = {}
     for index, values in enumerate(grid):
         try:
-            is_solved = method == "solve"
-            studies[index] = (
-                TheoryStudy(scenario.model_at(values), at) if is_solved else scenario.study_at(values, plan)
-            )
+            if method == "solve" and isinstance(scenario, Scenario):
+                studies[index] = TheoryStudy(scenario.model_at(values), at)
+            else:
+                studies[index] = scenario.study_at(values, plan)
         except SojournError as error:
             errors[index] = error
     return studies, errors

@@ -57,7 +57,7 @@ class SweepFile:
         with written_whole(self.journal) as temporary:
             temporary.write_bytes(b"".join([_line(header), *self._lines.values()]))
 
-    def saved(self, index: int, model: Model) -> Estimate | None:
+    def saved(self, index: int, model: Model | None) -> Estimate | None:
         if index not in self._lines:
             return None
         entry = _entry(self._lines.pop(index))
@@ -128,7 +128,7 @@ def _entry(line: bytes) -> dict[str, Any]:
     return entry if _line(entry) == line else {}
 
 
-def _estimate_from(entry: dict[str, Any], model: Model) -> Estimate:
+def _estimate_from(entry: dict[str, Any], model: Model | None) -> Estimate:
     def figures(plain: dict[str, Any]) -> Figures:
         metrics = {name: Metric(**each) for name, each in plain["metrics"].items()}
         return Figures(counts=plain["counts"], metrics=metrics, number_in_system=plain["number_in_system"])

@@ -78,6 +78,11 @@ class Sweep(Displayed):
     _keywords: dict[str, Any] = field(default_factory=dict)  # With `vary`, these arguments repeat the sweep.
 
     @property
+    def is_own(self) -> bool:
+        """Whether this is a sweep of a user's own Simulation."""
+        return any(point.result.is_own for point in self.points if point.result is not None)
+
+    @property
     def table(self) -> pl.DataFrame:
         """A polars DataFrame with a row for each point, part of the model and metric.
 
@@ -92,9 +97,12 @@ class Sweep(Displayed):
 
         keys: dict[str, Any] = {key: _column_type(values) for key, values in self.varied.items()}
         text = dict.fromkeys(("class", "station", "metric"), pl.String)
-        schema = keys | text | dict.fromkeys(_FIGURES, pl.Float64) | {"error": pl.String}
+        others = text | dict.fromkeys(_FIGURES, pl.Float64) | {"error": pl.String}
+        # A parameter of a user's class may have the name of one of the other columns, such as "low".
+        headers = {key: f"parameter_{key}" if key in others else key for key in keys}
+        schema = {headers[key]: kind for key, kind in keys.items()} | others
         rows = [
-            {key: keys[key](value) for key, value in point.values.items()} | row
+            {headers[key]: keys[key](value) for key, value in point.values.items()} | row
             for point in self.points
             for row in _rows(point)
         ]

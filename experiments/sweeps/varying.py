@@ -6,8 +6,9 @@ import itertools
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from ...foundation.errors import SojournError, option, quoted
@@ -21,19 +22,26 @@ _RANGE = re.compile(r"([^:,()]*?)\.\.([^:,()]*)(?::([^:,()]*))?")
 _USAGE = "as in servers=1,2,4 or arrival_rate=0.1..0.9:0.1"
 
 
-def varied_values(vary: Any) -> dict[str, list[Value]]:
-    """The values of each key. `vary` maps keys to lists or ranges, or is one or more texts KEY=VALUES."""
+def varied_values(
+    vary: Any,
+    name_of: Callable[[object], str] | None = None,
+    label: Callable[[str, Any], Value] | None = None,
+) -> dict[str, list[Value]]:
+    """The values of each key. `vary` maps keys to lists or ranges, or is one or more texts KEY=VALUES.
+
+    For a user's own Simulation, `name_of` checks a key, and `label` turns an item of a list into a `Value`.
+    """
     if isinstance(vary, str):
         vary = [vary]
     if not isinstance(vary, Iterable):
         raise SojournError(f"Say what to vary, {_USAGE}, not {shown(vary)}.")
     varied: dict[str, list[Value]] = {}
     for written, given in vary.items() if isinstance(vary, Mapping) else map(_key_and_text, vary):
-        key = key_named(written)
+        key = (name_of or key_named)(written)
         if key in varied:
             raise SojournError(f"{quoted(key)} is varied twice. Put all its values in one list.")
         with at(option("vary", key)):
-            varied[key] = _values(given)
+            varied[key] = _values(given, partial(label, key) if label else _value)
     if not varied:
         raise SojournError(f"Say what to vary, {_USAGE}.")
     count = math.prod(map(len, varied.values()))
@@ -74,11 +82,11 @@ def _key_and_text(text: object) -> tuple[str, str]:
     return key, values
 
 
-def _values(given: Any) -> list[Value]:
+def _values(given: Any, label: Callable[[Any], Value]) -> list[Value]:
     if isinstance(given, str):
         values = [value for item in _items(given) for value in _expanded(item)]
     elif isinstance(given, Iterable) and not isinstance(given, Mapping):
-        values = [_value(each) for each, _ in zip(given, range(MAX_POINTS + 1), strict=False)]
+        values = [label(each) for each, _ in zip(given, range(MAX_POINTS + 1), strict=False)]
     else:
         raise SojournError(f"give a list of values, not {shown(given)}.")
     if not 0 < len(values) <= MAX_POINTS:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -56,7 +56,10 @@ class Figures(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that `json.dumps` writes as valid JSON."""
-        metrics = {name: vars(self.metrics.get(name, Metric())) for name in (*IN_EVERY_RESULT, *self.metrics)}
+        return self._figures_as_dict(IN_EVERY_RESULT)
+
+    def _figures_as_dict(self, always: Iterable[str]) -> dict[str, Any]:
+        metrics = {name: vars(self.metrics.get(name, Metric())) for name in (*always, *self.metrics)}
         return json_safe(
             {"counts": self.counts, "metrics": metrics, "number_in_system": self.number_in_system}
         )
@@ -127,7 +130,7 @@ class Result(Figures):
         classes: For each class of jobs, its own `counts`, `metrics` and `number_in_system`.
         stations: The same for each station.
         model: The model that the result is for.
-        details: Further parts of the JSON, such as "run", "trace" and "theory".
+        details: Further parts of the JSON, such as "run", "trace", "theory" and "simulation".
         periods: With `by=`, a `Period` for each period of the cycle.
 
     Example:
@@ -149,7 +152,13 @@ class Result(Figures):
     details: dict[str, Any] = field(default_factory=dict)
     periods: list[Period] = field(default_factory=list)
     _make_jobs: Callable[[], pl.DataFrame] | None = field(default=None, repr=False, compare=False)
+    _make_history: Callable[[], Any] | None = field(default=None, repr=False, compare=False)
     _origin: Origin | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def is_own(self) -> bool:
+        """Whether a user's own Simulation gave this. Its metrics then have the names in its report."""
+        return "simulation" in self.details
 
     @cached_property
     def jobs(self) -> pl.DataFrame:
@@ -183,7 +192,7 @@ class Result(Figures):
             "event_list": self.event_list,
             "seed": self.seed,
             "warnings": list(self.warnings),
-            **super().to_dict(),
+            **(self._figures_as_dict(()) if self.is_own else super().to_dict()),
             "classes": {name: figures.to_dict() for name, figures in self.classes.items()},
             "stations": {name: figures.to_dict() for name, figures in self.stations.items()},
             "model": None if self.model is None else self.model.to_dict(),

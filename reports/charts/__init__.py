@@ -4,5 +4,6 @@ Read choice.py first: it decides which charts a result gets. style.py and time_a
 share, and saving.py writes a sweep's chart to a file.
 
 Each of the other files draws one kind of chart: gantt.py, over_time.py, waits.py, states.py and parts.py for
-a run, sweeps.py (with sweep_series.py) for a sweep, and bench.py for a comparison of event lists.
+a run, counters.py for a user's own Simulation, sweeps.py (with sweep_series.py) for a sweep, and bench.py for
+a comparison of event lists.
 """

@@ -12,6 +12,7 @@ from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, option, quoted
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
+from .counters import counter_charts
 from .gantt import gantt_chart
 from .over_time import MAX_STATIONS, queue_chart, running_mean_chart, station_queues_chart
 from .parts import parts_chart
@@ -66,6 +67,12 @@ def charts_of(value: Result | Sweep, metrics: Sequence[str] | None = None) -> di
 
 
 def _result_charts(result: Result) -> dict[str, Chart]:
+    if result.is_own:
+        if result._make_history is None:  # It is one point of a sweep.
+            return {}
+        history = result._make_history()
+        with styled():
+            return counter_charts(history, result.details["run"]["warmup"])
     timeline = timeline_of(result)
     has_theory = result.engine != "theory" and any(each.exact is not None for each in result.metrics.values())
     exact = exact_figures(result.model) if has_theory and result.model is not None else None

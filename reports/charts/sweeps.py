@@ -16,6 +16,7 @@ from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, unknown_name
 from ...models.statistics.metrics import IN_EVERY_RESULT
 from ...models.statistics.results import Metric
+from ..text.own import metrics_to_show
 from ..text.result import label
 from .style import (
     COLOURS,
@@ -107,6 +108,8 @@ class _Plot:
 
     def usual(self) -> list[str]:
         """Choose the default metrics. One that is always 0, or a constant throughput, is left out."""
+        if self.sweep.is_own:
+            return metrics_to_show(self.results, len(USUAL))
         names = [name for name in USUAL if any(self._figures(name))]
         throughputs = self._figures("throughput")
         if "throughput" in names[1:] and max(throughputs) < 1.01 * min(throughputs):
@@ -118,9 +121,8 @@ class _Plot:
         return [value for value in values if value is not None]
 
     def checked(self, metrics: Sequence[str]) -> list[str]:
-        known = dict.fromkeys(
-            [*IN_EVERY_RESULT, *(name for result in self.results for name in result.metrics)]
-        )
+        usual = () if self.sweep.is_own else IN_EVERY_RESULT
+        known = dict.fromkeys([*usual, *(name for result in self.results for name in result.metrics)])
         for name in metrics:
             if name not in known:
                 raise unknown_name("metric", name, known)
@@ -133,16 +135,16 @@ class _Plot:
         entries = self.draw(figure.add_subplot(), name, of_differences)
         if entries:
             add_legend(figure, entries)
-        title, caption = label(name).capitalize(), f"Against {self.key}."
+        is_own = self.sweep.is_own
+        title, caption = name if is_own else label(name).capitalize(), f"Against {self.key}."
         if of_differences:
             values = self.sweep.points[self.sweep.baseline or 0].values
-            title = f"Change in {label(name)}"
+            title = f"Change in {label(name, is_own)}"
             caption = (
                 f"From the point with {', '.join(f'{key} {shown(each)}' for key, each in values.items())}."
             )
-            caption += (
-                " All points see the same jobs. An interval that does not cross 0 shows a real difference."
-            )
+            caption += f" All points see the same {'random numbers' if is_own else 'jobs'}."
+            caption += " An interval that does not cross 0 shows a real difference."
         elif any(result.metrics.get(name, Metric()).high is not None for result in self.results):
             caption += " The bars are 95% intervals, and may be smaller than their points."
         return Chart(title, caption + self.left_out, figure)
@@ -269,8 +271,9 @@ class _Plot:
     def _label(self, axes: Axes, name: str, seen: Any, of_differences: bool) -> None:
         along, across = (axes.xaxis, axes.yaxis) if self.is_numeric else (axes.yaxis, axes.xaxis)
         letter = "y" if self.is_numeric else "x"
-        text = f"change in {label(name)}" if of_differences else label(name)
-        is_share = name.startswith("p_") or name == "utilization"
+        text = plain(name, 30) if self.sweep.is_own else label(name)
+        text = f"change in {text}" if of_differences else text
+        is_share = not self.sweep.is_own and (name.startswith("p_") or name == "utilization")
         is_time = not is_share and any(word in name for word in ("wait", "response", "service", "period"))
         across.set_label_text(with_unit(text, self.results[0]) if is_time else text)
         along.set_label_text(plain(self.key, 40))
@@ -282,7 +285,7 @@ class _Plot:
             across.set(major_formatter=FuncFormatter(short), minor_locator=NullLocator())
             across.set_label_text(across.get_label_text() + "\n(log scale)")
             is_share &= seen.min() > 1e-6
-        elif len(seen) and seen.max() > 0:
+        elif len(seen) and seen.max() > 0 <= seen.min():
             # The limit is set, because the exact curve may go to infinity between two points.
             axes.set(**{f"{letter}lim": (0, 1.07 * seen.max())})
         if is_share:

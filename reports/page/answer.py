@@ -10,7 +10,8 @@ from ...models.description.model import Model
 from ...models.statistics.results import Metric, Result
 from ..charts.sweep_series import is_unstable
 from ..text.numbers import number
-from ..text.result import label
+from ..text.own import metrics_to_show, own_title
+from ..text.result import label, length_of
 
 # The first four of these that a result has are shown as cards.
 HEADLINES = (
@@ -41,6 +42,13 @@ class Answer:
 
 
 def answer_of(result: Result) -> Answer:
+    if result.is_own:
+        runs = length_of(result.details["run"])
+        sentence = (
+            f"Each figure is the mean over {runs}." if "replications" in runs else "This is a single run."
+        )
+        cards = [_card(result, name, name) for name in metrics_to_show([result], 4)]
+        return Answer(f"Simulation: {own_title(result)}", sentence, cards)
     values = {name: metric.value for name, metric in result.metrics.items()}
     names = [
         name for name in HEADLINES if values.get(name) is not None and (name != "p_loss" or values[name])
@@ -58,9 +66,10 @@ def sweep_answer(sweep: Sweep) -> Answer:
     cards, sentence = [], f"No headline figure changes with {varied}."
     if unstable := sum(is_unstable(result) for _, result in good):
         good = [(point, result) for point, result in good if not is_unstable(result)]
-    if len(good) == 1:
+    if len(good) == 1 and not sweep.is_own:
         sentence = f"At {place_of(good[0][0].values)}: {_sentence(good[0][1])}"
-    for name in reversed(("mean_wait", "p_loss", "mean_response", "utilization")):
+    names = ["mean_wait", "p_loss", "mean_response", "utilization"]
+    for name in reversed(metrics_to_show((each for _, each in good), 4) if sweep.is_own else names):
         known = [
             (result.metrics[name].value, point, result) for point, result in good if name in result.metrics
         ]
@@ -72,9 +81,10 @@ def sweep_answer(sweep: Sweep) -> Answer:
             _shown(result, name, value) + (f" at {place_of(point.values)}" if len(sweep.varied) == 1 else "")
             for value, point, result in ends.values()
         )
-        sentence = f"The {label(name)} runs from {least} to {greatest}."
+        metric = label(name, sweep.is_own)
+        sentence = f"{metric if sweep.is_own else f'The {metric}'} runs from {least} to {greatest}."
         cards = [
-            _card(result, name, f"{end} {label(name)}, at {place_of(point.values)}")
+            _card(result, name, f"{end} {metric}, at {place_of(point.values)}")
             for end, (_, point, result) in ends.items()
         ]
     if unstable:
@@ -125,7 +135,7 @@ def _card(result: Result, name: str, heading: str) -> Card:
 
 
 def _shown(result: Result, name: str, value: float | None) -> str:
-    if name in SHARES and value is not None:
+    if name in SHARES and value is not None and not result.is_own:
         return f"{number(100 * value, 4)}%"
     unit = result.details.get("trace", {}).get("unit")
     return number(value, 4) + (f" {unit}" if unit and name in TIMES else "")
@@ -135,6 +145,8 @@ def _title(result: Result, sweep: Sweep | None = None) -> str:
     """Name the kind of run, and describe its model. A sweep's model is left out, as it varies."""
     trace = result.details.get("trace")
     kind = "exact results" if result.engine == "theory" else "simulation"
+    if result.is_own:
+        return result.details["simulation"]["name"]
     if trace:
         kind = f"replay of {trace['name']}"
     if sweep is not None or result.model is None:

@@ -51,7 +51,20 @@ def command_line(arguments: Sequence[str], seed: int | None) -> str:
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
+def _own_call(value: Result | Sweep) -> str:
+    if isinstance(value, Sweep):
+        first = next(point.result for point in value.points if point.result is not None)
+        given = [first.details["simulation"]["name"], repr(_plain(value.varied))]
+        return _call("sweep", given, value._keywords | {"seed": value.seed})
+    simulation, run = value.details["simulation"], value.details["run"]
+    keywords = {"parameters": simulation["parameters"] or None, "until": run["until"]}
+    keywords |= {"warmup": run["warmup"] or None, "replications": run["replications"], "seed": value.seed}
+    return _call("simulate", [simulation["name"]], keywords)
+
+
 def _python_call(value: Result | Sweep) -> str:
+    if value.is_own:
+        return _own_call(value)
     given = ["trace", LOAD] if value.model is not None and value.model.is_trace_fed else [LOAD]
     if isinstance(value, Sweep):
         first, *model = given

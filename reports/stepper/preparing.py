@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import inspect
 import math
-from collections.abc import Callable
+from inspect import Parameter
 from typing import TYPE_CHECKING, Any
 
 from ...engine.simulation import EventListChoice, Simulation
 from ...eventlists.registry import new_event_list
+from ...experiments.own.model import OwnModel, is_own_model, own_model
+from ...experiments.own.replications import seed_shared_generators
 from ...experiments.running.plan import given_or_drawn
 from ...foundation.compiler import is_native
 from ...foundation.errors import SojournError, option, printable, quoted
-from ...foundation.own_code import describe_failure, named_in_file
+from ...foundation.own_code import describe_failure
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ...models.description.values import non_negative, whole
@@ -45,6 +46,8 @@ def recording_of(
     jobs = None if jobs is None else whole(jobs, option("jobs"))
     view: View
     clock_until = math.inf if until is None else until
+    if is_own_model(subject) and not isinstance(subject, Simulation):
+        subject, seed, keys = replication_of(own_model(subject, keys), seed), None, {}
     if isinstance(subject, Simulation):
         view, heading = _users_simulation(subject, {"jobs": jobs, "seed": seed, **keys})
         first = subject.scheduler.event_list if event_list is None else new_event_list(event_list)
@@ -97,7 +100,7 @@ def _replay(subject: object, seed: int, keys: dict[str, Any]) -> tuple[Trace, In
     if not isinstance(subject, Trace):
         raise SojournError(
             f"Cannot step {quoted(subject)}. Give a model from kendall() or load_model(), "
-            "a trace from read_trace(), or an instance of your own Simulation."
+            "a trace from read_trace(), or your own Simulation."
         )
     trace, inputs = replay_inputs(subject, seed=seed, **keys)
     title = f"{printable(trace.provenance.name)}, {len(trace):,} {'job' if len(trace) == 1 else 'jobs'}"
@@ -123,39 +126,21 @@ def _description(model: Model) -> str:
     return text if len(text) <= MAX_DESCRIPTION_LENGTH else text[:MAX_DESCRIPTION_LENGTH] + "..."
 
 
-def simulation_in_file(file: str, name: str, seed: int | None) -> Simulation:
-    """Make a user's Simulation. `name` is a class that needs no arguments, or a function that makes one."""
-    make = named_in_file(file, name, "Simulation", lambda each: issubclass(each, Simulation))
-    made = _made_by(make, name, seed)
-    if not isinstance(made, Simulation):
-        raise SojournError(f"{name}() does not give a Simulation. Derive your class from sojourn.Simulation.")
-    return made
-
-
-def _made_by(make: Callable[..., object], name: str, seed: int | None) -> object:
-    def binding_error(**keywords: Any) -> str:
-        try:
-            inspect.signature(make).bind(**keywords)
-        except (TypeError, ValueError) as error:
-            return str(error)
-        return ""
-
-    missing = binding_error()
-    keywords = {"seed": given_or_drawn(seed)}
-    if seed is None and not missing:
-        keywords = {}  # It may set a seed of its own.
-    elif binding_error(**keywords):
-        if not missing:
-            raise SojournError(
-                f"{name}() takes no seed. Give it a parameter `seed`, or leave out {option('seed')}."
-            )
-        raise SojournError(
-            f"Cannot make {name}() ({missing}). Give its arguments defaults, or write a function "
-            f"`def example(seed): return {name}(..., seed=seed)` and step FILE.py:example."
-        )
+def simulation_of(model: OwnModel, seed: int | None) -> Simulation:
+    """Make a user's Simulation. Without a seed, it keeps the one that its class may set."""
+    model.require_all_parameters()
+    if seed is None and "seed" in model.signature and model.signature["seed"].default is Parameter.empty:
+        seed = given_or_drawn(seed)
     try:
-        return make(**keywords)
+        return model.make(seed)
     except SojournError:
         raise
     except (Exception, SystemExit) as error:
-        raise SojournError(f"{name}() failed: {describe_failure(error)}") from error
+        raise SojournError(f"{model.name}() failed: {describe_failure(error)}") from error
+
+
+def replication_of(model: OwnModel, seed: int | None) -> Simulation:
+    """The same run that an experiment makes with this seed, even if the model draws from `random`."""
+    if seed is not None:
+        seed_shared_generators(given_or_drawn(seed))
+    return simulation_of(model, seed)

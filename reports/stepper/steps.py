@@ -76,7 +76,7 @@ class Steps:
 
 
 def step(
-    subject: Model | Trace | Simulation,
+    subject: Model | Trace | Simulation | type[Simulation],
     *,
     events: int | None = None,
     until: float | None = None,
@@ -92,8 +92,8 @@ def step(
     jobs.
 
     Args:
-        subject: A model, a trace, or an instance of your own `Simulation`. Your simulation is really run,
-            and it can go on afterwards from the last recorded event.
+        subject: A model, a trace, or your own `Simulation`, as a class or as an object. An object is really
+            run, and it can go on afterwards from the last recorded event.
         events: Stop after so many events.
         until: Stop after the last event at or before this time.
         jobs: Let so many jobs arrive, and stop when the last one has left.
@@ -101,7 +101,8 @@ def step(
         event_list: The event list, as a name or a class. The default is "heap", or the one that your own
             simulation has.
         beside: A second event list. It gets the same operations as the first, so that you can compare them.
-        **keys: Keys that change the model, such as `servers=2`. For a trace, they are those of `replay`.
+        **keys: Keys that change the model, such as `servers=2`. For a trace, they are those of `replay`. For
+            a class of your own, they are its parameters, and `time_step`.
 
     Returns:
         The recorded `Steps`. Print them to see the table, or `save` them.

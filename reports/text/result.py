@@ -9,6 +9,7 @@ from ...models.statistics.metrics import METRICS, metrics_where
 from ...models.statistics.results import Figures, Metric, Result
 from .blocks import Block, Line, Paragraph, Table, paragraphs
 from .numbers import exact_value, interval, number
+from .own import own_counts, own_footnotes
 from .periods import open_hours_note, period_blocks
 from .theory import further_figures, method_and_assumptions
 from .trace import agreement, how_it_was_read, where_replayed
@@ -25,7 +26,10 @@ ROW_METRICS = {
 }
 
 
-def label(metric: str) -> str:
+def label(metric: str, is_own: bool = False) -> str:
+    """A metric of a user's own Simulation keeps the name that its report gave it."""
+    if is_own:
+        return metric
     return METRICS[metric].label if metric in METRICS else metric.replace("_", " ")
 
 
@@ -63,11 +67,14 @@ def _heading(result: Result) -> Iterator[Line]:
     how = [f"{result.engine} engine", result.event_list and f"event list {result.event_list}"]
     yield ", ".join(part for part in (*how, result.seed is not None and f"seed {result.seed}") if part)
     always = ("arrived", "completed")
-    yield ", ".join(
-        f"{n:,} {name.replace('_', ' ')}" for name, n in result.counts.items() if n or name in always
-    )
+    if result.is_own:
+        yield own_counts(result)
+    else:
+        yield ", ".join(
+            f"{n:,} {name.replace('_', ' ')}" for name, n in result.counts.items() if n or name in always
+        )
     if run := result.details.get("run"):
-        yield from _how_measured(run)
+        yield from _how_measured(run, result.is_own)
 
 
 def length_of(run: dict[str, Any]) -> str:
@@ -80,7 +87,7 @@ def length_of(run: dict[str, Any]) -> str:
     return length if replications == 1 else f"{replications:,} replications {length}".rstrip()
 
 
-def _how_measured(run: dict[str, Any]) -> Iterator[str]:
+def _how_measured(run: dict[str, Any], is_own: bool) -> Iterator[str]:
     facts = [length_of(run)] if run["replications"] > 1 else []
     if run.get("warmup"):
         amount = (
@@ -94,16 +101,17 @@ def _how_measured(run: dict[str, Any]) -> Iterator[str]:
     yield ", ".join(facts)
     if (precision := run.get("precision")) and precision["reached"] is not None:
         reached, asked = (100 * precision[key] for key in ("reached", "asked"))
-        yield f"{label(precision['metric'])} known to {reached:.2g}% ({asked:g}% asked)"
+        yield f"{label(precision['metric'], is_own)} known to {reached:.2g}% ({asked:g}% asked)"
 
 
 def _metrics_table(
     figures: Figures, observed: dict[str, Any] | None = None, with_exact: bool = True
 ) -> Table:
     """Make a row for each metric. `observed` holds the metrics that were measured in a trace itself."""
-    shown = {name: metric for name, metric in figures.metrics.items() if metric.value is not None}
+    is_own = isinstance(figures, Result) and figures.is_own
+    shown = {name: metric for name, metric in figures.metrics.items() if is_own or metric.value is not None}
     columns = {
-        "": [label(name) for name in shown],
+        "": [label(name, is_own) for name in shown],
         "simulated" if observed else "value": [number(metric.value) for metric in shown.values()],
         "95% interval": [interval(metric) for metric in shown.values()],
     }
@@ -139,6 +147,9 @@ def _waits_table(title: str, parts: dict[str, Figures]) -> Iterator[Table]:
 
 
 def _footnotes(result: Result) -> Iterator[Line]:
+    if result.is_own:
+        yield from own_footnotes(result)
+        return
     unseen = [
         label(name)
         for name in metrics_where(lambda each: each.counts_jobs)

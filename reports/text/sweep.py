@@ -6,13 +6,16 @@ from collections.abc import Iterator, Sequence
 
 from ...experiments.sweeps.sweep import place_of
 from ...experiments.sweeps.sweep_result import Point, Sweep, Value
+from ...foundation.errors import unknown_name
 from ...models.statistics.results import Metric, Result
-from .blocks import Block, Paragraph, Table, paragraphs
+from .blocks import Block, Paragraph, Table, Wrapped, paragraphs
 from .numbers import exact_value, interval, number
+from .own import metrics_to_show
 from .result import ROW_METRICS, label, length_of
 from .trace import how_it_was_read
 
 DIGITS = 4
+MAX_OWN_COLUMNS = 6  # So many metrics of a user's own Simulation are shown by default.
 MAX_WIDTH = 80  # If a table would be wider than this, the changes get a table of their own.
 
 
@@ -20,12 +23,20 @@ def sweep_blocks(sweep: Sweep, metrics: Sequence[str] | None = None) -> Iterator
     """Show a sweep. `metrics` are those that are shown in detail; by default one is chosen."""
     yield from paragraphs(_heading(sweep))
     yield _overview(sweep)
+    known = dict.fromkeys(name for result in _results(sweep) for name in result.metrics)
+    if sweep.is_own and (unknown := [name for name in metrics or () if name not in known]):
+        yield Paragraph([Wrapped(str(unknown_name("metric", unknown[0], known)))])
+        metrics = None
     detailed = metrics or _default_metrics(sweep)
     for name in detailed:
         yield from _metric_tables(sweep, name)
     if detailed and sweep.baseline is not None and len(sweep.points) > 1:
         baseline = place_of(sweep.points[sweep.baseline].values)
-        ending = "." if sweep.method == "solve" else ", on the same jobs."
+        ending = (
+            "."
+            if sweep.method == "solve"
+            else f", on the same {'random numbers' if sweep.is_own else 'jobs'}."
+        )
         yield Paragraph([f"Each change is from {baseline}{ending}"])
 
 
@@ -41,7 +52,7 @@ def values_text(values: dict[str, Value]) -> list[str]:
 
 
 def _heading(sweep: Sweep) -> Iterator[str]:
-    results = [point.result for point in sweep.points if point.result is not None]
+    results = _results(sweep)
     yield from common_reading(results)
     verb = {"run": "simulated", "replay": "replayed", "solve": "solved exactly"}[sweep.method]
     count = "1 point" if len(sweep.points) == 1 else f"{len(sweep.points):,} points"
@@ -56,6 +67,10 @@ def _heading(sweep: Sweep) -> Iterator[str]:
     yield ", ".join(filter(None, facts))
 
 
+def _results(sweep: Sweep) -> list[Result]:
+    return [point.result for point in sweep.points if point.result is not None]
+
+
 def _metric(point: Point, name: str) -> Metric:
     return Metric() if point.result is None else point.result.metrics.get(name, Metric())
 
@@ -65,16 +80,21 @@ def _overview(sweep: Sweep) -> Table:
         values = [_metric(point, name).value for point in sweep.points]
         return any(values) if name == "p_loss" else any(each is not None for each in values)
 
-    names = list(filter(is_shown, ROW_METRICS))
+    if sweep.is_own:
+        headers = {name: name for name in metrics_to_show(_results(sweep), MAX_OWN_COLUMNS)}
+    else:
+        headers = {name: header for name, header in ROW_METRICS.items() if is_shown(name)}
     rows = [
-        [*values_text(point.values), *(number(_metric(point, name).value, DIGITS) for name in names)]
+        [*values_text(point.values), *(number(_metric(point, name).value, DIGITS) for name in headers)]
         for point in sweep.points
     ]
-    return Table([*sweep.varied, *(ROW_METRICS[name] for name in names)], rows, len(sweep.varied))
+    return Table([*sweep.varied, *headers.values()], rows, len(sweep.varied))
 
 
 def _default_metrics(sweep: Sweep) -> list[str]:
     """Choose the first metric of the three below that has intervals and is not 0 at every point."""
+    if sweep.is_own:
+        return metrics_to_show(_results(sweep), MAX_OWN_COLUMNS)
     for name in ("mean_wait", "p_loss", "mean_response"):
         figures = [_metric(point, name) for point in sweep.points]
         if any(each.value and each.high is not None for each in figures):
@@ -88,7 +108,7 @@ def _metric_tables(sweep: Sweep, name: str) -> Iterator[Table]:
     changes = [point.differences.get(name, Metric()) for point in sweep.points]
     is_simulated = sweep.method != "solve"
     columns = [
-        (label(name), [number(each.value, DIGITS) for each in figures]),
+        (label(name, sweep.is_own), [number(each.value, DIGITS) for each in figures]),
         ("95% interval", [interval(each, DIGITS) for each in figures]),
         ("exact", [exact_value(each, DIGITS) if is_simulated else "" for each in figures]),
         ("change", [_signed(each.value) for each in changes]),

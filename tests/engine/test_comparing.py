@@ -95,5 +95,5 @@ def test_a_model_that_does_not_compile_gets_its_obstacles(check):
 
 def test_mistakes_in_the_command(check, command):
     assert "Try models.py:Model" in check("Modle", status=2).err
-    assert "another seed each time" in check("Unseeded", "--events", 5, status=2).err
+    assert "(seed 1)" in check("Unseeded", "--events", 5, status=0).out  # Its __init__ takes no seed.
     assert "apply to a Simulation" in command("check", "heap", "--seed", 1, status=2).err

@@ -38,41 +38,75 @@ function drawSystem(position) {
 
   const more = (count) => (count ? make("span", "remark", `+${count} more`) : null);
 
-  function station({ name, servers, queue, more: [moreServers, moreWaiting], isShared }) {
+  function station({ name, servers, queue, more: [moreServers, moreWaiting], isShared }, number) {
     const waiting = queue.length ? queue.map((each) => job(each, false)) : [make("span", "remark", "empty queue")];
     const parts = isShared ? [] : [make("div", "queue", ...waiting, more(moreWaiting))];
     if (servers.length) parts.push(make("div", "servers", ...servers.map((each) => server(each, servers.length === 1)), more(moreServers)));
     else if (hasSizes || isShared) parts.push(make("div", "servers", server([0, "idle", []], true)));
-    return make("div", "station", name && make("h3", "", name), ...parts);
+    return make("div", "station", name && make("div", "name", make("h3", "", ...breakable(name)), routesAsText(step, number)), ...parts);
   }
 
   const body = find("#system .body");
-  body.replaceChildren(...step.stations.map(station));
+  const network = make("div", "network", ...step.stations.map(station));
+  network.style.paddingRight = `${roomForArrows}em`;
+  body.replaceChildren(network);
   if (!step.stations.length) {
     body.append(make("p", "remark", "This model has no queue to draw: a Fifo, a RankedSet or a deque."));
   } else if (hasSizes) {
     body.append(make("p", "caption", "Under each job: the work that it has left."));
   }
   fit("system", body, 1.25);
+  if (arrows.length) drawArrows(step, network);
 }
+
+// A long name such as stations[2].queue may be broken after a dot or an underscore.
+const breakable = (name) => name.split(/(?<=[._])/).flatMap((piece) => [piece, make("wbr")]);
+
+// A field of an object in a list, such as stations[2].busy, gets a cell in a grid with a row for each object.
+const FIELD_OF_ITEM = /^([^[]*)(\[[^\]]*\])\.(.+)$/;
 
 function drawValues(position) {
   const rows = [];
-  for (const [group, title] of [["variables", "state variables"], ["counters", "statistical counters"]]) {
-    const values = Object.entries(steps[position][group]);
-    if (!values.length) continue;
-    const heading = make("th", "", title);
-    heading.colSpan = 2;
-    rows.push(make("tr", "", heading));
-    for (const [name, value] of values) {
-      const earlier = steps[position - 1]?.[group][name] ?? value;
-      const label = make("th", "", name);
-      label.scope = "row";
-      const was = earlier === value ? null : make("span", "was", earlier.length > 12 ? "→ " : `${earlier} → `);
-      rows.push(make("tr", was && "changed", label, make("td", "", was, make("span", "value", value))));
-    }
+  const grids = new Map(); // by the name of the list, then by the object, then by the field
+
+  function cell(group, name) {
+    const value = steps[position][group][name];
+    const earlier = steps[position - 1]?.[group][name] ?? value;
+    const was = earlier === value ? null : make("span", "was", earlier.length > 12 ? "→ " : `${earlier} → `);
+    return make("td", was && "changed", was, make("span", "value", value));
   }
+
+  function heading(text, scope) {
+    const element = make("th", "", ...(scope === "col" ? breakable(text) : [text]));
+    element.scope = scope;
+    return element;
+  }
+
+  for (const [group, title] of [["variables", "state variables"], ["counters", "statistical counters"]]) {
+    const plain = [];
+    for (const name of Object.keys(steps[position][group])) {
+      const [, list, item, field] = name.match(FIELD_OF_ITEM) ?? [];
+      const value = cell(group, name);
+      if (list === undefined) {
+        plain.push(make("tr", value.className, heading(name, "row"), value));
+      } else {
+        const grid = grids.get(list) ?? grids.set(list, new Map()).get(list);
+        (grid.get(item) ?? grid.set(item, new Map()).get(item)).set(field, value);
+      }
+    }
+    if (!plain.length) continue;
+    const top = make("th", "", title);
+    top.colSpan = 2;
+    rows.push(make("tr", "", top), ...plain);
+  }
+
+  const tables = [...grids].map(([list, grid]) => {
+    const fields = [...new Set([...grid.values()].flatMap((cells) => [...cells.keys()]))];
+    const top = make("tr", "", ...[list, ...fields].map((name) => heading(name, "col")));
+    const lines = [...grid].map(([item, cells]) => make("tr", "", heading(item, "row"), ...fields.map((field) => cells.get(field) ?? make("td"))));
+    return make("table", "grid", top, ...lines);
+  });
   const body = find("#values .body");
-  body.replaceChildren(make("table", "", ...rows));
+  body.replaceChildren(...tables, make("table", "", ...rows));
   fit("values", body, 1);
 }

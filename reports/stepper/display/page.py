@@ -17,7 +17,7 @@ from .table import ending, make_table
 from .table_formats import FORMAT
 from .wording import Wording
 
-SCRIPTS = ("elements", "system", "structures", "charts", "source", "table", "player")
+SCRIPTS = ("elements", "routes", "system", "structures", "charts", "source", "table", "player")
 MAX_JOBS_DRAWN = 40  # The limit for one queue, or for the servers of one station.
 
 
@@ -76,6 +76,7 @@ class PageData:
                 for event in recording.watcher.scheduled
             ],
             "steps": steps,
+            "routes": recording.view.routes,
             "jobs": self.jobs.values,
             "pictures": self.pictures.values,
             "calls": self.calls.values,
@@ -101,6 +102,7 @@ class PageData:
             "variables": self._values(state.variables),
             "counters": self._values(state.counters),
             "stations": [self._station(station) for station in state.stations],
+            "moves": state.moves,
             "n": _finite(state.in_system),
             "work": [_finite(step.work_before), _finite(state.work)],
             "little": self._little(step),
@@ -112,7 +114,8 @@ class PageData:
         }
 
     def _values(self, values: dict[str, Value]) -> dict[str, str]:
-        return {name: self.wording.value(value) for name, value in values.items()}
+        hidden = self.recording.view.fields.fixed_lists
+        return {name: self.wording.value(value) for name, value in values.items() if name not in hidden}
 
     def _little(self, step: Step) -> str:
         area, elapsed = step.state.area, step.clock - self.recording.steps[0].clock

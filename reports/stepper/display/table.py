@@ -54,6 +54,8 @@ def make_table(recording: Recording, wording: Wording, steps: list[Step] | None 
     def columns_of(group: str) -> Iterator[Column]:
         by_step: list[dict[str, Value]] = [getattr(step.state, group) for step in steps]
         for name in dict.fromkeys(name for values in by_step for name in values):
+            if name in recording.view.fields.fixed_lists:
+                continue
             values = [_cut(each.get(name, ""), wording) for each in by_step]
             cells = [wording.value(value) for value in values]
             is_number = all(type(value) in (int, float) for value in values)
@@ -146,6 +148,7 @@ def _legend(recording: Recording, steps: list[Step], wording: Wording, is_built_
         yield "Future events, earliest first: D1@5 would be job 1's departure at time 5."
     else:
         yield "Future events, earliest first, are written EVENT@time."
+        yield from recording.view.fields.notes.values()
     explanations = recording.view.explanations
     plain = [f"{code} {name}" for name, code in wording.codes.items() if name not in explanations]
     if plain:

@@ -22,6 +22,7 @@ from ....models.network.servers import Server, ServerStation
 from ....models.network.station import Station
 from .narration import Place, routine_explanations, story
 from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
+from .routes import OUTSIDE, routes_of
 from .view import View
 
 MAX_IDLE_SHOWN = 12  # At a station with more servers than this, the idle ones are left out.
@@ -51,7 +52,10 @@ class NetworkView(View):
             each.to or each.feedback or each.when_full == "retry" for each in inputs.model.stations
         )
         self._places: dict[int, Place] = {}
+        self.routes = routes_of(inputs.model)
+        self._stations: dict[int, int] = {}  # for each job, the index of its last station
         self._arrived = 0
+        self._departed = 0
         self._losses = [0] * len(OUTCOMES)
 
     def to_time(self, clock_time: float) -> float:
@@ -122,8 +126,23 @@ class NetworkView(View):
             state.story, state.outcome = story(
                 event.name, explanation, state.subject, is_new, loss, self._places, places
             )
+        if self.routes:
+            state.moves = self._moves(places, has_left=counters.waits.count > self._departed)
+        self._departed = counters.waits.count
         self._places, self._arrived, self._losses = places, network.arrived, list(counters.losses)
         return state
+
+    def _moves(self, places: dict[int, Place], has_left: bool) -> list[tuple[int, int]]:
+        """The routes that jobs have just taken. Between two stations a job is at neither for one event."""
+        index = {self._station_name(each): number for number, each in enumerate(self.network.stations)}
+        moves = []
+        for job, place in places.items():
+            if job not in self._places or self._places[job].station != place.station:
+                moves.append((self._stations.get(job, OUTSIDE), index[place.station]))
+                self._stations[job] = index[place.station]
+        if has_left:
+            moves += [(self._stations[job], OUTSIDE) for job in self._places if job not in places]
+        return moves
 
     def _station_state(self, station: Station, places: dict[int, Place]) -> StationState:
         name, slots, waiting = self._station_name(station), list(self._slots(station)), _waiting(station)

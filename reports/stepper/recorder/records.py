@@ -78,10 +78,11 @@ class State:
     in_system: float | None = None
     area: float | None = None  # The area under N(t), the number in system.
     work: float | None = None
-    # The next three describe the event that led to this state.
+    # The rest describes the event that led to this state.
     subject: Value = None
     outcome: str = ""
     story: str = ""
+    moves: list[tuple[int, int]] = field(default_factory=list)  # the routes of a network that jobs took
 
 
 class Call(NamedTuple):

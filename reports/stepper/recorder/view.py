@@ -2,43 +2,37 @@
 
 from __future__ import annotations
 
-import inspect
 import numbers
 import re
-from collections import deque
-from collections.abc import Collection, Iterator
 from enum import Enum
 from typing import Any, cast
 
 import numpy as np
 
-from ....engine.clock import Clock, TimeDrivenClock
+from ....engine.clock import TimeDrivenClock
 from ....engine.counters import Histogram, Tally, TimeAverage
-from ....engine.percentiles import LogHistogram
-from ....engine.scheduler import Notice, Scheduler
-from ....engine.sets import Fifo, RankedSet
+from ....engine.scheduler import Notice
 from ....engine.simulation import Simulation
-from ....engine.streams import Stream
 from ....foundation.errors import printable
-from ....foundation.pool import Pool
+from .fields import Fields, members_if_queue
 from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
+from .routes import Route
 
 MAX_TEXT_LENGTH = 40
 LONG_FLOAT = re.compile(r"\b\d+\.\d{10,}\b")  # Such numbers appear in the repr of a dataclass.
-MACHINERY = (Simulation, Scheduler, Clock, Stream, Pool, LogHistogram, np.random.Generator, Iterator)
-ENGINE_FIELDS = ("seed", "events_run", "is_stopped")
 NAMED_LIKE_N = re.compile(r"in.(the.)?system|^present$|^n$")
-NAMED_LIKE_A_QUEUE = re.compile(r"queue|waiting|(\b|_)line(\b|_)|buffer")
 
 
 class View:
-    """Reads the fields of the simulation, and of the objects that it holds directly."""
+    """Reads the fields of the simulation, and of the objects that it holds."""
 
     # The explanation of each kind of event in the table's legend, by the name of its routine.
     explanations: dict[str, str] = {}
 
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
+        self.fields = Fields(simulation)
+        self.routes: list[Route] = []
         self.level_name = ""  # The name of the field that is charted: N(t), or else the first TimeAverage.
         self._numbered: dict[int, tuple[object, str]] = {}
         self._number_in_system: TimeAverage | None = None
@@ -64,7 +58,7 @@ class View:
         clock = self.simulation.clock
         state = State(subject=event and event.subject, work=self.unfinished_work())
         levels = {}
-        for name, value in self._fields():
+        for name, value in self.fields.read():
             if isinstance(value, Tally):
                 state.counters |= {f"{name}.count": value.count, f"{name}.sum": value.sum}
             elif isinstance(value, TimeAverage):
@@ -72,7 +66,7 @@ class View:
                 levels[name] = value.level
             elif isinstance(value, Histogram):
                 state.counters[f"{name}.counts"] = self._value(value.counts)
-            elif (members := _members_if_queue(name, value)) is not None:
+            elif (members := members_if_queue(name, value)) is not None:
                 queue = Listing.of(members, len(members), lambda each: JobState(self._single(each)))
                 state.stations.append(StationState(name, Listing((), 0), queue))
             else:
@@ -98,16 +92,6 @@ class View:
         self._number_in_system.update(now, level)
         state.in_system, state.area = level, self._number_in_system.area(now)
 
-    def _fields(self) -> Iterator[tuple[str, Any]]:
-        for name, value in _public_fields(self.simulation):
-            if name in ENGINE_FIELDS:
-                continue
-            is_counter_or_set = isinstance(value, Tally | TimeAverage | Histogram | Fifo | RankedSet)
-            if hasattr(value, "__dict__") and not (is_counter_or_set or isinstance(value, Enum | Collection)):
-                yield from ((f"{name}.{inner}", each) for inner, each in _public_fields(value))
-            else:
-                yield name, value
-
     def _value(self, value: Any) -> Value:
         if isinstance(value, dict):
             return Listing.of(
@@ -128,6 +112,8 @@ class View:
             value = value.item()
         if value is None or isinstance(value, bool | int | float):
             return value
+        if name := self.fields.name_of(value):
+            return name
         if type(value).__repr__ is object.__repr__ and type(value).__str__ is object.__str__:
             # The default repr shows only an address, so the object gets a number. We keep a reference to it,
             # so that no other object gets the same id.
@@ -135,24 +121,6 @@ class View:
             return self._numbered.setdefault(id(value), (value, label))[1]
         text = LONG_FLOAT.sub(lambda found: f"{float(found[0]):.6g}", str(value))
         return printable(text if len(text) <= MAX_TEXT_LENGTH else text[:MAX_TEXT_LENGTH] + "...")
-
-
-def _public_fields(owner: object) -> Iterator[tuple[str, Any]]:
-    for name, value in vars(owner).items():
-        is_input = hasattr(value, "draws") or type(value).__module__ == "random"
-        is_code = callable(value) or inspect.ismodule(value)
-        if not (name.startswith("_") or is_input or is_code or isinstance(value, MACHINERY)):
-            yield printable(name), value
-
-
-def _members_if_queue(name: str, value: Any) -> Collection[Any] | None:
-    if isinstance(value, Fifo):
-        return value.items[value.head :]
-    if isinstance(value, RankedSet):
-        return sorted(value.members)
-    if isinstance(value, deque) or (isinstance(value, list) and NAMED_LIKE_A_QUEUE.search(name)):
-        return value
-    return None
 
 
 def _add_server(state: State) -> None:

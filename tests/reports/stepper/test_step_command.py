@@ -102,9 +102,9 @@ def test_a_fault_in_a_routine_follows_the_table_that_led_to_it(command, own):
         (("jobs.csv", "--csv", "jobs.csv"), "is the input"),
         (("own.py",), "Try own.py:Ticker"),
         (("other.py:Ticker",), "Cannot read the Simulation's file 'other.py'"),
-        (("own.py:Needy",), "missing a required argument: 'rate'"),
-        (("own.py:example", "--seed", 1), "takes no seed"),
-        (("own.py:Ticker", "--servers", 2), "'servers' does not apply"),
+        (("own.py:Needy",), "needs a value for rate. Give --set rate=VALUE"),
+        ((*QUEUE, "--time-step", 1), "--time-step is for a Simulation of your own"),
+        (("own.py:Ticker", "--servers", 2), "has no parameter 'servers'"),
     ],
 )
 def test_bad_input_is_refused_in_words(command, own, arguments, complaint):

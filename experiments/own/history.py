@@ -1,0 +1,91 @@
+"""Each Tally and TimeAverage of a user's model over time, in several replications and without a warm-up.
+
+A result does not store this, so the replications are made again. They pause at evenly spaced times, at which
+the counters are read.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...engine.counters import Tally, TimeAverage
+from ...engine.fields import counters_in
+from ...foundation.arrays import Floats
+from ..running.engines import DEFAULT_EVENT_LIST
+from ..running.plan import Plan
+from .model import OwnModel
+from .replications import Replication, isolated
+
+INTERVALS = 200
+MIN_REPLICATIONS, MAX_REPLICATIONS = 5, 200
+MAX_EVENTS = {"python": 1_000_000, "compiled": 50_000_000}  # More than the minimum are made up to this.
+MAX_COUNTERS = 8
+Reading = tuple[float, float, float]  # a counter's sum, its weight, and the time at which it started
+
+
+@dataclass(frozen=True)
+class CounterHistory:
+    """The arrays have a row for each replication and a column for each interval. A mean is sum / weight."""
+
+    is_level: bool  # True for a TimeAverage
+    sums: Floats  # the area under the level, or the sum of the observations
+    weights: Floats  # the time, or the number of observations; 0 after the replication has stopped
+
+
+@dataclass(frozen=True)
+class History:
+    edges: Floats  # of the intervals
+    counters: dict[str, CounterHistory]
+    left_out: int  # how many more counters the model has
+
+
+def history_of(model: OwnModel, plan: Plan, events_per_run: float) -> History:
+    """`plan.engine` is the engine that the result was made with."""
+    affordable = int(MAX_EVENTS[plan.engine] / max(events_per_run, 1))
+    count = min(plan.replications, max(affordable, MIN_REPLICATIONS), MAX_REPLICATIONS)
+    event_list = plan.event_list if isinstance(plan.event_list, str | type) else DEFAULT_EVENT_LIST
+    plan = replace(plan, event_list=event_list, engine="auto" if plan.engine == "compiled" else "python")
+    with isolated(is_silent=True):
+        first = Replication(model, plan, 0)
+        first.advance_to(plan.until or math.inf)
+        held = counters_in(first.simulation)
+        found = {name: each for name, each in held.items() if isinstance(each, Tally | TimeAverage)}
+        names = sorted(found, key=lambda name: isinstance(found[name], Tally))[:MAX_COUNTERS]
+        edges = np.linspace(0.0, first.simulation.clock.now, INTERVALS + 1)
+        if not names or not edges[-1]:
+            return History(edges, {}, 0)
+        readings = []
+        for number in range(count):
+            run = Replication(model, plan, number)
+            run.report_progress(number, count)
+            readings.append(_readings(run, edges, names))
+    # The axes are the replication, the edge and the counter. A counter that the model itself has reset or
+    # replaced during an interval tells nothing about that interval.
+    sums, weights, starts = np.moveaxis(np.diff(np.array(readings), axis=1), -1, 0)
+    is_whole = (weights > 0) & (starts == 0) & np.isfinite(sums)
+    sums, weights = np.where(is_whole, sums, 0.0), np.where(is_whole, weights, 0.0)
+    counters = {
+        name: CounterHistory(isinstance(found[name], TimeAverage), sums[..., index], weights[..., index])
+        for index, name in enumerate(names)
+    }
+    return History(edges, counters, len(found) - len(names))
+
+
+def _readings(run: Replication, times: Floats, names: list[str]) -> list[list[Reading]]:
+    readings = []
+    for time in times.tolist():
+        run.advance_to(time)
+        counters = counters_in(run.simulation)
+        readings.append([_reading(counters.get(name), run.simulation.clock.now) for name in names])
+    return readings
+
+
+def _reading(counter: object, now: float) -> Reading:
+    if isinstance(counter, TimeAverage):
+        return counter.area(now), now - counter.start, counter.start
+    if isinstance(counter, Tally):
+        return counter.sum, counter.count, 0.0
+    return 0.0, 0.0, 0.0  # It does not exist yet.

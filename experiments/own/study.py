@@ -1,0 +1,152 @@
+"""The study of a user's model: a pilot that checks it and chooses the engine, and then the replications."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+from ...engine.simulation import Simulation
+from ...foundation.compilable import NotCompilable
+from ...foundation.compiler import compile_object, seconds_to_compile
+from ...foundation.errors import SojournError, for_caller
+from ..estimation.stopping import more_replications
+from ..running.engines import DEFAULT_EVENT_LIST
+from ..running.plan import Plan
+from ..studies.base import Study, Task
+from ..studies.pilot import Pilot
+from .estimates import SHARED_STATE, estimate_from
+from .model import OwnModel
+from .replications import Block, Replication, isolated, replicate
+
+TASKS_IN_A_ROUND, MAX_REPLICATIONS_IN_A_TASK = 16, 250
+PILOT_EVENTS = 500
+SECONDS_TIMED = 0.02  # A shorter measurement of the speed is not reliable.
+SECONDS_TO_MOVE_A_MODEL = 5e-4  # into the memory of the compiled code, for each replication
+SPEEDUP = 30  # of compiled code, roughly
+RUNS_FOR_A_PRECISION = 10  # a guess that is used only to decide whether to compile
+
+
+@dataclass(frozen=True)
+class OwnPilot(Pilot):
+    """Here a "job" is a whole replication."""
+
+    unrepeatable: tuple[str, ...] = ()  # the figures that differ between two runs with the same seed
+
+
+class OwnStudy(Study):
+    """It has one round, or with a precision as many rounds as that needs."""
+
+    def __init__(self, own: OwnModel, plan: Plan) -> None:
+        own.require_all_parameters()
+        self.own, self.plan, self.runs = own, plan, plan.replications
+        self.model = None  # type: ignore[assignment]  # It has no description of stations and sources.
+        self.jobs = self.runs * (RUNS_FOR_A_PRECISION if plan.precision else 1)
+        self._runs_in_a_task = 1
+
+    def structure(self) -> str:
+        return self.own.name
+
+    def run_pilot(self, jobs_in_all: float) -> Pilot:
+        event_list = self.plan.event_list
+        is_reusable = isinstance(event_list, str | type)
+        plan = replace(
+            self.plan, engine="python", event_list=event_list if is_reusable else DEFAULT_EVENT_LIST
+        )
+        with isolated(is_silent=True):
+            unrepeatable = _unrepeatable_figures(self.own, plan) if self.runs > 1 else ()
+            run = Replication(self.own, plan, 0)
+            engine, seconds, warnings = _choose_engine(run, self.plan.engine, jobs_in_all)
+        if type(run.simulation).run is not Simulation.run:
+            warnings.append(
+                f"{self.own.name} has its own method `run`, and an experiment does not call it. Put what "
+                "comes before the first event in `initialize`, and what comes after the last in `report`."
+            )
+        return OwnPilot(engine, 1, seconds, tuple(warnings), unrepeatable)
+
+    def seconds_per_task(self, pilot: Pilot) -> float:
+        return pilot.seconds_per_job * self._runs_in_a_task
+
+    def rounds(self, pilot: Pilot) -> Iterator[list[Task]]:
+        assert isinstance(pilot, OwnPilot)
+        plan: Plan | None = replace(self.plan, engine=pilot.engine)
+        self._done = Block()
+        while plan is not None:
+            numbers = range(len(self._done.reports), plan.replications)
+            size = min(math.ceil(len(numbers) / TASKS_IN_A_ROUND), MAX_REPLICATIONS_IN_A_TASK)
+            self._runs_in_a_task = size
+            yield [
+                partial(replicate, self.own, plan, numbers[at : at + size])
+                for at in range(0, len(numbers), size)
+            ]
+            self.estimate = estimate_from(self.own, plan, self._done, pilot.unrepeatable)
+            plan = more_replications(plan, self.estimate, self._done.events)
+        del self._done  # to free the memory
+
+    def take(self, outcome: Block) -> None:
+        self._done.add(outcome)
+
+
+def _unrepeatable_figures(model: OwnModel, plan: Plan) -> tuple[str, ...]:
+    """Replications are independent only if a run leaves nothing behind that changes the next one.
+
+    So the start of the first replication is made twice, with the start of the second in between.
+    """
+
+    def start_of(number: int) -> tuple[tuple[float, int], dict[str, float]]:
+        run = Replication(model, plan, number)
+        run.advance_to(plan.until or math.inf, PILOT_EVENTS)
+        place = run.simulation.clock.now, run.simulation.events_run
+        try:
+            return place, run.figures()
+        except SojournError:  # So early in a run, a report may well divide by zero.
+            return place, {}
+
+    (place, figures), _, (place_again, again) = start_of(0), start_of(1), start_of(0)
+    if place != place_again:
+        raise SojournError(
+            f"{model.name} does not repeat itself with the same seed, so its replications may depend on each "
+            f"other. {SHARED_STATE}"
+        )
+    return tuple(name for name in figures if repr(figures[name]) != repr(again.get(name)))
+
+
+def _choose_engine(run: Replication, asked: str, runs: float) -> tuple[str, float, list[str]]:
+    """The engine for so many runs like this one, the seconds that each will take, and any warning.
+
+    If it compiles the model, the worker processes find the machine code in the cache.
+    """
+    try:
+        seconds = _seconds_interpreted(run, runs, is_rough=asked != "auto")
+        saved = (seconds - SECONDS_TO_MOVE_A_MODEL) * runs
+        pays = asked == "auto" and saved > 0 and saved > seconds_to_compile(run.simulation, saved)
+        if asked != "compiled" and not pays:
+            return "python", seconds, []
+        compile_object(run.simulation)
+    except NotCompilable as error:
+        if asked == "compiled":
+            return asked, 0.0, []  # The first replication raises the whole error.
+        how = for_caller('engine="compiled"', f"`sojourn check {run.model.location}`")
+        reason = error.summary or str(error).partition("\n")[0]
+        warning = f"This ran interpreted, and would be faster compiled. {reason} {how} lists what to change."
+        return "python", 0.0, [warning]
+    return asked, SECONDS_TO_MOVE_A_MODEL + seconds / SPEEDUP, []
+
+
+def _seconds_interpreted(run: Replication, runs: float, is_rough: bool) -> float:
+    """How long the run takes. If its end is not known, this stops when it is clear that compiling pays."""
+    until, events, seconds = run.plan.until or math.inf, PILOT_EVENTS, 0.0
+    while True:
+        began = time.thread_time()
+        is_done = run.advance_to(until, events)
+        seconds += time.thread_time() - began
+        if is_done:
+            return seconds
+        if seconds > SECONDS_TIMED:
+            if share_done := run.simulation.clock.now / until:
+                return seconds / share_done
+            if is_rough or seconds * runs > seconds_to_compile(run.simulation, seconds * runs):
+                return 2 * seconds
+        events *= 2
