@@ -180,7 +180,7 @@ class _Nearby(dict[str, Any]):
     """Compilable classes that an annotation names though its module has no such global."""
 
     def __init__(self, owner: Any, module_names: dict[str, Any]) -> None:
-        package = owner.__module__.partition(".")[0]
+        package = (owner.__module__ or "").partition(".")[0]  # a function made by exec may have none
         for (module, qualified), kind in list(DEFINED.items()):
             scope = qualified.rpartition(".")[0]
             is_local = module == owner.__module__ and bool(scope) and owner.__qualname__.startswith(scope)

@@ -110,13 +110,19 @@ def follow(function: FunctionType, path: Sequence[str]) -> Any:
     return functools.reduce(attribute_of, path[1:], look_up(function, path[0]))
 
 
+@functools.lru_cache(maxsize=512)
+def _instructions(code: CodeType) -> list[dis.Instruction]:
+    """Reading bytecode is slow, and each replication of a model would do it again."""
+    return list(dis.get_instructions(code))
+
+
 def dotted_names(function: FunctionType) -> Iterator[tuple[tuple[str, ...], int]]:
     """Each use of a name from outside the function, with its constant attributes, and its line."""
     for code in code_within(function.__code__):
         outer = set(code.co_freevars) & set(function.__code__.co_freevars)
         path: tuple[str, ...] = ()
         line = code.co_firstlineno
-        for each in dis.get_instructions(code):
+        for each in _instructions(code):
             is_attribute = each.opname in ("LOAD_ATTR", "LOAD_METHOD")
             if path and is_attribute and follow(function, (*path, each.argval)) is not MISSING:
                 path += (each.argval,)

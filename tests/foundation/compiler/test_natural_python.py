@@ -76,7 +76,7 @@ class Adder(Compilable):
 
 
 def adder_from(text, file):
-    names = {"__name__": "cell"}
+    names = {}
     exec(compile(text, file, "exec"), names)
     return compiled(names["Adder"]())
 
