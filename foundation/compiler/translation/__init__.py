@@ -3,6 +3,7 @@
 translate     runs the passes over each method that can be reached, then optimises the whole program
 constants     the pass that puts constants in place of global names
 guards        the passes for variables without a value, and for Ctrl-C
+shortcuts     the work of Numba that is left out, so that compiling takes less time
 inference/    our types, and what Numba's type inference must know about them
 lowering/     the instructions for our objects, lists and calls
 operations/   the table of admitted operators and functions, and their instructions

@@ -18,7 +18,6 @@ import llvmlite.binding as llvm
 from llvmlite import ir
 from numba.core import cgutils, codegen, compiler, errors, typed_passes, types, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 
 from ... import progress
@@ -45,6 +44,7 @@ from .refusals.by_bytecode import refuse_by_bytecode
 from .refusals.by_type import RefuseTypes
 from .refusals.search import Obstacles
 from .refusals.wording import in_plain_words
+from .shortcuts import QuickPassManager, replaced, taking_shortcuts
 
 INLINING_THRESHOLD = 3000  # LLVM's default of 250 leaves calls in the event routines
 PASSES = (
@@ -52,13 +52,13 @@ PASSES = (
     *(ResolveConstants, untyped_passes.GenericRewrites, guards.GuardUnassigned),
     *(untyped_passes.ReconstructSSA, SubstituteOperations, typed_passes.NopythonTypeInference),
     *(RefuseTypes, RefuseNumbasOwn, typed_passes.PreLowerStripPhis),
-    *(typed_passes.IRLegalization, guards.GuardedLowering),
+    guards.GuardedLowering,  # We count no references, so no pass is needed to say where a variable dies.
 )
 
 
 class _Pipeline(compiler.CompilerBase):
     def define_pipelines(self) -> list[Any]:
-        pipeline = PassManager("sojourn")
+        pipeline = QuickPassManager("sojourn")
         for each in PASSES:
             pipeline.add_pass(each, each.__name__)
         pipeline.finalize()
@@ -115,18 +115,20 @@ def _translating(translation: Translation) -> Iterator[None]:
         can_be_none = isinstance(second, ObjectType | MemberType)
         return second if first == types.none and can_be_none else unify(first, second)
 
-    cpu_target.target_context.refresh()
-    typing_context.unify_pairs = unify_pairs
     under_way.append(translation)
     token = examples.set(translation.program.examples)
     try:
-        with warnings.catch_warnings():
+        with (
+            warnings.catch_warnings(),
+            taking_shortcuts(translation),
+            replaced(typing_context, "unify_pairs", unify_pairs),
+        ):
+            cpu_target.target_context.refresh()
             warnings.simplefilter("ignore", errors.NumbaWarning)
             yield
     finally:
         examples.reset(token)
         under_way.pop()
-        del typing_context.unify_pairs
 
 
 def _entry_points(program: Program) -> Any:

@@ -218,10 +218,22 @@ class Emitter:
             callee = cgutils.get_or_insert_function(self.builder.module, kind, name)
         is_counted = unit.checked and not is_ours(unit.function)
         with self._one_call_deeper() if is_counted else contextlib.nullcontext():
-            status, value = convention.call_function(self.builder, callee, result, parameters, values)
-        with self.builder.if_then(status.is_error, likely=False):
-            convention.return_status_propagate(self.builder, status)
+            code, value = self._call(callee, result, parameters, values)
+        with self.builder.if_then(self.builder.icmp_signed("!=", code, code.type(0)), likely=False):
+            self.builder.ret(code)
         return value
+
+    def _call(self, callee: Any, result: Any, parameters: list[Any], values: list[Any]) -> tuple[Any, Any]:
+        """Returns the callee's status, which is 0 unless it raised an exception, and its result.
+
+        Nothing catches an exception, so the callee is given our own place for one. Numba's way of calling
+        needs four times as many instructions, and most of a program's instructions are calls.
+        """
+        builder = self.builder
+        slot = cgutils.alloca_once(builder, callee.args[0].type.pointee)
+        arguments = self.context.get_arg_packer(parameters).as_arguments(builder, values)
+        code = builder.call(callee, [slot, builder.function.args[1], *arguments])
+        return code, self.context.get_returned_value(builder, result, builder.load(slot))
 
     @contextlib.contextmanager
     def _one_call_deeper(self) -> Iterator[None]:
