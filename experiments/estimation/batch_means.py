@@ -46,12 +46,14 @@ def estimate_from_one_run(model: Model, plan: Plan, repeats: int = 1) -> Estimat
         plan = longer
 
 
-def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 1) -> tuple[Estimate, Run]:
+def run_once(
+    model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 1
+) -> tuple[Estimate, Run | None]:
+    """Returns the estimate, and the run itself if it `keeps_jobs`."""
     check = SteadyStateCheck(model, plan)
     layout = layout_of(plan, SEGMENTS if check.is_steady else 1)
-    driver = driver_for(model, plan, keeps_jobs=keeps_jobs, repeats=repeats)
-    run = driver.run
-    segmented = MeasuredRuns.of(driver, run_in_segments(run, layout))
+    with driver_for(model, plan, keeps_jobs=keeps_jobs, repeats=repeats) as driver:
+        segmented = MeasuredRuns.of(driver, run_in_segments(driver.run, layout))
     occupancies = {part: each.occupancy[:-1] for part, each in parts_of(segmented.periods).items()}
     whole = segmented.periods.total()
     cut = _warmup_segments(segmented, layout, occupancies, plan, check)
@@ -94,7 +96,7 @@ def run_once(model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 
         model=model,
         details={"run": details},
     )
-    return Estimate(result, grouped.get(SYSTEM, {})), run
+    return Estimate(result, grouped.get(SYSTEM, {})), driver.run if keeps_jobs else None
 
 
 def _warmup_segments(

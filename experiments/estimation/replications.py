@@ -20,13 +20,13 @@ from ...models.building.ticks import Ticks
 from ...models.description.model import Model
 from ...models.statistics.measurement import Measurement, PeriodTotals
 from ...models.statistics.metrics import METRICS, further_percentiles, ratios_of, values_of
-from ...models.statistics.periods import Periods, PeriodsByPart
+from ...models.statistics.periods import PeriodsByPart
 from ...models.statistics.results import Result
 from ..running.figures import Interval, figures_of
 from ..running.parts import SYSTEM, Part, parts_of
 from ..running.plan import Plan
 from ..running.precision import NOT_RATIOS
-from ..running.segments import SEGMENTS, Layout, MeasuredRuns, driver_for, layout_of, run_in_segments
+from ..running.segments import SEGMENTS, Layout, MeasuredRuns, layout_of, run_replications
 from .always_zero import always_zero
 from .estimates import intervals_from
 from .intervals import GroupedEstimate
@@ -92,13 +92,7 @@ def in_blocks(model: Model, jobs: int, numbers: range) -> list[range]:
 def replicate(model: Model, plan: Plan, numbers: range, needs_warmup: bool, repeats: int) -> Block:
     """Make the replications with these numbers. This may run in a worker process."""
     layout = layout_of(plan, SEGMENTS if needs_warmup else 1)
-    tables = []
-    warnings: list[str] = []
-    for number in numbers:
-        driver = driver_for(model, plan.replication(number), repeats=repeats)
-        tables.append(run_in_segments(driver.run, layout))
-        warnings = warnings or driver.run.warnings
-    runs = replace(MeasuredRuns.of(driver, PeriodsByPart.combined(Periods.joined, tables)), warnings=warnings)
+    runs = run_replications(model, plan, numbers, layout, repeats)
 
     if plan.warmup:
         cuts = {0: layout.cuts[0]}

@@ -78,14 +78,11 @@ class RunDriver:
         if self._restartable and error is None:
             keep_spare(self._kind, self._restartable)
 
-    def restart(self, inputs: Inputs) -> None:
-        """Replace `self.run` by the next run. Its inputs may differ only in their random numbers."""
+    def restart(self, seed: int) -> None:
+        """Replace `self.run` by a new run that differs only in its seed."""
         self._end()
         self._runs_done += 1
-        if inputs.trace is not None and self._may_restart:  # Shuffling a trace may change its ticks.
-            kind, self._kind = self._kind, kind_of_run(inputs, self._run_class, self._jobs, self._event_list)
-            self._restartable = self._restartable if kind == self._kind else None
-        self._start(inputs)
+        self._start(self.run.inputs.with_seed(seed))
 
     def _start(self, inputs: Inputs) -> None:
         if self._restartable:

@@ -58,12 +58,13 @@ class Plan:
         return replace(self, until=self.until * factor)
 
     def replication(self, number: int) -> Plan:
-        """The plan of one replication. Number 0 keeps the seed, so it equals a single run with this plan.
+        """The plan of one replication. Number 0 keeps the seed, so it equals a single run with this plan."""
+        return replace(self, seed=self.seed_of(number))
 
-        The other seeds are hashes, so that experiments with seeds 1 and 2 share no replication.
-        """
+    def seed_of(self, number: int) -> int:
+        """The seed of a replication. It is a hash, so that experiments with seeds 1 and 2 share none."""
         digest = hashlib.sha256(f"{self.seed} replication {number}".encode()).digest()
-        return replace(self, seed=int.from_bytes(digest[:16])) if number else self
+        return int.from_bytes(digest[:16]) if number else self.seed
 
     def details(self, warmup: float) -> dict[str, Any]:
         """The entry "run" of a result's details. The caller fills in how the intervals were made."""

@@ -35,9 +35,11 @@ def replay_once(
     trace, inputs = what_if.replayed(given_or_drawn(seed))
     job_by_job = compare and (trace.starts is not None or trace.ends is not None)
     keep_jobs = keep_jobs or job_by_job
-    driver = RunDriver(inputs, jobs=len(trace), engine=engine, event_list=event_list, keeps_jobs=keep_jobs)
-    driver.run.finish()
-    whole = driver.run.take_totals()
+    with RunDriver(
+        inputs, jobs=len(trace), engine=engine, event_list=event_list, keeps_jobs=keep_jobs
+    ) as driver:
+        driver.run.finish()
+        whole, warnings = driver.run.take_totals(), driver.run.warnings
 
     details = {"trace": trace.to_dict()}
     if compare and (observed := observed_figures(what_if.trace, inputs.model)):
@@ -56,7 +58,7 @@ def replay_once(
         engine=driver.engine_name,
         event_list=driver.event_list_name,
         seed=inputs.seed if inputs.is_random else seed,
-        warnings=[*trace.warnings, *unused_parts(trace, inputs.model), *driver.run.warnings],
+        warnings=[*trace.warnings, *unused_parts(trace, inputs.model), *warnings],
         model=inputs.model,
         details=details,
         _make_jobs=make_jobs,

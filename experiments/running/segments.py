@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from ...models.building.inputs import Inputs
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model
 from ...models.runs import Run
-from ...models.statistics.periods import PeriodsByPart
+from ...models.statistics.periods import Periods, PeriodsByPart
 from .engines import RunDriver
 from .plan import Plan
 
@@ -118,3 +118,19 @@ def run_in_segments(run: Run, layout: Layout) -> PeriodsByPart:
     if layout.is_in_jobs:
         run.finish()
     return run.take_periods()
+
+
+def run_replications(model: Model, plan: Plan, numbers: range, layout: Layout, repeats: int) -> MeasuredRuns:
+    """Make the replications with these numbers, one after the other."""
+    tables = []
+    warnings: list[str] = []
+    repeats = max(repeats, plan.replications - numbers[0])
+    with driver_for(model, plan.replication(numbers[0]), runs=len(numbers), repeats=repeats) as driver:
+        for number in numbers:
+            if tables:
+                driver.restart(plan.seed_of(number))
+            tables.append(run_in_segments(driver.run, layout))
+            warnings = warnings or driver.run.warnings
+        return replace(
+            MeasuredRuns.of(driver, PeriodsByPart.combined(Periods.joined, tables)), warnings=warnings
+        )

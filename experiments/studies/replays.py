@@ -86,10 +86,15 @@ def _replay(what_if: WhatIf, plan: Plan) -> Estimate:
 def _replicate(what_if: WhatIf, plan: Plan, numbers: range, repeats: int) -> Block:
     tables = []
     for number in numbers:
-        trace, inputs = what_if.replayed(plan.replication(number).seed)
-        jobs = len(trace)
-        driver = RunDriver(inputs, jobs=jobs, engine=plan.engine, event_list=plan.event_list, repeats=repeats)
-        driver.run.finish()
-        tables.append(driver.run.take_periods())
+        trace, inputs = what_if.replayed(plan.seed_of(number))
+        with RunDriver(
+            inputs,
+            jobs=len(trace),
+            engine=plan.engine,
+            event_list=plan.event_list,
+            repeats=max(repeats, plan.replications - number),
+        ) as driver:
+            driver.run.finish()
+            tables.append(driver.run.take_periods())
     runs = MeasuredRuns.of(driver, PeriodsByPart.combined(Periods.joined, tables))
     return block_of(inputs.model, runs, len(numbers), {0: NO_WARMUP}, {})

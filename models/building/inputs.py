@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
-from typing import Any, Protocol
+from functools import cached_property, wraps
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,8 @@ from ..description.distributions.base import ArrivalProcess, Distribution
 from ..description.distributions.continuous import Exponential
 from ..description.model import Model, Source, Station
 from .ticks import Lattice, Ticks, lattice_of
+
+F = TypeVar("F", bound=Callable[..., Stream | None])
 
 LARGEST_DRAW = 1e140  # so that sums of squares stay finite
 
@@ -38,6 +40,19 @@ class RecordedJobs(Protocol):
     def deadlines(self) -> Floats | None: ...
 
 
+def _remakable(make: F) -> F:
+    """Marks a method that makes a stream. `stream.remake(inputs)` then makes it again from other inputs."""
+
+    @wraps(make)
+    def make_and_note(inputs: Inputs, *arguments: Any) -> Stream | None:
+        stream = make(inputs, *arguments)
+        if stream is not None:
+            vars(stream)["remake"] = lambda other: make(other, *arguments)
+        return stream
+
+    return cast(F, make_and_note)
+
+
 class Inputs:
     """Makes the streams of one run. Each random quantity has its own, which depends on the seed and a name.
 
@@ -54,6 +69,12 @@ class Inputs:
         columns = ("arrivals", "services", "patience", "deadlines")
         self._recorded = {name: lattice_of(getattr(trace, name, None)) for name in columns}
         self.ticks = self._fit_ticks(until)
+
+    def with_seed(self, seed: int) -> Inputs:
+        """The inputs of another replication."""
+        other = object.__new__(Inputs)
+        vars(other).update(vars(self), seed=seed)
+        return other
 
     def _fit_ticks(self, until: float | None) -> Ticks:
         """Choose the run's unit of time from all the times, sizes and speeds that can occur in it."""
@@ -104,9 +125,11 @@ class Inputs:
             return [float(round(each / lattice.step)) for each in weights]
         return weights
 
+    @_remakable
     def times(self, name: str, distribution: Distribution | ArrivalProcess) -> Stream:
         return self._stream(name, distribution, self.ticks.times)
 
+    @_remakable
     def sizes(self, name: str, distribution: Distribution) -> Stream:
         return self._stream(name, distribution, self.ticks.sizes)
 
@@ -122,11 +145,13 @@ class Inputs:
             return ExponentialStream(generator(self.seed, name), distribution.mean)
         return Stream(in_ticks(self._draws(name, distribution), _lattice(distribution)))
 
+    @_remakable
     def uniforms(self, name: str) -> Stream:
         """Random numbers that are uniform on [0, 1)."""
         self.is_random = True
         return Stream(generator(self.seed, name).random)
 
+    @_remakable
     def gaps(self, source: Source) -> Stream:
         assert source.arrivals is not None
         gaps = self.times(f"arrivals of {source.name}", source.arrivals)
@@ -134,6 +159,7 @@ class Inputs:
             return gaps
         return Stream(_in_batches(gaps.supply, self._draws(f"batches of {source.name}", source.batch)))
 
+    @_remakable
     def recorded(self, column: str) -> Stream | None:
         """A column of the trace, or None if the trace lacks it."""
         values = getattr(self.trace, column)

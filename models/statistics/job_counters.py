@@ -11,8 +11,8 @@ from ...foundation.compilable import (
     as_array,
     cold,
     hand_over,
-    interpreted,
     load,
+    makes_room,
     permanent,
     reserve,
     summarize,
@@ -160,7 +160,7 @@ class JobCounters(Compilable):
         self.losses[outcome] += 1
         self.wait_of_lost += wait
 
-    @interpreted
+    @makes_room
     def make_room(self, number: int) -> None:
         """Lengthen the lists that are indexed by the number of jobs present."""
         more = max(number + 16, 2 * len(self.time_with)) - len(self.time_with)

@@ -19,13 +19,13 @@ from numba.core.runtime import rtsys
 from .lowering.units import Translation
 
 # The modules in which Numba implements numbers, tuples, ranges and the built-in functions.
-BASIC_MODULES = ("builtins", "numbers", "rangeobj", "iterators", "tupleobj", "slicing", "mathimpl")
+BASIC_MODULES = ("builtins", "numbers", "rangeobj", "iterators", "tupleobj", "slicing")
 
 
 class QuickPassManager(PassManager):
     """Runs each pass, without timing it, announcing it or checking it."""
 
-    def _runPass(self, index: int, each: Any, state: Any) -> None:  # noqa: N802 (Numba's name)
+    def _runPass(self, index: int, each: Any, state: Any) -> None:
         each.run_pass(state)
 
 
@@ -35,10 +35,6 @@ def taking_shortcuts(translation: Translation) -> Iterator[None]:
         if gc.isenabled():  # A translation makes millions of objects, and few of them are garbage.
             gc.disable()
             stack.callback(gc.enable)
-        if not translation.program.reach.users_classes:
-            stack.enter_context(
-                replaced(cpu_target.target_context, "load_additional_registries", _load_basics)
-            )
         resolve = _remembering(cpu_target.typing_context.resolve_function_type, translation)
         stack.enter_context(replaced(cpu_target.typing_context, "resolve_function_type", resolve))
         yield
@@ -54,13 +50,17 @@ def replaced(owner: object, method: str, replacement: Any) -> Iterator[None]:
         delattr(owner, method)
 
 
-def _load_basics() -> None:
+def only_basics_of_numba() -> contextlib.AbstractContextManager[None]:
     """Numba would load its versions of all of NumPy, and SciPy with them. Sojourn's own code uses neither."""
-    rtsys.initialize(cpu_target.target_context)
-    for name in BASIC_MODULES:
-        module = importlib.import_module(f"numba.cpython.{name}")
-        if name == "mathimpl":
-            cpu_target.target_context.install_registry(module.registry)
+    context = cpu_target.target_context
+
+    def load() -> None:
+        rtsys.initialize(context)
+        for name in BASIC_MODULES:
+            importlib.import_module(f"numba.cpython.{name}")
+        context.install_registry(importlib.import_module("numba.cpython.mathimpl").registry)
+
+    return replaced(context, "load_additional_registries", load)
 
 
 def _remembering(resolve: Any, translation: Translation) -> Any:

@@ -44,7 +44,7 @@ from .refusals.by_bytecode import refuse_by_bytecode
 from .refusals.by_type import RefuseTypes
 from .refusals.search import Obstacles
 from .refusals.wording import in_plain_words
-from .shortcuts import QuickPassManager, replaced, taking_shortcuts
+from .shortcuts import QuickPassManager, only_basics_of_numba, replaced, taking_shortcuts
 
 INLINING_THRESHOLD = 3000  # LLVM's default of 250 leaves calls in the event routines
 PASSES = (
@@ -80,6 +80,13 @@ class _Unoptimised(codegen.JITCodeLibrary):
 
 def translate(program: Program) -> tuple[bytes, bool]:
     """Object code, and whether it calls helpers that only Numba can supply."""
+    if not program.reach.users_classes:
+        with contextlib.suppress(NotCompilable), global_compiler_lock, only_basics_of_numba():
+            return _translate(program)
+    return _translate(program)
+
+
+def _translate(program: Program) -> tuple[bytes, bool]:
     translation = Translation(program)
     with global_compiler_lock, _translating(translation):
         module = _entry_points(program)
