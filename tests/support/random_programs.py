@@ -168,14 +168,14 @@ BRANCHES = {
     "t": "<b>; <b>; <b>; <i>; <f>; <o>; <n>; self.grid[<k>]",
 }
 STATEMENTS = """<v> = <i>; <v> = <i>; <w> = <f>; <w> = <f>; c = <b>; self.flag = <b>; o = <o>
-    self.item = <o>; n = <n>; n = None; <o>.next = <o>; <w> += <f>; <w> *= <i>; <w> /= <f>; <v> %= 7
+    self.item = <o>; n = <n>; <o>.next = <o>; <w> += <f>; <w> *= <i>; <w> /= <f>; <v> %= 7
     <v> ^= <i>; <v> >>= 1; i, j = j, i; i, u = <i>, <f>; a, b = b, «a + b»
     self.ints[<k>], self.ints[<k>] = <i>, <i>; i = self.ints[i % 2] = <i>; self.ints.append(<i>)
     self.floats.append(<f>); self.ints.insert(<i>, <i>); self.ints.remove(<i>)
     self.items.append(self.all_items[<k>]); self.items.remove(<o>); self.grid[<k>].clear()
     i, j = self.grid[<k>]; late = <i>; late = <i>; assert <t> or <t>, 'no'; <o>.bump(<i>)
     self.ticket = <n>; self.mode = <m>; self.line.append(<i>); self.line.appendleft(<i>); self.ints.reverse()
-    del self.ints[<k>]; c = False"""
+    del self.ints[<k>]; c = False; n = None if <b> else n"""
 # From 3.12 on, Python copies a short return into each branch of `x if c else None`. One copy then always uses
 # None, which the compiler refuses. This return is too long to be copied.
 RETURN = "return <i> ^ turns ^ LIMIT"

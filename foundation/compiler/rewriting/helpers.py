@@ -1,12 +1,20 @@
 """The functions that rewritten code calls. Their compiled form is in operations/helper_calls.py."""
 
 import ast
+from collections import deque
 from collections.abc import Iterable, Sequence
 from types import FunctionType
 from typing import Any, NoReturn
 
 from ..machine import RAISE
 from ..program.names import outer_names
+
+
+def keeps_length(items: Any, length: int) -> bool:
+    """Raises if a deque has changed its length during a loop over it, as Python does. Otherwise True."""
+    if isinstance(items, deque) and len(items) != length:
+        raise RuntimeError("deque mutated during iteration")
+    return True
 
 
 def is_float(value: object) -> bool:

@@ -8,6 +8,7 @@ import operator
 from typing import Any
 
 from ..program.names import MISSING
+from .helpers import keeps_length
 from .source import Scope, fill
 
 Statements = list[ast.stmt]
@@ -145,8 +146,11 @@ class Iteration:
                 template = "for INDEX in RANGE(HIGH - 1, LOW - 1, -1): TARGET = INDEX"
             else:
                 names |= {"ITEMS": self.saved(self._as_tuple(inner), out), "LEN": self.scope.constant(len)}
+                names |= {"LENGTH": self.scope.variable("length"), "KEEPS": self.scope.constant(keeps_length)}
                 template = (
-                    "INDEX = LEN(ITEMS)\nwhile 0 < INDEX <= LEN(ITEMS): INDEX -= 1; TARGET = ITEMS[INDEX]"
+                    "INDEX = LEN(ITEMS); LENGTH = INDEX\n"
+                    "while INDEX > 0 and KEEPS(ITEMS, LENGTH) and INDEX <= LEN(ITEMS): "
+                    "INDEX -= 1; TARGET = ITEMS[INDEX]"
                 )
         else:
             if isinstance(items, ast.Call) and any(self._called(items) is each for each in (enumerate, zip)):

@@ -5,6 +5,7 @@
 import math
 import signal
 import statistics
+from collections import deque
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -119,11 +120,13 @@ class Cases(sojourn.Simulation):
     tally: sojourn.Tally
     line: sojourn.Fifo[float]
     calls: int
+    recent: deque[int]
 
     def __init__(self):
         super().__init__(seed=1)
         self.job, self.jobs, self.keys = None, [Job(), Batch()], [Key(1), None, Key(1), Key(2)]
         self.queues, self.unchecked, self.generators = [[1.0], []], Unchecked(), Generators()
+        self.recent = deque()
         self.tally, self.line, self.calls = sojourn.Tally(), sojourn.Fifo(), 0
 
     @entry_point
@@ -181,6 +184,16 @@ class Cases(sojourn.Simulation):
         self.line.head = -(end**20)
         return self.tally.count + (end > 1 and self.line.first() > 0)
 
+    @entry_point
+    def deque_changed_in_a_backward_loop(self, turn: int) -> int:
+        self.recent.clear()
+        for each in range(3):
+            self.recent.append(each)
+        for each in reversed(self.recent):
+            if each == turn:
+                self.recent.popleft()
+        return len(self.recent)
+
     def start(self, depth: int) -> int:
         return 0 if depth == 0 else self.finish(depth)
 
@@ -226,7 +239,7 @@ def compiled_cases():
     [
         *("equals_none", "equal_by_method", "truth_by_length_of_subclass", "none_against_its_annotation"),
         *("unassigned_list", "assigned_while_read", "number_or_none", "index_from_the_end_without_checks"),
-        *("past_the_end_inside_sojourn", "recursion"),
+        *("past_the_end_inside_sojourn", "recursion", "deque_changed_in_a_backward_loop"),
     ],
 )
 def test_the_same_result_or_the_same_error(name):

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from numba.core import types
+from numba.core import cgutils, types
 
 from ... import shapes
 from ...machine import LIST_ARGUMENT
 from ...rewriting import helpers
 from ..inference.enums import MemberType
-from ..inference.number_types import FLOAT, NONE
+from ..inference.number_types import BOOL, FLOAT, NONE
 from ..inference.object_types import SUBJECT, ListType, Refusal, describe, fits
 from ..lowering.emit import INT64, Emitter
+from ..lowering.lists import _length
 from .intrinsics import INTRINSICS, intrinsic
 from .members import member_subject
 from .plans import Plan, cast, constant
@@ -21,6 +22,16 @@ from .plans import Plan, cast, constant
 @intrinsic(helpers.is_float)
 def _is_float(kind: Any) -> Plan:
     return constant(kind == FLOAT)
+
+
+@intrinsic(helpers.keeps_length)
+def _keeps_length(items: Any, length: Any) -> Plan:
+    def build(emit: Emitter, header: Any, before: Any) -> Any:
+        has_changed = emit.builder.icmp_signed("!=", _length(emit, header, items.shape), before)
+        emit.fail_if(has_changed, RuntimeError, "deque mutated during iteration")
+        return cgutils.true_bit
+
+    return Plan(BOOL, build) if isinstance(items, ListType) and items.shape.is_deque else constant(True)
 
 
 def _raise_in_python(function: Any, request: Any, *kinds: Any) -> Plan | None:
