@@ -4,10 +4,11 @@ from typing import Annotated, Any
 
 import typer
 
+from ...foundation import progress
 from ...foundation.errors import SojournError
 from ..flags import experiment_options as flags
 from ..flags import options
-from ..output import deliver, showing_progress
+from ..output import complain, deliver, showing_progress
 from ..output_files import Outputs
 
 EXAMPLES = """\b
@@ -82,20 +83,26 @@ def run(
     }
     settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
     settings |= {"by": by, "cycle": cycle, "parameters": keys if vary or is_own else None}
+    advice = None
     with showing_progress(), flags.working_on(workers, scheduler) as parallel:
         if vary:
             from ...experiments.sweeps.sweep import sweep
 
             found: Any = sweep(described, vary, event_list=event_list, out=out, **settings, **parallel)
         else:
+            from ...bench.advice import RunTimer, faster_list_advice
             from ...experiments.simulate import simulate
 
-            with outputs.recording(event_list, engine) as chosen:
+            timer = RunTimer()
+            with outputs.recording(event_list, engine) as chosen, progress.watched_by(timer):
                 found = simulate(
                     described, event_list=chosen, keep_jobs=out is not None, **settings, **parallel
                 )
+            advice = faster_list_advice(found, timer.seconds)
             if out is not None:
                 from ...traces.writing import write_jobs
 
                 write_jobs(found.jobs, out)
     deliver(found, as_json, outputs)
+    if advice:
+        complain("Note", advice)
