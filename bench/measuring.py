@@ -14,6 +14,7 @@ from ..eventlists.instruments.counting import ComparisonCounter
 from ..eventlists.instruments.stopwatch import Stopwatch
 from ..eventlists.libraries.library_list import library_class
 from ..eventlists.registry import Choice, is_library
+from ..foundation import progress
 from ..foundation.compilable import as_array
 from .results import MIN_REPEATS, OK
 from .runs import OverBudget, Run, Setup
@@ -60,6 +61,7 @@ class Measurement:
         """Fill the list, warm it up and do the work of one repeat. Raises OverBudget."""
         if self.is_library:
             self.setup = dataclasses.replace(self.setup, choice=library_class(str(self.setup.choice)))
+        progress.report("Preparing the workload")
         self.data = self.task.data(self.settings.seed)
         run = Run(self.setup, self.data, self.settings.budget)
         run.warm_up()

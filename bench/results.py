@@ -88,7 +88,7 @@ class Benchmark:
 
     @property
     def winners(self) -> list[Row]:
-        """The row with the lowest median time at each size. It has won only if `level_with` gives no list.
+        """The row with the lowest median time at each size. It has won only if `tied_with` gives no list.
 
         Returns:
             One row for each engine, workload and size at which some list finished.
@@ -101,7 +101,7 @@ class Benchmark:
         firsts = [rows[0] for sizes in groups_of(self).values() for rows in sizes.values()]
         return [row for row in firsts if row.status == OK]
 
-    def level_with(self, row: Row) -> list[str]:
+    def tied_with(self, row: Row) -> list[str]:
         """The other lists that may be just as fast as this one, because the repeats do not separate.
 
         Args:
@@ -112,7 +112,7 @@ class Benchmark:
 
         Example:
             >>> found = sojourn.compare_event_lists("heapq", sizes=10, engine="python", repeats=1)
-            >>> found.level_with(found.winners[0])
+            >>> found.tied_with(found.winners[0])
             []
         """
         rivals = groups_of(self)[Group(row.engine, row.workload, row.increments)][row.size]
@@ -132,7 +132,7 @@ class Benchmark:
         """
         keys = ("engine", "workload", "increments", "size", "list")
         winners = [
-            {key: getattr(row, key) for key in keys} | {"level_with": self.level_with(row)}
+            {key: getattr(row, key) for key in keys} | {"tied_with": self.tied_with(row)}
             for row in self.winners
         ]
         return {"format": FORMAT, "version": VERSION, **asdict(self), "winners": winners}

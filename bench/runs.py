@@ -57,16 +57,17 @@ class Run:
 
     def __init__(self, setup: Setup, data: Any, budget: float) -> None:
         self.setup = setup
+        progress.report("Preparing the workload")
         if setup.size > 10_000:
             gc.collect()  # Earlier runs are held in reference cycles, and theirs is a lot of memory.
         self.workload = workload = setup.empty_workload()
-        progress.report("Filling the list")
         self.steps_left = workload.filling_steps + workload.warm_up_steps + workload.steps_for(data)
         if self.steps_left * MIN_STEP_SECONDS[setup.engine] > budget:
             raise OverBudget
         began = perf_counter()
         with _without_garbage_collection():
             workload.supply(data)
+        progress.report("Filling the list")
         self.bytes_when_empty = 0 if setup.engine == "python" else native_bytes(workload)
         self.budget = budget
         self.spent = perf_counter() - began

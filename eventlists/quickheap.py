@@ -14,7 +14,7 @@ New events first collect in an inbox, because finding the buckets of many events
 import math
 from typing import Any
 
-from ..foundation.compilable import cold, count_above, move_below, permanent
+from ..foundation.compilable import cold, count_above, hot, move_below, permanent
 from .base import Event
 from .parts.front import MAX_SORTED
 from .parts.keyed_buckets import KeyedBucket, KeyedBucketList
@@ -44,6 +44,7 @@ class QuickHeap(KeyedBucketList):
         self.pivots.clear()
         self.pivots.append(-math.inf)
 
+    @hot
     def put(self, time: float, event: Event) -> None:
         event.count_comparisons(1)
         if time < self.pivots[-1]:
@@ -92,7 +93,8 @@ class QuickHeap(KeyedBucketList):
         move_earlier(pivot, bucket, lower)
         has_earlier_times = len(lower) > 0
         if not has_earlier_times:  # The pivot is the earliest time, so move the events that have that time.
-            pivot = just_after(pivot)
+            end_of_bucket = self.pivots[-2] if len(self.pivots) > 1 else math.inf
+            pivot = min(just_after(pivot), end_of_bucket)
             move_earlier(pivot, bucket, lower)
         self.pivots.append(self.pivots[-1])
         self.pivots[-2] = pivot
@@ -126,16 +128,19 @@ class QuickHeap(KeyedBucketList):
                 assert ends[level + 1] <= time < ends[level], "an entry is in the wrong bucket"
 
     def picture(self) -> dict[str, Any]:
-        rows = [front_row(self.front.contents())]
+        rows, inbox = [front_row(self.front.contents())], self.inbox.contents()
         for level in reversed(range(len(self.pivots))):
             start = self.pivots[level]
             if level > 0:
                 span = f"{start:.4g} to {self.pivots[level - 1]:.4g}"
             else:
-                span = f"from {start:.4g}" if math.isfinite(start) else "any time"
-            bucket = bucket_picture(span, self.buckets[level].contents())
+                span = f"{start:.4g} to inf" if math.isfinite(start) else "any time"
+            # An event that was cancelled and set again for the same time may have an entry in both places.
+            bucket = bucket_picture(
+                span, [each for each in self.buckets[level].contents() if each not in inbox]
+            )
             rows.append({"label": f"Level {level}", "buckets": [bucket]})
-        rows.append({"label": "Inbox", "buckets": [bucket_picture("not yet placed", self.inbox.contents())]})
+        rows.append({"label": "Inbox", "buckets": [bucket_picture("not yet placed", inbox)]})
         return {"kind": "buckets", "rows": rows}
 
 

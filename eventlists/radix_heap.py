@@ -12,7 +12,7 @@ The paper's keys are integers. Here they are the bits of the times, which have t
 
 from typing import Any
 
-from ..foundation.compilable import bit_length, float_bits, permanent
+from ..foundation.compilable import bit_length, float_bits, hot, permanent
 from .base import Event
 from .parts.keyed_buckets import KeyedBucketList
 from .parts.pictures import bits_label, bucket_picture, front_row
@@ -37,6 +37,7 @@ class RadixHeap(KeyedBucketList):
     def bucket_of(self, time: float) -> int:
         return bit_length(float_bits(time) ^ float_bits(self.last)) - 1
 
+    @hot
     def put(self, time: float, event: Event) -> None:
         event.count_comparisons(1)
         if time <= self.last:

@@ -124,6 +124,12 @@ def cold(method: F) -> F:
     return method
 
 
+def hot(method: F) -> F:
+    """Mark a method that is called so often that the compiler must copy it into its callers."""
+    vars(method)["is_hot"] = True
+    return method
+
+
 def entry_point(method: F) -> F:
     """Mark a method through which Python enters the machine code, once its object is compiled."""
     vars(method)["is_entry_point"] = True

@@ -33,8 +33,8 @@ def baseline() -> ctypes.CDLL:
     return library
 
 
-def contender(name: str, size: int) -> Callable[[int], int]:
-    """A full queue, as a function that does so many holds and gives the checksum."""
+def hold_function(name: str, size: int) -> Callable[[int], int]:
+    """A full queue, as a function that does a number of holds and returns the checksum."""
     numbers = draw("exp", size, seed=1)
     if name in BASELINES:
         queue = baseline().hold_fill(BASELINES.index(name), numbers.first_times.ctypes.data, size)

@@ -1,4 +1,4 @@
-"""The lists that claim O(log n), compiled, at sizes too large for the tests. `heap` is the yardstick."""
+"""The lists that claim O(log n), compiled, at sizes too large for the tests. Each is compared with `heap`."""
 
 import functools
 import gc

@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from ...engine.scheduler import Notice
 from ...eventlists.base import Event, EventList
-from ...foundation.compilable import Compilable, add_new, entry_point, load
+from ...foundation.compilable import Compilable, add_new, entry_point, hot, load
 from .increments import RandomNumbers
 
 MIN_OPERATIONS = 20_000  # in one repeat, which also has at least one for each pending event
@@ -99,6 +99,7 @@ class Workload(Compilable):
     def increment(self) -> float:
         return self.increments[self.serial & (len(self.increments) - 1)]
 
+    @hot
     def schedule(self, event: Event, time: float) -> None:
         event.time = time
         event.order = self.serial

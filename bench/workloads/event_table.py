@@ -48,8 +48,11 @@ def read_event_table(source: Source, warnings: list[str]) -> NDArray[Any]:
     if table.misshapen is not None:
         refuse(table.misshapen.is_not_null(), "the row has too many or too few cells")
     for role, values in times.items():
-        may_be_empty = cells.columns[columns[role]].is_null().to_numpy() & (role == "cancelled")
-        refuse(~np.isfinite(values) & ~may_be_empty, f"the {role} time is not a finite number", role)
+        column = cells.columns[columns[role]]
+        # In a column of floats, pandas and NumPy write NaN for an empty cell.
+        is_empty = np.isnan(values) if column.dtype.is_float() else column.is_null().to_numpy()
+        refuse(is_empty & (role != "cancelled"), f"the {role} time is missing")
+        refuse(~np.isfinite(values) & ~is_empty, f"the {role} time is not a finite number", role)
     refuse(due < scheduled, "the event is due before it is scheduled. Give the time, and not the delay")
     advice = "Leave the cell empty if it was not cancelled"
     refuse(cancelled < scheduled, f"the event is cancelled before it is scheduled. {advice}")

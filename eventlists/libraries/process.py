@@ -19,7 +19,8 @@ from typing import Any
 from ...foundation import progress
 
 MAX_SILENT_SECONDS = 10.0
-MAX_COMPILING_SECONDS = 300.0  # Our own compiler runs no code of the user's, and may be slow.
+# Activities that begin with these words are our own work, which may be slow. They are allowed more time.
+OUR_ACTIVITIES, MAX_SECONDS_FOR_OURS = ("Compiling", "Preparing"), 300.0
 
 
 class ProcessEnded(Exception):
@@ -82,7 +83,7 @@ def serve() -> None:
     with open(watchdog_path, "w") as watchdog_file:
 
         def restart_watchdog(activity: str = "", done: float | None = None) -> None:
-            seconds = MAX_COMPILING_SECONDS if activity.startswith("Compiling") else silent_seconds
+            seconds = MAX_SECONDS_FOR_OURS if activity.startswith(OUR_ACTIVITIES) else silent_seconds
             faulthandler.dump_traceback_later(seconds, exit=True, file=watchdog_file)
 
         while requests.peek(1):

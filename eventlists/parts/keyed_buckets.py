@@ -10,7 +10,7 @@ is dropped later: when it reaches the front, or when the whole structure is rebu
 
 from __future__ import annotations
 
-from ...foundation.compilable import Compilable, cold, permanent, prefetch, prefetch_item
+from ...foundation.compilable import Compilable, cold, hot, permanent, prefetch, prefetch_item
 from ..base import Event, EventList
 from .front import Front
 
@@ -114,6 +114,7 @@ class KeyedBucketList(EventList):
     def __len__(self) -> int:
         return self.size
 
+    @hot
     def insert(self, event: Event) -> None:
         self.size += 1
         event.place = IN_BUCKET

@@ -12,7 +12,7 @@ from .blocks import Block, Paragraph, Table, Wrapped
 
 ENGINE_TITLES = {"compiled": "Compiled", "python": "Interpreted"}
 BUSY_BELOW = 0.9  # With a smaller share of a core, the text says that the machine was busy.
-MAX_NAMED = 4  # of the lists that are level
+MAX_NAMED = 4  # of the lists that are tied
 
 
 def group_title(group: Group, benchmark: Benchmark) -> str:
@@ -76,10 +76,10 @@ def winners_table(benchmark: Benchmark, sizes: dict[int, list[Row]]) -> Table:
         ranked = [row for row in rows if row.status == OK]
         if not ranked:
             verdict = ["none finished"]
-        elif level := benchmark.level_with(ranked[0]):
-            close = ", ".join(names[name] for name in [ranked[0].list, *level[: MAX_NAMED - 1]])
-            more = f" and {len(level) + 1 - MAX_NAMED} more" if len(level) >= MAX_NAMED else ""
-            verdict = ["no clear winner", f"level: {close}{more}"]
+        elif tied := benchmark.tied_with(ranked[0]):
+            close = ", ".join(names[name] for name in [ranked[0].list, *tied[: MAX_NAMED - 1]])
+            more = f" and {len(tied) + 1 - MAX_NAMED} more" if len(tied) >= MAX_NAMED else ""
+            verdict = ["no clear winner", f"tied: {close}{more}"]
         else:
             verdict = [names[ranked[0].list]]
             verdict += [f"{names[row.list]}, {_ratio(row, ranked[0])} x the time" for row in ranked[1:2]]
@@ -95,7 +95,7 @@ def notes(benchmark: Benchmark) -> Iterator[str]:
         "own memory for each pending event. Equal checksums show that the events left in the same order."
     )
     finished = [row for row in benchmark.rows if row.status == OK]
-    if any(benchmark.level_with(row) for row in benchmark.winners):
+    if any(benchmark.tied_with(row) for row in benchmark.winners):
         yield (
             "A list wins only if each of its repeats is faster than every repeat of the others. With fewer "
             f"than {MIN_REPEATS} repeats, it must be {MAX_NOISE:g} times as fast."

@@ -145,7 +145,7 @@ def test_a_machine_that_slows_down_makes_no_winner(monkeypatch, unchecked, fits_
     found = sojourn.compare_event_lists(Second, sizes=10, engine="python", repeats=4)
     assert [row.repeats for row in found.rows] == [4, 4]
     assert found.rows[0].ns_max > 2 * found.rows[0].ns_min
-    assert found.to_dict()["winners"][0]["level_with"] == ["Second"]
+    assert found.to_dict()["winners"][0]["tied_with"] == ["Second"]
 
 
 def test_a_resize_is_the_slowest_call_and_an_interruption_is_not(monkeypatch, unchecked):
@@ -196,7 +196,7 @@ def test_the_table_names_a_winner_for_each_size_and_engine(capsys):
     print_blocks(benchmark_blocks(GENERATED))
     text = capsys.readouterr().out
     lines = [" ".join(line.split()) for line in text.splitlines()]
-    assert "10 no clear winner level: heap, ladder" in lines
+    assert "10 no clear winner tied: heap, ladder" in lines
     assert "1,000,000 ladder heap, 6.00 x the time" in lines
     assert "1,000,000 sortedcontainers heapq, 40.00 x the time" in lines
     assert "linked-list skipped" in lines and "this had 50% of a core" in text

@@ -123,7 +123,11 @@ def test_the_picture_holds_each_pending_event_once(name):
     machine.insert_many(gap=1.0, step=0.5, count=100, stride=7)
     machine.remove_first(5)
     machine.insert_many(gap=0.0, step=9.0, count=20, stride=1)
+    machine.remove_first(40)
     machine.cancel(which=11, count=3)
+    *_, again = machine.reference[-1]  # It is cancelled, and set again for the same time.
+    machine.caller.cancel(again)
+    machine.caller.insert(again)
     parts = [machine.caller.event_list.picture()]
     for part in parts:
         parts.extend(part.values() if isinstance(part, dict) else part if isinstance(part, list) else ())

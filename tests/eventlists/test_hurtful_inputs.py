@@ -6,6 +6,7 @@ nothing, and it is the same on every machine.
 
 import heapq
 import inspect
+import math
 import random
 import sys
 
@@ -85,6 +86,15 @@ def test_work_grows_slowly(name, pattern):
 @pytest.mark.parametrize("name", SCALABLE)
 def test_negative_times_and_both_zeros(name):
     first_times, increments = [-3.5, 0.0, -0.0, 5e-324, -1e300, 2.0, -5e-324] * 20, [0.0, 1.25, 2.5] * 100
+    removed = fill_hold_drain(new_event_list(name), first_times, increments)
+    assert removed == expected_order(first_times, increments)
+
+
+@pytest.mark.parametrize("name", SCALABLE)
+def test_many_ties_on_neighbouring_floats(name):
+    rng, step = random.Random(1), math.ulp(1e15)
+    first_times = [1e15 + step * rng.randrange(6) for _ in range(300)]
+    increments = [step * rng.randrange(4) for _ in range(2000)]
     removed = fill_hold_drain(new_event_list(name), first_times, increments)
     assert removed == expected_order(first_times, increments)
 

@@ -67,8 +67,10 @@ class _Pipeline(compiler.CompilerBase):
 
 class _Unoptimised(codegen.JITCodeLibrary):
     def add_ir_module(self, module: Any) -> None:
-        is_cold = "is_cold" in vars(under_way[-1].unit.function)
-        attribute = "noinline" if is_cold else f'"function-inline-threshold"="{INLINING_THRESHOLD}"'
+        marks = vars(under_way[-1].unit.function)
+        attribute = f'"function-inline-threshold"="{INLINING_THRESHOLD}"'
+        if "is_cold" in marks or "is_hot" in marks:
+            attribute = "noinline" if "is_cold" in marks else "alwaysinline"
         for function in module.functions:
             if not function.is_declaration:
                 set.add(function.attributes, attribute)  # past llvmlite's list of the attributes it knows

@@ -41,7 +41,9 @@ def test_the_operations_of_a_table_worked_by_hand(tmp_path, text, encoding):
 
 
 def test_a_parquet_file(tmp_path):
-    pl.read_csv(TABLE.encode()).write_parquet(tmp_path / "events.parquet")
+    pl.read_csv(TABLE.encode()).cast(pl.Float64).fill_null(float("nan")).write_parquet(
+        tmp_path / "events.parquet"
+    )
     assert load_recording(tmp_path / "events.parquet").records.tolist() == OPERATIONS
 
 
@@ -58,7 +60,7 @@ def test_a_column_of_cancels_with_another_name_is_not_dropped_in_silence(tmp_pat
         (TABLE + "5,6,8\n", "line 7: the event is cancelled after it was due"),
         (TABLE + "5,6,yes\n", "line 7: the cancelled time is not a finite number: 'yes'"),
         (TABLE + "5,inf,\n", "line 7: the due time is not a finite number"),
-        (TABLE + ",6,\n", "line 7: the scheduled time is not a finite number"),
+        (TABLE + ",6,\n", "line 7: the scheduled time is missing"),
         (TABLE + "5,6,,7\n", "line 7: the row has too many or too few cells"),
         ("0,1,\n1,2,\n", "needs a header with the columns scheduled and due"),
         ("scheduled (s),due (ms)\n0,1\n", "different units"),

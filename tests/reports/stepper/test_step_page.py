@@ -190,7 +190,7 @@ STRUCTURES = {
     "calendar": ".rung:has-text('Today')",
     "ladder": ".rung:has-text('Rung 1')",
     "radix": ".drawing:has-text('Bit 5')",
-    "quickheap": ".rung:has-text('Bucket 0')",
+    "quickheap": ".rung:has-text('Level 0')",
     "wheel": ".rung:has-text('Wheel 10')",
     Unpictured: "[data-kind=sorted] .cells",
 }

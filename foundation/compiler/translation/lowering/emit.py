@@ -69,14 +69,14 @@ class Emitter:
         )
 
     def load_word(self, pointer: Any, kind: Any, region: str) -> Any:
-        return self._in_region(self.builder.load(self.builder.bitcast(pointer, kind.as_pointer())), region)
+        return self.in_region(self.builder.load(self.builder.bitcast(pointer, kind.as_pointer())), region)
 
     def store_word(self, pointer: Any, value: Any, region: str) -> None:
-        self._in_region(
+        self.in_region(
             self.builder.store(value, self.builder.bitcast(pointer, value.type.as_pointer())), region
         )
 
-    def _in_region(self, instruction: Any, region: str) -> Any:
+    def in_region(self, instruction: Any, region: str) -> Any:
         metadata = self.builder.module.add_metadata
         node = metadata([region, metadata(["sojourn"]), INT64(0)])
         instruction.set_metadata("tbaa", metadata([node, node, INT64(0)]))

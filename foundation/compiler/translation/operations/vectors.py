@@ -87,7 +87,7 @@ def emit_count_above(emit: Emitter, keys: Any, key: Any) -> Any:
         is_inside = _first_lanes(builder, builder.sub(length, index), lanes)
         arguments = [builder.gep(start, [builder.mul(index, INT64(WORD))]), INT32(WORD), is_inside, limit]
         vector = call_c_function(emit, f"llvm.masked.load.v{lanes}f64.p0", floats, *arguments)
-        emit._in_region(vector, f"item of {_kind(shape)}")
+        emit.in_region(vector, f"item of {_kind(shape)}")
         is_above = builder.fcmp_ordered(">", vector, limit)
         builder.store(builder.add(builder.load(count), builder.ctpop(_as_number(builder, is_above))), count)
 
@@ -120,7 +120,7 @@ def emit_summarize(emit: Emitter, values: Any, count: Any, origin: Any) -> list[
         is_inside = _first_lanes(builder, builder.sub(count, index), lanes)
         arguments = [emit.at(start, builder.mul(index, INT64(WORD))), INT32(WORD), is_inside, origins]
         vector = call_c_function(emit, f"llvm.masked.load.v{lanes}f64.p0", floats, *arguments)
-        emit._in_region(vector, f"item of {_kind(ListOf(FLOAT))}")
+        emit.in_region(vector, f"item of {_kind(ListOf(FLOAT))}")
         distance = builder.fsub(vector, origins)
         for slot, term in zip(slots[:2], (distance, builder.fmul(distance, distance)), strict=True):
             builder.store(builder.fadd(builder.load(slot), term), slot)
