@@ -14,7 +14,7 @@ from ...traces.trace import Trace
 from ..observed import compare_jobs, observed_figures
 from .engines import RunDriver
 from .figures import figures_of
-from .job_table import job_table
+from .job_table import job_table, job_table_of_replay
 from .plan import given_or_drawn
 from .what_if import WhatIf
 
@@ -47,11 +47,7 @@ def replay_once(
     kept = driver.run if keep_jobs else None
 
     def make_jobs() -> pl.DataFrame:
-        run = kept
-        if run is None:
-            run = RunDriver(inputs, jobs=len(trace), keeps_jobs=True).run
-            run.finish()
-        return job_table(run, trace.rows)
+        return job_table_of_replay(trace, inputs) if kept is None else job_table(kept, trace.rows)
 
     return Result(
         **figures_of(inputs.model, whole, whole, inputs.ticks),

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.streams import Stream, Supply, generator, recorded
-from ...engine.ziggurat import ExponentialStream
+from ...engine.ziggurat import ExponentialStream, LognormalStream, is_lognormal_exact
 from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError
 from ..description.distributions.base import ArrivalProcess, Distribution
-from ..description.distributions.continuous import Exponential
+from ..description.distributions.continuous import Exponential, Lognormal
 from ..description.model import Model, Source, Station
 from .ticks import Lattice, Ticks, lattice_of
 
@@ -136,13 +136,13 @@ class Inputs:
     def _stream(
         self, name: str, distribution: Distribution | ArrivalProcess, in_ticks: Callable[..., Supply]
     ) -> Stream:
-        if (
-            isinstance(distribution, Exponential)
-            and not self.ticks.is_exact
-            and _cannot_overflow(distribution)
-        ):
-            self.is_random = True
-            return ExponentialStream(generator(self.seed, name), distribution.mean)
+        if not self.ticks.is_exact and _cannot_overflow(distribution):
+            if isinstance(distribution, Exponential):
+                self.is_random = True
+                return ExponentialStream(generator(self.seed, name), distribution.mean)
+            if isinstance(distribution, Lognormal) and is_lognormal_exact():
+                self.is_random = True
+                return LognormalStream(generator(self.seed, name), distribution.mu, distribution.sigma)
         return Stream(in_ticks(self._draws(name, distribution), _lattice(distribution)))
 
     @_remakable

@@ -13,16 +13,16 @@ This is the recursion of Kiefer and Wolfowitz. Both do the very same arithmetic 
 they agree with them bit for bit.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from math import inf
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...foundation.arrays import Floats
-from ...foundation.compilable import Compilable, as_array, entry_point, load
-from ...foundation.compiler import compile_object, seconds_to_compile, slowness
+from ...foundation.compilable import Compilable, entry_point, load
+from ...foundation.compiler import compile_object, is_native, seconds_to_compile, slowness
 from .tournament import ROOT, Tournament
 
 SECONDS_PER_STEP_INTERPRETED = 2.5e-7  # a step is a job at one server, or one level of the tournament
@@ -105,8 +105,8 @@ def waits_of(arrivals: Floats, services: Floats, servers: int) -> Floats | None:
     """Each job's wait, or None if the input is invalid."""
     if servers == 1:
         waits = np.zeros(len(arrivals))
-        with _recursion(1, arrival_times=arrivals, service_times=services, waits=waits) as recursion:
-            return as_array(recursion.waits) if recursion.lindley() else None
+        is_valid = _apply(lambda each: each.lindley(), 1, arrivals, services, waits=waits)
+        return waits if is_valid else None
     found = starts_and_servers(arrivals, services, servers)
     if found is None:
         return None
@@ -121,23 +121,36 @@ def starts_and_servers(
     """Each job's start and the number of its server, or None if the input is invalid."""
     starts, numbers = np.zeros(len(arrivals)), np.zeros(len(arrivals), dtype=np.int64)
     steps = 3 + 2 * (min(servers, len(arrivals), 1 << 10) - 1).bit_length()
-    with _recursion(
-        steps, arrival_times=arrivals, service_times=services, starts=starts, server_numbers=numbers
-    ) as recursion:
-        if not recursion.kiefer_wolfowitz(servers):
-            return None
-        return as_array(recursion.starts), as_array(recursion.server_numbers, np.int64)
+    is_valid = _apply(
+        lambda each: each.kiefer_wolfowitz(servers),
+        steps,
+        arrivals,
+        services,
+        starts=starts,
+        server_numbers=numbers,
+    )
+    return (starts, numbers) if is_valid else None
 
 
-@contextmanager
-def _recursion(steps_per_job: int, **arrays: NDArray[np.generic]) -> Iterator[Recursion]:
-    """A Recursion whose lists hold these arrays. It is compiled if that saves time."""
+def _apply(
+    method: Callable[[Recursion], bool],
+    steps_per_job: int,
+    arrivals: Floats,
+    services: Floats,
+    **results: Any,
+) -> bool:
+    """Call a method of a Recursion, compiled if that saves time. It fills the arrays in `results`."""
     recursion = Recursion()
-    seconds = SECONDS_PER_STEP_INTERPRETED * slowness() * steps_per_job * len(arrays["arrival_times"])
+    seconds = SECONDS_PER_STEP_INTERPRETED * slowness() * steps_per_job * len(arrivals)
     if seconds > seconds_to_compile(recursion, seconds):
         compile_object(recursion)
+    arrays = {"arrival_times": arrivals, "service_times": services, **results}
     for name, values in arrays.items():
         load(getattr(recursion, name), values)
-    yield recursion
+    is_valid = method(recursion)
+    if not is_native(recursion):  # Compiled lists are these very arrays, and Python's are copies.
+        for name, values in results.items():
+            values[:] = getattr(recursion, name)
     for name, values in arrays.items():  # let go of the arrays now, not when the garbage collector next runs
         load(getattr(recursion, name), np.empty(0, values.dtype))
+    return is_valid

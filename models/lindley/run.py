@@ -138,11 +138,12 @@ def job_columns(inputs: Inputs, jobs: int, now: float = math.inf) -> Columns:
     found = starts_and_servers(arrivals, service_times, station.server_count)
     assert found is not None
     starts, servers = found
-    ends, waits, outcomes = starts + service_times, starts - arrivals, np.full(jobs, COMPLETED)
+    ends, waits, outcomes = starts + service_times, starts - arrivals, np.broadcast_to(COMPLETED, jobs)
     # The recursion knows when each job will start and end. Remove the times that have not come.
     if ends.max(initial=0.0) > now:
         unfinished, unstarted = ends > now, starts > now
-        ends[unfinished], waits[unfinished], outcomes[unfinished] = math.nan, math.nan, IN_SYSTEM
+        ends[unfinished] = waits[unfinished] = math.nan
+        outcomes = np.where(unfinished, IN_SYSTEM, COMPLETED)
         starts[unstarted], servers[unstarted] = math.nan, 0
     classes = getattr(inputs.trace, "classes", None)
     return {

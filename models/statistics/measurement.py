@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.counters import Tally
-from ...engine.percentiles import Bins
+from ...engine.percentiles import CHUNK, Bins
 from ..network.outcomes import BALKED, DROPPED, JOCKEYED, REJECTED, RENEGED, RETRIED
 
 T = TypeVar("T")
@@ -56,24 +56,24 @@ class Sample(HasPercentiles):
     def percentiles(self, percents: Sequence[float]) -> list[float]:
         """They are exact if the values were kept, and otherwise within 1%."""
         if self.values is not None:
-            return exact_percentiles(self.values, percents)
+            return exact_percentiles(self.values, percents, self.bins)
         estimates = self.bins.percentiles(self.zeros, percents)
         return [min(max(each, self.tally.least), self.tally.most) for each in estimates]
 
 
-def exact_percentiles(values: NDArray[np.float64], percents: Sequence[float]) -> list[float]:
-    """The same as `numpy.percentile`, but faster, because NumPy's fast search finds one rank at a time."""
+def exact_percentiles(
+    values: NDArray[np.float64], percents: Sequence[float], bins: Bins | None = None
+) -> list[float]:
+    """The same as `numpy.percentile`. With the bins of the values' LogHistogram, only a few are sorted."""
     if not len(values):
         return [np.nan] * len(percents)
-    found, settled = [], 0
-    for percent in percents:
-        whole, hundredths = divmod((len(values) - 1) * percent, 100)
-        rank = int(whole)
-        values[settled:].partition(rank - settled)
-        settled = rank
-        following = values[rank + 1 :].min() if hundredths else values[rank]
-        found.append(float(values[rank] + (following - values[rank]) * hundredths / 100))
-    return found
+    whole, hundredths = np.divmod((len(values) - 1) * np.array(percents), 100)
+    ranks = np.array([whole, whole + (hundredths > 0)], dtype=np.int64)
+    if bins is not None and len(values) > CHUNK:
+        values, ranks = bins.near_ranks(values, ranks)
+    values.sort()
+    lower, upper = values[ranks]
+    return [float(each) for each in lower + (upper - lower) * hundredths / 100]
 
 
 @dataclass(frozen=True)

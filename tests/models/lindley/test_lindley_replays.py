@@ -36,7 +36,9 @@ def test_the_jobs_and_all_figures_are_the_same(seed):
     servers = (1, 2, 3, 5, 9)[seed % 5]
     trace = generated_trace(seed, 600, servers)
     keys = {"servers": servers} | ({"a.within": 0.2, "b.within": 0, "c.within": 1} if seed % 2 else {})
-    fast, plain = (sojourn.replay(trace, engine=each, **keys) for each in ("auto", "python"))
+    fast, plain = (
+        sojourn.replay(trace, engine=each, keep_jobs=each == "python", **keys) for each in ("auto", "python")
+    )
     assert fast.engine == "lindley"
     assert fast.jobs.equals(plain.jobs)
     named_apart = {"engine": None, "event_list": None}
