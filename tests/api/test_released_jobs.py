@@ -221,7 +221,16 @@ def test_the_event_engine_gives_the_released_jobs(name, released):
     check(name, "python", released)
 
 
-@pytest.mark.parametrize("name", [name for name in RUNS if name.startswith(("service", "arrivals"))])
+SEVERAL_SERVERS = [
+    *(f"{kind} {keys}" for kind in TIMES for keys in (*KEYS[:3], KEYS[5], {"speed": 1.5})),
+    *(f"replay {keys}" for keys in REPLAYS[:4]),
+    *("E3/H2/2", "D+M/U/2", "M^2/D/2", "replay of one class on 3"),
+]
+
+
+@pytest.mark.parametrize(
+    "name", [*(name for name in RUNS if name.startswith(("service", "arrivals"))), *SEVERAL_SERVERS]
+)
 def test_the_lindley_path_gives_the_released_jobs(name, released):
     check(name, "lindley", released)
 
