@@ -61,7 +61,7 @@ class GuardUnassigned(FunctionPass):
     def run_pass(self, state: Any) -> bool:
         if not under_way[-1].unit.uses_table:
             return False
-        _refuse_nonlocal(state.func_ir)
+        _refuse_lost_changes(state.func_ir)
         blocks = state.func_ir.blocks
         first = blocks[min(blocks)]
         doubtful = _doubtful_reads(blocks)
@@ -79,15 +79,18 @@ class GuardUnassigned(FunctionPass):
         return True
 
 
-def _refuse_nonlocal(function: Any) -> None:
-    """Numba would take an assignment after `nonlocal x` for a local one."""
+def _refuse_lost_changes(function: Any) -> None:
+    """Numba would set a variable to zero for `del x`, and take `x` for a local after `nonlocal x`."""
     code = function.func_id.code
     for each in dis.get_instructions(code):
-        if each.opname == "STORE_DEREF" and each.argval in code.co_freevars:
-            loc = function.loc.with_lineno(each.positions and each.positions.lineno)
-            raise Refusal(
-                f"compiled code cannot assign the nonlocal '{each.argval}'. Keep it in a field", loc
-            )
+        if each.opname == "DELETE_FAST":
+            reason = f"delete the variable '{each.argval}'. Leave the del out"
+        elif each.opname == "STORE_DEREF" and each.argval in code.co_freevars:
+            reason = f"assign the nonlocal '{each.argval}'. Keep it in a field"
+        else:
+            continue
+        loc = function.loc.with_lineno(each.positions and each.positions.lineno)
+        raise Refusal(f"compiled code cannot {reason}", loc)
 
 
 def _doubtful_reads(blocks: Any) -> dict[int, set[str]]:
