@@ -1,30 +1,42 @@
 """Asking the user when a table can be read in more than one way.
 
-The code that meets the doubt raises a `Question` with the answers that it can think of. `asked` then tries
+The code that meets the doubt raises a `Question` with the answers that it can think of. `working_answers` then tries
 each answer on the whole table, so that the message offers only commands that work.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from ..foundation.errors import SojournError, for_caller, option
 
-Answer = Mapping[str, Any]  # Keywords of `read_trace`.
+Answer = Mapping[str, Any]  # Keywords of `read_trace`, and perhaps "service", the distribution of the sizes.
+SKIP_BAD_ROWS: Answer = {"skip_bad_rows": True}
 MAX_OFFERS = 2
 MAX_TRIALS = 10  # Each trial reads the table again.
 
 
 class Question(SojournError):
-    """The table leaves something open, which any of the `answers` would settle."""
+    """The table leaves something open, which any of the `answers` would settle.
 
-    def __init__(self, problem: str, answers: Sequence[Answer] = ()) -> None:
+    `role` is set if the problem lists more columns for that role than the answers offer.
+    """
+
+    def __init__(self, problem: str, answers: Sequence[Answer] = (), role: str | None = None) -> None:
         super().__init__(problem)
-        self.answers = answers
+        self.answers, self.role = answers, role
 
 
 class BadRows(Question):
-    """Some rows cannot be read. The message itself says how to leave them out."""
+    """Some rows cannot be read. `first` describes the first of them."""
+
+    def __init__(self, first: str, count: int, answers: Sequence[Answer]) -> None:
+        which = "this row" if count == 1 else f"the {count:,} bad rows"
+        super().__init__(
+            f"{first} Mend it, or give {option('skip_bad_rows', True)} to leave out {which}.", answers
+        )
+        self.first = first
 
 
 class UnreadableTable(SojournError):
@@ -45,7 +57,8 @@ class Caller:
     def offer(self, answer: Answer) -> str:
         """An answer as the user would type it."""
         spelled = [option(keyword, value) for keyword, value in answer.items()]
-        python = f"sojourn.read_trace({', '.join([self.command or '...', *spelled])})"
+        keywords = [option(keyword, value) for keyword, value in answer.items() if keyword != "service"]
+        python = f"sojourn.read_trace({', '.join([self.command or '...', *keywords])})"
         return for_caller(python, " ".join([self.command or "sojourn replay TRACE", *spelled]))
 
 
@@ -55,11 +68,11 @@ def combined(first: Answer, second: Answer) -> dict[str, Any]:
     return {**first, **second, **({"columns": columns} if columns else {})}
 
 
-def asked(question: Question, attempt: Callable[[Answer], Answer], caller: Caller) -> str:
-    """The question with the commands that answer it.
+def working_answers(answers: Sequence[Answer], attempt: Callable[[Answer], None]) -> list[Answer]:
+    """The first few answers that work, each completed with whatever else the table then needs.
 
-    `attempt` reads the table with an answer. It returns whatever else the command needs in order to run,
-    or raises the next question, whose answers are then added to the first one.
+    `attempt` reads the table with an answer. If it raises a further question, the answers to that question
+    are added to the first answer, and tried in their turn.
     """
     trials = iter(range(MAX_TRIALS))
 
@@ -69,26 +82,35 @@ def asked(question: Question, attempt: Callable[[Answer], Answer], caller: Calle
             if whole == so_far or next(trials, None) is None:
                 continue
             try:
-                yield combined(whole, attempt(whole))
+                attempt(whole)
             except Question as further:
                 # An answer that spoils the arrivals is not mended by taking other arrivals.
                 usable = [
-                    each for each in further.answers if not {"arrival", "gap"} & {*each.get("columns", ())}
+                    each for each in further.answers if not (_sets_arrivals(whole) and _sets_arrivals(each))
                 ]
-                yield from _first(completions(usable, whole), MAX_OFFERS if len(answers) == 1 else 1)
+                yield from islice(completions(usable, whole), MAX_OFFERS if len(answers) == 1 else 1)
             except SojournError:
                 continue
+            else:
+                yield whole
 
-    offers = [f"  {caller.offer(answer)}" for answer in _first(completions(question.answers, {}), MAX_OFFERS)]
-    if not offers:
-        return str(question)
-    heading = (
-        "This works, if it is what you mean:"
-        if len(offers) == 1
-        else "Each of these works, if it is what you mean:"
-    )
-    return "\n".join([str(question), heading, *offers])
+    return list(islice(completions(answers, {}), MAX_OFFERS))
 
 
-def _first(answers: Iterator[Answer], count: int) -> list[Answer]:
-    return [answer for _, answer in zip(range(count), answers, strict=False)]
+def _sets_arrivals(answer: Answer) -> bool:
+    return bool({"arrival", "gap"} & {*answer.get("columns", ())})
+
+
+def with_offers(question: Question, answers: Sequence[Answer], caller: Caller) -> str:
+    """The message for a question, with a command for each of the answers that work."""
+    lines = [str(question)]
+    if question.role and not question.answers:
+        lines.append(
+            f"If one of them is the {question.role}, give {option('columns', {question.role: 'NAME'})}."
+        )
+    offers = list(dict.fromkeys(f"  {caller.offer(answer)}" for answer in answers))
+    if offers:
+        lines.append(
+            f"{'This works' if len(offers) == 1 else 'Each of these works'}, if it is what you mean:"
+        )
+    return "\n".join([*lines, *offers])

@@ -1,8 +1,9 @@
 """The steps of reading one source: open it, find its table, make the trace, or else ask."""
 
 import contextlib
+import functools
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +11,24 @@ import numpy as np
 
 from ..foundation.errors import SojournError, is_command_line, option, quoted
 from .columns.assembly import Assembled, assemble
-from .columns.roles import TIME_ROLES
+from .columns.sanity_checks import has_absurd_sizes
 from .formats import detection
 from .formats.exports.known_tables import with_known_meaning
 from .formats.records import table_in_memory
 from .formats.sources import open_source
 from .formats.text import clean_csv
 from .options import Options
-from .questions import Answer, BadRows, Caller, Question, UnreadableTable, asked, combined
+from .questions import (
+    SKIP_BAD_ROWS,
+    Answer,
+    BadRows,
+    Caller,
+    Question,
+    UnreadableTable,
+    combined,
+    with_offers,
+    working_answers,
+)
 from .saved_readings import load_reading, save_reading
 from .table import NotClean
 from .trace import Trace
@@ -36,15 +47,10 @@ def read(source: Any, keywords: Mapping[str, Any], caller: Caller) -> Trace:
     found = reader.read_or_ask()
     trace = found.trace
     if destination is not None:
-        # The roles that go by name alone will be found again. Saving them would make their bad cells errors.
-        roles = [] if found.by_format else [*TIME_ROLES, "date"]
-        columns = {role: name for role, name in trace.provenance.columns if role in roles}
-        save_reading(destination, combined({"columns": columns}, given), trace.provenance.path)
+        save_reading(destination, combined({"columns": found.columns_to_save}, given), trace.provenance.path)
     if found.service_question is None:
         return trace
-    return replace(
-        trace, provenance=replace(trace.provenance, ask_for_service=reader.asker(found.service_question))
-    )
+    return replace(trace, provenance=replace(trace.provenance, ask_for_service=reader.asker(found)))
 
 
 def _not_overruled(saved: dict[str, Any], columns: Mapping[str, Any]) -> dict[str, Any]:
@@ -65,27 +71,50 @@ class _Reader:
         self.table = None if is_file else table_in_memory(source)
 
     def read_or_ask(self) -> Assembled:
+        """Read the source. A question gets the commands that answer it before it is raised."""
         try:
             return self._read({})
-        except UnreadableTable as error:
-            if isinstance(cause := error.__cause__, Question) and not isinstance(cause, BadRows):
-                error.args = (asked(cause, self._try, self.caller),)
+        except SojournError as error:
+            question = error.__cause__ if isinstance(error, UnreadableTable) else error
+            if isinstance(question, BadRows):
+                error.args = (self._about_bad_rows(question),)
+            elif isinstance(question, Question):
+                error.args = (
+                    with_offers(question, working_answers(question.answers, self._try), self.caller),
+                )
             raise error from None
 
-    def asker(self, question: Question) -> Any:
+    def _about_bad_rows(self, question: BadRows) -> str:
+        answers = working_answers([SKIP_BAD_ROWS], self._try)
+        if not answers:
+            return f"{question.first} Mend it: to leave out the bad rows would not be enough."
+        # A Python caller can read a trace that has no sizes.
+        is_enough = self.caller.offer(answers[0]) == self.caller.offer(SKIP_BAD_ROWS)
+        return str(question) if is_enough else with_offers(question, answers, self.caller)
+
+    def asker(self, found: Assembled) -> Callable[[], str]:
         """A function that gives the question about the service. It is not tried until a replay needs it."""
+        question, drawn = found.service_question, _drawn_service(found.trace)
 
         def ask() -> str:
-            text = asked(question, self._try, replace(self.caller, needs_service=True))
-            return (
-                f"{text}\nThe sizes can also be drawn at random, as with {option('service', 'exp(mean=2)')}."
-            )
+            assert question is not None
+            attempt = functools.partial(self._try, needs_service=True)
+            answers, ways_to_draw = (working_answers(each, attempt) for each in (question.answers, [drawn]))
+            lines = [with_offers(question, answers, self.caller)]
+            for answer in ways_to_draw[:1]:
+                if is_command_line() and not answers:
+                    lines.append(f"The sizes can be drawn at random:\n  {self.caller.offer(answer)}")
+                elif answer == drawn:
+                    flag = option("service", drawn["service"])
+                    lines.append(f"The sizes can also be drawn at random, as with {flag}.")
+            return "\n".join(lines)
 
         return ask
 
     def _read(self, answer: Answer) -> Assembled:
-        replaced = {"columns": dict.fromkeys(self.caller.replaced_roles)}
-        options = Options(**combined(combined(self.keywords, answer), replaced))
+        keywords = combined(self.keywords, answer)
+        replaced = [*self.caller.replaced_roles, *(["service"] if keywords.pop("service", None) else [])]
+        options = Options(**combined(keywords, {"columns": dict.fromkeys(replaced)}))
         if self.file is None:
             assert self.table is not None
             return assemble("data", None, with_known_meaning(self.table, options), options)
@@ -98,16 +127,21 @@ class _Reader:
         except OSError as error:
             raise SojournError(f"Cannot read {quoted(name, 200)}: {error.strerror or error}.") from None
 
-    def _try(self, answer: Answer) -> Answer:
-        """Read with an answer. Return what else a command needs, or raise the next question."""
+    def _try(self, answer: Answer, needs_service: bool = False) -> None:
+        """Read with an answer. Raises the next question, or an error if the answer is of no use."""
         try:
             found = self._read(answer)
         except UnreadableTable as error:
             raise error.__cause__ or error from None
-        if found.service_question is None or not self.caller.needs_service:
-            return {}
-        if found.service_question.answers:
-            raise found.service_question
-        mean_gap = found.trace.span / max(len(found.trace) - 1, 1)
-        size = np.format_float_positional(0.8 * mean_gap or 1, precision=2, fractional=False, trim="-")
-        return {"service": f"exp(mean={size})"} if is_command_line() else {}
+        if {"service", "end"} & {*answer.get("columns", ())} and has_absurd_sizes(found.trace):
+            raise SojournError("This answer gives sizes that no system has.")
+        question = found.service_question
+        if question is not None and (needs_service or self.caller.needs_service):
+            raise Question(str(question), [*question.answers, _drawn_service(found.trace)])
+
+
+def _drawn_service(trace: Trace) -> Answer:
+    """The answer that draws the sizes at random, so that they keep one server 80% busy."""
+    mean_gap = trace.span / max(len(trace) - 1, 1)
+    mean = np.format_float_positional(0.8 * mean_gap or 1, precision=2, fractional=False, trim="-")
+    return {"service": f"exp(mean={mean})"}

@@ -23,6 +23,8 @@ class Table:
     named: bool = True
     # The first rows, where fetching a column just to glance at it would be slow.
     head: pl.DataFrame | None = None
+    # Gives some rows from all over a table that has a `head`, without reading the rest.
+    spread_rows: Callable[[], pl.DataFrame] | None = None
     # Read on the assumption that the file is clean, and so without the line numbers that a bad row needs.
     provisional: bool = False
     # What messages call a row ("line", "packet"), and the number of each if that is not its position.
@@ -71,7 +73,8 @@ class Table:
         head = self.head
         if head is not None:
             head = head.with_columns(column.head(len(head)) for column in columns)
-        return replace(self, names=list(dict.fromkeys([*self.names, *new])), fetch=fetch, head=head)
+        names = list(dict.fromkeys([*self.names, *new]))
+        return replace(self, names=names, fetch=fetch, head=head, spread_rows=None)
 
     def leave_out(self, rows: pl.Series) -> int:
         """Mark rows as no jobs, and return how many were not marked before. A misshapen row stays bad."""

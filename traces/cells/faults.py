@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ...foundation.errors import SojournError, option, quoted
-from ..questions import BadRows
+from ..questions import SKIP_BAD_ROWS, BadRows
 from ..table import NotClean, Table
 
 Mask = NDArray[np.bool_]
@@ -56,12 +56,8 @@ def good_rows(name: str, table: Table, faults: list[Fault], skip: bool) -> tuple
             f"{place} No row is readable: mend them, or choose others with {option('columns')}."
         )
     if not skip:
-        which = "this row" if count == 1 else f"the {count:,} bad rows"
         # Columns that spoil most of the rows are no answer to a question.
-        answers = [{"skip_bad_rows": True}] if 2 * count <= len(bad) else []
-        raise BadRows(
-            f"{place} Mend it, or give {option('skip_bad_rows', True)} to leave out {which}.", answers
-        )
+        raise BadRows(place, count, [SKIP_BAD_ROWS] if 2 * count <= len(bad) else [])
     warning = (
         f"Skipped {count:,} bad {'row' if count == 1 else 'rows'} of {len(bad):,}. The first is {first}."
     )

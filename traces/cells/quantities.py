@@ -5,6 +5,7 @@ Each function takes a whole column, and gives null for a cell that it cannot rea
 
 from collections.abc import Iterable
 
+import numpy as np
 import polars as pl
 
 from ...foundation.errors import option, quoted
@@ -44,6 +45,14 @@ def _written_with(mark: str) -> str:
 def decimal_mark(columns: Iterable[pl.Series], separator: str | None) -> tuple[str, str | None]:
     """Whether these columns write 1.5 or 1,5, and a warning if they leave it open."""
     texts = [column for column in columns if column.dtype == pl.String]
+    for column in texts:
+        if points_may_mark_thousands(column):
+            example = column.filter(column.str.contains(".", literal=True))[0]
+            raise Question(
+                f"{quoted(example)} in column {quoted(column.name)} stands among much larger whole numbers, "
+                "so its point could mark thousands.",
+                [{"decimal": "comma"}, {"decimal": "point"}],
+            )
     if separator != ";" and not any(column.str.contains(r",|\.\d{3}\.").any() for column in texts):
         return ".", None
     points = commas = 0
@@ -67,6 +76,16 @@ def decimal_mark(columns: Iterable[pl.Series], separator: str | None) -> tuple[s
     taken, other = ("comma", "point") if mark == "," else ("point", "comma")
     remedy = f"If not, give {option('decimal', other)}."
     return mark, f"{example} was read as if the decimal mark is a {taken}. {remedy}"
+
+
+def points_may_mark_thousands(text: pl.Series) -> bool:
+    """Whether a column is like 850, 1.250, 930: whole numbers below 1,000, and a few small ones like 1.250."""
+    cells = text.gather_every(len(text) // 2000 + 1).drop_nulls()
+    is_whole, is_grouped = cells.str.contains(r"^\d{1,3}$"), cells.str.contains(r"^[1-9]\d{0,2}\.\d{3}$")
+    if not (is_whole.any() and is_grouped.any() and (is_whole | is_grouped).all()):
+        return False
+    whole, grouped = (cells.filter(rows).cast(pl.Float64).to_numpy() for rows in (is_whole, is_grouped))
+    return bool(np.median(whole) > 20 * np.median(grouped))
 
 
 def plain_digits(text: pl.Series, mark: str) -> pl.Series:

@@ -12,10 +12,12 @@ from ..options import Options
 from ..questions import Question, UnreadableTable
 from ..table import Table
 from ..trace import Provenance, Trace
-from .choosing.choice import Reading, choose_reading, given_roles
+from .choosing.choice import choose_reading, given_roles
+from .choosing.reading import Reading
 from .fields import FieldReader
 from .own_files import is_our_own, one_row_a_job
 from .profiles import profiles_of, sample_of
+from .roles import TIME_ROLES
 from .row_filter import filtered
 from .sanity_checks import check_assumed_unit, sanity_warnings
 
@@ -26,7 +28,7 @@ class Assembled:
 
     trace: Trace
     service_question: Question | None
-    by_format: bool  # Whether the format itself said what the columns mean.
+    columns_to_save: dict[str, str]  # By role, the columns that a saved reading names.
 
 
 def assemble(name: str, path: Path | None, table: Table, options: Options) -> Assembled:
@@ -57,7 +59,15 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> As
         error = UnreadableTable(str(cause))
         error.name, error.columns = name, [each.to_dict() for each in profiles.values()]
         raise error from cause
-    return Assembled(trace, reading.service_question, bool(table.roles))
+    return Assembled(trace, reading.service_question, {} if table.roles else _columns_to_save(trace, reading))
+
+
+def _columns_to_save(trace: Trace, reading: Reading) -> dict[str, str]:
+    """The roles that go by name alone will be found again. Saving them would make their bad cells errors."""
+    roles = {*TIME_ROLES, "date"}
+    if reading.service_includes_wait:
+        roles.remove("service")  # A column that is named as the service is taken whole.
+    return {role: name for role, name in trace.provenance.columns if role in roles}
 
 
 def _trace_of(table: Table, reading: Reading, options: Options, provenance: Provenance) -> Trace:
@@ -90,11 +100,12 @@ def _trace_of(table: Table, reading: Reading, options: Options, provenance: Prov
         warnings=(*table.warnings, *reading.warnings, *reader.cells.warnings, *reader.warnings, *skipped),
     )
     sized_by = "wait" if reading.service_until_end and reader.is_needed("wait") else "service"
+    warnings = []
     if (unit := reader.assumed_unit(sized_by)) and not provenance.work_unit:
-        check_assumed_unit(trace, sized_by, reader.names[sized_by], unit)
+        warnings = check_assumed_unit(trace, sized_by, unit, has_digit_clocks=reader.cells.has_digit_clocks)
     by_position = not table.named and "arrival" not in options.columns
     by_format = bool(table.roles) or is_our_own(table.names)
-    warnings = sanity_warnings(trace, by_position=by_position, by_format=by_format)
+    warnings += sanity_warnings(trace, by_position=by_position, by_format=by_format)
     return replace(trace, warnings=(*trace.warnings, *warnings)) if warnings else trace
 
 

@@ -38,7 +38,10 @@ class FieldReader(RoleColumns):
         if waits is not None and "start" not in self.names:
             fields["starts"] = decimals.difference(fields["arrivals"], -waits)
         if "service" in self.columns:
-            fields["services"] = self._checked("service", self.timeline.floats(self.columns["service"]))
+            sizes = self.timeline.floats(self.columns["service"])
+            if self.reading.service_includes_wait and waits is not None:
+                sizes = decimals.difference(sizes, np.nan_to_num(waits))
+            fields["services"] = self._checked("service", sizes)
         elif self.reading.service_until_end:
             fields["services"] = self._service_until_end(fields.get("starts"))
 

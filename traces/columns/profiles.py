@@ -62,7 +62,10 @@ class Profile:
     def is_row_number(self) -> bool:
         """Whether the values only count the rows."""
         steps = np.diff(self.values)
-        return self.kind == "counts" and len(steps) > 1 and bool(np.all(steps == steps[0]) and steps[0] > 0)
+        if self.kind != "counts" or len(steps) < 2:
+            return False
+        # The sample of a large file is made of several pieces, with a leap between each two.
+        return bool(np.all(steps > 0) and np.mean(steps == np.median(steps)) >= 0.9)
 
     def first_values(self) -> list[str]:
         """The first three cells that are not empty."""
@@ -81,10 +84,12 @@ def has_trend(values: Floats) -> bool:
 
 
 def sample_of(table: Table) -> pl.DataFrame:
-    """Some rows of jobs: spread over the table, or from its top if the rest has not been read yet."""
+    """Some rows of jobs: spread over the table, or from its top if the rest is slow to reach."""
     rows = table.fetch(table.names) if table.head is None else table.head
     if table.void is not None:
         rows = rows.filter(~table.void.head(len(rows)))
+    elif table.head is not None and table.spread_rows is not None:
+        rows = table.spread_rows()
     # The top says too little if its rows are left out, or if a column of times is only filled further down.
     timed = [name for name in table.names if max(hints_in(name)[role] for role in TIME_ROLES) > 2]
     is_too_little = any(rows[name].count() < MIN_ROWS_FOR_TREND for name in timed) or len(rows) < 30

@@ -14,7 +14,7 @@ from ..cells.timeline import Column, Timeline, arrival_column, following, withou
 from ..options import Options
 from ..table import Table
 from ..units import SECONDS
-from .choosing.choice import Reading
+from .choosing.reading import Reading
 from .roles import ROLES
 
 
@@ -99,6 +99,8 @@ class RoleColumns:
         """Whether the jobs' arrivals or sizes come from the column of a role."""
         if self.first == "end":
             return role in ("end", "wait")
+        if self.reading.service_includes_wait:
+            return role == "wait"
         sources = ("end", "start" if "start" in self.names else "wait")
         return self.reading.service_until_end and role in sources
 

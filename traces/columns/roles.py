@@ -93,7 +93,10 @@ ROLES = {
     "server": Role(
         "labels",
         "served_by",
-        {PLAIN: "server servedby agent operator teller cashier", 2.0: "worker doctor counter clerk assignee"},
+        {
+            PLAIN: "server servedby agent operator teller cashier",
+            2.0: "worker doctor counter clerk assignee employee",
+        },
         "server_names",
     ),
     "outcome": Role("labels", None, {PLAIN: "outcome disposition", 2.0: "status state result"}),
@@ -143,6 +146,7 @@ class Hints:
     names_event: bool = False  # As "received" does, and "time" does not.
     names_time: bool = False  # As "consultation time" does, and "consultation revenue" does not.
     names_stay: bool = False  # As "response time" does.
+    names_plan: bool = False  # As "scheduled end" does.
     names_other: bool = False  # The name says that this is none of the job's times, as "date of birth" does.
 
     def __getitem__(self, role: str) -> float:
@@ -175,11 +179,14 @@ def hints_in(name: str) -> Hints:
     has_unit = unit_in(name) is not None
     weights = _time_weights(weights, set(words), has_unit)
     factor = UNKNOWN_WORD_FACTOR if unknown else 1.0
-    if _PLANNED_WORDS.intersection(words):
+    names_plan = bool(_PLANNED_WORDS.intersection(words))
+    if names_plan:
         factor *= PLANNED_FACTOR
     weights = {role: weight * factor for role, weight in weights.items()}
     names_time = not unknown or has_unit or bool(set(words) & (_TIME_WORDS | _LENGTH_WORDS))
-    return Hints(weights, factor == 1, names_event, names_time, bool(_STAY_WORDS.intersection(words)))
+    return Hints(
+        weights, factor == 1, names_event, names_time, bool(_STAY_WORDS.intersection(words)), names_plan
+    )
 
 
 def _time_weights(found: dict[str, float], words: set[str], has_unit: bool) -> dict[str, float]:

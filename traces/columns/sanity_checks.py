@@ -11,34 +11,53 @@ _DAY = 86_400
 _YEAR = 365 * _DAY
 _SAMPLE = 1000
 MAX_PLAUSIBLE_LOAD = 1000
+ABSURD_LOAD = 10_000
 MIN_JOBS_FOR_LOAD = 20
 
 
-def check_assumed_unit(trace: Trace, role: str, column: str, unit: str) -> None:
-    """Ask for the unit of the service or the wait, if the one that was assumed is implausible."""
+def check_assumed_unit(trace: Trace, role: str, unit: str, *, has_digit_clocks: bool) -> list[str]:
+    """Ask for the unit of the service or the wait, if the one that was assumed is implausible.
+
+    Programs rely on it that a table with the usual names, such as "arrival" and "duration", is read in
+    seconds. Such a table gets a warning, which is returned, unless seconds cannot be right.
+    """
     if trace.services is None or trace.calendar is None or len(trace) < 5 or not trace.span:
-        return
+        return []
+    columns = dict(trace.provenance.columns)
+    column, hints = columns[role], hints_in(columns[role])
+    is_usual = role == "service" and hints.is_understood and not hints.names_stay and not has_digit_clocks
+    is_usual = is_usual and hints_in(columns.get("arrival", "")).is_understood
     load, typical = _load(trace), float(np.median(trace.services[:_SAMPLE]))
     if role == "wait" and trace.starts is not None:
         waits = trace.starts[:_SAMPLE] - trace.arrivals[:_SAMPLE]
         load, typical = 0.0, float(np.median(waits[waits > 0])) if np.any(waits > 0) else 0.0
     to_the_minute = not np.any(trace.arrivals[:_SAMPLE] % 60)
-    if load > MAX_PLAUSIBLE_LOAD and len(trace) >= MIN_JOBS_FOR_LOAD:
+    if load > (ABSURD_LOAD if is_usual else MAX_PLAUSIBLE_LOAD) and len(trace) >= MIN_JOBS_FOR_LOAD:
         effect, units = f"would keep {load:,.0f} servers busy", ["ms" if unit == "s" else "us", unit]
     elif to_the_minute and 0 < typical < 60 and load < 0.1 and unit == "s":
         effect, units = "would be shorter than the minutes in which the arrivals are written", ["min", "s"]
         units = units if np.any(trace.arrivals[:_SAMPLE] % 3600) else ["h", "min"]
-    elif hints_in(column).names_stay and typical >= 10 and unit == "s":
+        if is_usual:
+            return [
+                f"{quoted(column)} is probably not in seconds: a typical {role} of {typical:.3g} s is shorter "
+                "than the minutes in which the arrivals are written."
+            ]
+    elif hints.names_stay and typical >= 10 and unit == "s":
         # Servers log their response times in milliseconds, and desks their resolution times in hours.
         effect = "is unlikely under that name"
         units = ["min", "h"] if to_the_minute else ["ms", "s"]
     else:
-        return
+        return []
     raise Question(
         f"Column {quoted(column)} states no unit. In {'seconds' if unit == 's' else unit}, a typical "
         f"{role} of {typical:.3g} {effect}. Say which unit it has with {option('duration_unit')}.",
         [{"duration_unit": each} for each in units],
     )
+
+
+def has_absurd_sizes(trace: Trace) -> bool:
+    """Whether the sizes are such that a command which gives them should not be offered."""
+    return _mostly_zero(trace) is not None or _huge_load(trace) is not None and _load(trace) > ABSURD_LOAD
 
 
 def sanity_warnings(trace: Trace, *, by_position: bool, by_format: bool) -> list[str]:

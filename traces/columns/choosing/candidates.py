@@ -28,6 +28,7 @@ DISORDER = 7.0
 CONTRADICTION = 4.0
 MAX_PER_ROLE = 6
 MAX_DURATIONS = 30
+MAX_NARROW = 4  # In a table of so few columns, each is likely to be there for the replay.
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Evidence:
         durations = (each for each in profiles.values() if each.is_quantity and not each.is_row_number)
         usable = [each for each in durations if not each.hints.names_other]
         self.durations = sorted(usable, key=lambda each: not each.hints.weights)[:MAX_DURATIONS]
+        self.is_narrow = len(profiles) <= MAX_NARROW
         self.weight = functools.cache(self._weight)
         self.witness = functools.cache(self._witness)
 
@@ -116,7 +118,7 @@ class Evidence:
             return weight if column.is_quantity else 0
         if column.kind == "dates":
             # A date alone is never the arrival beside a time of day that could be.
-            if role == "arrival" and any(each.kind == "clock times" for each in self._arrival_times):
+            if role == "arrival" and any(self._is_finer(each, column) for each in self._arrival_times):
                 return 0
             return weight * 0.45 or (role == "arrival") * (
                 column.hints["date"] / 8 or self._unnamed(column) / 2
@@ -129,6 +131,13 @@ class Evidence:
             return weight or self._unnamed(column)
         return self._weight_of_numbers(column, role, weight) if column.is_quantity else 0
 
+    def _is_finer(self, times: Profile, dates: Profile) -> bool:
+        """Whether a column adds the time of day to a column of dates."""
+        if times.kind == "clock times" or not dates.hints["arrival"]:
+            return True
+        since_midnight = times.values - dates.values
+        return bool(np.mean((since_midnight >= 0) & (since_midnight < SECONDS_PER_DAY)) >= 0.8)
+
     def _unnamed(self, column: Profile) -> float:
         says_nothing = not column.hints.names_event and not column.hints.names_other
         return UNKNOWN_NAME * says_nothing
@@ -140,12 +149,12 @@ class Evidence:
         if not weight:
             is_unknown = column.hints["service"] < 2 and not column.hints["wait"] and not self._arrival_times
             return self._unnamed(column) / 2 if is_rising and is_unknown else 0
+        # Beside real timestamps, the numbers under "start hour" and "request time" are not instants.
+        is_hour_number = column.kind != "numbers" and np.nanmax(column.values) <= 31 and not is_rising
+        if self._arrival_times and (is_hour_number or role == "arrival" and weight < PLAIN):
+            return weight / 8
         if role != "arrival":
             return weight
-        # Beside real timestamps, "arrival hour" and "request time" are not the instants of arrival.
-        is_hour_number = column.kind != "numbers" and np.nanmax(column.values) <= 31 and not is_rising
-        if self._arrival_times and (weight < PLAIN or is_hour_number):
-            return weight / 8
         return weight if column.hints.is_understood or column.hints.names_event or is_rising else 0
 
     @functools.cached_property
@@ -201,19 +210,20 @@ class Evidence:
             and self._waits_too_long(candidate)
         ):
             score -= CONTRADICTION
-        if arrival and self.weight(arrival, "arrival") < 1 and self._has_earlier(arrival):
+        if arrival and self.weight(arrival, "arrival") < 1 and self.earlier_times(arrival):
             score -= COST / 2
         if end and not start and self._is_end_of_wait(arrival, end):
             score -= CONTRADICTION
         return score
 
-    def _has_earlier(self, name: str) -> bool:
-        """Whether another column of times always comes shortly before this one, as an arrival does."""
-        return any(
-            self.relations.disorder(each.name, name) == 0
-            and 0 < self.typical_span(each.name, name) < SECONDS_PER_DAY
+    def earlier_times(self, name: str) -> list[Profile]:
+        """The columns of times that always come shortly before this one, as an arrival does."""
+        return [
+            each
             for each in self._arrival_times
-        )
+            if self.relations.disorder(each.name, name) == 0
+            and 0 < self.typical_span(each.name, name) < SECONDS_PER_DAY
+        ]
 
     def _is_end_of_wait(self, arrival: str | None, later: str) -> bool:
         """Whether a column that is named as the wait equals the time from the arrival to this column."""

@@ -8,7 +8,7 @@ from ...options import Options
 from ...questions import Answer
 from ...table import Table
 from ..profiles import Profile
-from ..roles import PLAIN, TIME_ROLES
+from ..roles import TIME_ROLES
 from .candidates import Candidate, Evidence
 from .services import same_service
 
@@ -56,17 +56,6 @@ def reasons_for(
         notes.append(
             f"No column is named as the arrival, so jobs arrive at the times in {listed(by_values)}."
         )
-    if best.service and "service" not in evidence.given and not (best.start or evidence.starts_service(best)):
-        is_whole_stay = best.service in confirmed
-        if (
-            evidence.profiles[best.service].hints.names_stay
-            or is_whole_stay
-            and evidence.weight(best.service, "service") < PLAIN
-        ):
-            warnings.append(
-                f"{quoted(best.service)} was taken as the service, but seems to be the whole time from "
-                "arrival to end. Any wait in it is counted twice in a replay."
-            )
     return units, notes, warnings
 
 

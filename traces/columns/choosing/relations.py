@@ -99,6 +99,21 @@ class Relations:
         high = np.percentile(shares, 95)
         return any(0.5 < high * scale <= 1.01 for scale in self._possible_units(column, earlier).values())
 
+    def fits_within(self, part: str, whole: str) -> bool:
+        """Whether one column of durations is often less than another, and hardly ever more."""
+        rest = self.profiles[whole].values - self.profiles[part].values * self._scale(part, whole)
+        rest = rest[~np.isnan(rest)]
+        return len(rest) > 0 and bool(np.mean(rest < -1e-6) <= 0.01 and np.mean(rest > 1e-6) >= 0.5)
+
+    def grows_with(self, whole: str, part: str) -> bool:
+        """Whether two columns rise and fall together more than chance would, as a sum and its part do."""
+        pairs = np.array([self.profiles[whole].values, self.profiles[part].values])
+        pairs = pairs[:, ~np.isnan(pairs).any(axis=0)]
+        count = pairs.shape[1]
+        if count < 2 * CONVINCING_ROWS or not np.ptp(pairs, axis=1).all():
+            return False
+        return bool(np.corrcoef(pairs)[0, 1] > 2.5 / np.sqrt(count))
+
     def _possible_units(self, column: Profile, instants: str) -> dict[str | None, float]:
         """The factors that may turn a column's values into the unit of the instants."""
         if not self.profiles[instants].is_time:
@@ -125,3 +140,12 @@ def _step_of(values: Floats) -> float:
         if np.all(np.abs(known - np.round(known / step) * step) < min(step / 10, 1e-6)):
             return step
     return 1e-6
+
+
+def without_copies(options: dict[str, str], profiles: Mapping[str, Profile]) -> dict[str, str]:
+    """The columns and their roles, without those that only repeat the values of an earlier one."""
+    kept: dict[str, str] = {}
+    for name, role in options.items():
+        if not any(np.array_equal(profiles[name].values, profiles[other].values, True) for other in kept):
+            kept[name] = role
+    return kept

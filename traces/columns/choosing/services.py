@@ -49,43 +49,47 @@ def _service_span(evidence: Evidence, candidate: Candidate) -> tuple[str, str] |
     return None
 
 
-def parts_of_stay(evidence: Evidence, candidate: Candidate) -> list[str]:
-    """Unused columns that always fit between arrival and end. Each could be the wait or the service."""
-    arrival, end = candidate.arrival, candidate.end
-    if not (arrival and end) or candidate.start or candidate.wait or evidence.starts_service(candidate):
-        return []
+def is_whole_stay(evidence: Evidence, candidate: Candidate) -> bool:
+    """Whether the column that was found for the service runs from the arrival to the end."""
+    service, arrival, end = candidate.service, candidate.arrival, candidate.end
     if (
-        "end" in evidence.given
+        service is None
         or "service" in evidence.given
-        or candidate.service
-        and not _service_span(evidence, candidate)
+        or candidate.start
+        or evidence.starts_service(candidate)
     ):
+        return False
+    if evidence.profiles[service].hints.names_stay:
+        return True
+    fills_the_stay = bool(arrival and end and evidence.relations.equality(service, arrival, end))
+    return fills_the_stay and evidence.weight(service, "service") < PLAIN
+
+
+def includes_wait(evidence: Evidence, candidate: Candidate) -> bool:
+    """Whether the column that was found for the service is the sum of the wait and the service."""
+    service, wait = candidate.service, candidate.wait
+    if not (service and wait and is_whole_stay(evidence, candidate)):
+        return False
+    is_sure = "wait" in evidence.given or _service_span(evidence, candidate) is not None
+    relations = evidence.relations
+    return relations.fits_within(wait, service) and (is_sure or relations.grows_with(service, wait))
+
+
+def parts_of_stay(evidence: Evidence, candidate: Candidate) -> list[str]:
+    """Unused columns that always fit into a job's whole stay. Each could be the wait or the service."""
+    arrival, service, end = candidate.arrival, candidate.service, candidate.end
+    is_settled = candidate.start or candidate.wait or evidence.given.keys() & {"end", "service"}
+    if arrival is None or is_settled or evidence.starts_service(candidate):
         return []
-    unused = (each.name for each in evidence.durations if each.name not in candidate.columns().values())
-    return [name for name in unused if evidence.relations.is_part_of(name, arrival, end)]
-
-
-def other_services(evidence: Evidence, candidate: Candidate) -> list[dict[str, str | None]]:
-    """Columns that could give the service although nothing shows that they do, the likeliest first."""
-    taken = candidate.columns().values()
-    lengths = [each for each in evidence.durations if each.name not in taken and not each.hints["wait"]]
-    lengths = [each for each in lengths if not each.hints.names_event or each.hints["service"]]
-    lengths = [each for each in lengths if np.any(each.values > 0) and not np.any(each.values < 0)]
-    lengths.sort(
-        key=lambda each: (
-            -int(evidence.weight(each.name, "service")),
-            each.kind != "durations",
-            each.unit is None,
-            each.has_trend,
-        )
-    )
-    options: list[dict[str, str | None]] = [{"service": each.name} for each in lengths]
-    ends: list[dict[str, str | None]] = [
-        {"end": each.name}
-        for each in evidence.free
-        if each.kind in ("instants", "clock times") and each.name not in taken and candidate.begins
-        if evidence.relations.disorder(candidate.begins, each.name) < 0.5
-        and evidence.typical_span(candidate.begins, each.name) > 0
-    ]
-    timed = sum(each.kind == "durations" or evidence.weight(each.name, "service") >= 1 for each in lengths)
-    return options[:timed] + ends + options[timed:]
+    unused = [each for each in evidence.durations if each.name not in candidate.columns().values()]
+    relations = evidence.relations
+    if end and (service is None or _service_span(evidence, candidate)):
+        return [each.name for each in unused if relations.is_part_of(each.name, arrival, end)]
+    if service and is_whole_stay(evidence, candidate):
+        timed = (each.name for each in unused if each.kind == "durations")
+        return [
+            name
+            for name in timed
+            if relations.fits_within(name, service) and relations.grows_with(service, name)
+        ]
+    return []

@@ -11,6 +11,7 @@ import re
 import polars as pl
 
 from ....foundation.errors import SojournError, option, quoted
+from ...questions import Question
 from ...table import Table, as_numbers, distinct_names
 from ..content import Content
 from ..text.delimited import MAX_COLUMNS, split_lines
@@ -21,6 +22,7 @@ _LINE = rf'^((?:\S+ +){{1,8}}?)({_TIME}) +(.*".*)$'
 _FIELD = r'(?:[\w-]+=)?"(?:[^"\\]|\\.)*"|\[[^]]*\]|\S+'
 _LABELLED_TIME = r'(?i)^(?:rt|request_?time|req_?time)[=:]"?(\d+\.\d+)"?$'
 _SHORTEST_MICROSECONDS = 50  # Apache needs longer than this for a typical request.
+_MAX_BYTES_PER_MICROSECOND = 2000  # This is 16 Gbit/s, for one typical request.
 
 
 def recognises(content: Content) -> bool:
@@ -135,15 +137,21 @@ def _state_microseconds(table: Table, content: Content, position: int, times: pl
     if content.options.duration_unit or str(service) not in ("request_time", str(position + 1)):
         return
     typical = as_numbers(times).median()
-    others = f"{option('duration_unit', 's')} for %T, or {option('duration_unit', 'ms')} for %{{ms}}T"
-    if isinstance(typical, float) and typical >= _SHORTEST_MICROSECONDS:
+    is_plausible = isinstance(typical, float) and typical >= _SHORTEST_MICROSECONDS
+    if is_plausible and "bytes" in table.names:
+        # A streaming server, such as Icecast, writes the seconds of a connection in the same place.
+        rate = (as_numbers(table.fetch(["bytes"]).to_series()) / as_numbers(times)).fill_nan(None).median()
+        is_plausible = not (isinstance(rate, float) and rate > _MAX_BYTES_PER_MICROSECOND)
+    if is_plausible:
         table.units["request_time"] = "us"
         table.warnings.append(
-            f"Field {position + 1} was taken as Apache's %D, the request time in microseconds. "
-            f"If it is not, give {others}."
+            f"Field {position + 1} was taken as Apache's %D, the request time in microseconds. If it is not, "
+            f"give {option('duration_unit', 's')} for %T, or {option('duration_unit', 'ms')} for %{{ms}}T."
         )
     elif "service" not in content.options.columns:
-        raise SojournError(
+        raise Question(
             f"Field {position + 1} of {quoted(content.name, 200)} looks like the request time, but its "
-            f"values are too small for Apache's %D, which is microseconds. Give {others}."
+            "values are too small for Apache's %D, which is microseconds. They may be seconds (%T) or "
+            "milliseconds (%{ms}T).",
+            [{"duration_unit": "s"}, {"duration_unit": "ms"}],
         )

@@ -6,11 +6,12 @@ This reader mends nothing. At the first untidy line it raises `NotClean`, and `d
 import contextlib
 import functools
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
-from ...cells.quantities import EXACT_DECIMAL
+from ...cells.quantities import EXACT_DECIMAL, points_may_mark_thousands
 from ...cells.timestamps import EPOCH_SECONDS, with_iso_times
 from ...options import WHITESPACE, Options
 from ...table import NotClean, Table
@@ -22,6 +23,7 @@ from .layout import COMMENT, HEAD_ROWS, is_summary
 WORTHWHILE_SIZE = 2**17
 _SAMPLE_BYTES = 2**15
 _SNIFFED_ROWS = 60
+_PIECES, _ROWS_PER_PIECE = 12, 40
 _NUMBER = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?")
 
 
@@ -54,13 +56,15 @@ def read_clean_csv(source: Source, options: Options) -> Table:
     if not layout.names or may_have_decimal_commas or is_padded or has_title or has_open_quote or has_totals:
         raise NotClean
 
-    def scan(types: dict[str, pl.DataType], content: object = source.content) -> pl.LazyFrame:
+    def scan(
+        types: dict[str, pl.DataType], content: object = source.content, skip: int = layout.start
+    ) -> pl.LazyFrame:
         schema = {name: types.get(name, pl.String()) for name in layout.names}
         rows = pl.scan_csv(
             content,  # type: ignore[arg-type]
             has_header=False,
             separator=separator,
-            skip_lines=layout.start,
+            skip_lines=skip,
             schema=schema,
             glob=False,
         )
@@ -71,10 +75,22 @@ def read_clean_csv(source: Source, options: Options) -> Table:
     except pl.exceptions.PolarsError:
         raise NotClean from None
 
+    @functools.cache
+    def spread_rows() -> pl.DataFrame:
+        """The first rows, and some rows from each of several places further down."""
+        parts = [sample.head(_ROWS_PER_PIECE)]
+        for piece in _pieces(source):
+            # A piece may begin inside a quoted cell that has several lines. It is then passed over.
+            with contextlib.suppress(pl.exceptions.PolarsError):
+                if not any(line.count(b'"') % 2 for line in piece.split(b"\n")):
+                    parts.append(scan({}, piece, skip=0).head(_ROWS_PER_PIECE).collect())
+        return pl.concat(parts) if len(parts) > _PIECES // 2 else sample
+
     def fetch(names: list[str]) -> pl.DataFrame:
         try:
             types = {name: kind for name in names if (kind := _number_type(sample[name])) is not None}
-            if any(sample[name].str.contains(r"\d,\d").any() for name in names):
+            has_commas = any(sample[name].str.contains(r"\d,\d").any() for name in names)
+            if has_commas or any(points_may_mark_thousands(spread_rows()[name]) for name in types):
                 types = {}  # Whether a point marks decimals or thousands depends on all the columns.
             read = functools.partial(_typed_columns, scan(types), sample, names, types, separator)
             with contextlib.suppress(_OtherTimes):
@@ -84,11 +100,21 @@ def read_clean_csv(source: Source, options: Options) -> Table:
             raise NotClean from None
 
     table = Table(layout.names, fetch, lambda: scan({}).collect(), head=sample, separator=separator)
+    table.spread_rows = spread_rows
     table.named, table.provisional, table.notes = layout.header is not None, True, source.notes
     try:
         return with_known_meaning(table, options)
     except pl.exceptions.PolarsError:
         raise NotClean from None
+
+
+def _pieces(source: Source) -> Iterator[bytes]:
+    """Runs of whole lines from evenly spaced places in a file, below its first lines."""
+    step = source.size // _PIECES
+    for start in range(step, _PIECES * step, step):
+        lines = source.read(start, min(step, _SAMPLE_BYTES)).split(b"\n")[1:-1]
+        if lines:
+            yield b"\n".join(lines[:_ROWS_PER_PIECE])
 
 
 def _number_type(sample: pl.Series) -> pl.DataType | None:

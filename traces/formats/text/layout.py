@@ -100,7 +100,8 @@ def _recognised_header(rows: Sequence[Row], width: int, options: Options) -> tup
         is_known = [bool(cell) and ("".join(words_of(cell)) in given or bool(role_of(cell))) for cell in row]
         if has_values and not _stands_above_values(is_known, rows[index + 1 : index + 11]):
             continue
-        known = sum(is_known)
+        # Names differ from each other, so a row of jobs that says "Start" in many cells counts it once.
+        known = len({cell for cell, is_name in zip(row, is_known, strict=True) if is_name})
         needed = 2 if has_values or 2 * filled_width(row) <= width else 1
         if known >= needed and (known, not comment) > best:
             best, header = (known, not comment), index

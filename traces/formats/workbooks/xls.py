@@ -2,6 +2,7 @@
 
 import functools
 import io
+import struct
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,16 +16,38 @@ def sheets_in(data: bytes) -> list[Sheet]:
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise ValueError("it has a password")  # Excel puts an encrypted xlsx file in this older container.
     try:
-        book = xlrd.open_workbook(
-            file_contents=data,
-            logfile=io.StringIO(),
-            formatting_info=True,
-            ragged_rows=True,
-            ignore_workbook_corruption=True,
-        )
+        book = _open(data)
     except Exception as error:  # xlrd meets a damaged file with errors of many types.
         raise ValueError(str(error) or "it is damaged") from None
     return [Sheet(each.name, each.visibility != 0, functools.partial(_rows, book, each)) for each in book]
+
+
+def _open(data: bytes) -> Any:
+    settings = {"formatting_info": True, "ragged_rows": True, "ignore_workbook_corruption": True}
+    try:
+        return xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), **settings)
+    except (AssertionError, IndexError, struct.error):
+        book = _BookWithUncountedTexts()
+        book.biff2_8_load(file_contents=data, logfile=io.StringIO(), **settings)
+        book.biff_version = book.getbof(xlrd.biffh.XL_WORKBOOK_GLOBALS)
+        book.parse_globals()
+        book._sheet_list = [None] * len(book.sheet_names())
+        book.get_sheets()
+        book.nsheets = len(book._sheet_list)
+        return book
+
+
+class _BookWithUncountedTexts(xlrd.Book):  # type: ignore[misc]
+    """Some programs write a wrong count at the top of the table of texts. Excel ignores it, and so does this."""
+
+    def handle_sst(self, data: bytes) -> None:
+        records = [data]
+        while (record := self.get_record_parts_conditional(xlrd.biffh.XL_CONTINUE))[0] is not None:
+            records.append(record[2])
+        # A text takes at least three bytes. Empty texts are added, so that there are surely this many.
+        most = sum(map(len, records)) // 3
+        texts = xlrd.book.unpack_SST_table([*records, bytes(3 * most)], most)
+        self._sharedstrings, self._rich_text_runlist_map = texts
 
 
 def _rows(book: Any, sheet: Any) -> Iterator[NumberedRow]:

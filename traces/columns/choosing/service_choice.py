@@ -1,0 +1,170 @@
+"""Settling where the jobs' sizes come from, or preparing the question about it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....foundation.errors import quoted
+from ...cells.names import listed, work_unit_in
+from ...questions import Question
+from ...table import Table
+from ..profiles import Profile
+from ..roles import PLAIN
+from .arrivals import MAX_DISORDER
+from .candidates import Candidate, Evidence
+from .reading import Reading
+from .reasons import answer_with, first_values_of
+from .services import includes_wait, is_whole_stay, needs_service_column, parts_of_stay, same_service
+
+Source = dict[str, str | None]  # The columns that give the service, by role.
+MAX_SOURCES_OFFERED = 3
+
+
+def settle_service(evidence: Evidence, rivals: list[Candidate], reading: Reading, table: Table) -> Candidate:
+    """Note in `reading` where the service comes from, or what to ask. Returns the candidate to read."""
+    best = rivals[0]
+    if parts := parts_of_stay(evidence, best):
+        reading.service_question = _question_about_parts(evidence, best, parts, table)
+        return replace(best, service=None)
+    different: list[Candidate] = []
+    for rival in (*rivals, *_rivals_of_a_size(evidence, best)):
+        if not any(same_service(evidence, rival, other) for other in different):
+            different.append(rival)
+    if len(different) == 1 and (best.service or best.end and best.begins):
+        return _take(evidence, best, reading)
+
+    sources: list[Source] = []
+    for each in different:
+        source: Source = {"service": each.service} if each.service else {"start": each.start, "end": each.end}
+        if each.service or each.end and each.begins:
+            sources.append({role: name for role, name in source.items() if name})
+    question = _question_about_sources(evidence, best, sources, table)
+    if sum(evidence.weight(each.service, "service") >= PLAIN for each in different if each.service) > 1:
+        raise question
+    reading.service_question = question
+    if len(different) > 1:
+        reading.notes.append(
+            f"No service was taken, because the evidence for {listed(_names_in(sources))} is not clear."
+        )
+    return replace(best, service=None)
+
+
+def _take(evidence: Evidence, best: Candidate, reading: Reading) -> Candidate:
+    """Take the service of the clear winner, and say so if it may include the wait."""
+    reading.service_until_end = not needs_service_column(evidence, best)
+    if reading.service_until_end:
+        if not (best.start or best.wait or evidence.starts_service(best)):
+            reading.warnings.append(
+                f"No column says when the service began, so all the time from {quoted(best.arrival)} to "
+                f"{quoted(best.end)} was taken as service. Any wait in it is counted twice in a replay."
+            )
+        return replace(best, service=None)
+    if includes_wait(evidence, best):
+        reading.service_includes_wait = True
+        reading.notes.append(
+            f"{quoted(best.service)} is the whole stay, so {quoted(best.wait)} was taken off."
+        )
+    elif is_whole_stay(evidence, best):
+        reading.warnings.append(
+            f"{quoted(best.service)} was taken as the service, but seems to be the whole time from "
+            "arrival to end. Any wait in it is counted twice in a replay."
+        )
+    return best
+
+
+def _rivals_of_a_size(evidence: Evidence, best: Candidate) -> list[Candidate]:
+    """Beside timestamps, a bare "length" may be bytes. Any column that is named as a time is then a rival."""
+    if best.service is None or "service" in evidence.given or best.arrival is None or best.end:
+        return []
+    size = evidence.profiles[best.service]
+    if size.unit or size.hints["service"] >= 2 or not evidence.profiles[best.arrival].is_time:
+        return []
+    unused = (each for each in evidence.durations if each.name not in best.columns().values())
+    return [
+        replace(best, service=each.name) for each in unused if each.hints["service"] and each.hints.names_time
+    ]
+
+
+def _question_about_parts(evidence: Evidence, best: Candidate, parts: list[str], table: Table) -> Question:
+    """The question about columns that are a part of the whole stay."""
+    whole = f"before {quoted(best.end)}" if best.end else f"within {quoted(best.service)}"
+    problem = f"Cannot tell whether {listed(parts)} is the wait or the service, {whole}."
+    answers = [answer_with({role: name}, table) for name in parts for role in ("service", "wait")]
+    return Question(problem + first_values_of(evidence.profiles[name] for name in parts), answers)
+
+
+def _question_about_sources(
+    evidence: Evidence, best: Candidate, sources: list[Source], table: Table
+) -> Question:
+    """Rivals are offered as they are. Without rivals, the unused columns are searched for likely ones."""
+    shown = _names_in(sources)
+    problem = f"The columns {listed(shown)} could each give the service."
+    if len(sources) < 2:
+        lengths = _unused_lengths(evidence, best)
+        timed = [each for each in lengths if _looks_like_a_size(each, evidence)]
+        others: list[Source] = [{"service": each.name} for each in timed]
+        others += [{"end": name} for name in _possible_ends(evidence, best)]
+        # In a wide table most numbers are no times, so they are shown but not offered.
+        others += [{"service": each.name} for each in lengths if evidence.is_narrow and each not in timed]
+        sources = sources + [each for each in others if each not in sources]
+        shown = list(dict.fromkeys([*_names_in(sources), *(each.name for each in lengths)]))
+        problem = "Cannot tell which column holds the service times."
+        if not sources:
+            problem = "No column is named or written like a service time. These hold numbers:"
+    if not shown:
+        return Question("The trace has no service times.")
+    return Question(
+        problem + first_values_of(evidence.profiles[name] for name in shown),
+        [answer_with(each, table) for each in sources[:MAX_SOURCES_OFFERED]],
+        role="service",
+    )
+
+
+def _names_in(sources: list[Source]) -> list[str]:
+    return list(dict.fromkeys(name for each in sources for name in each.values() if name))
+
+
+def _unused_lengths(evidence: Evidence, best: Candidate) -> list[Profile]:
+    """The unused columns whose numbers could be sizes, the likeliest first."""
+    # Beside timestamps, the numbers under "completion time" are no instants, and so may be lengths.
+    has_timestamps = best.arrival is not None and evidence.profiles[best.arrival].is_time
+    lengths = [
+        each
+        for each in evidence.durations
+        if each.name not in best.columns().values()
+        and not each.hints["wait"]
+        and (has_timestamps or each.hints["service"] or not each.hints.names_event)
+        and np.any(each.values > 0)
+        and not np.any(each.values < 0)
+        and not np.isin(each.values[~np.isnan(each.values)], (0, 1)).all()
+    ]
+    return sorted(
+        lengths,
+        key=lambda each: (
+            -int(evidence.weight(each.name, "service")),
+            each.kind != "durations",
+            each.unit is None,
+            each.has_trend,
+        ),
+    )
+
+
+def _looks_like_a_size(column: Profile, evidence: Evidence) -> bool:
+    """Whether the name or the cells of a column say that it holds times, or amounts of work."""
+    is_named = column.hints.weights and column.hints.names_time or work_unit_in(column.name)
+    return bool(is_named) or column.kind == "durations" or evidence.weight(column.name, "service") >= 1
+
+
+def _possible_ends(evidence: Evidence, best: Candidate) -> list[str]:
+    """The unused columns of times that come after the service begins, and are not named as something else."""
+    if best.begins is None:
+        return []
+    return [
+        each.name
+        for each in evidence.free
+        if each.kind in ("instants", "clock times")
+        and each.name not in best.columns().values()
+        and not (each.hints["deadline"] or each.hints.names_plan)
+        and evidence.relations.disorder(best.begins, each.name) < MAX_DISORDER
+        and evidence.typical_span(best.begins, each.name) > 0
+    ]

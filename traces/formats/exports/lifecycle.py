@@ -1,0 +1,79 @@
+"""An event log that a process-mining tool exported as a table, with a row for each event.
+
+One column holds the steps of XES, such as "start" and "complete", and a job is a pair of these two rows.
+"""
+
+import polars as pl
+
+from ....foundation.errors import quoted
+from ...columns.roles import role_of
+from ...options import Options
+from ...table import FIRST_ROWS, Table, as_text
+
+_STEPS = ("schedule", "assign", "reassign", "start", "suspend", "resume", "complete", "withdraw", "ate_abort")
+_END = "time of completion"
+_MIN_SHARED_VALUES = 0.9
+
+
+def recognises(table: Table) -> bool:
+    """Whether a table has one column of times, and one of steps."""
+    return table.named and len(_time_columns(table)) == 1 and _step_column(table) is not None
+
+
+def interpret(table: Table, options: Options) -> Table:
+    """Each row that starts an activity is a job. It ends at the time of the row that completes it."""
+    (time,), step = _time_columns(table), _step_column(table)
+    assert step is not None
+    events = pl.DataFrame([as_text(column) for column in table.fetch(table.names)])
+    steps = events[step].str.to_lowercase()
+    events = events.with_columns(pl.int_range(pl.len()).alias("\0row"))
+    starts, completions = events.filter(steps == "start"), events.filter(steps == "complete")
+    if starts.is_empty() or completions.is_empty() or "end" in options.columns:
+        return table
+
+    # The two rows of a job agree in the case, the activity and so on, but not in the number of the event.
+    keys = [
+        name
+        for name in table.names
+        if name not in (time, step) and _is_shared(starts[name], completions[name])
+    ]
+    if not keys or 3 * starts.select(keys).n_unique() < len(starts):
+        return table  # Nothing tells the jobs apart, so the column is only the state of each job.
+    nth = pl.int_range(pl.len()).over(keys).alias("\0nth")
+    pairs = starts.select(*keys, nth, "\0row").join(
+        completions.select(*keys, nth, pl.col("\0row").alias("\0end")), on=[*keys, "\0nth"], nulls_equal=True
+    )
+    end_rows = pl.repeat(None, len(events), dtype=pl.Int64, eager=True).scatter(
+        pairs["\0row"], pairs["\0end"]
+    )
+    table = table.with_columns(table.fetch([time]).to_series().gather(end_rows).alias(_END))
+    table.leave_out(end_rows.is_null())
+    table.roles = {"arrival": time, "start": time, "end": _END}
+    table.notes.append(
+        f"This is an event log. A job is a row whose {quoted(step)} is 'start', until it is 'complete'."
+    )
+    if others := len(events) - 2 * len(pairs):
+        table.warnings.append(
+            f"Left out {others:,} of {len(events):,} events, which are not in a pair of 'start' and 'complete'."
+        )
+    return table
+
+
+def _time_columns(table: Table) -> list[str]:
+    return [name for name in table.names if role_of(name) in ("arrival", "start", "end", "date")]
+
+
+def _step_column(table: Table) -> str | None:
+    first_rows = table.fetch(table.names) if table.head is None else table.head
+    for column in first_rows.head(FIRST_ROWS):
+        values = set(as_text(column).drop_nulls().str.to_lowercase())
+        if "start" in values and values.issubset(_STEPS):
+            return column.name
+    return None
+
+
+def _is_shared(of_starts: pl.Series, of_completions: pl.Series) -> bool:
+    """Whether nearly every value that a column has at a start is also found at a completion."""
+    values = of_starts.unique()
+    found = values.is_in(of_completions.unique().implode(), nulls_equal=True)
+    return found.sum() >= _MIN_SHARED_VALUES * len(values)
