@@ -1,7 +1,7 @@
 """Asking the user when a table can be read in more than one way.
 
-The code that meets the doubt raises a `Question` with the answers that it can think of. `working_answers` then tries
-each answer on the whole table, so that the message offers only commands that work.
+The code that meets the doubt raises a `Question` with the answers that it can think of. Then
+`working_answers` tries each answer on the whole table, so that the message offers only commands that work.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -17,6 +17,8 @@ DOUBTFUL = {
     "04/04/2025 9:00,04/04/2025 9:02,2:30\n",
     "a doubt and a bad row": "arrival,duration,service\n1,2,3\n2,4,5\n3,x,x\n",
     "a doubt and no service": "arrival\n03/04/2025 9:00\n04/04/2025 9:00\n",
+    "bad rows and no service": "arrival\n1\nx\n3\n",
+    "no service": "arrival,room\n1,north\n3,south\n",
     "a choice that fails": "arrival,duration,service\n1,-2,3\n2,-4,5\n",
 }
 
@@ -43,6 +45,22 @@ def test_each_command_that_is_offered_works(capsys, path, kind):
     for words in offers:
         code, output, _ = run(capsys, *words[1:])
         assert code == 0 and "Replayed on 2 servers" in output
+
+
+def test_numbers_in_a_wide_table_are_shown_but_not_offered(capsys, path):
+    rows = (
+        f"2025-03-14 09:0{n}:07,2025-03-15 09:00:00,ship {n},{900 + n * n},{n % 3 + 8}\n" for n in range(9)
+    )
+    path.write_text("arrival,due,ship,tonnage,draft\n" + "".join(rows))
+    message = run(capsys, "replay", path)[2]
+    (offer,) = (line for line in message.splitlines() if line.startswith("  sojourn "))
+    assert "'tonnage'" in message and offer.endswith('--service "exp(mean=48)"')
+
+
+def test_skipping_bad_rows_is_not_offered_if_it_does_not_help(capsys, path):
+    path.write_text("arrival,service,outcome\n1,x,served\n2,,abandoned\n3,,abandoned\n")
+    message = run(capsys, "replay", path)[2]
+    assert "line 2" in message and "--skip-bad-rows" not in message
 
 
 @pytest.mark.parametrize(

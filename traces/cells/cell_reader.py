@@ -10,20 +10,19 @@ from ..options import Options
 from ..questions import Question
 from ..table import Table
 from ..units import SECONDS, UNIT_OF
-from . import digit_clocks, quantities, timestamps
+from . import counted_times, digit_clocks, quantities, timestamps
+from .counted_times import looks_like_excel
 from .names import unit_in, words_of
 from .quantities import EXACT_DECIMAL
-from .timestamps import DAY, EPOCH_SECONDS, EXCEL_1970, EXCEL_DAYS, SECOND, YEARS
+from .timestamps import DAY, EXCEL_1970, YEARS
 
 _SAMPLE = 200
-_USUAL_EPOCH = (1.1e9, 2.1e9)  # The years 2005 to 2036, in seconds since 1970.
-_ROUNDED = r"^\d(?:\.\d{1,6})?[eE]"
 _PER_SECOND = {"ns": 10**9, "us": 10**6, "ms": 1000}
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """Plain numbers, in a unit if one is known."""
+    """A column of plain numbers. `form` says how they were written, for the notes about the reading."""
 
     values: pl.Series
     unit: str | None
@@ -32,7 +31,7 @@ class Numbers:
 
 @dataclass(frozen=True)
 class Moments:
-    """Points on the calendar, or on the clock if not `dated`, in nanoseconds."""
+    """A column of timestamps as nanoseconds since 1970, or since midnight if they are not `dated`."""
 
     values: pl.Series
     form: str
@@ -75,7 +74,7 @@ class CellReader:
             return Numbers(numbers, unit)
 
         if unit in SECONDS:
-            # "5 ms" under the header "service (ms)" says nothing new.
+            # A cell such as "5 ms" under the header "service (ms)" only repeats the unit.
             spellings = "|".join(spelling for spelling, meant in UNIT_OF.items() if meant == unit)
             numbers = column.str.replace(rf" ?(?:{spellings})$", "").cast(pl.Float64, strict=False)
             if numbers.null_count() == column.null_count():
@@ -83,7 +82,8 @@ class CellReader:
         spelled = quantities.spelled_seconds(column, self._first_field(column, unit, keyword))
         if spelled.null_count() == len(spelled):
             return Numbers(numbers, unit)
-        # Beside "3 min" a bare 5 has no meaning, unless the unit is stated. A bare 0 always has.
+        # Among cells like "3 min", a 5 with no unit can be read only if the column's unit is stated.
+        # A 0 is the same in every unit.
         bare = column.cast(pl.Decimal(28, 9), strict=False).cast(EXACT_DECIMAL)
         if unit in SECONDS:
             bare = bare * SECONDS[unit].numerator / SECONDS[unit].denominator
@@ -92,7 +92,7 @@ class CellReader:
         return Numbers(quantities.nearest_floats(spelled.fill_null(bare)), "s", "durations")
 
     def instants(self, name: str, *, like: str | None = None) -> Numbers | Moments:
-        """A column of points in time. Bare numbers are in the unit `like`, if nothing else gives one."""
+        """A column of points in time. `like` is the unit of its numbers, if nothing else states one."""
         self._respell_digits(name, like)
         column = self.columns[name]
         if column.dtype in (pl.Datetime, pl.Date):
@@ -123,29 +123,13 @@ class CellReader:
         return (numbers - EXCEL_1970 * looks_like_excel(numbers)) * DAY
 
     def _compact_days(self, name: str) -> pl.Series | None:
-        """Dates like 980310 or 14032025, in the one order of day, month and year that makes sense."""
-        column = self.columns[name]
-        orders = digit_clocks.compact_dates(column, self.options.date_order)
-        if not orders:
-            return None
-        example = (
-            f"{quoted(column.drop_nulls().cast(pl.String)[0].removesuffix('.0'))} in column {quoted(name)}"
-        )
-        (order, days), *others = orders.items()
-        if any(digit_clocks.span_of(other) < 5 * digit_clocks.span_of(days) for _, other in others):
-            raise Question(
-                f"The date {example} can be read in more than one order. Give {option('date_order')}.",
-                [{"date_order": each} for each in orders],
-            )
-        if others and not any(example in warning for warning in self.warnings):
-            self.warnings.append(
-                f"The date {example} was read in the order {order}, which keeps the dates close together. "
-                f"If that is wrong, give {option('date_order')}."
-            )
+        days, warning = digit_clocks.settled_dates(self.columns[name], self.options.date_order)
+        if warning and warning not in self.warnings:
+            self.warnings.append(warning)
         return days
 
     def localized(self, moments: Moments) -> Moments:
-        """Readings of a wall clock placed in the zone that the user named."""
+        """Timestamps that name no zone, placed in the zone that the user named."""
         zone = self.options.timezone
         if zone is None or not moments.dated:
             return moments
@@ -158,6 +142,7 @@ class CellReader:
         vars(self).pop("_fields", None)
 
     def _respell_digits(self, name: str, like: str | None) -> None:
+        """Rewrite dates and times that look like numbers, such as 0855, as ordinary timestamps."""
         column, unit = self.columns[name], self.options.time_unit or self.table.units.get(name)
         if column.dtype.is_temporal():
             return
@@ -173,6 +158,7 @@ class CellReader:
             self.replace(name, respelled.fill_null(column.cast(pl.String)))
 
     def _digits(self, name: str) -> pl.Series:
+        """A column in which the numbers have a decimal point, and no marks between the thousands."""
         column = self.columns[name]
         return quantities.plain_digits(column, self._decimal_mark) if column.dtype == pl.String else column
 
@@ -239,10 +225,10 @@ class CellReader:
         if day.count() * 2 < time.count():
             time = pl.select(pl.when(day.is_null()).then(time - offset.fill_null(0))).to_series()
             zone, fields = "UTC" if offset.count() else None, self._fields[name]
-            on_the_dial = (
+            could_be_12_hour = (
                 fields["hour"].str.contains("^(?:[1-9]|1[0-2])$").all() and not fields["half"].count()
             )
-            return Moments(time, "times of day", zone, dated=False, may_lack_pm=bool(on_the_dial))
+            return Moments(time, "times of day", zone, dated=False, may_lack_pm=bool(could_be_12_hour))
         wall_clock = day + time.fill_null(0)
         form = "timestamps"
         if self._fields[name]["a"].str.len_bytes().min() in (1, 2):
@@ -256,70 +242,16 @@ class CellReader:
         return Moments(instants, form, timestamps.zone_of(offset))
 
     def _from_excel(self, name: str) -> Moments:
-        days = self.numbers(name)
-        days = pl.select(pl.when(days.is_between(0, 100_000)).then(days)).to_series()
-        dated = bool((days >= 367).any())
-        # A spreadsheet's clock ticks in milliseconds; the digits beyond are rounding.
-        milliseconds = ((days - EXCEL_1970 * dated) * (DAY // 10**6)).round().cast(pl.Int64, strict=False)
-        return Moments(milliseconds * 10**6, "Excel dates", dated=dated)
+        values, dated = counted_times.from_excel(self.numbers(name))
+        return Moments(values, "Excel dates", dated=dated)
 
     def _from_epoch(self, name: str, stated_unit: str | None) -> Moments | None:
         column = self._digits(name)
-        if column.dtype.is_temporal():
+        unit = None if column.dtype.is_temporal() else counted_times.unit_since_1970(column, stated_unit)
+        if unit is None:
             return None
-        sample = column.gather_every(len(column) // _SAMPLE + 1).cast(pl.Float64, strict=False)
-        typical = sample.drop_nulls().drop_nans().sort()
-        for unit in ("s", "ms", "us", "ns") if len(typical) else ():
-            low, high = (int(limit / SECONDS[unit]) for limit in EPOCH_SECONDS)
-            # One stray value, such as a 0 for "unknown", is then a bad row and not a job in 1970.
-            if (
-                stated_unit in (None, unit)
-                and low <= typical[len(typical) // 10]
-                and typical[len(typical) // 2] < high
-            ):
-                if column.dtype == pl.String and column.head(_SAMPLE).str.contains(_ROUNDED).all():
-                    self.warnings.append(
-                        f"The times in column {quoted(name)} are like {quoted(column.drop_nulls()[0])}: a "
-                        "spreadsheet has rounded them, so that jobs arrive together. Export them again."
-                    )
-                if stated_unit is None:
-                    self._warn_of_unusual_year(name, unit, typical[len(typical) // 2])
-                values = _counted_nanoseconds(column, int(SECONDS[unit] * SECOND))
-                return Moments(values, f"{unit} since 1970", "UTC", counted_in=unit)
-        return None
-
-    def _warn_of_unusual_year(self, name: str, unit: str, typical: float) -> None:
-        """A simulator's clock of nanoseconds passes through the same numbers within a few seconds."""
-        seconds = typical * SECONDS[unit]
-        if not _USUAL_EPOCH[0] <= seconds < _USUAL_EPOCH[1]:
-            self.warnings.append(
-                f"The numbers in column {quoted(name)} were read as {unit} since 1970, which puts them in "
-                f"{1970 + int(seconds / 31_556_952)}. If they count from another time, give their unit, such "
-                f"as {option('time_unit', 'ns')}."
-            )
-
-
-def _counted_nanoseconds(column: pl.Series, per_unit: int) -> pl.Series:
-    """Numbers that count from 1970 as nanoseconds, with no float on the way."""
-    count, per_step = pl.first(), per_unit
-    if not column.dtype.is_integer():
-        exact = count if column.dtype == pl.Decimal else count.cast(pl.String)
-        billionths = exact.cast(EXACT_DECIMAL, strict=False).to_physical()
-        count, per_step = billionths if per_unit == SECOND else billionths // (SECOND // per_unit), 1
-    count = count.cast(pl.Int64, strict=False)
-    low, high = EPOCH_SECONDS[0] // 2, EPOCH_SECONDS[1] * 3 // 2
-    inside = pl.when(count.is_between(low * SECOND // per_step, high * SECOND // per_step))
-    return (
-        column.to_frame().lazy().select(inside.then(count * per_step)).collect(engine="streaming").to_series()
-    )
-
-
-def looks_like_excel(numbers: pl.Series) -> bool:
-    """Whether numbers could be a spreadsheet's dates."""
-    first = numbers.head(_SAMPLE).drop_nulls()
-    return len(first) > 0 and all(
-        each.is_between(*EXCEL_DAYS).all() for each in (first, numbers.tail(_SAMPLE))
-    )
+        self.warnings += counted_times.doubts_about(column, unit, is_stated=stated_unit is not None)
+        return Moments(counted_times.from_1970(column, unit), f"{unit} since 1970", "UTC", counted_in=unit)
 
 
 def _plain(column: pl.Series) -> pl.Series:

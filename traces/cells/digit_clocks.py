@@ -7,6 +7,9 @@ import re
 
 import polars as pl
 
+from ...foundation.errors import option, quoted
+from ..questions import Question
+
 _SAMPLE = 500
 _DATE_AND_TIME = (
     r"^((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
@@ -57,13 +60,33 @@ def compact_dates(column: pl.Series, order: str | None) -> dict[str, pl.Series]:
     )
 
 
+def settled_dates(column: pl.Series, order: str | None) -> tuple[pl.Series | None, str | None]:
+    """Compact dates in the one order that makes sense, and a warning if another order is possible too."""
+    orders = compact_dates(column, order)
+    if not orders:
+        return None, None
+    example = f"{quoted(_text(column.drop_nulls().head(1))[0])} in column {quoted(column.name)}"
+    (order, days), *others = orders.items()
+    if not others:
+        return days, None
+    if any(span_of(other) < 5 * span_of(days) for _, other in others):
+        raise Question(
+            f"The date {example} can be read in more than one order. Give {option('date_order')}.",
+            [{"date_order": each} for each in orders],
+        )
+    return days, (
+        f"The date {example} was read in the order {order}, which keeps the dates close together. "
+        f"If that is wrong, give {option('date_order')}."
+    )
+
+
 def span_of(days: pl.Series) -> int:
     """The time from the first of some dates to the last."""
     return int(days.max() - days.min())  # type: ignore[operator, arg-type]
 
 
 def as_times_of_day(column: pl.Series) -> pl.Series:
-    """855, 8.55, 085510 and 8.55.10 with colons. Other cells keep their spelling."""
+    """Rewrite 855, 8.55, 085510 and 8.55.10 with colons. Other cells stay as they are."""
     text = _text(column).str.replace(",", ".", literal=True)
     if text.str.contains(".", literal=True).any():
         # A spreadsheet takes 9.00 and 9.10 for numbers, and drops their last zeros.
@@ -92,7 +115,7 @@ def could_be_times_of_day(column: pl.Series, *, beside_dates: bool = False) -> b
 
 
 def could_be_dates_or_times(column: pl.Series) -> bool:
-    """Whether all cells are like 09.05.10."""
+    """Whether all cells are like 09.05.10, which could be a date or a time of day."""
     sample = _text(_spread_sample(column))
     return not sample.is_empty() and sample.str.contains(r"^(?:[01]?\d|2[0-3])(?:\.[0-5]\d){2}$").all()
 

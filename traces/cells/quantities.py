@@ -22,7 +22,7 @@ _AMOUNT = r"(\d+\.?\d*|\.\d+) ?([a-zµμ]+)"
 
 
 def cleaned(column: pl.Series) -> pl.Series:
-    """Text without padding, with null where it spells that nothing is there."""
+    """The cells as text without spaces around it. A cell such as "n/a" or "-" becomes null."""
     text = column.cast(pl.String)
     if text.str.contains(r"[^ -~]").any():
         text = text.str.normalize("NFKC").str.replace_all("−", "-", literal=True)
@@ -79,7 +79,7 @@ def decimal_mark(columns: Iterable[pl.Series], separator: str | None) -> tuple[s
 
 
 def points_may_mark_thousands(text: pl.Series) -> bool:
-    """Whether a column is like 850, 1.250, 930: whole numbers below 1,000, and a few small ones like 1.250."""
+    """Whether a column is like 850, 1.250, 930: whole numbers, and much smaller ones with three decimals."""
     cells = text.gather_every(len(text) // 2000 + 1).drop_nulls()
     is_whole, is_grouped = cells.str.contains(r"^\d{1,3}$"), cells.str.contains(r"^[1-9]\d{0,2}\.\d{3}$")
     if not (is_whole.any() and is_grouped.any() and (is_whole | is_grouped).all()):
@@ -89,7 +89,7 @@ def points_may_mark_thousands(text: pl.Series) -> bool:
 
 
 def plain_digits(text: pl.Series, mark: str) -> pl.Series:
-    """Numbers respelled with a decimal point and no groups. Other text keeps its spelling."""
+    """Rewrite numbers like 1.234,5 as 1234.5, given their decimal mark. Other text stays as it is."""
     if mark == "." and not text.str.contains(r"\d[ ,'’]\d").any():
         return text
     number = text.str.contains(_written_with(mark)).fill_null(False)
@@ -142,5 +142,5 @@ def spelled_seconds(text: pl.Series, first_field: str) -> pl.Series:
 
 
 def nearest_floats(decimals: pl.Series) -> pl.Series:
-    """The float nearest to each exact decimal. The way through text rounds only once."""
+    """The float nearest to each exact decimal. Converting through text rounds only once."""
     return decimals.cast(pl.String).cast(pl.Float64)

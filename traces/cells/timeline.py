@@ -12,7 +12,8 @@ from ..questions import Question
 from ..trace import Calendar
 from ..units import SECONDS
 from . import digit_clocks
-from .cell_reader import CellReader, Moments, Numbers, looks_like_excel
+from .cell_reader import CellReader, Moments, Numbers
+from .counted_times import looks_like_excel
 from .faults import Mask
 from .names import words_of
 from .timestamps import DAY, HOUR, days_passed
@@ -61,7 +62,7 @@ def _in_the_afternoon(reader: CellReader, name: str, times: Moments) -> Moments:
 
 
 def _days_filled_down(reader: CellReader, name: str) -> pl.Series | None:
-    """People write a date once, at the top of its day, or merge its cells."""
+    """Give an empty cell the date above it, since people often write a date only in its first row."""
     cells = reader.columns[name]
     filled = cells.fill_null(strategy="forward")
     if count := cells.null_count() - filled.null_count():
@@ -113,7 +114,7 @@ def without_placeholders(reader: CellReader, starts: Column, start: str, end: st
     if not isinstance(starts, Moments) or starts.dated or first.dtype != second.dtype:
         return starts
     blank = ((starts.values == 0) & (first == second)).fill_null(False)
-    if not blank.any() or blank.arg_true().to_list() == [0]:  # A clock that counts from 0 may begin so.
+    if not blank.any() or blank.arg_true().to_list() == [0]:  # The first job may really start at 0.
         return starts
     for name, cells in ((start, first), (end, second)):
         reader.replace(name, pl.select(pl.when(~blank).then(cells)).to_series())
@@ -126,13 +127,13 @@ def following(
     """A start, end or deadline. A time of day without `days` is on the day of the arrival or the next."""
     if not (isinstance(later, Moments) and isinstance(arrivals, Moments)) or later.dated:
         return later
-    on_the_dial = later.may_lack_pm and arrivals.may_lack_pm and days is None
-    if on_the_dial and ((later.values < _DAWN) & (arrivals.values % DAY >= 10 * HOUR)).any():
+    could_be_12_hour = later.may_lack_pm and arrivals.may_lack_pm and days is None
+    if could_be_12_hour and ((later.values < _DAWN) & (arrivals.values % DAY >= 10 * HOUR)).any():
         later = _in_the_afternoon(reader, name, later)
     if days is not None and arrivals.dated:
         return replace(later, values=days + later.values, dated=True)
     values = arrivals.values - arrivals.values % DAY + later.values
-    # A little before the arrival is a slip, and is reported as one; much before it is tomorrow.
+    # A time over an hour before the arrival is on the next day. One that is closer is reported as a mistake.
     values += (values < arrivals.values - HOUR).cast(pl.Int64) * DAY
     return replace(later, values=values, dated=arrivals.dated)
 

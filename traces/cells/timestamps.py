@@ -124,7 +124,7 @@ def find_date_order(columns: Iterable[tuple[pl.Series, pl.DataFrame]]) -> tuple[
         both = f"{quoted(day_first['text'][0])} and {quoted(month_first['text'][0])}"
         raise Question(f"The dates {both} disagree on where the day is.", either_order)
     order = "mdy" if len(month_first) else "dmy"
-    # Dotted dates are day-first everywhere; on a single day the order changes no result.
+    # Dates with dots have the day first everywhere. If there is only one date, no result depends on it.
     settled = len(day_first) or len(month_first) or (dates["mark"] == ".").all()
     if not settled and len(dates) > 1:
         raise Question(f"{example} could have the day or the month first.", either_order)
@@ -154,9 +154,11 @@ def nanoseconds_of(fields: pl.DataFrame, date_order: str) -> pl.DataFrame:
     date = written.str.to_date("%Y-%m-%d", strict=False).cast(pl.Int64) * DAY
 
     hour, half = number("hour"), pl.col("half")
-    on_the_dial = pl.when(hour <= 12).then(hour % 12 + 12 * (half == "p").cast(pl.Int64))
+    from_12_hour = pl.when(hour <= 12).then(hour % 12 + 12 * (half == "p").cast(pl.Int64))
     # Without a date, 25:10 is a fair way to write ten past one on the next day.
-    hour = pl.when(half.is_not_null()).then(on_the_dial).when((hour <= 24) | pl.col("a").is_null()).then(hour)
+    hour = (
+        pl.when(half.is_not_null()).then(from_12_hour).when((hour <= 24) | pl.col("a").is_null()).then(hour)
+    )
     part = pl.col("part").str.slice(0, 9).str.pad_end(9, "0").cast(pl.Int64, strict=False).fill_null(0)
     time = ((hour * 60 + number("minute").fill_null(0)) * 60 + number("second").fill_null(0)) * SECOND + part
 
@@ -172,7 +174,7 @@ def nanoseconds_of(fields: pl.DataFrame, date_order: str) -> pl.DataFrame:
 
 
 def days_passed(times: pl.Series) -> pl.Series:
-    """For times of day in the order they happened, the midnights before each, in nanoseconds."""
+    """For times of day in their order, the whole days that have passed before each, in nanoseconds."""
     steps = times.fill_null(strategy="forward").diff().fill_null(0).to_numpy()
     small = steps[np.abs(steps) <= 12 * HOUR]
     if np.count_nonzero(small < 0) > 1 + 2 * np.count_nonzero(small > 0):  # The newest row is first.
@@ -187,13 +189,13 @@ def days_passed(times: pl.Series) -> pl.Series:
 
 
 def in_utc(wall_clock: pl.Series, zone: str) -> pl.Series:
-    """Readings of a zone's clock as instants; null for those that a change of clocks skips or repeats."""
+    """Convert local times to UTC. A time that a change of the clocks skips or repeats becomes null."""
     local = wall_clock.cast(pl.Datetime("ns"))
     return local.dt.replace_time_zone(zone, ambiguous="null", non_existent="null").cast(pl.Int64)
 
 
 def zone_of(offsets: pl.Series) -> str:
-    """A zone in which to give times back: that of their offset if they share a whole hour, else UTC."""
+    """The zone in which to show the times: their own if all have one offset of whole hours, and else UTC."""
     distinct = offsets.drop_nulls().unique()
     if len(distinct) == 1 and distinct[0] and distinct[0] % HOUR == 0 and -12 <= distinct[0] // HOUR <= 14:
         return f"Etc/GMT{-distinct[0] // HOUR:+d}"  # These names have the sign reversed.

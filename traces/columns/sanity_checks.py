@@ -39,8 +39,8 @@ def check_assumed_unit(trace: Trace, role: str, unit: str, *, has_digit_clocks: 
         units = units if np.any(trace.arrivals[:_SAMPLE] % 3600) else ["h", "min"]
         if is_usual:
             return [
-                f"{quoted(column)} is probably not in seconds: a typical {role} of {typical:.3g} s is shorter "
-                "than the minutes in which the arrivals are written."
+                f"{quoted(column)} is probably not in seconds: a typical {role} of {typical:.3g} s is "
+                "shorter than the minutes in which the arrivals are written."
             ]
     elif hints.names_stay and typical >= 10 and unit == "s":
         # Servers log their response times in milliseconds, and desks their resolution times in hours.

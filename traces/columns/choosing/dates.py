@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ....foundation.errors import quoted
 from ...cells.names import listed, words_of
 from ...questions import Question
 from ..profiles import Profile

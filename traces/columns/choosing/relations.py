@@ -14,6 +14,7 @@ from ...units import SECONDS
 from ..profiles import SECONDS_PER_DAY, Profile
 
 MIN_AGREEING_SHARE = 0.9
+MIN_SHARE_FOR_WAITS = 0.6  # Waits are often worked out by hand, and their name is further evidence.
 CONVINCING_ROWS = 4  # Fewer different rows than this could agree or disagree by chance.
 _STEPS = (86400, 3600, 60, 1, 0.1, 0.01, 1e-3, 1e-4, 1e-5)
 
@@ -75,6 +76,7 @@ class Relations:
             return None
         span, values = span[telling], column.values[telling]
         clock_step = max(self._step(earlier), self._step(later))
+        least_share = MIN_SHARE_FOR_WAITS if column.hints["wait"] else MIN_AGREEING_SHARE
         for unit, scale in self._possible_units(column, earlier).items():
             step = min(self._step(length), 1) * scale * (2 if plus else 1)
             error = np.abs(values * scale - span)
@@ -82,7 +84,7 @@ class Relations:
             # Rounding explains a difference only if it is small beside the differences between rows.
             if np.mean(agrees) < 1 and np.std(span) > 2 * max(step, clock_step) < np.median(span):
                 agrees = error <= max(step, clock_step) + 1e-6
-            if (share := float(np.mean(agrees))) >= MIN_AGREEING_SHARE:
+            if (share := float(np.mean(agrees))) >= least_share:
                 confidence = min(1.0, len(np.unique(values[agrees])) / CONVINCING_ROWS)
                 return Equality(unit, share, confidence, bool(step < clock_step and error.max() > 1e-6))
         return None

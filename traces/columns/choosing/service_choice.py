@@ -38,6 +38,8 @@ def settle_service(evidence: Evidence, rivals: list[Candidate], reading: Reading
         source: Source = {"service": each.service} if each.service else {"start": each.start, "end": each.end}
         if each.service or each.end and each.begins:
             sources.append({role: name for role, name in source.items() if name})
+    if best.start and not best.service and not evidence.profiles[best.start].hints["start"]:
+        sources.insert(0, {"end": best.start})  # A time between two others may end the service, too.
     question = _question_about_sources(evidence, best, sources, table)
     if sum(evidence.weight(each.service, "service") >= PLAIN for each in different if each.service) > 1:
         raise question
@@ -87,9 +89,14 @@ def _rivals_of_a_size(evidence: Evidence, best: Candidate) -> list[Candidate]:
 
 def _question_about_parts(evidence: Evidence, best: Candidate, parts: list[str], table: Table) -> Question:
     """The question about columns that are a part of the whole stay."""
-    whole = f"before {quoted(best.end)}" if best.end else f"within {quoted(best.service)}"
-    problem = f"Cannot tell whether {listed(parts)} is the wait or the service, {whole}."
+    problem = f"Cannot tell whether {listed(parts)} is the wait or the service, before {quoted(best.end)}."
     answers = [answer_with({role: name}, table) for name in parts for role in ("service", "wait")]
+    if best.end is None:
+        problem = (
+            f"{quoted(best.service)} is the whole stay. {listed(parts)} is a part of it, and may be the wait."
+        )
+        answers = [answer_with(each, table) for each in ({"wait": parts[0]}, {"service": best.service})]
+        parts = [str(best.service), *parts]
     return Question(problem + first_values_of(evidence.profiles[name] for name in parts), answers)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..roles import PLAIN
 from .candidates import Candidate, Evidence
+from .relations import CONVINCING_ROWS
 
 
 def needs_service_column(evidence: Evidence, candidate: Candidate) -> bool:
@@ -86,10 +87,7 @@ def parts_of_stay(evidence: Evidence, candidate: Candidate) -> list[str]:
     if end and (service is None or _service_span(evidence, candidate)):
         return [each.name for each in unused if relations.is_part_of(each.name, arrival, end)]
     if service and is_whole_stay(evidence, candidate):
-        timed = (each.name for each in unused if each.kind == "durations")
-        return [
-            name
-            for name in timed
-            if relations.fits_within(name, service) and relations.grows_with(service, name)
-        ]
+        timed = [each for each in unused if each.kind == "durations"]
+        varied = [each.name for each in timed if len(np.unique(each.values)) >= 2 * CONVINCING_ROWS]
+        return [name for name in varied if relations.fits_within(name, service)]
     return []

@@ -50,12 +50,10 @@ def interpret(table: Table, options: Options) -> Table:
     table.leave_out(end_rows.is_null())
     table.roles = {"arrival": time, "start": time, "end": _END}
     table.notes.append(
-        f"This is an event log. A job is a row whose {quoted(step)} is 'start', until it is 'complete'."
+        f"This is an event log. A job is a pair of rows whose {quoted(step)} is 'start' and 'complete'."
     )
     if others := len(events) - 2 * len(pairs):
-        table.warnings.append(
-            f"Left out {others:,} of {len(events):,} events, which are not in a pair of 'start' and 'complete'."
-        )
+        table.warnings.append(f"Left out {others:,} of {len(events):,} events, which are in no such pair.")
     return table
 
 

@@ -38,7 +38,7 @@ def _open(data: bytes) -> Any:
 
 
 class _BookWithUncountedTexts(xlrd.Book):  # type: ignore[misc]
-    """Some programs write a wrong count at the top of the table of texts. Excel ignores it, and so does this."""
+    """Ignores the count at the top of the table of texts, which some programs get wrong."""
 
     def handle_sst(self, data: bytes) -> None:
         records = [data]

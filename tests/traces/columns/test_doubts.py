@@ -1,0 +1,88 @@
+"""Columns that win by their names, although the rows speak against them."""
+
+import pytest
+
+import sojourn
+from sojourn import SojournError
+
+MINUTES = [3, 5, 11, 12, 20, 26, 27, 35, 41, 44]
+
+
+def times(later=0):
+    return [f"2025-03-14 09:{minute + later:02}:00" for minute in MINUTES]
+
+
+def roles(table):
+    return dict(sojourn.read_trace(table).provenance.columns)
+
+
+@pytest.mark.parametrize("name", ["surgery date", "created"])
+def test_a_date_is_not_the_arrival_beside_timestamps_of_that_day(name):
+    assert roles({name: ["2025-03-14"] * 10, "start": times(), "end": times(9)})["arrival"] == "start"
+
+
+def test_hours_as_numbers_lose_to_timestamps():
+    hours = {"startTime": [9, 7, 8] * 3 + [6], "endTime": [10, 9, 11] * 3 + [8], "reportedZip": [0, 1] * 5}
+    assert roles({"created": times(), "ended": times(9), **hours}) == {"arrival": "created", "end": "ended"}
+
+
+def test_an_arrival_that_some_jobs_lack_is_asked_about():
+    on_scene = [time if index % 2 else None for index, time in enumerate(times(4))]
+    with pytest.raises(SojournError, match='(?s)some rows have only.*"arrival": "alarm", "end": "cleared"'):
+        sojourn.read_trace({"arrived": on_scene, "alarm": times(), "cleared": times(9)})
+
+
+def test_an_arrival_of_someone_else_that_lies_after_some_starts_is_asked_about():
+    with pytest.raises(SojournError, match="lies after 'start'"):
+        sojourn.read_trace(
+            {"foreman checkin": times()[:8] + times(7)[8:], "start": times(2), "end": times(9)}
+        )
+
+
+def test_a_length_beside_a_time_is_asked_about():
+    with pytest.raises(SojournError, match='"service": "render time"'):
+        sojourn.replay({"date": times(), "length": MINUTES, "render time": [0.008, 0.02] * 5})
+
+
+def test_an_end_that_ends_most_of_the_waits_gives_no_service():
+    waits = [4, 9, 2, 7, 5, 3, 8, 6, 1, 10]
+    outs = [f"2025-03-14 09:{minute + wait:02}:00" for minute, wait in zip(MINUTES, waits, strict=True)]
+    trace = sojourn.read_trace({"checkin": times(), "checkout": outs, "wait": [44, 49, 42, *waits[3:]]})
+    assert (trace.services, (trace.starts - trace.arrivals).tolist()) == (None, [60 * each for each in waits])
+
+
+def test_usual_names_are_read_in_seconds_with_a_warning_and_other_names_are_asked_about():
+    trace = sojourn.read_trace({"time": times(), "duration": [20, 12] * 5})
+    assert trace.services[0] == 20 and "probably not in seconds" in trace.warnings[-1]
+    with pytest.raises(SojournError, match='duration_unit="min"'):
+        sojourn.read_trace({"time": times(), "haircut duration": [20, 12] * 5})
+
+
+def test_a_row_that_repeats_a_role_is_no_header(read):
+    rows = "".join(f"Start,Start,Start,{a},{b}\n" for a, b in zip(times(), times(2), strict=True))
+    assert len(read("activity,who,step,start,end\n" + rows)) == 10
+
+
+@pytest.mark.parametrize("copies", [1, 9000])
+def test_a_point_among_much_larger_whole_numbers_is_asked_about(read, copies):
+    text = "arrival,service\n" + "1,850\n2,1.250\n3,930\n" * copies
+    with pytest.raises(SojournError, match='decimal="comma"'):
+        read(text)
+    assert read(text, decimal="comma").services.max() == 1250
+    assert read("arrival,service\n1,2\n2,1.250\n3,3\n").services[1] == 1.25
+
+
+def test_a_large_file_is_judged_by_more_than_its_first_rows(read):
+    """Nobody waits at first, so there the duration seems to be the service."""
+    waits = [0 if n < 3000 else n % 5 + 1 for n in range(12_000)]
+    rows = (f"{9 * n},{9 * n + w},{9 * n + w + n % 7},{w + n % 7}\n" for n, w in enumerate(waits))
+    trace = read("received,answered,ended,duration\n" + "".join(rows))
+    assert trace.services.tolist() == [n % 7 for n in range(12_000)]
+
+
+def test_seconds_of_streaming_are_not_taken_for_microseconds(read):
+    line = '10.0.0.1 - - [14/Mar/2025:09:00:0{} +0100] "GET /radio HTTP/1.0" 200 {} "-" "VLC" {}\n'
+    text = "".join(line.format(n, 16_000 * (900 + n), 900 + n) for n in range(6))
+    with pytest.raises(SojournError, match='duration_unit="s"'):
+        read(text)
+    assert read(text, duration_unit="s").services[0] == 900
