@@ -58,7 +58,7 @@ def test_numbers_in_a_wide_table_are_shown_but_not_offered(capsys, path):
 
 
 def test_skipping_bad_rows_is_not_offered_if_it_does_not_help(capsys, path):
-    path.write_text("arrival,service,outcome\n1,x,served\n2,,abandoned\n3,,abandoned\n")
+    path.write_text("arrival,service,outcome\n1,-2,served\n2,0,abandoned\n3,0,abandoned\n")
     message = run(capsys, "replay", path)[2]
     assert "line 2" in message and "--skip-bad-rows" not in message
 

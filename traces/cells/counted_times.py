@@ -1,4 +1,4 @@
-"""Points in time that are written as a count: seconds or smaller units since 1970, or a spreadsheet's days."""
+"""Times that are written as a count: seconds or smaller units since 1970, or a spreadsheet's days."""
 
 import polars as pl
 
@@ -14,7 +14,7 @@ _ROUNDED = r"^\d(?:\.\d{1,6})?[eE]"  # Such as 1.74194E+12.
 
 
 def unit_since_1970(column: pl.Series, stated_unit: str | None) -> str | None:
-    """The unit in which a column's numbers are recent dates, if they count from 1970. None if there is none."""
+    """The unit in which a column's numbers count from 1970 to recent dates. None if there is none."""
     sample = _sorted_sample(column)
     if sample.is_empty():
         return None

@@ -162,7 +162,7 @@ def hints_in(name: str) -> Hints:
         weights[role] = max(weight, weights.get(role, 0))
     unknown = [word for word in words if word not in _KNOWN and word not in UNIT_OF]
 
-    if "server" in weights and (len(weights) > 1 or _TIME_WORDS.intersection(words)):
+    if "server" in weights and (len(weights) > 1 or _TIME_WORDS.intersection(words) or unit_in(name)):
         del weights["server"]  # In "agent talk time", the agent is only whose time it is.
         unknown.append("server")
     other_roles = {role: weight for role, weight in weights.items() if role not in (*TIME_ROLES, "date")}

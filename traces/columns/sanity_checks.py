@@ -137,7 +137,9 @@ def _stray_date(trace: Trace) -> str | None:
 
 
 def _may_be_gaps(trace: Trace) -> str | None:
-    if trace.rows is None or trace.calendar is not None or np.mean(np.diff(trace.rows) < 0) < 0.3:
+    if trace.rows is None or trace.calendar is not None or len(trace) < 2:
+        return None
+    if np.mean(np.diff(trace.rows) < 0) < 0.3:
         return None
     flag = option("columns", {"gap": 1})
     return f"Column 1 goes up and down. If it holds the gaps between arrivals, give {flag}."

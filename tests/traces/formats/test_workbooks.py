@@ -218,3 +218,13 @@ def test_far_and_repeated_cells_take_little_memory(tmp_path):
     assert done.returncode == 0, done.stderr
     for line, (_, expected) in zip(done.stdout.splitlines(), cases, strict=True):
         assert re.search(expected, line), line
+
+
+@pytest.mark.parametrize("error", [-2, 5])
+def test_an_xls_file_that_miscounts_its_texts(read, error):
+    (path,) = (each for each in SAVED if each.suffix == ".xls")
+    data = bytearray(path.read_bytes())
+    # The record of texts has the type 0xFC and a length, and then the number of uses and of texts.
+    (record,) = re.finditer(rb"(?s)\xfc\x00..[^\x00]\x00{3}([^\x00])\x00{3}", bytes(data))
+    data[record.start(1)] += error
+    assert read(bytes(data), "calls.xls").services.tolist() == read_trace(path).services.tolist()
