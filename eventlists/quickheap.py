@@ -22,6 +22,7 @@ from .parts.pictures import bucket_picture, front_row
 
 MAX_DEPTH = 48  # Good pivots never need so many buckets. At this depth, the front takes a bucket of any size.
 MAX_INBOX = 64
+MAX_CACHED = 5000  # So many events stay in the processor's cache without being asked for.
 SMALL = 32  # A bucket with no more entries than this is not split.
 LARGE = 200  # For a bucket with more entries than this, a better pivot is worth its cost.
 
@@ -68,6 +69,7 @@ class QuickHeap(KeyedBucketList):
 
     @cold
     def refill_front(self) -> None:
+        self.prefetch_last_bucket()  # It was asked for before, but the processor may drop such requests.
         self.empty_inbox()
         if len(self.pivots) == 1:  # Bucket 0 must stay, for the latest events.
             self.split()
@@ -76,7 +78,11 @@ class QuickHeap(KeyedBucketList):
         self.pivots.pop()
         # Prepare the next bucket now, so that its events come from memory while the front is used up.
         self.split_down_to(SMALL)
-        self.last_bucket().prefetch_events()
+        self.prefetch_last_bucket()
+
+    def prefetch_last_bucket(self) -> None:
+        if self.size > MAX_CACHED and len(self.last_bucket()) <= MAX_SORTED:
+            self.last_bucket().prefetch_events()
 
     def split_down_to(self, size: int) -> None:
         while len(self.last_bucket()) > size and len(self.pivots) < MAX_DEPTH:

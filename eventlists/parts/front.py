@@ -6,7 +6,7 @@ has a maximum length, and further events go to a heap.
 """
 
 from ...foundation.compilable import Compilable, cold, count_above, permanent
-from ..base import Event
+from ..base import UNUSED, Event
 from ..heap4 import FourAryHeap
 
 MAX_SORTED = 48
@@ -15,58 +15,61 @@ IN_ARRAY = 0  # The `place` of an event in the array. An event in the heap has a
 
 @permanent
 class Front(Compilable):
-    latest_first: list[Event]
+    array: list[Event]  # The first `count` slots hold events, the latest first.
+    count: int
     overflow: FourAryHeap
 
     def __init__(self) -> None:
-        self.latest_first = []
+        self.array = [UNUSED] * MAX_SORTED
+        self.count = 0
         self.overflow = FourAryHeap()
 
     def __len__(self) -> int:
-        return len(self.latest_first) + len(self.overflow)
+        return self.count + len(self.overflow)
 
     def is_crowded(self) -> bool:
         return len(self.overflow) > 0
 
     def insert(self, event: Event) -> None:
-        events = self.latest_first
-        hole = len(events)
+        array, hole = self.array, self.count
         if hole == MAX_SORTED:
             self.insert_in_heap(event)
             return
-        events.append(event)
-        while hole > 0 and events[hole - 1] < event:
-            events[hole] = events[hole - 1]
+        self.count += 1
+        while hole > 0 and array[hole - 1] < event:
+            array[hole] = array[hole - 1]
             hole -= 1
-        events[hole] = event
+        array[hole] = event
         event.place = IN_ARRAY
 
     def fill(self, times: list[float], events: list[Event]) -> None:
         """Insert these events, which have these times, into a front that is empty."""
-        count, latest_first = len(times), self.latest_first
+        count = len(times)
         if count <= MAX_SORTED:
             # An event's index is the number of later events. Comparing every pair is faster than sorting so
             # few events, because no branch depends on the answers.
-            for event in events:
-                latest_first.append(event)
             sum_of_indexes = 0
             for position in range(count):
                 event, index = events[position], count_above(times, times[position])
                 event.count_comparisons(count)
                 event.place = IN_ARRAY
-                latest_first[index] = event
+                self.array[index] = event
                 sum_of_indexes += index
-            if sum_of_indexes == count * (count - 1) // 2:
+            if sum_of_indexes == count * (count - 1) // 2:  # Otherwise equal times got the same index.
+                self.count = count
                 return
-            latest_first.clear()  # Some times are equal, so two events got the same index.
         for event in events:
             self.insert(event)
 
     def first(self) -> Event:
-        return self.first_of_both() if self.is_crowded() else self.latest_first[-1]
+        return self.first_of_both() if self.is_crowded() else self.array[self.count - 1]
 
     def remove_first(self) -> Event:
-        return self.remove_first_of_both() if self.is_crowded() else self.latest_first.pop()
+        return self.remove_first_of_both() if self.is_crowded() else self.pop_array()
+
+    def pop_array(self) -> Event:
+        self.count -= 1
+        return self.array[self.count]
 
     # The heap is seldom used. Keeping its code apart lets the compiler inline the methods above.
 
@@ -76,32 +79,34 @@ class Front(Compilable):
 
     @cold
     def first_of_both(self) -> Event:
-        return self.latest_first[-1] if self.is_first_in_array() else self.overflow.first()
+        return self.array[self.count - 1] if self.is_first_in_array() else self.overflow.first()
 
     @cold
     def remove_first_of_both(self) -> Event:
-        return self.latest_first.pop() if self.is_first_in_array() else self.overflow.remove_first()
+        return self.pop_array() if self.is_first_in_array() else self.overflow.remove_first()
 
     def is_first_in_array(self) -> bool:
-        return len(self.latest_first) > 0 and self.latest_first[-1] < self.overflow.first()
+        return self.count > 0 and self.array[self.count - 1] < self.overflow.first()
 
     def cancel(self, event: Event) -> None:
         if event.place == IN_ARRAY:
-            self.latest_first.remove(event)
+            for index in range(self.array.index(event) + 1, self.count):
+                self.array[index - 1] = self.array[index]
+            self.count -= 1
         else:
             self.overflow.cancel(event)
 
     def empty_into(self, taken: list[Event]) -> None:
-        for event in self.latest_first:
-            taken.append(event)
-        self.latest_first.clear()
+        for index in range(self.count):
+            taken.append(self.array[index])
+        self.count = 0
         self.overflow.empty_into(taken)
 
     def contents(self) -> list[Event]:
-        return sorted([*self.latest_first, *self.overflow.contents()])
+        return sorted([*self.array[: self.count], *self.overflow.contents()])
 
     def check(self) -> None:
         self.overflow.check()
-        events = list(self.latest_first)
+        events = self.array[: self.count]
         assert events == sorted(events, reverse=True), "the front is out of order"
         assert all(event.place == IN_ARRAY for event in events), "an event has lost its place"
