@@ -73,27 +73,26 @@ class Bins:
         return percentiles_of(np.array([zeros]), counts, self.numbers, self.amounts, percents)[:, 0].tolist()
 
     def near_ranks(
-        self, values: NDArray[np.float64], ranks: NDArray[np.int64]
-    ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        self, arrays: list[NDArray[np.float64]], ranks: NDArray[np.int64]
+    ) -> tuple[list[NDArray[np.float64]], NDArray[np.int64]]:
         """Of the values that a LogHistogram counted in these bins, pick a few that include these ranks.
 
         Returns the values picked, and the ranks among them. Finding them takes one pass over all values.
         """
         # Place 0 stands for the zeros, of which one is enough. The bins follow.
-        amounts = np.append(len(values) - self.total, self.amounts).astype(np.int64)
+        amounts = np.append(sum(map(len, arrays)) - self.total, self.amounts).astype(np.int64)
         places = amounts.cumsum().searchsorted(ranks, side="right")
         kept = np.where(np.isin(np.arange(len(amounts)), places), amounts, 0)
         kept[0] = 1
         is_wanted = np.zeros(INFINITE_BITS >> DROPPED_BITS, dtype=bool)  # by the number of the bin
         is_wanted[self.numbers] = kept[1:] > 0
         picked = [np.zeros(1)]
-        for first in range(0, len(values), CHUNK):
-            chunk = values[first : first + CHUNK]
+        for chunk in (each[first : first + CHUNK] for each in arrays for first in range(0, len(each), CHUNK)):
             picked.append(chunk[is_wanted.take(chunk.view(np.int64) >> DROPPED_BITS, mode="clip")])
         if sum(map(len, picked)) != kept.sum():  # a value below 1e-321 is not counted in its own bin
-            return values, ranks
+            return arrays, ranks
         left_out_before = np.append(0, (amounts - kept).cumsum())[places]
-        return np.concatenate(picked), np.where(places > 0, ranks - left_out_before, 0)
+        return picked, np.where(places > 0, ranks - left_out_before, 0)
 
     def at(self, number: int) -> float:
         return (

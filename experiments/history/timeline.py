@@ -54,7 +54,9 @@ class Waits:
         sample = Sample.sum(parts)
         count, longest = sample.tally.count, ticks.to_time(max(sample.tally.most, 0.0))
         if sample.values is not None:
-            return cls(count, sample.zeros, longest, ticks.to_time(np.sort(sample.values)), None)
+            return cls(
+                count, sample.zeros, longest, ticks.to_time(np.sort(np.concatenate(sample.values))), None
+            )
         times = np.minimum(ticks.to_time(bin_edges(sample.bins)), np.nextafter(longest, np.inf))
         return cls(count, sample.zeros, longest, times, np.cumsum([sample.zeros, *sample.bins.amounts]))
 

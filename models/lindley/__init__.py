@@ -6,5 +6,6 @@ Read `recursion.py` first: it is the recursion alone, for one server and for sev
     arrays      `sojourn.lindley`, the recursion over a user's arrays
     queue       the recursion for a run of any length, in constant memory
     counting    the statistical counters of such a run
+    classes     the same for each class of a trace
     run         lets experiments advance such a run, and says which models it can take
 """

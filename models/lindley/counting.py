@@ -10,21 +10,16 @@ from math import inf
 
 import numpy as np
 
-from ...engine.streams import Stream
 from ...foundation.compilable import Compilable, as_array, cold, float_bits, load, makes_room, permanent, pick
 from ..statistics.job_counters import JobCounters
 
 BLOCK = 256
-RINGS = {
-    **dict.fromkeys(("end_times", "waits", "responses", "service_times"), np.float64),
-    **dict.fromkeys(("departure_keys", "job_classes"), np.int64),
-}
+TIME_RINGS = ("end_times", "waits", "responses", "service_times")
 
 
 @permanent
 class Counting(Compilable):
     counters: JobCounters
-    by_class: ClassCounting | None
     arrived: int
     departed: int
     present_before: int  # the number of jobs present when the period began
@@ -38,32 +33,25 @@ class Counting(Compilable):
     waits: list[float]
     responses: list[float]
     service_times: list[float]
-    job_classes: list[int]
     # A departure comes before an arrival if its key is below the bits of the arrival's time. Integers are
     # compared twice as fast as floats.
     departure_keys: list[int]
 
-    def __init__(self, counters: JobCounters, by_class: ClassCounting | None) -> None:
-        self.counters, self.by_class = counters, by_class
+    def __init__(self, counters: JobCounters) -> None:
+        self.counters = counters
         self.arrived = self.departed = self.present_before = self.known = 0
         self.arrival_times = [0.0] * (BLOCK + 1)
         self.mask = 2 * BLOCK - 1
-        for name in RINGS:
+        for name in (*TIME_RINGS, "departure_keys"):
             setattr(self, name, [0] * (self.mask + 1))
 
-    def begin_block(self, jobs: int) -> int:
-        """Get ready for the next jobs. Returns how many of them the block can take."""
+    def begin_block(self) -> None:
+        """Get ready for BLOCK more jobs."""
         most_present = self.arrived - self.departed + BLOCK
         if most_present >= min(self.mask, len(self.counters.time_with)):
             self.make_room(most_present)
-        return min(jobs, BLOCK) if self.by_class is None else min(jobs, BLOCK, self.by_class.codes.ready())
 
-    def class_of(self, arriving: int) -> int:
-        """The class of the job that has this index in the current block."""
-        by_class = self.by_class
-        return 0 if by_class is None else int(by_class.codes.block[by_class.codes.position + arriving])
-
-    def add_departure(self, arrival: float, start: float, service_time: float, job_class: int) -> None:
+    def add_departure(self, arrival: float, start: float, service_time: float) -> None:
         """Add the job that leaves next after all that have been added."""
         slot, end = self.known & self.mask, start + service_time
         self.known += 1
@@ -71,16 +59,13 @@ class Counting(Compilable):
         self.waits[slot], self.responses[slot] = start - arrival, end - arrival
         # At one instant completions come first, but a job that takes no time starts after the arrivals.
         self.departure_keys[slot] = float_bits(end) - (end > start)
-        if self.by_class is not None:
-            self.job_classes[slot] = job_class
 
+    @cold
     def count_block(self, arrivals: int) -> None:
         """Count the arrivals of the block and the departures before the last of them, which must be known."""
         unknown = self.known & self.mask
         self.end_times[unknown], self.departure_keys[unknown] = inf, float_bits(inf)
         first = self.departed
-        if self.by_class is not None:
-            self.by_class.count_block(self, arrivals)
         self.count_number_present(arrivals)
         self.count_completions(first)
 
@@ -118,16 +103,22 @@ class Counting(Compilable):
             )
             first += count
 
-    def count_departures_until(self, until: float) -> None:
-        """Count the known departures between the latest arrival and the time `until`."""
+    @cold
+    def count_departures(self, until: float, ends_instant: bool) -> None:
+        """Count the known departures between the latest arrival and the time `until`.
+
+        A job that starts and ends at `until` is counted only if no more arrivals come at that instant.
+        """
         first = self.departed
-        while self.departed < self.known and self.end_times[self.departed & self.mask] <= until:
-            self.counters.count_time(self.end_times[self.departed & self.mask], self.arrived - self.departed)
-            if self.by_class is not None:
-                self.by_class.count_departure(self, self.departed & self.mask)
+        while self.departed < self.known:
+            slot = self.departed & self.mask
+            if self.end_times[slot] > until or self.departure_keys[slot] >= float_bits(until) + ends_instant:
+                break
+            self.counters.count_time(self.end_times[slot], self.arrived - self.departed)
             self.departed += 1
         self.count_completions(first)
 
+    @cold
     def close_period(self, now: float, servers: int) -> None:
         """End a period of measurement. Some counters are derived from the others."""
         counters, present = self.counters, self.arrived - self.departed
@@ -143,8 +134,6 @@ class Counting(Compilable):
         counters.busy_periods = counters.found_by_arrivals[0]
         counters.working_servers.area_before = busy
         counters.close_period(now, present)
-        if self.by_class is not None:
-            self.by_class.close_period(now)
 
     @makes_room
     def make_room(self, most_present: int) -> None:
@@ -152,46 +141,7 @@ class Counting(Compilable):
             self.counters.make_room(most_present)
         while most_present >= self.mask:
             # Two copies of a ring, end to end, have every job at the index that the longer mask gives.
-            for name, kind in RINGS.items():
-                load(getattr(self, name), np.tile(as_array(getattr(self, name), kind), 2))
+            for name in TIME_RINGS:
+                load(getattr(self, name), np.tile(as_array(getattr(self, name)), 2))
+            load(self.departure_keys, np.tile(as_array(self.departure_keys, np.int64), 2))
             self.mask = 2 * self.mask + 1
-
-
-@permanent
-class ClassCounting(Compilable):
-    """The counters of each class of a trace. FIFO takes no notice of classes, so only these need them."""
-
-    codes: Stream  # the class of each job
-    counters: list[JobCounters]
-    present: list[int]
-
-    def __init__(self, codes: Stream, counters: list[JobCounters]) -> None:
-        self.codes, self.counters, self.present = codes, counters, [0] * len(counters)
-
-    def count_block(self, counting: Counting, arrivals: int) -> None:
-        departing = counting.departed
-        for arriving in range(arrivals):
-            now, job_class = counting.arrival_times[arriving], counting.class_of(arriving)
-            while counting.departure_keys[departing & counting.mask] < float_bits(now):
-                self.count_departure(counting, departing & counting.mask)
-                departing += 1
-            self.counters[job_class].count_arrival(self.present[job_class])
-            self.counters[job_class].count_entry(now, self.present[job_class])
-            self.present[job_class] += 1
-        self.codes.position += arrivals
-
-    def count_departure(self, counting: Counting, slot: int) -> None:
-        job_class = counting.job_classes[slot]
-        counters = self.counters[job_class]
-        counters.count_time(counting.end_times[slot], self.present[job_class])
-        self.present[job_class] -= 1
-        counters.count_completion(
-            self.present[job_class],
-            counting.waits[slot],
-            counting.responses[slot],
-            counting.service_times[slot],
-        )
-
-    def close_period(self, now: float) -> None:
-        for job_class in range(len(self.counters)):
-            self.counters[job_class].close_period(now, self.present[job_class])

@@ -23,6 +23,7 @@ from ...foundation.compilable import (
     permanent,
 )
 from ..statistics.job_counters import too_many_present
+from .classes import ClassCounting
 from .counting import BLOCK, Counting
 from .tournament import ROOT, Tournament
 
@@ -36,6 +37,7 @@ class LindleyQueue(Compilable):
     servers: int
     max_present: int
     counting: Counting
+    by_class: ClassCounting | None
 
     last_arrival: float
     last_end: float  # used if there is one server
@@ -57,9 +59,11 @@ class LindleyQueue(Compilable):
         servers: int,
         max_present: int,
         counting: Counting,
+        by_class: ClassCounting | None,
     ) -> None:
         self.arrivals, self.are_gaps, self.sizes, self.speed = arrivals, are_gaps, sizes, speed
-        self.servers, self.max_present, self.counting = servers, max_present, counting
+        self.servers, self.max_present = servers, max_present
+        self.counting, self.by_class = counting, by_class
         self.last_arrival = self.last_end = 0.0
         self.end_times = Tournament(min(servers, 2 * BLOCK))
         places = self.end_times.leaves
@@ -75,8 +79,11 @@ class LindleyQueue(Compilable):
             places = min(self.servers, self.places_held + BLOCK)
             if places > len(self.free_places):
                 self.make_room(places)
-            wanted = counting.begin_block(min(last_job - counting.arrived, self.arrivals.ready()))
-            count = self.arrivals_by(until, min(wanted, self.sizes.ready()))
+            counting.begin_block()
+            count = min(BLOCK, last_job - counting.arrived, self.arrivals.ready(), self.sizes.ready())
+            if self.by_class is not None:
+                count = self.by_class.begin_block(count)
+            count = self.arrivals_by(until, count)
             if count == 0:
                 return False
             if self.servers == 1:
@@ -87,6 +94,8 @@ class LindleyQueue(Compilable):
             self.sizes.position += count
             self.pass_on_departures(self.last_arrival)
             counting.count_block(count)
+            if self.by_class is not None:
+                self.by_class.count_block(counting.arrival_times, count)
             if counting.arrived - counting.departed > self.max_present:
                 self.refuse_growth()
         return True
@@ -101,7 +110,7 @@ class LindleyQueue(Compilable):
             start = arrival if arrival > end else end
             end = start + service_time
 
-            self.counting.add_departure(arrival, start, service_time, self.counting.class_of(job))
+            self.add_departure(arrival, start, service_time, self.class_of(job))
         self.last_arrival, self.last_end = arrival, end
 
     def kiefer_wolfowitz(self, jobs: int) -> None:
@@ -122,7 +131,7 @@ class LindleyQueue(Compilable):
             end_times.set(place, start + service_time, self.counting.arrived + job)
 
             self.arrival_times[place], self.start_times[place] = arrival, start
-            self.service_times[place], self.job_classes[place] = service_time, self.counting.class_of(job)
+            self.service_times[place], self.job_classes[place] = service_time, self.class_of(job)
         self.last_arrival = arrival
 
     def arrival_after(self, previous: float, job: int) -> float:
@@ -138,8 +147,16 @@ class LindleyQueue(Compilable):
                     return job
         return jobs
 
+    def class_of(self, job: int) -> int:
+        return 0 if self.by_class is None else self.by_class.class_of(job)
+
+    def add_departure(self, arrival: float, start: float, service_time: float, job_class: int) -> None:
+        self.counting.add_departure(arrival, start, service_time)
+        if self.by_class is not None:
+            self.by_class.countings[job_class].add_departure(arrival, start, service_time)
+
     def pass_on(self, place: int) -> None:
-        self.counting.add_departure(
+        self.add_departure(
             self.arrival_times[place],
             self.start_times[place],
             self.service_times[place],
@@ -160,11 +177,18 @@ class LindleyQueue(Compilable):
     def depart_until(self, until: float) -> None:
         """Count the departures between the latest arrival and the time `until`."""
         self.pass_on_departures(until)
-        self.counting.count_departures_until(until)
+        self.counting.count_departures(until, True)
+        if self.by_class is not None:
+            for counting in self.by_class.countings:
+                counting.count_departures(until, True)
 
     @entry_point
     def close_period(self, now: float) -> None:
         self.counting.close_period(now, self.servers)
+        if self.by_class is not None:
+            for counting in self.by_class.countings:
+                counting.count_departures(self.last_arrival, False)  # those since its own latest arrival
+                counting.close_period(now, self.servers)
 
     @makes_room
     def make_room(self, places: int) -> None:

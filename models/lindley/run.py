@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import fields
+from itertools import chain
 
 import numpy as np
 
@@ -11,13 +12,15 @@ from ...engine.streams import Stream
 from ...foundation.arrays import Floats
 from ..building.assembly import build_network
 from ..building.inputs import Inputs
+from ..building.ticks import CHUNK
 from ..description.model import Source, Station
 from ..network.network import Network
 from ..network.outcomes import COMPLETED, IN_SYSTEM
 from ..runs import Run, share_servers_time
 from ..statistics.job_log import Columns
-from ..statistics.periods import PeriodsByPart
-from .counting import ClassCounting, Counting
+from ..statistics.periods import SAMPLES, PeriodsByPart
+from .classes import ClassCounting
+from .counting import Counting
 from .queue import LindleyQueue
 from .recursion import starts_and_servers
 
@@ -57,16 +60,24 @@ class LindleyRun(Run):
         # The streams and counters are taken from a network, so that both kinds of run have the same ones.
         network = build_network(inputs)
         station, (arrivals, sizes) = network.stations[0], _streams_of(network)
-        by_class = None
-        if network.totals is not None:
-            by_class = ClassCounting(vars(network.sources[0])["classes"], network.totals.groups[1:])
+        class_counters = [] if network.totals is None else network.totals.groups[1:]
         if station.counters.has_service_level:
-            for job_class, counters in enumerate(by_class.counters if by_class else [station.counters]):
+            for job_class, counters in enumerate(class_counters or [station.counters]):
                 counters.wait_limit = network.classes[job_class].within
-        self.counting = Counting(station.counters, by_class)
-        are_gaps = inputs.trace is None
+        self.counting, self.by_class = Counting(station.counters), [Counting(each) for each in class_counters]
+        if self.by_class:
+            station.counters.keeps_values = False  # its classes keep them
         self.root = self.queue = LindleyQueue(
-            arrivals, are_gaps, sizes, station.speed, station.server_count, network.max_present, self.counting
+            arrivals,
+            inputs.trace is None,
+            sizes,
+            station.speed,
+            station.server_count,
+            network.max_present,
+            self.counting,
+            ClassCounting(vars(network.sources[0])["classes"], list(self.by_class))
+            if self.by_class
+            else None,
         )
         self._rested_at = network.clock.now
 
@@ -99,12 +110,12 @@ class LindleyRun(Run):
             self._rested_at = time
 
     def finish(self) -> None:
-        counting, trace = self.counting, self.inputs.trace
-        counting.counters.expect(self.last_job - counting.departed)
-        if counting.by_class is not None and trace is not None and trace.classes is not None:
-            to_arrive = np.bincount(trace.classes[self.arrived :], minlength=len(counting.by_class.present))
-            for job_class, counters in enumerate(counting.by_class.counters):
-                counters.expect(counting.by_class.present[job_class] + int(to_arrive[job_class]))
+        self.counting.counters.expect(self.last_job - self.counting.departed)
+        if self.by_class and (codes := getattr(self.inputs.trace, "classes", None)) is not None:
+            chunks = (codes[first : first + CHUNK] for first in range(0, len(codes), CHUNK))
+            jobs = np.sum([np.bincount(chunk, minlength=len(self.by_class)) for chunk in chunks], axis=0)
+            for counting, count in zip(self.by_class, jobs.tolist(), strict=True):
+                counting.counters.expect(count - counting.departed)
         self.advance_to_time(math.inf)
 
     def close_period(self) -> None:
@@ -112,12 +123,14 @@ class LindleyRun(Run):
 
     def take_periods(self) -> PeriodsByPart:
         self.close_period()
-        model, by_class = self.inputs.model, self.counting.by_class
-        system = self.counting.counters.take_periods()
-        classes = [] if by_class is None else [each.take_periods() for each in by_class.counters]
-        share_servers_time(classes, system["server_time"])
-        if classes:  # each may have its own limit
-            system["in_time"][:] = sum(each["in_time"] for each in classes)
+        model, system = self.inputs.model, self.counting.counters.take_periods()
+        classes = [each.counters.take_periods() for each in self.by_class]
+        if classes:
+            share_servers_time(classes, system["server_time"])
+            system["in_time"][:] = sum(each["in_time"] for each in classes)  # each may have its own limit
+            for name in SAMPLES:
+                rows = zip(*(each.values[name] for each in classes), strict=True)
+                system.values[name] = [list(chain(*row)) for row in rows]
         names = [source.name for source in model.sources]
         return PeriodsByPart(
             system, dict(zip(names, classes or [system], strict=True)), {model.stations[0].name: system}

@@ -208,6 +208,6 @@ class JobCounters(Compilable):
         periods = self.log.take()
         if self.keeps_values:
             ends = periods["waits.count"].cumsum().astype(int)[:-1]
-            periods.values["waits"] = np.split(hand_over(self.wait_values), ends)
-            periods.values["responses"] = np.split(hand_over(self.response_values), ends)
+            periods.values["waits"] = [[row] for row in np.split(hand_over(self.wait_values), ends)]
+            periods.values["responses"] = [[row] for row in np.split(hand_over(self.response_values), ends)]
         return periods

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ...engine.counters import Tally
 from ...engine.percentiles import CHUNK, Bins
+from ...foundation.arrays import Floats
 from ..network.outcomes import BALKED, DROPPED, JOCKEYED, REJECTED, RENEGED, RETRIED
 
 T = TypeVar("T")
@@ -41,16 +42,14 @@ class Sample(HasPercentiles):
     tally: Tally
     zeros: int
     bins: Bins  # from a LogHistogram
-    values: NDArray[np.float64] | None  # in no particular order; only a replay keeps them
+    values: list[Floats] | None  # in a few arrays, and in no particular order; only a replay keeps them
 
     @classmethod
     def sum(cls, parts: Sequence[Sample]) -> Sample:
         tally = Tally()
         for part in parts:
             tally.merge(part.tally)
-        kept = [part.values for part in parts if part.values is not None]
-        filled = [values for values in kept if len(values)] or kept[:1]
-        values = None if not kept else filled[0] if len(filled) == 1 else np.concatenate(filled)
+        values = [array for part in parts for array in part.values or ()] or None
         return cls(tally, sum(part.zeros for part in parts), Bins.sum([part.bins for part in parts]), values)
 
     def percentiles(self, percents: Sequence[float]) -> list[float]:
@@ -62,15 +61,17 @@ class Sample(HasPercentiles):
 
 
 def exact_percentiles(
-    values: NDArray[np.float64], percents: Sequence[float], bins: Bins | None = None
+    arrays: list[Floats], percents: Sequence[float], bins: Bins | None = None
 ) -> list[float]:
     """The same as `numpy.percentile`. With the bins of the values' LogHistogram, only a few are sorted."""
-    if not len(values):
+    count = sum(map(len, arrays))
+    if count == 0:
         return [np.nan] * len(percents)
-    whole, hundredths = np.divmod((len(values) - 1) * np.array(percents), 100)
+    whole, hundredths = np.divmod((count - 1) * np.array(percents), 100)
     ranks = np.array([whole, whole + (hundredths > 0)], dtype=np.int64)
-    if bins is not None and len(values) > CHUNK:
-        values, ranks = bins.near_ranks(values, ranks)
+    if bins is not None and count > CHUNK:
+        arrays, ranks = bins.near_ranks(arrays, ranks)
+    values = np.concatenate(arrays)
     values.sort()
     lower, upper = values[ranks]
     return [float(each) for each in lower + (upper - lower) * hundredths / 100]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -47,8 +48,8 @@ class Periods:
     table: Floats
     # For each distribution: the number and the amount of each bin that is not empty, row after row.
     bins: dict[str, Floats]
-    # Only a replay has these: for each of SAMPLES, an array of its values for each row.
-    values: dict[str, list[Floats]] = field(default_factory=dict)
+    # Only a replay has these: for each of SAMPLES, the arrays that hold the values of each row.
+    values: dict[str, list[list[Floats]]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.table)
@@ -80,9 +81,9 @@ class Periods:
             pairs = self.bins[name][start : start + 2 * int(sums[INDEX[name]])]
             parts[name] = Bins.of(pairs[0::2].astype(np.int64), pairs[1::2])
         for name in SAMPLES:
-            values = self.values[name][first:end] if self.values else []
+            values = list(chain(*self.values[name][first:end])) if self.values else None
             tally = _merged_tally(rows[:, INDEX[f"{name}.count"] : INDEX[f"{name}.most"] + 1])
-            parts[name] = Sample(tally, int(sums[INDEX[f"{name}.zeros"]]), parts[name], _joined(values))
+            parts[name] = Sample(tally, int(sums[INDEX[f"{name}.zeros"]]), parts[name], values)
         return Measurement(**parts, losses=np.array(sums[LOSSES], dtype=np.int64))
 
     def summed(self, groups: Indexes, count: int) -> Periods:
@@ -101,7 +102,7 @@ class Periods:
             summed[name][:], summed.bins[name] = _merged_bins(self.bins[name], owners, count)
         for name, values in self.values.items():
             members = (np.flatnonzero(groups == group) for group in range(count))
-            summed.values[name] += [np.concatenate([values[row] for row in each]) for each in members]
+            summed.values[name] += [list(chain(*(values[row] for row in each))) for each in members]
         return summed
 
     def sums(self) -> Sums:
@@ -149,10 +150,6 @@ class _Samples(HasPercentiles):
         pairs = periods.bins[name]
         found = percentiles_of(self.zeros, self.count, pairs[0::2], pairs[1::2], percents)
         return np.clip(found, periods[f"{name}.least"], periods[f"{name}.most"])
-
-
-def _joined(arrays: list[Floats]) -> Floats | None:
-    return None if not arrays else arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
 def _merged_tally(rows: Floats) -> Tally:

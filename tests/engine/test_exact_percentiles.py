@@ -24,7 +24,7 @@ def test_against_numpy(sample):
     for value in values.tolist():
         histogram.add(value)
     expected = np.percentile(values, PERCENTS)
-    assert exact_percentiles(values.copy(), PERCENTS, histogram.bins()) == pytest.approx(
+    assert exact_percentiles(np.split(values, [7, 7]), PERCENTS, histogram.bins()) == pytest.approx(
         expected, rel=1e-12, abs=0
     )
-    assert exact_percentiles(values, PERCENTS) == pytest.approx(expected, rel=1e-12, abs=0)
+    assert exact_percentiles([values], PERCENTS) == pytest.approx(expected, rel=1e-12, abs=0)
