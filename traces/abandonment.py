@@ -53,7 +53,8 @@ def with_abandoned_jobs(trace: Trace, generator: np.random.Generator) -> Trace:
     columns["patience"] = np.concatenate([for_ever if trace.patience is None else trace.patience, patience])
     order = np.lexsort([each for each in (columns["rows"], columns["arrivals"]) if each is not None])
     columns = {name: None if values is None else values[order] for name, values in columns.items()}
-    return replace(trace, **columns, served_by=None, abandoned=None, notes=(*trace.notes, *notes))
+    earlier = (note.replace(", and are not replayed", "") for note in trace.notes)
+    return replace(trace, **columns, served_by=None, abandoned=None, notes=(*earlier, *notes))
 
 
 def _served_jobs_like(left: Trace, served: Trace, generator: np.random.Generator) -> Floats:

@@ -26,8 +26,9 @@ class WallClock:
     zero: Fraction = Fraction(0)  # the seconds from Monday's midnight to the trace's time 0
     changes: Steps = ()  # the time of each change of the clocks, and how far ahead they are from then on
 
-    def wall_time(self, time: float) -> float:
-        return time + next((ahead for start, ahead in reversed(self.changes) if start <= time), 0.0)
+    def wall_times(self, times: Floats) -> Floats:
+        amounts = np.array([0.0, *(ahead for _, ahead in self.changes)])
+        return times + amounts[np.searchsorted([start for start, _ in self.changes], times, side="right")]
 
     def real_times(self, wall_times: Floats) -> Floats:
         """When the clock first shows each time. A time that the clock skips comes with the change."""
@@ -43,9 +44,8 @@ class WallClock:
         Returns the number of the period that holds the time `begin`, and the edges of all periods from that
         one to the one that holds `end`. A time on an edge belongs to the later period.
         """
-        first, last = (
-            math.floor((Fraction(self.wall_time(time)) - origin) / length) for time in (begin, end)
-        )
+        ends = self.wall_times(np.array([begin, end])).tolist()
+        first, last = (math.floor((Fraction(time) - origin) / length) for time in ends)
         # A few more on each side, because of rounding and the hour that is repeated when the clocks go back.
         spare = 1 + (math.ceil(7200 / length) if self.changes else 0)
         scale = math.lcm(origin.denominator, length.denominator)

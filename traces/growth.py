@@ -7,16 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError, option
-from ..models.description.shifts import DAY
+from ..models.description.shifts import DAY, WEEK
 from ..models.description.values import positive
 from . import decimals
-from .clock import wall_clock
+from .clock import WallClock, wall_clock
 from .trace import Trace
 
 QUARTER_HOUR = 900  # seconds
-GAPS_IN_A_WINDOW = 20  # the width of a window in median gaps, for a trace without a clock
-MIN_WINDOWS = 16
+MIN_QUARTERS = 16  # A shorter trace is treated like one without timestamps.
+# For such a trace: the width of a window, and the gap that counts as a pause, in median gaps.
+GAPS_IN_A_WINDOW, LONGEST_GAP = 500, 20
+MIN_WINDOWS = 48
 MAX_JOBS = 10**8
 _OF_A_JOB = ("services", "classes", "priorities", "patience", "deadlines")
 
@@ -24,9 +27,9 @@ _OF_A_JOB = ("services", "classes", "priorities", "patience", "deadlines")
 def with_growth(trace: Trace, growth: Any, generator: np.random.Generator) -> Trace:
     """The trace with `growth` times as many jobs.
 
-    To add 20%, every fifth job gets a companion. It arrives at a random time in the same window, which is a
-    quarter of an hour, and is a copy of a random job from that time of day. To remove 20%, every fifth job
-    is left out.
+    To remove 20%, every fifth job is left out. To add 20%, every fifth job is followed by a new one at about
+    the same time of day. That is a copy of a random job from that time of day. It must not arrive close to
+    the job that it follows, or each chance burst in the trace would grow too.
     """
     factor = positive(growth, option("growth"))
     if factor == 1:
@@ -36,15 +39,12 @@ def with_growth(trace: Trace, growth: Any, generator: np.random.Generator) -> Tr
     copies = np.diff(np.floor(factor * np.arange(len(trace) + 1) + generator.random())).astype(np.int64)
     kept, followed = np.flatnonzero(copies), np.repeat(np.arange(len(trace)), np.maximum(copies - 1, 0))
 
-    width, offset, in_a_day = _windows(trace)
-    windows = (trace.arrivals + offset) // width
-    begin = np.maximum(windows[followed] * width - offset, trace.arrivals[0])
-    end = np.minimum((windows[followed] + 1) * width - offset, trace.arrivals[-1])
-    added = begin + (end - begin) * generator.random(len(followed))
+    clock = wall_clock(trace) if trace.span >= MIN_QUARTERS * QUARTER_HOUR else None
+    added = _by_the_clock(trace, followed, clock, generator) if clock else _nearby(trace, followed, generator)
     if scale := decimals.ticks_per_unit(trace.arrivals):  # The new times have no more digits than the old.
-        added = np.maximum(np.floor(added * scale) / scale, begin)
+        added = np.maximum(np.floor(added * scale) / scale, trace.arrivals[0])
 
-    kinds = windows % in_a_day
+    kinds = _quarters(trace, clock) % (DAY // QUARTER_HOUR) if clock else np.zeros(len(trace))
     by_kind = np.argsort(kinds, kind="stable")
     first, after = (np.searchsorted(kinds[by_kind], kinds[followed], side=side) for side in ("left", "right"))
     originals = np.concatenate([kept, by_kind[generator.integers(first, after)]])
@@ -66,11 +66,33 @@ def with_growth(trace: Trace, growth: Any, generator: np.random.Generator) -> Tr
     )
 
 
-def _windows(trace: Trace) -> tuple[float, float, int]:
-    """The width of a window, how far time 0 lies within one, and how many there are in a day."""
-    clock = wall_clock(trace)
-    if clock is not None and trace.span >= MIN_WINDOWS * QUARTER_HOUR:
-        return QUARTER_HOUR, float(clock.zero % QUARTER_HOUR), DAY // QUARTER_HOUR
+def _quarters(trace: Trace, clock: WallClock) -> Floats:
+    """The quarter of an hour in which each job arrived, counted from Monday's midnight."""
+    return (clock.wall_times(trace.arrivals) + float(clock.zero)) // QUARTER_HOUR
+
+
+def _by_the_clock(trace: Trace, followed: Any, clock: WallClock, generator: np.random.Generator) -> Floats:
+    """A time in the same quarter of an hour and on the same weekday as each followed job, but in any week."""
+    weeks, in_week = np.divmod(_quarters(trace, clock)[followed], WEEK // QUARTER_HOUR)
+    weekdays, other_weeks = in_week // (DAY // QUARTER_HOUR), weeks.copy()
+    for weekday in range(7):  # Each day gets as many new jobs as it would have got without this.
+        other_weeks[weekdays == weekday] = generator.permutation(weeks[weekdays == weekday])
+    first, last = trace.arrivals[[0, -1]]
+    own, other = (
+        clock.real_times(each * WEEK + in_week * QUARTER_HOUR - float(clock.zero))
+        for each in (weeks, other_weeks)
+    )
+    quarter = np.where((other > first - QUARTER_HOUR) & (other <= last), other, own)
+    return generator.uniform(np.maximum(quarter, first), np.minimum(quarter + QUARTER_HOUR, last))
+
+
+def _nearby(trace: Trace, followed: Any, generator: np.random.Generator) -> Floats:
+    """A time in the same window as each followed job. Long pauses, such as nights, stay empty."""
     gaps = np.diff(trace.arrivals)
-    width = min(GAPS_IN_A_WINDOW * float(np.median(gaps[gaps > 0])), trace.span) if trace.span else 1.0
-    return width, 0.0, 1
+    usual = float(np.median(gaps[gaps > 0])) if trace.span else 1.0
+    open_time = np.append(0.0, np.cumsum(np.minimum(gaps, LONGEST_GAP * usual)))
+    width = min(GAPS_IN_A_WINDOW * usual, open_time[-1] / MIN_WINDOWS) or 1.0
+    begin = open_time[followed] // width * width
+    times = generator.uniform(begin, np.maximum(begin, np.minimum(begin + width, open_time[-1])))
+    before = np.searchsorted(open_time, times, side="right") - 1
+    return trace.arrivals[before] + (times - open_time[before])

@@ -25,7 +25,7 @@ from ..estimation.steady_state import overloaded
 from ..observed import observed_times
 from ..running.engines import RunDriver
 from ..running.parts import SYSTEM
-from ..running.plan import Plan
+from ..running.plan import Plan, make_plan
 from .grid import Grid, make_grid
 from .jobs import observed_jobs
 from .sample import RATIOS, Sample, Window, sample_of, sample_of_run
@@ -60,14 +60,18 @@ def logged_runs(all_inputs: Iterable[Inputs], plan: Plan, repeats: int = 1) -> I
         yield run
 
 
-def grid_for(runs: list[Run], by: Any, cycle: Any, until: float | None = None) -> Grid:
-    inputs = runs[0].inputs
-    trace = inputs.trace if isinstance(inputs.trace, Trace) else None
-    begin = min(each.inputs.ticks.to_time(each.inputs.start_time) for each in runs)
+def grid_for(
+    runs: list[Run], by: Any, cycle: Any, until: float | None = None, model: Model | None = None
+) -> Grid:
+    """The default cycle is that of `model`, or else that of the runs' own model."""
+    model, traces = model or runs[0].inputs.model, [each.inputs.trace for each in runs]
+    if isinstance(traces[0], Trace):
+        ends = [float(time) for each in traces if each is not None for time in each.arrivals[[0, -1]]]
+        return make_grid(by, cycle, model, traces[0], min(ends), max(ends))
     if until is not None:
-        return make_grid(by, cycle, inputs.model, trace, begin, math.nextafter(until, 0))
-    end = max(each.inputs.ticks.to_time(float(each.columns()["arrival"].max())) for each in runs)
-    return make_grid(by, cycle, inputs.model, trace, begin, end)
+        return make_grid(by, cycle, model, None, 0.0, math.nextafter(until, 0))
+    last = max(each.inputs.ticks.to_time(float(each.columns()["arrival"].max())) for each in runs)
+    return make_grid(by, cycle, model, None, 0.0, last)
 
 
 def with_periods(
@@ -91,14 +95,15 @@ def with_periods(
         )
         for period, (figures, servers) in enumerate(zip(simulated, sample.servers().tolist(), strict=True))
     ]
-    if seen is not None:
+    if seen is not None and recorded is not None:
+        observed = _figures(seen, model, {})
+        for each in observed if recorded.abandoned is None else ():
+            each.metrics["p_loss"] = Metric()  # A trace may simply not list the jobs that left.
         periods = [
             replace(each, observed=replace(each, **vars(figures), servers=_known(servers)))
-            for each, figures, servers in zip(
-                periods, _figures(seen, model, {}), seen.servers().tolist(), strict=True
-            )
+            for each, figures, servers in zip(periods, observed, seen.servers().tolist(), strict=True)
         ]
-    details = grid.to_dict() | {"measured": len(cycles_with_jobs(sample))}
+    details = grid.to_dict() | {"measured": len(sample.cycles_with_jobs())}
     return replace(
         result,
         periods=periods,
@@ -107,20 +112,14 @@ def with_periods(
     )
 
 
-def cycles_with_jobs(sample: Sample) -> Any:
-    """A number for each cycle of each run in which a job arrived. See `cycle_numbers`."""
-    numbers = cycle_numbers(sample, sample.of_jobs)[sample.of_jobs.period < sample.count]
-    return numbers[np.diff(numbers, prepend=-1) != 0]
-
-
-def cycle_numbers(sample: Sample, places: Any) -> Any:
-    """Numbers from 0 that rise from cycle to cycle, and from run to run."""
-    cycles = sample.of_slots.cycle
-    return places.run * (cycles.max() - cycles.min() + 1) + places.cycle - cycles.min()
+def week_by_hour(inputs: Inputs) -> Sample:
+    """Replay a trace once more, and sort its jobs into the 168 hours of the week."""
+    runs = list(logged_runs([inputs], make_plan(seed=inputs.seed)))
+    return sample_of_run(runs[0], grid_for(runs, "1h", "week"))
 
 
 def coverage_warning(sample: Sample, grid: Grid, model: Model) -> Iterator[str]:
-    unseen = int(np.count_nonzero(sample.sum_over_slots(np.ones(len(sample.lengths))) == 0))
+    unseen = int(np.count_nonzero(sample.slots_measured() == 0))
     if grid.cycle is not None and unseen:
         what = "trace" if model.is_trace_fed else "run"
         yield (
@@ -161,13 +160,13 @@ def _known(value: float) -> float | None:
 
 def _intervals(sample: Sample, model: Model, runs: int) -> dict[int, dict[str, tuple[float, float]]]:
     """By period and metric. They come from the replications, or else from batches of one run's cycles."""
-    cycles = cycles_with_jobs(sample)
+    cycles = sample.cycles_with_jobs()
     if runs == 1 and (model.is_trace_fed or len(cycles) < MIN_CYCLES or overloaded(model)):
         return {}
     groups = runs if runs > 1 else BATCHES
 
     def group_of(places: Any) -> Any:
-        batch = cycle_numbers(sample, places) * BATCHES // (cycles[-1] + 1)
+        batch = sample.cycle_numbers(places) * BATCHES // (cycles[-1] + 1)
         return places.period * groups + (places.run if runs > 1 else np.minimum(batch, BATCHES - 1))
 
     finer = sample.regrouped(group_of, sample.count * groups)

@@ -89,6 +89,33 @@ class Sample:
 
         return replace(self, count=count, of_jobs=moved(self.of_jobs), of_slots=moved(self.of_slots))
 
+    def every_second_cycle(self, half: int) -> Sample:
+        """Leave out the other half of the cycles that have jobs. `half` is 0 or 1."""
+        kept = self.cycles_with_jobs()[half::2]
+        return self.regrouped(
+            lambda places: np.where(np.isin(self.cycle_numbers(places), kept), places.period, self.count),
+            self.count,
+        )
+
+    def cycle_numbers(self, places: Places) -> Ints:
+        """Numbers from 0 that rise from cycle to cycle, and from run to run."""
+        first, last = self.of_slots.cycle.min(), self.of_slots.cycle.max()
+        return places.run * (last - first + 1) + places.cycle - first
+
+    def cycles_with_jobs(self) -> Ints:
+        numbers = self.cycle_numbers(self.of_jobs)[self.of_jobs.period < self.count]
+        return numbers[np.diff(numbers, prepend=-1) != 0]
+
+    def of_rows(self, rows: Ints) -> Sample:
+        """A sample of only some of the jobs."""
+        return replace(
+            self,
+            jobs=self.jobs.chosen(rows),
+            of_jobs=Places(*(each[rows] for each in vars(self.of_jobs).values())),
+            within=None if self.within is None else self.within[rows],
+            is_due=None if self.is_due is None else self.is_due[rows],
+        )
+
     def of_class(self, code: int) -> Sample:
         periods = np.where(self.jobs.job_class == code, self.of_jobs.period, self.count)
         return replace(self, of_jobs=replace(self.of_jobs, period=periods), busy_and_present=None)
@@ -99,6 +126,10 @@ class Sample:
 
     def sum_over_slots(self, of_each_slot: Floats) -> Floats:
         return np.bincount(self.of_slots.period, of_each_slot, self.count + 1)[:-1]
+
+    def slots_measured(self) -> Floats:
+        """How often each period occurred."""
+        return np.bincount(self.of_slots.period, minlength=self.count + 1)[:-1].astype(np.float64)
 
     def counts(self) -> dict[str, Floats]:
         outcomes = {name: self.sum(self.jobs.outcome == OUTCOMES.index(name)) for name in COUNTED}

@@ -53,14 +53,15 @@ def has_patience(described: description.Station, inputs: Inputs) -> bool:
     return described.patience is not None or getattr(inputs.trace, "patience", None) is not None
 
 
+def patience_stream(inputs: Inputs, described: description.Station, source: str) -> Stream | None:
+    patience = described.patience_for(source)
+    return inputs.times(f"patience of {source} at {described.name}", patience) if patience else None
+
+
 def attach(stations: Stations, inputs: Inputs) -> None:
     for station, described in stations:
         if has_patience(described, inputs) and isinstance(station, ServerStation):
-            streams = []
-            for source in inputs.model.sources:
-                patience = described.patience_for(source.name)
-                name = f"patience of {source.name} at {station.name}"
-                streams.append(inputs.times(name, patience) if patience else None)
+            streams = [patience_stream(inputs, described, source.name) for source in inputs.model.sources]
             station.behaviours.append(Reneging(station, streams))
 
 

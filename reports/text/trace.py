@@ -90,6 +90,8 @@ def description_blocks(description: Description | TableDescription) -> Iterator[
     if not isinstance(description, TableDescription):
         yield from paragraphs(_heading(description))
         yield from _tables(description)
+        yield from _staffing(description)
+        yield from _patience(description)
         return
     yield Paragraph([f"The columns of {description.name}:"])
     rows = [
@@ -133,6 +135,38 @@ def _tables(found: Description) -> Iterator[Table]:
         yield replace(over_time, rows=[*over_time.rows, last])
     if len(found.rate_by_hour) > 1:
         yield _rate_table("hour of day", found.rate_by_hour, mean_size)
+
+
+def _staffing(found: Description) -> Iterator[Block]:
+    if found.staffing:
+        rows = [
+            [_instant(each["start"]), number(each["servers"], 3), str(each["least"]), str(each["most"])]
+            for each in found.staffing
+        ]
+        yield Table(["from", "servers on duty", "least", "most"], rows)
+        yield Paragraph([f"{option('staffing', 'observed')} replays the staffing of each day as it was."])
+
+
+def _patience(found: Description) -> Iterator[Block]:
+    if (patience := found.patience) is None:
+        return
+    last = patience["curve"][-1]["time"]
+    rows = [
+        [
+            f"{share} have left after",
+            f"over {number(last, 4)}" if patience[name] is None else number(patience[name], 4),
+        ]
+        for name, share in (("p10", "10%"), ("p25", "25%"), ("median", "50%"), ("p75", "75%"), ("p90", "90%"))
+    ]
+    yield Table(["patience (Kaplan-Meier)", found.unit or "time"], rows)
+    waited = number(patience["mean_wait_of_abandoned"], 4)
+    explanation = (
+        f"The {patience['abandoned']:,} jobs that left had waited {waited} on average. The estimate also "
+        "counts the patient ones, who were served before they would have left. "
+        f"If patience is exponential, its mean is {number(patience['mean_if_exponential'], 4)}. "
+        f"{option('patience', 'observed')} uses the estimate in a replay."
+    )
+    yield Paragraph([Wrapped(explanation)])
 
 
 def _summary_rows(summaries: list[Summary]) -> Iterator[list[str]]:

@@ -17,6 +17,8 @@ from ..questions import UnreadableTable
 from ..reading import as_trace
 from ..trace import Trace
 from .fitting import Fit, fit_distributions
+from .on_duty import staffing_summary
+from .patience import patience_summary
 from .rates import Window, changes_beyond_chance, rate_by_hour, rate_over_time
 
 LAGS = (1, 2, 5, 10, 50)
@@ -52,6 +54,10 @@ class Description:
         classes: Figures for each class of jobs, by name.
         rate_over_time: The arrival rate in successive windows of time.
         rate_by_hour: The arrival rate by hour of the day, for timestamps that cover two days or more.
+        staffing: The `servers` on duty from each `start`, on average, with the `least` and the `most`. It is
+            empty unless the trace says who served each job, and when.
+        patience: The Kaplan-Meier estimate of how long jobs are willing to wait: its `median` and other
+            percentiles, and its `curve`. None unless the trace has the waits of jobs that left.
         trace: How the trace was read.
         warnings: Sentences about anything unusual in the trace.
     """
@@ -68,6 +74,8 @@ class Description:
     classes: dict[str, dict[str, float | None]]
     rate_over_time: list[Window]
     rate_by_hour: list[Window]
+    staffing: list[dict[str, Any]]
+    patience: dict[str, Any] | None
     trace: dict[str, Any]
     warnings: list[str]
 
@@ -108,7 +116,7 @@ def describe(trace: Any) -> Description | TableDescription:
         A description with the `count` of jobs, their `span`, the arrival `rate` and the `load`, which is
         the number of servers of speed 1 that they would keep busy. Its `gaps` and `service` each have a
         `mean`, a `cv`, percentiles, an `autocorrelation` by lag and `fits`, the best first. It also has
-        `classes`, `rate_over_time`, `rate_by_hour`, `warnings` and `to_dict()`.
+        `classes`, `rate_over_time`, `rate_by_hour`, `staffing`, `patience`, `warnings` and `to_dict()`.
 
         If the source is a table that cannot be read as a trace, the description has only `columns`, which
         says what each column holds, and the `problem`.
@@ -152,6 +160,8 @@ def described(read: Callable[[], Trace]) -> Description | TableDescription:
         classes=_classes(trace),
         rate_over_time=over_time,
         rate_by_hour=by_hour,
+        staffing=staffing_summary(trace),
+        patience=patience_summary(trace),
         trace=trace.to_dict(),
         warnings=warnings,
     )

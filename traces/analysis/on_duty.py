@@ -18,12 +18,13 @@ from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError, option
 from ...foundation.units import SECONDS
 from ...models.description import limits
-from ...models.description.shifts import DAY
+from ...models.description.shifts import DAY, clock_time
 from ...models.description.times import length_of_time
 from ...models.description.values import Steps, exact
 from ..clock import WallClock, wall_clock
 from ..trace import Trace
 from .patience import observed_waits
+from .rates import MAX_WINDOWS, round_width
 
 DEFAULT_PERIOD = 1800  # seconds
 PERIODS_WITHOUT_UNIT = 50  # If the unit of time is not known, the trace is divided into about so many.
@@ -143,3 +144,36 @@ def time_between_jobs(trace: Trace) -> float | None:
     )
     gaps = (trace.starts[later] - ends[earlier])[was_waiting]
     return float(np.median(gaps[gaps >= 0])) if np.count_nonzero(gaps >= 0) >= MIN_GAPS else None
+
+
+def staffing_summary(trace: Trace) -> list[dict[str, Any]]:
+    """What `describe` says about the staffing: the mean, least and most servers in each period.
+
+    With timestamps that cover several days, the periods are the hours of the days on which somebody worked.
+    """
+    if trace.served_by is None:
+        return []
+    clock = wall_clock(trace)
+    is_daily = clock is not None and trace.span > DAY
+    try:
+        staff = on_duty(
+            trace, None if is_daily else round_width(trace.span / MAX_WINDOWS or 1, trace.unit == "s")
+        )
+    except SojournError:
+        return []
+    if clock is None or not is_daily:
+        labels, groups, is_open = (
+            [trace.instant(each) for each in staff.edges],
+            np.arange(len(staff.servers)),
+            True,
+        )
+    else:
+        days, seconds = np.divmod(clock.wall_times(staff.edges[:-1]) + float(clock.zero) + 1, DAY)
+        labels, groups = [clock_time(3600 * hour) for hour in range(24)], (seconds // 3600).astype(int)
+        is_open = np.isin(days, days[staff.servers > 0])
+    by_group = [(labels[group], staff.servers[(groups == group) & is_open]) for group in np.unique(groups)]
+    return [
+        {"start": start, "servers": float(each.mean()), "least": int(each.min()), "most": int(each.max())}
+        for start, each in by_group
+        if each.any()
+    ]

@@ -8,12 +8,15 @@ and the Kaplan-Meier estimate takes it into account.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...foundation.arrays import Floats
 from .. import decimals
 from ..trace import Trace
+
+MAX_POINTS = 200  # of the curve that `describe` gives
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,6 @@ class PatienceCurve:
     times: Floats  # the waits after which some job left, in rising order
     still_waiting: Floats  # the share whose patience is longer than each of those
     mean_if_exponential: float  # all the time spent waiting, divided by the number who left
-    longest_wait: float
 
     def share_beyond(self, times: Floats) -> Floats:
         """The share of jobs whose patience is longer than each of these times."""
@@ -36,7 +38,7 @@ class PatienceCurve:
 
     def time_at(self, shares: Floats) -> Floats:
         """The time at which only each of these shares, which are above 0, is still waiting."""
-        index = np.searchsorted(-self.still_waiting, -shares)
+        index = np.searchsorted(-self.still_waiting, -shares * (1 + 1e-12))
         in_tail = np.log(np.maximum(self.still_waiting[-1] / shares, 1.0)) * self.mean_if_exponential
         return self.times[np.minimum(index, len(self.times) - 1)] + in_tail
 
@@ -76,4 +78,28 @@ def patience_curve(trace: Trace) -> PatienceCurve | None:
     times, leaving = np.unique(left, return_counts=True)
     at_risk = len(waits) - np.searchsorted(waits, times)  # those who waited at least so long
     still_waiting = np.cumprod(1 - leaving / at_risk)
-    return PatienceCurve(times, still_waiting, float(waits.sum()) / len(left), float(waits[-1]))
+    return PatienceCurve(times, still_waiting, float(waits.sum()) / len(left))
+
+
+def patience_summary(trace: Trace) -> dict[str, Any] | None:
+    """What `describe` says about patience. A percentile that lies beyond the last job that left is None."""
+    if (curve := patience_curve(trace)) is None:
+        return None
+    left = waits_before_leaving(trace)
+    percentiles = {
+        name: float(curve.time_at(np.array([share]))[0]) if curve.still_waiting[-1] <= share + 1e-12 else None
+        for name, share in (("p10", 0.9), ("p25", 0.75), ("median", 0.5), ("p75", 0.25), ("p90", 0.1))
+    }
+    shown = np.unique(np.linspace(0, len(curve.times) - 1, MAX_POINTS).round().astype(int))
+    return {
+        "abandoned": int(np.count_nonzero(~np.isnan(left))),
+        "mean_wait_of_abandoned": float(np.nanmean(left)),
+        "mean_if_exponential": curve.mean_if_exponential,
+        **percentiles,
+        "curve": [
+            {"time": time, "still_waiting": share}
+            for time, share in zip(
+                curve.times[shown].tolist(), curve.still_waiting[shown].tolist(), strict=True
+            )
+        ],
+    }

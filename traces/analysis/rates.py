@@ -26,7 +26,7 @@ class Window:
 
 def rate_over_time(trace: Trace) -> list[Window]:
     """The rate in about a dozen windows of a round width, from the first arrival to the last."""
-    width = _round_width(trace.span / min(MAX_WINDOWS, max(len(trace) // 5, 1)), trace.unit == "s")
+    width = round_width(trace.span / min(MAX_WINDOWS, max(len(trace) // 5, 1)), trace.unit == "s")
     first, last = trace.arrivals[0], trace.arrivals[-1]
     # On a clock, windows begin at round times. Less than half a window at either end joins its neighbour.
     edges = first - _since_midnight(trace) % width + width * np.arange(1, trace.span / width + 1)
@@ -80,7 +80,7 @@ def _windows(starts: list[str | float], lengths: np.ndarray, counts: np.ndarray)
     return [Window(start, length, int(count), count / length) for start, length, count in rows if length > 0]
 
 
-def _round_width(least: float, in_seconds: bool) -> float:
+def round_width(least: float, in_seconds: bool) -> float:
     widths = (*_CLOCK_WIDTHS, *(days * _DAY for days in _CLOCK_WIDTHS_IN_DAYS))
     if not (in_seconds and widths[0] <= least <= widths[-1]):
         widths = tuple(step * 10.0 ** math.floor(math.log10(least)) for step in (1, 2, 2.5, 5, 10, 20))

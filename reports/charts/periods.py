@@ -1,0 +1,170 @@
+"""Charts of the figures by period, and a map of the weekdays and hours."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+from ...experiments.periods.results import week_by_hour
+from ...models.description.shifts import DAY, WEEK, WEEKDAYS
+from ...models.statistics.results import Metric, Period, Result
+from ..text.numbers import number, percentage
+from ..text.result import label
+from .style import BLUE, ORANGE, PALE_BLUE, Chart, add_legend, count_axis, new_axes, share_axis
+from .time_axis import trace_of, with_unit
+
+MAX_TICKS = 5
+FigureOf = Callable[[Period], float | None]
+
+
+def period_charts(result: Result) -> dict[str, Chart | None]:
+    busy = [index for index, each in enumerate(result.periods) if each.counts["arrived"]]
+    if len(busy) < 2:
+        return {}
+    periods = result.periods[busy[0] : busy[-1] + 1]
+    charts = {
+        "arrivals by period": _chart(result, periods, "arrivals", lambda each: each.counts["arrived"]),
+        "servers by period": _chart(result, periods, "servers on duty", lambda each: each.servers),
+    }
+    for name in ("utilization", "mean_wait", "service_level", "p_loss"):
+        charts[f"{name} by period"] = _chart(result, periods, name, _value_of(name))
+    return charts | _maps(result)
+
+
+def _value_of(metric: str) -> FigureOf:
+    return lambda period: period.metrics.get(metric, Metric()).value
+
+
+def _is_share(name: str) -> bool:
+    return name in ("utilization", "service_level", "p_loss")
+
+
+def _chart(result: Result, periods: list[Period], name: str, figure_of: FigureOf) -> Chart | None:
+    simulated = np.array([figure_of(each) for each in periods], dtype=float)
+    observed = np.array([each.observed and figure_of(each.observed) for each in periods], dtype=float)
+    if name == "arrivals" and np.array_equal(simulated, observed):
+        observed[:] = np.nan
+    if np.isnan(simulated).all() or not np.nan_to_num([simulated, observed]).any():
+        return None
+    if (
+        name == "servers on duty"
+        and np.isnan(observed).all()
+        and np.nanmin(simulated) == np.nanmax(simulated)
+    ):
+        return None
+    title = label(name)
+    figure, axes = new_axes("", with_unit(title, result) if name == "mean_wait" else title, height=3.0)
+    edges = np.arange(len(periods) + 1)
+    axes.stairs(np.nan_to_num(simulated), edges, fill=True, color=PALE_BLUE)
+    entries: list[tuple[Any, str]] = [
+        (axes.stairs(simulated, edges, baseline=None, color=BLUE, linewidth=1.8), "simulated")
+    ]
+    low, high = np.array(
+        [[(m := each.metrics.get(name, Metric())).low, m.high] for each in periods], dtype=float
+    ).T
+    if not np.isnan(high).all():
+        entries.append((axes.vlines(edges[:-1] + 0.5, low, high, color=BLUE, linewidth=1), "95% interval"))
+    if not np.isnan(observed).all():
+        style: dict[str, Any] = {"color": ORANGE, "linestyle": "--", "linewidth": 1.8}
+        entries.append((axes.stairs(observed, edges, baseline=None, **style), "observed"))
+    axes.set_ylim(0, 1.02 if name in ("utilization", "service_level") else None)
+    if _is_share(name):
+        share_axis(axes.yaxis)
+    elif name != "mean_wait":
+        count_axis(axes.yaxis)
+    _name_periods(axes, result, periods)
+    if len(entries) > 1:
+        add_legend(figure, entries)
+    lowest, highest = int(np.nanargmin(simulated)), int(np.nanargmax(simulated))
+    caption = f"It is {_shown(name, simulated[lowest])} in every period."
+    if simulated[lowest] < simulated[highest]:
+        ends = [
+            f"{_shown(name, simulated[each])} in the period from {periods[each].label}"
+            for each in (lowest, highest)
+        ]
+        caption = f"The lowest is {ends[0]}, and the highest is {ends[1]}."
+    return Chart(f"{title.capitalize()} by period", caption, figure)
+
+
+def _shown(name: str, value: float) -> str:
+    return percentage(value) if _is_share(name) else number(value, 4)
+
+
+def _name_periods(axes: Axes, result: Result, periods: list[Period]) -> None:
+    """Put a tick at a few periods whose starts are round, and write their labels there."""
+    length, is_in_seconds = periods[0].length, result.details["cycle"]["unit"] == "s"
+    spans = (
+        (900, 1800, 3600, 7200, 10_800, 21_600, DAY, 2 * DAY, WEEK, 4 * WEEK, 13 * WEEK)
+        if is_in_seconds
+        else ()
+    )
+    steps = [round(each / length) for each in spans if each % length == 0] or [1, 2, 4, 6, 10, 20]
+    steps += [steps[-1] * factor for factor in (2, 5, 10, 100, 1000, 10_000)]
+    most = 7 if result.details["cycle"]["name"] == "week" else MAX_TICKS
+    step = next(each for each in steps if len(periods) <= most * each)
+    is_by_day = is_in_seconds and step * length >= DAY
+
+    def text(position: float, _: object) -> str:
+        if not 0 <= position < len(periods):
+            return ""
+        words = periods[int(position)].label.split()
+        return words[0].removeprefix(words[0][:-5]) if is_by_day else "\n".join(reversed(words))
+
+    axes.set_xlim(0, len(periods))
+    axes.xaxis.set_major_locator(MultipleLocator(step, offset=-round(periods[0].start / length) % step))
+    axes.xaxis.set_major_formatter(FuncFormatter(text))
+    axes.set_xlabel("start of the period")
+
+
+def _maps(result: Result) -> dict[str, Chart | None]:
+    trace = trace_of(result)
+    if trace is None or trace.calendar is None or not trace.calendar.dated or trace.span < DAY:
+        return {}
+    assert result._origin is not None
+    week = week_by_hour(result._origin.inputs)
+    jobs = week.sum()
+    name = "service_level" if "service_level" in result.metrics else "mean_wait"
+    arrivals = np.where(jobs > 0, jobs / np.maximum(week.slots_measured(), 1), np.nan)
+    return {
+        "arrivals by weekday": _map("arrivals", "arrivals in an hour", arrivals),
+        f"{name} by weekday": _map(
+            name, with_unit(label(name), result) if name == "mean_wait" else label(name), week.values(name)
+        ),
+    }
+
+
+def _map(name: str, scale_label: str, values: Any) -> Chart | None:
+    """Darker cells are busier or worse. `values` has one value for each hour of the week."""
+    cells = np.reshape(values, (7, 24))
+    hours = np.flatnonzero(~np.isnan(cells).all(axis=0))
+    if not len(hours):
+        return None
+    figure, axes = new_axes("hour of the day", height=3.0)
+    is_level = name == "service_level"
+    colours = colormaps["YlOrBr_r" if is_level else "Blues" if name == "arrivals" else "YlOrBr"]
+    ends = (
+        {"vmax": 1, "vmin": min(np.nanmin(cells), 0.9)}
+        if is_level
+        else {"vmin": 0, "vmax": np.nanmax(cells) or 1}
+    )
+    mesh = axes.pcolormesh(
+        np.arange(25), np.arange(8), cells, cmap=colours, edgecolors="white", linewidth=0.5, **ends
+    )
+    axes.set(xlim=(hours[0], hours[-1] + 1), ylim=(7, 0))
+    axes.set_yticks(np.arange(7) + 0.5, [day[:3] for day in WEEKDAYS])
+    axes.xaxis.set_major_locator(MultipleLocator(2 if len(hours) <= 14 else 4))
+    axes.grid(visible=False)
+    scale = figure.colorbar(mesh, label=scale_label)
+    if is_level:
+        share_axis(scale.ax.yaxis)
+    day, hour = divmod(int(np.nanargmin(cells) if is_level else np.nanargmax(cells)), 24)
+    caption = (
+        f"The {'lowest' if is_level else 'highest'} is {_shown(name, cells[day, hour])}, on {WEEKDAYS[day]}s "
+        f"from {hour:02}:00. No job arrived in the empty cells."
+    )
+    return Chart(f"{label(name).capitalize()} by weekday and hour", caption, figure)
