@@ -60,7 +60,10 @@ def with_growth(trace: Trace, growth: Any, generator: np.random.Generator) -> Tr
         trace,
         arrivals=arrivals[order],
         **columns,
-        **dict.fromkeys(("starts", "ends", "rows", "served_by")),  # They belong to the recorded jobs.
+        starts=None,  # These four belong to the recorded jobs.
+        ends=None,
+        rows=None,
+        served_by=None,
         provenance=replace(trace.provenance, own_columns=None),
         notes=(*trace.notes, f"For a growth of {factor:g}, {change} in the same hours."),
     )

@@ -14,16 +14,18 @@ Examples:
   sojourn size M/M/m --arrival-rate 4 --target "mean_wait<=0.1"
   sojourn size M/M/1 --arrival-rate 0.5 --find capacity --target "p_loss<=1%"
   sojourn size sample:help-desk --target "wait_p90<=20s"
+  sojourn size sample:help-desk --find staffing --by 1h --within 20s \\
+      --target "service_level>=80%"
   sojourn size sample:help-desk --patience 5min --target "p_loss<=2%"
 """
 _TARGET = (
-    'In quotes, as in "wait_p90<=5" or "desk.p_loss<1%". The usual metrics are mean_wait, max_wait, '
-    "wait_p50, wait_p90, wait_p95, wait_p99, mean_response, p_wait, p_loss and utilization. May be repeated."
+    'In quotes, as in "wait_p90<=5" or "desk.p_loss<1%". The usual metrics are service_level, '
+    "mean_wait, max_wait, any wait_pNN, mean_response, p_wait, p_loss and utilization. May be repeated."
 )
 _FIND = (
     "The least servers, capacity, speed or service_rate, or the greatest arrival_rate, population or "
-    "load_factor. KEY=lo..hi[:step] limits the search. For your own Simulation, a parameter: tellers, or "
-    '"greatest rate".'
+    "load_factor; or staffing, the servers in each period of --by. KEY=lo..hi[:step] limits the search. "
+    'For your own Simulation, a parameter: tellers, or "greatest rate".'
 )
 
 
@@ -48,6 +50,12 @@ def size(
     ] = False,
     model: trace_options.ModelFile = None,
     load_factor: trace_options.LoadFactor = None,
+    growth: trace_options.Growth = None,
+    abandoned: trace_options.Abandoned = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The length of a period for --find staffing, as in 1h.")
+    ] = None,
+    cycle: flags.Cycle = None,
     jobs: Annotated[
         str | None, typer.Option(metavar="N", help="Jobs in each replication. Default: 50,000.")
     ] = None,
@@ -99,8 +107,9 @@ def size(
         "engine": engine,
         "event_list": event_list,
     }
-    if load_factor is not None:
-        keys["load_factor"] = load_factor
+    changes = {"load_factor": load_factor, "growth": growth, "abandoned": abandoned}
+    keys |= {name: value for name, value in changes.items() if value is not None}
+    settings |= {"by": by, "cycle": cycle}
     settings |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model)}
     with showing_progress():
         if not (is_own or options.is_model_file(subject) or is_notation(subject)):

@@ -120,11 +120,11 @@ class Sample:
         periods = np.where(self.jobs.job_class == code, self.of_jobs.period, self.count)
         return replace(self, of_jobs=replace(self.of_jobs, period=periods), busy_and_present=None)
 
-    def sum(self, of_each_job: Any = None) -> Floats:
+    def sum(self, of_each_job: Any = None) -> NDArray[Any]:
         """The sum of some value over the jobs of each period. Without a value, the number of jobs."""
         return np.bincount(self.of_jobs.period, of_each_job, self.count + 1)[:-1]
 
-    def sum_over_slots(self, of_each_slot: Floats) -> Floats:
+    def sum_over_slots(self, of_each_slot: Floats) -> NDArray[Any]:
         return np.bincount(self.of_slots.period, of_each_slot, self.count + 1)[:-1]
 
     def slots_measured(self) -> Floats:

@@ -24,15 +24,18 @@ Bounds = tuple[Fraction, Fraction, Fraction | None]  # the lower end, the upper 
 def parse_find(find: object) -> tuple[str, Bounds | None]:
     """Read "KEY" or "KEY=lo..hi[:step]"."""
     written, equals, text = str(find).partition("=")
-    if written.rpartition(".")[2].strip().lower().replace("-", "_") not in (*MINIMIZED, *MAXIMIZED):
-        raise unknown_name("key to find", written, (*MINIMIZED, *MAXIMIZED))
+    kind = written.rpartition(".")[2].strip().lower().replace("-", "_")
+    if kind not in (*MINIMIZED, *MAXIMIZED, "staffing"):
+        raise unknown_name("key to find", written, (*MINIMIZED, *MAXIMIZED, "staffing"))
     key = key_named(written)
     with at(option("find", key)):
         bounds = parse_range(text.strip())
-        if equals and (bounds is None or bounds[0] <= 0):
+        if equals and (
+            bounds is None or (bounds[1] <= 0 or bounds[0] < 0 if kind == "staffing" else bounds[0] <= 0)
+        ):
             raise SojournError(f"give a range above 0, as in 1..20 or 0.5..4:0.5, not {quoted(text)}.")
         has_fraction = any(each and each.denominator > 1 for each in bounds or ())
-        if has_fraction and key.rpartition(".")[2] in WHOLE:
+        if has_fraction and kind in (*WHOLE, "staffing"):
             raise SojournError("its range and step must be whole numbers.")
     return key, bounds
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -18,12 +19,14 @@ from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import make_plan
 from ..sweeps.scenarios import checked_method, scenario_of
 from .bounds import MINIMIZED, WHOLE, Bounds, parse_find, starting_range
+from .losses import loss_warning, targets_that_ignore_losses, without_losses
 from .own import size_own
 from .search import Scale
 from .searching import DIGITS_ESTIMATED, DIGITS_EXACT, find_cheapest
 from .sizing_result import Sizing
+from .staffing.plan import find_staffing
 from .targets import parse_own_target, parse_target
-from .trials import Evaluator, Trial
+from .trials import FAILS, Evaluator, Trial
 
 MAX_WHOLE_SIMULATED = 10**4  # A larger whole number is simulated only if the load needs it.
 MAX_FACTOR = 10**6  # The search for a rate or a speed stays within this factor of its starting value.
@@ -49,12 +52,17 @@ def size(
     workers: int | str | None = None,
     executor: Executor | None = None,
     parameters: Mapping[str, Any] | None = None,
+    by: float | str | None = None,
+    cycle: float | str | None = None,
     **keys: Any,
 ) -> Sizing:
     """Find the cheapest value of one key that meets all the targets.
 
     Each value is judged by theory where that is exact. Otherwise it is simulated, and it meets a target only
     if its whole confidence interval does. A trace is replayed.
+
+    With `find="staffing"` and `by`, it finds the servers for each period instead. The plan meets the targets
+    in every period of one replay or run. docs/what-if.md explains it.
 
     Args:
         subject: A `Model`, Kendall notation such as "M/M/m", the path of a .toml file, or a `Trace`. Or your
@@ -77,10 +85,14 @@ def size(
         workers: How many processes share the runs. The default is one for each core.
         executor: A `concurrent.futures` executor or a Dask client that makes the runs.
         parameters: More fixed keys, as a dict. Use it for the parameters of your own class.
-        **keys: Keys of the model that stay fixed, such as `arrival_rate=4`. `kendall` lists them.
+        by: For `find="staffing"`, the length of a period, such as "1h".
+        cycle: For `find="staffing"`, the time after which the plan repeats, as in `replay`.
+        **keys: Keys of the model that stay fixed, such as `arrival_rate=4` or `within="20s"`. `kendall` lists
+            them. `growth`, `abandoned` and `load_factor` are as in `replay`.
 
     Returns:
-        A `Sizing`. Its `value` is the answer, or None if no value meets the targets.
+        A `Sizing`. Its `value` is the answer, or None if no value meets the targets. For a staffing
+        plan it is a `StaffingPlan`, which has the comparisons too.
 
     Example:
         >>> sojourn.size("M/M/m", "mean_wait<=0.1", arrival_rate=4, service_rate=1).value
@@ -91,7 +103,7 @@ def size(
     if not texts:
         raise SojournError(f"Give at least one target, as in {option('targets', 'mean_wait<=2')}.")
     if is_own_model(subject):
-        refuse_settings(jobs=jobs, model=model)
+        refuse_settings(jobs=jobs, model=model, by=by, cycle=cycle)
         goals = list(dict.fromkeys(map(parse_own_target, texts)))
         plan = own_plan(
             until=until,
@@ -105,25 +117,53 @@ def size(
             return size_own(own_model(subject, keys), find, goals, plan, pool)
     scenario = scenario_of(subject, model, keys)
     checked_method(None, scenario, {"jobs": jobs, "until": until, "warmup": warmup})
-    unit = None if scenario.trace is None else scenario.trace.unit
-    goals = list(dict.fromkeys(parse_target(text, unit) for text in texts))
+    goals = list(dict.fromkeys(parse_target(text, scenario.unit) for text in texts))
+    key, bounds = parse_find(find)
+    is_plan = key.rpartition(".")[2] == "staffing"
+    # A staffing plan is fitted to the run that `replay` or `simulate` makes by default.
+    is_one_run = is_plan and until is None
     plan = make_plan(
-        jobs=DEFAULT_JOBS if jobs is None and until is None else jobs,
+        jobs=DEFAULT_JOBS if jobs is None and until is None and not is_plan else jobs,
         until=until,
         seed=seed,
         warmup=warmup,
-        replications=DEFAULT_REPLICATIONS if replications is None else replications,
+        replications=DEFAULT_REPLICATIONS if replications is None and not is_one_run else replications,
         engine=engine,
         event_list=event_list,
     )
     plan.require_reusable_event_list()
-    key, bounds = parse_find(find)
-    scenario = scenario.without([key])
+    scenario = scenario.without([key]).measuring(each.metric for each in goals)
+    if is_plan:
+        return find_staffing(scenario, goals, plan, by, cycle, bounds)
+    if by is not None or cycle is not None:
+        raise SojournError(f"{option('by')} and {option('cycle')} are for {option('find', 'staffing')}.")
     # A run that is measured from its empty start is not the steady state that theory describes.
     uses_theory = scenario.trace is None and not simulate and plan.warmup != 0
     with Workers(workers, executor) as pool:
         evaluator = Evaluator(scenario, key, goals, plan, pool, uses_theory)
-        return _search(evaluator, bounds)
+        sizing = _search(evaluator, bounds)
+        _warn_of_losses(sizing, evaluator)
+    return sizing
+
+
+def _warn_of_losses(sizing: Sizing, evaluator: Evaluator) -> None:
+    """Try the answer again with jobs that never leave."""
+    targets, result, values = (
+        targets_that_ignore_losses(evaluator.targets),
+        sizing.result,
+        {evaluator.key: sizing.value},
+    )
+    if not targets or result is None or not result.metrics["p_loss"].value:
+        return
+    patient = without_losses(evaluator.scenario, values, evaluator.plan.seed)
+    try:
+        trial = replace(evaluator, scenario=patient, targets=targets).trial_of(
+            {}, sizing.value, may_run_longer=False
+        )
+    except SojournError:  # Without losses, the tail of the waits may be too heavy to judge.
+        return
+    if missed := [each for each in targets if trial.verdicts.get(each.text, FAILS) == FAILS]:
+        sizing.warnings.append(loss_warning(missed, result))
 
 
 def _search(evaluator: Evaluator, bounds: Bounds | None) -> Sizing:

@@ -42,7 +42,7 @@ class Sizing(Displayed):
     key: str
     goal: str
     targets: list[str]
-    value: int | float | None
+    value: int | float | str | None
     neighbours: list[Trial]
     trials: list[Trial]
     searched: tuple[int | float, int | float]
@@ -95,7 +95,8 @@ def sizing_warnings(
     sizing: Sizing, targets: list[Target], is_open_ended: bool, is_continuous: bool
 ) -> Iterator[str]:
     """`is_open_ended` means that the answer is at the end of the range that was searched."""
-    key, value, goal = sizing.key, sizing.value, sizing.goal
+    key, goal = sizing.key, sizing.goal
+    value: Any = sizing.value
     if sizing.result is not None:
         yield from (each for each in sizing.result.warnings if each != NOTHING_RANDOM)
     if is_open_ended:

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
-from ...foundation.errors import SojournError, for_caller, quoted, unknown_name
-from ...models.description.values import at, number, one_of, shown
-from ...models.statistics.measurement import PERCENTILES
-from ...models.statistics.metrics import METRICS
+from ...foundation.errors import SojournError, for_caller, option, quoted, unknown_name
+from ...foundation.units import SECONDS, UNIT_OF
+from ...models.description.values import at, number, shown
+from ...models.statistics.metrics import METRICS, metric_named
 from ...models.statistics.results import Figures, Metric, Result
-from ...traces.units import SECONDS, UNIT_OF
 from ..running.precision import number_or_percentage
 
 MAX_CHARACTERS = 300
 ROUNDING = 1e-12  # A loss of 1/25 must meet <=4%, however its last digit was rounded.
 _SIGNS = {"\N{LESS-THAN OR EQUAL TO}": "<=", "\N{GREATER-THAN OR EQUAL TO}": ">=", "=<": "<=", "=>": ">="}
+# The dot in wait_p99.9 does not end the name of a class or station.
+_PART_AND_METRIC = re.compile(r"(?:(.*?)\.)??([^.]*|[^.]*[ _-][pP]\d+\.\d+)", re.DOTALL)
 _FORM = re.compile(rf"([^<>=]+?)(<=|>=|{'|'.join(_SIGNS)}|<|>)([^<>=]+)")
 
 
@@ -40,19 +42,28 @@ class Target:
             raise unknown_name("class or station", self.part, parts)
         return (found if self.part and found else result).metrics.get(self.metric, Metric())
 
-    def is_met_by(self, value: float) -> bool:
-        if abs(value - self.limit) <= ROUNDING * abs(self.limit):
-            return "=" in self.sign
-        return value < self.limit if "<" in self.sign else value > self.limit
+    def is_met_by(self, value: Any) -> Any:
+        """For an array of values, this gives an array. NaN meets no target."""
+        room = (self.limit - value) * (1 if "<" in self.sign else -1)
+        rounding = ROUNDING * abs(self.limit)
+        return room >= -rounding if "=" in self.sign else room > rounding
+
+    def lacks_key(self) -> SojournError:
+        """The error for a model that lacks the key without which the metric has no meaning."""
+        needs = METRICS[self.metric].needs or ""
+        missing = "No job has a deadline" if needs == "deadline" else "No time limit is given"
+        return SojournError(
+            f"{missing}, so there is no {self.metric}. Give {option(needs)}, or another target."
+        )
 
 
 def parse_target(text: object, unit: str | None = None) -> Target:
     """`unit` is that of a trace's times, if it is known. The limit may then have a unit of its own."""
     name, sign, amount = _pieces(text)
     with at(f"Target {quoted(text)}"):
-        part, _, metric = name.rpartition(".")
+        part, metric = _PART_AND_METRIC.fullmatch(name).groups("")  # type: ignore[union-attr]
         _refuse_ambiguous_metric(metric.strip().lower())
-        metric = one_of(metric, "metric", METRICS)
+        metric = metric_named(metric.strip())
         limit = _limit(amount, metric, unit)
     part = part.strip()
     return Target(f"{part}{'.' * bool(part)}{metric}{sign}{amount}", part, metric, sign, limit)
@@ -79,10 +90,8 @@ def _pieces(text: object) -> tuple[str, str, str]:
 
 def _refuse_ambiguous_metric(metric: str) -> None:
     """For `wait`, the usual suggestion of a similar name would be p_wait, which is a probability."""
-    found = re.fullmatch(r"(wait|response)(_p[\d.]+)?", metric)
-    if found and metric not in METRICS:
-        names = ", ".join(f"{found[1]}_p{percent}" for percent in PERCENTILES)
-        raise SojournError(f"say which {found[1]}: mean_{found[1]}, or one of the percentiles {names}.")
+    if metric in ("wait", "response"):
+        raise SojournError(f"say which {metric}: mean_{metric}, or a percentile such as {metric}_p90.")
 
 
 def _limit(amount: str, metric: str, unit: str | None) -> float:

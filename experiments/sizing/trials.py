@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...foundation import progress
-from ...foundation.errors import SojournError, option, quoted
+from ...foundation.errors import SojournError, quoted
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ...models.statistics.metrics import METRICS
@@ -32,7 +32,7 @@ TRIALS_IN_A_SEARCH = 10  # a guess, for deciding whether to compile
 class Trial:
     """One value that was tried. Without a result, `obstacle` says why there is none."""
 
-    value: int | float
+    value: Any  # a number, or the text of a staffing plan
     method: str | None = None  # "theory", "simulation" or "replay"
     result: Result | None = None
     verdicts: dict[str, str] = field(default_factory=dict)  # by target: "meets", "fails" or "unsure"
@@ -47,12 +47,17 @@ class Trial:
     def is_unsure(self) -> bool:
         return UNSURE in self.verdicts.values() and FAILS not in self.verdicts.values()
 
+    @property
+    def loss(self) -> float | None:
+        """The share of the jobs that are lost."""
+        return None if self.result is None else self.result.metrics.get("p_loss", Metric()).value
+
     def to_dict(self) -> dict[str, Any]:
         targets = {
             text: {"verdict": self.verdicts[text], **vars(each)} for text, each in self.figures.items()
         }
         plain = {"value": self.value, "meets": self.meets, "method": self.method, "obstacle": self.obstacle}
-        return json_safe(plain | {"targets": targets})
+        return json_safe(plain | {"targets": targets, "p_loss": self.loss})
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,12 @@ class Evaluator:
     def trial(self, value: int | float, may_run_longer: bool) -> Trial:
         """With `may_run_longer`, a simulation whose verdict is unsure is repeated with longer runs."""
         progress.report(f"Trying {self.key} = {value}")
+        return self.trial_of({self.key: value}, value, may_run_longer)
+
+    def trial_of(self, keys: dict[str, Any], value: Any, may_run_longer: bool) -> Trial:
+        """The trial of the scenario with these keys. `value` only names it."""
         try:
-            model = self.scenario.model_at({self.key: value})
+            model = self.scenario.model_at(keys)
         except SojournError as error:
             return Trial(value, obstacle=str(error))
         if self.scenario.trace is None and self.plan.warmup != 0 and overloaded(model):
@@ -82,7 +91,7 @@ class Evaluator:
             return Trial(value, obstacle="unstable")
         self._refuse_heavy_tails(model)
         for factor in LONGER_RUNS if may_run_longer else LONGER_RUNS[:1]:
-            trial = self._simulated(value, factor)
+            trial = self._simulated(keys, value, factor)
             if not trial.is_unsure:
                 break
         return trial
@@ -111,14 +120,14 @@ class Evaluator:
                 f"simulation can be sure of {heavy[0].metric}. Aim at a percentile, such as wait_p95."
             )
 
-    def _simulated(self, value: int | float, factor: int) -> Trial:
+    def _simulated(self, keys: dict[str, Any], value: Any, factor: int) -> Trial:
         plan, is_replay = self.plan, self.scenario.trace is not None
         # The length of a trace, or of a period of time, is part of the question. So add replications.
         if is_replay or (plan.until is not None and plan.replications > 1):
             plan = replace(plan, replications=plan.replications * factor)
         else:
             plan = plan.lengthened(factor)
-        study = self.scenario.study_at({self.key: value}, plan)
+        study = self.scenario.study_at(keys, plan)
         with progress.watched_by(without_fractions):
             estimate = run_study(study, self.workers, TRIALS_IN_A_SEARCH)
         is_exact = is_replay and estimate.result.seed is None  # nothing in it is random
@@ -129,12 +138,8 @@ class Evaluator:
         self, value: int | float, method: str, result: Result, is_exact: bool, has_intervals: bool = False
     ) -> Trial:
         for target in self.targets:
-            needs = METRICS[target.metric].needs
-            if needs and target.metric not in result.metrics:
-                raise SojournError(
-                    f"No job has a {needs}, so there is no {target.metric}. "
-                    f"Give {option(needs)}, or another target."
-                )
+            if METRICS[target.metric].needs and target.metric not in result.metrics:
+                raise target.lacks_key()
         figures = {each.text: each.figure_in(result) for each in self.targets}
         verdicts = {
             each.text: verdict_of(each, figures[each.text], is_exact, has_intervals) for each in self.targets
@@ -156,6 +161,12 @@ def _is_unreachable(target: Target, result: Result) -> bool:
     With very many servers, their probability is rounded to 0. That must not count as meeting the target.
     """
     assert result.model is not None
+    if target.metric == "service_level":
+        return (
+            ">" in target.sign
+            and target.limit == 1
+            and not {*WAITS, "p_loss"} <= always_zero(result.model, SYSTEM)
+        )
     if "<" not in target.sign or target.metric not in (*WAITS, "p_loss", "mean_response"):
         return False
     is_response = target.metric == "mean_response"

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...foundation.errors import SojournError, option, quoted, unknown_name
+from ...models.building.inputs import Inputs
 from ...models.description.kendall import from_notation
 from ...models.description.keys import KEYS
 from ...models.description.model import Model
@@ -65,6 +66,19 @@ class Scenario:
         own = (each for source in getattr(self.model, "sources", ()) for each in source.percentiles)
         given = KEYS["percentiles"].convert(self.keys.get("percentiles") or list(own))
         return replace(self, keys=self.keys | {"percentiles": sorted({*given, *needed})})
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of time, if it is known."""
+        if self.trace is not None:
+            return self.trace.unit
+        has_any = any(has_units(each) or is_by_the_clock(each) for each in self.keys.values())
+        return "s" if has_any or (isinstance(self.model, Model) and self.model.has_units) else None
+
+    def inputs_at(self, values: Mapping[str, Any], seed: int, until: float | None) -> Inputs:
+        if self.trace is None:
+            return Inputs(self.model_at(values), seed, until=until)
+        return self.what_if(values).inputs(seed)
 
     def study_at(self, values: Mapping[str, Any], plan: Plan) -> Study:
         if self.trace is None:

@@ -16,6 +16,7 @@ from .counters import counter_charts
 from .gantt import gantt_chart
 from .over_time import MAX_STATIONS, queue_chart, running_mean_chart, station_queues_chart
 from .parts import parts_chart
+from .periods import period_charts
 from .states import states_chart
 from .style import Chart, styled
 from .sweeps import sweep_charts
@@ -83,6 +84,7 @@ def _result_charts(result: Result) -> dict[str, Chart]:
         if (result.details.get("run", {}).get("replications") or 1) > 1:
             note = " This is the first replication."
             made = {name: replace(each, caption=each.caption + note) for name, each in made.items() if each}
+        made = period_charts(result) | made
         made["states"] = states_chart(result, exact)
         made["classes"] = parts_chart(result, "class", result.classes)
         made["stations"] = parts_chart(result, "station", result.stations)

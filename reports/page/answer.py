@@ -15,6 +15,7 @@ from ..text.result import label, length_of
 
 # The first four of these that a result has are shown as cards.
 HEADLINES = (
+    "service_level",
     "mean_wait",
     "p_loss",
     "wait_p90",
@@ -24,7 +25,7 @@ HEADLINES = (
     "throughput",
 )
 TIMES = ("mean_wait", "wait_p90", "mean_response")
-SHARES = ("p_loss", "utilization")
+SHARES = ("service_level", "p_loss", "utilization")
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,8 @@ def _card(result: Result, name: str, heading: str) -> Card:
         notes.append("exact" if result.engine == "theory" else f"exact: {_shown(result, name, metric.exact)}")
     if observed := result.details.get("observed", {}).get("metrics", {}).get(name):
         notes.append(f"observed: {_shown(result, name, observed['value'])}")
+    if name == "utilization" and (hours := result.details.get("open_hours")):
+        notes.append(f"in open hours: {_shown(result, name, hours['utilization'])}")
     return Card(heading, _shown(result, name, metric.value), notes)
 
 

@@ -84,7 +84,7 @@ def _table(periods: list[Period]) -> Table:
     headers, columns = ["period"], [[each.label for each in periods]]
     for header, (figure, text) in COLUMNS.items():
         simulated = [figure(each) for each in periods]
-        observed = [each.observed and figure(each.observed) for each in periods]
+        observed = [figure(each.observed) if each.observed else None for each in periods]
         is_known = (
             any(simulated + observed) if header == "lost" else any(each is not None for each in simulated)
         )

@@ -5,20 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...experiments.sizing.sizing_result import Sizing
+from ...experiments.sizing.staffing.result import StaffingPlan
 from ...experiments.sizing.trials import FAILS, MET, UNSURE, Trial
+from ...experiments.sweeps.sweep import place_of
 from ...experiments.sweeps.sweep_result import Value
+from ...foundation.errors import option
 from .blocks import Block, Paragraph, Table, Wrapped, paragraphs
-from .numbers import interval, number
+from .numbers import interval, number, percentage
 from .result import length_of
+from .staffing import cost_header, cost_of, plan_answer, plan_blocks
 from .sweep import common_reading, values_text
 
 MARKS = {MET: "ok", FAILS: "no", UNSURE: " ?"}
 
 
 def sizing_blocks(sizing: Sizing) -> Iterator[Block]:
+    if isinstance(sizing, StaffingPlan):
+        yield from plan_blocks(sizing)
+        return
     yield Paragraph([Wrapped(sizing_answer(sizing))])
-    rows = [row for trial in sizing.neighbours for row in _rows(trial, sizing)]
-    yield Table([sizing.key, "verdict", *sizing.targets], rows, text_columns=2)
+    lost = ["lost"] * any(each.loss for each in sizing.neighbours)
+    rows = [row for trial in sizing.neighbours for row in _rows(trial, sizing, bool(lost))]
+    yield Table([sizing.key, "verdict", *sizing.targets, *lost], rows, text_columns=2)
     obstacles = [
         f"At {number(trial.value)}: {trial.obstacle.removesuffix('.')}."
         for trial in sizing.neighbours
@@ -31,16 +39,30 @@ def varied_sizing_blocks(sizings: list[tuple[dict[str, Value], Sizing]]) -> Iter
     """Show several sizings, with one row for each value of the keys that were varied."""
     varied, first = sizings[0]
     rows = []
+    lost = ["lost"] * any(each.loss for _, sizing in sizings for each in sizing.neighbours)
     for values, sizing in sizings:
         found = next((each for each in sizing.neighbours if each.value == sizing.value), None)
         figures = [number(found.figures[text].value, 4) if found else "" for text in sizing.targets]
-        rows.append([*values_text(values), number(sizing.value) if found else "none", *figures])
-    yield Table([*varied, f"{first.goal} {first.key}", *first.targets], rows, len(varied))
+        figures += [percentage(found.loss if found else None) for _ in lost]
+        rows.append([*values_text(values), _cost(sizing) if found else "none", *figures])
+    yield Table(
+        [*varied, _cost_header([each for _, each in sizings]), *first.targets, *lost], rows, len(varied)
+    )
+    if isinstance(first, StaffingPlan):
+        yield Paragraph(
+            [
+                f"At {place_of(values)}: {option('staffing', each.value)}"
+                for values, each in sizings
+                if each.value
+            ]
+        )
     yield from paragraphs(_methods_used([sizing for _, sizing in sizings]))
 
 
 def sizing_answer(sizing: Sizing) -> str:
     """Say in one sentence which value meets the targets, or why none does."""
+    if isinstance(sizing, StaffingPlan):
+        return f"{plan_answer(sizing)} {sizing.value or ''}".strip()
     targets = " and ".join(sizing.targets)
     if sizing.value is not None:
         return f"{sizing.key} = {sizing.value} is the {sizing.goal} that meets {targets}."
@@ -55,13 +77,24 @@ def sizing_answer(sizing: Sizing) -> str:
     return f"{values} can meet {targets} together: what helps one harms another."
 
 
-def _rows(trial: Trial, sizing: Sizing) -> Iterator[list[str]]:
+def _cost(sizing: Sizing) -> str:
+    if isinstance(sizing, StaffingPlan) and sizing.plan is not None:
+        return cost_of(sizing.plan)
+    return number(float(sizing.value or 0))
+
+
+def _cost_header(sizings: list[Sizing]) -> str:
+    plans = [each.plan for each in sizings if isinstance(each, StaffingPlan) and each.plan is not None]
+    return cost_header(plans[0]) if plans else f"{sizings[0].goal} {sizings[0].key}"
+
+
+def _rows(trial: Trial, sizing: Sizing, with_loss: bool) -> Iterator[list[str]]:
     verdict = MET if trial.meets else UNSURE if trial.is_unsure else FAILS
     cells = [
         f"{number(trial.figures[text].value)} {MARKS[trial.verdicts[text]]}" if trial.result else "-"
         for text in sizing.targets
     ]
-    yield [number(trial.value), verdict, *cells]
+    yield [number(trial.value), verdict, *cells, *[percentage(trial.loss)] * with_loss]
     if any(intervals := [interval(each, 4) for each in trial.figures.values()]):
         yield ["", "", *(each and f"({each})" for each in intervals)]
 
@@ -82,6 +115,6 @@ def _methods_used(sizings: list[Sizing]) -> Iterator[str]:
                 "" if result.seed is None else f"seed {result.seed}",
             )
             way = ", ".join(filter(None, (trial.method, *facts)))
-        ways.setdefault(way, []).append(number(trial.value))
+        ways.setdefault(way, []).append(trial.value if isinstance(trial.value, str) else number(trial.value))
     for way, values in ways.items():
         yield f"By {way}" + (f" (at {', '.join(values)})." if len(ways) > 1 and len(sizings) == 1 else ".")

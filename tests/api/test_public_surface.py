@@ -19,6 +19,8 @@ JSON_OF = {
     "solve": f"solve {MM1} --at 1",
     "sweep": f"run {MM1} {RUN} --vary speed=1,2",
     "size": f"size {MM1} --target mean_wait<=0.5",
+    "periods": "replay sample:help-desk --servers 4 --within 20s --by 1d --cycle none",
+    "staffing": "size sample:four-jobs --find staffing --by 1 --cycle 2 --target mean_wait<=9",
     "describe": "describe sample:bursty",
     "bench": "bench --lists heap --sizes 10 --engine python --repeats 1",
     "check": "check sortedcontainers",
@@ -77,4 +79,6 @@ def test_flags():
 def test_json_keys(command, kind):
     printed = json.loads(command(*shlex.split(JSON_OF[kind]), "--json").out)
     assert printed["format"] == 1
+    if kind == "periods":  # The other keys are those of any replay.
+        printed = {key: printed[key] for key in ("cycle", "periods")}
     assert set(keys(printed)) == pinned(f"json {kind}")

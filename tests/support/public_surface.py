@@ -19,6 +19,10 @@ def instances():
     distribution = sojourn.distribution("exp(mean=1)")
     return [
         *(model, trace, distribution, sojourn.replay(trace), sojourn.Metric(), sojourn.step(trace)),
+        *(
+            sojourn.replay(trace, by=99).periods[0],
+            sojourn.size(trace, "max_wait<=9", find="staffing", by=99),
+        ),
         *(sweep, sweep.points[0], sojourn.size(model, ["mean_wait<=1"])),
         sojourn.compare_event_lists(["heap"], sizes=[10], engine="python", repeats=1),
         *(simulation, simulation.scheduler, simulation.clock, simulation.step()),

@@ -53,13 +53,12 @@ class OnDuty:
 def on_duty(trace: Trace, by: Any = None) -> OnDuty:
     """`by` is the length of a period."""
     waits = observed_waits(trace)
-    if waits is None or np.isnan(waits).all() or (trace.services is None and trace.ends is None):
+    if waits is None or np.isnan(waits).all() or (ends := _ends(trace)) is None:
         raise SojournError(
             f"{option('staffing', 'observed')} needs to know when each job's service began and ended. "
             f"Name the column of its start or its wait, as in {option('columns', {'start': 'NAME'})}."
         )
     starts = trace.arrivals + waits if trace.starts is None else trace.starts
-    ends = starts + trace.services if trace.ends is None else trace.ends
     known = ~np.isnan(starts)
     starts, ends = starts[known], np.fmax(starts, ends)[known]
     length, clock = _period_length(trace, by), wall_clock(trace) or WallClock()
@@ -78,6 +77,12 @@ def on_duty(trace: Trace, by: Any = None) -> OnDuty:
         later = _with_a_start(edges, starts, until[going_on])
         until[going_on] = np.where(later, ends[going_on], until[going_on])
     return OnDuty(edges, _most_at_once(edges, starts, until), float(length), trace.served_by is not None)
+
+
+def _ends(trace: Trace) -> Floats | None:
+    if trace.ends is None and trace.starts is not None and trace.services is not None:
+        return trace.starts + trace.services
+    return trace.ends
 
 
 def _with_a_start(edges: Floats, starts: Floats, times: Floats) -> NDArray[np.bool_]:
@@ -134,9 +139,8 @@ def _most_at_once(edges: Floats, starts: Floats, ends: Floats) -> NDArray[np.int
 
 def time_between_jobs(trace: Trace) -> float | None:
     """The median time that a server took from one job to the next, when that job was already waiting."""
-    if trace.served_by is None or trace.starts is None or (trace.ends is None and trace.services is None):
+    if trace.served_by is None or trace.starts is None or (ends := _ends(trace)) is None:
         return None
-    ends = trace.starts + trace.services if trace.ends is None else trace.ends
     order = np.lexsort((trace.starts, trace.served_by))
     earlier, later = order[:-1], order[1:]
     was_waiting = (trace.served_by[earlier] == trace.served_by[later]) & (
@@ -161,6 +165,7 @@ def staffing_summary(trace: Trace) -> list[dict[str, Any]]:
         )
     except SojournError:
         return []
+    is_open: Any
     if clock is None or not is_daily:
         labels, groups, is_open = (
             [trace.instant(each) for each in staff.edges],

@@ -77,7 +77,7 @@ def patience_curve(trace: Trace) -> PatienceCurve | None:
     waits = np.sort(np.concatenate([served[~np.isnan(served)], left]))
     times, leaving = np.unique(left, return_counts=True)
     at_risk = len(waits) - np.searchsorted(waits, times)  # those who waited at least so long
-    still_waiting = np.cumprod(1 - leaving / at_risk)
+    still_waiting: Any = np.cumprod(1 - leaving / at_risk)
     return PatienceCurve(times, still_waiting, float(waits.sum()) / len(left))
 
 

@@ -145,9 +145,9 @@ def test_one_station_of_a_network():
     assert found.result.stations[busiest].metrics["utilization"].value == pytest.approx(0.5, rel=1e-3)
 
 
-@pytest.mark.parametrize("target", ["wait<=2", "wait_p80<=20"])
+@pytest.mark.parametrize("target", ["wait<=2", "Wait<20"])
 def test_a_target_must_say_which_wait(target):
-    with pytest.raises(SojournError, match="mean_wait, or one of the percentiles wait_p50, wait_p90"):
+    with pytest.raises(SojournError, match="mean_wait, or a percentile such as wait_p90"):
         parse_target(target)
 
 
