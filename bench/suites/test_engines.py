@@ -12,6 +12,10 @@ import sojourn
 MM1 = sojourn.kendall("M/M/1", arrival_rate=peers.LOAD, service_rate=1)
 
 
+def many_servers(servers):
+    return sojourn.kendall(f"M/M/{servers}", arrival_rate=servers * peers.LOAD, service_rate=1)
+
+
 def checked(mean_response, exact, tolerance):
     """Shows that each side really simulated the system."""
     assert mean_response == pytest.approx(exact, rel=tolerance)
@@ -37,6 +41,44 @@ def test_beside_cimba(race, compare, engine, jobs, target):
         1e9 * peer / peer_jobs,
         "ns/job",
         at_least=target,
+    )
+
+
+def test_five_servers_beside_cimba(race, compare):
+    jobs, model = 5_000_000, many_servers(5)
+    peers.cimba_mm5(jobs)  # compiles
+    own, peer = race(
+        lambda: checked(ours(model, jobs, "auto"), 2.525, 0.05),
+        lambda: checked(peers.cimba_mm5(jobs), 2.525, 0.05),
+    )
+    compare("M/M/5, 5 million jobs: Cimba", 1e9 * own / jobs, 1e9 * peer / jobs, "ns/job", at_least=8)
+
+
+def test_the_cost_of_servers_is_logarithmic(race, compare):
+    """The logarithm of 10,000 is twice that of 100."""
+    jobs = 10_000_000
+    more, fewer = race(
+        lambda: checked(ours(many_servers(10_000), jobs, "lindley"), 1, 0.01),
+        lambda: checked(ours(many_servers(100), jobs, "lindley"), 1.022, 0.01),
+    )
+    compare(
+        "`lindley` engine, M/M/10000: M/M/100", 1e9 * more / jobs, 1e9 * fewer / jobs, "ns/job", at_most=2.5
+    )
+
+
+def test_lognormal_beside_exponential_service(race, compare):
+    """With a coefficient of variation of 1, both have the same mean response."""
+    jobs, model = 30_000_000, MM1.with_keys(service="lognormal(mean=1, cv=1)")
+    lognormal, exponential = race(
+        lambda: checked(ours(model, jobs, "lindley"), 10, 0.1),
+        lambda: checked(ours(MM1, jobs, "lindley"), 10, 0.1),
+    )
+    compare(
+        "`lindley` engine, lognormal service: exponential",
+        1e9 * lognormal / jobs,
+        1e9 * exponential / jobs,
+        "ns/job",
+        at_most=1.5,
     )
 
 

@@ -8,15 +8,19 @@ import numpy as np
 import polars as pl
 import pytest
 
+import sojourn
+
 ROWS = 10**7
-REPLAY = "from sojourn.cli.main import main; main(['replay', sys.argv[1], '--json'])"
+REPLAY = "from sojourn.cli.main import main; main(['replay', *sys.argv[1:], '--json'])"
+CLASSES = "three classes on five servers"
 READ = "import polars; polars.read_csv(sys.argv[1])"
 PRINT_PEAK = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
 
 
 def jobs(kind, rows):
-    """Generated M/M/1 at load 0.9, to the millisecond."""
-    gaps, sizes = np.random.default_rng(1).exponential([[1000], [900]], (2, rows)).round()
+    """Generated M/M/1 or M/M/5 at load 0.9, to the millisecond."""
+    means = [[200 if kind == CLASSES else 1000], [900]]
+    gaps, sizes = np.random.default_rng(1).exponential(means, (2, rows)).round()
     if kind == "timestamps":
         arrivals = pl.Series(np.cumsum(gaps).astype(np.int64) + 1_741_942_800_000).cast(pl.Datetime("ms"))
         return pl.DataFrame({"timestamp": arrivals, "duration_ms": sizes})
@@ -39,7 +43,7 @@ def process(tmp_path_factory):
         path = folder / f"{kind}-{rows}.csv"
         if not path.exists():
             jobs(kind, rows).write_csv(path)
-        command = [sys.executable, "-c", f"import sys; {program}", path]
+        command = [sys.executable, "-c", f"import sys; {program}", path, *["--servers=5"] * (kind == CLASSES)]
         return lambda: (
             subprocess.run(command, env=environment, capture_output=True, check=True, text=True).stdout
         )
@@ -49,10 +53,25 @@ def process(tmp_path_factory):
         path.unlink()
 
 
-@pytest.mark.parametrize("kind", ["numbers", "timestamps", "three classes"])
+@pytest.mark.parametrize("kind", ["numbers", "timestamps", CLASSES])
 def test_beside_reading_alone(race, compare, process, kind):
     ours, peer = race(process(REPLAY, kind), process(READ, kind))
-    compare(f"`replay` of 10^7 rows of {kind}: `polars.read_csv`", ours, peer, "s", at_most=3)
+    compare(
+        f"`replay` of 10^7 rows of {kind}: `polars.read_csv`",
+        ours,
+        peer,
+        "s",
+        at_most=2.5 if kind == CLASSES else 3,
+    )
+
+
+def test_the_table_of_jobs(race, compare):
+    """In one process, and without reading a file."""
+    trace = sojourn.read_trace(jobs(CLASSES, ROWS))
+    with_table, without = race(
+        lambda: sojourn.replay(trace, servers=5).jobs, lambda: sojourn.replay(trace, servers=5)
+    )
+    compare("`replay(...).jobs`, 10^7 rows: `replay` alone", with_table, without, "s", at_most=2)
 
 
 def test_ten_times_the_rows(race, compare, process):
@@ -61,7 +80,7 @@ def test_ten_times_the_rows(race, compare, process):
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/status"), reason="peak memory is read from /proc")
-@pytest.mark.parametrize("kind", ["numbers", "timestamps", "three classes"])
+@pytest.mark.parametrize("kind", ["numbers", "timestamps", CLASSES])
 def test_memory(compare, process, kind):
     status = process(f"{PRINT_PEAK}; {REPLAY}", kind)()
     megabytes = int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-REPLICATIONS = "run M/M/5 --arrival-rate 4 --seed 1 --jobs 1e7 --replications 16 --json"
-SWEEP = "run M/M/5 --vary arrival_rate=3..4.5:0.1 --seed 1 --jobs 1e7 --json"
+REPLICATIONS = "run M/M/5 --arrival-rate 4 --seed 1 --jobs 4e7 --replications 16 --json"
+SWEEP = "run M/M/5 --vary arrival_rate=3..4.5:0.1 --seed 1 --jobs 4e7 --json"
 
 
 @pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="needs two cores")
@@ -21,4 +21,4 @@ def test_two_beside_one(race, compare, what, command):
 
     two, one = race(lambda: run(2), lambda: run(1), rounds=2)
     assert len(printed) == 1
-    compare(f"two workers, 16 {what} of 10^7 jobs: one", two, one, "s", at_least=1.7)
+    compare(f"two workers, 16 {what} of 4·10^7 jobs: one", two, one, "s", at_least=1.7)

@@ -37,19 +37,24 @@ def class_codes(column: pl.Series) -> tuple[NDArray[np.int64], tuple[str, ...], 
     code_of = {name: code for code, name in enumerate(names)}
     if column.null_count() == len(column):
         return np.zeros(len(column), dtype=np.int64), names, []
-    if column.dtype == pl.Categorical:
-        column, distinct = column.to_physical(), distinct.to_physical()
-    codes = column.replace_strict(distinct, [code_of[label] for label in labels], return_dtype=pl.Int64)
+    codes = _looked_up(column, distinct, [code_of[label] for label in labels])
 
     spellings: dict[str, str] = {}
     for name, key in zip(names, pl.Series(names).str.normalize("NFKC"), strict=True):
         if (other := spellings.setdefault(key.casefold().rstrip("."), name)) != name:
-            return (
-                codes.to_numpy(),
-                names,
-                [f"{quoted(other)} and {quoted(name)} are counted as two classes."],
-            )
-    return codes.to_numpy(), names, []
+            return codes, names, [f"{quoted(other)} and {quoted(name)} are counted as two classes."]
+    return codes, names, []
+
+
+def _looked_up(column: pl.Series, distinct: pl.Series, codes: list[int]) -> NDArray[np.int64]:
+    """The code of each cell, given the code of each distinct value. Not all cells may be empty."""
+    if column.dtype != pl.Categorical:
+        return column.replace_strict(distinct, codes, return_dtype=pl.Int64).to_numpy()
+    # Categories are small whole numbers, so a table finds them several times as fast as polars' join.
+    empty = int(distinct.to_physical().drop_nulls().to_numpy().max()) + 1
+    table = np.zeros(empty + 1, dtype=np.int64)
+    table[distinct.to_physical().fill_null(empty).to_numpy()] = codes
+    return table[column.to_physical().fill_null(empty).to_numpy()]
 
 
 def priorities_in_words(text: pl.Series) -> pl.Series:
