@@ -84,10 +84,7 @@ def working_answers(answers: Sequence[Answer], attempt: Callable[[Answer], None]
             try:
                 attempt(whole)
             except Question as further:
-                # An answer that spoils the arrivals is not mended by taking other arrivals.
-                usable = [
-                    each for each in further.answers if not (_sets_arrivals(whole) and _sets_arrivals(each))
-                ]
+                usable = [each for each in further.answers if not _roles_set_by(whole) & _roles_set_by(each)]
                 yield from islice(completions(usable, whole), MAX_OFFERS if len(answers) == 1 else 1)
             except SojournError:
                 continue
@@ -97,8 +94,9 @@ def working_answers(answers: Sequence[Answer], attempt: Callable[[Answer], None]
     return list(islice(completions(answers, {}), MAX_OFFERS))
 
 
-def _sets_arrivals(answer: Answer) -> bool:
-    return bool({"arrival", "gap"} & {*answer.get("columns", ())})
+def _roles_set_by(answer: Answer) -> set[str]:
+    """A further answer must not undo the first by setting one of these again. Gaps stand for arrivals."""
+    return {"arrival" if role == "gap" else role for role in answer.get("columns", ())}
 
 
 def with_offers(question: Question, answers: Sequence[Answer], caller: Caller) -> str:

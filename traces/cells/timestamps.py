@@ -127,6 +127,9 @@ def find_date_order(columns: Iterable[tuple[pl.Series, pl.DataFrame]]) -> tuple[
     # Dates with dots have the day first everywhere. If there is only one date, no result depends on it.
     settled = len(day_first) or len(month_first) or (dates["mark"] == ".").all()
     if not settled and len(dates) > 1:
+        # The order that keeps the dates closer together is the likelier one, and is offered first.
+        if dates["a"].n_unique() < dates["b"].n_unique():
+            either_order.reverse()
         raise Question(f"{example} could have the day or the month first.", either_order)
     if settled and (dates["c"].str.len_bytes() == 4).all():
         return order, None

@@ -86,3 +86,18 @@ def test_seconds_of_streaming_are_not_taken_for_microseconds(read):
     with pytest.raises(SojournError, match='duration_unit="s"'):
         read(text)
     assert read(text, duration_unit="s").services[0] == 900
+
+
+def test_hours_that_are_rounded_up_lose_to_the_times_that_they_come_from():
+    hours = [3, 9, 4, 12, 7, 5, 14, 8, 2, 11]
+    left = [f"2025-03-14 {9 + count}:00:30" for count in hours]
+    trace = sojourn.read_trace({"entry": times(), "exit": left, "parking time": hours})
+    assert trace.services[0] == 3 * 3600 - 150
+
+
+def test_a_time_between_two_others_is_offered_as_the_end_too():
+    solved = [f"2025-03-14 10:{minute:02}:00" for minute in reversed(MINUTES)]
+    checked = [time.replace(" 10:", " 11:") for time in solved]
+    table = {"opened": times(), "gelöst": solved, "geprüft": checked, "closed": ["2025-03-14 13:00:00"] * 10}
+    with pytest.raises(SojournError, match='"start": "", "end": "gel'):
+        sojourn.replay(table)

@@ -32,3 +32,8 @@ def test_an_unknown_part_of_the_stay_is_asked_about():
         sojourn.replay(visits)
     answered = sojourn.read_trace(visits, columns={"wait": "to_doctor_min"})
     assert answered.services.tolist() == (60 * SERVICES).tolist()
+
+
+def test_a_duration_that_includes_another_gets_a_warning():
+    trace = sojourn.read_trace(table(duration_s=WAITS + SERVICES, on_machine_s=SERVICES))
+    assert "seems to include 'on_machine_s'" in trace.warnings[0]

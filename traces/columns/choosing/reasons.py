@@ -111,10 +111,12 @@ def answer_with(columns: Mapping[str, str | None], table: Table) -> Answer:
     """Columns are offered by number where they have no name, or one that a shell would act on."""
 
     def spelled(name: str) -> str | int:
+        if not name:
+            return name
         is_safe = table.named and name == printable(name) and len(name) < 60 and not set(name) & set('"$`\\!')
         return name if is_safe else table.names.index(name) + 1
 
-    return {"columns": {role: spelled(name) for role, name in columns.items() if name}}
+    return {"columns": {role: spelled(name) for role, name in columns.items() if name is not None}}
 
 
 def first_values_of(profiles: Iterable[Profile]) -> str:

@@ -27,6 +27,7 @@ class Equality:
     share: float  # Of the rows.
     confidence: float  # From 0 to 1, by how many different values agree.
     is_finer: bool  # Whether the durations are more precise than the instants.
+    is_coarser: bool  # Whether they are less precise, as the hours that are billed are.
 
 
 class Relations:
@@ -86,7 +87,10 @@ class Relations:
                 agrees = error <= max(step, clock_step) + 1e-6
             if (share := float(np.mean(agrees))) >= least_share:
                 confidence = min(1.0, len(np.unique(values[agrees])) / CONVINCING_ROWS)
-                return Equality(unit, share, confidence, bool(step < clock_step and error.max() > 1e-6))
+                differs = bool(error.max() > 1e-6)
+                return Equality(
+                    unit, share, confidence, differs and step < clock_step, differs and step > clock_step
+                )
         return None
 
     def is_part_of(self, length: str, earlier: str, later: str) -> bool:

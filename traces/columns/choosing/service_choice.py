@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....foundation.errors import quoted
+from ....foundation.errors import option, quoted
 from ...cells.names import listed, work_unit_in
 from ...questions import Question
 from ...table import Table
@@ -14,7 +14,14 @@ from .arrivals import MAX_DISORDER
 from .candidates import Candidate, Evidence
 from .reading import Reading
 from .reasons import answer_with, first_values_of
-from .services import includes_wait, is_whole_stay, needs_service_column, parts_of_stay, same_service
+from .services import (
+    includes_wait,
+    is_whole_stay,
+    needs_service_column,
+    parts_of_service,
+    parts_of_stay,
+    same_service,
+)
 
 Source = dict[str, str | None]  # The columns that give the service, by role.
 MAX_SOURCES_OFFERED = 3
@@ -33,13 +40,7 @@ def settle_service(evidence: Evidence, rivals: list[Candidate], reading: Reading
     if len(different) == 1 and (best.service or best.end and best.begins):
         return _take(evidence, best, reading)
 
-    sources: list[Source] = []
-    for each in different:
-        source: Source = {"service": each.service} if each.service else {"start": each.start, "end": each.end}
-        if each.service or each.end and each.begins:
-            sources.append({role: name for role, name in source.items() if name})
-    if best.start and not best.service and not evidence.profiles[best.start].hints["start"]:
-        sources.insert(0, {"end": best.start})  # A time between two others may end the service, too.
+    sources = _sources_of(different, evidence)
     question = _question_about_sources(evidence, best, sources, table)
     if sum(evidence.weight(each.service, "service") >= PLAIN for each in different if each.service) > 1:
         raise question
@@ -49,6 +50,24 @@ def settle_service(evidence: Evidence, rivals: list[Candidate], reading: Reading
             f"No service was taken, because the evidence for {listed(_names_in(sources))} is not clear."
         )
     return replace(best, service=None)
+
+
+def _sources_of(rivals: list[Candidate], evidence: Evidence) -> list[Source]:
+    """The columns to name in order to get each rival's service. An empty name leaves a role out."""
+    sources: list[Source] = []
+    no_start = "" if any(each.start and each.end for each in rivals) else None
+    for each in rivals:
+        if each.service:
+            sources.append({"service": each.service})
+        elif each.end and each.begins:
+            start = each.start or no_start
+            sources.append({"end": each.end} if start is None else {"start": start, "end": each.end})
+    best = rivals[0]
+    is_between = best.start and best.end and not (best.service or best.wait or "end" in evidence.given)
+    if is_between and not evidence.profiles[str(best.start)].hints["start"]:
+        # A time between two others, under a name that says nothing, may end the service too.
+        sources.insert(0, {"start": "", "end": best.start})
+    return sources
 
 
 def _take(evidence: Evidence, best: Candidate, reading: Reading) -> Candidate:
@@ -70,6 +89,11 @@ def _take(evidence: Evidence, best: Candidate, reading: Reading) -> Candidate:
         reading.warnings.append(
             f"{quoted(best.service)} was taken as the service, but seems to be the whole time from "
             "arrival to end. Any wait in it is counted twice in a replay."
+        )
+    elif parts := parts_of_service(evidence, best):
+        reading.warnings.append(
+            f"{quoted(best.service)} was taken as the service, but seems to include {listed(parts)}. If the "
+            f"true service is only a part of it, give {option('columns', {'service': 'NAME'})}."
         )
     return best
 

@@ -16,6 +16,9 @@ def needs_service_column(evidence: Evidence, candidate: Candidate) -> bool:
     if service is None:
         return False
     equality = evidence.relations.equality(service, begins, end) if begins and end else None
+    is_sure = service in evidence.given.values() or evidence.profiles[service].hints.is_understood
+    if equality and equality.is_coarser and not is_sure:
+        return False
     if equality is None or equality.is_finer or not (candidate.start or evidence.starts_service(candidate)):
         return True
     return service in evidence.given.values() or evidence.weight(service, "service") >= PLAIN
@@ -91,3 +94,15 @@ def parts_of_stay(evidence: Evidence, candidate: Candidate) -> list[str]:
         varied = [each.name for each in timed if len(np.unique(each.values)) >= 2 * CONVINCING_ROWS]
         return [name for name in varied if relations.fits_within(name, service)]
     return []
+
+
+def parts_of_service(evidence: Evidence, candidate: Candidate) -> list[str]:
+    """Unused durations that the service seems to include. One could be the true service, or a wait."""
+    service = candidate.service
+    if service is None or "service" in evidence.given or candidate.start or candidate.wait:
+        return []
+    timed = [each.name for each in evidence.durations if each.kind == "durations" and each.name != service]
+    relations = evidence.relations
+    return [
+        name for name in timed if relations.fits_within(name, service) and relations.grows_with(service, name)
+    ]

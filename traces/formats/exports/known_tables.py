@@ -9,7 +9,7 @@ from typing import Protocol
 
 from ...options import Options
 from ...table import Table
-from . import asterisk, iis, jmeter, lifecycle, nginx, sacct, wireshark
+from . import asterisk, iis, jmeter, lifecycle, nextflow, nginx, sacct, wireshark
 
 
 class Export(Protocol):
@@ -27,6 +27,7 @@ EXPORTS: tuple[Export, ...] = (
     wireshark,
     nginx,
     iis,
+    nextflow,
     lifecycle,
 )
 _ADDED_ROLES = ("class", "priority", "patience", "deadline")
