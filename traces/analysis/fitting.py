@@ -15,9 +15,9 @@ from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError
 from ...models.description.distributions.forms import parse_distribution
 
-FEWEST_VALUES = 5
+MIN_VALUES = 5
 MAX_DISCRETE_VALUES = 8
-_MOST_COMPARED = 5000
+_MAX_POINTS_COMPARED = 5000
 # A family is listed only if it fits clearly better than its special cases, which are simpler.
 _SPECIAL_CASES = {"erlang": ["exp"], "gamma": ["exp", "erlang"], "weibull": ["exp"], "hyperexp": ["exp"]}
 
@@ -32,27 +32,26 @@ class Fit:
 
 def fit_distributions(values: Floats) -> list[Fit]:
     """The best fit of each family, best first."""
-    if len(values) < FEWEST_VALUES:
+    if len(values) < MIN_VALUES:
         return []
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) == 1:
         return [Fit(f"const({float(distinct[0])!r})", 0.0)]
-    # The sample's distribution function just below and at its steps, or at evenly spread ones among them.
-    upto = np.cumsum(counts) / len(values)
-    steps = np.unique(np.searchsorted(upto, np.linspace(0, 1, _MOST_COMPARED)))
-    points, at, below = distinct[steps], upto[steps], (upto - counts / len(values))[steps]
+    # The sample's distribution function is a staircase. A fit is compared with it at each step and just
+    # below it. Of a large sample, only evenly spread steps are used.
+    cumulative = np.cumsum(counts) / len(values)
+    steps = np.unique(np.searchsorted(cumulative, np.linspace(0, 1, _MAX_POINTS_COMPARED)))
+    points, at, below = distinct[steps], cumulative[steps], (cumulative - counts / len(values))[steps]
 
     best: dict[str, Fit] = {}
     for text in _candidates(values):
-        # A shape outside the family's range is no fit.
+        # A candidate whose parameters are not allowed in its family is passed over.
         with contextlib.suppress(SojournError):
             fitted = parse_distribution(text).cdf(points)
-            fit, family = (
-                Fit(text, float(np.maximum(at - fitted, fitted - below).max())),
-                text.partition("(")[0],
-            )
+            fit = Fit(text, float(np.maximum(at - fitted, fitted - below).max()))
+            family = text.partition("(")[0]
             best[family] = min(fit, best.get(family, fit), key=lambda each: each.distance)
-    noise = 0.6 / math.sqrt(len(values))
+    noise = 0.6 / math.sqrt(len(values))  # Distances that differ by less could differ by chance.
     fits = [fit for family, fit in best.items() if not _adds_nothing(family, best, noise)]
     if len(distinct) <= MAX_DISCRETE_VALUES and len(values) >= 5 * len(distinct):
         fits.append(_discrete(distinct, counts))
@@ -60,11 +59,13 @@ def fit_distributions(values: Floats) -> list[Fit]:
 
 
 def _adds_nothing(family: str, best: dict[str, Fit], noise: float) -> bool:
+    """Whether a special case of a family fits about as well as the family does."""
     simpler = [best[case].distance for case in _SPECIAL_CASES.get(family, []) if case in best]
     return any(distance - noise < best[family].distance for distance in simpler)
 
 
 def _candidates(values: Floats) -> Iterator[str]:
+    """The distributions to try, written as `--service` takes them."""
     mean = float(values.mean())
     cv = float(np.std(values / mean)) if mean > 0 else 0.0
     if cv < 1e-9:
@@ -91,7 +92,7 @@ def _candidates(values: Floats) -> Iterator[str]:
 
 def _discrete(distinct: Floats, counts: np.ndarray) -> Fit:
     # Rounding the running total makes the shares add up to exactly 1.
-    upto = np.cumsum(counts) / counts.sum()
-    shares = np.diff(upto.round(6), prepend=0)
+    cumulative = np.cumsum(counts) / counts.sum()
+    shares = np.diff(cumulative.round(6), prepend=0)
     pairs = (f"{value:.15g}: {share:.6g}" for value, share in zip(distinct, shares, strict=True) if share)
-    return Fit(f"discrete({', '.join(pairs)})", float(np.abs(upto.round(6) - upto).max()))
+    return Fit(f"discrete({', '.join(pairs)})", float(np.abs(cumulative.round(6) - cumulative).max()))

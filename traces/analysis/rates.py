@@ -16,7 +16,7 @@ _CLOCK_WIDTHS_IN_DAYS = (0.5, 1, 2, 7, 14, 28)
 
 @dataclass(frozen=True)
 class Window:
-    """The arrivals in a stretch of time."""
+    """The arrivals in one interval of time."""
 
     start: str | float
     length: float
@@ -59,16 +59,16 @@ def changes_beyond_chance(windows: list[Window], gaps: Floats) -> bool:
         return False
     counts, lengths = np.array([(window.count, window.length) for window in windows]).T
     expected = lengths * counts.sum() / lengths.sum()
-    # A count of independent gaps has variance cv^2 times its mean. A pause as long as half a window, such as
-    # a night, is a change of rate and is left out of the cv.
+    # If the gaps are independent, the variance of a count is cv^2 times its mean. A very long gap, such as a
+    # night, is itself a change of rate, so it is left out when the cv is worked out.
     usual = gaps[gaps < min(lengths.max() / 2, 100 * gaps.mean(), 30 * np.percentile(gaps, 90))]
     squared_cv = float(np.var(usual / usual.mean())) if usual.any() else 1.0
-    surprise = np.sum((counts - expected) ** 2 / (squared_cv * expected + 1))
-    return bool(surprise > chdtri(len(windows) - 1, 1e-4))
+    chi_square = np.sum((counts - expected) ** 2 / (squared_cv * expected + 1))
+    return bool(chi_square > chdtri(len(windows) - 1, 1e-4))
 
 
 def _since_midnight(trace: Trace) -> float:
-    """Seconds, at the first arrival. 0 where the trace has no timestamps."""
+    """The seconds from midnight to the first arrival, or 0 if the trace has no timestamps."""
     if trace.calendar is None:
         return 0.0
     first = trace.calendar.moment(trace.arrivals[0])
@@ -81,6 +81,7 @@ def _windows(starts: list[str | float], lengths: np.ndarray, counts: np.ndarray)
 
 
 def round_width(least: float, in_seconds: bool) -> float:
+    """The smallest round width that is at least `least`. In seconds, 900 counts as round."""
     widths = (*_CLOCK_WIDTHS, *(days * _DAY for days in _CLOCK_WIDTHS_IN_DAYS))
     if not (in_seconds and widths[0] <= least <= widths[-1]):
         widths = tuple(step * 10.0 ** math.floor(math.log10(least)) for step in (1, 2, 2.5, 5, 10, 20))
