@@ -7,7 +7,7 @@ import functools
 import numbers
 import sys
 from collections import deque
-from collections.abc import Iterator, Mapping, MutableSequence
+from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
 from types import MemberDescriptorType, SimpleNamespace
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..eventlists.base import EventList
+from ..foundation.arrays import COLLECTIONS
 from ..foundation.compilable import Compilable
 from ..foundation.pool import Pool
 from .clock import Clock
@@ -24,7 +25,6 @@ from .scheduler import Scheduler
 from .streams import Stream
 
 COUNTERS = (Tally, TimeAverage, Histogram, LogHistogram)
-COLLECTIONS = (list, MutableSequence, tuple, set, frozenset, Mapping, np.ndarray)
 # These hold no results of a model, so we do not look inside them.
 _MACHINERY = (Clock, Scheduler, EventList, Stream, Pool, Enum, type)
 _PACKAGE = __name__.partition(".")[0]
@@ -47,12 +47,13 @@ def counters_in(model: object) -> dict[str, Any]:
     return {each.name: each.value for each in fields_within(model) if isinstance(each.value, COUNTERS)}
 
 
-def fields_within(model: object) -> Iterator[Field]:
+def fields_within(model: object, more: Iterable[Field] = ()) -> Iterator[Field]:
     """The model's fields, then the fields and the items of those, and so on. Each object comes only once.
 
-    A list of numbers is given as a whole, and so is a statistical counter.
+    A list of numbers is given as a whole, and so is a statistical counter. `more` are further fields to
+    start from.
     """
-    waiting = deque(attributes_of(model))
+    waiting = deque([*attributes_of(model), *more])
     seen = {id(model): model}  # Holding an object keeps another from getting its id.
     while waiting:
         field = waiting.popleft()

@@ -3,10 +3,9 @@
 model.py          makes a new simulation for each replication; parameters.py reads its parameters
 settings.py       checks the settings, such as the length of a run
 replications.py   runs replications; reported.py finds the numbers in each report
-warmup_check.py   finds the figures that a warm-up would make wrong
+warmup_check.py   finds the figures that a warm-up would make wrong; snapshots.py copies the values for it
 estimates.py      from the replications to a Result with intervals
 study.py          the work behind one result, as tasks for parallel/, sweeps/ and sizing/
 history.py        the counters over time, for choosing a warm-up
 failures.py       says where the user's code raised an exception
-users_code.py     sends the user's code to another process, and notices when it has changed
 """

@@ -175,7 +175,7 @@ def _spoiled_by_warmup(model: OwnModel, findings: Findings, names: list[str]) ->
             f"{model.name}.reset_statistics does not reset {listed(sorted(findings.counters_not_reset))}, so "
             "the warm-up is still included there. Call super().reset_statistics() in it."
         )
-    if totals := findings.from_totals - withheld:
+    if totals := findings.from_totals - findings.not_totals - withheld:
         warnings.append(
             f"The totals behind {in_order(totals)} cover only the time after the warm-up. If report() "
             "divides them by the length of the run, use self.clock.measured_time for that."

@@ -17,9 +17,9 @@ from typing import Any
 from ...engine.simulation import EventListChoice, Simulation, imposed_options
 from ...foundation.errors import SojournError, for_caller, option, printable, quoted
 from ...foundation.own_code import named_in_file
+from ...foundation.users_code import UsersCode, unpacked
 from ...models.description.values import at, positive
 from .parameters import Parameter, parameters_of, unknown_parameter, value_from
-from .users_code import UsersCode, unpacked
 
 FILE_AND_CLASS = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
 SET_BY_THE_EXPERIMENT = ("seed", "event_list")

@@ -14,23 +14,22 @@ import functools
 import io
 import math
 import re
-from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, MutableMapping, MutableSequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from ...engine.counters import Histogram, Tally, TimeAverage
-from ...engine.fields import COLLECTIONS, COUNTERS, Field, attributes_of, fields_within
+from ...engine.fields import COUNTERS, Field, attributes_of
 from ...engine.simulation import Simulation
-from ...foundation.compiler.program.names import outer_names
+from ...foundation.arrays import COLLECTIONS
 from .reported import numbers_in
+from .snapshots import NUMBERS, copied, differs, disturb, put, snapshot_of
 
 TRIES = 3  # In one run a value may happen not to matter, so each is changed in so many runs of a task.
 ROUNDING = 1e-7
 CLEAR_CHANGE = 0.05  # A percentile changes a little when each observation is repeated, and a total by more.
-NUMBERS = (int, float, np.integer, np.floating)
-Values = dict[str, Field]  # by name, each with a copy of its value
 
 
 @dataclasses.dataclass
@@ -50,6 +49,7 @@ class Findings:
     from_totals: set[str] = dataclasses.field(
         default_factory=set
     )  # other figures that grow with the measured time
+    not_totals: set[str] = dataclasses.field(default_factory=set)  # In some run these did not grow with it.
     has_own_reset: bool = False
 
     def add(self, other: Findings) -> None:
@@ -67,16 +67,16 @@ class WarmupCheck:
     def start(self, simulation: Simulation) -> None:
         self._simulation = simulation
         self.findings.has_own_reset = type(simulation).reset_statistics is not Simulation.reset_statistics
-        self._at_start = _values(simulation)
+        self._at_start = snapshot_of(simulation)
 
     def end_warmup(self) -> None:
         simulation, now = self._simulation, self._simulation.clock.now
-        before = _values(simulation)
+        self._end_of_warmup, before = now, snapshot_of(simulation)
         simulation.clock.measured_from = now
         simulation.reset_statistics()
-        self._after_reset = after = _values(simulation) if self.findings.has_own_reset else before
-        self._reset = {name for name in before | after if _differs(name, before, after)}
-        self._kept = {name for name in after if _differs(name, self._at_start, after)} - self._reset
+        self._after_reset = after = snapshot_of(simulation) if self.findings.has_own_reset else before
+        self._reset = {name for name in before | after if differs(name, before, after)}
+        self._kept = {name for name in after if differs(name, self._at_start, after)} - self._reset
         for name, (_, counter, _, _) in after.items():
             if isinstance(counter, COUNTERS) and not _is_reset(counter, now):
                 self.findings.counters_not_reset.add(_kind_of(name))
@@ -90,7 +90,7 @@ class WarmupCheck:
         if not to_try:
             return
         self._tries.update(to_try)
-        self._at_end = end = _values(self._simulation)
+        self._at_end = end = snapshot_of(self._simulation)
         # A report may change the model, so the figures to compare with come from a second call.
         self._figures = figures = self._report_after(lambda: None)
         for kind in to_try:
@@ -98,15 +98,16 @@ class WarmupCheck:
             if any(self._fell(each) for each in fields):
                 self.findings.fell.add(kind)
             if fields:
-                changed = _changed(figures, self._report_after(functools.partial(_disturb, fields)))
+                changed = _changed(figures, self._report_after(functools.partial(disturb, fields)))
                 self.findings.not_reset |= {(name, kind) for name in changed}
         if "" in to_try:
             self._check_totals()
 
     def _fell(self, field: Field) -> bool:
-        """Whether the value ever went down, or has stood still since the warm-up."""
         moments = (self._at_start, self._after_reset, self._at_end)
-        first, second, last = (_size(each[field.name].value) if field.name in each else 0 for each in moments)
+        values = [each[field.name].value for each in moments if field.name in each]
+        has_grown = all(isinstance(each, list) for each in values) and len(set(map(len, values))) > 1
+        first, second, last = [0, 0, *map(len if has_grown else _size, values)][-3:]
         return second < first or last < second
 
     def _check_totals(self) -> None:
@@ -117,6 +118,7 @@ class WarmupCheck:
         now = self._simulation.clock.now
         plain = {each for field in self._at_end.values() for each in _totals_of(field.value, now)}
         clear = _changed(figures, doubled, CLEAR_CHANGE)
+        self.findings.not_totals |= {name for name in figures if abs(figures[name]) > 0} - clear
         self.findings.from_totals |= {name for name in clear if figures[name] not in plain}
 
     def _double_measured_time(self) -> None:
@@ -138,15 +140,22 @@ class WarmupCheck:
                 value.below, value.above = 2 * value.below, 2 * value.above
             elif name in self._reset or (self.findings.has_own_reset and self._stayed_empty(name)):
                 if isinstance(value, NUMBERS):
-                    _put(field, value - span if value == end_of_warmup else 2 * value)
+                    if not self._was_set_to_now(name):
+                        put(field, 2 * value)
+                    elif value == end_of_warmup:
+                        put(field, value - span)
                 elif isinstance(value, list | np.ndarray):
                     was_emptied = name in self._after_reset and len(self._after_reset[name].value) == 0
-                    _put(field, value * 2 if was_emptied else [_twice(each) for each in value])
+                    put(field, value * 2 if was_emptied else [_twice(each) for each in value])
+
+    def _was_set_to_now(self, name: str) -> bool:
+        value = self._after_reset[name].value if name in self._reset and name in self._after_reset else None
+        return isinstance(value, float) and value == self._end_of_warmup
 
     def _stayed_empty(self, name: str) -> bool:
         """A counter that was still 0 at the end of the warm-up shows no sign of having been reset."""
         after = self._after_reset.get(name)
-        return (after is None or not _size(after.value)) and _differs(name, self._after_reset, self._at_end)
+        return (after is None or not _size(after.value)) and differs(name, self._after_reset, self._at_end)
 
     def _move_the_clock(self) -> None:
         """Make it look as if the warm-up had been longer. No figure of the time after it should change."""
@@ -156,15 +165,14 @@ class WarmupCheck:
         for name, field in self._at_end.items():
             if isinstance(value := field.value, TimeAverage):
                 value.start, value.last_change = value.start + now, value.last_change + now
-            elif isinstance(value, float) and end_of_warmup <= value <= now:
-                was_set_to_now = name in self._reset and _size(self._after_reset.get(name, field).value)
-                if name in self._kept or was_set_to_now:  # It may be a time, such as that of the last event.
-                    _put(field, value + now)
+            elif name in self._kept or self._was_set_to_now(name):
+                is_time = isinstance(value, float) and end_of_warmup <= value <= now  # as of the last event
+                put(field, value + now if is_time else value)
 
     def _report_after(self, change: Callable[[], None]) -> dict[str, float]:
         simulation = self._simulation
         counters = [each.value for each in self._at_end.values() if isinstance(each.value, COUNTERS)]
-        saved = [_copied(each) for owner in (simulation.clock, *counters) for each in attributes_of(owner)]
+        saved = [copied(each) for owner in (simulation.clock, *counters) for each in attributes_of(owner)]
         try:
             change()
             with contextlib.redirect_stdout(io.StringIO()):
@@ -173,83 +181,7 @@ class WarmupCheck:
             return {}
         finally:
             for each in (*saved, *self._at_end.values()):
-                _put(each, each.value)
-
-
-def _values(simulation: Simulation) -> Values:
-    """The numbers, collections and counters in the model, and in the globals that its report names."""
-    fields = list(fields_within(simulation))
-    report: Any = type(simulation).report
-    if hasattr(report, "__globals__"):
-        names = outer_names(report).keys() & report.__globals__.keys()
-        fields += [
-            Field(f"global {name}", report.__globals__[name], report.__globals__, name) for name in names
-        ]
-    kinds = (*NUMBERS, *COLLECTIONS, *COUNTERS)
-    return {each.name: _copied(each) for each in fields if isinstance(each.value, kinds)}
-
-
-def _copied(field: Field) -> Field:
-    value = field.value
-    if isinstance(value, (*NUMBERS, *COUNTERS, tuple, frozenset)):
-        return field
-    if isinstance(value, list | deque | MutableSequence):
-        return Field(field.name, list(value), value, slice(None))
-    return Field(field.name, value.copy() if hasattr(value, "copy") else dict(value), value, slice(None))
-
-
-def _put(field: Field, value: Any) -> None:
-    """Store a value. A collection gets new contents, so that all who refer to it see the change."""
-    _, _, owner, key = field
-    if isinstance(value, (*COUNTERS, frozenset)) or isinstance(owner, tuple | frozenset):
-        return
-    if isinstance(owner, np.ndarray):
-        if owner.flags.writeable:
-            owner[...] = value
-    elif key != slice(None):
-        if isinstance(owner, MutableMapping | MutableSequence):
-            owner[key] = value
-        elif not isinstance(owner, COLLECTIONS) and getattr(owner, key) is not value:
-            (setattr if isinstance(owner, type) else object.__setattr__)(owner, key, value)
-    elif isinstance(owner, MutableSequence):
-        if list(owner) != value:
-            owner.clear()
-            owner.extend(value)
-    elif isinstance(owner, MutableMapping | set):
-        owner.clear()
-        for each in value:
-            owner.add(each) if isinstance(owner, set) else owner.__setitem__(each, value[each])
-
-
-def _disturb(fields: Iterable[Field]) -> None:
-    """Give each field another value. The changes differ, so that they do not cancel in a ratio or a sum."""
-    for index, field in enumerate(fields, 1):
-        value = field.value
-        if isinstance(value, NUMBERS) and not isinstance(value, bool):
-            _put(field, (2 * value if math.isfinite(value) else 0) + index)
-        elif isinstance(value, np.ndarray):
-            _put(field, 2 * value + index)
-        elif isinstance(value, list):
-            are_numbers = all(isinstance(each, NUMBERS) for each in value)
-            changed = [2 * each + place for place, each in enumerate(value, 1)] if are_numbers else value[1:]
-            _put(field, [*changed, changed[-1]] if are_numbers and value else changed)
-        elif isinstance(value, set | dict) and value:
-            field.owner.remove(next(iter(value))) if isinstance(value, set) else field.owner.popitem()
-
-
-def _differs(name: str, first: Values, second: Values) -> bool:
-    if name not in first or name not in second:
-        return not isinstance((first.get(name) or second[name]).value, COUNTERS)
-    old, new = first[name].value, second[name].value
-    if isinstance(new, COUNTERS):
-        return False
-    if isinstance(new, np.ndarray):
-        return not np.array_equal(old, new, equal_nan=new.dtype.kind == "f")
-    if isinstance(new, dict):
-        return len(old) != len(new)  # Its values are fields of their own.
-    if isinstance(new, list | tuple) and not all(isinstance(each, NUMBERS) for each in new):
-        return not isinstance(old, list | tuple) or len(old) != len(new)  # So are the fields of its objects.
-    return bool(old != new and (old == old or new == new))  # NaN equals nothing, not even itself.
+                put(each, each.value)
 
 
 def _changed(figures: dict[str, float], others: dict[str, float], by: float = ROUNDING) -> set[str]:

@@ -13,7 +13,7 @@ function routesAsText(step, number) {
   const entering = recording.routes.filter(([from, to]) => from === OUTSIDE && to === number);
   const leaving = recording.routes.filter(([from]) => from === number);
   const pieces = [
-    ...entering.map((route) => piece("arrivals ⇒", route)),
+    ...entering.map((route) => piece("⇒ jobs enter", route)),
     ...leaving.map((route) => piece(`→ ${route[1] === OUTSIDE ? "leave" : step.stations[route[1]].name}`, route)),
   ];
   return pieces.length ? make("div", "routes", ...pieces) : null;

@@ -33,12 +33,14 @@ def routes_of(model: Model) -> list[Route]:
             shares[index[name]] += share * (1 - feedback)
         if not sends_all(routes):
             shares[OUTSIDE] += 1 - math.fsum(shares.values())
-        chosen_by_rule = [index[name] for name, _ in routes] if routing in RULES and len(routes) > 1 else []
+        chosen_by_rule = (
+            [index[name] for name, _ in routes] if routing != "probability" and len(routes) > 1 else []
+        )
         for destination, share in shares.items():
             if share > 0:
                 text = "" if math.isclose(share, 1) else f"{100 * share:.3g}%"
                 labels[origin, destination][job_class] = (
-                    RULES[routing] if destination in chosen_by_rule else text
+                    RULES.get(routing, "by your rule") if destination in chosen_by_rule else text
                 )
 
     for source in model.sources:

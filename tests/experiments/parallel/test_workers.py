@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from own_models import Shop
 
 import sojourn
 from sojourn.experiments.parallel import cluster
@@ -139,6 +140,11 @@ def test_a_cluster_is_sent_a_trace_once_and_its_workers_start_no_processes(sched
             return workers.start(tasks=10, seconds=100)
 
     assert client.submit(starts_processes).result() is False
+
+    # The workers cannot import the module of this class.
+    settings = {"until": 20, "warmup": 2, "replications": 3, "seed": 1, "engine": "python"}
+    there, here = (sojourn.sweep(Shop, "tellers=1,2", executor=each, **settings) for each in (client, None))
+    assert there.to_dict() == here.to_dict()
 
 
 def test_a_cluster_that_loses_a_worker_midway_and_then_the_other(scheduler, command, tmp_path, monkeypatch):

@@ -16,11 +16,12 @@ from enum import Enum
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from ...engine.fields import COLLECTIONS
-from ...foundation.compiler.program.names import PACKAGE, outer_names
-from ...foundation.compiler.shapes import annotations_of
-from ...foundation.errors import SojournError, option
-from ...foundation.own_code import describe_failure
+from .arrays import COLLECTIONS
+from .compilable import Compilable
+from .compiler.program.names import PACKAGE, outer_names
+from .compiler.shapes import annotations_of
+from .errors import SojournError, option
+from .own_code import describe_failure
 
 
 class UsersCode:
@@ -42,16 +43,18 @@ class UsersCode:
         import cloudpickle
 
         # The compiler needs the annotations and the source text, which it could not look up in a worker.
-        annotations = [(each, annotations_of(each)) for each in self._definitions]
-        files = {each.__code__.co_filename for each in self._definitions if isinstance(each, FunctionType)}
-        sources = {file: linecache.getlines(file) for file in files}
+        annotations = [(each, annotations_of(each), list(_public(vars(each)))) for each in self._definitions]
+        files = {
+            each: each.__code__.co_filename for each in self._definitions if isinstance(each, FunctionType)
+        }
+        sources = {file: linecache.getlines(file) for file in files.values()}
         with contextlib.ExitStack() as registered:
             for module in self._modules:
                 if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                     cloudpickle.register_pickle_by_value(module)
                     registered.callback(cloudpickle.unregister_pickle_by_value, module)
             try:
-                return cloudpickle.dumps((self._value, annotations, sources))
+                return cloudpickle.dumps((self._value, annotations, files, sources))
             except (pickle.PicklingError, TypeError) as error:
                 raise SojournError(
                     "The model uses a global that cannot be sent to another process "
@@ -118,9 +121,23 @@ def _public(names: Mapping[str, Any]) -> dict[str, Any]:
 
 @functools.lru_cache(maxsize=1)  # A worker gets many tasks of one model, and should compile it only once.
 def unpacked(packed: bytes) -> Any:
-    value, annotations, sources = pickle.loads(packed)
-    for owner, evaluated in annotations:
+    value, annotations, files, sources = pickle.loads(packed)
+    for owner, evaluated, names in annotations:
         owner.__annotations__ = evaluated
+        # Cloudpickle sorts the members of a class. In their first order, they find the cached machine code.
+        for name in names if isinstance(owner, type) and issubclass(owner, Compilable) else ():
+            if name in vars(owner):
+                member = vars(owner)[name]
+                delattr(owner, name)
+                setattr(owner, name, member)
+    for function, file in files.items():
+        function.__code__ = _in_file(function.__code__, file)
     for file, lines in sources.items():
         linecache.cache[file] = (sum(map(len, lines)), None, lines, file)
     return value
+
+
+def _in_file(code: CodeType, file: str) -> CodeType:
+    """Cloudpickle drops the name of the file, without which no source line can be found."""
+    constants = tuple(_in_file(each, file) if isinstance(each, CodeType) else each for each in code.co_consts)
+    return code.replace(co_filename=file, co_consts=constants)
