@@ -4,5 +4,5 @@ Read `simulation.py` (the main program) first, and then `scheduler.py` and `cloc
 entities in `sets.py`, counts with `counters.py` and `percentiles.py`, and draws numbers from `streams.py`.
 `tracing.py` shows the events of a run, and `choosing.py` decides whether to compile it. `comparing.py`
 runs a model on both engines. `fields.py` finds a model's counters, to reset them after a warm-up.
-`ziggurat.py` only makes exponential variates faster.
+`ziggurat.py` and `seeding.py` only make random numbers faster.
 """

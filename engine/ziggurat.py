@@ -17,7 +17,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..foundation.compilable import cold, interpreted, is_compiled, load, makes_room, wrapping_add
+from ..foundation.compilable import (
+    cold,
+    entry_point,
+    interpreted,
+    is_compiled,
+    load,
+    makes_room,
+    wrapping_add,
+)
 from .streams import Stream, Supply
 
 BLOCK = 512
@@ -41,20 +49,22 @@ class ZigguratStream(Stream):
     def __init__(self, rng: np.random.Generator, supply: Supply) -> None:
         super().__init__(supply)
         self.rng = rng
+        self.spawn_key: Any = rng.bit_generator.seed_seq.spawn_key  # type: ignore[attr-defined]
         self.has_state = False
         self.a = self.b = self.c = self.counter = 0
         self.widths, self.inner_widths, self.heights = [], [], []
         self.tail_start = 0.0
 
+    @entry_point
     def refill(self) -> None:
-        if not self.has_state and is_compiled():
-            if not self.widths:
-                self.load_tables()
-            self.take_state()
-        if self.has_state:
-            self.fill_block()
-        else:
+        if not is_compiled():
             self.take_from_supply()
+            return
+        if not self.widths:
+            self.load_tables()
+        if not self.has_state:
+            self.take_state()
+        self.fill_block()
 
     def fill_block(self) -> None:
         raise NotImplementedError
@@ -78,10 +88,11 @@ class ZigguratStream(Stream):
 
     @interpreted
     def take_state(self) -> None:
-        self.a, self.b, self.c, self.counter = (
-            self.rng.bit_generator.state["state"]["state"].view(np.int64).tolist()
-        )
-        load(self.block, np.zeros(BLOCK))
+        self.start_from(self.rng.bit_generator.state["state"]["state"].view(np.int64).tolist())
+
+    def start_from(self, state: list[int]) -> None:
+        """Give the compiled generator a state. The stream then makes no use of `rng`."""
+        self.a, self.b, self.c, self.counter = state
         self.has_state = True
 
     @makes_room
@@ -90,6 +101,8 @@ class ZigguratStream(Stream):
         load(self.widths, widths)
         load(self.inner_widths, inner_widths.view(np.int64))
         load(self.heights, heights)
+        load(self.block, np.zeros(BLOCK))
+        self.position = BLOCK  # The block has no numbers yet.
 
 
 class ExponentialStream(ZigguratStream):

@@ -79,6 +79,7 @@ def solve(
     return result
 
 
+@lru_cache(maxsize=1)  # A loop over seeds asks for the same figures each time.
 def exact_figures(model: Model) -> Result | None:
     """Return what `solve` gives if that is exact and quick to find, and otherwise None."""
     return None if (solution := _quick_solution(model)) is None else _result(model, solution)

@@ -25,7 +25,7 @@ from ..running.segments import SEGMENTS, Layout, MeasuredRuns, driver_for, layou
 from .always_zero import always_zero
 from .estimates import Estimate, intervals_from
 from .intervals import GroupedEstimate
-from .steady_state import MIN_JOBS, SteadyStateCheck
+from .steady_state import MIN_JOBS, SteadyStateCheck, check_for
 from .stopping import next_plan
 from .warmup import important_parts, independent_trials, mser, variance_ratio
 
@@ -40,7 +40,7 @@ def estimate_from_one_run(model: Model, plan: Plan, repeats: int = 1) -> Estimat
     """To reach a precision, a longer run is started from the beginning. So `jobs` alone can repeat it."""
     while True:
         estimate, _ = run_once(model, plan, repeats=repeats)
-        longer = next_plan(plan, estimate, SteadyStateCheck(model, plan)) if plan.precision else None
+        longer = next_plan(plan, estimate, check_for(model, plan)) if plan.precision else None
         if longer is None:
             return estimate
         plan = longer
@@ -50,7 +50,7 @@ def run_once(
     model: Model, plan: Plan, keeps_jobs: bool = False, repeats: int = 1
 ) -> tuple[Estimate, Run | None]:
     """Returns the estimate, and the run itself if it `keeps_jobs`."""
-    check = SteadyStateCheck(model, plan)
+    check = check_for(model, plan)
     layout = layout_of(plan, SEGMENTS if check.is_steady else 1)
     with driver_for(model, plan, keeps_jobs=keeps_jobs, repeats=repeats) as driver:
         segmented = MeasuredRuns.of(driver, run_in_segments(driver.run, layout))

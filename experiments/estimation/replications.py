@@ -135,7 +135,9 @@ def block_of(
         ratios, not_ratios = [], []
         for warmup in warmups.values():
             is_measured = np.isin(period_of_row, _after(warmup, range(periods)))
-            sums = table.summed(np.where(is_measured, run_of_row, -1), count).sums()
+            sums = (
+                table.summed(np.where(is_measured, run_of_row, -1), count) if periods > 1 else table
+            ).sums()
             ratios.append(ratios_of(sums, runs.ticks))
             not_ratios.append([runs.ticks.to_time(METRICS[name].value(sums)) for name in names])  # type: ignore[misc]
         summaries[part] = Summary(

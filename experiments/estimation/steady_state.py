@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, lru_cache
 
 from ...foundation.errors import option, quoted
 from ...models.behaviours.registry import effects_of
@@ -88,6 +89,14 @@ class SteadyStateCheck:
             reason = "the figures depend on rare large jobs, surges or breakdowns, and it has seen too few"
         advice = f"Try {longer}, or {option('precision', '5%')}."
         return f"{beginning} too short for a reliable interval: {reason}. {advice}"
+
+
+def check_for(model: Model, plan: Plan) -> SteadyStateCheck:
+    """The same as `SteadyStateCheck`, but a loop over seeds makes only one."""
+    return _latest_check(model, replace(plan, seed=0, event_list=DEFAULT_EVENT_LIST))
+
+
+_latest_check = lru_cache(maxsize=1)(SteadyStateCheck)
 
 
 def overloaded(model: Model) -> dict[str, float]:

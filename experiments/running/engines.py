@@ -11,6 +11,7 @@ from __future__ import annotations
 import json
 import re
 from collections import deque
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 from ...engine.simulation import EventListChoice
@@ -37,9 +38,8 @@ class RunDriver:
     """Builds a run, reports its progress, and compiles it when that saves time.
 
     The caller advances `self.run`, inside a `with` block. After the block the run may be started again by
-    another driver, unless it `keeps_jobs`. `until` is in the user's unit of time. `runs` is how many runs
-    this driver will make, with `restart`. `repeats` is how many such runs the whole process is going to
-    make; they all share the cost of compiling.
+    another driver, unless it `keeps_jobs`. `until` is in the user's unit of time. `repeats` is how many
+    such runs this process is going to make; they all share the cost of compiling.
     """
 
     def __init__(
@@ -51,13 +51,12 @@ class RunDriver:
         engine: str = "auto",
         event_list: EventListChoice = DEFAULT_EVENT_LIST,
         keeps_jobs: bool = False,
-        runs: int = 1,
         repeats: int = 1,
     ) -> None:
         self._run_class = _run_class(inputs, engine, event_list)
         self._jobs, self._engine, self._event_list, self._keeps_jobs = jobs, engine, event_list, keeps_jobs
         self._until = None if until is None else inputs.ticks.time(until)
-        self._runs, self._runs_done, self._repeats = runs, 0, max(runs, repeats)
+        self._runs, self._runs_done, self._repeats = 1, 0, repeats
         self._may_compile = engine in ("auto", "lindley")
         self._seconds_per_run: deque[float] = deque(maxlen=3)  # the latest estimates, if interpreted
         self._timer: InterpretedTime | None = None  # while the run is interpreted, and may be compiled
@@ -78,11 +77,17 @@ class RunDriver:
         if self._restartable and error is None:
             keep_spare(self._kind, self._restartable)
 
-    def restart(self, seed: int) -> None:
-        """Replace `self.run` by a new run that differs only in its seed."""
-        self._end()
-        self._runs_done += 1
-        self._start(self.run.inputs.with_seed(seed))
+    def runs(self, further_seeds: Sequence[int]) -> Iterator[Run]:
+        """Yield `self.run`, and then a new run for each further seed. Each must be over before the next."""
+        self._runs += len(further_seeds)
+        if self._restartable:
+            self._restartable.expect(further_seeds)
+        yield self.run
+        for seed in further_seeds:
+            self._end()
+            self._runs_done += 1
+            self._start(self.run.inputs.with_seed(seed))
+            yield self.run
 
     def _start(self, inputs: Inputs) -> None:
         if self._restartable:

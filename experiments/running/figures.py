@@ -42,7 +42,7 @@ def figures_of(
         }
         views = measurement.number_in_system()
         if "time" in known.number_in_system:
-            views["exact"] = known.number_in_system["time"]
+            views["exact"] = list(known.number_in_system["time"])
         made[part] = Figures(counts=counted[part].counts(), metrics=metrics, number_in_system=views)
     return {
         **vars(made[SYSTEM]),

@@ -6,11 +6,14 @@ it was before the first event, and each stream is made again from the new inputs
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
+from ...engine.seeding import SEED_LIMIT, first_states
+from ...engine.simulation import Simulation
 from ...engine.streams import Stream
+from ...engine.ziggurat import ZigguratStream
 from ...foundation.compiler.memory import Snapshot, has_users_code, native_bytes
 from ...models.building.inputs import Inputs
 from ...models.building.run_rules import check_run, warnings_about
@@ -19,6 +22,8 @@ from ...models.runs import Run
 MAX_SPARE_RUNS = 8
 MAX_SPARE_BYTES = 1 << 23
 MAX_SPARE_TRACE = 100_000  # jobs; a spare run keeps its trace in memory
+MIN_SEEDS_AT_ONCE = 16  # Fewer are seeded more quickly one by one.
+FIRST_MOVES_BETWEEN_PAUSES = 4096
 STREAMED_COLUMNS = ("arrivals", "services")  # Two traces may differ in these, and still share a run.
 
 _spare: dict[Hashable, RestartableRun] = {}
@@ -29,29 +34,49 @@ class RestartableRun:
 
     def __init__(self, run: Run, snapshot: Snapshot, streams: list[Stream]) -> None:
         self.run, self._snapshot, self._streams = run, snapshot, streams
-        self._attributes = dict(vars(run))
+        self._attributes, self._warnings = dict(vars(run)), warnings_about(run.inputs)
+        self._states: dict[int, list[list[int] | None]] = {}  # by seed: a state for each stream, or None
 
     @classmethod
     def of(cls, run: Run) -> RestartableRun | None:
         """The run must not have begun. None if it has a user's code, or a stream that cannot be remade."""
         if has_users_code(run.root):
             return None
+        if isinstance(run.root, Simulation):  # The main loop starts with short steps, in case it is slow.
+            run.root._moves_between_pauses = FIRST_MOVES_BETWEEN_PAUSES
         snapshot = Snapshot(run.root)
         streams = [each for each in snapshot.objects if isinstance(each, Stream)]
         can_be_remade = all(hasattr(each, "remake") and not each.block for each in streams)
         return cls(run, snapshot, streams) if can_be_remade else None
 
+    def expect(self, seeds: Sequence[int]) -> None:
+        """Say which seeds will follow, so that the compiled generators can be seeded all at once."""
+        if len(seeds) < MIN_SEEDS_AT_ONCE or max(seeds) >= SEED_LIMIT:
+            return
+        by_stream = [
+            first_states(seeds, each.spawn_key).tolist()
+            if isinstance(each, ZigguratStream)
+            else [None] * len(seeds)
+            for each in self._streams
+        ]
+        self._states = {seed: [states[index] for states in by_stream] for index, seed in enumerate(seeds)}
+
     def restart(self, inputs: Inputs) -> None:
         """Make the run equal to a new one with these inputs. `kind_of_run` must be the same for them."""
         if inputs.trace is not None:
             check_run(inputs)
+            self._warnings = warnings_about(inputs)
         self._snapshot.restore()
-        vars(self.run).update(self._attributes, inputs=inputs, warnings=warnings_about(inputs))
-        for stream in self._streams:
-            # The compiled fields of a new stream do not depend on the seed. Its other attributes do.
-            own = vars(stream)
-            new = vars(own["remake"](inputs))
-            own.update({name: new[name] for name in own.keys() & new.keys()})
+        vars(self.run).update(self._attributes, inputs=inputs, warnings=list(self._warnings))
+        states = self._states.pop(inputs.seed, None) or [None] * len(self._streams)
+        for stream, state in zip(self._streams, states, strict=True):
+            if state is not None and isinstance(stream, ZigguratStream):
+                stream.start_from(state)
+                inputs.is_random = True
+            else:  # The compiled fields of a new stream do not depend on the seed. Its other attributes do.
+                own = vars(stream)
+                new = vars(own["remake"](inputs))
+                own.update({name: new[name] for name in own.keys() & new.keys()})
 
 
 def kind_of_run(inputs: Inputs, *settings: Hashable) -> Hashable:

@@ -35,7 +35,7 @@ class Layout:
     """How a run is divided into segments."""
 
     ends: tuple[float, ...]  # where each segment ends, in jobs or in time
-    is_in_jobs: bool
+    until: float | None  # None if the ends are numbers of jobs
     cuts: tuple[int, ...]  # for each possible end of the warm-up, the number of segments before it
     equal_segment: tuple[int, ...]  # for each segment, which of the 32 equal segments it lies in
 
@@ -77,6 +77,8 @@ def layout_of(plan: Plan, segments: int = SEGMENTS) -> Layout:
 
 @functools.lru_cache(maxsize=16, typed=True)
 def _layout(length: float, is_in_jobs: bool, warmup: float | None, segments: int) -> Layout:
+    if segments == 1 and not warmup:  # Not even the drain has to be told apart.
+        return Layout((), None if is_in_jobs else length, (), ())
     start = warmup or 0
     if warmup is None and segments > 1:
         cuts: tuple[float, ...] = CUTS
@@ -86,15 +88,13 @@ def _layout(length: float, is_in_jobs: bool, warmup: float | None, segments: int
     ends = [start + (length - start) * fraction for fraction in fractions[:-1]] + [length]
     return Layout(
         ends=tuple(max(1, int(end)) if is_in_jobs else end for end in ends),
-        is_in_jobs=is_in_jobs,
+        until=None if is_in_jobs else length,
         cuts=tuple(fractions.index(cut) + 1 for cut in cuts),
         equal_segment=tuple(max(0, math.ceil(fraction * SEGMENTS) - 1) for fraction in fractions),
     )
 
 
-def driver_for(
-    model: Model, plan: Plan, *, keeps_jobs: bool = False, runs: int = 1, repeats: int = 1
-) -> RunDriver:
+def driver_for(model: Model, plan: Plan, *, keeps_jobs: bool = False, repeats: int = 1) -> RunDriver:
     return RunDriver(
         Inputs(model, plan.seed, until=plan.until),
         jobs=plan.jobs,
@@ -102,21 +102,22 @@ def driver_for(
         engine=plan.engine,
         event_list=plan.event_list,
         keeps_jobs=keeps_jobs,
-        runs=runs,
         repeats=repeats,
     )
 
 
 def run_in_segments(run: Run, layout: Layout) -> PeriodsByPart:
-    """Make a whole run. Returns a row for each segment, and then one for the drain."""
+    """Make a whole run. Returns a row for each segment, and then one for the rest of the run."""
     for end in layout.ends:
-        if layout.is_in_jobs:
+        if layout.until is None:
             run.advance_to_job(int(end))
         else:
             run.advance_to_time(run.inputs.ticks.time(end))
         run.close_period()
-    if layout.is_in_jobs:
+    if layout.until is None:
         run.finish()
+    elif not layout.ends:
+        run.advance_to_time(run.inputs.ticks.time(layout.until))
     return run.take_periods()
 
 
@@ -125,12 +126,10 @@ def run_replications(model: Model, plan: Plan, numbers: range, layout: Layout, r
     tables = []
     warnings: list[str] = []
     repeats = max(repeats, plan.replications - numbers[0])
-    with driver_for(model, plan.replication(numbers[0]), runs=len(numbers), repeats=repeats) as driver:
-        for number in numbers:
-            if tables:
-                driver.restart(plan.seed_of(number))
-            tables.append(run_in_segments(driver.run, layout))
-            warnings = warnings or driver.run.warnings
+    with driver_for(model, plan.replication(numbers[0]), repeats=repeats) as driver:
+        for run in driver.runs([plan.seed_of(number) for number in numbers[1:]]):
+            tables.append(run_in_segments(run, layout))
+            warnings = warnings or run.warnings
         return replace(
             MeasuredRuns.of(driver, PeriodsByPart.combined(Periods.joined, tables)), warnings=warnings
         )

@@ -65,6 +65,7 @@ class InterpretedTime:
             account.seconds = account.unsaved = account.next_look = 0.0
             raise
         if cache.is_cached(program):
+            account.seconds += self.seconds  # The next run then loads the code at its start.
             account.next_look = 0.0
             return True
         account.digest = program.digest

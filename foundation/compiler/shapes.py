@@ -214,6 +214,7 @@ def layout(shape: ObjectOf) -> dict[str, Field]:
     return fields
 
 
+@functools.cache
 def size_in_words(shape: ObjectOf) -> int:
     return 1 + sum(words_in(each.shape) for each in layout(shape).values())
 

@@ -44,11 +44,15 @@ class Network(Simulation):
         self.totals = None
 
     def initialize(self) -> None:
-        for source in self.sources:
-            source.start()
+        self.start_sources()
         for station in self.stations:
             for behaviour in station.behaviours:
                 behaviour.start()
+
+    @entry_point
+    def start_sources(self) -> None:
+        for source in self.sources:
+            source.start()
 
     def new_job(self, job_class: JobClass) -> Job:
         self.arrived += 1

@@ -6,7 +6,7 @@ import ctypes
 import gc
 import operator
 from collections import deque
-from collections.abc import Callable, Iterable, MutableSequence
+from collections.abc import Callable, Iterable, Iterator, MutableSequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -141,6 +141,12 @@ class NativeList(MutableSequence[Any]):
 
     def __len__(self) -> int:
         return self._header[LENGTH]
+
+    def __iter__(self) -> Iterator[Any]:
+        index = 0
+        while index < self._header[LENGTH]:
+            yield self._decode(self._words[index])
+            index += 1
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self._words[: len(self)], dtype=dtype, copy=copy)

@@ -5,14 +5,15 @@ from __future__ import annotations
 import ctypes
 import functools
 import inspect
-from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
 from .. import shapes
+from ..large_ints import INT64
 from ..program import is_ours
 from ..shapes import BOOL, FLOAT, INT, ListOf, ObjectOf
 
+PLAIN_TYPES: dict[shapes.Shape, type] = {INT: int, FLOAT: float, BOOL: bool}
 word_at, float_at = ctypes.c_int64.from_address, ctypes.c_double.from_address
 
 
@@ -60,17 +61,24 @@ def _field_view(name: str, field: shapes.Field) -> property:
     def put(view: Any, value: Any) -> None:
         view._native_memory.assign(view, name, field, value)
 
-    # The usual kinds of field are read several times faster by a function of their own.
+    # The usual kinds of field are several times faster with functions of their own.
     if isinstance(shape, ObjectOf | ListOf):
         return property(
             lambda view: view._native_memory.decode(word_at(view._native_address + offset).value, shape), put
         )
-    getters: dict[shapes.Shape, Callable[[Any], Any]] = {
-        INT: lambda view: word_at(view._native_address + offset).value,
-        FLOAT: lambda view: float_at(view._native_address + offset).value,
-        BOOL: lambda view: word_at(view._native_address + offset).value != 0,
-    }
-    return property(getters.get(shape, get), put)
+    if shape not in PLAIN_TYPES:
+        return property(get, put)
+    plain, number_at = PLAIN_TYPES[shape], float_at if shape == FLOAT else word_at
+
+    def put_number(view: Any, value: Any) -> None:
+        if type(value) is plain and (plain is not int or value in INT64):
+            number_at(view._native_address + offset).value = value
+        else:
+            put(view, value)
+
+    if shape == BOOL:
+        return property(lambda view: word_at(view._native_address + offset).value != 0, put_number)
+    return property(lambda view: number_at(view._native_address + offset).value, put_number)
 
 
 def _entry_view(method: FunctionType) -> Any:

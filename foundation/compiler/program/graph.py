@@ -123,9 +123,10 @@ def walk(
 
 def _samples(items: Any) -> list[Any]:
     """One number of each type, and the extremes of the whole numbers."""
-    samples = list({type(each): each for each in items}.values())
-    are_whole = bool(samples) and all(type(each) is int for each in samples)
-    return [min(items), max(items)] if are_whole else samples
+    kinds = set(map(type, items))
+    if kinds == {int}:
+        return [min(items), max(items)]
+    return [items[0]] if len(kinds) == 1 else list({type(each): each for each in items}.values())
 
 
 def _problem_with(value: Any, shape: Shape) -> str:

@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+import copy
+import functools
+import operator
 from collections import Counter
 from collections.abc import Iterable
 from types import FunctionType
+from typing import Any
 
 from ...compilable import Compilable
 from ..places import Places
 from ..shapes import LARGE_INT, ObjectOf, layout
 from .digest import CHECK_EVERYTHING, digest_of
 from .graph import Fault, is_moved_on_demand, walk
-from .names import is_ours, marked, members
+from .names import TABLES, is_ours, marked, members
 from .obstacles import Obstacle
 from .reach import reach_of
+from .watch import Watch
+
+MAX_PROGRAMS_KEPT = 16
+_kept: dict[object, Program] = {}  # Each replication of a model has the same program.
 
 
 class Program:
@@ -41,6 +49,29 @@ class Program:
             not is_ours(function) and getattr(owner, "safety_checks", False)
             for function, owner in self.reach.functions.items()
         )
+        self._users_functions = [each for each in self.reach.functions if not is_ours(each)]
+        self._users_code = self._parts_of_users_code()
+        self._class_tables = Watch()
+        for kind in self.reach.users_classes:
+            for name, (member, _) in members(kind).items():
+                if name in self.reach.attributes and isinstance(member, (*TABLES, tuple)):
+                    self._class_tables.add(name, functools.partial(getattr, kind, name))
+
+    def _parts_of_users_code(self) -> list[Any]:
+        """The objects that an edit would replace: members of classes, functions' code, and constants."""
+        kinds = (base for kind in self.reach.users_classes for base in kind.__mro__[:-1] if not is_ours(base))
+        functions = self._users_functions
+        return [
+            *(part for kind in kinds for item in vars(kind).items() for part in item),
+            *(part for each in functions for part in (each.__code__, each.__defaults__)),
+            *self.reach.constants.read(),
+        ]
+
+    def _is_unchanged(self) -> bool:
+        """Whether making this program again would give the same. Finding out is much quicker than that."""
+        parts = self._parts_of_users_code()
+        is_same = len(parts) == len(self._users_code) and all(map(operator.is_, parts, self._users_code))
+        return is_same and not (self.reach.constants.changed() or self._class_tables.changed())
 
     @classmethod
     def of(cls, root: Compilable, also: Iterable[type] = ()) -> Program:
@@ -50,7 +81,13 @@ class Program:
         shapes = [shape for _, shape in found]
         instances = Counter(shape.kind for shape in shapes)
         instances.update(dict.fromkeys(also, 2))  # any number of them
-        program = cls(instances, {shape for shape in shapes if shape.arguments and not is_ours(shape.kind)})
+        generic = frozenset(shape for shape in shapes if shape.arguments and not is_ours(shape.kind))
+        key = (frozenset((kind, count == 1) for kind, count in instances.items()), generic)
+        known = _kept.pop(key, None)
+        _kept[key] = known = known if known and known._is_unchanged() else cls(instances, generic)
+        for oldest in list(_kept)[:-MAX_PROGRAMS_KEPT]:
+            _kept.pop(oldest, None)
+        program = copy.copy(known)
         program.obstacles = program.obstacles_among(faults)
         program.examples = {shape.kind: each for each, shape in found}
         return program

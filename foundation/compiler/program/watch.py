@@ -24,9 +24,13 @@ class Watch:
         self.values.append(_copy_of_table(read()) if with_contents else read())
         self._readers.append(read)
 
+    def read(self) -> list[Any]:
+        """The values as they are now."""
+        return list(map(operator.call, self._readers))
+
     def changed(self) -> str | None:
         """The label of a value that has changed, if there is one."""
-        now = list(map(operator.call, self._readers))
+        now = self.read()
         with contextlib.suppress(ValueError):
             if now == self.values:  # this is quick, since a value is first tested for identity
                 return None
