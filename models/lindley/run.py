@@ -13,7 +13,7 @@ from ...foundation.arrays import Floats
 from ..building.assembly import build_network
 from ..building.inputs import Inputs
 from ..building.ticks import CHUNK
-from ..description.model import Source, Station
+from ..description.model import Source
 from ..network.network import Network
 from ..network.outcomes import COMPLETED, IN_SYSTEM
 from ..runs import Run, share_servers_time
@@ -41,7 +41,6 @@ def why_not_lindley(inputs: Inputs) -> str | None:
     for column in ("patience", "deadlines"):
         if getattr(trace, column, None) is not None:
             return f"{column} in its trace"
-    described: Source | Station
     for described in (*model.sources, model.stations[0]):
         for field in fields(described):
             value = getattr(described, field.name)

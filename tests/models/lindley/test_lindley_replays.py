@@ -6,6 +6,7 @@ import pytest
 import sojourn
 from sojourn.experiments.running.replaying import replay_inputs
 from sojourn.foundation.compiler import compile_object
+from sojourn.models.lindley import recursion
 from sojourn.models.lindley.run import LindleyRun
 from sojourn.models.runs import EventRun
 from sojourn.models.statistics.metrics import values_of
@@ -59,6 +60,14 @@ def test_compiled_and_measured_in_several_periods():
                 [(repr(values_of(each, inputs.ticks)), each.number_in_system()) for each in classes]
             )
         assert periods[0] == periods[1]
+
+
+@pytest.mark.parametrize("servers", [1, 3, 40, "inf"])
+def test_the_compiled_recursion_gives_the_table_of_jobs(servers, monkeypatch):
+    monkeypatch.setattr(recursion, "seconds_to_compile", lambda *_: 0.0)
+    trace = generated_trace(4, 1500, 50 if servers in (40, "inf") else servers)
+    plain = sojourn.replay(trace, servers=servers, engine="python", keep_jobs=True)
+    assert sojourn.replay(trace, servers=servers).jobs.equals(plain.jobs)
 
 
 def test_drawn_service_times_of_several_classes_need_the_event_engine():
