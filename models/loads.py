@@ -9,8 +9,9 @@ import numpy as np
 
 from .behaviours.registry import effects_of
 from .description.graphs import reachable
-from .description.model import Model, Source, Station
+from .description.model import Model, Routes, Source, Station
 from .description.network_rules import stations_visited
+from .description.rules.loading import OwnRule
 
 Visits = dict[str, dict[str, float]]
 
@@ -18,7 +19,7 @@ Visits = dict[str, dict[str, float]]
 def visit_ratios(model: Model) -> Visits:
     """Mean visits per job, by source and then station, if no job is lost.
 
-    Routing in turn or to the shortest queue counts as equal shares.
+    Routing in turn, to the shortest queue or by a user's rule counts as equal shares.
     """
     return {source.name: _visits(model, source) for source in model.sources}
 
@@ -87,10 +88,14 @@ def unstable_stations(model: Model) -> dict[str, float]:
     suspects = [
         each for each in model.stations if loads[each.name] >= 1 and not _limits_its_queue(model, each)
     ]
+    # A user's rule may favour any of its stations, and may send each class where it is served fastest.
+    chosen = {name for rule, routes in _choices(model) if isinstance(rule, OwnRule) for name, _ in routes}
+    if any(isinstance(each.service, tuple) for each in model.stations if each.name in chosen):
+        suspects = [each for each in suspects if each.name not in chosen]
     if not suspects:
         return {}
     # A station that loses jobs or is overloaded passes fewer on, so do not count on any jobs from it.
-    thinning = {each.name for each in model.stations if _loses_jobs(each) or loads[each.name] >= 1}
+    thinning = {each.name for each in model.stations if _loses_jobs(each) or loads[each.name] >= 1} | chosen
     unstable = {}
     for station in suspects:
         group = _sharing_work(model, station)
@@ -125,14 +130,19 @@ def _is_lossless(model: Model) -> bool:
 def _sharing_work(model: Model, station: Station) -> set[str]:
     """This station, and those that take over its work when its queue is long."""
     links = {each.name: set(each.jockey) for each in model.stations}
-    choices = [source.to for source in model.sources if source.routing == "shortest-queue"]
-    for each in model.stations:
-        if each.routing == "shortest-queue":
-            choices += [each.routes_for(source.name) for source in model.sources]
-    for routes in set(choices):
+    for routes in {routes for _, routes in _choices(model)}:
         for target, _ in routes:
             links[target].update(dict(routes))
     return reachable([station.name], links)
+
+
+def _choices(model: Model) -> list[tuple[str, Routes]]:
+    """Each routing rule that looks at the queues, with the stations among which it chooses."""
+    choices = [(source.routing, source.to) for source in model.sources]
+    for each in model.stations:
+        if each.is_set("routing"):
+            choices += [(each.routing, each.routes_for(source.name)) for source in model.sources]
+    return [(rule, routes) for rule, routes in choices if rule not in ("probability", "in-turn")]
 
 
 def _turns_away(station: Station) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Mapping
 from concurrent.futures import Executor
@@ -117,7 +118,8 @@ def sweep(
     with Workers(workers, executor) as pool:
         file = None
         if out is not None:
-            file = SweepFile(out, [method, scenario.identity(), varied, _settings(plan, at)])
+            rules = [] if isinstance(scenario, OwnScenario) else _rule_digests(scenario, grid)
+            file = SweepFile(out, [method, scenario.identity(), varied, _settings(plan, at), *rules])
             if seed is None and file.seed is not None:
                 plan = replace(plan, seed=file.seed)
         studies, outcomes = _studies(scenario, grid, method, plan, at)
@@ -164,6 +166,20 @@ def _settings(plan: Plan, at: float | None) -> list[tuple[str, Any]]:
     }
     unset = {"seed": plan.seed, "engine": "auto", "event_list": DEFAULT_EVENT_LIST}
     return sorted((name, value) for name, value in settings.items() if value not in (None, unset.get(name)))
+
+
+def _rule_digests(scenario: Scenario, grid: list[dict[str, Value]]) -> list[str]:
+    """The code of a user's rules is part of the experiment: a saved sweep is not continued after an edit."""
+    keys = [key for key in grid[0] if key.endswith(("discipline", "routing"))]
+    rules = set()
+    # One valid point is enough for each combination of rules.
+    done = set()
+    for values in grid:
+        if (combination := tuple(values[key] for key in keys)) not in done:
+            with contextlib.suppress(SojournError):  # The sweep reports the error as this point's outcome.
+                rules.update(scenario.model_at(values).own_rules)
+                done.add(combination)
+    return sorted(rule.digest() for rule in rules)
 
 
 def _studies(

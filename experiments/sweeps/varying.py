@@ -13,6 +13,7 @@ from typing import Any
 
 from ...foundation.errors import SojournError, option, quoted
 from ...models.description.keys import KEYS
+from ...models.description.rules.loading import OwnRule
 from ...models.description.times import range_with_units
 from ...models.description.values import at, exact, number, one_of, positive, shown
 from .sweep_result import Value
@@ -131,6 +132,10 @@ def _value(given: Any) -> Value:
     """The value as a number, or otherwise as text. Every key accepts text, and every file can store it."""
     if given is None:
         return "inf"
+    if isinstance(given, type):
+        given = OwnRule.of(given)
+    if isinstance(given, OwnRule):
+        return given
     if isinstance(given, str | numbers.Real) and not isinstance(given, bool):
         try:
             return plain_number(number(given))

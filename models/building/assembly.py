@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from typing import Any, cast
 
 from ...engine.simulation import EventListChoice
 from ...foundation.errors import SojournError, quoted
@@ -11,9 +11,12 @@ from ..behaviours.base import behaviour_of
 from ..behaviours.blocking import Blocking
 from ..behaviours.registry import BEHAVIOURS, effects_of
 from ..description import model as description
+from ..description.rules.base import RoutingRule
+from ..description.rules.loading import OwnRule
 from ..liveness.draining import EndOfRunWatch
 from ..network.jobs import JobClass
 from ..network.network import UNLIMITED, Network
+from ..network.own_routing import ByOwnRule
 from ..network.routing import ByProbability, Feedback, InTurn, Router
 from ..network.servers import ServerStation
 from ..network.shortest_queue import ShortestQueue
@@ -21,6 +24,7 @@ from ..network.sources import OpenSource, Population, TraceSource
 from ..network.station import Station
 from ..statistics.totals import Totals
 from .inputs import Inputs
+from .own_rules import UsersUnits, new_rule
 from .run_rules import check_run
 
 
@@ -90,6 +94,9 @@ def _router(
     targets, shares = [stations[target] for target, _ in routes], [share for _, share in routes]
     if not routes:
         return None
+    if isinstance(rule, OwnRule):
+        own = cast(RoutingRule, new_rule(rule, f"routes {name}", inputs))
+        return ByOwnRule(targets, own, UsersUnits(targets[0].clock, inputs))
     if rule == "in-turn":
         return InTurn(targets)
     if rule == "shortest-queue":

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...foundation.errors import SojournError, quoted, unknown_name
-from .disciplines import DISCIPLINES
+from .disciplines import discipline_entry
 from .keys import KEYS
 from .part import RATES
 from .shifts import read_schedule
@@ -53,7 +53,7 @@ def _with_consequences(station: Station, keys: dict[str, Any]) -> dict[str, Any]
         if not new["staffing"] or "staffing" in station.as_written or _has_own_period(keys["staffing"]):
             resets["staffing_period"] = None
     if "discipline" in new:
-        discipline = DISCIPLINES[new["discipline"] or Station.discipline]
+        discipline = discipline_entry(new["discipline"] or Station.discipline)
         if not discipline.needs_quantum:
             resets["quantum"] = None
         if not discipline.preempts:

@@ -6,6 +6,8 @@ because a description must not depend on the simulator.
 
 from dataclasses import dataclass
 
+from .rules.loading import OwnRule
+
 
 @dataclass(frozen=True)
 class Discipline:
@@ -100,3 +102,8 @@ _ENTRIES = (
 )
 DISCIPLINES = {each.name: each for each in _ENTRIES}
 DISCIPLINE_ALIASES = {alias: each.name for each in _ENTRIES for alias in each.aliases.split()}
+
+
+def discipline_entry(name: str) -> Discipline:
+    """What is known about a built-in discipline, or about one that a user wrote."""
+    return Discipline(name, "own.OwnDiscipline") if isinstance(name, OwnRule) else DISCIPLINES[name]

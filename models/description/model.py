@@ -11,6 +11,7 @@ from .changes import changed_parts
 from .converters import BySource, Routes
 from .network_rules import check_network, check_parts
 from .part import Part
+from .rules.loading import OwnRule
 from .source import Source
 from .station import BY_SOURCE, Station
 from .values import Steps, at
@@ -77,6 +78,13 @@ class Model:
     def has_units(self) -> bool:
         """Whether a time was written with a unit or by the clock. Without a trace, it then counts seconds."""
         return any(part.as_written for part in (*self.sources, *self.stations))
+
+    @property
+    def own_rules(self) -> list[OwnRule]:
+        """The disciplines and routing rules in it that the user wrote."""
+        rules = [each.routing for each in self.sources]
+        rules += [rule for each in self.stations for rule in (each.discipline, each.routing)]
+        return [rule for rule in rules if isinstance(rule, OwnRule)]
 
     def with_keys(self, /, **keys: Any) -> Model:
         """Make a copy of the model with some keys changed.

@@ -8,12 +8,13 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from ...foundation.errors import SojournError, printable, quoted
+from ...foundation.errors import SojournError, for_caller, printable, quoted
 from ...foundation.files import WIDE_ENCODINGS
 from . import converters, limits
 from .keys import KEYS
 from .model import FORMAT, Model, Source, Station
 from .network_rules import check_count
+from .rules.loading import IN_FILE
 from .values import at, named, refuse, shown, spelling, whole
 
 Part = TypeVar("Part", Source, Station)
@@ -134,5 +135,14 @@ def _parts(kind: type[Part], tables: Any) -> tuple[Part, ...]:
                     owner = "station" if kind is Source else "source"
                     raise SojournError(f"{quoted(key)} is a key of a {owner}. Move it there.")
             keys = named(table.items(), "key", kind.KEYS)
+            for key in ("discipline", "routing"):
+                if type(value := keys.get(key)) is str and IN_FILE.fullmatch(value.strip()):
+                    raise SojournError(
+                        f"opening a model file never runs code, so it cannot name {quoted(value)}. Give that "
+                        + for_caller(
+                            python=f"to with_keys, as {quoted(f'{name}.{key}')}.",
+                            command_line=f"with --set {printable(f'{name}.{key}={value}')}.",
+                        )
+                    )
         parts.append(kind(name, **keys))
     return tuple(parts)

@@ -17,6 +17,8 @@ from ...foundation.errors import quoted, unknown_name
 from . import converters
 from .converters import Converter, Routes
 from .distributions.continuous import Exponential
+from .rules.base import RoutingRule
+from .rules.loading import built_in_or_own
 from .shifts import is_by_the_clock
 from .times import Quantity, has_units, in_unit
 from .values import ROUNDING, at, mean_of_rate, positive, refuse
@@ -206,8 +208,8 @@ def routing_key() -> Any:
         ("probability", "in-turn", "shortest-queue"),
         {"random": "probability", "round-robin": "in-turn", "cyclic": "in-turn", "jsq": "shortest-queue"},
     )
-    help = "How to choose among the next stations: probability, in-turn or shortest-queue."
-    return key("probability", convert, help, WHAT_JOBS_DO)
+    help = "How to choose among the next stations: probability, in-turn, shortest-queue or FILE.py:Class."
+    return key("probability", built_in_or_own(convert, RoutingRule), help, WHAT_JOBS_DO)
 
 
 def sends_all(routes: Routes) -> bool:

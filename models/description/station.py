@@ -9,7 +9,7 @@ from typing import Any
 from ...foundation.errors import SojournError
 from . import converters, limits
 from .converters import BySource, Routes, choice, count, count_or_unlimited, duration, optional
-from .disciplines import DISCIPLINE_ALIASES, DISCIPLINES, Discipline
+from .disciplines import DISCIPLINE_ALIASES, DISCIPLINES, Discipline, discipline_entry
 from .distributions.base import Distribution
 from .distributions.forms import parse_distribution
 from .part import (
@@ -26,10 +26,12 @@ from .part import (
     service_key,
     to_key,
 )
+from .rules.base import DisciplineRule
+from .rules.loading import built_in_or_own
 from .shifts import is_by_the_clock, read_schedule
 from .values import Steps, at, check_schedule, positive, probability, refuse
 
-_discipline = choice("discipline", tuple(DISCIPLINES), DISCIPLINE_ALIASES)
+_discipline = built_in_or_own(choice("discipline", tuple(DISCIPLINES), DISCIPLINE_ALIASES), DisciplineRule)
 _preempt = choice("preempt rule", ("resume", "restart", "abandon"), {"repeat": "restart"})
 _when_full = choice(
     "when_full rule", ("reject", "push-out", "retry", "block"), {"pushout": "push-out", "drop-tail": "reject"}
@@ -69,7 +71,7 @@ class Station(Part):
     capacity: int | None = key(
         None, count_or_unlimited(), "Most jobs present, those in service included.", needs_server_limit=True)
 
-    discipline: str = key("fifo", _discipline, f"Order of service: {', '.join(DISCIPLINES)}.")
+    discipline: str = key("fifo", _discipline, f"Order of service: {', '.join(DISCIPLINES)} or FILE.py:Class.")
     quantum: float | None = key(
         None, optional(positive), "Length of one turn under rr.", ORDER_OF_SERVICE, is_time=True)
     preempt: str = key(
@@ -137,7 +139,7 @@ class Station(Part):
     @property
     def discipline_entry(self) -> Discipline:
         """What is known about this station's discipline."""
-        return DISCIPLINES[self.discipline]
+        return discipline_entry(self.discipline)
 
     def value_for(self, name: str, source: str) -> Any:
         """The value, for the jobs of one source, of a key that may be a table by source."""

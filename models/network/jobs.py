@@ -48,7 +48,7 @@ class Job(Ranked):
     deadline: float
     own_size: float  # from its source or a trace; a station with its own `service` draws another
     # From entering the system to leaving it.
-    entry_time: float
+    entry_time: float  # NaN if each job makes only one visit, so that the network keeps no totals
     total_wait: float
     total_service: float
     first_start: float = nan  # NaN until its first service begins
@@ -81,9 +81,9 @@ class Job(Ranked):
         self.number = self.row = 0
         self.priority = self.own_size = self.size = self.remaining = 0.0
         self.deadline = inf
-        self.entry_time = self.total_wait = self.total_service = 0.0
+        self.total_wait = self.total_service = 0.0
         self.arrival_time = self.waiting_since = self.wait = self.service_time = 0.0
-        self.start_time = nan
+        self.entry_time = self.start_time = nan
         self.job_class = self.station = self.server = None  # type: ignore[assignment]
         self.next = self.previous = None
 

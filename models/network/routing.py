@@ -10,6 +10,7 @@ from ...engine.streams import Stream
 from ...foundation.compilable import Compilable, permanent
 
 if TYPE_CHECKING:
+    from .jobs import Job
     from .station import Station
 
 
@@ -22,13 +23,13 @@ class Router(Compilable):
     def __init__(self, stations: list[Station]) -> None:
         self.stations = stations
 
-    def next_station(self) -> Station | None:
-        """Where the next job goes. None means that it leaves the system."""
+    def next_station(self, job: Job) -> Station | None:
+        """Where the job goes next. None means that it leaves the system."""
         return self.stations[0]
 
-    def first_station(self) -> Station:
+    def first_station(self, job: Job) -> Station:
         """Where a new job goes. It cannot leave the system before it has visited a station."""
-        station = self.next_station()
+        station = self.next_station(job)
         return self.stations[-1] if station is None else station
 
 
@@ -43,7 +44,7 @@ class ByProbability(Router):
             self.thresholds[-1] = inf
         self.uniforms = uniforms
 
-    def next_station(self) -> Station | None:
+    def next_station(self, job: Job) -> Station | None:
         uniform = self.uniforms.draw()
         for index in range(len(self.stations)):
             if uniform < self.thresholds[index]:
@@ -58,7 +59,7 @@ class InTurn(Router):
         super().__init__(stations)
         self.turn = 0
 
-    def next_station(self) -> Station | None:
+    def next_station(self, job: Job) -> Station | None:
         station = self.stations[self.turn]
         self.turn = (self.turn + 1) % len(self.stations)
         return station
@@ -77,7 +78,7 @@ class Feedback(Router):
         self.uniforms = uniforms
         self.onward = onward
 
-    def next_station(self) -> Station | None:
+    def next_station(self, job: Job) -> Station | None:
         if self.uniforms.draw() < self.probability:
             return self.stations[0]
-        return None if self.onward is None else self.onward.next_station()
+        return None if self.onward is None else self.onward.next_station(job)

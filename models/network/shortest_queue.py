@@ -1,6 +1,7 @@
 """Routing to the shortest queue."""
 
 from ..liveness.livelock import LivelockWatch
+from .jobs import Job
 from .routing import Router
 from .station import Station
 from .station_view import StationView
@@ -17,7 +18,7 @@ class ShortestQueue(Router):
         self.views = [StationView(station) for station in stations]
         self.watch = LivelockWatch(stations[0])
 
-    def next_station(self) -> Station | None:
+    def next_station(self, job: Job) -> Station | None:
         self.watch.count_choice()
         best = self.views[0]
         for view in self.views:

@@ -47,7 +47,7 @@ class OpenSource(JobSource):
         job = network.new_job(self.job_class)
         if network.arrived < network.last_job:
             network.scheduler.schedule(network.clock.now + self.gaps.draw(), self.arrival, None, ARRIVAL)
-        self.job_class.router.first_station().arrive(job)
+        self.job_class.router.first_station(job).arrive(job)
 
 
 class Population(JobSource):
@@ -82,7 +82,7 @@ class Population(JobSource):
     def arrival(self) -> None:
         if self.network.arrived < self.network.last_job:
             job = self.network.new_job(self.job_class)
-            self.job_class.router.first_station().arrive(job)
+            self.job_class.router.first_station(job).arrive(job)
 
 
 class TraceSource(JobSource):
@@ -117,4 +117,4 @@ class TraceSource(JobSource):
             job.deadline = network.clock.now + self.deadlines.draw()
         if network.arrived < network.last_job:
             network.scheduler.schedule(self.arrival_times.draw(), self.arrival, None, ARRIVAL)
-        job.job_class.router.first_station().arrive(job)
+        job.job_class.router.first_station(job).arrive(job)

@@ -124,7 +124,7 @@ class Station(Compilable):
 
     def route(self, job: Job) -> Station | None:
         router = self.routers[job.job_class.index]
-        return None if router is None else router.next_station()
+        return None if router is None else router.next_station(job)
 
     def give_up(self, job: Job, outcome: int) -> None:
         """End the visit of a job that was not served. It has already left the station, or never got in."""
