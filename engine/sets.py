@@ -1,5 +1,7 @@
 """Sets: collections of entities, such as the jobs in a queue."""
 
+from collections import deque
+from collections.abc import Iterator
 from typing import Generic, TypeVar
 
 from ..foundation.compilable import Compilable
@@ -8,42 +10,46 @@ T = TypeVar("T")
 
 
 class Fifo(Compilable, Generic[T]):
-    """A first-in, first-out queue. `len` gives the number of items.
+    """A first-in, first-out queue. `len` gives the number of items, and a loop runs from the first to the last.
 
     In a model that will be compiled, declare the type of the items, as in `queue: Fifo[float]`.
 
     Example:
         >>> queue = sojourn.Fifo()
-        >>> queue.add("Ada")
-        >>> queue.add("Ben")
-        >>> queue.remove_first(), len(queue)
-        ('Ada', 1)
+        >>> for name in ("Ada", "Ben", "Cy", "Di", "Eve"):
+        ...     queue.add(name)
+        >>> queue.first(), queue[1], queue.last()
+        ('Ada', 'Ben', 'Eve')
+        >>> queue.remove_first(), queue.remove_last()
+        ('Ada', 'Eve')
+        >>> queue.remove("Cy")
+        >>> [name for name in queue]
+        ['Ben', 'Di']
     """
 
-    items: list[T]
-    head: int  # the index of the first item; those before it have been removed
+    items: deque[T]
+    sequence_field = "items"  # tells the compiler what a loop or an index refers to
 
     def __init__(self) -> None:
-        self.items = []
-        self.head = 0
+        self.items = deque()
 
     def __len__(self) -> int:
-        return len(self.items) - self.head
+        return len(self.items)
+
+    def __iter__(self) -> Iterator[T]:
+        return iter(self.items)
+
+    def __getitem__(self, index: int) -> T:
+        return self.items[index]
 
     def __repr__(self) -> str:
-        return f"Fifo({self.items[self.head :]})"
+        return f"Fifo({list(self.items)})"
 
     def add(self, item: T) -> None:
         """Put an item at the back of the queue.
 
         Args:
             item: The item to add.
-
-        Example:
-            >>> queue = sojourn.Fifo()
-            >>> queue.add(1.5)
-            >>> queue
-            Fifo([1.5])
         """
         self.items.append(item)
 
@@ -52,42 +58,55 @@ class Fifo(Compilable, Generic[T]):
 
         Returns:
             The item that has been in the queue longest. It stays there.
-
-        Example:
-            >>> queue = sojourn.Fifo()
-            >>> queue.add(1.5)
-            >>> queue.first(), len(queue)
-            (1.5, 1)
         """
-        if self.head == len(self.items):
-            raise IndexError("the Fifo is empty")
-        return self.items[self.head]
+        self._refuse_if_empty()
+        return self.items[0]
+
+    def last(self) -> T:
+        """Look at the back of the queue, which must not be empty.
+
+        Returns:
+            The item that was added last. It stays there.
+        """
+        self._refuse_if_empty()
+        return self.items[len(self.items) - 1]
 
     def remove_first(self) -> T:
         """Take the item at the front of the queue, which must not be empty.
 
         Returns:
             The item that has been in the queue longest.
-
-        Example:
-            >>> queue = sojourn.Fifo()
-            >>> queue.add(1.5)
-            >>> queue.remove_first(), len(queue)
-            (1.5, 0)
         """
-        item = self.first()
-        self.head += 1
-        if self.head >= 64 and 2 * self.head >= len(self.items):
-            self._close_gap()
-        return item
+        self._refuse_if_empty()
+        return self.items.popleft()
 
-    def _close_gap(self) -> None:
-        """Move the items to the start of the list. It is half unused, so this costs O(1) for each removal."""
-        for index in range(len(self)):
-            self.items[index] = self.items[self.head + index]
-        for _ in range(self.head):
-            self.items.pop()
-        self.head = 0
+    def remove_last(self) -> T:
+        """Take the item at the back of the queue, which must not be empty.
+
+        Returns:
+            The item that was added last.
+        """
+        self._refuse_if_empty()
+        return self.items.pop()
+
+    def remove(self, item: T) -> None:
+        """Take an item from anywhere in the queue, such as a customer who gives up. This costs O(n).
+
+        Args:
+            item: The item to remove. Of several equal items, the first is removed.
+
+        Raises:
+            ValueError: If it is not in the queue.
+        """
+        for index, each in enumerate(self.items):
+            if each == item:
+                del self.items[index]
+                return
+        raise ValueError("that is not in the Fifo")
+
+    def _refuse_if_empty(self) -> None:
+        if not self.items:
+            raise IndexError("the Fifo is empty")
 
 
 class Ranked(Compilable):

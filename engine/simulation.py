@@ -17,7 +17,7 @@ from .clock import Clock, TimeDrivenClock
 from .counters import TimeAverage
 from .fields import counters_in
 from .scheduler import Scheduler
-from .streams import Drawable, Stream, checked_seed, random_stream
+from .streams import Stream, checked_seed, stream_from
 from .tracing import TracedEvent, failed_event, next_event
 
 EventListChoice = str | type[EventList] | EventList
@@ -273,13 +273,14 @@ class Simulation(Compilable):
         elif engine == "python" and hasattr(self, "_native_view_of"):
             raise SojournError("This simulation is already compiled. Make a new one to run it interpreted.")
 
-    def stream(self, name: str, distribution: Drawable) -> Stream:
+    def stream(self, name: str, distribution: Any) -> Stream:
         """Make a stream of random numbers. Give each random quantity of a model its own stream.
 
         Args:
             name: A name that no other stream of this simulation has. The numbers depend only on this name
                 and on the seed, so adding another stream does not change them.
-            distribution: A value from `sojourn.distribution`.
+            distribution: A value from `sojourn.distribution`, or a frozen SciPy distribution. A list, an
+                array or a column of a trace gives its numbers in order, once. A `Stream` is used as it is.
 
         Returns:
             A `Stream`. Its method `draw` gives the next number.
@@ -288,11 +289,13 @@ class Simulation(Compilable):
             >>> gaps = sojourn.Simulation(seed=1).stream("gaps", sojourn.distribution("exp(mean=2)"))
             >>> gaps.draw() > 0
             True
+            >>> sojourn.Simulation().stream("sizes", [2.0, 0.7, 0.2]).draw()
+            2.0
         """
         if name in self._stream_names:
             raise SojournError(f"There is already a stream named {name!r}; two would draw the same numbers.")
         self._stream_names.add(name)
-        return random_stream(distribution, self.seed, name)
+        return stream_from(distribution, self.seed, name)
 
     def _run_without_report(
         self,

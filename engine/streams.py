@@ -5,14 +5,15 @@ NumPy makes them in blocks, outside the compiled code, so every engine sees the 
 
 import hashlib
 import numbers
-from collections.abc import Callable
-from typing import Protocol
+import warnings
+from collections.abc import Callable, Mapping, Sized
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..foundation.arrays import Floats
 from ..foundation.compilable import Compilable, interpreted, load
-from ..foundation.errors import SojournError
+from ..foundation.errors import SojournError, quoted
 
 # A function that returns the next numbers of a stream, about as many as it is asked for.
 Supply = Callable[[int], Floats]
@@ -102,13 +103,53 @@ def generator(seed: int, name: str) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key.tolist())))
 
 
-def random_stream(distribution: Drawable, seed: int, name: str) -> Stream:
-    if not hasattr(distribution, "draws"):
-        raise SojournError(
-            f"The stream {name!r} needs a distribution, such as sojourn.distribution('exp(mean=2)'), "
-            f"not {distribution!r}."
-        )
-    return Stream(distribution.draws(generator(seed, name)))
+def random_stream(distribution: Any, seed: int, name: str) -> Stream:
+    """A stream from one of our distributions or from a frozen SciPy distribution."""
+    rng = generator(seed, name)
+    if hasattr(distribution, "draws"):
+        if warning := getattr(distribution, "warning_as_stream", ""):
+            warnings.warn(f"The stream {name!r}: {warning}", stacklevel=4)
+        return Stream(distribution.draws(rng))
+    if is_frozen_scipy(distribution):
+        return Stream(lambda count: distribution.ppf(rng.random(count)))
+    raise SojournError(
+        f"The stream {name!r} needs a distribution, such as sojourn.distribution('exp(mean=2)') or "
+        f"scipy.stats.norm(0, 1), or a list of numbers, not {quoted(distribution)}."
+    )
+
+
+def is_frozen_scipy(value: object) -> bool:
+    return hasattr(value, "ppf") and hasattr(value, "dist")
+
+
+def stream_from(source: Any, seed: int, name: str) -> Stream:
+    """The stream for anything that `Simulation.stream` takes."""
+    if isinstance(source, Stream):
+        # Replications in different processes would otherwise draw the same numbers.
+        if "_is_taken" in vars(source):
+            raise SojournError(f"The stream {name!r} is already in use. Make a new Stream for each run.")
+        vars(source)["_is_taken"] = True
+        return source
+    if isinstance(source, Sized) and not isinstance(source, str | Mapping):
+        return _listed_stream(source, name)
+    return random_stream(source, seed, name)
+
+
+def _listed_stream(source: Any, name: str) -> Stream:
+    try:
+        values = np.array(source, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise SojournError(f"The stream {name!r} needs a list of numbers: {error}.") from None
+    if values.ndim != 1 or np.isnan(values).any():
+        raise SojournError(f"The stream {name!r} needs one column of numbers, with none missing.")
+    in_order = recorded(values)
+
+    def supply(count: int) -> Floats:
+        if len(block := in_order(count)) == 0:
+            raise SojournError(f"The stream {name!r} has run out of numbers. It had {len(values):,}.")
+        return block
+
+    return Stream(supply)
 
 
 def recorded(values: Floats) -> Supply:

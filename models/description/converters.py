@@ -9,7 +9,9 @@ from typing import Any
 from ...foundation.errors import SojournError, quoted
 from . import limits
 from .distributions.base import Distribution
+from .distributions.discrete import PoissonCount
 from .distributions.forms import parse_distribution
+from .distributions.from_scipy import FromScipy
 from .shifts import read_schedule
 from .values import (
     ROUNDING,
@@ -62,7 +64,8 @@ def duration(value: Any) -> Distribution:
 
 def batch(value: Any) -> Distribution:
     sizes = parse_distribution(value)
-    if not sizes.atoms or not all(size >= 1 and size.is_integer() for size in sizes.atoms):
+    may_be_0 = isinstance(sizes, PoissonCount | FromScipy) and sizes.cdf(0) > 0
+    if may_be_0 or not sizes.atoms or not all(size >= 1 and size.is_integer() for size in sizes.atoms):
         raise SojournError(
             "a batch is a whole number of jobs, 1 or more, as in 3, geometric(mean=2) or discrete(1: 0.5, "
             "4: 0.5)."

@@ -1,15 +1,29 @@
 """The finite-population model: users who think, ask one server for service, and then think again."""
 
+from math import inf, nan
 from typing import Any
 
-from ...engine.counters import Tally, TimeAverage
-from ...engine.sets import Fifo
-from ...engine.simulation import Simulation
-from ...engine.streams import Drawable, Stream
-from ...foundation.compilable import event_routine
+from sojourn import Fifo, Simulation, Stream, Tally, TimeAverage, distribution, event_routine
+
+THINK = distribution("exp(mean=4)")
+SERVICE = distribution("exp(mean=0.3)")
 
 
 class FinitePopulation(Simulation):
+    """The machine-repair model. It reports `mean_response`, `mean_in_system` and `throughput`.
+
+    Args:
+        users: The number of users.
+        think: The times from a user's response to their next request.
+        service: The service times.
+        end_time: When the run stops. Without it, give the run an end with `until`.
+        **options: Those of `Simulation`, such as `seed`.
+
+    Example:
+        >>> sojourn.textbook.FinitePopulation(users=2, think=[1, 1, 9, 9], service=[2, 2]).run(until=5)
+        {'mean_response': 3.0, 'mean_in_system': 1.2, 'throughput': 0.4}
+    """
+
     # Input
     users: int
     think_times: Stream
@@ -25,7 +39,7 @@ class FinitePopulation(Simulation):
     number_in_system: TimeAverage
 
     def __init__(
-        self, users: int, think: Drawable, service: Drawable, end_time: float, **options: Any
+        self, users: int = 10, think: Any = THINK, service: Any = SERVICE, end_time: float = inf, **options: Any
     ) -> None:
         super().__init__(**options)
         self.users = users
@@ -42,7 +56,8 @@ class FinitePopulation(Simulation):
         self.number_in_system = TimeAverage()
         for user in range(self.users):
             self.scheduler.schedule_after(self.think_times.draw(), self.arrival, user)
-        self.scheduler.schedule(self.end_time, self.end_simulation)
+        if self.end_time < inf:
+            self.scheduler.schedule(self.end_time, self.end_simulation)
 
     @event_routine
     def arrival(self, user: int) -> None:
@@ -76,5 +91,5 @@ class FinitePopulation(Simulation):
         return {
             "mean_response": self.responses.mean,
             "mean_in_system": self.number_in_system.mean(self.clock.now),
-            "throughput": self.responses.count / self.clock.now if self.clock.now else 0.0,
+            "throughput": self.responses.count / (self.clock.measured_time or nan),
         }

@@ -2,14 +2,26 @@
 
 from typing import Any
 
-from ...engine.counters import Tally, TimeAverage
-from ...engine.sets import Fifo
-from ...engine.simulation import Simulation
-from ...engine.streams import Drawable, Stream
-from ...foundation.compilable import event_routine
+from sojourn import Fifo, Simulation, Stream, Tally, TimeAverage, distribution, event_routine
+
+INTERARRIVAL = distribution("exp(mean=1)")
+SERVICE = distribution("exp(mean=0.5)")
 
 
 class SingleServer(Simulation):
+    """The single-server queue. It reports `mean_wait` and `mean_in_system`.
+
+    Args:
+        interarrival: The times between arrivals.
+        service: The service times.
+        departures: The run stops when so many customers have left. With 0, give it an end with `until`.
+        **options: Those of `Simulation`, such as `seed`.
+
+    Example:
+        >>> sojourn.textbook.SingleServer([2, 2, 2, 2, 9], [3, 3, 3], departures=3).run()["mean_wait"]
+        1.0
+    """
+
     # Input
     interarrival_times: Stream
     service_times: Stream
@@ -23,7 +35,9 @@ class SingleServer(Simulation):
     waits: Tally
     number_in_system: TimeAverage
 
-    def __init__(self, interarrival: Drawable, service: Drawable, departures: int, **options: Any) -> None:
+    def __init__(
+        self, interarrival: Any = INTERARRIVAL, service: Any = SERVICE, departures: int = 0, **options: Any
+    ) -> None:
         super().__init__(**options)
         self.interarrival_times = self.stream("interarrival", interarrival)
         self.service_times = self.stream("service", service)

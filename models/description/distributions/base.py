@@ -31,6 +31,7 @@ class RandomInput(ABC):
     positional: ClassVar[tuple[str, ...]] = ()
     nested: ClassVar[tuple[str, ...]] = ()  # parameters that are distributions themselves
     usage: ClassVar[str] = ""  # how to write it, for error messages; by default the forms are listed
+    warning_as_stream = ""  # shown when a user's own model makes a stream of it
 
     @classmethod
     def forms(cls) -> Forms:
@@ -121,8 +122,26 @@ class Distribution(RandomInput):
             values = np.where(points < 0, 0.0, 1 - self._sf(np.maximum(points, 0.0)))
         return values if values.ndim else float(values)
 
+    def quantile(self, probability: float) -> float:
+        """The smallest x with P(X <= x) >= probability. This is the inverse transform of a uniform number."""
+        # Positive floats are in the same order as their bits, so bisection on the bits ends in 63 steps.
+        below, above = -1, int(np.float64(1e300).view(np.int64))
+        while above - below > 1:
+            middle = (below + above) // 2
+            if self.cdf(np.int64(middle).view(np.float64)) >= probability:
+                above = middle
+            else:
+                below = middle
+        return float(np.int64(above).view(np.float64))
+
     def draws(self, rng: np.random.Generator) -> Draws:
         return partial(self.sample, rng)
+
+    def _moment_by_integration(self, k: float, low: float, high: float) -> float:
+        """E[X^k], for a distribution whose values lie between `low` and `high`."""
+        from scipy.integrate import quad
+
+        return low**k + quad(lambda x: k * x ** (k - 1) * (1 - self.cdf(x)), low, high, full_output=True)[0]
 
 
 class ArrivalProcess(RandomInput):

@@ -63,6 +63,9 @@ class Exponential(Distribution):
     def _sf(self, x: Floats) -> Floats:
         return np.exp(-x / self.mean)
 
+    def quantile(self, probability: float) -> float:
+        return -self.mean * math.log1p(-probability)
+
 
 @dataclass(frozen=True, kw_only=True)
 class ShiftedExponential(Distribution):
@@ -133,6 +136,9 @@ class Uniform(Distribution):
 
     def _sf(self, x: Floats) -> Floats:
         return np.clip((self.high - x) / (self.high - self.low), 0.0, 1.0)
+
+    def quantile(self, probability: float) -> float:
+        return self.low + probability * (self.high - self.low)
 
 
 class _GammaFamily(Distribution):

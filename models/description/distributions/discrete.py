@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,10 +20,13 @@ from ..values import (
     reciprocal,
     rescaled,
     shares,
+    whole,
     within,
     written,
 )
 from .base import Distribution, Forms, pick
+
+MAX_INTEGERS = 1_000_000
 
 
 class _Finite(Distribution):
@@ -64,6 +67,11 @@ class _Finite(Distribution):
     def _sf(self, x: Floats) -> Floats:
         tails = np.append(np.cumsum(self._weights[::-1])[::-1], 0.0)
         return tails[np.searchsorted(self._points, x, side="right")] / tails[0]
+
+    def quantile(self, probability: float) -> float:
+        # 0.1 + 0.2 must count as 0.3, as it does in a textbook's table.
+        index = np.searchsorted(np.cumsum(self._weights)[:-1], probability - 1e-14)
+        return self.values[index]
 
 
 @dataclass(frozen=True)
@@ -147,6 +155,63 @@ class Empirical(_Finite):
 
     def __str__(self) -> str:
         return f"empirical({', '.join(map(written, self.values))})"
+
+
+@dataclass(frozen=True)
+class UniformInteger(_Finite):
+    """Each whole number from `low` to `high`, both included, is equally likely."""
+
+    name = "uniform-int"
+    aliases = ("uniform-integer", "discrete-uniform")
+    positional = ("low", "high")
+    low: int
+    high: int
+
+    def __post_init__(self) -> None:
+        low = whole(self.low, "low", least=0)
+        high = whole(self.high, "high", least=low, most=low + MAX_INTEGERS)
+        self._store(low=low, high=high, values=tuple(map(float, range(low, high + 1))))
+        self._store(probabilities=(1 / len(self.values),) * len(self.values))
+
+    def with_mean(self, mean: float) -> Any:
+        return Empirical(self.values).with_mean(mean)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return self.low + np.floor(rng.random(n) * len(self.values))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PoissonCount(Distribution):
+    """The number of Poisson arrivals in a period: 0, 1, 2, ..."""
+
+    name = "poisson-count"
+    aliases = ("poisson-counts",)
+    positional = ("mean",)
+    mean: float
+
+    def __post_init__(self) -> None:
+        self._store(mean=within(positive(self.mean, "mean"), "mean", 0, 1e9))
+
+    @property
+    def variance(self) -> float:
+        return self.mean
+
+    @property
+    def atoms(self) -> tuple[float, ...]:
+        return (1.0,)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return rng.poisson(self.mean, n).astype(np.float64)
+
+    def _moment(self, k: float) -> float:
+        reach = 12 * math.sqrt(self.mean) + 40 + k  # Counts further from the mean are too rare to matter.
+        counts = np.arange(max(0, int(self.mean - reach)), int(self.mean + reach), dtype=np.float64)
+        return float(counts**k @ (self.cdf(counts) - self.cdf(counts - 1)))
+
+    def _sf(self, x: Floats) -> Floats:
+        from scipy.special import gammainc
+
+        return gammainc(np.floor(x) + 1, self.mean)
 
 
 @dataclass(frozen=True, kw_only=True)

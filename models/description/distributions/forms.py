@@ -6,11 +6,13 @@ import inspect
 from numbers import Real
 from typing import Any
 
+from ....engine.streams import is_frozen_scipy
 from ....foundation.errors import SojournError, quoted
 from ..syntax import Call, Sum
 from ..values import at, named, number, one_of, shown, spelling, structured
 from .arrivals import Bernoulli, Repeated, Superposition
 from .base import ArrivalProcess, Arrivals, Distribution, RandomInput
+from .bounded import Beta, Triangular
 from .continuous import (
     Erlang,
     Exponential,
@@ -22,8 +24,11 @@ from .continuous import (
     Uniform,
     Weibull,
 )
-from .discrete import Constant, Discrete, Empirical, Geometric
+from .discrete import Constant, Discrete, Empirical, Geometric, PoissonCount, UniformInteger
+from .from_scipy import FromScipy
 from .modulated import MMPP, TimeVaryingPoisson
+from .normal import Normal, TruncatedNormal
+from .phase_type import PhaseType
 
 KINDS: tuple[type[RandomInput], ...] = (
     Exponential,
@@ -36,7 +41,14 @@ KINDS: tuple[type[RandomInput], ...] = (
     Weibull,
     Lognormal,
     Pareto,
+    Normal,
+    TruncatedNormal,
+    Triangular,
+    Beta,
+    PhaseType,
     Geometric,
+    UniformInteger,
+    PoissonCount,
     Discrete,
     Empirical,
     Bernoulli,
@@ -58,13 +70,14 @@ PARAMETER_ALIASES = {
 }
 
 
-def distribution(text: Any) -> Arrivals:
+def distribution(text: Any) -> Arrivals | Normal:
     """Make a distribution, or an arrival process, from its description.
 
     docs/models.md lists them all, with their parameters.
 
     Args:
         text: A description such as "exp(mean=2)" or "uniform(1, 3)". A number stands for a constant.
+            A frozen SciPy distribution, such as `scipy.stats.fisk(c=3)`, may be given too.
 
     Returns:
         An immutable value that a model's keys and `Simulation.stream` accept. A distribution has `mean`,
@@ -78,7 +91,10 @@ def distribution(text: Any) -> Arrivals:
         >>> sizes.mean, sizes.variance, sizes.cdf(4)
         (4.0, 3.0, 0.5)
     """
-    return parse_arrivals(text)
+    value = structured(text)
+    if isinstance(value, Call) and spelling(value.name) in (Normal.name, *Normal.aliases):
+        return _build(Normal, value)  # It is truncated only where it becomes the value of a key.
+    return value if isinstance(value, Normal) else parse_arrivals(text)
 
 
 def parse_arrivals(given: Any) -> Arrivals:
@@ -88,10 +104,11 @@ def parse_arrivals(given: Any) -> Arrivals:
         return value
     if isinstance(value, Sum):
         return Superposition(tuple(map(parse_arrivals, value.terms)))
-    if not isinstance(value, Call):
+    if not isinstance(value, Call) or value.name.startswith(FromScipy.name):
         return parse_distribution(given)
     kinds = {kind.name: kind for kind in KINDS}
-    return _build(kinds[one_of(value.name, "distribution or arrival process", kinds, ALIASES)], value)
+    found = _build(kinds[one_of(value.name, "distribution or arrival process", kinds, ALIASES)], value)
+    return found.truncated() if isinstance(found, Normal) else found
 
 
 def parse_distribution(given: Any) -> Distribution:
@@ -99,6 +116,10 @@ def parse_distribution(given: Any) -> Distribution:
     value = structured(given)
     if isinstance(value, Distribution):
         return value
+    if isinstance(value, Normal):
+        return value.truncated()
+    if is_frozen_scipy(value):
+        return FromScipy(value)
     if isinstance(value, str) and value[:1].isalpha() and spelling(value) not in ("inf", "nan"):
         value = Call(value, [], {})
     if isinstance(value, ArrivalProcess | Sum) or (isinstance(value, Call) and _names_a_process(value)):
@@ -107,7 +128,10 @@ def parse_distribution(given: Any) -> Distribution:
         return Constant(number(value))
     if not isinstance(value, Call):
         raise SojournError(f"expected a distribution such as exp(mean=2) or const(3), not {shown(given)}.")
-    return _build(DISTRIBUTIONS[one_of(value.name, "distribution", DISTRIBUTIONS, ALIASES)], value)
+    if value.name.startswith(FromScipy.name):
+        return FromScipy.of_call(value)
+    kinds = DISTRIBUTIONS | {Normal.name: Normal}
+    return parse_distribution(_build(kinds[one_of(value.name, "distribution", kinds, ALIASES)], value))
 
 
 def _names_a_process(call: Call) -> bool:

@@ -59,18 +59,28 @@ def _gaps(previous: float, times: Floats) -> Floats:
     return np.maximum(np.diff(times, prepend=previous), 0.0)
 
 
+def _poisson_gaps(rate: Any) -> Exponential:
+    gaps = Exponential(mean=mean_of_rate(rate))
+    text = written(gaps.rate)
+    gaps._store(
+        warning_as_stream=f"poisson(rate={text}) draws the gaps between arrivals, and not counts. Write "
+        f"poisson-count(mean={text}) for counts such as a day's demand, or exp(rate={text}) for gaps."
+    )
+    return gaps
+
+
 @dataclass(frozen=True)
 class TimeVaryingPoisson(ArrivalProcess):
     """`steps` are (time, rate) pairs. They repeat with the period; without one, the last holds for ever."""
 
     name = "poisson"
-    usage = "poisson(rate=...) or poisson(0: 2, 8: 5, period=24)"
+    usage = "poisson(rate=...) or poisson(0: 2, 8: 5, period=24) for arrivals, or poisson-count(mean=...)"
     steps: Steps
     period: float | None = None
 
     @classmethod
     def forms(cls) -> Forms:
-        return [lambda rate: Exponential(mean=mean_of_rate(rate)), cls]
+        return [_poisson_gaps, cls]
 
     @classmethod
     def with_names(cls, call: Call) -> Call:

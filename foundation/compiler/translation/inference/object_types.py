@@ -34,6 +34,9 @@ class Refusal(errors.TypingError):
 class ObjectType(Keyed):
     """A pointer to an object, which is null for None."""
 
+    def __new__(cls, shape: ObjectOf | None = None) -> ObjectType:
+        return super().__new__(SequenceType if shape and hasattr(shape.kind, "sequence_field") else cls)
+
     def __init__(self, shape: ObjectOf) -> None:
         self.shape = shape
         super().__init__(str(shape), shape)
@@ -60,6 +63,22 @@ class ListType(Keyed, types.IterableType):
     @property
     def iterator_type(self) -> Any:
         return ListIterator(self)
+
+
+class SequenceType(ObjectType, types.IterableType):
+    """An object such as a Fifo. Loops and indexes go to the list that its class names as `sequence_field`."""
+
+    @property
+    def field(self) -> str:
+        return self.shape.kind.sequence_field  # type: ignore[attr-defined]
+
+    @property
+    def items(self) -> ListType:
+        return numba_type(shapes.layout(self.shape)[self.field].shape)
+
+    @property
+    def iterator_type(self) -> Any:
+        return self.items.iterator_type
 
 
 class ListIterator(types.SimpleIteratorType):
@@ -197,7 +216,7 @@ SCALARS |= {
     shapes.SUBJECT: SUBJECT,
     shapes.LARGE_INT: LARGE,
 }
-POINTERS = (ObjectType, ListType, MethodType, ListMethodType, FunctionValueType, ClassValueType)
+POINTERS = (ObjectType, SequenceType, ListType, MethodType, ListMethodType, FunctionValueType, ClassValueType)
 
 for _pointer in POINTERS:
     register_default(_pointer)(models.OpaqueModel)

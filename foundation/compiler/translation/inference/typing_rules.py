@@ -23,6 +23,7 @@ from .object_types import (
     MethodType,
     ObjectType,
     Refusal,
+    SequenceType,
     declared,
     describe,
     fits,
@@ -111,6 +112,8 @@ def _truth(function: Any, value: Any) -> Any:
 
 @_rule(operator.getitem, operator.setitem, operator.delitem)
 def _indexing(function: Any, items: Any, index: Any, *value: Any) -> Any:
+    if isinstance(items, SequenceType) and function is operator.getitem:
+        items = items.items
     if not isinstance(items, ListType):
         return None
     if items.shape.is_table and function is not operator.getitem:

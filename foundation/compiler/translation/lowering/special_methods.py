@@ -1,15 +1,15 @@
-"""Tells Numba how `len`, truth and the comparisons call an object's special methods, as Python does."""
+"""Tells Numba how `len`, truth, loops and the comparisons call an object's special methods, as Python does."""
 
 from __future__ import annotations
 
 import operator
 from typing import Any
 
-from numba.core import cgutils
+from numba.core import cgutils, types
 from numba.core.imputils import lower_builtin
 
 from ...shapes import BOOL, INT, ObjectOf
-from ..inference.object_types import ObjectType, Refusal, declared, has_method, method_of
+from ..inference.object_types import ObjectType, Refusal, SequenceType, declared, has_method, method_of
 from ..inference.typing_rules import COMPARISONS, MIRRORED
 from .emit import INT64, Emitter
 
@@ -67,6 +67,30 @@ def _truth(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin(operator.not_, ObjectType)
 def _falsehood(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.not_(_truth(context, builder, signature, values))
+
+
+def items_of(emit: Emitter, owner: SequenceType, value: Any, method: str) -> Any:
+    """The list inside an object such as a Fifo. It stands for the object unless `method` is overridden."""
+    for kind in emit.program.present(owner.shape.kind):
+        if "sequence_field" not in vars(method_of(kind, method)[1]):
+            raise Refusal(f"compiled code cannot use {kind.__name__}.{method}. Give it an ordinary name")
+    return emit.context.get_getattr(owner, owner.field)(emit.context, emit.builder, owner, value, owner.field)
+
+
+def _on_items(operation: Any, method: str) -> Any:
+    """Lower an operation on an object such as a Fifo as the same operation on its list."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        owner, *others = signature.args
+        items = items_of(Emitter(context, builder), owner, values[0], method)
+        on_list = context.get_function(operation, signature.return_type(owner.items, *others))
+        return on_list(builder, [items, *values[1:]])
+
+    return lower
+
+
+lower_builtin("getiter", SequenceType)(_on_items("getiter", "__iter__"))
+lower_builtin(operator.getitem, SequenceType, types.Any)(_on_items(operator.getitem, "__getitem__"))
 
 
 def _refuse_unclear_choice(emit: Emitter, name: str, left: ObjectOf, right: ObjectOf) -> None:

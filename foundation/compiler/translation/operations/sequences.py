@@ -11,6 +11,7 @@ from ..inference.number_types import BOOL, FLOAT, INT, is_int
 from ..inference.object_types import ListType, ObjectType, numba_type
 from ..lowering.emit import DOUBLE, Emitter
 from ..lowering.lists import any_item
+from ..lowering.special_methods import items_of
 from . import floats, integers
 from .comparisons import same_item
 from .plans import Plan, by_numba, cast, constant, converting, fail_as_python, planned
@@ -54,7 +55,12 @@ def concatenation(function: Any, *kinds: Any) -> Plan | None:
 
 
 def membership(function: Any, items: Any, item: Any) -> Plan | None:
-    """`item in items`, for a list, a tuple or a range."""
+    """`item in items`, for a list, a Fifo, a tuple or a range."""
+    if isinstance(items, SequenceType) and (on_list := membership(function, items.items, item)):
+        return Plan(
+            BOOL,
+            lambda emit, owner, value: on_list.build(emit, items_of(emit, items, owner, "__iter__"), value),
+        )
     if isinstance(items, ListType) and (same := same_item(numba_type(items.shape.item), item)):
         return Plan(
             BOOL,

@@ -80,7 +80,7 @@ def _explained(text: str) -> str:
     if found := re.search(r"Invalid use of getiter with parameters \((.*)\)", text):
         return (
             f"compiled code cannot loop over {plain_type(found[1])} here. It loops over a list, a deque, "
-            "a range, or a tuple whose items have one type. To look through a queue, declare it as a deque"
+            "a Fifo, a range, or a tuple whose items have one type"
         )
     if found := re.search(r">>> (?:static_)?(getitem|setitem|delitem)\((.*), ", text):
         return (
