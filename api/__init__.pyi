@@ -1,12 +1,15 @@
 # The public names. To add one, add a line here and a line in tests/api/public.txt.
 # Type checkers read this file, and so does __init__.py, which imports each name when it is first used.
 
+from . import textbook as textbook
 from . import theory as theory
 from .bench.comparison import compare_event_lists as compare_event_lists
 from .engine.counters import Histogram as Histogram
 from .engine.counters import Tally as Tally
 from .engine.counters import TimeAverage as TimeAverage
+from .engine.lehmer import Lehmer as Lehmer
 from .engine.percentiles import LogHistogram as LogHistogram
+from .engine.resource import Resource as Resource
 from .engine.sets import Fifo as Fifo
 from .engine.sets import Ranked as Ranked
 from .engine.sets import RankedSet as RankedSet
@@ -36,6 +39,10 @@ from .models.description.distributions.forms import distribution as distribution
 from .models.description.kendall import kendall as kendall
 from .models.description.model import Model as Model
 from .models.description.model_files import load_model as load_model
+from .models.description.rules.base import DisciplineRule as DisciplineRule
+from .models.description.rules.base import JobInfo as JobInfo
+from .models.description.rules.base import RoutingRule as RoutingRule
+from .models.description.rules.base import StationInfo as StationInfo
 from .models.description.source import Source as Source
 from .models.description.station import Station as Station
 from .models.lindley.arrays import lindley as lindley

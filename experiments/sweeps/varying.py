@@ -11,7 +11,9 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from ...engine.streams import is_frozen_scipy
 from ...foundation.errors import SojournError, option, quoted
+from ...models.description.distributions.forms import parse_distribution
 from ...models.description.keys import KEYS
 from ...models.description.rules.loading import OwnRule
 from ...models.description.times import range_with_units
@@ -132,6 +134,8 @@ def _value(given: Any) -> Value:
     """The value as a number, or otherwise as text. Every key accepts text, and every file can store it."""
     if given is None:
         return "inf"
+    if is_frozen_scipy(given):
+        return str(parse_distribution(given))
     if isinstance(given, type):
         given = OwnRule.of(given)
     if isinstance(given, OwnRule):

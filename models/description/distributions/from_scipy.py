@@ -27,7 +27,7 @@ class FromScipy(Distribution):
     def of_call(cls, call: Call) -> Self:
         from scipy import stats
 
-        kinds = stats.rv_continuous | stats.rv_discrete
+        kinds = (stats.rv_continuous, stats.rv_discrete)
         families = {name: each for name, each in vars(stats).items() if isinstance(each, kinds)}
         name = call.name.rpartition(".")[2]
         if name not in families:

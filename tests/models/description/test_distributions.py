@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sojourn import SojournError, distribution
+from sojourn import SojournError, Source, distribution, kendall, simulate, sweep
 from sojourn.engine.streams import generator
 from sojourn.engine.ziggurat import ExponentialStream
 from sojourn.models.description.distributions.forms import DISTRIBUTIONS, parse_distribution
@@ -49,6 +49,17 @@ CONTINUOUS = {
     "lognormal(mean=2, sd=2)": stats.lognorm(math.sqrt(math.log(2)), scale=math.sqrt(2)),
     "pareto(shape=4, mean=4)": stats.pareto(4, scale=3),
     "pareto(shape=1.5, scale=2)": stats.pareto(1.5, scale=2),
+    "truncated-normal(mu=1, sigma=2)": stats.truncnorm(-0.5, math.inf, 1, 2),
+    "triangular(1, 2, 5)": stats.triang(0.25, 1, 4),
+    "triangular(0, 0, 3)": stats.triang(0, 0, 3),
+    "triangular(low=1, mode=3, high=3)": stats.triang(1, 1, 2),
+    "beta(2, 5)": stats.beta(2, 5),
+    "beta(alpha=0.5, beta=3, low=2, high=12)": stats.beta(0.5, 3, 2, 10),
+    "phase-type(probabilities=[0.3, 0.7], rates=[[-5, 0], [0, -1]])": two_phases(0.3, 0.2, 1),
+    "phase-type(probabilities=[1, 0, 0], rates=[[-2, 2, 0], [0, -2, 2], [0, 0, -2]])": stats.erlang(3, 0, 0.5),
+    # Both phases end at the rate 1, so moving between them changes nothing.
+    "phase-type(probabilities=[1, 0], rates=[[-4, 3], [1, -2]])": stats.expon(),
+    "scipy.fisk(c=4, scale=2)": stats.fisk(4, scale=2),
 }
 DISCRETE = {
     "const(3)": listed([3], [1]),
@@ -58,6 +69,9 @@ DISCRETE = {
     "geometric(p=0.9)": stats.geom(0.9),
     "discrete(9: 0.9, 12: 0.1)": listed([9, 12], [0.9, 0.1]),
     "discrete(5: 1/3, 0: 2/3)": listed([0, 5], [2 / 3, 1 / 3]),
+    "uniform-int(1, 6)": stats.randint(1, 7),
+    "poisson-count(mean=4)": stats.poisson(4),
+    "poisson-count(25)": stats.poisson(25),
     "empirical(4, 1, 1, 7)": listed([1, 4, 7], [0.5, 0.25, 0.25]),
 }
 ALL = CONTINUOUS | DISCRETE
@@ -68,7 +82,7 @@ def sample(text, count=DRAWS):
 
 
 def test_every_family_is_here():
-    assert {distribution(text).name for text in ALL} == set(DISTRIBUTIONS)
+    assert {distribution(text).name for text in ALL} == {*DISTRIBUTIONS, "scipy."}
 
 
 @pytest.mark.parametrize("text", ALL)
@@ -115,8 +129,48 @@ def test_it_reads_back_and_can_be_given_another_mean(text):
     assert distribution(str(ours)) == ours
     doubled = ours.with_mean(2 * ours.mean)
     assert doubled.mean == pytest.approx(2 * ours.mean)
-    if ours.name != "geometric":  # which stays on the whole numbers
+    if ours.name not in ("geometric", "poisson-count"):  # which stay on the whole numbers
         assert doubled.variance == pytest.approx(4 * ours.variance)
+
+
+@pytest.mark.parametrize("text", ALL)
+def test_the_inverse_transform(text):
+    assert distribution(text).quantile(0.6) == pytest.approx(ALL[text].ppf(0.6))
+
+
+def test_a_normal_is_truncated_only_where_it_is_a_time():
+    plain = distribution("normal(mean=1, sd=2)")
+    assert stats.kstest(plain.draws(generator(1, "plain"))(DRAWS), stats.norm(1, 2).cdf).pvalue > 0.01
+    for given in (plain, "normal(mean=1, sd=2)"):
+        source = Source("jobs", arrivals=given, service=given)
+        assert source.arrivals == source.service == distribution("truncated-normal(mu=1, sigma=2)")
+
+
+def test_a_frozen_scipy_distribution_as_a_key():
+    model = kendall("M/G/1", arrival_rate=0.5, service=stats.gamma(2, scale=0.5))
+    assert model.stations[0].service == distribution("scipy.gamma(a=2, scale=0.5)")
+    wait = simulate(model, jobs=100_000, seed=1).metrics["mean_wait"]
+    assert wait.low < 0.75 < wait.high  # Pollaczek and Khinchine's formula
+    found = sweep(model, {"service": [stats.expon(), stats.uniform(0, 2)]}, jobs=100, seed=1, workers=1)
+    assert found.table["service"].to_list() == ["scipy.expon()", "scipy.uniform(loc=0, scale=2)"]
+
+
+@pytest.mark.parametrize(
+    ("frozen", "last_finite"), [(stats.lomax(3.5), 3.4), (stats.fisk(3), 2.9), (stats.lognorm(1), math.inf)]
+)
+def test_heavy_tails_of_scipy_distributions_are_known(frozen, last_finite):
+    for order in (2, 3, 4):
+        assert (distribution(frozen).moment(order) < math.inf) == (order < last_finite)
+
+
+def test_a_scipy_family_of_ones_own():
+    assert distribution(stats.rv_histogram(([1, 3], [0, 2, 4]))()).mean == 2.5
+
+
+@pytest.mark.parametrize("batch", ["poisson-count(3)", "uniform-int(0, 3)", stats.poisson(3)])
+def test_a_batch_cannot_be_empty(batch):
+    with pytest.raises(SojournError, match="1 or more"):
+        Source("jobs", arrival_rate=1, batch=batch)
 
 
 def test_values_that_are_easily_got_wrong():
@@ -152,6 +206,16 @@ def test_other_spellings(text):
         ("pareto(shape=1, mean=1)", "mean is infinite"),
         ("discrete(1: 0.5, 2: 0.4)", "add up to 0.9, not 1"),
         ("discrete(1: 0.5, 1.0: 0.5)", "listed twice"),
+        ("triangular(1, 5, 2)", "mode must lie between"),
+        ("normal(mean=-1, sd=1)", "cannot be negative"),
+        ("uniform-int(1.5, 3)", "whole number"),
+        ("phase-type(probabilities=[1, 0], rates=[[-1, 1], [1, -1]])", "able to end"),
+        ("phase-type(probabilities=[1, 0], rates=[[-1, 2], [0, -1]])", "more than 0"),
+        ("scipy.norm(5, 1)", "negative values"),
+        ("scipy.gamma(a=-1)", "does not accept"),
+        ("scipy.gamma(shape=1)", "its parameters are a, loc, scale"),
+        ("scipy.kstest(1)", "Unknown SciPy distribution"),
+        ("scipy.pareto(1)", "mean is not finite"),
         ("bernoulli(p=0.5)", "an arrival process is not a distribution"),
         ("__import__('os')", "Unknown distribution"),
     ],

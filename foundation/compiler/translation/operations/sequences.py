@@ -8,7 +8,7 @@ from typing import Any
 from numba.core import cgutils, types
 
 from ..inference.number_types import BOOL, FLOAT, INT, is_int
-from ..inference.object_types import ListType, ObjectType, numba_type
+from ..inference.object_types import ListType, ObjectType, SequenceType, numba_type
 from ..lowering.emit import DOUBLE, Emitter
 from ..lowering.lists import any_item
 from ..lowering.special_methods import items_of
