@@ -5,7 +5,7 @@ Where to begin:
     simulate, solve        estimate its metrics by simulation, or calculate them exactly
     read_trace, replay     run recorded jobs through a system
     sweep, size            compare designs, or find the cheapest one that meets a target
-    Simulation             write a model of your own, with event routines; `textbook` has the classic ones
+    Simulation             write a model of your own, with event routines
 
 `dir(sojourn)` lists all public names, and `help` describes each. They are declared in __init__.pyi, and each
 is imported when it is first used, so `import sojourn` is quick.
@@ -20,8 +20,6 @@ from .foundation.version import VERSION
 
 __version__ = VERSION
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
-# `from sojourn import *` gives only classes and functions.
-__all__.remove("textbook")
-__all__.remove("theory")
+__all__.remove("theory")  # `from sojourn import *` gives only classes and functions.
 
 _Displayed.load_views = lambda: _import_module(".reports.notebook", __name__)

@@ -1,7 +1,6 @@
 # The public names. To add one, add a line here and a line in tests/api/public.txt.
 # Type checkers read this file, and so does __init__.py, which imports each name when it is first used.
 
-from . import textbook as textbook
 from . import theory as theory
 from .bench.comparison import compare_event_lists as compare_event_lists
 from .engine.counters import Histogram as Histogram
@@ -48,6 +47,13 @@ from .models.description.station import Station as Station
 from .models.lindley.arrays import lindley as lindley
 from .models.statistics.results import Metric as Metric
 from .models.statistics.results import Result as Result
+from .models.textbook.bank import JockeyingBank as JockeyingBank
+from .models.textbook.finite_population import FinitePopulation as FinitePopulation
+from .models.textbook.inventory import Inventory as Inventory
+from .models.textbook.job_shop import JobShop as JobShop
+from .models.textbook.phold import Phold as Phold
+from .models.textbook.single_server import SingleServer as SingleServer
+from .models.textbook.time_shared import TimeSharedComputer as TimeSharedComputer
 from .reports.charts.choice import charts as charts
 from .reports.page.writing import write_report as write_report
 from .reports.stepper.steps import step as step

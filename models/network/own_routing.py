@@ -52,4 +52,6 @@ class ByOwnRule(Router):
         for index, info in enumerate(self.infos):
             if info is chosen:
                 return self.stations[index]
-        raise SojournError("The method choose of your routing rule must return one of the stations in its list.")
+        raise SojournError(
+            "The method choose of your routing rule must return one of the stations in its list."
+        )

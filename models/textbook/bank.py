@@ -19,7 +19,7 @@ class JockeyingBank(Simulation):
         **options: Those of `Simulation`, such as `seed`.
 
     Example:
-        >>> list(sojourn.textbook.JockeyingBank(tellers=6).run())
+        >>> list(sojourn.JockeyingBank(tellers=6).run())
         ['mean_wait', 'max_wait', 'mean_in_queue']
     """
 

@@ -20,7 +20,7 @@ class FinitePopulation(Simulation):
         **options: Those of `Simulation`, such as `seed`.
 
     Example:
-        >>> sojourn.textbook.FinitePopulation(users=2, think=[1, 1, 9, 9], service=[2, 2]).run(until=5)
+        >>> sojourn.FinitePopulation(users=2, think=[1, 1, 9, 9], service=[2, 2]).run(until=5)
         {'mean_response': 3.0, 'mean_in_system': 1.2, 'throughput': 0.4}
     """
 
@@ -39,7 +39,12 @@ class FinitePopulation(Simulation):
     number_in_system: TimeAverage
 
     def __init__(
-        self, users: int = 10, think: Any = THINK, service: Any = SERVICE, end_time: float = inf, **options: Any
+        self,
+        users: int = 10,
+        think: Any = THINK,
+        service: Any = SERVICE,
+        end_time: float = inf,
+        **options: Any,
     ) -> None:
         super().__init__(**options)
         self.users = users

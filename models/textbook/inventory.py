@@ -26,7 +26,7 @@ class Inventory(Simulation):
         **options: Those of `Simulation`, such as `seed`.
 
     Example:
-        >>> list(sojourn.textbook.Inventory(reorder_point=20, order_up_to=60).run())
+        >>> list(sojourn.Inventory(reorder_point=20, order_up_to=60).run())
         ['total_cost', 'ordering_cost', 'holding_cost', 'shortage_cost']
     """
 

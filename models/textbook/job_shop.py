@@ -35,7 +35,7 @@ class JobShop(Simulation):
         **options: Those of `Simulation`, such as `seed`.
 
     Example:
-        >>> list(sojourn.textbook.JobShop(machines=[4, 2, 4, 3, 1]).run(until=8))[:3]
+        >>> list(sojourn.JobShop(machines=[4, 2, 4, 3, 1]).run(until=8))[:3]
         ['mean_total_wait', 'mean_wait_at_0', 'utilization_at_0']
     """
 

@@ -20,7 +20,7 @@ class Phold(Simulation):
         **options: Those of `Simulation`, such as `seed`.
 
     Example:
-        >>> sojourn.textbook.Phold(processes=1, messages=1, lookahead=1, delay=[1, 1, 1]).run(until=5)
+        >>> sojourn.Phold(processes=1, messages=1, lookahead=1, delay=[1, 1, 1]).run(until=5)
         {'event_rate': 0.4, 'share_to_others': 0.0}
     """
 

@@ -18,7 +18,7 @@ class SingleServer(Simulation):
         **options: Those of `Simulation`, such as `seed`.
 
     Example:
-        >>> sojourn.textbook.SingleServer([2, 2, 2, 2, 9], [3, 3, 3], departures=3).run()["mean_wait"]
+        >>> sojourn.SingleServer([2, 2, 2, 2, 9], [3, 3, 3], departures=3).run()["mean_wait"]
         1.0
     """
 

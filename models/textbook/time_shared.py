@@ -29,7 +29,7 @@ class TimeSharedComputer(Simulation):
         **options: Those of `Simulation`, such as `seed`.
 
     Example:
-        >>> list(sojourn.textbook.TimeSharedComputer(terminals=30).run(until=100))
+        >>> list(sojourn.TimeSharedComputer(terminals=30).run(until=100))
         ['mean_response', 'mean_in_queue', 'utilization', 'throughput']
     """
 

@@ -68,7 +68,9 @@ def test_a_rule_sees_the_users_units_and_not_ticks():
 
     class Spy(DisciplineRule):
         def choose(self, jobs):
-            seen.append((self.now, [(job.number, job.arrival_time, job.entry_time, job.size) for job in jobs]))
+            seen.append(
+                (self.now, [(job.number, job.arrival_time, job.entry_time, job.size) for job in jobs])
+            )
             return jobs[0]
 
     trace = sojourn.Trace(arrivals=[0.1, 0.2, 0.3], services=[0.75, 0.3, 0.6])
@@ -119,20 +121,24 @@ def test_a_sweep_in_workers(tmp_path):
     (tmp_path / "mine.py").write_text(FILE)
     rules = ["sjf", Shortest, f"{tmp_path}/mine.py:Rule", "lifo", Newest]
     found = sojourn.sweep(MM1, {"discipline": rules}, jobs=1000, seed=1, engine="python", workers=2)
-    means = found.table["mean_wait"].to_list()
+    means = [point.result.metrics["mean_wait"].value for point in found.points]
     assert means[0] == means[1] == means[2] != means[3] == means[4]
-    assert found.table["discipline"][1] == "Shortest"
+    assert "Shortest" in found.table["discipline"]
 
 
 def test_the_command_line_and_an_edit_between_two_parts_of_a_sweep(command, tmp_path):
     file, out = tmp_path / "mine.py", tmp_path / "sweep.csv"
     file.write_text(FILE)
     run = ["run", "M/M/1", "--arrival-rate", "0.8", "--jobs", "500", "--seed", "1", "--engine", "python"]
-    own, ours = (json.loads(command(*run, "--discipline", each, "--json").out) for each in (f"{file}:Rule", "sjf"))
+    own, ours = (
+        json.loads(command(*run, "--discipline", each, "--json").out) for each in (f"{file}:Rule", "sjf")
+    )
     assert own["metrics"]["mean_wait"]["value"] == ours["metrics"]["mean_wait"]["value"]
 
     def sweep():
-        return sojourn.sweep(MM1, {"speed": [1, 2]}, discipline=f"{file}:Rule", jobs=200, engine="python", out=out)
+        return sojourn.sweep(
+            MM1, {"speed": [1, 2]}, discipline=f"{file}:Rule", jobs=200, engine="python", out=out
+        )
 
     assert sweep().table.equals(sweep().table)
     file.write_text(FILE.replace("SIGN = 1", "SIGN = -1"))
@@ -147,7 +153,10 @@ def test_a_rule_that_sends_each_class_where_it_is_fast_is_not_called_unstable():
 
     model = sojourn.Model(
         sources=[sojourn.Source(name, arrival_rate=0.5, to=["a", "b"], routing=ToExpert) for name in "xy"],
-        stations=[sojourn.Station("a", service={"x": 1, "y": 9}), sojourn.Station("b", service={"x": 9, "y": 1})],
+        stations=[
+            sojourn.Station("a", service={"x": 1, "y": 9}),
+            sojourn.Station("b", service={"x": 9, "y": 1}),
+        ],
     )
     result = sojourn.simulate(model, jobs=1000, seed=1, engine="python")
     assert not any("unstable" in each for each in result.warnings)

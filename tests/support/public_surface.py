@@ -29,6 +29,8 @@ def instances():
         *(simulation.stream("gaps", distribution), sojourn.Event(), sojourn.EventList()),
         *(sojourn.Tally(), sojourn.TimeAverage(), sojourn.Histogram(0, 1, 1), sojourn.LogHistogram()),
         *(sojourn.Fifo(), sojourn.Ranked(), sojourn.RankedSet(), sojourn.Pool(sojourn.Ranked)),
+        *(sojourn.Resource(simulation.scheduler), sojourn.Lehmer(1)),
+        *(sojourn.DisciplineRule(), sojourn.RoutingRule(), sojourn.JobInfo(), sojourn.StationInfo("till", 0)),
         *(sojourn.describe(trace), sojourn.check_event_list("sortedcontainers")),
         *(sojourn.theory.BirthDeath(1, 2), sojourn.theory.MG1(0.5, distribution)),
         sojourn.theory.MarkovChain([("up", "down", 1), ("down", "up", 2)]),

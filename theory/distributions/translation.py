@@ -25,7 +25,9 @@ _MIN_CV = 3e-7  # For a narrower distribution, floats are too coarse to place th
 
 def time_distribution(distribution: described.Distribution, factor: float = 1.0) -> TimeDistribution:
     """Translate a model's distribution, with its values multiplied by `factor`."""
-    if isinstance(distribution, described.Constant | described.Discrete | described.Empirical | described.UniformInteger):
+    if isinstance(
+        distribution, described.Constant | described.Discrete | described.Empirical | described.UniformInteger
+    ):
         return Discrete([value * factor for value in distribution.values], distribution.probabilities)
     if isinstance(distribution, described.Geometric):
         return Geometric(distribution, factor)

@@ -123,4 +123,8 @@ class FromScipy(Distribution):
 
 def _names(family: Any) -> list[str]:
     """The parameters of a SciPy family, in their order."""
-    return [*(family.shapes or "").replace(",", " ").split(), "loc", *(() if hasattr(family, "pmf") else ["scale"])]
+    return [
+        *(family.shapes or "").replace(",", " ").split(),
+        "loc",
+        *(() if hasattr(family, "pmf") else ["scale"]),
+    ]

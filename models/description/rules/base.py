@@ -3,7 +3,7 @@
 A rule is given copies of the facts, in the model's own units. So it cannot damage the state of the run.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import inf, isnan, nan
 
 from ....engine.streams import Drawable, Stream
@@ -57,9 +57,11 @@ class JobInfo(Compilable):
 class StationInfo(Compilable):
     """What a routing rule knows about a station at the moment of its choice.
 
-    Attributes:
+    Args:
         name: The name of the station. A rule that reads it in `choose` runs interpreted.
         index: Its position in the key `to`, from 0.
+
+    Attributes:
         present: The number of jobs there, those in service included.
         waiting: The number of jobs in its queue.
         servers: The number of servers on duty. It is 2**62 if they are unlimited.
@@ -85,7 +87,7 @@ class Rule(Compilable):
     """What both kinds of rule have. Each run makes its own objects of the class, with no arguments."""
 
     now: float = 0.0
-    class_names: list[str]
+    class_names: Sequence[str] = ()
     _make_stream: Callable[[str, Drawable], Stream]
 
     def initialize(self) -> None:

@@ -56,7 +56,9 @@ CONTINUOUS = {
     "beta(2, 5)": stats.beta(2, 5),
     "beta(alpha=0.5, beta=3, low=2, high=12)": stats.beta(0.5, 3, 2, 10),
     "phase-type(probabilities=[0.3, 0.7], rates=[[-5, 0], [0, -1]])": two_phases(0.3, 0.2, 1),
-    "phase-type(probabilities=[1, 0, 0], rates=[[-2, 2, 0], [0, -2, 2], [0, 0, -2]])": stats.erlang(3, 0, 0.5),
+    "phase-type(probabilities=[1, 0, 0], rates=[[-2, 2, 0], [0, -2, 2], [0, 0, -2]])": stats.erlang(
+        3, 0, 0.5
+    ),
     # Both phases end at the rate 1, so moving between them changes nothing.
     "phase-type(probabilities=[1, 0], rates=[[-4, 3], [1, -2]])": stats.expon(),
     "scipy.fisk(c=4, scale=2)": stats.fisk(4, scale=2),
@@ -152,7 +154,10 @@ def test_a_frozen_scipy_distribution_as_a_key():
     wait = simulate(model, jobs=100_000, seed=1).metrics["mean_wait"]
     assert wait.low < 0.75 < wait.high  # Pollaczek and Khinchine's formula
     found = sweep(model, {"service": [stats.expon(), stats.uniform(0, 2)]}, jobs=100, seed=1, workers=1)
-    assert found.table["service"].to_list() == ["scipy.expon()", "scipy.uniform(loc=0, scale=2)"]
+    assert [point.values["service"] for point in found.points] == [
+        "scipy.expon()",
+        "scipy.uniform(loc=0, scale=2)",
+    ]
 
 
 @pytest.mark.parametrize(
