@@ -25,11 +25,11 @@ from .experiments.sizing.sizing_result import Sizing as Sizing
 from .experiments.sweeps.sweep import sweep as sweep
 from .experiments.sweeps.sweep_result import Sweep as Sweep
 from .foundation.compilable import Compilable as Compilable
-from .foundation.compilable import event_routine as event_routine
-from .foundation.compilable import interpreted as interpreted
 from .foundation.compilable import bit_length as bit_length
 from .foundation.compilable import count_above as count_above
+from .foundation.compilable import event_routine as event_routine
 from .foundation.compilable import float_bits as float_bits
+from .foundation.compilable import interpreted as interpreted
 from .foundation.compilable import move_below as move_below
 from .foundation.compilable import prefetch as prefetch
 from .foundation.errors import SojournError as SojournError

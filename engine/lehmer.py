@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..foundation.compilable import Compilable
+from ..foundation.compilable import Compilable, interpreted
 from ..foundation.errors import SojournError
 from .streams import Stream
 
@@ -46,6 +46,14 @@ class Lehmer(Compilable):
         Returns:
             The new state divided by the modulus: a number from 0 to 1.
         """
+        if self.modulus > 2**31:
+            return self._draw_in_python()
+        self.state = (self.multiplier * self.state + self.increment) % self.modulus
+        return self.state / self.modulus
+
+    @interpreted
+    def _draw_in_python(self) -> float:
+        """The same step, for a product that may not fit in the 64 bits of machine code."""
         self.state = (self.multiplier * self.state + self.increment) % self.modulus
         return self.state / self.modulus
 

@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 class Fifo(Compilable, Generic[T]):
-    """A first-in, first-out queue. `len` gives the number of items, and a loop runs from the first to the last.
+    """A first-in, first-out queue. `len` gives the number of items, and a loop starts at the front.
 
     In a model that will be compiled, declare the type of the items, as in `queue: Fifo[float]`.
 

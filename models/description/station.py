@@ -71,7 +71,8 @@ class Station(Part):
     capacity: int | None = key(
         None, count_or_unlimited(), "Most jobs present, those in service included.", needs_server_limit=True)
 
-    discipline: str = key("fifo", _discipline, f"Order of service: {', '.join(DISCIPLINES)} or FILE.py:Class.")
+    discipline: str = key(
+        "fifo", _discipline, f"Order of service: {', '.join(DISCIPLINES)} or FILE.py:Class.")
     quantum: float | None = key(
         None, optional(positive), "Length of one turn under rr.", ORDER_OF_SERVICE, is_time=True)
     preempt: str = key(

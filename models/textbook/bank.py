@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sojourn import Fifo, Simulation, Stream, Tally, TimeAverage, distribution, event_routine
+from sojourn import Fifo, Simulation, SojournError, Stream, Tally, TimeAverage, distribution, event_routine
 
 INTERARRIVAL = distribution("exp(mean=1)")
 SERVICE = distribution("exp(mean=4.5)")
@@ -42,6 +42,8 @@ class JockeyingBank(Simulation):
         **options: Any,
     ) -> None:
         super().__init__(**options)
+        if tellers < 1:
+            raise SojournError("tellers must be at least 1.")
         self.tellers, self.closing_time = tellers, closing_time
         self.interarrival_times = self.stream("interarrival", interarrival)
         self.service_times = self.stream("service", service)

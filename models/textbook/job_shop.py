@@ -3,7 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sojourn import Compilable, Pool, Resource, Simulation, Stream, Tally, distribution, event_routine
+from sojourn import (
+    Compilable,
+    Pool,
+    Resource,
+    Simulation,
+    SojournError,
+    Stream,
+    Tally,
+    distribution,
+    event_routine,
+)
 
 INTERARRIVAL = distribution("exp(mean=0.25)")
 KIND = distribution("discrete(0: 0.3, 1: 0.5, 2: 0.2)")
@@ -61,6 +71,8 @@ class JobShop(Simulation):
         **options: Any,
     ) -> None:
         super().__init__(**options)
+        if not all(route and all(0 <= station < len(machines) for station, _ in route) for route in routes):
+            raise SojournError("Each route needs one or more tasks, at stations that are listed in machines.")
         self.machines = machines
         self.route_stations = [[station for station, _ in route] for route in routes]
         self.route_times = [[time for _, time in route] for route in routes]

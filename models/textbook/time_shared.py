@@ -3,7 +3,17 @@
 from math import nan
 from typing import Any
 
-from sojourn import Compilable, Fifo, Simulation, Stream, Tally, TimeAverage, distribution, event_routine
+from sojourn import (
+    Compilable,
+    Fifo,
+    Simulation,
+    SojournError,
+    Stream,
+    Tally,
+    TimeAverage,
+    distribution,
+    event_routine,
+)
 
 THINK = distribution("exp(mean=25)")
 SERVICE = distribution("exp(mean=0.8)")
@@ -56,6 +66,8 @@ class TimeSharedComputer(Simulation):
         **options: Any,
     ) -> None:
         super().__init__(**options)
+        if not quantum > 0:
+            raise SojournError("quantum must be above 0.")
         self.terminals, self.quantum, self.swap_time = terminals, quantum, swap_time
         self.think_times = self.stream("think", think)
         self.service_times = self.stream("service", service)

@@ -114,7 +114,7 @@ def test_a_rule_that_cannot_be_compiled_says_why():
             return {job.size: job for job in jobs}.popitem()[1]
 
     with pytest.raises(SojournError, match="Sorted.choose"):
-        sojourn.simulate(MM1, discipline=Sorted, jobs=100, engine="compiled")
+        sojourn.simulate(MM1.with_keys(discipline=Sorted), jobs=100, engine="compiled")
 
 
 def test_a_sweep_in_workers(tmp_path):
@@ -197,7 +197,7 @@ class Position(DisciplineRule):
 )
 def test_faulty_disciplines(rule, message):
     with pytest.raises(SojournError, match=message):
-        sojourn.simulate(MM1, discipline=rule, jobs=10, engine="python")
+        sojourn.simulate(MM1.with_keys(discipline=rule), jobs=10, engine="python")
 
 
 def test_a_size_that_is_not_yet_drawn_cannot_be_read():

@@ -4,7 +4,7 @@ A rule is given copies of the facts, in the model's own units. So it cannot dama
 """
 
 from collections.abc import Callable, Sequence
-from math import inf, isnan, nan
+from math import inf, isnan
 
 from ....engine.streams import Drawable, Stream
 from ....foundation.compilable import Compilable
@@ -33,7 +33,7 @@ class JobInfo(Compilable):
     arrival_time: float = 0.0
     entry_time: float = 0.0
     deadline: float = inf
-    size_if_known: float = nan
+    size_if_known: float = 0.0  # NaN if it has not been drawn yet
 
     @property
     def size(self) -> float:

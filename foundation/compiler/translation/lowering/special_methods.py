@@ -1,4 +1,4 @@
-"""Tells Numba how `len`, truth, loops and the comparisons call an object's special methods, as Python does."""
+"""Tells Numba how `len`, truth, loops and comparisons call an object's special methods, as Python does."""
 
 from __future__ import annotations
 
