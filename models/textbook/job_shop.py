@@ -91,6 +91,8 @@ class JobShop(Simulation):
         self.scheduler.schedule_after(self.interarrival_times.draw(), self.arrival)
         job = self.jobs.take()
         job.kind, job.task, job.total_wait = int(self.kinds.draw()), 0, 0.0
+        if not 0 <= job.kind < len(self.route_stations):
+            raise SojournError("A job is of a kind that has no route. Change kind together with routes.")
         self.request_machine(job)
 
     @event_routine

@@ -100,7 +100,7 @@ class Fields:
 
 def members_if_queue(name: str, value: Any) -> Collection[Any] | None:
     if isinstance(value, Fifo):
-        return value.items[value.head :]
+        return list(value)
     if isinstance(value, RankedSet):
         return sorted(value.members)
     if isinstance(value, deque) or (isinstance(value, list) and NAMED_LIKE_A_QUEUE.search(name)):
