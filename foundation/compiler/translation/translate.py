@@ -109,6 +109,9 @@ def _translate(program: Program) -> tuple[bytes, bool]:
         module.link_in(_attributes_read(translation))
         for helper in helpers:
             module.link_in(helper._get_module_for_linking(), preserve=True)
+        for index, unit in enumerate(translation.units):
+            if translation.calls[unit] == 1 and "is_cold" not in vars(unit.function):
+                module.get_function(symbol(unit, index)).add_function_attribute("alwaysinline")
         return _optimise(module)
 
 
@@ -209,6 +212,12 @@ def _optimise(module: Any) -> tuple[bytes, bool]:
     machine = target_machine()
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_unrolling, options.slp_vectorization = True, False
+    # A method with one caller is inlined first. Otherwise it would be optimised again inside each caller up
+    # to the main loop, which takes twice as long.
+    inlining = llvm.create_new_module_pass_manager()
+    inlining.add_always_inliner_pass()
+    inlining.add_global_dead_code_eliminate_pass()
+    inlining.run(module, llvm.create_pass_builder(machine, options))
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     outside = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}

@@ -209,6 +209,7 @@ class Emitter:
         units = self.translation.units
         if unit not in units:
             units.append(unit)
+        self.translation.calls[unit] += 1
         convention = self.context.call_conv
         result, parameters = numba_type(unit.result), [numba_type(shape) for shape in unit.parameters]
         if unit == self.translation.current:

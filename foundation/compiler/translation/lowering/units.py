@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 from types import FunctionType
 from typing import Any
@@ -35,6 +36,7 @@ class Translation:
 
     program: Program
     units: list[Unit] = field(default_factory=list)  # grows as calls are found
+    calls: Counter[Unit] = field(default_factory=Counter)  # from how many places each unit is called
     current: Unit | None = None
     loc: Any = None  # the line that is being lowered
     reads: set[str] = field(default_factory=set)
