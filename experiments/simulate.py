@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..engine.simulation import EventListChoice, Simulation
@@ -15,8 +14,7 @@ from ..models.description.times import has_units
 from ..models.statistics.metrics import percents_needed
 from ..models.statistics.results import Origin, Result
 from .estimation.batch_means import estimate_from_one_run, run_once
-from .own.history import history_of
-from .own.model import OwnModel, is_own_model, own_model
+from .own.model import is_own_model, own_model
 from .own.settings import own_plan, refuse_settings
 from .own.study import OwnStudy
 from .parallel.dispatch import run_study
@@ -25,7 +23,7 @@ from .periods.grid import make_grid
 from .periods.results import grid_for, logged_runs, refuse_cycle_alone, with_periods
 from .running.engines import DEFAULT_EVENT_LIST
 from .running.job_table import job_table
-from .running.plan import Plan, checked_model, make_plan
+from .running.plan import checked_model, make_plan
 from .running.segments import driver_for, layout_of, run_in_segments
 from .studies.runs import study_of
 
@@ -113,7 +111,7 @@ def simulate(
         if executor is not None:
             plan.require_reusable_event_list()
         with Workers(workers, executor) as pool:
-            return _simulate_own(own_model(model, parameters), plan, pool)
+            return run_study(OwnStudy(own_model(model, parameters), plan), pool).result
     model = checked_model(model).measuring(within, percentiles)
     if parameters:
         model = model.with_keys(**parameters)
@@ -170,11 +168,3 @@ def simulate(
     as_run = replace(as_run, engine=plan.engine)
     runs = list(logged_runs((Inputs(model, seed, until=as_run.until) for seed in seeds), as_run))
     return with_periods(result, runs, grid_for(runs, by, cycle, as_run.until), as_run)
-
-
-def _simulate_own(model: OwnModel, plan: Plan, workers: Workers) -> Result:
-    result = run_study(OwnStudy(model, plan), workers).result
-    runs = result.details["run"]["replications"]
-    as_run = replace(plan, replications=runs, engine=result.engine)
-    events_per_run = result.details["simulation"]["events"] / runs
-    return replace(result, _make_history=partial(history_of, model, as_run, events_per_run))

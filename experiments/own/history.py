@@ -20,9 +20,9 @@ from .model import OwnModel
 from .replications import Replication, isolated
 
 INTERVALS = 200
-MIN_REPLICATIONS, MAX_REPLICATIONS = 5, 200
-MAX_EVENTS = {"python": 1_000_000, "compiled": 50_000_000}  # More than the minimum are made up to this.
-MAX_COUNTERS = 8
+MIN_REPLICATIONS, MAX_REPLICATIONS = 5, 100
+MAX_EVENTS = {"python": 500_000, "compiled": 20_000_000}  # More than the minimum are made up to this.
+MAX_COUNTERS = 16
 Reading = tuple[float, float, float]  # a counter's sum, its weight, and the time at which it started
 
 
@@ -78,7 +78,7 @@ def _readings(run: Replication, times: Floats, names: list[str]) -> list[list[Re
     readings = []
     for time in times.tolist():
         run.advance_to(time)
-        counters = counters_in(run.simulation)
+        counters = counters_in(run.simulation)  # The model may have made a counter, or replaced one.
         readings.append([_reading(counters.get(name), run.simulation.clock.now) for name in names])
     return readings
 

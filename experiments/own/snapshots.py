@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...engine.counters import TimeAverage
 from ...engine.fields import COUNTERS, Field, fields_within
 from ...engine.simulation import Simulation
 from ...foundation.arrays import COLLECTIONS
@@ -56,10 +57,9 @@ def put(field: Field, value: Any) -> None:
         if list(owner) != value:
             owner.clear()
             owner.extend(value)
-    elif isinstance(owner, MutableMapping | set):
+    elif isinstance(owner, MutableMapping | set) and len(owner) != len(value):
         owner.clear()
-        for each in value:
-            owner.add(each) if isinstance(owner, set) else owner.__setitem__(each, value[each])
+        owner.update(value)
 
 
 def disturb(fields: Iterable[Field]) -> None:
@@ -68,6 +68,10 @@ def disturb(fields: Iterable[Field]) -> None:
         value = field.value
         if isinstance(value, NUMBERS) and not isinstance(value, bool):
             put(field, (2 * value if math.isfinite(value) else 0) + index)
+        elif isinstance(value, TimeAverage):
+            value.area_before = 2 * value.area_before + index
+        elif isinstance(value, COUNTERS):
+            value.add(index + abs(getattr(value, "sum", 0)))
         elif isinstance(value, np.ndarray):
             put(field, 2 * value + index)
         elif isinstance(value, list):
@@ -84,8 +88,8 @@ def differs(name: str, first: Snapshot, second: Snapshot) -> bool:
     old, new = first[name].value, second[name].value
     if isinstance(new, COUNTERS):
         return False
-    if isinstance(new, np.ndarray):
-        return not np.array_equal(old, new, equal_nan=new.dtype.kind == "f")
+    if isinstance(old, np.ndarray) or isinstance(new, np.ndarray):
+        return not np.array_equal(old, new, equal_nan=np.asarray(new).dtype.kind == "f")
     if isinstance(new, dict):
         return len(old) != len(new)  # Its values are fields of their own.
     if isinstance(new, list | tuple) and not all(isinstance(each, NUMBERS) for each in new):

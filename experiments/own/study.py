@@ -12,12 +12,14 @@ from ...engine.simulation import Simulation
 from ...foundation.compilable import NotCompilable
 from ...foundation.compiler import compile_object, seconds_to_compile
 from ...foundation.errors import SojournError, for_caller
+from ..estimation.estimates import Estimate
 from ..estimation.stopping import more_replications
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
 from ..studies.base import Study, Task
 from ..studies.pilot import Pilot
 from .estimates import SHARED_STATE, estimate_from
+from .history import history_of
 from .model import OwnModel
 from .replications import Block, Replication, isolated, replicate
 
@@ -83,10 +85,19 @@ class OwnStudy(Study):
             ]
             self.estimate = estimate_from(self.own, plan, self._done, pilot.unrepeatable)
             plan = more_replications(plan, self.estimate, self._done.events)
+        self.estimate = self.with_history(self.estimate)
         del self._done  # to free the memory
 
     def take(self, outcome: Block) -> None:
         self._done.add(outcome)
+
+    def with_history(self, estimate: Estimate) -> Estimate:
+        """Let a result of this study make its runs again, for the charts over time."""
+        result = estimate.result
+        runs = result.details["run"]["replications"]
+        as_run = replace(self.plan, replications=runs, engine=result.engine)
+        make_history = partial(history_of, self.own, as_run, result.details["simulation"]["events"] / runs)
+        return replace(estimate, result=replace(result, _make_history=make_history))
 
 
 def _unrepeatable_figures(model: OwnModel, plan: Plan) -> tuple[str, ...]:

@@ -79,7 +79,10 @@ class WarmupCheck:
         self._kept = {name for name in after if differs(name, self._at_start, after)} - self._reset
         for name, (_, counter, _, _) in after.items():
             if isinstance(counter, COUNTERS) and not _is_reset(counter, now):
-                self.findings.counters_not_reset.add(_kind_of(name))
+                if self.findings.has_own_reset:
+                    self.findings.counters_not_reset.add(_kind_of(name))
+                else:  # It is a global.
+                    self._kept.add(name)
 
     def finish(self, figures: dict[str, float]) -> None:
         """`figures` are the numbers in the report of the finished run."""

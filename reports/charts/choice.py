@@ -12,7 +12,7 @@ from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, option, quoted
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
-from .counters import counter_charts
+from .counters import counter_charts, sweep_counter_charts
 from .gantt import gantt_chart
 from .over_time import MAX_STATIONS, queue_chart, running_mean_chart, station_queues_chart
 from .parts import parts_chart
@@ -57,7 +57,8 @@ def charts(value: Result | Sweep, metrics: Sequence[str] | None = None) -> dict[
 def charts_of(value: Result | Sweep, metrics: Sequence[str] | None = None) -> dict[str, Chart]:
     if isinstance(value, Sweep):
         with styled():
-            return sweep_charts(value, [metrics] if isinstance(metrics, str) else metrics)
+            made = sweep_charts(value, [metrics] if isinstance(metrics, str) else metrics)
+            return made | sweep_counter_charts(value) if value.is_own and not metrics else made
     if not isinstance(value, Result):
         raise SojournError(
             f"Expected what simulate, replay, solve or sweep returns, not {quoted(repr(value))}."
@@ -69,11 +70,8 @@ def charts_of(value: Result | Sweep, metrics: Sequence[str] | None = None) -> di
 
 def _result_charts(result: Result) -> dict[str, Chart]:
     if result.is_own:
-        if result._make_history is None:  # It is one point of a sweep.
-            return {}
-        history = result._make_history()
         with styled():
-            return counter_charts(history, result.details["run"]["warmup"])
+            return counter_charts(result)
     timeline = timeline_of(result)
     has_theory = result.engine != "theory" and any(each.exact is not None for each in result.metrics.values())
     exact = exact_figures(result.model) if has_theory and result.model is not None else None

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from ...models.statistics.results import Metric, Result
 
 
-def own_title(result: Result) -> str:
+def own_title(result: Result, without: Container[str] = ()) -> str:
     """The class with the parameters that were given, such as "Shop(tellers=5)"."""
     simulation = result.details["simulation"]
-    parameters = ", ".join(f"{name}={value}" for name, value in simulation["parameters"].items())
+    given = simulation["parameters"]
+    parameters = ", ".join(f"{name}={given[name]}" for name in given if name not in without)
     return f"{simulation['name']}({parameters})" if parameters else simulation["name"]
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ...experiments.own.estimates import listed
 from ...experiments.sweeps.sweep import place_of
 from ...experiments.sweeps.sweep_result import Point, Sweep, Value
 from ...foundation.errors import unknown_name
 from ...models.statistics.results import Metric, Result
-from .blocks import Block, Paragraph, Table, Wrapped, paragraphs
+from .blocks import Block, Paragraph, Table, Wrapped, as_data, paragraphs
 from .numbers import exact_value, interval, number
-from .own import metrics_to_show
+from .own import metrics_to_show, own_title
 from .result import ROW_METRICS, label, length_of
 from .trace import how_it_was_read
 
@@ -30,6 +31,12 @@ def sweep_blocks(sweep: Sweep, metrics: Sequence[str] | None = None) -> Iterator
     detailed = metrics or _default_metrics(sweep)
     for name in detailed:
         yield from _metric_tables(sweep, name)
+    if (
+        sweep.is_own
+        and not metrics
+        and (others := metrics_to_show(_results(sweep), len(known))[len(detailed) :])
+    ):
+        yield Paragraph([Wrapped(f"Not shown: {listed(others)}. {as_data()} has all the metrics.")])
     if detailed and sweep.baseline is not None and len(sweep.points) > 1:
         baseline = place_of(sweep.points[sweep.baseline].values)
         ending = (
@@ -65,6 +72,10 @@ def _heading(sweep: Sweep) -> Iterator[str]:
         "" if sweep.seed is None else f"seed {sweep.seed}",
     ]
     yield ", ".join(filter(None, facts))
+    if sweep.is_own:
+        warmup = results[0].details["run"]["warmup"]
+        start = f"warm-up to time {number(warmup)}" if warmup else "measured from time 0"
+        yield f"{own_title(results[0], without=sweep.varied)}, {start}"
 
 
 def _results(sweep: Sweep) -> list[Result]:

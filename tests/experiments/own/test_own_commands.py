@@ -40,7 +40,8 @@ def test_a_sweep_with_its_report_and_a_sizing(shop):
     printed = shop(*RUN, "--set", "tellers=5", "--vary", "tellers=1..3", "--report", "shop.html").out
     assert "Each change is from tellers = 1, on the same random numbers." in printed
     page = Path("shop.html").read_text()
-    assert all(f'data-chart="{name}"' in page for name in ("wait", "present", "differences"))
+    charts = ("wait", "present", "differences", "present over time", "Welch&#39;s plot of waits")
+    assert all(f'data-chart="{name}"' in page for name in charts)
     sized = shop(
         "size", *RUN[1:], "--find", "tellers", "--target", "wait<=0.2", "--vary", "rate=0.1,1.5", "--json"
     )

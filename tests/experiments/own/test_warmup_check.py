@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from own_models import Shop, reporting
 
-from sojourn import Histogram, simulate
+from sojourn import Histogram, Tally, simulate
 
 SETTINGS = {"until": 120, "warmup": 40, "replications": 6, "seed": 1, "engine": "python", "workers": 1}
-TOTALS = {"served": 0}
+TOTALS, BUSY = {"served": 0}, Tally()
 
 
 class Counting(Shop):
@@ -130,6 +130,20 @@ def test_mistakes_that_remain_with_a_models_own_reset():
     assert (
         "does not reset present, sizes, waits" in with_figure(lambda s: 1, reset_statistics=lambda s: None)[1]
     )
+
+
+def test_a_global_counter_is_not_reset_and_its_figure_is_withheld():
+    def serve(self):
+        Counting.serve(self)
+        BUSY.add(self.busy)
+
+    def initialize(self):
+        Counting.initialize(self)
+        BUSY.reset()
+
+    model = reporting(lambda self: {"busy": BUSY.mean}, Counting, serve=serve, initialize=initialize)
+    result = simulate(model, **SETTINGS)
+    assert result.metrics["busy"].value is None and "uses global BUSY" in result.warnings[0]
 
 
 def test_the_warmup_is_what_a_hand_written_loop_does():
