@@ -52,9 +52,10 @@ def good_rows(name: str, table: Table, faults: list[Fault], skip: bool) -> tuple
     first = min(faults, key=lambda fault: int(fault.rows.argmax())).describe(table)
     count, place = int(bad.sum()), f"{quoted(name, 200)}, {first}."
     if (bad if jobs is None else bad[jobs]).all():
-        raise SojournError(
-            f"{place} No row is readable: mend them, or choose others with {option('columns')}."
-        )
+        remedy = f"mend them, or choose others with {option('columns')}"
+        if not any(fault.in_column for fault in faults) and table.separator:
+            remedy = f"a cell that holds {quoted(table.separator)} must stand in double quotes"
+        raise SojournError(f"{place} No row is readable: {remedy}.")
     if not skip:
         # Columns that spoil most of the rows are no answer to a question.
         raise BadRows(place, count, [SKIP_BAD_ROWS] if 2 * count <= len(bad) else [])

@@ -101,3 +101,33 @@ def test_a_time_between_two_others_is_offered_as_the_end_too():
     table = {"opened": times(), "gelöst": solved, "geprüft": checked, "closed": ["2025-03-14 13:00:00"] * 10}
     with pytest.raises(SojournError, match='"start": "", "end": "gel'):
         sojourn.replay(table)
+
+
+def test_a_version_number_is_not_the_date_of_arrival():
+    assert roles({"release version": ["8.3.1"] * 10, "start": times(), "end": times(9)})["arrival"] == "start"
+
+
+@pytest.mark.parametrize(
+    ("sizes", "first"),
+    [
+        ([100_000 + 9000 * n for n in range(10)], 100),  # As seconds they would outlast the nine minutes.
+        ([9, 8.9, 8.5, 8, 7, 6, 5, 4, 3, 2], 540),  # As minutes, some fill them exactly.
+        ([1 + n / 4 for n in range(10)], 1),  # Nothing speaks against seconds.
+    ],
+)
+def test_a_service_must_fit_between_the_arrival_and_the_end(sizes, first):
+    arrivals, ends = ([time[:-2] + "07" for time in times(later)] for later in (0, 9))
+    assert sojourn.read_trace({"arrival": arrivals, "end": ends, "service": sizes}).services[0] == first
+
+
+@pytest.mark.parametrize("name", ["num_output_tokens", "total_latency"])
+def test_what_is_offered_as_the_service_in_a_wide_table(name):
+    table = {"arrival": times(), "arrival hour": [9, 8] * 5, "age": MINUTES, "room": MINUTES, name: MINUTES}
+    with pytest.raises(SojournError, match=f'"service": "{name}"') as raised:
+        sojourn.replay(table)
+    assert '"service": "a' not in str(raised.value)
+
+
+def test_a_service_that_is_longer_than_the_time_from_start_to_end_gets_a_warning():
+    trace = sojourn.read_trace({"start": times(), "end": times(9), "duration (min)": MINUTES})
+    assert "often longer than the time from 'start' to 'end'" in trace.warnings[0]

@@ -133,7 +133,7 @@ class Evidence:
 
     def _is_finer(self, times: Profile, dates: Profile) -> bool:
         """Whether a column adds the time of day to a column of dates."""
-        if times.kind == "clock times" or not dates.hints["arrival"]:
+        if times.kind == "clock times" or not (dates.hints["arrival"] and dates.hints.is_understood):
             return True
         since_midnight = times.values - dates.values
         return bool(np.mean((since_midnight >= 0) & (since_midnight < SECONDS_PER_DAY)) >= 0.8)
@@ -203,18 +203,19 @@ class Evidence:
                 assert equality is not None
                 # A sum of unnamed plain numbers can be read in several ways, but a name settles it.
                 score += EQUALITY * equality.confidence * (1 if self.profiles[witness].hints[role] else 0.5)
-        if (
-            arrival
-            and start
-            and not self.profiles[arrival].hints["arrival"]
-            and self._waits_too_long(candidate)
-        ):
+        if arrival and start and not self._is_named_arrival(arrival) and self._waits_too_long(candidate):
             score -= CONTRADICTION
         if arrival and self.weight(arrival, "arrival") < 1 and self.earlier_times(arrival):
             score -= COST / 2
         if end and not start and self._is_end_of_wait(arrival, end):
             score -= CONTRADICTION
         return score
+
+    def _is_named_arrival(self, name: str) -> bool:
+        """A name like "release version" counts only if the values differ from row to row, as arrivals do."""
+        column = self.profiles[name]
+        varies = 2 * len(np.unique(column.values)) > len(column.values)
+        return column.hints["arrival"] > 0 and (column.hints.is_understood or varies)
 
     def earlier_times(self, name: str) -> list[Profile]:
         """The columns of times that always come shortly before this one, as an arrival does."""

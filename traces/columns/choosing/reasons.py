@@ -10,6 +10,7 @@ from ...table import Table
 from ..profiles import Profile
 from ..roles import TIME_ROLES
 from .candidates import Candidate, Evidence
+from .fit import outlasts, unit_within
 from .services import same_service
 
 MAX_COLUMNS_SHOWN = 8
@@ -37,6 +38,16 @@ def reasons_for(
             units |= {length: equality.unit} if equality.unit else {}
     if best.service and best.wait and best.arrival and best.end and not confirmed:
         notes += _sum_of_wait_and_service(best.wait, best.service, best.arrival, best.end, evidence, units)
+    if best.service and best.begins and best.end and best.service not in {*confirmed, *units}:
+        unit = unit_within(evidence.relations, best.service, best.begins, best.end)
+        if unit and not options.duration_unit:
+            units[best.service] = unit
+            notes.append(f"In {unit}, {quoted(best.service)} fits between {listed([best.begins, best.end])}.")
+        if outlasts(evidence.relations, best.service, best.begins, best.end):
+            warnings.append(
+                f"{quoted(best.service)} was taken as the service, but is often longer than the time from "
+                f"{quoted(best.begins)} to {quoted(best.end)}. One of these columns is not what it seems."
+            )
 
     instants = [name for name in (best.arrival, best.start, best.end) if name]
     by_values = [

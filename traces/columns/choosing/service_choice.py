@@ -159,12 +159,14 @@ def _unused_lengths(evidence: Evidence, best: Candidate) -> list[Profile]:
     """The unused columns whose numbers could be sizes, the likeliest first."""
     # Beside timestamps, the numbers under "completion time" are no instants, and so may be lengths.
     has_timestamps = best.arrival is not None and evidence.profiles[best.arrival].is_time
+    counted = (each for each in evidence.free if each.is_quantity and each.hints.names_other)
+    counts_of_work = [each for each in counted if work_unit_in(each.name)]
     lengths = [
         each
-        for each in evidence.durations
+        for each in (*evidence.durations, *counts_of_work)
         if each.name not in best.columns().values()
         and not each.hints["wait"]
-        and (has_timestamps or each.hints["service"] or not each.hints.names_event)
+        and (has_timestamps and each.hints["end"] or each.hints["service"] or not each.hints.names_event)
         and np.any(each.values > 0)
         and not np.any(each.values < 0)
         and not np.isin(each.values[~np.isnan(each.values)], (0, 1)).all()
@@ -176,13 +178,15 @@ def _unused_lengths(evidence: Evidence, best: Candidate) -> list[Profile]:
             each.kind != "durations",
             each.unit is None,
             each.has_trend,
+            -np.nanmedian(each.values) * each.hints.names_stay,  # A whole comes before its parts.
         ),
     )
 
 
 def _looks_like_a_size(column: Profile, evidence: Evidence) -> bool:
     """Whether the name or the cells of a column say that it holds times, or amounts of work."""
-    is_named = column.hints.weights and column.hints.names_time or work_unit_in(column.name)
+    hints = column.hints
+    is_named = hints.weights and (hints.names_time or hints.names_stay) or work_unit_in(column.name)
     return bool(is_named) or column.kind == "durations" or evidence.weight(column.name, "service") >= 1
 
 
