@@ -22,6 +22,8 @@ from ..traces.trace import Trace
 
 RELATIVE_ROUNDING = 1e-12  # Another simulator may add up the same floats in another order.
 CLOSE_ENOUGH = 0.1  # A model is close if its mean wait is within this fraction of the observed one.
+# A job without a recorded start counts as late. With more of them than this, there is no service level.
+MAX_SHARE_UNKNOWN = 0.01
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ def observed_times(trace: Trace, model: Model) -> ObservedTimes:
             None if each is None or not np.any(each > 0) else each for each in (to_start, waits)
         )
     has_completed = ~np.isnan(last_seen)
+    if to_start is not None and np.mean(np.isnan(to_start)) > MAX_SHARE_UNKNOWN:
+        to_start = None
     waits = None if waits is None else np.where(has_completed, waits, np.nan)
     return ObservedTimes(to_start, waits, responses, has_completed)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 import polars as pl
 
 from ..foundation.errors import SojournError, quoted, unknown_name
-from .units import unit_named
+from ..foundation.units import unit_named
 
 WHITESPACE = " "
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": WHITESPACE}

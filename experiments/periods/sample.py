@@ -233,6 +233,8 @@ def window_of(run: Run, jobs: Jobs, until: float | None, warmup: float | None) -
 def sample_of_run(run: Run, grid: Grid, until: float | None = None, warmup: float | None = None) -> Sample:
     """The sample of a run that is over, and that kept its log."""
     model, jobs = run.inputs.model, simulated_jobs(run)
+    if until is None:  # A job that can never leave counts as late, as it does in the whole run.
+        jobs.time_to_start[jobs.outcome == IN_SYSTEM] = np.nan
     window = window_of(run, jobs, until, warmup)
     sample, slots = sample_of(jobs, model, grid, window)
     if len(model.stations) > 1 or model.stations[0].servers is None:

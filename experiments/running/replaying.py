@@ -41,7 +41,7 @@ def replay_once(
         driver.run.finish()
         whole, warnings = driver.run.take_totals(), driver.run.warnings
 
-    details = {"trace": trace.to_dict()}
+    details = {"trace": what_if.trace.to_dict() | {"notes": list(trace.notes)}}
     if compare and (observed := observed_figures(what_if.trace, inputs.model)):
         details["observed"] = observed | (compare_jobs(trace, driver.run) if job_by_job else {})
     kept = driver.run if keep_jobs else None

@@ -81,7 +81,7 @@ def _by_the_clock(text: str) -> Schedule:
     shifts: dict[int | None, dict[int, int]] = {}  # by day, and then by its second; None is any other day
     days: list[int | None] = [None]
     listed: list[int | None] = []  # days that still wait for their first time, as in "Sat, Sun 09:00=1"
-    for part in re.split("[,;]", text):
+    for part in re.split("[,;]", text.strip().strip("[]{}")):  # A sweep needs brackets around each value.
         match = _ENTRY.fullmatch(" ".join(part.lower().split()))
         if not match or not (match[1] or match[3]) or (match[2] and not match[1]):
             raise SojournError(

@@ -1,5 +1,7 @@
 """Times and rates that are written with a unit, such as `5min`, `exp(mean=3min)` and `200/h`.
 
+In Python, a time may also be a `timedelta`.
+
 A model holds plain numbers, so such text is converted before it is read. A model that has a unit anywhere
 counts in seconds. In a replay, the text is converted again, into the unit of the trace.
 """
@@ -8,6 +10,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from datetime import timedelta
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -32,6 +35,8 @@ _LOOKED_BACK = 2000  # characters
 
 def has_units(value: Any) -> bool:
     """Whether a number anywhere in the value is written with a unit of time."""
+    if isinstance(value, timedelta):
+        return True
     if isinstance(value, Mapping):
         return any(map(has_units, (*value, *value.values())))
     if isinstance(value, list | tuple):
@@ -46,6 +51,8 @@ def in_unit(value: Any, unit: str | None = "s", quantity: Quantity = "time") -> 
 
     A unit where it makes no sense, as in `exp(rate=2min)`, is left as it is, and so is refused later.
     """
+    if isinstance(value, timedelta):
+        value = f"{value.total_seconds():f}s"
     if isinstance(value, Mapping):
         return {name: in_unit(each, unit, quantity) for name, each in value.items()}
     if not isinstance(value, str):

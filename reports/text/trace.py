@@ -63,15 +63,15 @@ def agreement(result: Result) -> Iterator[Line]:
     """The observed loss, and where the simulated jobs part from the observed ones."""
     observed = result.details.get("observed", {})
     if loss := observed.get("metrics", {}).get("p_loss"):
-        lost, total = observed["abandoned"], round(observed["abandoned"] / loss["value"])
+        served, lost = result.details["trace"]["jobs"], result.details["trace"]["abandoned"]
         yield ""
-        yield f"Observed loss: {lost:,} of {total:,} jobs ({loss['value']:.1%}) left without service."
+        yield f"Observed loss: {lost:,} of {served + lost:,} jobs ({loss['value']:.1%}) left without service."
     if observed.get("closeness"):
         yield from ("", Wrapped(observed["closeness"]))
     if "first_difference" not in observed or (observed.get("closeness") and observed["first_difference"]):
         return
     yield ""
-    count, first = result.details["trace"]["jobs"], observed["first_difference"]
+    count, first = result.counts["arrived"], observed["first_difference"]
     if first is None:
         yield f"All {count:,} jobs agree with the times observed in the trace."
         return

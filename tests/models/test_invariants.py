@@ -49,6 +49,16 @@ def test_every_job_is_accounted_for_and_littles_law_holds(seed):
         assert sum(each.counts[name] for each in result.classes.values()) == count
     assert result.counts["in_system"] == 0 or any("never be served" in each for each in result.warnings)
 
+    limits = {source.name: source.within for source in model.sources}
+    whole_stays = jobs.group_by("job").agg(
+        pl.col("arrival", "start").min(), pl.col("class", "outcome").last()
+    )
+    in_time = (
+        whole_stays["start"] - whole_stays["arrival"] <= whole_stays["class"].replace_strict(limits) + 1e-9
+    )
+    in_time &= whole_stays["outcome"].is_in(["in_system", "retried"]).not_()  # A stuck job counts as late.
+    assert result.metrics["service_level"].value == pytest.approx(in_time.sum() / JOBS)
+
     done = jobs.filter(outcome="completed")
     assert (done["wait"] >= 0).all() and (done["start"] >= done["arrival"]).all()
     assert (done["wait"] <= done["response"] + 1e-9).all()
@@ -73,6 +83,24 @@ def test_every_job_is_accounted_for_and_littles_law_holds(seed):
                 assert figures["mean_response"] == pytest.approx(
                     figures["mean_wait"] + figures["mean_service"]
                 )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_periods_add_up_to_the_whole(seed):
+    result = whole_run(random_model(random.Random(f"periods {seed}")), by=7, cycle=7)
+    if result is not None:
+        (period,) = result.periods
+        assert period.counts == result.counts
+        for name in (
+            "mean_wait",
+            "mean_response",
+            "utilization",
+            "p_wait",
+            "p_loss",
+            "service_level",
+            "max_wait",
+        ):
+            assert period.metrics[name].value == pytest.approx(result.metrics[name].value), name
 
 
 @pytest.mark.parametrize("seed", range(80))

@@ -87,3 +87,9 @@ def test_a_repair_does_not_wake_a_paused_job():
     # It works from 0 to 2, is broken from 2 to 4, off duty from 3 to 9, and broken again from 6 to 8.
     keys = {"staffing": "0:1,3:0,9:1", "shift_end": "pause", "breakdown": 2, "repair": 2}
     assert sojourn.replay(sojourn.Trace([0], [2.5]), **keys).jobs["end"][0] == 9.5
+
+
+def test_a_sweep_over_schedules():
+    trace = sojourn.read_trace({"received": ["2025-03-06 07:00"], "service (s)": [1]})
+    found = sojourn.sweep(trace, "staffing=[08:00=1,17:00=0],[Fri 07:00=1,17:00=0]")
+    assert [each.result.metrics["mean_wait"].value for each in found.points] == [HOUR, DAY]

@@ -38,6 +38,12 @@ def random_station(chance, features):
             "vacation": duration(chance, 1),
             "vacation_when": chance.choice(["idle", "idle-once", "after-job"]),
         },
+        "shift_end": {
+            "staffing": {"0": station["servers"], "5": 0, "6": 1},
+            "staffing_period": 20,
+            "shift_end": chance.choice(["pause", "requeue"]),
+        },
+        "wrap_up": {"wrap_up": duration(chance, 0.25)},
         "wake_at": {"wake_at": 3},
         "breakdown": {"breakdown": duration(chance, 10), "repair": duration(chance, 1)},
         "bulk": {"bulk": 3, "bulk_min": chance.choice([1, 2])},
@@ -61,7 +67,7 @@ def random_description(chance, features, most_stations):
     sources = {}
     for index in range(chance.choice([1, 2, 3])):
         source = {"arrivals": duration(chance, 4), "priority": index % 2, "weight": index + 1, "to": names[0]}
-        source["deadline"] = duration(chance, 5)
+        source |= {"deadline": duration(chance, 5), "within": index}
         source |= chance.choice([{}, {}, {"population": 4}, {"batch": "discrete(1: 0.5, 3: 0.5)"}])
         if len(names) > 1 and chance.random() < 0.5:
             source |= {"to": names, "routing": chance.choice(["probability", "in-turn", "shortest-queue"])}

@@ -28,8 +28,9 @@ from .rates import MAX_WINDOWS, round_width
 
 DEFAULT_PERIOD = 1800  # seconds
 PERIODS_WITHOUT_UNIT = 50  # If the unit of time is not known, the trace is divided into about so many.
-LONGEST_IDLE_TIME = 6  # in periods
-LONGEST_NEGLECT = 1 / 6  # Jobs may wait for this part of a period beside a server that is idle and on duty.
+# These two are in default periods, so 3 hours and 5 minutes. The second is how long jobs may wait beside a
+# server that is idle and on duty.
+LONGEST_IDLE_TIME, LONGEST_NEGLECT = 6, 1 / 6
 MIN_GAPS = 10  # Fewer say too little about the time between jobs.
 
 
@@ -39,8 +40,6 @@ class OnDuty:
 
     edges: Floats
     servers: NDArray[np.int64]
-    length: float  # of a period
-    knows_servers: bool  # False if the trace does not say who served; only the busy servers are then seen
 
     def steps(self) -> Steps:
         """As a value of the key `staffing`. The last servers stay, so that every job is served in the end."""
@@ -72,11 +71,12 @@ def on_duty(trace: Trace, by: Any = None) -> OnDuty:
     until = np.minimum(ends, edges[np.searchsorted(edges, starts, side="right")])
     if trace.served_by is not None:
         waiting = _time_with_a_queue(trace.arrivals[known], starts)
-        starts, until = _spells(trace.served_by[known], starts, ends, until, waiting, float(length))
+        scale = float(length if trace.unit is None else _period_length(trace, None))
+        starts, until = _spells(trace.served_by[known], starts, ends, until, waiting, scale)
     elif (going_on := ends > until).any():  # Without names, the next job's server may be the same or another.
         later = _with_a_start(edges, starts, until[going_on])
         until[going_on] = np.where(later, ends[going_on], until[going_on])
-    return OnDuty(edges, _most_at_once(edges, starts, until), float(length), trace.served_by is not None)
+    return OnDuty(edges, _most_at_once(edges, starts, until))
 
 
 def _ends(trace: Trace) -> Floats | None:

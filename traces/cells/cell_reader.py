@@ -6,10 +6,10 @@ from functools import cached_property
 import polars as pl
 
 from ...foundation.errors import SojournError, option, quoted
+from ...foundation.units import SECONDS, UNIT_OF
 from ..options import Options
 from ..questions import Question
 from ..table import Table
-from ..units import SECONDS, UNIT_OF
 from . import counted_times, digit_clocks, quantities, timestamps
 from .counted_times import looks_like_excel
 from .names import unit_in, words_of

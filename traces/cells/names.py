@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from ...foundation.errors import SojournError, quoted, unknown_name
-from ..units import UNIT_OF
+from ...foundation.units import UNIT_OF
 
 _CLOCK_FORMAT = re.compile(r"\b(h+:mm(?::ss)?|m+:ss)\b", re.IGNORECASE)
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")

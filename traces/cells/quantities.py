@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from ...foundation.errors import option, quoted
+from ...foundation.units import SECONDS, UNIT_OF
 from ..questions import Question
-from ..units import SECONDS, UNIT_OF
 
 EXACT_DECIMAL = pl.Decimal(38, 9)
 _MISSING = ["", "-", "--", "—", "–", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"]

@@ -7,10 +7,10 @@ import polars as pl
 
 from ...foundation.arrays import Floats
 from ...foundation.errors import option, quoted
+from ...foundation.units import SECONDS
 from .. import decimals
 from ..questions import Question
 from ..trace import Calendar
-from ..units import SECONDS
 from . import digit_clocks
 from .cell_reader import CellReader, Moments, Numbers
 from .counted_times import looks_like_excel

@@ -9,6 +9,7 @@ import polars as pl
 
 from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError, option, quoted
+from ...foundation.units import SECONDS
 from .. import decimals
 from ..cells.cell_reader import Numbers
 from ..cells.faults import Fault, Mask
@@ -16,7 +17,6 @@ from ..cells.labels import class_codes, priorities_in_words
 from ..cells.names import listed
 from ..cells.timeline import comparable
 from ..trace import LATEST_TIME
-from ..units import SECONDS
 from .outcomes import unserved_rows
 from .role_columns import RoleColumns
 from .roles import ROLES

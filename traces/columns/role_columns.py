@@ -7,13 +7,13 @@ import numpy as np
 import polars as pl
 
 from ...foundation.errors import SojournError, option, quoted
+from ...foundation.units import SECONDS
 from ..cells.cell_reader import CellReader, Moments, Numbers
 from ..cells.faults import Fault, Mask, shape_faults
 from ..cells.names import listed, words_of, work_unit_in
 from ..cells.timeline import Column, Timeline, arrival_column, following, without_placeholders
 from ..options import Options
 from ..table import Table
-from ..units import SECONDS
 from .choosing.reading import Reading
 from .roles import ROLES
 

@@ -9,8 +9,8 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
+from ...foundation.units import UNIT_OF
 from ..cells.names import unit_in, words_without_unit
-from ..units import UNIT_OF
 
 PLAIN = 4.0  # The weight of a word that names a role outright, such as "arrival".
 UNKNOWN_WORD_FACTOR = 0.6  # "Account created" says less about the arrival than "created" does.

@@ -183,3 +183,10 @@ def test_a_cycle_longer_than_the_trace():
 def test_refusals(keys, cause):
     with pytest.raises(sojourn.SojournError, match=cause):
         sojourn.replay(sojourn.Trace([0, 15], [1, 1]), **keys)
+
+
+def test_no_observed_service_level_if_many_starts_are_not_known():
+    trace = sojourn.Trace([0, 1, 2], [1, 1, 1], starts=[0, np.nan, 2], ends=[1, 2, 3])
+    result = sojourn.replay(trace, within=1, by=10)
+    assert "service_level" not in result.details["observed"]["metrics"]
+    assert "service_level" not in result.periods[0].observed.metrics

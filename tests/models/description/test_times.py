@@ -1,5 +1,6 @@
 """Times and rates with units, in Python, in model files and in sweeps."""
 
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,7 @@ from sojourn.experiments.sweeps.varying import varied_values
         ),
         ({"service": "discrete(1min: 0.5, 90s: 0.5)"}, {"service": "discrete(60: 0.5, 90: 0.5)"}),
         ({"service": "lognormal(mean=3min, cv=2)"}, {"service": "lognormal(mean=180, cv=2)"}),
+        ({"deadline": timedelta(minutes=2)}, {"deadline": 120}),
         ({"deadline": "1.5h", "within": "500ms"}, {"deadline": 5400, "within": 0.5}),
     ],
 )

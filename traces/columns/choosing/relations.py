@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....foundation.arrays import Floats
-from ...units import SECONDS
+from ....foundation.units import SECONDS
 from ..profiles import SECONDS_PER_DAY, Profile
 
 MIN_AGREEING_SHARE = 0.9

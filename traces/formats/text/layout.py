@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ....foundation.units import UNIT_OF
 from ...cells.names import words_of
 from ...columns.roles import role_of
 from ...options import Options
 from ...table import distinct_names
-from ...units import UNIT_OF
 
 HEAD_ROWS = 1000  # The header is looked for among this many rows.
 COMMENT = r"^(?:#|//|%|```)"
