@@ -131,3 +131,13 @@ def test_what_is_offered_as_the_service_in_a_wide_table(name):
 def test_a_service_that_is_longer_than_the_time_from_start_to_end_gets_a_warning():
     trace = sojourn.read_trace({"start": times(), "end": times(9), "duration (min)": MINUTES})
     assert "often longer than the time from 'start' to 'end'" in trace.warnings[0]
+
+
+def test_a_known_word_inside_a_name_does_not_make_the_space_the_separator(read):
+    rows = "".join(f"{n},{time},Credit Card,5\n" for n, time in enumerate(times()))
+    assert len(read("Order ID,Order Date and Time,Means of Payment,Fee\n" + rows)) == 10
+
+
+def test_a_time_that_few_jobs_have_is_not_their_start():
+    rare = [time if index % 3 == 0 else None for index, time in enumerate(times(4))]
+    assert "start" not in roles({"arrived": times(), "x-ray": rare, "left": times(9)})

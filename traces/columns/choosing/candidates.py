@@ -26,6 +26,7 @@ EQUALITY = 2.0
 START_TO_END = 2.0
 DISORDER = 7.0
 CONTRADICTION = 4.0
+USUAL_SHARE_MISSING = 0.1  # So many jobs may never have started or ended.
 MAX_PER_ROLE = 6
 MAX_DURATIONS = 30
 MAX_NARROW = 4  # In a table of so few columns, each is likely to be there for the replay.
@@ -194,6 +195,8 @@ class Evidence:
             score += self.weight(name, role) - COST if name else 0
             if name and not self._is_comparable(name, candidate):
                 score -= DISORDER
+            if name and not self.profiles[name].hints[role]:  # A time that few jobs have is something else.
+                score -= CONTRADICTION * max(0.0, self._share_missing(name) - USUAL_SHARE_MISSING)
         for earlier, later in itertools.pairwise(name for name in (arrival, start, end) if name):
             score -= DISORDER * self.relations.disorder(earlier, later)
         spans = [("wait", arrival, start), ("service", start, end), ("service", arrival, end)]
@@ -210,6 +213,10 @@ class Evidence:
         if end and not start and self._is_end_of_wait(arrival, end):
             score -= CONTRADICTION
         return score
+
+    def _share_missing(self, name: str) -> float:
+        values = self.profiles[name].values
+        return np.count_nonzero(np.isnan(values)) / max(len(values), 1)
 
     def _is_named_arrival(self, name: str) -> bool:
         """A name like "release version" counts only if the values differ from row to row, as arrivals do."""

@@ -213,4 +213,6 @@ def _plausibility(rows: list[Row], layout: Layout, separator: str) -> tuple[bool
     fitting = sum(filled_width(row) <= len(layout.names) <= len(row) for row in body) / max(len(body), 1)
     # Nearly any text splits at spaces, or is one column, so these count for less.
     weight = 0.7 if len(layout.names) < 2 else 0.9 if separator == WHITESPACE else 1.0
-    return layout.recognised > 0 and (values > 0 or not body), weight * values * (1 + fitting)
+    # Split at spaces, the name "Order Date" gives a known word too. But then the rows do not fit the header.
+    is_known = layout.recognised > 0 and (separator != WHITESPACE or fitting > 0 or not body)
+    return is_known and (values > 0 or not body), weight * values * (1 + fitting)
