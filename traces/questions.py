@@ -84,7 +84,7 @@ def working_answers(answers: Sequence[Answer], attempt: Callable[[Answer], None]
             try:
                 attempt(whole)
             except Question as further:
-                usable = [each for each in further.answers if not _roles_set_by(whole) & _roles_set_by(each)]
+                usable = [each for each in further.answers if not _undoes(each, whole)]
                 yield from islice(completions(usable, whole), MAX_OFFERS if len(answers) == 1 else 1)
             except SojournError:
                 continue
@@ -94,9 +94,13 @@ def working_answers(answers: Sequence[Answer], attempt: Callable[[Answer], None]
     return list(islice(completions(answers, {}), MAX_OFFERS))
 
 
-def _roles_set_by(answer: Answer) -> set[str]:
-    """A further answer must not undo the first by setting one of these again. Gaps stand for arrivals."""
-    return {"arrival" if role == "gap" else role for role in answer.get("columns", ())}
+def _undoes(later: Answer, earlier: Answer) -> bool:
+    """Whether a further answer takes another column for a role that was answered. Gaps stand for arrivals."""
+    new, old = (
+        {"arrival" if role == "gap" else role: name for role, name in each.get("columns", {}).items()}
+        for each in (later, earlier)
+    )
+    return any(old.get(role, name) != name for role, name in new.items())
 
 
 def with_offers(question: Question, answers: Sequence[Answer], caller: Caller) -> str:

@@ -133,11 +133,13 @@ class _Reader:
             found = self._read(answer)
         except UnreadableTable as error:
             raise error.__cause__ or error from None
-        if {"service", "end"} & {*answer.get("columns", ())} and has_absurd_sizes(found.trace):
+        names_sizes = bool({"service", "end"} & {*answer.get("columns", ())})
+        if names_sizes and has_absurd_sizes(found.trace):
             raise SojournError("This answer gives sizes that no system has.")
         question = found.service_question
         if question is not None and (needs_service or self.caller.needs_service):
-            raise Question(str(question), [*question.answers, _drawn_service(found.trace)])
+            drawn = [] if names_sizes else [_drawn_service(found.trace)]
+            raise Question(str(question), [*question.answers, *drawn])
 
 
 def _drawn_service(trace: Trace) -> Answer:

@@ -141,3 +141,7 @@ def test_a_known_word_inside_a_name_does_not_make_the_space_the_separator(read):
 def test_a_time_that_few_jobs_have_is_not_their_start():
     rare = [time if index % 3 == 0 else None for index, time in enumerate(times(4))]
     assert "start" not in roles({"arrived": times(), "x-ray": rare, "left": times(9)})
+
+
+def test_of_two_times_with_vague_names_the_earlier_is_the_arrival():
+    assert roles({"delivery time": times(9), "purchase time": times()})["arrival"] == "purchase time"

@@ -208,11 +208,16 @@ class Evidence:
                 score += EQUALITY * equality.confidence * (1 if self.profiles[witness].hints[role] else 0.5)
         if arrival and start and not self._is_named_arrival(arrival) and self._waits_too_long(candidate):
             score -= CONTRADICTION
-        if arrival and self.weight(arrival, "arrival") < 1 and self.earlier_times(arrival):
+        if arrival and self._has_vague_name(arrival) and self.earlier_times(arrival):
             score -= COST / 2
         if end and not start and self._is_end_of_wait(arrival, end):
             score -= CONTRADICTION
         return score
+
+    def _has_vague_name(self, arrival: str) -> bool:
+        """Such as "delivery time", which says that the column holds a time, but not which."""
+        hints = self.profiles[arrival].hints
+        return self.weight(arrival, "arrival") < 1 or not (hints.is_understood or hints.names_event)
 
     def _share_missing(self, name: str) -> float:
         values = self.profiles[name].values
