@@ -15,6 +15,13 @@ REPLAY = "replay sample:help-desk --servers 4"
 RUN = "run M/M/1 --arrival-rate 0.9 --service-rate 1"
 
 
+@pytest.fixture(autouse=True)
+def with_bytecode(monkeypatch, tmp_path_factory):
+    """An installed package has its bytecode. So that a checkout has too, both sides may write theirs."""
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.getbasetemp() / "bytecode"))
+
+
 def import_numba():
     subprocess.run([sys.executable, "-c", "import numba"], check=True)
 

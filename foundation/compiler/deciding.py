@@ -20,7 +20,7 @@ from . import cache
 from .program import Program
 
 # Measured on one machine. `slowness` carries them over to others.
-SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD, SECONDS_FOR_YARDSTICK = 0.6, 0.02, 1e-4
+SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD, SECONDS_FOR_YARDSTICK = 1.3, 0.018, 1e-4
 SECONDS_TO_START_LLVM, SECONDS_TO_MOVE_OBJECTS = 0.06, 0.002
 
 
@@ -101,8 +101,8 @@ def _seconds_to_load() -> float:
 
 
 def _seconds_to_translate(program: Program) -> float:
-    starting = 0.0 if "numba" in sys.modules else SECONDS_TO_START_NUMBA
-    return slowness() * (starting + SECONDS_PER_METHOD * program.method_count)
+    starting = SECONDS_TO_START_NUMBA / (2 if "numba" in sys.modules else 1)
+    return slowness() * (starting + SECONDS_PER_METHOD * len(program.reach.functions))
 
 
 @functools.cache

@@ -10,9 +10,21 @@ from math import inf
 
 import numpy as np
 
-from ...foundation.compilable import Compilable, as_array, cold, float_bits, load, makes_room, permanent, pick
+from ...foundation.compilable import (
+    Compilable,
+    as_array,
+    cold,
+    float_bits,
+    interpreted,
+    is_compiled,
+    load,
+    makes_room,
+    permanent,
+    pick,
+)
 from ..statistics.job_counters import JobCounters
 
+MIN_ARRIVALS_FOR_NUMPY = 64
 BLOCK = 256
 TIME_RINGS = ("end_times", "waits", "responses", "service_times")
 
@@ -66,7 +78,10 @@ class Counting(Compilable):
         unknown = self.known & self.mask
         self.end_times[unknown], self.departure_keys[unknown] = inf, float_bits(inf)
         first = self.departed
-        self.count_number_present(arrivals)
+        if is_compiled() or arrivals < MIN_ARRIVALS_FOR_NUMPY:
+            self.count_number_present(arrivals)
+        else:
+            self.count_with_numpy(arrivals)
         self.count_completions(first)
 
     def count_number_present(self, arrivals: int) -> None:
@@ -92,6 +107,30 @@ class Counting(Compilable):
             arriving += 1 - departs
         self.arrived += arrivals
         self.departed, counters.last_change = departing, last_change
+
+    @interpreted
+    def count_with_numpy(self, arrivals: int) -> None:
+        """The same sums as `count_number_present` makes, in a way that is faster when interpreted."""
+        counters, mask, keys = self.counters, self.mask, self.departure_keys
+        arrival_times = np.array(self.arrival_times[:arrivals], dtype=np.float64)
+        last_key, departing, slots = float_bits(arrival_times[-1]), self.departed, []
+        while keys[departing & mask] < last_key:
+            slots.append(departing & mask)
+            departing += 1
+        highest_keys = np.maximum.accumulate(np.array([keys[slot] for slot in slots], dtype=np.int64))
+        arrives = np.zeros(arrivals + len(slots), dtype=bool)  # for each event, in order of time
+        arrives[np.arange(arrivals) + highest_keys.searchsorted(arrival_times.view(np.int64))] = True
+        times = np.empty(len(arrives))
+        times[arrives], times[~arrives] = arrival_times, [self.end_times[slot] for slot in slots]
+        steps = np.where(arrives, 1, -1)
+        present = self.arrived - self.departed + steps.cumsum() - steps  # just before each event
+        used = slice(int(present.min()), int(present.max()) + 1)
+        time_with, found = np.array(counters.time_with[used]), np.array(counters.found_by_arrivals[used])
+        np.add.at(time_with, present - used.start, times - np.append(counters.last_change, times[:-1]))
+        np.add.at(found, present[arrives] - used.start, 1)
+        counters.time_with[used], counters.found_by_arrivals[used] = time_with.tolist(), found.tolist()
+        self.arrived += arrivals
+        self.departed, counters.last_change = departing, float(times[-1])
 
     @cold
     def count_completions(self, first: int) -> None:

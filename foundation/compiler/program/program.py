@@ -106,11 +106,6 @@ class Program:
         unused = (name for name in layout(shape) if name not in self.reach.attributes)
         return frozenset(name for name in unused if is_moved_on_demand(layout(shape)[name].shape))
 
-    @property
-    def method_count(self) -> int:
-        found = {id(member): member for kind in self.classes for member, _ in members(kind).values()}
-        return sum(isinstance(member, FunctionType) for member in found.values())
-
     def present(self, kind: type) -> list[type]:
         """The classes that an object declared as `kind` can really have."""
         return [each for each in self.classes if issubclass(each, kind)]
