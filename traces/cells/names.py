@@ -23,6 +23,8 @@ def words_of(name: str) -> list[str]:
 def words_without_unit(name: str) -> list[str]:
     """The words of a name, without its unit and without anything in brackets."""
     words = words_of(_BRACKETS.sub(" ", _CLOCK_FORMAT.sub(" ", name[:_MAX_NAME_LENGTH])))
+    if words[-3:-1] == ["time", "in"] and words[-1] in UNIT_OF:
+        return words[:-2]  # "Time in" alone would be an arrival.
     return words[:-1] if len(words) > 1 and words[-1] in UNIT_OF and words[-2] != "of" else words
 
 

@@ -12,6 +12,7 @@ from ..cells.cell_reader import CellReader, Moments, Numbers
 from ..cells.faults import Fault, Mask, shape_faults
 from ..cells.names import listed, words_of, work_unit_in
 from ..cells.timeline import Column, Timeline, arrival_column, following, without_placeholders
+from ..cells.timestamps import YEARS
 from ..options import Options
 from ..table import Table
 from .choosing.reading import Reading
@@ -139,7 +140,8 @@ class RoleColumns:
             )
         if self.options.timezone and column.dated:
             return f"is not a time that occurs exactly once in {self.options.timezone}"
-        return f"is not a valid time like the column's other {column.form}"
+        years = f", in the years {YEARS[0]} to {YEARS[1]}" if column.dated else ""
+        return f"is not a valid time like the column's other {column.form}{years}"
 
     def not_comparable(self, role: str, other: str) -> SojournError:
         """The error for two columns of instants that do not count from one origin."""

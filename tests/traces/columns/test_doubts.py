@@ -145,3 +145,18 @@ def test_a_time_that_few_jobs_have_is_not_their_start():
 
 def test_of_two_times_with_vague_names_the_earlier_is_the_arrival():
     assert roles({"delivery time": times(9), "purchase time": times()})["arrival"] == "purchase time"
+
+
+def test_a_limit_that_outlasts_the_stay_is_not_the_service():
+    trace = sojourn.read_trace({"created": times(), "resolved": times(9), "sla_hours": [4, 8] * 5})
+    assert trace.services.tolist() == [540] * 10
+
+
+def test_both_a_column_and_the_whole_stay_can_be_chosen_as_the_service():
+    table = {"created": times(), "resolved": times(9), "parts_min": [4, 8] * 5}
+    with pytest.raises(SojournError, match='"start": "created", "end": "resolved"'):
+        sojourn.replay(table)
+
+
+def test_time_in_seconds_is_not_the_time_of_coming_in():
+    assert roles({"created": times(), "call_time_in_sec": [70, 90] * 5})["service"] == "call_time_in_sec"

@@ -18,6 +18,7 @@ import numpy as np
 
 from ..profiles import SECONDS_PER_DAY, Profile
 from ..roles import PLAIN
+from .fit import outlasts
 from .relations import Relations
 
 COST = 1.0
@@ -115,6 +116,9 @@ class Evidence:
         weight = column.hints[role]
         if column.kind in ("numbers", "counts") and not column.hints.names_time:
             weight /= 4
+        if role == "service" and column.kind == "durations" and column.hints.is_understood and weight:
+            # "Call time (s)" may count the seconds since the start. If it goes up and down, it is a length.
+            weight = weight if column.has_trend else max(weight, PLAIN / 2)
         if role in ("gap", "service", "wait"):
             return weight if column.is_quantity else 0
         if column.kind == "dates":
@@ -269,11 +273,18 @@ class Evidence:
         if candidate.begins and end and self.relations.equality(service, candidate.begins, end):
             # The only duration in a table is the service, since a trace of waits alone is of no use.
             return max(by_name, between + 0.1, 0.6 * (len(self.durations) == 1))
+        is_weak = self.weight(service, "service") < PLAIN / 2
+        if is_weak and candidate.begins and self._outlasts_an_end(service, candidate.begins):
+            return by_name - CONTRADICTION  # It may be a limit, such as the hours that a ticket may take.
         for later in (start, end) if arrival and start else ():
             # It is the wait, or it includes the wait.
             if later and self.relations.equality(service, arrival, later):
                 return by_name - CONTRADICTION
         return by_name
+
+    def _outlasts_an_end(self, service: str, begins: str) -> bool:
+        ends = (name for name, each in self.profiles.items() if each.hints["end"] >= PLAIN / 2)
+        return any(outlasts(self.relations, service, begins, end) for end in ends)
 
     def _score_of_start_to_end(self, candidate: Candidate) -> float:
         if candidate.end is None or candidate.begins is None or self.given.get("service", "") is None:

@@ -58,12 +58,14 @@ def choose_reading(
     check_arrivals(evidence, rivals, table)
 
     best, reading = rivals[0], Reading({})
-    if not table.roles:
-        reading.units, reading.notes, reading.warnings = reasons_for(best, evidence, options)
-        if options.columns:
-            reading.warnings += contradictions(best, evidence, options)
+    found = best
     if options.columns.get("service", "") is not None:
         best = settle_service(evidence, rivals, reading, table)
+    if not table.roles:
+        explained = found if reading.service_question is None else best
+        reading.units, notes, warnings = reasons_for(explained, evidence, options)
+        warnings += contradictions(found, evidence, options) if options.columns else []
+        reading.notes, reading.warnings = notes + reading.notes, warnings + reading.warnings
     columns = _without_doubtful_observations(evidence, best, rivals, reading)
     if reading.service_until_end and best.arrival and evidence.starts_service(best):
         columns["start"] = best.arrival

@@ -60,7 +60,8 @@ def _sources_of(rivals: list[Candidate], evidence: Evidence) -> list[Source]:
         if each.service:
             sources.append({"service": each.service})
         elif each.end and each.begins:
-            start = each.start or no_start
+            # Naming both a start and an end is what sets a column of services aside.
+            start = each.begins if any(rival.service for rival in rivals) else each.start or no_start
             sources.append({"end": each.end} if start is None else {"start": start, "end": each.end})
     best = rivals[0]
     is_between = best.start and best.end and not (best.service or best.wait or "end" in evidence.given)
