@@ -21,7 +21,10 @@ MIN_SHARE_OF_JOBS = 0.05  # A station that holds fewer of the jobs has little ef
 
 
 def mean_and_variance(occupancy: Floats) -> tuple[float, float]:
-    duration, area, square_area = occupancy.sum(axis=0).tolist()
+    return _mean_and_variance(*occupancy.sum(axis=0).tolist())
+
+
+def _mean_and_variance(duration: float, area: float, square_area: float) -> tuple[float, float]:
     if duration <= 0:
         return 0.0, 0.0
     mean = area / duration
@@ -46,10 +49,13 @@ def mser(occupancy: Floats, cuts: Sequence[int], starts_too_empty: bool) -> int:
     Therefore, if the system `starts_too_empty`, a start that is fuller than the rest is never cut off.
     """
 
+    columns = occupancy.T.tolist()  # For so few numbers, lists are faster than arrays.
+
     def marginal_error(cut: int) -> float:
-        mean, variance = mean_and_variance(occupancy[cut:])
-        duration = occupancy[cut:, 0].sum()
-        if duration <= 0 or (starts_too_empty and mean_and_variance(occupancy[cuts[0] : cut])[0] > mean):
+        duration, area, square_area = (sum(column[cut:]) for column in columns)
+        mean, variance = _mean_and_variance(duration, area, square_area)
+        early_mean, _ = _mean_and_variance(*(sum(column[cuts[0] : cut]) for column in columns))
+        if duration <= 0 or (starts_too_empty and early_mean > mean):
             return math.inf
         return variance / duration
 

@@ -12,7 +12,8 @@ from typing import Any
 from ...models.description.model import Model
 from ...theory.solve import solve
 from ..estimation.estimates import Estimate
-from .pilot import Pilot, structure_of
+from ..running.engines import structure_of
+from .pilot import Pilot
 
 # A task is a function without arguments. It must be possible to pickle it, and also what it returns.
 Task = Callable[[], Any]
