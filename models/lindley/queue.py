@@ -114,18 +114,18 @@ class LindleyQueue(Compilable):
         self.last_arrival, self.last_end = arrival, end
 
     def kiefer_wolfowitz(self, jobs: int) -> None:
-        """The recursion for several servers. If no place is free, a job follows the one that ends first."""
+        """The recursion for several servers. A job follows the job that ends first, or takes a free place."""
         arrival, end_times = self.last_arrival, self.end_times
         for job in range(jobs):
             self.counting.arrival_times[job] = arrival = self.arrival_after(arrival, job)
             service_time = self.sizes.block[self.sizes.position + job] / self.speed
 
-            if self.places_held < self.servers:
+            first_end = end_times.times[ROOT]
+            if self.places_held < self.servers and first_end > arrival:
                 place, start = self.free_places[self.places_held], arrival
                 self.places_held += 1
             else:
-                place, first_end = end_times.winners[ROOT], end_times.times[ROOT]
-                start = arrival if arrival > first_end else first_end
+                place, start = end_times.winners[ROOT], arrival if arrival > first_end else first_end
                 self.pass_on(place)
             # Jobs that end together leave in order of arrival.
             end_times.set(place, start + service_time, self.counting.arrived + job)
