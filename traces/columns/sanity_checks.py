@@ -57,6 +57,9 @@ def check_assumed_unit(trace: Trace, role: str, unit: str, *, has_digit_clocks: 
 
 def has_absurd_sizes(trace: Trace) -> bool:
     """Whether the sizes are such that a command which gives them should not be offered."""
+    is_in_seconds = trace.unit == "s" and trace.provenance.work_unit is None
+    if is_in_seconds and trace.services is not None and np.median(trace.services[:_SAMPLE]) > 5 * _YEAR:
+        return True  # These are rather telephone numbers, or the like.
     return _mostly_zero(trace) is not None or _huge_load(trace) is not None and _load(trace) > ABSURD_LOAD
 
 

@@ -160,3 +160,17 @@ def test_both_a_column_and_the_whole_stay_can_be_chosen_as_the_service():
 
 def test_time_in_seconds_is_not_the_time_of_coming_in():
     assert roles({"created": times(), "call_time_in_sec": [70, 90] * 5})["service"] == "call_time_in_sec"
+
+
+def test_telephone_numbers_are_not_offered_as_the_service(read):
+    text = "".join(f"{time},{5821934944 + 7 * n * n},{200 + n * n}\n" for n, time in enumerate(times()))
+    with pytest.raises(SojournError, match='"service": 3') as raised:
+        sojourn.replay(read(text))
+    assert '"service": 2' not in str(raised.value)
+
+
+def test_a_wait_whose_unit_is_in_doubt_is_not_shown():
+    table = {"arrival": times(), "wait": [7, 45] * 5}
+    trace = sojourn.read_trace(table)
+    assert trace.starts is None and "states no unit" in trace.warnings[0]
+    assert sojourn.read_trace(table, duration_unit="min").starts[0] == 420

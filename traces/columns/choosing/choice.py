@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from ....foundation.errors import SojournError, option, quoted, unknown_name
 from ...cells.names import listed, named_column
 from ...options import Options
@@ -67,6 +69,11 @@ def choose_reading(
         warnings += contradictions(found, evidence, options) if options.columns else []
         reading.notes, reading.warnings = notes + reading.notes, warnings + reading.warnings
     columns = _without_doubtful_observations(evidence, best, rivals, reading)
+    if not options.duration_unit and _wait_may_be_minutes(evidence, best, reading) and "wait" in columns:
+        reading.warnings.append(
+            f"Column {quoted(columns.pop('wait'))} was not used as the wait: it states no unit, and seconds "
+            f"are unlikely beside arrivals that are written to the minute. Give {option('duration_unit')}."
+        )
     if reading.service_until_end and best.arrival and evidence.starts_service(best):
         columns["start"] = best.arrival
     if best.arrival and evidence.starts_service(best) and "arrival" not in given:
@@ -132,6 +139,21 @@ def _without_doubtful_observations(
             del columns[role]
             reading.notes.append(_not_taken(role, list(options)))
     return columns
+
+
+def _wait_may_be_minutes(evidence: Evidence, best: Candidate, reading: Reading) -> bool:
+    """Whether the unit of an observed wait is in doubt, with no service whose unit it could share."""
+    if (
+        not (best.wait and best.arrival)
+        or best.service
+        or reading.service_until_end
+        or "wait" in evidence.given
+    ):
+        return False
+    wait, arrival = evidence.profiles[best.wait], evidence.profiles[best.arrival]
+    if wait.unit or wait.name in reading.units or not arrival.is_time:
+        return False
+    return not np.any(arrival.values % 60 > 0) and bool(np.sum(wait.values < 60) > np.sum(wait.values >= 60))
 
 
 def _say_what_was_unreadable(reading: Reading, evidence: Evidence, columns: Mapping[str, str]) -> None:
