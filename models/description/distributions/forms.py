@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
+import re
 from numbers import Real
 from typing import Any
 
@@ -91,10 +93,21 @@ def distribution(text: Any) -> Arrivals | Normal:
         >>> sizes.mean, sizes.variance, sizes.cdf(4)
         (4.0, 3.0, 0.5)
     """
+    # Each replication of a model reads the same text. Only with a file or a unit can its meaning change.
+    if isinstance(text, str) and _ONLY_NUMBERS.fullmatch(text):
+        return _remembered(text)
+    return _read(text)
+
+
+def _read(text: Any) -> Arrivals:
     value = structured(text)
     if isinstance(value, Call) and spelling(value.name) in (Normal.name, *Normal.aliases):
         return _build(Normal, value)  # It is truncated only where it becomes the value of a key.
     return value if isinstance(value, Normal) else parse_arrivals(text)
+
+
+_ONLY_NUMBERS = re.compile(r"[a-z-]+\((?:[a-z_]++ *=|[-\d.,:/ ])*+\)")
+_remembered = functools.lru_cache(maxsize=256)(_read)
 
 
 def parse_arrivals(given: Any) -> Arrivals:

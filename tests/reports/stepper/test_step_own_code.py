@@ -162,3 +162,45 @@ def test_what_cannot_be_stepped_is_refused():
         sojourn.step(Shop(), seed=1)
     with pytest.raises(sojourn.SojournError, match=r"End its name with \.csv"):
         sojourn.step(Shop()).save("steps.pdf")
+
+
+class Machine:
+    def __init__(self):
+        self.busy, self.queue, self.runs = False, collections.deque(), sojourn.Tally()
+
+
+class JobShop(sojourn.Simulation):
+    def __init__(self, machines=2):
+        super().__init__()
+        self.machines = [Machine() for _ in range(machines)]
+        self.idle = list(self.machines)
+        self.lines = [[], []]
+
+    def initialize(self):
+        self.scheduler.schedule(1, self.start, self.machines[1])
+
+    def start(self, machine):
+        machine.busy = True
+        machine.queue.append(Customer())
+        machine.runs.add(2)
+        self.idle.remove(machine)
+        self.lines[0].append(7)
+        self.scheduler.schedule_after(0.7, self.stop)
+
+
+def test_the_objects_in_a_list_show_their_fields():
+    steps = sojourn.step(JobShop)
+    shown = columns(steps)
+    assert shown["event"][1] == "start(machines[1])"
+    assert shown["machines[1].busy"] == ["False", "True", "True"]
+    assert shown["machines[1].queue"] == ["", "Customer#1", "Customer#1"]
+    assert shown["machines[1].runs.sum"] == ["0", "2", "2"]
+    assert shown["idle"] == ["machines[0] machines[1]", "machines[0]", "machines[0]"]
+    assert shown["lines[0]"] == ["", "7", "7"]
+    assert "Unchanged: machines[0].busy = False\n" in str(steps)
+
+
+def test_a_class_takes_its_parameters_and_a_time_step():
+    steps = sojourn.step(JobShop, machines=20, time_step=0.5, seed=3)
+    assert columns(steps)["clock"] == ["0", "1", "2"]
+    assert "seed 3" in str(steps) and "Only the first 16 of the 20 items of machines" in str(steps)

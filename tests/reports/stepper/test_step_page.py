@@ -264,3 +264,40 @@ def test_a_notebook_shows_the_page(browser, tmp_path):
         frame = visit.page.frame_locator("iframe")
         frame.locator("#end").click()
         assert frame.locator("#clock").inner_text() == "12"
+
+
+def test_a_networks_routes_are_drawn_and_the_one_just_taken_is_marked(opened):
+    stations = {
+        "a": {"service": "const(1)", "to": "b"},
+        "b": {"service": "const(1)", "feedback": 0.2, "to": {"a": 0.5}},
+    }
+    model = model_from_dict({"sources": {"jobs": {"arrivals": "const(9)", "to": "a"}}, "stations": stations})
+    with opened(sojourn.step(model, seed=1, events=3)) as visit:
+        page = visit.page
+        expected = ["⇒ jobs enter", "→ b", "→ b (20%)", "→ a (40%)", "→ leave (40%)"]
+        assert texts(page, ".routes span") == expected
+        taken = []
+        for _ in range(3):
+            page.keyboard.press("ArrowRight")
+            taken.append((texts(page, ".routes .taken"), page.locator(".arrows .taken").count()))
+        assert taken == [(["⇒ jobs enter"], 0), ([], 0), (["→ b"], 1)]
+        arrows = boxes(page, ".arrows g")
+        assert len(arrows) == 3
+        assert not any(overlap(arrow, server) for arrow in arrows for server in boxes(page, ".server"))
+
+
+def test_source_lines_are_never_wrapped_inside_a_name(opened):
+    pieces_of_names = """() => [...document.querySelectorAll(".line span")].flatMap((span) =>
+      [...span.childNodes].filter((node) => node.nodeType === Node.TEXT_NODE).flatMap((node) =>
+        [...node.data.matchAll(/\\w+/g)].map((name) => {
+          const range = new Range();
+          range.setStart(node, name.index);
+          range.setEnd(node, name.index + name[0].length);
+          return range.getClientRects().length;
+        })))"""
+    gaps = sojourn.distribution("exp(mean=1)")
+    with opened(sojourn.step(SingleServer(gaps, gaps, 9, seed=1), events=1)) as visit:
+        visit.page.keyboard.press("ArrowRight")
+        lines = [each["height"] for each in boxes(visit.page, ".line")]
+        assert max(lines) > 1.5 * min(lines)  # Some line is wrapped.
+        assert set(visit.page.evaluate(pieces_of_names)) == {1}
