@@ -11,6 +11,7 @@ from functools import partial
 from ...engine.simulation import Simulation
 from ...foundation.compilable import NotCompilable
 from ...foundation.compiler import compile_object, seconds_to_compile
+from ...foundation.compiler.deciding import SECONDS_TO_MOVE_OBJECTS
 from ...foundation.errors import SojournError, for_caller
 from ..estimation.estimates import Estimate
 from ..estimation.stopping import more_replications
@@ -26,7 +27,6 @@ from .replications import Block, Replication, isolated, replicate
 TASKS_IN_A_ROUND, MAX_REPLICATIONS_IN_A_TASK = 16, 250
 PILOT_EVENTS = 500
 SECONDS_TIMED = 0.02  # A shorter measurement of the speed is not reliable.
-SECONDS_TO_MOVE_A_MODEL = 5e-4  # into the memory of the compiled code, for each replication
 SPEEDUP = 30  # of compiled code, roughly
 RUNS_FOR_A_PRECISION = 10  # a guess that is used only to decide whether to compile
 
@@ -131,7 +131,7 @@ def _choose_engine(run: Replication, asked: str, runs: float) -> tuple[str, floa
     """
     try:
         seconds = _seconds_interpreted(run, runs, is_rough=asked != "auto")
-        saved = (seconds - SECONDS_TO_MOVE_A_MODEL) * runs
+        saved = (seconds - SECONDS_TO_MOVE_OBJECTS) * runs
         pays = asked == "auto" and saved > 0 and saved > seconds_to_compile(run.simulation, saved)
         if asked != "compiled" and not pays:
             return "python", seconds, []
@@ -143,7 +143,7 @@ def _choose_engine(run: Replication, asked: str, runs: float) -> tuple[str, floa
         reason = error.summary or str(error).partition("\n")[0]
         warning = f"This ran interpreted, and would be faster compiled. {reason} {how} lists what to change."
         return "python", 0.0, [warning]
-    return asked, SECONDS_TO_MOVE_A_MODEL + seconds / SPEEDUP, []
+    return asked, SECONDS_TO_MOVE_OBJECTS + seconds / SPEEDUP, []
 
 
 def _seconds_interpreted(run: Replication, runs: float, is_rough: bool) -> float:
