@@ -25,6 +25,7 @@ from ....foundation.pool import Pool
 
 MAX_ITEMS = 16  # So many objects of one list are shown with their fields.
 MAX_DEPTH = 4
+MAX_EARLY_LOOKS = 200
 MACHINERY = (Simulation, Scheduler, Clock, Stream, Pool, LogHistogram, np.random.Generator, Iterator)
 COUNTERS_AND_SETS = (Tally, TimeAverage, Histogram, Fifo, RankedSet)
 NAMED_LIKE_A_QUEUE = re.compile(r"(queue|waiting|(\b|_)lines?(\b|_)|buffer)[^.]*$")
@@ -41,17 +42,26 @@ class Fields:
         self._simulation = simulation
         self._parts: dict[str, list[tuple[str, Any]]] = {}  # by the name of the list that held them
         self._names: dict[int, str] = {}  # of the parts, by id
-        self._is_first_reading = True
+        self._is_first_reading, self._early_looks = True, 0
         self.fixed_lists: set[str] = set()  # They still hold just their parts, so they need no column.
         self.notes: dict[str, str] = {}
 
     def name_of(self, value: object) -> str | None:
+        # The initialization routine schedules events for parts before the first reading has named them.
+        if self._is_first_reading and self._early_looks < MAX_EARLY_LOOKS and _is_object(value):
+            self._early_looks += 1
+            self._walk()
         return self._names.get(id(value))
 
     def read(self) -> list[tuple[str, Any]]:
-        found = list(self._of_object(self._simulation, "", ()))
+        found = self._walk()
         self._is_first_reading = False
         return found
+
+    def _walk(self) -> list[tuple[str, Any]]:
+        if self._is_first_reading:
+            self._parts, self._names, self.fixed_lists, self.notes = {}, {}, set(), {}
+        return list(self._of_object(self._simulation, "", ()))
 
     def _of_object(self, owner: object, prefix: str, holders: tuple[int, ...]) -> Iterator[tuple[str, Any]]:
         for name, value, place, _ in attributes_of(owner):
