@@ -20,22 +20,25 @@ POOL_WORDS = 4  # of 32 bits
 SEED_LIMIT = 1 << 32 * POOL_WORDS
 
 
-def first_states(seeds: Sequence[int], spawn_key: Sequence[int]) -> NDArray[np.int64]:
-    """For each seed below SEED_LIMIT, the state of `SFC64(SeedSequence(seed, spawn_key=spawn_key))`."""
+def first_states(seeds: Sequence[int], spawn_keys: Sequence[Sequence[int]]) -> NDArray[np.int64]:
+    """The state of `SFC64(SeedSequence(seed, spawn_key=key))`, by seed and by key.
+
+    The seeds must be below SEED_LIMIT, and the keys must be equally long.
+    """
     as_bytes = b"".join(seed.to_bytes(4 * POOL_WORDS, "little") for seed in seeds)
     scramble = _scrambler(0x43B0D7E5, 0x931E8875)
-    pool = [scramble(words) for words in np.frombuffer(as_bytes, "<u4").reshape(-1, POOL_WORDS).T]
+    pool = [scramble(words[:, None]) for words in np.frombuffer(as_bytes, "<u4").reshape(-1, POOL_WORDS).T]
     for source, target in permutations(range(POOL_WORDS), 2):
         pool[target] = _mixed(pool[target], scramble(pool[source]))
-    for word in spawn_key:
-        pool = [_mixed(words, scramble(np.array([word], dtype=np.uint32))) for words in pool]
+    for of_keys in np.array(spawn_keys, dtype=np.uint32).T:
+        pool = [_mixed(words, scramble(of_keys)) for words in pool]
 
     scramble = _scrambler(0x8B51F9DD, 0x58F38DED)
     halves = [scramble(pool[index % POOL_WORDS]).astype(np.uint64) for index in range(6)]
     a, b, c = (halves[index] | halves[index + 1] << 32 for index in (0, 2, 4))
     for counter in range(1, 13):  # The generator's first twelve numbers are thrown away.
         a, b, c = b ^ b >> 11, c + (c << 3), (c << 24 | c >> 40) + a + b + counter
-    return np.column_stack([a, b, c, np.full_like(a, 13)]).view(np.int64)
+    return np.stack([a, b, c, np.full_like(a, 13)], axis=-1).view(np.int64)
 
 
 def _scrambler(constant: int, multiplier: int) -> Callable[[Words], Words]:
@@ -52,5 +55,5 @@ def _scrambler(constant: int, multiplier: int) -> Callable[[Words], Words]:
 
 
 def _mixed(first: Words, second: Words) -> Words:
-    words = first * np.uint32(0xCA01F9DD) - second * np.uint32(0x4973F715)
+    words: Words = first * np.uint32(0xCA01F9DD) - second * np.uint32(0x4973F715)
     return words ^ words >> 16

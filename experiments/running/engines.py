@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import json
 import re
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Self
@@ -31,6 +32,7 @@ DEFAULT_EVENT_LIST = "heap"
 # An interpreted job never takes less. If compiling saves time even at this speed, it is done at once.
 MIN_SECONDS_PER_JOB: dict[type[Run], float] = {EventRun: 5e-6, LindleyRun: 2e-6}
 SECONDS_TO_COPY_AN_OBJECT = 1e-4  # into the memory of the compiled code
+SECONDS_BETWEEN_REPORTS = 0.002
 MIN_SECONDS_TIMED = 0.02  # a shorter measurement of the speed is not reliable
 
 
@@ -60,6 +62,7 @@ class RunDriver:
         self._may_compile = engine in ("auto", "lindley")
         self._seconds_per_run: deque[float] = deque(maxlen=3)  # the latest estimates, if interpreted
         self._timer: InterpretedTime | None = None  # while the run is interpreted, and may be compiled
+        self._next_report = 0.0
         self._restartable: RestartableRun | None = None
         # Only our own event lists are known to keep all their state where a snapshot finds it.
         is_our_list = isinstance(event_list, str) and event_list in BUILT_IN
@@ -146,7 +149,10 @@ class RunDriver:
 
     def check_progress(self) -> None:
         """Report how much is done, and decide again whether to compile. The run calls this at each pause."""
-        run = self.run
+        now = time.perf_counter()
+        if self._restartable and now < self._next_report:
+            return  # A short compiled run pauses far more often than anybody can read.
+        run, self._next_report = self.run, now + SECONDS_BETWEEN_REPORTS
         done = max(
             run.arrived / self._jobs if self._jobs else 0.0, run.now / self._until if self._until else 0.0
         )

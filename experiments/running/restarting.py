@@ -35,7 +35,9 @@ class RestartableRun:
     def __init__(self, run: Run, snapshot: Snapshot, streams: list[Stream]) -> None:
         self.run, self._snapshot, self._streams = run, snapshot, streams
         self._attributes, self._warnings = dict(vars(run)), warnings_about(run.inputs)
-        self._states: dict[int, list[list[int] | None]] = {}  # by seed: a state for each stream, or None
+        self._seeded_at_once = [each for each in streams if isinstance(each, ZigguratStream)]
+        self._other_streams = [each for each in streams if not isinstance(each, ZigguratStream)]
+        self._states: dict[int, list[list[int]]] = {}  # by seed: a state for each of `_seeded_at_once`
 
     @classmethod
     def of(cls, run: Run) -> RestartableRun | None:
@@ -51,15 +53,9 @@ class RestartableRun:
 
     def expect(self, seeds: Sequence[int]) -> None:
         """Say which seeds will follow, so that the compiled generators can be seeded all at once."""
-        if len(seeds) < MIN_SEEDS_AT_ONCE or max(seeds) >= SEED_LIMIT:
-            return
-        by_stream = [
-            first_states(seeds, each.spawn_key).tolist()
-            if isinstance(each, ZigguratStream)
-            else [None] * len(seeds)
-            for each in self._streams
-        ]
-        self._states = {seed: [states[index] for states in by_stream] for index, seed in enumerate(seeds)}
+        if self._seeded_at_once and len(seeds) >= MIN_SEEDS_AT_ONCE and max(seeds) < SEED_LIMIT:
+            states = first_states(seeds, [each.spawn_key for each in self._seeded_at_once])
+            self._states = dict(zip(seeds, states.tolist(), strict=True))
 
     def restart(self, inputs: Inputs) -> None:
         """Make the run equal to a new one with these inputs. `kind_of_run` must be the same for them."""
@@ -68,15 +64,16 @@ class RestartableRun:
             self._warnings = warnings_about(inputs)
         self._snapshot.restore()
         vars(self.run).update(self._attributes, inputs=inputs, warnings=list(self._warnings))
-        states = self._states.pop(inputs.seed, None) or [None] * len(self._streams)
-        for stream, state in zip(self._streams, states, strict=True):
-            if state is not None and isinstance(stream, ZigguratStream):
-                stream.start_from(state)
-                inputs.is_random = True
-            else:  # The compiled fields of a new stream do not depend on the seed. Its other attributes do.
-                own = vars(stream)
-                new = vars(own["remake"](inputs))
-                own.update({name: new[name] for name in own.keys() & new.keys()})
+        to_remake = self._streams
+        if states := self._states.pop(inputs.seed, None):
+            for generator, state in zip(self._seeded_at_once, states, strict=True):
+                generator.start_from(state)
+            inputs.is_random, to_remake = True, self._other_streams
+        for stream in to_remake:
+            # The compiled fields of a new stream do not depend on the seed. Its other attributes do.
+            own = vars(stream)
+            new = vars(own["remake"](inputs))
+            own.update({name: new[name] for name in own.keys() & new.keys()})
 
 
 def kind_of_run(inputs: Inputs, *settings: Hashable) -> Hashable:

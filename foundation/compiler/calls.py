@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import functools
+import struct
 from collections.abc import Callable, Iterator, Sequence
 from types import FunctionType
 from typing import Any
@@ -23,7 +24,9 @@ from .memory.shared_lists import ids_within_reach
 from .memory.views import word_at
 from .program import Program
 from .program.names import marked, members
-from .shapes import NONE, SUBJECT, WORD, ObjectOf
+from .shapes import BOOL, FLOAT, INT, NONE, SUBJECT, WORD, ObjectOf
+
+NUMBER_CODES: dict[shapes.Shape, str] = {INT: "q", FLOAT: "d"}
 
 
 class _Entry:
@@ -37,6 +40,20 @@ class _Entry:
             self.parameters.append((offset, shape))
             offset += WORD * shapes.words_in(shape)
         self.buffer = ctypes.c_int64 * (1 + offset // WORD)
+        # Plain numbers are the usual arguments, and they can all be written in one step.
+        codes = [NUMBER_CODES.get(shape, "") for _, shape in self.parameters]
+        self.numbers = struct.Struct("q" + "".join(codes)) if all(codes) else None
+
+    def buffer_with_numbers(self, address: int, arguments: tuple[Any, ...]) -> Any:
+        """A buffer that holds these arguments, or None if they are not plain numbers."""
+        if self.numbers is None:
+            return None
+        words = self.buffer()
+        try:
+            self.numbers.pack_into(words, 0, address, *arguments)
+        except struct.error:
+            return None
+        return words
 
 
 def _nothing() -> None:
@@ -103,16 +120,19 @@ class CompiledModel(Memory):
         entry = self._entries.get((method, type(view)))
         if entry is None:
             entry = self._entries[method, type(view)] = _Entry(self._program, method, view._native_view_of)
-        words = entry.buffer(view._native_address)
-        start = ctypes.addressof(words)
-        for (offset, shape), value in zip(entry.parameters, arguments, strict=True):
-            self.write(start + offset, shape, value)
+        words = entry.buffer_with_numbers(view._native_address, arguments)
+        if words is None:
+            words = entry.buffer(view._native_address)
+            for (offset, shape), value in zip(entry.parameters, arguments, strict=True):
+                self.write(ctypes.addressof(words) + offset, shape, value)
         outer = getattr(running, "memory", None)
         running.memory = self
         try:
             self._code.call(entry.number, words)
         finally:
             running.memory = outer
+        if entry.result == BOOL:
+            return lambda: words[0] != 0
         return _nothing if entry.result == NONE else lambda: self.read(ctypes.addressof(words), entry.result)
 
     def _compile_again(self) -> None:

@@ -32,6 +32,9 @@ class _RaisedException(ctypes.Structure):
     _fields_ = (("pickled", ctypes.c_void_p), ("size", ctypes.c_int32))
 
 
+_POINTER_TO_EXCEPTION = ctypes.POINTER(_RaisedException)
+
+
 class MachineCode:
     def __init__(self, object_code: bytes, needs_numba: bool) -> None:
         import llvmlite.binding as llvm
@@ -57,7 +60,7 @@ class MachineCode:
     def call(self, entry: int, words: ctypes.Array[ctypes.c_int64]) -> None:
         if entry not in self._entries:
             self._entries[entry] = _ENTRY(self._engine.get_function_address(f"sojourn_entry_{entry}"))
-        raised = ctypes.POINTER(_RaisedException)()
+        raised = _POINTER_TO_EXCEPTION()
         if self._entries[entry](words, ctypes.byref(raised)) > 0:
             pickled = ctypes.string_at(raised.contents.pickled, raised.contents.size)
             kind, arguments, place = pickle.loads(pickled)

@@ -93,9 +93,9 @@ class LindleyRun(Run):
 
     def _advance(self, job: int, time: float) -> None:
         goes_on = True
-        while goes_on and self.arrived < job:
+        while goes_on and (arrived := self.counting.arrived) < job:
             step = self.JOBS_BETWEEN_PAUSES[hasattr(self.queue, "_native_view_of")]
-            goes_on = self.queue.advance(min(job, self.arrived + step), time)
+            goes_on = self.queue.advance(min(job, arrived + step), time)
             for hook in self.pause_hooks:
                 hook()
 
