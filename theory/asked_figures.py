@@ -33,6 +33,8 @@ def with_asked_figures(solution: Solution, model: Model) -> Solution:
         rates = [each["throughput"] / (1 - each["p_loss"]) for each in classes]
         in_time = sum(rate * each["service_level"] for rate, each in zip(rates, classes, strict=True))
         system.metrics["service_level"] = in_time / sum(rates)
+    if model.sources[0].within is not None and "service_level" not in system.metrics:
+        system.warnings.append("No formula here gives the service level of this model. Simulate it for that.")
     return solution
 
 

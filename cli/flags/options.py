@@ -14,6 +14,7 @@ import typer
 
 from ...foundation.errors import SojournError, quoted
 from ...models.description.keys import KEYS
+from ...models.description.times import has_units
 from ...models.description.values import number
 
 if TYPE_CHECKING:
@@ -99,8 +100,10 @@ def with_model_keys(without: Collection[str] = ()) -> Callable[[Command], Comman
     return extend
 
 
-def a_time(text: str) -> float:
-    """Read a time, which may be a fraction such as 1/2. Its range is checked later."""
+def a_time(text: str) -> float | str:
+    """Read a time, which may be a fraction such as 1/2. Its range is checked later, and so is any unit."""
+    if has_units(text):
+        return text
     try:
         return number(text, "it") if "/" in text else float(text)
     except (SojournError, ValueError):

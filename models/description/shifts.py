@@ -46,6 +46,9 @@ def read_schedule(value: Any, unit: str | None = "s") -> Schedule:
     if is_by_the_clock(value):
         return _by_the_clock(_as_text(value))
     table, period = structured(value), None
+    refuse(
+        table == "observed", "only a replay can take it from its trace. Give it there, as a flag or keyword."
+    )
     if isinstance(table, dict) and "period" in table:
         period = length_of_time(table.pop("period"), "the period", unit)
     return Schedule(steps(table, lambda time: non_negative(in_unit(time, unit), "a time"), _servers), period)

@@ -16,6 +16,7 @@ from ...foundation.errors import SojournError, option, printable, quoted
 from ...foundation.own_code import describe_failure
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
+from ...models.description.times import in_unit
 from ...models.description.values import non_negative, whole
 from ...models.runs import EventRun
 from .recorder.network_view import NetworkView
@@ -33,7 +34,7 @@ MAX_DESCRIPTION_LENGTH = 200
 def recording_of(
     subject: object,
     *,
-    until: float | None = None,
+    until: float | str | None = None,
     jobs: int | None = None,
     seed: int | None = None,
     event_list: EventListChoice | None = None,
@@ -42,7 +43,8 @@ def recording_of(
     **keys: Any,
 ) -> Recording:
     """Prepare a recording, without running anything yet. The arguments are those of `step`."""
-    until = None if until is None else non_negative(until, option("until"))
+    unit = getattr(subject, "unit", "s")  # Only a trace has a unit of its own.
+    until = None if until is None else non_negative(in_unit(until, unit), option("until"))
     jobs = None if jobs is None else whole(jobs, option("jobs"))
     view: View
     clock_until = math.inf if until is None else until

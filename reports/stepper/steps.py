@@ -79,7 +79,7 @@ def step(
     subject: Model | Trace | Simulation | type[Simulation],
     *,
     events: int | None = None,
-    until: float | None = None,
+    until: float | str | None = None,
     jobs: int | None = None,
     seed: int | None = None,
     event_list: EventListChoice | None = None,

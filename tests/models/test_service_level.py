@@ -124,3 +124,8 @@ def test_a_sweep_names_a_percentile(command):
         "between 0 and 100"
         in command("solve", "M/M/1", "--vary", "arrival_rate=0.5", "--metric", "wait_p100", status=2).err
     )
+
+
+def test_solve_says_where_it_has_no_formula():
+    result = sojourn.solve(sojourn.kendall("M/M/2", arrival_rate=1, discipline="lifo"), within=1)
+    assert level(result) is None and "service level" in result.warnings[0]

@@ -11,7 +11,7 @@ import numpy as np
 from ....foundation.arrays import Floats
 from ....foundation.compiler import compile_object, slowness
 from ....foundation.compiler.deciding import InterpretedTime
-from ....foundation.errors import SojournError, option, quoted
+from ....foundation.errors import SojournError, option
 from ....models.description import limits
 from ....models.description.model import Model
 from ....models.description.times import spoken
@@ -20,11 +20,10 @@ from ....models.network.outcomes import RETRIED
 from ....models.runs import Run
 from ....models.statistics.results import Result
 from ...estimation.steady_state import is_random
-from ...estimation.traffic import arrival_streams
 from ...periods.grid import Grid, make_grid
 from ...periods.jobs import simulated_jobs
 from ...periods.results import grid_for
-from ...periods.sample import Sample, has_figures_by_period, sample_of, window_of
+from ...periods.sample import Sample, sample_of, window_of
 from ...replay import replay
 from ...running.plan import Plan
 from ...simulate import simulate
@@ -34,6 +33,7 @@ from ..bounds import Bounds
 from ..losses import loss_warning, targets_that_ignore_losses, without_losses
 from ..targets import Target
 from ..trials import MET, Trial
+from .checks import checked_model_for_plan
 from .erlang import erlang_c_plan, has_formula
 from .judge import Judge, only_staffing, runs_with
 from .recursion import Recursion, suits_recursion
@@ -50,13 +50,7 @@ def find_staffing(
     scenario: Scenario, targets: list[Target], settings: Plan, by: Any, cycle: Any, bounds: Bounds | None
 ) -> StaffingPlan:
     """`bounds` limit the servers in each period that has jobs."""
-    if "servers" in scenario.keys:
-        limited = option("find", f"staffing=0..{scenario.keys['servers']}")
-        raise SojournError(f"A plan sets the servers itself. To limit them, use {limited}.")
-    if isinstance(scenario.model, Model) and len(scenario.model.stations) > 1:
-        raise SojournError(f"{option('find', 'staffing')} is for a model with one station.")
-    model = scenario.model_at({"staffing": "0:1"})
-    _check(model, targets, settings, by, cycle)
+    model = checked_model_for_plan(scenario, targets, settings, by, cycle)
     if not is_random(scenario.inputs_at({"staffing": "0:1"}, settings.seed, settings.until)):
         settings = replace(settings, replications=1)
     runs = _first_runs(scenario, model, settings, by, cycle)
@@ -81,31 +75,6 @@ def find_staffing(
         # Rounding can order two events differently in the recursion. The event routines have the last word.
         return _found(replace(judge, recursion=None), np.concatenate(work), fewest, most, by)
     return found
-
-
-def _check(model: Model, targets: list[Target], settings: Plan, by: Any, cycle: Any) -> None:
-    asked = option("find", "staffing")
-    if by is None:
-        raise SojournError(f"{asked} needs the length of its periods, as in {option('by', '1h')}.")
-    if (
-        not model.is_trace_fed
-        and cycle is None
-        and settings.until is None
-        and all(each.stationary for each in arrival_streams(model))
-    ):
-        raise SojournError(f"This model's arrival rate never changes, so use {option('find', 'servers')}.")
-    for target in targets:
-        if not has_figures_by_period(target.metric) or (target.metric == "utilization" and target.part):
-            raise SojournError(
-                f"A plan cannot aim at {target.name}. It takes service_level, mean_wait, max_wait, p_wait, "
-                "p_loss, mean_response, utilization and any percentile."
-            )
-        if target.metric == "service_level" and model.sources[0].within is None:
-            raise target.lacks_key()
-        if (">" in target.sign) != (target.metric == "service_level"):
-            raise SojournError(
-                f"Fewer servers always help to meet {quoted(target.text)}. Turn its sign round."
-            )
 
 
 def _first_runs(scenario: Scenario, model: Model, settings: Plan, by: Any, cycle: Any) -> list[Run]:

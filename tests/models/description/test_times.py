@@ -78,3 +78,9 @@ def test_plain_numbers_beside_units_get_a_warning():
     mixed = sojourn.kendall("M/M/2", arrival_rate=0.3, service="exp(mean=3s)", within="20s")
     assert "arrivals are taken to be in seconds" in sojourn.solve(mixed).warnings[0]
     assert sojourn.solve(mixed.with_keys(arrival_rate="18/min")).warnings == []
+
+
+def test_the_times_of_solve_and_step(command):
+    model = ["M/M/1", "--arrival-rate", "1/min", "--service", "exp(mean=30s)"]
+    for name, flag, *more in (("solve", "--at"), ("step", "--until", "--seed", "1")):
+        assert command(name, *model, flag, "2min", *more).out == command(name, *model, flag, "120", *more).out
