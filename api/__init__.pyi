@@ -55,6 +55,7 @@ from .models.textbook.phold import Phold as Phold
 from .models.textbook.single_server import SingleServer as SingleServer
 from .models.textbook.time_shared import TimeSharedComputer as TimeSharedComputer
 from .reports.charts.choice import charts as charts
+from .reports.charts.diagram import write_diagram as write_diagram
 from .reports.page.writing import write_report as write_report
 from .reports.stepper.steps import step as step
 from .theory.solve import solve as solve

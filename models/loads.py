@@ -62,7 +62,10 @@ def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = Fa
                 / source.arrivals.mean
                 * visits[source.name][station.name]
             )
-            jobs, work = jobs + rate, work + (rate * size.mean if size.mean else 0.0)
+            jobs, work = (
+                jobs + rate,
+                work + (rate * size.mean * _mean_width(source, station) if size.mean else 0.0),
+            )
     if not jobs:
         return 0.0
     effects = effects_of(station)
@@ -80,6 +83,19 @@ def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = Fa
     most_jobs = on_duty * effects.jobs_per_service * math.fsum(1 / cycle for cycle in cycles) / len(cycles)
     # Rounded, so that 3 x 1/3 and 10 x 0.1 are a load of 1.
     return float(f"{jobs / most_jobs:.13g}")
+
+
+def _mean_width(source: Source, station: Station) -> float:
+    """The mean number of servers that a job holds. One that is rejected as too wide holds none."""
+    if not (station.backfill and source.needs):
+        return 1.0
+    widths = np.unique(source.needs.values)  # type: ignore[attr-defined]
+    return float(np.diff(source.needs.cdf(widths), prepend=0) @ (widths * (widths <= (station.servers or 0))))
+
+
+def share_too_wide(source: Source, station: Station) -> float:
+    """The share of a source's jobs that need more servers than the station has."""
+    return round(1 - source.needs.cdf(station.servers or 0), 12) if station.backfill and source.needs else 0.0
 
 
 def unstable_stations(model: Model) -> dict[str, float]:
@@ -114,6 +130,24 @@ def unstable_stations(model: Model) -> dict[str, float]:
         worst = max(suspects, key=lambda each: loads[each.name]).name
         return {worst: loads[worst]}
     return unstable
+
+
+def starving_classes(model: Model, station: Station) -> list[str]:
+    """The classes that a priority station cannot keep up with, if it keeps up with some others."""
+    if station.discipline not in ("priority", "preemptive-priority") or not _is_lossless(model):
+        return []
+    visits = visit_ratios(model)
+    visitors = [each for each in model.sources if visits[each.name][station.name] and not each.population]
+
+    def load_up_to(priority: float) -> float:
+        ahead = {
+            each.name: visits[each.name] if each.priority <= priority else {station.name: 0.0}
+            for each in model.sources
+        }
+        return _load(model, station, ahead)
+
+    starving = [each.name for each in visitors if load_up_to(each.priority) >= 1]
+    return starving if len(starving) < len(visitors) else []
 
 
 def _is_lossless(model: Model) -> bool:
@@ -151,7 +185,7 @@ def _turns_away(station: Station) -> bool:
 
 
 def _loses_jobs(station: Station) -> bool:
-    return _turns_away(station) or effects_of(station).loses_jobs
+    return _turns_away(station) or effects_of(station).loses_jobs or bool(station.backfill)
 
 
 def _limits_its_queue(model: Model, station: Station) -> bool:

@@ -168,8 +168,9 @@ class EventRun(Run):
         system["working_time"][:] = only["working_time"]
         system["server_time"][:] = only["server_time"] if len(stations) == 1 else 0.0
         system["time_in_service"][:] = sum(each["time_in_service"] for each in stations.values())
-        # A class's utilization is not defined under bulk service.
-        share_servers_time(classes, system["server_time"] * (model.stations[0].bulk == 1))
+        # A class's utilization is found from its service times, so each job must have had one server.
+        has_one_each = model.stations[0].bulk == 1 and not model.stations[0].backfill
+        share_servers_time(classes, system["server_time"] * has_one_each)
         names = [source.name for source in model.sources]
         return PeriodsByPart(system, dict(zip(names, classes or [system], strict=True)), stations)
 

@@ -18,6 +18,7 @@ from .markov.gm1 import solve_gm1
 from .markov.queues import solve_birth_death
 from .mg1.decomposition import solve_batches, solve_breakdowns, solve_n_policy, solve_vacations
 from .mg1.general_service import solve_mg1, solve_mg1k
+from .mg1.overloaded import solve_stable_classes
 from .networks.closed_networks import solve_closed_network
 from .networks.open_networks import solve_open_network
 from .solution import Solution
@@ -63,6 +64,7 @@ BIRTH_DEATH = Method(
     solve_birth_death, (_SOURCE_SERVICE, "capacity", "population", "balk", "patience", "speed by number")
 )
 APPROXIMATION = Method(approximate, (_SOURCE_SERVICE,))
+STABLE_CLASSES = Method(solve_stable_classes, (_SOURCE_SERVICE,))  # It is tried if the model is unstable.
 METHODS = (
     BIRTH_DEATH,
     Method(solve_mg1, (_SOURCE_SERVICE,)),
@@ -72,7 +74,7 @@ METHODS = (
     Method(solve_vacations, (_SOURCE_SERVICE, "vacation", "vacation_when"), needs=("vacation",)),
     Method(solve_n_policy, (_SOURCE_SERVICE, "wake_at"), needs=("wake_at",)),
     Method(solve_breakdowns, (_SOURCE_SERVICE, "breakdown", "repair"), needs=("breakdown",)),
-    Method(solve_open_network, (*_NETWORK, "speed by number"), needs=_NETWORK),
+    Method(solve_open_network, (*_NETWORK, _SOURCE_SERVICE, "speed by number"), needs=_NETWORK),
     Method(solve_closed_network, (*_NETWORK, "population"), needs=("population",)),
 )
 

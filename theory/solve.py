@@ -22,8 +22,9 @@ from ..models.statistics.results import Figures, Metric, Result
 from .checks import NotCovered, Unstable, checked_number, unstable
 from .distributions.base import root_below_one
 from .distributions.counts import MAX_LISTED, CountDistribution
-from .markov.queues import transient_from_empty
-from .methods import APPROXIMATION, BIRTH_DEATH, solve_exactly
+from .markov.birth_death import BirthDeathRates
+from .markov.queues import rates_of
+from .methods import APPROXIMATION, BIRTH_DEATH, STABLE_CLASSES, solve_exactly
 from .numerics.work_limit import MAX_SECONDS, CannotCompute, work_limit
 from .single_station import SingleStation
 from .solution import ExactFigures, Solution
@@ -50,7 +51,8 @@ def solve(
         `details["theory"]` names the method and its assumptions, and holds further figures.
 
     Raises:
-        SojournError: If the model is unstable, or if no formula covers it.
+        SojournError: If the model is unstable, or if no formula covers it. Of an overloaded priority queue,
+            the classes that are stable are solved.
 
     Example:
         >>> result = sojourn.solve(sojourn.kendall("M/M/1", arrival_rate=0.8, service_rate=1))
@@ -116,6 +118,11 @@ def _simulator() -> str:
 def _exact_or_approximate(model: Model) -> Solution:
     try:
         return solve_exactly(model)
+    except Unstable:
+        if not STABLE_CLASSES.uncovered(model):
+            with suppress(NotCovered):
+                return STABLE_CLASSES.solve(model)
+        raise
     except NotCovered as reason:
         refusal = f"There is no exact result for this model: {reason}. Simulate it with {_simulator()}."
     for name, load in unstable_stations(model).items():
@@ -142,17 +149,24 @@ def _busy_period_note(model: Model) -> str:
     return ""
 
 
-def _transient(model: Model, time: float) -> dict[str, Any]:
+def birth_death_process(model: Model, need: str = "A diagram needs", advice: str = "") -> BirthDeathRates:
+    """The model's rates. If it has none, the error begins with `need` and ends with `advice`."""
     try:
         if keys := BIRTH_DEATH.uncovered(model):
             raise NotCovered(f"it has {', '.join(keys)}")
         with _guarded(MAX_SECONDS):
-            present = CountDistribution(np.array(transient_from_empty(model, time)))
+            return rates_of(model)
     except NotCovered as reason:
         raise NotCovered(
-            f"Transient probabilities need a birth-death process, and this model is not one: {reason}. "
-            f"Leave out {option('at')}, or simulate it with {_simulator()} and {option('until')}."
+            f"{need} a birth-death process, and this model is not one: {reason}.{advice}"
         ) from None
+
+
+def _transient(model: Model, time: float) -> dict[str, Any]:
+    advice = f" Leave out {option('at')}, or simulate it with {_simulator()} and {option('until')}."
+    process = birth_death_process(model, "Transient probabilities need", advice)
+    with _guarded(MAX_SECONDS):
+        present = CountDistribution(process.transient(time))
     return {"time": time, "mean_in_system": present.mean, "probabilities": present.listed()}
 
 

@@ -45,7 +45,7 @@ def with_abandoned_jobs(trace: Trace, generator: np.random.Generator) -> Trace:
         return None if ours is None or theirs is None else np.concatenate([ours, theirs])
 
     columns = {name: joined(name, getattr(left, name)) for name in ("arrivals", "rows")}
-    for name in ("services", "classes", "priorities", "deadlines"):
+    for name in ("services", "classes", "priorities", "deadlines", "needs", "estimates"):
         if (ours := getattr(trace, name)) is not None:
             columns[name] = joined(name, ours[models] if getattr(left, name) is None else getattr(left, name))
     columns |= {name: joined(name, np.full(len(left), np.nan)) for name in ("starts", "ends")}

@@ -18,6 +18,8 @@ REPLACEABLE = {
     "priority": "priorities",
     "patience": "patience",
     "deadline": "deadlines",
+    "needs": "needs",
+    "estimate": "estimates",
 }
 
 

@@ -41,9 +41,7 @@ class Table:
     units: dict[str, str] = field(default_factory=dict)  # By column: a unit of time, or one such as "bytes".
     priority_order: str | None = None  # "high-first" if a larger number is served first.
     abandoned: tuple[str, ...] = ()  # The values of the outcome column that mean "left without service".
-    facts: dict[str, str] = field(
-        default_factory=dict
-    )  # What the file says of itself, such as SWF's MaxProcs.
+    servers: int | None = None  # How many the recorded system had, if the file says so.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 LATEST_TIME = 1e100  # Far above any real time, and low enough that sums of squares stay finite.
+LARGEST_COUNT = 1e15
 LONGEST_ON_A_CALENDAR = 1e10  # seconds
 
 
@@ -51,6 +52,7 @@ class Provenance:
     own_columns: Callable[[], pl.DataFrame] | None = None
     filtered_rows: int = 0  # Those that did not meet the user's condition.
     work_unit: str | None = None  # Such as "bytes", if the sizes are not times.
+    servers: int | None = None  # How many the recorded system had, if the file says so.
     # For a table in which no service was found, gives the message that asks for it.
     ask_for_service: Callable[[], str] | None = None
 
@@ -87,6 +89,8 @@ class Trace:
         server_names: The names of the servers, if `served_by` holds indexes already.
         abandoned: The jobs that left without service, as a trace of their own on the same clock. Its `ends`
             say when they left. They count as the observed loss, and are not among this trace's jobs.
+        needs: How many servers each job holds at once, at a station that has the key `backfill`.
+        estimates: The size that was expected of each job, for backfilling. Infinity means none.
 
     Example:
         >>> trace = sojourn.Trace([1, 2, 3, 9], [4, 2, 1, 3])
@@ -115,6 +119,8 @@ class Trace:
     served_by: NDArray[np.int64] | None
     server_names: tuple[str, ...]
     abandoned: Trace | None
+    needs: Floats | None
+    estimates: Floats | None
 
     def __init__(
         self,
@@ -137,6 +143,8 @@ class Trace:
         served_by: ArrayLike | None = None,
         server_names: tuple[str, ...] = (),
         abandoned: Trace | None = None,
+        needs: ArrayLike | None = None,
+        estimates: ArrayLike | None = None,
     ) -> None:
         if arrivals is None:
             raise SojournError("A trace needs arrival times.")
@@ -149,6 +157,8 @@ class Trace:
             "priorities": _checked("priorities", priorities, low=-LATEST_TIME),
             "patience": _checked("patience", patience, high=np.inf),
             "deadlines": _checked("deadlines", deadlines, high=np.inf),
+            "needs": _counts("needs", needs),
+            "estimates": _checked("estimates", estimates, high=np.inf),
             "starts": _array("starts", starts, np.float64),
             "ends": _array("ends", ends, np.float64),
             "served_by": servers,
@@ -223,6 +233,13 @@ def _checked(name: str, values: ArrayLike | None, low: float = 0, high: float = 
         value = numbers[index]
         cause = "not a number" if np.isnan(value) else "negative" if value < 0 == low else "too large"
         raise SojournError(f"{name}[{index}] is {value}, which is {cause}. Mend it or leave the job out.")
+    return numbers
+
+
+def _counts(name: str, values: ArrayLike | None) -> Floats | None:
+    numbers = _checked(name, values, high=LARGEST_COUNT)
+    if numbers is not None and (bad := np.flatnonzero((numbers < 1) | (numbers != np.floor(numbers)))).size:
+        raise SojournError(f"{name}[{bad[0]}] is {numbers[bad[0]]}, and must be a whole number of 1 or more.")
     return numbers
 
 

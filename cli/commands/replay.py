@@ -65,7 +65,7 @@ def replay(
     from ...traces.writing import write_jobs
 
     outputs = Outputs(bool(vary), out, report, plot, record_events, metrics)
-    described = None if model is None else load_model(model)
+    described = None if model is None else load_model(model, for_trace=True)
     settings: dict[str, Any] = {
         "load_factor": load_factor,
         "shuffle": shuffle,

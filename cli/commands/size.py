@@ -110,7 +110,7 @@ def size(
     changes = {"load_factor": load_factor, "growth": growth, "abandoned": abandoned}
     keys |= {name: value for name, value in changes.items() if value is not None}
     settings |= {"by": by, "cycle": cycle}
-    settings |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model)}
+    settings |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model, for_trace=True)}
     with showing_progress():
         if not (is_own or options.is_model_file(subject) or is_notation(subject)):
             sized: Any = trace_options.trace_from(subject, reading, keys | varied)

@@ -16,6 +16,7 @@ Examples:
   sojourn solve M/M/5 --arrival-rate 1/6 --service-rate 1/20
   sojourn solve M/M/m --arrival-rate 4 --vary servers=5..9
   sojourn solve M/M/1/10 --arrival-rate 0.9 --at 5 --json
+  sojourn solve M/M/2/5 --arrival-rate 3 --diagram states.svg
 """
 
 
@@ -40,6 +41,10 @@ def solve(
     ] = None,
     report: flags.Report = None,
     plot: flags.Plot = None,
+    diagram: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw a birth-death model's states and rates: .png, .svg or .pdf."),
+    ] = None,
     *,
     keys: dict[str, Any],
 ) -> None:
@@ -47,6 +52,8 @@ def solve(
     if not vary and (out or workers or scheduler):
         flag = "--out" if out else "--workers" if workers else "--scheduler"
         raise SojournError(f"With solve, {flag} is for a sweep. Add --vary, or leave it out.")
+    if vary and diagram:
+        raise SojournError("--diagram draws one model, and a sweep has several. Leave out --vary.")
     outputs = Outputs(bool(vary), out, report, plot, metrics=metrics)
     outputs.check(model)
     keys = outputs.with_percentiles(keys)
@@ -60,5 +67,10 @@ def solve(
     else:
         from ...theory.solve import solve as solve_model
 
-        found = solve_model(options.model_from(model, keys), at=at)
+        described = options.model_from(model, keys)
+        if diagram:  # It is drawn first, because an unstable model has a diagram too.
+            from ...reports.charts.diagram import write_diagram
+
+            write_diagram(described, diagram)
+        found = solve_model(described, at=at)
     deliver(found, as_json, outputs)

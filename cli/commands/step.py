@@ -188,7 +188,7 @@ def _load(
         if fixed := [name for name in keys if name in trace_options.KEYS_A_TRACE_FIXES]:
             raise SojournError(f"{option(fixed[0])} does not apply to a trace, which has its own jobs.")
         if "model" in what_if:
-            what_if["model"] = load_model(what_if["model"])
+            what_if["model"] = load_model(what_if["model"], for_trace=True)
         trace = trace_options.trace_from(text, reading, keys)
         return trace, "", {"seed": seed, **what_if, **keys}
     if for_traces := [*what_if, *reading]:

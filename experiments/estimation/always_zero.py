@@ -9,6 +9,7 @@ import math
 
 from ...models.behaviours.registry import effects_of
 from ...models.description.model import Model, Station
+from ...models.loads import share_too_wide
 from ...models.statistics.metrics import metrics_where
 from ..running.parts import Part
 
@@ -21,6 +22,7 @@ def always_zero(model: Model, part: Part) -> set[str]:
     stations = [each for each in model.stations if part[0] != "station" or each.name == part[1]]
     has_patience = model.is_trace_fed  # A trace may have a column of patience times.
     loses = has_patience or any(may_lose(each, _population(model)) for each in stations)
+    loses |= any(share_too_wide(source, each) for source in model.sources for each in stations)
     waits_for_room = any(effects_of(each).waits_for_room for each in model.stations)
     delays = waits_for_room or any(_may_delay(each, model) for each in stations)
     return {*(() if loses else LOSSES), *(() if delays else WAITS)}

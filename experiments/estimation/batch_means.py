@@ -25,6 +25,7 @@ from ..running.segments import SEGMENTS, Layout, MeasuredRuns, driver_for, layou
 from .always_zero import always_zero
 from .estimates import Estimate, intervals_from
 from .intervals import GroupedEstimate
+from .starvation import starvation_warnings
 from .steady_state import MIN_JOBS, SteadyStateCheck, check_for
 from .stopping import next_plan
 from .warmup import important_parts, independent_trials, mser, variance_ratio
@@ -56,12 +57,13 @@ def run_once(
         segmented = MeasuredRuns.of(driver, run_in_segments(driver.run, layout))
     occupancies = {part: each.occupancy[:-1] for part, each in parts_of(segmented.periods).items()}
     whole = segmented.periods.total()
-    cut = _warmup_segments(segmented, layout, occupancies, plan, check)
+    starving = list(starvation_warnings(model, lambda: segmented.periods.total(0, -1)))
+    cut = 0 if starving and not plan.warmup else _warmup_segments(segmented, layout, occupancies, plan, check)
     measured = segmented.periods.total(cut, -1) if cut else whole  # A warm-up leaves out the drain too.
-    warnings = [*check.warnings(is_replicated=False), *segmented.warnings]
+    warnings = [*check.warnings(is_replicated=False), *starving, *segmented.warnings]
 
     batches: dict[Part, int] = {}
-    if check.is_steady:
+    if check.is_steady and not starving:
         min_jobs = max(MIN_JOBS, MIN_RELAXATION_TIMES * check.relaxation_jobs, check.rare_event_jobs)
         if measured.system.arrivals >= min_jobs:
             batches = _batch_counts(layout, occupancies, cut, measured)
@@ -96,7 +98,7 @@ def run_once(
         model=model,
         details={"run": details},
     )
-    return Estimate(result, grouped.get(SYSTEM, {})), driver.run if keeps_jobs else None
+    return Estimate(result, grouped.get(SYSTEM, {}), bool(starving)), driver.run if keeps_jobs else None
 
 
 def _warmup_segments(

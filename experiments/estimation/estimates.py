@@ -18,6 +18,7 @@ class Estimate:
 
     result: Result
     grouped: dict[str, GroupedEstimate] = field(default_factory=dict)  # by metric, for the whole system
+    has_starving_class: bool = False
 
 
 def intervals_from(

@@ -12,12 +12,14 @@ import numpy as np
 
 from ...foundation.errors import option
 from ...models.description.model import Model
+from ...models.statistics.measurement import PeriodTotals
 from ...models.statistics.results import Result
 from ...theory.solve import exact_figures
 from ..running.plan import Plan
 from ..running.segments import SEGMENTS
 from .estimates import Estimate
 from .replications import Replications
+from .starvation import starvation_warnings
 from .steady_state import SteadyStateCheck
 from .warmup import drifts, important_parts, mser, variance_ratio
 
@@ -33,10 +35,12 @@ def estimate_from_replications(
 ) -> Estimate:
     """Estimate the steady state. With a warm-up of 0 or a schedule, estimate a run of the plan's length."""
     total = replications.total
-    warnings = [*check.warnings(is_replicated=True), *total.warnings]
-    cut = _warmup_segments(replications, check)
-    has_intervals = not check.overloaded or plan.warmup is not None
-    if check.needs_warmup and (problem := _why_unreliable(replications, plan, check, cut)):
+    before_drain = total.periods[:-1] or total.periods
+    starving = list(starvation_warnings(model, lambda: PeriodTotals.sum(before_drain), len(replications)))
+    warnings = [*check.warnings(is_replicated=True), *starving, *total.warnings]
+    cut = min(total.warmups) if starving else _warmup_segments(replications, check)
+    has_intervals = not (check.overloaded or starving) or plan.warmup is not None
+    if check.needs_warmup and not starving and (problem := _why_unreliable(replications, plan, check, cut)):
         warnings.append(problem)
         has_intervals = False
     if cut is None:
@@ -53,7 +57,7 @@ def estimate_from_replications(
         model=model,
         details={"run": details},
     )
-    return Estimate(result, grouped)
+    return Estimate(result, grouped, bool(starving))
 
 
 def _warmup_segments(replications: Replications, check: SteadyStateCheck) -> int | None:

@@ -12,9 +12,10 @@ from ...models.behaviours.registry import effects_of
 from ...models.building.inputs import Inputs
 from ...models.description.distributions.base import Distribution
 from ...models.description.model import Model
-from ...models.loads import offered_loads, unstable_stations
+from ...models.loads import offered_loads, starving_classes, unstable_stations
 from ...models.runs import EventRun
 from ...models.statistics.metrics import metrics_where
+from ...models.statistics.slowdown import slowdown_tail
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
 from .rare_events import jobs_to_see_rare_events
@@ -45,6 +46,8 @@ class SteadyStateCheck:
         self.starts_too_empty = not any(source.population for source in model.sources)
         tails = list(_heavy_tails(model))
         self.too_heavy = {name for _, names in tails for name in names}  # estimates of infinite variance
+        if slowdown_tail(model, model.sources, model.stations) <= 2:
+            self.too_heavy.add("mean_slowdown")
         self.heavy_tail = tails[0][0] if tails else ""  # the quantity that causes it, such as "service time"
 
     @cached_property
@@ -66,12 +69,18 @@ class SteadyStateCheck:
                 f"The load at {quoted(name)} {cause}, so the system is unstable and has no steady "
                 "state: the figures hold only for a run of this length."
             )
+            station = next(each for each in self._model.stations if each.name == name)
+            for source in starving_classes(self._model, station):
+                yield (
+                    f"The class {quoted(source)} starves at {quoted(name)}: "
+                    "the classes before it leave too little of the servers' time."
+                )
         if self.follows_schedule and not (self.overloaded or is_replicated):
             yield (
                 "The arrival rate or the staffing changes with time, so this run has no steady state and no "
                 f"intervals. With {option('replications', 10)} you get intervals for a run of this length."
             )
-        if self.too_heavy and not self.overloaded:
+        if self.heavy_tail and not self.overloaded:
             yield f"A {self.heavy_tail}'s tail is so heavy that a few very large values dominate " + (
                 "the mean wait. The figures that depend on them have no reliable interval, and most runs "
                 "put them too low. Use percentiles."

@@ -33,6 +33,7 @@ def next_plan(plan: Plan, estimate: Estimate, check: SteadyStateCheck) -> Plan |
     can_add_runs = is_replicated and bool(estimate.grouped) and plan.replications < MAX_REPLICATIONS
     name = precision.metric_of(result)
     can_improve = (can_lengthen or can_add_runs) and name in result.metrics and name not in check.too_heavy
+    can_improve &= not estimate.has_starving_class
     growth = _growth(precision, result, result.counts["arrived"]) if can_improve else None
     if growth is not None and not can_lengthen:
         return _with_more_replications(plan, growth)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from ...models.backfilling.station import BackfillStation
 from ...models.disciplines.least_attained import LeastAttainedService
 from ...models.disciplines.processor_sharing import ProcessorSharing
 from ...models.liveness.stuck_jobs import why_stuck
@@ -40,6 +41,7 @@ class JobHistory:
     activities: list[Activity] = field(default_factory=list)
     outcome: str = "in_system"  # of its last visit
     last_seen: float = 0.0
+    servers: int = 1  # the most that it held at once
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,9 @@ def schedule_of(origin: Origin) -> Schedule | None:
         for row in open_visits:
             history = histories.setdefault(log.job[row], JobHistory(log.job[row], log.job_class[row], end))
             history.outcome, history.last_seen = OUTCOMES[log.outcome[row]], end
+        for station in network.stations:
+            for job in station.running.members if isinstance(station, BackfillStation) else ():
+                histories[job.number].servers = job.needs
         open_visits = [row for row in open_visits if log.outcome[row] == IN_SYSTEM]
     return Schedule(list(histories.values()), instants)
 

@@ -19,6 +19,7 @@ from ...traces.changes import with_gaps_shuffled, with_load_factor, without_repl
 from ...traces.growth import with_growth
 from ...traces.trace import Trace
 from .trace_times import in_time_of, refuse_hours_alone, with_staffing_explained
+from .wide_jobs import with_widths_explained
 
 TRACE_KEYS = ("load_factor", "shuffle", "growth", "abandoned")  # These keys change the trace, not the model.
 NO_SERVER_COLUMN = (
@@ -44,6 +45,8 @@ class WhatIf:
                 refuse_hours_alone(self.trace, value)
         keys |= {key: on_duty(self.trace, self.by).steps() for key in self.observed("staffing")}
         keys |= dict.fromkeys(self.observed("patience"))
+        if keys.get("backfill") and self.model is None and self.trace.provenance.servers:
+            keys.setdefault("servers", self.trace.provenance.servers)
         model = in_time_of(self.trace, self.model) if isinstance(self.model, Model) else self.model
         return in_time_of(self.trace, trace_model(self.trace.class_names, model, **keys))
 
@@ -64,7 +67,7 @@ class WhatIf:
         model, keys = self.full_model(), self.keys
         trace = without_replaced(self.trace, [key for key, value in keys.items() if value is not None])
         _require_service_times(trace, model)
-        as_recorded = trace
+        as_recorded = trace = with_widths_explained(trace, model)
         if self.observed("patience"):
             trace = with_observed_patience(trace, generator(seed, "observed patience"))
         if self._lets_in_abandoned():

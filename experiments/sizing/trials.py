@@ -10,6 +10,7 @@ from ...foundation import progress
 from ...foundation.errors import SojournError, quoted
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
+from ...models.description.values import refuse
 from ...models.statistics.metrics import METRICS
 from ...models.statistics.results import Metric, Result, json_safe
 from ...theory.checks import Unstable
@@ -107,6 +108,8 @@ class Evaluator:
             return None  # If nothing is random, a load of exactly 1 is stable, so simulate it.
         except SojournError:
             return None
+        if "unstable_classes" in result.details["theory"]:
+            raise Unstable(result.warnings[0])
         return result if all(each.figure_in(result).exact is not None for each in self.targets) else None
 
     def _refuse_heavy_tails(self, model: Model) -> None:
@@ -114,6 +117,11 @@ class Evaluator:
         if self.scenario.trace is not None:
             return
         check = SteadyStateCheck(model, self.plan)
+        if "mean_slowdown" in check.too_heavy and not check.heavy_tail:
+            refuse(
+                any(each.metric == "mean_slowdown" for each in self.targets),
+                "A few very small jobs dominate mean_slowdown here. Aim at mean_bounded_slowdown.",
+            )
         if heavy := [each for each in self.targets if each.metric in check.too_heavy]:
             raise SojournError(
                 f"Target {quoted(heavy[0].text)}: a {check.heavy_tail}'s tail is so heavy that no "

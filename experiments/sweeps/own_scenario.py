@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -47,6 +47,6 @@ class OwnScenario:
     def study_at(self, values: Mapping[str, Value], plan: Plan) -> Study:
         return OwnStudy(self.model_at(values), plan)
 
-    def identity(self) -> Any:
+    def identity(self, varied: Iterable[str] = ()) -> Any:
         """It changes when the user edits the model, so a saved sweep is never continued with other code."""
         return self.own.identity(list(self.originals.values()))

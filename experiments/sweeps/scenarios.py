@@ -89,11 +89,13 @@ class Scenario:
         assert self.trace is not None and not isinstance(self.model, str)
         return WhatIf(self.trace, self.model, self._keys_at(values))
 
-    def identity(self) -> Any:
+    def identity(self, varied: Collection[str] = ()) -> Any:
         """Plain values that identify the scenario. Saved sweeps hold their hash, so never change them."""
         model = self.model.to_dict() if isinstance(self.model, Model) else self.model
         digest = hashlib.sha256()
-        for name in TRACE_COLUMNS:
+        backfills = any(key.endswith("backfill") for key in (*self.keys, *varied))
+        backfills |= any(each.backfill for each in getattr(self.model, "stations", ()))
+        for name in (*TRACE_COLUMNS, *(("needs", "estimates") if backfills else ())):
             if (column := getattr(self.trace, name, None)) is not None:
                 digest.update(name.encode() + hashlib.sha256(np.ascontiguousarray(column).data).digest())
         # A long array is made a list first, because str() would leave out its middle.

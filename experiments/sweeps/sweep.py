@@ -119,7 +119,7 @@ def sweep(
         file = None
         if out is not None:
             rules = [] if isinstance(scenario, OwnScenario) else _rule_digests(scenario, grid)
-            file = SweepFile(out, [method, scenario.identity(), varied, _settings(plan, at), *rules])
+            file = SweepFile(out, [method, scenario.identity(varied), varied, _settings(plan, at), *rules])
             if seed is None and file.seed is not None:
                 plan = replace(plan, seed=file.seed)
         studies, outcomes = _studies(scenario, grid, method, plan, at)

@@ -57,6 +57,7 @@ def effects_of(described: description.Station) -> Effects:
         servers=described.servers,
         speed=described.speed,
         loses_jobs=described.preempt == "abandon",
+        delays_service=described.backfill is not None,
         interrupts_service=described.discipline_entry.interrupts_service,
     )
     if described.quantum:

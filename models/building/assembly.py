@@ -7,6 +7,8 @@ from typing import Any, cast
 
 from ...engine.simulation import EventListChoice
 from ...foundation.errors import SojournError, quoted
+from ...foundation.units import SECONDS
+from ..backfilling.station import backfill_station
 from ..behaviours.base import behaviour_of
 from ..behaviours.blocking import Blocking
 from ..behaviours.registry import BEHAVIOURS, effects_of
@@ -22,6 +24,7 @@ from ..network.servers import ServerStation
 from ..network.shortest_queue import ShortestQueue
 from ..network.sources import OpenSource, Population, TraceSource
 from ..network.station import Station
+from ..statistics.slowdown import BOUND_IN_SECONDS, slowdown_tail
 from ..statistics.totals import Totals
 from .inputs import Inputs
 from .own_rules import UsersUnits, new_rule
@@ -50,6 +53,7 @@ def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Netwo
             _onward_router(station, described, each, stations, inputs) for each in model.sources
         ]
     _add_totals(network, inputs)
+    _set_up_slowdowns(network, inputs)
     if any(effects_of(each).strands_jobs for each in model.stations):
         may_be_blocked = [behaviour_of(station, Blocking) is not None for station in network.stations]
         network.stations[0].behaviours.append(EndOfRunWatch(network, may_be_blocked))
@@ -65,6 +69,8 @@ def _build_station(network: Network, described: description.Station, inputs: Inp
     if discipline.shares_servers:
         station = kind(*basics)
         station.in_whole_ticks = ticks.is_exact
+    elif described.backfill:
+        station = backfill_station(basics, described, inputs)
     else:
         station = ServerStation(*basics, kind.for_station(described, network.clock, inputs))
         station.relative_speeds = [ticks.speed(each) for each in described.server_speeds]
@@ -132,6 +138,10 @@ def _add_class(
     network.classes.append(job_class)
     if source.service is not None:
         job_class.sizes = inputs.sizes(f"sizes of {source.name}", source.service)
+    if source.needs is not None:
+        job_class.needs = inputs.counts(f"needs of {source.name}", source.needs)
+    if source.estimate is not None:
+        job_class.estimates = inputs.sizes(f"estimates of {source.name}", source.estimate)
     if source.within is not None:
         job_class.within = inputs.ticks.time(source.within)
     if source.deadline is not None:
@@ -157,8 +167,22 @@ def _add_trace(network: Network, inputs: Inputs) -> None:
     source.priorities = inputs.recorded("priorities")
     source.patience = inputs.recorded("patience")
     source.deadlines = inputs.recorded("deadlines")
+    source.needs = inputs.recorded("needs")
+    source.estimates = inputs.recorded("estimates")
     network.sources.append(source)
     network.max_present = UNLIMITED
+
+
+def _set_up_slowdowns(network: Network, inputs: Inputs) -> None:
+    """Give each set of counters the bound, and tell it whether its jobs have a mean slowdown."""
+    model = inputs.model
+    bound = inputs.ticks.time(float(BOUND_IN_SECONDS / SECONDS.get(getattr(inputs.trace, "unit", "s"), 1)))
+    parts = [(each.counters, model.sources, model.stations[each.index :][:1]) for each in network.stations]
+    for group, counters in enumerate(getattr(network.totals, "groups", ())):
+        parts.append((counters, model.sources[group - 1 : group] if group else model.sources, model.stations))
+    for counters, sources, stations in parts:
+        counters.slowdown_bound = bound
+        counters.has_mean_slowdown = slowdown_tail(model, sources, stations) > 1
 
 
 def _add_totals(network: Network, inputs: Inputs) -> None:

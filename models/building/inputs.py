@@ -38,6 +38,10 @@ class RecordedJobs(Protocol):
     def patience(self) -> Floats | None: ...
     @property
     def deadlines(self) -> Floats | None: ...
+    @property
+    def needs(self) -> Floats | None: ...
+    @property
+    def estimates(self) -> Floats | None: ...
 
 
 def _remakable(make: F) -> F:
@@ -66,7 +70,7 @@ class Inputs:
         self.seed = seed
         self.trace = trace
         self.is_random = False
-        columns = ("arrivals", "services", "patience", "deadlines")
+        columns = ("arrivals", "services", "patience", "deadlines", "estimates")
         self._recorded = {name: lattice_of(getattr(trace, name, None)) for name in columns}
         self.ticks = self._fit_ticks(until)
 
@@ -84,7 +88,7 @@ class Inputs:
         speeds: list[float] = []
         for source in self.model.sources:
             times.append(source.arrivals)
-            sizes.append(source.service)
+            sizes += [source.service, source.estimate]
             if _lattice(source.arrivals):
                 fixed.append(until)
         for station in self.model.stations:
@@ -99,7 +103,7 @@ class Inputs:
                 *(lattice_of([each]) for each in set(fixed) if each),
                 *(self._recorded[name] for name in ("arrivals", "patience", "deadlines")),
             ],
-            [*map(_lattice, sizes), self._recorded["services"]],
+            [*map(_lattice, sizes), self._recorded["services"], self._recorded["estimates"]],
             speeds,
         )
 
@@ -152,6 +156,10 @@ class Inputs:
         return Stream(generator(self.seed, name).random)
 
     @_remakable
+    def counts(self, name: str, distribution: Distribution) -> Stream:
+        return Stream(self._draws(name, distribution))
+
+    @_remakable
     def gaps(self, source: Source) -> Stream:
         assert source.arrivals is not None
         gaps = self.times(f"arrivals of {source.name}", source.arrivals)
@@ -162,12 +170,12 @@ class Inputs:
     @_remakable
     def recorded(self, column: str) -> Stream | None:
         """A column of the trace, or None if the trace lacks it."""
-        values = getattr(self.trace, column)
+        values = getattr(self.trace, column, None)
         if values is None:
             return None
         supply = recorded(values)
         if column in self._recorded:
-            convert = self.ticks.sizes if column == "services" else self.ticks.times
+            convert = self.ticks.sizes if column in ("services", "estimates") else self.ticks.times
             supply = convert(supply, self._recorded[column])
         return Stream(supply)
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...foundation.errors import SojournError, option, quoted
@@ -11,6 +14,7 @@ from ..description.model import Model, Station
 from ..description.network_rules import stations_visited
 from ..description.part import RATES
 from ..description.values import refuse
+from ..loads import share_too_wide
 from .inputs import Inputs, RecordedJobs
 
 
@@ -22,7 +26,13 @@ def check_run(inputs: Inputs) -> None:
 
 
 def warnings_about(inputs: Inputs) -> list[str]:
-    return [*_unused_keys(inputs.model), *_late_timers(inputs), *mixed_units(inputs.model)]
+    return [
+        *_unused_keys(inputs.model),
+        *_idle_preemption(inputs),
+        *_widths(inputs.model),
+        *_late_timers(inputs),
+        *mixed_units(inputs.model),
+    ]
 
 
 def mixed_units(model: Model) -> list[str]:
@@ -42,6 +52,27 @@ def mixed_units(model: Model) -> list[str]:
         f"Some times have a unit, so the numbers of {' and '.join(dict.fromkeys(plain))} are taken to be in "
         "seconds. If they are not, give them units too, as in 3min or 200/h."
     ]
+
+
+def _idle_preemption(inputs: Inputs) -> Iterator[str]:
+    """Warn of a preemptive discipline that can never preempt."""
+    sources = inputs.model.sources
+    for station in inputs.model.stations:
+        if not station.discipline_entry.preempts or station.when_full == "preempt":
+            continue
+        users = sum(each.population or math.inf for each in sources)
+        has_all_servers = not effects_of(station).delays_service
+        if has_all_servers and users <= (station.servers or math.inf):
+            reason = "there is a server for every job"
+        elif has_all_servers and station.capacity == station.servers:
+            reason = "a job that finds all servers busy finds the station full. Raise the capacity"
+        elif station.discipline == "preemptive-priority" and inputs.trace is None:
+            if len({each.priority for each in sources}) > 1:
+                continue
+            reason = "all jobs have one priority"
+        else:
+            continue
+        yield f"At {quoted(station.name)}, {station.discipline} can never preempt: {reason}."
 
 
 def _late_timers(inputs: Inputs) -> list[str]:
@@ -66,6 +97,23 @@ def _unused_keys(model: Model) -> list[str]:
             ("weight", "wfq or dynamic-priority"),
         )
         if len({getattr(source, key) for source in model.sources}) > 1
+    ]
+
+
+def _widths(model: Model) -> list[str]:
+    """Warn if the jobs' needs are not used, or if some jobs can never fit."""
+    if not any(each.backfill for each in model.stations):
+        return [
+            f"The key {key} has no effect without backfill. Give {option('backfill', 'none')}, or easy."
+            for key in ("needs", "estimate")
+            if any(source.is_set(key) for source in model.sources)
+        ]
+    return [
+        f"Of the class {quoted(source.name)}, {100 * share:.3g}% need more servers than the "
+        f"{station.servers:,} at {quoted(station.name)}, and are rejected there."
+        for source in model.sources
+        for station in stations_visited(model.stations, source)
+        if (share := share_too_wide(source, station))
     ]
 
 

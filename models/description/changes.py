@@ -17,7 +17,7 @@ from .values import at, one_of, refuse, structured
 Sources = tuple[Source, ...]
 Stations = tuple[Station, ...]
 
-BY_CLASS = ("priority", "weight", "deadline", "within")  # these take a table with a value for each source
+BY_CLASS = ("priority", "weight", "deadline", "within", "needs", "estimate")  # these take a table by source
 FOR_ALL_SOURCES = ("within", "percentiles")  # unless one source is named
 
 

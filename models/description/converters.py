@@ -75,6 +75,17 @@ def batch(value: Any) -> Distribution:
     return sizes
 
 
+def needs(value: Any) -> Distribution:
+    counts = parse_distribution(value)
+    values = getattr(counts, "values", ())
+    if not values or not all(1 <= each <= limits.SERVERS and float(each).is_integer() for each in values):
+        raise SojournError(
+            f"a job needs a whole number of servers from 1 to {limits.SERVERS:,}, as in 4 or "
+            "discrete(1: 0.8, 8: 0.2)."
+        )
+    return counts
+
+
 def name(value: Any, what: str = "a name") -> str:
     if isinstance(value, bool) or not isinstance(value, str | int):
         raise SojournError(f"{what} must be text, not {shown(value)}.")

@@ -96,6 +96,9 @@ def _fields(notation: str, given: dict[str, Any]) -> tuple[str, str, dict[str, A
     for key, part in zip(FIELDS, parts[2:], strict=False):
         if key in given or (key == "servers" and implied_servers(given) and not is_unlimited(part)):
             continue
+        if key == "capacity" and part == parts[2] and given.get("servers"):  # as in M/M/m/m
+            noted[key] = given["servers"]
+            continue
         refuse(
             len(part) == 1 and part.isalpha(),
             f"put a number in place of {quoted(part)}, or give {option(key)}.",

@@ -23,11 +23,13 @@ Part = TypeVar("Part", Source, Station)
 DEEP_KEY = re.compile(r"""(?:\.[ \t]*(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*){32}""")
 
 
-def load_model(path: str | os.PathLike[str]) -> Model:
+def load_model(path: str | os.PathLike[str], *, for_trace: bool = False) -> Model:
     """Read a model from a TOML file, and check it. docs/models.md describes the format.
 
     Args:
         path: The path of the file.
+        for_trace: Leaves out the sources' arrivals, because a trace will bring the jobs. A station then needs
+            no `service`: without one, it uses the trace's sizes.
 
     Returns:
         The model.
@@ -56,7 +58,7 @@ def load_model(path: str | os.PathLike[str]) -> Model:
         refuse(
             len(content) > limits.FILE_BYTES, f"a model file may have at most {limits.FILE_BYTES:,} bytes."
         )
-        return model_from_dict(_document(_decoded(content)))
+        return model_from_dict(_document(_decoded(content)), for_trace)
 
 
 def _decoded(content: bytes) -> str:
@@ -94,7 +96,7 @@ def _advice(text: str, complaint: str) -> str:
     return advice
 
 
-def model_from_dict(document: Mapping[str, Any]) -> Model:
+def model_from_dict(document: Mapping[str, Any], for_trace: bool = False) -> Model:
     """Make a model from the contents of a model file, or from the result of `Model.to_dict`."""
     refuse(
         not isinstance(document, Mapping),
@@ -109,9 +111,10 @@ def model_from_dict(document: Mapping[str, Any]) -> Model:
     tables = named(
         document.items(), "table", ("sources", "stations", "format"), source="sources", station="stations"
     )
-    return Model(
-        sources=_parts(Source, tables.get("sources")), stations=_parts(Station, tables.get("stations"))
-    )
+    sources = _parts(Source, tables.get("sources"))
+    if for_trace:
+        sources = tuple(each.changed(arrivals=None, population=None, batch=None) for each in sources)
+    return Model(sources=sources, stations=_parts(Station, tables.get("stations")))
 
 
 def _check_nesting(value: Any, depth_left: int) -> None:

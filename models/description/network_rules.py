@@ -50,6 +50,7 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station]) -> Non
             _check_service(source, visited)
             _check_instant_return(source, sources, stations)
     _check_blocking(sources, stations, is_trace_fed)
+    _check_backfilling(sources, stations)
     if is_trace_fed:  # the trace may lack some classes, and may bring deadlines
         return
     has_deadlines = any(source.deadline for source in sources)
@@ -69,6 +70,21 @@ def stations_visited(stations: Sequence[Station], source: Source) -> list[Statio
     onward = {each.name: [*dict(each.routes_for(source.name)), *each.jockey] for each in stations}
     names = reachable(dict(source.to), onward)
     return [station for station in stations if station.name in names]
+
+
+def _check_backfilling(sources: Sequence[Source], stations: Sequence[Station]) -> None:
+    """Refuse the keys of other stations that would spoil the reservations of one that backfills."""
+    for station in (each for each in stations if each.backfill):
+        onward = {target for source in sources for target, _ in station.routes_for(source.name)}
+        for other in stations:
+            refuse(
+                station.name in other.jockey,
+                f"{station}: no job can jockey here, because backfill may have reserved a free server.",
+            )
+            refuse(
+                other.name in onward and other.when_full == "block",
+                f"{station}: backfill plans when jobs end, so {quoted(other.name)} cannot block it.",
+            )
 
 
 def _check_way_out(source: Source, visited: list[Station]) -> None:

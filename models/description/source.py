@@ -69,6 +69,20 @@ class Source(Part):
         ORDER_OF_SERVICE,
         is_time=True,
     )
+    # These two are used only at a station that has the key `backfill`.
+    needs: Distribution | None = key(
+        None,
+        optional(converters.needs),
+        'Servers that a job holds at once under backfill, as in 4 or "discrete(1: 0.8, 8: 0.2)".',
+        WHAT_JOBS_DO,
+    )
+    estimate: Distribution | None = key(
+        None,
+        lambda value: None if value == "exact" else optional(parse_distribution)(value),
+        "The size that backfilling expects of a job, or exact. It is raised to the real size if below it.",
+        WHAT_JOBS_DO,
+        quantity="time",
+    )
     to: Routes = to_key()
     routing: str = routing_key()
     # The next two change no job. They only add metrics.

@@ -36,6 +36,10 @@ _preempt = choice("preempt rule", ("resume", "restart", "abandon"), {"repeat": "
 _when_full = choice(
     "when_full rule", ("reject", "push-out", "retry", "block"), {"pushout": "push-out", "drop-tail": "reject"}
 )
+_backfill = choice("backfill rule", ("none", "easy", "easy-shortest"), {})
+# A station that backfills refuses all other keys, because its reservations take no account of them.
+_WITH_BACKFILL = {"name", "backfill", "servers", "speed", "service", "capacity", "patience", "balk"}
+_WITH_BACKFILL |= {"feedback", "to", "routing"}
 _shift_end = choice("shift_end rule", ("finish", "pause", "requeue"), {})
 _vacation_when = choice(
     "vacation rule", ("idle", "idle-once", "after-job"), {"after-each-job": "after-job", "when-idle": "idle"}
@@ -77,6 +81,10 @@ class Station(Part):
         None, optional(positive), "Length of one turn under rr.", ORDER_OF_SERVICE, is_time=True)
     preempt: str = key(
         "resume", _preempt, "What a preempted job does: resume, restart or abandon.", ORDER_OF_SERVICE)
+    backfill: str | None = key(
+        None, _backfill,
+        "Jobs hold the servers that they need. Who may pass a blocked head: none, easy or easy-shortest.",
+        ORDER_OF_SERVICE, needs_server_limit=True)
 
     patience: Distribution | BySource | None = key(
         None, optional(converters.distribution_or_table), "How long a job waits to start before it leaves.",
@@ -237,6 +245,11 @@ def _check_each_key(station: Station) -> None:
             _check_needs(
                 station, name, declared.needs_server_limit, declared.needs_queue, declared.needs_own_server
             )
+    if station.backfill and (others := sorted(station.fields_set().keys() - _WITH_BACKFILL)):
+        raise SojournError(
+            f"backfill cannot be combined with {others[0].replace('_', ' ')}. Its reservations assume equal "
+            "servers that are always there, and jobs that queue in order of arrival and run to their end."
+        )
     if station.server_speeds:
         _check_needs(station, "a list of speeds", server_limit=True, own_server=True)
     if station.when_full == "push-out":

@@ -24,6 +24,8 @@ class JobClass(Compilable):
     weight: float
     sizes: Stream | None  # for a size that stays with the job through all stations
     deadlines: Stream | None
+    needs: Stream | None
+    estimates: Stream | None
     within: float  # the limit of its service level
     router: Router  # to the first station
     population: Population | None
@@ -33,7 +35,7 @@ class JobClass(Compilable):
         self.priority = priority
         self.weight = weight
         self.sizes = None
-        self.deadlines = None
+        self.deadlines = self.needs = self.estimates = None
         self.within = inf
         self.router = router
         self.population = None
@@ -75,6 +77,9 @@ class Job(Ranked):
     push_out_entry: Entry | None = None
     jockeying_entry: Entry | None = None
     lag_at_arrival: float = 0.0
+    needs: int = 1  # the servers that it holds at a station that backfills
+    estimate: float = inf  # of its size; infinity means none
+    expected_time: float = 0.0  # the service time that such a station plans with
 
     def __init__(self) -> None:
         super().__init__()

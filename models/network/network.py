@@ -30,6 +30,7 @@ class Network(Simulation):
     last_job: int  # no job arrives after this one
     pause_after_job: int
     max_present: int
+    backfills: bool  # whether any station does
     # End-to-end counters. None if there is one class and one visit: the station's counters are then enough.
     totals: Totals | None
 
@@ -41,6 +42,7 @@ class Network(Simulation):
         self.arrived = self.in_system = 0
         self.last_job = self.pause_after_job = UNLIMITED
         self.max_present = MAX_PRESENT
+        self.backfills = False
         self.totals = None
 
     def initialize(self) -> None:
@@ -67,6 +69,9 @@ class Network(Simulation):
         job.priority = job_class.priority
         if job_class.sizes is not None:
             job.own_size = job_class.sizes.draw()
+        if self.backfills:
+            job.needs = 1 if job_class.needs is None else int(job_class.needs.draw())
+            job.estimate = inf if job_class.estimates is None else job_class.estimates.draw()
         if self.totals is not None:
             job.deadline = inf if job_class.deadlines is None else self.clock.now + job_class.deadlines.draw()
             self.totals.enter(job, self.clock.now)

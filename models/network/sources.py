@@ -94,11 +94,14 @@ class TraceSource(JobSource):
     priorities: Stream | None
     patience: Stream | None
     deadlines: Stream | None
+    needs: Stream | None
+    estimates: Stream | None
 
     def __init__(self, network: Network, arrival_times: Stream) -> None:
         super().__init__(network)
         self.arrival_times = arrival_times
         self.sizes = self.classes = self.priorities = self.patience = self.deadlines = None
+        self.needs = self.estimates = None
 
     def start(self) -> None:
         self.network.scheduler.schedule(self.arrival_times.draw(), self.arrival, None, ARRIVAL)
@@ -115,6 +118,10 @@ class TraceSource(JobSource):
             job.own_patience = self.patience.draw()
         if self.deadlines is not None:
             job.deadline = network.clock.now + self.deadlines.draw()
+        if self.needs is not None:
+            job.needs = int(self.needs.draw())
+        if self.estimates is not None:
+            job.estimate = self.estimates.draw()
         if network.arrived < network.last_job:
             network.scheduler.schedule(self.arrival_times.draw(), self.arrival, None, ARRIVAL)
         job.job_class.router.first_station(job).arrive(job)

@@ -48,6 +48,12 @@ class JobCounters(Compilable):
     wait_histogram: LogHistogram
     response_histogram: LogHistogram
     service_total: float
+    # A job's slowdown is its response time divided by its service time.
+    slowdown_total: float
+    with_slowdown: int  # the jobs in that total, which leaves out those that took no time
+    has_mean_slowdown: bool  # see slowdown.py
+    bounded_slowdown_total: float
+    slowdown_bound: float
     losses: list[int]  # by outcome
     wait_of_lost: float
     late: int
@@ -60,13 +66,14 @@ class JobCounters(Compilable):
 
     working_servers: TimeAverage
     present_servers: TimeAverage  # on duty, or finishing a job after their shift
-    riders: TimeAverage  # jobs served in a bulk, besides the first of each
+    riders: TimeAverage  # jobs in service less working servers: above 0 in a bulk, below 0 for wide jobs
 
     # New values are collected here, and tallied a few hundred at a time. That is several times faster.
     new_values: int
     new_waits: list[float]
     new_responses: list[float]
     new_service_times: list[float]
+    new_slowdowns: list[float]
     # A replay keeps every value, for exact percentiles.
     keeps_values: bool
     wait_values: list[float]
@@ -89,6 +96,9 @@ class JobCounters(Compilable):
         )
         self.busy_periods = self.late = self.in_time = self.stranded = 0
         self.busy_since = self.last_change = self.service_total = self.wait_of_lost = 0.0
+        self.new_slowdowns = [0.0] * TALLIED_AT_ONCE
+        self.slowdown_total = self.bounded_slowdown_total = 0.0
+        self.with_slowdown, self.has_mean_slowdown, self.slowdown_bound = 0, True, 1.0
         self.log = PeriodLog()
 
     def start_at(self, now: float) -> None:
@@ -148,6 +158,7 @@ class JobCounters(Compilable):
         self.wait_histogram.add_all(self.new_waits, count)
         self.response_histogram.add_all(self.new_responses, count)
         self.service_total += summarize(self.new_service_times, count, 0.0)[0]
+        self.tally_slowdowns(count)
         if self.wait_limit >= 0.0:
             for index in range(count):
                 self.in_time += self.new_waits[index] <= self.wait_limit
@@ -155,6 +166,21 @@ class JobCounters(Compilable):
             for index in range(count):
                 self.wait_values.append(self.new_waits[index])
                 self.response_values.append(self.new_responses[index])
+
+    def tally_slowdowns(self, count: int) -> None:
+        responses, service_times, slowdowns = self.new_responses, self.new_service_times, self.new_slowdowns
+        bound = self.slowdown_bound
+        for index in range(count):
+            slowdowns[index] = max(1.0, responses[index] / max(service_times[index], bound))
+        self.bounded_slowdown_total += summarize(slowdowns, count, 0.0)[0]
+        if self.has_mean_slowdown:
+            counted = 0
+            for index in range(count):
+                takes_time = service_times[index] > 0.0
+                slowdowns[index] = responses[index] / (service_times[index] if takes_time else math.inf)
+                counted += takes_time
+            self.slowdown_total += summarize(slowdowns, count, 0.0)[0]
+            self.with_slowdown += counted
 
     def count_loss(self, outcome: int, wait: float) -> None:
         self.losses[outcome] += 1
@@ -194,14 +220,17 @@ class JobCounters(Compilable):
         log.write(self.stranded)
         log.write(self.service_total)
         log.write(self.wait_of_lost)
+        log.write(self.slowdown_total)
+        log.write(self.with_slowdown)
+        log.write(self.bounded_slowdown_total)
         log.write(self.working_servers.area(now))
         log.write(self.present_servers.area(now))
         log.write(self.working_servers.area(now) + self.riders.area(now))
         self.working_servers.reset(now)
         self.present_servers.reset(now)
         self.riders.reset(now)
-        self.busy_periods = self.late = self.in_time = self.stranded = 0
-        self.service_total = self.wait_of_lost = 0.0
+        self.busy_periods = self.late = self.in_time = self.stranded = self.with_slowdown = 0
+        self.service_total = self.wait_of_lost = self.slowdown_total = self.bounded_slowdown_total = 0.0
 
     def take_periods(self) -> Periods:
         """The periods that have been closed since the last call. Call it just after `close_period`."""

@@ -97,6 +97,9 @@ class Sums:
     stranded: float  # jobs that can never be served
     service_total: float
     wait_of_lost: float
+    slowdown_total: float
+    with_slowdown: float  # the jobs in that total
+    bounded_slowdown_total: float
     working_time: float
     server_time: float  # 0 where utilization has no meaning
     time_in_service: float  # summed over jobs; NaN where it is not counted

@@ -25,7 +25,7 @@ class MetricDefinition:
 
     name: str
     label: str
-    unit: Literal["time", "jobs", "rate", "share"]  # a share lies between 0 and 1
+    unit: Literal["time", "jobs", "rate", "ratio", "share"]  # a share lies between 0 and 1
     # A numerator and a denominator that add up over the parts of a run. One run then gives an interval.
     ratio: Callable[[Sums, ToTime], tuple[float, float]] | None = None
     # A length of time, in ticks, that is no such ratio. Only replications give it an interval.
@@ -117,6 +117,12 @@ _ENTRIES = (
         "mean_busy_period", "mean busy period", "time", depends_on="work",
         ratio=lambda m, time: (time(m.duration - m.time_empty), m.busy_periods)),
     *(_percentile(quantity, percent) for quantity in ("wait", "response") for percent in PERCENTILES),
+    MetricDefinition(
+        "mean_slowdown", "mean slowdown", "ratio", depends_on="queueing",
+        ratio=lambda m, time: (m.slowdown_total, m.with_slowdown)),
+    MetricDefinition(
+        "mean_bounded_slowdown", "mean bounded slowdown", "ratio", depends_on="queueing",
+        ratio=lambda m, time: (m.bounded_slowdown_total, m.completed)),
     MetricDefinition(
         "p_late", "share past deadline", "share", counts_jobs=True, needs="deadline",
         ratio=lambda m, time: (m.late, m.completed)),

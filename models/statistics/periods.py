@@ -33,6 +33,7 @@ COLUMNS = (
     *(f"{sample}{part}" for sample in SAMPLES for part in (*(f".{each}" for each in TALLY), ".zeros", "")),
     *(f"losses.{outcome}" for outcome in range(len(OUTCOMES))),
     *("busy_periods", "late", "in_time", "stranded", "service_total", "wait_of_lost"),
+    *("slowdown_total", "with_slowdown", "bounded_slowdown_total"),
     *("working_time", "server_time", "time_in_service"),
 )
 INDEX = {name: index for index, name in enumerate(COLUMNS)}

@@ -17,6 +17,7 @@ from .time_axis import TimeAxis, trace_of
 MAX_ROWS = 50
 HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")  # Each station has its own hatch and colour.
 THICKNESS = {WAITING: 0.2, SHARING: 0.45, SERVED: 0.7}
+THINNEST = 0.1  # of the bar of the job that holds the most servers
 ENDINGS: dict[str, dict[str, Any]] = {
     "lost": {"marker": "X", "color": ORANGE},
     "still there": {"marker": ">", "color": INK},
@@ -36,6 +37,7 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
             station = activity.station if by_station and activity.state != WAITING else 0
             bars.setdefault((activity.state, station), []).append((row, activity.begin, activity.end))
 
+    widths = np.array([job.servers for job in jobs])
     entries: list[tuple[Any, str]] = []
     for state, station in sorted(bars, key=lambda key: (THICKNESS[key[0]], key[1])):
         rows, begins, ends = np.array(bars[state, station]).T
@@ -55,7 +57,8 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
                 "edgecolor": COLOURS[station] if by_station else BLUE,
                 "linewidth": 0.8,
             }
-        top, bottom = rows - THICKNESS[state] / 2, rows + THICKNESS[state] / 2
+        thickness = THICKNESS[state] * np.maximum(widths[rows.astype(int)] / widths.max(), THINNEST)
+        top, bottom = rows - thickness / 2, rows + thickness / 2
         corners = np.array([(begins, top), (ends, top), (ends, bottom), (begins, bottom)]).transpose(2, 0, 1)
         axes.add_collection(PolyCollection(list(corners), gid=state, **look))
         at_station = f"{'at' if state == SERVED else 'sharing'} {plain(stations[station], 16)}"
@@ -78,13 +81,19 @@ def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
         labels = [
             f"{plain(classes[job.job_class], 12)} {text}" for job, text in zip(jobs, labels, strict=True)
         ]
+    caption = "A row for each job, from its arrival until it leaves."
+    if widths.max() > 1:
+        labels = [
+            f"{text} (\u00d7{width})" if width > 1 else text
+            for text, width in zip(labels, widths, strict=True)
+        ]
+        caption += " A bar's thickness, and the number in brackets, show how many servers the job held."
     axes.set_yticks(range(len(jobs)), labels)
     axes.set_ylim(len(jobs) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     axes.spines["left"].set_position(("outward", 6))
     clock.apply(axes)
     add_legend(figure, entries)
-    caption = "A row for each job, from its arrival until it leaves."
     if len(jobs) < len(timeline.schedule.jobs):
         caption += f" These are the first {len(jobs)} of {len(timeline.schedule.jobs)} jobs."
     return Chart("Gantt chart", caption, figure)

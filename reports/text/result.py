@@ -157,4 +157,7 @@ def _footnotes(result: Result) -> Iterator[Line]:
     ]
     if unseen:
         yield f"Never seen, so given an upper bound: {', '.join(unseen)}."
+    wait, slowdown = (result.metrics.get(name, Metric()).value for name in ("mean_wait", "mean_slowdown"))
+    if wait and slowdown is None and result.engine != "theory":
+        yield "No mean slowdown is given, because jobs of almost no size can make it infinite."
     yield from agreement(result)

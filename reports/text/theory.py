@@ -16,6 +16,7 @@ FURTHER_LABELS = {
     "offered_load": "offered load (erlangs)",
     "effective_arrival_rate": "effective arrival rate",
     "variance_in_system": "variance of number in system",
+    "variance_in_queue": "variance of number in queue",
     "sigma": "sigma",
     "mean_residual_service": "mean residual service time",
     "conserved_sum_of_load_times_wait": "conserved sum of load x wait",

@@ -11,6 +11,7 @@ import sojourn
 from sojourn.eventlists.registry import BUILT_IN
 from sojourn.foundation.compiler import compile_object
 from sojourn.foundation.compiler.program import Program
+from sojourn.models.backfilling.station import BackfillStation
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.network.servers import ServerStation
 from sojourn.models.runs import EventRun
@@ -112,7 +113,10 @@ def test_no_server_idles_while_it_could_work(seed):
             continue
         for station in network.stations:
             assert station.in_system <= station.capacity
-            if isinstance(station, ServerStation) and station.queue.count >= station.min_to_start:
+            if isinstance(station, BackfillStation):
+                assert station.free_count == 3 - sum(job.needs for job in station.running.members) >= 0
+                assert station.line.head is None or station.line.head.needs > station.free_count
+            elif isinstance(station, ServerStation) and station.queue.count >= station.min_to_start:
                 assert len(station.servers) == station.server_count
                 assert all(server.job is not None or server.absences for server in station.servers)
 

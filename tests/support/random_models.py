@@ -4,6 +4,8 @@ import sojourn
 from sojourn.models.description.disciplines import DISCIPLINES
 from sojourn.models.description.model_files import model_from_dict
 
+WITH_BACKFILL = ("service", "capacity", "patience", "balk", "feedback", "to")
+
 
 def duration(chance, mean):
     """Half of them fall on a lattice, so that ties are common."""
@@ -72,6 +74,13 @@ def random_description(chance, features, most_stations):
         if len(names) > 1 and chance.random() < 0.5:
             source |= {"to": names, "routing": chance.choice(["probability", "in-turn", "shortest-queue"])}
         sources[f"c{index}"] = source
+    if features is None and chance.random() < 0.1:
+        kept = {key: value for key, value in stations["s0"].items() if key in WITH_BACKFILL}
+        stations["s0"] = kept | {"servers": 3, "backfill": chance.choice(["none", "easy", "easy-shortest"])}
+        sources["c0"] |= {
+            "needs": "discrete(1: 0.5, 2: 0.2, 3: 0.2, 4: 0.1)",
+            "estimate": duration(chance, 2),
+        }
     return {"sources": sources, "stations": stations}
 
 

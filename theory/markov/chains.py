@@ -49,6 +49,16 @@ class MarkovChain:
         )
 
     @property
+    def _arrows(self) -> dict[tuple[Any, Any], float]:
+        """For a diagram: the total rate or probability from each state to each other one."""
+        states, moves = self.states, self._transitions
+        arrows: dict[tuple[Any, Any], float] = {}
+        for origin, target, weight in zip(moves.origins, moves.targets, moves.weights, strict=True):
+            pair = states[origin], states[target]
+            arrows[pair] = arrows.get(pair, 0.0) + float(weight)
+        return arrows
+
+    @property
     def states(self) -> tuple[Any, ...]:
         """The states, in the order in which the transitions first mention them.
 

@@ -47,5 +47,10 @@ def solve_gm1(model: Model) -> Solution:
         method="G/M/1: the Markov chain embedded at arrivals",
         assumptions="steady state; independent gaps; exponential service, in an order that ignores sizes",
         system=system,
-        further={"load": load, "sigma": busy, "variance_in_system": present.variance},
+        further={
+            "load": load,
+            "sigma": busy,
+            "variance_in_system": present.variance,
+            "variance_in_queue": present.excess_over(1).variance,
+        },
     )

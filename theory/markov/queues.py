@@ -8,6 +8,7 @@ from ..distributions.translation import interarrival_distribution, time_distribu
 from ..mg1.disciplines import class_waits
 from ..single_station import NONPREEMPTIVE_BLIND, SYMMETRIC, SingleStation, nobody_waits
 from ..solution import ExactFigures, Solution
+from .birth_death import BirthDeathRates
 from .station import MarkovianStation, is_insensitive
 
 _PER_CLASS = ("p_loss", "p_wait")
@@ -27,7 +28,9 @@ def solve_birth_death(model: Model) -> Solution:
         and 0 in interarrival_distribution(queue.only_source).atoms[0]
     ):
         metrics.pop("p_wait", None)
-    further = {"variance_in_system": system.number_in_system["time"].variance}
+    present = system.number_in_system["time"]
+    further = {"variance_in_system": present.variance}
+    further["variance_in_queue"] = present.excess_over(servers).variance if servers else 0.0
     if process.population is None:
         further["offered_load"] = queue.traffic.load
         if servers:
@@ -44,7 +47,8 @@ def solve_birth_death(model: Model) -> Solution:
     )
 
 
-def transient_from_empty(model: Model, time: float) -> list[float]:
+def rates_of(model: Model) -> BirthDeathRates:
+    """The rates of a model that is a birth-death process at all times, and not only in its steady state."""
     queue = SingleStation(model)
     process = _process(queue)
     # Insensitivity holds only in the steady state.
@@ -52,7 +56,7 @@ def transient_from_empty(model: Model, time: float) -> list[float]:
         raise NotCovered(NOT_EXPONENTIAL)
     if process.population is not None and not interarrival_distribution(queue.only_source).is_exponential:
         raise NotCovered("its think times are not exponential")
-    return process.birth_death.transient(time).tolist()
+    return process.birth_death
 
 
 def _process(queue: SingleStation) -> MarkovianStation:

@@ -53,7 +53,10 @@ def solve_mg1(model: Model) -> Solution:
     if discipline in _NONPREEMPTIVE:
         further["conserved_sum_of_load_times_wait"] = load * traffic.fifo_wait
     if discipline in NONPREEMPTIVE_BLIND:
-        further["variance_in_system"] = _variance_in_system(traffic)
+        further["variance_in_system"] = _variance_of_number(
+            traffic, traffic.service.mean, traffic.service.variance
+        )
+        further["variance_in_queue"] = _variance_of_number(traffic, 0.0, 0.0)
         _add_wait_and_number(system, traffic, discipline)
 
     classes = {}
@@ -103,13 +106,16 @@ def _second_moment_of_fifo_wait(traffic: Traffic) -> float:
     return 2 * traffic.fifo_wait**2 + traffic.rate * traffic.service.moment(3) / (3 * (1 - traffic.load))
 
 
-def _variance_in_system(traffic: Traffic) -> float:
-    """Use the fact that a job leaves behind the Poisson arrivals of its own FIFO response time."""
+def _variance_of_number(traffic: Traffic, extra_mean: float, extra_variance: float) -> float:
+    """The variance of the number of jobs in a place where each stays for its FIFO wait and an extra time.
+
+    A job leaves behind there the Poisson arrivals of its own stay.
+    """
     second_moment = _second_moment_of_fifo_wait(traffic)
     if second_moment == math.inf:
         return math.inf
-    response_variance = second_moment - traffic.fifo_wait**2 + traffic.service.variance
-    return traffic.rate * (traffic.fifo_wait + traffic.service.mean) + traffic.rate**2 * response_variance
+    stay_variance = second_moment - traffic.fifo_wait**2 + extra_variance
+    return traffic.rate * (traffic.fifo_wait + extra_mean) + traffic.rate**2 * stay_variance
 
 
 def solve_mg1k(model: Model) -> Solution:
@@ -149,6 +155,7 @@ def solve_mg1k(model: Model) -> Solution:
         further={
             "load": traffic.load,
             "variance_in_system": present.variance,
+            "variance_in_queue": present.excess_over(1).variance,
             "effective_arrival_rate": throughput,
         },
     )

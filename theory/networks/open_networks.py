@@ -8,6 +8,8 @@ import numpy as np
 
 from ...foundation.errors import quoted
 from ...models.description.model import Model
+from ...models.description.network_rules import stations_visited
+from ..checks import NotCovered
 from ..distributions.counts import MAX_LISTED, CountDistribution
 from ..distributions.translation import poisson_rate
 from ..solution import Solution
@@ -16,6 +18,12 @@ from .visits import Visits
 
 def solve_open_network(model: Model) -> Solution:
     rates = np.array([poisson_rate(source) for source in model.sources])
+    for source in model.sources:
+        visited = stations_visited(model.stations, source) if source.service else []
+        if any(each.feedback or each.routes_for(source.name) for each in visited):
+            raise NotCovered(
+                "service at a source gives a job the same size at each of its visits in a network"
+            )
     visits = Visits(model)
     flows = rates[:, None] * visits.counts
     alone = {
@@ -50,6 +58,11 @@ def solve_open_network(model: Model) -> Solution:
         system.metrics["mean_busy_period"] = (1 - empty) / (empty * rates.sum())
     system.number_in_system = dict.fromkeys(("time", "arrivals", "departures"), _total(numbers))
     further = visits.bottleneck(rates)[1] | {"variance_in_system": sum(each.variance for each in numbers)}
+    further["variance_in_queue"] = sum(
+        number.excess_over(process.station.servers).variance
+        for process, number in zip(alone.values(), numbers, strict=True)
+        if process.station.servers
+    )
     if "bottleneck" in further:
         further["load"] = max(loads.values())
     return Solution(

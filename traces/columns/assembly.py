@@ -39,7 +39,7 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> As
     if sample.is_empty() and table.void is None:
         raise SojournError(f"{quoted(name, 200)} has no rows of jobs below its header.")
     profiles = profiles_of(table, sample, options)
-    provenance = Provenance(name, path, own_columns=table.own_columns)
+    provenance = Provenance(name, path, own_columns=table.own_columns, servers=table.servers)
     is_mistake = False  # An error in the user's own condition is no property of the table.
     try:
         if options.where is not None:

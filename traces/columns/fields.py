@@ -16,7 +16,7 @@ from ..cells.faults import Fault, Mask
 from ..cells.labels import class_codes, priorities_in_words
 from ..cells.names import listed
 from ..cells.timeline import comparable
-from ..trace import LATEST_TIME
+from ..trace import LARGEST_COUNT, LATEST_TIME
 from .outcomes import unserved_rows
 from .role_columns import RoleColumns
 from .roles import ROLES
@@ -51,6 +51,7 @@ class FieldReader(RoleColumns):
             "limits": self._limit,
             "labels": self._labels,
             "ranks": self._ranks,
+            "counts": self._counts,
         }
         for role in [role for role in self.names if role not in ("arrival", "service")]:
             if field := ROLES[role].field:
@@ -226,7 +227,7 @@ class FieldReader(RoleColumns):
         return times
 
     def _limit(self, role: str) -> Floats:
-        """Patience or deadlines, counted from arrival. An empty cell means no limit."""
+        """Patience, estimates, or deadlines counted from arrival. An empty cell means no limit."""
         column = self.columns[role]
         if role == "deadline" and self.absolute_deadlines:
             if "arrival" not in self.columns or not comparable(column, self.columns["arrival"]):
@@ -236,10 +237,10 @@ class FieldReader(RoleColumns):
             values = self.timeline.floats(column)
         values = np.where(self.empty(role), np.inf, values)
         self._fault(role, np.isnan(values), self.unreadable(role))
-        self._fault(role, values < 0, "is before the arrival")
+        self._fault(role, values < 0, "is negative" if role == "estimate" else "is before the arrival")
         return values if self.unserved is None else np.where(values >= 0, values, np.inf)
 
-    # Labels and ranks
+    # Labels, ranks and counts
 
     def _labels(self, role: str) -> Any:
         column = self.frame[self.names[role]]
@@ -264,6 +265,14 @@ class FieldReader(RoleColumns):
         is_bad = ~(np.abs(values) <= LATEST_TIME)
         self._fault(role, is_bad, "is not a number, nor a word like high or low")
         return values if self.unserved is None else np.where(is_bad, 0, values)
+
+    def _counts(self, role: str) -> Floats:
+        values, is_empty = self.cells.numbers(self.names[role]).to_numpy(), self.empty(role)
+        is_count = (values >= 1) & (values <= LARGEST_COUNT) & (values == np.floor(values))
+        self._fault(role, ~is_count & ~is_empty, "is not a whole number of 1 or more")
+        if unknown := int(self._among_served(is_empty).sum()):
+            self.notes.append(f"Jobs whose {role} are not known, and are taken as 1: {unknown:,}.")
+        return np.where(is_count, values, 1.0)
 
     # Faults
 

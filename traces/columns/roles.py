@@ -25,7 +25,7 @@ class Role:
     `ROLES` and a field of `Trace`. It is then found by its name, and read according to `holds`.
     """
 
-    holds: Literal["instants", "dates", "durations", "limits", "labels", "ranks"]
+    holds: Literal["instants", "dates", "durations", "limits", "labels", "ranks", "counts"]
     field: str | None  # The argument of `Trace` that receives the column, if one does.
     words: dict[float, str]  # The words that suggest the role, by their weight.
     names_field: str | None = None  # For labels, the argument of `Trace` that receives their names.
@@ -90,6 +90,8 @@ ROLES = {
     "priority": Role("ranks", "priorities", {PLAIN: "priority priorities prio", 2.0: "urgency"}),
     "patience": Role("limits", "patience", {PLAIN: "patience"}),
     "deadline": Role("limits", "deadlines", {PLAIN: "deadline due"}),
+    "needs": Role("counts", "needs", {PLAIN: "needs processors nprocs ncpus cores"}),
+    "estimate": Role("limits", "estimates", {PLAIN: "estimate timelimit"}),
     "server": Role(
         "labels",
         "served_by",
@@ -165,6 +167,8 @@ def hints_in(name: str) -> Hints:
     if "server" in weights and (len(weights) > 1 or _TIME_WORDS.intersection(words) or unit_in(name)):
         del weights["server"]  # In "agent talk time", the agent is only whose time it is.
         unknown.append("server")
+    if len(weights) > 1:
+        weights.pop("estimate", None)  # "Arrival estimate" is a planned arrival.
     other_roles = {role: weight for role, weight in weights.items() if role not in (*TIME_ROLES, "date")}
     counts_jobs = _QUEUE_WORDS.intersection(words) and {"length", "len", "size"}.intersection(words)
     if other_roles or counts_jobs or _NOT_TIME_WORDS.intersection(words):

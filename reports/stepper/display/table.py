@@ -22,7 +22,7 @@ SHORT_HEADINGS = {
     "sum of waits": "waits",
     "area under N(t)": "area",
 }
-MARKS = {"away": "away", "blocked": "(blocked)", "broken": "(broken)", "paused": "(paused)"}
+MARKS = {"away": "away", "held": "held", "blocked": "(blocked)", "broken": "(broken)", "paused": "(paused)"}
 
 
 class Column(NamedTuple):

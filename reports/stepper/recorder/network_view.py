@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ....engine.scheduler import Notice
 from ....foundation.errors import printable
+from ....models.backfilling.station import BackfillStation
 from ....models.behaviours.bulk_service import BulkService
 from ....models.building.inputs import Inputs
 from ....models.disciplines.cohorts import Cohort
@@ -147,10 +148,14 @@ class NetworkView(View):
     def _station_state(self, station: Station, places: dict[int, Place]) -> StationState:
         name, slots, waiting = self._station_name(station), list(self._slots(station)), _waiting(station)
         for slot in slots:
-            server = slot.number if station.server_count > 1 else 0
+            server = (
+                slot.number if station.server_count > 1 and not isinstance(station, BackfillStation) else 0
+            )
             places |= {self._number(job.number): Place(name, slot.status, server) for job in slot.jobs}
         in_queue = Place(name, "queue", 0)
         places |= {self._number(job.number): in_queue for job in waiting}
+        if isinstance(station, BackfillStation):
+            slots = _with_held_servers(slots, with_each=station.server_count <= MAX_IDLE_SHOWN)
         if station.server_count > MAX_IDLE_SHOWN:
             slots = [slot for slot in slots if slot.status != "idle"]
         elif isinstance(station, ServerStation):
@@ -201,6 +206,18 @@ class NetworkView(View):
 
 def _waiting(station: Station) -> list[Job]:
     return station.queue.jobs() if isinstance(station, ServerStation) else []
+
+
+def _with_held_servers(slots: list[ServiceSlot], with_each: bool) -> list[ServiceSlot]:
+    """The jobs of a station that backfills. If `with_each`, the other servers that a job holds follow it."""
+    shown: list[ServiceSlot] = []
+    number = 1
+    for slot in slots:
+        for job in slot.jobs:
+            shown.append(slot._replace(number=number))
+            shown += [ServiceSlot(number + more, "held", [], 0.0) for more in range(1, job.needs * with_each)]
+            number += job.needs
+    return shown
 
 
 def _sharing(share: float) -> str:

@@ -47,7 +47,7 @@ class JobState(NamedTuple):
 
 class ServerState(NamedTuple):
     number: int  # It is 0 if the jobs share the servers.
-    status: str  # A server is idle, busy, blocked, broken or away. A job's share is shared or paused.
+    status: str  # A server is idle, busy, held, blocked, broken or away. A job's share is shared or paused.
     jobs: tuple[JobState, ...] = ()
 
 

@@ -80,7 +80,7 @@ def test_standard_workload_format(read):
     assert (trace.arrivals.tolist(), trace.services.tolist()) == ([0.1, 8, 9], [10.5, 3, 2])
     assert trace.starts[:2].tolist() == [0.3, 8] and np.isnan(trace.starts[2])
     assert trace.rows.tolist() == [1, 4, 3]
-    assert "1 of 4 jobs" in trace.warnings[0] and "several processors" in trace.warnings[1]
+    assert "1 of 4 jobs" in trace.warnings[0] and trace.needs.max() > 1
     with pytest.raises(SojournError, match="line 2"):
         read(f"{jobs[0]} {rest}\n2 7 1\n", "log.swf")
 
@@ -99,7 +99,7 @@ def test_a_preempted_job_is_read_once_with_all_its_work(read, summary):
 def test_swf_keeps_its_header():
     text = "; MaxProcs: 4\n1 0 0 10 2 -1 -1 2 60 -1 1 1 1 1 1 1 -1 -1\n"
     table = read_table(open_source(io.StringIO(text)), Options())
-    assert table.facts == {"MaxProcs": "4"}
+    assert table.servers == 4
     assert table.fetch(["requested processors", "requested time"]).row(0) == ("2", "60")
 
 

@@ -51,7 +51,7 @@ def test_sacct(read, form):
     trace = read(SACCT_FORMS[form])
     assert jobs_of(trace) == ([0, 300, 420], [93_784, 600, 30])
     assert says(trace, "folded into their jobs: 2") and says(trace, "pending or running: 2")
-    assert says(trace, "one server each: 1")
+    assert (trace.needs > 1).sum() == 1
     # The job of priority 90 goes before the one of priority 10 that came earlier.
     assert sojourn.replay(trace, discipline="priority").jobs["wait"].to_list() == [0, 93_514, 93_364]
 

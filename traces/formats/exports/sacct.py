@@ -5,7 +5,7 @@ from dataclasses import replace
 import polars as pl
 
 from ...options import Options
-from ...table import Table, as_numbers, as_text
+from ...table import Table, as_text
 
 # Names that a table from elsewhere is unlikely to have, and then those that any table of jobs might have.
 _OWN_FIELDS = ["JobIDRaw", "NCPUS", "AllocCPUS", "ReqCPUS", "NNodes", "AllocTRES", "ReqTRES", "NodeList"]
@@ -14,6 +14,8 @@ _COMMON_FIELDS = {"JobID", "JobName", "User", "Account", "Submit", "Eligible", "
 _COMMON_FIELDS |= {"State", "Priority"}
 _JOB_ONLY_FIELDS = ("Partition", "Timelimit", "TimelimitRaw", "User")  # These are empty for a step.
 _UNITS = {"Elapsed": "s", "ElapsedRaw": "s", "CPUTime": "s", "CPUTimeRAW": "s", "TimelimitRaw": "min"}
+_UNITS |= {"Timelimit": "s"}
+_PROCESSORS, _LIMITS = ("NCPUS", "AllocCPUS", "ReqCPUS"), ("TimelimitRaw", "Timelimit")
 _UNFINISHED = "^(?:PENDING|RUNNING|SUSPENDED|PD$|R$|S$)"
 _OUTCOME, _RAN, _NEVER_STARTED = "job outcome", "ran", "never started"
 
@@ -59,12 +61,13 @@ def interpret(table: Table, options: Options) -> Table:
     table.units = {table.find(field): unit for field, unit in _UNITS.items() if table.find(field)}
     if not submit:
         table.warnings.append("There is no field Submit, so each job arrives when it started.")
-    processors = as_numbers(_cells(table, "NCPUS", "AllocCPUS", "ReqCPUS"))
-    has_run = ~never_started if table.void is None else ~never_started & ~table.void
-    if parallel := ((processors > 1) & has_run).sum():
-        table.warnings.append(
-            f"Jobs that used several processors are replayed on one server each: {parallel:,}."
-        )
+    # A job that never started was allocated no processors, and a limit may be a word such as UNLIMITED.
+    processors = _cells(table, *_PROCESSORS).replace("0", None).fill_null(_cells(table, "ReqCPUS"))
+    limits = _cells(table, *_LIMITS).str.extract(r"^(\d.*)")
+    for role, fields, cells in (("needs", _PROCESSORS, processors), ("estimate", _LIMITS, limits)):
+        if cells.count():
+            table = table.with_columns(cells.alias(table.find(*fields)))
+            table.roles[role] = table.find(*fields)
     return table
 
 

@@ -14,6 +14,7 @@ FIELDS = (
     *("requested processors", "requested time", "requested memory", "status", "user", "group"),
     *("executable", "queue", "partition", "preceding job", "think time"),
 )
+PROCESSORS = ("requested processors", "processors")
 
 
 def recognises(content: Content) -> bool:
@@ -52,7 +53,8 @@ def read(content: Content) -> Table:
     table = Table.of(frame)
     table.row_word, table.row_numbers, table.misshapen = "line", rows["line"], rows["misshapen"]
     table.roles, table.units = roles, {field: "s" for field in frame.columns if field.endswith("time")}
-    table.facts = dict(re.findall(r"^; *(\w+): *(.*\S)", content.beginning, re.MULTILINE))
+    if found := re.search(r"^; *MaxProcs: *([1-9]\d*)", content.beginning, re.MULTILINE):
+        table.servers = int(found[1])
     if parts := table.leave_out(rows["is extra part"]):
         table.notes.append(
             f"Lines for parts of jobs (status 2 to 4) that were folded into their jobs: {parts:,}."
@@ -62,13 +64,19 @@ def read(content: Content) -> Table:
         table.warnings.append(
             f"Left out {unknown:,} of {len(rows) - parts:,} jobs: submit or run time is unknown (-1)."
         )
-    processors = _number("processors")
-    used = pl.when(processors > 0).then(processors).otherwise(_number("requested processors"))
-    if parallel := len(rows.filter(used > 1, ~pl.col("is extra part"), ~is_unknown)):
-        table.warnings.append(
-            f"Jobs that used several processors are replayed on one server each: {parallel:,}."
-        )
+    for role, name, values in (
+        ("needs", "requested processors, else allocated", pl.coalesce(map(_if_positive, PROCESSORS))),
+        ("estimate", "requested time, if known", _if_positive("requested time")),
+    ):
+        if (column := rows.select(values.alias(name)).to_series()).count():
+            table = table.with_columns(column)
+            table.roles[role] = name
+    table.units["requested time, if known"] = "s"
     return table
+
+
+def _if_positive(field: str) -> pl.Expr:
+    return pl.when(_number(field) > 0).then(_number(field))
 
 
 def _number(field: str) -> pl.Expr:

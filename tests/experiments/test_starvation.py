@@ -1,0 +1,60 @@
+"""Classes that starve, and disciplines that cannot preempt: what a run and the theory say of them."""
+
+import pytest
+
+import sojourn
+from sojourn.models.description.model_files import model_from_dict
+
+
+def two_classes(high, low, **station):
+    sources = {"hi": high | {"priority": 1}, "lo": low | {"priority": 2}}
+    return model_from_dict({"sources": sources, "stations": {"s": station}})
+
+
+def overloaded(**station):
+    return two_classes({"arrival_rate": 0.5}, {"arrival_rate": 0.8}, **{"service": "exp(mean=1)"} | station)
+
+
+def restarting(size):
+    small, big = {"arrivals": "const(2)", "service": 0.5}, {"arrivals": "const(10)", "service": size}
+    return two_classes(small, big, discipline="preemptive-priority", preempt="restart")
+
+
+@pytest.mark.parametrize(
+    "settings", [{"jobs": 3000}, {"jobs": 600, "replications": 2}, {"until": 2000}, {"precision": "5%"}]
+)
+def test_a_class_that_always_starts_again_starves(settings):
+    result = sojourn.simulate(restarting(3), seed=1, engine="python", workers=1, **settings)
+    assert "'lo' starves" in result.warnings[0] and "too short" not in " ".join(result.warnings)
+    assert result.metrics["mean_wait"].high is None
+
+
+def test_a_class_that_fits_between_preemptions_does_not():
+    assert "starves" not in " ".join(sojourn.simulate(restarting(1), jobs=3000, seed=1).warnings)
+
+
+@pytest.mark.parametrize(
+    ("station", "wait"),
+    [
+        ({"discipline": "priority"}, 2),
+        ({"discipline": "preemptive-priority"}, 1),
+        ({"discipline": "priority", "service": "const(1)"}, 1),
+        ({"discipline": "priority", "servers": 2, "speed": 0.5}, 2),
+    ],
+)
+def test_the_stable_class_of_an_overloaded_queue(station, wait):
+    solved = sojourn.solve(overloaded(**station))
+    assert solved.classes["hi"].metrics["mean_wait"].value == pytest.approx(wait)
+    assert solved.classes["lo"].metrics["throughput"].value == pytest.approx(0.5)
+    assert solved.classes["lo"].metrics["mean_wait"].value is solved.metrics["mean_wait"].value is None
+    assert solved.details["theory"]["unstable_classes"] == ["lo"]
+    run = sojourn.simulate(overloaded(**station), jobs=15_000, seed=1, engine="python")
+    assert run.classes["hi"].metrics["mean_wait"].value == pytest.approx(wait, rel=0.25)
+    assert "'lo' starves" in run.warnings[1]
+
+
+@pytest.mark.parametrize(("capacity", "warns"), [(1, True), (2, False)])
+def test_a_full_station_leaves_nothing_to_preempt(capacity, warns):
+    trace = sojourn.Trace([0, 1], [10, 4], priorities=[2, 1])
+    result = sojourn.replay(trace, capacity=capacity, discipline="preemptive-priority", preempt="abandon")
+    assert any("can never preempt" in each for each in result.warnings) == warns
