@@ -44,7 +44,8 @@ def compare_event_lists(
     Args:
         lists: One list or several. Each is a built-in name, "file.py:Class", a class, or the path of a
             shared library. The default is every built-in list.
-        workload: One or several of "hold" (the default), "up-down", "timers", "ties" and "model", or "all".
+        workload: One or several of "hold" (the default), "up-down", "timers", "ties", "model" and "phold",
+            or "all".
         increments: The distribution of the time from now to a new event. One or several of "exp" (the
             default), "uniform", "biased", "bimodal", "triangular" and "pareto", or "all".
         sizes: The numbers of events pending. The default is each power of ten from 10 to 1,000,000.

@@ -30,7 +30,8 @@ def bench(
         _names("--lists", "--event-list", help=f"{options.EVENT_LISTS} Or a library, FILE.so. Default: all."),
     ] = None,
     workload: Annotated[
-        list[str] | None, _names("--workload", help="hold (default), up-down, timers, ties, model, or all.")
+        list[str] | None,
+        _names("--workload", help="hold (default), up-down, timers, ties, model, phold, or all."),
     ] = None,
     increments: Annotated[
         list[str] | None,

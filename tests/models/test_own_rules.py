@@ -6,7 +6,7 @@ import math
 import pytest
 
 import sojourn
-from sojourn import DisciplineRule, JobInfo, RoutingRule, SojournError, StationInfo
+from sojourn import DisciplineRule, JobInfo, RoutingRule, SojournError
 
 
 class Shortest(DisciplineRule):
@@ -20,8 +20,8 @@ class Newest(DisciplineRule):
 
 
 class Fewest(RoutingRule):
-    def choose(self, job: JobInfo, stations: list[StationInfo]) -> StationInfo:
-        return min(stations, key=lambda station: station.present)
+    def choose(self, customer, queues):  # It needs no annotations.
+        return min(queues, key=lambda station: station.present)
 
 
 FILE = """

@@ -59,11 +59,12 @@ class FromScipy(Distribution):
             any(np.ndim(each) for each in parameters.values()),
             "each parameter of a SciPy distribution must be a single number.",
         )
-        if type(getattr(stats, family.name or "", None)) is not type(family):
+        name = str(family.name)
+        if not isinstance(vars(stats).get(name), type(family)):
             # A family of the user's own cannot be written down, so a few of its values identify it.
             values = self.frozen.ppf(np.linspace(0.001, 0.999, 101))
             return f"{type(family).__name__}#{hashlib.sha256(values.tobytes()).hexdigest()[:8]}"
-        return f"scipy.{family.name}({', '.join(f'{key}={written(v)}' for key, v in parameters.items())})"
+        return f"scipy.{name}({', '.join(f'{key}={written(v)}' for key, v in parameters.items())})"
 
     @property
     def _parameters(self) -> dict[str, Any]:

@@ -3,8 +3,10 @@
 A rule is given copies of the facts, in the model's own units. So it cannot damage the state of the run.
 """
 
+import inspect
 from collections.abc import Callable, Sequence
 from math import inf, isnan
+from typing import Any
 
 from ....engine.streams import Drawable, Stream
 from ....foundation.compilable import Compilable
@@ -83,12 +85,26 @@ class StationInfo(Compilable):
         self.index = index
 
 
+def _annotatable(method: Callable[..., Any]) -> list[str]:
+    return ["return", *inspect.getfullargspec(method).args[1:]]
+
+
 class Rule(Compilable):
     """What both kinds of rule have. Each run makes its own objects of the class, with no arguments."""
 
     now: float = 0.0
     class_names: Sequence[str] = ()
     _make_stream: Callable[[str, Drawable], Stream]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """The types of `rank` and `choose` are known, so they are compiled even without annotations."""
+        super().__init_subclass__(**options)
+        for name in ("rank", "choose"):
+            own, inherited = vars(cls).get(name), getattr(super(cls, cls), name, None)
+            if inspect.isfunction(own) and inspect.isfunction(inherited):
+                pairs = zip(_annotatable(own), _annotatable(inherited), strict=False)
+                known = {ours: inherited.__annotations__.get(theirs) for ours, theirs in pairs}
+                own.__annotations__ = known | own.__annotations__
 
     def initialize(self) -> None:
         """Override this to give the rule's fields their first values. It is never compiled.

@@ -102,6 +102,15 @@ def test_the_whole_model_keeps_an_event_for_nearly_every_user():
     assert workload.model.clock.now == pytest.approx(10_000 / 500, rel=0.05)  # two events a visit
 
 
+def test_phold_keeps_its_messages_and_spreads_them():
+    workload = filled("phold", 320)
+    workload.run(16_000)
+    assert len(workload.event_list) == 320
+    assert workload.model.clock.now == pytest.approx(16_000 / 320, rel=0.03)  # a message takes 1 on average
+    held = np.bincount([event.subject for event in workload.events])
+    assert len(held) == 20 and held.min() < 16 < held.max()
+
+
 def comparisons(choice, engine, size=64):
     return count_comparisons(Setup(choice, engine, Hold, size), draw("exp", size, 1), budget=1000)
 
