@@ -10,7 +10,10 @@ from collections.abc import Iterable, Sequence
 
 from .shapes import WORD, ListOf, ObjectOf, layout, size_in_words
 
-LIST_HEADER_WORDS = 3
+
+def header_words(shape: ListOf) -> int:
+    """The size of the header of a list or a deque. memory/native_list.py names its words."""
+    return 4 if shape.is_deque else 3
 
 
 class Places:
@@ -23,7 +26,7 @@ class Places:
                 self._add(kind, "", size_in_words(ObjectOf(kind)))
                 for name, field in layout(ObjectOf(kind)).items():
                     if isinstance(field.shape, ListOf) and "is_permanent" in vars(field.owner):
-                        self._add(kind, name, LIST_HEADER_WORDS)
+                        self._add(kind, name, header_words(field.shape))
 
     def _add(self, kind: type, field: str, words: int) -> None:
         self.offsets[kind, field] = WORD * self.words

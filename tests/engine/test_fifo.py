@@ -2,6 +2,7 @@ import pytest
 
 import sojourn
 from sojourn import Fifo
+from sojourn.foundation.compiler.memory import native_bytes
 
 
 class Line(sojourn.Simulation):
@@ -53,6 +54,30 @@ def test_loops_indexes_and_removal(engine):
         line.run()
     with pytest.raises(RuntimeError, match="during iteration"):
         line.run()
+
+
+class Conveyor(Line):
+    def initialize(self) -> None:
+        self.queue, self.seen = Fifo(), []
+        self.scheduler.schedule(0, self.use_it)
+
+    @sojourn.event_routine
+    def use_it(self) -> None:
+        expected = 0
+        for number in range(20_000):
+            self.queue.add(number)
+            while len(self.queue) > number % 13:
+                assert self.queue.remove_first() == expected
+                expected += 1
+
+
+def test_a_short_compiled_queue_reuses_its_memory():
+    conveyor = Conveyor()
+    conveyor.prepare("compiled")
+    before = native_bytes(conveyor)
+    conveyor.run()
+    assert list(conveyor.queue) == list(range(19_995, 20_000))
+    assert native_bytes(conveyor) - before <= 32 * 8
 
 
 @pytest.mark.parametrize("method", [Fifo.first, Fifo.last, Fifo.remove_first, Fifo.remove_last])

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from ...compilable import Compilable, NotCompilable, float_bits
 from .. import shapes
 from ..large_ints import INT64
-from ..places import LIST_HEADER_WORDS
+from ..places import header_words
 from ..program import Program
 from ..program.graph import Fault, routine_owner, walk
 from ..program.obstacles import refusal
@@ -256,7 +256,7 @@ class Memory:
             is_shareable = isinstance(items, shape.kind) and getattr(items, "maxlen", None) is None
             items = items if is_shareable else shape.kind(items)  # a tuple or an array is only copied
             with self._shared.adding():
-                native = self._new_list(items, shape, self.allocate(LIST_HEADER_WORDS))
+                native = self._new_list(items, shape, self.allocate(header_words(shape)))
                 native.extend(items)
         if self._lists.get(native.address) is not native:
             raise NotCompilable("A list of one compiled model cannot be given to another.")

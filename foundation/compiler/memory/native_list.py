@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from ..shapes import BOOL, FLOAT, INT, WORD, ListOf, ObjectOf, Shape
 
 DATA, LENGTH, ROOM = range(3)  # the words of a list's header
+BLOCK_SIZE = 3  # A deque has this word too. It is its room, plus the words that `popleft` has left behind.
 CACHE_LINE = 64
 MAX_ITEMS_COPIED = 1 << 18  # a longer list hands over its memory, and not a copy
 BYTES_BETWEEN_COLLECTIONS = 1 << 27
@@ -204,8 +205,12 @@ class NativeDeque(NativeList):
         return self.block[len(self.block) - self._header[ROOM] :]
 
     def _least_room(self) -> int:
-        # Even a short queue uses up its block, and a new one costs a call to Python.
+        # Python does not reuse the start of a block as compiled code does, so the doubling needs a limit.
         return min(max(8, 2 * len(self.block)), self.ROOM_FOR_A_BUSY_QUEUE)
+
+    def _use(self, words: NDArray[Any]) -> None:
+        super()._use(words)
+        ctypes.c_int64.from_address(self.address + WORD * BLOCK_SIZE).value = len(words)
 
     def copy(self) -> Any:
         return deque(self[:])

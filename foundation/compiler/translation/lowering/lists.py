@@ -12,7 +12,7 @@ from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_con
 
 from ... import shapes
 from ...machine import GROW_LIST
-from ...memory.native_list import DATA, LENGTH, ROOM
+from ...memory.native_list import BLOCK_SIZE, DATA, LENGTH, ROOM
 from ...program import is_ours
 from ...shapes import WORD, ListOf, ObjectOf
 from .. import list_methods
@@ -143,7 +143,7 @@ def call_method(emit: Emitter, items: Any, method: ListMethodType, arguments: li
         length = _length(emit, items, shape)
         room = emit.load_word(emit.at(items, WORD * ROOM), INT64, "list room")
         with builder.if_then(builder.icmp_signed("==", length, room), likely=False):
-            emit.call_python(GROW_LIST, [shape], [items], shapes.NONE)
+            _make_room(emit, items, shape, length)
         _put(emit, items, shape, length, *arguments[0])
         _set_length(emit, items, shape, builder.add(length, INT64(1)))
     elif function is list_methods.pop:
@@ -164,6 +164,24 @@ def call_method(emit: Emitter, items: Any, method: ListMethodType, arguments: li
         unit = Unit(function, (shape, *signature.parameters.values()), signature.result, checked=False)
         return emit.call_unit(unit, [items, *emit.converted(arguments, signature)])
     return emit.context.get_dummy_value()
+
+
+def _make_room(emit: Emitter, items: Any, shape: ListOf, length: Any) -> None:
+    """The list is full. If a deque has left half of its block behind, it moves back and needs no new one."""
+    if not shape.is_deque:
+        emit.call_python(GROW_LIST, [shape], [items], shapes.NONE)
+        return
+    builder = emit.builder
+    size = emit.load_word(emit.at(items, WORD * BLOCK_SIZE), INT64, "list room")
+    left_behind = builder.sub(size, length)
+    with builder.if_else(builder.icmp_signed(">", left_behind, length)) as (move_back, grow):
+        with move_back:
+            start = _item(emit, items, builder.neg(left_behind))
+            cgutils.raw_memcpy(builder, start, data(emit, items), length, INT64(WORD))
+            emit.store_word(emit.at(items, WORD * DATA), start, "list data")
+            emit.store_word(emit.at(items, WORD * ROOM), size, "list room")
+        with grow:
+            emit.call_python(GROW_LIST, [shape], [items], shapes.NONE)
 
 
 def _pop_left(emit: Emitter, items: Any, shape: ListOf) -> Any:
