@@ -29,7 +29,7 @@ _WITH_UNIT = re.compile(
 _PARAMETER = re.compile(r"([^\W\d]\w*)\s*=\s*(?:\[[^\]]*)?$")  # the name to which the next number belongs
 _RATE_PARAMETERS = {"rate", "rates", "lambda"}
 _PLAIN_PARAMETERS = {"cv", "scv", "shape", "alpha", "k", "phases", "p", "probs", "probabilities"}
-_PLAIN_PARAMETERS |= {"mu", "sigma", "variance", "repeats"}
+_PLAIN_PARAMETERS |= {"mu", "sigma", "variance", "repeats", "beta"}
 _LOOKED_BACK = 2000  # characters
 
 

@@ -67,7 +67,8 @@ class Conveyor(Line):
         for number in range(20_000):
             self.queue.add(number)
             while len(self.queue) > number % 13:
-                assert self.queue.remove_first() == expected
+                if self.queue.remove_first() != expected:
+                    raise ValueError("out of order")
                 expected += 1
 
 
