@@ -10,39 +10,46 @@ from hurtful_times import HURTFUL, SCALABLE, hurtful
 
 from sojourn.bench.workloads.generated import Hold
 from sojourn.bench.workloads.increments import RandomNumbers
-from sojourn.eventlists.registry import new_event_list
+from sojourn.eventlists.registry import event_list_class
 from sojourn.foundation.compilable import entry_point
 from sojourn.foundation.compiler import compile_object
 
 FAR_FROM_QUADRATIC = 10  # times the heap's time; at these sizes an O(n) list would take thousands
 
 
-class FillHoldDrain(Hold):
-    safety_checks = False
+@functools.cache
+def with_drain(name):
+    """The list's class, with one more method. Adding it to the workload would make that a user's model,
+    whose lists are copied to Python and back at every call."""
 
-    @entry_point
-    def drain(self) -> bool:
-        """Whether the events left in order, until there were none."""
-        before = self.remove_first()
-        for _ in range(len(self.events) - 1):
-            event = self.remove_first()
-            if not before < event:
-                return False
-            before = event
-        return len(self.event_list) == 0
+    class Draining(event_list_class(name)):
+        safety_checks = False
+
+        @entry_point
+        def drain(self, count: int) -> bool:
+            """Whether so many events left in order, and then there were none."""
+            before = self.remove_first()
+            for _ in range(count - 1):
+                event = self.remove_first()
+                if not before < event:
+                    return False
+                before = event
+            return len(self) == 0
+
+    return Draining
 
 
 def fill_hold_drain(name, first_times, increments, holds):
     """Nanoseconds an event, and the checksum."""
     gc.collect()
     size = len(first_times)
-    workload = FillHoldDrain(new_event_list(name), size, counts=False)
+    workload = Hold(with_drain(name)(), size, counts=False)
     compile_object(workload)
     workload.supply(RandomNumbers(increments, first_times, None))
     began = perf_counter()
     workload.fill(size)
     workload.run(holds)
-    assert workload.drain()
+    assert workload.event_list.drain(size)
     return (perf_counter() - began) * 1e9 / (size + holds), workload.checksum
 
 
