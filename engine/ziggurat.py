@@ -55,6 +55,7 @@ class ZigguratStream(Stream):
         self.widths, self.inner_widths, self.heights = [], [], []
         self.tail_start = 0.0
 
+    @cold
     @entry_point
     def refill(self) -> None:
         if not is_compiled():
