@@ -147,10 +147,12 @@ def block_of(
             occupancy.get(part),
         )
     # The values of single jobs, which a replay keeps, were needed only for each run's exact percentiles.
-    pooled = PeriodsByPart.combined(
-        lambda tables: replace(tables[0], values={}).summed(period_of_row, periods), [runs.periods]
-    )
-    totals = [pooled.total(period, period + 1) for period in range(periods)]
+    pooled = PeriodsByPart.combined(lambda tables: replace(tables[0], values={}), [runs.periods])
+    if periods == 1:
+        totals = [pooled.total()]
+    else:
+        pooled = pooled.summed(period_of_row, periods)
+        totals = [pooled.total(period, period + 1) for period in range(periods)]
     return Block(totals, warmups, summaries, runs.ticks, runs.engine, runs.event_list, runs.warnings)
 
 

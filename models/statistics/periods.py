@@ -188,7 +188,7 @@ def _merged_bins(pairs: Floats, owners: Indexes, count: int) -> tuple[Indexes, F
         return np.zeros(count, dtype=np.int64), np.empty(0)
     lowest = int(numbers.min())
     bits = int(numbers.max() - lowest).bit_length()
-    keys = (owners << bits) + (numbers - lowest)
+    keys: NDArray[Any] = (owners << bits) + (numbers - lowest)
     if count << bits < 4 * len(keys):  # Most bins are in use, so counting is quicker than sorting.
         sums: NDArray[Any] = np.bincount(keys, amounts)
         keys = np.flatnonzero(sums != 0)

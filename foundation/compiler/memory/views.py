@@ -68,7 +68,8 @@ def _field_view(name: str, field: shapes.Field) -> property:
         )
     if shape not in PLAIN_TYPES:
         return property(get, put)
-    plain, number_at = PLAIN_TYPES[shape], float_at if shape == FLOAT else word_at
+    plain = PLAIN_TYPES[shape]
+    number_at: Any = float_at if shape == FLOAT else word_at
 
     def put_number(view: Any, value: Any) -> None:
         if type(value) is plain and (plain is not int or value in INT64):
