@@ -174,3 +174,14 @@ def test_a_wait_whose_unit_is_in_doubt_is_not_shown():
     trace = sojourn.read_trace(table)
     assert trace.starts is None and "states no unit" in trace.warnings[0]
     assert sojourn.read_trace(table, duration_unit="min").starts[0] == 420
+
+
+def test_waits_that_a_clock_of_minutes_rounds_get_a_warning():
+    table = {
+        "arrival": times(),
+        "answered": times()[:8] + times(1)[8:],
+        "talk_s": [70] * 10,
+        "wait_s": MINUTES,
+    }
+    assert "whole minutes" in sojourn.read_trace(table).warnings[0]
+    assert sojourn.read_trace(table, columns={"start": "", "wait": "wait_s"}).starts[0] == 3

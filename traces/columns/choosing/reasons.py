@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
+
 from ....foundation.errors import option, printable, quoted
 from ...cells.names import listed
 from ...options import Options
@@ -67,7 +69,29 @@ def reasons_for(
         notes.append(
             f"No column is named as the arrival, so jobs arrive at the times in {listed(by_values)}."
         )
-    return units, notes, warnings
+    return units, notes, warnings + _rounded_waits(best, evidence)
+
+
+def _rounded_waits(best: Candidate, evidence: Evidence) -> list[str]:
+    """A warning if the observed waits are shorter than the minutes of the times that they come from."""
+    if (
+        not (best.arrival and best.start and evidence.profiles[best.start].is_time)
+        or "start" in evidence.given
+    ):
+        return []
+    span = evidence.relations.span(best.arrival, best.start)
+    finer = [each.name for each in evidence.durations if each.hints["wait"] and each.unit in ("s", "ms")]
+    if (
+        span is None
+        or not finer
+        or np.any(span % 60 > 0)
+        or evidence.typical_span(best.arrival, best.start) > 60
+    ):
+        return []
+    return [
+        f"The observed waits are whole minutes, because {quoted(best.start)} has no seconds. To take them "
+        f"from {listed(finer)} instead, give {option('columns', {'start': '', 'wait': 'NAME'})}."
+    ]
 
 
 def _sum_of_wait_and_service(
