@@ -55,7 +55,6 @@ def observed_figures(trace: Trace, model: Model) -> dict[str, Any] | None:
         metrics["service_level"] = int(np.sum(times.times_to_start <= limits)) / (len(trace) + abandoned)
     return {
         "completed": int(times.has_completed.sum()),
-        "abandoned": abandoned,
         "metrics": {name: {"value": value} for name, value in metrics.items()},
     }
 

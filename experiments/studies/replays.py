@@ -59,9 +59,7 @@ class ReplayStudy(Study):
         first = self.estimate.result
         details = first.details | {"run": {"replications": self.runs, "intervals": "replications"}}
         if "observed" in details:  # The comparison of single jobs holds only for the first replication.
-            details["observed"] = {
-                key: details["observed"][key] for key in ("completed", "abandoned", "metrics")
-            }
+            details["observed"] = {key: details["observed"][key] for key in ("completed", "metrics")}
         self.estimate = Estimate(replace(first, **figures, details=details), grouped)
 
     def take(self, outcome: Estimate | Block) -> None:

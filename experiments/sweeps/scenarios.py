@@ -52,7 +52,8 @@ class Scenario:
         keys = self._keys_at(values)
         growth = keys.pop("growth", None)
         if misplaced := [key for key in TRACE_KEYS if key in keys]:
-            raise SojournError(f"{misplaced[0]} changes a trace, and this is a model. Change arrival_rate.")
+            advice = "Give it a patience." if misplaced[0] == "abandoned" else "Change arrival_rate."
+            raise SojournError(f"{misplaced[0]} changes a trace, and this is a model. {advice}")
         if isinstance(self.model, str):
             model = from_notation(self.model, keys)
         else:

@@ -29,14 +29,25 @@ from ...periods.server_time import constant_wrap_up
 from .search import Levels
 
 _KEYS = {"servers", "speed", "service", "patience", "staffing", "staffing_period", "clock_changes", "wrap_up"}
+_SOURCE_KEYS = {
+    "arrivals",
+    "batch",
+    "service",
+    "priority",
+    "weight",
+    "deadline",
+    "to",
+    "within",
+    "percentiles",
+}
 _OF_THE_QUEUE = ("arrivals", "service_times", "given_up_at", "slot_of", "edges", "first_job")
 PERIODS_TO_DRAIN = 1000  # A job that waits for two cycles and so many periods after the end is never served.
 
 
 def suits_recursion(model: Model) -> bool:
     station = model.stations[0]
-    is_open = not any(source.population for source in model.sources)
-    return is_open and station.fields_set().keys() <= _KEYS and constant_wrap_up(station) is not None
+    are_plain = all(source.fields_set().keys() <= _SOURCE_KEYS for source in model.sources)
+    return are_plain and station.fields_set().keys() <= _KEYS and constant_wrap_up(station) is not None
 
 
 class ShiftQueue(Compilable):

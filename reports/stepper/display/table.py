@@ -23,6 +23,7 @@ SHORT_HEADINGS = {
     "area under N(t)": "area",
 }
 MARKS = {"away": "away", "held": "held", "blocked": "(blocked)", "broken": "(broken)", "paused": "(paused)"}
+MARKS["off"] = "(off duty)"
 
 
 class Column(NamedTuple):

@@ -22,6 +22,7 @@ STATUSES = {
     "paused": "waits without a share",
     "blocked": "is served, and holds its server",
     "broken": "waits for the repair",
+    "off": "waits for its server's next shift",
 }
 
 
@@ -90,7 +91,7 @@ def _move(name: str, before: Place | None, after: Place | None) -> str:
             what = "finds its next station full, and blocks its server"
         elif before.status == "busy" and after.status == "queue":
             what = "is preempted, and queues again"
-        elif before.status == "broken":
+        elif before.status in ("broken", "off"):
             what = "is served again"
     where = [after.station, f"server {after.server}" if after.server else ""]
     return what + (f" at {', '.join(filter(None, where))}" if any(where) else "")

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from ....engine.scheduler import Notice
 from ....foundation.errors import printable
 from ....models.backfilling.station import BackfillStation
+from ....models.behaviours.base import behaviour_of
 from ....models.behaviours.bulk_service import BulkService
+from ....models.behaviours.staffing import PausingStaffing
 from ....models.building.inputs import Inputs
 from ....models.disciplines.cohorts import Cohort
 from ....models.disciplines.least_attained import LeastAttainedService
@@ -186,7 +188,9 @@ class NetworkView(View):
                 cohort = cohort.older
         else:
             has_bulks = any(isinstance(each, BulkService) for each in station.behaviours)
-            yield from (_slot_of(server, now, has_bulks) for server in station.servers)
+            pausing = behaviour_of(station, PausingStaffing)
+            on_duty = pausing.on_duty if pausing else len(station.servers)
+            yield from (_slot_of(server, now, has_bulks, on_duty) for server in station.servers)
 
     def _job(self, job: Job, left: float) -> JobState:
         job_class = self._class_name(job.job_class.index)
@@ -224,7 +228,7 @@ def _sharing(share: float) -> str:
     return "shared" if share > 0 else "paused"
 
 
-def _slot_of(server: Server, now: float, has_bulks: bool) -> ServiceSlot:
+def _slot_of(server: Server, now: float, has_bulks: bool, on_duty: int) -> ServiceSlot:
     job = server.job
     if job is None:
         return ServiceSlot(server.number, "away" if server.absences else "idle", [], 0.0)
@@ -236,5 +240,5 @@ def _slot_of(server: Server, now: float, has_bulks: bool) -> ServiceSlot:
             server.number, "busy", jobs, max(0.0, job.remaining - (now - server.work_began) * server.speed)
         )
     if server.is_suspended:
-        return ServiceSlot(server.number, "broken", jobs, job.remaining)
+        return ServiceSlot(server.number, "off" if server.number > on_duty else "broken", jobs, job.remaining)
     return ServiceSlot(server.number, "blocked", jobs, 0.0)

@@ -18,6 +18,7 @@ from sojourn.experiments.sizing.staffing.judge import runs_with
 from sojourn.experiments.sizing.staffing.recursion import Recursion
 from sojourn.experiments.sizing.staffing.text import plan_text
 from sojourn.experiments.sweeps.scenarios import scenario_of
+from sojourn.foundation.compiler import compile_object
 from sojourn.theory import erlang_c
 
 LEVEL = "service_level>=80%"
@@ -69,6 +70,8 @@ def test_the_recursion_gives_the_jobs_of_the_event_routines(kind):
     runs = runs_with("0:1", scenario, settings)
     grid = grid_for(runs, by, cycle, settings.until)
     recursion, plan = Recursion(runs, grid, settings.until, 4), chance.integers(1, 4, grid.count)
+    if kind == "trace":
+        compile_object(recursion.queue)
     for _ in range(25):
         plan = plan.copy()
         plan[chance.integers(grid.count - 1)] = chance.integers(0, 5)
