@@ -185,3 +185,9 @@ def test_waits_that_a_clock_of_minutes_rounds_get_a_warning():
     }
     assert "whole minutes" in sojourn.read_trace(table).warnings[0]
     assert sojourn.read_trace(table, columns={"start": "", "wait": "wait_s"}).starts[0] == 3
+
+
+def test_a_later_date_is_offered_as_the_end_of_jobs_that_arrive_on_dates():
+    days = {"created": ["2025-03-14", "2025-03-15"], "handover": ["2025-03-17", "2025-03-19"]}
+    with pytest.raises(SojournError, match='"end": "handover"'):
+        sojourn.replay(days)

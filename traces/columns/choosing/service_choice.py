@@ -198,7 +198,8 @@ def _possible_ends(evidence: Evidence, best: Candidate) -> list[str]:
     return [
         each.name
         for each in evidence.free
-        if each.kind in ("instants", "clock times")
+        if each.is_time
+        and (each.kind != "dates" or evidence.profiles[best.begins].kind == "dates")
         and each.name not in best.columns().values()
         and not (each.hints["deadline"] or each.hints.names_plan)
         and evidence.relations.disorder(best.begins, each.name) < MAX_DISORDER
