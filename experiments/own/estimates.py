@@ -54,6 +54,11 @@ def estimate_from(model: OwnModel, plan: Plan, block: Block, unrepeatable: Colle
     grouped = {name: each for name, values in columns.items() if (each := _grouped(values))}
     metrics = {name: _metric(columns.get(name), grouped.get(name)) for name in names}
     warnings += [*_doubts(columns, grouped, count), *_notes(model, plan, block)]
+    if count > 1 and not grouped and all(each.value is not None for each in metrics.values()):
+        warnings.append(
+            "All replications gave the same figures, so there are no intervals. If the model is meant to be "
+            "random, it must not set a fixed seed of its own. Draw from self.stream(...)."
+        )
     run = plan.details(plan.warmup or 0) | {
         "until": None if plan.until == math.inf else plan.until,
         "warmup_unit": "time",
@@ -108,11 +113,6 @@ def _doubts(columns: dict[str, Floats], grouped: dict[str, GroupedEstimate], cou
                 f"{missing:,} of {count:,} replications have no value (NaN or None) for {listed(names)}. "
                 f"The figure is the mean of the other {count - missing:,}."
             )
-    if count > 1 and not grouped and any(missing < count - 1 for missing in lacking):
-        yield (
-            "All replications gave the same figures, so there are no intervals. If the model is meant to be "
-            "random, it must not set a fixed seed of its own. Draw from self.stream(...)."
-        )
 
     def is_rare(name: str) -> bool:
         most_common = int(np.unique(columns[name], return_counts=True, equal_nan=False)[1].max())

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...engine.counters import Tally, TimeAverage
-from ...engine.fields import counters_in
+from ...engine.fields import Field, counters_in, fields_within, has_fields
 from ...foundation.arrays import Floats
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
@@ -20,6 +20,7 @@ from .model import OwnModel
 from .replications import Replication, isolated
 
 INTERVALS = 200
+INTERVALS_BETWEEN_SEARCHES = 10  # for a counter that the model has not made yet
 MIN_REPLICATIONS, MAX_REPLICATIONS = 5, 100
 MAX_EVENTS = {"python": 500_000, "compiled": 20_000_000}  # More than the minimum are made up to this.
 MAX_COUNTERS = 16
@@ -76,11 +77,19 @@ def history_of(model: OwnModel, plan: Plan, events_per_run: float) -> History:
 
 def _readings(run: Replication, times: Floats, names: list[str]) -> list[list[Reading]]:
     readings = []
-    for time in times.tolist():
+    places: dict[str, Field] = {}
+    for index, time in enumerate(times.tolist()):
         run.advance_to(time)
-        counters = counters_in(run.simulation)  # The model may have made a counter, or replaced one.
-        readings.append([_reading(counters.get(name), run.simulation.clock.now) for name in names])
+        if len(places) < len(names) and index % INTERVALS_BETWEEN_SEARCHES == 0:
+            places = {each.name: each for each in fields_within(run.simulation) if each.name in names}
+        now = run.simulation.clock.now
+        readings.append([_reading(_now_at(places[name]) if name in places else None, now) for name in names])
     return readings
+
+
+def _now_at(place: Field) -> object:
+    """The model may have replaced the counter by a new one."""
+    return getattr(place.owner, place.key, place.value) if has_fields(place.owner) else place.value
 
 
 def _reading(counter: object, now: float) -> Reading:

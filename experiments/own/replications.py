@@ -21,6 +21,7 @@ from ...foundation.compiler import compile_object, is_native
 from ...foundation.errors import SojournError, is_command_line, option
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
+from ..running.restarting import FIRST_MOVES_BETWEEN_PAUSES
 from .failures import failure
 from .model import OwnModel
 from .reported import numbers_in
@@ -98,6 +99,7 @@ class Replication:
         if plan.engine != "python":
             try:
                 compile_object(self.simulation)
+                self.simulation._moves_between_pauses = FIRST_MOVES_BETWEEN_PAUSES
             except NotCompilable as error:
                 if plan.engine == "compiled":
                     raise NotCompilable(f"{error}\nOr use {option('engine', 'python')}.") from None

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.counters import TimeAverage
+from ...engine.counters import Histogram, Tally, TimeAverage
 from ...engine.fields import COUNTERS, Field, fields_within
+from ...engine.percentiles import LogHistogram
 from ...engine.simulation import Simulation
 from ...foundation.arrays import COLLECTIONS
 from ...foundation.compiler.program.names import names_in
@@ -70,7 +71,7 @@ def disturb(fields: Iterable[Field]) -> None:
             put(field, (2 * value if math.isfinite(value) else 0) + index)
         elif isinstance(value, TimeAverage):
             value.area_before = 2 * value.area_before + index
-        elif isinstance(value, COUNTERS):
+        elif isinstance(value, Tally | Histogram | LogHistogram):
             value.add(index + abs(getattr(value, "sum", 0)))
         elif isinstance(value, np.ndarray):
             put(field, 2 * value + index)

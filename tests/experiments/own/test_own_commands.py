@@ -105,12 +105,15 @@ def test_a_class_from_a_notebook_runs_compiled_in_workers(monkeypatch):
     monkeypatch.setitem(linecache.cache, "<cell 1>", (len(cell), None, cell.splitlines(True), "<cell 1>"))
     exec(compile(cell, "<cell 1>", "exec"), vars(notebook))
 
+    exec("Shop.report = lambda self: {'wait': self.waits.mean, 'lost': self.lost}", vars(notebook))
+
     def figures(**where):
-        result = sojourn.simulate(notebook.Shop, until=50, warmup=5, replications=4, seed=1, **where)
+        result = sojourn.simulate(notebook.Shop, until=80, warmup=40, replications=4, seed=1, **where)
         return result.metrics, result.warnings
 
     notebook.MEAN = 2
     expected = figures(workers=1, engine="python")
+    assert expected[0]["wait"].high and "No value is given for lost" in expected[1][0]
     assert figures(workers=2, engine="compiled") == expected
     with ThreadPoolExecutor(2) as threads:
         assert figures(executor=threads, engine="python") == expected

@@ -111,6 +111,11 @@ def test_the_seed_reaches_shared_generators_and_their_state_is_given_back():
     assert random.getstate() == before
 
 
+def test_a_fixed_seed_of_the_models_own_gives_no_interval():
+    result = simulate(reporting(lambda self: {"a": random.Random(42).random()}, Draw))
+    assert result.metrics["a"].high is None and "All replications gave the same" in result.warnings[0]
+
+
 def test_state_that_replications_share_is_noticed():
     class Leaky(Shop):
         all_waits = sojourn.Tally()
@@ -230,7 +235,7 @@ def test_text_becomes_the_type_of_its_parameter(name, text, value):
         (lambda: simulate(Shop, until=9, warmup=9), "leaves nothing"),
         (lambda: simulate(Shop, parameters={"teller": 1}), "Did you mean 'tellers'"),
         (lambda: simulate(Shop, parameters={"tellers": "2.5"}), "must be a whole number"),
-        (lambda: simulate(SingleServer), "needs a value for interarrival"),
+        (lambda: simulate(lambda rate: Shop(rate=rate)), "needs a value for rate"),
         (lambda: simulate(Simulation), "gives no numbers"),
         (lambda: simulate(Shop, precision="wiat=5%", **QUICK), "Did you mean 'wait'"),
         (lambda: size(Shop, "wiat<=1", find="tellers", **QUICK), "Did you mean 'wait'"),
