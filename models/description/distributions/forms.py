@@ -99,7 +99,7 @@ def distribution(text: Any) -> Arrivals | Normal:
     return _read(text)
 
 
-def _read(text: Any) -> Arrivals:
+def _read(text: Any) -> Any:
     value = structured(text)
     if isinstance(value, Call) and spelling(value.name) in (Normal.name, *Normal.aliases):
         return _build(Normal, value)  # It is truncated only where it becomes the value of a key.
