@@ -17,6 +17,7 @@ from ...models.description.model import Model
 from ..estimation.estimates import Estimate, differences
 from ..own.model import is_own_model, own_model
 from ..own.settings import own_plan, refuse_settings
+from ..own.study import OwnStudy
 from ..parallel.dispatch import run_studies
 from ..parallel.workers import Workers
 from ..running.engines import DEFAULT_EVENT_LIST
@@ -133,8 +134,8 @@ def sweep(
             file.open(plan.seed)
             for index in list(studies):
                 if saved := file.saved(index, studies[index].model):
-                    outcomes[index] = saved
-                    del studies[index]
+                    study = studies.pop(index)
+                    outcomes[index] = study.with_history(saved) if isinstance(study, OwnStudy) else saved
         try:
             for index, outcome in run_studies(studies, pool):
                 outcomes[index] = outcome

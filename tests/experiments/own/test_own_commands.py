@@ -76,6 +76,8 @@ def test_a_sweep_resumes_unless_the_model_has_changed(shop, monkeypatch):
         study, "replicate", lambda m, *rest: made.add(m.parameters["tellers"]) or replicate(m, *rest)
     )
     assert shop(*arguments).out == whole and made == {3}
+    resumed = sojourn.sweep("shop.py:Shop", "tellers=1..3", until=60, engine="python", out="shop.csv")
+    assert resumed.points[0].result._make_history().counters.keys() == {"present", "waits"}
     Path("shop.py").write_text(SOURCE.replace("exp(mean=1)", "exp(mean=2)"))
     assert "holds a different experiment" in shop(*arguments, status=2).err
 
