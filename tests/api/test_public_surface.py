@@ -4,6 +4,7 @@ import inspect
 import json
 import shlex
 
+import own_models
 import pytest
 import typer
 from public_surface import instances, pinned
@@ -15,6 +16,7 @@ MM1 = "M/M/1 --arrival-rate 0.5"
 RUN = "--jobs 5000 --seed 1"
 JSON_OF = {
     "run": f"run {MM1} {RUN}",
+    "own": f"run {shlex.quote(own_models.__file__)}:Shop --until 9 --engine python",
     "replay": "replay sample:help-desk --servers 4",
     "solve": f"solve {MM1} --at 1",
     "sweep": f"run {MM1} {RUN} --vary speed=1,2",
