@@ -12,11 +12,10 @@ import numpy as np
 from ..foundation.errors import SojournError, is_command_line, option, quoted
 from .columns.assembly import Assembled, assemble
 from .columns.sanity_checks import has_absurd_sizes
-from .formats import detection
+from .formats import clean_csv, detection
 from .formats.exports.known_tables import with_known_meaning
 from .formats.records import table_in_memory
 from .formats.sources import open_source
-from .formats.text import clean_csv
 from .options import Options
 from .questions import (
     SKIP_BAD_ROWS,

@@ -5,8 +5,7 @@ import datetime
 import pytest
 
 from sojourn import SojournError
-from sojourn.traces.formats import detection
-from sojourn.traces.formats.text import clean_csv
+from sojourn.traces.formats import clean_csv, detection
 
 COUNT = 9000
 START = datetime.datetime(2025, 3, 14)

@@ -7,7 +7,7 @@ import pytest
 
 import sojourn
 from sojourn import SojournError
-from sojourn.traces.formats.text import clean_csv
+from sojourn.traces.formats import clean_csv
 
 DAY = "2025-03-03T"
 EPOCH = 1_741_000_000

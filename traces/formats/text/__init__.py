@@ -2,7 +2,6 @@
 
 delimited      CSV and other text with separators
 layout         where the table lies in a grid of cells, and whether it has a header
-clean_csv      the fast path for a large CSV file
 aligned        text whose columns have a fixed width
 json_records   JSON and JSON Lines; json_search finds the list of jobs in a document
 """

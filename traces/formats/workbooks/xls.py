@@ -37,7 +37,7 @@ def _open(data: bytes) -> Any:
         return book
 
 
-class _BookWithUncountedTexts(xlrd.Book):  # type: ignore[misc]
+class _BookWithUncountedTexts(xlrd.Book):
     """Ignores the count at the top of the table of texts, which some programs get wrong."""
 
     def handle_sst(self, data: bytes) -> None:

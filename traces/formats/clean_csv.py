@@ -11,14 +11,14 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ...cells.quantities import EXACT_DECIMAL, points_may_mark_thousands
-from ...cells.timestamps import EPOCH_SECONDS, with_iso_times
-from ...options import WHITESPACE, Options
-from ...table import NotClean, Table
-from ..exports.known_tables import with_known_meaning
-from ..sources import LONGEST_LINE, Source
-from .delimited import sniff
-from .layout import COMMENT, HEAD_ROWS, is_summary
+from ..cells.quantities import EXACT_DECIMAL, points_may_mark_thousands
+from ..cells.timestamps import EPOCH_SECONDS, with_iso_times
+from ..options import WHITESPACE, Options
+from ..table import NotClean, Table
+from .exports.known_tables import with_known_meaning
+from .sources import LONGEST_LINE, Source
+from .text.delimited import sniff
+from .text.layout import COMMENT, HEAD_ROWS, is_summary
 
 WORTHWHILE_SIZE = 2**17
 _SAMPLE_BYTES = 2**15
