@@ -191,3 +191,7 @@ def test_a_later_date_is_offered_as_the_end_of_jobs_that_arrive_on_dates():
     days = {"created": ["2025-03-14", "2025-03-15"], "handover": ["2025-03-17", "2025-03-19"]}
     with pytest.raises(SojournError, match='"end": "handover"'):
         sojourn.replay(days)
+
+
+def test_a_column_that_repeats_the_service_gives_plain_numbers_their_unit(read):
+    assert read("arrival,start,end,minutes\n1,1,4,3\n2,4,6,2\n3,6,11,5\n").unit == "min"

@@ -21,6 +21,9 @@ def needs_service_column(evidence: Evidence, candidate: Candidate) -> bool:
         return False
     if equality is None or equality.is_finer or not (candidate.start or evidence.starts_service(candidate)):
         return True
+    ends = evidence.profiles[str(end)]
+    if evidence.profiles[service].unit and not (ends.unit or ends.is_time):
+        return True  # Only this column says which unit the table has.
     return service in evidence.given.values() or evidence.weight(service, "service") >= PLAIN
 
 
