@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
+from ...models.building.ticks import Ticks
 from ...models.statistics.periods import Periods, PeriodsByPart
 from ..estimation.estimates import Estimate
 from ..estimation.replications import NO_WARMUP, Block, Replications, block_of, in_blocks
@@ -49,10 +50,13 @@ class ReplayStudy(Study):
                 self.estimate.result.warnings.append(NOTHING_RANDOM)
             return
 
+        # Replications are added up, so they need one unit of time. A trace that has lost some jobs to a
+        # growth below 1 could have a longer tick, so take the tick of the whole trace.
+        ticks = replace(self.what_if, keys=self.what_if.keys | {"growth": None}).inputs(plan.seed).ticks
         self._replications = Replications()
         yield [
             ordinary,
-            *(partial(_replicate, self.what_if, plan, each, pilot.repeats) for each in self._blocks),
+            *(partial(_replicate, self.what_if, plan, ticks, each, pilot.repeats) for each in self._blocks),
         ]
         figures, grouped = self._replications.figures(self.model)
         del self._replications  # to free the memory
@@ -81,10 +85,11 @@ def _replay(what_if: WhatIf, plan: Plan) -> Estimate:
     return Estimate(replace(result, seed=seed, _make_jobs=None, _origin=None))
 
 
-def _replicate(what_if: WhatIf, plan: Plan, numbers: range, repeats: int) -> Block:
+def _replicate(what_if: WhatIf, plan: Plan, ticks: Ticks, numbers: range, repeats: int) -> Block:
     tables = []
     for number in numbers:
         trace, inputs = what_if.replayed(plan.seed_of(number))
+        inputs.ticks = ticks
         with RunDriver(
             inputs,
             jobs=len(trace),

@@ -95,3 +95,11 @@ def test_a_job_that_comes_back_is_compared_by_its_last_end():
     trace = Trace([0, 1], [2, 1], starts=[0, 4], ends=[2, 5])
     result = replay(trace, capacity=1, when_full="retry", retry_delay=3)
     assert result.details["observed"]["jobs_that_differ"] == 0
+
+
+def test_replications_of_a_thinned_trace_are_added_up_in_one_unit_of_time():
+    """Without its job at time 5, this trace has only even times."""
+    trace = sojourn.Trace([0, 2, 4, 5, 8, 10], [2, 2, 2, 2, 2, 2])
+    result = sojourn.replay(trace, growth=0.5, replications=30, seed=1, engine="python")
+    service = result.metrics["mean_service"]
+    assert (service.low, service.value, service.high) == (2, 2, 2)
