@@ -94,11 +94,6 @@ class Bins:
         left_out_before = np.append(0, (amounts - kept).cumsum())[places]
         return picked, np.where(places > 0, ranks - left_out_before, 0)
 
-    def at(self, number: int) -> float:
-        return (
-            float(self.amounts[number - self.first]) if 0 <= number - self.first < len(self.amounts) else 0.0
-        )
-
 
 class LogHistogram(Compilable):
     """Counts values that are not negative, and gives any percentile of them to within 1%.

@@ -10,7 +10,7 @@ from functools import partial
 
 from ...engine.simulation import Simulation
 from ...foundation.compilable import NotCompilable
-from ...foundation.compiler import compile_object, seconds_to_compile
+from ...foundation.compiler import InterpretedTime, compile_object, seconds_to_compile
 from ...foundation.compiler.deciding import SECONDS_TO_MOVE_OBJECTS
 from ...foundation.errors import SojournError, for_caller
 from ..estimation.estimates import Estimate
@@ -132,7 +132,12 @@ def _choose_engine(run: Replication, asked: str, runs: float) -> tuple[str, floa
     try:
         seconds = _seconds_interpreted(run, runs, is_rough=asked != "auto")
         saved = (seconds - SECONDS_TO_MOVE_OBJECTS) * runs
-        pays = asked == "auto" and saved > 0 and saved > seconds_to_compile(run.simulation, saved)
+        pays = False
+        if asked == "auto" and saved > 0:
+            interpreted = InterpretedTime(run.simulation)
+            pays = interpreted.is_worth_compiling(saved)
+            if not pays:
+                interpreted.count(saved)
         if asked != "compiled" and not pays:
             return "python", seconds, []
         compile_object(run.simulation)

@@ -78,9 +78,12 @@ class InterpretedTime:
         cache.forget_seconds_interpreted(program.digest)
         return True
 
-    def count(self) -> None:
-        """Add the time of this run to the account. Call it when the run has ended interpreted."""
-        account, seconds = self._account, self.seconds
+    def count(self, seconds: float | None = None) -> None:
+        """Add the time of this run to the account. Call it when the run has ended interpreted.
+
+        A pilot run gives the `seconds` of the runs that it stands for.
+        """
+        account, seconds = self._account, self.seconds if seconds is None else seconds
         account.seconds += seconds
         account.unsaved += seconds
         if account.digest:
