@@ -65,7 +65,7 @@ class Resource(Compilable):
     # State variables
     busy: int
     waiting: Fifo[Request]
-    requests_made: int
+    _last_ticket: int
     spare_requests: Pool[Request]
     # Statistical counters
     waits: Tally
@@ -79,7 +79,7 @@ class Resource(Compilable):
             raise SojournError(f"A Resource needs a whole number of servers from 1, not {servers!r}.")
         self.scheduler = scheduler
         self.servers = int(servers)
-        self.busy = self.requests_made = 0
+        self.busy = self._last_ticket = 0
         self.waiting = Fifo()
         self.spare_requests = Pool(Request)
         self.waits = Tally()
@@ -96,15 +96,15 @@ class Resource(Compilable):
         Returns:
             A ticket: a number with which the request can be withdrawn. It is not a ticket of the scheduler.
         """
-        self.requests_made += 1
+        self._last_ticket += 1
         request = self.spare_requests.take()
-        request.ticket = self.requests_made
+        request.ticket = self._last_ticket
         request.time = self.scheduler.clock.now
         request.routine = routine
         request.subject = subject
         self.waiting.add(request)
         self._grant_if_free()
-        return self.requests_made
+        return self._last_ticket
 
     @event_routine
     def release(self) -> None:

@@ -10,8 +10,15 @@ from sojourn import DisciplineRule, JobInfo, RoutingRule, SojournError
 
 
 class Shortest(DisciplineRule):
+    ours: int
+    ones: sojourn.Stream
+
+    def initialize(self):
+        self.ours = len(self.class_names) - 1
+        self.ones = self.stream("ones", sojourn.distribution("const(1)"))
+
     def rank(self, job: JobInfo) -> float:
-        return job.size
+        return job.size * self.ones.draw() if job.job_class == self.ours else 0
 
 
 class Newest(DisciplineRule):

@@ -4,7 +4,7 @@ A rule is given copies of the facts, in the model's own units. So it cannot dama
 """
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from math import inf, isnan
 from typing import Any
 
@@ -93,8 +93,10 @@ class Rule(Compilable):
     """What both kinds of rule have. Each run makes its own objects of the class, with no arguments."""
 
     now: float = 0.0
-    class_names: Sequence[str] = ()
     _make_stream: Callable[[str, Drawable], Stream]
+
+    def __init__(self) -> None:
+        self.class_names: list[str] = []
 
     def __init_subclass__(cls, **options: Any) -> None:
         """The types of `rank` and `choose` are known, so they are compiled even without annotations."""

@@ -118,7 +118,7 @@ class Cases(sojourn.Simulation):
     unchecked: Unchecked
     generators: Generators
     tally: sojourn.Tally
-    line: sojourn.Fifo[float]
+    line: sojourn.Stream
     calls: int
     recent: deque[int]
 
@@ -127,7 +127,7 @@ class Cases(sojourn.Simulation):
         self.job, self.jobs, self.keys = None, [Job(), Batch()], [Key(1), None, Key(1), Key(2)]
         self.queues, self.unchecked, self.generators = [[1.0], []], Unchecked(), Generators()
         self.recent = deque()
-        self.tally, self.line, self.calls = sojourn.Tally(), sojourn.Fifo(), 0
+        self.tally, self.line, self.calls = sojourn.Tally(), sojourn.Stream(lambda count: [1.0]), 0
 
     @entry_point
     def equals_none(self, index: int) -> int:
@@ -181,8 +181,8 @@ class Cases(sojourn.Simulation):
     @entry_point
     def past_the_end_inside_sojourn(self, end: int) -> int:
         self.tally.add_all(self.queues[0], end**20)
-        self.line.head = -(end**20)
-        return self.tally.count + (end > 1 and self.line.first() > 0)
+        self.line.position = -(end**20)
+        return self.tally.count + (end > 1 and self.line.draw() > 0)
 
     @entry_point
     def deque_changed_in_a_backward_loop(self, turn: int) -> int:
