@@ -107,7 +107,7 @@ LINES = {
     "self.scheduler.schedule(1.0, self.everything())": "leave out the brackets",
     "self.scheduler.schedule(1.0, lambda: self.everything())": "pass the argument as the subject",
     "self.scheduler.schedule(1.0, self.everything, (1, 2))": "fields of such an object",
-    "for each in self.waits: self.x += each": "It loops over a list",
+    "for each in self.jobs[0]: self.x += each": "It loops over a list",
     "self.n = len(self.xs if self.n else 1)": "keeps one type",
     "shortest = min(self.rows, key=len, default=None)": "Keep an index",
     "self.x = self.xs.pop": "add brackets",
