@@ -76,7 +76,7 @@ class RestartableRun:
             own.update({name: new[name] for name in own.keys() & new.keys()})
 
 
-def kind_of_run(inputs: Inputs, *settings: Hashable) -> Hashable:
+def kind_of_run(inputs: Inputs, *settings: object) -> Hashable:
     """A value that is equal for two runs if they differ only in their streams."""
     columns = tuple(
         (name, None if name in STREAMED_COLUMNS else id(values))

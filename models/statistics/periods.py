@@ -183,7 +183,8 @@ def _merged_bins(pairs: Floats, owners: Indexes, count: int) -> tuple[Indexes, F
     """
     numbers, amounts = pairs[0::2].astype(np.int64), pairs[1::2]
     if len(owners) and owners.min() < 0:
-        owners, numbers, amounts = (each[owners >= 0] for each in (owners, numbers, amounts))
+        is_kept = owners >= 0
+        owners, numbers, amounts = owners[is_kept], numbers[is_kept], amounts[is_kept]
     if not len(owners):
         return np.zeros(count, dtype=np.int64), np.empty(0)
     lowest = int(numbers.min())
