@@ -21,9 +21,7 @@ def solve_open_network(model: Model) -> Solution:
     for source in model.sources:
         visited = stations_visited(model.stations, source) if source.service else []
         if any(each.feedback or each.routes_for(source.name) for each in visited):
-            raise NotCovered(
-                "service at a source gives a job the same size at each of its visits in a network"
-            )
+            raise NotCovered("service at a source in a network gives a job the same size at each visit")
     visits = Visits(model)
     flows = rates[:, None] * visits.counts
     alone = {
