@@ -6,6 +6,7 @@ import functools
 import hashlib
 import inspect
 import linecache
+import re
 import sys
 import traceback
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from typing import Any
 
 from .errors import SojournError, printable, quoted
 
+FILE_AND_CLASS = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
 OWN_MODULE = "event_list_"  # The name of the module for a user's file begins with this.
 
 

@@ -88,6 +88,10 @@ class UsersCode:
             return self._definition(value) if self._is_users(value.__module__) else name
         if self._is_users(type(value).__module__) and hasattr(value, "__dict__"):
             return self._described((type(value), vars(value)))
+        if hasattr(value, "ppf") and hasattr(value, "dist"):  # a frozen SciPy distribution
+            return [value.ppf(each).tolist() for each in (0.01, 0.2, 0.4, 0.6, 0.8, 0.99)] + [
+                str(value.mean())
+            ]
         text = repr(value)
         return type(value).__name__ if " at 0x" in text else text
 

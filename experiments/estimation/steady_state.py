@@ -12,6 +12,7 @@ from ...models.behaviours.registry import effects_of
 from ...models.building.inputs import Inputs
 from ...models.description.distributions.base import Distribution
 from ...models.description.model import Model
+from ...models.description.rules.base import RoutingRule
 from ...models.loads import offered_loads, starving_classes, unstable_stations
 from ...models.runs import EventRun
 from ...models.statistics.metrics import metrics_where
@@ -97,6 +98,8 @@ class SteadyStateCheck:
         if self.rare_event_jobs > max(jobs * plan.replications, MIN_JOBS):
             reason = "the figures depend on rare large jobs, surges or breakdowns, and it has seen too few"
         advice = f"Try {longer}, or {option('precision', '5%')}."
+        if any(issubclass(each.rule_class, RoutingRule) for each in self._model.own_rules):
+            advice += " If a station's utilization is near 1, your routing rule may be overloading it."
         return f"{beginning} too short for a reliable interval: {reason}. {advice}"
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import copy
 import os
-import re
 import sys
 import uuid
 import weakref
@@ -15,13 +14,14 @@ from functools import cached_property
 from typing import Any
 
 from ...engine.simulation import EventListChoice, Simulation, imposed_options
+from ...engine.streams import is_frozen_scipy
 from ...foundation.errors import SojournError, for_caller, option, printable, quoted
-from ...foundation.own_code import named_in_file
+from ...foundation.own_code import FILE_AND_CLASS, named_in_file
 from ...foundation.users_code import UsersCode, unpacked
+from ...models.description.distributions.from_scipy import scipy_text
 from ...models.description.values import at, positive
 from .parameters import Parameter, parameters_of, unknown_parameter, value_from
 
-FILE_AND_CLASS = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
 SET_BY_THE_EXPERIMENT = ("seed", "event_list")
 TIME_STEP = "time_step"  # Every Simulation has this parameter.
 _sent: weakref.WeakValueDictionary[tuple[int, str], OwnModel] = weakref.WeakValueDictionary()
@@ -149,6 +149,9 @@ def _received(key: tuple[int, str], packed: bytes) -> OwnModel:
 
 def label_of(value: Any) -> int | float | str:
     """A parameter's value as a number, or else as text for a table."""
+    if is_frozen_scipy(value):
+        with contextlib.suppress(SojournError):
+            return scipy_text(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, int | float) and not isinstance(value, bool) and not hasattr(value, "name"):

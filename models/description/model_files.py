@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 
 from ...foundation.errors import SojournError, for_caller, printable, quoted
 from ...foundation.files import WIDE_ENCODINGS
+from ...foundation.own_code import FILE_AND_CLASS
 from . import converters, limits
 from .keys import KEYS
 from .model import FORMAT, Model, Source, Station
 from .network_rules import check_count
-from .rules.loading import IN_FILE
 from .values import at, named, refuse, shown, spelling, whole
 
 Part = TypeVar("Part", Source, Station)
@@ -139,7 +139,7 @@ def _parts(kind: type[Part], tables: Any) -> tuple[Part, ...]:
                     raise SojournError(f"{quoted(key)} is a key of a {owner}. Move it there.")
             keys = named(table.items(), "key", kind.KEYS)
             for key in ("discipline", "routing"):
-                if type(value := keys.get(key)) is str and IN_FILE.fullmatch(value.strip()):
+                if type(value := keys.get(key)) is str and FILE_AND_CLASS.fullmatch(value.strip()):
                     raise SojournError(
                         f"opening a model file never runs code, so it cannot name {quoted(value)}. Give that "
                         + for_caller(

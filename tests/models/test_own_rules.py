@@ -169,6 +169,16 @@ def test_a_rule_that_sends_each_class_where_it_is_fast_is_not_called_unstable():
     assert not any("unstable" in each for each in result.warnings)
 
 
+def test_a_rule_that_overloads_a_station_is_named_as_a_possible_cause():
+    class First(RoutingRule):
+        def choose(self, job, stations):
+            return stations[0]
+
+    result = sojourn.simulate(two_queues(First), jobs=2000, seed=1, engine="python")
+    assert result.metrics["mean_wait"].low is None
+    assert any("your routing rule" in each for each in result.warnings)
+
+
 @pytest.mark.parametrize("model", [MM1.with_keys(discipline=Shortest), two_queues(Fewest)])
 def test_the_theory_declines(model):
     with pytest.raises(SojournError):

@@ -41,7 +41,7 @@ class FromScipy(Distribution):
         return cls(frozen)
 
     def __post_init__(self) -> None:
-        self._store(text=self._as_text())
+        self._store(text=scipy_text(self.frozen))
         with at(self.text):
             lowest = float(self.frozen.support()[0])
             refuse(math.isnan(lowest), "SciPy does not accept these parameters.")
@@ -50,27 +50,6 @@ class FromScipy(Distribution):
 
     def __str__(self) -> str:
         return self.text
-
-    def _as_text(self) -> str:
-        from scipy import stats
-
-        family, parameters = self.frozen.dist, self._parameters
-        refuse(
-            any(np.ndim(each) for each in parameters.values()),
-            "each parameter of a SciPy distribution must be a single number.",
-        )
-        name = str(family.name)
-        if not isinstance(vars(stats).get(name), type(family)):
-            # A family of the user's own cannot be written down, so a few of its values identify it.
-            values = self.frozen.ppf(np.linspace(0.001, 0.999, 101))
-            return f"{type(family).__name__}#{hashlib.sha256(values.tobytes()).hexdigest()[:8]}"
-        return f"scipy.{name}({', '.join(f'{key}={written(v)}' for key, v in parameters.items())})"
-
-    @property
-    def _parameters(self) -> dict[str, Any]:
-        names = _names(self.frozen.dist)
-        given = dict(zip(names, self.frozen.args, strict=False)) | self.frozen.kwds
-        return {name: given[name] for name in names if name in given}
 
     @cached_property
     def mean(self) -> float:
@@ -84,7 +63,7 @@ class FromScipy(Distribution):
     def atoms(self) -> tuple[float, ...] | None:
         if not hasattr(self.frozen, "pmf"):
             return None
-        shift = float(self._parameters.get("loc", 0))
+        shift = float(_parameters(self.frozen).get("loc", 0))
         if hasattr(self.frozen.dist, "xk"):  # a table of values
             return tuple(float(each) + shift for each in self.frozen.dist.xk)
         return (1.0,) if shift.is_integer() else (float(self.frozen.support()[0]), 1.0)
@@ -103,7 +82,10 @@ class FromScipy(Distribution):
 
     def with_mean(self, mean: float) -> Self:
         refuse(hasattr(self.frozen, "pmf"), f"{self} is discrete, so it cannot be scaled to another mean.")
-        parameters, factor = {"loc": 0, "scale": 1} | self._parameters, positive(mean, "mean") / self.mean
+        parameters, factor = (
+            {"loc": 0, "scale": 1} | _parameters(self.frozen),
+            positive(mean, "mean") / self.mean,
+        )
         scaled = {name: parameters[name] * factor for name in ("loc", "scale")}
         return type(self)(self.frozen.dist(**parameters | scaled))
 
@@ -120,6 +102,29 @@ class FromScipy(Distribution):
 
     def _sf(self, x: Floats) -> Floats:
         return np.asarray(self.frozen.sf(x))
+
+
+def scipy_text(frozen: Any) -> str:
+    """A frozen distribution as text. It can be read back if its family is one of SciPy's."""
+    from scipy import stats
+
+    family, parameters = frozen.dist, _parameters(frozen)
+    refuse(
+        any(np.ndim(each) for each in parameters.values()),
+        "each parameter of a SciPy distribution must be a single number.",
+    )
+    name = str(family.name)
+    if not isinstance(vars(stats).get(name), type(family)):
+        # A family of the user's own cannot be written down, so a few of its values identify it.
+        values = frozen.ppf(np.linspace(0.001, 0.999, 101))
+        return f"{type(family).__name__}#{hashlib.sha256(values.tobytes()).hexdigest()[:8]}"
+    return f"scipy.{name}({', '.join(f'{key}={written(v)}' for key, v in parameters.items())})"
+
+
+def _parameters(frozen: Any) -> dict[str, Any]:
+    names = _names(frozen.dist)
+    given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    return {name: given[name] for name in names if name in given}
 
 
 def _names(family: Any) -> list[str]:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import inspect
-import re
 from collections.abc import Callable
 from typing import Any
 
 from ....foundation.errors import SojournError, quoted
-from ....foundation.own_code import named_in_file
+from ....foundation.own_code import FILE_AND_CLASS, named_in_file
 from .base import DisciplineRule, RoutingRule, Rule
 
-IN_FILE = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
 # A rule defines exactly one of the methods of its kind.
 METHODS: dict[type[Rule], tuple[str, ...]] = {DisciplineRule: ("rank", "choose"), RoutingRule: ("choose",)}
 
@@ -67,7 +65,7 @@ def built_in_or_own(built_in: Callable[[Any], str], base: type[Rule]) -> Callabl
     def convert(value: Any) -> str:
         if isinstance(value, OwnRule):
             return OwnRule.of(_checked(value.rule_class, base), str(value))
-        if isinstance(value, str) and (match := IN_FILE.fullmatch(value.strip())):
+        if isinstance(value, str) and (match := FILE_AND_CLASS.fullmatch(value.strip())):
             kind = f"subclass of sojourn.{base.__name__}"
             found = named_in_file(match[1], match[2] or "", kind, lambda each: issubclass(each, base))
             return OwnRule.of(_checked(found, base), match[0])

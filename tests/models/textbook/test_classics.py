@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import sojourn
 from sojourn import Inventory, JobShop, JockeyingBank, Phold, SingleServer, TimeSharedComputer, distribution
@@ -163,6 +164,19 @@ def test_each_file_can_be_copied_and_stepped(command, tmp_path, file, name):
 def test_impossible_parameters(model, parameters):
     with pytest.raises(sojourn.SojournError, match=next(iter(parameters))):
         model(**parameters)
+
+
+def test_a_scipy_distribution_as_a_parameter_is_named_and_identifies_a_saved_sweep(tmp_path):
+    def sweep(mean):
+        parameters = {"demand_size": stats.poisson(mean), "months": 2}
+        settings = {"replications": 2, "engine": "python", "workers": 1, "out": tmp_path / "sweep.json"}
+        return sojourn.sweep(Inventory, {"order_up_to": [40]}, parameters=parameters, **settings)
+
+    shown = sweep(2.5).points[0].result.to_dict()["simulation"]["parameters"]
+    assert shown["demand_size"] == "scipy.poisson(mu=2.5)"
+    sweep(2.5)
+    with pytest.raises(sojourn.SojournError, match="a different experiment"):
+        sweep(2.6)
 
 
 def test_the_processes_of_the_example():
