@@ -58,8 +58,7 @@ def test_every_kind_of_event_beyond_the_textbooks_is_explained():
     kinds = {
         name
         for (module, _), kind in list(DEFINED.items())
-        if module.startswith("sojourn.models.")
-        and not module.endswith(("single_server", "finite_population"))
+        if module.startswith("sojourn.models.") and ".textbook." not in module
         for name, method in vars(kind).items()
         if getattr(method, "is_event_routine", False)
     }
