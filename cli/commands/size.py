@@ -14,8 +14,7 @@ Examples:
   sojourn size M/M/m --arrival-rate 4 --target "mean_wait<=0.1"
   sojourn size M/M/1 --arrival-rate 0.5 --find capacity --target "p_loss<=1%"
   sojourn size sample:help-desk --target "wait_p90<=20s"
-  sojourn size sample:help-desk --find staffing --by 1h --within 20s \\
-      --target "service_level>=80%"
+  sojourn size calls.csv --find staffing --by 1h --target "wait_p80<=20s"
   sojourn size sample:help-desk --patience 5min --target "p_loss<=2%"
 """
 _TARGET = (

@@ -23,7 +23,7 @@ Examples:
   sojourn step sample:four-jobs
   sojourn step M/M/2 --arrival-rate 1.5 --seed 1 --interactive
   sojourn step M/M/8 --arrival-rate 7 --beside tree --html steps.html
-  sojourn step my_model.py:Bank --set tellers=2 --events 12 --markdown sheet.md
+  sojourn step bank.py:Bank --set tellers=2 --events 12 --markdown sheet.md
 """
 EVENTS_ON_A_PAGE = 200
 FILE_SUFFIX = re.compile(r"\.[A-Za-z]\w*$")

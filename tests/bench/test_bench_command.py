@@ -54,8 +54,8 @@ def test_every_workload_and_increment():
     found = sojourn.compare_event_lists(
         "ladder", workload="all", increments="all", sizes=40, engine="python", repeats=1
     )
-    assert len(found.rows) == 5 * 6 * 2 and {row.status for row in found.rows} == {"ok"}
-    assert len({row.checksum for row in found.rows}) == 5 * 6
+    assert len(found.rows) == 6 * 6 * 2 and {row.status for row in found.rows} == {"ok"}
+    assert len({row.checksum for row in found.rows}) == 6 * 6
 
 
 def test_a_list_that_does_not_compile_still_runs_and_is_told_why(unchecked):

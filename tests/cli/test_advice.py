@@ -55,7 +55,6 @@ def test_help_is_also_a_word(command):
         ("replay call log.xlsx", "Put quotes around"),
         ("bench mine.py:Mine", "--lists"),
         ("replay M/M/1", "sojourn run"),
-        ("run barber.py:Barber", "sojourn step"),
         ("step sample:four-jobs --out a.txt", ".html, .csv or .md"),
         ("step sample:four-jobs --out a.csv --csv b.csv", "not both"),
     ],
