@@ -65,7 +65,7 @@ class BackfillStation(ServerStation):
 
     @event_routine
     def choose(self) -> None:
-        """Jobs start for as long as the head of the line fits. With backfilling, others may then pass it."""
+        # Jobs start for as long as the head of the line fits. With backfilling, others may then pass it.
         self.is_choice_scheduled = False
         head = self.line.head
         while head is not None and head.needs <= self.free_count:

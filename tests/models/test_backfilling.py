@@ -155,3 +155,13 @@ def test_the_kth_log(shared_traces, rule, estimate, wait, slowdown):
     metrics = sojourn.replay(trace, backfill=rule, estimate=estimate).metrics
     assert round(metrics["mean_wait"].value, 2) == wait
     assert round(metrics["mean_bounded_slowdown"].value, 3) == slowdown
+
+
+@pytest.mark.parametrize("keys", [{"jockey": "cluster"}, {"capacity": 2, "when_full": "block"}])
+def test_another_station_may_not_spoil_the_reservations(keys):
+    stations = (
+        sojourn.Station("cluster", servers=4, backfill="easy", service=1, to="disk"),
+        sojourn.Station("disk", service=1, **keys),
+    )
+    with pytest.raises(sojourn.SojournError, match="backfill"):
+        sojourn.Model(sources=(sojourn.Source("jobs", arrival_rate=1, to="cluster"),), stations=stations)
