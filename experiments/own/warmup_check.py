@@ -25,7 +25,7 @@ from ...engine.fields import COUNTERS, Field, attributes_of
 from ...engine.simulation import Simulation
 from ...foundation.arrays import COLLECTIONS
 from .reported import numbers_in
-from .snapshots import NUMBERS, copied, differs, disturb, put, snapshot_of
+from .snapshots import NUMBERS, Snapshot, copied, differs, disturb, put, snapshot_of
 
 TRIES = 3  # In one run a value may happen not to matter, so each is changed in so many runs of a task.
 ROUNDING = 1e-7
@@ -67,14 +67,14 @@ class WarmupCheck:
     def start(self, simulation: Simulation) -> None:
         self._simulation = simulation
         self.findings.has_own_reset = type(simulation).reset_statistics is not Simulation.reset_statistics
-        self._at_start = snapshot_of(simulation)
+        self._at_start = _values_of(simulation)
 
     def end_warmup(self) -> None:
         simulation, now = self._simulation, self._simulation.clock.now
-        self._end_of_warmup, before = now, snapshot_of(simulation)
+        self._end_of_warmup, before = now, _values_of(simulation)
         simulation.clock.measured_from = now
         simulation.reset_statistics()
-        self._after_reset = after = snapshot_of(simulation) if self.findings.has_own_reset else before
+        self._after_reset = after = _values_of(simulation) if self.findings.has_own_reset else before
         self._reset = {name for name in before | after if differs(name, before, after)}
         self._kept = {name for name in after if differs(name, self._at_start, after)} - self._reset
         for name, (_, counter, _, _) in after.items():
@@ -185,6 +185,11 @@ class WarmupCheck:
         finally:
             for each in (*saved, *self._at_end.values()):
                 put(each, each.value)
+
+
+def _values_of(simulation: Simulation) -> Snapshot:
+    """A snapshot without the places. A compiled run is much slower while Python holds one of its lists."""
+    return {name: Field(name, each.value, None, None) for name, each in snapshot_of(simulation).items()}
 
 
 def _changed(figures: dict[str, float], others: dict[str, float], by: float = ROUNDING) -> set[str]:

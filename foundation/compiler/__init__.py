@@ -38,9 +38,9 @@ def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:
     """
     if not is_native(root):
         free_finished_graphs()
-        program = Program.of(root, also)
+        program, found = Program.with_objects(root, also)
         if program.obstacles:
             from .translation.translate import translate
 
             translate(program)  # this adds the obstacles in the code, and raises
-        CompiledModel(program, lends_lists=not is_ours(type(root))).adopt(root)
+        CompiledModel(program, lends_lists=not is_ours(type(root))).adopt(root, found)

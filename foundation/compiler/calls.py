@@ -71,7 +71,7 @@ class CompiledModel(Memory):
         super().__init__(program, self._constants_of(program), lends_lists)
 
     def _constants_of(self, program: Program) -> Constants:
-        return Constants(program, self._code.attributes_read() if program.reach.users_classes else set())
+        return Constants(program, self._code.attributes_read if program.reach.users_classes else set())
 
     @contextlib.contextmanager
     def run(self, *callbacks: Any) -> Iterator[Sequence[Any]]:

@@ -52,6 +52,7 @@ class MachineCode:
         self._engine.finalize_object()
         self._entries: dict[int, Any] = {}
 
+    @functools.cached_property
     def attributes_read(self) -> set[tuple[int, str]]:
         """What the code reads from objects of users' classes: the tag of the class, and the name."""
         text = ctypes.string_at(self._engine.get_global_value_address(READS_SYMBOL)).decode()

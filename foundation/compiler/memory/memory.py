@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import functools
 import numbers
 import operator
 import struct
@@ -21,7 +20,7 @@ from .. import shapes
 from ..large_ints import INT64
 from ..places import header_words
 from ..program import Program
-from ..program.graph import Fault, routine_owner, walk
+from ..program.graph import Fault, Found, routine_owner, walk
 from ..program.obstacles import refusal
 from ..shapes import (
     BOOL,
@@ -88,7 +87,7 @@ class Memory:
         self.objects: dict[int, Any] = {}
         self._views_of_copies: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
         self._lists: dict[int, NativeList] = {}
-        self._left_in_python = functools.cache(program.fields_left_in_python)
+        self._left_in_python = program.fields_left_in_python
         self._fixed_block = self.allocate(program.places.words)
         # The calls of methods marked `makes_room`. They are noted only if there is a Snapshot.
         self.room_made: list[tuple[Any, Callable[..., Any], Sequence[Any]]] | None = None
@@ -149,16 +148,16 @@ class Memory:
 
     # Moving objects in.
 
-    def adopt(self, root: Any) -> None:
-        """Move an object, and all that it holds."""
-        self._adopt_graph(root, ANY_OBJECT)
+    def adopt(self, root: Any, found: Found) -> None:
+        """Move an object, and all that it holds. `found` are the objects that the program was made from."""
+        if any(self._left_in_python(shape) for _, shape in found):
+            self._adopt_graph(root, ANY_OBJECT)  # Some of them may stay in Python, so we search again.
+        else:
+            with self._shared.adding():
+                self._move(found)
         self._shared.forget_unheld()
 
     def _adopt_graph(self, root: Any, shape: Shape) -> None:
-        with self._shared.adding():
-            self._move_graph(root, shape)
-
-    def _move_graph(self, root: Any, shape: Shape) -> None:
         faults: list[Fault] = []
         found = list(walk(root, shape, faults, self._program.reach.attributes))
         if obstacles := self._program.obstacles_among(faults):
@@ -170,6 +169,10 @@ class Memory:
                 )
             if self._fixed_place(actual.kind) in self.objects:
                 raise NotCompilable(f"A second {actual} was made after compiling. Make it before.")
+        with self._shared.adding():
+            self._move(found)
+
+    def _move(self, found: Found) -> None:
         # All get their addresses first, since they may point to one another.
         contents = [self._turn_into_view(each, actual) for each, actual in found]
         placed = []
@@ -183,9 +186,10 @@ class Memory:
         for native, value in placed:
             native.extend(value)
         for (each, actual), values in zip(found, contents, strict=True):
-            fields = shapes.layout(actual)
+            fields, address = shapes.layout(actual), each._native_address
             for name, value in values.items():
-                self.write(each._native_address + fields[name].offset, fields[name].shape, value)
+                field = fields[name]
+                self.write(address + field.offset, field.shape, value)
 
     def _turn_into_view(self, value: Any, shape: ObjectOf) -> dict[str, Any]:
         left = self._left_in_python(shape)
@@ -311,15 +315,18 @@ class Memory:
         return self.decode(first, shape)
 
     def write(self, address: int, shape: Shape, value: Any) -> None:
-        if shape is FLOAT and type(value) is float:  # The first two cases are only short cuts.
+        if shape is FLOAT and type(value) is float:  # The first four cases are only short cuts.
             float_at(address).value = value
         elif shape is INT and type(value) is int and value in INT64:
             word_at(address).value = value
+        elif shape is BOOL or type(shape) is ObjectOf or type(shape) is ListOf:
+            word_at(address).value = bool(value) if shape is BOOL else self.encode(value, shape)
+        elif value is None and shape in (ROUTINE, SUBJECT):
+            word_at(address).value = word_at(address + WORD).value = 0
         elif shape == ROUTINE:
-            owner = None if value is None else routine_owner(value)
-            self.write(address + WORD, ANY_OBJECT, owner)
+            self.write(address + WORD, ANY_OBJECT, routine_owner(value))
             functions = [function for function, _ in self._program.routines]
-            word_at(address).value = 0 if owner is None else 1 + functions.index(value.__func__)
+            word_at(address).value = 1 + functions.index(value.__func__)
         elif shape == SUBJECT or isinstance(shape, OptionalOf):
             if isinstance(shape, OptionalOf):
                 kind = NONE if value is None else shape.item

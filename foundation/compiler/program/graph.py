@@ -34,6 +34,7 @@ NUMBERS[LARGE_INT] = numbers.Integral
 PLAIN: dict[type, Shape] = {int: INT, float: FLOAT, bool: BOOL}
 # What compiled code takes from the class, and so would not see on an object.
 CLASS_MEMBERS = (numbers.Real, FunctionType, Enum, tuple, *TABLES)
+Found = list[tuple[Any, ObjectOf]]  # objects, each with its own shape
 
 
 class Fault(NamedTuple):
@@ -111,12 +112,16 @@ def walk(
             seen.add(id(value))
             actual = ObjectOf(type(value), shape.arguments)
             fields = layout(actual)
-            faults += _hidden_members(value, vars(value).keys() - fields.keys())
+            if undeclared := vars(value).keys() - fields.keys():
+                faults += _hidden_members(value, undeclared)
             yield value, actual
             for name, field in fields.items():
                 held = getattr(value, name, MISSING)
+                # The first two tests are only short cuts, for the commonest cases.
                 if PLAIN.get(type(held)) is field.shape and (type(held) is not int or held in INT64):
-                    continue  # only a short cut, for the commonest case
+                    continue
+                if held is None and (type(field.shape) is ObjectOf or field.shape in (ROUTINE, SUBJECT)):
+                    continue
                 if used is None or name in used or not is_moved_on_demand(field.shape):
                     stack.append((held, field.shape, _Place(actual, name)))
 

@@ -14,7 +14,7 @@ from ...compilable import Compilable
 from ..places import Places
 from ..shapes import LARGE_INT, ObjectOf, layout
 from .digest import CHECK_EVERYTHING, digest_of
-from .graph import Fault, is_moved_on_demand, walk
+from .graph import Fault, Found, is_moved_on_demand, walk
 from .names import TABLES, is_ours, marked, members
 from .obstacles import Obstacle
 from .reach import reach_of
@@ -37,6 +37,7 @@ class Program:
         self.reach = reach_of(self.classes)
         self.obstacles: list[Obstacle] = []  # those that are found in the objects, and not in the code
         self.examples: dict[type, Compilable] = {}  # an object of each class
+        self._left_in_python: dict[ObjectOf, frozenset[str]] = {}
         placed = [(self.tags[kind], field) for kind, field in self.places.offsets]
         large = [
             (self.tags[kind], name)
@@ -76,6 +77,11 @@ class Program:
     @classmethod
     def of(cls, root: Compilable, also: Iterable[type] = ()) -> Program:
         """The program of everything that `root` holds, and of the classes in `also`."""
+        return cls.with_objects(root, also)[0]
+
+    @classmethod
+    def with_objects(cls, root: Compilable, also: Iterable[type] = ()) -> tuple[Program, Found]:
+        """The same as `of`, and the objects that were found."""
         faults: list[Fault] = []
         found = list(walk(root, ObjectOf(type(root)), faults))
         shapes = [shape for _, shape in found]
@@ -90,7 +96,7 @@ class Program:
         program = copy.copy(known)
         program.obstacles = program.obstacles_among(faults)
         program.examples = {shape.kind: each for each, shape in found}
-        return program
+        return program, found
 
     def renewed(self) -> Program:
         """The same classes, with the methods and constants that they have now."""
@@ -103,8 +109,12 @@ class Program:
 
     def fields_left_in_python(self, shape: ObjectOf) -> frozenset[str]:
         """The fields that stay ordinary attributes after compiling."""
-        unused = (name for name in layout(shape) if name not in self.reach.attributes)
-        return frozenset(name for name in unused if is_moved_on_demand(layout(shape)[name].shape))
+        left = self._left_in_python.get(shape)
+        if left is None:
+            unused = (name for name in layout(shape) if name not in self.reach.attributes)
+            left = frozenset(name for name in unused if is_moved_on_demand(layout(shape)[name].shape))
+            self._left_in_python[shape] = left
+        return left
 
     def present(self, kind: type) -> list[type]:
         """The classes that an object declared as `kind` can really have."""
