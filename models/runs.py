@@ -129,7 +129,8 @@ class EventRun(Run):
 
     def advance_to_time(self, time: float) -> None:
         self.network.run(until=time)
-        self._refuse_if_stuck()
+        if self._may_get_stuck:
+            self._refuse_if_stuck()
 
     def finish(self) -> None:
         self.advance_to_job(self.last_job)

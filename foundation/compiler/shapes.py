@@ -215,6 +215,11 @@ def layout(shape: ObjectOf) -> dict[str, Field]:
 
 
 @functools.cache
+def list_fields(shape: ObjectOf) -> dict[str, ListOf]:
+    return {name: each.shape for name, each in layout(shape).items() if isinstance(each.shape, ListOf)}
+
+
+@functools.cache
 def size_in_words(shape: ObjectOf) -> int:
     return 1 + sum(words_in(each.shape) for each in layout(shape).values())
 

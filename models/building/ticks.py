@@ -100,7 +100,7 @@ class Ticks:
         return _scaled(work, self.tick / self.speed_scale)
 
     def time(self, value: float) -> float:
-        return self._one(value, 1 / self.tick)
+        return self._one(value, 1 / self.tick) if self.is_exact else float(value)
 
     def all_times(self, values: Sequence[float]) -> list[float]:
         """The same as `time` for each value, but faster."""

@@ -177,10 +177,9 @@ class Memory:
         contents = [self._turn_into_view(each, actual) for each, actual in found]
         placed = []
         for (_, actual), values in zip(found, contents, strict=True):
-            fields = shapes.layout(actual)
-            for name, value in values.items():
-                held = fields[name].shape
-                if isinstance(held, ListOf) and (place := self._fixed_place(actual.kind, name)):
+            for name, held in shapes.list_fields(actual).items():
+                if name in values and (place := self._fixed_place(actual.kind, name)):
+                    value = values[name]
                     assert self._shared.native_of(value) is None, "one list cannot have two places"
                     placed.append((self._new_list(value, held, place), value))
         for native, value in placed:

@@ -123,7 +123,8 @@ class NativeList(MutableSequence[Any]):
             raise TypeError(f"A compiled {self.shape} was given an item of another type.") from None
 
     def extend(self, values: Iterable[Any]) -> None:
-        self._append_words(self._as_words(values))
+        if values := list(values):
+            self._append_words(self._as_words(values))
 
     def replace(self, values: Iterable[Any]) -> None:
         """Hold these values in place of the present ones, or stay unchanged if one of them does not fit."""
