@@ -6,12 +6,13 @@ from test_safety_checks import single_server
 import sojourn
 
 
-def test_short_replications_of_a_users_model(race, compare):
+@pytest.mark.parametrize("warmup", [0, 60])
+def test_short_replications_of_a_users_model(race, compare, warmup):
     """Both are M/M/1 at a load of 0.9, with about 430 jobs in a replication, on the event engine."""
     own, built_in = single_server(True), sojourn.kendall("M/M/1", arrival_rate=0.9, service_rate=1)
     settings = {
         "until": 480,
-        "warmup": 0,
+        "warmup": warmup,
         "replications": 1000,
         "seed": 1,
         "engine": "compiled",
@@ -19,9 +20,11 @@ def test_short_replications_of_a_users_model(race, compare):
     }
 
     def run(model):
-        assert sojourn.simulate(model, **settings).metrics["mean_wait"].value == pytest.approx(6, rel=0.15)
+        mean_wait = sojourn.simulate(model, **settings).metrics["mean_wait"].value
+        assert 5 < mean_wait < 9  # A short run that starts empty stays below the long-run mean of 9.
 
     run(built_in)  # compiles
     ours, peer = race(lambda: run(own), lambda: run(built_in))
     what = "1,000 short replications of a user's compiled model: the same of a built-in model"
+    what += ", with a warm-up" if warmup else ""
     compare(what, 1e3 * ours, 1e3 * peer, "ms", at_most=2)
