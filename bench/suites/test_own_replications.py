@@ -6,8 +6,9 @@ from test_safety_checks import single_server
 import sojourn
 
 
-@pytest.mark.parametrize("warmup", [0, 60])
-def test_short_replications_of_a_users_model(race, compare, warmup):
+# The mean waits are from 20,000 runs of Lindley's recursion in plain NumPy.
+@pytest.mark.parametrize(("warmup", "expected"), [(0, 7.1), (60, 7.6)])
+def test_short_replications_of_a_users_model(race, compare, warmup, expected):
     """Both are M/M/1 at a load of 0.9, with about 430 jobs in a replication, on the event engine."""
     own, built_in = single_server(True), sojourn.kendall("M/M/1", arrival_rate=0.9, service_rate=1)
     settings = {
@@ -21,7 +22,7 @@ def test_short_replications_of_a_users_model(race, compare, warmup):
 
     def run(model):
         mean_wait = sojourn.simulate(model, **settings).metrics["mean_wait"].value
-        assert 5 < mean_wait < 9  # A short run that starts empty stays below the long-run mean of 9.
+        assert mean_wait == pytest.approx(expected, rel=0.15)
 
     run(built_in)  # compiles
     ours, peer = race(lambda: run(own), lambda: run(built_in))
