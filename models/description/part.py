@@ -80,9 +80,8 @@ def list_keys_in_docstring(documented: Any, keys: Mapping[str, Key]) -> None:
     """Add a section with each key and its help, before the docstring's example."""
     if example := re.search(r"^( *)Example:", documented.__doc__ or "", re.MULTILINE):
         entries = (f"{name}: {each.help}" for name, each in keys.items())
-        lines = [
-            textwrap.fill(each, 100, initial_indent=" " * 4, subsequent_indent=" " * 8) for each in entries
-        ]
+        wrapper = textwrap.TextWrapper(100, " " * 4, " " * 8, break_on_hyphens=False)
+        lines = map(wrapper.fill, entries)
         section = textwrap.indent("\n".join(["Keyword Args:", *lines]), example[1])
         documented.__doc__ = documented.__doc__.replace(example[0], f"{section}\n\n{example[0]}", 1)
 

@@ -129,7 +129,10 @@ def disagreements(theory, runs):
 
 def in_batches(model, jobs=JOBS):
     ticks, batches = long_run(model, jobs)
-    return [flat(Result(**figures_of(each, each, ticks), engine="compiled", model=model)) for each in batches]
+    return [
+        flat(Result(**figures_of(model, each, each, ticks), engine="compiled", model=model))
+        for each in batches
+    ]
 
 
 @pytest.mark.parametrize("name", MODELS)

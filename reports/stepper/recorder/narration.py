@@ -40,7 +40,7 @@ def routine_explanations() -> dict[str, str]:
     return {
         name: method.__doc__[0].lower() + method.__doc__[1:].removesuffix(".")
         for (module, _), kind in list(DEFINED.items())
-        if module.startswith("sojourn.models.")
+        if module.startswith("sojourn.models.") and not module.startswith("sojourn.models.textbook.")
         for name, method in vars(kind).items()
         if getattr(method, "is_event_routine", False) and method.__doc__
     }
