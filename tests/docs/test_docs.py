@@ -16,6 +16,18 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^( *)```(\w*)(?: title="([^"]+)")?\n(.*?)^\1```$', re.MULTILINE | re.DOTALL)
+# The commands of a page share its process, because starting Python would take longer than most of them.
+RUN_COMMAND = """
+import pathlib
+
+def _run_command(arguments):
+    from sojourn.cli.main import main
+
+    try:
+        main(arguments)
+    except SystemExit as stopped:
+        assert not stopped.code, arguments
+"""
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -32,15 +44,14 @@ def commands(text):
 
 def script_for(page):
     """One program for the page, so that its Python blocks share their names and nothing leaks out."""
-    lines = ["import pathlib, subprocess, sys"]
+    lines = [RUN_COMMAND]
     for number, (language, title, text) in enumerate(blocks(page), 1):
         if title:
             lines.append(f"pathlib.Path({title!r}).write_text({text!r}, encoding='utf-8')")
         elif language == "python":
             lines.append(f"exec(compile({text!r}, '{page.name}, block {number}', 'exec'))")
         elif language == "sh":
-            run = "subprocess.run([sys.executable, '-m', 'sojourn', *{!r}], check=True)"
-            lines += map(run.format, commands(text))
+            lines += map("_run_command({!r})".format, commands(text))
     return lines
 
 
