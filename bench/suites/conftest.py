@@ -17,13 +17,13 @@ MISSED = "**missed**"
 def compare():
     """compare(what, ours, peer, unit, at_least= or at_most=).
 
-    With `at_least`, the ratio is peer / ours: how many times faster. With `at_most`, it is ours / peer.
+    `at_least` is a target for how many times faster we are, and `at_most` for how many times as long we take.
+    The table always gives peer / ours, so a ratio above 1 is in our favour.
     """
 
     def add(what, ours, peer, unit, *, at_least=None, at_most=None):
-        ratio = ours / peer if at_least is None else peer / ours
-        is_met = ratio <= at_most if at_least is None else ratio >= at_least
-        target = f"at most {at_most:g}" if at_least is None else f"at least {at_least:g}"
+        ratio, least = peer / ours, 1 / at_most if at_least is None else at_least
+        is_met, target = ratio >= least, f"at least {least:.3g}"
         figures = [
             f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}" for value in (ours, peer)
         ]

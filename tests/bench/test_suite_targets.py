@@ -24,5 +24,5 @@ def test_a_miss_fails_its_test_and_keeps_its_row(tmp_path):
     environment = os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=120)
     assert done.returncode == 1 and "1 failed, 1 passed" in done.stdout
-    assert "slow: the ratio is 1.5, and must be at most 1" in done.stdout
-    assert "| after the miss | 1 ns | 2 ns | 0.5 | at most 1 | met |" in done.stdout
+    assert "slow: the ratio is 0.667, and must be at least 1" in done.stdout
+    assert "| after the miss | 1 ns | 2 ns | 2 | at least 1 | met |" in done.stdout
