@@ -16,7 +16,6 @@ from typing import Any
 
 import typer
 
-import sojourn
 from sojourn.cli.main import app
 
 # The Python reference has a page for each of these. A name goes on the page of the folder that defines it.
@@ -88,8 +87,10 @@ def has_own_docstring(kind: type, member: str) -> bool:
 
 def find_class(name: str, members: list[str]) -> type:
     """Find the class of this name. If there are several, take the one that has most of these members."""
-    modules = pkgutil.walk_packages(sojourn.__path__, "sojourn.")
-    loaded = [import_module(each.name) for each in modules if not re.search("__main__|suites", each.name)]
+    # In an editable install the folders are not on `sojourn.__path__`, so each is searched by its name.
+    folders = [import_module(f"sojourn.{folder}") for each in PAGES.values() for folder in each]
+    modules = [each for top in folders for each in pkgutil.walk_packages(top.__path__, f"{top.__name__}.")]
+    loaded = [import_module(each.name) for each in modules if "suites" not in each.name]
     found = [vars(module)[name] for module in loaded if inspect.isclass(vars(module).get(name))]
     return max(found, key=lambda kind: len({*dir(kind), *inspect.get_annotations(kind)} & set(members)))
 
