@@ -133,7 +133,8 @@ def _card(result: Result, name: str, heading: str) -> Card:
     if observed := result.details.get("observed", {}).get("metrics", {}).get(name):
         notes.append(f"observed: {_shown(result, name, observed['value'])}")
     if name == "utilization" and (hours := result.details.get("open_hours")):
-        notes.append(f"in open hours: {_shown(result, name, hours['utilization'])}")
+        label = "in open hours" if hours["utilization"] <= 1 else "load in open hours"
+        notes.append(f"{label}: {_shown(result, name, hours['utilization'])}")
     return Card(heading, _shown(result, name, metric.value), notes)
 
 

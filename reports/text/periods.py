@@ -70,9 +70,13 @@ def empty_periods(periods: Sequence[Period]) -> Iterator[str]:
 def open_hours_note(result: Result) -> Iterator[Line]:
     if hours := result.details.get("open_hours"):
         whole, while_open = percentage(result.metrics["utilization"].value), percentage(hours["utilization"])
+        if hours["utilization"] <= 1:
+            finding = f"it is {while_open}"
+        else:
+            finding = f"the work is {while_open} of what the servers can do, so some is done after closing"
         yield Wrapped(
             f"The utilization of {whole} counts the closed hours too. "
-            f"In the {hours['hours']:,.0f} open hours it is {while_open}."
+            f"In the {hours['hours']:,.0f} open hours {finding}."
         )
 
 
