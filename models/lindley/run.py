@@ -10,6 +10,7 @@ import numpy as np
 
 from ...engine.streams import Stream
 from ...foundation.arrays import Floats
+from ...foundation.compiler import is_native
 from ..building.assembly import build_network
 from ..building.inputs import Inputs
 from ..building.ticks import CHUNK
@@ -94,7 +95,7 @@ class LindleyRun(Run):
     def _advance(self, job: int, time: float) -> None:
         goes_on = True
         while goes_on and (arrived := self.counting.arrived) < job:
-            step = self.JOBS_BETWEEN_PAUSES[hasattr(self.queue, "_native_view_of")]
+            step = self.JOBS_BETWEEN_PAUSES[is_native(self.queue)]
             goes_on = self.queue.advance(min(job, arrived + step), time)
             for hook in self.pause_hooks:
                 hook()
