@@ -75,7 +75,7 @@ PARAMETER_ALIASES = {
 def distribution(text: Any) -> Arrivals | Normal:
     """Make a distribution, or an arrival process, from its description.
 
-    docs/models.md lists them all, with their parameters.
+    docs/keys.md lists them all, with their parameters.
 
     Args:
         text: A description such as "exp(mean=2)" or "uniform(1, 3)". A number stands for a constant.
