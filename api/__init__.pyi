@@ -38,12 +38,12 @@ from .models.description.distributions.forms import distribution as distribution
 from .models.description.kendall import kendall as kendall
 from .models.description.model import Model as Model
 from .models.description.model_files import load_model as load_model
+from .models.description.parts.source import Source as Source
+from .models.description.parts.station import Station as Station
 from .models.description.rules.base import DisciplineRule as DisciplineRule
 from .models.description.rules.base import JobInfo as JobInfo
 from .models.description.rules.base import RoutingRule as RoutingRule
 from .models.description.rules.base import StationInfo as StationInfo
-from .models.description.source import Source as Source
-from .models.description.station import Station as Station
 from .models.lindley.arrays import lindley as lindley
 from .models.statistics.results import Metric as Metric
 from .models.statistics.results import Result as Result

@@ -13,7 +13,7 @@ from ..eventlists.libraries.library_list import nanoseconds_per_call
 from ..eventlists.registry import Choice, is_library
 from ..foundation import progress
 from ..foundation.errors import option
-from ..models.description.values import one_of, positive, whole
+from ..models.description.parsing.values import one_of, positive, whole
 from .candidates import ENGINES, Candidate, make_candidates
 from .measuring import Settings
 from .race import Race

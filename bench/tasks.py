@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 from ..foundation.errors import SojournError, for_caller, option
-from ..models.description.values import one_of, whole
+from ..models.description.parsing.values import one_of, whole
 from .workloads.base import MIN_OPERATIONS, Workload
 from .workloads.generated import WORKLOADS
 from .workloads.increments import INCREMENTS, draw

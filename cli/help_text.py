@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ..models.description.keys import KEYS
-from ..models.description.part import ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO, WHAT_TO_MEASURE
+from ..models.description.parts.keys import KEYS
+from ..models.description.parts.part import ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO, WHAT_TO_MEASURE
 
 # The commands in EXPLAINED_BY explain the flags under these headings. The other commands only name them.
 RARER = (ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO)

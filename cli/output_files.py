@@ -47,7 +47,7 @@ class Outputs:
                 "--record-events records one run, and a sweep makes several. Leave out --vary."
             )
         if self.out and not self.is_sweep and replications is not None:
-            from ..models.description.values import whole
+            from ..models.description.parsing.values import whole
 
             if whole(replications, "--replications") > 1:
                 raise SojournError(
@@ -81,7 +81,7 @@ class Outputs:
 
     def with_percentiles(self, keys: dict[str, Any]) -> dict[str, Any]:
         """The keys, with those percentiles added that --metric names and a result would lack."""
-        from ..models.description.keys import KEYS
+        from ..models.description.parts.keys import KEYS
         from ..models.statistics.metrics import percents_needed
 
         if not (needed := percents_needed(self.chosen_metrics() or ())):

@@ -10,7 +10,7 @@ from typing import Any
 from ..foundation.errors import SojournError, option
 from ..models.description.kendall import kendall
 from ..models.description.model import Model
-from ..models.description.values import whole
+from ..models.description.parsing.values import whole
 from ..models.statistics.results import Metric
 from ..theory.solve import exact_figures
 from .parallel.dispatch import run_studies

@@ -12,7 +12,7 @@ from ..foundation.arrays import Floats
 from ..foundation.errors import option
 from ..models.behaviours.registry import effects_of
 from ..models.description.model import Model
-from ..models.description.times import spoken
+from ..models.description.parsing.times import spoken
 from ..models.runs import Run
 from ..models.statistics.metrics import percentile_name, percents_of
 from ..models.statistics.results import Result

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..engine.simulation import EventListChoice, Simulation
 from ..models.building.inputs import Inputs
 from ..models.description.model import Model
-from ..models.description.times import has_units
+from ..models.description.parsing.times import has_units
 from ..models.statistics.metrics import percents_needed
 from ..models.statistics.results import Origin, Result
 from .estimation.batch_means import estimate_from_one_run, run_once

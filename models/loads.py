@@ -7,10 +7,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ..foundation.graphs import reachable
 from .behaviours.registry import effects_of
-from .description.graphs import reachable
 from .description.model import Model, Routes, Source, Station
-from .description.network_rules import stations_visited
+from .description.network_checks import stations_visited
 from .description.rules.loading import OwnRule
 
 Visits = dict[str, dict[str, float]]

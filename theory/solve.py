@@ -14,8 +14,8 @@ import numpy as np
 from ..foundation.errors import SojournError, for_caller, option, quoted
 from ..models.building.run_rules import mixed_units
 from ..models.description.model import Model
-from ..models.description.times import has_units, in_unit
-from ..models.description.values import number
+from ..models.description.parsing.times import has_units, in_unit
+from ..models.description.parsing.values import number
 from ..models.loads import unstable_stations
 from ..models.statistics.metrics import IN_EVERY_RESULT, further_percentiles
 from ..models.statistics.results import Figures, Metric, Result

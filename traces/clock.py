@@ -14,8 +14,8 @@ from fractions import Fraction
 import numpy as np
 
 from ..foundation.arrays import Floats
-from ..models.description.shifts import DAY, WEEK
-from ..models.description.values import Steps
+from ..models.description.parsing.shifts import DAY, WEEK
+from ..models.description.parsing.values import Steps
 from .trace import LONGEST_ON_A_CALENDAR, Calendar, Trace
 
 WEEKS_AFTER_THE_TRACE = 4  # Jobs may still be served for so long after the last arrival.

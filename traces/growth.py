@@ -9,8 +9,8 @@ import numpy as np
 
 from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError, option
-from ..models.description.shifts import DAY, WEEK
-from ..models.description.values import positive
+from ..models.description.parsing.shifts import DAY, WEEK
+from ..models.description.parsing.values import positive
 from . import decimals
 from .clock import WallClock, wall_clock
 from .trace import Trace

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...foundation.errors import SojournError, quoted
-from ...models.description.keys import KEYS
-from ...models.description.times import has_units
-from ...models.description.values import number
+from ...models.description.parsing.times import has_units
+from ...models.description.parsing.values import number
+from ...models.description.parts.keys import KEYS
 
 if TYPE_CHECKING:
     from ...models.description.model import Model

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 from ...foundation.errors import option, quoted
 from ...models.description.model import Model
-from ...models.description.network_rules import stations_visited
+from ...models.description.network_checks import stations_visited
 from ...models.statistics.measurement import PeriodTotals
 
 # Even at a load of 1, a queue holds only about sqrt(2n) jobs after n arrivals. A class starves if it has

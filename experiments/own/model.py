@@ -19,7 +19,7 @@ from ...foundation.errors import SojournError, for_caller, option, printable, qu
 from ...foundation.own_code import FILE_AND_CLASS, named_in_file
 from ...foundation.users_code import UsersCode, unpacked
 from ...models.description.distributions.from_scipy import scipy_text
-from ...models.description.values import at, positive
+from ...models.description.parsing.values import at, positive
 from .parameters import Parameter, parameters_of, unknown_parameter, value_from
 
 SET_BY_THE_EXPERIMENT = ("seed", "event_list")

@@ -16,7 +16,7 @@ from ...engine.simulation import Simulation
 from ...foundation.compiler.shapes import annotations_of
 from ...foundation.errors import SojournError, quoted, unknown_name
 from ...models.description.distributions.forms import distribution
-from ...models.description.values import number
+from ...models.description.parsing.values import number
 
 Parameter = inspect.Parameter
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...engine.simulation import ENGINES
 from ...foundation.errors import SojournError, option, unknown_name
-from ...models.description.values import non_negative, positive, whole
+from ...models.description.parsing.values import non_negative, positive, whole
 from ...models.statistics.results import Result
 from ..running.plan import Plan, make_plan
 from ..running.precision import Precision, parse_precision

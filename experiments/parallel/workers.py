@@ -16,7 +16,7 @@ from typing import Any, Self
 from ...foundation import progress
 from ...foundation.errors import SojournError, for_caller, is_command_line, naming_flags, option
 from ...foundation.version import VERSION
-from ...models.description.values import shown, whole
+from ...models.description.parsing.values import shown, whole
 from ..studies.base import Task
 from .cluster import adapt_dask, is_in_dask_worker
 

@@ -18,9 +18,9 @@ from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError, option, quoted
 from ...foundation.units import SECONDS
 from ...models.description.model import Model
-from ...models.description.shifts import DAY, WEEK, clock_time
-from ...models.description.times import has_units, length_of_time, spoken
-from ...models.description.values import exact, spelling, written
+from ...models.description.parsing.shifts import DAY, WEEK, clock_time
+from ...models.description.parsing.times import has_units, length_of_time, spoken
+from ...models.description.parsing.values import exact, spelling, written
 from ...traces.clock import WallClock, wall_clock
 from ...traces.trace import Trace
 from ..estimation.traffic import arrival_streams

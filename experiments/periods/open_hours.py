@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...models.description.model import Model
-from ...models.description.shifts import DAY
+from ...models.description.parsing.shifts import DAY
 from ...models.statistics.results import Result
 from ...traces.clock import wall_clock
 from ...traces.trace import Trace

@@ -12,7 +12,7 @@ import numpy as np
 from ...foundation.errors import SojournError, option
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
-from ...models.description.times import spoken
+from ...models.description.parsing.times import spoken
 from ...models.runs import Run
 from ...models.statistics.metrics import percentile_name, percents_of
 from ...models.statistics.results import Figures, Metric, Period, Result

@@ -12,8 +12,8 @@ from ...engine.streams import checked_seed
 from ...eventlists.registry import event_list_class
 from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ...models.description.model import Model
-from ...models.description.times import in_unit, length_of_time
-from ...models.description.values import non_negative, shown, whole
+from ...models.description.parsing.times import in_unit, length_of_time
+from ...models.description.parsing.values import non_negative, shown, whole
 from ...models.statistics.metrics import METRICS
 from .engines import DEFAULT_EVENT_LIST, ENGINES
 from .precision import Precision, parse_precision

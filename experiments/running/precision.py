@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...foundation.errors import SojournError, option, quoted
-from ...models.description.values import number, whole
+from ...models.description.parsing.values import number, whole
 from ...models.statistics.metrics import METRICS, metric_named, metrics_where
 from ...models.statistics.results import Metric, Result
 

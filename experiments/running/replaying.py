@@ -8,7 +8,7 @@ from ...engine.simulation import EventListChoice
 from ...foundation.errors import option
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
-from ...models.description.station import Station
+from ...models.description.parts.station import Station
 from ...models.statistics.results import Origin, Result
 from ...traces.trace import Trace
 from ..observed import compare_jobs, observed_figures

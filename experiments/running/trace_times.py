@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from ...foundation.errors import SojournError, option, quoted
-from ...models.description.keys import KEYS
 from ...models.description.model import Model, Source, Station
-from ...models.description.shifts import WEEK, counted_from, is_by_the_clock, read_schedule
-from ...models.description.times import in_unit
+from ...models.description.parsing.shifts import WEEK, counted_from, is_by_the_clock, read_schedule
+from ...models.description.parsing.times import in_unit
+from ...models.description.parts.keys import KEYS
 from ...traces.clock import wall_clock
 from ...traces.trace import Trace
 

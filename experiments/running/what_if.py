@@ -11,8 +11,8 @@ from ...engine.streams import generator
 from ...foundation.errors import SojournError, option
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
+from ...models.description.parsing.values import at, one_of, spelling
 from ...models.description.replays import trace_model
-from ...models.description.values import at, one_of, spelling
 from ...traces.abandonment import with_abandoned_jobs, with_observed_patience
 from ...traces.analysis.on_duty import on_duty
 from ...traces.changes import with_gaps_shuffled, with_load_factor, without_replaced

@@ -6,8 +6,8 @@ import math
 from fractions import Fraction
 
 from ...foundation.errors import SojournError, option, quoted, unknown_name
-from ...models.description import limits
-from ...models.description.values import at
+from ...models.description.parsing import limits
+from ...models.description.parsing.values import at
 from ...models.loads import offered_loads
 from ..sweeps.scenarios import Scenario
 from ..sweeps.varying import key_named, parse_range

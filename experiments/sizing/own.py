@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from ...foundation import progress
 from ...foundation.errors import SojournError, option, quoted, unknown_name
-from ...models.description.values import at, exact
+from ...models.description.parsing.values import at, exact
 from ..own.model import OwnModel
 from ..own.parameters import types_of
 from ..own.study import OwnStudy

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Protocol
 
 from ...foundation.errors import SojournError, option
-from ...models.description.values import exact
+from ...models.description.parsing.values import exact
 from .search import INFEASIBLE, Scale, Search
 from .sizing_result import Sizing, sizing_warnings
 from .targets import Target

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...foundation.errors import SojournError, for_caller, option, quoted, unknown_name
 from ...foundation.units import SECONDS, UNIT_OF
-from ...models.description.values import at, number, shown
+from ...models.description.parsing.values import at, number, shown
 from ...models.statistics.metrics import METRICS, metric_named
 from ...models.statistics.results import Figures, Metric, Result
 from ..running.precision import number_or_percentage

@@ -10,7 +10,7 @@ from ...foundation import progress
 from ...foundation.errors import SojournError, quoted
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
-from ...models.description.values import refuse
+from ...models.description.parsing.values import refuse
 from ...models.statistics.metrics import METRICS
 from ...models.statistics.results import Metric, Result, json_safe
 from ...theory.checks import Unstable

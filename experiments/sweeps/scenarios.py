@@ -13,12 +13,12 @@ import numpy as np
 from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ...models.building.inputs import Inputs
 from ...models.description.kendall import from_notation
-from ...models.description.keys import KEYS
 from ...models.description.model import Model
 from ...models.description.model_files import load_model
-from ...models.description.shifts import is_by_the_clock
-from ...models.description.times import has_units
-from ...models.description.values import positive
+from ...models.description.parsing.shifts import is_by_the_clock
+from ...models.description.parsing.times import has_units
+from ...models.description.parsing.values import positive
+from ...models.description.parts.keys import KEYS
 from ...models.statistics.metrics import percents_needed
 from ...traces.reading import as_trace
 from ...traces.trace import Trace

@@ -14,10 +14,10 @@ from typing import Any
 from ...engine.streams import is_frozen_scipy
 from ...foundation.errors import SojournError, option, quoted
 from ...models.description.distributions.forms import parse_distribution
-from ...models.description.keys import KEYS
+from ...models.description.parsing.times import range_with_units
+from ...models.description.parsing.values import at, exact, number, one_of, positive, shown
+from ...models.description.parts.keys import KEYS
 from ...models.description.rules.loading import OwnRule
-from ...models.description.times import range_with_units
-from ...models.description.values import at, exact, number, one_of, positive, shown
 from .sweep_result import Value
 
 MAX_POINTS = 10_000

@@ -1,26 +1,21 @@
-"""The list of all behaviours."""
+"""Finds the behaviours, which are all the files in the folders `jobs/` and `servers/`."""
 
+import importlib
+import pkgutil
 from typing import Protocol
 
 from ..building.inputs import Inputs
 from ..description import model as description
-from . import (
-    balking,
-    blocking,
-    breakdowns,
-    bulk_service,
-    jockeying,
-    n_policy,
-    push_out,
-    reneging,
-    retrying,
-    speed_by_number,
-    staffing,
-    vacations,
-    wrap_up,
-)
+from . import jobs, servers
 from .base import Stations
 from .effects import Effects, Timer
+
+# A station consults its behaviours in this order, and then any others in alphabetical order.
+# Changing the order changes the jobs that a seed gives.
+ORDER = (
+    "balking", "retrying", "speed_by_number", "n_policy", "staffing", "breakdowns", "reneging", "push_out",
+    "wrap_up", "bulk_service", "vacations", "jockeying", "blocking",
+)  # fmt: skip
 
 
 class BehaviourFile(Protocol):
@@ -33,22 +28,16 @@ class BehaviourFile(Protocol):
         """Record what the behaviour means for this station, if its description asks for it."""
 
 
-# A station consults its behaviours in this order. Changing the order changes the jobs that a seed gives.
-BEHAVIOURS: tuple[BehaviourFile, ...] = (
-    balking,
-    retrying,
-    speed_by_number,
-    n_policy,
-    staffing,
-    breakdowns,
-    reneging,
-    push_out,
-    wrap_up,
-    bulk_service,
-    vacations,
-    jockeying,
-    blocking,
-)
+def _find_behaviours() -> list[BehaviourFile]:
+    files = {
+        file.name: importlib.import_module(f"{folder.__name__}.{file.name}")
+        for folder in (jobs, servers)
+        for file in pkgutil.iter_modules(folder.__path__)
+    }
+    return [files[name] for name in (*ORDER, *sorted(files.keys() - ORDER))]
+
+
+BEHAVIOURS = _find_behaviours()
 
 
 def effects_of(described: description.Station) -> Effects:

@@ -10,7 +10,7 @@ from ...foundation.errors import SojournError, quoted
 from ...foundation.units import SECONDS
 from ..backfilling.station import backfill_station
 from ..behaviours.base import behaviour_of
-from ..behaviours.blocking import Blocking
+from ..behaviours.jobs.blocking import Blocking
 from ..behaviours.registry import BEHAVIOURS, effects_of
 from ..description import model as description
 from ..description.rules.base import RoutingRule

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...foundation.errors import SojournError, option, quoted
 from ..behaviours.registry import effects_of
-from ..description import limits
 from ..description.model import Model, Station
-from ..description.network_rules import stations_visited
-from ..description.part import RATES
-from ..description.values import refuse
+from ..description.network_checks import stations_visited
+from ..description.parsing import limits
+from ..description.parsing.values import refuse
+from ..description.parts.part import RATES
 from ..loads import share_too_wide
 from .inputs import Inputs, RecordedJobs
 

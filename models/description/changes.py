@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...foundation.errors import SojournError, quoted, unknown_name
-from .disciplines import discipline_entry
-from .keys import KEYS
-from .part import RATES
-from .shifts import read_schedule
-from .source import Source
-from .station import Station
-from .values import at, one_of, refuse, structured
+from .parsing.shifts import read_schedule
+from .parsing.values import at, one_of, refuse, structured
+from .parts.disciplines import discipline_entry
+from .parts.keys import KEYS
+from .parts.part import RATES
+from .parts.source import Source
+from .parts.station import Station
 
 Sources = tuple[Source, ...]
 Stations = tuple[Station, ...]

@@ -13,11 +13,11 @@ from .distributions.base import Arrivals
 from .distributions.continuous import Erlang, Exponential, Hyperexponential, ShiftedExponential, Uniform
 from .distributions.discrete import Constant, Geometric
 from .distributions.modulated import MMPP, TimeVaryingPoisson
-from .keys import KEYS
 from .model import Model, Source, Station
-from .part import RATES, list_keys_in_docstring
-from .times import has_units
-from .values import at, is_unlimited, named, refuse, shown
+from .parsing.times import has_units
+from .parsing.values import at, is_unlimited, named, refuse, shown
+from .parts.keys import KEYS
+from .parts.part import RATES, list_keys_in_docstring
 
 MAX_LENGTH = 200
 FIELDS = ("servers", "capacity", "population")

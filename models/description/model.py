@@ -8,13 +8,13 @@ from typing import Any
 
 from ...foundation.errors import SojournError, quoted, unknown_name
 from .changes import changed_parts
-from .converters import BySource, Routes
-from .network_rules import check_network, check_parts
-from .part import Part
+from .network_checks import check_network, check_parts
+from .parsing.values import Steps, at
+from .parts.converters import BySource, Routes
+from .parts.part import Part
+from .parts.source import Source
+from .parts.station import BY_SOURCE, Station
 from .rules.loading import OwnRule
-from .source import Source
-from .station import BY_SOURCE, Station
-from .values import Steps, at
 
 __all__ = ["FORMAT", "BySource", "Model", "Routes", "Source", "Station", "Steps"]
 

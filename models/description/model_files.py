@@ -11,11 +11,12 @@ from typing import Any, TypeVar
 from ...foundation.errors import SojournError, for_caller, printable, quoted
 from ...foundation.files import WIDE_ENCODINGS
 from ...foundation.own_code import FILE_AND_CLASS
-from . import converters, limits
-from .keys import KEYS
 from .model import FORMAT, Model, Source, Station
-from .network_rules import check_count
-from .values import at, named, refuse, shown, spelling, whole
+from .network_checks import check_count
+from .parsing import limits
+from .parsing.values import at, named, refuse, shown, spelling, whole
+from .parts import converters
+from .parts.keys import KEYS
 
 Part = TypeVar("Part", Source, Station)
 

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...foundation.errors import SojournError, option, quoted, unknown_name
-from . import limits
 from .model import Model, Source, Station
-from .station import BY_SOURCE
-from .values import shown
+from .parsing import limits
+from .parsing.values import shown
+from .parts.station import BY_SOURCE
 
 
 def trace_model(class_names: Sequence[str] | None = None, model: Model | None = None, **keys: Any) -> Model:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError
-from ..description import limits
-from ..description.converters import count_or_unlimited
+from ..description.parsing import limits
+from ..description.parts.converters import count_or_unlimited
 from .recursion import waits_of
 
 

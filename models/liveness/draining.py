@@ -10,7 +10,7 @@ from __future__ import annotations
 from ...engine.scheduler import LAST_PRIORITY
 from ...foundation.compilable import event_routine
 from ..behaviours.base import Behaviour, behaviour_of
-from ..behaviours.staffing import PausingStaffing
+from ..behaviours.servers.staffing import PausingStaffing
 from ..network.network import Network
 from ..network.station_view import StationView
 

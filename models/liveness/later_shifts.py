@@ -9,7 +9,7 @@ from itertools import groupby, islice
 from math import inf
 
 from ..behaviours.base import behaviour_of
-from ..behaviours.jockeying import Jockeying
+from ..behaviours.jobs.jockeying import Jockeying
 from ..network.station import Station
 from ..network.station_view import StationView
 

@@ -4,11 +4,11 @@ from math import inf
 
 from ...foundation.errors import quoted
 from ..behaviours.base import behaviour_of
-from ..behaviours.blocking import Blocking
-from ..behaviours.bulk_service import BulkService
-from ..behaviours.reneging import Reneging
-from ..behaviours.retrying import Retrying
-from ..behaviours.staffing import PausingStaffing, Staffing
+from ..behaviours.jobs.blocking import Blocking
+from ..behaviours.jobs.reneging import Reneging
+from ..behaviours.jobs.retrying import Retrying
+from ..behaviours.servers.bulk_service import BulkService
+from ..behaviours.servers.staffing import PausingStaffing, Staffing
 from ..network.network import UNLIMITED, Network
 from ..network.servers import ServerStation
 from ..network.sources import Population

@@ -6,7 +6,7 @@ from math import inf
 
 from ...foundation.compilable import Compilable
 from ..behaviours.base import behaviour_of
-from ..behaviours.staffing import Staffing
+from ..behaviours.servers.staffing import Staffing
 from .station import Station
 
 

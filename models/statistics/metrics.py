@@ -13,7 +13,7 @@ import numpy as np
 from ...foundation.errors import SojournError
 from ..building.ticks import Ticks
 from ..description.model import Model
-from ..description.values import one_of, spelling
+from ..description.parsing.values import one_of, spelling
 from .measurement import PERCENTILES, Measurement, Sums
 
 ToTime = Callable[[float], float]  # converts from the run's ticks to the user's unit of time

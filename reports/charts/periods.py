@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from ...experiments.periods.results import week_by_hour
-from ...models.description.shifts import DAY, WEEK, WEEKDAYS
+from ...models.description.parsing.shifts import DAY, WEEK, WEEKDAYS
 from ...models.statistics.results import Metric, Period, Result
 from ..text.numbers import number, percentage
 from ..text.result import label

@@ -16,8 +16,8 @@ from ...foundation.errors import SojournError, option, printable, quoted
 from ...foundation.own_code import describe_failure
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
-from ...models.description.times import in_unit
-from ...models.description.values import non_negative, whole
+from ...models.description.parsing.times import in_unit
+from ...models.description.parsing.values import non_negative, whole
 from ...models.runs import EventRun
 from .recorder.network_view import NetworkView
 from .recorder.recording import Heading, Recording

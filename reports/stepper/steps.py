@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...foundation.errors import SojournError, option, quoted
 from ...foundation.files import written_whole
-from ...models.description.values import whole
+from ...models.description.parsing.values import whole
 from .display.table import Table, make_table
 from .display.table_formats import as_csv, as_markdown, as_text
 from .display.wording import Wording

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from ...models.description.times import spoken
+from ...models.description.parsing.times import spoken
 from ...models.statistics.results import Metric, Period, Result
 from .blocks import Block, Line, Paragraph, Table, Wrapped, as_data
 from .numbers import number, percentage

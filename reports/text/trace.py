@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...foundation.errors import option
-from ...models.description.shifts import is_by_the_clock
+from ...models.description.parsing.shifts import is_by_the_clock
 from .blocks import Block, Line, Paragraph, Table, Wrapped, paragraphs
 from .numbers import number
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from sojourn import Source, Station
-from sojourn.models.description.disciplines import DISCIPLINES
 from sojourn.models.description.distributions.forms import KINDS
+from sojourn.models.description.parts.disciplines import DISCIPLINES
 
 REFERENCE = (Path(__file__).resolve().parents[2] / "docs" / "keys.md").read_text(encoding="utf-8")
 

@@ -1,8 +1,8 @@
 """Seeded random combinations of everything that a model can have."""
 
 import sojourn
-from sojourn.models.description.disciplines import DISCIPLINES
 from sojourn.models.description.model_files import model_from_dict
+from sojourn.models.description.parts.disciplines import DISCIPLINES
 
 WITH_BACKFILL = ("service", "capacity", "patience", "balk", "feedback", "to")
 

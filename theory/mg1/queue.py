@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...foundation.errors import SojournError
-from ...models.description.disciplines import DISCIPLINE_ALIASES, DISCIPLINES
 from ...models.description.distributions.forms import Distribution, parse_distribution
-from ...models.description.values import one_of
+from ...models.description.parsing.values import one_of
+from ...models.description.parts.disciplines import DISCIPLINE_ALIASES, DISCIPLINES
 from ..checks import checked_number, is_overloaded, unstable
 from ..distributions.base import root_below_one
 from ..distributions.translation import time_distribution

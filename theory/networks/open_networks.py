@@ -8,7 +8,7 @@ import numpy as np
 
 from ...foundation.errors import quoted
 from ...models.description.model import Model
-from ...models.description.network_rules import stations_visited
+from ...models.description.network_checks import stations_visited
 from ..checks import NotCovered
 from ..distributions.counts import MAX_LISTED, CountDistribution
 from ..distributions.translation import poisson_rate

@@ -17,10 +17,10 @@ from numpy.typing import NDArray
 from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError, option
 from ...foundation.units import SECONDS
-from ...models.description import limits
-from ...models.description.shifts import DAY, clock_time
-from ...models.description.times import length_of_time
-from ...models.description.values import Steps, exact
+from ...models.description.parsing import limits
+from ...models.description.parsing.shifts import DAY, clock_time
+from ...models.description.parsing.times import length_of_time
+from ...models.description.parsing.values import Steps, exact
 from ..clock import WallClock, wall_clock
 from ..trace import Trace
 from .patience import observed_waits

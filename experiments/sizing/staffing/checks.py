@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ....foundation.errors import SojournError, option, quoted
-from ....models.description import converters
 from ....models.description.model import Model
+from ....models.description.parts import converters
 from ...estimation.traffic import arrival_streams
 from ...periods.sample import has_figures_by_period
 from ...running.plan import Plan

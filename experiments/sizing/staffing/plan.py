@@ -12,10 +12,10 @@ from ....foundation.arrays import Floats
 from ....foundation.compiler import compile_object, slowness
 from ....foundation.compiler.deciding import InterpretedTime
 from ....foundation.errors import SojournError, option
-from ....models.description import limits
 from ....models.description.model import Model
-from ....models.description.times import spoken
-from ....models.description.values import written
+from ....models.description.parsing import limits
+from ....models.description.parsing.times import spoken
+from ....models.description.parsing.values import written
 from ....models.network.outcomes import RETRIED
 from ....models.runs import Run
 from ....models.statistics.results import Result

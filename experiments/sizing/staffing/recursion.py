@@ -17,7 +17,7 @@ import numpy as np
 from ....engine.streams import Stream
 from ....foundation.arrays import Floats
 from ....foundation.compilable import Compilable, as_array, entry_point, load
-from ....models.behaviours.reneging import patience_stream
+from ....models.behaviours.jobs.reneging import patience_stream
 from ....models.building.inputs import Inputs
 from ....models.building.ticks import lattice_of
 from ....models.description.model import Model

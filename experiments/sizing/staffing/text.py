@@ -7,8 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ....models.description.shifts import DAY, WEEK, WEEKDAYS, clock_time
-from ....models.description.values import written
+from ....models.description.parsing.shifts import DAY, WEEK, WEEKDAYS, clock_time
+from ....models.description.parsing.values import written
 from ...periods.grid import Grid
 from .search import Levels
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError
-from .. import limits
-from ..syntax import Call
-from ..values import exact, positive, reciprocal, rescaled, within
+from ..parsing import limits
+from ..parsing.syntax import Call
+from ..parsing.values import exact, positive, reciprocal, rescaled, within
 from .base import ArrivalProcess, Arrivals, Distribution, Draws, Forms
 from .discrete import Geometric
 

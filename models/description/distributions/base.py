@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ....foundation.arrays import Floats
-from ..syntax import Call
-from ..values import written
+from ..parsing.syntax import Call
+from ..parsing.values import written
 
 # Returns the next values of a stream, about as many as it is asked for.
 Draws = Callable[[int], Floats]

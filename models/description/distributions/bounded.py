@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ....foundation.arrays import Floats
-from ..values import non_negative, positive, refuse, rescaled, within
+from ..parsing.values import non_negative, positive, refuse, rescaled, within
 from .base import Distribution, Forms
 
 

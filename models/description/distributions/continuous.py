@@ -10,8 +10,8 @@ import numpy as np
 
 from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError
-from .. import limits
-from ..values import (
+from ..parsing import limits
+from ..parsing.values import (
     listed,
     mean_of_rate,
     non_negative,

@@ -11,8 +11,8 @@ import numpy as np
 
 from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError
-from ..syntax import Call
-from ..values import (
+from ..parsing.syntax import Call
+from ..parsing.values import (
     listed,
     mean_of_rate,
     non_negative,

@@ -10,8 +10,8 @@ from typing import Any
 
 from ....engine.streams import is_frozen_scipy
 from ....foundation.errors import SojournError, quoted
-from ..syntax import Call, Sum
-from ..values import at, named, number, one_of, shown, spelling, structured
+from ..parsing.syntax import Call, Sum
+from ..parsing.values import at, named, number, one_of, shown, spelling, structured
 from .arrivals import Bernoulli, Repeated, Superposition
 from .base import ArrivalProcess, Arrivals, Distribution, RandomInput
 from .bounded import Beta, Triangular

@@ -12,8 +12,8 @@ import numpy as np
 
 from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError, unknown_name
-from ..syntax import Call
-from ..values import at, number, positive, refuse, written
+from ..parsing.syntax import Call
+from ..parsing.values import at, number, positive, refuse, written
 from .base import Distribution
 
 

@@ -17,10 +17,10 @@ import numpy as np
 
 from ....foundation.arrays import Floats
 from ....foundation.errors import SojournError
-from .. import limits
-from ..graphs import reachable
-from ..syntax import Call
-from ..values import (
+from ....foundation.graphs import reachable
+from ..parsing import limits
+from ..parsing.syntax import Call
+from ..parsing.values import (
     Steps,
     check_schedule,
     listed,

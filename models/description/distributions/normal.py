@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ....foundation.arrays import Floats
-from ..values import non_negative, number, positive, refuse, rescaled
+from ..parsing.values import non_negative, number, positive, refuse, rescaled
 from .base import Distribution, Draws, RandomInput
 
 STANDARD = NormalDist()

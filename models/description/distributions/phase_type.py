@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....foundation.arrays import Floats
-from .. import limits
-from ..graphs import reachable
-from ..values import listed, number, positive, refuse, shares
+from ....foundation.graphs import reachable
+from ..parsing import limits
+from ..parsing.values import listed, number, positive, refuse, shares
 from .base import Distribution, pick
 
 MAX_MEAN_STEPS = 1000

@@ -12,8 +12,8 @@ from ....engine.scheduler import Notice
 from ....foundation.errors import printable
 from ....models.backfilling.station import BackfillStation
 from ....models.behaviours.base import behaviour_of
-from ....models.behaviours.bulk_service import BulkService
-from ....models.behaviours.staffing import PausingStaffing
+from ....models.behaviours.servers.bulk_service import BulkService
+from ....models.behaviours.servers.staffing import PausingStaffing
 from ....models.building.inputs import Inputs
 from ....models.disciplines.cohorts import Cohort
 from ....models.disciplines.least_attained import LeastAttainedService

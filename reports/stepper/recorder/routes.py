@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ....foundation.errors import printable
 from ....models.description.model import Model, Routes
-from ....models.description.part import sends_all
+from ....models.description.parts.part import sends_all
 
 OUTSIDE = -1  # in place of a station's index, where jobs come from or go to
 RULES = {"in-turn": "in turn", "shortest-queue": "if shortest"}

@@ -6,8 +6,8 @@ import pytest
 from random_models import random_model
 
 from sojourn import SojournError, load_model
-from sojourn.models.description import limits
 from sojourn.models.description.model_files import model_from_dict
+from sojourn.models.description.parsing import limits
 
 SHOP = """\
 [sources.walk_in]

@@ -7,8 +7,8 @@ import pytest
 
 import sojourn
 from sojourn import Model, SojournError, Source, Station
-from sojourn.models.description.keys import KEYS
 from sojourn.models.description.model_files import model_from_dict
+from sojourn.models.description.parts.keys import KEYS
 
 
 def test_python_and_a_model_file_give_the_same_model():

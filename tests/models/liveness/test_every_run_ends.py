@@ -9,7 +9,7 @@ from theory_cases import network, queue
 
 import sojourn
 from sojourn.models import runs
-from sojourn.models.behaviours.blocking import Blocking
+from sojourn.models.behaviours.jobs.blocking import Blocking
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.description.model_files import model_from_dict
 from sojourn.models.liveness import livelock

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from math import inf, isnan
 
-from ...foundation.compilable import event_routine
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..liveness.livelock import LivelockWatch
-from ..network.instant import JOCKEYING
-from ..network.jobs import Job
-from ..network.outcomes import JOCKEYED
-from ..network.servers import ServerStation
-from ..network.station import Station
-from ..network.station_view import StationView
-from .base import Behaviour, Stations
-from .effects import Effects
+from ....foundation.compilable import event_routine
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...liveness.livelock import LivelockWatch
+from ...network.instant import JOCKEYING
+from ...network.jobs import Job
+from ...network.outcomes import JOCKEYED
+from ...network.servers import ServerStation
+from ...network.station import Station
+from ...network.station_view import StationView
+from ..base import Behaviour, Stations
+from ..effects import Effects
+from ..second_order import SecondOrder
 from .reneging import has_patience
-from .second_order import SecondOrder
 
 
 class Jockeying(Behaviour):

@@ -4,12 +4,12 @@ The other jobs are called riders, because they need no work of their own. They f
 at the first job's `next`.
 """
 
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.jobs import Job
-from ..network.servers import ServerStation
-from .base import Behaviour, Stations
-from .effects import Effects
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.jobs import Job
+from ...network.servers import ServerStation
+from ..base import Behaviour, Stations
+from ..effects import Effects
 
 
 class BulkService(Behaviour):

@@ -2,16 +2,16 @@
 
 from math import inf
 
-from ...engine.streams import Stream
-from ...foundation.compilable import event_routine
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.instant import PATIENCE
-from ..network.jobs import Job
-from ..network.outcomes import RENEGED
-from ..network.servers import ServerStation
-from .base import Behaviour, Stations
-from .effects import Effects
+from ....engine.streams import Stream
+from ....foundation.compilable import event_routine
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.instant import PATIENCE
+from ...network.jobs import Job
+from ...network.outcomes import RENEGED
+from ...network.servers import ServerStation
+from ..base import Behaviour, Stations
+from ..effects import Effects
 
 
 class Reneging(Behaviour):

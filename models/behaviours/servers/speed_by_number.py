@@ -1,13 +1,13 @@
 """Servers whose speed depends on the number of jobs present."""
 
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..description.model import Steps
-from ..network.jobs import Job
-from ..network.station import Station
-from .base import Behaviour, Stations
-from .effects import Effects
-from .step_table import StepTable
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...description.model import Steps
+from ...network.jobs import Job
+from ...network.station import Station
+from ..base import Behaviour, Stations
+from ..effects import Effects
+from ..step_table import StepTable
 
 
 class SpeedByNumber(Behaviour):

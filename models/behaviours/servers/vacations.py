@@ -1,14 +1,14 @@
 """Vacations: a server goes away for a while, when it finds no work or after each job."""
 
-from ...engine.streams import Stream
-from ...foundation.compilable import event_routine
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.instant import SERVER_CHANGE
-from ..network.jobs import Job
-from ..network.servers import Server, ServerStation
-from .base import Behaviour, Stations
-from .effects import Effects, Timer
+from ....engine.streams import Stream
+from ....foundation.compilable import event_routine
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.instant import SERVER_CHANGE
+from ...network.jobs import Job
+from ...network.servers import Server, ServerStation
+from ..base import Behaviour, Stations
+from ..effects import Effects, Timer
 
 
 class Vacations(Behaviour):

@@ -1,14 +1,14 @@
 """Wrap-up: after each job, its server has more work to do, such as writing notes. The job does not stay."""
 
-from ...engine.streams import Stream
-from ...foundation.compilable import event_routine
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.instant import COMPLETION
-from ..network.jobs import Job
-from ..network.servers import Server, ServerStation
-from .base import Behaviour, Stations
-from .effects import Effects
+from ....engine.streams import Stream
+from ....foundation.compilable import event_routine
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.instant import COMPLETION
+from ...network.jobs import Job
+from ...network.servers import Server, ServerStation
+from ..base import Behaviour, Stations
+from ..effects import Effects
 
 
 class WrapUp(Behaviour):

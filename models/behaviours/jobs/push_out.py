@@ -1,13 +1,13 @@
 """Push-out: an arrival at a full station takes the place of a waiting job that is no more urgent."""
 
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.jobs import Job
-from ..network.outcomes import DROPPED
-from ..network.servers import ServerStation
-from .base import Behaviour, Stations
-from .effects import Effects
-from .second_order import SecondOrder
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.jobs import Job
+from ...network.outcomes import DROPPED
+from ...network.servers import ServerStation
+from ..base import Behaviour, Stations
+from ..effects import Effects
+from ..second_order import SecondOrder
 
 
 class PushOut(Behaviour):

@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from . import converters, limits
+from ..distributions.base import ArrivalProcess, Distribution
+from ..distributions.forms import parse_arrivals, parse_distribution
+from ..parsing import limits
+from ..parsing.values import non_negative, number, positive, refuse
+from . import converters
 from .converters import Routes, count_or_unlimited, optional
-from .distributions.base import ArrivalProcess, Distribution
-from .distributions.forms import parse_arrivals, parse_distribution
 from .part import (
     ORDER_OF_SERVICE,
     WHAT_JOBS_DO,
@@ -24,7 +26,6 @@ from .part import (
     service_key,
     to_key,
 )
-from .values import non_negative, number, positive, refuse
 
 
 @dataclass(frozen=True, init=False)

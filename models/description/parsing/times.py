@@ -14,8 +14,8 @@ from datetime import timedelta
 from fractions import Fraction
 from typing import Any, Literal
 
-from ...foundation.errors import SojournError, option, quoted
-from ...foundation.units import SECONDS, UNIT_OF
+from ....foundation.errors import SojournError, option, quoted
+from ....foundation.units import SECONDS, UNIT_OF
 from .values import positive, written
 
 Quantity = Literal["time", "rate"]

@@ -17,7 +17,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...foundation.errors import SojournError, quoted
+from ....foundation.errors import SojournError, quoted
 from . import limits
 from .times import in_unit, length_of_time
 from .values import Steps, non_negative, refuse, steps, structured, whole

@@ -13,15 +13,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
-from ...foundation.errors import quoted, unknown_name
+from ....foundation.errors import quoted, unknown_name
+from ..distributions.continuous import Exponential
+from ..parsing.shifts import is_by_the_clock
+from ..parsing.times import Quantity, has_units, in_unit
+from ..parsing.values import ROUNDING, at, mean_of_rate, positive, refuse
+from ..rules.base import RoutingRule
+from ..rules.loading import built_in_or_own
 from . import converters
 from .converters import Converter, Routes
-from .distributions.continuous import Exponential
-from .rules.base import RoutingRule
-from .rules.loading import built_in_or_own
-from .shifts import is_by_the_clock
-from .times import Quantity, has_units, in_unit
-from .values import ROUNDING, at, mean_of_rate, positive, refuse
 
 # The headings under which a command's help shows the less common keys.
 ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO = "Who goes first", "What jobs do", "What servers do"

@@ -1,11 +1,11 @@
 """The N-policy (the key `wake_at`): once the station is empty, it serves nobody until N jobs are present."""
 
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.jobs import Job
-from ..network.station import Station
-from .base import Behaviour, Stations
-from .effects import Effects
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.jobs import Job
+from ...network.station import Station
+from ..base import Behaviour, Stations
+from ..effects import Effects
 
 
 class NPolicy(Behaviour):

@@ -6,7 +6,7 @@ because a description must not depend on the simulator.
 
 from dataclasses import dataclass
 
-from .rules.loading import OwnRule
+from ..rules.loading import OwnRule
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
 """Balking: an arrival looks at the number present, and may decline to join."""
 
-from ...engine.streams import Stream
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..description.model import Steps
-from ..network.jobs import Job
-from ..network.outcomes import BALKED
-from ..network.station import Station
-from .base import Behaviour, Stations
-from .effects import Effects
-from .step_table import StepTable
+from ....engine.streams import Stream
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...description.model import Steps
+from ...network.jobs import Job
+from ...network.outcomes import BALKED
+from ...network.station import Station
+from ..base import Behaviour, Stations
+from ..effects import Effects
+from ..step_table import StepTable
 
 
 class Balking(Behaviour):

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...foundation.errors import SojournError, quoted
-from . import limits
-from .graphs import reachable, reversed_links
-from .part import sends_all
-from .source import Source
-from .station import Station
-from .values import refuse
+from ...foundation.graphs import reachable, reversed_links
+from .parsing import limits
+from .parsing.values import refuse
+from .parts.part import sends_all
+from .parts.source import Source
+from .parts.station import Station
 
 
 def check_count(count: int, kind: str) -> None:

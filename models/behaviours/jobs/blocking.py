@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, cast
 
-from ...engine.sets import Fifo
-from ...foundation.compilable import event_routine, interpreted
-from ...foundation.errors import SojournError, quoted
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.instant import TRANSFER
-from ..network.jobs import Job
-from ..network.servers import ServerStation
-from ..network.station import Station
-from .base import Behaviour, Stations, behaviour_of
-from .effects import Effects
+from ....engine.sets import Fifo
+from ....foundation.compilable import event_routine, interpreted
+from ....foundation.errors import SojournError, quoted
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.instant import TRANSFER
+from ...network.jobs import Job
+from ...network.servers import ServerStation
+from ...network.station import Station
+from ..base import Behaviour, Stations, behaviour_of
+from ..effects import Effects
 from .jockeying import Jockeying
 from .reneging import Reneging
 
 if TYPE_CHECKING:
-    from ..network.network import Network
+    from ...network.network import Network
 
 
 class Blocking(Behaviour):

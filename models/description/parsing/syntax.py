@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ...foundation.errors import SojournError, quoted
+from ....foundation.errors import SojournError, quoted
 from . import limits
 
 TOKEN = re.compile(r"""\s*("[^"]*"|'[^']*'|[-+,:=()\[\]{}]|(?:[^\s+,:=()\[\]{}/"']|(?<=[\d.][eE])\+)+|\S)""")

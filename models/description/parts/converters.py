@@ -6,14 +6,14 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ...foundation.errors import SojournError, quoted
-from . import limits
-from .distributions.base import Distribution
-from .distributions.discrete import PoissonCount
-from .distributions.forms import parse_distribution
-from .distributions.from_scipy import FromScipy
-from .shifts import read_schedule
-from .values import (
+from ....foundation.errors import SojournError, quoted
+from ..distributions.base import Distribution
+from ..distributions.discrete import PoissonCount
+from ..distributions.forms import parse_distribution
+from ..distributions.from_scipy import FromScipy
+from ..parsing import limits
+from ..parsing.shifts import read_schedule
+from ..parsing.values import (
     ROUNDING,
     Steps,
     at,

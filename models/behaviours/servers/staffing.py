@@ -6,16 +6,16 @@
 from collections.abc import Iterator
 from math import copysign
 
-from ...foundation.compilable import event_routine
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..description.model import Steps
-from ..description.values import long_run_level
-from ..network.instant import SERVER_CHANGE
-from ..network.servers import Server
-from ..network.station import Station
-from .base import Behaviour, Stations
-from .effects import Effects, Timer
+from ....foundation.compilable import event_routine
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...description.model import Steps
+from ...description.parsing.values import long_run_level
+from ...network.instant import SERVER_CHANGE
+from ...network.servers import Server
+from ...network.station import Station
+from ..base import Behaviour, Stations
+from ..effects import Effects, Timer
 
 
 class Staffing(Behaviour):

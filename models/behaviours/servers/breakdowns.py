@@ -1,14 +1,14 @@
 """Breakdown and repair. Each server fails independently, busy or not. Its job resumes after the repair."""
 
-from ...engine.streams import Stream
-from ...foundation.compilable import event_routine
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.instant import SERVER_CHANGE
-from ..network.servers import Server
-from ..network.station import Station
-from .base import Behaviour, Stations
-from .effects import Effects, Timer
+from ....engine.streams import Stream
+from ....foundation.compilable import event_routine
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.instant import SERVER_CHANGE
+from ...network.servers import Server
+from ...network.station import Station
+from ..base import Behaviour, Stations
+from ..effects import Effects, Timer
 
 
 class Breakdowns(Behaviour):

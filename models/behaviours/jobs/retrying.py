@@ -1,16 +1,16 @@
 """Retries: a job that finds the station full tries again after a delay."""
 
-from ...engine.streams import Stream
-from ...foundation.compilable import event_routine
-from ..building.inputs import Inputs
-from ..description import model as description
-from ..network.instant import ARRIVAL
-from ..network.jobs import Job
-from ..network.network import UNLIMITED
-from ..network.outcomes import RETRIED
-from ..network.station import Station
-from .base import Behaviour, Stations
-from .effects import Effects, Timer
+from ....engine.streams import Stream
+from ....foundation.compilable import event_routine
+from ...building.inputs import Inputs
+from ...description import model as description
+from ...network.instant import ARRIVAL
+from ...network.jobs import Job
+from ...network.network import UNLIMITED
+from ...network.outcomes import RETRIED
+from ...network.station import Station
+from ..base import Behaviour, Stations
+from ..effects import Effects, Timer
 
 
 class Retrying(Behaviour):

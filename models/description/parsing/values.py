@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ...foundation.errors import SojournError, quoted, unknown_name
+from ....foundation.errors import SojournError, quoted, unknown_name
 from . import limits
 from .syntax import Call, Sum, read
 

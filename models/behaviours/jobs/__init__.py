@@ -1,0 +1,1 @@
+"""What jobs do besides waiting. Each file here is one behaviour. Read `balking.py` first."""
