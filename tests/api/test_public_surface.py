@@ -14,9 +14,10 @@ from sojourn.cli.main import app
 
 MM1 = "M/M/1 --arrival-rate 0.5"
 RUN = "--jobs 5000 --seed 1"
+SHOP = f"{shlex.quote(own_models.__file__)}:Shop"
 JSON_OF = {
     "run": f"run {MM1} {RUN}",
-    "own": f"run {shlex.quote(own_models.__file__)}:Shop --until 9 --engine python",
+    "own": f"run {SHOP} --until 9 --engine python",
     "replay": "replay sample:help-desk --servers 4",
     "solve": f"solve {MM1} --at 1",
     "sweep": f"run {MM1} {RUN} --vary speed=1,2",
@@ -26,6 +27,7 @@ JSON_OF = {
     "describe": "describe sample:bursty",
     "bench": "bench --lists heap --sizes 10 --engine python --repeats 1",
     "check": "check sortedcontainers",
+    "check-model": f"check {SHOP} --events 9",
     "coverage": f"coverage {MM1} --seeds 2 --jobs 5000",
 }
 # Below these lie a user's own names, or a shape that is pinned elsewhere.
@@ -84,3 +86,11 @@ def test_json_keys(command, kind):
     if kind == "periods":  # The other keys are those of any replay.
         printed = {key: printed[key] for key in ("cycle", "periods")}
     assert set(keys(printed)) == pinned(f"json {kind}")
+
+
+def test_json_keys_of_an_overloaded_priority_queue():
+    sources = [sojourn.Source(f"class {k}", arrival_rate=0.7, priority=k, to="desk") for k in (1, 2)]
+    model = sojourn.Model(
+        sources=sources, stations=[sojourn.Station("desk", service_rate=1, discipline="priority")]
+    )
+    assert set(sojourn.solve(model).to_dict()["theory"]) == pinned("json overloaded")

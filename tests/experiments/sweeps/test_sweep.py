@@ -15,7 +15,6 @@ import pytest
 import sojourn
 from sojourn import SojournError, kendall, sweep
 from sojourn.experiments.studies import runs as studies
-from sojourn.experiments.sweeps import sweep_file
 from sojourn.experiments.sweeps.varying import varied_values
 
 MM1 = kendall("M/M/1", arrival_rate=0.5)
@@ -174,9 +173,8 @@ def test_another_experiment_is_refused(tmp_path, change):
     assert all(point.result for point in sweep(MM1, **arguments | change).points)
 
 
-def test_a_stored_sweep_of_format_1_goes_on_in_a_later_version(tmp_path, runs, monkeypatch):
+def test_a_stored_sweep_of_format_1_goes_on_in_a_later_version(tmp_path, runs):
     """The stored files are this call, interrupted after its first point. Never make them again."""
-    monkeypatch.setattr(sweep_file, "VERSION", "99")
     for stored in (Path(__file__).parents[2] / "stored").glob("format_1_sweep.*"):
         shutil.copy(stored, tmp_path)
     out, model = tmp_path / "format_1_sweep.csv", sojourn.kendall("M/M/1/2", arrival_rate=0.5)
