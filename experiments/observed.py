@@ -99,15 +99,13 @@ def _records_waits(trace: Trace) -> bool:
 
 def _takes_size_for_time(model: Model) -> bool:
     """Whether every job is served once, at speed 1."""
-    station, *others = model.stations
-    varies = station.server_speeds or station.speed_by_number or station.feedback or station.to
-    return station.speed == 1 and not (others or varies)
+    station = model.stations[0]
+    varies = station.server_speeds or station.speed_by_number
+    return model.is_one_visit and station.speed == 1 and not varies
 
 
 def _may_wait_after_start(model: Model) -> bool:
-    station, *others = model.stations
-    interrupts = effects_of(station).interrupts_service
-    return bool(others or interrupts or station.feedback or station.to)
+    return not model.is_one_visit or effects_of(model.stations[0]).interrupts_service
 
 
 def closeness(result: Result, trace: Trace) -> str | None:

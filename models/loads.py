@@ -10,7 +10,6 @@ import numpy as np
 from ..foundation.graphs import reachable
 from .behaviours.registry import effects_of
 from .description.model import Model, Routes, Source, Station
-from .description.network_checks import stations_visited
 from .description.rules.loading import OwnRule
 
 Visits = dict[str, dict[str, float]]
@@ -26,21 +25,24 @@ def visit_ratios(model: Model) -> Visits:
 
 def _visits(model: Model, source: Source, stopping: Collection[str] = ()) -> dict[str, float]:
     """Solve the traffic equations for one source. Jobs that reach a station in `stopping` go no further."""
-    visited = stations_visited(model.stations, source)
-    index = {station.name: position for position, station in enumerate(visited)}
+    paths = model.paths[source.name]
+    index = {stop: position for position, stop in enumerate(paths.moves)}
     entries, balance = np.zeros(len(index)), np.eye(len(index))
-    for target, share in source.to:
-        entries[index[target]] = share
-    for position, station in enumerate(visited):
-        if station.name not in stopping:
-            balance[position, position] -= station.feedback
-            for target, share in station.routes_for(source.name):
-                balance[index[target], position] -= (1 - station.feedback) * share
+    for move in paths.entries:
+        if move.target:
+            entries[index[move.target]] += move.share
+    for stop, moves in paths.moves.items():
+        for move in moves:
+            if move.target and stop.station not in stopping:
+                balance[index[move.target], index[stop]] -= move.share
     try:
         visits = np.maximum(np.linalg.solve(balance, entries), 0.0).tolist()
     except np.linalg.LinAlgError:  # the probability of leaving is so small that it is lost in rounding
         visits = [math.inf] * len(index)
-    return {station.name: 0.0 for station in model.stations} | dict(zip(index, visits, strict=True))
+    totals = {station.name: 0.0 for station in model.stations}
+    for stop, count in zip(index, visits, strict=True):
+        totals[stop.station] += count
+    return totals
 
 
 def offered_loads(model: Model) -> dict[str, float]:

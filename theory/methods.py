@@ -45,7 +45,7 @@ _ALWAYS_COVERED = {
 _ALWAYS_COVERED |= {"priority", "weight", "deadline", "quantum"}  # These matter only through the discipline.
 _ALWAYS_COVERED |= {"within", "percentiles"}  # These only ask for more figures.
 _SOURCE_SERVICE = "service at a source"  # With one visit, it is the same as service given at the station.
-_NETWORK = ("several stations", "routes", "feedback")
+_NETWORK = ("several stations", "routes", "route", "feedback")
 
 
 @dataclass(frozen=True)

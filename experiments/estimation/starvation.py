@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator
 
 from ...foundation.errors import option, quoted
 from ...models.description.model import Model
-from ...models.description.network_checks import stations_visited
 from ...models.statistics.measurement import PeriodTotals
 
 # Even at a load of 1, a queue holds only about sqrt(2n) jobs after n arrivals. A class starves if it has
@@ -30,7 +29,7 @@ def starvation_warnings(
         arrived, left_behind = counts["arrived"], counts["in_system"]
         places = [
             each.name
-            for each in stations_visited(model.stations, source)
+            for each in model.paths[source.name].stations
             if each.preempt == "restart"
             and (each.discipline, source.priority) != ("preemptive-priority", first)
         ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any, cast
+from typing import Any
 
 from ...engine.simulation import EventListChoice
 from ...foundation.errors import SojournError, quoted
@@ -13,21 +13,17 @@ from ..behaviours.base import behaviour_of
 from ..behaviours.jobs.blocking import Blocking
 from ..behaviours.registry import BEHAVIOURS, effects_of
 from ..description import model as description
-from ..description.rules.base import RoutingRule
-from ..description.rules.loading import OwnRule
 from ..liveness.draining import EndOfRunWatch
 from ..network.jobs import JobClass
 from ..network.network import UNLIMITED, Network
-from ..network.own_routing import ByOwnRule
-from ..network.routing import ByProbability, Feedback, InTurn, Router
+from ..network.routing import Router
 from ..network.servers import ServerStation
-from ..network.shortest_queue import ShortestQueue
 from ..network.sources import OpenSource, Population, TraceSource
 from ..network.station import Station
 from ..statistics.slowdown import BOUND_IN_SECONDS, slowdown_tail
 from ..statistics.totals import Totals
 from .inputs import Inputs
-from .own_rules import UsersUnits, new_rule
+from .routers import add_routers
 from .run_rules import check_run
 
 
@@ -39,19 +35,15 @@ def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Netwo
     network.clock.now = inputs.start_time
     for described in model.stations:
         network.stations.append(_build_station(network, described, inputs))
-    stations = {station.name: station for station in network.stations}
     with_descriptions = list(zip(network.stations, model.stations, strict=True))
     for behaviour in BEHAVIOURS:
         behaviour.attach(with_descriptions, inputs)
 
     for source, weight in zip(model.sources, inputs.weights, strict=True):
-        _add_class(network, source, weight, stations, inputs)
+        _add_class(network, source, weight, inputs)
     if inputs.trace is not None:
         _add_trace(network, inputs)
-    for station, described in with_descriptions:
-        station.routers = [
-            _onward_router(station, described, each, stations, inputs) for each in model.sources
-        ]
+    add_routers(network, inputs)
     _add_totals(network, inputs)
     _set_up_slowdowns(network, inputs)
     if any(effects_of(each).strands_jobs for each in model.stations):
@@ -94,47 +86,8 @@ def _discipline_class(location: str) -> Any:
     return getattr(import_module(f"..disciplines.{file}", __package__), name)
 
 
-def _router(
-    routes: description.Routes, rule: str, name: str, stations: dict[str, Station], inputs: Inputs
-) -> Router | None:
-    targets, shares = [stations[target] for target, _ in routes], [share for _, share in routes]
-    if not routes:
-        return None
-    if isinstance(rule, OwnRule):
-        own = cast(RoutingRule, new_rule(rule, f"routes {name}", inputs))
-        return ByOwnRule(targets, own, UsersUnits(targets[0].clock, inputs))
-    if rule == "in-turn":
-        return InTurn(targets)
-    if rule == "shortest-queue":
-        return ShortestQueue(targets)
-    return (
-        Router(targets)
-        if shares == [1.0]
-        else ByProbability(targets, shares, inputs.uniforms(f"routes {name}"))
-    )
-
-
-def _onward_router(
-    station: Station,
-    described: description.Station,
-    source: description.Source,
-    stations: dict[str, Station],
-    inputs: Inputs,
-) -> Router | None:
-    name = f"of {source.name} from {station.name}"
-    onward = _router(described.routes_for(source.name), described.routing, name, stations, inputs)
-    if described.feedback:
-        return Feedback(station, described.feedback, inputs.uniforms(f"feedback {name}"), onward)
-    return onward
-
-
-def _add_class(
-    network: Network, source: description.Source, weight: float, stations: dict[str, Station], inputs: Inputs
-) -> None:
-    router = _router(source.to, source.routing, f"of {source.name}", stations, inputs)
-    job_class = JobClass(
-        len(network.classes), source.priority, weight, router or Router(network.stations[:1])
-    )
+def _add_class(network: Network, source: description.Source, weight: float, inputs: Inputs) -> None:
+    job_class = JobClass(len(network.classes), source.priority, weight, Router(network.stations[:1]))
     network.classes.append(job_class)
     if source.service is not None:
         job_class.sizes = inputs.sizes(f"sizes of {source.name}", source.service)

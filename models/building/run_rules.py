@@ -10,7 +10,6 @@ import numpy as np
 from ...foundation.errors import SojournError, option, quoted
 from ..behaviours.registry import effects_of
 from ..description.model import Model, Station
-from ..description.network_checks import stations_visited
 from ..description.parsing import limits
 from ..description.parsing.values import refuse
 from ..description.parts.part import RATES
@@ -112,7 +111,7 @@ def _widths(model: Model) -> list[str]:
         f"Of the class {quoted(source.name)}, {100 * share:.3g}% need more servers than the "
         f"{station.servers:,} at {quoted(station.name)}, and are rejected there."
         for source in model.sources
-        for station in stations_visited(model.stations, source)
+        for station in model.paths[source.name].stations
         if (share := share_too_wide(source, station))
     ]
 
@@ -120,7 +119,7 @@ def _widths(model: Model) -> list[str]:
 def _check_trace(trace: RecordedJobs, model: Model) -> None:
     for source in model.sources:
         if trace.services is None and source.service is None:
-            for station in stations_visited(model.stations, source):
+            for station in model.paths[source.name].stations:
                 if station.service_for(source.name) is None:
                     raise _no_service(model, f"the class {quoted(source.name)} at {quoted(station.name)}")
     has_deadlines = trace.deadlines is not None or any(source.deadline for source in model.sources)

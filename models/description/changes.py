@@ -32,9 +32,16 @@ def changed_parts(sources: Sources, stations: Stations, keys: Mapping[str, Any])
         for part, own_value in _recipients(sources, stations, name, key, value):
             changes.setdefault(id(part), {})[key] = own_value
     return (
-        tuple(each.changed(**changes.get(id(each), {})) for each in sources),
+        tuple(each.changed(**_with_one_way_in(changes.get(id(each), {}))) for each in sources),
         tuple(each.changed(**_with_consequences(each, changes.get(id(each), {}))) for each in stations),
     )
+
+
+def _with_one_way_in(keys: dict[str, Any]) -> dict[str, Any]:
+    """A source's new route replaces its `to`, and a new `to` replaces its route."""
+    if keys.get("route"):
+        return {"to": None, "routing": None} | keys
+    return {"route": None} | keys if keys.get("to") else keys
 
 
 def _with_consequences(station: Station, keys: dict[str, Any]) -> dict[str, Any]:

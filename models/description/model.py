@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ...foundation.errors import SojournError, quoted, unknown_name
 from .changes import changed_parts
-from .network_checks import check_network, check_parts
+from .network_checks import check_network, check_parts, check_size
 from .parsing.values import Steps, at
 from .parts.converters import BySource, Routes
 from .parts.part import Part
 from .parts.source import Source
 from .parts.station import BY_SOURCE, Station
+from .paths import Paths
 from .rules.loading import OwnRule
 
 __all__ = ["FORMAT", "BySource", "Model", "Routes", "Source", "Station", "Steps"]
@@ -62,12 +64,26 @@ class Model:
         object.__setattr__(
             self, "stations", tuple(_linked_station(each, sources, stations) for each in self.stations)
         )
-        check_network(self.sources, self.stations)
+        check_size(self.sources, self.stations)
+        check_network(self.sources, self.stations, self.paths)
         lacking = [each.name for each in self.sources if each.within is None]
         if 0 < len(lacking) < len(self.sources):
             raise SojournError(
                 f"The class {quoted(lacking[0])} has no 'within'. Give it to every class, or to none."
             )
+
+    @cached_property
+    def paths(self) -> dict[str, Paths]:
+        """For each source, where its jobs can go."""
+        return {each.name: Paths(each, self.sources, self.stations) for each in self.sources}
+
+    @property
+    def is_one_visit(self) -> bool:
+        """Whether there is one station, to which no job comes a second time except by retrying."""
+        if len(self.stations) > 1:
+            return False
+        moves = (move for paths in self.paths.values() for each in paths.moves.values() for move in each)
+        return not any(move.target for move in moves)
 
     @property
     def is_trace_fed(self) -> bool:
@@ -151,6 +167,9 @@ class _Names:
 
 def _linked_source(source: Source, stations: _Names) -> Source:
     """The source, with the stations that it names spelled as those stations spell themselves."""
+    if source.route:
+        with at(f"{source}, key 'route'"):
+            return source.restated(route=tuple(map(stations.find, source.route)))
     with at(f"{source}, key 'to'"):
         if not source.to and len(stations.names) > 1:
             raise SojournError(f"say where its jobs go first, as in to = {quoted(stations.names[0])}.")

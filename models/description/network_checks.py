@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...foundation.errors import SojournError, quoted
 from ...foundation.graphs import reachable, reversed_links
 from .parsing import limits
 from .parsing.values import refuse
-from .parts.part import sends_all
 from .parts.source import Source
 from .parts.station import Station
+from .paths import Paths, Stop
 
 
 def check_count(count: int, kind: str) -> None:
@@ -30,29 +30,34 @@ def check_parts(parts: Any, kind: type) -> None:
     refuse(uses > 1, f"Two {word}s are named {quoted(name)}. Rename one.")
 
 
-def check_network(sources: Sequence[Source], stations: Sequence[Station]) -> None:
-    is_trace_fed = sources[0].arrivals is None
+def check_size(sources: Sequence[Source], stations: Sequence[Station]) -> None:
     refuse(
         len(sources) * len(stations) > limits.SOURCES_TIMES_STATIONS,
         "The number of sources times the number of stations may be at most "
         f"{limits.SOURCES_TIMES_STATIONS:,}.",
     )
+
+
+def check_network(sources: Sequence[Source], stations: Sequence[Station], paths: Mapping[str, Paths]) -> None:
+    is_trace_fed = sources[0].arrivals is None
     for source in sources:
         if (source.arrivals is None) != is_trace_fed:
             lacking = source if source.arrivals is None else sources[0]
             raise SojournError(f'{lacking} has no arrivals. Give some, as in arrivals = "exp(rate=2)".')
     used: set[str] = set()
     for source in sources:
-        visited = stations_visited(stations, source)
+        visited = paths[source.name].stations
         used.update(station.name for station in visited)
-        _check_way_out(source, visited)
+        _check_way_out(source, paths[source.name])
         if not is_trace_fed:
             _check_service(source, visited)
-            _check_instant_return(source, sources, stations)
-    _check_blocking(sources, stations, is_trace_fed)
-    _check_backfilling(sources, stations)
+            _check_instant_return(source, sources, paths[source.name])
+    links = {link for each in paths.values() for link in each.served_links()}
+    _check_blocking(stations, links, is_trace_fed)
+    _check_backfilling(stations, links)
     if is_trace_fed:  # the trace may lack some classes, and may bring deadlines
         return
+    _check_unused_routing(sources, stations, paths)
     has_deadlines = any(source.deadline for source in sources)
     for station in stations:
         refuse(
@@ -65,60 +70,78 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station]) -> Non
         )
 
 
-def stations_visited(stations: Sequence[Station], source: Source) -> list[Station]:
-    """The stations that this source's jobs can reach. A share of 0 counts, so a sweep may start at 0."""
-    onward = {each.name: [*dict(each.routes_for(source.name)), *each.jockey] for each in stations}
-    names = reachable(dict(source.to), onward)
-    return [station for station in stations if station.name in names]
+def _check_unused_routing(
+    sources: Sequence[Source], stations: Sequence[Station], paths: Mapping[str, Paths]
+) -> None:
+    """Refuse a station's `to` if it is meant only for jobs that follow a route of their own."""
+    routed = {each.name for each in sources if each.route}
+    stops = {stop for each in paths.values() for stop in each.moves} if routed else set()
+    for station in (each for each in stations if routed and each.to):
+        if station.has_routes_by_source:
+            ignoring = routed & dict(station.to).keys()
+        else:
+            visitors = {stop.job_class for stop in stops if stop.station == station.name}
+            ignoring = visitors if visitors <= routed else set()
+        if ignoring:
+            raise SojournError(
+                f"{station}: the jobs of {quoted(min(ignoring))} follow their route, so 'to' has no effect "
+                "on them. Leave out one of the two keys."
+            )
 
 
-def _check_backfilling(sources: Sequence[Source], stations: Sequence[Station]) -> None:
+def _check_backfilling(stations: Sequence[Station], links: set[tuple[str, str]]) -> None:
     """Refuse the keys of other stations that would spoil the reservations of one that backfills."""
     for station in (each for each in stations if each.backfill):
-        onward = {target for source in sources for target, _ in station.routes_for(source.name)}
         for other in stations:
             refuse(
                 station.name in other.jockey,
                 f"{station}: no job can jockey here, because backfill may have reserved a free server.",
             )
             refuse(
-                other.name in onward and other.when_full == "block",
+                (station.name, other.name) in links and other.when_full == "block",
                 f"{station}: backfill plans when jobs end, so {quoted(other.name)} cannot block it.",
             )
 
 
-def _check_way_out(source: Source, visited: list[Station]) -> None:
-    passing = {each.name: each.routes_for(source.name) for each in visited if each.feedback < 1}
-    exits = [name for name, routes in passing.items() if not sends_all(routes)]
-    onward = {name: [target for target, share in routes if share] for name, routes in passing.items()}
-    can_leave = reachable(exits, reversed_links(onward))
-    for station in visited:
-        if station.name not in can_leave:
-            fix = "At some station, let the shares in 'to' add up to less than 1, and keep feedback below 1."
-            if source.population:
-                fix = 'Let jobs leave, back to their users; arrivals = "const(0)" is no think time.'
-            raise SojournError(f"{source}: its jobs can never leave once at {quoted(station.name)}. {fix}")
-    _check_ties(visited, exits, onward)
+def _check_way_out(source: Source, paths: Paths) -> None:
+    onward: dict[Stop | None, list[Stop | None]] = {
+        stop: [move.target for move in moves if move.share] for stop, moves in paths.moves.items()
+    }
+    if trapped := {
+        stop.station for stop in onward.keys() - reachable([None], reversed_links(onward)) if stop
+    }:
+        name = next(each.name for each in paths.stations if each.name in trapped)
+        fix = "At some station, let the shares in 'to' add up to less than 1, and keep feedback below 1."
+        if source.population:
+            fix = 'Let jobs leave, back to their users; arrivals = "const(0)" is no think time.'
+        raise SojournError(f"{source}: its jobs can never leave once at {quoted(name)}. {fix}")
+    _check_ties(paths, onward)
 
 
-def _check_ties(visited: list[Station], exits: list[str], onward: dict[str, list[str]]) -> None:
+def _check_ties(paths: Paths, onward: dict[Stop | None, list[Stop | None]]) -> None:
     """Check that a single job can leave. It finds every queue empty, so it always goes to the first."""
-    choosers = [each.name for each in visited if each.routing == "shortest-queue" and onward[each.name]]
-    onward = onward | {name: onward[name][:1] for name in choosers}
-    can_leave = reachable(exits, reversed_links(onward))
-    for name in choosers:
+    firsts = {
+        stop: choices[0]
+        for stop, moves in paths.moves.items()
+        if (choices := [move.target for move in moves if move.target and move.routing == "shortest-queue"])
+    }
+    alone = onward | {stop: [first] for stop, first in firsts.items()}
+    can_leave = reachable([None], reversed_links(alone)) if firsts else set()
+    for stop, first in firsts.items():
         refuse(
-            name not in can_leave,
-            f"Station {quoted(name)}: a tie for the shortest queue goes to {quoted(onward[name][0])}, from "
-            "where a job on its own would circle for ever. List first a station that leads to the way out.",
+            stop not in can_leave,
+            f"Station {quoted(stop.station)}: a tie for the shortest queue goes to {quoted(first.station)}, "
+            "from where a job on its own would circle for ever. "
+            "List first a station that leads to the way out.",
         )
 
 
-def _check_instant_return(source: Source, sources: Sequence[Source], stations: Sequence[Station]) -> None:
+def _check_instant_return(source: Source, sources: Sequence[Source], paths: Paths) -> None:
     if source.arrivals is None or source.arrivals.mean > 0:
         return
     others = sum(each.population or math.inf for each in sources) - 1
-    firsts = [each for each in stations if dict(source.to).get(each.name)]
+    names = {move.target.station for move in paths.entries if move.target and move.share}
+    firsts = [each for each in paths.stations if each.name in names]
     if all(_may_refuse_at_once(station, source, others) for station in firsts):
         raise SojournError(
             f"{source}: with no think time, a user whom {quoted(firsts[0].name)} turns away is back at once, "
@@ -159,14 +182,13 @@ def _check_service(source: Source, visited: list[Station]) -> None:
     )
 
 
-def _check_blocking(sources: Sequence[Source], stations: Sequence[Station], is_trace_fed: bool) -> None:
+def _check_blocking(stations: Sequence[Station], links: set[tuple[str, str]], is_trace_fed: bool) -> None:
     blocking = {station.name for station in stations if station.when_full == "block"}
     if not blocking:
         return
     fed: set[str] = set()
     for station in stations:
-        targets = {target for source in sources for target, _ in station.routes_for(source.name)}
-        blockers = (targets & blocking) - {station.name}
+        blockers = {name for name in blocking if (station.name, name) in links} - {station.name}
         fed |= blockers
         if blockers and (station.discipline_entry.shares_servers or station.bulk > 1):
             cause = "in bulk service" if station.bulk > 1 else f"under {station.discipline}"

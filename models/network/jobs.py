@@ -73,6 +73,7 @@ class Job(Ranked):
     patience: float = inf
     patience_timer: int = 0
     retries: int = 0
+    step: int = 0  # its position on a fixed route
     destination: Station | None = None
     push_out_entry: Entry | None = None
     jockeying_entry: Entry | None = None

@@ -61,8 +61,8 @@ def solve_closed_network(model: Model) -> Solution:
         further["bounds"] = vars(laws.bounds(int(users[0])))
     return Solution(
         method=f"{'closed' if users.all() else 'mixed'} network: {method}",
-        assumptions="steady state; routing by probability; unlimited room; a new size at each visit, "
-        "exponential unless service starts on arrival",
+        assumptions="steady state; routing by probability or on fixed routes; unlimited room; "
+        "a new size at each visit, exponential unless service starts on arrival",
         system=system,
         classes=classes,
         stations=stations,

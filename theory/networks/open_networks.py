@@ -8,7 +8,6 @@ import numpy as np
 
 from ...foundation.errors import quoted
 from ...models.description.model import Model
-from ...models.description.network_checks import stations_visited
 from ..checks import NotCovered
 from ..distributions.counts import MAX_LISTED, CountDistribution
 from ..distributions.translation import poisson_rate
@@ -19,8 +18,7 @@ from .visits import Visits
 def solve_open_network(model: Model) -> Solution:
     rates = np.array([poisson_rate(source) for source in model.sources])
     for source in model.sources:
-        visited = stations_visited(model.stations, source) if source.service else []
-        if any(each.feedback or each.routes_for(source.name) for each in visited):
+        if source.service and model.paths[source.name].served_links():
             raise NotCovered("service at a source in a network gives a job the same size at each visit")
     visits = Visits(model)
     flows = rates[:, None] * visits.counts
@@ -65,8 +63,8 @@ def solve_open_network(model: Model) -> Solution:
         further["load"] = max(loads.values())
     return Solution(
         method="Jackson network: each station as a birth-death process",
-        assumptions="steady state; Poisson arrivals; routing by probability; unlimited room; a new size at "
-        "each visit, exponential unless service starts on arrival",
+        assumptions="steady state; Poisson arrivals; routing by probability or on fixed routes; unlimited "
+        "room; a new size at each visit, exponential unless service starts on arrival",
         system=system,
         classes=classes,
         stations=stations | by_station,

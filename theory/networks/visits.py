@@ -25,6 +25,7 @@ class Visits:
 
     def __init__(self, model: Model) -> None:
         self.sources, self.stations = model.sources, model.stations
+        self.links = {link for paths in model.paths.values() for link in paths.served_links()}
         size = len(self.stations)
         count_work(len(self.sources) * size * (3e-5 + 3e-8 * size), "so large a network")
         ratios = visit_ratios(model)
@@ -51,10 +52,8 @@ class Visits:
 
     def has_loop(self, column: int) -> bool:
         """Say whether a job may come straight back to the station."""
-        station = self.stations[column]
-        return station.feedback > 0 or any(
-            station.name in dict(station.routes_for(s.name)) for s in self.sources
-        )
+        name = self.stations[column].name
+        return (name, name) in self.links
 
     def in_isolation(self, column: int, flows: Floats) -> MarkovianStation:
         """Return the station alone, with Poisson arrivals. Raise NotCovered if it has no product form."""

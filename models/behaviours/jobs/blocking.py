@@ -139,11 +139,10 @@ def attach(stations: Stations, inputs: Inputs) -> None:
     if not names:
         return
     blocking = Blocking(stations[0][0].network, [station.name in names for station, _ in stations])
-    for station, described in stations:
-        targets = {
-            target for source in inputs.model.sources for target, _ in described.routes_for(source.name)
-        }
-        if station.name in names or targets & names:
+    links = (link for paths in inputs.model.paths.values() for link in paths.served_links())
+    senders = {origin for origin, target in links if target in names}
+    for station, _ in stations:
+        if station.name in names or station.name in senders:
             station.behaviours.append(blocking)
 
 

@@ -6,6 +6,7 @@ NESTING = 8  # brackets within brackets
 SOURCES = 1_000
 STATIONS = 1_000
 SOURCES_TIMES_STATIONS = 20_000
+ROUTE_STEPS = 1_000
 SERVERS = 1_000_000
 POPULATION = 10_000_000
 BATCH = 1_000_000  # the mean of a batch, and the most served in bulk

@@ -125,6 +125,13 @@ def names(value: Any) -> tuple[str, ...]:
     return result
 
 
+def route(value: Any) -> tuple[str, ...]:
+    places = _places(value)
+    if isinstance(places, dict):
+        raise SojournError('a route is a list of stations, as in ["doctor", "lab", "doctor"].')
+    return listed(places, "the stations", name, limits.ROUTE_STEPS) if places else ()
+
+
 def routes(value: Any) -> Routes:
     places = _places(value)
     if isinstance(places, list):

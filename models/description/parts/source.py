@@ -86,6 +86,9 @@ class Source(Part):
     )
     to: Routes = to_key()
     routing: str = routing_key()
+    route: tuple[str, ...] = key(
+        (), converters.route, 'The stations that each job visits in order, as in "a,b,a".', WHAT_JOBS_DO
+    )
     # The next two change no job. They only add metrics.
     within: float | None = key(
         None,
@@ -123,6 +126,8 @@ class Source(Part):
             "the shares of 'to' must add up to 1, because every job must start at some station.",
         )
         check_routing(self.routing, [self.to])
+        for name in ("to", "routing") if self.route else ():
+            refuse(self.is_set(name), f"route already says where its jobs go. Leave out {name} or route.")
 
 
 Source.KEYS = keys_of(Source)

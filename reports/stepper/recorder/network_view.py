@@ -51,8 +51,8 @@ class NetworkView(View):
         self.class_names = [printable(source.name) for source in inputs.model.sources]
         self.level_name = "jobs in the system"
         self._size_unit = float(self.ticks.tick / self.ticks.speed_scale)
-        self._has_several_visits = any(
-            each.to or each.feedback or each.when_full == "retry" for each in inputs.model.stations
+        self._has_several_visits = (
+            not inputs.model.is_one_visit or inputs.model.stations[0].when_full == "retry"
         )
         self._places: dict[int, Place] = {}
         self.routes = routes_of(inputs.model)

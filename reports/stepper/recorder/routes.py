@@ -7,8 +7,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ....foundation.errors import printable
-from ....models.description.model import Model, Routes
-from ....models.description.parts.part import sends_all
+from ....models.description.model import Model
+from ....models.description.paths import Move, Stop
 
 OUTSIDE = -1  # in place of a station's index, where jobs come from or go to
 RULES = {"in-turn": "in turn", "shortest-queue": "if shortest"}
@@ -25,38 +25,46 @@ def routes_of(model: Model) -> list[Route]:
     if len(model.stations) == 1:
         return []
     index = {station.name: number for number, station in enumerate(model.stations)}
-    labels: dict[tuple[int, int], dict[str, str]] = defaultdict(dict)  # for each route, by class of jobs
+    # For each route and each class of jobs, what is said about the jobs that take it.
+    texts: dict[tuple[int, int], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
 
-    def add(origin: int, job_class: str, routes: Routes, routing: str, feedback: float = 0.0) -> None:
-        shares: dict[int, float] = defaultdict(float, {origin: feedback})
-        for name, share in routes:
-            shares[index[name]] += share * (1 - feedback)
-        if not sends_all(routes):
-            shares[OUTSIDE] += 1 - math.fsum(shares.values())
-        chosen_by_rule = (
-            [index[name] for name, _ in routes] if routing != "probability" and len(routes) > 1 else []
-        )
-        for destination, share in shares.items():
-            if share > 0:
-                text = "" if math.isclose(share, 1) else f"{100 * share:.3g}%"
-                labels[origin, destination][job_class] = (
-                    RULES.get(routing, "by your rule") if destination in chosen_by_rule else text
-                )
+    def add(stop: Stop | None, job_class: str, moves: list[Move]) -> None:
+        by_destination = defaultdict(list)
+        for move in (each for each in moves if each.share > 0):
+            by_destination[index[move.target.station] if move.target else OUTSIDE].append(move)
+        has_choice = sum(move.cause == "routing" for move in moves) > 1
+        for destination, together in by_destination.items():
+            ends = (index[stop.station] if stop else OUTSIDE, destination)
+            texts[ends][job_class].append(_text(stop, together, has_choice))
 
-    for source in model.sources:
-        add(OUTSIDE, source.name, source.to, source.routing)
-        # Follow this class of jobs, so that a station shows the routes only of the classes that reach it.
-        reached = [index[name] for name, share in source.to if share > 0]
-        for number in reached:
-            station = model.stations[number]
-            routes = station.routes_for(source.name)
-            add(number, source.name, routes, station.routing, station.feedback)
-            reached += [index[name] for name, share in routes if share > 0 and index[name] not in reached]
+    for name, paths in model.paths.items():
+        add(None, name, paths.entries)
+        # Follow these jobs, so that a station shows the routes only of the classes that reach it.
+        reached = [move.target for move in paths.entries if move.target and move.share > 0]
+        for stop in reached:
+            add(stop, stop.job_class, paths.moves[stop])
+            onward = (move.target for move in paths.moves[stop] if move.target and move.share > 0)
+            reached += [each for each in dict.fromkeys(onward) if each not in reached]
+    labels = {
+        ends: {name: " or ".join(dict.fromkeys(filter(None, each))) for name, each in by_class.items()}
+        for ends, by_class in texts.items()
+    }
 
     def label(origin: int, by_class: dict[str, str]) -> str:
         classes = {name for (start, _), each in labels.items() if start == origin for name in each}
-        if classes == by_class.keys() and len(texts := set(by_class.values())) == 1:
-            return texts.pop()
+        if classes == by_class.keys() and len(different := set(by_class.values())) == 1:
+            return different.pop()
         return ", ".join(f"{printable(name)} {text}".strip() for name, text in by_class.items())
 
-    return [Route(*ends, label(ends[0], each)) for ends, each in labels.items() if ends != (OUTSIDE, OUTSIDE)]
+    return [Route(*ends, label(ends[0], each)) for ends, each in labels.items()]
+
+
+def _text(stop: Stop | None, moves: list[Move], has_choice: bool) -> str:
+    """Which jobs of one class take these moves, which all lead from one stop to the same station."""
+    last = moves[-1]
+    if last.cause == "route" and stop is not None:
+        return f"after visit {stop.step + 1}"
+    if last.routing != "probability" and has_choice:
+        return RULES.get(last.routing, "by your rule")
+    share = math.fsum(move.share for move in moves)
+    return "" if math.isclose(share, 1) else f"{100 * share:.3g}%"

@@ -1,10 +1,10 @@
 """Routing to the shortest queue."""
 
 from ..liveness.livelock import LivelockWatch
-from .jobs import Job
-from .routing import Router
-from .station import Station
-from .station_view import StationView
+from ..network.jobs import Job
+from ..network.routing import Router
+from ..network.station import Station
+from ..network.station_view import StationView
 
 
 class ShortestQueue(Router):

@@ -7,10 +7,10 @@ from ..building.own_rules import UsersUnits
 from ..description.rules.base import JobInfo, RoutingRule, StationInfo
 from ..disciplines.base import QueueDiscipline
 from ..liveness.livelock import LivelockWatch
-from .jobs import Job
-from .routing import Router
-from .station import Station
-from .station_view import StationView
+from ..network.jobs import Job
+from ..network.routing import Router
+from ..network.station import Station
+from ..network.station_view import StationView
 
 
 class ByOwnRule(Router):

@@ -1,0 +1,70 @@
+"""Gives each class of jobs its router into the network, and each station a router for each class."""
+
+from __future__ import annotations
+
+from typing import cast
+
+from ..description import model as description
+from ..description.rules.base import RoutingRule
+from ..description.rules.loading import OwnRule
+from ..network.network import Network
+from ..network.routing import ByProbability, Feedback, InTurn, Router
+from ..routing.fixed_route import FixedRoute
+from ..routing.own_rule import ByOwnRule
+from ..routing.shortest_queue import ShortestQueue
+from .inputs import Inputs
+from .own_rules import UsersUnits, new_rule
+
+
+def add_routers(network: Network, inputs: Inputs) -> None:
+    """Connect the sources and stations of a network, as the keys of its model say."""
+    model, maker = inputs.model, _RouterMaker(network, inputs)
+    for job_class, source in zip(network.classes, model.sources, strict=True):
+        job_class.router = maker.entry(source) or job_class.router
+    for station, described in zip(network.stations, model.stations, strict=True):
+        station.routers = maker.after_service(described)
+
+
+class _RouterMaker:
+    """A router's name is part of the names of its random streams, so it must never change."""
+
+    def __init__(self, network: Network, inputs: Inputs) -> None:
+        self.network, self.inputs = network, inputs
+        self.stations = {station.name: station for station in network.stations}
+        self.routes = {
+            source.name: FixedRoute([self.stations[name] for name in source.route])
+            for source in inputs.model.sources
+            if source.route
+        }
+
+    def entry(self, source: description.Source) -> Router | None:
+        return self.routes.get(source.name) or self.by_rule(source.to, source.routing, f"of {source.name}")
+
+    def after_service(self, station: description.Station) -> list[Router | None]:
+        """The routers of one station, by class. None means that the class leaves the system."""
+        routers = []
+        for source in self.inputs.model.sources:
+            name = f"of {source.name} from {station.name}"
+            routes = station.routes_for(source.name)
+            router = self.routes.get(source.name) or self.by_rule(routes, station.routing, name)
+            if station.feedback:
+                uniforms = self.inputs.uniforms(f"feedback {name}")
+                router = Feedback(self.stations[station.name], station.feedback, uniforms, router)
+            routers.append(router)
+        return routers
+
+    def by_rule(self, routes: description.Routes, rule: str, name: str) -> Router | None:
+        """The router for the keys `to` and `routing`."""
+        targets, shares = [self.stations[target] for target, _ in routes], [share for _, share in routes]
+        if not routes:
+            return None
+        if isinstance(rule, OwnRule):
+            own = cast(RoutingRule, new_rule(rule, f"routes {name}", self.inputs))
+            return ByOwnRule(targets, own, UsersUnits(self.network.clock, self.inputs))
+        if rule == "in-turn":
+            return InTurn(targets)
+        if rule == "shortest-queue":
+            return ShortestQueue(targets)
+        if shares == [1.0]:
+            return Router(targets)
+        return ByProbability(targets, shares, self.inputs.uniforms(f"routes {name}"))
