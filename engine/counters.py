@@ -2,7 +2,7 @@
 
 import math
 
-from ..foundation.compilable import Compilable, summarize
+from ..foundation.compilable import Compilable, cold, summarize
 from ..foundation.errors import SojournError
 
 
@@ -72,6 +72,7 @@ class Tally(Compilable):
         if value > self.most:
             self.most = value
 
+    @cold
     def add_all(self, values: list[float], count: int) -> None:
         """Record the first `count` values. This is several times as fast as `add`."""
         if self.count == 0 and count > 0:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..foundation.compilable import (
     Compilable,
     as_array,
+    cold,
     float_bits,
     interpreted,
     is_compiled,
@@ -137,6 +138,7 @@ class LogHistogram(Compilable):
             index = self._widen_for(value)
         self.counts[index] += 1
 
+    @cold
     def add_all(self, values: list[float], count: int) -> None:
         """Add the first `count` values, none of which is negative."""
         if not is_compiled() and self._add_with_numpy(values, count):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import glob
 import hashlib
 import importlib.util
 import os
 import sys
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 
 from .. import progress
@@ -134,10 +136,26 @@ def machine_code(program: Program) -> MachineCode:
             content = _read(path)
             if content is None:
                 progress.report("Compiling to machine code (once; it is cached)")
-                from .translation.translate import translate
+                with _without_collecting_garbage():
+                    from .translation.translate import translate
 
-                object_code, needs_numba = translate(program)
+                    object_code, needs_numba = translate(program)
                 content = bytes([needs_numba]) + object_code
                 _write(path, content)
             _loaded[program.digest] = MachineCode(content[1:], bool(content[0]))
         return _loaded[program.digest]
+
+
+@contextlib.contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """Numba makes millions of objects, and searching them for garbage would add a tenth to its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            if not gc.get_freeze_count():  # This makes the new objects old, so that they are seldom searched.
+                gc.freeze()
+                gc.unfreeze()
+            gc.enable()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 import functools
 import pickle
+import sys
 import threading
 from typing import Any
 
@@ -47,6 +48,8 @@ class MachineCode:
         llvm.add_symbol(CALCULATE_SYMBOL, id(calculate))
         for name in PYTHON_FUNCTIONS:
             llvm.add_symbol(name, ctypes.cast(getattr(ctypes.pythonapi, name), ctypes.c_void_p).value)
+        if address := _bare_exp():
+            llvm.add_symbol("exp", address)
         self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(object_code))
         self._engine.finalize_object()
@@ -74,6 +77,19 @@ class MachineCode:
 
 def _call_python(method: str, address: int) -> None:
     running.memory.answer(method, address)
+
+
+@functools.cache
+def _bare_exp() -> int | None:
+    """The address of GNU's `exp` without the wrapper that sets `errno`, or None with another C library.
+
+    The results are the same, and a lognormal variate takes a fifth less time.
+    """
+    find = getattr(ctypes.CDLL(None), "dlvsym", None) if sys.platform == "linux" else None
+    if find is None:
+        return None
+    find.restype = ctypes.c_void_p
+    return find(None, b"__exp_finite", b"GLIBC_2.15")
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """From methods to machine code. All use of Numba is in here. Read translate.py first, and docs/compiler.md.
 
-translate     runs the passes over each method that can be reached, then optimises the whole program
+translate     translates each method that can be reached, then optimises the whole program
+pipeline      the passes that one method goes through
 constants     the pass that puts constants in place of global names
 guards        the passes for variables without a value, and for Ctrl-C
 shortcuts     the work of Numba that is left out, so that compiling takes less time

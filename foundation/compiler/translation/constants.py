@@ -17,8 +17,7 @@ from enum import Enum, EnumType, Flag
 from types import FunctionType, ModuleType
 from typing import Any
 
-from numba.core import inline_closurecall, ir, ir_utils
-from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.core import ir, ir_utils
 
 from ...compilable import Compilable
 from ..program import advice
@@ -31,16 +30,8 @@ from .lowering.units import under_way
 from .operations.substitution import names_read
 
 
-@register_pass(mutates_CFG=True, analysis_only=False)
-class ResolveConstants(FunctionPass):
-    _name = "sojourn_resolve_constants"
-
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        _Resolution(state.func_ir).run()
-        return True
+def resolve_constants(function: Any) -> None:
+    _Resolution(function).run()
 
 
 class _DictMethod:
@@ -78,7 +69,6 @@ class _Resolution:
                     block.body[:] = [each for each in block.body if each is not statement]
                 else:
                     statement.value = self._for_numba(value, self._kinds_of_use(name, uses[name]))
-        self.function._definitions = ir_utils.build_definitions(self.function.blocks)
 
     def _statements(self) -> Iterator[tuple[Any, Any]]:
         return iter([(block, each) for block in self.function.blocks.values() for each in block.body])
@@ -164,6 +154,8 @@ class _Resolution:
             found = self._stand_in(value) if isinstance(value, ir.Expr) else None
             if found is None:
                 continue
+            from numba.core import inline_closurecall  # It imports all of Numba's code for arrays.
+
             stand_in, tables, arguments = found
             place = next(index for index, each in enumerate(block.body) if each is statement)
             variables = [block.scope.make_temp(value.loc) for _ in (stand_in, *tables)]

@@ -6,12 +6,12 @@ They read `:=` and chained assignments rightly, notice a variable that has no va
 from __future__ import annotations
 
 import dis
+from types import FunctionType
 from typing import Any
 
 from llvmlite import ir as llvm
-from numba.core import cgutils, interpreter, ir, ir_utils, lowering, typed_passes
+from numba.core import bytecode, cgutils, interpreter, ir, lowering
 from numba.core.analysis import compute_cfg_from_blocks
-from numba.core.compiler_machinery import FunctionPass, register_pass
 
 from ..program import is_ours
 from .inference.number_types import NONE
@@ -34,49 +34,31 @@ class _Interpreter(interpreter.Interpreter):
         ]
 
 
-@register_pass(mutates_CFG=True, analysis_only=False)
-class ReadByteCode(FunctionPass):
-    """Turns Python's bytecode into Numba's own form of a function."""
-
-    _name = "sojourn_read_bytecode"
-
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        reader = _Interpreter if under_way[-1].unit.uses_table else interpreter.Interpreter
-        state.func_ir = reader(state.func_id).interpret(state.bc)
-        return True
+def read_bytecode(function: FunctionType) -> Any:
+    """Turn Python's bytecode into Numba's own form of a function."""
+    identity = bytecode.FunctionIdentity.from_function(function)
+    reader = _Interpreter if under_way[-1].unit.uses_table else interpreter.Interpreter
+    return reader(identity).interpret(bytecode.ByteCode(identity))
 
 
-@register_pass(mutates_CFG=False, analysis_only=False)
-class GuardUnassigned(FunctionPass):
-    """Gives a flag to each variable that may be read before it is assigned, and tests it at that read."""
-
-    _name = "sojourn_guard_unassigned"
-
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        if not under_way[-1].unit.uses_table:
-            return False
-        _refuse_lost_changes(state.func_ir)
-        blocks = state.func_ir.blocks
-        first = blocks[min(blocks)]
-        doubtful = _doubtful_reads(blocks)
-        flags = {name: first.scope.make_temp(first.loc) for name in sorted(set().union(*doubtful.values()))}
-        for block in blocks.values():
-            body = [_set_flag(flag, False) for flag in flags.values()] if block is first else []
-            for statement in block.body:
-                for name in sorted(doubtful.get(id(statement), ())):
-                    body += _test_flag(flags[name], name, block.scope, statement.loc)
-                body.append(statement)
-                if isinstance(statement, ir.Assign) and statement.target.name in flags:
-                    body.append(_set_flag(flags[statement.target.name], True))
-            block.body = body
-        state.func_ir._definitions = ir_utils.build_definitions(blocks)
-        return True
+def guard_unassigned(function: Any) -> None:
+    """Give a flag to each variable that may be read before it is assigned, and test it at that read."""
+    if not under_way[-1].unit.uses_table:
+        return
+    _refuse_lost_changes(function)
+    blocks = function.blocks
+    first = blocks[min(blocks)]
+    doubtful = _doubtful_reads(blocks)
+    flags = {name: first.scope.make_temp(first.loc) for name in sorted(set().union(*doubtful.values()))}
+    for block in blocks.values():
+        body = [_set_flag(flag, False) for flag in flags.values()] if block is first else []
+        for statement in block.body:
+            for name in sorted(doubtful.get(id(statement), ())):
+                body += _test_flag(flags[name], name, block.scope, statement.loc)
+            body.append(statement)
+            if isinstance(statement, ir.Assign) and statement.target.name in flags:
+                body.append(_set_flag(flags[statement.target.name], True))
+        block.body = body
 
 
 def _refuse_lost_changes(function: Any) -> None:
@@ -136,13 +118,14 @@ def _test_flag(flag: ir.Var, name: str, scope: Any, loc: Any) -> list[ir.Assign]
     ]
 
 
-class _Lower(lowering.Lower):
+class Lowering(lowering.Lower):
     """Numba's lowering, which here also looks for Ctrl-C in a user's loops, and notes each line."""
 
     def pre_lower(self) -> None:
         super().pre_lower()
-        self.turns_left = cgutils.alloca_once_value(self.builder, INT64(TURNS_BETWEEN_SIGNAL_CHECKS))
         self.loop_ends = self._loop_ends()
+        if self.loop_ends:
+            self.turns_left = cgutils.alloca_once_value(self.builder, INT64(TURNS_BETWEEN_SIGNAL_CHECKS))
 
     def _loop_ends(self) -> set[int]:
         """The ids of the jumps that go back. Without safety checks, a `for` loop is trusted to end."""
@@ -171,9 +154,3 @@ class _Lower(lowering.Lower):
             status = call_c_function(Emitter(self.context, builder), "PyErr_CheckSignals", llvm.IntType(32))
             with builder.if_then(cgutils.is_not_null(builder, status), likely=False):
                 self.call_conv.return_exc(builder)
-
-
-@register_pass(mutates_CFG=True, analysis_only=False)
-class GuardedLowering(typed_passes.BaseNativeLowering):
-    _name = "sojourn_lowering"
-    lowering_class = _Lower

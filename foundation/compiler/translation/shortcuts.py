@@ -1,4 +1,4 @@
-"""Work that Numba and Python would do during a translation, and that our programs do not need.
+"""Work that Numba would do during a translation, and that our programs do not need.
 
 Leaving it out changes no machine code. It only shortens the wait for the first run.
 """
@@ -6,13 +6,12 @@ Leaving it out changes no machine code. It only shortens the wait for the first 
 from __future__ import annotations
 
 import contextlib
-import gc
+import functools
 import importlib
 from collections.abc import Iterator
 from typing import Any
 
 from numba.core import types
-from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
@@ -22,27 +21,9 @@ from .lowering.units import Translation
 BASIC_MODULES = ("builtins", "numbers", "rangeobj", "iterators", "tupleobj", "slicing")
 
 
-class QuickPassManager(PassManager):
-    """Runs each pass, without timing it, announcing it or checking it."""
-
-    def _runPass(self, index: int, each: Any, state: Any) -> None:
-        each.run_pass(state)
-
-
-@contextlib.contextmanager
-def taking_shortcuts(translation: Translation) -> Iterator[None]:
-    with contextlib.ExitStack() as stack:
-        if gc.isenabled():  # A translation makes millions of objects, and few of them are garbage.
-            gc.disable()
-            stack.callback(gc.enable)
-        resolve = _remembering(cpu_target.typing_context.resolve_function_type, translation)
-        stack.enter_context(replaced(cpu_target.typing_context, "resolve_function_type", resolve))
-        yield
-
-
 @contextlib.contextmanager
 def replaced(owner: object, method: str, replacement: Any) -> Iterator[None]:
-    """Replace a method of one of Numba's objects. A user's own calls of Numba are not affected afterwards."""
+    """Hide a method that an object or class of Numba's inherits. Later calls of Numba are not affected."""
     setattr(owner, method, replacement)
     try:
         yield
@@ -63,18 +44,25 @@ def only_basics_of_numba() -> contextlib.AbstractContextManager[None]:
     return replaced(context, "load_additional_registries", load)
 
 
-def _remembering(resolve: Any, translation: Translation) -> Any:
-    """Numba tries dozens of rules to find the type of `a + b`, and would do so for every such sum."""
+@contextlib.contextmanager
+def remembering_types(translation: Translation) -> Iterator[None]:
+    """Numba tries dozens of rules to find the type of `a + b` or `a.b`, and would do so at every use."""
+    typing_context = cpu_target.typing_context
+    find_attribute = functools.cache(typing_context.find_matching_getattr_template)
+    resolve = types.Function.get_call_type
     found: dict[Any, Any] = {}
 
-    def resolve_once(function: Any, arguments: Any, keywords: Any) -> Any:
-        target = function.typing_key if isinstance(function, types.Function) else function
-        if keywords or getattr(target, "__module__", "") not in ("_operator", "builtins"):
-            return resolve(function, arguments, keywords)
+    def resolve_once(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or getattr(function.typing_key, "__module__", "") not in ("_operator", "builtins"):
+            return resolve(function, context, arguments, keywords)
         unit = translation.current
         key = (function, tuple(arguments), unit and (unit.checked, unit.uses_table))
         if key not in found:
-            found[key] = resolve(function, arguments, keywords)
+            found[key] = resolve(function, context, arguments, keywords)
         return found[key]
 
-    return resolve_once
+    with (
+        replaced(types.Function, "get_call_type", resolve_once),
+        replaced(typing_context, "find_matching_getattr_template", find_attribute),
+    ):
+        yield

@@ -1,4 +1,4 @@
-"""Runs Numba over each reachable method, then links and optimises the whole program at once.
+"""Runs Numba over each reachable method, then optimises the whole program at once.
 
 Numba's own dispatcher would optimise every method again inside each of its callers, which for a
 simulator's deep, narrow call graph takes several times as long.
@@ -10,13 +10,12 @@ import contextlib
 import ctypes
 import sys
 import warnings
-from collections.abc import Collection, Iterator
-from types import FunctionType
+from collections.abc import Iterator
 from typing import Any
 
 import llvmlite.binding as llvm
 from llvmlite import ir
-from numba.core import cgutils, codegen, compiler, errors, typed_passes, types, untyped_passes
+from numba.core import cgutils, errors, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
@@ -26,58 +25,21 @@ from .. import shapes
 from ..machine import PYTHON_SYMBOLS, READS_SYMBOL, target_machine
 from ..program import Program
 from ..program.advice import IN_PYTHON, examples
-from ..program.names import outer_names
 from ..program.obstacles import Obstacle, refusal
-from ..rewriting import rewritten
 from ..shapes import ObjectOf
-from . import guards
-from .constants import ResolveConstants
 from .inference.enums import MemberType
 from .inference.number_types import is_scalar, joined
-from .inference.object_types import ObjectType, Refusal, declared, numba_type
+from .inference.object_types import ObjectType, Refusal, declared
 from .lowering import objects, special_methods  # noqa: F401 (importing registers them with Numba)
 from .lowering.emit import POINTER, Emitter
 from .lowering.units import Translation, Unit, symbol, under_way
 from .operations import helper_calls  # noqa: F401 (importing registers them)
-from .operations.substitution import RefuseNumbasOwn, SubstituteOperations
-from .refusals.by_bytecode import refuse_by_bytecode
-from .refusals.by_type import RefuseTypes
+from .pipeline import Library, translate_unit
 from .refusals.search import Obstacles
 from .refusals.wording import in_plain_words
-from .shortcuts import QuickPassManager, only_basics_of_numba, replaced, taking_shortcuts
+from .shortcuts import only_basics_of_numba, remembering_types, replaced
 
 INLINING_THRESHOLD = 3000  # LLVM's default of 250 leaves calls in the event routines
-PASSES = (
-    *(guards.ReadByteCode, untyped_passes.FixupArgs, untyped_passes.IRProcessing),
-    *(ResolveConstants, untyped_passes.GenericRewrites, guards.GuardUnassigned),
-    *(untyped_passes.ReconstructSSA, SubstituteOperations, typed_passes.NopythonTypeInference),
-    *(RefuseTypes, RefuseNumbasOwn, typed_passes.PreLowerStripPhis),
-    guards.GuardedLowering,  # We count no references, so no pass is needed to say where a variable dies.
-)
-
-
-class _Pipeline(compiler.CompilerBase):
-    def define_pipelines(self) -> list[Any]:
-        pipeline = QuickPassManager("sojourn")
-        for each in PASSES:
-            pipeline.add_pass(each, each.__name__)
-        pipeline.finalize()
-        return [pipeline]
-
-
-class _Unoptimised(codegen.JITCodeLibrary):
-    def add_ir_module(self, module: Any) -> None:
-        marks = vars(under_way[-1].unit.function)
-        attribute = f'"function-inline-threshold"="{INLINING_THRESHOLD}"'
-        if "is_cold" in marks or "is_hot" in marks:
-            attribute = "noinline" if "is_cold" in marks else "alwaysinline"
-        for function in module.functions:
-            if not function.is_declaration:
-                set.add(function.attributes, attribute)  # past llvmlite's list of the attributes it knows
-        super().add_ir_module(module)
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
 
 
 def translate(program: Program) -> tuple[bytes, bool]:
@@ -91,28 +53,38 @@ def translate(program: Program) -> tuple[bytes, bool]:
 def _translate(program: Program) -> tuple[bytes, bool]:
     translation = Translation(program)
     with global_compiler_lock, _translating(translation):
-        module = _entry_points(program)
-        helpers: dict[Any, None] = {}
+        library = Library()
+        _add_entry_points(program, library.module)
         obstacles = Obstacles(
-            translation, lambda unit, lines: _translate_unit(translation, unit, "trial", lines)
+            translation, lambda unit, lines: translate_unit(translation, unit, Library(), "trial", lines)
         )
         for index, unit in enumerate(translation.units):  # each may add the units that it calls
             progress.report("Compiling to machine code (once; it is cached)")
             try:
-                library = _translate_unit(translation, unit, symbol(unit, index))
+                translate_unit(translation, unit, library, symbol(unit, index))
             except Exception as error:  # Numba reports what it cannot do through many kinds of error
                 obstacles.add(error, unit)
-                continue
-            module.link_in(library._final_module)
-            helpers |= dict.fromkeys(library._linking_libraries)
         obstacles.raise_if_any()
-        module.link_in(_attributes_read(translation))
-        for helper in helpers:
-            module.link_in(helper._get_module_for_linking(), preserve=True)
         for index, unit in enumerate(translation.units):
-            if translation.calls[unit] == 1 and "is_cold" not in vars(unit.function):
-                module.get_function(symbol(unit, index)).add_function_attribute("alwaysinline")
+            attributes = library.module.get_global(symbol(unit, index)).attributes
+            set.add(attributes, _inlining(translation, unit))  # past llvmlite's list of those that it knows
+        # `MachineCode.attributes_read` reads this text. So it is cached with the code.
+        reads = cgutils.make_bytearray(" ".join(sorted(translation.reads)).encode() + b"\0")
+        ir.GlobalVariable(library.module, reads.type, READS_SYMBOL).initializer = reads
+        module = llvm.parse_assembly(str(library.module))
+        module.verify()
+        for helper in library.helpers:
+            module.link_in(helper._get_module_for_linking(), preserve=True)
         return _optimise(module)
+
+
+def _inlining(translation: Translation, unit: Unit) -> str:
+    """The attribute that tells LLVM whether to copy this function into its callers."""
+    if "is_cold" in vars(unit.function):
+        return "noinline"
+    if "is_hot" in vars(unit.function) or translation.calls[unit] == 1:
+        return "alwaysinline"
+    return f'"function-inline-threshold"="{INLINING_THRESHOLD}"'
 
 
 @contextlib.contextmanager
@@ -132,7 +104,7 @@ def _translating(translation: Translation) -> Iterator[None]:
     try:
         with (
             warnings.catch_warnings(),
-            taking_shortcuts(translation),
+            remembering_types(translation),
             replaced(typing_context, "unify_pairs", unify_pairs),
         ):
             cpu_target.target_context.refresh()
@@ -141,12 +113,12 @@ def _translating(translation: Translation) -> Iterator[None]:
     finally:
         examples.reset(token)
         under_way.pop()
+        declared.cache_clear()
 
 
-def _entry_points(program: Program) -> Any:
-    """For each, a C function that takes its arguments from a buffer of words. Memory.enter calls it."""
+def _add_entry_points(program: Program, module: Any) -> None:
+    """For each, a C function that takes its arguments from a buffer of words. CompiledModel calls it."""
     context = cpu_target.target_context
-    module = context.create_module("entry points")
     for index, (function, kind) in enumerate(program.entry_points):
         owner = ObjectOf(kind)
         try:
@@ -166,43 +138,6 @@ def _entry_points(program: Program) -> Any:
         )
         emit.store(buffer, result, signature.result, "call")
         emit.builder.ret(entry_type.return_type(0))
-    return llvm.parse_assembly(str(module))
-
-
-def _attributes_read(translation: Translation) -> Any:
-    """A module with the text that `MachineCode.attributes_read` reads. So that is cached with the code."""
-    module = cpu_target.target_context.create_module("attributes read")
-    text = cgutils.make_bytearray(" ".join(sorted(translation.reads)).encode() + b"\0")
-    ir.GlobalVariable(module, text.type, READS_SYMBOL).initializer = text
-    return llvm.parse_assembly(str(module))
-
-
-def _translate_unit(
-    translation: Translation, unit: Unit, name: str, without_lines: Collection[int] = ()
-) -> Any:
-    this = unit.parameters[0] if unit.parameters else None
-    classes = translation.program.present(this.kind) if isinstance(this, ObjectOf) else []
-    function = rewritten(unit.function, classes, without_lines)
-    refuse_by_bytecode(unit.function, function)
-    context = cpu_target.target_context
-    flags = compiler.Flags()
-    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    flags.nrt = False
-    flags.error_model = "python" if unit.checked else "numpy"  # whether Numba's division checks for zero
-    library = _Unoptimised(context.codegen(), name)
-    parameters = tuple(numba_type(shape) for shape in unit.parameters)
-    translation.current = unit
-    result_type = numba_type(unit.result)
-    pipeline = _Pipeline(context.typing_context, context, library, parameters, result_type, flags, {})
-    result = pipeline.compile_extra(_readable_by_numba(function))
-    library._final_module.get_function(result.fndesc.llvm_func_name).name = name
-    return library
-
-
-def _readable_by_numba(function: FunctionType) -> FunctionType:
-    """A copy in this module, because Numba looks the module up by name, and a plug-in's may not be known."""
-    names = {**outer_names(function), "__name__": __name__}
-    return FunctionType(function.__code__, names, function.__name__, None, function.__closure__)
 
 
 def _optimise(module: Any) -> tuple[bytes, bool]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 from types import FunctionType
 from typing import Any
@@ -315,6 +316,7 @@ def has_method(kind: type, name: str) -> bool:
     return isinstance((shapes.find(kind, name) or [None])[0], FunctionType)
 
 
+@functools.cache  # until the translation ends
 def declared(function: FunctionType, owner: ObjectOf | None) -> shapes.Signature:
     try:
         return shapes.signature_of(function, owner.bindings if owner else {}, is_method=owner is not None)

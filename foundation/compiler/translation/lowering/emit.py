@@ -241,8 +241,7 @@ class Emitter:
         """Count the calls under way, so that endless recursion raises before the stack is full."""
         builder, module = self.builder, self.builder.module
         if "sojourn_depth" not in module.globals:
-            counter = ir.GlobalVariable(module, INT64, "sojourn_depth")
-            counter.linkage, counter.initializer = "weak", INT64(0)  # the functions' modules all share it
+            ir.GlobalVariable(module, INT64, "sojourn_depth").initializer = INT64(0)
         counter = module.globals["sojourn_depth"]
         depth = self.load_word(counter, INT64, "depth")
         with builder.if_then(builder.icmp_signed(">=", depth, INT64(USUAL_DEPTH)), likely=False):

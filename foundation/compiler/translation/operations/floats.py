@@ -108,6 +108,11 @@ def to_int(function: Any, *kinds: Any) -> Plan | None:
     return Plan(INT, build) if kinds == (FLOAT,) else None
 
 
+def to_int_unchecked(function: Any, *kinds: Any) -> Plan | None:
+    """`int(x)` as the machine does it, for a float that is known to fit."""
+    return _on_floats(kinds, 1, INT, lambda emit, value: emit.builder.fptosi(value, INT64))
+
+
 def c_function(function: Any, *kinds: Any) -> Plan | None:
     """`**`, `abs`, and each function of `math` that Python takes from the C library."""
 

@@ -11,21 +11,19 @@ from collections import defaultdict
 from types import FunctionType, ModuleType
 from typing import Any
 
-from numba.core import ir, ir_utils, types, utils
-from numba.core.compiler_machinery import AnalysisPass, FunctionPass, register_pass
+from numba.core import ir, utils
 from numba.core.typing.typeof import typeof_impl
 
 from .... import compilable
 from ...program.advice import IN_PYTHON
-from ...program.reach import OPERATOR_METHODS
-from ..inference.number_types import BOOL, FLOAT, INT, LARGE, type_of_int
+from ..inference.number_types import INT, LARGE, type_of_int
 from ..inference.object_types import Global, Refusal
 from ..lowering.units import under_way
 from . import integers
 from .intrinsics import INTRINSICS
 from .members import with_members
 from .plans import OperationType, Plan, Rule
-from .table import ADMITTED, KEYWORDS, MAY_PRECEDE_A_MASK
+from .table import ADMITTED, FOR_OUR_CODE, KEYWORDS, MAY_PRECEDE_A_MASK
 
 
 class Typed:
@@ -50,16 +48,8 @@ def _for_members(function: Any, *kinds: Any) -> Plan | None:
     return with_members(ADMITTED.get(function, ()), function, *kinds)
 
 
-@register_pass(mutates_CFG=False, analysis_only=False)
-class SubstituteOperations(FunctionPass):
-    _name = "sojourn_substitute_operations"
-
-    def __init__(self) -> None:
-        FunctionPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        _Substitution(state.func_ir).run()
-        return True
+def substitute_operations(function: Any) -> None:
+    _Substitution(function).run()
 
 
 class _Substitution:
@@ -83,7 +73,6 @@ class _Substitution:
                     statement = ir.Assign(self._substitute(statement), statement.target, statement.loc)
                 self.body.append(statement)
             block.body = self.body
-        self.function._definitions = ir_utils.build_definitions(self.function.blocks)
 
     def _substitute(self, statement: ir.Assign) -> Any:
         value, loc = statement.value, statement.loc
@@ -91,7 +80,8 @@ class _Substitution:
         if isinstance(known, FunctionType) and known in INTRINSICS:
             return operation(known, INTRINSICS[known], loc)
         if not self.uses_table:
-            return value
+            is_replaced = callable(known) and known in FOR_OUR_CODE
+            return operation(known, FOR_OUR_CODE[known], loc) if is_replaced else value
         if function := _operator_of(value):
             rules = (*ADMITTED.get(function, ()), _for_members)
             if function in MAY_PRECEDE_A_MASK and self._is_only_masked(statement.target.name):
@@ -192,36 +182,3 @@ def _operator_of(value: Any) -> Any:
 
 def _is_exception(value: Any) -> bool:
     return isinstance(value, type) and issubclass(value, BaseException)
-
-
-def _own_operator(kind: type) -> str | None:
-    """A special method by which a named tuple behaves unlike a tuple."""
-    names = (*OPERATOR_METHODS, "__add__", "__contains__", "__getitem__", "__iter__")
-    return next((name for name in names if getattr(kind, name, None) is not getattr(tuple, name, None)), None)
-
-
-@register_pass(mutates_CFG=False, analysis_only=True)
-class RefuseNumbasOwn(AnalysisPass):
-    """Once types are known: refuses Numba's own functions and numbers, should any have come in otherwise."""
-
-    _name = "sojourn_refuse_numbas_own"
-
-    def __init__(self) -> None:
-        AnalysisPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        blocks = state.func_ir.blocks.values() if under_way[-1].unit.uses_table else []
-        for statement in (each for block in blocks for each in block.find_insts(ir.Assign)):
-            kind = types.unliteral(state.typemap[statement.target.name])
-            if isinstance(kind, types.Function | types.NumberClass):
-                raise Refusal(f"compiled code cannot call this function. {IN_PYTHON}", statement.loc)
-            if isinstance(kind, types.BaseNamedTuple) and (name := _own_operator(kind.instance_class)):
-                title = kind.instance_class.__name__
-                raise Refusal(f"compiled code cannot use a {title}, since it defines {name}", statement.loc)
-            if isinstance(kind, types.Number) and kind not in (INT, FLOAT, BOOL):
-                raise Refusal(
-                    "a number here is not a float, or an int from -2**63 to 2**63 - 1. Make it one, and give "
-                    "a larger int a constant of its own, outside any tuple",
-                    statement.loc,
-                )
-        return False

@@ -65,6 +65,10 @@ _admit(np, "sqrt square power exp expm1 log log2 log10 log1p abs fabs sign hypot
 _admit(np, "sin cos tan arcsin arccos arctan arctan2 sinh cosh tanh", floats.left_to_python)
 _admit(np, "floor ceil trunc rint minimum maximum isnan isinf isfinite", floats.left_to_python)
 
+# Sojourn's own code uses Numba's operations, except for these, which Numba would first have to compile.
+FOR_OUR_CODE: dict[Any, tuple[Rule, ...]] = {min: ADMITTED[min], max: ADMITTED[max]}
+FOR_OUR_CODE[int] = (integers.unchanged, floats.to_int_unchecked)
+
 # The parameters that may be given by keyword, in their order. An operation gets all of them by position.
 KEYWORDS: dict[Any, dict[str, Any]] = {
     round: {"number": ..., "ndigits": ...},

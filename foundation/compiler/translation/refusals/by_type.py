@@ -6,11 +6,12 @@ import inspect
 from typing import Any
 
 from numba.core import ir, types
-from numba.core.compiler_machinery import AnalysisPass, register_pass
 
 from ... import shapes
 from ...program import advice
+from ...program.reach import OPERATOR_METHODS
 from ..inference import object_types as rules
+from ..inference.number_types import BOOL, FLOAT, INT
 from ..inference.object_types import Refusal
 from ..lowering.units import under_way
 from .wording import plain_type
@@ -24,29 +25,22 @@ PLAIN = (
 )
 
 
-@register_pass(mutates_CFG=False, analysis_only=True)
-class RefuseTypes(AnalysisPass):
+def refuse_types(function: Any, kinds: Any) -> None:
     """Left to itself, Numba would cut a float down to fit an int field, for example.
 
     This pass also notes which attributes are read, so that a later change to a class is noticed.
     """
-
-    _name = "sojourn_refuse_types"
-
-    def __init__(self) -> None:
-        AnalysisPass.__init__(self)
-
-    def run_pass(self, state: Any) -> bool:
-        kinds = state.typemap
-        for block in state.func_ir.blocks.values():
-            for statement in block.body:
-                if isinstance(statement, ir.SetAttr):
-                    _check_store(kinds[statement.target.name], statement, kinds[statement.value.name])
-                elif isinstance(statement, ir.Assign):
-                    if isinstance(statement.value, ir.Expr):
-                        _check_expression(statement.value, kinds)
-                    _check_value(kinds[statement.target.name], statement.loc)
-        return False
+    statements = [each for block in function.blocks.values() for each in block.body]
+    for statement in statements:
+        if isinstance(statement, ir.SetAttr):
+            _check_store(kinds[statement.target.name], statement, kinds[statement.value.name])
+        elif isinstance(statement, ir.Assign):
+            if isinstance(statement.value, ir.Expr):
+                _check_expression(statement.value, kinds)
+            _check_value(kinds[statement.target.name], statement.loc)
+    for statement in statements if under_way[-1].unit.uses_table else []:
+        if isinstance(statement, ir.Assign):
+            _refuse_numbas_own(types.unliteral(kinds[statement.target.name]), statement.loc)
 
 
 def _check_store(target: Any, statement: Any, value: Any) -> None:
@@ -117,3 +111,24 @@ def _check_value(kind: Any, loc: Any) -> None:
         )
     if not isinstance(kind, PLAIN):
         raise Refusal(f"compiled code cannot hold {plain_type(str(kind))}. {advice.IN_PYTHON}", loc)
+
+
+def _refuse_numbas_own(kind: Any, loc: Any) -> None:
+    """Refuse Numba's own functions and numbers, should any have come in past the table of operations."""
+    if isinstance(kind, types.Function | types.NumberClass):
+        raise Refusal(f"compiled code cannot call this function. {advice.IN_PYTHON}", loc)
+    if isinstance(kind, types.BaseNamedTuple) and (name := _own_operator(kind.instance_class)):
+        title = kind.instance_class.__name__
+        raise Refusal(f"compiled code cannot use a {title}, since it defines {name}", loc)
+    if isinstance(kind, types.Number) and kind not in (INT, FLOAT, BOOL):
+        raise Refusal(
+            "a number here is not a float, or an int from -2**63 to 2**63 - 1. Make it one, and give "
+            "a larger int a constant of its own, outside any tuple",
+            loc,
+        )
+
+
+def _own_operator(kind: type) -> str | None:
+    """A special method by which a named tuple behaves unlike a tuple."""
+    names = (*OPERATOR_METHODS, "__add__", "__contains__", "__getitem__", "__iter__")
+    return next((name for name in names if getattr(kind, name, None) is not getattr(tuple, name, None)), None)
