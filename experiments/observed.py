@@ -19,6 +19,7 @@ from ..models.statistics.results import Result
 from ..traces import decimals
 from ..traces.analysis.on_duty import time_between_jobs
 from ..traces.trace import Trace
+from ..traces.visits import Visits
 
 RELATIVE_ROUNDING = 1e-12  # Another simulator may add up the same floats in another order.
 CLOSE_ENOUGH = 0.1  # A model is close if its mean wait is within this fraction of the observed one.
@@ -56,6 +57,19 @@ def observed_figures(trace: Trace, model: Model) -> dict[str, Any] | None:
     return {
         "completed": int(times.has_completed.sum()),
         "metrics": {name: {"value": value} for name, value in metrics.items()},
+        **({} if trace.visits is None else {"stations": _observed_stations(trace.visits)}),
+    }
+
+
+def _observed_stations(visits: Visits) -> dict[str, Any]:
+    """The wait before an activity is all the time since the case was last worked on, whatever its cause."""
+    assert visits.gaps is not None and visits.most_busy is not None
+    counts = np.bincount(visits.stations)
+    waits = np.bincount(visits.stations, visits.gaps) / counts
+    columns = zip(visits.station_names, counts.tolist(), visits.most_busy, waits.tolist(), strict=True)
+    return {
+        name: {"completed": count, "servers": servers, "metrics": {"mean_wait": {"value": wait}}}
+        for name, count, servers, wait in columns
     }
 
 
@@ -69,6 +83,10 @@ def observed_times(trace: Trace, model: Model) -> ObservedTimes:
     responses = None if ends is None else decimals.difference(ends, trace.arrivals)
     if (last_seen := starts if ends is None else ends) is None:
         return ObservedTimes(None, None, None, np.ones(len(trace), dtype=bool))
+    if trace.visits is not None and trace.visits.gaps is not None:
+        waits = decimals.totals(trace.visits.gaps, trace.visits.firsts)
+        to_start = to_start if _records_waits(trace) else None
+        return ObservedTimes(to_start, waits, responses, np.ones(len(trace), dtype=bool))
     if responses is not None and _may_wait_after_start(model):
         waits = None
     if _takes_size_for_time(model) and trace.services is not None:

@@ -37,6 +37,14 @@ def running_total(gaps: Floats) -> Floats:
     return np.divide(np.cumsum(ticks, out=ticks), scale, out=ticks)
 
 
+def totals(values: Floats, firsts: NDArray[np.int64]) -> Floats:
+    """The sum of each group of values. `firsts` says where the groups begin."""
+    scale = ticks_per_unit(values)
+    if scale is None:
+        return np.add.reduceat(values, firsts)
+    return np.add.reduceat(_ticks(values, scale), firsts) / scale
+
+
 def difference(later: Floats, earlier: Floats) -> Floats:
     """`later - earlier`."""
     scale = ticks_per_unit(later, earlier)

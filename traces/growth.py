@@ -21,7 +21,7 @@ MIN_QUARTERS = 16  # A shorter trace is treated like one without timestamps.
 GAPS_IN_A_WINDOW, LONGEST_GAP = 500, 20
 MIN_WINDOWS = 48
 MAX_JOBS = 10**8
-_OF_A_JOB = ("services", "classes", "priorities", "patience", "deadlines", "needs", "estimates")
+_OF_A_JOB = ("services", "classes", "priorities", "patience", "deadlines", "needs", "estimates", "visits")
 
 
 def with_growth(trace: Trace, growth: Any, generator: np.random.Generator) -> Trace:

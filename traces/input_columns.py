@@ -16,7 +16,9 @@ def in_terms_of(trace: Trace, jobs: pl.DataFrame) -> pl.DataFrame:
     if trace.provenance.own_columns is None:
         return jobs
     own = trace.provenance.own_columns()
-    if len(own) != len(jobs) or not jobs["job"].equals(pl.int_range(1, len(own) + 1, eager=True)):
+    if trace.visits is not None:
+        own = own[jobs["row"] - 1]
+    elif len(own) != len(jobs) or not jobs["job"].equals(pl.int_range(1, len(own) + 1, eager=True)):
         own = own[jobs["job"] - 1]
     taken = {tuple(words_of(name)) for name in jobs.columns}
     names: list[str] = []

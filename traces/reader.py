@@ -47,6 +47,12 @@ def read(source: Any, keywords: Mapping[str, Any], caller: Caller) -> Trace:
     trace = found.trace
     if destination is not None:
         save_reading(destination, combined({"columns": found.columns_to_save}, given), trace.provenance.path)
+    if found.event_log_roles is not None:
+        hint = (
+            "This looks like an event log, and each of its activities is read as a job of its own. To follow "
+            f"each case from station to station, run: {caller.offer({'columns': found.event_log_roles})}"
+        )
+        trace = replace(trace, warnings=(*trace.warnings, hint))
     if found.service_question is None:
         return trace
     return replace(trace, provenance=replace(trace.provenance, ask_for_service=reader.asker(found)))

@@ -38,7 +38,8 @@ def read_trace(
             a dict of columns, a list of records or an array of rows.
         columns: The column of each role, by name or by number from 1, such as `{"service": "talk time"}`.
             None leaves a role out. The roles are arrival, gap, service, start, end, wait, date, class,
-            priority, patience, deadline, needs, estimate, server and outcome.
+            priority, patience, deadline, needs, estimate, server and outcome. With the roles case and
+            station, the table is an event log: each case is one job, with a route through the stations.
         time_unit: The unit of arrivals, gaps, starts and ends that are numbers: ns, us, ms, s, min, h or d.
             It may also be "excel" for a spreadsheet's dates, or "clock" for times of day like 0855.
         duration_unit: The unit of services, waits, patience and deadlines that are numbers.

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError
+from .visits import Visits
 
 if TYPE_CHECKING:
     import polars as pl
@@ -91,6 +92,8 @@ class Trace:
             say when they left. They count as the observed loss, and are not among this trace's jobs.
         needs: How many servers each job holds at once, at a station that has the key `backfill`.
         estimates: The size that was expected of each job, for backfilling. Infinity means none.
+        visits: The route of each job, which `read_trace` makes from an event log. Each job is then a case,
+            and its size is the sum of its activities.
 
     Example:
         >>> trace = sojourn.Trace([1, 2, 3, 9], [4, 2, 1, 3])
@@ -121,6 +124,7 @@ class Trace:
     abandoned: Trace | None
     needs: Floats | None
     estimates: Floats | None
+    visits: Visits | None
 
     def __init__(
         self,
@@ -145,6 +149,7 @@ class Trace:
         abandoned: Trace | None = None,
         needs: ArrayLike | None = None,
         estimates: ArrayLike | None = None,
+        visits: Visits | None = None,
     ) -> None:
         if arrivals is None:
             raise SojournError("A trace needs arrival times.")
@@ -163,6 +168,7 @@ class Trace:
             "ends": _array("ends", ends, np.float64),
             "served_by": servers,
             "rows": _array("rows", rows, np.int64),
+            "visits": visits,
         }
         _check_lengths(columns)
         columns, early = _in_arrival_order(columns)
@@ -170,7 +176,7 @@ class Trace:
             places = "1 place" if early == 1 else f"{early:,} places"
             warnings = (*warnings, f"Rows were out of order in {places}, and were sorted by arrival.")
         for values in columns.values():
-            if values is not None:
+            if isinstance(values, np.ndarray):
                 values.flags.writeable = False
         vars(self).update(columns, class_names=class_names, unit=unit, calendar=calendar)
         vars(self).update(server_names=server_names, abandoned=abandoned)
@@ -208,6 +214,7 @@ class Trace:
             "filtered_rows": self.provenance.filtered_rows,
             "abandoned": 0 if self.abandoned is None else len(self.abandoned),
             "notes": list(self.notes),
+            **({} if self.visits is None else {"activities": len(self.visits.stations)}),
         }
 
 

@@ -16,6 +16,7 @@ from ...models.network.outcomes import OUTCOMES
 from ...models.runs import Run
 from ...models.statistics.job_log import Columns
 from ...traces.trace import Trace
+from ...traces.visits import Visits
 from .engines import RunDriver
 
 if TYPE_CHECKING:
@@ -68,4 +69,18 @@ def _table(log: Columns, inputs: Inputs, rows: NDArray[np.int64] | None) -> pl.D
         response=converted(responses),
         outcome=named("outcome", list(OUTCOMES)),
     )
-    return table if table["job"].is_sorted() else table.sort("job", maintain_order=True)
+    table = table if table["job"].is_sorted() else table.sort("job", maintain_order=True)
+    visits = getattr(inputs.trace, "visits", None)
+    return table if visits is None else _with_cases(table, visits)
+
+
+def _with_cases(table: pl.DataFrame, visits: Visits) -> pl.DataFrame:
+    """Add the name of each job's case, and the row of the event log from which each visit came."""
+    import polars as pl
+
+    # A job that retries has several records for one visit, so only the completed ones move it along.
+    is_completed = (pl.col("outcome") == "completed").cast(pl.Int64)
+    steps = table.select((is_completed.cum_sum() - is_completed).over("job")).to_series().to_numpy()
+    jobs = table["job"].to_numpy() - 1
+    cases = pl.Series(visits.cases, dtype=pl.String).gather(jobs)
+    return table.with_columns(case=cases, row=visits.rows[visits.firsts[jobs] + steps])

@@ -11,6 +11,7 @@ from ...models.description.model import Model
 from ...models.description.parts.station import Station
 from ...models.statistics.results import Origin, Result
 from ...traces.trace import Trace
+from ..event_logs import bottleneck
 from ..observed import compare_jobs, observed_figures
 from .engines import RunDriver
 from .figures import figures_of
@@ -33,7 +34,8 @@ def replay_once(
 ) -> Result:
     """`replay` describes the arguments."""
     trace, inputs = what_if.replayed(given_or_drawn(seed))
-    job_by_job = compare and (trace.starts is not None or trace.ends is not None)
+    # The replay of an event log leaves out its gaps, so single jobs are not expected to agree with it.
+    job_by_job = compare and trace.visits is None and (trace.starts is not None or trace.ends is not None)
     keep_jobs = keep_jobs or job_by_job
     with RunDriver(
         inputs, jobs=len(trace), engine=engine, event_list=event_list, keeps_jobs=keep_jobs
@@ -41,16 +43,19 @@ def replay_once(
         driver.run.finish()
         whole, warnings = driver.run.take_totals(), driver.run.warnings
 
-    details = {"trace": what_if.trace.to_dict() | {"notes": list(trace.notes)}}
+    figures = figures_of(inputs.model, whole, whole, inputs.ticks)
+    details: dict[str, Any] = {"trace": what_if.trace.to_dict() | {"notes": list(trace.notes)}}
     if compare and (observed := observed_figures(what_if.trace, inputs.model)):
         details["observed"] = observed | (compare_jobs(trace, driver.run) if job_by_job else {})
+    if trace.visits is not None:
+        details["bottleneck"] = bottleneck(figures["stations"])
     kept = driver.run if keep_jobs else None
 
     def make_jobs() -> pl.DataFrame:
         return job_table_of_replay(trace, inputs) if kept is None else job_table(kept, trace.rows)
 
     return Result(
-        **figures_of(inputs.model, whole, whole, inputs.ticks),
+        **figures,
         engine=driver.engine_name,
         event_list=driver.event_list_name,
         seed=inputs.seed if inputs.is_random else seed,

@@ -18,6 +18,7 @@ from ...traces.analysis.on_duty import on_duty
 from ...traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
 from ...traces.growth import with_growth
 from ...traces.trace import Trace
+from ..event_logs import recorded_network, refuse_estimates
 from .trace_times import in_time_of, refuse_hours_alone, with_staffing_explained
 from .wide_jobs import with_widths_explained
 
@@ -43,11 +44,14 @@ class WhatIf:
         for key, value in keys.items():
             if key.rpartition(".")[2] == "staffing":
                 refuse_hours_alone(self.trace, value)
+        model = in_time_of(self.trace, self.model) if isinstance(self.model, Model) else self.model
+        if self.trace.visits is not None:
+            refuse_estimates(self.keys)
+            return in_time_of(self.trace, recorded_network(self.trace, model, keys))
         keys |= {key: on_duty(self.trace, self.by).steps() for key in self.observed("staffing")}
         keys |= dict.fromkeys(self.observed("patience"))
         if keys.get("backfill") and self.model is None and self.trace.provenance.servers:
             keys.setdefault("servers", self.trace.provenance.servers)
-        model = in_time_of(self.trace, self.model) if isinstance(self.model, Model) else self.model
         return in_time_of(self.trace, trace_model(self.trace.class_names, model, **keys))
 
     def observed(self, name: str) -> list[str]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ...models.description.parsing import limits
 from ...models.description.parsing.values import at
+from ...models.description.parts.keys import split_setting
 from ...models.loads import offered_loads
 from ..sweeps.scenarios import Scenario
 from ..sweeps.varying import key_named, parse_range
@@ -23,7 +24,7 @@ Bounds = tuple[Fraction, Fraction, Fraction | None]  # the lower end, the upper 
 
 def parse_find(find: object) -> tuple[str, Bounds | None]:
     """Read "KEY" or "KEY=lo..hi[:step]"."""
-    written, equals, text = str(find).partition("=")
+    written, equals, text = split_setting(str(find))
     kind = written.rpartition(".")[2].strip().lower().replace("-", "_")
     if kind not in (*MINIMIZED, *MAXIMIZED, "staffing"):
         raise unknown_name("key to find", written, (*MINIMIZED, *MAXIMIZED, "staffing"))

@@ -18,7 +18,7 @@ ROUNDING = 1e-12  # A loss of 1/25 must meet <=4%, however its last digit was ro
 _SIGNS = {"\N{LESS-THAN OR EQUAL TO}": "<=", "\N{GREATER-THAN OR EQUAL TO}": ">=", "=<": "<=", "=>": ">="}
 # The dot in wait_p99.9 does not end the name of a class or station.
 _PART_AND_METRIC = re.compile(r"(?:(.*?)\.)??([^.]*|[^.]*[ _-][pP]\d+\.\d+)", re.DOTALL)
-_FORM = re.compile(rf"([^<>=]+?)(<=|>=|{'|'.join(_SIGNS)}|<|>)([^<>=]+)")
+_FORM = re.compile(rf"((?:.*\.)?[^<>=]+?)(<=|>=|{'|'.join(_SIGNS)}|<|>)([^<>=]+)")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from ...models.statistics.periods import Periods, PeriodsByPart
 from ..estimation.estimates import Estimate
 from ..estimation.replications import NO_WARMUP, Block, Replications, block_of, in_blocks
 from ..estimation.steady_state import is_random
+from ..event_logs import bottleneck
 from ..running.engines import RunDriver
 from ..running.plan import Plan
 from ..running.replaying import replay_once
@@ -63,7 +64,10 @@ class ReplayStudy(Study):
         first = self.estimate.result
         details = first.details | {"run": {"replications": self.runs, "intervals": "replications"}}
         if "observed" in details:  # The comparison of single jobs holds only for the first replication.
-            details["observed"] = {key: details["observed"][key] for key in ("completed", "metrics")}
+            kept = ("completed", "metrics", "stations")
+            details["observed"] = {key: value for key, value in details["observed"].items() if key in kept}
+        if "bottleneck" in details:
+            details["bottleneck"] = bottleneck(figures["stations"])
         self.estimate = Estimate(replace(first, **figures, details=details), grouped)
 
     def take(self, outcome: Estimate | Block) -> None:

@@ -99,6 +99,10 @@ class Scenario:
         for name in (*TRACE_COLUMNS, *(("needs", "estimates") if backfills else ())):
             if (column := getattr(self.trace, name, None)) is not None:
                 digest.update(name.encode() + hashlib.sha256(np.ascontiguousarray(column).data).digest())
+        if self.trace is not None and (visits := self.trace.visits) is not None:
+            digest.update(repr((visits.station_names, visits.most_busy)).encode())
+            for values in (visits.counts, visits.stations, visits.services):
+                digest.update(b"" if values is None else values.tobytes())
         # A long array is made a list first, because str() would leave out its middle.
         keys = {
             key: str(each.tolist() if hasattr(each, "tolist") else each)

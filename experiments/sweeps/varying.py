@@ -16,7 +16,7 @@ from ...foundation.errors import SojournError, option, quoted
 from ...models.description.distributions.forms import parse_distribution
 from ...models.description.parsing.times import range_with_units
 from ...models.description.parsing.values import at, exact, number, one_of, positive, shown
-from ...models.description.parts.keys import KEYS
+from ...models.description.parts.keys import KEYS, split_setting
 from ...models.description.rules.loading import OwnRule
 from .sweep_result import Value
 
@@ -79,7 +79,7 @@ def plain_number(value: float | Fraction) -> int | float:
 
 
 def _key_and_text(text: object) -> tuple[str, str]:
-    key, equals, values = str(text).partition("=")
+    key, equals, values = split_setting(str(text))
     if not equals:
         raise SojournError(f"{option('vary')} takes KEY=VALUES, {_USAGE}, not {quoted(text)}.")
     return key, values

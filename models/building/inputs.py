@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, wraps
+from functools import cached_property, reduce, wraps
 from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
@@ -21,6 +21,8 @@ from .ticks import Lattice, Ticks, lattice_of
 F = TypeVar("F", bound=Callable[..., Stream | None])
 
 LARGEST_DRAW = 1e140  # so that sums of squares stay finite
+RECORDED_TIMES = ("arrivals", "patience", "deadlines")
+RECORDED_SIZES = ("services", "estimates", "visits.services")
 
 
 class RecordedJobs(Protocol):
@@ -70,8 +72,7 @@ class Inputs:
         self.seed = seed
         self.trace = trace
         self.is_random = False
-        columns = ("arrivals", "services", "patience", "deadlines", "estimates")
-        self._recorded = {name: lattice_of(getattr(trace, name, None)) for name in columns}
+        self._recorded = {name: lattice_of(self._column(name)) for name in RECORDED_TIMES + RECORDED_SIZES}
         self.ticks = self._fit_ticks(until)
 
     def with_seed(self, seed: int) -> Inputs:
@@ -101,9 +102,9 @@ class Inputs:
             [
                 *map(_lattice, times),
                 *(lattice_of([each]) for each in set(fixed) if each),
-                *(self._recorded[name] for name in ("arrivals", "patience", "deadlines")),
+                *(self._recorded[name] for name in RECORDED_TIMES),
             ],
-            [*map(_lattice, sizes), self._recorded["services"], self._recorded["estimates"]],
+            [*map(_lattice, sizes), *(self._recorded[name] for name in RECORDED_SIZES)],
             speeds,
         )
 
@@ -170,14 +171,18 @@ class Inputs:
     @_remakable
     def recorded(self, column: str) -> Stream | None:
         """A column of the trace, or None if the trace lacks it."""
-        values = getattr(self.trace, column, None)
+        values = self._column(column)
         if values is None:
             return None
         supply = recorded(values)
         if column in self._recorded:
-            convert = self.ticks.sizes if column in ("services", "estimates") else self.ticks.times
+            convert = self.ticks.sizes if column in RECORDED_SIZES else self.ticks.times
             supply = convert(supply, self._recorded[column])
         return Stream(supply)
+
+    def _column(self, name: str) -> Any:
+        """An array of the trace, such as "arrivals" or "visits.stations", or None."""
+        return reduce(lambda owner, part: getattr(owner, part, None), name.split("."), self.trace)
 
     @property
     def start_time(self) -> float:

@@ -11,6 +11,7 @@ from ..network.network import Network
 from ..network.routing import ByProbability, Feedback, InTurn, Router
 from ..routing.fixed_route import FixedRoute
 from ..routing.own_rule import ByOwnRule
+from ..routing.recorded_routes import RecordedRoutes
 from ..routing.shortest_queue import ShortestQueue
 from .inputs import Inputs
 from .own_rules import UsersUnits, new_rule
@@ -18,11 +19,25 @@ from .own_rules import UsersUnits, new_rule
 
 def add_routers(network: Network, inputs: Inputs) -> None:
     """Connect the sources and stations of a network, as the keys of its model say."""
+    if getattr(inputs.trace, "visits", None) is not None:
+        _add_recorded_routes(network, inputs)
+        return
     model, maker = inputs.model, _RouterMaker(network, inputs)
     for job_class, source in zip(network.classes, model.sources, strict=True):
         job_class.router = maker.entry(source) or job_class.router
     for station, described in zip(network.stations, model.stations, strict=True):
         station.routers = maker.after_service(described)
+
+
+def _add_recorded_routes(network: Network, inputs: Inputs) -> None:
+    """In the replay of an event log, the log takes the place of those keys."""
+    counts, stops, sizes = (inputs.recorded(f"visits.{name}") for name in ("counts", "stations", "services"))
+    assert counts is not None and stops is not None
+    router = RecordedRoutes(list(network.stations), counts, stops, sizes)
+    for job_class in network.classes:
+        job_class.router = router
+    for station in network.stations:
+        station.routers = [router for _ in network.classes]
 
 
 class _RouterMaker:

@@ -39,7 +39,7 @@ def why_not_lindley(inputs: Inputs) -> str | None:
         return "several classes of jobs"
     if len(model.sources) > 1 and trace is not None and (trace.services is None or model.stations[0].service):
         return "several classes of jobs whose service times are drawn"
-    for column in ("patience", "deadlines"):
+    for column in ("patience", "deadlines", "visits"):
         if getattr(trace, column, None) is not None:
             return f"{column} in its trace"
     for described in (*model.sources, model.stations[0]):

@@ -94,3 +94,11 @@ def test_json_keys_of_an_overloaded_priority_queue():
         sources=sources, stations=[sojourn.Station("desk", service_rate=1, discipline="priority")]
     )
     assert set(sojourn.solve(model).to_dict()["theory"]) == pinned("json overloaded")
+
+
+def test_json_keys_of_an_event_log():
+    cells = {"case": [1, 1], "activity": ["X", "Y"], "start": [0, 2], "end": [1, 3]}
+    printed = sojourn.replay(sojourn.read_trace(cells, columns={"case": 1, "station": 2})).to_dict()
+    of_a_station = (f"observed.stations.X.{key}" for key in keys(printed["observed"]["stations"]["X"]))
+    added = {key for key in keys(printed) if not key.startswith("trace.columns.")} - pinned("json replay")
+    assert {*added, *of_a_station} == pinned("json event-log")

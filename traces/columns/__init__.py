@@ -2,5 +2,5 @@
 
 `profiles` says what each column holds, and `roles` what its name suggests. `choosing/` weighs that evidence,
 and takes the clear winner or asks. `role_columns` and `fields` then read the whole table, and
-`sanity_checks` looks at the result.
+`sanity_checks` looks at the result. `event_logs` joins the rows of each case into one job.
 """

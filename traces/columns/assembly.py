@@ -14,6 +14,7 @@ from ..table import Table
 from ..trace import Provenance, Trace
 from .choosing.choice import choose_reading, given_roles
 from .choosing.reading import Reading
+from .event_logs import cases_of, is_event_log, likely_roles, unnamed_rows
 from .fields import FieldReader
 from .own_files import is_our_own, one_row_a_job
 from .profiles import profiles_of, sample_of
@@ -29,11 +30,13 @@ class Assembled:
     trace: Trace
     service_question: Question | None
     columns_to_save: dict[str, str]  # By role, the columns that a saved reading names.
+    event_log_roles: dict[str, str] | None  # Those that would make an event log of it, if it looks like one.
 
 
 def assemble(name: str, path: Path | None, table: Table, options: Options) -> Assembled:
     """The trace that a table holds. If there is none, the `UnreadableTable` has the reason as its cause."""
-    table = one_row_a_job(table)
+    if not is_event_log(options.columns):
+        table = one_row_a_job(table)
     given = given_roles(table, options)
     sample = sample_of(table)
     if sample.is_empty() and table.void is None:
@@ -59,7 +62,9 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> As
         error = UnreadableTable(str(cause))
         error.name, error.columns = name, [each.to_dict() for each in profiles.values()]
         raise error from cause
-    return Assembled(trace, reading.service_question, {} if table.roles else _columns_to_save(trace, reading))
+    to_save = {} if table.roles else _columns_to_save(trace, reading)
+    needs_hint = "case" not in options.columns and trace.services is not None
+    return Assembled(trace, reading.service_question, to_save, likely_roles(table) if needs_hint else None)
 
 
 def _columns_to_save(trace: Trace, reading: Reading) -> dict[str, str]:
@@ -73,6 +78,8 @@ def _columns_to_save(trace: Trace, reading: Reading) -> dict[str, str]:
 def _trace_of(table: Table, reading: Reading, options: Options, provenance: Provenance) -> Trace:
     reader = FieldReader(table, reading, options)
     fields = reader.read_fields()
+    if "case" in reader.names:
+        reader.faults += unnamed_rows(reader.frame, reader.names)
     keep, skipped = good_rows(provenance.name, table, reader.faults, options.skip_bad_rows)
     left_out = 0 if keep is None else len(keep) - int(keep.sum()) - provenance.filtered_rows
     abandoned = None
@@ -90,6 +97,7 @@ def _trace_of(table: Table, reading: Reading, options: Options, provenance: Prov
     provenance = replace(
         provenance, columns=tuple(reader.names.items()), skipped_rows=left_out, work_unit=reader.work_unit()
     )
+    of_reading = (*table.warnings, *reading.warnings, *reader.cells.warnings, *reader.warnings, *skipped)
     trace = _jobs(
         reader,
         fields,
@@ -97,7 +105,7 @@ def _trace_of(table: Table, reading: Reading, options: Options, provenance: Prov
         abandoned=abandoned,
         provenance=provenance,
         notes=(*reader.columns_taken(), *reading.notes, *reader.notes, *table.notes),
-        warnings=(*table.warnings, *reading.warnings, *reader.cells.warnings, *reader.warnings, *skipped),
+        warnings=of_reading,
     )
     sized_by = "wait" if reading.service_until_end and reader.is_needed("wait") else "service"
     warnings = []
@@ -106,6 +114,8 @@ def _trace_of(table: Table, reading: Reading, options: Options, provenance: Prov
     by_position = not table.named and "arrival" not in options.columns
     by_format = bool(table.roles) or is_our_own(table.names)
     warnings += sanity_warnings(trace, by_position=by_position, by_format=by_format)
+    if "case" in reader.names:  # An event log is often sorted by case, so its order needs no warning.
+        return cases_of(replace(trace, warnings=(*of_reading, *warnings)), reader.frame, options.columns)
     return replace(trace, warnings=(*trace.warnings, *warnings)) if warnings else trace
 
 

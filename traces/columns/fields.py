@@ -108,7 +108,7 @@ class FieldReader(RoleColumns):
                 f"Left out {unfinished.sum():,} of {rows:,} rows, which have no service because they had not "
                 f"finished{self._outcomes_of(unfinished)}."
             )
-        if abandoned.any():
+        if abandoned.any() and "case" not in names:
             self.notes.append(
                 f"Jobs that left without service{self._outcomes_of(abandoned)}: {abandoned.sum():,}. "
                 "They are counted as the observed loss, and are not replayed."

@@ -102,6 +102,9 @@ ROLES = {
         "server_names",
     ),
     "outcome": Role("labels", None, {PLAIN: "outcome disposition", 2.0: "status state result"}),
+    # These two change what a job is, so no word suggests them: the user must ask. See event_logs.py.
+    "case": Role("labels", None, {}),
+    "station": Role("labels", None, {}),
 }
 # The roles that are chosen together, by the relations between their columns.
 TIME_ROLES = ("arrival", "gap", "service", "start", "end", "wait")

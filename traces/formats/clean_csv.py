@@ -11,6 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from ..cells.names import named_column
 from ..cells.quantities import EXACT_DECIMAL, points_may_mark_thousands
 from ..cells.timestamps import EPOCH_SECONDS, with_iso_times
 from ..options import WHITESPACE, Options
@@ -86,9 +87,17 @@ def read_clean_csv(source: Source, options: Options) -> Table:
                     parts.append(scan({}, piece, skip=0).head(_ROWS_PER_PIECE).collect())
         return pl.concat(parts) if len(parts) > _PIECES // 2 else sample
 
+    # These stay text, because the cases 1.1 and 1.10 are two, although the numbers are equal.
+    labels = [
+        named_column(name, layout.names)
+        for role in ("case", "station")
+        if (name := options.columns.get(role))
+    ]
+
     def fetch(names: list[str]) -> pl.DataFrame:
         try:
-            types = {name: kind for name in names if (kind := _number_type(sample[name])) is not None}
+            kinds = {name: _number_type(sample[name]) for name in names if name not in labels}
+            types = {name: kind for name, kind in kinds.items() if kind is not None}
             has_commas = any(sample[name].str.contains(r"\d,\d").any() for name in names)
             if has_commas or any(points_may_mark_thousands(spread_rows()[name]) for name in types):
                 types = {}  # Whether a point marks decimals or thousands depends on all the columns.

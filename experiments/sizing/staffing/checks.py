@@ -21,7 +21,8 @@ def checked_model_for_plan(
     if "servers" in scenario.keys:
         limited = option("find", f"staffing=0..{scenario.keys['servers']}")
         raise SojournError(f"A plan sets the servers itself. To limit them, use {limited}.")
-    if isinstance(scenario.model, Model) and len(scenario.model.stations) > 1:
+    is_event_log = scenario.trace is not None and scenario.trace.visits is not None
+    if is_event_log or (isinstance(scenario.model, Model) and len(scenario.model.stations) > 1):
         raise SojournError(f"{option('find', 'staffing')} is for a model with one station.")
     stations = getattr(scenario.model, "stations", ())
     speed = converters.speed(scenario.keys.get("speed") or 1)

@@ -25,7 +25,7 @@ from ....models.network.servers import Server, ServerStation
 from ....models.network.station import Station
 from .narration import Place, routine_explanations, story
 from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
-from .routes import OUTSIDE, routes_of
+from .routes import OUTSIDE, recorded_routes, routes_of
 from .view import View
 
 MAX_IDLE_SHOWN = 12  # At a station with more servers than this, the idle ones are left out.
@@ -51,11 +51,14 @@ class NetworkView(View):
         self.class_names = [printable(source.name) for source in inputs.model.sources]
         self.level_name = "jobs in the system"
         self._size_unit = float(self.ticks.tick / self.ticks.speed_scale)
+        visits = getattr(inputs.trace, "visits", None)
         self._has_several_visits = (
-            not inputs.model.is_one_visit or inputs.model.stations[0].when_full == "retry"
+            visits is not None
+            or not inputs.model.is_one_visit
+            or inputs.model.stations[0].when_full == "retry"
         )
         self._places: dict[int, Place] = {}
-        self.routes = routes_of(inputs.model)
+        self.routes = routes_of(inputs.model) if visits is None else recorded_routes(visits)
         self._stations: dict[int, int] = {}  # for each job, the index of its last station
         self._arrived = 0
         self._departed = 0

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ....foundation.errors import printable
 from ....models.description.model import Model
 from ....models.description.paths import Move, Stop
+from ....traces.visits import Visits
 
 OUTSIDE = -1  # in place of a station's index, where jobs come from or go to
 RULES = {"in-turn": "in turn", "shortest-queue": "if shortest"}
@@ -59,6 +60,15 @@ def routes_of(model: Model) -> list[Route]:
     return [Route(*ends, label(ends[0], each)) for ends, each in labels.items()]
 
 
+def recorded_routes(visits: Visits) -> list[Route]:
+    """The moves that an event log has, each with its share of the jobs that leave its origin."""
+    moves = visits.moves()
+    leaving: dict[int, int] = defaultdict(int)
+    for (origin, _), count in moves.items():
+        leaving[origin] += count
+    return [Route(*ends, _percent(count / leaving[ends[0]])) for ends, count in moves.items()]
+
+
 def _text(stop: Stop | None, moves: list[Move], has_choice: bool) -> str:
     """Which jobs of one class take these moves, which all lead from one stop to the same station."""
     last = moves[-1]
@@ -66,5 +76,8 @@ def _text(stop: Stop | None, moves: list[Move], has_choice: bool) -> str:
         return f"after visit {stop.step + 1}"
     if last.routing != "probability" and has_choice:
         return RULES.get(last.routing, "by your rule")
-    share = math.fsum(move.share for move in moves)
+    return _percent(math.fsum(move.share for move in moves))
+
+
+def _percent(share: float) -> str:
     return "" if math.isclose(share, 1) else f"{100 * share:.3g}%"

@@ -36,6 +36,11 @@ def given_roles(table: Table, options: Options) -> dict[str, str | None]:
         raise SojournError("Give either an arrival column or a gap column, not both.")
     known: dict[str, str | None] = dict.fromkeys(ROLES) | table.roles if table.roles else {}
     known = known or roles_of_own_file(table.names)
+    if given.get("station"):  # In an event log, the activity is no class, and a server is called a resource.
+        if known.get("class") == given["station"]:
+            known["class"] = None
+        if not known.get("server") and (resource := table.find("org:resource", "resource")):
+            known["server"] = resource
     if given.get("gap"):
         known.pop("arrival", None)
     if given.get("start") and given.get("end") and "service" not in given:

@@ -5,7 +5,7 @@ started, perhaps suspended and resumed, and completed. One run of an activity is
 """
 
 import datetime
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
@@ -19,6 +19,7 @@ _ABORTS = ("ate_abort", "pi_abort", "withdraw", "autoskip", "manualskip")
 _BEFORE_THE_START = ("schedule", "assign", "reassign")
 _SERVED, _WITHDRAWN = "served", "withdrawn"
 _WORKING = "time not suspended"
+TAKE_NO_TIME = "Activities that have an end but no start, and are taken to need no time: {:,}."
 
 
 @dataclass(eq=False)
@@ -29,7 +30,7 @@ class _Run:
     scheduled: str | None = None
     start: str | None = None
     end: str | None = None
-    is_withdrawn: bool = False
+    is_aborted: bool = False
     pauses: list[str | None] = field(default_factory=list)  # When it was suspended, resumed, suspended, ...
 
 
@@ -42,20 +43,31 @@ def recognises(content: Content) -> bool:
 
 def read(content: Content) -> Table:
     """A row for each run of an activity."""
-    rows, runs = [], []
+    runs: list[tuple[str, dict[str, str], _Run]] = []  # each with the name and the attributes of its case
+    uses: Counter[str] = Counter()
     cases = (element for element in content.xml_children() if local_name(element) == "trace")
     for number, case in enumerate(cases, start=1):
         attributes = _attributes(case)
         name = attributes.pop("concept:name", str(number))
+        uses[name] += 1
+        if uses[name] > 1:  # Two traces are two cases, even if they have one name.
+            name = f"{name} ({uses[name]})"
         of_case = {f"case:{key}": value for key, value in attributes.items()}
-        for run in _runs(case):
-            rows.append(_row(name, run) | of_case)
-            runs.append(run)
-    table = table_of_records(rows)
-    if any(run.pauses for run in runs):
-        table = table.with_columns(pl.Series(_WORKING, [_working_seconds(run) for run in runs], pl.Float64))
+        runs += [(name, of_case, run) for run in _runs(case)]
+    # A case that is followed keeps such activities. The first of them is often its arrival.
+    is_followed = content.options.columns.get("case") and any(run.start and run.end for *_, run in runs)
+    instants = [run for *_, run in runs if is_followed and run.end and not (run.start or run.is_aborted)]
+    for run in instants:
+        run.start = run.end
+    table = table_of_records([_row(name, run) | of_case for name, of_case, run in runs])
+    if instants:
+        table.warnings.append(TAKE_NO_TIME.format(len(instants)))
+    if any(run.pauses for *_, run in runs):
+        table = table.with_columns(
+            pl.Series(_WORKING, [_working_seconds(run) for *_, run in runs], pl.Float64)
+        )
     table.row_word = "activity"
-    table.notes.append("This is an XES event log. Each run of an activity is a job.")
+    table.notes.append("This is an XES event log. Each run of an activity is read as one row.")
     return _with_roles(table)
 
 
@@ -114,7 +126,7 @@ def _runs(case: Element) -> list[_Run]:
         else:
             # Some tools write one event for the whole run, with its start as an attribute.
             run.start, run.end = run.start or run.attributes.pop("start_timestamp", None), time
-            run.is_withdrawn = step in _ABORTS and run.start is None and run.scheduled is not None
+            run.is_aborted = step in _ABORTS
             candidates.remove(run)
     return runs
 
@@ -149,6 +161,6 @@ def _row(case: str, run: _Run) -> dict[str, object]:
         "arrival": run.scheduled or run.start,
         "start": run.start,
         "end": run.end,
-        "outcome": _WITHDRAWN if run.is_withdrawn else _SERVED,
+        "outcome": _WITHDRAWN if run.is_aborted and run.scheduled and not run.start else _SERVED,
     }
     return row | {f"event:{key}" if key in row else key: value for key, value in attributes.items()}
