@@ -1,57 +1,69 @@
-"""`run(engine="auto")`: start interpreted, and compile during the run if that will finish sooner."""
+"""The engine `auto`: start interpreted, and compile, even during a run, as soon as that will finish sooner.
+
+Every choice of whether to compile is made here. foundation/compiler/deciding.py knows what compiling costs,
+and counts the time that earlier runs have spent interpreted.
+"""
 
 from __future__ import annotations
 
-import sys
-import weakref
-from collections.abc import Callable
+from collections import deque
 
-from ..foundation import compiler
 from ..foundation.compilable import Compilable, NotCompilable
+from ..foundation.compiler import InterpretedTime, compile_object
 
-SHORTEST_TIMING = 0.02  # seconds; the pace of a shorter run says little
-_already_said: weakref.WeakKeyDictionary[type, set[str]] = weakref.WeakKeyDictionary()
+SHORTEST_TIMING = 0.02  # seconds; a shorter measurement of the speed is not reliable
 
 
 class AutoEngine:
-    """Watches one run. `share_done` gives the part of the run that is over, or 0 if that is not known."""
+    """Times one interpreted run of `root`. Models of one class and one `variant` run the same code.
 
-    def __init__(self, model: Compilable, share_done: Callable[[], float]) -> None:
-        self._model = model
-        self._share_done = share_done
-        self._time = compiler.InterpretedTime(model)
-        self._may_compile = True
-        self.reason = "the run was too short for compiling to pay"
+    `earlier` has watched another run of the same length, whose speed is then known from the start.
+    """
 
-    def compile_if_it_pays(self) -> bool:
-        """Call this at each pause. It returns True at the pause in which it compiles."""
-        if not self._may_compile:
-            return False
-        elapsed, done = self._time.seconds, self._share_done()
-        # With nothing better to go by, we expect as much work again as there has been.
-        expected = elapsed * (1 - done) / done if done and elapsed > SHORTEST_TIMING else elapsed
+    def __init__(self, root: Compilable, variant: str = "", earlier: AutoEngine | None = None) -> None:
+        self.time = InterpretedTime(root, variant)
+        self.has_compiled = False
+        self.refusal: NotCompilable | None = None
+        # The latest estimates of how long a whole run takes.
+        self.seconds_per_run: deque[float] = earlier.seconds_per_run if earlier else deque(maxlen=3)
+        self._root = root
+        self._last_check = (0.0, 0.0)  # its time, and the fraction of the run that was done
+
+    @property
+    def is_undecided(self) -> bool:
+        return not (self.has_compiled or self.refusal)
+
+    def seconds_left(self, done: float, runs: float = 1) -> float:
+        """How long the rest of this run and `runs - 1` more would take. `done` is 0 if it is not known."""
+        elapsed, (then, done_then) = self.time.seconds, self._last_check
+        if done > done_then:
+            self.seconds_per_run.append((elapsed - then) / (done - done_then))
+            self._last_check = (elapsed, done)
+        if elapsed < SHORTEST_TIMING:
+            return 0.0
+        if len(self.seconds_per_run) < 2 or done >= 1:
+            return elapsed  # There is no estimate, so assume that half of the work is left.
+        # Take the smallest estimate, because the garbage collector may have slowed the others.
+        return min(self.seconds_per_run) * (runs - done)
+
+    def compile_if_quicker_than(self, seconds: float) -> bool:
+        """`seconds` is the work that is left, if it stays interpreted. Returns True if this call compiled."""
         try:
-            if not self._time.is_worth_compiling(expected):
-                return False
-            self._may_compile = False
-            compiler.compile_object(self._model)
+            if self.is_undecided and self.time.is_worth_compiling(seconds):
+                compile_object(self._root)
+                self.has_compiled = True
+                return True
         except NotCompilable as error:
-            self._may_compile = False
-            summary = error.summary or str(error).partition("\n")[0]
-            self.reason = f'it cannot be compiled. {summary} engine="compiled" lists what to change'
-            self._say_why()
-            return False
-        return True
+            self.refusal = error
+        return False
 
-    def finish(self) -> None:
-        """Call this when the run has ended."""
-        if not compiler.is_native(self._model):
-            self._time.count()
-            self._say_why()
+    def finish(self, seconds: float | None = None) -> None:
+        """Call this when the run has ended. A pilot gives the `seconds` of the runs that it stands for."""
+        if self.is_undecided:
+            self.seconds_per_run.append(self.time.seconds)
+            self.time.count(seconds)
 
-    def _say_why(self) -> None:
-        """Once for each class and reason, so that a thousand replications do not give a thousand lines."""
-        said = _already_said.setdefault(type(self._model), set())
-        if self.reason not in said:
-            said.add(self.reason)
-            print(f"{type(self._model).__name__} runs interpreted: {self.reason}.", file=sys.stderr)
+    @property
+    def first_obstacle(self) -> str:
+        """Why the model cannot be compiled, in one line."""
+        return self.refusal.summary or str(self.refusal).partition("\n")[0] if self.refusal else ""

@@ -5,33 +5,50 @@ None of this changes which events run, or their order. The main loop itself is i
 
 import contextlib
 import math
+import sys
 import time
+import weakref
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..foundation.compilable import Compilable
+from ..foundation import progress
+from ..foundation.compilable import Compilable, entry_point
 from ..foundation.errors import SojournError
 from .clock import Clock
 from .scheduler import Scheduler
-from .tracing import TracedEvent, failed_event, next_event
+from .tracing import TracedEvent, next_event
 
 SECONDS_BETWEEN_PAUSES = 0.05  # The main loop pauses this often, to report progress and to allow Ctrl-C.
 MAX_EVENTS_IN_NO_TIME = 1_000_000
+_already_said: weakref.WeakKeyDictionary[type, set[str]] = weakref.WeakKeyDictionary()
+
+
+def _report_progress() -> None:
+    progress.report("Simulating")
 
 
 class RunControl(Compilable):
-    """The private methods behind `Simulation.run` and `Simulation.step`."""
+    """The state of a run, and the private methods behind `Simulation.run` and `Simulation.step`."""
 
-    if TYPE_CHECKING:  # Simulation has all of these.
-        clock: Clock
-        scheduler: Scheduler
-        seed: int
-        events_run: int
-        is_stopped: bool
-        _moves_between_pauses: int
-        _pause_hooks: list[Callable[[], None]]
+    clock: Clock
+    scheduler: Scheduler
+    events_run: int
+    is_stopped: bool
 
-        def main_loop(self, until: float, most_moves: int) -> bool: ...
+    def __init__(self, scheduler: Scheduler) -> None:
+        self.clock, self.scheduler = scheduler.clock, scheduler
+        self.events_run = 0
+        self.is_stopped = False
+        self._moves_between_pauses = 256
+        self._pause_hooks: list[Callable[[], None]] = [_report_progress]  # called at each pause
+
+    def main_loop(self, until: float, most_moves: int) -> bool:
+        raise NotImplementedError
+
+    @entry_point
+    def _schedule_first_event(self, ticket: int, time: float) -> None:
+        """An experiment calls this in place of `initialize`, when it starts a compiled model again."""
+        self.scheduler.schedule_held(ticket, time)
 
     def _run_without_report(
         self,
@@ -53,10 +70,6 @@ class RunControl(Compilable):
             self.clock.rest_at(until)
         return is_done
 
-    def _place_of_failure(self, error: BaseException) -> str:
-        event = f", {name}," if (name := failed_event(error)) else ""
-        return f"in event {self.events_run:,}{event} at time {self.clock.now:.10g}, with seed {self.seed}"
-
     def _running(self, *callbacks: Any) -> contextlib.AbstractContextManager[Sequence[Any]]:
         """A compiled model has its lists to itself inside this block, and lends them to the callbacks."""
         memory = vars(self).get("_native_memory")
@@ -65,29 +78,33 @@ class RunControl(Compilable):
     def _run_and_choose_engine(self, until: float, last_event: float, *callbacks: Any) -> bool:
         from .choosing import AutoEngine
 
-        start, first_event = self.clock.now, self.events_run
-
-        def share_done() -> float:
-            of_time = (self.clock.now - start) / (until - start) if until > start else 0.0
-            return max(of_time, (self.events_run - first_event) / (last_event - first_event))
+        if any(callbacks):
+            self._say_why("stop_when= and trace= call Python after every event, so compiling would not pay")
+            return self._run_singly(until, last_event, *callbacks)
+        auto, start, first_event = AutoEngine(self), self.clock.now, self.events_run
 
         def pause() -> None:
-            if auto.compile_if_it_pays():
+            of_time = (self.clock.now - start) / (until - start) if until > start else 0.0
+            done = max(of_time, (self.events_run - first_event) / (last_event - first_event))
+            if auto.compile_if_quicker_than(auto.seconds_left(done)):
                 rest_of_run.enter_context(self._running())
+            elif obstacle := auto.first_obstacle:
+                self._say_why(f'it cannot be compiled. {obstacle} engine="compiled" lists what to change')
 
-        auto = AutoEngine(self, share_done)
         with contextlib.ExitStack() as rest_of_run:
-            if any(callbacks):
-                auto.reason = (
-                    "stop_when= and trace= call Python after every event, so compiling would not pay"
-                )
-                is_done = self._run_singly(until, last_event, *callbacks)
-            else:
-                self._pause_hooks.append(pause)
-                rest_of_run.callback(self._pause_hooks.remove, pause)
-                is_done = self._run_with_pauses(until, last_event)
+            self._pause_hooks.append(pause)
+            rest_of_run.callback(self._pause_hooks.remove, pause)
+            is_done = self._run_with_pauses(until, last_event)
         auto.finish()
+        if auto.is_undecided:
+            self._say_why("the run was too short for compiling to pay")
         return is_done
+
+    def _say_why(self, reason: str) -> None:
+        """Once for each class and reason, so that a thousand replications do not give a thousand lines."""
+        if reason not in (said := _already_said.setdefault(type(self), set())):
+            said.add(reason)
+            print(f"{type(self).__name__} runs interpreted: {reason}.", file=sys.stderr)
 
     def _run_with_pauses(self, until: float, last_event: float) -> bool:
         """Run many events at a time. Returns False if it stopped because `last_event` was reached."""

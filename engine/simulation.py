@@ -8,7 +8,6 @@ from typing import Any
 
 from ..eventlists.base import EventList
 from ..eventlists.registry import new_event_list
-from ..foundation import progress
 from ..foundation.compilable import entry_point, event_routine, permanent
 from ..foundation.errors import SojournError, unknown_name
 from .clock import Clock, TimeDrivenClock
@@ -17,7 +16,7 @@ from .fields import counters_in
 from .run_control import RunControl
 from .scheduler import Scheduler
 from .streams import Stream, checked_seed, stream_from
-from .tracing import TracedEvent
+from .tracing import TracedEvent, failed_event
 
 EventListChoice = str | type[EventList] | EventList
 
@@ -25,10 +24,8 @@ ENGINES = ("python", "compiled", "auto")
 # An experiment puts its seed, event list and time step here. So they reach even a model whose `__init__` does
 # not pass them on.
 imposed_options: ContextVar[dict[str, Any] | None] = ContextVar("imposed_options", default=None)
-
-
-def _report_progress() -> None:
-    progress.report("Simulating")
+# It may also ask to be shown each Simulation that is made, before the rest of the model's `__init__` runs.
+when_made: ContextVar[Callable[[Any], None] | None] = ContextVar("when_made", default=None)
 
 
 @permanent
@@ -66,11 +63,6 @@ class Simulation(RunControl):
         {'rings': 3}
     """
 
-    clock: Clock
-    scheduler: Scheduler
-    events_run: int
-    is_stopped: bool
-
     def __init__(
         self, *, seed: int | None = None, event_list: EventListChoice = "heap", time_step: float | None = None
     ) -> None:
@@ -80,14 +72,12 @@ class Simulation(RunControl):
             event_list = imposed.get("event_list", event_list)
             time_step = imposed.get("time_step", time_step)
         self.seed = secrets.randbits(32) if seed is None else checked_seed(seed)
-        self.clock = Clock() if time_step is None else TimeDrivenClock(time_step)
-        self.scheduler = Scheduler(self.clock, new_event_list(event_list))
-        self.events_run = 0
-        self.is_stopped = False
+        clock = Clock() if time_step is None else TimeDrivenClock(time_step)
+        super().__init__(Scheduler(clock, new_event_list(event_list)))
         self._is_initialized = False
         self._stream_names: set[str] = set()
-        self._moves_between_pauses = 256
-        self._pause_hooks: list[Callable[[], None]] = [_report_progress]  # called at each pause
+        if watch := when_made.get():
+            watch(self)
 
     @entry_point
     def main_loop(self, until: float, most_moves: int) -> bool:
@@ -218,7 +208,7 @@ class Simulation(RunControl):
             self._run_without_report(end, last_event, stop_when, trace, engine == "auto")
         except Exception as error:
             if not type(self).__module__.startswith("sojourn."):
-                error.add_note(f"This happened {self._place_of_failure(error)}.")
+                error.add_note(f"This happened {place_of_failure(self, error)}.")
             raise
         return self.report()
 
@@ -293,3 +283,10 @@ class Simulation(RunControl):
             raise SojournError(f"There is already a stream named {name!r}; two would draw the same numbers.")
         self._stream_names.add(name)
         return stream_from(distribution, self.seed, name)
+
+
+def place_of_failure(simulation: Simulation, error: BaseException) -> str:
+    """The words that say in which event an exception was raised."""
+    event = f", {name}," if (name := failed_event(error)) else ""
+    time = f"{simulation.clock.now:.10g}"
+    return f"in event {simulation.events_run:,}{event} at time {time}, with seed {simulation.seed}"

@@ -5,6 +5,7 @@ NumPy makes them in blocks, outside the compiled code, so every engine sees the 
 
 import hashlib
 import numbers
+import struct
 import warnings
 from collections.abc import Callable, Mapping, Sized
 from typing import Any, Protocol
@@ -99,8 +100,11 @@ def checked_seed(seed: object) -> int:
 
 def generator(seed: int, name: str) -> np.random.Generator:
     """A random number generator for this seed and name. Adding a stream does not disturb the others."""
-    key = np.frombuffer(hashlib.sha256(name.encode(errors="surrogatepass")).digest()[:16], dtype="<u4")
-    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key.tolist())))
+    return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=spawn_key(name))))
+
+
+def spawn_key(name: str) -> tuple[int, ...]:
+    return struct.unpack_from("<4I", hashlib.sha256(name.encode(errors="surrogatepass")).digest())
 
 
 def random_stream(distribution: Any, seed: int, name: str) -> Stream:

@@ -3,6 +3,7 @@
 model.py          makes a new simulation for each replication; parameters.py reads its parameters
 settings.py       checks the settings, such as the length of a run
 replications.py   runs replications; reported.py finds the numbers in each report
+restarting.py     starts a compiled model again, in place of making a new one; surroundings.py says if it may
 warmup_check.py   finds the figures that a warm-up would make wrong; snapshots.py copies the values for it
 estimates.py      from the replications to a Result with intervals
 study.py          the work behind one result, as tasks for parallel/, sweeps/ and sizing/

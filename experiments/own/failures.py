@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shlex
 
-from ...engine.simulation import Simulation
+from ...engine.simulation import Simulation, place_of_failure
 from ...foundation.errors import SojournError, for_caller, printable
 from ...foundation.own_code import users_frames
 from .model import OwnModel
@@ -22,7 +22,7 @@ def failure(
     elif stage:
         place = f"in {stage} at time {simulation.clock.now:.10g}, with seed {seed}"
     else:
-        place = simulation._place_of_failure(error)
+        place = place_of_failure(simulation, error)
     lines = [f"{model.name} failed {place}."]
     for frame in users_frames(error)[-MAX_FRAMES:]:
         lines.append(f"  {frame.filename}, line {frame.lineno}, in {frame.name}")

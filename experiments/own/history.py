@@ -17,7 +17,7 @@ from ...foundation.arrays import Floats
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
 from .model import OwnModel
-from .replications import Replication, isolated
+from .replications import Replication, isolated, replications
 
 INTERVALS = 200
 INTERVALS_BETWEEN_SEARCHES = 10  # for a counter that the model has not made yet
@@ -50,7 +50,7 @@ def history_of(model: OwnModel, plan: Plan, events_per_run: float) -> History:
     event_list = plan.event_list if isinstance(plan.event_list, str | type) else DEFAULT_EVENT_LIST
     plan = replace(plan, event_list=event_list, engine="auto" if plan.engine == "compiled" else "python")
     with isolated(is_silent=True):
-        first = Replication(model, plan, 0)
+        first = Replication(model, plan, plan.seed)
         first.advance_to(plan.until or math.inf)
         held = counters_in(first.simulation)
         found = {name: each for name, each in held.items() if isinstance(each, Tally | TimeAverage)}
@@ -59,8 +59,7 @@ def history_of(model: OwnModel, plan: Plan, events_per_run: float) -> History:
         if not names or not edges[-1]:
             return History(edges, {}, 0)
         readings = []
-        for number in range(count):
-            run = Replication(model, plan, number)
+        for number, run in enumerate(replications(model, plan, range(count))):
             run.report_progress(number, count)
             readings.append(_readings(run, edges, names))
     # The axes are the replication, the edge and the counter. A counter that the model itself has reset or

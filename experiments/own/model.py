@@ -100,8 +100,12 @@ class OwnModel:
                 how = for_caller(f'parameters={{"{name}": ...}}', f"--set {name}=VALUE")
                 raise SojournError(f"{self.name} needs a value for {name}. Give {how}, or give it a default.")
 
-    def make(self, seed: int | None, event_list: EventListChoice | None = None) -> Simulation:
-        """A new simulation. Where an argument is None, the class decides."""
+    def make(
+        self, seed: int | None, event_list: EventListChoice | None = None, /, **stand_ins: Any
+    ) -> Simulation:
+        """A new simulation. Where an argument is None, the class decides. `stand_ins` replace the
+        arguments that the class is given, but not those that reach `Simulation.__init__`.
+        """
         options = {"seed": seed, "event_list": event_list, TIME_STEP: self.parameters.get(TIME_STEP)}
         options = {name: value for name, value in options.items() if value is not None}
         arguments = {
@@ -110,6 +114,7 @@ class OwnModel:
             for name, value in (self.parameters | options).items()
             if name in self.signature
         }
+        arguments |= {name: value for name, value in stand_ins.items() if name in arguments}
         if "event_list" in self.signature and self.signature["event_list"].default is Parameter.empty:
             arguments.setdefault("event_list", "heap")
         token = imposed_options.set(options)

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ...engine.simulation import EventListChoice, Simulation
 from ...eventlists.registry import event_list_name
 from ...foundation import progress
 from ...foundation.compilable import NotCompilable
@@ -21,10 +22,11 @@ from ...foundation.compiler import compile_object, is_native
 from ...foundation.errors import SojournError, is_command_line, option
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
-from ..running.restarting import FIRST_MOVES_BETWEEN_PAUSES
+from ..running.restarting import FIRST_MOVES_BETWEEN_PAUSES, take_spare
 from .failures import failure
 from .model import OwnModel
 from .reported import numbers_in
+from .restarting import RestartableModel
 from .warmup_check import Findings, WarmupCheck
 
 T = TypeVar("T")
@@ -60,8 +62,7 @@ def replicate(model: OwnModel, plan: Plan, numbers: range) -> Block:
     block, check = Block(), WarmupCheck()
     until = plan.until or math.inf
     with isolated():
-        for done, number in enumerate(numbers):
-            run = Replication(model, plan, number)
+        for done, run in enumerate(replications(model, plan, numbers)):
             run.report_progress(done, len(numbers))
             simulation = run.simulation
             if plan.warmup:
@@ -83,18 +84,45 @@ def replicate(model: OwnModel, plan: Plan, numbers: range) -> Block:
     )
 
 
+def replications(model: OwnModel, plan: Plan, numbers: range) -> Iterator[Replication]:
+    """Each must be over before the next is asked for, because they may all be one compiled object."""
+    seeds = [plan.seed_of(number) % SEEDS if number else plan.seed for number in numbers]
+    restarted = 0
+    if plan.engine != "python" and plan.replications > 1:
+        # After any exception the rest are built anew. If the model is at fault, that raises the error again.
+        with contextlib.suppress(Exception, SystemExit):
+            kind: Any = (model, plan.event_list)
+            restartable = take_spare(kind) or RestartableModel(model, _event_list(plan))
+            restartable.expect(seeds)
+            for seed in seeds:
+                yield Replication(model, plan, seed, restartable.restart(seed))
+                restarted += 1
+            restartable.keep_as_spare(kind)
+    yield from (Replication(model, plan, seed) for seed in seeds[restarted:])
+
+
+def _event_list(plan: Plan) -> EventListChoice | None:
+    """None lets the model's class choose."""
+    return (
+        None
+        if isinstance(plan.event_list, str) and plan.event_list == DEFAULT_EVENT_LIST
+        else plan.event_list
+    )
+
+
 class Replication:
     """One run. Make and use it inside `isolated`. With the engine "auto" it is compiled if it can be."""
 
-    def __init__(self, model: OwnModel, plan: Plan, number: int) -> None:
-        self.model, self.plan, self.number = model, plan, number
-        self.seed = plan.replication(number).seed % SEEDS if number else plan.seed
-        seed_shared_generators(self.seed)
-        is_default_list = isinstance(plan.event_list, str) and plan.event_list == DEFAULT_EVENT_LIST
+    def __init__(self, model: OwnModel, plan: Plan, seed: int, restarted: Simulation | None = None) -> None:
+        self.model, self.plan, self.seed = model, plan, seed
+        if restarted is not None:
+            self.simulation = restarted
+            return
+        seed_shared_generators(seed)
         try:
-            self.simulation = model.make(self.seed, None if is_default_list else plan.event_list)
+            self.simulation = model.make(seed, _event_list(plan))
         except (Exception, SystemExit) as error:
-            raise failure(model, self.seed, None, "__init__", error) from error
+            raise failure(model, seed, None, "__init__", error) from error
         self.call("initialize", self.simulation.prepare)
         if plan.engine != "python":
             try:
@@ -156,7 +184,7 @@ class Replication:
         if is_native(self.simulation) and events <= MAX_EVENTS_REPEATED:
             plan = replace(self.plan, engine="python", event_list=DEFAULT_EVENT_LIST)
             with contextlib.redirect_stdout(io.StringIO()):
-                run = Replication(self.model, plan, self.number)
+                run = Replication(self.model, plan, self.seed)
                 if plan.warmup and plan.warmup < self.simulation.clock.now:
                     run.advance_to(plan.warmup)
                     run.simulation.reset_statistics()

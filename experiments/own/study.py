@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ...engine.choosing import SHORTEST_TIMING, AutoEngine
 from ...engine.simulation import Simulation
 from ...foundation.compilable import NotCompilable
-from ...foundation.compiler import InterpretedTime, compile_object, seconds_to_compile
-from ...foundation.compiler.deciding import SECONDS_TO_MOVE_OBJECTS
+from ...foundation.compiler import compile_object, is_native
 from ...foundation.errors import SojournError, for_caller
 from ..estimation.estimates import Estimate
 from ..estimation.stopping import more_replications
@@ -22,11 +22,12 @@ from ..studies.pilot import Pilot
 from .estimates import SHARED_STATE, estimate_from
 from .history import history_of
 from .model import OwnModel
-from .replications import Block, Replication, isolated, replicate
+from .replications import Block, Replication, isolated, replicate, replications
+from .restarting import can_restart
 
 TASKS_IN_A_ROUND, MAX_REPLICATIONS_IN_A_TASK = 16, 250
 PILOT_EVENTS = 500
-SECONDS_TIMED = 0.02  # A shorter measurement of the speed is not reliable.
+SECONDS_TO_RESTART, SECONDS_TO_BUILD = 0.0002, 0.002  # what a compiled replication costs besides its events
 SPEEDUP = 30  # of compiled code, roughly
 RUNS_FOR_A_PRECISION = 10  # a guess that is used only to decide whether to compile
 
@@ -59,7 +60,7 @@ class OwnStudy(Study):
         )
         with isolated(is_silent=True):
             unrepeatable = _unrepeatable_figures(self.own, plan) if self.runs > 1 else ()
-            run = Replication(self.own, plan, 0)
+            run = Replication(self.own, plan, plan.seed)
             engine, seconds, warnings = _choose_engine(run, self.plan.engine, jobs_in_all)
         if type(run.simulation).run is not Simulation.run:
             warnings.append(
@@ -107,7 +108,7 @@ def _unrepeatable_figures(model: OwnModel, plan: Plan) -> tuple[str, ...]:
     """
 
     def start_of(number: int) -> tuple[tuple[float, int], dict[str, float]]:
-        run = Replication(model, plan, number)
+        (run,) = replications(model, plan, range(number, number + 1))
         run.advance_to(plan.until or math.inf, PILOT_EVENTS)
         place = run.simulation.clock.now, run.simulation.events_run
         try:
@@ -129,40 +130,28 @@ def _choose_engine(run: Replication, asked: str, runs: float) -> tuple[str, floa
 
     If it compiles the model, the worker processes find the machine code in the cache.
     """
-    try:
-        seconds = _seconds_interpreted(run, runs, is_rough=asked != "auto")
-        saved = (seconds - SECONDS_TO_MOVE_OBJECTS) * runs
-        pays = False
-        if asked == "auto" and saved > 0:
-            interpreted = InterpretedTime(run.simulation)
-            pays = interpreted.is_worth_compiling(saved)
-            if not pays:
-                interpreted.count(saved)
-        if asked != "compiled" and not pays:
-            return "python", seconds, []
-        compile_object(run.simulation)
-    except NotCompilable as error:
-        if asked == "compiled":
-            return asked, 0.0, []  # The first replication raises the whole error.
+    restarts = asked != "python" and run.plan.replications > 1 and can_restart(run.model)
+    overhead = SECONDS_TO_RESTART if restarts else SECONDS_TO_BUILD
+    auto, until, events = AutoEngine(run.simulation), run.plan.until or math.inf, PILOT_EVENTS
+    while True:  # If the end of the run is not known, this goes on until it is clear that compiling pays.
+        done = 1.0 if run.advance_to(until, events) else run.simulation.clock.now / until
+        seconds, events = auto.time.seconds / (done or 0.5), 2 * events
+        if done == 1 or auto.time.seconds > SHORTEST_TIMING:
+            if asked == "auto" and seconds > overhead:
+                auto.compile_if_quicker_than((seconds - overhead) * runs)
+            if done or asked != "auto" or not auto.is_undecided:
+                break
+    if asked == "compiled":
+        with contextlib.suppress(NotCompilable):  # The first replication raises that error again.
+            compile_object(run.simulation)
+    if is_native(run.simulation) or asked == "compiled":
+        return asked, overhead + seconds / SPEEDUP, []
+    if obstacle := auto.first_obstacle:
         how = for_caller('engine="compiled"', f"`sojourn check {run.model.location}`")
-        reason = error.summary or str(error).partition("\n")[0]
-        warning = f"This ran interpreted, and would be faster compiled. {reason} {how} lists what to change."
-        return "python", 0.0, [warning]
-    return asked, SECONDS_TO_MOVE_OBJECTS + seconds / SPEEDUP, []
-
-
-def _seconds_interpreted(run: Replication, runs: float, is_rough: bool) -> float:
-    """How long the run takes. If its end is not known, this stops when it is clear that compiling pays."""
-    until, events, seconds = run.plan.until or math.inf, PILOT_EVENTS, 0.0
-    while True:
-        began = time.thread_time()
-        is_done = run.advance_to(until, events)
-        seconds += time.thread_time() - began
-        if is_done:
-            return seconds
-        if seconds > SECONDS_TIMED:
-            if share_done := run.simulation.clock.now / until:
-                return seconds / share_done
-            if is_rough or seconds * runs > seconds_to_compile(run.simulation, seconds * runs):
-                return 2 * seconds
-        events *= 2
+        warning = (
+            f"This ran interpreted, and would be faster compiled. {obstacle} {how} lists what to change."
+        )
+        return "python", seconds, [warning]
+    if asked == "auto":
+        auto.finish(max(seconds - overhead, 0.0) * runs)
+    return "python", seconds, []

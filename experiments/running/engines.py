@@ -1,9 +1,7 @@
 """The choice of engine.
 
-Compiled code is much faster than interpreted code, but compiling takes some seconds. So the engine `auto`
-starts interpreted and measures its own speed. It compiles, even in the middle of a run, as soon as the
-remaining work would take longer than compiling. The time that earlier runs spent interpreted counts too; see
-foundation/compiler/deciding.py.
+Compiled code is much faster than interpreted code, but compiling takes some seconds. engine/choosing.py
+decides whether and when the engine `auto` compiles.
 """
 
 from __future__ import annotations
@@ -11,21 +9,21 @@ from __future__ import annotations
 import json
 import re
 import time
-from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Self
 
+from ...engine.choosing import AutoEngine
 from ...engine.simulation import EventListChoice
 from ...eventlists.registry import BUILT_IN, event_list_class, event_list_name
 from ...foundation import progress
 from ...foundation.compilable import NotCompilable
-from ...foundation.compiler import InterpretedTime, compile_object, is_native, slowness
+from ...foundation.compiler import compile_object, is_native, slowness
 from ...foundation.errors import SojournError, option, unknown_name
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ...models.lindley.run import LindleyRun, why_not_lindley
 from ...models.runs import EventRun, Run
-from .restarting import RestartableRun, keep_spare, kind_of_run, take_spare
+from .restarting import RestartableRun, kind_of_run, take_spare
 
 ENGINES = ("auto", "python", "compiled", "lindley")
 DEFAULT_EVENT_LIST = "heap"
@@ -33,7 +31,7 @@ DEFAULT_EVENT_LIST = "heap"
 MIN_SECONDS_PER_JOB: dict[type[Run], float] = {EventRun: 5e-6, LindleyRun: 2e-6}
 SECONDS_TO_COPY_AN_OBJECT = 1e-4  # into the memory of the compiled code
 SECONDS_BETWEEN_REPORTS = 0.002
-MIN_SECONDS_TIMED = 0.02  # a shorter measurement of the speed is not reliable
+MAX_SPARE_TRACE = 100_000  # jobs; a spare run keeps its trace in memory
 
 
 class RunDriver:
@@ -59,9 +57,7 @@ class RunDriver:
         self._jobs, self._engine, self._event_list, self._keeps_jobs = jobs, engine, event_list, keeps_jobs
         self._until = None if until is None else inputs.ticks.time(until)
         self._runs, self._runs_done, self._repeats = 1, 0, repeats
-        self._may_compile = engine in ("auto", "lindley")
-        self._seconds_per_run: deque[float] = deque(maxlen=3)  # the latest estimates, if interpreted
-        self._timer: InterpretedTime | None = None  # while the run is interpreted, and may be compiled
+        self._auto: AutoEngine | None = None  # It watches the latest run that was built.
         self._next_report = 0.0
         self._restartable: RestartableRun | None = None
         # Only our own event lists are known to keep all their state where a snapshot finds it.
@@ -77,8 +73,9 @@ class RunDriver:
 
     def __exit__(self, error: object, *_: object) -> None:
         self._end()
-        if self._restartable and error is None:
-            keep_spare(self._kind, self._restartable)
+        trace = self.run.inputs.trace
+        if self._restartable and error is None and (trace is None or len(trace.arrivals) <= MAX_SPARE_TRACE):
+            self._restartable.keep_as_spare(self._kind)
 
     def runs(self, further_seeds: Sequence[int]) -> Iterator[Run]:
         """Yield `self.run`, and then a new run for each further seed. Each must be over before the next."""
@@ -106,10 +103,8 @@ class RunDriver:
 
     def _end(self) -> None:
         self.run.pause_hooks.remove(self.check_progress)
-        if self._timer:
-            self._seconds_per_run.append(self._timer.seconds)
-            self._timer.count()
-            self._timer = None
+        if self._auto:
+            self._auto.finish()
 
     def _build(self, inputs: Inputs) -> None:
         if self._run_class is LindleyRun:
@@ -125,15 +120,13 @@ class RunDriver:
                 raise NotCompilable(
                     f"The compiled engine cannot run this. {error}\nUse {option('engine', 'python')}."
                 ) from None
-        elif self._may_compile:
-            self._timer = InterpretedTime(
-                self.run.root, f"{self.event_list_name} {structure_of(inputs.model)}"
-            )
-            self._last_check = (0.0, 0.0)  # its time, and the fraction of the run that was done
+        elif self._engine != "python" and not (self._auto and self._auto.refusal):
+            variant = f"{self.event_list_name} {structure_of(inputs.model)}"
+            self._auto = auto = AutoEngine(self.run.root, variant, earlier=self._auto)
             users = sum(source.population or 0 for source in inputs.model.sources)
             at_least = ((self._jobs or 0) + users) * MIN_SECONDS_PER_JOB[self._run_class] * slowness()
-            per_run = max(at_least, min(self._seconds_per_run, default=0.0))
-            self._compile_if_quicker_than(per_run * (self._repeats - self._runs_done))
+            per_run = max(at_least, min(auto.seconds_per_run, default=0.0))
+            self._compile_if_quicker_than(auto, per_run * (self._repeats - self._runs_done))
 
     @property
     def engine_name(self) -> str:
@@ -157,33 +150,16 @@ class RunDriver:
             run.arrived / self._jobs if self._jobs else 0.0, run.now / self._until if self._until else 0.0
         )
         progress.report("Simulating", (self._runs_done + min(done, 1.0)) / self._runs)
-        if self._timer:
+        if (auto := self._auto) and auto.is_undecided:
+            seconds = auto.seconds_left(done, self._repeats - self._runs_done)
             # Objects that the run has made must be copied. If that costs more than it saves, it waits.
-            saved = self._seconds_left(self._timer.seconds, done) - SECONDS_TO_COPY_AN_OBJECT * run.objects
-            if saved > 0:
-                self._compile_if_quicker_than(saved)
+            if (saved := seconds - SECONDS_TO_COPY_AN_OBJECT * run.objects) > 0:
+                self._compile_if_quicker_than(auto, saved)
 
-    def _seconds_left(self, elapsed: float, done: float) -> float:
-        """How long the rest of this run and all the repeats would take if they stayed interpreted."""
-        then, done_then = self._last_check
-        if done > done_then:
-            self._seconds_per_run.append((elapsed - then) / (done - done_then))
-            self._last_check = (elapsed, done)
-        if elapsed < MIN_SECONDS_TIMED:
-            return 0.0
-        if len(self._seconds_per_run) < 2 or done >= 1:
-            return elapsed  # There is no estimate, so assume that half of the work is left.
-        # Take the smallest estimate, because the garbage collector may have slowed the others.
-        return min(self._seconds_per_run) * (self._repeats - self._runs_done - done)
-
-    def _compile_if_quicker_than(self, seconds: float) -> None:
-        try:
-            if self._timer and self._timer.is_worth_compiling(seconds):
-                self._timer = None
-                compile_object(self.run.root)
-        except NotCompilable as error:
-            self._timer, self._may_compile = None, False
-            self.run.warnings.append(f"This ran interpreted, and would be faster compiled. {error}")
+    def _compile_if_quicker_than(self, auto: AutoEngine, seconds: float) -> None:
+        auto.compile_if_quicker_than(seconds)
+        if auto.refusal:
+            self.run.warnings.append(f"This ran interpreted, and would be faster compiled. {auto.refusal}")
 
 
 def structure_of(model: Model) -> str:

@@ -20,9 +20,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.choosing import AutoEngine
 from ...foundation.arrays import Floats
 from ...foundation.compilable import Compilable, entry_point, load
-from ...foundation.compiler import compile_object, is_native, seconds_to_compile, slowness
+from ...foundation.compiler import is_native, slowness
 from .tournament import ROOT, Tournament
 
 SECONDS_PER_STEP_INTERPRETED = 2.5e-7  # a step is a job at one server, or one level of the tournament
@@ -141,13 +142,13 @@ def _apply(
 ) -> bool:
     """Call a method of a Recursion, compiled if that saves time. It fills the arrays in `results`."""
     recursion = Recursion()
-    seconds = SECONDS_PER_STEP_INTERPRETED * slowness() * steps_per_job * len(arrivals)
-    if seconds > seconds_to_compile(recursion, seconds):
-        compile_object(recursion)
+    auto = AutoEngine(recursion)
+    auto.compile_if_quicker_than(SECONDS_PER_STEP_INTERPRETED * slowness() * steps_per_job * len(arrivals))
     arrays = {"arrival_times": arrivals, "service_times": services, **results}
     for name, values in arrays.items():
         load(getattr(recursion, name), values)
     is_valid = method(recursion)
+    auto.finish()
     if not is_native(recursion):  # Compiled lists are these very arrays, and Python's are copies.
         for name, values in results.items():
             values[:] = getattr(recursion, name)

@@ -51,6 +51,8 @@ class Network(Simulation):
             for behaviour in station.behaviours:
                 behaviour.start()
 
+    _schedule_first_event = None  # type: ignore[assignment]  # Only users' models need this compiled.
+
     @entry_point
     def start_sources(self) -> None:
         for source in self.sources:

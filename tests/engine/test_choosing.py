@@ -5,7 +5,7 @@ import math
 import pytest
 
 from sojourn import Simulation, event_routine
-from sojourn.engine import choosing
+from sojourn.engine import choosing, run_control
 from sojourn.foundation import compiler
 
 
@@ -35,7 +35,7 @@ class Talker(Counter):
 @pytest.fixture
 def cost(monkeypatch):
     monkeypatch.setattr(choosing, "SHORTEST_TIMING", 0.0)
-    choosing._already_said.clear()
+    run_control._already_said.clear()
     worth = (compiler.InterpretedTime, "is_worth_compiling")
     return lambda seconds: monkeypatch.setattr(*worth, lambda _, seconds_left: seconds_left >= seconds)
 

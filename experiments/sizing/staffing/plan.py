@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ....engine.choosing import AutoEngine
 from ....foundation.arrays import Floats
 from ....foundation.compiler import compile_object, slowness
-from ....foundation.compiler.deciding import InterpretedTime
 from ....foundation.errors import SojournError, option
 from ....models.description.model import Model
 from ....models.description.parsing import limits
@@ -119,12 +119,10 @@ def _ample(runs: list[Run], work: list[Floats], targets: list[Target]) -> int:
 def _recursion(runs: list[Run], judge: Judge, most: int) -> Recursion:
     recursion, engine = Recursion(runs, judge.grid, judge.settings.until, most), judge.settings.engine
     seconds = len(judge.offered.jobs.arrival) * SECONDS_PER_JOB_IN_A_SEARCH * slowness()
-    if (
-        engine == "compiled"
-        or engine != "python"
-        and InterpretedTime(recursion.queue).is_worth_compiling(seconds)
-    ):
+    if engine == "compiled":
         compile_object(recursion.queue)
+    elif engine != "python":
+        AutoEngine(recursion.queue).compile_if_quicker_than(seconds)
     return recursion
 
 

@@ -130,8 +130,9 @@ class Memory:
 
     def free_since(self, mark: tuple[Any, ...]) -> None:
         sizes, slabs, objects, lists = mark
-        if self._object_words != sizes[0]:
+        if self._object_words != sizes[0] or len(self.objects) != len(objects):
             self._object_words, self._next_free, self._slab_end = sizes
+            ctypes.memset(self._next_free, 0, self._slab_end - self._next_free)  # A new list expects zeros.
             self._slabs, self.objects, self._lists = list(slabs), dict(objects), dict(lists)
             self._views_of_copies.clear()
 

@@ -131,6 +131,18 @@ class SharedLists:
             self._pairs[address].native.replace(self._pairs[address].items)
         self.forget_unheld(addresses)
 
+    def mark(self) -> list[Pair]:
+        """The lists that are shared now, for `go_back_to`."""
+        self.forget_unheld()
+        return list(self._pairs.values())
+
+    def go_back_to(self, mark: list[Pair]) -> None:
+        """The compiled lists have been restored. Forget the Python lists that were given out since."""
+        if self._pairs:
+            kept = set(map(id, mark))
+            self._forget([address for address, pair in self._pairs.items() if id(pair) not in kept])
+            self._copy_to_python(self._pairs)
+
     def forget_unheld(self, addresses: Iterable[int] | None = None) -> None:
         """Drop the Python lists that only we hold. That may free the lists inside them, so it is repeated."""
         among = list(self._pairs if addresses is None else addresses)

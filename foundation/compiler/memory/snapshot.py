@@ -15,7 +15,7 @@ WORDS_IN_A_LINE = CACHE_LINE // WORD
 
 
 class Snapshot:
-    """The state of a compiled object, and of all that it holds. Only Sojourn's own classes may be in it.
+    """The state of a compiled object, and of all that it holds.
 
     Attributes that are not compiled fields get their old values back too. But if such a value is a Python
     list or another object that was changed in place, it stays changed.
@@ -31,7 +31,7 @@ class Snapshot:
 
     def _take(self) -> None:
         memory = self._memory
-        memory.room_made = []
+        memory.room_made, self._shared = [], memory._shared.mark()
         self._mark, self._objects = memory.mark(), dict(memory.objects)
         self._attributes = [(vars(each), dict(vars(each))) for each in self._objects.values()]
         # All lists are moved into one block, with the empty ones last. One copy then restores all the items.
@@ -54,7 +54,7 @@ class Snapshot:
         for words, saved in self._copies:
             words[:] = saved
         for attributes, values in self._attributes:
-            if len(attributes) > 2:  # Each view has two attributes that never change.
+            if len(attributes) + len(values) > 4:  # Each view has two attributes that never change.
                 attributes.clear()
                 attributes.update(values)
         grown = []
@@ -63,11 +63,13 @@ class Snapshot:
                 if len(block) < min(native.room, MAX_ITEMS_COPIED):
                     grown.append((native, min(native.room, MAX_ITEMS_COPIED)))
                 native.block = block
+        memory._shared.go_back_to(self._shared)
         if grown or room_made:
             # Making room is a slow call to Python. Do it now, so that the following runs need not.
-            for view, method, arguments in room_made:
-                if self._objects.get(view._native_address) is view:
-                    memory.make_room(view, method, arguments)
+            with memory.run():
+                for view, method, arguments in room_made:
+                    if self._objects.get(view._native_address) is view:
+                        memory.make_room(view, method, arguments)
             for native, room in grown:
                 native.make_room(room - len(native))
             self._take()

@@ -7,6 +7,7 @@ import weakref
 import pytest
 
 import sojourn
+from sojourn.engine import choosing
 from sojourn.experiments.running import engines
 from sojourn.foundation.compiler import cache, deciding
 from sojourn.models.building.inputs import Inputs
@@ -24,7 +25,7 @@ class Machine:
         monkeypatch.setattr(deciding, "_seconds_to_translate", lambda _: SECONDS_TO_COMPILE)
         monkeypatch.setattr(cache, "is_cached", lambda _: False)
         monkeypatch.setattr(engines, "slowness", lambda: 1)
-        monkeypatch.setattr(engines, "compile_object", self.compiled.append)
+        monkeypatch.setattr(choosing, "compile_object", self.compiled.append)
         self.start_new_process()
 
     def clock(self):

@@ -64,7 +64,7 @@ def test_compiled_and_measured_in_several_periods():
 
 @pytest.mark.parametrize("servers", [1, 3, 40, "inf"])
 def test_the_compiled_recursion_gives_the_table_of_jobs(servers, monkeypatch):
-    monkeypatch.setattr(recursion, "seconds_to_compile", lambda *_: 0.0)
+    monkeypatch.setattr(recursion, "SECONDS_PER_STEP_INTERPRETED", 1.0)
     trace = generated_trace(4, 1500, 50 if servers in (40, "inf") else servers)
     plain = sojourn.replay(trace, servers=servers, engine="python", keep_jobs=True)
     assert sojourn.replay(trace, servers=servers).jobs.equals(plain.jobs)
