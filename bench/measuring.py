@@ -15,7 +15,7 @@ from ..eventlists.instruments.stopwatch import Stopwatch
 from ..eventlists.libraries.library_list import library_class
 from ..eventlists.registry import Choice, is_library
 from ..foundation import progress
-from ..foundation.compilable import as_array
+from ..foundation.arrays import as_array
 from .results import MIN_REPEATS, OK
 from .runs import OverBudget, Run, Setup
 from .tasks import Task

@@ -2,8 +2,9 @@
 
 import math
 
-from ..foundation.compilable import Compilable, cold, summarize
+from ..foundation.compilable import Compilable, cold
 from ..foundation.errors import SojournError
+from ..foundation.intrinsics import summarize
 
 
 class Tally(Compilable):

@@ -10,17 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..foundation.compilable import (
-    Compilable,
-    as_array,
-    cold,
-    float_bits,
-    interpreted,
-    is_compiled,
-    load,
-    makes_room,
-)
+from ..foundation.arrays import as_array, load
+from ..foundation.compilable import Compilable, cold, interpreted, makes_room
 from ..foundation.errors import SojournError
+from ..foundation.intrinsics import float_bits, is_compiled
 
 # A value's bin number is the exponent of its float and the first 7 bits of the fraction, so no logarithm is
 # computed. That gives 128 bins between each number and its double, each at most 0.8% wide.

@@ -17,15 +17,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..foundation.compilable import (
-    cold,
-    entry_point,
-    interpreted,
-    is_compiled,
-    load,
-    makes_room,
-    wrapping_add,
-)
+from ..foundation.arrays import load
+from ..foundation.compilable import cold, entry_point, interpreted, makes_room
+from ..foundation.intrinsics import is_compiled, wrapping_add
 from .streams import Stream, Supply
 
 BLOCK = 512

@@ -9,7 +9,8 @@ Costs: insert, remove_first and cancel are O(log n). Looking at the first event 
 import math
 from typing import Any
 
-from ..foundation.compilable import permanent, pick, prefetch, prefetch_item
+from ..foundation.compilable import permanent
+from ..foundation.intrinsics import pick, prefetch, prefetch_item
 from .base import UNUSED, Event, EventList
 
 ROOT = 3  # so that every group of siblings starts at a multiple of 4

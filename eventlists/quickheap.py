@@ -14,7 +14,8 @@ New events first collect in an inbox, because finding the buckets of many events
 import math
 from typing import Any
 
-from ..foundation.compilable import cold, count_above, hot, move_below, permanent
+from ..foundation.compilable import cold, hot, permanent
+from ..foundation.intrinsics import count_above, move_below
 from .base import Event
 from .parts.front import MAX_SORTED
 from .parts.keyed_buckets import KeyedBucket, KeyedBucketList

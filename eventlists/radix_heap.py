@@ -12,7 +12,8 @@ The paper's keys are integers. Here they are the bits of the times, which have t
 
 from typing import Any
 
-from ..foundation.compilable import bit_length, float_bits, hot, permanent
+from ..foundation.compilable import hot, permanent
+from ..foundation.intrinsics import bit_length, float_bits
 from .base import Event
 from .parts.keyed_buckets import KeyedBucketList
 from .parts.pictures import bits_label, bucket_picture, front_row

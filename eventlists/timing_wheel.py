@@ -13,7 +13,8 @@ no length of tick to choose, and the hand jumps over the empty slots.
 
 from typing import Any
 
-from ..foundation.compilable import bit_length, cold, float_bits, permanent
+from ..foundation.compilable import cold, permanent
+from ..foundation.intrinsics import bit_length, float_bits
 from .base import Event, EventList
 from .parts.buckets import Batch, Buckets
 from .parts.front import Front

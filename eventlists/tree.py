@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..foundation.compilable import pick, prefetch
+from ..foundation.intrinsics import pick, prefetch
 from ..foundation.pool import Pool
 from .base import Event, EventList
 from .parts.nodes import KeyNode, check_search_tree

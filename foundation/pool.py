@@ -4,7 +4,8 @@ import inspect
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
-from .compilable import Compilable, add_new, makes_room
+from .arrays import add_new
+from .compilable import Compilable, makes_room
 from .errors import SojournError
 
 T = TypeVar("T", bound=Compilable)

@@ -9,7 +9,8 @@ from typing import Any, cast
 
 from ...engine.scheduler import Notice
 from ...eventlists.base import Event, EventList
-from ...foundation.compilable import Compilable, add_new, entry_point, hot, load
+from ...foundation.arrays import add_new, load
+from ...foundation.compilable import Compilable, entry_point, hot
 from .increments import RandomNumbers
 
 MIN_OPERATIONS = 20_000  # in one repeat, which also has at least one for each pending event

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...eventlists.base import EventList
-from ...foundation.compilable import load
+from ...foundation.arrays import load
 from .base import Workload
 from .increments import RandomNumbers
 from .models import Phold, WholeModel

@@ -8,7 +8,8 @@ from ...engine.scheduler import Notice
 from ...engine.sets import Fifo
 from ...engine.simulation import Simulation
 from ...eventlists.base import EventList
-from ...foundation.compilable import entry_point, event_routine, load
+from ...foundation.arrays import load
+from ...foundation.compilable import entry_point, event_routine
 from .base import Workload
 from .increments import RandomNumbers
 

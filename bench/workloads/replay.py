@@ -21,7 +21,7 @@ from ...eventlists.instruments.recording import (
     read_records,
 )
 from ...foundation import progress
-from ...foundation.compilable import load
+from ...foundation.arrays import load
 from ...foundation.errors import SojournError, quoted
 from .base import Workload
 

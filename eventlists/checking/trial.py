@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TextIO
 
-from ...foundation.compilable import Compilable, add_new, entry_point
+from ...foundation.arrays import add_new
+from ...foundation.compilable import Compilable, entry_point
 from ...foundation.errors import printable
 from ...foundation.own_code import describe_failure
 from ..base import Event, EventList

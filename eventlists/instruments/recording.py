@@ -15,7 +15,8 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ...foundation.compilable import as_array, interpreted
+from ...foundation.arrays import as_array
+from ...foundation.compilable import interpreted
 from ...foundation.errors import SojournError
 from ...foundation.files import written_whole
 from ..base import Event, EventList

@@ -5,7 +5,8 @@ from __future__ import annotations
 import ctypes
 import time
 
-from ...foundation.compilable import Compilable, call_c, interpreted, is_compiled
+from ...foundation.compilable import Compilable, interpreted
+from ...foundation.intrinsics import call_c, is_compiled
 from ..base import Event, EventList
 from ..libraries.library_list import address_of
 from .wrapper import Wrapper

@@ -18,8 +18,9 @@ import os
 import timeit
 from typing import Any
 
-from ...foundation.compilable import Compilable, call_c, entry_point
+from ...foundation.compilable import Compilable, entry_point
 from ...foundation.errors import SojournError, printable, quoted
+from ...foundation.intrinsics import call_c
 from ..base import Event, EventList
 
 FUNCTIONS = ("sojourn_new", "sojourn_insert", "sojourn_first", "sojourn_remove_first", "sojourn_cancel")

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import itertools
 
-from ...foundation.compilable import Compilable, cold, permanent, prefetch, prefetch_item
+from ...foundation.compilable import Compilable, cold, permanent
+from ...foundation.intrinsics import prefetch, prefetch_item
 from ..base import UNUSED, Event
 
 CHUNK_BITS = 3

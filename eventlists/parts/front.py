@@ -5,7 +5,8 @@ for example when they all have the same time, and an insert into the array would
 has a maximum length, and further events go to a heap.
 """
 
-from ...foundation.compilable import Compilable, cold, count_above, permanent
+from ...foundation.compilable import Compilable, cold, permanent
+from ...foundation.intrinsics import count_above
 from ..base import UNUSED, Event
 from ..heap4 import FourAryHeap
 

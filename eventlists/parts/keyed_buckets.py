@@ -10,7 +10,8 @@ is dropped later: when it reaches the front, or when the whole structure is rebu
 
 from __future__ import annotations
 
-from ...foundation.compilable import Compilable, cold, hot, permanent, prefetch, prefetch_item
+from ...foundation.compilable import Compilable, cold, hot, permanent
+from ...foundation.intrinsics import prefetch, prefetch_item
 from ..base import Event, EventList
 from .front import Front
 

@@ -7,7 +7,7 @@ import struct
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from ...foundation.compilable import float_bits
+from ...foundation.intrinsics import float_bits
 from ..base import Event
 
 T = TypeVar("T")

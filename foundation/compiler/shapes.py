@@ -145,13 +145,9 @@ def shape_of(annotation: Any, bindings: dict[Any, Shape]) -> Shape | None:
             return None
         if isinstance(first, ObjectOf):
             return ObjectOf(first.kind, first.arguments, True)
-        return (
-            OptionalOf(str(first))
-            if first in (INT, FLOAT, BOOL)
-            else first
-            if type(first) is EnumOf
-            else None
-        )
+        if first in (INT, FLOAT, BOOL):
+            return OptionalOf(str(first))
+        return first if type(first) is EnumOf else None
     if isinstance(origin, EnumType) and origin.__members__ and not issubclass(origin, Flag):
         return EnumOf(origin)  # type: ignore[arg-type]
     if origin in (list, deque) and len(parts) == 1 and parts[0] != NONE and words_in(parts[0]) == 1:
@@ -259,8 +255,3 @@ def signature_of(function: Callable[..., Any], bindings: dict[Any, Shape], is_me
         parameters = {name: LARGE_INT if each == INT else each for name, each in parameters.items()}
         result = LARGE_INT if result == INT else result
     return Signature(parameters, result)
-
-
-def find(kind: type, name: str) -> tuple[Any, type] | None:
-    """A class attribute, and the class that defines it."""
-    return next(((vars(each)[name], each) for each in kind.__mro__ if name in vars(each)), None)

@@ -10,18 +10,9 @@ from math import inf
 
 import numpy as np
 
-from ...foundation.compilable import (
-    Compilable,
-    as_array,
-    cold,
-    float_bits,
-    interpreted,
-    is_compiled,
-    load,
-    makes_room,
-    permanent,
-    pick,
-)
+from ...foundation.arrays import as_array, load
+from ...foundation.compilable import Compilable, cold, interpreted, makes_room, permanent
+from ...foundation.intrinsics import float_bits, is_compiled, pick
 from ..statistics.job_counters import JobCounters
 
 MIN_ARRIVALS_FOR_NUMPY = 64

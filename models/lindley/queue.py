@@ -12,16 +12,8 @@ from math import inf
 import numpy as np
 
 from ...engine.streams import Stream
-from ...foundation.compilable import (
-    Compilable,
-    as_array,
-    cold,
-    entry_point,
-    interpreted,
-    load,
-    makes_room,
-    permanent,
-)
+from ...foundation.arrays import as_array, load
+from ...foundation.compilable import Compilable, cold, entry_point, interpreted, makes_room, permanent
 from ..statistics.job_counters import too_many_present
 from .classes import ClassCounting
 from .counting import BLOCK, Counting

@@ -21,8 +21,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.choosing import AutoEngine
-from ...foundation.arrays import Floats
-from ...foundation.compilable import Compilable, entry_point, load
+from ...foundation.arrays import Floats, load
+from ...foundation.compilable import Compilable, entry_point
 from ...foundation.compiler import is_native, slowness
 from .tournament import ROOT, Tournament
 

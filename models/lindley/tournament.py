@@ -9,7 +9,9 @@ from math import inf
 
 import numpy as np
 
-from ...foundation.compilable import Compilable, as_array, load, makes_room, permanent, pick
+from ...foundation.arrays import as_array, load
+from ...foundation.compilable import Compilable, makes_room, permanent
+from ...foundation.intrinsics import pick
 
 ROOT = 1
 

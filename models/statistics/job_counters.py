@@ -6,18 +6,10 @@ import numpy as np
 
 from ...engine.counters import Tally, TimeAverage
 from ...engine.percentiles import LogHistogram
-from ...foundation.compilable import (
-    Compilable,
-    as_array,
-    cold,
-    hand_over,
-    load,
-    makes_room,
-    permanent,
-    reserve,
-    summarize,
-)
+from ...foundation.arrays import as_array, hand_over, load, reserve
+from ...foundation.compilable import Compilable, cold, makes_room, permanent
 from ...foundation.errors import SojournError
+from ...foundation.intrinsics import summarize
 from ..network.outcomes import OUTCOMES
 from .period_log import PeriodLog
 from .periods import Periods

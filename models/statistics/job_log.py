@@ -5,7 +5,8 @@ from math import nan
 import numpy as np
 from numpy.typing import NDArray
 
-from ...foundation.compilable import Compilable, as_array, cold, permanent
+from ...foundation.arrays import as_array
+from ...foundation.compilable import Compilable, cold, permanent
 from ..network.jobs import Job
 from ..network.outcomes import COMPLETED, IN_SYSTEM
 

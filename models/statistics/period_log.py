@@ -6,7 +6,8 @@ only once, when the run is over.
 
 from ...engine.counters import Tally
 from ...engine.percentiles import LogHistogram
-from ...foundation.compilable import Compilable, cold, hand_over
+from ...foundation.arrays import hand_over
+from ...foundation.compilable import Compilable, cold
 from .periods import COLUMNS, DISTRIBUTIONS, Periods
 
 

@@ -7,7 +7,7 @@ import pytest
 MODELS = """
 import random
 from sojourn import Simulation, event_routine, interpreted
-from sojourn.foundation.compilable import is_compiled
+from sojourn.foundation.intrinsics import is_compiled
 
 TICKS = 0
 print("loading")

@@ -4,7 +4,8 @@ import pytest
 import sojourn
 from sojourn.engine.streams import Stream, generator, recorded
 from sojourn.engine.ziggurat import ExponentialStream, LognormalStream, is_lognormal_exact
-from sojourn.foundation.compilable import Compilable, as_array, entry_point
+from sojourn.foundation.arrays import as_array
+from sojourn.foundation.compilable import Compilable, entry_point
 from sojourn.foundation.compiler import compile_object
 
 

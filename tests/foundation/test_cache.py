@@ -3,8 +3,12 @@
 import os
 import subprocess
 import sys
+from operator import attrgetter
 
 import pytest
+
+from sojourn.foundation.compilable import Compilable, entry_point
+from sojourn.foundation.compiler.program import Program
 
 PROGRAM = """
 import math, sys
@@ -65,3 +69,31 @@ def test_the_cache_is_used_rebuilt_when_damaged_and_never_stale(start, tmp_path)
 
 def test_it_runs_where_no_cache_can_be_written(start, tmp_path):
     assert output_of(start(cache=tmp_path / "program.py" / "cache")) == "6 compiled"
+
+
+RUNS, LIMIT = 0, 5
+
+
+class Shop(Compilable):
+    opened = 0
+    price = 2.0
+    weight = 1.0
+
+    def initialize(self) -> None:
+        global RUNS
+        RUNS += 1
+        Shop.opened += 1
+
+    @entry_point
+    def takings(self) -> float:
+        return LIMIT * self.price + max(map(attrgetter("weight"), (self,)))
+
+
+def test_only_a_number_that_compiled_code_reads_asks_for_new_code(monkeypatch):
+    digests = [Program.of(Shop()).digest]
+    Shop().initialize()
+    assert Program.of(Shop()).digest == digests[0]
+    for owner, name in ((Shop, "price"), (Shop, "weight"), (sys.modules[__name__], "LIMIT")):
+        monkeypatch.setattr(owner, name, 7.0)
+        digests.append(Program.of(Shop()).digest)
+    assert len(set(digests)) == 4

@@ -6,6 +6,7 @@ import weakref
 import numpy as np
 import pytest
 
+from sojourn.foundation.arrays import reserve
 from sojourn.foundation.compilable import (
     Compilable,
     EventSubject,
@@ -14,7 +15,6 @@ from sojourn.foundation.compilable import (
     entry_point,
     event_routine,
     interpreted,
-    reserve,
 )
 from sojourn.foundation.compiler import compile_object, is_native
 from sojourn.foundation.pool import Pool

@@ -6,17 +6,10 @@ import random
 
 import pytest
 
-from sojourn.foundation.compilable import (
-    Compilable,
-    bit_length,
-    call_c,
-    count_above,
-    entry_point,
-    move_below,
-    summarize,
-)
+from sojourn.foundation.compilable import Compilable, entry_point
 from sojourn.foundation.compiler import cache, compile_object
 from sojourn.foundation.compiler.translation.operations import vectors
+from sojourn.foundation.intrinsics import bit_length, call_c, count_above, move_below, summarize
 
 
 class Primitives(Compilable):

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from ....engine.streams import Stream
-from ....foundation.arrays import Floats
-from ....foundation.compilable import Compilable, as_array, entry_point, load
+from ....foundation.arrays import Floats, as_array, load
+from ....foundation.compilable import Compilable, entry_point
 from ....models.behaviours.jobs.reneging import patience_stream
 from ....models.building.inputs import Inputs
 from ....models.building.ticks import lattice_of

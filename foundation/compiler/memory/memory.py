@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compilable import Compilable, NotCompilable, float_bits
+from ...compilable import Compilable, NotCompilable
+from ...intrinsics import float_bits
 from .. import shapes
 from ..large_ints import INT64
 from ..places import header_words

@@ -14,7 +14,7 @@ from typing import Any
 
 from ...compilable import Compilable
 from ..shapes import ALLOWED, ROUTINE, SUBJECT, ListOf, ObjectOf, Shape, annotations_of, layout
-from .names import MISSING, TABLES, is_library, is_ours, members
+from .names import MISSING, TABLES, class_attribute, is_library, is_ours, members
 
 IN_PYTHON = "Do that in a method marked @interpreted, which compiled code can call."
 SUBJECTS = (
@@ -148,7 +148,7 @@ def no_such_method(kind: type, name: str, known: Sequence[str]) -> str:
 
 def not_a_field(kind: type, name: str) -> str:
     """Why compiled code cannot use or set this attribute."""
-    title, member = f"{kind.__name__}.{name}", members(kind).get(name, (MISSING,))[0]
+    title, member = f"{kind.__name__}.{name}", class_attribute(kind, name)
     annotation = next((each[name] for each in map(annotations_of, kind.__mro__) if name in each), MISSING)
     if isinstance(member, staticmethod | classmethod):
         return f"compiled code cannot call the {type(member).__name__} {title} here. Make it a plain method."

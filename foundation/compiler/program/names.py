@@ -35,11 +35,15 @@ def is_library(thing: Any) -> bool:
     """Whether a class or function is from Python's library, or is unannotated code of an installed one."""
     if (thing.__module__ or "").partition(".")[0] in sys.stdlib_module_names:
         file = getattr(getattr(thing, "__code__", None), "co_filename", None)
-        return file is None or file.startswith(
-            ("<frozen", os.path.dirname(os.__file__))
-        )  # a user may call a file queue.py
-    is_installed = isinstance(thing, FunctionType) and "site-packages" in thing.__code__.co_filename
-    return is_installed and not inspect.get_annotations(thing) and "." not in thing.__qualname__
+        # The name is not enough, because a user may call a file queue.py.
+        return file is None or file.startswith(("<frozen", os.path.dirname(os.__file__)))
+    in_library = isinstance(thing, FunctionType) and is_installed(thing.__code__.co_filename)
+    return in_library and not inspect.get_annotations(thing) and "." not in thing.__qualname__
+
+
+def is_installed(file: str) -> bool:
+    """Whether a file belongs to an installed library, which its user cannot change."""
+    return "site-packages" in file or "dist-packages" in file
 
 
 def members(kind: type) -> dict[str, tuple[Any, type]]:
@@ -52,6 +56,20 @@ def _members_now(kind: type) -> dict[str, tuple[Any, type]]:
 
 
 _our_members = functools.cache(_members_now)
+
+
+def class_attribute(kind: type, name: str) -> Any:
+    """What a class has under this name, as it is written in the class body. MISSING if there is nothing."""
+    return members(kind).get(name, (MISSING,))[0]
+
+
+def is_static(kind: type, name: str) -> bool:
+    return isinstance(inspect.getattr_static(kind, name, None), staticmethod | type)
+
+
+def is_method_of(holder: Any, name: str) -> bool:
+    """Whether a function that is named as `holder.name` is a method of a Compilable, and so takes `self`."""
+    return isinstance(holder, type) and issubclass(holder, Compilable) and not is_static(holder, name)
 
 
 def marked(classes: Iterable[type], mark: str) -> list[Method]:

@@ -8,15 +8,25 @@ through the bytecode. It goes by name alone, and may therefore find a little too
 from __future__ import annotations
 
 import functools
-import inspect
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from types import FunctionType, ModuleType
 from typing import Any
 
-from ...compilable import Compilable
 from ..shapes import ObjectOf, layout
-from .names import MISSING, dotted_names, follow, is_library, is_ours, look_up, marked, members, names_in
+from .names import (
+    MISSING,
+    code_within,
+    dotted_names,
+    follow,
+    is_library,
+    is_method_of,
+    is_ours,
+    look_up,
+    marked,
+    members,
+    names_in,
+)
 from .watch import Watch
 
 # Python calls these for operators, so their names do not appear in the code that uses them.
@@ -79,11 +89,8 @@ class Reach:
             return
         for path, _ in dotted_names(function):
             holder = follow(function, path[:-1]) if len(path) > 1 else None
-            is_class = isinstance(holder, type) and issubclass(holder, Compilable)
-            is_method = is_class and not isinstance(
-                inspect.getattr_static(holder, path[-1], None), staticmethod
-            )
-            self._add(follow(function, path), holder if is_method else None, is_named_by_user=True)
+            owner = holder if is_method_of(holder, path[-1]) else None
+            self._add(follow(function, path), owner, is_named_by_user=True)
             self._watch_name(function, path)
             if isinstance(module := follow(function, path), ModuleType):  # as in `options = settings`
                 for name in (each for each in names if each in vars(module)):
@@ -100,6 +107,11 @@ class Reach:
             if len(path) == 1 and not in_closure:
                 read = functools.partial(function.__globals__.get, path[0], MISSING)  # the same, but quicker
             self.constants.add(".".join(path), read)
+
+    def names(self) -> set[str]:
+        """All that these functions may read by name. A text counts too, as in `attrgetter("weight")`."""
+        codes = (code for function in self.functions for code in code_within(function.__code__))
+        return self.attributes | {each for code in codes for each in code.co_consts if isinstance(each, str)}
 
     def class_constants(self) -> Iterator[tuple[str, Any]]:
         """The attributes of users' classes that these functions may read, other than fields."""

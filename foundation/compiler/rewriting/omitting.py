@@ -9,7 +9,7 @@ from __future__ import annotations
 import ast
 from collections.abc import Collection, Iterator
 
-from ...compilable import is_compiled
+from ...intrinsics import is_compiled
 from .source import Scope, fill
 
 BLOCKS = ("body", "orelse", "finalbody", "handlers", "cases")

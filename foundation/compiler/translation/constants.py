@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import inspect
 import numbers
 import operator
 from collections import defaultdict
@@ -21,10 +20,10 @@ from numba.core import ir, ir_utils
 
 from ...compilable import Compilable
 from ..program import advice
-from ..program.names import MISSING, TABLES, attribute_of, is_ours
+from ..program.names import MISSING, TABLES, attribute_of, is_method_of, is_ours, is_static
 from ..rewriting import rewritten, stand_ins
 from ..shapes import ObjectOf, layout
-from .inference.object_types import Global, Refusal
+from .inference.object_types import Refusal, typed_global
 from .inference.tables import NotATable, frozen
 from .lowering.units import under_way
 from .operations.substitution import names_read
@@ -91,9 +90,8 @@ class _Resolution:
                 statement.value = copy.copy(self.known[value.name])  # it is carried past an `if ... else`
             if name[0] == "$" and isinstance(statement.value, ir.Global | ir.FreeVar | ir.Const):
                 values[name].append(statement.value.value)
-                if [each is statement.value.value for each in values[name]] == [True] * len(
-                    definitions[name]
-                ):
+                is_last = len(values[name]) == len(definitions[name])
+                if is_last and all(each is statement.value.value for each in values[name]):
                     self.known[name] = statement.value
 
     def _looked_up(self, value: ir.Expr, definitions: Any) -> tuple[str, Any] | None:
@@ -116,18 +114,10 @@ class _Resolution:
             return title, _DictMethod(holder, value.attr)
         elif holder is not MISSING:
             found = attribute_of(holder, value.attr)
-            is_method = (
-                isinstance(holder, type)
-                and issubclass(holder, Compilable)
-                and not _is_static(holder, value.attr)
-            )
-            if isinstance(found, property) or (
-                callable(found) and (is_method or not isinstance(found, FunctionType | type))
-            ):
+            is_plain = isinstance(found, FunctionType | type) and not is_method_of(holder, value.attr)
+            if isinstance(found, property) or (callable(found) and not is_plain):
                 return None
-        elif [getattr(each, "index", None) for each in definitions[source.name] if type(each) is ir.Arg] == [
-            0
-        ]:
+        elif any(type(each) is ir.Arg and each.index == 0 for each in definitions[source.name]):  # `self`
             title = source.name
             found = self._class_constant(value.attr) if len(definitions[source.name]) == 1 else MISSING
         return None if found is MISSING else (f"{title}.{value.attr}", found)
@@ -139,7 +129,7 @@ class _Resolution:
             return MISSING
         classes = program.present(shape.kind)
         value = getattr(shape.kind, name, MISSING)
-        is_constant = isinstance(value, (tuple, frozenset, Enum, *TABLES)) or _is_static(shape.kind, name)
+        is_constant = isinstance(value, (tuple, frozenset, Enum, *TABLES)) or is_static(shape.kind, name)
         if not is_constant or any(name in layout(ObjectOf(each)) for each in (shape.kind, *classes)):
             return MISSING
         if any(getattr(each, name) is not value for each in classes):
@@ -202,7 +192,7 @@ class _Resolution:
         """The constant as Numba is given it, which for a table depends on how it is used."""
         value, name = source.value, source.name
         if isinstance(value, FunctionType) or (isinstance(value, type) and issubclass(value, Compilable)):
-            return ir.Global(name, Global(value), source.loc)
+            return ir.Global(name, typed_global(value), source.loc)
         if isinstance(value, ModuleType) or is_ours(self.translation.unit.function):
             return source
         try:
@@ -232,13 +222,9 @@ class _Resolution:
             return "other"
         if value.op == "call":
             called = self._value(value.func)
-            return (
-                "len"
-                if called is len
-                else "loop"
-                if any(called is each for each in (enumerate, zip))
-                else "other"
-            )
+            if called is enumerate or called is zip:
+                return "loop"
+            return "len" if called is len else "other"
         if value.op == "binop" and value.fn is operator.contains:
             return "in"
         if value.op == "getattr":
@@ -248,7 +234,3 @@ class _Resolution:
 
 def _is_name(value: Any) -> bool:
     return isinstance(value, ir.Global | ir.FreeVar)
-
-
-def _is_static(kind: type, name: str) -> bool:
-    return isinstance(inspect.getattr_static(kind, name, None), staticmethod | type)

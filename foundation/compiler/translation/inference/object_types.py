@@ -16,6 +16,7 @@ from numba.core.typing.typeof import typeof, typeof_impl
 from ....compilable import NotCompilable
 from ... import shapes
 from ...program import advice, is_ours
+from ...program.names import class_attribute, members
 from ...shapes import ListOf, ObjectOf, Shape
 from .. import list_methods
 from .enums import MemberType
@@ -239,14 +240,19 @@ class _ListAndIndex(models.StructModel):
         )
 
 
-class Global:
-    """Stands in for a global function or class in the copy of a function that Numba reads."""
+class Typed:
+    """Stands in for a constant in the code that Numba reads, so that we choose its type."""
 
-    def __init__(self, value: Any) -> None:
-        self.type = ClassValueType(value) if isinstance(value, type) else FunctionValueType(value)
+    def __init__(self, value: Any, kind: Any) -> None:
+        self.value = value
+        self.type = kind
 
 
-typeof_impl.register(Global)(lambda value, context: value.type)
+def typed_global(value: type | FunctionType) -> Typed:
+    return Typed(value, ClassValueType(value) if isinstance(value, type) else FunctionValueType(value))
+
+
+typeof_impl.register(Typed)(lambda value, context: value.type)
 typeof_impl.register(Table)(lambda value, context: ListType(value.shape))
 
 
@@ -305,7 +311,7 @@ def require_fit(kind: Any, shape: Shape, place: str, loc: Any = None) -> None:
 
 def method_of(kind: type, name: str) -> tuple[FunctionType, type]:
     """A method or a property's getter, and the class that defines it."""
-    member, owner = shapes.find(kind, name) or (None, kind)
+    member, owner = members(kind).get(name, (None, kind))
     function = member.fget if isinstance(member, property) else member
     if not isinstance(function, FunctionType):
         raise Refusal(f"{kind.__name__} has no method {name}")
@@ -313,7 +319,7 @@ def method_of(kind: type, name: str) -> tuple[FunctionType, type]:
 
 
 def has_method(kind: type, name: str) -> bool:
-    return isinstance((shapes.find(kind, name) or [None])[0], FunctionType)
+    return isinstance(class_attribute(kind, name), FunctionType)
 
 
 @functools.cache  # until the translation ends

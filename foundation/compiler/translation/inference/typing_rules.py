@@ -13,6 +13,7 @@ from numba.core.typing.typeof import typeof
 
 from ... import shapes
 from ...program import advice
+from ...program.names import class_attribute
 from .. import list_methods
 from .number_types import type_of_int
 from .object_types import (
@@ -47,7 +48,7 @@ class _ObjectAttributes(templates.AttributeTemplate):
         shape = value.shape
         if name in shapes.layout(shape):
             return numba_type(shapes.layout(shape)[name].shape)
-        member = (shapes.find(shape.kind, name) or [None])[0]
+        member = class_attribute(shape.kind, name)
         if isinstance(member, FunctionType):
             return MethodType(shape, name)
         if isinstance(member, property):

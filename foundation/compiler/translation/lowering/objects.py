@@ -15,6 +15,7 @@ from numba.core.imputils import (
 )
 
 from ... import shapes
+from ...program.names import class_attribute
 from ...shapes import ObjectOf
 from ..inference import object_types as rules
 from ..inference.number_types import LARGE, type_of_int
@@ -28,7 +29,7 @@ from .units import Unit
 def _field_at(emit: Emitter, value: Any, shape: ObjectOf, name: str) -> tuple[Any, shapes.Shape, str]:
     field = shapes.layout(shape)[name]
     for kind in emit.program.reach.users_classes:
-        is_calculated = isinstance((shapes.find(kind, name) or [None])[0], property)
+        is_calculated = isinstance(class_attribute(kind, name), property)
         if issubclass(kind, shape.kind) and (is_calculated or rules.has_method(kind, "__getattribute__")):
             raise Refusal(
                 f"{shape}.{name} is declared as a field, but {kind.__name__} calculates it on each use. "
@@ -45,7 +46,7 @@ def _get_attribute(context: Any, builder: Any, kind: ObjectType, value: Any, nam
     if name in shapes.layout(shape):
         field, distance = _field_at(emit, value, shape, name), emit.program.distance_to(shape, name)
         return emit.load(*field) if distance is None else builder.gep(value, [INT64(distance)])
-    member = (shapes.find(shape.kind, name) or [None])[0]
+    member = class_attribute(shape.kind, name)
     if isinstance(member, property):
         return emit.call_method(value, shape, name, [])
     if not isinstance(member, int | float):

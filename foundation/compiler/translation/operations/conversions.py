@@ -12,7 +12,7 @@ from ...calculating import TOO_LARGE
 from ..inference.number_types import BOOL, FLOAT, INT, NONE, Either, WideInt, alternatives
 from ..inference.object_types import SubjectType, describe
 from ..lowering.emit import DOUBLE, INT64, Emitter
-from .plans import cast, from_word, holds
+from .plans import by_alternative, cast
 
 FLOAT_BITS = 53  # a float holds every int up to 2**53 exactly
 
@@ -90,20 +90,14 @@ def _holder(kind: Any, choices: tuple[Any, ...]) -> Any:
 @lower_cast(Either, types.Boolean)
 def _from_either(context: Any, builder: Any, source: Either, target: Any, value: Any) -> Any:
     emit = Emitter(context, builder)
-    tag, word = (builder.extract_value(value, part) for part in range(2))
     possible = [each for each in source.kinds if _holder(each, alternatives(target)) is not None]
-    for each in source.kinds:
-        if each not in possible:
-            found = "None" if each == NONE else f"a {describe(each)}"
-            message = f"a value of type {describe(target)} is needed here, but the value is {found}"
-            emit.fail_if(holds(emit, tag, each), TypeError, message)
-
-    def first_of(each: Any, *rest: Any) -> Any:
-        if rest:
-            return emit.choose(holds(emit, tag, each), lambda: first_of(each), lambda: first_of(*rest))
-        return cast(emit, from_word(emit, word, each), each, target)
-
-    return first_of(*possible)
+    message = f"a value of type {describe(target)} is needed here, but the value is "
+    errors = {
+        each: message + ("None" if each == NONE else f"a {describe(each)}")
+        for each in source.kinds
+        if each not in possible
+    }
+    return by_alternative(emit, value, possible, lambda kind, held: cast(emit, held, kind, target), errors)
 
 
 @lower_cast(Either, SubjectType)

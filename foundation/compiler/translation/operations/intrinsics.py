@@ -1,6 +1,6 @@
-"""The functions of `compilable` that become instructions. Their Python bodies serve the interpreter.
+"""The instructions for the functions of foundation/intrinsics.py. Their Python bodies serve the interpreter.
 
-To add one, write the function in compilable.py, and one rule here under `@intrinsic(function)`.
+To add one, write the function there, and one rule here under `@intrinsic(function)`.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.registry import cpu_target
 
-from .... import compilable
+from .... import intrinsics
 from ...shapes import WORD, ListOf, ObjectOf
 from ..inference.number_types import BOOL, FLOAT, INT, NONE, is_int, is_number
 from ..inference.object_types import ClassValueType, ListType, ObjectType
@@ -39,18 +39,18 @@ def intrinsic(function: Any) -> Callable[[Rule], Rule]:
     return register
 
 
-@intrinsic(compilable.is_compiled)
+@intrinsic(intrinsics.is_compiled)
 def _is_compiled() -> Plan:
     return constant(True)
 
 
-@intrinsic(compilable.float_bits)
+@intrinsic(intrinsics.float_bits)
 def _float_bits(number: Any) -> Plan | None:
     plan = Plan(INT, lambda emit, value: emit.builder.bitcast(value, INT64))
     return converting([number], [FLOAT], plan) if is_number(number) else None
 
 
-@intrinsic(compilable.bit_length)
+@intrinsic(intrinsics.bit_length)
 def _bit_length(number: Any) -> Plan | None:
     def build(emit: Emitter, value: Any) -> Any:
         builder = emit.builder
@@ -60,7 +60,7 @@ def _bit_length(number: Any) -> Plan | None:
     return converting([number], [INT], Plan(INT, build)) if is_int(number) else None
 
 
-@intrinsic(compilable.wrapping_add)
+@intrinsic(intrinsics.wrapping_add)
 def _wrapping_add(first: Any, second: Any) -> Plan | None:
     bits = max(bits_of(first), bits_of(second))
 
@@ -70,7 +70,7 @@ def _wrapping_add(first: Any, second: Any) -> Plan | None:
     return Plan(INT, build) if is_int(first) and is_int(second) else None
 
 
-@intrinsic(compilable.pick)
+@intrinsic(intrinsics.pick)
 def _pick(condition: Any, first: Any, second: Any) -> Plan | None:
     result = cpu_target.typing_context.unify_pairs(types.unliteral(first), types.unliteral(second))
 
@@ -84,12 +84,12 @@ def _pick(condition: Any, first: Any, second: Any) -> Plan | None:
     return converting([condition, first, second], [BOOL, result, result], Plan(result, build))
 
 
-@intrinsic(compilable.prefetch)
+@intrinsic(intrinsics.prefetch)
 def _prefetch(item: Any) -> Plan | None:
     return Plan(NONE, emit_prefetch) if isinstance(item, ObjectType) else None
 
 
-@intrinsic(compilable.prefetch_item)
+@intrinsic(intrinsics.prefetch_item)
 def _prefetch_item(items: Any, index: Any) -> Plan | None:
     def build(emit: Emitter, header: Any, position: Any) -> Any:
         offset = emit.builder.mul(position, INT64(WORD))
@@ -114,7 +114,7 @@ def _cast(wanted: Any, item: Any) -> Plan | None:
     return Plan(ObjectType(ObjectOf(wanted.kind)), build)
 
 
-@intrinsic(compilable.call_c)
+@intrinsic(intrinsics.call_c)
 def _call_c(address: Any, number: Any, item: Any) -> Plan | None:
     def build(emit: Emitter, target: Any, argument: Any, value: Any) -> Any:
         builder = emit.builder
@@ -127,7 +127,7 @@ def _call_c(address: Any, number: Any, item: Any) -> Plan | None:
     return converting([address, number, item], [INT, INT, item], Plan(item, build)) if is_admitted else None
 
 
-@intrinsic(compilable.move_below)
+@intrinsic(intrinsics.move_below)
 def _move_below(pivot: Any, keys: Any, items: Any, lower_keys: Any, lower_items: Any) -> Plan | None:
     lists = [keys, items, lower_keys, lower_items]
 
@@ -139,12 +139,12 @@ def _move_below(pivot: Any, keys: Any, items: Any, lower_keys: Any, lower_items:
     return Plan(NONE, build) if pivot == FLOAT and are_lists and items == lower_items else None
 
 
-@intrinsic(compilable.count_above)
+@intrinsic(intrinsics.count_above)
 def _count_above(keys: Any, key: Any) -> Plan | None:
     return Plan(INT, emit_count_above) if keys == ListType(ListOf("float")) and key == FLOAT else None
 
 
-@intrinsic(compilable.summarize)
+@intrinsic(intrinsics.summarize)
 def _summarize(values: Any, count: Any, origin: Any) -> Plan | None:
     result = types.UniTuple(FLOAT, 4)
 

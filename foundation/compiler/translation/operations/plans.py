@@ -59,20 +59,11 @@ def _for_each_alternative(rules: Sequence[Rule], function: Any, kinds: Any, inde
     result = _any_of([plan.result for plan in plans.values()])
 
     def build(emit: Emitter, *values: Any) -> Any:
-        tag, word = (emit.builder.extract_value(values[index], part) for part in range(2))
-        for each, message in errors.items():
-            emit.fail_if(holds(emit, tag, each), TypeError, message)
-
-        def case(each: Any) -> Any:
-            operands = (*values[:index], from_word(emit, word, each), *values[index + 1 :])
+        def case(each: Any, value: Any) -> Any:
+            operands = (*values[:index], value, *values[index + 1 :])
             return cast(emit, plans[each].build(emit, *operands), plans[each].result, result)
 
-        def first_of(each: Any, *rest: Any) -> Any:
-            if not rest:
-                return case(each)
-            return emit.choose(holds(emit, tag, each), lambda: case(each), lambda: first_of(*rest))
-
-        return first_of(*plans)
+        return by_alternative(emit, values[index], list(plans), case, errors)
 
     return None if result is None else Plan(result, build)
 
@@ -144,9 +135,23 @@ def cast(emit: Emitter, value: Any, kind: Any, wanted: Any) -> Any:
     return emit.context.cast(emit.builder, value, kind, wanted)
 
 
-def holds(emit: Emitter, tag: Any, kind: Any) -> Any:
-    """Whether the tag of an Either says that it holds a value of this type."""
-    return emit.builder.icmp_unsigned("==", tag, INT64(SCALARS.index(kind)))
+def by_alternative(
+    emit: Emitter, either: Any, kinds: list[Any], case: Callable[[Any, Any], Any], errors: dict[Any, str]
+) -> Any:
+    """`case(kind, value)` for the one of `kinds` that an Either holds. A kind in `errors` is a TypeError."""
+    tag, word = (emit.builder.extract_value(either, part) for part in range(2))
+
+    def holds(kind: Any) -> Any:
+        return emit.is_any(tag, [SCALARS.index(kind)])
+
+    def first_of(kind: Any, *rest: Any) -> Any:
+        if rest:
+            return emit.choose(holds(kind), lambda: first_of(kind), lambda: first_of(*rest))
+        return case(kind, from_word(emit, word, kind))
+
+    for kind, message in errors.items():
+        emit.fail_if(holds(kind), TypeError, message)
+    return first_of(*kinds)
 
 
 def from_word(emit: Emitter, word: Any, kind: Any) -> Any:

@@ -12,29 +12,17 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from numba.core import ir, utils
-from numba.core.typing.typeof import typeof_impl
 
-from .... import compilable
+from ....intrinsics import wrapping_add
 from ...program.advice import IN_PYTHON
 from ..inference.number_types import INT, LARGE, type_of_int
-from ..inference.object_types import Global, Refusal
+from ..inference.object_types import Refusal, Typed, typed_global
 from ..lowering.units import under_way
 from . import integers
 from .intrinsics import INTRINSICS
 from .members import with_members
 from .plans import OperationType, Plan, Rule
 from .table import ADMITTED, FOR_OUR_CODE, KEYWORDS, MAY_PRECEDE_A_MASK
-
-
-class Typed:
-    """A constant for which we choose the type, and not Numba."""
-
-    def __init__(self, value: Any, kind: Any) -> None:
-        self.value = value
-        self.type = kind
-
-
-typeof_impl.register(Typed)(lambda value, context: value.type)
 
 
 def operation(function: Any, rules: tuple[Rule, ...], loc: Any) -> ir.Global:
@@ -97,7 +85,7 @@ class _Substitution:
                 )
             return ir.Global("large", Typed(known, LARGE), loc)
         if isinstance(known, FunctionType) and isinstance(value, ir.Expr):
-            return ir.Global(known.__name__, Global(known), loc)  # as in `helpers.travel_time(...)`
+            return ir.Global(known.__name__, typed_global(known), loc)  # as in `helpers.travel_time(...)`
         if callable(known) and not isinstance(known, FunctionType) and not _is_exception(known):
             if known not in ADMITTED:
                 raise Refusal(f"compiled code cannot use {self._name_of(value)}. {IN_PYTHON}", loc)
@@ -114,8 +102,8 @@ class _Substitution:
         if isinstance(value, ir.Var):
             return self._known_value(self.definitions.get(value.name))
         if isinstance(value, ir.Const | ir.Global | ir.FreeVar):
-            is_wrapped = isinstance(value.value, Global)
-            return getattr(value.value.type, "function", None) if is_wrapped else value.value
+            is_wrapped = isinstance(value.value, Typed) and isinstance(value.value.value, FunctionType)
+            return value.value.value if is_wrapped else value.value
         if isinstance(value, ir.Expr) and value.op == "getattr":
             module = self._known_value(value.value)
             return getattr(module, value.attr, None) if isinstance(module, ModuleType) else None
@@ -160,7 +148,7 @@ class _Substitution:
             if function in MAY_PRECEDE_A_MASK or isinstance(value, ir.Var):
                 return self._is_only_masked(use.target.name)
             is_call = isinstance(value, ir.Expr) and value.op == "call"
-            return is_call and self._known_value(value.func) is compilable.wrapping_add
+            return is_call and self._known_value(value.func) is wrapping_add
 
         return bool(self.uses[name]) and all(map(leads_to_mask, self.uses[name]))
 

@@ -11,7 +11,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from ....compilable import SUMMED_AT_ONCE
+from ....intrinsics import SUMMED_AT_ONCE
 from ...machine import GROW_LIST, host
 from ...memory.native_list import ROOM
 from ...shapes import FLOAT, NONE, WORD, ListOf

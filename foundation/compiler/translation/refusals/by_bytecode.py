@@ -13,7 +13,7 @@ from typing import Any
 from ....compilable import Compilable
 from ...program import advice
 from ...program.advice import IN_PYTHON
-from ...program.names import MISSING, dotted_names, follow, is_library, is_ours
+from ...program.names import MISSING, dotted_names, follow, is_installed, is_library, is_ours
 from ...rewriting import has_source, rewritten
 from ..operations.intrinsics import INTRINSICS
 from ..operations.table import ADMITTED
@@ -175,9 +175,10 @@ def _why_not(name: str, value: Any, first: Any, function: FunctionType) -> str:
     if isinstance(value, FunctionType) and is_library(value):
         return f"compiled code cannot use {name}. {IN_PYTHON}"
     is_plain_class = isinstance(value, type) and not issubclass(value, Compilable | BaseException | tuple)
-    if is_plain_class and not (isinstance(value, EnumType) or is_library(value) or _is_installed(value)):
-        return advice.use_a_pool(value)
-    return ""
+    if not is_plain_class or isinstance(value, EnumType) or is_library(value):
+        return ""
+    file = getattr(sys.modules.get(value.__module__), "__file__", None) or ""
+    return "" if is_installed(file) else advice.use_a_pool(value)
 
 
 def _is_random(value: Any) -> bool:
@@ -191,7 +192,3 @@ def _is_random(value: Any) -> bool:
     return any(
         each in ("random", "_random", "secrets") or each.startswith("numpy.random") for each in modules
     )
-
-
-def _is_installed(kind: type) -> bool:
-    return "site-packages" in (getattr(sys.modules.get(kind.__module__), "__file__", None) or "")

@@ -7,7 +7,7 @@ from types import FunctionType
 
 from ....compilable import NotCompilable
 from ... import shapes
-from ...program import is_ours
+from ...program.names import is_installed, is_ours
 from ...program.obstacles import Obstacle, refusal
 from ...rewriting import has_source
 from ...shapes import ObjectOf
@@ -28,7 +28,6 @@ class Obstacles:
         self._translate = translate
         self._found = list(translation.program.obstacles)
         self._unplaced: list[Obstacle] = []
-        self._causes: list[Exception] = []
         if self._found:
             self._add_units_of_user()
 
@@ -38,7 +37,6 @@ class Obstacles:
             self._add_units_of_user()
         lines: set[int] = set()
         for _ in range(MAX_TRIES):
-            self._causes.append(error)
             found = self._obstacles_of(error, unit.function)
             if is_ours(unit.function):  # the fault is in a user's method that it calls
                 self._unplaced += [Obstacle(each.reason) for each in found]
@@ -56,9 +54,7 @@ class Obstacles:
     def raise_if_any(self) -> None:
         reasons = {each.reason for each in self._found}
         if found := self._found + [each for each in self._unplaced if each.reason not in reasons]:
-            error = refusal(found)
-            error.causes = self._causes
-            raise error
+            raise refusal(found)
 
     def _obstacles_of(self, error: Exception, function: FunctionType) -> list[Obstacle]:
         if isinstance(error, Refusals):
@@ -74,7 +70,7 @@ class Obstacles:
         for function, owner in self._translation.program.reach.named_by_users.items():
             if getattr(owner, "__parameters__", ()) or any(each.function is function for each in units):
                 continue
-            if "site-packages" in function.__code__.co_filename:  # the user cannot mend a library
+            if is_installed(function.__code__.co_filename):
                 continue
             try:
                 signature = shapes.signature_of(function, {}, is_method=owner is not None)
