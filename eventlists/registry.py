@@ -7,7 +7,7 @@ import re
 from importlib import import_module
 
 from ..foundation.errors import SojournError, quoted, unknown_name
-from ..foundation.own_code import describe_failure, named_in_file
+from ..foundation.own_code import FILE_AND_CLASS, describe_failure, named_in_file
 from .base import EventList
 
 BUILT_IN = {
@@ -48,11 +48,8 @@ def event_list_class(choice: Choice) -> type[EventList]:
         raise SojournError(
             f"{quoted(choice, 200)} is a library. It can be checked and timed, but it cannot run a model."
         )
-    file, _, name = choice.rpartition(":")  # the last colon, since a Windows path has one too
-    if file.lower().endswith(".py"):
-        return _as_event_list(_class_in_file(file, name))
-    if choice.lower().endswith(".py"):
-        return _as_event_list(_class_in_file(choice, ""))
+    if found := FILE_AND_CLASS.fullmatch(choice):
+        return _as_event_list(_class_in_file(found[1], found[2] or ""))
     raise SojournError(f"{unknown_name('event list', choice, BUILT_IN)} Or give your own as FILE.py:Class.")
 
 

@@ -1,6 +1,10 @@
-"""Admission in pairs: a request is held back until the next one comes, and the two are served as one.
+"""Requests that are admitted and served in pairs.
 
-python examples/admission_in_pairs.py [python|compiled]
+A request is held back until the next one comes. The two then join the queue, and are served as one job.
+
+    sojourn step admission_in_pairs.py:AdmissionInPairs --events 10
+    sojourn run admission_in_pairs.py:AdmissionInPairs --until 10000
+    python admission_in_pairs.py [python|compiled]
 """
 
 import sys
@@ -9,14 +13,14 @@ from sojourn import Fifo, Simulation, Stream, Tally, distribution, event_routine
 
 
 class AdmissionInPairs(Simulation):
-    gaps: Stream
+    gaps: Stream  # the times between arrivals
     service_times: Stream
-    is_holding: bool
+    is_holding: bool  # whether a request is waiting for a partner
     held_since: float
     busy: bool
     queue: Fifo[float]  # the time at which each waiting pair was admitted
-    holds: Tally
-    waits: Tally
+    holds: Tally  # how long each first request waited for its partner
+    waits: Tally  # how long each pair waited for the server
 
     def initialize(self) -> None:
         self.gaps = self.stream("gaps", distribution("exp(rate=1.6)"))
@@ -29,6 +33,7 @@ class AdmissionInPairs(Simulation):
 
     @event_routine
     def arrival(self) -> None:
+        """A request arrives. It is held, or it joins the queue with the request that was held."""
         self.scheduler.schedule_after(self.gaps.draw(), self.arrival)
         self.is_holding = not self.is_holding
         if self.is_holding:
@@ -46,6 +51,7 @@ class AdmissionInPairs(Simulation):
 
     @event_routine
     def departure(self) -> None:
+        """A pair leaves, and the server takes the next pair if there is one."""
         self.busy = False
         if self.queue:
             self.start_service()

@@ -1,6 +1,8 @@
-"""Generate the bundled samples `help-desk` and `bursty` into a folder.
+"""Generates the sample traces help-desk and bursty.
 
-python examples/generate_traces.py traces/samples
+    python generate_traces.py FOLDER
+
+Sojourn's own copies are in traces/samples.
 """
 
 import datetime

@@ -1,6 +1,6 @@
 /* An event list in C: a binary heap. Sojourn checks it and times it beside its own lists.
  *
- *     cc -O2 -shared -fPIC examples/my_event_list.c -o mine.so
+ *     cc -O2 -shared -fPIC my_event_list.c -o mine.so
  *     sojourn check ./mine.so
  *     sojourn bench --lists heap,./mine.so --sizes 100,1e4
  */

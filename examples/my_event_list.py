@@ -1,10 +1,12 @@
-"""An event list of one's own: an array kept in order, latest first, so that the next event pops off its end.
+"""An event list of your own: a sorted array.
 
-    sojourn check examples/my_event_list.py:SortedArray
-    sojourn bench --lists heap,examples/my_event_list.py:SortedArray --sizes 10,100,1000
-    sojourn run M/M/5 --arrival-rate 4 --event-list examples/my_event_list.py:SortedArray
+The latest event is at the front. So the next event is at the end, where it is cheap to remove.
 
-It compiles because its field and its methods are annotated, and only __init__ makes anything new.
+    sojourn check my_event_list.py:SortedArray
+    sojourn bench --lists heap,my_event_list.py:SortedArray --sizes 10,100,1000
+    sojourn run M/M/5 --arrival-rate 4 --event-list my_event_list.py:SortedArray
+
+It can be compiled, because its field and its methods have type annotations.
 """
 
 from sojourn import Event, EventList
@@ -32,7 +34,7 @@ class SortedArray(EventList):
         self.events.pop(self.count_later_than(event))
 
     def count_later_than(self, event: Event) -> int:
-        """By binary search. `<` on events compares their times, and breaks a tie by their order."""
+        """Count by binary search. If two times are equal, `<` puts first the event scheduled first."""
         low, high = 0, len(self.events)
         while low < high:
             middle = (low + high) // 2
@@ -43,6 +45,6 @@ class SortedArray(EventList):
         return low
 
     def check(self) -> None:
-        """Optional, and never compiled. `sojourn check` calls it between operations."""
+        """This method is optional, and is never compiled. `sojourn check` calls it between operations."""
         events = list(self.events)
         assert events == sorted(events, reverse=True), "the events are out of order"

@@ -1,14 +1,16 @@
 """SimPy-style processes, built on an event scheduler.
 
 A process is a generator. It yields what it waits for, and an event resumes it later. So the process style is
-event scheduling in which Python remembers where each entity is in its life. Generators do not compile.
+event scheduling in which Python remembers how far each process has come. Generators cannot be compiled.
+
+    sojourn run processes.py:CarWash --until 2000 --warmup 100
 """
 
 import sojourn
 
 
 class ProcessSimulation(sojourn.Simulation):
-    """A process yields either a time to wait, or a Resource of which it wants a server."""
+    """A process yields either a time to wait, or a Resource to wait for one of its servers."""
 
     def start(self, process):
         self.scheduler.schedule_after(0.0, self.resume, process)

@@ -1,6 +1,8 @@
-"""Records the events of a SimPy model as a table, to find the event list that suits that model.
+"""Records the events of a SimPy model as a table.
 
-    python examples/record_simpy_events.py
+`sojourn bench` replays the table, to find the event list that suits the model. Install SimPy first.
+
+    python record_simpy_events.py
     sojourn bench --replay simpy-events.csv --lists heap,quickheap,wheel
 
 To record a model of your own, use RecordingEnvironment in place of simpy.Environment.

@@ -1,9 +1,9 @@
-"""Record a real trace: a thread that compresses files, and the requests that queue up for it.
+"""Records a real trace of requests to compress files.
 
-    python examples/record_trace.py compress.csv
+    python record_trace.py compress.csv
 
-Requests are sent at random moments, each for one source file of Python's standard library. Every time in
-the trace is read from the clock. The bundled `sample:compress` was recorded this way.
+One thread is the server. Requests are sent to it at random moments, each for one source file of Python's
+standard library. The times come from the computer's clock. `sample:compress` was recorded this way.
 """
 
 import csv

@@ -3,6 +3,7 @@
 errors.py       SojournError, and help with writing messages
 progress.py     progress reports from long work
 files.py        writing files safely
+examples.py     finding an installed example by its name
 display.py      how results show themselves at a prompt or in a notebook
 own_code.py     loading a user's Python file
 users_code.py   sending a user's code to another process, and noticing that it has changed

@@ -15,8 +15,14 @@ from types import ModuleType
 from typing import Any
 
 from .errors import SojournError, printable, quoted
+from .examples import FOLDER, is_example, path_of
 
-FILE_AND_CLASS = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
+# This matches "mine.py:Shop" and "example:processes:CarWash", with or without the class. An example that is a
+# model file does not match.
+_MODEL_FILES = "|".join(file.stem.replace("_", "[_-]") for file in FOLDER.glob("*.toml"))
+FILE_AND_CLASS = re.compile(
+    rf"(.*\.py|example:(?!(?:{_MODEL_FILES})\b)[\w.-]+)(?::(\w*))?", re.IGNORECASE | re.DOTALL
+)
 OWN_MODULE = "event_list_"  # The name of the module for a user's file begins with this.
 
 
@@ -24,7 +30,7 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
     """Run the file, and return its class or function of this name.
 
     If it has none, the error suggests a class for which `is_of_kind` is true. `kind` is the word for such a
-    class in messages, such as "event list".
+    class in messages, such as "event list". For an example, no name means the last such class.
     """
     module = module_of(file, kind)
     if callable(found := getattr(module, name, None)):
@@ -34,6 +40,8 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
         for key, each in vars(module).items()
         if inspect.isclass(each) and each.__module__ == module.__name__ and is_of_kind(each)
     ]
+    if classes and not name and is_example(file):
+        return getattr(module, classes[-1])
     problem = f"{quoted(file, 200)} has no class {quoted(name)}" if name else "Name the class too"
     fix = f"Try {printable(file)}:{classes[0]}" if classes else f"The file defines no {kind}"
     raise SojournError(f"{problem}. {fix}.")
@@ -41,7 +49,7 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
 
 def module_of(file: str, kind: str) -> ModuleType:
     """Run the file, unless it has been run and not changed since."""
-    path = Path(file).expanduser()
+    path = Path(path_of(file, ".py")).expanduser()
     try:
         source = path.read_bytes()
     except (OSError, ValueError) as error:

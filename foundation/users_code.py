@@ -21,7 +21,7 @@ from .compilable import Compilable
 from .compiler.program.names import PACKAGE, outer_names
 from .compiler.shapes import annotations_of
 from .errors import SojournError, option
-from .own_code import describe_failure
+from .own_code import OWN_MODULE, describe_failure
 
 
 class UsersCode:
@@ -107,7 +107,10 @@ class UsersCode:
         if module_name == "__main__" or module is None:
             return True
         file = getattr(module, "__file__", None)
-        if file is None or module_name.partition(".")[0] == PACKAGE or _is_installed(file):
+        if file is None or module_name.partition(".")[0] == PACKAGE:
+            return False
+        # A worker cannot import a file that was loaded by its path, even if it is an installed example.
+        if _is_installed(file) and not module_name.startswith(OWN_MODULE):
             return False
         self._modules.add(module)
         return True

@@ -1,4 +1,7 @@
-"""Burke's theorem: what leaves an M/M/1 queue is a Poisson stream again. What leaves M/D/1 is not."""
+"""Burke's theorem: the departures from M/M/1 are Poisson.
+
+The departures from M/D/1 are not, because no two of them are closer than one service time.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np

@@ -1,6 +1,7 @@
-"""The bus-stop paradox: with a bus every 10 minutes on average, the mean wait is not 5 minutes.
+"""The bus-stop paradox, or the mean residual life.
 
-A passenger is more likely to come during a long gap than during a short one.
+With a bus every 10 minutes on average, the mean wait is more than 5 minutes, unless the buses are exactly
+regular. A passenger is more likely to come during a long gap between buses than during a short one.
 """
 
 import matplotlib.pyplot as plt
@@ -29,7 +30,7 @@ def residual_life(cv: float) -> float:
 print(f"{'gaps between buses':25} mean wait  exact")
 for (gaps, cv), wait in zip(timetables.items(), waits, strict=True):
     print(f"{gaps:25} {wait.value:9.2f} {residual_life(cv):6.2f}")
-print("With buses at random, the wait is a whole mean gap. If they bunch, it is longer.")
+print("With buses at random, the mean wait is the mean gap. Bunching makes it longer.")
 
 curve = np.linspace(0, 1.6, 50)
 figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")

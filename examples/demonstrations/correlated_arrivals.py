@@ -1,4 +1,7 @@
-"""Correlated arrivals: the same gaps in random order give a far shorter queue."""
+"""Correlated arrivals make a queue longer.
+
+A gap is the time between two arrivals. The same gaps in random order give a far shorter queue.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np

@@ -1,4 +1,7 @@
-"""Delay against load: the last few per cent of a server's time cost more waiting than all the rest."""
+"""How the mean wait grows with the load.
+
+In an M/M/1 queue, the wait doubles as the load goes from 0.9 to 0.95.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -17,7 +20,7 @@ print("load  mean wait   exact")
 for load, wait in zip(loads, waits, strict=True):
     print(f"{load:4.2f} {wait.value:10.3f} {wait.exact:7.3f}")
 growth = waits[-1].value / waits[2].value
-print(f"From load 0.5 to 0.95, not twice the work, the wait grows {growth:.0f}-fold.")
+print(f"At load 0.95, the mean wait is {growth:.0f} times as long as at load 0.5.")
 
 curve = np.linspace(0.01, 0.96, 96)
 figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")

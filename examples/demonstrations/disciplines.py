@@ -1,11 +1,14 @@
-"""Disciplines: an order that ignores the jobs' sizes changes the spread of the wait, and not its mean."""
+"""What the order of service does to the wait.
+
+A discipline that ignores the jobs' sizes changes the variance of the wait, but not its mean.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import sojourn
 
-# One seed, so that every discipline serves the same jobs.
+# Every run has the same seed, so that every discipline serves the same jobs.
 model = sojourn.kendall("M/M/1", arrival_rate=0.6, service_rate=1)
 results = {
     name: sojourn.simulate(model.with_keys(discipline=name), jobs=60_000, seed=1, engine="python").metrics
@@ -17,7 +20,7 @@ for name, metrics in results.items():
     wait = metrics["mean_wait"]
     interval = f"{wait.low:.2f} to {wait.high:.2f}"
     print(f"{name:10} {wait.value:10.2f} {interval:>13} {wait.exact:7.2f} {metrics['sd_wait'].value:11.2f}")
-print("Only sjf and srpt, which look at sizes, lower the mean. lifo spreads waits most.")
+print("Only sjf and srpt, which use the sizes, lower the mean. Waits vary most in lifo.")
 
 places = np.arange(len(results))
 figure, axes = plt.subplots(figsize=(6, 4), layout="constrained")

@@ -1,4 +1,7 @@
-"""PASTA: Poisson arrivals see time averages. Regular ones see a shorter queue, and bursty ones a longer."""
+"""PASTA: Poisson arrivals see time averages.
+
+Regular arrivals find a shorter queue than the average over time, and bursty arrivals find a longer one.
+"""
 
 import matplotlib.pyplot as plt
 
@@ -13,7 +16,7 @@ for name, gaps in streams.items():
 print("arrivals  time that it is empty  arrivals that find it empty")
 for name, views in seen.items():
     print(f"{name:8} {views['time'][0]:22.1%} {views['arrivals'][0]:28.1%}")
-print("The server is idle just as much, and only Poisson arrivals see how much.")
+print("The idle time is the same, but only Poisson arrivals see its true share.")
 
 figure, panels = plt.subplots(1, 3, figsize=(8, 3.5), sharey=True, layout="constrained")
 for axes, (name, views) in zip(panels, seen.items(), strict=True):

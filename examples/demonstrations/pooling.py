@@ -1,4 +1,7 @@
-"""Pooling: the same capacity as three queues, as one queue with three servers, and as one fast server."""
+"""Pooling: three ways to arrange the same capacity.
+
+They are three separate queues, one queue with three servers, and one server that is three times as fast.
+"""
 
 import matplotlib.pyplot as plt
 

@@ -1,4 +1,7 @@
-"""Retries: letting a refused job try again turns loss into delay, and gives the delay a long tail."""
+"""Retries turn loss into delay.
+
+If a job that finds the system full may try again, fewer jobs are lost, but some take very long.
+"""
 
 import matplotlib.pyplot as plt
 

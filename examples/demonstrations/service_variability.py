@@ -1,4 +1,7 @@
-"""Variability of service: at one load, the mean wait grows linearly with the variance of the service time."""
+"""Variable service times make the wait longer.
+
+At a fixed load, the mean wait grows linearly with the variance of the service time.
+"""
 
 import matplotlib.pyplot as plt
 

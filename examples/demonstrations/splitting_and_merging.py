@@ -1,29 +1,27 @@
-"""Splitting and merging: a random split keeps a stream Poisson, and many merged streams become Poisson."""
+"""Splitting and merging streams of arrivals.
 
-import tempfile
-from pathlib import Path
+A Poisson stream that is split at random stays Poisson. Many independent streams, merged, are nearly Poisson.
+"""
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import sojourn
 
-SOURCE = '[sources.all]\narrivals = "exp(rate=3)"\nto = ["a", "b", "c"]\n'
-STATION = '[stations.{}]\nservers = "inf"\nservice = "const(1)"\n'
-with tempfile.TemporaryDirectory() as folder:
-    path = Path(folder, "fork.toml")
-    path.write_text(SOURCE + "".join(map(STATION.format, "abc")), encoding="utf-8")
-    fork = sojourn.load_model(path)
-
 
 def split(routing: str) -> np.ndarray:
     """The times at which jobs come to the first of the three stations."""
-    model = fork.with_keys(**{"all.routing": routing})
+    names = ["a", "b", "c"]
+    model = sojourn.Model(
+        sources=[sojourn.Source("all", arrival_rate=3, to=names, routing=routing)],
+        stations=[sojourn.Station(name, servers="inf", service="const(1)") for name in names],
+    )
     jobs = sojourn.simulate(model, jobs=30_000, seed=1, engine="python", keep_jobs=True).jobs
     return jobs.filter(station="a")["arrival"].to_numpy()
 
 
 def merged(count: int) -> np.ndarray:
+    """The arrival times of this many nearly regular streams together."""
     streams = " + ".join(["uniform(low=0.5, high=1.5)"] * count)
     model = sojourn.kendall("G/D/1", arrivals=streams, service="const(0.01)")
     return sojourn.simulate(model, jobs=45_000, seed=1, keep_jobs=True).jobs["arrival"].to_numpy()

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ...foundation.errors import SojournError, option, quoted, unknown_name
+from ...foundation.examples import is_model_file
 from ...models.building.inputs import Inputs
 from ...models.description.kendall import from_notation
 from ...models.description.model import Model
@@ -162,7 +163,7 @@ def scenario_of(given: Any, model: Model | None, keys: Mapping[str, Any]) -> Sce
         for key, value in keys.items()
         if key not in TRACE_KEYS or value not in (None, False)
     }
-    if isinstance(given, str | os.PathLike) and os.fspath(given).lower().endswith(".toml"):
+    if isinstance(given, str | os.PathLike) and is_model_file(given):
         given = load_model(given)
     if isinstance(given, Model) or is_notation(given):
         if model is not None:

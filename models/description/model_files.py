@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from ...foundation.errors import SojournError, for_caller, printable, quoted
+from ...foundation.examples import path_of
 from ...foundation.files import WIDE_ENCODINGS
 from ...foundation.own_code import FILE_AND_CLASS
 from .model import FORMAT, Model, Source, Station
@@ -28,7 +29,7 @@ def load_model(path: str | os.PathLike[str], *, for_trace: bool = False) -> Mode
     """Read a model from a TOML file, and check it. docs/models.md describes the format.
 
     Args:
-        path: The path of the file.
+        path: The path of the file, or the name of an installed example, such as "example:clinic".
         for_trace: Leaves out the sources' arrivals, because a trace will bring the jobs. A station then needs
             no `service`: without one, it uses the trace's sizes.
 
@@ -50,9 +51,10 @@ def load_model(path: str | os.PathLike[str], *, for_trace: bool = False) -> Mode
         'till'
     """
     refuse(not isinstance(path, str | os.PathLike), f"Expected the path of a model file, not {shown(path)}.")
+    location = path_of(path, ".toml")
     with at(printable(os.fspath(path))[-200:]):
         try:
-            with open(path, "rb") as file:
+            with open(location, "rb") as file:
                 content = file.read(limits.FILE_BYTES + 1)
         except (OSError, ValueError) as error:
             raise SojournError(f"cannot read the model file: {getattr(error, 'strerror', error)}.") from None
