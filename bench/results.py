@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..foundation.display import Displayed
 from ..foundation.version import VERSION
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Benchmark:
+class Benchmark(Displayed):
     """The result of `compare_event_lists`.
 
     Attributes:

@@ -25,6 +25,7 @@ MEANT = {
     "shifts schedule": "--staffing",
     "html report page": "--report --html",
     "csv output save o": "--out",
+    "full verbose details v": "--all",
     "chart graph": "--plot --report",
     "list lists": "--lists --event-list",
 }

@@ -23,7 +23,7 @@ HEADINGS = {
     WHAT_TO_MEASURE: f"{_keys_under(WHAT_TO_MEASURE)} by cycle",
     "Run length and random numbers": "events jobs until seed warmup replications precision max-jobs",
     "Sweeps": "vary metric plot",
-    "Output": "json out report html csv markdown record-events",
+    "Output": "all json out report html csv markdown record-events",
     "Reading a trace": "column time-unit duration-unit date-order timezone decimal separator encoding sheet "
     "skip-bad-rows",
     **{heading: _keys_under(heading) for heading in RARER},

@@ -15,9 +15,7 @@ from ..foundation import progress
 from ..foundation.errors import printable
 
 if TYPE_CHECKING:
-    from ..experiments.sweeps.sweep_result import Sweep
-    from ..models.statistics.results import Result
-    from .output_files import Outputs
+    from ..reports.text.blocks import Screen
 
 QUIET_SECONDS = 0.7  # work shorter than this shows no progress
 SECONDS_BETWEEN_LINES = 5  # where standard error is not a terminal
@@ -41,34 +39,18 @@ def warn(warnings: Iterable[str]) -> None:
         complain("Warning", warning)
 
 
-def print_json(value: dict[str, Any]) -> None:
-    print(json.dumps(value, allow_nan=False))
-
-
-def deliver(found: Result | Sweep, as_json: bool, outputs: Outputs, *, warn_first: bool = False) -> None:
-    """Write the chart and the report, and print the result. It is printed even if a file cannot be written.
-
-    `warn_first` puts the warnings above the figures. A doubt about a trace bears on every one of them.
-    """
-    from ..models.statistics.results import Result
+def show(shown: Screen | dict[str, Any], warnings: Iterable[str] = ()) -> None:
+    """Print JSON, or a screen. Its warnings follow the answer at once, as they bear on every figure."""
+    if isinstance(shown, dict):
+        print(json.dumps(shown, allow_nan=False))
+        warn(warnings)
+        return
+    from ..reports.text.blocks import Paragraph
     from ..reports.text.terminal import print_blocks
 
-    try:
-        with showing_progress():
-            outputs.draw(found)
-    finally:
-        warn(found.warnings if warn_first else ())
-        if as_json:
-            print_json(found.to_dict())
-        elif isinstance(found, Result):
-            from ..reports.text.result import result_blocks
-
-            print_blocks(result_blocks(found))
-        else:
-            from ..reports.text.sweep import sweep_blocks
-
-            print_blocks(sweep_blocks(found, outputs.chosen_metrics()))
-        warn(() if warn_first else found.warnings)
+    print_blocks([Paragraph(shown.answer)])
+    warn(warnings)
+    print_blocks(shown.blocks, is_continued=True)
 
 
 @contextlib.contextmanager

@@ -11,11 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..foundation.errors import SojournError, quoted
+from .output import show, showing_progress
 
 if TYPE_CHECKING:
     from ..engine.simulation import EventListChoice
-    from ..experiments.sweeps.sweep_result import Sweep
-    from ..models.statistics.results import Result
 
 # The arguments that the user typed. A report shows them.
 typed: ContextVar[list[str] | None] = ContextVar("typed", default=None)
@@ -105,13 +104,27 @@ class Outputs:
             with record_events(self.events, event_list) as recorder:
                 yield recorder
 
-    def draw(self, value: Result | Sweep) -> None:
-        """Write the chart and the report, if they were asked for."""
-        if self.plot:
-            from ..reports.charts.saving import save_sweep_chart
+    def deliver(self, found: Any, as_json: bool, in_full: bool) -> None:
+        """Write the chart and the report, and print the result or the sweep, even if a file fails."""
+        metrics = self.chosen_metrics()
+        try:
+            with showing_progress():
+                if self.plot:
+                    from ..reports.charts.saving import save_sweep_chart
 
-            save_sweep_chart(value, self.plot, self.chosen_metrics())  # type: ignore[arg-type]
-        if self.report:
-            from ..reports.page.writing import write_report
+                    save_sweep_chart(found, self.plot, metrics)
+                if self.report:
+                    from ..reports.page.writing import write_report
 
-            write_report(value, self.report, command=typed.get(), metrics=self.chosen_metrics())
+                    write_report(found, self.report, command=typed.get(), metrics=metrics)
+        finally:
+            if as_json:
+                show(found.to_dict(), found.warnings)
+            elif self.is_sweep:
+                from ..reports.text.sweep import sweep_screen
+
+                show(sweep_screen(found, in_full, metrics), found.warnings)
+            else:
+                from ..reports.text.result import result_screen
+
+                show(result_screen(found, in_full), found.warnings)

@@ -1,23 +1,26 @@
 """How results look at a Python prompt and in Jupyter.
 
-`repr` gives one line. `str` and a notebook cell give the same tables as the command line.
+`repr` gives one line. `str` gives the first screen of the command line, and `full_text` what --all prints.
+A notebook cell has the first screen, and the rest folded away below it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import Any
 
+from ..bench.results import Benchmark
+from ..experiments.sizing.sizing_result import Sizing
 from ..experiments.sweeps.sweep_result import Sweep
 from ..foundation.errors import printable
 from ..models.statistics.results import Figures, Metric, Result
-from .text.blocks import Block
+from .text.bench import benchmark_screen
+from .text.blocks import Paragraph, Screen, Verbatim
 from .text.html import html_of, render
 from .text.numbers import number
-from .text.own import metrics_to_show, own_title
-from .text.result import figures_blocks, result_blocks
-from .text.sizing import sizing_answer, sizing_blocks
-from .text.sweep import sweep_blocks
+from .text.result import figures_blocks, result_screen
+from .text.runs import metrics_to_show, own_title
+from .text.sizing import sizing_answer, sizing_screen
+from .text.sweep import sweep_screen
 from .text.terminal import plain_text
 
 
@@ -35,33 +38,33 @@ def summary(value: Any) -> str:
     elif isinstance(value, Sweep):
         facts = [f"{len(value.points):,} points of {' and '.join(value.varied)}", value.method]
     else:
-        facts = [printable(sizing_answer(value))]
+        facts = [printable(sizing_answer(value) if isinstance(value, Sizing) else _screen(value).answer)]
     return f"<{type(value).__name__}: {', '.join(facts) or 'no figures'}>"
 
 
-def as_text(value: Any) -> str:
-    warnings = [printable(line) for each in _warnings(value) for line in f"Warning: {each}".split("\n")]
-    figures = plain_text(_blocks(value))
-    return "\n".join([*warnings, figures] if _is_replay(value) else [figures, *warnings])
+def as_text(value: Any, in_full: bool = False) -> str:
+    answer, blocks = _screen(value, in_full)
+    warnings = [line for each in getattr(value, "warnings", ()) for line in f"Warning: {each}".split("\n")]
+    return plain_text([Paragraph(answer, *map(Verbatim, warnings)), *blocks])
 
 
 def as_html(value: Any) -> str:
-    blocks, warn_first = html_of(_blocks(value)), _is_replay(value)
-    return str(render("notebook.html", blocks=blocks, warnings=_warnings(value), warn_first=warn_first))
+    answer, blocks = _screen(value)
+    shown = {"blocks": html_of(blocks), "all_blocks": answer and html_of(_screen(value, in_full=True).blocks)}
+    return str(render("notebook.html", answer=answer, warnings=getattr(value, "warnings", ()), **shown))
 
 
-def _is_replay(value: Any) -> bool:
-    """A doubt about how a trace was read bears on every figure, so a replay's warnings stand above them."""
-    return "trace" in getattr(value, "details", ())
-
-
-def _blocks(value: Any) -> Iterator[Block]:
+def _screen(value: Any, in_full: bool = False) -> Screen:
     if isinstance(value, Result):
-        return result_blocks(value)
+        return result_screen(value, in_full)
     if isinstance(value, Figures):
-        return figures_blocks(value)
-    return sweep_blocks(value) if isinstance(value, Sweep) else sizing_blocks(value)
+        return Screen("", figures_blocks(value))
+    if isinstance(value, Sweep):
+        return sweep_screen(value, in_full)
+    if isinstance(value, Sizing):
+        return sizing_screen(value, in_full)
+    if isinstance(value, Benchmark):
+        return benchmark_screen(value, in_full)
+    from .text.description import description_screen  # This loads SciPy, which the others do not need.
 
-
-def _warnings(value: Any) -> list[str]:
-    return getattr(value, "warnings", [])
+    return description_screen(value, in_full)

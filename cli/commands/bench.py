@@ -1,13 +1,11 @@
 """`sojourn bench`: times event lists on the same work."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ..flags import options
-from ..output import print_json, showing_progress, warn
+from ..flags.options import flag
+from ..output import show, showing_progress
 from ..output_files import typed
 
 EXAMPLES = """\b
@@ -20,59 +18,39 @@ Examples:
 """
 
 
-def _names(*flags: str, help: str) -> typer.models.OptionInfo:
-    return typer.Option(*flags, metavar="A,B", help=help)
-
-
 def bench(
     lists: Annotated[
         list[str] | None,
-        _names("--lists", "--event-list", help=f"{options.EVENT_LISTS} Or a library, FILE.so. Default: all."),
+        flag("A,B", f"{options.EVENT_LISTS} Or a library, FILE.so. Default: all.", "--lists", "--event-list"),
     ] = None,
     workload: Annotated[
-        list[str] | None,
-        _names("--workload", help="hold (default), up-down, timers, ties, model, phold, or all."),
+        list[str] | None, flag("A,B", "hold (default), up-down, timers, ties, model, phold, or all.")
     ] = None,
     increments: Annotated[
-        list[str] | None,
-        _names("--increments", help="exp (default), uniform, biased, bimodal, triangular, pareto, or all."),
+        list[str] | None, flag("A,B", "exp (default), uniform, biased, bimodal, triangular, pareto, or all.")
     ] = None,
     sizes: Annotated[
-        list[str] | None, _names("--sizes", help="Events pending. Default: 10,100,1000,1e4,1e5,1e6.")
+        list[str] | None, flag("A,B", "Events pending. Default: 10,100,1000,1e4,1e5,1e6.")
     ] = None,
     replay: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE",
-            help="Replay a file from --record-events, or a table of scheduled, due and cancelled times.",
-        ),
+        flag("FILE", "Replay a file from --record-events, or a table of scheduled, due and cancelled times."),
     ] = None,
-    engine: Annotated[str, typer.Option(metavar="NAME", help="compiled, python or both.")] = "compiled",
-    repeats: Annotated[
-        int, typer.Option(metavar="N", help="Timings of each list. A slow list gets fewer.")
-    ] = 5,
-    budget: Annotated[
-        float, typer.Option(metavar="SECONDS", help="A list that needs more at one size is skipped.")
-    ] = 10,
-    seed: Annotated[int, typer.Option(metavar="N", help="The seed of the increments.")] = 1,
+    engine: Annotated[str, flag("NAME", "compiled, python or both.")] = "compiled",
+    repeats: Annotated[int, flag("N", "Timings of each list. A slow list gets fewer.")] = 5,
+    budget: Annotated[float, flag("SECONDS", "A list that needs more at one size is skipped.")] = 10,
+    seed: Annotated[int, flag("N", "The seed of the increments.")] = 1,
+    in_full: options.All = False,
     as_json: options.Json = False,
-    out: Annotated[
-        Path | None, typer.Option("--out", "--csv", metavar="FILE", help="Write the rows: .csv or .parquet.")
-    ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw a chart: .png, .svg or .pdf.")
-    ] = None,
+    out: Annotated[Path | None, flag("FILE", "Write the rows: .csv or .parquet.", "--out", "--csv")] = None,
+    plot: Annotated[Path | None, flag("FILE", "Draw a chart: .png, .svg or .pdf.")] = None,
     report: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Write an HTML page with charts, crossovers and the slowest calls."
-        ),
+        Path | None, flag("FILE", "Write an HTML page with charts, crossovers and the slowest calls.")
     ] = None,
 ) -> None:
     """Compare event lists: time, comparisons and memory."""
     from ...bench.comparison import compare_event_lists
-    from ...reports.text.bench import benchmark_blocks
-    from ...reports.text.terminal import print_blocks
+    from ...reports.text.bench import benchmark_screen
 
     if out is not None:
         from ...traces.writing import check_destination, write_jobs
@@ -101,12 +79,7 @@ def bench(
             latency=report is not None,
         )
     # The figures are printed first, so that they are not lost if a file cannot be written.
-    if as_json:
-        print_json(found.to_dict())
-    else:
-        print_blocks(benchmark_blocks(found))
-    sys.stdout.flush()
-    warn(found.warnings)
+    show(found.to_dict() if as_json else benchmark_screen(found, in_full), found.warnings)
     if out is not None:
         write_jobs(found.table, out)
     if plot is not None:

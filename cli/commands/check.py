@@ -11,7 +11,8 @@ import typer
 from ...foundation import own_code
 from ...foundation.errors import SojournError
 from ..flags import options
-from ..output import print_json, showing_progress, warn
+from ..flags.options import flag
+from ..output import show, showing_progress, warn
 
 EXAMPLES = """\b
 Examples:
@@ -28,14 +29,11 @@ def check(
             metavar="FILE.py:Class", help="Your list or model, your library (FILE.so), or a built-in list."
         ),
     ],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON in place of the text.")] = False,
+    as_json: options.Json = False,
     events: Annotated[
-        int | None,
-        typer.Option(
-            metavar="N", parser=options.a_count, help="For a model: events to compare (default 5000)."
-        ),
+        int | None, flag("N", "For a model: events to compare (default 5000).", parser=options.a_count)
     ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="For a model: its seed (default 1).")] = None,
+    seed: Annotated[int | None, flag("N", "For a model: its seed (default 1).")] = None,
 ) -> None:
     """Test an event list or a model of your own. If it fails, show why and exit with status 1.
 
@@ -57,7 +55,7 @@ def check(
 
             verdict = check_event_list(subject)
     if as_json:
-        print_json(verdict.to_dict())
+        show(verdict.to_dict())
     else:
         print(verdict)
     warn(getattr(verdict, "warnings", ()))

@@ -7,7 +7,8 @@ import typer
 from ...foundation.errors import SojournError
 from ..flags import experiment_options as flags
 from ..flags import options
-from ..output import print_json, showing_progress
+from ..flags.options import flag
+from ..output import show, showing_progress
 
 EXAMPLES = """\b
 Examples:
@@ -22,8 +23,8 @@ def coverage(
         str | None,
         typer.Argument(metavar="[MODEL]", help="A model that solve can solve. Default: six standard cases."),
     ] = None,
-    seeds: Annotated[str, typer.Option(metavar="N", help="How many runs of each case.")] = "400",
-    seed: Annotated[int, typer.Option(metavar="N", help="The first of the seeds.")] = 1,
+    seeds: Annotated[str, flag("N", "How many runs of each case.")] = "400",
+    seed: Annotated[int, flag("N", "The first of the seeds.")] = 1,
     jobs: flags.Jobs = None,
     until: flags.Until = None,
     warmup: flags.Warmup = None,
@@ -31,6 +32,7 @@ def coverage(
     precision: flags.Precision = None,
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
+    in_full: options.All = False,
     as_json: options.Json = False,
     *,
     keys: dict[str, Any],
@@ -40,8 +42,7 @@ def coverage(
     from ...experiments.running.plan import make_plan
     from ...foundation.version import VERSION
     from ...models.statistics.results import FORMAT
-    from ...reports.text.coverage import coverage_blocks
-    from ...reports.text.terminal import print_blocks
+    from ...reports.text.coverage import coverage_screen
 
     if model is None and keys:
         raise SojournError("The standard cases cannot be changed. To set keys, name a model such as M/M/1.")
@@ -51,7 +52,5 @@ def coverage(
     )
     with showing_progress(), flags.working_on(workers, scheduler) as parallel:
         rows = measure_coverage(cases, seeds, plan, **parallel)
-    if as_json:
-        print_json({"format": FORMAT, "version": VERSION, **plan.keywords(), "rows": list(map(vars, rows))})
-    else:
-        print_blocks(coverage_blocks(rows, seed))
+    data = {"format": FORMAT, "version": VERSION, **plan.keywords(), "rows": list(map(vars, rows))}
+    show(data if as_json else coverage_screen(rows, seed, in_full))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..flags import options, trace_options
-from ..output import print_json, showing_progress, warn
+from ..output import show, showing_progress
 
 EXAMPLES = """\b
 Examples:
@@ -14,20 +14,19 @@ Examples:
 
 @trace_options.with_reading_flags
 def describe(
-    trace: trace_options.TraceArgument, as_json: options.Json = False, *, reading: dict[str, Any]
+    trace: trace_options.TraceArgument,
+    as_json: options.Json = False,
+    in_full: options.All = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Show what a trace holds, and fit distributions to it.
 
     If the table cannot be read as a trace, this shows what each of its columns holds.
     """
-    from ...reports.text.terminal import print_blocks
-    from ...reports.text.trace import description_blocks
+    from ...reports.text.description import description_screen
     from ...traces.analysis.description import described
 
     with showing_progress():
-        description = described(lambda: trace_options.trace_from(trace, reading))
-    warn(description.warnings)
-    if as_json:
-        print_json(description.to_dict())
-    else:
-        print_blocks(description_blocks(description))
+        found = described(lambda: trace_options.trace_from(trace, reading))
+    show(found.to_dict() if as_json else description_screen(found, in_full), found.warnings)

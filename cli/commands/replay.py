@@ -2,11 +2,10 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from ..flags import experiment_options as flags
 from ..flags import options, trace_options
-from ..output import deliver, showing_progress
+from ..flags.options import flag
+from ..output import showing_progress
 from ..output_files import Outputs
 
 EXAMPLES = """\b
@@ -34,8 +33,7 @@ def replay(
     cycle: flags.Cycle = None,
     seed: options.Seed = None,
     replications: Annotated[
-        str | None,
-        typer.Option(metavar="N", help="Repeat a replay that has something random, for intervals."),
+        str | None, flag("N", "Repeat a replay that has something random, for intervals.")
     ] = None,
     vary: flags.Vary = None,
     metrics: flags.Metrics = None,
@@ -43,6 +41,7 @@ def replay(
     scheduler: flags.Scheduler = None,
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
+    in_full: options.All = False,
     as_json: options.Json = False,
     out: flags.Out = None,
     report: flags.Report = None,
@@ -66,13 +65,8 @@ def replay(
 
     outputs = Outputs(bool(vary), out, report, plot, record_events, metrics)
     described = None if model is None else load_model(model, for_trace=True)
-    settings: dict[str, Any] = {
-        "load_factor": load_factor,
-        "shuffle": shuffle,
-        "seed": seed,
-        "engine": engine,
-    }
-    settings |= {"model": described, "replications": replications}
+    settings: dict[str, Any] = {"model": described, "load_factor": load_factor, "shuffle": shuffle}
+    settings |= {"seed": seed, "engine": engine, "replications": replications}
     settings |= {"growth": growth, "abandoned": abandoned, "by": by, "cycle": cycle}
     with showing_progress():
         varied = varied_values(vary) if vary else {}
@@ -93,4 +87,4 @@ def replay(
                     )
                 if out is not None:
                     write_jobs(in_terms_of(recorded, found.jobs), out)
-    deliver(found, as_json, outputs, warn_first=True)
+    outputs.deliver(found, as_json, in_full)

@@ -8,7 +8,7 @@ from ...foundation import progress
 from ...foundation.errors import SojournError
 from ..flags import experiment_options as flags
 from ..flags import options
-from ..output import complain, deliver, showing_progress
+from ..output import complain, showing_progress
 from ..output_files import Outputs
 
 EXAMPLES = """\b
@@ -47,6 +47,7 @@ def run(
     scheduler: flags.Scheduler = None,
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
+    in_full: options.All = False,
     as_json: options.Json = False,
     out: flags.Out = None,
     report: flags.Report = None,
@@ -74,15 +75,9 @@ def run(
     else:
         keys = outputs.with_percentiles(keys)
         described = options.subject_from(model) if vary else options.model_from(model, keys)
-    settings: dict[str, Any] = {
-        "jobs": jobs,
-        "until": until,
-        "seed": seed,
-        "warmup": warmup,
-        "engine": engine,
-    }
-    settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs}
-    settings |= {"by": by, "cycle": cycle, "parameters": keys if vary or is_own else None}
+    settings: dict[str, Any] = {"jobs": jobs, "until": until, "seed": seed, "warmup": warmup, "by": by}
+    settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs, "cycle": cycle}
+    settings |= {"engine": engine, "parameters": keys if vary or is_own else None}
     advice = None
     with showing_progress(), flags.working_on(workers, scheduler) as parallel:
         if vary:
@@ -103,6 +98,6 @@ def run(
                 from ...traces.writing import write_jobs
 
                 write_jobs(found.jobs, out)
-    deliver(found, as_json, outputs)
+    outputs.deliver(found, as_json, in_full)
     if advice:
         complain("Note", advice)

@@ -7,7 +7,8 @@ import typer
 from ...foundation.errors import SojournError, quoted
 from ..flags import experiment_options as flags
 from ..flags import options, trace_options
-from ..output import print_json, showing_progress, warn
+from ..flags.options import flag
+from ..output import show, showing_progress
 
 EXAMPLES = """\b
 Examples:
@@ -38,11 +39,10 @@ def size(
             help="Kendall notation, a .toml file, a trace, or your own Simulation as FILE.py:Class.",
         ),
     ],
-    targets: Annotated[list[str] | None, typer.Option("--target", metavar="TARGET", help=_TARGET)] = None,
-    find: Annotated[str, typer.Option(metavar="KEY", help=_FIND)] = "servers",
+    targets: Annotated[list[str] | None, flag("TARGET", _TARGET, "--target")] = None,
+    find: Annotated[str, flag("KEY", _FIND)] = "servers",
     vary: Annotated[
-        list[str] | None,
-        typer.Option(metavar="KEY=VALUES", help="Repeat the search for each value of another key."),
+        list[str] | None, flag("KEY=VALUES", "Repeat the search for each value of another key.")
     ] = None,
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Simulate, even where theory is exact.")
@@ -51,23 +51,18 @@ def size(
     load_factor: trace_options.LoadFactor = None,
     growth: trace_options.Growth = None,
     abandoned: trace_options.Abandoned = None,
-    by: Annotated[
-        str | None, typer.Option(metavar="TIME", help="The length of a period for --find staffing, as in 1h.")
-    ] = None,
+    by: Annotated[str | None, flag("TIME", "The length of a period for --find staffing, as in 1h.")] = None,
     cycle: flags.Cycle = None,
-    jobs: Annotated[
-        str | None, typer.Option(metavar="N", help="Jobs in each replication. Default: 50,000.")
-    ] = None,
+    jobs: Annotated[str | None, flag("N", "Jobs in each replication. Default: 50,000.")] = None,
     until: flags.Until = None,
     seed: options.Seed = None,
     warmup: flags.Warmup = None,
-    replications: Annotated[
-        str | None, typer.Option(metavar="N", help="Runs for each value. Default: 10.")
-    ] = None,
+    replications: Annotated[str | None, flag("N", "Runs for each value. Default: 10.")] = None,
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
+    in_full: options.All = False,
     as_json: options.Json = False,
     time_step: options.TimeStep = None,
     *,
@@ -83,8 +78,7 @@ def size(
     from ...experiments.sweeps.varying import combinations, key_named, varied_values
     from ...models.description.model_files import load_model
     from ...models.statistics.results import FORMAT
-    from ...reports.text.sizing import sizing_blocks, varied_sizing_blocks
-    from ...reports.text.terminal import print_blocks
+    from ...reports.text.sizing import sizing_screen, varied_sizing_screen
 
     keys = options.with_time_step(subject, keys, time_step)
     is_own = is_own_model(subject)
@@ -94,21 +88,11 @@ def size(
         raise SojournError(
             f"{quoted(find)} is in both --vary and --find. To limit the search, use --find KEY=lo..hi."
         )
-    settings: dict[str, Any] = {
-        "find": find,
-        "simulate": simulate,
-        "jobs": jobs,
-        "until": until,
-        "warmup": warmup,
-    }
-    settings |= {
-        "replications": replications,
-        "engine": engine,
-        "event_list": event_list,
-    }
+    settings: dict[str, Any] = {"find": find, "simulate": simulate, "jobs": jobs, "until": until, "by": by}
+    settings |= {"warmup": warmup, "replications": replications, "engine": engine, "event_list": event_list}
     changes = {"load_factor": load_factor, "growth": growth, "abandoned": abandoned}
     keys |= {name: value for name, value in changes.items() if value is not None}
-    settings |= {"by": by, "cycle": cycle}
+    settings |= {"cycle": cycle}
     settings |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model, for_trace=True)}
     with showing_progress():
         if not (is_own or options.is_model_file(subject) or is_notation(subject)):
@@ -124,22 +108,17 @@ def size(
                 for each in combinations(varied)
             ]
 
-    warnings = [
-        f"At {place_of(values)}: {warning}" if values else warning
-        for values, each in sizings
-        for warning in each.warnings
-    ]
-    above = [
-        warning for warning in getattr(sized, "warnings", ()) if any(warning in each for each in warnings)
-    ]
-    warn(above)  # A doubt about settings a trace was read bears on every figure.
-    if as_json:
-        points = [{"values": values, "sizing": each.to_dict()} for values, each in sizings]
-        print_json(
-            {"format": FORMAT, "varied": varied, "points": points} if varied else sizings[0][1].to_dict()
+    if not varied:
+        found = sizings[0][1]
+        show(found.to_dict() if as_json else sizing_screen(found, in_full), found.warnings)
+        return
+    warnings = (
+        dict.fromkeys(  # A doubt about how the trace was read is the same everywhere, so it is said once.
+            warning if warning in getattr(sized, "warnings", ()) else f"At {place_of(values)}: {warning}"
+            for values, each in sizings
+            for warning in each.warnings
         )
-    elif varied:
-        print_blocks(varied_sizing_blocks(sizings))
-    else:
-        print_blocks(sizing_blocks(sizings[0][1]))
-    warn(warning for warning in warnings if not warning.endswith(tuple(above)))
+    )
+    points = [{"values": values, "sizing": each.to_dict()} for values, each in sizings if as_json]
+    data = {"format": FORMAT, "varied": varied, "points": points}
+    show(data if as_json else varied_sizing_screen(sizings, in_full), warnings)

@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from ...foundation.errors import SojournError
 from ..flags import experiment_options as flags
 from ..flags import options
-from ..output import deliver, showing_progress
+from ..flags.options import flag
+from ..output import showing_progress
 from ..output_files import Outputs
 
 EXAMPLES = """\b
@@ -25,25 +24,23 @@ def solve(
     model: options.ModelArgument,
     at: Annotated[
         float | None,
-        typer.Option(
-            metavar="TIME",
+        flag(
+            "TIME",
+            "Also give the number of jobs present at this time, starting empty.",
             parser=options.a_time,
-            help="Also give the number of jobs present at this time, starting empty.",
         ),
     ] = None,
     vary: flags.Vary = None,
     metrics: flags.Metrics = None,
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
+    in_full: options.All = False,
     as_json: options.Json = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a sweep's table: .csv, .parquet or .json.")
-    ] = None,
+    out: Annotated[Path | None, flag("FILE", "Write a sweep's table: .csv, .parquet or .json.")] = None,
     report: flags.Report = None,
     plot: flags.Plot = None,
     diagram: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Draw a birth-death model's states and rates: .png, .svg or .pdf."),
+        Path | None, flag("FILE", "Draw a birth-death model's states and rates: .png, .svg or .pdf.")
     ] = None,
     *,
     keys: dict[str, Any],
@@ -73,4 +70,4 @@ def solve(
 
             write_diagram(described, diagram)
         found = solve_model(described, at=at)
-    deliver(found, as_json, outputs)
+    outputs.deliver(found, as_json, in_full)

@@ -30,6 +30,11 @@ def checked_if_own(event_list: str) -> str:
     return event_list
 
 
+def flag(metavar: str, help: str, *names: str, **settings: Any) -> Any:
+    """A flag that takes a value. Without `names`, it is named after its parameter."""
+    return typer.Option(*names, metavar=metavar, help=help, **settings)
+
+
 ModelArgument = Annotated[
     str,
     typer.Argument(
@@ -38,30 +43,23 @@ ModelArgument = Annotated[
     ),
 ]
 TimeStep = Annotated[
-    str | None,
-    typer.Option(metavar="TIME", help="For your own Simulation: a time-driven clock with this increment."),
+    str | None, flag("TIME", "For your own Simulation: a time-driven clock with this increment.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
-Seed = Annotated[
-    int | None,
-    typer.Option(metavar="N", help="Fix the random numbers. Default: a seed is drawn and printed."),
-]
-EngineName = Annotated[
-    str, typer.Option("--engine", metavar="NAME", help="auto, python, compiled or lindley.")
-]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the text.")]
+All = Annotated[bool, typer.Option("--all", help="Print all the figures, and with more digits.")]
+Seed = Annotated[int | None, flag("N", "Fix the random numbers. Default: a seed is drawn and printed.")]
+EngineName = Annotated[str, flag("NAME", "auto, python, compiled or lindley.", "--engine")]
 EVENT_LISTS = (
     "heap, tree, linked-list, unsorted-list, sortedcontainers, heap4, pairing, splay, calendar, ladder, "
     "radix, quickheap, wheel, or FILE.py:Class."
 )
-EventListName = Annotated[
-    str, typer.Option("--event-list", metavar="NAME", callback=checked_if_own, help=EVENT_LISTS)
-]
+EventListName = Annotated[str, flag("NAME", EVENT_LISTS, "--event-list", callback=checked_if_own)]
 _Settings = Annotated[
     list[str] | None,
-    typer.Option(
+    flag(
+        "NAME.KEY=VALUE",
+        "A key of one named source or station, or a parameter of your own Simulation. May be repeated.",
         "--set",
-        metavar="NAME.KEY=VALUE",
-        help="A key of one named source or station, or a parameter of your own Simulation. May be repeated.",
     ),
 ]
 
@@ -70,34 +68,37 @@ OWN_SIMULATION = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
 _TRACE_SUFFIXES = (".csv", ".tsv", ".dat", ".txt", ".xlsx", ".parquet", ".json", ".gz")
 
 
+def with_flags(
+    command: Command, parameter: str, flags: dict[str, Any], gather: Callable[[dict[str, Any]], Any] = dict
+) -> Command:
+    """Give a command more flags. Those that are used are gathered into its one `parameter`."""
+    signature = inspect.signature(command, eval_str=True)
+    parameters = [each for each in signature.parameters.values() if each.name != parameter] + [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+        for name, annotation in flags.items()
+    ]
+
+    @functools.wraps(command)
+    def extended(**given: Any) -> None:
+        used = {name: value for name in flags if (value := given.pop(name, None)) is not None}
+        command(**given, **{parameter: gather(used)})
+
+    vars(extended)["__signature__"] = inspect.Signature(parameters)
+    extended.__annotations__ = {each.name: each.annotation for each in parameters}
+    return extended
+
+
 def with_model_keys(without: Collection[str] = ()) -> Callable[[Command], Command]:
-    """A decorator that adds a flag for every key of a model. The command gets them as `keys`."""
+    """A decorator that adds --set, and a flag for every key of a model. The command gets them as `keys`."""
+    flags = {
+        name: Annotated[str | None, flag("VALUE", KEYS[name].help)] for name in KEYS if name not in without
+    }
 
-    def extend(command: Command) -> Command:
-        names = [name for name in KEYS if name not in without]
-        own = [
-            each
-            for each in inspect.signature(command, eval_str=True).parameters.values()
-            if each.name != "keys"
-        ]
-        added = {
-            name: Annotated[str | None, typer.Option(metavar="VALUE", help=KEYS[name].help)] for name in names
-        }
-        parameters = own + [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-            for name, annotation in {**added, "settings": _Settings}.items()
-        ]
+    def gather(used: dict[str, Any]) -> dict[str, Any]:
+        settings = dict(map(_setting, used.pop("settings", ())))
+        return used | settings
 
-        @functools.wraps(command)
-        def extended(settings: list[str] | None = None, **given: Any) -> None:
-            keys = {name: value for name in names if (value := given.pop(name, None)) is not None}
-            command(**given, keys=keys | dict(map(_setting, settings or ())))
-
-        vars(extended)["__signature__"] = inspect.Signature(parameters)
-        extended.__annotations__ = {each.name: each.annotation for each in parameters}
-        return extended
-
-    return extend
+    return lambda command: with_flags(command, "keys", flags | {"settings": _Settings}, gather)
 
 
 def a_time(text: str) -> float | str:

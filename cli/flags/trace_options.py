@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
 import os
 import re
 import shlex
@@ -14,7 +12,7 @@ import typer
 
 from ...foundation.errors import SojournError, quoted
 from ..output_files import typed
-from .options import Command
+from .options import Command, flag, with_flags
 
 if TYPE_CHECKING:
     from ...traces.trace import Trace
@@ -28,23 +26,16 @@ TraceArgument = Annotated[
     ),
 ]
 ModelFile = Annotated[
-    Path | None,
-    typer.Option("--model", metavar="FILE.toml", help="Send the jobs through this model's stations."),
+    Path | None, flag("FILE.toml", "Send the jobs through this model's stations.", "--model")
 ]
 LIKE_A_MODEL = re.compile(r"[MDG]/[MDG]/\w+(/\w*)*|.*\.toml", re.IGNORECASE)
 KEYS_A_TRACE_FIXES = ("arrivals", "arrival_rate", "service_rate", "population", "batch")
 LoadFactor = Annotated[
-    str | None,
-    typer.Option(metavar="X", help="Make the same jobs arrive X times as fast: 1.2 is 20% more load."),
+    str | None, flag("X", "Make the same jobs arrive X times as fast: 1.2 is 20% more load.")
 ]
-Growth = Annotated[
-    str | None, typer.Option(metavar="X", help="X times as many jobs in the same hours: 1.2 is 20% more.")
-]
+Growth = Annotated[str | None, flag("X", "X times as many jobs in the same hours: 1.2 is 20% more.")]
 Abandoned = Annotated[
-    str | None,
-    typer.Option(
-        metavar="ignore|replay", help="Whether the jobs that left without service are replayed too."
-    ),
+    str | None, flag("ignore|replay", "Whether the jobs that left without service are replayed too.")
 ]
 Shuffle = Annotated[
     bool,
@@ -82,9 +73,9 @@ _TEXT_FLAGS = {
     "reading": ("FILE.toml", "Read the trace as this saved reading says. Other flags take precedence."),
 }
 _FLAGS: dict[str, Any] = {
-    "columns": Annotated[list[str] | None, typer.Option("--column", metavar="ROLE=NAME", help=_COLUMN_HELP)],
+    "columns": Annotated[list[str] | None, flag("ROLE=NAME", _COLUMN_HELP, "--column")],
     **{
-        name: Annotated[str | None, typer.Option("--" + name.replace("_", "-"), metavar=metavar, help=text)]
+        name: Annotated[str | None, flag(metavar, text, "--" + name.replace("_", "-"))]
         for name, (metavar, text) in _TEXT_FLAGS.items()
     },
     "skip_bad_rows": Annotated[
@@ -95,20 +86,9 @@ _FLAGS: dict[str, Any] = {
 
 def with_reading_flags(command: Command) -> Command:
     """Gives a command the reader's flags. Those that are used reach it as `reading`, for `trace_from`."""
-    signature = inspect.signature(command, eval_str=True)
-    parameters = [each for each in signature.parameters.values() if each.name != "reading"] + [
-        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-        for name, annotation in _FLAGS.items()
-    ]
-
-    @functools.wraps(command)
-    def extended(**given: Any) -> None:
-        reading = {name: value for name in _FLAGS if (value := given.pop(name, None))}
-        command(**given, reading=reading)
-
-    vars(extended)["__signature__"] = inspect.Signature(parameters)
-    extended.__annotations__ = {each.name: each.annotation for each in parameters}
-    return extended
+    return with_flags(
+        command, "reading", _FLAGS, lambda used: {name: each for name, each in used.items() if each}
+    )
 
 
 def trace_from(source: str, reading: dict[str, Any], keys: dict[str, Any] | None = None) -> Trace:

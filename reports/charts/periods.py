@@ -13,8 +13,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from ...experiments.periods.results import week_by_hour
 from ...models.description.parsing.shifts import DAY, WEEK, WEEKDAYS
 from ...models.statistics.results import Metric, Period, Result
-from ..text.numbers import number, percentage
-from ..text.result import label
+from ..text.numbers import label, number, percentage
 from .style import BLUE, ORANGE, PALE_BLUE, Chart, add_legend, count_axis, new_axes, share_axis
 from .time_axis import trace_of, with_unit
 

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...experiments.estimation.steady_state import overloaded
 from ...experiments.sweeps.sweep_result import Point, Sweep, Value
 from ...foundation.errors import SojournError
 from ...models.statistics.results import Metric, Result
 from ...theory.solve import exact_figures
+from ..text.answer import is_unstable
 from ..text.numbers import number
 
 CURVE_POINTS = 60
@@ -40,11 +40,6 @@ def is_geometric(values: list[Value]) -> bool:
         and ordered[-1] >= 16 * ordered[0]
         and np.median(ordered) < ordered[-1] / 3.5
     )
-
-
-def is_unstable(result: Result | None) -> bool:
-    model = None if result is None else result.model
-    return model is not None and not model.is_trace_fed and bool(overloaded(model))
 
 
 def grows_without_bound(metric: str) -> bool:

@@ -16,8 +16,9 @@ from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.errors import SojournError, unknown_name
 from ...models.statistics.metrics import IN_EVERY_RESULT
 from ...models.statistics.results import Metric
-from ..text.own import metrics_to_show
-from ..text.result import label
+from ..text.answer import is_unstable
+from ..text.numbers import label
+from ..text.runs import metrics_to_show
 from .style import (
     COLOURS,
     GREY,
@@ -38,7 +39,6 @@ from .sweep_series import (
     Series,
     are_numbers,
     grows_without_bound,
-    is_unstable,
     key_along_axis,
     series_of,
     shown,

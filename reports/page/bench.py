@@ -11,7 +11,15 @@ from ...bench.results import BASELINE, OK, Benchmark, Row, crossovers, groups_of
 from ...eventlists.registry import BUILT_IN
 from ..charts.bench import group_charts
 from ..charts.style import styled
-from ..text.bench import amount, figures_table, group_title, notes, short_names, winners_table
+from ..text.bench import (
+    amount,
+    benchmark_answer,
+    figures_table,
+    group_title,
+    notes,
+    short_names,
+    winners_table,
+)
 from ..text.blocks import Block, Paragraph, Table
 from ..text.html import html_of
 from .pictures import pictures_of
@@ -49,7 +57,7 @@ def benchmark_page(benchmark: Benchmark, command: Sequence[str] | None) -> dict[
     if len(groups) > MAX_GROUPS_CHARTED:
         remarks.insert(0, f"Only the first {MAX_GROUPS_CHARTED} sections have charts.")
     repeat = _python_call(benchmark) if command is None else command_line(command, None)
-    return {"sections": sections, "notes": remarks, "command": repeat}
+    return {"answer": benchmark_answer(benchmark), "sections": sections, "notes": remarks, "command": repeat}
 
 
 def _html(*blocks: Block) -> Markup:
@@ -58,7 +66,7 @@ def _html(*blocks: Block) -> Markup:
 
 def _crossover_blocks(sizes: dict[int, list[Row]], names: dict[str, str]) -> Iterator[Block]:
     if len(sizes) == 1:
-        yield Paragraph(["There is only one size, so there is no crossover."])
+        yield Paragraph("There is only one size, so there is no crossover.")
     elif found := crossovers(sizes):
         lines = [
             [f"{low:,} to {high:,}", names[name], ", ".join(names[each] for each in overtaken)]
@@ -66,9 +74,7 @@ def _crossover_blocks(sizes: dict[int, list[Row]], names: dict[str, str]) -> Ite
         ]
         yield Table(["between", "this list", "becomes faster than"], lines, text_columns=3)
     else:
-        yield Paragraph(
-            ["No list is clearly slower than another at one size, and clearly faster at another."]
-        )
+        yield Paragraph("No list is clearly slower than another at one size, and clearly faster at another.")
 
 
 def _call_blocks(sizes: dict[int, list[Row]], names: dict[str, str]) -> Iterator[Block]:
@@ -77,14 +83,14 @@ def _call_blocks(sizes: dict[int, list[Row]], names: dict[str, str]) -> Iterator
         row.list: row for rows in sizes.values() for row in rows if row.status == OK and row.ns_slowest
     }
     if not largest:
-        yield Paragraph(["Single calls were not timed. That needs latency=True, and enough budget."])
+        yield Paragraph("Single calls were not timed. That needs latency=True, and enough budget.")
         return
     lines = [
         [names[row.list], f"{row.size:,}", *map(amount, (row.ns_per_op, row.ns_p999, row.ns_slowest))]
         for row in sorted(largest.values(), key=lambda row: (-row.size, row.ns_slowest))
     ]
     yield Table(["list", "pending", "ns/op", "99.9th percentile, ns", "slowest, ns"], lines)
-    yield Paragraph([ABOUT_CALLS])
+    yield Paragraph(ABOUT_CALLS)
 
 
 def _python_call(benchmark: Benchmark) -> str:

@@ -13,11 +13,11 @@ from ...foundation import progress
 from ...foundation.files import PathName, check_path, written_whole
 from ...foundation.version import VERSION
 from ...models.statistics.results import Result
-from ..text.blocks import Table, as_data
+from ..text.blocks import as_data
 from ..text.html import html_of, render
-from ..text.result import figures_blocks, result_blocks
-from ..text.sweep import sweep_blocks
-from .answer import answer_of, sweep_answer
+from ..text.result import figures_blocks, result_screen
+from ..text.sweep import sweep_screen
+from .heading import cards_of, title_of
 from .recipe import recipe_of
 
 FORMAT = 1
@@ -75,24 +75,20 @@ def _simulation_page(
 
     charts = charts_of(value, metrics)
     progress.report("Drawing the report")
-    tables: dict[str, Any]
     if isinstance(value, Sweep):
-        answer = sweep_answer(value)
         shown = [name for name in charts if name != "differences"] if metrics else None
-        tables = {"main_table": None, "blocks": html_of(sweep_blocks(value, shown)), "parts": {}}
+        screen, cards, parts = sweep_screen(value, True, shown), [], {}
     else:
-        answer, tables = answer_of(value), _result_tables(value)
-    drawn = list(zip(charts, charts.values(), pictures_of(list(charts.values())), strict=True))
-    return {"answer": answer, **tables, "charts": drawn, "recipe": recipe_of(value, command)}
-
-
-def _result_tables(result: Result) -> dict[str, Any]:
-    """Take the first table apart from the other blocks, because the page puts it beside them."""
-    blocks = list(result_blocks(result))
-    pieces = html_of(blocks)
-    first = next((index for index, block in enumerate(blocks) if isinstance(block, Table)), None)
-    main_table = None if first is None else pieces.pop(first)
-    return {"main_table": main_table, "blocks": pieces, "parts": _parts(result)}
+        screen, cards, parts = result_screen(value, True), cards_of(value), _parts(value)
+    return {
+        "title": title_of(value),
+        "answer": screen.answer,
+        "cards": cards,
+        "blocks": html_of(screen.blocks),
+        "parts": parts,
+        "charts": list(zip(charts, charts.values(), pictures_of(list(charts.values())), strict=True)),
+        "recipe": recipe_of(value, command),
+    }
 
 
 def _parts(result: Result) -> dict[str, list[Markup]]:

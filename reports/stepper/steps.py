@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ...foundation.errors import SojournError, option, quoted
 from ...foundation.files import written_whole
 from ...models.description.parsing.values import whole
-from .display.table import Table, make_table
+from .display.table import Table, make_table, outcome
 from .display.table_formats import as_csv, as_markdown, as_text
 from .display.wording import Wording
 from .preparing import DEFAULT_EVENTS, ends_soon, recording_of
@@ -64,7 +64,9 @@ class Steps:
         write(self._recording, form, path)
 
     def __str__(self) -> str:
-        return as_text(table_of(self._recording), terminal_width())
+        table = table_of(self._recording)
+        table.heading.insert(0, outcome(self._recording))
+        return as_text(table, terminal_width())
 
     def __repr__(self) -> str:
         return f"<Steps: {len(self._recording.steps) - 1:,} events of {self._recording.heading.title}>"

@@ -1,9 +1,7 @@
-"""Results as tables and paragraphs.
+"""Results as sentences and tables.
 
-Read blocks.py first: it defines `Table` and `Paragraph`. terminal.py prints such blocks, and html.py
-turns the same blocks into HTML. numbers.py formats a number or an interval.
+Read blocks.py first: it defines `Table`, `Paragraph` and `Screen`. terminal.py prints them, and html.py turns
+the same blocks into HTML. numbers.py rounds figures and gives them their units.
 
-Each of the other files builds the blocks for one kind of answer: result.py (a run), periods.py, theory.py (an
-exact solution), own.py (a user's own Simulation), sweep.py, sizing.py, staffing.py, coverage.py, trace.py
-and bench.py.
+Each of the other files builds the screen, or a part of it, for one kind of answer. Begin with result.py.
 """

@@ -8,11 +8,17 @@ from collections.abc import Iterator
 from ...bench.results import BASELINE, MAX_NOISE, MIN_REPEATS, OK, SKIPPED, Benchmark, Group, Row, groups_of
 from ...eventlists.registry import is_library
 from ...foundation.errors import option, printable
-from .blocks import Block, Paragraph, Table, Wrapped
+from .blocks import Block, Paragraph, Screen, Table, rest
+from .numbers import Style
 
 ENGINE_TITLES = {"compiled": "Compiled", "python": "Interpreted"}
 BUSY_BELOW = 0.9  # With a smaller share of a core, the text says that the machine was busy.
 MAX_NAMED = 4  # of the lists that are tied
+ABOUT_COLUMNS = (
+    "An op is an insert, and then a removal or a cancel. ns/op is the median of the repeats, and spread "
+    "is their range divided by it. compares is the comparisons of keys in one op. bytes is the list's "
+    "own memory for each pending event. Equal checksums show that the events left in the same order."
+)
 
 
 def group_title(group: Group, benchmark: Benchmark) -> str:
@@ -27,14 +33,45 @@ def short_names(benchmark: Benchmark) -> dict[str, str]:
     return {name: printable(brief if taken.count(brief) == 1 else name) for name, brief in short.items()}
 
 
-def benchmark_blocks(benchmark: Benchmark) -> Iterator[Block]:
+def benchmark_screen(benchmark: Benchmark, in_full: bool = False) -> Screen:
+    return Screen(benchmark_answer(benchmark), _blocks(benchmark, in_full))
+
+
+def benchmark_answer(benchmark: Benchmark) -> str:
+    """Name the fastest list at the largest size, and say whether it is the fastest in the other tests too."""
+    if not benchmark.winners:
+        return "No list finished."
+    names, best = short_names(benchmark), max(benchmark.winners, key=lambda row: row.size)
+    if len({row.list for row in benchmark.rows}) == 1:
+        finding = f"{names[best.list]} takes"
+    elif benchmark.tied_with(best):
+        finding = f"no list is clearly the fastest; {names[best.list]} takes"
+    else:
+        finding = f"{names[best.list]} is the fastest, at"
+    test = f" ({group_title(Group(best.engine, best.workload, best.increments), benchmark).lower()})"
+    others = any(row.list != best.list and not benchmark.tied_with(row) for row in benchmark.winners)
+    return (
+        f"With {best.size:,} events pending{test * (len(groups_of(benchmark)) > 1)}, {finding} "
+        f"{_time(best)} for each event.{' Another list wins elsewhere.' * others}"
+    )
+
+
+def _time(row: Row) -> str:
+    return Style(unit="ns").text("mean_wait", row.ns_per_op, error=(row.ns_max or 0) - (row.ns_min or 0))
+
+
+def _blocks(benchmark: Benchmark, in_full: bool) -> Iterator[Block]:
     names = short_names(benchmark)
     for group, sizes in groups_of(benchmark).items():
-        yield Paragraph([group_title(group, benchmark)])
-        yield figures_table(sizes, names, has_baseline=group.engine == "python")
-        if any(len(rows) > 1 for rows in sizes.values()):
-            yield winners_table(benchmark, sizes)
-    yield Paragraph([Wrapped(note) for note in notes(benchmark)])
+        yield Paragraph(group_title(group, benchmark))
+        if in_full:
+            yield figures_table(sizes, names, has_baseline=group.engine == "python")
+        yield winners_table(benchmark, sizes)
+    unranked = dict.fromkeys(
+        f"{names[row.list]} ({row.status})" for row in benchmark.rows if row.status != OK
+    )
+    left_out = f"Not ranked at every size: {', '.join(unranked)}." * bool(unranked)
+    yield Paragraph(left_out, *notes(benchmark, in_full), rest(in_full, "the figures of every list"))
 
 
 def figures_table(sizes: dict[int, list[Row]], names: dict[str, str], has_baseline: bool) -> Table:
@@ -75,25 +112,21 @@ def winners_table(benchmark: Benchmark, sizes: dict[int, list[Row]]) -> Table:
     for size, rows in sizes.items():
         ranked = [row for row in rows if row.status == OK]
         if not ranked:
-            verdict = ["none finished"]
+            verdict = ["none finished", "-"]
         elif tied := benchmark.tied_with(ranked[0]):
             close = ", ".join(names[name] for name in [ranked[0].list, *tied[: MAX_NAMED - 1]])
             more = f" and {len(tied) + 1 - MAX_NAMED} more" if len(tied) >= MAX_NAMED else ""
-            verdict = ["no clear winner", f"tied: {close}{more}"]
+            verdict = ["no clear winner", _time(ranked[0]), f"tied: {close}{more}"]
         else:
-            verdict = [names[ranked[0].list]]
+            verdict = [names[ranked[0].list], _time(ranked[0])]
             verdict += [f"{names[row.list]}, {_ratio(row, ranked[0])} x the time" for row in ranked[1:2]]
         lines.append([f"{size:,}", *verdict])
-    return Table(["pending", "winner", "runner-up"], lines, text_columns=3)
+    return Table(["pending", "winner", "time", "runner-up"], lines, text_columns=4)
 
 
-def notes(benchmark: Benchmark) -> Iterator[str]:
+def notes(benchmark: Benchmark, in_full: bool = True) -> Iterator[str]:
     """What the columns mean, and whatever limits the figures."""
-    yield (
-        "An op is an insert, and then a removal or a cancel. ns/op is the median of the repeats, and spread "
-        "is their range divided by it. compares is the comparisons of keys in one op. bytes is the list's "
-        "own memory for each pending event. Equal checksums show that the events left in the same order."
-    )
+    yield ABOUT_COLUMNS if in_full else "The time is for one event: its insert, then its removal or cancel."
     finished = [row for row in benchmark.rows if row.status == OK]
     if any(benchmark.tied_with(row) for row in benchmark.winners):
         yield (
@@ -102,7 +135,7 @@ def notes(benchmark: Benchmark) -> Iterator[str]:
         )
     if any(row.status == SKIPPED for row in benchmark.rows):
         yield f"skipped: it would take over {benchmark.budget:g} s. Raise {option('budget')} to allow more."
-    if any(row.comparisons_per_op is None and not is_library(row.list) for row in finished):
+    if in_full and any(row.comparisons_per_op is None and not is_library(row.list) for row in finished):
         yield f"compares is - where counting would take over {benchmark.budget:g} s."
     if benchmark.ns_per_library_call is not None:
         yield (
@@ -112,6 +145,6 @@ def notes(benchmark: Benchmark) -> Iterator[str]:
         )
     if benchmark.cpu_share < BUSY_BELOW:
         yield f"The machine was busy: this had {benchmark.cpu_share:.0%} of a core, so times are too high."
-    if all(row.engine == "compiled" for row in benchmark.rows):
+    if in_full and all(row.engine == "compiled" for row in benchmark.rows):
         yield f"{option('engine', 'python')} times the lists interpreted, beside heapq and sortedcontainers."
     yield f"{benchmark.machine}." + ("" if benchmark.recording else f" Seed {benchmark.seed}.")

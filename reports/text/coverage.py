@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from ...experiments.coverage import Coverage
-from .blocks import Block, Paragraph, Table
-from .numbers import number
+from .blocks import Paragraph, Screen, Table, rest
+from .numbers import number, percentage
 
 
-def coverage_blocks(rows: list[Coverage], first_seed: int) -> Iterator[Block]:
-    last_seed = first_seed + rows[0].seeds - 1
-    yield Paragraph([f"The mean wait's 95% interval, on seeds {first_seed} to {last_seed}"])
-    cells = [
-        [
-            each.case,
-            number(each.exact, 4),
-            f"{each.covered / each.seeds:.1%}",
-            *map(str, (each.too_low, each.too_high, each.withheld)),
-            "-" if each.half_width is None else f"{each.half_width:.1%}",
-        ]
-        for each in rows
+def coverage_screen(rows: list[Coverage], first_seed: int, in_full: bool = False) -> Screen:
+    shares = [each.covered / each.seeds for each in rows]
+    extent = " to ".join(dict.fromkeys(map(percentage, (min(shares), max(shares)))))
+    answer = f"The mean wait's 95% interval contained the exact value in {extent} of the runs."
+    columns = [
+        ("case", [each.case for each in rows]),
+        ("exact mean wait", [number(each.exact) for each in rows]),
+        ("covered", list(map(percentage, shares))),
+        ("no interval", [str(each.withheld) for each in rows]),
+        ("too low", [str(each.too_low) for each in rows if in_full]),
+        ("too high", [str(each.too_high) for each in rows if in_full]),
+        ("half-width", [percentage(each.half_width) for each in rows if in_full]),
     ]
-    yield Table(["case", "exact", "covered", "below", "above", "none", "half-width"], cells)
+    seeds = f"Each case was run with the seeds {first_seed} to {first_seed + rows[0].seeds - 1}."
+    return Screen(answer, [Table.of_columns(columns), Paragraph(seeds, rest(in_full))])

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from markupsafe import Markup
 
 from ...foundation.errors import printable
-from .blocks import Block, Table
+from .blocks import Block, Table, has_text
 
 if TYPE_CHECKING:
     import jinja2
@@ -21,7 +21,7 @@ MARKUP_BYTES_PER_CELL = 35
 
 def html_of(blocks: Iterable[Block]) -> list[Markup]:
     """Return the HTML of each block. A table that is too long is cut, and says how many rows are missing."""
-    blocks = list(blocks)
+    blocks = list(filter(has_text, blocks))
     table_count = sum(isinstance(block, Table) for block in blocks)
     pieces = []
     for block in blocks:

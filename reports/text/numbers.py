@@ -1,15 +1,21 @@
-"""Numbers and confidence intervals as text."""
+"""Figures as text: with their units, and with no more digits than are known."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
-if TYPE_CHECKING:
-    from ...models.statistics.results import Metric
+from ...foundation.units import SECONDS
+from ...models.statistics.metrics import METRICS, percentile_in
+from ...models.statistics.results import Metric, Result
+
+HOUR, DAY = 3600, 86400
+EXACT_DIGITS = 6
+SMALLEST_PERCENTAGE = 1e-6  # A smaller share is written as a probability, such as 3.2e-9.
 
 
-def number(value: float | None, digits: int = 6) -> str:
+def number(value: float | None, digits: int = EXACT_DIGITS) -> str:
     """Round a value to so many significant digits. A missing value is shown as a dash."""
     if value is None or math.isnan(value):
         return "-"
@@ -19,24 +25,140 @@ def number(value: float | None, digits: int = 6) -> str:
 
 
 def percentage(share: float | None) -> str:
-    """A share to a tenth of a percent. One that is not exactly 0 or 1 is never shown as such."""
-    if share is None or math.isnan(share):
-        return "-"
-    if share in (0, 1):
-        return f"{share:.0%}"
-    return "<0.1%" if share < 0.0005 else ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+    return Style().text("utilization", share, digits=3)
 
 
-def interval(metric: Metric, digits: int = 5) -> str:
-    """Give a metric's interval as "low to high", with more digits if the two ends would look the same."""
-    if metric.low is None or metric.high is None:
-        return ""
-    width, size = metric.high - metric.low, max(abs(metric.low), abs(metric.high))
-    if width > 1e-8 * size:
-        digits = max(digits, math.ceil(math.log10(size / width)) + 1)
-    return f"{number(metric.low, digits)} to {number(metric.high, digits)}"
+def label(metric: str, is_own: bool = False) -> str:
+    """A metric of a user's own Simulation keeps the name that its report gave it."""
+    if is_own:
+        return metric
+    return METRICS[metric].label if metric in METRICS else metric.replace("_", " ")
 
 
-def exact_value(metric: Metric, digits: int = 6) -> str:
-    """Give the value that theory has for a metric, or an empty text if it has none."""
-    return "" if metric.exact is None else number(metric.exact, digits)
+@dataclass(frozen=True)
+class Style:
+    """How figures are written. Each method takes the name of a metric, which says what the figure measures.
+
+    On the first screen, a figure has its unit, and its interval decides how many digits it keeps. `in_full`
+    gives bare numbers instead, all with the same number of digits.
+    """
+
+    in_full: bool = False
+    unit: str | None = None  # of time
+    digits: int = 3  # for a figure that has no interval
+    is_own: bool = False  # We do not know what the metrics of a user's own Simulation measure.
+
+    @classmethod
+    def of(cls, result: Result | None, in_full: bool = False) -> Style:
+        if result is None:
+            return cls(in_full)
+        if trace := result.details.get("trace"):
+            unit = trace["unit"]
+            digits = 3 if unit else 4  # A trace without a unit is often an exercise, to be checked by hand.
+        else:
+            unit = "s" if result.model is not None and result.model.has_units else None
+            digits = 2  # This is for a figure that is random, such as a percentile of a single run.
+        if in_full or result.is_own or result.engine == "theory":
+            digits = EXACT_DIGITS
+        return cls(in_full, unit, digits, result.is_own)
+
+    def label(self, name: str) -> str:
+        if not (self.in_full or self.is_own) and (found := percentile_in(name)):
+            return f"{found[1]:.15g}% {'wait at most' if found[0] == 'wait' else 'leave within'}"
+        return label(name, self.is_own)
+
+    def value(self, name: str, metric: Metric, limit: float = 0) -> str:
+        """`limit` is a target for the metric. A value near it gets the digits that tell the two apart."""
+        return self.text(name, metric.value, error=_error(metric), limit=limit)
+
+    def interval(self, name: str, metric: Metric, limit: float = 0) -> str:
+        """The ends are rounded outward, so the interval never looks narrower than it is."""
+        if metric.low is None or metric.high is None or (metric.low == metric.high and not self.in_full):
+            return ""
+        ends = ((metric.low, ROUND_FLOOR), (metric.high, ROUND_CEILING))
+        return " to ".join(self.text(name, end, None, _error(metric), limit, way) for end, way in ends)
+
+    def exact(self, name: str, metric: Metric) -> str:
+        return "" if metric.exact is None else self.text(name, metric.exact, EXACT_DIGITS)
+
+    def text(
+        self,
+        name: str,
+        value: float | None,
+        digits: int | None = None,
+        error: float = 0,
+        limit: float = 0,
+        rounding: str = ROUND_HALF_UP,
+    ) -> str:
+        """Write a value that is known to within `error`, or else to so many significant digits."""
+        if value is None or not math.isfinite(value):
+            return number(value)
+        kind = None if self.is_own or self.in_full else METRICS[name].unit
+        scale, suffix = _scale(kind, abs(value), self.unit)
+        # Any digits after the 13th are errors of floating-point arithmetic.
+        figure, margin, target = (Decimal(f"{each * scale + 0.0:.13g}") for each in (value, error, limit))
+        # A service level is compared with a round number, so it keeps a third digit: 79.6% is not 80%.
+        usual = (
+            max(self.digits, 3)
+            if name == "service_level"
+            else self.digits - (suffix == "%" and self.digits == 3)
+        )
+        step = Decimal(10) ** (figure.adjusted() + 1 - (digits or usual))
+        is_long = suffix == " s" and 60 <= abs(figure) < 1e12
+        if margin:
+            step = min(step, margin / 2) if self.in_full else margin / 2
+        elif is_long and (digits or usual) < EXACT_DIGITS:
+            step = Decimal(1 if abs(figure) < HOUR else 60 if abs(figure) < DAY else HOUR)
+        if abs(figure) < 1e12 and (not (margin or is_long) or self.in_full or suffix == "%"):
+            step = min(step, Decimal(1))  # A count of 12,345 must not become 12,300.
+        # Rounding must not turn a value into 0, into all, or into the limit of a target.
+        whole = 100 if suffix == "%" else int(kind is None and figure < 1)
+        step = min(filter(None, (step, *(abs(figure - mark) for mark in (0, whole, target)))))
+        rounded = _rounded(figure, max(step, abs(figure) / 10**13), rounding, in_units=is_long)
+        if is_long:
+            return _duration(rounded)
+        if rounded == figure or self.in_full:  # Otherwise a final 0 stays, and shows that it is rounded.
+            rounded = rounded.normalize()
+        if rounded and not -6 <= rounded.adjusted() < 12:
+            return f"{rounded:e}{suffix}"
+        return f"{rounded:{',' * (not self.in_full or abs(rounded) >= 10**6)}f}{suffix}"
+
+
+def _error(metric: Metric) -> float:
+    """The distance from the value to the nearer end of its interval, or 0 if it has none."""
+    if metric.value is None or metric.low is None or metric.high is None:
+        return 0
+    distances = (metric.value - metric.low, metric.high - metric.value)
+    return min((each for each in distances if each > 1e-12 * abs(metric.value)), default=0)
+
+
+def _scale(kind: str | None, size: float, unit: str | None) -> tuple[float, str]:
+    """Choose the unit in which to write a value of this size. Give the factor to it, and its name."""
+    if kind == "share" and not 0 < size < SMALLEST_PERCENTAGE:
+        return 100, "%"
+    if kind == "time" and unit:
+        name = next(
+            (each for each in ("s", "ms", "us") if not 0 < size * SECONDS[unit] < SECONDS[each]), "ns"
+        )
+        return float(SECONDS[unit] / SECONDS[name]), f" {name}"
+    if kind == "rate" and unit:
+        length = next((each for each in (1, 60) if size * each >= SECONDS[unit]), HOUR)
+        return float(length / SECONDS[unit]), {1: " per second", 60: " per minute", HOUR: " per hour"}[length]
+    return 1, ""
+
+
+def _rounded(figure: Decimal, step: Decimal, rounding: str, in_units: bool = False) -> Decimal:
+    """Round to the place of the first digit of `step`, which `in_units` counts in minutes, hours or days."""
+    unit = next((each for each in (DAY, HOUR, 60) if in_units and each <= step), 1)
+    place = (step / unit).adjusted()
+    return (figure / unit).scaleb(-place).quantize(Decimal(1), rounding).scaleb(place) * unit
+
+
+def _duration(seconds: Decimal) -> str:
+    """Write a length of time as people say it, such as 2 min 31 s."""
+    days, left = divmod(abs(seconds), DAY)
+    hours, left = divmod(left, HOUR)
+    parts = zip((days, hours, *divmod(left, 60)), ("d", "h", "min", "s"), strict=True)
+    return "-" * (seconds < 0) + " ".join(
+        f"{amount.normalize():,f} {unit}" for amount, unit in parts if amount
+    )

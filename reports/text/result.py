@@ -1,163 +1,230 @@
-"""A result as text: what was run, the counts, and the figures with their intervals and exact values."""
+"""A result as text: the answer, the figures with their intervals and exact values, and what was run."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from ...models.statistics.metrics import METRICS, metrics_where
+from ...models.statistics.metrics import further_percentiles, metrics_where
 from ...models.statistics.results import Figures, Metric, Result
-from .blocks import Block, Line, Paragraph, Table, paragraphs
-from .numbers import exact_value, interval, number
-from .own import own_counts, own_footnotes
-from .periods import open_hours_note, period_blocks
-from .theory import further_figures, method_and_assumptions
+from .answer import JOBS_FOR_A_PERCENTILE, answer_of
+from .blocks import Block, Column, Paragraph, Screen, Table, fits, joined, packed, rest
+from .numbers import Style, label, percentage
+from .periods import period_blocks
+from .runs import length_of, metrics_to_show, own_title, seed_of, warmup_of
+from .theory import further_figures
 from .trace import agreement, how_it_was_read, where_replayed
 
-# The metrics that a row has room for, with their short headers. A row is a class, a station or a point.
-ROW_METRICS = {
-    "mean_wait": "mean wait",
-    "wait_p90": "wait p90",
-    "mean_response": "response",
-    "mean_in_system": "present",
-    "utilization": "util.",
-    "p_loss": "lost",
-    "service_level": "in time",
-}
+MAX_OWN_METRICS = 12  # on the first screen
+MAX_PARTS = 8  # classes or stations on the first screen
+# The metrics of a row, which is a class, a station or a point of a sweep. The more important come first.
+ROW_METRICS = (
+    "mean_wait",
+    "p_loss",
+    "service_level",
+    "utilization",
+    "wait_p90",
+    "mean_response",
+    "mean_in_system",
+)
 
 
-def label(metric: str, is_own: bool = False) -> str:
-    """A metric of a user's own Simulation keeps the name that its report gave it."""
-    if is_own:
-        return metric
-    return METRICS[metric].label if metric in METRICS else metric.replace("_", " ")
+def result_screen(result: Result, in_full: bool = False) -> Screen:
+    return Screen(answer_of(result), _blocks(result, Style.of(result, in_full)))
 
 
-def result_blocks(result: Result) -> Iterator[Block]:
-    yield from paragraphs(_heading(result))
-    if any(metric.value is not None for metric in result.metrics.values()):
-        observed = result.details.get("observed", {}).get("metrics")
-        yield _metrics_table(result, observed, with_exact=result.engine != "theory")
-        yield from paragraphs(open_hours_note(result))
+def figures_blocks(figures: Figures) -> list[Block]:
+    """Show all the figures of one class or station."""
+    return [Paragraph(_counts(figures)), metrics_table(figures, Style(in_full=True, digits=6))]
+
+
+def headlines(result: Result) -> list[str]:
+    """Choose the metrics of the first screen, in their order there."""
+    if result.is_own or result.model is None:
+        return metrics_to_show([result], MAX_OWN_METRICS)
+    is_replay, is_theory = "trace" in result.details, result.engine == "theory"
+    loss, observed = result.metrics.get("p_loss", Metric()), result.details.get("observed", {})
+    is_shown = {
+        "mean_wait": True,
+        "service_level": True,
+        "p_loss": loss.value or loss.exact or "p_loss" in observed.get("metrics", ()),
+        "p_late": True,
+        "p_wait": True,
+        "wait_p90": result.counts.get("completed", 1e9) >= JOBS_FOR_A_PERCENTILE,
+        **dict.fromkeys(further_percentiles(result.model), True),
+        "max_wait": is_replay,
+        "mean_response": True,
+        "mean_bounded_slowdown": any(each.backfill for each in result.model.stations),
+        "mean_in_queue": not is_replay,
+        "mean_in_system": not is_replay,
+        "p_empty": is_theory,
+        "throughput": is_theory or any(each.population for each in result.model.sources),
+        "utilization": True,
+    }
+    if precision := result.details.get("run", {}).get("precision"):
+        is_shown[precision["metric"]] = True
+    return [
+        name for name in is_shown if is_shown[name] and result.metrics.get(name, Metric()).value is not None
+    ]
+
+
+def metrics_table(figures: Figures, style: Style, names: Sequence[str] | None = None) -> Table:
+    """Make a row for each of these metrics, or by default for all."""
+    details = figures.details if isinstance(figures, Result) else {}
+    if names is None:
+        names = [name for name, each in figures.metrics.items() if style.is_own or each.value is not None]
+    rows = [(style.label(name), name, figures.metrics[name]) for name in names]
+    if (hours := details.get("open_hours")) and "utilization" in names and not style.in_full:
+        title = "utilization" if hours["utilization"] <= 1 else "load"
+        rows.append((f"{title} in open hours", "utilization", Metric(hours["utilization"])))
+    seen = details.get("observed", {}).get("metrics", {})
+    heading = "steady state" if "theory" in details else "simulated" if seen else "value"
+    return Table.of_columns(
+        [
+            ("", [title for title, _, _ in rows]),
+            (heading, [style.value(name, each) for _, name, each in rows]),
+            ("95% interval", [style.interval(name, each) for _, name, each in rows]),
+            ("exact", [style.exact(name, each) for _, name, each in rows if "theory" not in details]),
+            (
+                "observed",
+                [style.text(name, seen[name]["value"]) if name in seen else "" for _, name, _ in rows],
+            ),
+        ]
+    )
+
+
+def metric_columns(name: str, rows: Sequence[Figures | None], style: Style) -> list[Column]:
+    """Three columns for one metric: its value, its interval and its exact value in each of the rows."""
+    metrics = [Metric() if each is None else each.metrics.get(name, Metric()) for each in rows]
+    is_solved = all(each.value == each.exact for each in metrics)
+    is_known = any(each.value is not None for each in metrics)
+    if name == "p_loss" and not style.in_full:
+        is_known = any(each.value or each.exact for each in metrics)
+    return [
+        (style.label(name), [style.value(name, each) for each in metrics if is_known]),
+        ("95% interval", [style.interval(name, each) for each in metrics]),
+        ("exact", [style.exact(name, each) for each in metrics if not is_solved]),
+    ]
+
+
+def rows_table(
+    keys: list[Column], rows: Sequence[Figures | None], style: Style, names: Sequence[str]
+) -> Table:
+    """Make a column for each of these metrics. The first screen has only as many as fit in a line."""
+    columns = list(keys)
+    for index, name in enumerate(names):
+        columns.append(metric_columns(name, rows, style)[0])
+        if index > 1 and not (style.in_full or fits(columns)):
+            columns.pop()
+            break
+    return Table.of_columns(columns, len(keys))
+
+
+def _blocks(result: Result, style: Style) -> Iterator[Block]:
+    yield metrics_table(result, style, None if style.in_full else headlines(result))
+    others = "the other figures"
     for title, parts in (("class", result.classes), ("station", result.stations)):
-        if len(parts) > 1:
-            yield _parts_table(title, parts)
-            if result.engine != "theory":
-                yield from _waits_table(title, parts)
-    yield from period_blocks(result)
+        if title == "class" and len(parts) > 1 and _treats_classes_alike(result) and not style.in_full:
+            others += f", and those of the {len(parts):,} classes"
+        elif len(parts) > 1:
+            yield from _parts(title, parts, style)
+    yield from period_blocks(result, style)
     if result.engine == "theory":
-        yield from further_figures(result, label)
-    yield from paragraphs(_footnotes(result))
+        yield from further_figures(result, style)
+    yield Paragraph(
+        *how_it_was_read(result.details.get("trace")),
+        *packed([where_replayed(result), *_how_it_was_run(result, style)]),
+        *_footnotes(result, style),
+        rest(style.in_full, others),
+    )
 
 
-def figures_blocks(figures: Figures) -> Iterator[Block]:
-    """Show all the figures of one class or station. `result_blocks` shows only a few of them."""
-    if counts := [f"{count:,} {name.replace('_', ' ')}" for name, count in figures.counts.items() if count]:
-        yield Paragraph([", ".join(counts)])
-    if any(metric.value is not None for metric in figures.metrics.values()):
-        yield _metrics_table(figures)
+def _treats_classes_alike(result: Result) -> bool:
+    """Whether the classes are only a column of a trace, which the user's station takes no notice of."""
+    stations = result.model.stations if result.model and "trace" in result.details else ()
+    keys = stations[0].as_table() if len(stations) == 1 else None
+    return (
+        keys is not None
+        and "discipline" not in keys
+        and not any(isinstance(each, dict) for each in keys.values())
+    )
 
 
-def _heading(result: Result) -> Iterator[Line]:
-    yield from how_it_was_read(result.details.get("trace", {}))
-    yield from where_replayed(result)
-    if result.engine == "theory":
-        yield from method_and_assumptions(result.details["theory"])
-        return
-    how = [f"{result.engine} engine", result.event_list and f"event list {result.event_list}"]
-    yield ", ".join(part for part in (*how, result.seed is not None and f"seed {result.seed}") if part)
-    always = ("arrived", "completed")
-    if result.is_own:
-        yield own_counts(result)
+def _parts(title: str, parts: dict[str, Figures], style: Style) -> Iterator[Block]:
+    """Make a row for each class, or for each station."""
+    names = list(parts)
+    if len(names) > MAX_PARTS and not style.in_full:
+        names.sort(key=lambda name: -(parts[name].metrics.get("mean_wait", Metric()).value or 0))
+        names, title = names[:MAX_PARTS], f"{title} (worst {MAX_PARTS} of {len(parts):,})"
+    rows = [parts[name] for name in names]
+    waits = metric_columns("mean_wait", rows, style)
+    if style.in_full:
+        yield rows_table([(title, names)], rows, replace(style, digits=4), ROW_METRICS)
+        if any(any(cells) for _, cells in waits[1:]):
+            yield Table.of_columns([(title, names), *waits])
     else:
-        yield ", ".join(
-            f"{n:,} {name.replace('_', ' ')}" for name, n in result.counts.items() if n or name in always
-        )
-    if run := result.details.get("run"):
-        yield from _how_measured(run, result.is_own)
+        yield replace(rows_table([(title, names), *waits], rows, style, ROW_METRICS[1:]), text_columns=1)
 
 
-def length_of(run: dict[str, Any]) -> str:
-    """Say how long a run was, given its `details["run"]`. The text is empty for a single replay."""
+def _counts(figures: Figures) -> str:
+    counts = figures.counts.items()
+    return joined(*(f"{n:,} {name.replace('_', ' ')}" for name, n in counts if n or name == "completed"))
+
+
+def _how_it_was_run(result: Result, style: Style) -> Iterator[str]:
+    if theory := result.details.get("theory"):
+        yield from (f"Method: {theory['method']}.", f"Assumes: {theory['assumptions']}.")
+        return
+    run = result.details.get("run", {})
     replications = run.get("replications", 1)
-    if run.get("jobs"):
-        length = f"{run['jobs']:,} jobs"
-        return length if replications == 1 else f"{replications:,} replications of {length}"
-    length = f"to time {number(run['until'])}" if run.get("until") else ""
-    return length if replications == 1 else f"{replications:,} replications {length}".rstrip()
-
-
-def _how_measured(run: dict[str, Any], is_own: bool) -> Iterator[str]:
-    facts = [length_of(run)] if run["replications"] > 1 else []
-    if run.get("warmup"):
-        amount = (
-            f"{run['warmup']:,} jobs" if run["warmup_unit"] == "jobs" else f"to time {number(run['warmup'])}"
+    if result.is_own:
+        simulation = result.details["simulation"]
+        stopped = "stopped by the model" * (simulation["stopped"] == replications)
+        counts = joined(own_title(result) * style.in_full, f"{simulation['events']:,} events", stopped)
+    else:
+        counts = _counts(result)
+    yield counts and f"{counts}."
+    facts = [length_of(run) * (replications > 1), warmup_of(run, style)]
+    if style.in_full:
+        facts += [f"intervals from {run['batches']} batch means"] if run.get("batches") else []
+        yield (
+            joined(
+                f"By the {result.engine} engine", f"event list {result.event_list}" * bool(result.event_list)
+            )
+            + "."
         )
-        facts.append(f"warm-up {amount} ({'given' if run['warmup_method'] == 'given' else 'found by MSER'})")
-    elif "warmup" in run:
-        facts.append("measured from time 0")
-    if run.get("batches"):
-        facts.append(f"intervals from {run['batches']} batch means")
-    yield ", ".join(facts)
+    if sentence := joined(*facts, seed_of(result.seed)):
+        yield f"Run: {sentence}."
     if (precision := run.get("precision")) and precision["reached"] is not None:
         reached, asked = (100 * precision[key] for key in ("reached", "asked"))
-        yield f"{label(precision['metric'], is_own)} known to {reached:.2g}% ({asked:g}% asked)"
+        name = label(precision["metric"], result.is_own)
+        yield f"Precision: {name} known to {reached:.2g}% ({asked:g}% asked)."
 
 
-def _metrics_table(
-    figures: Figures, observed: dict[str, Any] | None = None, with_exact: bool = True
-) -> Table:
-    """Make a row for each metric. `observed` holds the metrics that were measured in a trace itself."""
-    is_own = isinstance(figures, Result) and figures.is_own
-    shown = {name: metric for name, metric in figures.metrics.items() if is_own or metric.value is not None}
-    columns = {
-        "": [label(name, is_own) for name in shown],
-        "simulated" if observed else "value": [number(metric.value) for metric in shown.values()],
-        "95% interval": [interval(metric) for metric in shown.values()],
-    }
-    if with_exact:
-        columns["exact"] = [exact_value(metric) for metric in shown.values()]
-    if observed:
-        columns["observed"] = [number(observed[name]["value"]) if name in observed else "" for name in shown]
-    return Table.of_columns(columns)
-
-
-def _parts_table(title: str, parts: dict[str, Figures]) -> Table:
-    """Make a row for each class, or for each station."""
-    columns = {title: list(parts)}
-    for name, header in ROW_METRICS.items():
-        values = [figures.metrics.get(name, Metric()).value for figures in parts.values()]
-        if any(value is not None for value in values):
-            columns[header] = [number(value, 4) for value in values]
-    return Table.of_columns(columns)
-
-
-def _waits_table(title: str, parts: dict[str, Figures]) -> Iterator[Table]:
-    """Show the mean wait of each class or station again, if there are intervals or exact values to add."""
-    waits = [figures.metrics.get("mean_wait", Metric()) for figures in parts.values()]
-    if any(wait.high is not None or wait.exact is not None for wait in waits):
-        yield Table.of_columns(
-            {
-                title: list(parts),
-                "mean wait": [number(wait.value) for wait in waits],
-                "95% interval": [interval(wait) for wait in waits],
-                "exact": [exact_value(wait) for wait in waits],
-            }
-        )
-
-
-def _footnotes(result: Result) -> Iterator[Line]:
+def _footnotes(result: Result, style: Style) -> Iterator[str]:
     if result.is_own:
-        yield from own_footnotes(result)
+        same = [each for each in result.metrics.values() if each.value is not None and each.high is None]
+        if result.details["run"]["replications"] == 1:
+            yield "One run gives no intervals."
+        elif 0 < len(same) < len(result.metrics):
+            yield "A figure without an interval was the same in all replications."
         return
     unseen = [
         label(name)
         for name in metrics_where(lambda each: each.counts_jobs)
         if (metric := result.metrics.get(name, Metric())).value == 0 and metric.high
+        if style.in_full or name in headlines(result)
     ]
     if unseen:
         yield f"Never seen, so given an upper bound: {', '.join(unseen)}."
     wait, slowdown = (result.metrics.get(name, Metric()).value for name in ("mean_wait", "mean_slowdown"))
-    if wait and slowdown is None and result.engine != "theory":
+    if wait and slowdown is None and result.engine != "theory" and style.in_full:
         yield "No mean slowdown is given, because jobs of almost no size can make it infinite."
-    yield from agreement(result)
+    if (hours := result.details.get("open_hours")) and style.in_full:
+        whole, while_open = percentage(result.metrics["utilization"].value), percentage(hours["utilization"])
+        finding = f"it is {while_open}"
+        if hours["utilization"] > 1:
+            finding = f"the work is {while_open} of what the servers can do, so some is done after closing"
+        yield f"The utilization of {whole} counts the closed hours too."
+        yield f"In the {hours['hours']:,.0f} open hours {finding}."
+    yield from agreement(result, style.in_full)

@@ -10,53 +10,59 @@ from ...experiments.sizing.trials import FAILS, MET, UNSURE, Trial
 from ...experiments.sweeps.sweep import place_of
 from ...experiments.sweeps.sweep_result import Value
 from ...foundation.errors import option
-from .blocks import Block, Paragraph, Table, Wrapped, paragraphs
-from .numbers import interval, number, percentage
-from .result import length_of
-from .staffing import cost_header, cost_of, plan_answer, plan_blocks
-from .sweep import common_reading, values_text
+from .blocks import Column, Paragraph, Screen, Table, Verbatim, joined
+from .numbers import Style, number
+from .runs import length_and_seed
+from .staffing import cost_header, cost_of, plan_answer, plan_blocks, target_of
+from .sweep import key_columns
+from .trace import common_reading
 
 MARKS = {MET: "ok", FAILS: "no", UNSURE: " ?"}
 
 
-def sizing_blocks(sizing: Sizing) -> Iterator[Block]:
+def sizing_screen(sizing: Sizing, in_full: bool = False) -> Screen:
     if isinstance(sizing, StaffingPlan):
-        yield from plan_blocks(sizing)
-        return
-    yield Paragraph([Wrapped(sizing_answer(sizing))])
-    lost = ["lost"] * any(each.loss for each in sizing.neighbours)
-    rows = [row for trial in sizing.neighbours for row in _rows(trial, sizing, bool(lost))]
-    yield Table([sizing.key, "verdict", *sizing.targets, *lost], rows, text_columns=2)
+        return Screen(plan_answer(sizing), plan_blocks(sizing, in_full))
+    trials = sizing.neighbours
+    verdicts = [MET if each.meets else UNSURE if each.is_unsure else FAILS for each in trials]
+    columns = [(sizing.key, [number(each.value) for each in trials]), ("verdict", verdicts)]
+    table = Table.of_columns([*columns, *_figures(trials, sizing.targets, in_full)], text_columns=2)
     obstacles = [
-        f"At {number(trial.value)}: {trial.obstacle.removesuffix('.')}."
-        for trial in sizing.neighbours
-        if trial.obstacle
+        f"At {number(each.value)}: {each.obstacle.removesuffix('.')}." for each in trials if each.obstacle
     ]
-    yield from paragraphs([*obstacles, *_methods_used([sizing])])
+    return Screen(sizing_answer(sizing), [table, Paragraph(*obstacles, *_methods_used([sizing]))])
 
 
-def varied_sizing_blocks(sizings: list[tuple[dict[str, Value], Sizing]]) -> Iterator[Block]:
+def varied_sizing_screen(sizings: list[tuple[dict[str, Value], Sizing]], in_full: bool = False) -> Screen:
     """Show several sizings, with one row for each value of the keys that were varied."""
     varied, first = sizings[0]
-    rows = []
-    lost = ["lost"] * any(each.loss for _, sizing in sizings for each in sizing.neighbours)
-    for values, sizing in sizings:
-        found = next((each for each in sizing.neighbours if each.value == sizing.value), None)
-        figures = [number(found.figures[text].value, 4) if found else "" for text in sizing.targets]
-        figures += [percentage(found.loss if found else None) for _ in lost]
-        rows.append([*values_text(values), _cost(sizing) if found else "none", *figures])
-    yield Table(
-        [*varied, _cost_header([each for _, each in sizings]), *first.targets, *lost], rows, len(varied)
+    plans = [each.plan for _, each in sizings if isinstance(each, StaffingPlan) and each.plan is not None]
+    header = cost_header(plans[0]) if plans else f"{first.goal} {first.key}"
+    targets = " and ".join(first.targets)
+    answer = f"No value of {first.key} was found that meets {targets}."
+    if met := sorted(((_cost(each), place_of(at)) for at, each in sizings if each.value is not None)):
+        ends = dict.fromkeys(f"{number(cost)} at {place}" for cost, place in (met[0], met[-1]))
+        subject = f"cost in {header} of a plan" if plans else f"{first.goal} value of {first.key}"
+        verb = "runs from" if len(ends) > 1 else "is"
+        answer = f"The {subject} that meets {targets} {verb} {' to '.join(ends)}."
+        answer += f" None was found in {len(sizings) - len(met):,} of the cases." * (len(met) < len(sizings))
+    trials = [
+        next((each for each in sizing.neighbours if each.value == sizing.value), Trial(None))
+        for _, sizing in sizings
+    ]
+    costs = ["none" if each.value is None else number(_cost(each)) for _, each in sizings]
+    columns = [
+        *key_columns([at for at, _ in sizings]),
+        (header, costs),
+        *_figures(trials, first.targets, in_full),
+    ]
+    staffing = [
+        f"At {place_of(at)}: {option('staffing', each.value)}" for at, each in sizings if plans and each.value
+    ]
+    notes = Paragraph(*_methods_used([each for _, each in sizings]))
+    return Screen(
+        answer, [Table.of_columns(columns, len(varied)), Paragraph(*map(Verbatim, staffing)), notes]
     )
-    if isinstance(first, StaffingPlan):
-        yield Paragraph(
-            [
-                f"At {place_of(values)}: {option('staffing', each.value)}"
-                for values, each in sizings
-                if each.value
-            ]
-        )
-    yield from paragraphs(_methods_used([sizing for _, sizing in sizings]))
 
 
 def sizing_answer(sizing: Sizing) -> str:
@@ -77,26 +83,25 @@ def sizing_answer(sizing: Sizing) -> str:
     return f"{values} can meet {targets} together: what helps one harms another."
 
 
-def _cost(sizing: Sizing) -> str:
-    if isinstance(sizing, StaffingPlan) and sizing.plan is not None:
-        return cost_of(sizing.plan)
-    return number(float(sizing.value or 0))
+def _cost(sizing: Sizing) -> float:
+    plan = sizing.plan if isinstance(sizing, StaffingPlan) else None
+    return cost_of(plan) if plan else float(sizing.value or 0)
 
 
-def _cost_header(sizings: list[Sizing]) -> str:
-    plans = [each.plan for each in sizings if isinstance(each, StaffingPlan) and each.plan is not None]
-    return cost_header(plans[0]) if plans else f"{sizings[0].goal} {sizings[0].key}"
-
-
-def _rows(trial: Trial, sizing: Sizing, with_loss: bool) -> Iterator[list[str]]:
-    verdict = MET if trial.meets else UNSURE if trial.is_unsure else FAILS
-    cells = [
-        f"{number(trial.figures[text].value)} {MARKS[trial.verdicts[text]]}" if trial.result else "-"
-        for text in sizing.targets
-    ]
-    yield [number(trial.value), verdict, *cells, *[percentage(trial.loss)] * with_loss]
-    if any(intervals := [interval(each, 4) for each in trial.figures.values()]):
-        yield ["", "", *(each and f"({each})" for each in intervals)]
+def _figures(trials: list[Trial], targets: list[str], in_full: bool) -> Iterator[Column]:
+    """The figure and the interval of each target in each trial, and the share of the jobs that are lost."""
+    styles = [(each, Style.of(each.result, in_full)) for each in trials]
+    for text in targets:
+        values, intervals = ["-"] * len(trials), [""] * len(trials)
+        for row, (trial, style) in enumerate(styles):
+            if trial.result is not None:
+                target, figure = target_of(text, style), trial.figures[text]
+                mark = f" {MARKS[trial.verdicts[text]]}" * (len(targets) > 1)
+                values[row] = style.value(target.metric, figure, target.limit) + mark
+                intervals[row] = style.interval(target.metric, figure, target.limit)
+        yield from ((text, values), ("95% interval", intervals))
+    if any(each.loss for each in trials):
+        yield "lost", [style.text("p_loss", trial.loss) for trial, style in styles]
 
 
 def _methods_used(sizings: list[Sizing]) -> Iterator[str]:
@@ -104,17 +109,13 @@ def _methods_used(sizings: list[Sizing]) -> Iterator[str]:
     shown = [
         (trial, trial.result) for each in sizings for trial in each.neighbours if trial.result is not None
     ]
-    yield from filter(None, common_reading([result for _, result in shown]))
+    yield from common_reading([result for _, result in shown])
     ways: dict[str, list[str]] = {}
     for trial, result in shown:
         if trial.method == "theory":
             way = f"theory ({result.details['theory']['method'].partition(':')[0]})"
         else:
-            facts = (
-                length_of(result.details.get("run", {})),
-                "" if result.seed is None else f"seed {result.seed}",
-            )
-            way = ", ".join(filter(None, (trial.method, *facts)))
+            way = joined(trial.method or "", length_and_seed(result))
         ways.setdefault(way, []).append(trial.value if isinstance(trial.value, str) else number(trial.value))
     for way, values in ways.items():
         yield f"By {way}" + (f" (at {', '.join(values)})." if len(ways) > 1 and len(sizings) == 1 else ".")

@@ -3,49 +3,55 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...experiments.sizing.staffing.result import PlanOutcome, StaffingPlan
+from ...experiments.sizing.targets import Target, parse_own_target, parse_target
 from ...foundation.errors import option
-from ...models.statistics.metrics import METRICS
 from ...models.statistics.results import Result
-from .blocks import Block, Paragraph, Table, Wrapped, as_data, paragraphs
-from .numbers import number, percentage
+from .blocks import Block, Paragraph, Table, Verbatim, as_data, joined, rest
+from .numbers import Style, label, number
 from .periods import MAX_ROWS, cycle_heading
-from .result import label, length_of
+from .runs import length_and_seed
 from .trace import how_it_was_read
+
+
+def target_of(text: str, style: Style) -> Target:
+    return parse_own_target(text) if style.is_own else parse_target(text, style.unit)
 
 
 def plan_answer(found: StaffingPlan) -> str:
     targets = " and ".join(found.targets)
     if found.plan is None:
         return f"No staffing can meet {targets} in every period. {found.obstacle} Ease the target."
-    return f"This staffing meets {targets} in every period, and no period can spare a server:"
+    cost = f"{number(cost_of(found.plan))} server-{'hours' if found.plan.server_hours else 'time units'}"
+    if found.result is not None and (cycle := found.result.details["cycle"]["name"]):
+        cost += f" a {cycle}"
+    return f"This staffing of {cost} meets {targets} in every period, and no period can spare a server:"
 
 
-def plan_blocks(found: StaffingPlan) -> Iterator[Block]:
+def plan_blocks(found: StaffingPlan, in_full: bool) -> Iterator[Block]:
     plan, result = found.plan, found.result
-    if plan is None or result is None:
-        yield Paragraph([Wrapped(plan_answer(found))])
-        return
-    yield from paragraphs(how_it_was_read(result.details.get("trace", {})))
-    yield Paragraph([Wrapped(plan_answer(found)), f"  {option('staffing', plan.value)}"])
-    yield from _periods(found, plan, result)
-    yield _comparison(found, result)
-    yield Paragraph([Wrapped(each) for each in _notes(found, plan, result)])
+    if plan is not None and result is not None:
+        style = replace(Style.of(result), in_full=True, digits=4) if in_full else Style.of(result)
+        yield Paragraph(Verbatim(f"  {option('staffing', plan.value)}"))
+        yield from _periods(found, plan, result, style)
+        yield _comparison(found, result, style)
+        reading = how_it_was_read(result.details.get("trace"))
+        yield Paragraph(*_notes(found, plan, result), *reading, rest(in_full, "the Erlang C plan by period"))
 
 
 def cost_header(outcome: PlanOutcome) -> str:
     return "server time" if outcome.server_hours is None else "server-hours"
 
 
-def cost_of(outcome: PlanOutcome) -> str:
-    return number(outcome.server_time if outcome.server_hours is None else outcome.server_hours)
+def cost_of(outcome: PlanOutcome) -> float:
+    return outcome.server_time if outcome.server_hours is None else outcome.server_hours
 
 
-def _figure(outcome: PlanOutcome, target: str, value: float | None) -> str:
-    return (
-        percentage(value) if METRICS[outcome.targets[target]["metric"]].unit == "share" else number(value, 4)
-    )
+def _figure(text: str, value: float | None, style: Style) -> str:
+    target = target_of(text, style)
+    return style.text(target.metric, value, limit=target.limit)
 
 
 def _name(outcome: PlanOutcome, target: str) -> str:
@@ -53,7 +59,7 @@ def _name(outcome: PlanOutcome, target: str) -> str:
     return f"{part} {label(outcome.targets[target]['metric'])}".strip()
 
 
-def _periods(found: StaffingPlan, plan: PlanOutcome, result: Result) -> Iterator[Block]:
+def _periods(found: StaffingPlan, plan: PlanOutcome, result: Result, style: Style) -> Iterator[Block]:
     shown = [
         index for index, each in enumerate(result.periods) if each.counts["arrived"] or plan.servers[index]
     ]
@@ -62,30 +68,31 @@ def _periods(found: StaffingPlan, plan: PlanOutcome, result: Result) -> Iterator
         ("period", [periods[each].label for each in rows]),
         ("jobs", [f"{periods[each].counts['arrived']:,}" for each in rows]),
     ]
-    for header, outcome in (("servers", plan), ("Erlang C", found.erlang_c)):
-        if outcome is not None:
-            columns.append((header, [str(outcome.servers[each]) for each in rows]))
-            for target, figures in outcome.targets.items():
-                if outcome is plan or target == found.targets[0]:
-                    cells = [_figure(outcome, target, figures["by_period"][each]) for each in rows]
-                    columns.append((_name(outcome, target) if outcome is plan else "achieves", cells))
-        if outcome is plan:
-            aimed_at = {figures["metric"] for figures in plan.targets.values() if not figures["part"]}
-            for name, short in (("utilization", "util."), ("p_loss", "lost")):
-                values = [periods[each].metrics[name].value for each in rows]
-                if any(values) and name not in aimed_at:
-                    columns.append((short, list(map(percentage, values))))
-    headers, all_cells = zip(*columns, strict=True)
-    yield Table(headers, list(zip(*all_cells, strict=True)))
+    columns.append(("servers", [str(plan.servers[each]) for each in rows]))
+    for text, figures in plan.targets.items():
+        columns.append(
+            (_name(plan, text), [_figure(text, figures["by_period"][each], style) for each in rows])
+        )
+    aimed_at = {figures["metric"] for figures in plan.targets.values() if not figures["part"]}
+    for name in ("utilization", "p_loss"):
+        metrics = [periods[each].metrics[name] for each in rows]
+        if any(each.value for each in metrics) and name not in aimed_at:
+            columns.append((label(name), [style.value(name, each) for each in metrics]))
+    if found.erlang_c is not None and style.in_full:
+        text = found.targets[0]
+        values = found.erlang_c.targets[text]["by_period"]
+        columns.append(("Erlang C", [str(found.erlang_c.servers[each]) for each in rows]))
+        columns.append(("achieves", [_figure(text, values[each], style) for each in rows]))
+    yield Table.of_columns(columns)
     notes = [cycle_heading(result)]
     if len(shown) < len(periods):
         notes.append(f"In the {len(periods) - len(shown):,} other periods no job arrives, and it is closed.")
     if len(rows) < len(shown):
         notes.append(f"Only the first {MAX_ROWS} are shown. {as_data()} has them all.")
-    yield Paragraph([Wrapped(" ".join(notes))])
+    yield Paragraph(" ".join(notes))
 
 
-def _comparison(found: StaffingPlan, result: Result) -> Table:
+def _comparison(found: StaffingPlan, result: Result, style: Style) -> Table:
     assert found.plan is not None and found.flat is not None
     plans = {
         "this plan": found.plan,
@@ -98,9 +105,9 @@ def _comparison(found: StaffingPlan, result: Result) -> Table:
     rows = [
         [
             name,
-            cost_of(each),
+            number(cost_of(each)),
             f"{each.periods_met} of {each.periods_with_jobs}",
-            *(_figure(each, target, each.targets[target][figure]) for figure in ("overall", "worst")),
+            *(_figure(target, each.targets[target][figure], style) for figure in ("overall", "worst")),
         ]
         for name, each in plans.items()
         if each is not None
@@ -112,8 +119,6 @@ def _comparison(found: StaffingPlan, result: Result) -> Table:
 
 def _notes(found: StaffingPlan, plan: PlanOutcome, result: Result) -> Iterator[str]:
     cycle = result.details["cycle"]["name"]
-    if cycle:
-        yield f"The cost is for one {cycle}."
     if found.held_out is not None:
         yield (
             f"A plan flatters itself on the {cycle}s that it was fitted to. So one was also fitted to "
@@ -123,9 +128,4 @@ def _notes(found: StaffingPlan, plan: PlanOutcome, result: Result) -> Iterator[s
     elif cycle:
         yield f"There are too few {cycle}s to hold some out. Expect the plan to do worse on other {cycle}s."
     way = "replay" if "trace" in result.details else "simulation"
-    facts = (
-        way,
-        length_of(result.details.get("run", {})),
-        "" if result.seed is None else f"seed {result.seed}",
-    )
-    yield f"By {', '.join(filter(None, facts))}."
+    yield f"By {joined(way, length_and_seed(result))}."

@@ -3,139 +3,127 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ...experiments.own.estimates import listed
 from ...experiments.sweeps.sweep import place_of
-from ...experiments.sweeps.sweep_result import Point, Sweep, Value
+from ...experiments.sweeps.sweep_result import Sweep, Value
 from ...foundation.errors import unknown_name
 from ...models.statistics.results import Metric, Result
-from .blocks import Block, Paragraph, Table, Wrapped, as_data, paragraphs
-from .numbers import exact_value, interval, number
-from .own import metrics_to_show, own_title
-from .result import ROW_METRICS, label, length_of
-from .trace import how_it_was_read
+from .answer import answer_of, is_unstable
+from .blocks import Block, Column, Paragraph, Screen, Table, as_data, counted, fits, joined, rest
+from .numbers import Style, label, number
+from .result import ROW_METRICS, metric_columns, rows_table
+from .runs import length_of, metrics_to_show, own_title, seed_of, warmup_of
+from .trace import common_reading
 
-DIGITS = 4
 MAX_OWN_COLUMNS = 6  # So many metrics of a user's own Simulation are shown by default.
-MAX_WIDTH = 80  # If a table would be wider than this, the changes get a table of their own.
 
 
-def sweep_blocks(sweep: Sweep, metrics: Sequence[str] | None = None) -> Iterator[Block]:
+def sweep_screen(sweep: Sweep, in_full: bool = False, metrics: Sequence[str] | None = None) -> Screen:
     """Show a sweep. `metrics` are those that are shown in detail; by default one is chosen."""
-    yield from paragraphs(_heading(sweep))
-    yield _overview(sweep)
-    known = dict.fromkeys(name for result in _results(sweep) for name in result.metrics)
-    if sweep.is_own and (unknown := [name for name in metrics or () if name not in known]):
-        yield Paragraph([Wrapped(str(unknown_name("metric", unknown[0], known)))])
-        metrics = None
-    detailed = metrics or _default_metrics(sweep)
-    for name in detailed:
-        yield from _metric_tables(sweep, name)
-    if (
-        sweep.is_own
-        and not metrics
-        and (others := metrics_to_show(_results(sweep), len(known))[len(detailed) :])
-    ):
-        yield Paragraph([Wrapped(f"Not shown: {listed(others)}. {as_data()} has all the metrics.")])
-    if detailed and sweep.baseline is not None and len(sweep.points) > 1:
-        baseline = place_of(sweep.points[sweep.baseline].values)
-        ending = (
-            "."
-            if sweep.method == "solve"
-            else f", on the same {'random numbers' if sweep.is_own else 'jobs'}."
-        )
-        yield Paragraph([f"Each change is from {baseline}{ending}"])
+    results = [point.result for point in sweep.points if point.result is not None]
+    style = Style.of(results[0] if results else None)
+    answer = " ".join(_sentences(sweep, results, style, metrics))
+    if in_full:
+        style = replace(style, in_full=True, digits=6 if sweep.method == "solve" else 4)
+    return Screen(answer, _blocks(sweep, results, style, metrics))
 
 
-def common_reading(results: list[Result]) -> Iterator[str]:
-    """Say how the trace of these results was read. A note is kept only if it is true of all of them."""
-    if traces := [each.details["trace"] for each in results if "trace" in each.details]:
-        notes = [note for note in traces[0]["notes"] if all(note in each["notes"] for each in traces)]
-        yield from how_it_was_read(traces[0] | {"notes": notes})
-
-
-def values_text(values: dict[str, Value]) -> list[str]:
-    return [number(each) if isinstance(each, float) else str(each) for each in values.values()]
-
-
-def _heading(sweep: Sweep) -> Iterator[str]:
-    results = _results(sweep)
-    yield from common_reading(results)
-    verb = {"run": "simulated", "replay": "replayed", "solve": "solved exactly"}[sweep.method]
-    count = "1 point" if len(sweep.points) == 1 else f"{len(sweep.points):,} points"
-    if len(results) < len(sweep.points):
-        count = f"{len(results):,} of {count}"
-    lengths = {length_of(each.details.get("run", {})) for each in results}
-    facts = [
-        f"{count} {verb}",
-        f"each {length}" if len(lengths) == 1 and (length := lengths.pop()) else "",
-        "" if sweep.seed is None else f"seed {sweep.seed}",
+def key_columns(rows: Sequence[dict[str, Value]]) -> list[Column]:
+    """A column for each key that was varied."""
+    return [
+        (key, [number(each[key]) if isinstance(each[key], float) else str(each[key]) for each in rows])
+        for key in rows[0]
     ]
-    yield ", ".join(filter(None, facts))
-    if sweep.is_own:
-        warmup = results[0].details["run"]["warmup"]
-        start = f"warm-up to time {number(warmup)}" if warmup else "measured from time 0"
-        yield f"{own_title(results[0], without=sweep.varied)}, {start}"
 
 
-def _results(sweep: Sweep) -> list[Result]:
-    return [point.result for point in sweep.points if point.result is not None]
-
-
-def _metric(point: Point, name: str) -> Metric:
-    return Metric() if point.result is None else point.result.metrics.get(name, Metric())
-
-
-def _overview(sweep: Sweep) -> Table:
-    def is_shown(name: str) -> bool:
-        values = [_metric(point, name).value for point in sweep.points]
-        return any(values) if name == "p_loss" else any(each is not None for each in values)
-
-    if sweep.is_own:
-        headers = {name: name for name in metrics_to_show(_results(sweep), MAX_OWN_COLUMNS)}
-    else:
-        headers = {name: header for name, header in ROW_METRICS.items() if is_shown(name)}
-    rows = [
-        [*values_text(point.values), *(number(_metric(point, name).value, DIGITS) for name in headers)]
+def _sentences(
+    sweep: Sweep, results: list[Result], style: Style, metrics: Sequence[str] | None
+) -> Iterator[str]:
+    """Give the least and the greatest value of the first important metric that changes."""
+    stable = [
+        (point, point.result)
         for point in sweep.points
+        if point.result is not None and (sweep.method != "run" or not is_unstable(point.result))
     ]
-    return Table([*sweep.varied, *headers.values()], rows, len(sweep.varied))
+    usual = (
+        metrics_to_show(results) if sweep.is_own else ("mean_wait", "p_loss", "mean_response", "utilization")
+    )
+    for name in (*(metrics or ()), *usual):
+        known = [(each.metrics.get(name, Metric()), point) for point, each in stable]
+        values = [each.value for each, _ in known if each.value is not None]
+        if len(set(values)) > 1:
+            known = [(each, point) for each, point in known if each.value is not None]
+            extremes = (known[at] for at in sorted(map(values.index, (min(values), max(values)))))
+            ends = (f"{style.value(name, each)} at {place_of(point.values)}" for each, point in extremes)
+            subject = name if sweep.is_own else f"The {label(name)}"
+            yield f"{subject} runs from {' to '.join(ends)}."
+            changes = [point.differences[name] for _, point in known if name in point.differences]
+            if changes and all(each.low and each.high and each.low < 0 < each.high for each in changes):
+                yield "The differences may be due to chance."
+            break
+    else:
+        if len(stable) == 1:
+            yield f"At {place_of(stable[0][0].values)}: {answer_of(stable[0][1])}"
+        elif stable:
+            yield f"None of the main figures changes with {' and '.join(sweep.varied)}."
+    if unstable := len(results) - len(stable):
+        yield f"There is no steady state at {unstable:,} of the points."
+    if failed := len(sweep.points) - len(results):
+        yield f"There is no result at {failed:,} of the {counted(len(sweep.points), 'point')}."
 
 
-def _default_metrics(sweep: Sweep) -> list[str]:
-    """Choose the first metric of the three below that has intervals and is not 0 at every point."""
+def _blocks(
+    sweep: Sweep, results: list[Result], style: Style, metrics: Sequence[str] | None
+) -> Iterator[Block]:
+    keys, rows = key_columns([each.values for each in sweep.points]), [each.result for each in sweep.points]
+    own = metrics_to_show(results) if sweep.is_own else []
+    yield rows_table(keys, rows, style, own[:MAX_OWN_COLUMNS] or ROW_METRICS)
+    known = dict.fromkeys(name for result in results for name in result.metrics)
+    if sweep.is_own and (unknown := [name for name in metrics or () if name not in known]):
+        yield Paragraph(str(unknown_name("metric", unknown[0], known)))
+        metrics = None
+    detailed = metrics or own[: MAX_OWN_COLUMNS if style.in_full else 1] or _default_metrics(results)
+    for name in detailed:
+        changes = [point.differences.get(name, Metric()) for point in sweep.points]
+        figures, changed = (
+            metric_columns(name, rows, style),
+            [
+                ("change", [_signed(name, each, style) for each in changes]),
+                ("95% interval", [style.interval(name, each) for each in changes]),
+            ],
+        )
+        for part in [figures + changed] if fits(keys + figures + changed) else [figures, changed]:
+            if any(any(cells) for _, cells in part):
+                yield Table.of_columns(keys + part, len(keys))
+    notes = [*common_reading(results), *_how_it_was_run(sweep, results, style)]
+    if detailed and sweep.baseline is not None and len(sweep.points) > 1:
+        same = f", on the same {'random numbers' if sweep.is_own else 'jobs'}" * (sweep.method != "solve")
+        notes.append(f"Each change is from {place_of(sweep.points[sweep.baseline].values)}{same}.")
+    if not metrics and (others := own[MAX_OWN_COLUMNS:]):
+        notes.append(f"Not shown: {listed(others)}. {as_data()} has all the metrics.")
+    yield Paragraph(*notes, rest(style.in_full))
+
+
+def _how_it_was_run(sweep: Sweep, results: list[Result], style: Style) -> Iterator[str]:
+    verb = {"run": "simulated", "replay": "replayed", "solve": "solved exactly"}[sweep.method]
+    count = f"{len(results):,} of " * (len(results) < len(sweep.points)) + counted(len(sweep.points), "point")
+    lengths = {length_of(each.details.get("run", {})) for each in results}
+    length = lengths.pop() if len(lengths) == 1 else ""
+    yield joined(f"{count} {verb}", length and f"each {length}", seed_of(sweep.seed)) + "."
     if sweep.is_own:
-        return metrics_to_show(_results(sweep), MAX_OWN_COLUMNS)
+        yield f"{own_title(results[0], sweep.varied)}, {warmup_of(results[0].details['run'], style)}."
+
+
+def _default_metrics(results: list[Result]) -> list[str]:
+    """Choose the first metric of the three below that has intervals and is not 0 at every point."""
     for name in ("mean_wait", "p_loss", "mean_response"):
-        figures = [_metric(point, name) for point in sweep.points]
+        figures = [each.metrics.get(name, Metric()) for each in results]
         if any(each.value and each.high is not None for each in figures):
             return [name]
     return []
 
 
-def _metric_tables(sweep: Sweep, name: str) -> Iterator[Table]:
-    """Show one metric at every point: its value, its interval and its change from the baseline."""
-    figures = [_metric(point, name) for point in sweep.points]
-    changes = [point.differences.get(name, Metric()) for point in sweep.points]
-    is_simulated = sweep.method != "solve"
-    columns = [
-        (label(name, sweep.is_own), [number(each.value, DIGITS) for each in figures]),
-        ("95% interval", [interval(each, DIGITS) for each in figures]),
-        ("exact", [exact_value(each, DIGITS) if is_simulated else "" for each in figures]),
-        ("change", [_signed(each.value) for each in changes]),
-        ("95% interval", [interval(each, DIGITS) for each in changes]),
-    ]
-    keys = [
-        (key, [values_text(point.values)[n] for point in sweep.points]) for n, key in enumerate(sweep.varied)
-    ]
-    width = sum(2 + max(map(len, [header, *cells])) for header, cells in keys + columns if any(cells))
-    for part in [columns] if width <= MAX_WIDTH + 2 else [columns[:3], columns[3:]]:
-        if shown := [column for column in part if any(column[1])]:
-            headers, cells = zip(*keys, *shown, strict=True)
-            yield Table(headers, list(zip(*cells, strict=True)), len(keys))
-
-
-def _signed(change: float | None) -> str:
-    if change is None:
-        return ""
-    return f"+{number(change, DIGITS)}" if change > 0 else number(change, DIGITS)
+def _signed(name: str, change: Metric, style: Style) -> str:
+    return "" if change.value is None else "+" * (change.value > 0) + style.value(name, change)

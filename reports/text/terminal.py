@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import io
+import re
 import sys
 import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, TextIO
 
 from ...foundation.errors import printable
-from .blocks import Block, Line, Table, Wrapped
+from .blocks import WIDTH, Block, Table, Verbatim, has_text
 
 if TYPE_CHECKING:
     import rich.console
     import rich.table
 
-WRAP_WIDTH = 79
+# The spaces in "2 min 31 s" and in "servers = 3", at which a line is not broken.
+TIGHT_SPACES = re.compile(r"\d+(?: (?:[num]?s|min|h|d)\b(?: \d+)?)+| = ")
 PIPE_WIDTH = 1000  # A program that reads a table from a pipe needs each row on one line.
 
 
-def print_blocks(blocks: Iterable[Block]) -> None:
-    """Print blocks to standard output, with an empty line between them."""
-    _write(blocks, _console())
+def print_blocks(blocks: Iterable[Block], is_continued: bool = False) -> None:
+    """Print blocks with an empty line between them. If they continue others, one comes before them too."""
+    _write(blocks, _console(), is_continued)
 
 
 def plain_text(blocks: Iterable[Block]) -> str:
@@ -47,22 +49,23 @@ def _console(file: TextIO | None = None) -> rich.console.Console:
     )
 
 
-def _write(blocks: Iterable[Block], out: rich.console.Console) -> None:
-    for index, block in enumerate(blocks):
-        if index > 0:
+def _write(blocks: Iterable[Block], out: rich.console.Console, is_continued: bool = False) -> None:
+    for index, block in enumerate(filter(has_text, blocks)):
+        if index > 0 or is_continued:
             out.print()
         if isinstance(block, Table):
             out.print(_rich_table(block, out.encoding))
         else:
-            for line in block.lines:
-                out.print(_line_text(line), soft_wrap=True)
+            out.print("\n".join(map(_wrapped, block.lines)), soft_wrap=True)
 
 
-def _line_text(line: Line) -> str:
-    text = printable(line)
-    if isinstance(line, Wrapped):
-        return textwrap.fill(text, WRAP_WIDTH, subsequent_indent=line.indent, break_long_words=False)
-    return text
+def _wrapped(line: str) -> str:
+    if isinstance(line, Verbatim):
+        return printable(line)
+    text = TIGHT_SPACES.sub(lambda match: match[0].replace(" ", "\0"), printable(line))
+    indent = " " * (len(line) - len(line.lstrip()))
+    wrapper = textwrap.TextWrapper(WIDTH, "", indent, break_long_words=False, break_on_hyphens=False)
+    return wrapper.fill(text).replace("\0", " ")
 
 
 def _rich_table(block: Table, encoding: str) -> rich.table.Table:

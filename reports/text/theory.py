@@ -1,15 +1,14 @@
-"""What `solve` prints besides the metrics: its method, further figures and state probabilities."""
+"""What `solve` prints besides the metrics: further figures and state probabilities."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import accumulate
-from typing import Any
 
 from ...models.statistics.results import Result
-from .blocks import Block, Paragraph, Table, Wrapped, as_data
-from .numbers import number
+from .blocks import Block, Paragraph, Table, as_data
+from .numbers import Style, label, number
 
 FURTHER_LABELS = {
     "load": "load",
@@ -28,14 +27,13 @@ FURTHER_LABELS = {
 MAX_STATES = 15
 
 
-def method_and_assumptions(theory: dict[str, Any]) -> Iterator[Wrapped]:
-    yield Wrapped(f"Method: {theory['method']}", indent="  ")
-    yield Wrapped(f"Assumes: {theory['assumptions']}", indent="  ")
-
-
-def further_figures(result: Result, label: Callable[[str], str]) -> Iterator[Block]:
-    """Show what only theory gives. `label` turns the name of a metric into the text of its row."""
+def further_figures(result: Result, style: Style) -> Iterator[Block]:
+    """Show what only theory gives. The first screen has only the states at a time that was asked for."""
     theory = result.details["theory"]
+    if transient := theory.get("transient"):
+        yield from _states(transient["probabilities"], f"p(n) at {number(transient['time'])}")
+    if not style.in_full:
+        return
     for name, values in theory["approximations"].items():
         rows = [[label(metric), number(value, 4)] for metric, value in values.items()]
         yield Table([f"{name}'s approximation", "not exact"], rows)
@@ -49,12 +47,7 @@ def further_figures(result: Result, label: Callable[[str], str]) -> Iterator[Blo
         demands = theory["demands"].items()
         rows = [[name, number(theory["visits"][name]), number(demand)] for name, demand in demands]
         yield Table(["station", "visits", "demand"], rows)
-    if transient := theory.get("transient"):
-        time = number(transient["time"])
-        mean = number(transient["mean_in_system"])
-        yield Paragraph([f"At time {time}, from empty, the mean number in system is {mean}."])
-        yield from _states(transient["probabilities"], f"p(n) at {time}")
-    elif present := result.number_in_system.get("time"):
+    if not transient and (present := result.number_in_system.get("time")):
         yield from _states(present, "p(n)")
 
 
@@ -68,7 +61,7 @@ def _states(probabilities: list[float], title: str) -> Iterator[Block]:
     """List the states around the most likely one, with the probability of n jobs and of n or more."""
     unlisted = 1 - math.fsum(probabilities)
     if unlisted > 0.5:
-        yield Paragraph(["The number in system is too large to list its probabilities."])
+        yield Paragraph("The number in system is too large to list its probabilities.")
         return
     # If the list adds up to 1 within 1e-9, the rest is a rounding error and not a missing tail.
     tails = list(accumulate(reversed(probabilities), initial=unlisted if unlisted > 1e-9 else 0.0))[::-1]
@@ -80,4 +73,4 @@ def _states(probabilities: list[float], title: str) -> Iterator[Block]:
     ]
     yield Table(["n in system", title, "n or more"], rows, text_columns=0)
     if len(states) < len(probabilities):
-        yield Paragraph([f"{as_data()} lists the other states."])
+        yield Paragraph(f"{as_data()} lists the other states.")

@@ -17,7 +17,7 @@ from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.instruments import stopwatch
 from sojourn.eventlists.unsorted_list import UnsortedList
 from sojourn.reports.charts.bench import benchmark_figure, save_benchmark_chart
-from sojourn.reports.text.bench import benchmark_blocks
+from sojourn.reports.text.bench import benchmark_screen
 from sojourn.reports.text.terminal import print_blocks
 
 pytestmark = pytest.mark.usefixtures("short_repeats")
@@ -193,12 +193,14 @@ GENERATED = Benchmark(
 
 
 def test_the_table_names_a_winner_for_each_size_and_engine(capsys):
-    print_blocks(benchmark_blocks(GENERATED))
+    answer, blocks = benchmark_screen(GENERATED, in_full=True)
+    assert "(compiled: hold, exp increments), ladder is the fastest, at 100 ns" in answer
+    print_blocks(blocks)
     text = capsys.readouterr().out
     lines = [" ".join(line.split()) for line in text.splitlines()]
-    assert "10 no clear winner tied: heap, ladder" in lines
-    assert "1,000,000 ladder heap, 6.00 x the time" in lines
-    assert "1,000,000 sortedcontainers heapq, 40.00 x the time" in lines
+    assert "10 no clear winner 30 ns tied: heap, ladder" in lines
+    assert "1,000,000 ladder 100 ns heap, 6.00 x the time" in lines
+    assert "1,000,000 sortedcontainers 50 ns heapq, 40.00 x the time" in lines
     assert "linked-list skipped" in lines and "this had 50% of a core" in text
     assert "heapq 2,000 10% 9,999 - 0123abcd 1.00" in lines
     assert max(map(len, text.splitlines())) <= 80 and "\x1b" not in text

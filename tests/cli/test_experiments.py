@@ -14,10 +14,10 @@ TERMINALS = ("M/M/m", "--arrival-rate", "1/6", "--service-rate", "1/20")
 
 def test_run_prints_the_interval_and_the_exact_value(command):
     wait = json.loads(command(*RUN, "--json").out)["metrics"]["mean_wait"]
-    text = command(*RUN).out
+    text = command(*RUN, "--all").out
     row = next(line for line in text.splitlines() if line.startswith("mean wait")).split()
     assert [float(row[index]) for index in (2, 3, 5, 6)] == pytest.approx(list(wait.values()), rel=1e-4)
-    assert "found by MSER" in text and "batch means" in text
+    assert "found by MSER" in text and "batch means" in " ".join(text.split())
 
 
 def test_a_run_loads_no_heavy_library():
@@ -50,7 +50,7 @@ def test_tables_fit_80_columns_and_json_has_a_format(command, arguments):
 def test_size_shows_the_neighbour_that_fails(command):
     lines = command("size", *TERMINALS, "--target", "mean_wait<=2").out.splitlines()
     assert lines[0].startswith("servers = 6 is the least")
-    assert ["5", "fails", "3.92003", "no"] in [line.split() for line in lines]
+    assert ["5", "fails", "3.92003"] in [line.split() for line in lines]
 
 
 def test_a_sweep_writes_its_table_chart_and_page(command, tmp_path):

@@ -139,7 +139,8 @@ def test_the_text_says_what_was_read_and_where_the_times_part(sojourn):
     text = sojourn("replay", "sample:help-desk", "--servers", 3)
     assert "service: 'talk time'" in text and "Times are in seconds" in text
     assert "observed" in text and "All 1,738 jobs agree" in text
-    assert "They first part at the start of job" in sojourn("replay", "sample:help-desk", "--servers", 4)
+    text = sojourn("replay", "sample:help-desk", "--servers", 4, "--all")
+    assert "They first part at the start of job" in text
 
 
 def test_a_model_file_lends_its_stations(sojourn, tmp_path):

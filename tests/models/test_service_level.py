@@ -119,7 +119,7 @@ def test_any_percentile():
 
 def test_a_sweep_names_a_percentile(command):
     printed = command("solve", "M/M/1", "--vary", "arrival_rate=0.5,0.6", "--metric", "wait_p80").out
-    assert "wait p80" in printed and f"{2 * math.log(0.5 / 0.2):.4g}" in printed
+    assert "wait p80" in printed and f"{2 * math.log(0.5 / 0.2):.6g}" in printed
     assert (
         "between 0 and 100"
         in command("solve", "M/M/1", "--vary", "arrival_rate=0.5", "--metric", "wait_p100", status=2).err

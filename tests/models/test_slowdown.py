@@ -25,7 +25,7 @@ def test_the_bound_is_ten_seconds_in_any_unit():
 
 def test_an_infinite_mean_is_not_estimated():
     result = sojourn.simulate(sojourn.kendall("M/M/1", arrival_rate=0.5), jobs=3000, seed=1)
-    assert result.metrics["mean_slowdown"].value is None and "No mean slowdown" in str(result)
+    assert result.metrics["mean_slowdown"].value is None and "No mean slowdown" in result.full_text()
     assert result.metrics["mean_bounded_slowdown"].value > 1
 
 

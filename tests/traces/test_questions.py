@@ -107,6 +107,5 @@ def test_warnings_stand_above_the_figures(capsys, monkeypatch, path, command):
     path.write_text("time,duration\n09:00:01,5\n09:00:12,7\n")
     monkeypatch.setattr("sys.stderr", sys.stdout)
     output = run(capsys, command[0], path, *command[1:])[1]
-    assert (
-        output.startswith("Warning: Column 'duration' states no unit") and output.count("states no unit") == 1
-    )
+    opening = output.partition("\n\n")[0]
+    assert "\nWarning: Column 'duration' states no unit" in opening and output.count("states no unit") == 1

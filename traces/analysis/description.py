@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...foundation.arrays import Floats
+from ...foundation.display import Displayed
 from ...foundation.errors import option
 from ...models.statistics.results import FORMAT, json_safe
 from ..changes import gaps_of
@@ -39,8 +40,8 @@ class Summary:
     fits: list[Fit]  # best first
 
 
-@dataclass(frozen=True)
-class Description:
+@dataclass(frozen=True, repr=False)
+class Description(Displayed):
     """What `describe` finds.
 
     Attributes:
@@ -92,8 +93,8 @@ class Description:
         return json_safe({"format": FORMAT, **asdict(self)})
 
 
-@dataclass(frozen=True)
-class TableDescription:
+@dataclass(frozen=True, repr=False)
+class TableDescription(Displayed):
     """What `describe` gives for a table that cannot be read as a trace without its owner's word."""
 
     name: str

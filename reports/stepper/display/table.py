@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar, cast
 
+from ...text.blocks import counted
+from ...text.numbers import number
 from ..recorder.network_view import NetworkView
 from ..recorder.recording import Recording
 from ..recorder.records import Listing, ServerState, StationState, Step, Value
@@ -84,6 +86,19 @@ def make_table(recording: Recording, wording: Wording, steps: list[Step] | None 
         legend.append("Unchanged: " + ", ".join(f"{name} = {text}" for name, text in unchanged.items()))
     heading = [recording.heading.title, *recording.heading.notes]
     return Table(heading, columns, legend, [*costs(recording), ending(recording)])
+
+
+def outcome(recording: Recording) -> str:
+    """Say how far the run has come. This sentence stands above the table in a terminal."""
+    last, count = recording.steps[-1], len(recording.steps) - 1
+    sentence = (
+        f"After {counted(count, 'event')}, the clock is at {Wording(recording.steps).number(last.clock)}"
+    )
+    served, waits = (last.state.counters.get(name) for name in ("departed", "sum of waits"))
+    if isinstance(recording.view, NetworkView) and isinstance(served, int) and isinstance(waits, int | float):
+        sentence += f", with {counted(served, 'job')} served"
+        sentence += f" and a mean wait of {number(waits / served, 4)}" if served else ""
+    return f"{sentence}."
 
 
 def future_events(step: Step, wording: Wording) -> str:

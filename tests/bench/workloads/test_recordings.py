@@ -74,7 +74,7 @@ def test_a_run_is_replayed_on_every_list(command):
     rows = json.loads(command("bench", "--replay", "a.events", "--engine", "python", "--json").out)["rows"]
     assert [row["list"] for row in rows] == ["heapq", *BUILT_IN]
     assert {(row["status"], row["checksum"]) for row in rows} == {("ok", f"{checksum:08x}")}
-    text = command("bench", "--replay", "a.events", "--lists", "heap", "--plot", "a.pdf").out
+    text = command("bench", "--replay", "a.events", "--lists", "heap", "--plot", "a.pdf", "--all").out
     assert "Compiled: a.events" in text and f"{checksum:08x}" in text
 
 

@@ -11,7 +11,7 @@ CALLS = {"arrival_rate": "100/30min", "service": "exp(mean=180s)"}
 
 def test_callers_who_hang_up_are_shown_and_warned_of(command):
     printed = command("size", "sample:help-desk", "--patience", "1min", "--target", "wait_p90<=1min")
-    assert "62.8%" in printed.out and "1,092 of the 1,738 jobs" in printed.err
+    assert "63%" in printed.out and "1,092 of the 1,738 jobs" in printed.err
 
 
 def test_a_service_level_counts_them():

@@ -60,11 +60,11 @@ def words_cut_off(page):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_page_has_the_commands_figures_is_legible_and_repeats(name, command, browser):
-    printed = command(*COMMANDS[name], "--report", "report.html").out
+    printed = command(*COMMANDS[name], "--all", "--report", "report.html").out
     with visiting(browser, "report.html", PROJECTOR) as visit:
         page = visit.page
         assert page.locator(".answer").bounding_box()["y"] < 150
-        assert "mean wait" in texts(page, ".answer")[0]
+        assert " ".join(printed.split()).startswith(texts(page, ".answer")[0])
         lines = [line.split() for line in printed.splitlines()]
         rows = page.locator("#figures tbody tr:visible").all_inner_texts()
         assert len(rows) >= 2
@@ -92,11 +92,11 @@ def test_the_answer_has_the_interval_and_the_exact_value(command, browser):
     printed = command(*COMMANDS["run"], "--seed", "1", "--json", "--report", "report.html")
     wait = json.loads(printed.out)["metrics"]["mean_wait"]
     with visiting(browser, "report.html") as visit:
-        assert texts(visit.page, ".cards div:first-child dd") == [
-            f"{wait['value']:.4g}",
-            f"95%: {wait['low']:.4g} to {wait['high']:.4g}",
-            "exact: 2.333",
-        ]
+        value, interval, exact = texts(visit.page, ".cards div:first-child dd")
+        low, high = interval.removeprefix("95% interval: ").split(" to ")
+        assert float(low) <= wait["low"] < float(value) < wait["high"] <= float(high)
+        assert exact == "exact: 2.33333"
+        assert f"is {value} (95% interval {low} to {high})" in texts(visit.page, ".answer")[0]
         assert texts(visit.page, "#command")[0].count("--seed") == 1
 
 

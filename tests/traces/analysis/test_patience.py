@@ -66,9 +66,9 @@ def test_from_a_file(command, tmp_path):
     rows = ["09:00:00,0,100,answered", "09:00:10,30,,abandoned", "09:00:20,80,100,answered"]
     (tmp_path / "calls.csv").write_text("\n".join(["received,wait (s),talk (s),outcome", *rows]))
     path = str(tmp_path / "calls.csv")
-    assert "Kaplan-Meier" in command("describe", path).out
+    assert "Kaplan-Meier" in command("describe", path, "--all").out
     assert "--abandoned replay" in command("replay", path, "--within", "20s").err
-    printed = command("replay", path, "--abandoned", "replay", "--out", "jobs.csv").out
+    printed = command("replay", path, "--abandoned", "replay", "--out", "jobs.csv", "--all").out
     assert "3 arrived, 2 completed, 1 reneged" in printed and "1 of 3 jobs" in printed
     assert "not replayed" not in printed
 

@@ -202,4 +202,4 @@ def test_a_name_that_only_the_system_lists_as_a_zone_is_refused(read):
 def test_python_shows_a_warning_above_the_figures():
     result = sojourn.replay(CASES / "yymmdd.csv")
     for shown in (str(result), result._repr_html_()):
-        assert shown.index("states no unit") < shown.index("mean wait")
+        assert shown.index("states no unit") < shown.index("share who wait")

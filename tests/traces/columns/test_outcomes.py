@@ -32,7 +32,7 @@ def test_an_abandoned_call_is_the_observed_loss_and_not_a_bad_row(read, kind):
     result = sojourn.replay(trace)
     assert result.details["observed"]["metrics"]["p_loss"]["value"] == pytest.approx(1 / 3)
     assert (result.details["trace"]["abandoned"], result.details["trace"]["skipped_rows"]) == (1, 0)
-    assert "1 of 3 jobs (33.3%) left without service" in str(result)
+    assert "1 of 3 jobs (33.3%) left without service" in result.full_text()
 
 
 @pytest.mark.parametrize("status", ["Open", "w toku"])
