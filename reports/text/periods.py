@@ -60,7 +60,7 @@ def _has_jobs(period: Period) -> bool:
 def _table(periods: list[Period], style: Style) -> Table:
     def cells(name: str, period: Period | None) -> str:
         if period is None or name == "servers":
-            return number(period and period.servers, 3)
+            return number(period.servers if period else None, 3)
         return f"{period.counts['arrived']:,}" if name == "jobs" else style.value(name, _metric(period, name))
 
     columns: list[Column] = [("period", [each.label for each in periods])]

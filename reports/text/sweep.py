@@ -32,10 +32,10 @@ def sweep_screen(sweep: Sweep, in_full: bool = False, metrics: Sequence[str] | N
 
 def key_columns(rows: Sequence[dict[str, Value]]) -> list[Column]:
     """A column for each key that was varied."""
-    return [
-        (key, [number(each[key]) if isinstance(each[key], float) else str(each[key]) for each in rows])
-        for key in rows[0]
+    texts = [
+        [number(each) if isinstance(each, float) else str(each) for each in row.values()] for row in rows
     ]
+    return list(zip(rows[0], zip(*texts, strict=True), strict=True))
 
 
 def _sentences(
@@ -87,13 +87,11 @@ def _blocks(
     detailed = metrics or own[: MAX_OWN_COLUMNS if style.in_full else 1] or _default_metrics(results)
     for name in detailed:
         changes = [point.differences.get(name, Metric()) for point in sweep.points]
-        figures, changed = (
-            metric_columns(name, rows, style),
-            [
-                ("change", [_signed(name, each, style) for each in changes]),
-                ("95% interval", [style.interval(name, each) for each in changes]),
-            ],
-        )
+        figures = metric_columns(name, rows, style)
+        changed: list[Column] = [
+            ("change", [_signed(name, each, style) for each in changes]),
+            ("95% interval", [style.interval(name, each) for each in changes]),
+        ]
         for part in [figures + changed] if fits(keys + figures + changed) else [figures, changed]:
             if any(any(cells) for _, cells in part):
                 yield Table.of_columns(keys + part, len(keys))

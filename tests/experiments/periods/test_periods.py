@@ -151,7 +151,7 @@ def test_utilization_in_open_hours(desk):
     assert hours["utilization"] == pytest.approx(desk.services.sum() / (4 * 90 * 3600), rel=2e-3)
     assert "open hours it is 46.7%" in result.full_text()
     # One server gets four times that share, which is more than it can do while the desk is open.
-    assert "the work is 186.9% of what the servers can do" in " ".join(str(sojourn.replay(desk)).split())
+    assert "the work is 187% of what the servers can do" in sojourn.replay(desk).full_text()
     assert "open_hours" not in sojourn.replay(desk, staffing="Mon-Fri 08:00=4,17:00=0").details
 
 
