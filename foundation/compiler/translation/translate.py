@@ -148,11 +148,12 @@ def _optimise(module: Any) -> tuple[bytes, bool]:
     options = llvm.create_pipeline_tuning_options(speed_level=3)
     options.loop_unrolling, options.slp_vectorization = True, False
     # A method with one caller is inlined first. Otherwise it would be optimised again inside each caller up
-    # to the main loop, which takes twice as long.
+    # to the main loop, which takes twice as long. The llvmlite of Numba 0.61 does not offer these passes.
     inlining = llvm.create_new_module_pass_manager()
-    inlining.add_always_inliner_pass()
-    inlining.add_global_dead_code_eliminate_pass()
-    inlining.run(module, llvm.create_pass_builder(machine, options))
+    if hasattr(inlining, "add_always_inliner_pass"):
+        inlining.add_always_inliner_pass()
+        inlining.add_global_dead_code_eliminate_pass()
+        inlining.run(module, llvm.create_pass_builder(machine, options))
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     outside = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}

@@ -239,7 +239,8 @@ def test_every_entry_of_the_table_is_tried():
 def test_operands_that_python_rejects_have_no_rule():
     samples = {INT: 1, FLOAT: 1.0, BOOL: True}
     for function, rules in ADMITTED.items():
-        if function.__module__ == "_operator":  # the syntax gives an operator the right number of operands
+        # The syntax gives an operator the right number of operands.
+        if getattr(function, "__module__", None) == "_operator":
             counts = [1] if function in (operator.neg, operator.pos, operator.invert, operator.not_) else [2]
         else:
             counts = [0, 1, 2, 3]

@@ -85,9 +85,7 @@ def emit_count_above(emit: Emitter, keys: Any, key: Any) -> Any:
 
     def count_from(index: Any) -> None:
         is_inside = _first_lanes(builder, builder.sub(length, index), lanes)
-        arguments = [builder.gep(start, [builder.mul(index, INT64(WORD))]), INT32(WORD), is_inside, limit]
-        vector = call_c_function(emit, f"llvm.masked.load.v{lanes}f64.p0", floats, *arguments)
-        emit.in_region(vector, f"item of {_kind(shape)}")
+        vector = _masked_load(emit, builder.gep(start, [builder.mul(index, INT64(WORD))]), is_inside, limit)
         is_above = builder.fcmp_ordered(">", vector, limit)
         builder.store(builder.add(builder.load(count), builder.ctpop(_as_number(builder, is_above))), count)
 
@@ -118,9 +116,7 @@ def emit_summarize(emit: Emitter, values: Any, count: Any, origin: Any) -> list[
     with cgutils.for_range_slice(builder, INT64(0), count, INT64(lanes)) as (index, _):
         # Past the end, the sums get a distance of 0, and the extremes stay as they are.
         is_inside = _first_lanes(builder, builder.sub(count, index), lanes)
-        arguments = [emit.at(start, builder.mul(index, INT64(WORD))), INT32(WORD), is_inside, origins]
-        vector = call_c_function(emit, f"llvm.masked.load.v{lanes}f64.p0", floats, *arguments)
-        emit.in_region(vector, f"item of {_kind(ListOf(FLOAT))}")
+        vector = _masked_load(emit, emit.at(start, builder.mul(index, INT64(WORD))), is_inside, origins)
         distance = builder.fsub(vector, origins)
         for slot, term in zip(slots[:2], (distance, builder.fmul(distance, distance)), strict=True):
             builder.store(builder.fadd(builder.load(slot), term), slot)
@@ -137,6 +133,15 @@ def emit_summarize(emit: Emitter, values: Any, count: Any, origin: Any) -> list[
         if operation != "fadd":
             results[-1].fastmath.add("nnan")  # no NaN wins a comparison, so none can be here
     return results
+
+
+def _masked_load(emit: Emitter, address: Any, mask: Any, otherwise: Any) -> Any:
+    """The floats at the address where the mask is set, and those of `otherwise` in the other lanes."""
+    floats = otherwise.type
+    arguments = [emit.builder.bitcast(address, floats.as_pointer()), INT32(WORD), mask, otherwise]
+    vector = call_c_function(emit, f"llvm.masked.load.v{floats.count}f64.p0", floats, *arguments)
+    emit.in_region(vector, f"item of {_kind(ListOf(FLOAT))}")
+    return vector
 
 
 def _make_room(emit: Emitter, items: Any, shape: ListOf, wanted: Any) -> None:
