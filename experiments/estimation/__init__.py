@@ -11,5 +11,5 @@ The statistical methods:
 What the model's description tells us before any run. The methods above ask only these first two:
     steady_state.py          whether there is a steady state, and how long a run must be
     always_zero.py           the metrics that the model makes impossible, such as losses without a capacity
-    relaxation.py, rare_events.py, traffic.py     the calculations behind steady_state.py
+    relaxation.py, rare_events.py, long_range.py, traffic.py     the calculations behind steady_state.py
 """

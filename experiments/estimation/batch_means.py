@@ -63,7 +63,7 @@ def run_once(
     warnings = [*check.warnings(is_replicated=False), *starving, *segmented.warnings]
 
     batches: dict[Part, int] = {}
-    if check.is_steady and not starving:
+    if check.allows_batch_means and not starving:
         min_jobs = max(MIN_JOBS, MIN_RELAXATION_TIMES * check.relaxation_jobs, check.rare_event_jobs)
         if measured.system.arrivals >= min_jobs:
             batches = _batch_counts(layout, occupancies, cut, measured)

@@ -13,9 +13,11 @@ import numpy as np
 
 from ...models.behaviours.registry import effects_of
 from ...models.description.distributions.base import Distribution
-from ...models.description.distributions.modulated import MMPP
+from ...models.description.distributions.discrete import Constant
+from ...models.description.distributions.markovian import MMPP, Markovian
 from ...models.description.model import Model
 from ...models.loads import offered_loads, visit_ratios
+from .long_range import surges
 from .traffic import arrival_streams, job_rate, large_jobs_to_block, sizes_at
 
 MIN_OCCURRENCES = 10  # of each kind of rare event
@@ -66,10 +68,17 @@ def _time_between_large_draws(mixture: Mixture, follows_second_moment: bool) -> 
 
 
 def _times_between_changes(model: Model) -> Iterator[float]:
-    """The times between visits to an arrival stream's rarest phase, and between a station's breakdowns."""
+    """The times between a stream's rarest phases, large batches or long surges, and between breakdowns."""
     for stream in arrival_streams(model):
-        if isinstance(stream, MMPP) and len(set(stream.rates)) > 1:
-            entries = stream.phase_shares * np.sum(stream.transitions, axis=1)
+        if isinstance(stream, Markovian) and not (isinstance(stream, MMPP) and len(set(stream.rates)) == 1):
+            entries = stream.phase_shares * stream.phase_changes.sum(axis=1)
             yield 1 / float(entries.min()) if entries.min() > 0 else math.inf
+            batches: Mixture = [
+                (float(stream.phase_shares @ rates.sum(axis=1)), Constant(jobs))
+                for jobs, rates in stream.rates_by_batch.items()
+                if jobs
+            ]
+            yield _time_between_large_draws(batches, follows_second_moment=True)
+    yield from (surge.interval for surge in surges(model))
     for station in model.stations:
         yield from effects_of(station).rare_event_gaps

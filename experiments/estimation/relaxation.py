@@ -7,10 +7,10 @@ short run that happens to miss the long queues looks calm, and its interval woul
 from __future__ import annotations
 
 from ...models.behaviours.registry import effects_of
-from ...models.description.distributions.base import Distribution
 from ...models.description.model import Model, Source, Station
 from ...models.loads import Visits, offered_loads, visit_ratios
 from .always_zero import may_lose
+from .long_range import surges
 from .traffic import job_rate, sizes_at
 
 
@@ -20,7 +20,8 @@ def relaxation_jobs(model: Model) -> float:
     if loses_jobs_on_the_way or any(source.population for source in model.sources):
         return 0.0
     loads, visits = offered_loads(model), visit_ratios(model)
-    return max(_at_station(model, each, loads[each.name], visits) for each in model.stations)
+    by_station = [_at_station(model, each, loads[each.name], visits) for each in model.stations]
+    return max(by_station + [surge.duration * job_rate(model) for surge in surges(model)])
 
 
 def _at_station(model: Model, station: Station, load: float, visits: Visits) -> float:
@@ -45,7 +46,6 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
 
 def _index_of_dispersion(source: Source) -> float:
     """The variance of the number of arrivals in a long time, divided by its mean. Poisson arrivals give 1."""
-    distributions = [each for each in (source.arrivals, source.batch) if isinstance(each, Distribution)]
-    return (source.batch.mean if source.batch else 1) * sum(
-        each.variance / each.mean**2 for each in distributions
-    )
+    assert source.arrivals is not None
+    gaps, batch = source.arrivals, source.batch
+    return batch.mean * (gaps.dispersion + batch.dispersion) if batch else gaps.dispersion

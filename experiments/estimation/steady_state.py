@@ -19,6 +19,7 @@ from ...models.statistics.metrics import metrics_where
 from ...models.statistics.slowdown import slowdown_tail
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
+from .long_range import is_long_range_dependent
 from .rare_events import jobs_to_see_rare_events
 from .relaxation import relaxation_jobs
 from .traffic import arrival_streams, expected_jobs, job_rate, large_jobs_to_block
@@ -41,6 +42,8 @@ class SteadyStateCheck:
         self.overloaded = overloaded(model)
         self.follows_schedule = _follows_schedule(model, plan)
         self.is_steady = not (self.overloaded or self.follows_schedule)
+        self.is_long_range_dependent = any(map(is_long_range_dependent, arrival_streams(model)))
+        self.allows_batch_means = self.is_steady and not self.is_long_range_dependent
         # With a warm-up of 0 the user asks about a run that starts empty, and not about the steady state.
         self.needs_warmup = self.is_steady and plan.warmup != 0
         # A finite population may all arrive at once. Any other system is emptier at its start than later.
@@ -80,6 +83,11 @@ class SteadyStateCheck:
             yield (
                 "The arrival rate or the staffing changes with time, so this run has no steady state and no "
                 f"intervals. With {option('replications', 10)} you get intervals for a run of this length."
+            )
+        if self.is_steady and self.is_long_range_dependent and not is_replicated:
+            yield (
+                "The arrivals are long-range dependent (hurst is above 0.5), so one run gives no reliable "
+                f"interval, however long it is. Use {option('replications', 20)}."
             )
         if self.heavy_tail and not self.overloaded:
             yield f"A {self.heavy_tail}'s tail is so heavy that a few very large values dominate " + (

@@ -29,7 +29,7 @@ def next_plan(plan: Plan, estimate: Estimate, check: SteadyStateCheck) -> Plan |
     if precision is None:
         return None
     is_replicated = plan.replications > 1
-    can_lengthen = check.needs_warmup if is_replicated else check.is_steady
+    can_lengthen = check.needs_warmup if is_replicated else check.allows_batch_means
     can_add_runs = is_replicated and bool(estimate.grouped) and plan.replications < MAX_REPLICATIONS
     name = precision.metric_of(result)
     can_improve = (can_lengthen or can_add_runs) and name in result.metrics and name not in check.too_heavy

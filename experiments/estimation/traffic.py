@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 from ...models.description.distributions.arrivals import Superposition
-from ...models.description.distributions.base import Distribution, RandomInput
+from ...models.description.distributions.base import Arrivals, Distribution
 from ...models.description.model import Model, Source, Station
 from ...models.loads import Visits
 from ..running.plan import Plan
@@ -39,15 +38,14 @@ def sizes_at(model: Model, station: Station, visits: Visits) -> list[tuple[float
     ]
 
 
-def arrival_streams(model: Model) -> Iterator[RandomInput]:
-    """The arrival processes of all the sources. A superposition is split into its parts."""
-    streams: list[RandomInput | None] = [source.arrivals for source in model.sources]
-    while streams:
-        stream = streams.pop()
-        if isinstance(stream, Superposition):
-            streams += stream.parts
-        elif stream is not None:
-            yield stream
+def streams_of(source: Source) -> tuple[Arrivals, ...]:
+    """The arrival process of a source, or its parts if it is a superposition."""
+    arrivals = source.arrivals
+    return arrivals.parts if isinstance(arrivals, Superposition) else (arrivals,) if arrivals else ()
+
+
+def arrival_streams(model: Model) -> list[Arrivals]:
+    return [stream for source in model.sources for stream in streams_of(source)]
 
 
 def large_jobs_to_block(model: Model, station: Station, load: float) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...foundation import progress
-from ...foundation.errors import SojournError, quoted
+from ...foundation.errors import SojournError, option, quoted
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ...models.description.parsing.values import refuse
@@ -90,7 +90,7 @@ class Evaluator:
                 return self._judged(value, "theory", exact, is_exact=True)
         except Unstable:
             return Trial(value, obstacle="unstable")
-        self._refuse_heavy_tails(model)
+        self._refuse_without_intervals(model)
         for factor in LONGER_RUNS if may_run_longer else LONGER_RUNS[:1]:
             trial = self._simulated(keys, value, factor)
             if not trial.is_unsure:
@@ -112,11 +112,16 @@ class Evaluator:
             raise Unstable(result.warnings[0])
         return result if all(each.figure_in(result).exact is not None for each in self.targets) else None
 
-    def _refuse_heavy_tails(self, model: Model) -> None:
+    def _refuse_without_intervals(self, model: Model) -> None:
         """No run would give a sure verdict. The search would continue until a run happened to see no wait."""
         if self.scenario.trace is not None:
             return
         check = SteadyStateCheck(model, self.plan)
+        refuse(
+            check.is_long_range_dependent and self.plan.replications == 1,
+            "The arrivals are long-range dependent (hurst is above 0.5), so no single run can be sure of a "
+            f"target. Use {option('replications', 20)}.",
+        )
         if "mean_slowdown" in check.too_heavy and not check.heavy_tail:
             refuse(
                 any(each.metric == "mean_slowdown" for each in self.targets),

@@ -10,9 +10,13 @@ from ...foundation.errors import SojournError, option, quoted
 from .changes import implied_servers
 from .distributions.arrivals import Bernoulli, Superposition
 from .distributions.base import Arrivals
-from .distributions.continuous import Erlang, Exponential, Hyperexponential, ShiftedExponential, Uniform
+from .distributions.bounded import Uniform
+from .distributions.continuous import Erlang, Exponential, ShiftedExponential
 from .distributions.discrete import Constant, Geometric
-from .distributions.modulated import MMPP, TimeVaryingPoisson
+from .distributions.fractional_brownian import FractionalBrownian
+from .distributions.markovian import BMAP, MMPP, Markovian
+from .distributions.phase_type import Hyperexponential
+from .distributions.time_varying import TimeVaryingPoisson
 from .model import Model, Source, Station
 from .parsing.times import has_units
 from .parsing.values import at, is_unlimited, named, refuse, shown
@@ -21,10 +25,18 @@ from .parts.part import RATES, list_keys_in_docstring
 
 MAX_LENGTH = 200
 FIELDS = ("servers", "capacity", "population")
-LETTER = re.compile(r"(mmpp|m\(t\)|mt|m|d|gi|g|geom|geo|u)|([eh])_?(\d+|[kr])")
+LETTER = re.compile(r"(mmpp|b?map|fbm|m\(t\)|mt|m|d|gi|g|geom|geo|u)|([eh])_?(\d+|[kr])")
 GROUPS = re.compile(r"(.+?)(?:\^[\[({]?(x|\d+)[\])}]?|\[(x|\d+)\]|(x))")
 TRAILING_DISCIPLINE = re.compile(r"(.*?/.*?/.*?(?:\d|/|∞|inf\b|\b[a-z]\b))[\s:,-]+([a-z][a-z\s_-]+)")
 EXAMPLES = {"arrivals": "exp(rate=2)", "service": "lognormal(mean=1, cv=2)"}
+# The letters that stand for arrival processes, each with an example.
+PROCESSES = {
+    **dict.fromkeys(("m(t)", "mt"), "poisson(0: 2, 8: 5, period=24)"),
+    "mmpp": "mmpp(rates=[1, 5], stays=[10, 2])",
+    "map": "bmap(D0=[[-3, 1], [0, -2]], D1=[[2, 0], [1, 1]])",
+    "bmap": BMAP.usage,
+    "fbm": "fbm(rate=0.8, hurst=0.8, cv=0.5)",
+}
 H2_CV = 2.0
 
 
@@ -131,10 +143,10 @@ def _without_groups(letter: str, key: str, given: dict[str, Any]) -> str:
 def _distribution(letter: str, key: str, given: dict[str, Any]) -> Any:
     """The distribution for `key`: the given one if it fits the letter, or else the letter's default."""
     letters = letter.split("+") if key == "arrivals" else [letter]
-    processes = ", M(t), MMPP, or a sum such as D+M" if key == "arrivals" else ""
+    processes = ", M(t), MMPP, BMAP, FBM, or a sum such as D+M" if key == "arrivals" else ""
     for each in letters:
         refuse(
-            not LETTER.fullmatch(each) or (key == "service" and each in ("mmpp", "mt", "m(t)")),
+            not LETTER.fullmatch(each) or (key == "service" and each in PROCESSES),
             f"{quoted(each.upper())} is not a letter for {key}. "
             f"Choose from M, D, Ek (as in E3), H2, U, Geo, G{processes}.",
         )
@@ -172,11 +184,7 @@ def _default(letter: str, key: str, rate: float | None) -> Arrivals:
         return Bernoulli(1) if key == "arrivals" else Geometric(mean=1)
     if letter in ("m", "d", "u"):
         return {"m": Exponential(mean=1), "d": Constant(1), "u": Uniform(0, 2)}[letter]
-    example = {
-        "mm": "mmpp(rates=[1, 5], stays=[10, 2])",
-        "m(": "poisson(0: 2, 8: 5, period=24)",
-        "mt": "poisson(0: 2, 8: 5, period=24)",
-    }.get(letter[:2]) or {
+    example = PROCESSES.get(letter) or {
         "e": "erlang(k=3, mean=1)",
         "h": "hyperexp(probabilities=[0.5, 0.3, 0.2], means=[1, 2, 5])",
     }.get(letter[0], EXAMPLES[key])
@@ -213,5 +221,7 @@ def _fits(letter: str, distribution: Arrivals) -> bool:
         "d+m": ShiftedExponential,
         "u": Uniform,
         "mmpp": MMPP,
+        **dict.fromkeys(("map", "bmap"), Markovian),
+        "fbm": FractionalBrownian,
     }
     return isinstance(distribution, kinds.get(letter, object))

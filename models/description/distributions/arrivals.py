@@ -9,10 +9,9 @@ from typing import Self
 import numpy as np
 
 from ....foundation.arrays import Floats
-from ....foundation.errors import SojournError
 from ..parsing import limits
 from ..parsing.syntax import Call
-from ..parsing.values import exact, positive, reciprocal, rescaled, within
+from ..parsing.values import exact, positive, reciprocal, refuse, rescaled, within
 from .base import ArrivalProcess, Arrivals, Distribution, Draws, Forms
 from .discrete import Geometric
 
@@ -43,12 +42,16 @@ class Bernoulli(ArrivalProcess):
     def atoms(self) -> tuple[float, ...]:
         return (self.slot,)
 
+    @property
+    def dispersion(self) -> float:
+        return 1 - self.p
+
     def with_mean(self, mean: float) -> Self:
         """Changes p, and leaves the slot alone."""
-        if positive(mean, "mean") < self.slot:
-            raise SojournError(
-                "bernoulli brings at most one job a slot. Lower the rate, or shorten the slot."
-            )
+        refuse(
+            positive(mean, "mean") < self.slot,
+            "bernoulli brings at most one job a slot. Lower the rate, or shorten the slot.",
+        )
         return replace(self, p=float(exact(self.slot) / exact(mean)))
 
     def draws(self, rng: np.random.Generator) -> Draws:
@@ -64,12 +67,18 @@ class Superposition(ArrivalProcess):
 
     def __post_init__(self) -> None:
         self._store(parts=tuple(inner for part in self.parts for inner in getattr(part, "parts", [part])))
-        if not 2 <= len(self.parts) <= limits.PHASES or not all(part.mean for part in self.parts):
-            raise SojournError(f"a sum takes 2 to {limits.PHASES} streams, each with a mean gap above 0.")
+        refuse(
+            not 2 <= len(self.parts) <= limits.PHASES or not all(part.mean for part in self.parts),
+            f"a sum takes 2 to {limits.PHASES} streams, each with a mean gap above 0.",
+        )
 
     @property
     def mean(self) -> float:
         return float(1 / sum(1 / exact(part.mean) for part in self.parts))
+
+    @property
+    def dispersion(self) -> float:
+        return sum(part.dispersion * self.mean / part.mean for part in self.parts)
 
     @property
     def stationary(self) -> bool:

@@ -13,13 +13,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ....foundation.arrays import Floats
+from ..parsing import limits
 from ..parsing.syntax import Call
-from ..parsing.values import written
+from ..parsing.values import listed, number, positive, refuse, rescaled, written
 
 # Returns the next values of a stream, about as many as it is asked for.
 Draws = Callable[[int], Floats]
 # The ways to write a distribution. Each is a function whose parameter names are those that the user writes.
 Forms = list[Callable[..., Any]]
+Matrix = tuple[tuple[float, ...], ...]
 
 
 class RandomInput(ABC):
@@ -30,6 +32,7 @@ class RandomInput(ABC):
     # Parameters that may be given without their names, in this order, because they cannot be mistaken.
     positional: ClassVar[tuple[str, ...]] = ()
     nested: ClassVar[tuple[str, ...]] = ()  # parameters that are distributions themselves
+    scaled_with_mean: ClassVar[tuple[str, ...]] = ("mean",)  # the parameters that `with_mean` multiplies
     usage: ClassVar[str] = ""  # how to write it, for error messages; by default the forms are listed
     warning_as_stream = ""  # shown when a user's own model makes a stream of it
 
@@ -60,13 +63,20 @@ class RandomInput(ABC):
         """Values such that every draw is a sum of them, or None if it is continuous. `Ticks` uses them."""
         return None
 
+    @property
+    def dispersion(self) -> float:
+        """As arrivals, the variance of their number in a long time, divided by its mean. Poisson gives 1."""
+        return 1.0
+
     @abstractmethod
     def draws(self, rng: np.random.Generator) -> Draws:
         """Start a new stream. Each call of the returned function gives at least one more value."""
 
     def with_mean(self, mean: float) -> Self:
         """A copy that has the same shape, but is scaled to this mean."""
-        return replace(self, mean=mean)  # type: ignore[type-var]
+        names, mean = self.scaled_with_mean, positive(mean, "mean")
+        values = rescaled((getattr(self, name) for name in names), self.mean, mean)
+        return replace(self, **dict(zip(names, values, strict=True)))  # type: ignore[type-var]
 
     def __str__(self) -> str:
         given = (f"{each.name}={written(getattr(self, each.name))}" for each in fields(self))  # type: ignore[arg-type]
@@ -134,6 +144,10 @@ class Distribution(RandomInput):
                 below = middle
         return float(np.int64(above).view(np.float64))
 
+    @property
+    def dispersion(self) -> float:
+        return self.variance / self.mean**2
+
     def draws(self, rng: np.random.Generator) -> Draws:
         return partial(self.sample, rng)
 
@@ -161,3 +175,20 @@ def pick(probabilities: ArrayLike, uniforms: Floats) -> NDArray[np.intp]:
     """For each uniform number, choose an index with these probabilities."""
     thresholds = np.cumsum(probabilities)
     return np.searchsorted(thresholds / thresholds[-1], uniforms, side="right")
+
+
+def gaps_between(previous: float, times: Floats) -> Floats:
+    """The gap before each of these times. Rounding cannot make one negative."""
+    return np.maximum(np.diff(times, prepend=previous), 0.0)
+
+
+def square_matrix(value: Any, what: str) -> Matrix:
+    """Check a matrix that has a row and a column for each phase."""
+    rows = listed(value, what, lambda row, _: listed(row, f"a row of {what}", number), limits.PHASES)
+    refuse({*map(len, rows)} != {len(rows)}, f"{what} must have as many rows as columns, one for each phase.")
+    return rows
+
+
+def cv_of(mean: Any, sd: Any) -> float:
+    """The coefficient of variation."""
+    return positive(sd, "sd") / positive(mean, "mean")

@@ -2,23 +2,69 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Self
+import math
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ....foundation.arrays import Floats
-from ..parsing.values import non_negative, positive, refuse, rescaled, within
+from ..parsing.values import non_negative, positive, refuse, within
 from .base import Distribution, Forms
 
 
+class _Bounded(Distribution):
+    scaled_with_mean: ClassVar[tuple[str, ...]] = ("low", "high")
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        self._store(low=non_negative(self.low, "low"), high=positive(self.high, "high"))
+        refuse(self.low >= self.high, "low must be below high. For one fixed value, use const.")
+
+    def _moment(self, k: float) -> float:
+        return self._moment_by_integration(k, self.low, self.high)
+
+
 @dataclass(frozen=True)
-class Triangular(Distribution):
+class Uniform(_Bounded):
+    name = "uniform"
+    aliases = ("unif", "u")
+    positional = ("low", "high")
+    low: float
+    high: float
+
+    @property
+    def mean(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def variance(self) -> float:
+        return (self.high - self.low) ** 2 / 12
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        return rng.uniform(self.low, self.high, n)
+
+    def _moment(self, k: float) -> float:
+        width = (self.high - self.low) / self.high
+        # 1 - (low / high)^(k + 1), without the cancellation that a narrow range would bring
+        covered = -math.expm1((k + 1) * math.log1p(-width)) if width < 1 else 1.0
+        return self.high**k * covered / ((k + 1) * width)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.clip((self.high - x) / (self.high - self.low), 0.0, 1.0)
+
+    def quantile(self, probability: float) -> float:
+        return self.low + probability * (self.high - self.low)
+
+
+@dataclass(frozen=True)
+class Triangular(_Bounded):
     """The density rises in a straight line from `low` to `mode`, and then falls to `high`."""
 
     name = "triangular"
     aliases = ("triangle", "triang", "tria")
-    positional = ("low", "mode", "high")
+    positional = scaled_with_mean = ("low", "mode", "high")
     low: float
     mode: float
     high: float
@@ -37,14 +83,8 @@ class Triangular(Distribution):
         rise, fall = self.mode - self.low, self.high - self.mode
         return (rise**2 + rise * fall + fall**2) / 18
 
-    def with_mean(self, mean: float) -> Self:
-        return type(self)(*rescaled((self.low, self.mode, self.high), self.mean, positive(mean, "mean")))
-
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
         return rng.triangular(self.low, self.mode, self.high, n)
-
-    def _moment(self, k: float) -> float:
-        return self._moment_by_integration(k, self.low, self.high)
 
     def _sf(self, x: Floats) -> Floats:
         low, mode, high = self.low, self.mode, self.high
@@ -56,7 +96,7 @@ class Triangular(Distribution):
 
 
 @dataclass(frozen=True)
-class Beta(Distribution):
+class Beta(_Bounded):
     """The beta distribution with the shapes `alpha` and `beta`, stretched to lie from `low` to `high`."""
 
     name = "beta"
@@ -72,8 +112,7 @@ class Beta(Distribution):
 
     def __post_init__(self) -> None:
         self._store(alpha=within(self.alpha, "alpha", 1e-3, 1e6), beta=within(self.beta, "beta", 1e-3, 1e6))
-        self._store(low=non_negative(self.low, "low"), high=positive(self.high, "high"))
-        refuse(self.low >= self.high, "low must be below high.")
+        super().__post_init__()
 
     @property
     def mean(self) -> float:
@@ -84,15 +123,8 @@ class Beta(Distribution):
         both = self.alpha + self.beta
         return (self.high - self.low) ** 2 * self.alpha * self.beta / (both**2 * (both + 1))
 
-    def with_mean(self, mean: float) -> Self:
-        low, high = rescaled((self.low, self.high), self.mean, positive(mean, "mean"))
-        return replace(self, low=low, high=high)
-
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
         return self.low + (self.high - self.low) * rng.beta(self.alpha, self.beta, n)
-
-    def _moment(self, k: float) -> float:
-        return self._moment_by_integration(k, self.low, self.high)
 
     def _sf(self, x: Floats) -> Floats:
         from scipy.special import betainc

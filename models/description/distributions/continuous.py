@@ -1,29 +1,24 @@
-"""Distributions with a density."""
+"""Distributions that have a density and no upper bound."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ....foundation.arrays import Floats
-from ....foundation.errors import SojournError
-from ..parsing import limits
 from ..parsing.values import (
-    listed,
     mean_of_rate,
     non_negative,
     positive,
     reciprocal,
-    rescaled,
-    shares,
+    refuse,
     whole,
     within,
-    written,
 )
-from .base import Distribution, Forms, pick, scaled
+from .base import Distribution, Forms, cv_of, scaled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,28 +67,23 @@ class ShiftedExponential(Distribution):
     """A fixed time, and then an exponential one. `mean` is that of the sum."""
 
     name = "shifted-exp"
+    scaled_with_mean = ("shift", "mean")
     shift: float
     mean: float
 
     def __post_init__(self) -> None:
         self._store(shift=non_negative(self.shift, "shift"), mean=positive(self.mean, "mean"))
-        if self.shift >= self.mean:
-            raise SojournError("mean includes the shift, so it must be above it.")
+        refuse(self.shift >= self.mean, "mean includes the shift, so it must be above it.")
 
     @property
     def variance(self) -> float:
         return (self.mean - self.shift) ** 2
 
-    def with_mean(self, mean: float) -> Self:
-        (shift,) = rescaled([self.shift], self.mean, positive(mean, "mean"))
-        return type(self)(shift=shift, mean=mean)
-
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
         return self.shift + scaled(rng.standard_exponential(n), self.mean - self.shift)
 
     def _moment(self, k: float) -> float:
-        if k % 1:
-            raise SojournError("The moments of a shifted exponential are known for whole orders only.")
+        refuse(k % 1, "The moments of a shifted exponential are known for whole orders only.")
         order, rest = int(k), self.mean - self.shift
         return math.fsum(math.perm(order, j) * rest**j * self.shift ** (order - j) for j in range(order + 1))
 
@@ -101,44 +91,25 @@ class ShiftedExponential(Distribution):
         return np.exp(-np.maximum(x - self.shift, 0.0) / (self.mean - self.shift))
 
 
-@dataclass(frozen=True)
-class Uniform(Distribution):
-    name = "uniform"
-    aliases = ("unif", "u")
-    positional = ("low", "high")
-    low: float
-    high: float
+@dataclass(frozen=True, kw_only=True)
+class _ShapeAndMean(Distribution):
+    """A family that may be written with its scale in place of its mean."""
+
+    shape_range: ClassVar[tuple[float, float]]
+    shape: float
+    mean: float
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [cls, cls.with_scale]
+
+    @classmethod
+    def with_scale(cls, shape: Any, scale: Any) -> Self:
+        unit: Any = cls(shape=shape, mean=1)
+        return cls(shape=shape, mean=positive(scale, "scale") / unit.scale)
 
     def __post_init__(self) -> None:
-        self._store(low=non_negative(self.low, "low"), high=positive(self.high, "high"))
-        if self.low >= self.high:
-            raise SojournError("low must be below high. For one fixed value, use const.")
-
-    @property
-    def mean(self) -> float:
-        return (self.low + self.high) / 2
-
-    @property
-    def variance(self) -> float:
-        return (self.high - self.low) ** 2 / 12
-
-    def with_mean(self, mean: float) -> Self:
-        return type(self)(*rescaled((self.low, self.high), self.mean, positive(mean, "mean")))
-
-    def sample(self, rng: np.random.Generator, n: int) -> Floats:
-        return rng.uniform(self.low, self.high, n)
-
-    def _moment(self, k: float) -> float:
-        width = (self.high - self.low) / self.high
-        # 1 - (low / high)^(k + 1), without the cancellation that a narrow range would bring
-        covered = -math.expm1((k + 1) * math.log1p(-width)) if width < 1 else 1.0
-        return self.high**k * covered / ((k + 1) * width)
-
-    def _sf(self, x: Floats) -> Floats:
-        return np.clip((self.high - x) / (self.high - self.low), 0.0, 1.0)
-
-    def quantile(self, probability: float) -> float:
-        return self.low + probability * (self.high - self.low)
+        self._store(shape=within(self.shape, "shape", *self.shape_range), mean=positive(self.mean, "mean"))
 
 
 class _GammaFamily(Distribution):
@@ -166,24 +137,18 @@ class _GammaFamily(Distribution):
         return gammaincc(self.shape, x / self.scale)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Gamma(_GammaFamily):
+class Gamma(_ShapeAndMean, _GammaFamily):
     name = "gamma"
-    shape: float
-    mean: float
+    shape_range = (1e-4, 1e12)
 
     @classmethod
     def forms(cls) -> Forms:
         return [
-            cls,
-            lambda shape, scale: _with_scale(cls, shape, scale),
-            lambda shape, rate: _with_scale(cls, shape, mean_of_rate(rate)),
+            *super().forms(),
+            lambda shape, rate: cls.with_scale(shape, mean_of_rate(rate)),
             lambda mean, cv: cls(shape=positive(cv, "cv") ** -2, mean=mean),
-            lambda mean, sd: cls(shape=positive(_cv(mean, sd), "sd / mean") ** -2, mean=mean),
+            lambda mean, sd: cls(shape=positive(cv_of(mean, sd), "sd / mean") ** -2, mean=mean),
         ]
-
-    def __post_init__(self) -> None:
-        self._store(shape=within(self.shape, "shape", 1e-4, 1e12), mean=positive(self.mean, "mean"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -199,83 +164,9 @@ class Erlang(_GammaFamily):
         self._store(shape=float(self.k))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Hyperexponential(Distribution):
-    """One of several exponential phases, chosen at random."""
-
-    name = "hyperexp"
-    aliases = ("hyperexponential", "hyper-exponential", "h2")
-    probabilities: tuple[float, ...]
-    means: tuple[float, ...]
-
-    @classmethod
-    def forms(cls) -> Forms:
-        return [
-            cls.balanced,
-            lambda mean, sd: cls.balanced(mean=mean, cv=_cv(mean, sd)),
-            cls,
-            lambda probabilities, rates: cls(
-                probabilities=probabilities, means=listed(rates, "the rates", mean_of_rate)
-            ),
-        ]
-
-    def __post_init__(self) -> None:
-        self._store(means=listed(self.means, "the means", positive, limits.PHASES))
-        self._store(probabilities=shares(self.probabilities, "the probabilities", len(self.means)))
-
-    @classmethod
-    def balanced(cls, mean: float, cv: float) -> Self:
-        """Two phases, each of which contributes half of the mean."""
-        mean, square = positive(mean, "mean"), within(cv, "cv", 1, 1000) ** 2
-        rare = 1 / ((square + 1) * (1 + math.sqrt((square - 1) / (square + 1))))
-        return cls(probabilities=(1 - rare, rare), means=(mean / (2 * (1 - rare)), mean / (2 * rare)))
-
-    @property
-    def mean(self) -> float:
-        return self._moment(1)
-
-    def with_mean(self, mean: float) -> Self:
-        if balance := self._balance():
-            return self.balanced(mean, balance[1])
-        means = rescaled(self.means, self.mean, positive(mean, "mean"))
-        return type(self)(probabilities=self.probabilities, means=means)
-
-    def sample(self, rng: np.random.Generator, n: int) -> Floats:
-        uniforms = rng.random((n, 2))
-        return np.array(self.means)[pick(self.probabilities, uniforms[:, 0])] * -np.log1p(-uniforms[:, 1])
-
-    def _moment(self, k: float) -> float:
-        phases = zip(self.probabilities, self.means, strict=True)
-        return math.gamma(k + 1) * math.fsum(share * mean**k for share, mean in phases)
-
-    def _sf(self, x: Floats) -> Floats:
-        return np.exp(-x[..., np.newaxis] / np.array(self.means)) @ np.array(self.probabilities)
-
-    def _balance(self) -> tuple[float, float] | None:
-        """The mean and cv from which `balanced` makes exactly this distribution, if there are any."""
-        mean, cv = (float(f"{each:.12g}") for each in (self.mean, math.sqrt(self.variance) / self.mean))
-        try:
-            return (mean, cv) if self.balanced(mean, cv) == self else None
-        except SojournError:
-            return None
-
-    def __str__(self) -> str:
-        balance = self._balance()
-        return "hyperexp(mean={}, cv={})".format(*map(written, balance)) if balance else super().__str__()
-
-
-@dataclass(frozen=True, kw_only=True)
-class Weibull(Distribution):
+class Weibull(_ShapeAndMean):
     name = "weibull"
-    shape: float
-    mean: float
-
-    @classmethod
-    def forms(cls) -> Forms:
-        return [cls, lambda shape, scale: _with_scale(cls, shape, scale)]
-
-    def __post_init__(self) -> None:
-        self._store(shape=within(self.shape, "shape", 0.05, 1000), mean=positive(self.mean, "mean"))
+    shape_range = (0.05, 1000)
 
     @property
     def scale(self) -> float:
@@ -302,7 +193,7 @@ class Lognormal(Distribution):
 
     @classmethod
     def forms(cls) -> Forms:
-        return [cls, lambda mean, sd: cls(mean=mean, cv=_cv(mean, sd)), cls.from_logarithms]
+        return [cls, lambda mean, sd: cls(mean=mean, cv=cv_of(mean, sd)), cls.from_logarithms]
 
     @classmethod
     def from_logarithms(cls, mu: float, sigma: float) -> Self:
@@ -336,23 +227,15 @@ class Lognormal(Distribution):
         return ndtr((self.mu - np.log(x)) / self.sigma)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Pareto(Distribution):
+class Pareto(_ShapeAndMean):
     """P(X > x) = (scale / x)^shape from x = scale upward. Moments from order `shape` on are infinite."""
 
     name = "pareto"
-    shape: float
-    mean: float
-
-    @classmethod
-    def forms(cls) -> Forms:
-        return [cls, lambda shape, scale: _with_scale(cls, shape, scale)]
+    shape_range = (0, 1000)
 
     def __post_init__(self) -> None:
-        self._store(shape=within(self.shape, "shape", 0, 1000))
-        if self.shape <= 1:
-            raise SojournError("shape must be above 1, or the mean is infinite.")
-        self._store(mean=positive(self.mean, "mean"))
+        super().__post_init__()
+        refuse(self.shape <= 1, "shape must be above 1, or the mean is infinite.")
 
     @property
     def scale(self) -> float:
@@ -366,12 +249,3 @@ class Pareto(Distribution):
 
     def _sf(self, x: Floats) -> Floats:
         return (self.scale / np.maximum(x, self.scale)) ** self.shape
-
-
-def _with_scale(kind: type[Gamma | Weibull | Pareto], shape: Any, scale: Any) -> Distribution:
-    return kind(shape=shape, mean=positive(scale, "scale") / kind(shape=shape, mean=1).scale)
-
-
-def _cv(mean: Any, sd: Any) -> float:
-    """The coefficient of variation."""
-    return positive(sd, "sd") / positive(mean, "mean")

@@ -18,6 +18,7 @@ from ..parsing.values import (
     non_negative,
     positive,
     reciprocal,
+    refuse,
     rescaled,
     shares,
     whole,
@@ -118,8 +119,10 @@ class Discrete(_Finite):
 
     def __post_init__(self) -> None:
         values = listed(self.values, "the values", non_negative)
-        if len(set(values)) < len(values):
-            raise SojournError("a value is listed twice. List it once, with the sum of its probabilities.")
+        refuse(
+            len(set(values)) < len(values),
+            "a value is listed twice. List it once, with the sum of its probabilities.",
+        )
         pairs = sorted(zip(values, shares(self.probabilities, "the probabilities", len(values)), strict=True))
         values, probabilities = zip(*(pair for pair in pairs if pair[1]), strict=True)
         self._store(values=values, probabilities=probabilities)
@@ -250,8 +253,7 @@ class Geometric(Distribution):
         return np.floor(rng.standard_exponential(n) / self._decay) + 1
 
     def _moment(self, k: float) -> float:
-        if k % 1:
-            raise SojournError("The moments of a geometric distribution are known for whole orders only.")
+        refuse(k % 1, "The moments of a geometric distribution are known for whole orders only.")
         # X is 1, or with probability 1 - p one more than a copy of itself.
         moments = [1.0]
         for order in range(1, int(k) + 1):

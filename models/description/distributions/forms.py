@@ -14,23 +14,15 @@ from ..parsing.syntax import Call, Sum
 from ..parsing.values import at, named, number, one_of, shown, spelling, structured
 from .arrivals import Bernoulli, Repeated, Superposition
 from .base import ArrivalProcess, Arrivals, Distribution, RandomInput
-from .bounded import Beta, Triangular
-from .continuous import (
-    Erlang,
-    Exponential,
-    Gamma,
-    Hyperexponential,
-    Lognormal,
-    Pareto,
-    ShiftedExponential,
-    Uniform,
-    Weibull,
-)
+from .bounded import Beta, Triangular, Uniform
+from .continuous import Erlang, Exponential, Gamma, Lognormal, Pareto, ShiftedExponential, Weibull
 from .discrete import Constant, Discrete, Empirical, Geometric, PoissonCount, UniformInteger
+from .fractional_brownian import FractionalBrownian
 from .from_scipy import FromScipy
-from .modulated import MMPP, TimeVaryingPoisson
+from .markovian import BMAP, MMPP
 from .normal import Normal, TruncatedNormal
-from .phase_type import PhaseType
+from .phase_type import Hyperexponential, PhaseType
+from .time_varying import TimeVaryingPoisson
 
 KINDS: tuple[type[RandomInput], ...] = (
     Exponential,
@@ -56,6 +48,8 @@ KINDS: tuple[type[RandomInput], ...] = (
     Bernoulli,
     TimeVaryingPoisson,
     MMPP,
+    BMAP,
+    FractionalBrownian,
     Repeated,
 )
 DISTRIBUTIONS = {kind.name: kind for kind in KINDS if issubclass(kind, Distribution)}

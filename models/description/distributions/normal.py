@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ....foundation.arrays import Floats
-from ..parsing.values import non_negative, number, positive, refuse, rescaled
+from ..parsing.values import non_negative, number, positive, refuse
 from .base import Distribution, Draws, RandomInput
 
 STANDARD = NormalDist()
@@ -54,6 +54,7 @@ class TruncatedNormal(Distribution):
     """A normal distribution without its negative values. `mu` and `sigma` describe it before they are cut."""
 
     name = "truncated-normal"
+    scaled_with_mean = ("mu", "sigma")
     mu: float
     sigma: float
 
@@ -76,10 +77,6 @@ class TruncatedNormal(Distribution):
     @property
     def variance(self) -> float:
         return self.sigma**2 - self._shift * self.mean
-
-    def with_mean(self, mean: float) -> Self:
-        mu, sigma = rescaled((self.mu, self.sigma), self.mean, positive(mean, "mean"))
-        return type(self)(mu=mu, sigma=sigma)
 
     def sample(self, rng: np.random.Generator, n: int) -> Floats:
         kept = np.empty(0)

@@ -11,12 +11,78 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....foundation.arrays import Floats
+from ....foundation.errors import SojournError
 from ....foundation.graphs import reachable
 from ..parsing import limits
-from ..parsing.values import listed, number, positive, refuse, shares
-from .base import Distribution, pick
+from ..parsing.values import listed, mean_of_rate, positive, refuse, rescaled, shares, within, written
+from .base import Distribution, Forms, Matrix, cv_of, pick, square_matrix
 
 MAX_MEAN_STEPS = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hyperexponential(Distribution):
+    """One of several exponential phases, chosen at random."""
+
+    name = "hyperexp"
+    aliases = ("hyperexponential", "hyper-exponential", "h2")
+    probabilities: tuple[float, ...]
+    means: tuple[float, ...]
+
+    @classmethod
+    def forms(cls) -> Forms:
+        return [
+            cls.balanced,
+            lambda mean, sd: cls.balanced(mean=mean, cv=cv_of(mean, sd)),
+            cls,
+            lambda probabilities, rates: cls(
+                probabilities=probabilities, means=listed(rates, "the rates", mean_of_rate)
+            ),
+        ]
+
+    def __post_init__(self) -> None:
+        self._store(means=listed(self.means, "the means", positive, limits.PHASES))
+        self._store(probabilities=shares(self.probabilities, "the probabilities", len(self.means)))
+
+    @classmethod
+    def balanced(cls, mean: float, cv: float) -> Self:
+        """Two phases, each of which contributes half of the mean."""
+        mean, square = positive(mean, "mean"), within(cv, "cv", 1, 1000) ** 2
+        rare = 1 / ((square + 1) * (1 + math.sqrt((square - 1) / (square + 1))))
+        return cls(probabilities=(1 - rare, rare), means=(mean / (2 * (1 - rare)), mean / (2 * rare)))
+
+    @property
+    def mean(self) -> float:
+        return self._moment(1)
+
+    def with_mean(self, mean: float) -> Self:
+        if balance := self._balance():
+            return self.balanced(mean, balance[1])
+        means = rescaled(self.means, self.mean, positive(mean, "mean"))
+        return type(self)(probabilities=self.probabilities, means=means)
+
+    def sample(self, rng: np.random.Generator, n: int) -> Floats:
+        uniforms = rng.random((n, 2))
+        return np.array(self.means)[pick(self.probabilities, uniforms[:, 0])] * -np.log1p(-uniforms[:, 1])
+
+    def _moment(self, k: float) -> float:
+        phases = zip(self.probabilities, self.means, strict=True)
+        return math.gamma(k + 1) * math.fsum(share * mean**k for share, mean in phases)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.exp(-x[..., np.newaxis] / np.array(self.means)) @ np.array(self.probabilities)
+
+    def _balance(self) -> tuple[float, float] | None:
+        """The mean and cv from which `balanced` makes exactly this distribution, if there are any."""
+        mean, cv = (float(f"{each:.12g}") for each in (self.mean, math.sqrt(self.variance) / self.mean))
+        try:
+            return (mean, cv) if self.balanced(mean, cv) == self else None
+        except SojournError:
+            return None
+
+    def __str__(self) -> str:
+        balance = self._balance()
+        return "hyperexp(mean={}, cv={})".format(*map(written, balance)) if balance else super().__str__()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,12 +96,11 @@ class PhaseType(Distribution):
     aliases = ("ph",)
     usage = "phase-type(probabilities=[1, 0], rates=[[-3, 2], [0, -1]])"
     probabilities: tuple[float, ...]
-    rates: tuple[tuple[float, ...], ...]
+    rates: Matrix
 
     def __post_init__(self) -> None:
-        rows = listed(self.rates, "the rates", lambda row, _: listed(row, "a row", number), limits.PHASES)
+        rows = square_matrix(self.rates, "rates")
         count = len(rows)
-        refuse({*map(len, rows)} != {count}, "rates must have as many rows as columns, one for each phase.")
         self._store(rates=rows, probabilities=shares(self.probabilities, "the probabilities", count))
         refuse((self._leaving_rates <= 0).any(), "each rate on the diagonal must be negative.")
         refuse((self._jumps < 0).any(), "a rate off the diagonal cannot be negative.")

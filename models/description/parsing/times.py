@@ -26,10 +26,10 @@ _WITH_UNIT = re.compile(
     rf"(?<![\w./])(?P<amount>{_NUMBER})(?:(?P<per>/)(?P<length>{_NUMBER})?)? ?(?P<unit>[^\W\d_]{{1,12}})"
     r"(?=\s{0,9}(?:$|[,:=)\]}]))"
 )
-_PARAMETER = re.compile(r"([^\W\d]\w*)\s*=\s*(?:\[[^\]]*)?$")  # the name to which the next number belongs
-_RATE_PARAMETERS = {"rate", "rates", "lambda"}
+_PARAMETER = re.compile(r"([^\W\d]\w*)\s*=\s*(?:\[[^=()]*)?$")  # the name to which the next number belongs
+_RATE_PARAMETER = re.compile(r"rates?|lambda|transitions|d\d+")
 _PLAIN_PARAMETERS = {"cv", "scv", "shape", "alpha", "k", "phases", "p", "probs", "probabilities"}
-_PLAIN_PARAMETERS |= {"mu", "sigma", "variance", "repeats", "beta"}
+_PLAIN_PARAMETERS |= {"mu", "sigma", "variance", "repeats", "beta", "hurst"}
 _LOOKED_BACK = 2000  # characters
 
 
@@ -87,7 +87,9 @@ def _expected_at(match: re.Match[str], quantity: Quantity) -> Quantity | None:
         return "time" if "(" in text[:start] else None
     if parameter := _PARAMETER.search(before):
         name = parameter[1].lower()
-        return "rate" if name in _RATE_PARAMETERS else None if name in _PLAIN_PARAMETERS else "time"
+        return "rate" if _RATE_PARAMETER.fullmatch(name) else None if name in _PLAIN_PARAMETERS else "time"
+    if re.search(r"map\s*\([^)]*$", before, re.IGNORECASE):  # the matrices of a BMAP, without their names
+        return "rate"
     return "rate" if "poisson" in text[:start].lower() and before.rstrip()[-1] in ":=" else quantity
 
 

@@ -14,6 +14,8 @@ RATES = {
     "poisson(0: 9, 5: 2)": 2,
     "mmpp(rates=[1, 5], stays=[6, 2])": 2,
     "mmpp(rates=[0, 3, 6], transitions=[[0, 1, 1], [2, 0, 0], [2, 0, 0]])": 2.25,
+    "bmap(D0=[[-3, 1], [0, -2]], D1=[[2, 0], [0, 1]], D3=[[0, 0], [1, 0]])": 3,
+    "fbm(rate=4, hurst=0.5, cv=2, slot=0.5)": 4,
     "const(1) + exp(rate=2)": 3,
     "const(0.2) + const(0.3) + bernoulli(p=0.5)": 5 + 10 / 3 + 0.5,
     "repeated(exp(mean=2), repeats=weibull(shape=0.5, scale=1))": 0.5,
