@@ -29,11 +29,11 @@ function drawSystem(position) {
     return element;
   }
 
-  function server([number, status, jobs], isAlone) {
+  function server([number, status, jobs, note = ""], isAlone) {
     const held = make("div", "", ...jobs.map((each) => job(each, true)));
     const isPlain = status === "busy" && jobs.length > 0;
     const name = number && !(isAlone && step.stations.length > 1) ? make("span", "", `server ${number}`) : null;
-    return make("div", `server ${status}`, name, jobs.length ? held : null, isPlain ? null : make("em", "", status));
+    return make("div", `server ${status}`, name, jobs.length ? held : null, isPlain ? null : make("em", "", status), note && make("small", "", note));
   }
 
   const more = (count) => (count ? make("span", "remark", `+${count} more`) : null);

@@ -134,9 +134,11 @@ class PageData:
     def _station(self, station: StationState) -> dict[str, Any]:
         servers, queue = station.servers.members[:MAX_JOBS_DRAWN], station.queue.members[:MAX_JOBS_DRAWN]
         return {
-            "name": station.name,
+            "name": station.name.removesuffix(".waiting") if servers else station.name,
             "isShared": station.is_shared,
-            "servers": [[each.number, each.status, [*map(self._job, each.jobs)]] for each in servers],
+            "servers": [
+                [each.number, each.status, [*map(self._job, each.jobs)], each.note] for each in servers
+            ],
             "queue": [*map(self._job, queue)],
             "more": [station.servers.total - len(servers), station.queue.total - len(queue)],
         }

@@ -8,7 +8,7 @@ import re
 from collections import deque
 from collections.abc import Collection, Iterator
 from enum import Enum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ....engine.clock import Clock
 from ....engine.counters import Histogram, Tally, TimeAverage
 from ....engine.fields import attributes_of, has_fields
 from ....engine.percentiles import LogHistogram
+from ....engine.resource import Resource
 from ....engine.scheduler import Scheduler
 from ....engine.sets import Fifo, RankedSet
 from ....engine.simulation import Simulation
@@ -29,6 +30,12 @@ MAX_EARLY_LOOKS = 200
 MACHINERY = (Simulation, Scheduler, Clock, Stream, Pool, LogHistogram, np.random.Generator, Iterator)
 COUNTERS_AND_SETS = (Tally, TimeAverage, Histogram, Fifo, RankedSet)
 NAMED_LIKE_A_QUEUE = re.compile(r"(queue|waiting|(\b|_)lines?(\b|_)|buffer)[^.]*$")
+
+
+class QueueOf(NamedTuple):
+    """Stands for the queue of a Resource, which is drawn together with its servers."""
+
+    resource: Resource
 
 
 class Fields:
@@ -65,7 +72,9 @@ class Fields:
 
     def _of_object(self, owner: object, prefix: str, holders: tuple[int, ...]) -> Iterator[tuple[str, Any]]:
         for name, value, place, _ in attributes_of(owner):
-            if place is owner and not name.startswith("_") and _is_state(value):
+            if isinstance(owner, Resource) and name == "waiting":
+                yield prefix + name, QueueOf(owner)
+            elif place is owner and not name.startswith("_") and _is_state(value):
                 yield from self._of_value(prefix + printable(name), value, (*holders, id(owner)))
 
     def _of_value(self, name: str, value: Any, holders: tuple[int, ...]) -> Iterator[tuple[str, Any]]:

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 MAX_LISTED = 100  # So many jobs, servers or future events are listed. The rest are only counted.
+MAX_IDLE_SHOWN = 12  # At a station with more servers than this, the idle ones are left out.
 
 
 class Listing(NamedTuple):
@@ -49,6 +50,7 @@ class ServerState(NamedTuple):
     number: int  # It is 0 if the jobs share the servers.
     status: str  # A server is idle, busy, held, blocked, broken or away. A job's share is shared or paused.
     jobs: tuple[JobState, ...] = ()
+    note: str = ""  # such as its skills, or the job that holds it
 
 
 class StationState(NamedTuple):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import numbers
 import re
 from enum import Enum
@@ -11,11 +12,12 @@ import numpy as np
 
 from ....engine.clock import TimeDrivenClock
 from ....engine.counters import Histogram, Tally, TimeAverage
+from ....engine.resource import Resource
 from ....engine.scheduler import Notice
 from ....engine.simulation import Simulation
 from ....foundation.errors import printable
-from .fields import Fields, members_if_queue
-from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
+from .fields import Fields, QueueOf, members_if_queue
+from .records import MAX_IDLE_SHOWN, JobState, Listing, Scheduled, ServerState, State, StationState, Value
 from .routes import Route
 
 MAX_TEXT_LENGTH = 40
@@ -66,6 +68,8 @@ class View:
                 levels[name] = value.level
             elif isinstance(value, Histogram):
                 state.counters[f"{name}.counts"] = self._value(value.counts)
+            elif isinstance(value, QueueOf):
+                state.stations.append(self._resource_state(name, value.resource))
             elif (members := members_if_queue(name, value)) is not None:
                 queue = Listing.of(members, len(members), lambda each: JobState(self._single(each)))
                 state.stations.append(StationState(name, Listing((), 0), queue))
@@ -80,6 +84,16 @@ class View:
                 state.story = f"It was due at {event.time:.6g}. Moves of the clock to reach it: {moves:,}."
             self._increments = clock.increments
         return state
+
+    def _resource_state(self, name: str, resource: Resource) -> StationState:
+        """A Resource does not know who holds which server. So its servers have no numbers and no jobs."""
+        shown = resource.servers if resource.servers <= MAX_IDLE_SHOWN else resource.busy
+        servers = Listing.of(
+            range(shown), shown, lambda index: ServerState(0, "busy" if index < resource.busy else "idle")
+        )
+        subjects = [each if each.subject is None else each.subject for each in resource.waiting]
+        queue = Listing.of(subjects, len(subjects), lambda each: JobState(self._single(each)))
+        return StationState(name, servers, queue)
 
     def _add_number_in_system(self, state: State, levels: dict[str, float]) -> None:
         counts = {name: value for name, value in state.variables.items() if type(value) is int} | levels
@@ -114,10 +128,12 @@ class View:
             return value
         if name := self.fields.name_of(value):
             return name
-        if type(value).__repr__ is object.__repr__ and type(value).__str__ is object.__str__:
+        kind = type(value)
+        is_process = inspect.isgenerator(value)
+        if is_process or (kind.__repr__ is object.__repr__ and kind.__str__ is object.__str__):
             # The default repr shows only an address, so the object gets a number. We keep a reference to it,
             # so that no other object gets the same id.
-            label = f"{type(value).__name__}#{len(self._numbered) + 1}"
+            label = f"{(value if is_process else kind).__name__}#{len(self._numbered) + 1}"
             return self._numbered.setdefault(id(value), (value, label))[1]
         text = LONG_FLOAT.sub(lambda found: f"{float(found[0]):.6g}", str(value))
         return printable(text if len(text) <= MAX_TEXT_LENGTH else text[:MAX_TEXT_LENGTH] + "...")
