@@ -11,6 +11,7 @@ from ..foundation.graphs import reachable
 from .behaviours.registry import effects_of
 from .description.model import Model, Routes, Source, Station
 from .description.rules.loading import OwnRule
+from .skills.load import Bottleneck, bottleneck
 
 Visits = dict[str, dict[str, float]]
 
@@ -51,11 +52,9 @@ def offered_loads(model: Model) -> dict[str, float]:
     return {station.name: _load(model, station, visits) for station in model.stations}
 
 
-def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> float:
-    """The offered load of one station. Where it is uncertain, `at_least` asks for a lower bound."""
-    if station.servers is None:
-        return 0.0
-    jobs = work = 0.0
+def _demands(model: Model, station: Station, visits: Visits) -> dict[str, tuple[float, float]]:
+    """For each open source whose jobs come to the station, the rates at which jobs and work come."""
+    demands = {}
     for source in model.sources:
         size = source.service or station.service_for(source.name)
         if source.arrivals and size and source.population is None:
@@ -64,12 +63,27 @@ def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = Fa
                 / source.arrivals.mean
                 * visits[source.name][station.name]
             )
-            jobs, work = (
-                jobs + rate,
-                work + (rate * size.mean * _mean_width(source, station) if size.mean else 0.0),
-            )
-    if not jobs:
+            if rate:
+                work = rate * size.mean * _mean_width(source, station) if size.mean else 0.0
+                demands[source.name] = rate, work
+    return demands
+
+
+def skill_bottleneck(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> Bottleneck:
+    """The load of a station with skills, and the classes that cause it."""
+    effects = effects_of(station)
+    away = 0.0 if at_least and effects.has_downtime else effects.time_away_per_job
+    return bottleneck(station, _demands(model, station, visits), effects.speed * effects.availability, away)
+
+
+def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> float:
+    """The offered load of one station. Where it is uncertain, `at_least` asks for a lower bound."""
+    if station.skills:
+        return skill_bottleneck(model, station, visits, at_least=at_least).load
+    demands = _demands(model, station, visits).values()
+    if station.servers is None or not demands:
         return 0.0
+    jobs, work = map(sum, zip(*demands, strict=True))
     effects = effects_of(station)
     on_duty, speed = effects.servers, effects.speed * effects.availability
     # A vacation may pass while the server is out of service anyway, and then it costs nothing.
@@ -136,7 +150,11 @@ def unstable_stations(model: Model) -> dict[str, float]:
 
 def starving_classes(model: Model, station: Station) -> list[str]:
     """The classes that a priority station cannot keep up with, if it keeps up with some others."""
-    if station.discipline not in ("priority", "preemptive-priority") or not _is_lossless(model):
+    if (
+        station.discipline not in ("priority", "preemptive-priority")
+        or station.skills
+        or not _is_lossless(model)
+    ):
         return []
     visits = visit_ratios(model)
     visitors = [each for each in model.sources if visits[each.name][station.name] and not each.population]
@@ -198,13 +216,16 @@ def _limits_its_queue(model: Model, station: Station) -> bool:
         return any(_loses_jobs(each) for each in model.stations)
     if station.balk and station.capacity is not None:
         return True
-    if not (station.balk or station.patience):
+    rejects_by_class = station.class_capacity and not effects_of(station).never_rejects
+    if not (station.balk or station.patience or rejects_by_class):
         return effects_of(station).loses_jobs  # in some other way, which may be enough
     staying = 1 - station.balk[-1][1] if station.balk else 1.0
+
+    def is_limited(source: str) -> bool:
+        return bool(station.patience_for(source) or (rejects_by_class and station.capacity_for(source)))
+
     visits = {
-        source.name: {
-            station.name: 0.0 if station.patience_for(source.name) else staying * ratios[station.name]
-        }
+        source.name: {station.name: 0.0 if is_limited(source.name) else staying * ratios[station.name]}
         for source in model.sources
         for ratios in [_visits(model, source, [station.name])]
     }

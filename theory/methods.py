@@ -15,7 +15,9 @@ from .approximations import approximate
 from .asked_figures import with_asked_figures
 from .checks import NotCovered
 from .markov.gm1 import solve_gm1
+from .markov.preempt_when_full import solve_preempt_when_full
 from .markov.queues import solve_birth_death
+from .markov.shared_room import solve_shared_room
 from .mg1.decomposition import solve_batches, solve_breakdowns, solve_n_policy, solve_vacations
 from .mg1.general_service import solve_mg1, solve_mg1k
 from .mg1.overloaded import solve_stable_classes
@@ -45,6 +47,7 @@ _ALWAYS_COVERED = {
 _ALWAYS_COVERED |= {"priority", "weight", "deadline", "quantum"}  # These matter only through the discipline.
 _ALWAYS_COVERED |= {"within", "percentiles"}  # These only ask for more figures.
 _SOURCE_SERVICE = "service at a source"  # With one visit, it is the same as service given at the station.
+_BY_CLASS = ("skills", "class_capacity")
 _NETWORK = ("several stations", "routes", "route", "feedback")
 
 
@@ -61,7 +64,8 @@ class Method:
 
 
 BIRTH_DEATH = Method(
-    solve_birth_death, (_SOURCE_SERVICE, "capacity", "population", "balk", "patience", "speed by number")
+    solve_birth_death,
+    (_SOURCE_SERVICE, "capacity", "population", "balk", "patience", "speed by number", "servers_by_number"),
 )
 APPROXIMATION = Method(approximate, (_SOURCE_SERVICE,))
 STABLE_CLASSES = Method(solve_stable_classes, (_SOURCE_SERVICE,))  # It is tried if the model is unstable.
@@ -74,6 +78,10 @@ METHODS = (
     Method(solve_vacations, (_SOURCE_SERVICE, "vacation", "vacation_when"), needs=("vacation",)),
     Method(solve_n_policy, (_SOURCE_SERVICE, "wake_at"), needs=("wake_at",)),
     Method(solve_breakdowns, (_SOURCE_SERVICE, "breakdown", "repair"), needs=("breakdown",)),
+    Method(
+        solve_preempt_when_full, (_SOURCE_SERVICE, "capacity", "when_full", "preempt"), needs=("when_full",)
+    ),
+    Method(solve_shared_room, (_SOURCE_SERVICE, "capacity", *_BY_CLASS), needs=_BY_CLASS),
     Method(solve_open_network, (*_NETWORK, _SOURCE_SERVICE, "speed by number"), needs=_NETWORK),
     Method(solve_closed_network, (*_NETWORK, "population"), needs=("population",)),
 )

@@ -55,6 +55,8 @@ def discipline_in_effect(station: Station, sources: Sequence[Source]) -> str:
 def nobody_waits(station: Station, sources: Sequence[Source]) -> bool:
     if station.servers is None:
         return True
+    if station.skills or station.servers_by_number:
+        return False
     users = [source.population for source in sources if source.population is not None]
     few_users = len(users) == len(sources) and sum(users) <= station.servers
     return few_users or (station.capacity is not None and station.capacity <= station.servers)

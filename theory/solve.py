@@ -128,7 +128,8 @@ def _exact_or_approximate(model: Model) -> Solution:
     for name, load in unstable_stations(model).items():
         station = next(each for each in model.stations if each.name == name)
         where = f"Station {quoted(name)}" if len(model.stations) > 1 else "The system"
-        raise unstable(load, where, None if station.staffing or station.server_speeds else station.servers)
+        differ = station.staffing or station.server_speeds or station.skills
+        raise unstable(load, where, None if differ else station.servers)
     if not APPROXIMATION.uncovered(model):
         with suppress(NotCovered):
             solution = APPROXIMATION.solve(model)

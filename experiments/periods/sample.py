@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ...foundation.arrays import Floats
 from ...models.description.model import Model
+from ...models.network.jobs import WITHIN_MARGIN
 from ...models.network.outcomes import COMPLETED, IN_SYSTEM, OUTCOMES
 from ...models.runs import Run
 from ...models.statistics.metrics import percentile_in
@@ -147,7 +148,7 @@ class Sample:
         if name == "p_loss":
             return self.sum((jobs.outcome != COMPLETED) & (jobs.outcome != IN_SYSTEM)), self.sum()
         if name == "service_level" and self.within is not None:
-            in_time = jobs.time_to_start <= self.within
+            in_time = jobs.time_to_start <= self.within * WITHIN_MARGIN
             is_decided = None if self.is_due is None else self.is_due | in_time | (jobs.outcome != IN_SYSTEM)
             return self.sum(in_time), self.sum(is_decided)
         if name == "utilization" and self.busy_and_present is not None:
@@ -239,8 +240,8 @@ def sample_of_run(run: Run, grid: Grid, until: float | None = None, warmup: floa
     sample, slots = sample_of(jobs, model, grid, window)
     if len(model.stations) > 1 or model.stations[0].servers is None:
         return sample
-    return replace(
-        sample,
-        on_duty=partial(Shifts.of(model.stations[0], window.begin, window.end).areas, slots.edges),
-        busy_and_present=cache(partial(busy_and_present_in, run, slots.edges)),
-    )
+    busy_and_present = cache(partial(busy_and_present_in, run, slots.edges))
+    if model.stations[0].servers_by_number:  # No schedule says who is on duty.
+        return replace(sample, on_duty=lambda: busy_and_present()[1], busy_and_present=busy_and_present)
+    on_duty = partial(Shifts.of(model.stations[0], window.begin, window.end).areas, slots.edges)
+    return replace(sample, on_duty=on_duty, busy_and_present=busy_and_present)

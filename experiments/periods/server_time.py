@@ -77,8 +77,9 @@ def busy_and_present_in(run: Run, edges: Floats) -> tuple[Floats, Floats]:
     """The two times for the only station of a run that is over, and that kept its log."""
     station, ticks = run.inputs.model.stations[0], run.inputs.ticks
     wrap_up = constant_wrap_up(station)
-    if effects_of(station).interrupts_service or station.bulk > 1 or station.backfill or wrap_up is None:
-        return _from_counters(run, edges)  # The log does not say when the work was done.
+    hides_work = effects_of(station).interrupts_service or station.bulk > 1 or station.backfill
+    if hides_work or station.servers_by_number or wrap_up is None:
+        return _from_counters(run, edges)  # The log does not say when the servers worked, or were present.
     visits: dict[str, Any] = run.columns()
     served = ~np.isnan(visits["start"])
     starts = ticks.to_time(visits["start"][served])

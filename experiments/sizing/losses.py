@@ -11,7 +11,15 @@ from ...models.statistics.results import Result
 from ..sweeps.scenarios import Scenario
 from .targets import Target
 
-_KEYS_THAT_LOSE_JOBS = ("patience", "balk", "capacity", "when_full", "retry_delay", "retries")
+_KEYS_THAT_LOSE_JOBS = (
+    "patience",
+    "balk",
+    "capacity",
+    "class_capacity",
+    "when_full",
+    "retry_delay",
+    "retries",
+)
 
 
 def targets_that_ignore_losses(targets: list[Target]) -> list[Target]:

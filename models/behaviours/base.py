@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from ...foundation.compilable import Compilable
 from ..description import model as description
-from ..network.jobs import Job
+from ..network.jobs import Job, JobClass
 
 if TYPE_CHECKING:
     from ..network.servers import Server
@@ -23,6 +23,10 @@ class Behaviour(Compilable):
 
     def on_arrival(self, job: Job) -> None:
         """A job has arrived. Draw here whatever is random about it."""
+
+    def has_room_for(self, job_class: JobClass) -> bool:
+        """Return False if the station is full for this class. Only asked by those who need to know."""
+        return True
 
     def lets_in(self, job: Job) -> bool:
         """Return False if the behaviour has turned the job away."""

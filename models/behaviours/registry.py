@@ -13,8 +13,8 @@ from .effects import Effects, Timer
 # A station consults its behaviours in this order, and then any others in alphabetical order.
 # Changing the order changes the jobs that a seed gives.
 ORDER = (
-    "balking", "retrying", "speed_by_number", "n_policy", "staffing", "breakdowns", "reneging", "push_out",
-    "wrap_up", "bulk_service", "vacations", "jockeying", "blocking",
+    "balking", "retrying", "class_capacity", "speed_by_number", "n_policy", "staffing", "breakdowns",
+    "reneging", "push_out", "wrap_up", "bulk_service", "vacations", "jockeying", "blocking",
 )  # fmt: skip
 
 
@@ -46,7 +46,7 @@ def effects_of(described: description.Station) -> Effects:
         servers=described.servers,
         speed=described.speed,
         loses_jobs=described.preempt == "abandon",
-        delays_service=described.backfill is not None,
+        delays_service=bool(described.backfill or described.skills),
         interrupts_service=described.discipline_entry.interrupts_service,
     )
     if described.quantum:

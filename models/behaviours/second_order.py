@@ -19,8 +19,10 @@ class Entry(Ranked):
 class SecondOrder(Compilable):
     ranked: RankedSet[Entry]
     pool: Pool[Entry]
+    latest_first: bool  # among jobs of equal rank
 
-    def __init__(self) -> None:
+    def __init__(self, latest_first: bool = False) -> None:
+        self.latest_first = latest_first
         self.ranked = RankedSet()
         self.pool = Pool(Entry)
 
@@ -28,7 +30,7 @@ class SecondOrder(Compilable):
         entry = self.pool.take()
         entry.job = job
         entry.rank = rank
-        entry.tie = job.tie
+        entry.tie = -job.tie if self.latest_first else job.tie
         self.ranked.add(entry)
         return entry
 

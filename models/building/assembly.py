@@ -14,12 +14,13 @@ from ..behaviours.jobs.blocking import Blocking
 from ..behaviours.registry import BEHAVIOURS, effects_of
 from ..description import model as description
 from ..liveness.draining import EndOfRunWatch
-from ..network.jobs import JobClass
+from ..network.jobs import WITHIN_MARGIN, JobClass
 from ..network.network import UNLIMITED, Network
 from ..network.routing import Router
 from ..network.servers import ServerStation
 from ..network.sources import OpenSource, Population, TraceSource
 from ..network.station import Station
+from ..skills.station import skill_station
 from ..statistics.slowdown import BOUND_IN_SECONDS, slowdown_tail
 from ..statistics.totals import Totals
 from .inputs import Inputs
@@ -63,6 +64,8 @@ def _build_station(network: Network, described: description.Station, inputs: Inp
         station.in_whole_ticks = ticks.is_exact
     elif described.backfill:
         station = backfill_station(basics, described, inputs)
+    elif described.skills:
+        station = skill_station(basics, described, kind.for_station(described, network.clock, inputs), inputs)
     else:
         station = ServerStation(*basics, kind.for_station(described, network.clock, inputs))
         station.relative_speeds = [ticks.speed(each) for each in described.server_speeds]
@@ -96,7 +99,7 @@ def _add_class(network: Network, source: description.Source, weight: float, inpu
     if source.estimate is not None:
         job_class.estimates = inputs.sizes(f"estimates of {source.name}", source.estimate)
     if source.within is not None:
-        job_class.within = inputs.ticks.time(source.within)
+        job_class.within = inputs.ticks.time(source.within) * WITHIN_MARGIN
     if source.deadline is not None:
         job_class.deadlines = inputs.times(f"deadlines of {source.name}", source.deadline)
     if inputs.trace is not None:

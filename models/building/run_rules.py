@@ -57,14 +57,19 @@ def _idle_preemption(inputs: Inputs) -> Iterator[str]:
     """Warn of a preemptive discipline that can never preempt."""
     sources = inputs.model.sources
     for station in inputs.model.stations:
-        if not station.discipline_entry.preempts or station.when_full == "preempt":
+        if not station.discipline_entry.preempts:
             continue
-        users = sum(each.population or math.inf for each in sources)
+        users = sum(
+            min(each.population or math.inf, station.capacity_for(each.name) or math.inf) for each in sources
+        )
         has_all_servers = not effects_of(station).delays_service
         if has_all_servers and users <= (station.servers or math.inf):
             reason = "there is a server for every job"
-        elif has_all_servers and station.capacity == station.servers:
-            reason = "a job that finds all servers busy finds the station full. Raise the capacity"
+        elif has_all_servers and station.capacity == station.servers and station.when_full != "preempt":
+            reason = (
+                "a job that finds all servers busy finds the station full. "
+                f"Give {option('when_full', 'preempt')}, or raise the capacity"
+            )
         elif station.discipline == "preemptive-priority" and inputs.trace is None:
             if len({each.priority for each in sources}) > 1:
                 continue

@@ -12,7 +12,7 @@ from .parts.disciplines import discipline_entry
 from .parts.keys import KEYS
 from .parts.part import RATES
 from .parts.source import Source
-from .parts.station import Station
+from .parts.station import Station, implied_servers
 
 Sources = tuple[Source, ...]
 Stations = tuple[Station, ...]
@@ -47,7 +47,7 @@ def _with_one_way_in(keys: dict[str, Any]) -> dict[str, Any]:
 def _with_consequences(station: Station, keys: dict[str, Any]) -> dict[str, Any]:
     """Add the resets that the changes imply. For example, a change from rr to fifo removes the quantum."""
     new = {}
-    for key in keys.keys() & {"speed", "staffing", "discipline", "when_full"}:
+    for key in keys.keys() & {"speed", "staffing", "skills", "servers_by_number", "discipline", "when_full"}:
         with at(f"{station}, key {quoted(key)}"):
             new[key] = None if keys[key] is None else KEYS[key].convert(keys[key])
     resets: dict[str, Any] = {}
@@ -65,24 +65,17 @@ def _with_consequences(station: Station, keys: dict[str, Any]) -> dict[str, Any]
             resets["quantum"] = None
         if not discipline.preempts:
             resets["preempt"] = None
+            if station.when_full == "preempt":
+                resets["when_full"] = None
     if "when_full" in new and new["when_full"] != "retry":
         resets |= {"retry_delay": None, "retries": None}
-    if station.servers is not None:
-        resets |= implied_servers(new)
+    if station.servers is not None and (implied := implied_servers(new)):
+        resets["servers"] = next(iter(implied.values()))
     return resets | keys
 
 
 def _has_own_period(staffing: Any) -> bool:
     return isinstance(staffing, str | Mapping) and read_schedule(staffing).period is not None
-
-
-def implied_servers(converted: Mapping[str, Any]) -> dict[str, int]:
-    """The number of servers that a staffing schedule or a list of speeds brings with it."""
-    speed = converted.get("speed")
-    if isinstance(speed, tuple) and not isinstance(speed[0], tuple):
-        return {"servers": len(speed)}
-    most = max((servers for _, servers in converted.get("staffing") or ()), default=0)
-    return {"servers": most} if most else {}
 
 
 def _recipients(

@@ -13,6 +13,7 @@ from .network_checks import check_network, check_parts, check_size
 from .parsing.values import Steps, at
 from .parts.converters import BySource, Routes
 from .parts.part import Part
+from .parts.skills import EVERY_CLASS, Skills, classes_in
 from .parts.source import Source
 from .parts.station import BY_SOURCE, Station
 from .paths import Paths
@@ -164,6 +165,12 @@ class _Names:
     def table(self, pairs: BySource) -> BySource:
         return tuple((self.find(name), value) for name, value in pairs)
 
+    def skills(self, groups: Skills) -> Skills:
+        return tuple(
+            (group if group == EVERY_CLASS else "+".join(map(self.find, classes_in(group))), count)
+            for group, count in groups
+        )
+
 
 def _linked_source(source: Source, stations: _Names) -> Source:
     """The source, with the stations that it names spelled as those stations spell themselves."""
@@ -180,11 +187,13 @@ def _linked_source(source: Source, stations: _Names) -> Source:
 def _linked_station(station: Station, sources: _Names, stations: _Names) -> Station:
     """The station, with the parts that it names spelled as those parts spell themselves."""
     linked: dict[str, Any] = {}
-    for key in (*BY_SOURCE, "jockey", "to"):
+    for key in (*BY_SOURCE, "skills", "jockey", "to"):
         value = getattr(station, key)
         with at(f"{station}, key {quoted(key)}"):
             if key == "jockey":
                 linked[key] = tuple(map(stations.find, value))
+            elif key == "skills":
+                linked[key] = sources.skills(value)
             elif key == "to" and station.has_routes_by_source:
                 linked[key] = tuple((name, stations.table(routes)) for name, routes in sources.table(value))
             elif isinstance(value, tuple):

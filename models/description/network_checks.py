@@ -55,6 +55,8 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station], paths:
     links = {link for each in paths.values() for link in each.served_links()}
     _check_blocking(stations, links, is_trace_fed)
     _check_backfilling(stations, links)
+    _check_classes(stations, paths)
+    _check_restricted_servers(stations, links)
     if is_trace_fed:  # the trace may lack some classes, and may bring deadlines
         return
     _check_unused_routing(sources, stations, paths)
@@ -101,6 +103,44 @@ def _check_backfilling(stations: Sequence[Station], links: set[tuple[str, str]])
                 (station.name, other.name) in links and other.when_full == "block",
                 f"{station}: backfill plans when jobs end, so {quoted(other.name)} cannot block it.",
             )
+
+
+def _check_classes(stations: Sequence[Station], paths: Mapping[str, Paths]) -> None:
+    """Refuse skills and capacities by class with which some jobs could never be served."""
+    for station in (each for each in stations if each.skills or each.class_capacity):
+        stops = (stop for each in paths.values() for stop in each.moves if stop.station == station.name)
+        visitors = sorted({stop.job_class for stop in stops})
+        for name in visitors:
+            refuse(
+                not station.servers_for(name),
+                f"{station}: no server has the skill for the class {quoted(name)}. Add it to skills.",
+            )
+        for key in ("bulk_min", "wake_at"):
+            refuse(
+                visitors and (getattr(station, key) or 0) > station.room_for(visitors),
+                f"{station}: {key} is above the sum of class_capacity, so service would never start.",
+            )
+
+
+def _check_restricted_servers(stations: Sequence[Station], links: set[tuple[str, str]]) -> None:
+    """Jockeying and the search for deadlocks assume that any job may take any free place or server."""
+    for station in stations:
+        for key in filter(station.is_set, ("skills", "servers_by_number", "class_capacity")):
+            is_about_servers = key != "class_capacity"
+            refuse(
+                any(station.name in other.jockey for other in stations)
+                or (station.jockey and is_about_servers),
+                f"{station}: {key} cannot be combined with jockeying, which compares only the lengths of the "
+                "queues. Here the length does not tell whether a job gains by moving.",
+            )
+            for other in stations if is_about_servers else ():
+                refuse(
+                    other is not station
+                    and other.when_full == "block"
+                    and (station.name, other.name) in links,
+                    f"{station}: with {key}, jobs can be stuck while a server is free, and such a deadlock "
+                    f"would not be noticed. So {quoted(other.name)} cannot block it.",
+                )
 
 
 def _check_way_out(source: Source, paths: Paths) -> None:
@@ -155,11 +195,14 @@ def _may_refuse_at_once(station: Station, source: Source, others: float) -> bool
     delays_them = station.when_full == "retry" and station.retries != 0
     patience = station.patience_for(source.name)
     table = station.balk if isinstance(station.balk, tuple) else ()
+    fewest_servers = 1 if station.servers_by_number else station.servers and station.servers_for(source.name)
     levels = [
         None if delays_them else station.capacity,
-        station.servers if patience and patience.mean == 0 else None,
+        fewest_servers if patience and patience.mean == 0 else None,
         *(found for found, probability in table if probability == 1),
     ]
+    if not delays_them and (station.capacity_for(source.name) or math.inf) < (source.population or 0):
+        return True
     return any(level is not None and level <= others for level in levels)
 
 

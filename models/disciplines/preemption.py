@@ -18,7 +18,7 @@ class Preemption(Behaviour):
     queue: RankedDiscipline
     mode: int
     running: RankedSet[Job]  # the jobs in service; rank and tie are negated, so that the worst is first
-    set_aside: list[Job]  # jobs in service that cannot be preempted at this instant
+    set_aside: list[Job]  # used only within `victim_of`
 
     def __init__(self, station: ServerStation, queue: RankedDiscipline, mode: str) -> None:
         self.station = station
@@ -57,33 +57,37 @@ class Preemption(Behaviour):
 
     def after_choice(self) -> None:
         while self.queue.count > 0:
-            worst = self.worst_running()
-            if worst is None or not self.queue.waiting.first().rank < self.current_rank(worst):
+            victim = self.victim_of(self.queue.waiting.first().rank)
+            if victim is None:
                 break
-            if worst.server.absences > 0:  # the server's shift is over, so it would not take the new job
-                self.running_with(worst).remove(worst)
-                self.set_aside.append(worst)
-            else:
-                self.preempt(worst)
-        self.put_back()
+            self.preempt(victim)
 
-    def put_back(self) -> None:
+    def victim_of(self, rank: float) -> Job | None:
+        """The job in service that a job of this rank would preempt, if there is one."""
+        worst = self.worst_running()
+        # A server whose shift is over would not take the new job, so look past its job.
+        while worst is not None and worst.server.absences > 0 and rank < self.current_rank(worst):
+            self.running_with(worst).remove(worst)
+            self.set_aside.append(worst)
+            worst = self.worst_running()
         while self.set_aside:
             job = self.set_aside.pop()
             self.running_with(job).add(job)
+        return worst if worst is not None and rank < self.current_rank(worst) else None
+
+    def take_server_from(self, job: Job) -> None:
+        self.station.interrupt(job, self.station.clock.now - job.server.work_began)
+        self.station.release(job.server)
 
     def preempt(self, job: Job) -> None:
         station = self.station
-        station.interrupt(job, station.clock.now - job.server.work_began)
-        station.release(job.server)
+        self.take_server_from(job)
         station.start_service(station.take_free_server())
         if self.mode == RESTART:
             job.wait += job.service_time
             job.service_time = 0.0
             job.remaining = job.size
         if self.mode == ABANDON:
-            # When the job leaves, the speed may change. That reorders all jobs in service, so put them back.
-            self.put_back()
             station.leave(job)
             station.lose(job, DROPPED)
         else:

@@ -79,8 +79,12 @@ def _is_blocked(station: Station) -> bool:
 
 
 def _retrying_for_ever(station: Station) -> int:
-    retrying, is_full = behaviour_of(station, Retrying), station.in_system >= station.capacity
-    return retrying.in_orbit if retrying and retrying.max_retries == UNLIMITED and is_full else 0
+    retrying = behaviour_of(station, Retrying)
+    if retrying is None or retrying.max_retries != UNLIMITED:
+        return 0
+    return sum(
+        retrying.in_orbit[each.index] for each in station.network.classes if not station.has_room_for(each)
+    )
 
 
 def _stuck_jobs(station: Station) -> int:

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
     from .sources import Population
     from .station import Station
 
+# A limit on waits is multiplied by this. Otherwise rounding could make a job late that waited just so long.
+WITHIN_MARGIN = 1 + 1e-9
+
 
 @permanent
 class JobClass(Compilable):
@@ -77,6 +80,7 @@ class Job(Ranked):
     destination: Station | None = None
     push_out_entry: Entry | None = None
     jockeying_entry: Entry | None = None
+    class_at_entry: int = 0  # the class whose place it holds at a station with `class_capacity`
     lag_at_arrival: float = 0.0
     needs: int = 1  # the servers that it holds at a station that backfills
     estimate: float = inf  # of its size; infinity means none

@@ -117,7 +117,7 @@ class ServerStation(Station):
     def choose(self) -> None:
         """Free servers pick their jobs, once all else at this instant has happened."""
         self.is_choice_scheduled = False
-        while self.queue.count >= self.min_to_start and self.free.members:
+        while self.queue.count >= self.min_to_start and len(self.free.members) > self.off_duty:
             self.start_service(self.take_free_server())
         for behaviour in self.behaviours:
             behaviour.after_choice()

@@ -13,7 +13,7 @@ from ..behaviours.base import Behaviour
 from ..statistics.job_counters import JobCounters
 from ..statistics.job_log import JobLog
 from .instant import TRANSFER
-from .jobs import Job
+from .jobs import Job, JobClass
 from .outcomes import COMPLETED, REJECTED
 from .routing import Router
 
@@ -41,6 +41,7 @@ class Station(Compilable):
     in_system: int
     admitted: int
     min_to_start: int  # no service starts with fewer jobs waiting
+    off_duty: int  # so many free servers take no job, because few jobs are present
     servers: list[Server]
 
     counters: JobCounters
@@ -54,7 +55,7 @@ class Station(Compilable):
         self.capacity = capacity
         self.speed = speed
         self.sizes, self.routers, self.behaviours, self.servers = [], [], [], []
-        self.in_system = self.admitted = 0
+        self.in_system = self.admitted = self.off_duty = 0
         self.min_to_start = 1
         self.counters = JobCounters()
 
@@ -82,6 +83,12 @@ class Station(Compilable):
             self.admit(job)
         else:
             self.lose(job, REJECTED)
+
+    def has_room_for(self, job_class: JobClass) -> bool:
+        for behaviour in self.behaviours:
+            if not behaviour.has_room_for(job_class):
+                return False
+        return self.in_system < self.capacity
 
     def begin_visit(self, job: Job) -> None:
         job.station = self

@@ -15,6 +15,7 @@ from ...foundation.errors import SojournError, quoted
 from ...foundation.files import PathName, written_whole
 from ...models.description.model import Model
 from ...theory.markov.chains import MarkovChain
+from ...theory.markov.station import steps_by_number
 from ...theory.solve import birth_death_process
 from .saving import check_chart_path
 from .style import BLUE, INK, PALE_BLUE, new_figure, plain, styled
@@ -60,8 +61,7 @@ def write_diagram(subject: Model | MarkovChain, path: PathName) -> None:
 def _of_model(model: Model) -> tuple[list[Any], Arrows]:
     """The states to show, and their arrows. A range stands for the states that are left out."""
     process, station = birth_death_process(model), model.stations[0]
-    steps = (*station.speed_by_number, *(station.balk if isinstance(station.balk, tuple) else ()))
-    changes = [1, station.servers or 1, *(math.ceil(start) for start, _ in steps)]
+    changes = [1, station.servers or 1, *steps_by_number(station)]
     last = max(max(changes) + 3, process.highest_state or 0)
     births, deaths = process.up_to(last)
     last, has_end = len(births) - 1, births[-1] == 0

@@ -15,6 +15,7 @@ from sojourn.models.backfilling.station import BackfillStation
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.network.servers import ServerStation
 from sojourn.models.runs import EventRun
+from sojourn.models.skills.station import SkillStation
 from sojourn.models.statistics.metrics import values_of
 
 JOBS = 300
@@ -111,14 +112,18 @@ def test_no_server_idles_while_it_could_work(seed):
     while network.events_run < 1500 and network.step():
         if network.scheduler.has_event_now():
             continue
-        for station in network.stations:
-            assert station.in_system <= station.capacity
+        for station, described in zip(network.stations, model.stations, strict=True):
+            assert station.in_system <= described.room_for(source.name for source in model.sources)
             if isinstance(station, BackfillStation):
                 assert station.free_count == 3 - sum(job.needs for job in station.running.members) >= 0
                 assert station.line.head is None or station.line.head.needs > station.free_count
             elif isinstance(station, ServerStation) and station.queue.count >= station.min_to_start:
                 assert len(station.servers) == station.server_count
-                assert all(server.job is not None or server.absences for server in station.servers)
+                idle = [each for each in station.servers if each.job is None and not each.absences]
+                if isinstance(station, SkillStation):
+                    assert not any(station.group_of[each.number - 1].waiting() for each in idle)
+                else:
+                    assert len(idle) <= station.off_duty
 
 
 @pytest.mark.parametrize("seed", range(40))

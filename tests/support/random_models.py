@@ -57,6 +57,20 @@ def random_station(chance, features):
     return station
 
 
+def keys_by_class_and_number(chance, station, classes):
+    keys, servers = {}, station["servers"]
+    if chance.random() < 0.2:
+        keys["class_capacity"] = chance.choice([2, {classes[-1]: 1}])
+    if DISCIPLINES[station["discipline"]].preempts and chance.random() < 0.3:
+        keys |= {"capacity": servers + chance.randrange(3), "when_full": "preempt"}
+    kind = chance.random()
+    if kind < 0.35:
+        keys["skills"] = {"+".join(classes[:2]): servers // 2, "*": servers - servers // 2}
+    elif kind < 0.55:
+        keys["servers_by_number"] = {"3": servers}
+    return keys
+
+
 def random_description(chance, features, most_stations):
     names = [f"s{index}" for index in range(chance.randint(1, most_stations))]
     stations = {name: random_station(chance, features) for name in names}
@@ -74,6 +88,9 @@ def random_description(chance, features, most_stations):
         if len(names) > 1 and chance.random() < 0.5:
             source |= {"to": names, "routing": chance.choice(["probability", "in-turn", "shortest-queue"])}
         sources[f"c{index}"] = source
+    if features is None:
+        for station in stations.values():
+            station |= keys_by_class_and_number(chance, station, list(sources))
     if features is None and chance.random() < 0.1:
         kept = {key: value for key, value in stations["s0"].items() if key in WITH_BACKFILL}
         stations["s0"] = kept | {"servers": 3, "backfill": chance.choice(["none", "easy", "easy-shortest"])}

@@ -30,7 +30,7 @@ def solve_birth_death(model: Model) -> Solution:
         metrics.pop("p_wait", None)
     present = system.number_in_system["time"]
     further = {"variance_in_system": present.variance}
-    further["variance_in_queue"] = present.excess_over(servers).variance if servers else 0.0
+    further["variance_in_queue"] = process.number_waiting(present).variance
     if process.population is None:
         further["offered_load"] = queue.traffic.load
         if servers:
@@ -108,6 +108,8 @@ def _classes(
         return {name: _class_share(queue, system, index) for index, name in enumerate(queue.names)}
     if station.capacity or station.balk or station.speed_by_number or process.reneging_rate:
         return {}
+    if station.servers_by_number:
+        return {}
     if queue.discipline == "edf" or (queue.discipline == "preemptive-priority" and station.servers != 1):
         return {}
     # While all m servers are busy, they act as one server that is m times as fast.
@@ -145,6 +147,7 @@ def _name(process: MarkovianStation) -> str:
         "balking": station.balk,
         "reneging (Erlang A)": process.reneging_rate,
         "speed by number present": station.speed_by_number,
+        "servers by number present": station.servers_by_number,
     }
     if present := [name for name, value in features.items() if value]:
         return f"{notation} with {' and '.join(present)}"

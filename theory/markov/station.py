@@ -8,7 +8,7 @@ distribution of service times with that mean.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +33,12 @@ def _step_function(steps: Steps, below: float, numbers: Floats) -> Floats:
     return values[np.searchsorted([start for start, _ in steps], numbers, side="right")]
 
 
+def steps_by_number(station: Station) -> list[int]:
+    """The numbers of jobs present at which a table of the station has a step."""
+    balk = station.balk if isinstance(station.balk, tuple) else ()
+    return [math.ceil(start) for start, _ in (*station.speed_by_number, *station.servers_by_number, *balk)]
+
+
 def is_insensitive(station: Station, discipline: str, no_waiting: bool) -> bool:
     """Say whether the steady state depends on the service times only through their mean."""
     return no_waiting or discipline == "ps" or (discipline == "preemptive-lifo" and station.servers == 1)
@@ -51,6 +57,8 @@ class MarkovianStation:
     def __post_init__(self) -> None:
         if self.reneging_rate and self.discipline not in NONPREEMPTIVE:
             raise NotCovered(f"its discipline is {self.discipline}")
+        if self.station.servers_by_number:
+            self._check_servers_follow_number()
         if is_insensitive(self.station, self.discipline, self.no_waiting):
             return
         if not self.service.is_exponential:
@@ -58,7 +66,15 @@ class MarkovianStation:
         if self.discipline not in SIZE_BLIND:
             raise NotCovered(f"its discipline is {self.discipline}")
 
-    # Each of the next six methods takes an array of numbers in system, and gives a value for each.
+    def _check_servers_follow_number(self) -> None:
+        """The table holds exactly only if the one server that must go off duty has just finished a job."""
+        starts = np.array([max(start, 1.0) for start, _ in self.station.servers_by_number])
+        if (self.on_duty(starts) - self.on_duty(starts - 1) > 1).any():
+            raise NotCovered("servers_by_number adds several servers in one step")
+        if self.reneging_rate:
+            raise NotCovered("a job that reneges can leave more servers at work than servers_by_number says")
+
+    # Each of the next seven methods takes an array of numbers in system, and gives a value for each.
 
     def offered(self, numbers: Floats) -> Floats:
         """The rate of arrivals, with those that will be turned away."""
@@ -81,8 +97,12 @@ class MarkovianStation:
         )
         return self.offered(numbers) * probability
 
+    def on_duty(self, numbers: Floats) -> Floats:
+        steps = self.station.servers_by_number
+        return _step_function(steps, 1.0 if steps else self.station.servers or math.inf, numbers)
+
     def being_served(self, numbers: Floats) -> Floats:
-        return np.minimum(numbers, self.station.servers or math.inf)
+        return np.minimum(numbers, self.on_duty(numbers))
 
     def completing(self, numbers: Floats) -> Floats:
         """The rate at which services end."""
@@ -98,8 +118,7 @@ class MarkovianStation:
     @cached_property
     def birth_death(self) -> BirthDeathRates:
         station = self.station
-        steps = (*station.speed_by_number, *(station.balk if isinstance(station.balk, tuple) else ()))
-        monotone_from = max((math.ceil(start) for start, _ in steps), default=0)
+        monotone_from = max(steps_by_number(station), default=0)
         limits = [limit for limit in (station.capacity, self.population) if limit is not None]
         becomes_constant = not (self.reneging_rate or isinstance(station.balk, str))
         return BirthDeathRates(
@@ -119,6 +138,18 @@ class MarkovianStation:
             if is_overloaded(load) and birth_death.up_to(birth_death.monotone_from)[0].all():
                 raise unstable(load, where, self.station.servers)
 
+    def number_waiting(self, present: CountDistribution) -> CountDistribution:
+        if not self.station.servers_by_number:
+            return (
+                present.excess_over(self.station.servers)
+                if self.station.servers
+                else CountDistribution(np.ones(1))
+            )
+        # Take enough numbers that the last has the longest queue so far. The tail then goes on from there.
+        numbers = np.arange(present.last + (self.station.servers or 0) + 2.0)
+        waiting = (numbers - self.being_served(numbers)).astype(np.int64)
+        return replace(present, head=np.bincount(waiting, present.first(len(numbers))).astype(float))
+
     def figures(self) -> ExactFigures:
         present = self.birth_death.steady_state()
         numbers = np.arange(present.last + 1.0)
@@ -126,13 +157,13 @@ class MarkovianStation:
         throughput, busy = present.average(completing), present.average(self.being_served(numbers))
         if throughput == 0:
             raise NotCovered("every arrival balks")
-        waiting = present.excess_over(self.station.servers).mean if self.station.servers else 0.0
+        waiting = self.number_waiting(present).mean
         lost = present.average(offered * self.turned_away(numbers) + self.reneging(numbers))
         exact = ExactFigures.by_littles_law(throughput, waiting / throughput, busy / throughput)
         metrics = exact.metrics
         metrics |= {"p_loss": lost / present.average(offered), "p_empty": present.probability(0)}
         if self.station.servers:
-            metrics["utilization"] = min(1.0, busy / self.station.servers)
+            metrics["utilization"] = min(1.0, busy / self._mean_on_duty(present))
         if metrics["p_empty"] > 1e-290:
             # The share of time that the station is not empty, divided by the rate at which busy periods
             # start.
@@ -150,11 +181,16 @@ class MarkovianStation:
             del metrics["mean_wait"], metrics["mean_response"]
         if self.no_waiting:
             self._add_without_waiting(exact)
-        elif self.discipline in NONPREEMPTIVE:
+        elif self.discipline in NONPREEMPTIVE and not self.station.servers_by_number:
             joining = self.joining(numbers)
             joining[numbers >= (self.station.capacity or math.inf)] = 0.0
             self._add_waits(exact, present.weighted(joining))
         return exact
+
+    def _mean_on_duty(self, present: CountDistribution) -> float:
+        if not self.station.servers_by_number:
+            return self.station.servers or math.inf
+        return present.average(self.on_duty(np.arange(present.last + 1.0)))
 
     def _add_without_waiting(self, exact: ExactFigures) -> None:
         exact.metrics |= {"p_wait": 0.0, "sd_wait": 0.0}

@@ -29,7 +29,7 @@ class Balking(Behaviour):
         found = self.station.in_system
         # A job that finds no room is rejected and does not balk. A number is still drawn for it, so that
         # each job gets the same number whatever the capacity is.
-        if self.uniforms.draw() < self.probability(found) and found < self.station.capacity:
+        if self.uniforms.draw() < self.probability(found) and self.station.has_room_for(job.job_class):
             self.station.lose(job, BALKED)
             return False
         return True

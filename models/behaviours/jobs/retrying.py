@@ -17,22 +17,23 @@ class Retrying(Behaviour):
     station: Station
     delays: Stream
     max_retries: int
-    in_orbit: int  # the jobs that wait for their next try; they are in the system, but not at the station
+    # By class, the jobs that wait for their next try. They are in the system, but not at the station.
+    in_orbit: list[int]
 
-    def __init__(self, station: Station, delays: Stream, max_retries: int) -> None:
+    def __init__(self, station: Station, delays: Stream, max_retries: int, classes: int) -> None:
         self.station = station
         self.delays = delays
         self.max_retries = max_retries
-        self.in_orbit = 0
+        self.in_orbit = [0] * classes
 
     def on_arrival(self, job: Job) -> None:
         job.retries = 0
 
     def lets_in(self, job: Job) -> bool:
-        if self.station.in_system < self.station.capacity or job.retries == self.max_retries:
+        if self.station.has_room_for(job.job_class) or job.retries == self.max_retries:
             return True
         job.retries += 1
-        self.in_orbit += 1
+        self.in_orbit[job.job_class.index] += 1
         self.station.give_up(job, RETRIED)
         self.station.scheduler.schedule_after(self.delays.draw(), self.retry, job, ARRIVAL)
         return False
@@ -40,7 +41,7 @@ class Retrying(Behaviour):
     @event_routine
     def retry(self, job: Job) -> None:
         """A job that found the station full tries again."""
-        self.in_orbit -= 1
+        self.in_orbit[job.job_class.index] -= 1
         job.total_wait += self.station.clock.now - job.arrival_time
         self.station.seek_entry(job)
 
@@ -50,7 +51,7 @@ def attach(stations: Stations, inputs: Inputs) -> None:
         if described.retry_delay:
             delays = inputs.times(f"retries at {station.name}", described.retry_delay)
             max_retries = UNLIMITED if described.retries is None else described.retries
-            station.behaviours.append(Retrying(station, delays, max_retries))
+            station.behaviours.append(Retrying(station, delays, max_retries, len(inputs.model.sources)))
 
 
 def add_effects(described: description.Station, effects: Effects) -> None:

@@ -67,6 +67,9 @@ class _Reader:
         pairs: dict[str, Any] = {}
         while not self.takes(closing):
             value = self.sum(depth)
+            is_key = self.tokens[-1] in (":", "=")
+            if is_key and isinstance(value, Sum) and all(isinstance(each, str) for each in value.terms):
+                value = "+".join(value.terms)  # as in the skills "a+b: 2"
             if isinstance(value, str) and self.takes(":", "="):
                 if value in pairs:
                     raise SojournError(f"{quoted(value)} is given twice in {quoted(self.text)}.")

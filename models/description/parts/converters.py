@@ -165,6 +165,24 @@ def speed(value: Any) -> float | tuple[float, ...] | Steps:
     return listed(value, "the speeds", positive) if isinstance(value, list) else positive(value)
 
 
+def servers_by_number(value: Any) -> Steps:
+    table = steps(
+        value, _number_present, lambda each: whole(each, "a number of servers", most=limits.SERVERS)
+    )
+    levels = [level for _, level in table]
+    if levels != sorted(levels):
+        raise SojournError("the number of servers must not fall as the number of jobs rises.")
+    return table
+
+
+def class_capacity(value: Any) -> int | BySource | None:
+    """One capacity for every class, or a table by source. The table leaves out the unlimited classes."""
+    convert, value = count_or_unlimited(), structured(value)
+    if not isinstance(value, dict):
+        return convert(value)
+    return tuple((source, most) for source, most in by_source(value, convert) if most) or None
+
+
 def balk(value: Any) -> Steps | str | None:
     if isinstance(value, str) and "".join(value.lower().split()) in (BALK_FORMULA, "n/(1+n)"):
         return BALK_FORMULA

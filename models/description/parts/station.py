@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from ....foundation.errors import SojournError
 from ..distributions.base import Distribution
 from ..parsing.shifts import is_by_the_clock, read_schedule
 from ..parsing.values import at, check_schedule, refuse
+from ..rules.loading import OwnRule, defines
 from . import converters
 from .converters import Routes
 from .disciplines import DISCIPLINES, Discipline, discipline_entry
@@ -19,11 +21,23 @@ from .part import (
     list_keys_in_docstring,
     plain,
 )
+from .skills import serves
 from .station_keys import StationKeys
 
 # A station that backfills refuses all other keys, because its reservations take no account of them.
 _WITH_BACKFILL = {"name", "backfill", "servers", "speed", "service", "capacity", "patience", "balk"}
-_WITH_BACKFILL |= {"feedback", "to", "routing"}
+_WITH_BACKFILL |= {"class_capacity", "feedback", "to", "routing"}
+
+# Other pairs of keys that are refused, with the reason.
+_NO_STAND_IN = "It is not clear whether another server stands in for one that is away"
+_CONFLICTS = {
+    ("skills", "staffing"): "The schedule does not say which groups are on duty",
+    ("skills", "servers_by_number"): "The table does not say which groups are on duty",
+    ("skills", "bulk"): "It is not clear which classes may share a bulk",
+    ("servers_by_number", "staffing"): "Both say how many servers are on duty",
+    ("servers_by_number", "vacation"): _NO_STAND_IN,
+    ("servers_by_number", "breakdown"): _NO_STAND_IN,
+}
 
 
 @dataclass(frozen=True, init=False)
@@ -58,6 +72,19 @@ class Station(StationKeys):
     def patience_for(self, source: str) -> Distribution | None:
         return self.value_for("patience", source)
 
+    def capacity_for(self, source: str) -> int | None:
+        return self.value_for("class_capacity", source)
+
+    def room_for(self, sources: Iterable[str]) -> float:
+        """The most jobs of these sources that can be present at once. It may be infinite."""
+        return min(self.capacity or math.inf, sum(self.capacity_for(each) or math.inf for each in sources))
+
+    def servers_for(self, source: str) -> float:
+        """How many of the servers can serve the jobs of this source. It may be infinite."""
+        if self.skills:
+            return sum(count for group, count in self.skills if serves(group, source))
+        return self.servers or math.inf
+
     def routes_for(self, source: str) -> Routes:
         table: dict[str, Any] = dict(self.to)
         return table.get(source, ()) if self.has_routes_by_source else self.to
@@ -78,20 +105,21 @@ class Station(StationKeys):
     def _check(self, given: Mapping[str, Any]) -> None:
         self._split_speed()
         self._take_period_from(given.get("staffing"))
-        implied = len(self.server_speeds) or int(max((level for _, level in self.staffing), default=0))
+        implied = implied_servers(vars(self) | {"speed": self.server_speeds})
         if implied and self.servers == 1:
-            self._store(servers=implied)
+            self._store(servers=next(iter(implied.values())))
         refuse(not self.name.strip(), "a station needs a name.")
         _check_each_key(self)
-        _check_servers(self)
+        _check_servers(self, implied)
         _check_discipline(self)
+        _check_skills(self)
         _check_capacity(self)
         refuse(self.name in self.jockey, "jockey names the station itself. Name the other stations only.")
         refuse(self.is_set("routing") and not self.to, "routing needs 'to', the stations to choose among.")
         routes: Any = dict(self.to).values() if self.has_routes_by_source else [self.to]
         check_routing(self.routing, routes)
         if not given.keys() >= self._defaults().keys():  # `dataclasses.replace` gives every field
-            _check_given_defaults(self, given)
+            _check_given_defaults(self, given, implied)
 
     def _take_period_from(self, staffing: Any) -> None:
         """A schedule may say itself when it repeats."""
@@ -132,6 +160,18 @@ list_keys_in_docstring(Station, Station.KEYS)
 BY_SOURCE = tuple(name for name, each in Station.KEYS.items() if each.by_source)
 
 
+def implied_servers(converted: Mapping[str, Any]) -> dict[str, int]:
+    """Those of these keys that bring a number of servers with them, each with that number."""
+    speed = converted.get("speed")
+    counts = {
+        "speed": len(speed) if isinstance(speed, tuple) and speed and not isinstance(speed[0], tuple) else 0,
+        "skills": sum(count for _, count in converted.get("skills") or ()),
+    }
+    for name in ("staffing", "servers_by_number"):
+        counts[name] = int(max((level for _, level in converted.get(name) or ()), default=0))
+    return {name: count for name, count in counts.items() if count}
+
+
 def _check_each_key(station: Station) -> None:
     """Check what each key declares that it needs."""
     for name in station.fields_set():
@@ -146,6 +186,10 @@ def _check_each_key(station: Station) -> None:
         raise SojournError(
             f"backfill cannot be combined with {others[0].replace('_', ' ')}. Its reservations assume equal "
             "servers that are always there, and jobs that queue in order of arrival and run to their end."
+        )
+    for (one, other), reason in _CONFLICTS.items():
+        refuse(
+            station.is_set(one) and station.is_set(other), f"{one} cannot be combined with {other}. {reason}."
         )
     if station.server_speeds:
         _check_needs(station, "a list of speeds", server_limit=True, own_server=True)
@@ -166,8 +210,10 @@ def _check_needs(
         refuse(own_server, f"{problem}, where no job has a server of its own.")
 
 
-def _check_servers(station: Station) -> None:
+def _check_servers(station: Station, implied: Mapping[str, int]) -> None:
     servers = station.servers
+    for name in ("skills", "servers_by_number"):
+        refuse(implied.get(name, servers) != servers, _sets_servers(name, implied))
     if station.staffing:
         with at("staffing"):
             check_schedule(station.staffing, station.staffing_period)
@@ -182,6 +228,13 @@ def _check_servers(station: Station) -> None:
     refuse(station.wake_at and station.bulk_min > 1, "wake_at and bulk_min both say when to start. Keep one.")
 
 
+def _sets_servers(name: str, implied: Mapping[str, int]) -> str:
+    return (
+        f"{name} sets the number of servers to {implied.get(name)}, so servers cannot be given, varied or "
+        f"searched for. Change {name} instead."
+    )
+
+
 def _check_discipline(station: Station) -> None:
     name, entry = station.discipline, station.discipline_entry
     refuse(entry.needs_quantum and not station.quantum, f"{name} needs a quantum, the length of one turn.")
@@ -192,16 +245,39 @@ def _check_discipline(station: Station) -> None:
         f"preempt has no meaning under {name}. It is for {preemptive}.",
     )
     refuse(
+        station.when_full == "preempt" and not entry.preempts,
+        f"when_full = preempt has no meaning under {name}. It is for {preemptive}.",
+    )
+    refuse(
         station.bulk > 1 and entry.interrupter,
         f"bulk has no meaning under {name}, which interrupts one job at a time.",
     )
 
 
+def _check_skills(station: Station) -> None:
+    if not station.skills:
+        return
+    name = station.discipline
+    problem = f"skills cannot be combined with the discipline {name}"
+    refuse(station.discipline_entry.interrupter, f"{problem}. It hands any server to any waiting job.")
+    refuse(name == "wfq", f"{problem}. Its shares assume that every class can use every server.")
+    refuse(
+        isinstance(name, OwnRule) and not defines(name.rule_class, "rank"),
+        f"{problem}. Its method choose is not told which server is free, so give it the method rank.",
+    )
+
+
 def _check_capacity(station: Station) -> None:
     capacity, when_full = station.capacity, station.when_full
+    refuse(
+        station.class_capacity and when_full == "block",
+        "class_capacity cannot be combined with when_full = block. It is not clear whether a blocked job "
+        "whose class is full holds up the jobs that were blocked after it.",
+    )
     if capacity is None:
         refuse(
-            when_full != "reject", f"when_full = {when_full} needs a capacity, or the station is never full."
+            when_full != "reject" and not (when_full == "retry" and station.class_capacity),
+            f"when_full = {when_full} needs a capacity, or the station is never full.",
         )
     else:
         refuse(
@@ -221,12 +297,14 @@ def _check_capacity(station: Station) -> None:
             refuse(station.is_set(name), f"{name} has no meaning without when_full = retry.")
 
 
-def _check_given_defaults(station: Station, given: Mapping[str, Any]) -> None:
+def _check_given_defaults(station: Station, given: Mapping[str, Any], implied: Mapping[str, int]) -> None:
     """Refuse `servers=1` and `preempt="resume"` where they would be ignored without a word."""
     refuse(
         given.get("servers") is not None
         and Station.KEYS["servers"].convert(given["servers"]) != station.servers,
-        "its staffing or list of speeds sets the number of servers. Leave out servers.",
+        "its staffing or list of speeds sets the number of servers. Leave out servers."
+        if implied.keys() <= {"staffing", "speed"}
+        else _sets_servers(list(implied)[-1], implied),
     )
     refuse(
         given.get("preempt") is not None and f"preemptive-{station.discipline}" in DISCIPLINES,

@@ -23,11 +23,14 @@ from .part import (
     service_key,
     to_key,
 )
+from .skills import Skills, read_skills
 
 _discipline = built_in_or_own(choice("discipline", tuple(DISCIPLINES), DISCIPLINE_ALIASES), DisciplineRule)
 _preempt = choice("preempt rule", ("resume", "restart", "abandon"), {"repeat": "restart"})
 _when_full = choice(
-    "when_full rule", ("reject", "push-out", "retry", "block"), {"pushout": "push-out", "drop-tail": "reject"}
+    "when_full rule",
+    ("reject", "push-out", "preempt", "retry", "block"),
+    {"pushout": "push-out", "drop-tail": "reject"},
 )
 _backfill = choice("backfill rule", ("none", "easy", "easy-shortest"), {})
 _shift_end = choice("shift_end rule", ("finish", "pause", "requeue"), {})
@@ -70,8 +73,11 @@ class StationKeys(Part):
     balk: Steps | str | None = key(
         None, converters.balk, 'Do not join on finding this many; or "2:0.5,5:1"; or "n/(n+1)".',
         WHAT_JOBS_DO)
+    class_capacity: int | BySource | None = key(
+        None, converters.class_capacity, 'Most jobs of one class present: 3, or by class "basic:3,gold:5".',
+        WHAT_JOBS_DO, by_source=True)
     when_full: str = key(
-        "reject", _when_full, "On a full station: reject, push-out, retry or block.", WHAT_JOBS_DO)
+        "reject", _when_full, "On a full station: reject, push-out, preempt, retry or block.", WHAT_JOBS_DO)
     retry_delay: Distribution | None = key(
         None, optional(duration), "Time until a job that found no room tries again.",
         WHAT_JOBS_DO, is_time=True)
@@ -81,6 +87,13 @@ class StationKeys(Part):
         (), converters.names, "Stations that the last waiting job may move over to.",
         WHAT_JOBS_DO, needs_queue=True)
 
+    skills: Skills = key(
+        (), optional(read_skills), 'Servers by the classes that they serve: "english:3,english+french:2".',
+        WHAT_SERVERS_DO, needs_server_limit=True, needs_own_server=True)
+    servers_by_number: Steps = key(
+        (), optional(converters.servers_by_number),
+        'Servers on duty by the number of jobs present: "1:1,5:2,9:3".',
+        WHAT_SERVERS_DO, needs_server_limit=True, needs_own_server=True)
     staffing: Steps = key(
         (), optional(converters.staffing),
         'Servers on duty by time: "0:2,8:5", "08:00=3,17:00=0" or "Mon-Fri 08:00=3,17:00=0".',
