@@ -84,7 +84,7 @@ class CellReader:
             return Numbers(numbers, unit)
         # Among cells like "3 min", a 5 with no unit can be read only if the column's unit is stated.
         # A 0 is the same in every unit.
-        bare = column.cast(pl.Decimal(28, 9), strict=False).cast(EXACT_DECIMAL)
+        bare = quantities.exact_decimals(column, pl.Decimal(28, 9)).cast(EXACT_DECIMAL)
         if unit in SECONDS:
             bare = bare * SECONDS[unit].numerator / SECONDS[unit].denominator
         else:

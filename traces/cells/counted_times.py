@@ -4,7 +4,7 @@ import polars as pl
 
 from ...foundation.errors import option, quoted
 from ...foundation.units import SECONDS
-from .quantities import EXACT_DECIMAL
+from .quantities import EXACT_DECIMAL, exact_decimals
 from .timestamps import DAY, EPOCH_SECONDS, EXCEL_1970, EXCEL_DAYS, SECOND
 
 _SAMPLE = 200
@@ -55,8 +55,9 @@ def from_1970(column: pl.Series, unit: str) -> pl.Series:
     per_unit = int(SECONDS[unit] * SECOND)
     count, per_step = pl.first(), per_unit
     if not column.dtype.is_integer():
-        exact = count if column.dtype == pl.Decimal else count.cast(pl.String)
-        billionths = exact.cast(EXACT_DECIMAL, strict=False).to_physical()
+        if column.dtype != pl.Decimal:
+            column = exact_decimals(column.cast(pl.String))
+        billionths = count.cast(EXACT_DECIMAL, strict=False).to_physical()
         count, per_step = billionths if per_unit == SECOND else billionths // (SECOND // per_unit), 1
     count = count.cast(pl.Int64, strict=False)
     low, high = EPOCH_SECONDS[0] // 2, EPOCH_SECONDS[1] * 3 // 2

@@ -30,9 +30,11 @@ def as_dates(column: pl.Series) -> pl.Series | None:
     if sample.is_empty() or sample.str.contains(_DATE_AND_TIME).sum() <= 0.9 * len(sample):
         return None
     year, month, day, *rest = (pl.col(str(field)) for field in range(1, 8))
-    time = (field.fill_null("00") for field in rest)
+    hour, minute, second, part = (field.fill_null("00") for field in rest)
+    date = pl.concat_str(year, month, day, separator="-")
+    time = pl.concat_str(hour, minute, second, separator=":")
     fields = _text(column).str.extract_groups(_DATE_AND_TIME).struct.unnest()
-    return fields.select(pl.format("{}-{}-{} {}:{}:{}.{}", year, month, day, *time)).to_series()
+    return fields.select(date + " " + time + "." + part).to_series()
 
 
 def compact_dates(column: pl.Series, order: str | None) -> dict[str, pl.Series]:

@@ -4,6 +4,7 @@ Each function takes a whole column, and gives null for a cell that it cannot rea
 """
 
 from collections.abc import Iterable
+from decimal import Context
 
 import numpy as np
 import polars as pl
@@ -139,6 +140,18 @@ def spelled_seconds(text: pl.Series, first_field: str) -> pl.Series:
     rest = sums.select(term / 10**9).to_series().cast(EXACT_DECIMAL)
     spread = rest.gather((worded.cum_sum().cast(pl.Int64) - 1).clip(0))
     return spread.zip_with(worded, total)
+
+
+def exact_decimals(text: pl.Series, kind: pl.Decimal = EXACT_DECIMAL) -> pl.Series:
+    """Numbers in text as decimals, without the rounding of a float."""
+    decimals = text.cast(kind, strict=False)
+    if decimals.null_count() == text.null_count():
+        return decimals
+    # polars 1.35 reads 1e5 and +5 as floats but not as decimals, so Python writes them out in full.
+    missed = (decimals.is_null() & (text.cast(pl.Float64, strict=False).abs() < 1e19)).arg_true()
+    numbers = map(Context(traps=[]).create_decimal, text.gather(missed))
+    in_full = pl.Series([f"{round(number, 9):f}" for number in numbers], dtype=pl.String)
+    return text.clone().scatter(missed, in_full).cast(kind, strict=False)
 
 
 def nearest_floats(decimals: pl.Series) -> pl.Series:

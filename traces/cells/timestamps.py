@@ -153,7 +153,7 @@ def nanoseconds_of(fields: pl.DataFrame, date_order: str) -> pl.DataFrame:
     year = pl.when(year < 70).then(year + 2000).when(year < 100).then(year + 1900).otherwise(year)
     month = pl.when(year_first).then(number("b")).otherwise(number(month_field))
     day = pl.when(year_first).then(number("c")).otherwise(number(day_field))
-    written = pl.when(year.is_between(*YEARS)).then(pl.format("{}-{}-{}", year, month, day))
+    written = pl.when(year.is_between(*YEARS)).then(pl.concat_str(year, month, day, separator="-"))
     date = written.str.to_date("%Y-%m-%d", strict=False).cast(pl.Int64) * DAY
 
     hour, half = number("hour"), pl.col("half")
