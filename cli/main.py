@@ -13,7 +13,7 @@ import typer
 from ..foundation.errors import SojournError, naming_flags
 from ..foundation.version import VERSION
 from .advice import Command, Commands
-from .commands import bench, check, coverage, describe, replay, run, size, solve, step
+from .commands import bench, check, coverage, describe, examples, replay, run, size, solve, step
 from .output import complain
 from .output_files import typed
 
@@ -23,8 +23,8 @@ Examples:
   sojourn replay sample:help-desk --servers 4
   sojourn step sample:four-jobs
 
-`sojourn COMMAND --help` has the flags and more examples. The manual is in
-docs/, and whole models in examples/, both beside Sojourn's source.
+`sojourn COMMAND --help` has the flags and more examples, and `sojourn examples`
+lists whole models. The manual is in docs/, beside Sojourn's source.
 """
 
 app = typer.Typer(
@@ -37,7 +37,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (run, replay, describe, solve, size, step, bench, check, coverage):
+for _module in (run, replay, describe, solve, size, step, bench, check, coverage, examples):
     _name = _module.__name__.rpartition(".")[2]  # The file, its function and the command share one name.
     app.command(_name, cls=Command, epilog=_module.EXAMPLES)(getattr(_module, _name))
 

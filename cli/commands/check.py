@@ -43,7 +43,7 @@ def check(
     A model derives from sojourn.Simulation. It is run interpreted and compiled, and the first event after
     which the two differ is shown. If it does not compile, all that must change is listed.
     """
-    own = options.OWN_SIMULATION.fullmatch(subject)
+    own = own_code.FILE_AND_CLASS.fullmatch(subject)
     verdict: Any
     with showing_progress():
         if own and _is_model(own[1], own[2] or ""):

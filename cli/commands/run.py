@@ -6,6 +6,7 @@ import typer
 
 from ...foundation import progress
 from ...foundation.errors import SojournError
+from ...foundation.own_code import FILE_AND_CLASS
 from ..flags import experiment_options as flags
 from ..flags import options
 from ..output import complain, showing_progress
@@ -64,7 +65,7 @@ def run(
     Distributions are exp, const, uniform, shifted-exp, erlang, hyperexp, gamma, weibull, lognormal, pareto,
     geometric, discrete and empirical; give a name alone to see its parameters.
     """
-    is_own = options.OWN_SIMULATION.fullmatch(model) is not None
+    is_own = FILE_AND_CLASS.fullmatch(model) is not None
     outputs = Outputs(bool(vary), out, report, plot, record_events, metrics, is_own)
     outputs.check(model, event_list=event_list, replications=replications)
     keys = options.with_time_step(model, keys, time_step)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from ...foundation.errors import SojournError, quoted
+from ...foundation.examples import is_model_file
 from ..flags import experiment_options as flags
 from ..flags import options, trace_options
 from ..flags.options import flag
@@ -95,7 +96,7 @@ def size(
     settings |= {"cycle": cycle}
     settings |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model, for_trace=True)}
     with showing_progress():
-        if not (is_own or options.is_model_file(subject) or is_notation(subject)):
+        if not (is_own or is_model_file(subject) or is_notation(subject)):
             sized: Any = trace_options.trace_from(subject, reading, keys | varied)
         elif reading:
             raise SojournError(f"{quoted(subject)} is a model, so the flags that read a trace do not apply.")

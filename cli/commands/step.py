@@ -11,7 +11,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...foundation.errors import SojournError, option, printable, quoted
+from ...foundation.examples import is_model_file
 from ...foundation.files import check_not_input, check_path
+from ...foundation.own_code import FILE_AND_CLASS
 from ..flags import options, trace_options
 from ..output import showing_progress, warn
 
@@ -171,7 +173,7 @@ def _check_files(files: dict[str, str]) -> None:
 
 
 def _is_trace(text: str) -> bool:
-    if options.is_model_file(text):
+    if is_model_file(text):
         return False
     return os.path.exists(text) or "/" not in text or FILE_SUFFIX.search(text) is not None
 
@@ -181,7 +183,7 @@ def _load(
 ) -> tuple[object, str, dict[str, Any]]:
     """The model, trace or simulation to show; its title ("" for the default); and its settings."""
     what_if = {name: value for name, value in what_if.items() if value is not None}
-    own = options.OWN_SIMULATION.fullmatch(text)
+    own = FILE_AND_CLASS.fullmatch(text)
     if not own and _is_trace(text):
         from ...models.description.model_files import load_model
 
@@ -198,5 +200,5 @@ def _load(
         from ...reports.stepper.preparing import replication_of
 
         return replication_of(own_model(text, keys), seed), "", {}
-    title = Path(text).name if options.is_model_file(text) else text
+    title = Path(text).name if is_model_file(text) else text
     return options.model_from(text, keys), title, {"seed": seed}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import functools
 import inspect
-import re
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,6 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...foundation.errors import SojournError, quoted
+from ...foundation.examples import is_example, is_model_file
+from ...foundation.own_code import FILE_AND_CLASS
 from ...models.description.parsing.times import has_units
 from ...models.description.parsing.values import number
 from ...models.description.parts.keys import KEYS
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 def checked_if_own(event_list: str) -> str:
     """Run the short checks on a user's own list before it runs a model. They take a tenth of a second."""
-    if ".py:" in event_list.lower():
+    if ".py:" in event_list.lower() or is_example(event_list):
         from ...eventlists.checking.conformance import LENGTHS, refuse_if_faulty
 
         refuse_if_faulty(event_list, LENGTHS[:-1])
@@ -39,7 +40,8 @@ ModelArgument = Annotated[
     str,
     typer.Argument(
         metavar="MODEL",
-        help="Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; or a .toml file.",
+        help="Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; a .toml file; "
+        "or example:NAME.",
     ),
 ]
 TimeStep = Annotated[
@@ -64,7 +66,6 @@ _Settings = Annotated[
 ]
 
 Command = Callable[..., None]
-OWN_SIMULATION = re.compile(r"(.*\.py)(?::(\w*))?", re.IGNORECASE | re.DOTALL)
 _TRACE_SUFFIXES = (".csv", ".tsv", ".dat", ".txt", ".xlsx", ".parquet", ".json", ".gz")
 
 
@@ -130,13 +131,9 @@ def with_time_step(subject: str, keys: dict[str, Any], time_step: str | None) ->
     """The time step is a parameter of every Simulation, so it goes with the others."""
     if time_step is None:
         return keys
-    if not OWN_SIMULATION.fullmatch(subject):
+    if not FILE_AND_CLASS.fullmatch(subject):
         raise SojournError("--time-step is for a Simulation of your own, given as FILE.py:Class.")
     return keys | {"time_step": time_step}
-
-
-def is_model_file(text: str) -> bool:
-    return text.lower().endswith(".toml")
 
 
 def subject_from(text: str) -> Model | str:
@@ -149,7 +146,7 @@ def subject_from(text: str) -> Model | str:
         raise SojournError(
             f"{quoted(text)} looks like a trace, and a model file ends in .toml. Try: sojourn replay."
         )
-    if OWN_SIMULATION.fullmatch(text):
+    if FILE_AND_CLASS.fullmatch(text):
         raise SojournError(
             f"{quoted(text)} is Python, and this command takes Kendall notation or a .toml file. Give "
             "your own Simulation to `sojourn run`, `sojourn size` or `sojourn step`."

@@ -28,7 +28,7 @@ TraceArgument = Annotated[
 ModelFile = Annotated[
     Path | None, flag("FILE.toml", "Send the jobs through this model's stations.", "--model")
 ]
-LIKE_A_MODEL = re.compile(r"[MDG]/[MDG]/\w+(/\w*)*|.*\.toml", re.IGNORECASE)
+LIKE_A_MODEL = re.compile(r"[MDG]/[MDG]/\w+(/\w*)*|.*\.toml|example:.*", re.IGNORECASE)
 KEYS_A_TRACE_FIXES = ("arrivals", "arrival_rate", "service_rate", "population", "batch")
 LoadFactor = Annotated[
     str | None, flag("X", "Make the same jobs arrive X times as fast: 1.2 is 20% more load.")

@@ -14,19 +14,24 @@ ROOT = Path(__file__).resolve().parents[2]
 FOLDERS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
 
 
+def build(kind, folder):
+    program = f"from setuptools import build_meta; build_meta.build_{kind}('dist')"
+    subprocess.run([sys.executable, "-I", "-c", program], cwd=folder, check=True, capture_output=True)
+    return next(folder.glob("dist/*"))
+
+
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """A copy of the source, and the wheel made from it, unpacked."""
-    source, site = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site")
+    """A copy of the source, and the wheel made from its source distribution, unpacked."""
+    source, site = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("site-packages")
     for folder in FOLDERS.values():
         shutil.copytree(
             ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", "suites")
         )
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
-    build = "from setuptools import build_meta; build_meta.build_wheel('dist')"
-    subprocess.run([sys.executable, "-I", "-c", build], cwd=source, check=True, capture_output=True)
-    with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
+    shutil.unpack_archive(build("sdist", source), source / "unpacked")
+    with zipfile.ZipFile(build("wheel", next(source.glob("unpacked/*")))) as wheel:
         wheel.extractall(site)
     return source, site
 
@@ -56,3 +61,15 @@ def test_it_runs_beside_files_named_like_its_folders(built, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert done.stdout.startswith(str(built[1])) and "4 completed" in done.stdout
+
+
+def test_an_installed_example_runs_in_other_processes(built, tmp_path):
+    command = "run example:ticket_counter --until 50 --replications 4 --workers 2 --engine python --seed 1"
+    done = subprocess.run(
+        [sys.executable, "-m", "sojourn", *command.split()],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(built[1])},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0 and "mean_wait" in done.stdout, done.stderr

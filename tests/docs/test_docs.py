@@ -1,12 +1,11 @@
 """The examples in the docs run, and their links lead somewhere.
 
-A page runs from top to bottom in a temporary folder that holds a copy of examples/. A `python` block is
+A page runs from top to bottom in an empty folder, as it would for a user without a clone. A `python` block is
 executed; a line of an `sh` block is run if it starts with `sojourn`; a block with a title is saved under it.
 """
 
 import re
 import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -18,6 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^( *)```(\w*)(?: title="([^"]+)")?\n(.*?)^\1```$', re.MULTILINE | re.DOTALL)
 # The commands of a page share its process, because starting Python would take longer than most of them.
 RUN_COMMAND = """
+import importlib
 import pathlib
 
 def _run_command(arguments):
@@ -27,6 +27,7 @@ def _run_command(arguments):
         main(arguments)
     except SystemExit as stopped:
         assert not stopped.code, arguments
+    importlib.invalidate_caches()  # The command may have written a file that the page imports.
 """
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -57,7 +58,6 @@ def script_for(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if len(script_for(page)) > 1], ids=lambda p: p.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / "page.py").write_text("\n".join(script_for(page)), encoding="utf-8")
     monkeypatch.setenv("MPLBACKEND", "agg")
     done = subprocess.run(
