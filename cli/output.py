@@ -50,7 +50,8 @@ def show(shown: Screen | dict[str, Any], warnings: Iterable[str] = ()) -> None:
 
     print_blocks([Paragraph(shown.answer)])
     warn(warnings)
-    print_blocks(shown.blocks, is_continued=True)
+    print()
+    print_blocks(shown.blocks)
 
 
 @contextlib.contextmanager

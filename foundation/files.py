@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import json
 import os
 import secrets
 from collections.abc import Iterator, Sequence
@@ -34,6 +35,20 @@ def check_path(
     if os.path.isdir(target):
         raise SojournError(f"Cannot write {quoted(path, 200)}: it is a folder. Name a file.")
     check_not_input(path, *inputs)
+
+
+def in_toml(value: object) -> str:
+    """A value as TOML, on one line. TOML writes text and truth values as JSON does."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{toml_key(key)} = {in_toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(in_toml, value))}]"
+    text = repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False)
+    return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in text)
+
+
+def toml_key(name: str) -> str:
+    return name if name.isascii() and name.replace("-", "_").isidentifier() else in_toml(name)
 
 
 def check_not_input(path: PathName, *inputs: PathName | None) -> None:

@@ -1,13 +1,12 @@
 """A reading as a small TOML file, so that next month's export can be read in the same way."""
 
-import json
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..foundation.errors import SojournError, quoted, unknown_name
-from ..foundation.files import PathName, check_path, written_whole
+from ..foundation.files import PathName, check_path, in_toml, written_whole
 from .options import KEYWORDS
 
 FORMAT = 1
@@ -41,13 +40,8 @@ def save_reading(path: PathName, keywords: Mapping[str, Any], trace_path: Path |
     """Write the keywords of `read_trace`. A role that is left out has an empty name."""
     check_path(path, "a reading", [".toml"], [trace_path])
     lines = ["# How Sojourn reads a trace. Each key is a keyword of read_trace.", f"format = {FORMAT}"]
-    lines += [f"{key} = {_in_toml(value)}" for key, value in keywords.items() if key != "columns"]
+    lines += [f"{key} = {in_toml(value)}" for key, value in keywords.items() if key != "columns"]
     lines += ["", "[columns]"]
-    lines += [f"{role} = {_in_toml(name or '')}" for role, name in keywords.get("columns", {}).items()]
+    lines += [f"{role} = {in_toml(name or '')}" for role, name in keywords.get("columns", {}).items()]
     with written_whole(path) as temporary:
         temporary.write_text("\n".join(lines) + "\n", encoding="utf-8")
-
-
-def _in_toml(value: object) -> str:
-    """TOML writes text, whole numbers, true and false as JSON does, but does not allow the character DEL."""
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

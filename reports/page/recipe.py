@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import shlex
 import subprocess
@@ -11,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...experiments.sweeps.sweep_result import Sweep
+from ...foundation.files import in_toml, toml_key
 from ...models.description.model import Model
 from ...models.statistics.results import Result
 
@@ -51,25 +51,18 @@ def command_line(arguments: Sequence[str], seed: int | None) -> str:
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
-def _own_call(value: Result | Sweep) -> str:
-    if isinstance(value, Sweep):
-        first = next(point.result for point in value.points if point.result is not None)
-        given = [first.details["simulation"]["name"], repr(_plain(value.varied))]
-        return _call("sweep", given, value._keywords | {"seed": value.seed})
-    simulation, run = value.details["simulation"], value.details["run"]
-    keywords = {"parameters": simulation["parameters"] or None, "until": run["until"]}
-    keywords |= {"warmup": run["warmup"] or None, "replications": run["replications"], "seed": value.seed}
-    return _call("simulate", [simulation["name"]], keywords)
-
-
 def _python_call(value: Result | Sweep) -> str:
-    if value.is_own:
-        return _own_call(value)
     given = ["trace", LOAD] if value.model is not None and value.model.is_trace_fed else [LOAD]
     if isinstance(value, Sweep):
-        first, *model = given
-        given = [first, repr(_plain(value.varied)), *(f"model={each}" for each in model)]
+        if value.is_own:
+            given = [next(each.result.details["simulation"]["name"] for each in value.points if each.result)]
+        given = [given[0], repr(_plain(value.varied)), *(f"model={each}" for each in given[1:])]
         return _call("sweep", given, value._keywords | {"seed": value.seed})
+    if value.is_own:
+        simulation, run = value.details["simulation"], value.details["run"]
+        keywords = {"parameters": simulation["parameters"] or None, "until": run["until"]}
+        keywords |= {"warmup": run["warmup"] or None, "replications": run["replications"], "seed": value.seed}
+        return _call("simulate", [simulation["name"]], keywords)
     if value.engine == "theory":
         function, keywords = "solve", {"at": value.details["theory"].get("transient", {}).get("time")}
     else:
@@ -101,23 +94,10 @@ def model_file(model: Model) -> str:
     """Write the model as TOML, which `load_model` reads back as the same model."""
     described = model.to_dict()
     tables = [
-        "\n".join([f"[{kind}.{_key(name)}]", *(f"{key} = {_toml(value)}" for key, value in keys.items())])
+        "\n".join(
+            [f"[{kind}.{toml_key(name)}]", *(f"{key} = {in_toml(value)}" for key, value in keys.items())]
+        )
         for kind in ("sources", "stations")
         for name, keys in described[kind].items()
     ]
     return "\n\n".join([f"format = {described['format']}", *tables]) + "\n"
-
-
-def _key(name: str) -> str:
-    return name if name.isascii() and name.replace("-", "_").isidentifier() else _toml(name)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(key)} = {_toml(each)}" for key, each in value.items()) + " }"
-    if isinstance(value, list):
-        return f"[{', '.join(map(_toml, value))}]"
-    if isinstance(value, str):
-        text = json.dumps(value, ensure_ascii=False)
-        return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in text)
-    return repr(value)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from ...foundation.errors import quoted
 from ...models.statistics.results import Metric, Result
 from .blocks import counted
-from .numbers import Style, number
+from .numbers import Style, metric_of, number
 from .runs import length_of, metrics_to_show, own_title
 
 JOBS_FOR_A_PERCENTILE = 100  # With fewer, a percentile lies between two jobs and is the wait of neither.
@@ -37,9 +37,7 @@ def _sentences(result: Result, style: Style) -> Iterator[str]:
         yield f"{own_title(result)} gives {figure or 'no figures'} {basis}."
         return
     theory = result.details.get("theory", {})
-    wait, lost, level = (
-        result.metrics.get(name, Metric()) for name in ("mean_wait", "p_loss", "service_level")
-    )
+    wait, lost, level = (metric_of(result, name) for name in ("mean_wait", "p_loss", "service_level"))
     if transient := theory.get("transient"):
         time, mean = style.text("mean_wait", transient["time"]), number(transient["mean_in_system"])
         yield f"At time {time}, from empty, the mean number in system is {mean}."
@@ -79,7 +77,7 @@ def _premise(result: Result) -> str:
 
 
 def _wait(result: Result, style: Style) -> str:
-    wait, late, lost = (result.metrics.get(name, Metric()) for name in ("mean_wait", "wait_p90", "p_loss"))
+    wait, late, lost = (metric_of(result, name) for name in ("mean_wait", "wait_p90", "p_loss"))
     whose = " of the jobs that are served" * bool(lost.value)
     text = f"the mean wait{whose} is {with_interval('mean_wait', wait, style)}"
     if wait.value == 0:

@@ -35,7 +35,9 @@ def description_screen(found: Description | TableDescription, in_full: bool = Fa
             f" over {'a time of ' * (found.unit is None)}{style.text('mean_wait', found.span)}, or {rate}"
         )
     if found.load is not None:
-        answer += f". On average they would keep {number(found.load, 3)} servers of speed 1 busy"
+        answer += f". They would keep {number(found.load, 3)} servers of speed 1 busy on average"
+        if found.service and (peak := max(found.rate_by_hour, key=lambda each: each.rate, default=None)):
+            answer += f", and {number(peak.rate * found.service.mean, 3)} in the hour from {peak.start}"
     return Screen(f"{answer}.", _blocks(found, Style(in_full=True, digits=6) if in_full else style))
 
 
@@ -49,7 +51,7 @@ def _blocks(found: Description, style: Style) -> Iterator[Block]:
         for fit in each.fits[: FITS_SHOWN if style.in_full else 1]
     ]
     yield Table(["for", "best fits" if style.in_full else "best fit", "Kolmogorov-Smirnov distance"], fits, 2)
-    notes = [f"arrivals: from {_instant(found.first_arrival)} to {_instant(found.last_arrival)}"]
+    notes = [f"Jobs arrive from {_instant(found.first_arrival)} to {_instant(found.last_arrival)}."]
     if style.in_full:
         yield from (*_tables(found), *_staffing(found), *_patience(found))
         notes.append(f"span: {number(found.span)} {found.unit or ''}".rstrip())

@@ -8,10 +8,11 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
 from ...foundation.units import SECONDS
 from ...models.statistics.metrics import METRICS, percentile_in
-from ...models.statistics.results import Metric, Result
+from ...models.statistics.results import Figures, Metric, Result
 
 HOUR, DAY = 3600, 86400
 EXACT_DIGITS = 6
+RATE_UNITS = {1: " per second", 60: " per minute", HOUR: " per hour"}
 SMALLEST_PERCENTAGE = 1e-6  # A smaller share is written as a probability, such as 3.2e-9.
 
 
@@ -26,6 +27,11 @@ def number(value: float | None, digits: int = EXACT_DIGITS) -> str:
 
 def percentage(share: float | None) -> str:
     return Style().text("utilization", share, digits=3)
+
+
+def metric_of(figures: Figures | None, name: str) -> Metric:
+    """One metric of a result or of a part of it. It is empty if there is none."""
+    return Metric() if figures is None else figures.metrics.get(name, Metric())
 
 
 def label(metric: str, is_own: bool = False) -> str:
@@ -60,6 +66,8 @@ class Style:
             digits = 2  # This is for a figure that is random, such as a percentile of a single run.
         if in_full or result.is_own or result.engine == "theory":
             digits = EXACT_DIGITS
+        if result.is_own and result.details["run"]["replications"] == 1 and not in_full:
+            digits = 4
         return cls(in_full, unit, digits, result.is_own)
 
     def label(self, name: str) -> str:
@@ -97,17 +105,15 @@ class Style:
         scale, suffix = _scale(kind, abs(value), self.unit)
         # Any digits after the 13th are errors of floating-point arithmetic.
         figure, margin, target = (Decimal(f"{each * scale + 0.0:.13g}") for each in (value, error, limit))
-        # A service level is compared with a round number, so it keeps a third digit: 79.6% is not 80%.
-        usual = (
-            max(self.digits, 3)
-            if name == "service_level"
-            else self.digits - (suffix == "%" and self.digits == 3)
-        )
-        step = Decimal(10) ** (figure.adjusted() + 1 - (digits or usual))
+        if digits is None:
+            digits = 2 if suffix == "%" and self.digits == 3 else self.digits
+            if name == "service_level":  # It is compared with a round number, and 79.6% is not 80%.
+                digits = max(self.digits, 3)
+        step = Decimal(10) ** (figure.adjusted() + 1 - digits)
         is_long = suffix == " s" and 60 <= abs(figure) < 1e12
         if margin:
             step = min(step, margin / 2) if self.in_full else margin / 2
-        elif is_long and (digits or usual) < EXACT_DIGITS:
+        elif is_long and digits < EXACT_DIGITS:
             step = Decimal(1 if abs(figure) < HOUR else 60 if abs(figure) < DAY else HOUR)
         if abs(figure) < 1e12 and (not (margin or is_long) or self.in_full or suffix == "%"):
             step = min(step, Decimal(1))  # A count of 12,345 must not become 12,300.
@@ -137,13 +143,12 @@ def _scale(kind: str | None, size: float, unit: str | None) -> tuple[float, str]
     if kind == "share" and not 0 < size < SMALLEST_PERCENTAGE:
         return 100, "%"
     if kind == "time" and unit:
-        name = next(
-            (each for each in ("s", "ms", "us") if not 0 < size * SECONDS[unit] < SECONDS[each]), "ns"
-        )
+        seconds = size * SECONDS[unit] or 1
+        name = next((each for each in ("s", "ms", "us") if seconds >= SECONDS[each]), "ns")
         return float(SECONDS[unit] / SECONDS[name]), f" {name}"
     if kind == "rate" and unit:
         length = next((each for each in (1, 60) if size * each >= SECONDS[unit]), HOUR)
-        return float(length / SECONDS[unit]), {1: " per second", 60: " per minute", HOUR: " per hour"}[length]
+        return float(length / SECONDS[unit]), RATE_UNITS[length]
     return 1, ""
 
 
@@ -159,6 +164,5 @@ def _duration(seconds: Decimal) -> str:
     days, left = divmod(abs(seconds), DAY)
     hours, left = divmod(left, HOUR)
     parts = zip((days, hours, *divmod(left, 60)), ("d", "h", "min", "s"), strict=True)
-    return "-" * (seconds < 0) + " ".join(
-        f"{amount.normalize():,f} {unit}" for amount, unit in parts if amount
-    )
+    text = " ".join(f"{amount.normalize():,f} {unit}" for amount, unit in parts if amount)
+    return f"-{text}" if seconds < 0 else text

@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import groupby
 
 from ...models.description.parsing.times import spoken
-from ...models.statistics.results import Metric, Period, Result
+from ...models.statistics.results import Period, Result
 from .blocks import Block, Column, Paragraph, Table, as_data, counted, fits
-from .numbers import Style, number
+from .numbers import Style, metric_of, number
 
 MAX_ROWS = 400
 MAX_GAPS_NAMED = 8
@@ -61,7 +61,9 @@ def _table(periods: list[Period], style: Style) -> Table:
     def cells(name: str, period: Period | None) -> str:
         if period is None or name == "servers":
             return number(period.servers if period else None, 3)
-        return f"{period.counts['arrived']:,}" if name == "jobs" else style.value(name, _metric(period, name))
+        return (
+            f"{period.counts['arrived']:,}" if name == "jobs" else style.value(name, metric_of(period, name))
+        )
 
     columns: list[Column] = [("period", [each.label for each in periods])]
     for name in ("jobs", "servers", *HEADERS):
@@ -75,13 +77,11 @@ def _table(periods: list[Period], style: Style) -> Table:
             if set(observed) != {"-"} and (name != "jobs" or observed != simulated):
                 columns.append(("observed", observed))
         if name == "service_level":
-            columns.append(("95% interval", [style.interval(name, _metric(each, name)) for each in periods]))
+            columns.append(
+                ("95% interval", [style.interval(name, metric_of(each, name)) for each in periods])
+            )
     while not (style.in_full or fits(columns)) and (
         extra := [each for each in columns if each[0] == "observed"]
     ):
         columns.remove(extra[-1])
     return Table.of_columns(columns)
-
-
-def _metric(period: Period, name: str) -> Metric:
-    return period.metrics.get(name, Metric())

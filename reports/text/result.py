@@ -9,7 +9,7 @@ from ...models.statistics.metrics import further_percentiles, metrics_where
 from ...models.statistics.results import Figures, Metric, Result
 from .answer import JOBS_FOR_A_PERCENTILE, answer_of
 from .blocks import Block, Column, Paragraph, Screen, Table, fits, joined, packed, rest
-from .numbers import Style, label, percentage
+from .numbers import Style, label, metric_of, percentage
 from .periods import period_blocks
 from .runs import length_of, metrics_to_show, own_title, seed_of, warmup_of
 from .theory import further_figures
@@ -18,15 +18,8 @@ from .trace import agreement, how_it_was_read, where_replayed
 MAX_OWN_METRICS = 12  # on the first screen
 MAX_PARTS = 8  # classes or stations on the first screen
 # The metrics of a row, which is a class, a station or a point of a sweep. The more important come first.
-ROW_METRICS = (
-    "mean_wait",
-    "p_loss",
-    "service_level",
-    "utilization",
-    "wait_p90",
-    "mean_response",
-    "mean_in_system",
-)
+ROW_METRICS = ["mean_wait", "p_loss", "service_level", "utilization", "wait_p90"]
+ROW_METRICS += ["mean_response", "mean_in_system"]
 
 
 def result_screen(result: Result, in_full: bool = False) -> Screen:
@@ -43,7 +36,7 @@ def headlines(result: Result) -> list[str]:
     if result.is_own or result.model is None:
         return metrics_to_show([result], MAX_OWN_METRICS)
     is_replay, is_theory = "trace" in result.details, result.engine == "theory"
-    loss, observed = result.metrics.get("p_loss", Metric()), result.details.get("observed", {})
+    loss, observed = metric_of(result, "p_loss"), result.details.get("observed", {})
     is_shown = {
         "mean_wait": True,
         "service_level": True,
@@ -63,9 +56,7 @@ def headlines(result: Result) -> list[str]:
     }
     if precision := result.details.get("run", {}).get("precision"):
         is_shown[precision["metric"]] = True
-    return [
-        name for name in is_shown if is_shown[name] and result.metrics.get(name, Metric()).value is not None
-    ]
+    return [name for name in is_shown if is_shown[name] and metric_of(result, name).value is not None]
 
 
 def metrics_table(figures: Figures, style: Style, names: Sequence[str] | None = None) -> Table:
@@ -79,23 +70,19 @@ def metrics_table(figures: Figures, style: Style, names: Sequence[str] | None = 
         rows.append((f"{title} in open hours", "utilization", Metric(hours["utilization"])))
     seen = details.get("observed", {}).get("metrics", {})
     heading = "steady state" if "theory" in details else "simulated" if seen else "value"
-    return Table.of_columns(
-        [
-            ("", [title for title, _, _ in rows]),
-            (heading, [style.value(name, each) for _, name, each in rows]),
-            ("95% interval", [style.interval(name, each) for _, name, each in rows]),
-            ("exact", [style.exact(name, each) for _, name, each in rows if "theory" not in details]),
-            (
-                "observed",
-                [style.text(name, seen[name]["value"]) if name in seen else "" for _, name, _ in rows],
-            ),
-        ]
-    )
+    observed = [style.text(name, seen[name]["value"]) if name in seen else "" for _, name, _ in rows]
+    columns = {
+        "": [title for title, _, _ in rows],
+        heading: [style.value(name, each) for _, name, each in rows],
+        "95% interval": [style.interval(name, each) for _, name, each in rows],
+        "exact": [style.exact(name, each) for _, name, each in rows if "theory" not in details],
+    }
+    return Table.of_columns([*columns.items(), ("observed", observed)])
 
 
 def metric_columns(name: str, rows: Sequence[Figures | None], style: Style) -> list[Column]:
     """Three columns for one metric: its value, its interval and its exact value in each of the rows."""
-    metrics = [Metric() if each is None else each.metrics.get(name, Metric()) for each in rows]
+    metrics = [metric_of(each, name) for each in rows]
     is_solved = all(each.value == each.exact for each in metrics)
     is_known = any(each.value is not None for each in metrics)
     if name == "p_loss" and not style.in_full:
@@ -107,17 +94,17 @@ def metric_columns(name: str, rows: Sequence[Figures | None], style: Style) -> l
     ]
 
 
-def rows_table(
+def rows_tables(
     keys: list[Column], rows: Sequence[Figures | None], style: Style, names: Sequence[str]
-) -> Table:
-    """Make a column for each of these metrics. The first screen has only as many as fit in a line."""
-    columns = list(keys)
+) -> list[Table]:
+    """Make a column for each metric, in tables that fit a line. The first screen has only the first table."""
+    tables = [list(keys)]
     for index, name in enumerate(names):
-        columns.append(metric_columns(name, rows, style)[0])
-        if index > 1 and not (style.in_full or fits(columns)):
-            columns.pop()
-            break
-    return Table.of_columns(columns, len(keys))
+        column = metric_columns(name, rows, style)[0]
+        if index > 1 and any(column[1]) and not fits([*tables[-1], column]):
+            tables.append(list(keys))
+        tables[-1].append(column)
+    return [Table.of_columns(each, len(keys)) for each in (tables if style.in_full else tables[:1])]
 
 
 def _blocks(result: Result, style: Style) -> Iterator[Block]:
@@ -141,29 +128,26 @@ def _blocks(result: Result, style: Style) -> Iterator[Block]:
 
 def _treats_classes_alike(result: Result) -> bool:
     """Whether the classes are only a column of a trace, which the user's station takes no notice of."""
-    stations = result.model.stations if result.model and "trace" in result.details else ()
-    keys = stations[0].as_table() if len(stations) == 1 else None
-    return (
-        keys is not None
-        and "discipline" not in keys
-        and not any(isinstance(each, dict) for each in keys.values())
-    )
+    if "trace" not in result.details or result.model is None or len(result.model.stations) > 1:
+        return False
+    keys = result.model.stations[0].as_table()
+    return "discipline" not in keys and not any(isinstance(each, dict) for each in keys.values())
 
 
 def _parts(title: str, parts: dict[str, Figures], style: Style) -> Iterator[Block]:
     """Make a row for each class, or for each station."""
     names = list(parts)
     if len(names) > MAX_PARTS and not style.in_full:
-        names.sort(key=lambda name: -(parts[name].metrics.get("mean_wait", Metric()).value or 0))
+        names.sort(key=lambda name: -(metric_of(parts[name], "mean_wait").value or 0))
         names, title = names[:MAX_PARTS], f"{title} (worst {MAX_PARTS} of {len(parts):,})"
     rows = [parts[name] for name in names]
     waits = metric_columns("mean_wait", rows, style)
     if style.in_full:
-        yield rows_table([(title, names)], rows, replace(style, digits=4), ROW_METRICS)
+        yield from rows_tables([(title, names)], rows, replace(style, digits=4), ROW_METRICS)
         if any(any(cells) for _, cells in waits[1:]):
             yield Table.of_columns([(title, names), *waits])
     else:
-        yield replace(rows_table([(title, names), *waits], rows, style, ROW_METRICS[1:]), text_columns=1)
+        yield replace(rows_tables([(title, names), *waits], rows, style, ROW_METRICS[1:])[0], text_columns=1)
 
 
 def _counts(figures: Figures) -> str:
@@ -172,6 +156,8 @@ def _counts(figures: Figures) -> str:
 
 
 def _how_it_was_run(result: Result, style: Style) -> Iterator[str]:
+    if style.in_full and style.unit and "trace" not in result.details:
+        yield "Times are in seconds."
     if theory := result.details.get("theory"):
         yield from (f"Method: {theory['method']}.", f"Assumes: {theory['assumptions']}.")
         return
@@ -187,12 +173,8 @@ def _how_it_was_run(result: Result, style: Style) -> Iterator[str]:
     facts = [length_of(run) * (replications > 1), warmup_of(run, style)]
     if style.in_full:
         facts += [f"intervals from {run['batches']} batch means"] if run.get("batches") else []
-        yield (
-            joined(
-                f"By the {result.engine} engine", f"event list {result.event_list}" * bool(result.event_list)
-            )
-            + "."
-        )
+        event_list = f", event list {result.event_list}" if result.event_list else ""
+        yield f"By the {result.engine} engine{event_list}."
     if sentence := joined(*facts, seed_of(result.seed)):
         yield f"Run: {sentence}."
     if (precision := run.get("precision")) and precision["reached"] is not None:
@@ -212,12 +194,12 @@ def _footnotes(result: Result, style: Style) -> Iterator[str]:
     unseen = [
         label(name)
         for name in metrics_where(lambda each: each.counts_jobs)
-        if (metric := result.metrics.get(name, Metric())).value == 0 and metric.high
+        if (metric := metric_of(result, name)).value == 0 and metric.high
         if style.in_full or name in headlines(result)
     ]
     if unseen:
         yield f"Never seen, so given an upper bound: {', '.join(unseen)}."
-    wait, slowdown = (result.metrics.get(name, Metric()).value for name in ("mean_wait", "mean_slowdown"))
+    wait, slowdown = (metric_of(result, name).value for name in ("mean_wait", "mean_slowdown"))
     if wait and slowdown is None and result.engine != "theory" and style.in_full:
         yield "No mean slowdown is given, because jobs of almost no size can make it infinite."
     if (hours := result.details.get("open_hours")) and style.in_full:

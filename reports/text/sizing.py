@@ -51,18 +51,13 @@ def varied_sizing_screen(sizings: list[tuple[dict[str, Value], Sizing]], in_full
         for _, sizing in sizings
     ]
     costs = ["none" if each.value is None else number(_cost(each)) for _, each in sizings]
-    columns = [
-        *key_columns([at for at, _ in sizings]),
-        (header, costs),
-        *_figures(trials, first.targets, in_full),
-    ]
+    columns = [*key_columns([at for at, _ in sizings]), (header, costs)]
+    table = Table.of_columns([*columns, *_figures(trials, first.targets, in_full)], len(varied))
     staffing = [
         f"At {place_of(at)}: {option('staffing', each.value)}" for at, each in sizings if plans and each.value
     ]
     notes = Paragraph(*_methods_used([each for _, each in sizings]))
-    return Screen(
-        answer, [Table.of_columns(columns, len(varied)), Paragraph(*map(Verbatim, staffing)), notes]
-    )
+    return Screen(answer, [table, Paragraph(*map(Verbatim, staffing)), notes])
 
 
 def sizing_answer(sizing: Sizing) -> str:

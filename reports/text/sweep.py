@@ -12,8 +12,8 @@ from ...foundation.errors import unknown_name
 from ...models.statistics.results import Metric, Result
 from .answer import answer_of, is_unstable
 from .blocks import Block, Column, Paragraph, Screen, Table, as_data, counted, fits, joined, rest
-from .numbers import Style, label, number
-from .result import ROW_METRICS, metric_columns, rows_table
+from .numbers import Style, label, metric_of, number
+from .result import ROW_METRICS, metric_columns, rows_tables
 from .runs import length_of, metrics_to_show, own_title, seed_of, warmup_of
 from .trace import common_reading
 
@@ -51,7 +51,7 @@ def _sentences(
         metrics_to_show(results) if sweep.is_own else ("mean_wait", "p_loss", "mean_response", "utilization")
     )
     for name in (*(metrics or ()), *usual):
-        known = [(each.metrics.get(name, Metric()), point) for point, each in stable]
+        known = [(metric_of(each, name), point) for point, each in stable]
         values = [each.value for each, _ in known if each.value is not None]
         if len(set(values)) > 1:
             known = [(each, point) for each, point in known if each.value is not None]
@@ -79,7 +79,7 @@ def _blocks(
 ) -> Iterator[Block]:
     keys, rows = key_columns([each.values for each in sweep.points]), [each.result for each in sweep.points]
     own = metrics_to_show(results) if sweep.is_own else []
-    yield rows_table(keys, rows, style, own[:MAX_OWN_COLUMNS] or ROW_METRICS)
+    yield from rows_tables(keys, rows, style, own[:MAX_OWN_COLUMNS] or ROW_METRICS)
     known = dict.fromkeys(name for result in results for name in result.metrics)
     if sweep.is_own and (unknown := [name for name in metrics or () if name not in known]):
         yield Paragraph(str(unknown_name("metric", unknown[0], known)))
@@ -110,6 +110,8 @@ def _how_it_was_run(sweep: Sweep, results: list[Result], style: Style) -> Iterat
     lengths = {length_of(each.details.get("run", {})) for each in results}
     length = lengths.pop() if len(lengths) == 1 else ""
     yield joined(f"{count} {verb}", length and f"each {length}", seed_of(sweep.seed)) + "."
+    if style.in_full and style.unit and sweep.method != "replay":
+        yield "Times are in seconds."
     if sweep.is_own:
         yield f"{own_title(results[0], sweep.varied)}, {warmup_of(results[0].details['run'], style)}."
 
@@ -117,7 +119,7 @@ def _how_it_was_run(sweep: Sweep, results: list[Result], style: Style) -> Iterat
 def _default_metrics(results: list[Result]) -> list[str]:
     """Choose the first metric of the three below that has intervals and is not 0 at every point."""
     for name in ("mean_wait", "p_loss", "mean_response"):
-        figures = [each.metrics.get(name, Metric()) for each in results]
+        figures = [metric_of(each, name) for each in results]
         if any(each.value and each.high is not None for each in figures):
             return [name]
     return []

@@ -21,9 +21,9 @@ TIGHT_SPACES = re.compile(r"\d+(?: (?:[num]?s|min|h|d)\b(?: \d+)?)+| = ")
 PIPE_WIDTH = 1000  # A program that reads a table from a pipe needs each row on one line.
 
 
-def print_blocks(blocks: Iterable[Block], is_continued: bool = False) -> None:
-    """Print blocks with an empty line between them. If they continue others, one comes before them too."""
-    _write(blocks, _console(), is_continued)
+def print_blocks(blocks: Iterable[Block]) -> None:
+    """Print blocks to standard output, with an empty line between them."""
+    _write(blocks, _console())
 
 
 def plain_text(blocks: Iterable[Block]) -> str:
@@ -49,9 +49,9 @@ def _console(file: TextIO | None = None) -> rich.console.Console:
     )
 
 
-def _write(blocks: Iterable[Block], out: rich.console.Console, is_continued: bool = False) -> None:
+def _write(blocks: Iterable[Block], out: rich.console.Console) -> None:
     for index, block in enumerate(filter(has_text, blocks)):
-        if index > 0 or is_continued:
+        if index > 0:
             out.print()
         if isinstance(block, Table):
             out.print(_rich_table(block, out.encoding))

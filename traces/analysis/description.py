@@ -146,7 +146,7 @@ def described(read: Callable[[], Trace]) -> Description | TableDescription:
             "Gaps between arrivals", gaps, f" A replay with {option('shuffle', True)} shows what that costs."
         ),
         *_correlation_warning("Sizes", trace.services, ""),
-        *_rate_warning(gaps, by_hour, over_time),
+        *_rate_warning(gaps, trace.unit, by_hour, over_time),
     ]
     return Description(
         count=len(trace),
@@ -214,12 +214,13 @@ def _correlation_warning(what: str, values: Floats | None, advice: str) -> list[
     ]
 
 
-def _rate_warning(gaps: Floats, *profiles: list[Window]) -> list[str]:
+def _rate_warning(gaps: Floats, unit: str | None, *profiles: list[Window]) -> list[str]:
     for windows in profiles if len(gaps) >= MIN_JOBS_TO_JUDGE else ():
         if changes_beyond_chance(windows, gaps):
             rates = [window.rate for window in windows]
             return [
-                f"The arrival rate changes over time, from {min(rates):.3g} to {max(rates):.3g}. "
-                "Steady-state formulas at the mean rate understate the waits at the peaks."
+                f"The arrival rate changes over time, from {min(rates):.3g} to {max(rates):.3g} per "
+                f"{unit or 'unit of time'}. Steady-state formulas at the mean rate understate the waits at "
+                "the peaks."
             ]
     return []
