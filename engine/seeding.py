@@ -20,6 +20,12 @@ POOL_WORDS = 4  # of 32 bits
 SEED_LIMIT = 1 << 32 * POOL_WORDS
 
 
+def first_state(seed: int, spawn_key: Sequence[int]) -> list[int]:
+    """The same as `first_states`, for one seed of any size."""
+    generator = np.random.SFC64(np.random.SeedSequence(seed, spawn_key=spawn_key))
+    return generator.state["state"]["state"].view(np.int64).tolist()
+
+
 def first_states(seeds: Sequence[int], spawn_keys: Sequence[Sequence[int]]) -> NDArray[np.int64]:
     """The state of `SFC64(SeedSequence(seed, spawn_key=key))`, by seed and by key.
 

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ..engine.simulation import EventListChoice
 from ..foundation.arrays import Floats
@@ -63,6 +63,15 @@ class Run:
     def close_period(self) -> None:
         """End a period of measurement: the counters are written to their logs, and start again from 0."""
         raise NotImplementedError
+
+    def close_periods_at(self, ends: Sequence[float], are_times: bool) -> None:
+        """Run to each of these times or numbers of jobs in turn, and end a period there."""
+        for end in ends:
+            if are_times:
+                self.advance_to_time(end)
+            else:
+                self.advance_to_job(int(end))
+            self.close_period()
 
     def take_periods(self) -> PeriodsByPart:
         """Close the current period. Return it with all others that were closed since the last call."""

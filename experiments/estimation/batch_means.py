@@ -56,10 +56,9 @@ def run_once(
     with driver_for(model, plan, keeps_jobs=keeps_jobs, repeats=repeats) as driver:
         segmented = MeasuredRuns.of(driver, run_in_segments(driver.run, layout))
     occupancies = {part: each.occupancy[:-1] for part, each in parts_of(segmented.periods).items()}
-    whole = segmented.periods.total()
     starving = list(starvation_warnings(model, lambda: segmented.periods.total(0, -1)))
     cut = 0 if starving and not plan.warmup else _warmup_segments(segmented, layout, occupancies, plan, check)
-    measured = segmented.periods.total(cut, -1) if cut else whole  # A warm-up leaves out the drain too.
+    measured = segmented.periods.total(cut, -1 if cut else None)  # A warm-up leaves out the drain too.
     warnings = [*check.warnings(is_replicated=False), *starving, *segmented.warnings]
 
     batches: dict[Part, int] = {}
@@ -90,7 +89,7 @@ def run_once(
     if SYSTEM in batches:
         details |= {"intervals": "batch means", "batches": _measured_batches(layout, cut, batches[SYSTEM])}
     result = Result(
-        **figures_of(model, whole, measured, segmented.ticks, intervals, exact_figures(model)),
+        **figures_of(model, segmented.periods, measured, segmented.ticks, intervals, exact_figures(model)),
         engine=segmented.engine,
         event_list=segmented.event_list,
         seed=plan.seed,

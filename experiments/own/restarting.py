@@ -211,14 +211,12 @@ class RestartableModel(Restartable):
         if len(self.snapshot.objects) != len(self._watched):  # A pool has grown.
             self._watch_attributes()
         simulation.seed = seed
-        states = self.states.pop(seed, None)
+        states = self.states_for(seed)
         for number, (stream, name, source) in enumerate(recording.streams):
             if isinstance(source, np.ndarray):
                 supply, size = stream_from(source, seed, name).supply, 0
             else:
-                rng = (
-                    _with_state(self._generators[number], states[number]) if states else generator(seed, name)
-                )
+                rng = _with_state(self._generators[number], states[number])
                 supply, size = source.draws(rng), min(sizes_reached[number], MAX_BLOCK_IN_ADVANCE)
             vars(stream)["supply"] = supply
             drawn.append(_fill(stream, self._blocks[number], recording.draws[number], size))

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model
-from ...models.statistics.measurement import PeriodTotals
+from ...models.statistics.measurement import ByPart, PeriodTotals
 from ...models.statistics.metrics import IN_EVERY_RESULT, further_percentiles, values_of
 from ...models.statistics.results import Figures, Metric, Result
 from .parts import SYSTEM, Part, parts_of
@@ -17,7 +17,7 @@ Interval = tuple[float, float]
 
 def figures_of(
     model: Model,
-    whole_run: PeriodTotals,
+    whole_run: ByPart[Any],
     measured: PeriodTotals,
     ticks: Ticks,
     intervals: Mapping[Part, Mapping[str, Interval]] | None = None,

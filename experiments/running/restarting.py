@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.seeding import SEED_LIMIT, first_states
+from ...engine.seeding import SEED_LIMIT, first_state, first_states
 from ...engine.simulation import Simulation
 from ...engine.streams import Stream
 from ...engine.ziggurat import ZigguratStream
@@ -38,12 +38,16 @@ class Restartable:
             root._moves_between_pauses = FIRST_MOVES_BETWEEN_PAUSES
         self.root, self.snapshot = root, Snapshot(root)
         self.spawn_keys: list[Sequence[int]] = []  # of the generators that `expect` seeds
-        self.states: dict[int, list[list[int]]] = {}  # by seed: a state for each of those generators
+        self._states: dict[int, list[list[int]]] = {}  # by seed
 
     def expect(self, seeds: Sequence[int]) -> None:
         """Say which seeds will follow, so that the generators can be seeded all at once."""
         if self.spawn_keys and len(seeds) >= MIN_SEEDS_AT_ONCE and max(seeds) < SEED_LIMIT:
-            self.states = dict(zip(seeds, first_states(seeds, self.spawn_keys).tolist(), strict=True))
+            self._states = dict(zip(seeds, first_states(seeds, self.spawn_keys).tolist(), strict=True))
+
+    def states_for(self, seed: int) -> list[list[int]]:
+        """The first state of each of those generators."""
+        return self._states.pop(seed, None) or [first_state(seed, key) for key in self.spawn_keys]
 
     def keep_as_spare(self, kind: Hashable) -> None:
         """Keep it after its run has ended, in case another of its kind follows."""
@@ -81,12 +85,10 @@ class RestartableRun(Restartable):
             self._warnings = warnings_about(inputs)
         self.snapshot.restore()
         vars(self.run).update(self._attributes, inputs=inputs, warnings=list(self._warnings))
-        to_remake = self._streams
-        if states := self.states.pop(inputs.seed, None):
-            for generator, state in zip(self._seeded_at_once, states, strict=True):
-                generator.start_from(state)
-            inputs.is_random, to_remake = True, self._other_streams
-        for stream in to_remake:
+        for generator, state in zip(self._seeded_at_once, self.states_for(inputs.seed), strict=True):
+            generator.start_from(state)
+            inputs.is_random = True
+        for stream in self._other_streams:
             # The compiled fields of a new stream do not depend on the seed. Its other attributes do.
             own = vars(stream)
             new = vars(own["remake"](inputs))

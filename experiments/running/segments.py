@@ -108,12 +108,11 @@ def driver_for(model: Model, plan: Plan, *, keeps_jobs: bool = False, repeats: i
 
 def run_in_segments(run: Run, layout: Layout) -> PeriodsByPart:
     """Make a whole run. Returns a row for each segment, and then one for the rest of the run."""
-    for end in layout.ends:
-        if layout.until is None:
-            run.advance_to_job(int(end))
-        else:
-            run.advance_to_time(run.inputs.ticks.time(end))
-        run.close_period()
+    if layout.ends:
+        are_times = layout.until is not None
+        run.close_periods_at(
+            list(map(run.inputs.ticks.time, layout.ends)) if are_times else layout.ends, are_times
+        )
     if layout.until is None:
         run.finish()
     elif not layout.ends:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,10 @@ class WhatIf:
 
     def full_model(self) -> Model:
         """The model with the keys applied, and with a source for each class of the trace."""
+        return self._full_model
+
+    @cached_property  # Each replication asks for it.
+    def _full_model(self) -> Model:
         keys = {key: value for key, value in self.keys.items() if key not in TRACE_KEYS}
         for key, value in keys.items():
             if key.rpartition(".")[2] == "staffing":

@@ -26,7 +26,7 @@ from .program import Program
 from .program.names import marked, members
 from .shapes import BOOL, FLOAT, INT, NONE, SUBJECT, WORD, ObjectOf
 
-NUMBER_CODES: dict[shapes.Shape, str] = {INT: "q", FLOAT: "d"}
+NUMBER_CODES: dict[shapes.Shape, str] = {INT: "q", FLOAT: "d", BOOL: "?7x"}
 
 
 class _Entry:

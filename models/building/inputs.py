@@ -73,7 +73,7 @@ class Inputs:
         self.trace = trace
         self.is_random = False
         self._recorded = {name: lattice_of(self._column(name)) for name in RECORDED_TIMES + RECORDED_SIZES}
-        self.ticks = self._fit_ticks(until)
+        self._until = until
 
     def with_seed(self, seed: int) -> Inputs:
         """The inputs of another replication."""
@@ -81,7 +81,8 @@ class Inputs:
         vars(other).update(vars(self), seed=seed)
         return other
 
-    def _fit_ticks(self, until: float | None) -> Ticks:
+    @cached_property
+    def ticks(self) -> Ticks:
         """Choose the run's unit of time from all the times, sizes and speeds that can occur in it."""
         times: list[Distribution | ArrivalProcess | None] = []
         sizes: list[Distribution | None] = []
@@ -91,7 +92,7 @@ class Inputs:
             times.append(source.arrivals)
             sizes += [source.service, source.estimate]
             if _lattice(source.arrivals):
-                fixed.append(until)
+                fixed.append(self._until)
         for station in self.model.stations:
             sizes += [station.service_for(source.name) for source in self.model.sources]
             fixed += _spanning([start for start, _ in station.staffing])

@@ -9,7 +9,7 @@ trace in whole numbers give the same run.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
@@ -42,14 +42,22 @@ def lattice_of(values: Sequence[float] | Floats | None) -> Lattice | None:
     largest = float(values.max(initial=0.0))
     if largest == math.inf:
         return lattice_of(values[values < math.inf])
-    denominators = [10**digits for digits in range(19)]
-    fractions = (Fraction(each).limit_denominator(10_000) for each in (*values[:6], *values[-2:]))
-    denominators.insert(7, math.lcm(*(each.denominator for each in fractions)))
-    for denominator in denominators:
-        divisor = _common_divisor(values, denominator) if largest * denominator < EXACT_UP_TO else None
-        if divisor is not None:
-            return Lattice(denominator, Fraction(divisor, denominator), largest)
+    first = float(values[0]) if len(values) else 0.0
+    for denominator in _denominators(values):
+        # Trying the first value alone is much quicker, and rules out most denominators.
+        if largest * denominator < EXACT_UP_TO and round(first * denominator, 0) / denominator == first:
+            divisor = _common_divisor(values, denominator)
+            if divisor is not None:
+                return Lattice(denominator, Fraction(divisor, denominator), largest)
     return None
+
+
+def _denominators(values: Floats) -> Iterator[int]:
+    """Short decimals come first, then the simple fractions that a few of the values suggest."""
+    yield from (10**digits for digits in range(7))
+    fractions = (Fraction(each).limit_denominator(10_000) for each in (*values[:6], *values[-2:]))
+    yield math.lcm(*(each.denominator for each in fractions))
+    yield from (10**digits for digits in range(7, 19))
 
 
 def _common_divisor(values: Floats, denominator: int) -> int | None:

@@ -31,6 +31,8 @@ class LindleyQueue(Compilable):
     counting: Counting
     by_class: ClassCounting | None
 
+    period_ends: list[float]  # where periods of measurement are still to end, with the next one last
+    rested_at: float  # the latest time at which the run was stopped
     last_arrival: float
     last_end: float  # used if there is one server
     # With several servers, a job holds a place from its start until its departure is passed to `counting`.
@@ -56,14 +58,15 @@ class LindleyQueue(Compilable):
         self.arrivals, self.are_gaps, self.sizes, self.speed = arrivals, are_gaps, sizes, speed
         self.servers, self.max_present = servers, max_present
         self.counting, self.by_class = counting, by_class
-        self.last_arrival = self.last_end = 0.0
+        self.period_ends = []
+        self.rested_at = self.last_arrival = self.last_end = 0.0
         self.end_times = Tournament(min(servers, 2 * BLOCK))
         places = self.end_times.leaves
         self.arrival_times, self.start_times, self.service_times = ([0.0] * places for _ in range(3))
         self.job_classes, self.free_places = [0] * places, list(range(places))
         self.places_held = 0
 
-    @entry_point
+    @cold
     def advance(self, last_job: int, until: float) -> bool:
         """Run until job `last_job` has arrived. Returns False if it stopped earlier, at the time `until`."""
         counting = self.counting
@@ -166,6 +169,26 @@ class LindleyQueue(Compilable):
             self.free_places[self.places_held] = place
 
     @entry_point
+    def run(self, end: float, is_time: bool, last_job: int, most_jobs: int) -> bool:
+        """Run to a time or a job, and close the periods on the way. Returns False if it only paused.
+
+        All of this is one call, because each call from Python takes as long as a hundred jobs do.
+        """
+        pause = self.counting.arrived + most_jobs
+        while True:
+            stop = self.period_ends[-1] if self.period_ends else end
+            job = last_job if is_time else int(stop)
+            if self.advance(min(job, pause), stop if is_time else inf) and pause < job:
+                return False
+            if is_time:
+                self.depart_until(stop)
+                if self.counting.departed < last_job:
+                    self.rested_at = stop
+            if not self.period_ends:
+                return True
+            self.close_period()
+            self.period_ends.pop()
+
     def depart_until(self, until: float) -> None:
         """Count the departures between the latest arrival and the time `until`."""
         self.pass_on_departures(until)
@@ -174,8 +197,14 @@ class LindleyQueue(Compilable):
             for counting in self.by_class.countings:
                 counting.count_departures(until, True)
 
+    @property
+    def now(self) -> float:
+        return max(self.rested_at, self.counting.counters.last_change)
+
+    @cold
     @entry_point
-    def close_period(self, now: float) -> None:
+    def close_period(self) -> None:
+        now = self.now
         self.counting.close_period(now, self.servers)
         if self.by_class is not None:
             for counting in self.by_class.countings:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import fields
 from itertools import chain
 
 import numpy as np
 
 from ...engine.streams import Stream
-from ...foundation.arrays import Floats
+from ...foundation.arrays import Floats, load
 from ...foundation.compiler import is_native
 from ..building.assembly import build_network
 from ..building.inputs import Inputs
@@ -79,7 +80,8 @@ class LindleyRun(Run):
             if self.by_class
             else None,
         )
-        self._rested_at = network.clock.now
+        self.queue.rested_at = network.clock.now
+        self._counters = station.counters
 
     @property
     def arrived(self) -> int:
@@ -87,30 +89,32 @@ class LindleyRun(Run):
 
     @property
     def now(self) -> float:
-        return max(self._rested_at, self.counting.counters.last_change)
+        return self.queue.now
 
     def keep_jobs(self) -> None:
         """There is nothing to keep, because `columns` applies the recursion again."""
 
-    def _advance(self, job: int, time: float) -> None:
-        goes_on = True
-        while goes_on and (arrived := self.counting.arrived) < job:
+    def _run_to(self, end: float, is_time: bool) -> None:
+        is_done = False
+        while not is_done:
             step = self.JOBS_BETWEEN_PAUSES[is_native(self.queue)]
-            goes_on = self.queue.advance(min(job, arrived + step), time)
+            is_done = self.queue.run(end, is_time, self.last_job, step)
             for hook in self.pause_hooks:
                 hook()
 
     def advance_to_job(self, job: int) -> None:
-        self._advance(job, math.inf)
+        self._run_to(float(job), False)
 
     def advance_to_time(self, time: float) -> None:
-        self._advance(self.last_job, time)
-        self.queue.depart_until(time)
-        if self.counting.departed < self.last_job:
-            self._rested_at = time
+        self._run_to(time, True)
+
+    def close_periods_at(self, ends: Sequence[float], are_times: bool) -> None:
+        load(self.queue.period_ends, np.array(ends[::-1], dtype=np.float64))
+        self._run_to(float(ends[-1]), are_times)
 
     def finish(self) -> None:
-        self.counting.counters.expect(self.last_job - self.counting.departed)
+        if self._counters.keeps_values:
+            self._counters.expect(self.last_job - self.counting.departed)
         if self.by_class and (codes := getattr(self.inputs.trace, "classes", None)) is not None:
             chunks = (codes[first : first + CHUNK] for first in range(0, len(codes), CHUNK))
             jobs = np.sum([np.bincount(chunk, minlength=len(self.by_class)) for chunk in chunks], axis=0)
@@ -119,11 +123,11 @@ class LindleyRun(Run):
         self.advance_to_time(math.inf)
 
     def close_period(self) -> None:
-        self.queue.close_period(self.now)
+        self.queue.close_period()
 
     def take_periods(self) -> PeriodsByPart:
         self.close_period()
-        model, system = self.inputs.model, self.counting.counters.take_periods()
+        model, system = self.inputs.model, self._counters.take_periods()
         classes = [each.counters.take_periods() for each in self.by_class]
         if classes:
             share_servers_time(classes, system["server_time"])

@@ -197,10 +197,10 @@ class JobCounters(Compilable):
         """Write what has been counted to the log, in the order of its COLUMNS, and count from 0 again."""
         self.count_time(now, present)
         self.tally_new_values()
-        log = self.log
+        log, numbers = self.log, len(self.time_with)
         log.move_times(self.time_with)
-        log.write(log.move_counts(self.found_by_arrivals, 0, log.found_by_arrivals))
-        log.move_counts(self.left_by_departures, 0, log.left_by_departures)
+        log.write(log.move_counts(self.found_by_arrivals, 0, log.found_by_arrivals, 0, numbers))
+        log.move_counts(self.left_by_departures, 0, log.left_by_departures, 0, numbers)
         log.move_sample(self.waits, self.wait_histogram, log.waits)
         log.move_sample(self.responses, self.response_histogram, log.responses)
         for outcome in range(len(self.losses)):

@@ -135,16 +135,7 @@ class Measurement(Sums):
         return cls(**totals)
 
     def counts(self) -> dict[str, int]:
-        """A whole run's jobs by outcome. A station counts retried as rejected, and jockeyed as reneged."""
-        counts = {
-            "completed": self.completed,
-            "rejected": int(self.losses[REJECTED] + self.losses[RETRIED]),
-            "balked": int(self.losses[BALKED]),
-            "reneged": int(self.losses[RENEGED] + self.losses[JOCKEYED]),
-            "dropped": int(self.losses[DROPPED]),
-        }
-        arrived = int(self.arrivals)
-        return {"arrived": arrived, **counts, "in_system": arrived - sum(counts.values())}
+        return counts_of(self.arrivals, self.completed, self.losses)
 
     def number_in_system(self) -> dict[str, list[float]]:
         """The distribution of the number present: over time, as arrivals find it, and as departures leave it.
@@ -161,6 +152,18 @@ class Measurement(Sums):
             for name, bins in views.items()
             if bins.total > 0 and bins.first + len(bins.amounts) <= MAX_NUMBER_REPORTED
         }
+
+
+def counts_of(arrivals: float, completed: float, losses: Any) -> dict[str, int]:
+    """A whole run's jobs by outcome. A station counts retried as rejected, and jockeyed as reneged."""
+    counts = {
+        "completed": int(completed),
+        "rejected": int(losses[REJECTED] + losses[RETRIED]),
+        "balked": int(losses[BALKED]),
+        "reneged": int(losses[RENEGED] + losses[JOCKEYED]),
+        "dropped": int(losses[DROPPED]),
+    }
+    return {"arrived": int(arrivals), **counts, "in_system": int(arrivals) - sum(counts.values())}
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ only once, when the run is over.
 """
 
 from ...engine.counters import Tally
-from ...engine.percentiles import LogHistogram
+from ...engine.percentiles import DROPPED_BITS, LogHistogram
 from ...foundation.arrays import hand_over
-from ...foundation.compilable import Compilable, cold
+from ...foundation.compilable import Compilable, cold, float_bits
 from .periods import COLUMNS, DISTRIBUTIONS, Periods
 
 
@@ -52,10 +52,10 @@ class PeriodLog(Compilable):
         self.write(square_area)
 
     @cold
-    def move_counts(self, counts: list[int], first_bin: int, bins: list[float]) -> int:
-        """Write some counts to `bins`, and set them to 0. Returns their sum."""
+    def move_counts(self, counts: list[int], first_bin: int, bins: list[float], start: int, end: int) -> int:
+        """Write the counts from index `start` up to `end` to `bins`, and set them to 0. Returns their sum."""
         before, total = len(bins), 0
-        for index in range(len(counts)):
+        for index in range(max(start, 0), min(end, len(counts))):
             if counts[index] != 0:
                 bins.append(first_bin + index)
                 bins.append(counts[index])
@@ -74,7 +74,11 @@ class PeriodLog(Compilable):
         self.write(tally.least)
         self.write(tally.most)
         self.write(histogram.zeros)
-        self.move_counts(histogram.counts, histogram.first_bin, bins)
+        # Only the bins from the least value to the greatest can be in use.
+        first_bin = histogram.first_bin
+        start = (float_bits(tally.least) >> DROPPED_BITS) - first_bin
+        end = (float_bits(tally.most) >> DROPPED_BITS) - first_bin + 1
+        self.move_counts(histogram.counts, first_bin, bins, start, end)
         tally.reset()
         histogram.zeros = 0
 

@@ -18,7 +18,16 @@ from ...engine.counters import Tally
 from ...engine.percentiles import Bins, percentiles_of
 from ...foundation.arrays import Floats
 from ..network.outcomes import OUTCOMES
-from .measurement import ByPart, HasPercentiles, Measurement, PeriodTotals, Sample, Sums, exact_percentiles
+from .measurement import (
+    ByPart,
+    HasPercentiles,
+    Measurement,
+    PeriodTotals,
+    Sample,
+    Sums,
+    counts_of,
+    exact_percentiles,
+)
 
 Indexes = NDArray[np.int64]
 
@@ -86,6 +95,11 @@ class Periods:
             tally = _merged_tally(rows[:, INDEX[f"{name}.count"] : INDEX[f"{name}.most"] + 1])
             parts[name] = Sample(tally, int(sums[INDEX[f"{name}.zeros"]]), parts[name], values)
         return Measurement(**parts, losses=np.array(sums[LOSSES], dtype=np.int64))
+
+    def counts(self) -> dict[str, int]:
+        """The same as `total().counts()`, but much quicker."""
+        sums = self.table.sum(axis=0).tolist()
+        return counts_of(sums[INDEX["arrivals"]], sums[INDEX["waits.count"]], sums[LOSSES])
 
     def summed(self, groups: Indexes, count: int) -> Periods:
         """A table of `count` rows. Row i is added to row `groups[i]`, or left out if that is -1."""
