@@ -24,7 +24,7 @@ from ..compilable import Compilable
 from .calls import CompiledModel
 from .deciding import InterpretedTime, seconds_to_compile, slowness
 from .memory import is_native
-from .memory.native_list import free_finished_graphs
+from .memory.allocator import free_finished_graphs
 from .program import Program, is_ours
 
 __all__ = ["InterpretedTime", "compile_object", "is_native", "seconds_to_compile", "slowness"]

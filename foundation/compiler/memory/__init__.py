@@ -1,6 +1,8 @@
 """The objects of a compiled model, in native memory. Python keeps live views of them.
 
-memory        moves the objects, and reads and writes their fields; read this first
+memory        moves the objects; read this first
+allocator     hands out the memory
+values        reads and writes a field's value as words
 views         the classes that the Python objects have after they were moved
 native_list   a compiled list or deque, as Python sees it during a run
 shared_lists  keeps a real Python list the same as its compiled copy

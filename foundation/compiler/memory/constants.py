@@ -8,7 +8,7 @@ from ...compilable import NotCompilable
 from ..program import Program
 from ..program.advice import annotation_for, set_on_object
 from ..program.graph import CLASS_MEMBERS
-from ..program.names import MISSING, is_ours, members
+from ..program.names import MISSING, class_attribute, is_ours
 from ..program.watch import Watch
 from ..shapes import ObjectOf, layout
 
@@ -57,7 +57,7 @@ class Constants:
 
     def refuse_hiding(self, kind: type, name: str) -> None:
         """An attribute is about to be set on an object. Compiled code would go on reading the class's."""
-        member = members(kind).get(name, (None,))[0] if (kind, name) in self._reads else None
+        member = class_attribute(kind, name) if (kind, name) in self._reads else None
         if isinstance(member, CLASS_MEMBERS) and not is_ours(kind):
             raise NotCompilable(set_on_object(kind, name, member))
 

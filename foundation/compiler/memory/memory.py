@@ -2,61 +2,35 @@
 
 from __future__ import annotations
 
-import ctypes
-import numbers
-import operator
-import struct
 import weakref
 from collections.abc import Callable, Sequence
-from enum import Enum
-from types import MethodType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compilable import Compilable, NotCompilable
-from ...intrinsics import float_bits
+from ...compilable import NotCompilable
 from .. import shapes
-from ..large_ints import INT64
 from ..places import header_words
 from ..program import Program
-from ..program.graph import Fault, Found, routine_owner, walk
+from ..program.graph import Fault, Found, walk
 from ..program.obstacles import refusal
 from ..shapes import (
     BOOL,
     FLOAT,
     INT,
-    LARGE_INT,
-    MEMBER,
-    NONE,
-    OBJECT,
-    ROUTINE,
-    SUBJECT,
-    SUBJECT_KINDS,
     WORD,
-    EnumOf,
     ListOf,
     ObjectOf,
-    OptionalOf,
     Shape,
 )
 from . import pooled
+from .allocator import Allocator
 from .constants import Constants
-from .native_list import NativeDeque, NativeList, aligned_words
+from .native_list import NativeDeque, NativeList
 from .shared_lists import SharedLists
-from .views import float_at, view_class, word_at
-
-SLAB_WORDS = 4096
-ANY_OBJECT = ObjectOf(Compilable)
-# The kind of a subject is the first of these that its value is an instance of.
-SUBJECT_TESTS = (
-    (NONE, type(None)),
-    (BOOL, bool),
-    (INT, numbers.Integral),
-    (FLOAT, numbers.Real),
-    (MEMBER, Enum),
-)
+from .values import ANY_OBJECT, Values
+from .views import view_class, word_at
 
 
 def is_native(value: object) -> bool:
@@ -74,7 +48,7 @@ def has_users_code(view: Any) -> bool:
     return view._native_memory._has_users_code
 
 
-class Memory:
+class Memory(Values):
     """Owns all the native memory of one object graph, and frees it when the last view is gone."""
 
     def __init__(self, program: Program, constants: Constants, lends_lists: bool) -> None:
@@ -82,25 +56,14 @@ class Memory:
         self._constants = constants
         self._has_users_code = bool(program.reach.users_classes)
         self._shared = SharedLists(shares=self._has_users_code, lends=lends_lists)
-        self._slabs: list[NDArray[np.int64]] = []
-        self._next_free = self._slab_end = 0
-        self._object_words = 0
+        self.allocator = Allocator()
         self.objects: dict[int, Any] = {}
         self._views_of_copies: weakref.WeakValueDictionary[int, Any] = weakref.WeakValueDictionary()
         self._lists: dict[int, NativeList] = {}
         self._left_in_python = program.fields_left_in_python
-        self._fixed_block = self.allocate(program.places.words)
+        self._fixed_block = self.allocator.allocate(program.places.words)
         # The calls of methods marked `makes_room`. They are noted only if there is a Snapshot.
         self.room_made: list[tuple[Any, Callable[..., Any], Sequence[Any]]] | None = None
-
-    def allocate(self, words: int) -> int:
-        if self._next_free + WORD * words > self._slab_end:
-            self._slabs.append(aligned_words(max(words, SLAB_WORDS)))
-            self._next_free = self._slabs[-1].ctypes.data
-            self._slab_end = self._next_free + self._slabs[-1].nbytes
-        self._next_free += WORD * words
-        self._object_words += words
-        return self._next_free - WORD * words
 
     def _fixed_place(self, kind: type, field: str = "") -> int | None:
         offset = self._program.places.offsets.get((kind, field))
@@ -108,7 +71,7 @@ class Memory:
 
     def bytes_in_use(self) -> int:
         """Objects and lists, with the room that the lists have to spare."""
-        return WORD * (self._object_words + sum(each.room for each in self._lists.values()))
+        return WORD * (self.allocator.words + sum(each.room for each in self._lists.values()))
 
     # What a Snapshot needs.
 
@@ -116,25 +79,15 @@ class Memory:
     def lists(self) -> list[NativeList]:
         return list(self._lists.values())
 
-    def words_in_use(self) -> list[NDArray[np.int64]]:
-        """The memory of all objects, and of the headers of all lists."""
-        unused = (self._slab_end - self._next_free) // WORD
-        return [
-            slab[: len(slab) - unused] if slab.ctypes.data + slab.nbytes == self._slab_end else slab
-            for slab in self._slabs
-        ]
-
     def mark(self) -> tuple[Any, ...]:
         """What has been allocated so far, for `free_since`."""
-        sizes = (self._object_words, self._next_free, self._slab_end)
-        return sizes, list(self._slabs), dict(self.objects), dict(self._lists)
+        return self.allocator.words, self.allocator.mark(), dict(self.objects), dict(self._lists)
 
     def free_since(self, mark: tuple[Any, ...]) -> None:
-        sizes, slabs, objects, lists = mark
-        if self._object_words != sizes[0] or len(self.objects) != len(objects):
-            self._object_words, self._next_free, self._slab_end = sizes
-            ctypes.memset(self._next_free, 0, self._slab_end - self._next_free)  # A new list expects zeros.
-            self._slabs, self.objects, self._lists = list(slabs), dict(objects), dict(lists)
+        words, allocated, objects, lists = mark
+        if self.allocator.words != words or len(self.objects) != len(objects):
+            self.allocator.free_since(allocated)
+            self.objects, self._lists = dict(objects), dict(lists)
             self._views_of_copies.clear()
 
     def make_room(self, view: Any, method: Callable[..., Any], arguments: Sequence[Any]) -> Any:
@@ -195,7 +148,7 @@ class Memory:
     def _turn_into_view(self, value: Any, shape: ObjectOf) -> dict[str, Any]:
         left = self._left_in_python(shape)
         values = {name: getattr(value, name) for name in shapes.layout(shape) if name not in left}
-        address = self._fixed_place(shape.kind) or self.allocate(shapes.size_in_words(shape))
+        address = self._fixed_place(shape.kind) or self.allocator.allocate(shapes.size_in_words(shape))
         word_at(address).value = self._program.tags[shape.kind]
         own = vars(value)
         for name in values:
@@ -217,43 +170,23 @@ class Memory:
             original = kind()
             actual = ObjectOf(type(original), shape.arguments)
             if pooled.can_be_copied(original, shapes.layout(actual).keys() - self._left_in_python(actual)):
-                return self._copies(self.encode(original, shape), shapes.size_in_words(actual), count)
+                return self.allocator.copies(
+                    self.encode(original, shape), shapes.size_in_words(actual), count
+                )
         made = [kind() for _ in range(count)]
         self._adopt_graph(made, ListOf(shape))
         return np.array([self.encode(each, shape) for each in made], dtype=np.int64)
 
-    def _copies(self, original: int, words: int, count: int) -> NDArray[np.int64]:
-        slab = aligned_words(words * count)
-        slab.reshape(count, words)[:] = (ctypes.c_int64 * words).from_address(original)[:]
-        self._slabs.append(slab)
-        self._object_words += words * count
-        # Falling addresses, so that popping from the end walks through memory forwards.
-        return slab.ctypes.data + WORD * words * np.arange(count - 1, -1, -1, dtype=np.int64)
+    # What `Values` needs.
 
-    # Values and their words.
-
-    def encode(self, value: Any, shape: Shape) -> int:
-        """A value as one word."""
-        if isinstance(shape, ObjectOf):
-            if value is None:
-                return 0
-            if not is_native(value):
-                self._adopt_graph(value, shape)
-            if not isinstance(value, shape.kind) or vars(value)["_native_memory"] is not self:
-                raise NotCompilable(f"A {type(value).__name__} is not a {shape} of this compiled model.")
-            return vars(value)["_native_address"]
+    def _address_of(self, value: Any, shape: ObjectOf | ListOf) -> int:
         if isinstance(shape, ListOf):
             return self._native_list(value, shape).address
-        if isinstance(shape, EnumOf):
-            if not isinstance(value, shape.kind | None):
-                raise TypeError(f"A compiled {shape} cannot hold a value of type {type(value).__name__}.")
-            return shapes.member_word(value)
-        if shape == FLOAT:
-            return float_bits(value)
-        word = 0 if shape == NONE else int(bool(value)) if shape == BOOL else operator.index(value)
-        if word not in INT64:
-            raise OverflowError(f"{word} needs more than the 64 bits of a compiled int.")
-        return word
+        if not is_native(value):
+            self._adopt_graph(value, shape)
+        if not isinstance(value, shape.kind) or vars(value)["_native_memory"] is not self:
+            raise NotCompilable(f"A {type(value).__name__} is not a {shape} of this compiled model.")
+        return vars(value)["_native_address"]
 
     def _native_list(self, items: Any, shape: ListOf) -> NativeList:
         native = items if isinstance(items, NativeList) else self._shared.native_of(items)
@@ -261,7 +194,7 @@ class Memory:
             is_shareable = isinstance(items, shape.kind) and getattr(items, "maxlen", None) is None
             items = items if is_shareable else shape.kind(items)  # a tuple or an array is only copied
             with self._shared.adding():
-                native = self._new_list(items, shape, self.allocate(header_words(shape)))
+                native = self._new_list(items, shape, self.allocator.allocate(header_words(shape)))
                 native.extend(items)
         if self._lists.get(native.address) is not native:
             raise NotCompilable("A list of one compiled model cannot be given to another.")
@@ -269,17 +202,8 @@ class Memory:
             raise NotCompilable(f"A compiled {native.shape} cannot also be a {shape}. Give it a copy.")
         return native
 
-    def decode(self, word: int, shape: Shape) -> Any:
-        """The value that a word stands for."""
-        if isinstance(shape, ObjectOf):
-            return None if word == 0 else self._object_at(word, shape)
-        if isinstance(shape, ListOf):
-            return self._shared.for_python(self._lists[word])
-        if isinstance(shape, EnumOf):
-            return shapes.member_of(word, shape.kind)
-        if shape == FLOAT:
-            return struct.unpack("d", struct.pack("q", word))[0]
-        return None if shape == NONE else bool(word) if shape == BOOL else word
+    def _list_at(self, address: int) -> Any:
+        return self._shared.for_python(self._lists[address])
 
     def _object_at(self, address: int, shape: ObjectOf) -> Any:
         view = self.objects.get(address)
@@ -292,6 +216,8 @@ class Memory:
             vars(view).update(_native_memory=self, _native_address=address)
         return view
 
+    # What a view needs.
+
     def assign(self, view: Any, name: str, field: shapes.Field, value: Any) -> None:
         """Python sets a field."""
         is_placed = type(field.shape) is ListOf and self._fixed_place(view._native_view_of.kind, name)
@@ -303,44 +229,3 @@ class Memory:
         """Python is about to set an attribute that is not a compiled field."""
         self._constants.refuse_hiding(view._native_view_of.kind, name)
         self.objects[view._native_address] = view  # the attribute lives in the view, which must now be kept
-
-    def read(self, address: int, shape: Shape) -> Any:
-        first = word_at(address).value
-        if shape == ROUTINE:
-            owner = self.decode(word_at(address + WORD).value, ANY_OBJECT)
-            return None if owner is None else MethodType(self._program.routines[first - 1][0], owner)
-        if shape == SUBJECT or isinstance(shape, OptionalOf):
-            return self.read(address + WORD, _shape_of_subject(SUBJECT_KINDS[first]))
-        if shape == LARGE_INT:
-            return (word_at(address + WORD).value << 64) + first % (1 << 64)
-        return self.decode(first, shape)
-
-    def write(self, address: int, shape: Shape, value: Any) -> None:
-        if shape is FLOAT and type(value) is float:  # The first four cases are only short cuts.
-            float_at(address).value = value
-        elif shape is INT and type(value) is int and value in INT64:
-            word_at(address).value = value
-        elif shape is BOOL or type(shape) is ObjectOf or type(shape) is ListOf:
-            word_at(address).value = bool(value) if shape is BOOL else self.encode(value, shape)
-        elif value is None and shape in (ROUTINE, SUBJECT):
-            word_at(address).value = word_at(address + WORD).value = 0
-        elif shape == ROUTINE:
-            self.write(address + WORD, ANY_OBJECT, routine_owner(value))
-            functions = [function for function, _ in self._program.routines]
-            word_at(address).value = 1 + functions.index(value.__func__)
-        elif shape == SUBJECT or isinstance(shape, OptionalOf):
-            if isinstance(shape, OptionalOf):
-                kind = NONE if value is None else shape.item
-            else:
-                kind = next((name for name, test in SUBJECT_TESTS if isinstance(value, test)), OBJECT)
-            self.write(address + WORD, _shape_of_subject(kind), value)
-            word_at(address).value = SUBJECT_KINDS.index(kind)
-        elif shape == LARGE_INT:  # the low word, which ctypes cuts from the number, comes first
-            word_at(address + WORD).value = self.encode(operator.index(value) >> 64, INT)
-            word_at(address).value = operator.index(value)
-        else:
-            word_at(address).value = self.encode(value, shape)
-
-
-def _shape_of_subject(kind: str) -> Shape:
-    return ANY_OBJECT if kind == OBJECT else EnumOf(Enum) if kind == MEMBER else kind

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import gc
 import operator
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, MutableSequence
@@ -13,30 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..shapes import BOOL, FLOAT, INT, WORD, ListOf, ObjectOf, Shape
+from .allocator import aligned_words
 
 DATA, LENGTH, ROOM = range(3)  # the words of a list's header
 BLOCK_SIZE = 3  # A deque has this word too. It is its room, plus the words that `popleft` has left behind.
-CACHE_LINE = 64
 MAX_ITEMS_COPIED = 1 << 18  # a longer list hands over its memory, and not a copy
-BYTES_BETWEEN_COLLECTIONS = 1 << 27
-_bytes_since_collection = 0
-
-
-def aligned_words(count: int) -> NDArray[np.int64]:
-    """Zeroed memory that starts on a cache line."""
-    global _bytes_since_collection
-    raw = np.zeros(count + CACHE_LINE // WORD, dtype=np.int64)
-    _bytes_since_collection += raw.nbytes
-    skipped = -raw.ctypes.data % CACHE_LINE // WORD
-    return raw[skipped : skipped + count]
-
-
-def free_finished_graphs() -> None:
-    """Python collects garbage by the count of its objects, and does not know how much memory ours hold."""
-    global _bytes_since_collection
-    if _bytes_since_collection > BYTES_BETWEEN_COLLECTIONS:
-        _bytes_since_collection = 0
-        gc.collect()
 
 
 class ListMemory(Protocol):

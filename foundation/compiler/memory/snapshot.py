@@ -9,7 +9,8 @@ from __future__ import annotations
 from typing import Any
 
 from ..shapes import WORD
-from .native_list import CACHE_LINE, MAX_ITEMS_COPIED, aligned_words
+from .allocator import CACHE_LINE, aligned_words
+from .native_list import MAX_ITEMS_COPIED
 
 WORDS_IN_A_LINE = CACHE_LINE // WORD
 
@@ -44,7 +45,7 @@ class Snapshot:
             start += space
             filled = start if native else filled
         self._blocks = [(native, native.block) for native in lists]
-        self._copies = [(words, words.copy()) for words in (*memory.words_in_use(), block[:filled])]
+        self._copies = [(words, words.copy()) for words in (*memory.allocator.words_in_use(), block[:filled])]
 
     def restore(self) -> None:
         """Put every object back. Pools and lists keep the room that they have gained since."""
