@@ -15,6 +15,7 @@ from ....models.behaviours.base import behaviour_of
 from ....models.behaviours.servers.bulk_service import BulkService
 from ....models.behaviours.servers.staffing import PausingStaffing
 from ....models.building.inputs import Inputs
+from ....models.description.parts.skills import EVERY_CLASS
 from ....models.disciplines.cohorts import Cohort
 from ....models.disciplines.least_attained import LeastAttainedService
 from ....models.disciplines.processor_sharing import ProcessorSharing
@@ -24,11 +25,9 @@ from ....models.network.outcomes import OUTCOMES
 from ....models.network.servers import Server, ServerStation
 from ....models.network.station import Station
 from .narration import Place, routine_explanations, story
-from .records import JobState, Listing, Scheduled, ServerState, State, StationState, Value
+from .records import MAX_IDLE_SHOWN, JobState, Listing, Scheduled, ServerState, State, StationState, Value
 from .routes import OUTSIDE, recorded_routes, routes_of
 from .view import View
-
-MAX_IDLE_SHOWN = 12  # At a station with more servers than this, the idle ones are left out.
 
 
 class ServiceSlot(NamedTuple):
@@ -38,6 +37,7 @@ class ServiceSlot(NamedTuple):
     status: str
     jobs: list[Job]
     left: float
+    note: str = ""
 
 
 class NetworkView(View):
@@ -60,6 +60,10 @@ class NetworkView(View):
         self._places: dict[int, Place] = {}
         self.routes = routes_of(inputs.model) if visits is None else recorded_routes(visits)
         self._stations: dict[int, int] = {}  # for each job, the index of its last station
+        self._skills = [
+            [group for group, count in each.skills for _ in range(count)] for each in inputs.model.stations
+        ]  # by station and server
+        self._holders: dict[Station, dict[int, int]] = {}  # under backfill, the job that each server has
         self._arrived = 0
         self._departed = 0
         self._losses = [0] * len(OUTCOMES)
@@ -160,7 +164,12 @@ class NetworkView(View):
         in_queue = Place(name, "queue", 0)
         places |= {self._number(job.number): in_queue for job in waiting}
         if isinstance(station, BackfillStation):
-            slots = _with_held_servers(slots, with_each=station.server_count <= MAX_IDLE_SHOWN)
+            slots = self._with_held_servers(station, [slot for slot in slots if slot.jobs])
+        elif isinstance(station, ServerStation) and station.off_duty:
+            away = {server.number for server in sorted(station.free.members)[-station.off_duty :]}
+            slots = [slot._replace(status="away") if slot.number in away else slot for slot in slots]
+        if skills := self._skills[station.index]:
+            slots = [slot._replace(note=_serves(skills[slot.number - 1])) for slot in slots]
         if station.server_count > MAX_IDLE_SHOWN:
             slots = [slot for slot in slots if slot.status != "idle"]
         elif isinstance(station, ServerStation):
@@ -171,11 +180,32 @@ class NetworkView(View):
 
         def server_state(slot: ServiceSlot) -> ServerState:
             jobs = Listing.of(slot.jobs, len(slot.jobs), lambda job: self._job(job, slot.left))
-            return ServerState(slot.number, slot.status, jobs.members)
+            return ServerState(slot.number, slot.status, jobs.members, slot.note)
 
         queue = Listing.of(waiting, len(waiting), lambda job: self._job(job, job.remaining))
         servers = Listing.of(slots, len(slots), server_state)
         return StationState(name, servers, queue, is_shared=not isinstance(station, ServerStation))
+
+    def _with_held_servers(self, station: BackfillStation, busy: list[ServiceSlot]) -> list[ServiceSlot]:
+        """Such a station only counts its servers. For the drawing, a job keeps the first that were free."""
+        if station.server_count > MAX_IDLE_SHOWN:
+            return [slot._replace(number=0) for slot in busy]
+        by_job = {slot.jobs[0].number: slot for slot in busy}
+        holders = {server: job for server, job in self._holders.get(station, {}).items() if job in by_job}
+        numbers = range(1, station.server_count + 1)
+        for job in sorted(by_job.keys() - holders.values()):
+            free = [server for server in numbers if server not in holders]
+            holders |= dict.fromkeys(free[: by_job[job].jobs[0].needs], job)
+        self._holders[station] = holders
+        slots = []
+        for server in numbers:
+            if server not in holders:
+                slots.append(ServiceSlot(server, "idle", [], 0.0))
+            elif first := by_job.pop(holders[server], None):
+                slots.append(first._replace(number=server))
+            else:
+                slots.append(ServiceSlot(server, "held", [], 0.0, f"by job {self._number(holders[server])}"))
+        return slots
 
     def _slots(self, station: Station) -> Iterator[ServiceSlot]:
         now = self.network.clock.now
@@ -197,6 +227,8 @@ class NetworkView(View):
 
     def _job(self, job: Job, left: float) -> JobState:
         job_class = self._class_name(job.job_class.index)
+        if isinstance(job.station, BackfillStation):
+            job_class = f"{job_class}, needs {job.needs}".removeprefix(", ")
         return JobState(
             self._number(job.number), job_class, job.size * self._size_unit, left * self._size_unit
         )
@@ -215,16 +247,8 @@ def _waiting(station: Station) -> list[Job]:
     return station.queue.jobs() if isinstance(station, ServerStation) else []
 
 
-def _with_held_servers(slots: list[ServiceSlot], with_each: bool) -> list[ServiceSlot]:
-    """The jobs of a station that backfills. If `with_each`, the other servers that a job holds follow it."""
-    shown: list[ServiceSlot] = []
-    number = 1
-    for slot in slots:
-        for job in slot.jobs:
-            shown.append(slot._replace(number=number))
-            shown += [ServiceSlot(number + more, "held", [], 0.0) for more in range(1, job.needs * with_each)]
-            number += job.needs
-    return shown
+def _serves(group: str) -> str:
+    return f"serves {'all' if group == EVERY_CLASS else printable(group)}"
 
 
 def _sharing(share: float) -> str:
