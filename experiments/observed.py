@@ -13,6 +13,7 @@ from ..foundation.errors import option
 from ..models.behaviours.registry import effects_of
 from ..models.description.model import Model
 from ..models.description.parsing.times import spoken
+from ..models.network.jobs import WITHIN_MARGIN
 from ..models.runs import Run
 from ..models.statistics.metrics import percentile_name, percents_of
 from ..models.statistics.results import Result
@@ -50,9 +51,10 @@ def observed_figures(trace: Trace, model: Model) -> dict[str, Any] | None:
     if abandoned:
         metrics["p_loss"] = abandoned / (len(trace) + abandoned)
     if times.times_to_start is not None and model.sources[0].within is not None:
-        limits = np.array([each.within for each in model.sources])[
-            0 if trace.classes is None else trace.classes
-        ]
+        limits = (
+            WITHIN_MARGIN
+            * np.array([each.within for each in model.sources])[0 if trace.classes is None else trace.classes]
+        )
         metrics["service_level"] = int(np.sum(times.times_to_start <= limits)) / (len(trace) + abandoned)
     return {
         "completed": int(times.has_completed.sum()),

@@ -56,7 +56,9 @@ def run_once(
     with driver_for(model, plan, keeps_jobs=keeps_jobs, repeats=repeats) as driver:
         segmented = MeasuredRuns.of(driver, run_in_segments(driver.run, layout))
     occupancies = {part: each.occupancy[:-1] for part, each in parts_of(segmented.periods).items()}
-    starving = list(starvation_warnings(model, lambda: segmented.periods.total(0, -1)))
+    starving = list(
+        starvation_warnings(model, check, lambda: segmented.periods.total(0, -1), segmented.ticks)
+    )
     cut = 0 if starving and not plan.warmup else _warmup_segments(segmented, layout, occupancies, plan, check)
     measured = segmented.periods.total(cut, -1 if cut else None)  # A warm-up leaves out the drain too.
     warnings = [*check.warnings(is_replicated=False), *starving, *segmented.warnings]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from ...models.behaviours.registry import effects_of
 from ...models.description.model import Model, Source, Station
-from ...models.loads import Visits, offered_loads, visit_ratios
+from ...models.loads import Visits, offered_loads, skill_bottleneck, visit_ratios
 from .always_zero import may_lose
 from .long_range import surges
 from .traffic import job_rate, sizes_at
@@ -28,6 +28,9 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
     """In heavy traffic the queue's length is a Brownian motion, reflected at 0 and at the capacity."""
     if not load or effects_of(station).loses_jobs:
         return 0.0
+    if station.skills:  # The slowest queue is that of the classes whose servers are busiest.
+        slowest = skill_bottleneck(model, station, visits).classes
+        visits = {name: each if name in slowest else {station.name: 0.0} for name, each in visits.items()}
     rates = [job_rate(model, source) * visits[source.name][station.name] for source in model.sources]
     arrivals, sizes = sum(rates), sizes_at(model, station, visits)
     gap_variability = sum(

@@ -36,7 +36,11 @@ def estimate_from_replications(
     """Estimate the steady state. With a warm-up of 0 or a schedule, estimate a run of the plan's length."""
     total = replications.total
     before_drain = total.periods[:-1] or total.periods
-    starving = list(starvation_warnings(model, lambda: PeriodTotals.sum(before_drain), len(replications)))
+    starving = list(
+        starvation_warnings(
+            model, check, lambda: PeriodTotals.sum(before_drain), total.ticks, len(replications)
+        )
+    )
     warnings = [*check.warnings(is_replicated=True), *starving, *total.warnings]
     cut = min(total.warmups) if starving else _warmup_segments(replications, check)
     has_intervals = not (check.overloaded or starving) or plan.warmup is not None

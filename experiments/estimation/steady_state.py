@@ -13,7 +13,7 @@ from ...models.building.inputs import Inputs
 from ...models.description.distributions.base import Distribution
 from ...models.description.model import Model
 from ...models.description.rules.base import RoutingRule
-from ...models.loads import offered_loads, starving_classes, unstable_stations
+from ...models.loads import offered_loads, skill_bottleneck, starving_classes, unstable_stations, visit_ratios
 from ...models.runs import EventRun
 from ...models.statistics.metrics import metrics_where
 from ...models.statistics.slowdown import slowdown_tail
@@ -74,6 +74,12 @@ class SteadyStateCheck:
                 "state: the figures hold only for a run of this length."
             )
             station = next(each for each in self._model.stations if each.name == name)
+            if station.skills:
+                classes = skill_bottleneck(self._model, station, visit_ratios(self._model)).classes
+                yield (
+                    f"That is the load of the servers at {quoted(name)} that have the skills for "
+                    f"{' or '.join(map(quoted, classes[:10]))}. Add such servers."
+                )
             for source in starving_classes(self._model, station):
                 yield (
                     f"The class {quoted(source)} starves at {quoted(name)}: "

@@ -50,9 +50,11 @@ def arrival_streams(model: Model) -> list[Arrivals]:
 
 def large_jobs_to_block(model: Model, station: Station, load: float) -> float:
     """How many very large jobs must be in service at once before a long queue builds up behind them."""
-    is_bounded = station.capacity or station.patience or all(source.population for source in model.sources)
+    has_limited_room = station.room_for(source.name for source in model.sources) < math.inf
+    is_bounded = has_limited_room or station.patience or all(source.population for source in model.sources)
     if station.servers is None or is_bounded or station.discipline_entry.lets_small_jobs_pass:
         return math.inf
     if any(source.population for source in model.sources) or not load < 1:
         return 1
-    return max(1, math.ceil(station.servers * (1 - load) - 1e-9))
+    fewest = min(filter(None, (station.servers_for(source.name) for source in model.sources)), default=1)
+    return max(1, math.ceil(fewest * (1 - load) - 1e-9))

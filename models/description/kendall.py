@@ -7,7 +7,6 @@ import unicodedata
 from typing import Any
 
 from ...foundation.errors import SojournError, option, quoted
-from .changes import implied_servers
 from .distributions.arrivals import Bernoulli, Superposition
 from .distributions.base import Arrivals
 from .distributions.bounded import Uniform
@@ -22,6 +21,7 @@ from .parsing.times import has_units
 from .parsing.values import at, is_unlimited, named, refuse, shown
 from .parts.keys import KEYS
 from .parts.part import RATES, list_keys_in_docstring
+from .parts.station import implied_servers
 
 MAX_LENGTH = 200
 FIELDS = ("servers", "capacity", "population")

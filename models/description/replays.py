@@ -9,6 +9,7 @@ from ...foundation.errors import SojournError, option, quoted, unknown_name
 from .model import Model, Source, Station
 from .parsing import limits
 from .parsing.values import shown
+from .parts.skills import classes_in
 from .parts.station import BY_SOURCE
 
 
@@ -29,6 +30,10 @@ def trace_model(class_names: Sequence[str] | None = None, model: Model | None = 
     elif not isinstance(model, Model):
         raise SojournError(f"Expected a model from load_model or kendall, not {shown(model)}.")
     patterns = {name: _source_for(name, model) for name in names}
+    # A group of servers stays even if the trace lacks its classes. So these are kept, and have no jobs.
+    skilled = {name for each in model.stations for group, _ in each.skills for name in classes_in(group)}
+    lacking = skilled - {each.name for each in patterns.values()}
+    patterns |= {each.name: each for each in model.sources if each.name in lacking}
     sources = (
         each.changed(name=name, arrivals=None, population=None, batch=None) for name, each in patterns.items()
     )
@@ -59,6 +64,14 @@ def _for_classes(station: Station, patterns: dict[str, Source]) -> Station:
             changes[key] = {
                 name: table[each.name] for name, each in patterns.items() if each.name in table
             } or None
+    if station.skills:
+        changes["skills"] = [(_group_for(group, patterns), count) for group, count in station.skills]
     if changes.get("to", True) is None:
         changes["routing"] = None
     return station.changed(**changes)
+
+
+def _group_for(group: str, patterns: dict[str, Source]) -> str:
+    """A group of the key `skills`, in the names of the trace's classes."""
+    names = [name for own in classes_in(group) for name, each in patterns.items() if each.name == own]
+    return "+".join(names) or group  # The group "*" names no class.

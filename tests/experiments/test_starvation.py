@@ -58,3 +58,42 @@ def test_a_full_station_leaves_nothing_to_preempt(capacity, warns):
     trace = sojourn.Trace([0, 1], [10, 4], priorities=[2, 1])
     result = sojourn.replay(trace, capacity=capacity, discipline="preemptive-priority", preempt="abandon")
     assert any("can never preempt" in each for each in result.warnings) == warns
+
+
+USERS = {"population": 2, "arrivals": "exp(mean=5)", "service": 3}
+STARVING = {
+    "restarts": two_classes(
+        {"arrivals": "const(2)", "service": 0.5}, USERS, discipline="preemptive-priority", preempt="restart"
+    ),
+    "users behind users": two_classes(
+        {"population": 2, "arrivals": 0, "service": "exp(mean=1)"}, USERS, discipline="priority"
+    ),
+    "users behind smaller jobs": two_classes(
+        {"population": 2, "arrivals": 0, "service": 1}, USERS, discipline="sjf"
+    ),
+    "a stream behind users": two_classes(
+        {"population": 9, "arrivals": 1}, {"arrival_rate": 0.5}, service="exp(mean=1)", discipline="priority"
+    ),
+    # The load is 0.85, but the only server that lo can use prefers hi.
+    "skills": two_classes(
+        {"arrival_rate": 1.7}, {"arrival_rate": 0.85}, service="exp(mean=1)", discipline="priority",
+        skills="hi+lo:1,hi:2",
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("settings", [{"jobs": 3000}, {"until": 1500, "replications": 2}])
+@pytest.mark.parametrize("name", STARVING)
+def test_classes_that_starve_although_no_load_says_so(name, settings):
+    result = sojourn.simulate(STARVING[name], seed=1, engine="python", workers=1, **settings)
+    assert "'lo' starves" in result.warnings[0] and "too short" not in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize("size", [3, 3000])
+def test_users_who_are_served_do_not_starve_however_long_their_jobs_are(size):
+    model = two_classes(
+        {"arrival_rate": 0.8, "service": "exp(mean=1)"},
+        USERS | {"service": size},
+        discipline="preemptive-priority",
+    )
+    assert "starves" not in " ".join(sojourn.simulate(model, jobs=3000, seed=1, engine="python").warnings)

@@ -121,6 +121,24 @@ def test_names_are_linked_and_survive_a_model_file():
     assert model_from_dict(model.to_dict()) == model
 
 
+def test_a_run_names_the_classes_that_overload_their_servers():
+    result = sojourn.simulate(
+        centre({"a": 1.5, "b": 0.1}, skills="a:1,b:5"), jobs=100, seed=1, engine="python"
+    )
+    assert (
+        "is 1.5, so the system is unstable" in result.warnings[0] and "skills for 'a'." in result.warnings[1]
+    )
+
+
+def test_a_replay_keeps_the_servers_of_a_class_that_the_trace_lacks():
+    model = centre({"a": 1, "b": 1, "c": 1}, skills="c:2,a+c:1,a+b:1", service=4)
+    trace = sojourn.Trace([0, 0, 0], [4, 4, 4], classes=["B", "A", "A"])
+    result = sojourn.replay(trace, model=model, keep_jobs=True)
+    assert result.jobs.select("start", "server").rows() == [(0, 4), (0, 3), (4, 3)]
+    assert result.metrics["utilization"].value == 12 / (4 * 8)
+    assert result.classes["c"].counts["arrived"] == 0
+
+
 @pytest.mark.parametrize(
     ("keys", "reason"),
     [
