@@ -20,11 +20,13 @@ if TYPE_CHECKING:
 typed: ContextVar[list[str] | None] = ContextVar("typed", default=None)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Outputs:
-    """The files that a command writes, in addition to what it prints."""
+    """What a command is to print and to write."""
 
-    is_sweep: bool
+    vary: list[str] | None = None
+    in_full: bool = False
+    as_json: bool = False
     out: Path | None = None
     report: Path | None = None
     plot: Path | None = None
@@ -36,16 +38,12 @@ class Outputs:
         self, *inputs: str | Path | None, event_list: str = "", replications: str | None = None
     ) -> None:
         """Check the files and flags before the work starts, so that an error does not waste a long run."""
-        if not self.is_sweep and (self.plot or self.metrics):
+        if not self.vary and (self.plot or self.metrics):
             flag = "--plot" if self.plot else "--metric"
-            raise SojournError(
-                f"{flag} is for a sweep. Add --vary, or use --report FILE.html for one result."
-            )
-        if self.is_sweep and self.events:
-            raise SojournError(
-                "--record-events records one run, and a sweep makes several. Leave out --vary."
-            )
-        if self.out and not self.is_sweep and replications is not None:
+            raise SojournError(f"{flag} is for a sweep. Add --vary, or use --report for one result.")
+        if self.vary and self.events:
+            raise SojournError("--record-events records one run, not a sweep. Leave out --vary.")
+        if self.out and not self.vary and replications is not None:
             from ..models.description.parsing.values import whole
 
             if whole(replications, "--replications") > 1:
@@ -53,6 +51,9 @@ class Outputs:
                     "--out writes the jobs of one run. Leave out --replications, or use --json."
                 )
         self.chosen_metrics()
+        self.check_paths(*inputs, event_list.rpartition(":")[0])
+
+    def check_paths(self, *inputs: str | Path | None) -> None:
         paths = [each for each in (self.out, self.report, self.plot, self.events) if each is not None]
         if not paths:
             return
@@ -62,9 +63,10 @@ class Outputs:
         from ..reports.charts.saving import check_chart_path
         from ..reports.page.writing import check_report_path
 
-        inputs = (*inputs, event_list.rpartition(":")[0])
         if self.out:
-            check_path(self.out, "a table", (".csv", ".tsv", ".parquet", *[".json"] * self.is_sweep), inputs)
+            check_path(
+                self.out, "a table", (".csv", ".tsv", ".parquet", *[".json"] * bool(self.vary)), inputs
+            )
         if self.report:
             check_report_path(self.report, *inputs)
         if self.plot:
@@ -104,7 +106,7 @@ class Outputs:
             with record_events(self.events, event_list) as recorder:
                 yield recorder
 
-    def deliver(self, found: Any, as_json: bool, in_full: bool) -> None:
+    def deliver(self, found: Any) -> None:
         """Write the chart and the report, and print the result or the sweep, even if a file fails."""
         metrics = self.chosen_metrics()
         try:
@@ -118,13 +120,13 @@ class Outputs:
 
                     write_report(found, self.report, command=typed.get(), metrics=metrics)
         finally:
-            if as_json:
+            if self.as_json:
                 show(found.to_dict(), found.warnings)
-            elif self.is_sweep:
+            elif self.vary:
                 from ..reports.text.sweep import sweep_screen
 
-                show(sweep_screen(found, in_full, metrics), found.warnings)
+                show(sweep_screen(found, self.in_full, metrics), found.warnings)
             else:
                 from ..reports.text.result import result_screen
 
-                show(result_screen(found, in_full), found.warnings)
+                show(result_screen(found, self.in_full), found.warnings)

@@ -6,7 +6,7 @@ from typing import Annotated
 from ..flags import options
 from ..flags.options import flag
 from ..output import show, showing_progress
-from ..output_files import typed
+from ..output_files import Outputs, typed
 
 EXAMPLES = """\b
 Examples:
@@ -52,19 +52,7 @@ def bench(
     from ...bench.comparison import compare_event_lists
     from ...reports.text.bench import benchmark_screen
 
-    if out is not None:
-        from ...traces.writing import check_destination, write_jobs
-
-        check_destination(out, replay)
-    if plot is not None:
-        from ...reports.charts.bench import save_benchmark_chart
-        from ...reports.charts.saving import check_chart_path
-
-        check_chart_path(plot, replay)
-    if report is not None:
-        from ...reports.page.writing import check_report_path, write_report
-
-        check_report_path(report, replay)
+    Outputs(out=out, report=report, plot=plot).check_paths(replay)
     with showing_progress():
         found = compare_event_lists(
             _joined(lists),
@@ -81,10 +69,16 @@ def bench(
     # The figures are printed first, so that they are not lost if a file cannot be written.
     show(found.to_dict() if as_json else benchmark_screen(found, in_full), found.warnings)
     if out is not None:
+        from ...traces.writing import write_jobs
+
         write_jobs(found.table, out)
     if plot is not None:
+        from ...reports.charts.bench import save_benchmark_chart
+
         save_benchmark_chart(found, plot)
     if report is not None:
+        from ...reports.page.writing import write_report
+
         write_report(found, report, command=typed.get())
 
 

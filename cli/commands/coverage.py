@@ -18,6 +18,7 @@ Examples:
 
 
 @options.with_model_keys()
+@flags.with_settings("jobs until warmup replications precision workers scheduler")
 def coverage(
     model: Annotated[
         str | None,
@@ -25,17 +26,11 @@ def coverage(
     ] = None,
     seeds: Annotated[str, flag("N", "How many runs of each case.")] = "400",
     seed: Annotated[int, flag("N", "The first of the seeds.")] = 1,
-    jobs: flags.Jobs = None,
-    until: flags.Until = None,
-    warmup: flags.Warmup = None,
-    replications: flags.Replications = None,
-    precision: flags.Precision = None,
-    workers: flags.Workers = None,
-    scheduler: flags.Scheduler = None,
     in_full: options.All = False,
     as_json: options.Json = False,
     *,
     keys: dict[str, Any],
+    given: dict[str, Any],
 ) -> None:
     """Measure how often the 95% intervals contain the exact value."""
     from ...experiments.coverage import measure_coverage, standard_cases
@@ -47,10 +42,9 @@ def coverage(
     if model is None and keys:
         raise SojournError("The standard cases cannot be changed. To set keys, name a model such as M/M/1.")
     cases = standard_cases() if model is None else {model: options.model_from(model, keys)}
-    plan = make_plan(
-        jobs=jobs, until=until, seed=seed, warmup=warmup, replications=replications, precision=precision
-    )
-    with showing_progress(), flags.working_on(workers, scheduler) as parallel:
+    cores = {name: given.pop(name) for name in ("workers", "scheduler") if name in given}
+    plan = make_plan(seed=seed, **given)
+    with showing_progress(), flags.working_on(cores) as parallel:
         rows = measure_coverage(cases, seeds, plan, **parallel)
     data = {"format": FORMAT, "version": VERSION, **plan.keywords(), "rows": list(map(vars, rows))}
     show(data if as_json else coverage_screen(rows, seed, in_full))

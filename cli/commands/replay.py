@@ -1,10 +1,9 @@
 """`sojourn replay`: runs a trace through a model, or with --vary makes a sweep of replays."""
 
-from typing import Annotated, Any
+from typing import Any
 
 from ..flags import experiment_options as flags
 from ..flags import options, trace_options
-from ..flags.options import flag
 from ..output import showing_progress
 from ..output_files import Outputs
 
@@ -22,33 +21,22 @@ Examples:
 
 @trace_options.with_reading_flags
 @options.with_model_keys(without=trace_options.KEYS_A_TRACE_FIXES)
+@flags.with_settings(
+    "load_factor growth abandoned by cycle replications workers scheduler",
+    replications="Repeat a replay that has something random, for intervals.",
+)
+@flags.with_outputs()
 def replay(
     trace: trace_options.TraceArgument,
     model: trace_options.ModelFile = None,
-    load_factor: trace_options.LoadFactor = None,
     shuffle: trace_options.Shuffle = False,
-    growth: trace_options.Growth = None,
-    abandoned: trace_options.Abandoned = None,
-    by: flags.By = None,
-    cycle: flags.Cycle = None,
     seed: options.Seed = None,
-    replications: Annotated[
-        str | None, flag("N", "Repeat a replay that has something random, for intervals.")
-    ] = None,
-    vary: flags.Vary = None,
-    metrics: flags.Metrics = None,
-    workers: flags.Workers = None,
-    scheduler: flags.Scheduler = None,
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
-    in_full: options.All = False,
-    as_json: options.Json = False,
-    out: flags.Out = None,
-    report: flags.Report = None,
-    plot: flags.Plot = None,
-    record_events: flags.RecordEvents = None,
     *,
     keys: dict[str, Any],
+    given: dict[str, Any],
+    outputs: Outputs,
     reading: dict[str, Any],
 ) -> None:
     """Drive a station with a recorded trace.
@@ -63,28 +51,22 @@ def replay(
     from ...traces.input_columns import in_terms_of
     from ...traces.writing import write_jobs
 
-    outputs = Outputs(bool(vary), out, report, plot, record_events, metrics)
+    vary, out, replications = outputs.vary, outputs.out, given.get("replications")
     described = None if model is None else load_model(model, for_trace=True)
-    settings: dict[str, Any] = {"model": described, "load_factor": load_factor, "shuffle": shuffle}
-    settings |= {"seed": seed, "engine": engine, "replications": replications}
-    settings |= {"growth": growth, "abandoned": abandoned, "by": by, "cycle": cycle}
+    given |= {"model": described, "shuffle": shuffle, "seed": seed, "engine": engine}
     with showing_progress():
         varied = varied_values(vary) if vary else {}
         recorded = trace_options.trace_from(trace, reading, keys | varied)
         keys = outputs.with_percentiles(keys)
         outputs.check(recorded.provenance.path, model, event_list=event_list, replications=replications)
-        with flags.working_on(workers, scheduler) as parallel:
+        with flags.working_on(given) as settings:
             if vary:
                 from ...experiments.sweeps.sweep import sweep
 
-                found: Any = sweep(
-                    recorded, vary, event_list=event_list, out=out, **settings, **parallel, **keys
-                )
+                found: Any = sweep(recorded, vary, event_list=event_list, out=out, **settings, **keys)
             else:
                 with outputs.recording(event_list, engine) as chosen:
-                    found = replay_trace(
-                        recorded, event_list=chosen, keep_jobs=bool(out), **settings, **parallel, **keys
-                    )
+                    found = replay_trace(recorded, event_list=chosen, keep_jobs=bool(out), **settings, **keys)
                 if out is not None:
                     write_jobs(in_terms_of(recorded, found.jobs), out)
-    outputs.deliver(found, as_json, in_full)
+    outputs.deliver(found)

@@ -24,6 +24,8 @@ Examples:
 
 
 @options.with_model_keys()
+@flags.with_settings("jobs until warmup replications precision max_jobs by cycle workers scheduler")
+@flags.with_outputs()
 def run(
     model: Annotated[
         str,
@@ -33,30 +35,14 @@ def run(
             "a .toml file; or your own Simulation as FILE.py:Class.",
         ),
     ],
-    jobs: flags.Jobs = None,
-    until: flags.Until = None,
     seed: options.Seed = None,
-    warmup: flags.Warmup = None,
-    replications: flags.Replications = None,
-    precision: flags.Precision = None,
-    max_jobs: flags.MaxJobs = None,
-    by: flags.By = None,
-    cycle: flags.Cycle = None,
-    vary: flags.Vary = None,
-    metrics: flags.Metrics = None,
-    workers: flags.Workers = None,
-    scheduler: flags.Scheduler = None,
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
-    in_full: options.All = False,
-    as_json: options.Json = False,
-    out: flags.Out = None,
-    report: flags.Report = None,
-    plot: flags.Plot = None,
-    record_events: flags.RecordEvents = None,
     time_step: options.TimeStep = None,
     *,
     keys: dict[str, Any],
+    given: dict[str, Any],
+    outputs: Outputs,
 ) -> None:
     """Simulate a queueing system, by default for 200,000 jobs.
 
@@ -65,9 +51,9 @@ def run(
     Distributions are exp, const, uniform, shifted-exp, erlang, hyperexp, gamma, weibull, lognormal, pareto,
     geometric, discrete and empirical; give a name alone to see its parameters.
     """
-    is_own = FILE_AND_CLASS.fullmatch(model) is not None
-    outputs = Outputs(bool(vary), out, report, plot, record_events, metrics, is_own)
-    outputs.check(model, event_list=event_list, replications=replications)
+    is_own = outputs.is_own = FILE_AND_CLASS.fullmatch(model) is not None
+    vary, out = outputs.vary, outputs.out
+    outputs.check(model, event_list=event_list, replications=given.get("replications"))
     keys = options.with_time_step(model, keys, time_step)
     if is_own:
         if out is not None and not vary:
@@ -76,29 +62,25 @@ def run(
     else:
         keys = outputs.with_percentiles(keys)
         described = options.subject_from(model) if vary else options.model_from(model, keys)
-    settings: dict[str, Any] = {"jobs": jobs, "until": until, "seed": seed, "warmup": warmup, "by": by}
-    settings |= {"replications": replications, "precision": precision, "max_jobs": max_jobs, "cycle": cycle}
-    settings |= {"engine": engine, "parameters": keys if vary or is_own else None}
+    given |= {"seed": seed, "engine": engine, "parameters": keys if vary or is_own else None}
     advice = None
-    with showing_progress(), flags.working_on(workers, scheduler) as parallel:
+    with showing_progress(), flags.working_on(given) as settings:
         if vary:
             from ...experiments.sweeps.sweep import sweep
 
-            found: Any = sweep(described, vary, event_list=event_list, out=out, **settings, **parallel)
+            found: Any = sweep(described, vary, event_list=event_list, out=out, **settings)
         else:
             from ...bench.advice import RunTimer, faster_list_advice
             from ...experiments.simulate import simulate
 
             timer = RunTimer()
             with outputs.recording(event_list, engine) as chosen, progress.watched_by(timer):
-                found = simulate(
-                    described, event_list=chosen, keep_jobs=out is not None, **settings, **parallel
-                )
+                found = simulate(described, event_list=chosen, keep_jobs=out is not None, **settings)
             advice = faster_list_advice(found, timer.seconds)
             if out is not None:
                 from ...traces.writing import write_jobs
 
                 write_jobs(found.jobs, out)
-    outputs.deliver(found, as_json, in_full)
+    outputs.deliver(found)
     if advice:
         complain("Note", advice)

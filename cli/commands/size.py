@@ -32,6 +32,12 @@ _FIND = (
 
 @trace_options.with_reading_flags
 @options.with_model_keys()
+@flags.with_settings(
+    "load_factor growth abandoned by cycle jobs until warmup replications workers scheduler",
+    by="The length of a period for --find staffing, as in 1h.",
+    jobs="Jobs in each replication. Default: 50,000.",
+    replications="Runs for each value. Default: 10.",
+)
 def size(
     subject: Annotated[
         str,
@@ -49,18 +55,7 @@ def size(
         bool, typer.Option("--simulate", help="Simulate, even where theory is exact.")
     ] = False,
     model: trace_options.ModelFile = None,
-    load_factor: trace_options.LoadFactor = None,
-    growth: trace_options.Growth = None,
-    abandoned: trace_options.Abandoned = None,
-    by: Annotated[str | None, flag("TIME", "The length of a period for --find staffing, as in 1h.")] = None,
-    cycle: flags.Cycle = None,
-    jobs: Annotated[str | None, flag("N", "Jobs in each replication. Default: 50,000.")] = None,
-    until: flags.Until = None,
     seed: options.Seed = None,
-    warmup: flags.Warmup = None,
-    replications: Annotated[str | None, flag("N", "Runs for each value. Default: 10.")] = None,
-    workers: flags.Workers = None,
-    scheduler: flags.Scheduler = None,
     engine: options.EngineName = "auto",
     event_list: options.EventListName = "heap",
     in_full: options.All = False,
@@ -68,6 +63,7 @@ def size(
     time_step: options.TimeStep = None,
     *,
     keys: dict[str, Any],
+    given: dict[str, Any],
     reading: dict[str, Any],
 ) -> None:
     """Find the least servers, room or speed that meets targets."""
@@ -89,12 +85,9 @@ def size(
         raise SojournError(
             f"{quoted(find)} is in both --vary and --find. To limit the search, use --find KEY=lo..hi."
         )
-    settings: dict[str, Any] = {"find": find, "simulate": simulate, "jobs": jobs, "until": until, "by": by}
-    settings |= {"warmup": warmup, "replications": replications, "engine": engine, "event_list": event_list}
-    changes = {"load_factor": load_factor, "growth": growth, "abandoned": abandoned}
-    keys |= {name: value for name, value in changes.items() if value is not None}
-    settings |= {"cycle": cycle}
-    settings |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model, for_trace=True)}
+    keys |= {name: given.pop(name) for name in ("load_factor", "growth", "abandoned") if name in given}
+    given |= {"find": find, "simulate": simulate, "engine": engine, "event_list": event_list}
+    given |= {"seed": make_plan(seed=seed).seed, "model": model and load_model(model, for_trace=True)}
     with showing_progress():
         if not (is_own or is_model_file(subject) or is_notation(subject)):
             sized: Any = trace_options.trace_from(subject, reading, keys | varied)
@@ -102,8 +95,7 @@ def size(
             raise SojournError(f"{quoted(subject)} is a model, so the flags that read a trace do not apply.")
         else:
             sized = subject if is_own else options.subject_from(subject)
-        with flags.working_on(workers, scheduler) as parallel:
-            shared: dict[str, Any] = settings | parallel
+        with flags.working_on(given) as shared:
             sizings = [
                 (each, find_size(sized, targets or [], parameters=keys | each, **shared))
                 for each in combinations(varied)
@@ -113,12 +105,11 @@ def size(
         found = sizings[0][1]
         show(found.to_dict() if as_json else sizing_screen(found, in_full), found.warnings)
         return
-    warnings = (
-        dict.fromkeys(  # A doubt about how the trace was read is the same everywhere, so it is said once.
-            warning if warning in getattr(sized, "warnings", ()) else f"At {place_of(values)}: {warning}"
-            for values, each in sizings
-            for warning in each.warnings
-        )
+    everywhere = getattr(sized, "warnings", ())  # A doubt about how the trace was read is said only once.
+    warnings = dict.fromkeys(
+        warning if warning in everywhere else f"At {place_of(values)}: {warning}"
+        for values, each in sizings
+        for warning in each.warnings
     )
     points = [{"values": values, "sizing": each.to_dict()} for values, each in sizings if as_json]
     data = {"format": FORMAT, "varied": varied, "points": points}

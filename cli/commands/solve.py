@@ -20,44 +20,35 @@ Examples:
 
 
 @options.with_model_keys()
+@flags.with_settings("workers scheduler")
+@flags.with_outputs("Write a sweep's table: .csv, .parquet or .json.", has_events=False)
 def solve(
     model: options.ModelArgument,
     at: Annotated[
         float | None,
-        flag(
-            "TIME",
-            "Also give the number of jobs present at this time, starting empty.",
-            parser=options.a_time,
-        ),
+        flag("TIME", "Also give the number of jobs at this time, from empty.", parser=options.a_time),
     ] = None,
-    vary: flags.Vary = None,
-    metrics: flags.Metrics = None,
-    workers: flags.Workers = None,
-    scheduler: flags.Scheduler = None,
-    in_full: options.All = False,
-    as_json: options.Json = False,
-    out: Annotated[Path | None, flag("FILE", "Write a sweep's table: .csv, .parquet or .json.")] = None,
-    report: flags.Report = None,
-    plot: flags.Plot = None,
     diagram: Annotated[
         Path | None, flag("FILE", "Draw a birth-death model's states and rates: .png, .svg or .pdf.")
     ] = None,
     *,
     keys: dict[str, Any],
+    given: dict[str, Any],
+    outputs: Outputs,
 ) -> None:
     """Give exact results, where theory has them."""
-    if not vary and (out or workers or scheduler):
-        flag = "--out" if out else "--workers" if workers else "--scheduler"
-        raise SojournError(f"With solve, {flag} is for a sweep. Add --vary, or leave it out.")
+    vary, out = outputs.vary, outputs.out
+    if not vary and (out or given):
+        name = "out" if out else next(iter(given))
+        raise SojournError(f"With solve, --{name} is for a sweep. Add --vary, or leave it out.")
     if vary and diagram:
         raise SojournError("--diagram draws one model, and a sweep has several. Leave out --vary.")
-    outputs = Outputs(bool(vary), out, report, plot, metrics=metrics)
     outputs.check(model)
     keys = outputs.with_percentiles(keys)
     if vary:
         from ...experiments.sweeps.sweep import sweep
 
-        with showing_progress(), flags.working_on(workers, scheduler) as parallel:
+        with showing_progress(), flags.working_on(given) as parallel:
             found: Any = sweep(
                 options.subject_from(model), vary, method="solve", at=at, out=out, **parallel, **keys
             )
@@ -70,4 +61,4 @@ def solve(
 
             write_diagram(described, diagram)
         found = solve_model(described, at=at)
-    outputs.deliver(found, as_json, in_full)
+    outputs.deliver(found)

@@ -15,6 +15,8 @@ from ...foundation.examples import is_model_file
 from ...foundation.files import check_not_input, check_path
 from ...foundation.own_code import FILE_AND_CLASS
 from ..flags import options, trace_options
+from ..flags.experiment_options import with_settings
+from ..flags.options import flag
 from ..output import showing_progress, warn
 
 if TYPE_CHECKING:
@@ -33,11 +35,12 @@ SUFFIXES = {"html": (".html", ".htm"), "csv": (".csv",), "markdown": (".md", ".m
 
 
 def _file(text: str) -> Any:
-    return typer.Option(metavar="FILE", help=f"Write {text}; - is standard output.")
+    return flag("FILE", f"Write {text}; - is standard output.")
 
 
 @trace_options.with_reading_flags
 @options.with_model_keys()
+@with_settings("load_factor")
 def step(
     subject: Annotated[
         str,
@@ -49,41 +52,29 @@ def step(
     ],
     events: Annotated[
         int | None,
-        typer.Option(
-            metavar="N",
-            parser=options.a_count,
-            help="Stop after this many events. Default: 50, or 200 for a page.",
-        ),
+        flag("N", "Stop after this many events. Default: 50, or 200 for a page.", parser=options.a_count),
     ] = None,
-    until: Annotated[
-        float | None, typer.Option(metavar="TIME", parser=options.a_time, help="Stop at this time.")
-    ] = None,
+    until: Annotated[float | None, flag("TIME", "Stop at this time.", parser=options.a_time)] = None,
     jobs: Annotated[
         int | None,
-        typer.Option(
-            metavar="N",
-            parser=options.a_count,
-            help="How many jobs arrive. The run ends when the last leaves.",
-        ),
+        flag("N", "How many jobs arrive. The run ends when the last leaves.", parser=options.a_count),
     ] = None,
     interactive: Annotated[
         bool, typer.Option("--interactive", "-i", help="Go forward and back, or run to a time, at a prompt.")
     ] = False,
-    out: Annotated[str | None, typer.Option(metavar="FILE", help="Write a .html, .csv or .md file.")] = None,
+    out: Annotated[str | None, flag("FILE", "Write a .html, .csv or .md file.")] = None,
     html: Annotated[str | None, _file("a page that plays the run back")] = None,
     csv: Annotated[str | None, _file("the table as CSV")] = None,
     markdown: Annotated[str | None, _file("the table as Markdown")] = None,
-    event_list: Annotated[str | None, typer.Option(metavar="NAME", help=options.EVENT_LISTS)] = None,
-    beside: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A second event list, shown beside the first.")
-    ] = None,
+    event_list: Annotated[str | None, flag("NAME", options.EVENT_LISTS)] = None,
+    beside: Annotated[str | None, flag("NAME", "A second event list, shown beside the first.")] = None,
     seed: options.Seed = None,
     model: trace_options.ModelFile = None,
-    load_factor: trace_options.LoadFactor = None,
     shuffle: trace_options.Shuffle = False,
     time_step: options.TimeStep = None,
     *,
     keys: dict[str, Any],
+    given: dict[str, Any],
     reading: dict[str, Any],
 ) -> None:
     """Show a run event by event, as a table or a page."""
@@ -103,7 +94,7 @@ def step(
     _check_files(files)
     keys = options.with_time_step(subject, keys, time_step)
     is_page = "html" in files
-    what_if = {"model": model, "load_factor": load_factor, "shuffle": shuffle or None}
+    what_if = {"model": model, **given, "shuffle": shuffle or None}
     with showing_progress():
         stepped, title, settings = _load(subject, seed, keys, reading, what_if)
     if (provenance := getattr(stepped, "provenance", None)) is not None:
@@ -163,13 +154,8 @@ def _check_files(files: dict[str, str]) -> None:
     if list(files.values()).count("-") > 1:
         raise SojournError("Only one of --html, --csv and --markdown can go to standard output.")
     for form, path in files.items():
-        if path == "-":
-            continue
-        if Path(path).suffix.lower() not in SUFFIXES[form]:
-            raise SojournError(
-                f"End the name of the --{form} file with {SUFFIXES[form][0]}, unlike {quoted(path, 200)}."
-            )
-        check_path(path, "the steps", SUFFIXES[form])
+        if path != "-":
+            check_path(path, f"the --{form} file", SUFFIXES[form])
 
 
 def _is_trace(text: str) -> bool:

@@ -30,13 +30,6 @@ ModelFile = Annotated[
 ]
 LIKE_A_MODEL = re.compile(r"[MDG]/[MDG]/\w+(/\w*)*|.*\.toml|example:.*", re.IGNORECASE)
 KEYS_A_TRACE_FIXES = ("arrivals", "arrival_rate", "service_rate", "population", "batch")
-LoadFactor = Annotated[
-    str | None, flag("X", "Make the same jobs arrive X times as fast: 1.2 is 20% more load.")
-]
-Growth = Annotated[str | None, flag("X", "X times as many jobs in the same hours: 1.2 is 20% more.")]
-Abandoned = Annotated[
-    str | None, flag("ignore|replay", "Whether the jobs that left without service are replayed too.")
-]
 Shuffle = Annotated[
     bool,
     typer.Option(

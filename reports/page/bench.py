@@ -23,7 +23,7 @@ from ..text.bench import (
 from ..text.blocks import Block, Paragraph, Table
 from ..text.html import html_of
 from .pictures import pictures_of
-from .recipe import command_line
+from .recipe import command_line, python_call
 
 MAX_GROUPS_CHARTED = 6  # More charts than theirs would make the page too large.
 ABOUT_CALLS = (
@@ -100,13 +100,8 @@ def _python_call(benchmark: Benchmark) -> str:
     def is_class(name: str) -> bool:
         return name.isidentifier() and name not in (*BUILT_IN, BASELINE)
 
-    keywords: dict[str, Any] = {"replay": benchmark.recording}
-    if benchmark.recording is None:
-        keywords = {
-            "workload": values("workload"),
-            "increments": values("increments"),
-            "sizes": values("size"),
-        }
+    generated = {"workload": values("workload"), "increments": values("increments"), "sizes": values("size")}
+    keywords: dict[str, Any] = generated if benchmark.recording is None else {"replay": benchmark.recording}
     keywords |= {
         "engine": "both" if len(values("engine")) > 1 else values("engine")[0],
         "repeats": max(1, *values("repeats")),
@@ -115,5 +110,4 @@ def _python_call(benchmark: Benchmark) -> str:
         "latency": any(values("ns_slowest")),
     }
     lists = ", ".join(name if is_class(name) else repr(name) for name in values("list"))
-    arguments = ", ".join(f"{keyword}={value!r}" for keyword, value in keywords.items())
-    return f"sojourn.compare_event_lists([{lists}], {arguments})"
+    return python_call("compare_event_lists", [f"[{lists}]"], keywords)

@@ -40,7 +40,7 @@ def recipe_of(value: Result | Sweep, arguments: Sequence[str] | None) -> Recipe:
         notes.append("Save the model below as model.toml first.")
     if value.model is not None and value.model.is_trace_fed:
         notes.append("Read the trace as you did before.")
-    return Recipe(_python_call(value), " ".join(notes), model)
+    return Recipe(_call_for(value), " ".join(notes), model)
 
 
 def command_line(arguments: Sequence[str], seed: int | None) -> str:
@@ -51,27 +51,27 @@ def command_line(arguments: Sequence[str], seed: int | None) -> str:
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
-def _python_call(value: Result | Sweep) -> str:
+def _call_for(value: Result | Sweep) -> str:
     given = ["trace", LOAD] if value.model is not None and value.model.is_trace_fed else [LOAD]
     if isinstance(value, Sweep):
         if value.is_own:
             given = [next(each.result.details["simulation"]["name"] for each in value.points if each.result)]
         given = [given[0], repr(_plain(value.varied)), *(f"model={each}" for each in given[1:])]
-        return _call("sweep", given, value._keywords | {"seed": value.seed})
+        return python_call("sweep", given, value._keywords | {"seed": value.seed})
     if value.is_own:
         simulation, run = value.details["simulation"], value.details["run"]
         keywords = {"parameters": simulation["parameters"] or None, "until": run["until"]}
         keywords |= {"warmup": run["warmup"] or None, "replications": run["replications"], "seed": value.seed}
-        return _call("simulate", [simulation["name"]], keywords)
+        return python_call("simulate", [simulation["name"]], keywords)
     if value.engine == "theory":
         function, keywords = "solve", {"at": value.details["theory"].get("transient", {}).get("time")}
     else:
         function = "replay" if "trace" in value.details else "simulate"
         keywords = {**(value._origin.keywords if value._origin else {}), "seed": value.seed}
-    return _call(function, given, keywords)
+    return python_call(function, given, keywords)
 
 
-def _call(function: str, given: list[str], keywords: dict[str, Any]) -> str:
+def python_call(function: str, given: list[str], keywords: dict[str, Any]) -> str:
     plain = {name: _plain(each) for name, each in keywords.items() if each is not None}
     named = [f"{name}={each!r}" for name, each in plain.items() if name.isidentifier()]
     if dotted := {name: each for name, each in plain.items() if not name.isidentifier()}:

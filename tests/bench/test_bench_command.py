@@ -227,7 +227,7 @@ def test_the_report_in_a_browser(tmp_path):
         def first_row(part):
             return visit.page.locator(f"[data-part={part}] tbody tr").first.inner_text().split("\t")
 
-        assert first_row("winners") == ["10", "heap", "ladder, 3.20 x the time"]
+        assert first_row("winners") == ["10", "heap", "10 ns", "ladder, 3.20 x the time"]
         assert first_row("crossovers") == ["10 to 1,000,000", "ladder", "heap"]
         assert first_row("calls") == ["ladder", "1,000,000", "100", "300", "100,000"]
         assert visit.page.locator("figure svg").count() == 8 and not visit.scrolls_sideways()

@@ -23,8 +23,8 @@ ANSWERS = {
     "replay sample:four-jobs --vary servers=1,3 --workers 1": "The mean wait runs from 1.75 at servers",
     f"run M/M/1 --arrival-rate 0.5 {SHORT}": "The mean wait is ",
     f"run M/M/1 --arrival-rate 2 {SHORT}": "There is no steady state",
-    f"run '{ROOT}/examples/clinic.toml' {SHORT}": "The mean wait of the jobs that are served is ",
-    f"run '{ROOT}/examples/ticket_counter.py:TicketCounter' --until 20 --workers 1": "TicketCounter gives ",
+    f"run example:clinic {SHORT}": "The mean wait of the jobs that are served is ",
+    "run example:ticket_counter --until 20 --workers 1": "TicketCounter gives ",
     "solve M/M/1 --arrival-rate 0.7": "The mean wait is 2.33333,",
     "solve M/M/1 --arrival-rate 30/h --service-rate 60/h": "The mean wait is 1 min,",
     "solve M/M/1/1 --arrival-rate 1": "No job that is served waits. 50% of the jobs are lost.",
@@ -57,7 +57,7 @@ def screen(capsys, monkeypatch):
     return lines_of
 
 
-@pytest.mark.parametrize("line", ANSWERS, ids=lambda line: line.replace(str(ROOT), "")[:50])
+@pytest.mark.parametrize("line", ANSWERS, ids=lambda line: line[:50])
 def test_a_command_opens_with_its_answer(screen, line):
     lines = screen(*shlex.split(line))
     assert " ".join(lines).startswith(ANSWERS[line])
@@ -71,7 +71,8 @@ def check_replay(screen, command, trace):
         return False
     assert len(lines) <= 24 and max(map(len, lines)) <= 80, "\n".join(lines)
     result, text = json.loads(command("replay", trace, "--json").out), " ".join(" ".join(lines).split())
-    assert [each for each in result["trace"]["notes"] + result["warnings"] if each not in text] == []
+    remarks = [each.replace(" --json", "") for each in result["trace"]["notes"] + result["warnings"]]
+    assert [each for each in remarks if each not in text] == []
     return True
 
 
@@ -113,6 +114,13 @@ def test_all_has_every_metric_to_six_digits_and_leaves_the_json_alone(command):
         if metric["value"] is not None:
             printed = re.search(rf"(?m)^{METRICS[name].label} +(\S+)", text)[1]
             assert float(printed) == pytest.approx(metric["value"], rel=5e-6)
+
+
+def test_the_readme_shows_the_real_screen(command):
+    shown = re.search(
+        r"(?s)```text\n(With 4 servers.*?)\.\.\.\n", (ROOT / "README.md").read_text(encoding="utf-8")
+    )
+    assert command("replay", "sample:help-desk", "--servers", 4).out.startswith(shown[1])
 
 
 def test_a_model_without_a_unit_of_time_gets_none(command):
