@@ -188,6 +188,5 @@ class EventRun(Run):
 def share_servers_time(classes: list[Periods], server_time: Floats) -> None:
     """Fill in the columns from which a class's utilization is computed: its share of the servers' time."""
     for each in classes:
-        each["working_time"][:] = each["service_total"]
         each["server_time"][:] = server_time
         each["time_in_service"][:] = math.nan

@@ -130,6 +130,8 @@ class LindleyRun(Run):
         model, system = self.inputs.model, self._counters.take_periods()
         classes = [each.counters.take_periods() for each in self.by_class]
         if classes:
+            for each in classes:
+                each["working_time"][:] = each["service_total"]
             share_servers_time(classes, system["server_time"])
             system["in_time"][:] = sum(each["in_time"] for each in classes)  # each may have its own limit
             for name in SAMPLES:

@@ -19,7 +19,9 @@ class StationView(Compilable):
         self.staffing = behaviour_of(station, Staffing)
 
     def on_duty(self) -> int:
-        return self.station.server_count if self.staffing is None else self.staffing.on_duty
+        if self.staffing is None:
+            return self.station.server_count - self.station.off_duty
+        return self.staffing.on_duty
 
     def length(self) -> float:
         """The jobs present minus the servers on duty. It is infinite for a closed station."""

@@ -48,6 +48,7 @@ class Totals(Compilable):
         self.present[group] -= 1
         if counters.has_service_level:
             counters.in_time += job.first_start - job.entry_time <= job.job_class.within
+        counters.working_servers.area_before += job.total_service  # also of a job that was dropped in service
         if outcome == COMPLETED:
             response = now - job.entry_time
             counters.count_completion(self.present[group], job.total_wait, response, job.total_service)

@@ -51,8 +51,11 @@ def solve_preempt_when_full(model: Model) -> Solution:
     known = (*_TOTALS, "p_loss", "p_empty", "utilization", "mean_busy_period")
     system = ExactFigures(
         {name: value for name, value in together.metrics.items() if name in known},
-        {view: together.number_in_system[view] for view in ("time", "arrivals", "departures")},
+        together.number_in_system,
     )
+    if station.capacity == station.servers:
+        for each in (system, *classes.values()):
+            each.metrics |= {"mean_wait": 0.0, "p_wait": 0.0}
     return Solution(
         method=f"birth-death process for each priority: M/M/{station.servers}/{station.capacity}",
         assumptions="steady state; Poisson arrivals; exponential service, with one mean for all classes",

@@ -71,6 +71,12 @@ def test_the_warning_offers_the_key_with_which_the_urgent_job_runs():
     assert result.warnings == []
 
 
+def test_the_work_done_on_a_dropped_job_counts_in_the_utilization_of_its_class():
+    trace = trace_of([(0, 10, "routine", 2), (1, 4, "urgent", 1)])
+    result = sojourn.replay(trace, capacity=1, discipline="preemptive-priority", when_full="preempt")
+    assert [each.metrics["utilization"].value for each in result.classes.values()] == [0.2, 0.8]
+
+
 def test_one_arrival_costs_only_one_job_where_preempted_jobs_abandon():
     trace = sojourn.Trace([0, 1, 2], [10, 4, 1], priorities=[2, 3, 1])
     keys = {"capacity": 2, "discipline": "preemptive-priority", "when_full": "preempt", "keep_jobs": True}
