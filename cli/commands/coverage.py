@@ -42,7 +42,7 @@ def coverage(
     if model is None and keys:
         raise SojournError("The standard cases cannot be changed. To set keys, name a model such as M/M/1.")
     cases = standard_cases() if model is None else {model: options.model_from(model, keys)}
-    cores = {name: given.pop(name) for name in ("workers", "scheduler") if name in given}
+    cores: dict[str, Any] = {name: given.pop(name) for name in ("workers", "scheduler") if name in given}
     plan = make_plan(seed=seed, **given)
     with showing_progress(), flags.working_on(cores) as parallel:
         rows = measure_coverage(cases, seeds, plan, **parallel)
