@@ -3,6 +3,7 @@
 What a user calls:
     simulate.py   generated runs of a model, with confidence intervals
     replay.py     a recorded trace, run through a model; observed.py compares it with what really happened
+    event_logs.py the network on which an event log is replayed, and its bottleneck
     sweeps/       the same experiment for many values of some keys
     sizing/       the search for the fewest servers (or other resources) that meet some targets
     coverage.py   a check of how often the confidence intervals contain the exact value

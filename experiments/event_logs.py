@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..foundation.errors import SojournError, option, quoted, unknown_name
 from ..models.description.model import Model, Source, Station
-from ..models.description.parsing.values import one_of, spelling
-from ..models.description.parts.keys import KEYS
+from ..models.description.parsing.values import spelling
 from ..models.description.replays import trace_model
 from ..models.statistics.results import Figures
 from ..traces.trace import Trace
@@ -47,9 +47,21 @@ def recorded_network(trace: Trace, model: Model | None, keys: Mapping[str, Any])
 
 def _for_each_station(keys: Mapping[str, Any], stations: tuple[str, ...]) -> dict[str, Any]:
     """The keys, with each plain key of a station repeated for every station. The named ones come last."""
-    plain = [key for key in keys if "." not in key and one_of(key, "key", KEYS) in Station.KEYS]
+    plain = _plain_keys(keys)
     named = {key: value for key, value in keys.items() if key not in plain}
     return {f"{name}.{key}": keys[key] for key in plain for name in stations} | named
+
+
+def _plain_keys(keys: Mapping[str, Any]) -> list[str]:
+    return [key for key in keys if spelling(key) in map(spelling, Station.KEYS)]
+
+
+def with_keys_explained(trace: Trace, keys: Mapping[str, Any]) -> Trace:
+    """The trace with a note, if it is an event log and some keys name no station."""
+    if trace.visits is None or not (plain := _plain_keys(keys)):
+        return trace
+    note = f"Set at every station: {', '.join(plain)}. For one station, write NAME.{plain[0]}."
+    return replace(trace, notes=(*trace.notes, note))
 
 
 def _refuse_own_routes(model: Model, keys: Mapping[str, Any]) -> None:

@@ -74,6 +74,7 @@ def size(
     from ...experiments.sweeps.sweep import place_of
     from ...experiments.sweeps.varying import combinations, key_named, varied_values
     from ...models.description.model_files import load_model
+    from ...models.description.parts.keys import split_setting
     from ...models.statistics.results import FORMAT
     from ...reports.text.sizing import sizing_screen, varied_sizing_screen
 
@@ -81,7 +82,7 @@ def size(
     is_own = is_own_model(subject)
     name_of = own_model(subject).parameter_named if is_own else key_named
     varied = varied_values(vary, name_of) if vary else {}
-    if varied and name_of(find.partition("=")[0].strip().removeprefix("greatest ")) in varied:
+    if varied and name_of(split_setting(find)[0].strip().removeprefix("greatest ")) in varied:
         raise SojournError(
             f"{quoted(find)} is in both --vary and --find. To limit the search, use --find KEY=lo..hi."
         )

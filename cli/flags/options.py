@@ -16,7 +16,7 @@ from ...foundation.examples import is_example, is_model_file
 from ...foundation.own_code import FILE_AND_CLASS
 from ...models.description.parsing.times import has_units
 from ...models.description.parsing.values import number
-from ...models.description.parts.keys import KEYS
+from ...models.description.parts.keys import KEYS, split_setting
 
 if TYPE_CHECKING:
     from ...models.description.model import Model
@@ -121,7 +121,7 @@ def a_count(text: str) -> int:
 
 
 def _setting(text: str) -> tuple[str, str]:
-    name, equals, value = text.partition("=")
+    name, equals, value = split_setting(text)
     if not equals:
         raise SojournError(f"--set takes NAME.KEY=VALUE, as in triage.servers=3, not {quoted(text)}.")
     return name.strip(), value.strip()

@@ -40,7 +40,7 @@ Shuffle = Annotated[
 _COLUMN_HELP = (
     "The column, by name or number from 1, of a role: arrival, gap, service, start, end, wait, date, class, "
     "priority, patience, deadline, needs, estimate, server or outcome. ROLE= leaves the role out. "
-    "May be repeated."
+    "case and station replay an event log as a network. May be repeated."
 )
 # Each is a keyword of read_trace.
 _TEXT_FLAGS = {

@@ -19,7 +19,7 @@ from ...traces.analysis.on_duty import on_duty
 from ...traces.changes import with_gaps_shuffled, with_load_factor, without_replaced
 from ...traces.growth import with_growth
 from ...traces.trace import Trace
-from ..event_logs import recorded_network, refuse_estimates
+from ..event_logs import recorded_network, refuse_estimates, with_keys_explained
 from .trace_times import in_time_of, refuse_hours_alone, with_staffing_explained
 from .wide_jobs import with_widths_explained
 
@@ -76,7 +76,7 @@ class WhatIf:
         model, keys = self.full_model(), self.keys
         trace = without_replaced(self.trace, [key for key, value in keys.items() if value is not None])
         _require_service_times(trace, model)
-        as_recorded = trace = with_widths_explained(trace, model)
+        as_recorded = trace = with_widths_explained(with_keys_explained(trace, keys), model)
         if self.observed("patience"):
             trace = with_observed_patience(trace, generator(seed, "observed patience"))
         if self._lets_in_abandoned():

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from ...foundation.errors import quoted
 from ...models.statistics.results import Metric, Result
 from .blocks import counted
+from .event_log import bottleneck_sentences, is_event_log
 from .numbers import Style, metric_of, number
 from .runs import length_of, metrics_to_show, own_title
 
@@ -63,6 +64,9 @@ def _sentences(result: Result, style: Style) -> Iterator[str]:
         yield f"{style.value('service_level', level)} of the jobs start {limit}."
     periods = [(f"in the period from {each.label}", each.metrics) for each in result.periods]
     stations = [(f"at the station {quoted(name)}", each.metrics) for name, each in result.stations.items()]
+    if is_event_log(result):
+        yield from bottleneck_sentences(result, style)
+        stations = []
     yield from _longest(periods or stations, style)
 
 
@@ -83,7 +87,10 @@ def _wait(result: Result, style: Style) -> str:
     if wait.value == 0:
         text = f"no job{' that is served' * bool(lost.value)} {'waits' if wait.exact == 0 else 'had to wait'}"
     if observed := result.details.get("observed", {}).get("metrics", {}).get("mean_wait"):
-        return f"{text}; in the trace it was {style.text('mean_wait', observed['value'])}"
+        seen = style.text("mean_wait", observed["value"])
+        if is_event_log(result):
+            return f"{text}; in the log, the gaps between a case's activities add up to {seen} on average"
+        return f"{text}; in the trace it was {seen}"
     if not wait.value or late.value is None or result.counts.get("completed", 1e9) < JOBS_FOR_A_PERCENTILE:
         return text
     within = f"wait at most {style.value('wait_p90', late)}" if late.value else "do not wait"

@@ -9,6 +9,7 @@ from ...models.statistics.metrics import further_percentiles, metrics_where
 from ...models.statistics.results import Figures, Metric, Result
 from .answer import JOBS_FOR_A_PERCENTILE, answer_of
 from .blocks import Block, Column, Paragraph, Screen, Table, fits, joined, packed, rest
+from .event_log import is_event_log, stations_table
 from .numbers import Style, label, metric_of, percentage
 from .periods import period_blocks
 from .runs import length_of, metrics_to_show, own_title, seed_of, warmup_of
@@ -113,6 +114,10 @@ def _blocks(result: Result, style: Style) -> Iterator[Block]:
     for title, parts in (("class", result.classes), ("station", result.stations)):
         if title == "class" and len(parts) > 1 and _treats_classes_alike(result) and not style.in_full:
             others += f", and those of the {len(parts):,} classes"
+        elif title == "station" and is_event_log(result):
+            yield stations_table(result, style)
+            if style.in_full and len(parts) > 1:
+                yield from _parts(title, parts, style)
         elif len(parts) > 1:
             yield from _parts(title, parts, style)
     yield from period_blocks(result, style)

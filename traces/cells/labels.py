@@ -13,7 +13,9 @@ _PRIORITY_WORDS |= {"normal": 3, "standard": 3, "routine": 3, "low": 4, "lowest"
 _PRIORITY_WORDS |= {"blocker": -1, "major": 2, "moderate": 3, "minor": 4, "trivial": 5}
 
 
-def class_codes(column: pl.Series) -> tuple[NDArray[np.int64], tuple[str, ...], list[str]]:
+def class_codes(
+    column: pl.Series, plural: str = "classes"
+) -> tuple[NDArray[np.int64], tuple[str, ...], list[str]]:
     """Each row's class as a code, the names of the codes, and a warning if two names look like one."""
     if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
         raise SojournError(f"Column {quoted(column.name)} holds {column.dtype}, which cannot name a class.")
@@ -42,7 +44,7 @@ def class_codes(column: pl.Series) -> tuple[NDArray[np.int64], tuple[str, ...], 
     spellings: dict[str, str] = {}
     for name, key in zip(names, pl.Series(names).str.normalize("NFKC"), strict=True):
         if (other := spellings.setdefault(key.casefold().rstrip("."), name)) != name:
-            return codes, names, [f"{quoted(other)} and {quoted(name)} are counted as two classes."]
+            return codes, names, [f"{quoted(other)} and {quoted(name)} are counted as two {plural}."]
     return codes, names, []
 
 

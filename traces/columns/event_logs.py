@@ -79,7 +79,7 @@ def cases_of(activities: Trace, frame: pl.DataFrame, chosen: Mapping[str, Any]) 
     rows = np.arange(len(activities)) if activities.rows is None else activities.rows - 1
     all_cases = _labels(frame[names["case"]])
     case_names, cases = _numbered(all_cases.gather(rows))
-    codes, labels, spelling_warnings = class_codes(frame[names["station"]].gather(rows))
+    codes, labels, spelling_warnings = class_codes(frame[names["station"]].gather(rows), "stations")
     used, stations = _numbered(pl.Series(codes))
     station_names = tuple(labels[code] for code in used)
 
@@ -205,22 +205,17 @@ def _overlaps(visits: Visits, is_early: Mask) -> Iterator[str]:
 
 def _notes(visits: Visits, activities: Trace, stations: Indexes) -> Iterator[str]:
     """What the log holds, and what a replay of it leaves out."""
-    yield (
-        "Each case is one job, which visits a station for each of its activities. "
-        f"Activities: {len(activities):,}. Stations: {len(visits.station_names):,}."
-    )
+    yield f"Each job is a case. Activities: {len(activities):,}. Stations: {len(visits.station_names):,}."
     if visits.most_busy is None:
         yield "The log does not show when the activities were in progress, so a station has one server."
-    yield (
-        "A replay leaves out the recorded gaps between a case's activities, such as transport and nights: "
-        "the case goes straight on, and waits only for a server."
-    )
-    sharing = "A replay gives each station its own servers, so it leaves out resources that stations share."
+    shared = ""
     if activities.served_by is not None:
         pairs = pl.DataFrame({"server": activities.served_by, "station": stations}).unique()
         by_server = np.bincount(pairs["server"].to_numpy(), minlength=len(activities.server_names))
         by_server = by_server[[name != NO_CLASS for name in activities.server_names]]
         if known := np.count_nonzero(by_server):
-            shared = np.count_nonzero(by_server > 1)
-            sharing += f" In the log, {shared:,} of {known:,} resources worked at more than one station."
-    yield sharing
+            shared = f" ({np.count_nonzero(by_server > 1):,} of {known:,} here)"
+    yield (
+        "A replay leaves out the recorded gaps between a case's activities, such as transport and nights, "
+        f"and that resources may work at several stations{shared}."
+    )

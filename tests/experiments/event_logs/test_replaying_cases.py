@@ -13,6 +13,9 @@ import pytest
 import sojourn
 from sojourn import SojournError
 from sojourn.cli.main import main
+from sojourn.experiments.running.replaying import replay_inputs
+from sojourn.foundation.compiler.program import Program
+from sojourn.models.building.assembly import build_network
 
 FILE = Path(__file__).parents[2] / "traces/columns/cases/complete-timestamp.csv"
 FLAGS = ["--column", "case=Case ID", "--column", "station=Activity"]
@@ -75,12 +78,11 @@ def times_by_row(result):
     return {row: tuple(times) for row, *times in result.jobs.select("row", "arrival", "start", "end").rows()}
 
 
-@pytest.mark.parametrize("engine", ["python", "compiled"])
 @pytest.mark.parametrize(
-    "names", [NAMES[:1], NAMES[:2], NAMES, [f"step {n}" for n in range(150)]], ids=lambda names: len(names)
+    ("engine", "stations"), [("python", 1), *itertools.product(["python", "compiled"], [2, 7, 100])]
 )
-def test_every_visit_agrees_with_the_reference(engine, names):
-    rows = random_log(len(names), names)
+def test_every_visit_agrees_with_the_reference(engine, stations):
+    rows = random_log(stations, [*NAMES, *(f"step {n}" for n in range(stations))][:stations])
     servers = {row[1]: 1 + len(row[1]) % 2 for row in rows}
     keys = {f"{name}.servers": count for name, count in servers.items()}
     result = sojourn.replay(trace_of(rows), engine=engine, **keys)
@@ -88,6 +90,45 @@ def test_every_visit_agrees_with_the_reference(engine, names):
     assert result.metrics["mean_wait"].value > 0
     assert times_by_row(result) == reference(rows, servers)
     assert result.jobs.select("case", "station").rows() == [rows[row - 1][:2] for row in result.jobs["row"]]
+
+
+def test_any_number_of_stations_is_one_compiled_program():
+    def digest(stations):
+        _, inputs = replay_inputs(trace_of(random_log(1, [f"step {n}" for n in range(stations)])))
+        return Program.with_objects(build_network(inputs), ())[0].digest
+
+    assert digest(2) == digest(60)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"discipline": "srpt"},
+        {"discipline": "ps"},
+        {"discipline": "rr", "quantum": 10**6},
+        {"staffing": "0:1,300000000:2"},
+        {"wrap_up": "exp(mean=1e6)"},
+        {"load_factor": 2, "shuffle": True},
+    ],
+    ids=lambda keys: " ".join(keys),
+)
+def test_other_rules_keep_each_route_and_its_durations(keys):
+    rows = random_log(3, NAMES[:3], cases=40)
+    jobs = sojourn.replay(trace_of(rows), seed=1, engine="python", **keys).jobs
+    assert sorted(jobs["row"]) == list(range(1, len(rows) + 1))
+    for visits in jobs.partition_by("job"):
+        recorded = sorted((row for row in rows if row[0] == visits["case"][0]), key=lambda row: row[2])
+        assert visits.select("station", "service").rows() == [(row[1], row[3]) for row in recorded]
+        assert visits["arrival"][1:].to_list() == visits["end"][:-1].to_list()
+
+
+def test_replications_keep_the_bottleneck_and_the_observed_stations(office):
+    result = sojourn.replay(office, replications=3, seed=1, workers=1, **{"Pay.service": "uniform(900, 999)"})
+    assert result.metrics["mean_wait"].high is not None
+    assert (result.details["bottleneck"], list(result.details["observed"]["stations"])) == (
+        "Pay",
+        ["Check", "Pay"],
+    )
 
 
 def test_a_compiled_run_that_is_started_again_takes_the_new_routes():
@@ -161,7 +202,11 @@ def test_sweeps_and_sizing(office):
     found = sojourn.sweep(office, {"Pay.servers": [1, 2]})
     assert [each.result.metrics["mean_wait"].value for each in found.points] == [100, 0]
     assert sojourn.size(office, "mean_wait<=0", find="Pay.servers").value == 2
-    assert sojourn.size(office, "mean_wait<=0", find="Pay.servers", **{"Check.servers": 3}).value == 2
+    everywhere = sojourn.size(office, "mean_wait<=0")
+    assert [each.servers for each in everywhere.result.model.stations] == [2, 2]
+    assert "Set at every station: servers." in str(everywhere)
+    with pytest.raises(SojournError, match="one station"):
+        sojourn.size(office, "mean_wait<=0", find="staffing", by="1h")
 
 
 def test_a_saved_sweep_of_other_routes_is_not_resumed(tmp_path):
@@ -206,9 +251,11 @@ def test_what_has_no_meaning_is_refused(office, keys, reason):
         sojourn.replay(office, **keys)
 
 
-def test_the_hinted_command_works(capsys):
+def test_the_hinted_command_works_and_names_the_bottleneck(capsys):
     hint = output_of(capsys, "replay", FILE).err.partition("run: sojourn ")[2].splitlines()[0]
     text = " ".join(output_of(capsys, *shlex.split(hint)).out.split())
+    assert "The bottleneck is 'Pay', with 100% of all waiting." in text
+    assert "Pay 1 1 29% 2 min 30 s 12 min 30 s" in text
     assert "leaves out the recorded gaps" in text
 
 
@@ -224,7 +271,7 @@ def test_the_file_of_visits_has_the_logs_own_row_beside_each(capsys, tmp_path):
     assert sojourn.replay(again).jobs["wait"].to_list() == visits["wait"].to_list()
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if "=" not in name])
+@pytest.mark.parametrize("name", NAMES)
 def test_any_name_can_be_given_on_the_command_line(capsys, tmp_path, name):
     cells = {"case": [1, 2, 1], "activity": [name, name, "Z"], "start": [0, 1, 9], "end": [4, 5, 10]}
     pl.DataFrame(cells).write_csv(tmp_path / "log.csv")
