@@ -12,10 +12,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from ..description.model import Station
 from ..description.parts.skills import serves
+
+LARGEST_COEFFICIENT = 1e12  # The solver refuses larger ones, and a pool that is so slow hardly counts.
 
 
 class Bottleneck(NamedTuple):
@@ -43,20 +43,22 @@ def bottleneck(
 @lru_cache(maxsize=64)
 def _least_load(names: tuple[str, ...], loads: tuple[tuple[float | None, ...], ...]) -> Bottleneck:
     """`loads[c][p]` is the load of pool p if it serves all of class c. It is None if the pool cannot."""
-    pairs = [(c, p, load) for c, row in enumerate(loads) for p, load in enumerate(row) if load is not None]
-    scale = max((load for _, _, load in pairs), default=0.0)
+    # The solver wants numbers near 1, so the unit is the load of the heaviest class on its best pool.
+    scale = max((min(each for each in row if each is not None) for row in loads), default=0.0)
     if not 0 < scale < math.inf:
         return Bottleneck(scale, names)
     from scipy.optimize import linprog
+    from scipy.sparse import lil_array
 
     # There is a variable for each pair: the share of the class that the pool serves. The last variable is
     # the highest load of any pool, and it is minimized.
-    whole_class, pool_load = np.zeros((len(loads), len(pairs) + 1)), np.zeros((len(loads[0]), len(pairs) + 1))
+    pairs = [(c, p, load) for c, row in enumerate(loads) for p, load in enumerate(row) if load is not None]
+    classes, pools = len(loads), len(loads[0])
+    whole_class, pool_load = lil_array((classes, len(pairs) + 1)), lil_array((pools, len(pairs) + 1))
     for variable, (c, p, load) in enumerate(pairs):
-        whole_class[c, variable], pool_load[p, variable] = 1.0, load / scale
+        whole_class[c, variable], pool_load[p, variable] = 1.0, min(load / scale, LARGEST_COEFFICIENT)
     pool_load[:, -1] = -1.0
-    cost = [0.0] * len(pairs) + [1.0]
-    best = linprog(cost, pool_load, np.zeros(len(pool_load)), whole_class, np.ones(len(loads)))
+    best = linprog([0.0] * len(pairs) + [1.0], pool_load, [0.0] * pools, whole_class, [1.0] * classes)
     # A class belongs to the bottleneck if more of its jobs would raise the highest load.
     causes = (
         name for name, effect in zip(names, best.eqlin.marginals, strict=True) if effect > 1e-9 * best.fun
