@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ...models.description.parts.station import BY_SOURCE
 from ...models.statistics.metrics import further_percentiles, metrics_where
 from ...models.statistics.results import Figures, Metric, Result
 from .answer import JOBS_FOR_A_PERCENTILE, answer_of
@@ -136,7 +137,7 @@ def _treats_classes_alike(result: Result) -> bool:
     if "trace" not in result.details or result.model is None or len(result.model.stations) > 1:
         return False
     keys = result.model.stations[0].as_table()
-    return "discipline" not in keys and not any(isinstance(each, dict) for each in keys.values())
+    return "discipline" not in keys and not any(isinstance(keys.get(name), dict) for name in BY_SOURCE)
 
 
 def _parts(title: str, parts: dict[str, Figures], style: Style) -> Iterator[Block]:
@@ -156,8 +157,8 @@ def _parts(title: str, parts: dict[str, Figures], style: Style) -> Iterator[Bloc
 
 
 def _counts(figures: Figures) -> str:
-    counts = figures.counts.items()
-    return joined(*(f"{n:,} {name.replace('_', ' ')}" for name, n in counts if n or name == "completed"))
+    counts, always = figures.counts.items(), ("arrived", "completed")
+    return joined(*(f"{n:,} {name.replace('_', ' ')}" for name, n in counts if n or name in always))
 
 
 def _how_it_was_run(result: Result, style: Style) -> Iterator[str]:

@@ -123,6 +123,20 @@ def test_the_readme_shows_the_real_screen(command):
     assert command("replay", "sample:help-desk", "--servers", 4).out.startswith(shown[1])
 
 
+@pytest.mark.parametrize(
+    ("flags", "is_shown"),
+    [
+        ("--staffing 0:1,5:2", False),
+        ("--discipline priority", True),
+        ("--patience a:1,b:9", True),
+        ("--all", True),
+    ],
+)
+def test_the_classes_of_a_trace_are_shown_where_the_station_tells_them_apart(command, flags, is_shown):
+    Path("jobs.csv").write_text("arrival,service,class,priority\n0,3,a,2\n1,3,a,2\n2,3,b,1\n")
+    assert ("\nclass " in command("replay", "jobs.csv", *flags.split()).out) == is_shown
+
+
 def test_a_model_without_a_unit_of_time_gets_none(command):
     assert not re.search(r"\d (s|min|h|per)\b", command("solve", "M/M/1", "--arrival-rate", 0.999).out)
 
