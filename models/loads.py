@@ -8,12 +8,17 @@ from collections.abc import Collection
 import numpy as np
 
 from ..foundation.graphs import reachable
+from .behaviours.effects import Effects
 from .behaviours.registry import effects_of
+from .description.distributions.discrete import Constant
 from .description.model import Model, Routes, Source, Station
 from .description.rules.loading import OwnRule
 from .skills.load import Bottleneck, bottleneck
 
 Visits = dict[str, dict[str, float]]
+Demands = dict[str, tuple[float, float]]
+
+MAX_ABREAST = 4  # See `_mean_width`.
 
 
 def visit_ratios(model: Model) -> Visits:
@@ -52,7 +57,7 @@ def offered_loads(model: Model) -> dict[str, float]:
     return {station.name: _load(model, station, visits) for station in model.stations}
 
 
-def _demands(model: Model, station: Station, visits: Visits) -> dict[str, tuple[float, float]]:
+def _demands(model: Model, station: Station, visits: Visits, abreast: int = 0) -> Demands:
     """For each open source whose jobs come to the station, the rates at which jobs and work come."""
     demands = {}
     for source in model.sources:
@@ -64,30 +69,41 @@ def _demands(model: Model, station: Station, visits: Visits) -> dict[str, tuple[
                 * visits[source.name][station.name]
             )
             if rate:
-                work = rate * size.mean * _mean_width(source, station) if size.mean else 0.0
+                work = rate * size.mean * _mean_width(source, station, abreast) if size.mean else 0.0
                 demands[source.name] = rate, work
     return demands
 
 
 def skill_bottleneck(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> Bottleneck:
     """The load of a station with skills, and the classes that cause it."""
-    effects = effects_of(station)
-    away = 0.0 if at_least and effects.has_downtime else effects.time_away_per_job
-    return bottleneck(station, _demands(model, station, visits), effects.speed * effects.availability, away)
+    effects, demands = effects_of(station), _demands(model, station, visits)
+    away = _time_away(model, effects, demands, at_least)
+    return bottleneck(station, demands, effects.speed * effects.availability, away)
+
+
+def _time_away(model: Model, effects: Effects, demands: Demands, at_least: bool) -> float:
+    """The mean time that a job costs its server besides the service."""
+    if at_least and effects.has_downtime:
+        return 0.0  # That time may pass while the server is out of service anyway, and then it costs nothing.
+    if not (effects.switchover_time and demands):
+        return effects.time_away_per_job
+    flows = [(source, demands[source.name][0]) for source in model.sources if source.name in demands]
+    return effects.time_away_per_job + effects.switchover_time(flows, at_least)
 
 
 def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> float:
     """The offered load of one station. Where it is uncertain, `at_least` asks for a lower bound."""
     if station.skills:
         return skill_bottleneck(model, station, visits, at_least=at_least).load
-    demands = _demands(model, station, visits).values()
+    demands = _demands(model, station, visits)
     if station.servers is None or not demands:
         return 0.0
-    jobs, work = map(sum, zip(*demands, strict=True))
+    jobs, work = map(sum, zip(*demands.values(), strict=True))
+    for abreast in range(1, MAX_ABREAST + 1) if station.backfill else ():
+        work = max(work, sum(each for _, each in _demands(model, station, visits, abreast).values()))
     effects = effects_of(station)
     on_duty, speed = effects.servers, effects.speed * effects.availability
-    # A vacation may pass while the server is out of service anyway, and then it costs nothing.
-    away = 0.0 if at_least and effects.has_downtime else effects.time_away_per_job
+    away = _time_away(model, effects, demands, at_least)
     relative_speeds = station.server_speeds or (1.0,)
     if station.staffing and at_least:
         relative_speeds = (max(relative_speeds),)
@@ -101,12 +117,19 @@ def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = Fa
     return float(f"{jobs / most_jobs:.13g}")
 
 
-def _mean_width(source: Source, station: Station) -> float:
-    """The mean number of servers that a job holds. One that is rejected as too wide holds none."""
-    if not (station.backfill and source.needs):
+def _mean_width(source: Source, station: Station, abreast: int) -> float:
+    """The mean number of servers that a job holds. One that is rejected as too wide holds none.
+
+    Wide jobs also leave servers that no other wide job can use: of 4 servers, a job that needs 3 takes all.
+    With `abreast` = k, a job counts as 1/k of the station for each whole 1/(k + 1) of (servers + 1) that it
+    needs. Jobs that run together never add up to more than the station then, so this too bounds the load.
+    """
+    if not station.backfill:
         return 1.0
-    widths = np.unique(source.needs.values)  # type: ignore[attr-defined]
-    return float(np.diff(source.needs.cdf(widths), prepend=0) @ (widths * (widths <= (station.servers or 0))))
+    needs, servers = source.needs or Constant(1), station.servers or 0
+    widths = np.unique(needs.values)  # type: ignore[attr-defined]
+    counted = widths * (abreast + 1) // (servers + 1) * servers / abreast if abreast else widths
+    return float(np.diff(needs.cdf(widths), prepend=0) @ (counted * (widths <= servers)))
 
 
 def share_too_wide(source: Source, station: Station) -> float:

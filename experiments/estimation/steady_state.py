@@ -114,6 +114,10 @@ class SteadyStateCheck:
         advice = f"Try {longer}, or {option('precision', '5%')}."
         if any(issubclass(each.rule_class, RoutingRule) for each in self._model.own_rules):
             advice += " If a station's utilization is near 1, your routing rule may be overloading it."
+        if any(each.switchover for each in self._model.stations):
+            advice += " If a station's utilization is near 1, the switchovers may be overloading it."
+        if any(each.backfill for each in self._model.stations):
+            advice += " If the mean wait grows with the run, wide jobs leave too many servers idle."
         return f"{beginning} too short for a reliable interval: {reason}. {advice}"
 
 

@@ -10,6 +10,8 @@ import math
 from dataclasses import dataclass, field
 
 from ...models.backfilling.station import BackfillStation
+from ...models.behaviours.base import behaviour_of
+from ...models.behaviours.servers.bulk_service import BulkService
 from ...models.disciplines.least_attained import LeastAttainedService
 from ...models.disciplines.processor_sharing import ProcessorSharing
 from ...models.liveness.stuck_jobs import why_stuck
@@ -104,7 +106,7 @@ def _at_servers(network: Network) -> dict[int, str]:
             job = server.job if server.is_working else None
             while job is not None:
                 states[job.row] = SERVED
-                job = job.next if station.counters.riders.level else None  # the rest of its bulk
+                job = job.next if behaviour_of(station, BulkService) else None  # the rest of its bulk
     return states
 
 

@@ -78,7 +78,7 @@ def busy_and_present_in(run: Run, edges: Floats) -> tuple[Floats, Floats]:
     station, ticks = run.inputs.model.stations[0], run.inputs.ticks
     wrap_up = constant_wrap_up(station)
     hides_work = effects_of(station).interrupts_service or station.bulk > 1 or station.backfill
-    if hides_work or station.servers_by_number or wrap_up is None:
+    if hides_work or station.switchover or station.servers_by_number or wrap_up is None:
         return _from_counters(run, edges)  # The log does not say when the servers worked, or were present.
     visits: dict[str, Any] = run.columns()
     served = ~np.isnan(visits["start"])

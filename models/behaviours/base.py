@@ -50,7 +50,7 @@ class Behaviour(Compilable):
         """The job has left the queue, to be served or to leave the station."""
 
     def on_assignment(self, job: Job) -> None:
-        """A server has chosen the job."""
+        """A server has chosen the job. To put off the work, suspend the server here."""
 
     def on_work(self, job: Job) -> None:
         """A server has begun or resumed work on the job."""

@@ -3,10 +3,14 @@
 Other layers ask these questions instead of looking at the keys, so they need no change for a new behaviour.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
 from ..description.distributions.base import Distribution
+from ..description.parts.source import Source
+
+Flows = list[tuple[Source, float]]  # the sources whose jobs come to a station, each with their rate there
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Effects:
     speed: float
     availability: float = 1.0  # the share of its time on duty in which a server can work
     time_away_per_job: float = 0.0
+    # More time for each job, which depends on the mix of classes. With True, it must give a lower bound.
+    switchover_time: Callable[[Flows, bool], float] | None = None
     jobs_per_service: int = 1
     has_downtime: bool = False  # servers stop at times that do not depend on the jobs
 

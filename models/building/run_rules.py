@@ -70,6 +70,8 @@ def _idle_preemption(inputs: Inputs) -> Iterator[str]:
                 "a job that finds all servers busy finds the station full. "
                 f"Give {option('when_full', 'preempt')}, or raise the capacity"
             )
+        elif station.discipline in ("srpt", "preemptive-sjf") and _has_one_size(inputs.model, station):
+            reason = "all jobs have one size"
         elif station.discipline == "preemptive-priority" and inputs.trace is None:
             if len({each.priority for each in sources}) > 1:
                 continue
@@ -77,6 +79,13 @@ def _idle_preemption(inputs: Inputs) -> Iterator[str]:
         else:
             continue
         yield f"At {quoted(station.name)}, {station.discipline} can never preempt: {reason}."
+
+
+def _has_one_size(model: Model, station: Station) -> bool:
+    """Whether all jobs have the same fixed size, and wait only with all of it left."""
+    sizes = {station.service_for(each.name) or each.service for each in model.sources}
+    size = sizes.pop()
+    return not sizes and size is not None and size.variance == 0 and station.shift_end != "requeue"
 
 
 def _late_timers(inputs: Inputs) -> list[str]:

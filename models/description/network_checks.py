@@ -115,7 +115,7 @@ def _check_classes(stations: Sequence[Station], paths: Mapping[str, Paths]) -> N
                 not station.servers_for(name),
                 f"{station}: no server has the skill for the class {quoted(name)}. Add it to skills.",
             )
-        for key in ("bulk_min", "wake_at"):
+        for key in () if station.bulk_timeout else ("bulk_min", "wake_at"):
             refuse(
                 visitors and (getattr(station, key) or 0) > station.room_for(visitors),
                 f"{station}: {key} is above the sum of class_capacity, so service would never start.",

@@ -8,6 +8,7 @@ from ..behaviours.jobs.blocking import Blocking
 from ..behaviours.jobs.reneging import Reneging
 from ..behaviours.jobs.retrying import Retrying
 from ..behaviours.servers.bulk_service import BulkService
+from ..behaviours.servers.bulk_timeout import BulkTimeout
 from ..behaviours.servers.staffing import PausingStaffing, Staffing
 from ..network.network import UNLIMITED, Network
 from ..network.servers import ServerStation
@@ -45,9 +46,14 @@ def _waiting(station: Station) -> int:
     return station.queue.count if isinstance(station, ServerStation) else station.in_system
 
 
+def _min_to_start(station: Station) -> int:
+    """How many jobs must wait for service to start, sooner or later."""
+    return 1 if behaviour_of(station, BulkTimeout) else station.min_to_start
+
+
 def _cannot_start(station: Station) -> bool:
     """Whether it starts no service: it has closed for ever, or too few jobs are waiting."""
-    return StationView(station).is_closed_for_good() or 0 < _waiting(station) < station.min_to_start
+    return StationView(station).is_closed_for_good() or 0 < _waiting(station) < _min_to_start(station)
 
 
 def _blocked_servers(station: Station) -> int:
@@ -98,7 +104,7 @@ def _stuck_jobs(station: Station) -> int:
 
 def _shortfall(station: Station) -> float:
     """How many more jobs must join its queue before one of them is served."""
-    return inf if _is_blocked(station) else station.min_to_start - _waiting(station)
+    return inf if _is_blocked(station) else _min_to_start(station) - _waiting(station)
 
 
 def _is_awaited(station: Station) -> bool:

@@ -75,6 +75,8 @@ class Job(Ranked):
     own_patience: float = inf  # from a trace
     patience: float = inf
     patience_timer: int = 0
+    bulk_timer: int = 0
+    has_been_worked_on: bool = False  # at this visit; only a station with switchovers keeps this
     retries: int = 0
     step: int = 0  # its position on a fixed route
     destination: Station | None = None

@@ -34,6 +34,8 @@ class Server(Ranked):
     quantum_left: float
     is_in_overtime: bool
     is_wrapping_up: bool
+    is_switching: bool = False
+    set_up_for: int = -1  # the job or the class for which it needs no switchover
 
     def __init__(self, number: int = 0) -> None:
         super().__init__()
@@ -133,7 +135,8 @@ class ServerStation(Station):
         server.job = job = self.take_from_queue(server)
         for behaviour in self.behaviours:
             behaviour.on_assignment(job)
-        self.work(server, job)
+        if not (self.behaviours and server.is_suspended):
+            self.work(server, job)
 
     def take_from_queue(self, server: Server) -> Job:
         job = self.queue.remove_next()

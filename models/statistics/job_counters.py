@@ -174,6 +174,11 @@ class JobCounters(Compilable):
             self.slowdown_total += summarize(slowdowns, count, 0.0)[0]
             self.with_slowdown += counted
 
+    def count_other_work(self, now: float, change: int) -> None:
+        """A server begins (1) or ends (-1) work during which no job is in service with it."""
+        self.working_servers.update(now, self.working_servers.level + change)
+        self.riders.update(now, self.riders.level - change)
+
     def count_loss(self, outcome: int, wait: float) -> None:
         self.losses[outcome] += 1
         self.wait_of_lost += wait

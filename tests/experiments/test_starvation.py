@@ -53,6 +53,15 @@ def test_the_stable_class_of_an_overloaded_queue(station, wait):
     assert "'lo' starves" in run.warnings[1]
 
 
+@pytest.mark.parametrize("discipline", ["srpt", "preemptive-sjf"])
+@pytest.mark.parametrize(("letter", "warns"), [("D", True), ("U", False)])
+def test_jobs_of_one_size_never_preempt_by_size(discipline, letter, warns):
+    result = sojourn.simulate(
+        sojourn.kendall(f"M/{letter}/1/{discipline}", arrival_rate=0.5), jobs=20, seed=1
+    )
+    assert any("never preempt: all jobs have one size" in each for each in result.warnings) == warns
+
+
 @pytest.mark.parametrize(("capacity", "warns"), [(1, True), (2, False)])
 def test_a_full_station_leaves_nothing_to_preempt(capacity, warns):
     trace = sojourn.Trace([0, 1], [10, 4], priorities=[2, 1])

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import sojourn
+from sojourn.models.loads import offered_loads
 
 RULES = ("none", "easy", "easy-shortest")
 
@@ -125,7 +126,7 @@ def test_jobs_that_all_need_two_of_six_servers_are_served_as_by_three():
 
 
 def test_the_load_counts_the_servers_held():
-    model = sojourn.kendall("M/M/4", arrival_rate=2, needs="discrete(3: 0.9, 5: 0.1)", backfill="none")
+    model = sojourn.kendall("M/M/4", arrival_rate=3, needs="discrete(2: 0.9, 5: 0.1)", backfill="none")
     warnings = " ".join(sojourn.simulate(model, jobs=50, seed=1).warnings)
     assert "is 1.35," in warnings and "10% need more servers" in warnings
 
@@ -165,3 +166,18 @@ def test_another_station_may_not_spoil_the_reservations(keys):
     )
     with pytest.raises(sojourn.SojournError, match="backfill"):
         sojourn.Model(sources=(sojourn.Source("jobs", arrival_rate=1, to="cluster"),), stations=stations)
+
+
+@pytest.mark.parametrize(
+    ("needs", "servers", "load"),
+    [(3, 4, 0.5), (2, 5, 0.25), (2, 4, 0.25), ("discrete(1: 0.5, 3: 0.5)", 4, 0.25), (5, 4, 0)],
+)
+def test_the_load_counts_the_servers_that_wide_jobs_make_useless(needs, servers, load):
+    model = sojourn.kendall("M/M/1", arrival_rate=0.5, servers=servers, needs=needs, backfill="easy")
+    assert offered_loads(model) == {"station": load}
+
+
+def test_jobs_that_cannot_run_side_by_side_are_called_unstable():
+    model = sojourn.kendall("M/M/4", arrival_rate=1.2, needs=3, backfill="none")
+    (warning,) = sojourn.simulate(model, jobs=600, seed=1, engine="python").warnings
+    assert "is 1.2, so the system is unstable" in warning

@@ -5,6 +5,10 @@ from sojourn.models.description.model_files import model_from_dict
 from sojourn.models.description.parts.disciplines import DISCIPLINES
 
 WITH_BACKFILL = ("service", "capacity", "patience", "balk", "feedback", "to")
+PROCESSES = (
+    "bmap(D0=[[0, 0.1], [0.05, 0]], D1=[[0.3, 0], [0, 0.05]], D3=[[0.1, 0], [0, 0]])",
+    "fbm(rate=0.25, hurst=0.8, cv=0.5, slot=10)",
+)
 
 
 def duration(chance, mean):
@@ -49,6 +53,11 @@ def random_station(chance, features):
         "wake_at": {"wake_at": 3},
         "breakdown": {"breakdown": duration(chance, 10), "repair": duration(chance, 1)},
         "bulk": {"bulk": 3, "bulk_min": chance.choice([1, 2])},
+        "bulk_timeout": {"bulk": 3, "bulk_min": chance.choice([2, 3]), "bulk_timeout": chance.choice([1, 4])},
+        "switchover": {
+            "switchover": chance.choice([duration(chance, 0.25), {"c0": duration(chance, 0.5)}]),
+            "switchover_when": chance.choice(["job", "class"]),
+        },
         "feedback": {"feedback": 0.25},
     }
     for name, keys in choices.items():
@@ -83,6 +92,8 @@ def random_description(chance, features, most_stations):
     sources = {}
     for index in range(chance.choice([1, 2, 3])):
         source = {"arrivals": duration(chance, 4), "priority": index % 2, "weight": index + 1, "to": names[0]}
+        if chance.random() < 0.2:
+            source["arrivals"] = chance.choice(PROCESSES)
         source |= {"deadline": duration(chance, 5), "within": index}
         source |= chance.choice([{}, {}, {"population": 4}, {"batch": "discrete(1: 0.5, 3: 0.5)"}])
         if len(names) > 1 and chance.random() < 0.5:

@@ -99,9 +99,11 @@ def _work_of_jobs(run: Run) -> Any:
     """How long each job would keep a server busy."""
     visits: dict[str, Any] = run.columns()
     station = run.inputs.model.stations[0]
-    times = run.inputs.ticks.to_size(visits["size"]) / station.speed + (
-        station.wrap_up.mean if station.wrap_up else 0
+    switchovers = [station.value_for("switchover", each.name) for each in run.inputs.model.sources]
+    besides = sum(
+        max((each.mean for each in kind if each), default=0) for kind in ([station.wrap_up], switchovers)
     )
+    times = run.inputs.ticks.to_size(visits["size"]) / station.speed + besides
     return np.bincount(visits["job"] - 1, times * (visits["outcome"] != RETRIED))
 
 

@@ -79,4 +79,5 @@ def attach(stations: Stations, inputs: Inputs) -> None:
 def add_effects(described: description.Station, effects: Effects) -> None:
     effects.jobs_per_service = described.bulk
     if described.bulk_min > 1:
-        effects.delays_service = effects.strands_jobs = True
+        effects.delays_service = True
+        effects.strands_jobs |= not described.bulk_timeout

@@ -21,7 +21,7 @@ class WrapUp(Behaviour):
 
     def keeps_at_server(self, job: Job) -> bool:
         job.server.is_wrapping_up = True
-        self.count_work(1)
+        self.station.counters.count_other_work(self.station.clock.now, 1)
         self.station.withdraw(job.server)
         self.station.scheduler.schedule_after(self.durations.draw(), self.end_wrap_up, job.server, COMPLETION)
         return False
@@ -30,17 +30,11 @@ class WrapUp(Behaviour):
     def end_wrap_up(self, server: Server) -> None:
         """A server has finished the work that follows a job."""
         server.is_wrapping_up = False
-        self.count_work(-1)
+        self.station.counters.count_other_work(self.station.clock.now, -1)
         self.station.restore(server)
         if server.job is None:
             for behaviour in self.station.behaviours:
                 behaviour.on_release(server)
-
-    def count_work(self, change: int) -> None:
-        """The server counts as working. But no job is in service with it, so the riders make up for that."""
-        counters, now = self.station.counters, self.station.clock.now
-        counters.working_servers.update(now, counters.working_servers.level + change)
-        counters.riders.update(now, counters.riders.level - change)
 
 
 def attach(stations: Stations, inputs: Inputs) -> None:

@@ -37,6 +37,8 @@ _CONFLICTS = {
     ("servers_by_number", "staffing"): "Both say how many servers are on duty",
     ("servers_by_number", "vacation"): _NO_STAND_IN,
     ("servers_by_number", "breakdown"): _NO_STAND_IN,
+    ("switchover", "bulk"): "A bulk is many jobs, of any classes. Add the time to the service",
+    ("switchover", "shift_end"): "A switchover cannot be interrupted, so a server must finish its job",
 }
 
 
@@ -287,7 +289,7 @@ def _check_capacity(station: Station) -> None:
         )
         for name in ("bulk_min", "wake_at"):
             refuse(
-                (getattr(station, name) or 0) > capacity,
+                (getattr(station, name) or 0) > capacity and not station.bulk_timeout,
                 f"{name} is above capacity, so service would never start.",
             )
     if when_full == "retry":

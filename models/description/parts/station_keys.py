@@ -34,6 +34,7 @@ _when_full = choice(
 )
 _backfill = choice("backfill rule", ("none", "easy", "easy-shortest"), {})
 _shift_end = choice("shift_end rule", ("finish", "pause", "requeue"), {})
+_switchover_when = choice("switchover rule", ("job", "class"), {})
 _vacation_when = choice(
     "vacation rule", ("idle", "idle-once", "after-job"), {"after-each-job": "after-job", "when-idle": "idle"}
 )
@@ -107,6 +108,12 @@ class StationKeys(Part):
         "finish", _shift_end,
         "What becomes of a job when its server's shift ends: finish, pause or requeue.",
         WHAT_SERVERS_DO, needs="staffing", needs_own_server=True)
+    switchover: Distribution | BySource | None = key(
+        None, optional(converters.distribution_or_table), "A server's time to get ready for another job.",
+        WHAT_SERVERS_DO, is_time=True, by_source=True, needs_server_limit=True, needs_own_server=True)
+    switchover_when: str = key(
+        "job", _switchover_when, "A server needs a switchover at each change of: job or class.",
+        WHAT_SERVERS_DO, needs="switchover")
     wrap_up: Distribution | None = key(
         None, optional(parse_distribution), "A server's work after each job, such as writing notes.",
         WHAT_SERVERS_DO, is_time=True, needs_server_limit=True, needs_own_server=True)
@@ -129,6 +136,9 @@ class StationKeys(Part):
         1, count(limits.BATCH), "Most jobs that one server takes at once.",
         WHAT_SERVERS_DO, needs_server_limit=True, needs_own_server=True)
     bulk_min: int = key(1, count(limits.BATCH), "Fewest jobs that a server starts with.", WHAT_SERVERS_DO)
+    bulk_timeout: float | None = key(
+        None, optional(positive), "Once a job has waited this long, start with fewer than bulk_min.",
+        WHAT_SERVERS_DO, is_time=True, needs="bulk_min")
 
     feedback: float = key(
         0.0, probability, "Probability that a served job rejoins the same station.", WHAT_JOBS_DO)

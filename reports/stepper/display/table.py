@@ -25,7 +25,7 @@ SHORT_HEADINGS = {
     "area under N(t)": "area",
 }
 MARKS = {"away": "away", "held": "held", "blocked": "(blocked)", "broken": "(broken)", "paused": "(paused)"}
-MARKS["off"] = "(off duty)"
+MARKS |= {"off": "(off duty)", "switching": "(switchover)"}
 
 
 class Column(NamedTuple):

@@ -21,6 +21,7 @@ STATUSES = {
     "shared": "gets a share of the service",
     "paused": "waits without a share",
     "blocked": "is served, and holds its server",
+    "switching": "is chosen, and waits for the switchover",
     "broken": "waits for the repair",
     "off": "waits for its server's next shift",
 }
@@ -84,12 +85,14 @@ def _move(name: str, before: Place | None, after: Place | None) -> str:
             return "is served" + (f" at {before.station}" if before.station else "") + ", and departs"
         return "leaves the system" if name in ("transfer", "hand_over") else "finds no room, and will retry"
     what = STATUSES[after.status]
-    if name == "quantum_expires" and before is not None and before.status == "busy":
+    if name == "time_out" and after == before:
+        what = "has waited long enough for a bulk, and will go with the next free server"
+    elif name == "quantum_expires" and before is not None and before.status == "busy":
         what = "has had its turn, and " + ("gets another" if after.status == "busy" else "queues again")
     elif before is not None and before.station == after.station:
         if after == before and name == "hand_over":
             what = "finds its next station full, and blocks its server"
-        elif before.status == "busy" and after.status == "queue":
+        elif before.status in ("busy", "switching") and after.status == "queue":
             what = "is preempted, and queues again"
         elif before.status in ("broken", "off"):
             what = "is served again"

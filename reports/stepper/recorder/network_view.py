@@ -266,6 +266,8 @@ def _slot_of(server: Server, now: float, has_bulks: bool, on_duty: int) -> Servi
         return ServiceSlot(
             server.number, "busy", jobs, max(0.0, job.remaining - (now - server.work_began) * server.speed)
         )
+    if server.is_switching:
+        return ServiceSlot(server.number, "switching", jobs, job.remaining)
     if server.is_suspended:
         return ServiceSlot(server.number, "off" if server.number > on_duty else "broken", jobs, job.remaining)
     return ServiceSlot(server.number, "blocked", jobs, 0.0)

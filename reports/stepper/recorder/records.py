@@ -48,7 +48,8 @@ class JobState(NamedTuple):
 
 class ServerState(NamedTuple):
     number: int  # It is 0 if the jobs share the servers.
-    status: str  # A server is idle, busy, held, blocked, broken or away. A job's share is shared or paused.
+    # A server is idle, busy, switching, held, blocked, broken or away. A job's share is shared or paused.
+    status: str
     jobs: tuple[JobState, ...] = ()
     note: str = ""  # such as its skills, or the job that holds it
 
