@@ -77,6 +77,8 @@ def _premise(result: Result) -> str:
     station = result.model.stations[0]
     if station.staffing:
         return "with this staffing, "
+    if station.servers_by_number:
+        return f"with up to {counted(station.servers or 1, 'server')}, "
     return f"with {'unlimited servers' if station.servers is None else counted(station.servers, 'server')}, "
 
 
