@@ -57,6 +57,7 @@ from .models.textbook.time_shared import TimeSharedComputer as TimeSharedCompute
 from .reports.charts.choice import charts as charts
 from .reports.charts.diagram import write_diagram as write_diagram
 from .reports.page.writing import write_report as write_report
+from .reports.pandas_tables import to_pandas as to_pandas
 from .reports.stepper.steps import step as step
 from .theory.solve import solve as solve
 from .traces.analysis.description import describe as describe

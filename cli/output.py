@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..foundation import progress
 from ..foundation.errors import printable
+from ..foundation.progress_line import QUIET_SECONDS, progress_line
 
 if TYPE_CHECKING:
     from ..reports.text.blocks import Screen
 
-QUIET_SECONDS = 0.7  # work shorter than this shows no progress
 SECONDS_BETWEEN_LINES = 5  # where standard error is not a terminal
 
 
@@ -67,7 +67,7 @@ def showing_progress() -> Iterator[None]:
         is_due = now - shown_at > (0.1 if is_terminal else SECONDS_BETWEEN_LINES) or activity != last_activity
         if now - began < QUIET_SECONDS or not is_due:
             return
-        line = f"{activity}... {'' if done is None else f'{done:.0%}, '}{now - began:.0f} s"
+        line = progress_line(activity, done, now - began)
         print(f"\r{line:{width}}" if is_terminal else line + "\n", end="", file=sys.stderr, flush=True)
         shown_at, last_activity, width = now, activity, len(line)
 

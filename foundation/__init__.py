@@ -1,7 +1,7 @@
 """What all other folders need. Read errors.py first.
 
 errors.py       SojournError, and help with writing messages
-progress.py     progress reports from long work
+progress.py     progress reports from long work; progress_line.py shows them
 files.py        writing files safely
 examples.py     finding an installed example by its name
 display.py      how results show themselves at a prompt or in a notebook

@@ -63,6 +63,12 @@ def forget_files() -> None:
     _run_file.cache_clear()
 
 
+def file_label(file: str) -> str:
+    """How messages name a file of the user's code. The file of a notebook's cell has a meaningless name."""
+    is_cell = re.search(r"ipykernel_\d+[/\\]\d+\.py$|ipython-input-", file)
+    return "your cell" if is_cell else Path(file).name
+
+
 def describe_failure(error: BaseException) -> str:
     """Describe an exception, with the last line of the user's code that it passed through."""
     text = f"{type(error).__name__}: {printable(error)[:300]}".removesuffix(": ")
@@ -75,7 +81,7 @@ def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
     ours = (__name__.partition(".")[0], *sys.stdlib_module_names)
     return [
         traceback.FrameSummary(
-            Path(file).name, line, frame.f_code.co_name, line=linecache.getline(file, line)
+            file_label(file), line, frame.f_code.co_name, line=linecache.getline(file, line)
         )
         for frame, line in traceback.walk_tb(error.__traceback__)
         if frame.f_globals.get("__name__", "").partition(".")[0] not in ours

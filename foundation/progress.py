@@ -4,10 +4,13 @@ import contextlib
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 
+from .progress_line import notebook_watchers
+
 # A watcher is given the name of the activity, and the fraction of it that is done (None if not known).
 Watcher = Callable[[str, float | None], None]
 
-_watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=())
+_OUTERMOST = notebook_watchers()
+_watchers: ContextVar[tuple[Watcher, ...]] = ContextVar("watchers", default=_OUTERMOST)
 
 
 def report(activity: str, done: float | None = None) -> None:

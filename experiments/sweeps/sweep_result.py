@@ -140,12 +140,19 @@ def _rows(point: Point) -> Iterator[dict[str, Any]]:
     if point.result is None:
         yield {"error": point.error}
         return
-    parts: list[tuple[dict[str, str], Figures]] = [({}, point.result)]
-    for column, named in (("class", point.result.classes), ("station", point.result.stations)):
-        parts += [({column: name}, figures) for name, figures in named.items() if len(named) > 1]
+    for row in metric_rows(point.result):
+        is_of_a_part = "class" in row or "station" in row
+        change = Metric() if is_of_a_part else point.differences.get(row["metric"], Metric())
+        yield row | {"difference": change.value, "difference_low": change.low, "difference_high": change.high}
+
+
+def metric_rows(whole: Figures) -> Iterator[dict[str, Any]]:
+    """A row for each metric of the whole, and of each class and each station if there are several."""
+    parts: list[tuple[dict[str, str], Figures]] = [({}, whole)]
+    if isinstance(whole, Result):
+        for column, named in (("class", whole.classes), ("station", whole.stations)):
+            parts += [({column: name}, figures) for name, figures in named.items() if len(named) > 1]
     for place, figures in parts:
         for name, metric in figures.metrics.items():
-            change = Metric() if place else point.differences.get(name, Metric())
             if metric.value is not None or metric.exact is not None:
-                cells = (*vars(metric).values(), change.value, change.low, change.high)
-                yield {**place, "metric": name, **dict(zip(_FIGURES, cells, strict=True))}
+                yield {**place, "metric": name, **vars(metric)}

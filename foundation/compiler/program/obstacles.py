@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import inspect
 import linecache
-import os
 import re
 import textwrap
 from collections.abc import Iterable
@@ -14,6 +13,7 @@ from typing import NamedTuple
 
 from ...compilable import NotCompilable
 from ...errors import printable
+from ...own_code import file_label
 
 LINES_SHOWN = 3  # of those that have the same obstacle; the others are given by their numbers
 
@@ -49,7 +49,7 @@ class Obstacle(NamedTuple):
 
     @property
     def place(self) -> str:
-        where = f" ({os.path.basename(self.file)}, line {self.line})" if self.line else ""
+        where = f" ({file_label(self.file)}, line {self.line})" if self.line else ""
         return printable(self.title + where)
 
 

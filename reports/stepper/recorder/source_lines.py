@@ -8,12 +8,12 @@ import sys
 import sysconfig
 import textwrap
 from collections.abc import Iterator
-from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any
 
 from ....engine.scheduler import Scheduler
 from ....engine.simulation import Simulation
+from ....foundation.own_code import file_label
 from .records import Call
 
 MAX_ROUTINES = 25  # The limit for one event.
@@ -89,7 +89,7 @@ def source_of(code: CodeType) -> dict[str, Any]:
         lines, first = ["# Its source is not in a file, so it cannot be shown."], 0
     module = getattr(inspect.getmodule(code), "__name__", "")
     is_ours = module.startswith(f"{PACKAGE}.")
-    file = "/".join(module.split(".")[1:]) + ".py" if is_ours else Path(code.co_filename).name
+    file = "/".join(module.split(".")[1:]) + ".py" if is_ours else file_label(code.co_filename)
     text = textwrap.dedent("".join(lines))
     return {"name": code.co_qualname, "file": file, "first": first, "lines": _coloured(text)}
 
