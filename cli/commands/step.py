@@ -82,9 +82,8 @@ def step(
     from ...reports.stepper.preparing import DEFAULT_EVENTS, recording_of
     from ...reports.stepper.steps import events_to_record, terminal_width
 
-    files = {
-        form: path for form, path in zip(SUFFIXES, (html, csv, markdown), strict=True) if path is not None
-    }
+    paths = {"html": html, "csv": csv, "markdown": markdown}
+    files = {form: path for form, path in paths.items() if path is not None}
     if interactive and (files or out):
         raise SojournError(f"Give --interactive or --{next(iter(files), 'out')}, not both.")
     if out is not None:
@@ -94,7 +93,7 @@ def step(
     _check_files(files)
     keys = options.with_time_step(subject, keys, time_step)
     is_page = "html" in files
-    what_if = {"model": model, **given, "shuffle": shuffle or None}
+    what_if = given | {name: value for name, value in (("model", model), ("shuffle", shuffle)) if value}
     with showing_progress():
         stepped, title, settings = _load(subject, seed, keys, reading, what_if)
     if (provenance := getattr(stepped, "provenance", None)) is not None:
@@ -110,13 +109,9 @@ def step(
         Prompt(recording, count, terminal_width).run()
     else:
         _record_and_show(recording, count, files)
-    if (
-        files
-        and seed is None
-        and (drawn := re.search(r"(?m)\bseed (\d+)$", "\n".join(recording.heading.notes)))
-    ):
+    drawn = re.search(r"(?m)\bseed (\d+)$", "\n".join(recording.heading.notes))
+    if drawn and files and seed is None:
         print(f"--seed {drawn[1]} repeats this run.", file=sys.stderr)
-    sys.stdout.flush()
     warn(recording.warnings)
 
 
@@ -168,7 +163,6 @@ def _load(
     text: str, seed: int | None, keys: dict[str, Any], reading: dict[str, Any], what_if: dict[str, Any]
 ) -> tuple[object, str, dict[str, Any]]:
     """The model, trace or simulation to show; its title ("" for the default); and its settings."""
-    what_if = {name: value for name, value in what_if.items() if value is not None}
     own = FILE_AND_CLASS.fullmatch(text)
     if not own and _is_trace(text):
         from ...models.description.model_files import load_model

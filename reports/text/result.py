@@ -99,14 +99,11 @@ def metric_columns(name: str, rows: Sequence[Figures | None], style: Style) -> l
 def rows_tables(
     keys: list[Column], rows: Sequence[Figures | None], style: Style, names: Sequence[str]
 ) -> list[Table]:
-    """Make a column for each metric, in tables that fit a line. The first screen has only the first table."""
-    tables = [list(keys)]
-    for index, name in enumerate(names):
-        column = metric_columns(name, rows, style)[0]
-        if index > 1 and any(column[1]) and not fits([*tables[-1], column]):
-            tables.append(list(keys))
-        tables[-1].append(column)
-    return [Table.of_columns(each, len(keys)) for each in (tables if style.in_full else tables[:1])]
+    """Make a column for each metric. Those that do not fit in a line go into a second table, in full only."""
+    columns = [each for name in names if any((each := metric_columns(name, rows, style)[0])[1])]
+    count = max([2, *(n for n in range(len(columns) + 1) if fits(keys + columns[:n]))])
+    parts = [columns[:count], columns[count:]] if style.in_full and columns[count:] else [columns[:count]]
+    return [Table.of_columns(keys + each, len(keys)) for each in parts]
 
 
 def _blocks(result: Result, style: Style) -> Iterator[Block]:

@@ -60,29 +60,27 @@ def _name(outcome: PlanOutcome, target: str) -> str:
 
 
 def _periods(found: StaffingPlan, plan: PlanOutcome, result: Result, style: Style) -> Iterator[Block]:
-    shown = [
-        index for index, each in enumerate(result.periods) if each.counts["arrived"] or plan.servers[index]
-    ]
-    rows, periods = shown[:MAX_ROWS], result.periods
+    periods = result.periods
+    shown = [index for index, each in enumerate(periods) if each.counts["arrived"] or plan.servers[index]]
+    rows = shown[:MAX_ROWS]
+
+    def achieved(outcome: PlanOutcome, text: str) -> list[str]:
+        return [_figure(text, outcome.targets[text]["by_period"][each], style) for each in rows]
+
     columns = [
         ("period", [periods[each].label for each in rows]),
         ("jobs", [f"{periods[each].counts['arrived']:,}" for each in rows]),
+        ("servers", [str(plan.servers[each]) for each in rows]),
+        *((_name(plan, text), achieved(plan, text)) for text in plan.targets),
     ]
-    columns.append(("servers", [str(plan.servers[each]) for each in rows]))
-    for text, figures in plan.targets.items():
-        columns.append(
-            (_name(plan, text), [_figure(text, figures["by_period"][each], style) for each in rows])
-        )
     aimed_at = {figures["metric"] for figures in plan.targets.values() if not figures["part"]}
     for name in ("utilization", "p_loss"):
         metrics = [periods[each].metrics[name] for each in rows]
         if any(each.value for each in metrics) and name not in aimed_at:
             columns.append((label(name), [style.value(name, each) for each in metrics]))
     if found.erlang_c is not None and style.in_full:
-        text = found.targets[0]
-        values = found.erlang_c.targets[text]["by_period"]
         columns.append(("Erlang C", [str(found.erlang_c.servers[each]) for each in rows]))
-        columns.append(("achieves", [_figure(text, values[each], style) for each in rows]))
+        columns.append(("achieves", achieved(found.erlang_c, found.targets[0])))
     yield Table.of_columns(columns)
     notes = [cycle_heading(result)]
     if len(shown) < len(periods):
@@ -94,11 +92,8 @@ def _periods(found: StaffingPlan, plan: PlanOutcome, result: Result, style: Styl
 
 def _comparison(found: StaffingPlan, result: Result, style: Style) -> Table:
     assert found.plan is not None and found.flat is not None
-    plans = {
-        "this plan": found.plan,
-        f"flat, {max(found.flat.servers)} servers": found.flat,
-        "Erlang C": found.erlang_c,
-    }
+    flat = f"flat, {max(found.flat.servers)} servers"
+    plans = {"this plan": found.plan, flat: found.flat, "Erlang C": found.erlang_c}
     if found.held_out is not None:
         plans[f"held-out {result.details['cycle']['name']}s"] = found.held_out
     target = found.targets[0]
@@ -112,9 +107,8 @@ def _comparison(found: StaffingPlan, result: Result, style: Style) -> Table:
         for name, each in plans.items()
         if each is not None
     ]
-    return Table(
-        ["", cost_header(found.plan), "periods met", _name(found.plan, target), "worst period"], rows
-    )
+    headers = ["", cost_header(found.plan), "periods met", _name(found.plan, target), "worst period"]
+    return Table(headers, rows)
 
 
 def _notes(found: StaffingPlan, plan: PlanOutcome, result: Result) -> Iterator[str]:
