@@ -12,8 +12,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..foundation.arrays import Floats
-from ..foundation.compilable import Compilable, interpreted, load
+from ..foundation.arrays import Floats, load
+from ..foundation.compilable import Compilable, interpreted
 from ..foundation.errors import SojournError, quoted
 
 # A function that returns the next numbers of a stream, about as many as it is asked for.

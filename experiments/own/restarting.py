@@ -22,7 +22,7 @@ import numpy as np
 from ...engine.scheduler import SLOTS, Scheduler
 from ...engine.simulation import EventListChoice, Simulation, when_made
 from ...engine.streams import Stream, generator, spawn_key, stream_from
-from ...foundation.compilable import load
+from ...foundation.arrays import load
 from ...foundation.compiler import compile_object
 from ...foundation.compiler.program import Program, is_ours
 from ...foundation.pool import Pool

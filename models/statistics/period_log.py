@@ -7,7 +7,8 @@ only once, when the run is over.
 from ...engine.counters import Tally
 from ...engine.percentiles import DROPPED_BITS, LogHistogram
 from ...foundation.arrays import hand_over
-from ...foundation.compilable import Compilable, cold, float_bits
+from ...foundation.compilable import Compilable, cold
+from ...foundation.intrinsics import float_bits
 from .periods import COLUMNS, DISTRIBUTIONS, Periods
 
 
