@@ -23,7 +23,7 @@ _MODEL_FILES = "|".join(file.stem.replace("_", "[_-]") for file in FOLDER.glob("
 FILE_AND_CLASS = re.compile(
     rf"(.*\.py|example:(?!(?:{_MODEL_FILES})\b)[\w.-]+)(?::(\w*))?", re.IGNORECASE | re.DOTALL
 )
-OWN_MODULE = "event_list_"  # The name of the module for a user's file begins with this.
+MODULE_PREFIX = "own_file_"  # The name of the module for a user's file begins with this.
 
 
 def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], bool]) -> Any:
@@ -92,14 +92,14 @@ def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
 def is_from_own_file(error: BaseException) -> bool:
     """Whether the exception passed through a file that `named_in_file` loaded."""
     frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
-    return any(frame.f_globals.get("__name__", "").startswith(OWN_MODULE) for frame in frames)
+    return any(frame.f_globals.get("__name__", "").startswith(MODULE_PREFIX) for frame in frames)
 
 
 @functools.cache
 def _run_file(path: Path, source: bytes) -> ModuleType:
     """The file's content is part of the cache's key. So the file runs once, and again after each edit."""
     # This name is the same in every worker process, and cannot be the name of another module.
-    module = ModuleType(f"{OWN_MODULE}{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
+    module = ModuleType(f"{MODULE_PREFIX}{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     sys.path.append(str(path.parent))  # The file may import other files in its folder.

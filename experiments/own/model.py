@@ -17,7 +17,7 @@ from ...engine.simulation import EventListChoice, Simulation, imposed_options
 from ...engine.streams import is_frozen_scipy
 from ...foundation.errors import SojournError, for_caller, option, printable, quoted
 from ...foundation.own_code import FILE_AND_CLASS, named_in_file
-from ...foundation.users_code import UsersCode, unpacked
+from ...foundation.portable_code import UsersCode, unpacked
 from ...models.description.distributions.from_scipy import scipy_text
 from ...models.description.parsing.values import at, positive
 from .parameters import Parameter, parameters_of, unknown_parameter, value_from

@@ -28,18 +28,18 @@ class OwnRule(str):
 
     @property
     def rule_class(self) -> type[Rule]:
-        from ....foundation.users_code import unpacked
+        from ....foundation.portable_code import unpacked
 
         return self._class or unpacked(self._packed)
 
     def digest(self) -> str:
         """It changes when the rule's code does."""
-        from ....foundation.users_code import UsersCode
+        from ....foundation.portable_code import UsersCode
 
         return UsersCode(self.rule_class).digest()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from ....foundation.users_code import UsersCode
+        from ....foundation.portable_code import UsersCode
 
         return OwnRule, (str(self),), {"_packed": self._packed or UsersCode(self._class).packed()}
 

@@ -18,10 +18,10 @@ from typing import Any
 
 from .arrays import COLLECTIONS
 from .compilable import Compilable
-from .compiler.program.names import PACKAGE, outer_names
+from .compiler.program.names import PACKAGE, is_installed, outer_names
 from .compiler.shapes import annotations_of
 from .errors import SojournError, option
-from .own_code import OWN_MODULE, describe_failure
+from .own_code import MODULE_PREFIX, describe_failure
 
 
 class UsersCode:
@@ -110,15 +110,15 @@ class UsersCode:
         if file is None or module_name.partition(".")[0] == PACKAGE:
             return False
         # A worker cannot import a file that was loaded by its path, even if it is an installed example.
-        if _is_installed(file) and not module_name.startswith(OWN_MODULE):
+        if _is_in_a_library(file) and not module_name.startswith(MODULE_PREFIX):
             return False
         self._modules.add(module)
         return True
 
 
-def _is_installed(file: str) -> bool:
+def _is_in_a_library(file: str) -> bool:
     in_standard_library = file.startswith(sysconfig.get_path("stdlib") + os.sep)
-    return in_standard_library or "site-packages" in file or "dist-packages" in file
+    return in_standard_library or is_installed(file)
 
 
 def _public(names: Mapping[str, Any]) -> dict[str, Any]:
