@@ -50,11 +50,15 @@ def _table(log: Columns, inputs: Inputs, rows: NDArray[np.int64] | None) -> pl.D
         return pl.Series(names, dtype=pl.String).gather(columns[column])
 
     def converted(values: Floats, convert: Callable[[Floats], Floats] = ticks.to_time) -> pl.Series:
-        if ticks.is_exact:
-            values = values if values.flags.owndata else values.copy()  # a view belongs to the run's log
-            for first in range(0, len(values), CHUNK):
-                values[first : first + CHUNK] = convert(values[first : first + CHUNK])
-        return pl.Series(values, nan_to_null=bool(np.isnan(values.max(initial=0.0))))
+        if ticks.is_exact and not values.flags.owndata:  # a view belongs to the run's log
+            values = values.copy()
+        has_nan = False
+        for first in range(0, len(values), CHUNK):
+            chunk = values[first : first + CHUNK]
+            if ticks.is_exact:
+                chunk[:] = convert(chunk)
+            has_nan |= bool(np.isnan(chunk.max()))
+        return pl.Series(values, nan_to_null=has_nan)
 
     responses, servers = columns["end"] - columns["arrival"], pl.Series(columns["server"])
     table = pl.DataFrame({"job": columns["job"] if rows is None else rows[columns["job"] - 1]}).with_columns(

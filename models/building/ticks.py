@@ -146,4 +146,5 @@ class Ticks:
 
 def _scaled(values: Times, factor: Fraction) -> Times:
     """Multiply by a fraction. Dividing last gives the float that is nearest to the exact decimal."""
-    return values if factor == 1 else values * float(factor.numerator) / float(factor.denominator)
+    product = values if factor.numerator == 1 else values * float(factor.numerator)
+    return product if factor.denominator == 1 else product / float(factor.denominator)

@@ -159,7 +159,7 @@ def job_columns(inputs: Inputs, jobs: int, now: float = math.inf) -> Columns:
     starts, servers = found
     ends, waits, outcomes = starts + service_times, starts - arrivals, np.broadcast_to(COMPLETED, jobs)
     # The recursion knows when each job will start and end. Remove the times that have not come.
-    if ends.max(initial=0.0) > now:
+    if now < math.inf and ends.max(initial=0.0) > now:
         unfinished, unstarted = ends > now, starts > now
         ends[unfinished] = waits[unfinished] = math.nan
         outcomes = np.where(unfinished, IN_SYSTEM, COMPLETED)
