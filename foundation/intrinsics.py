@@ -3,6 +3,7 @@
 The bodies here are for the interpreter. The instructions are in compiler/translation/operations/.
 """
 
+import math
 import struct
 from typing import Any, TypeVar
 
@@ -156,8 +157,12 @@ def summarize(values: list[float], count: int, origin: float) -> tuple[float, fl
     """
     if count > len(values):
         raise IndexError("list index out of range")
-    used = np.array(values[:count], dtype=np.float64)
-    distances = np.zeros((count // SUMMED_AT_ONCE + 1, SUMMED_AT_ONCE))
-    distances.flat[:count] = used - origin
-    total, squares = (float(each.cumsum(axis=0)[-1].cumsum()[-1]) for each in (distances, distances**2))
-    return total, squares, float(used.min(initial=np.inf)), float(used.max(initial=-np.inf))
+    used = np.frombuffer(struct.pack(f"{count}d", *values[:count]))  # twice as fast as np.array
+    terms = np.zeros((2, (count // SUMMED_AT_ONCE + 1) * SUMMED_AT_ONCE))
+    np.subtract(used, origin, out=terms[0, :count])
+    np.square(terms[0], out=terms[1])
+    partial_sums = terms.reshape(2, -1, SUMMED_AT_ONCE).cumsum(axis=1)[:, -1]
+    total, squares = partial_sums.cumsum(axis=1)[:, -1].tolist()
+    if count == 0:
+        return total, squares, math.inf, -math.inf
+    return total, squares, float(used[used.argmin()]), float(used[used.argmax()])

@@ -20,7 +20,7 @@ from . import cache
 from .program import Program
 
 # Measured on one machine. `slowness` carries them over to others.
-SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD, SECONDS_FOR_YARDSTICK = 1.3, 0.018, 1e-4
+SECONDS_TO_START_NUMBA, SECONDS_PER_METHOD, SECONDS_FOR_YARDSTICK = 1.0, 0.014, 1e-4
 SECONDS_TO_START_LLVM, SECONDS_TO_MOVE_OBJECTS = 0.06, 0.002
 
 
