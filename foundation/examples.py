@@ -46,9 +46,13 @@ def path_of(path: PathName, suffix: str) -> PathName:
     if not is_example(path):
         return path
     file = example_named(os.fspath(path))
-    if file.suffix != suffix:
-        raise SojournError(f"{quoted(path)} is {KINDS[file.suffix]}, and {KINDS[suffix]} is needed here.")
-    return file
+    if file.parent.name == "demonstrations":  # To load one would run it, and write its chart.
+        problem = "is a script to run with python"
+    elif file.suffix != suffix:
+        problem = f"is {KINDS[file.suffix]}, and {KINDS[suffix]} is needed here"
+    else:
+        return file
+    raise SojournError(f"{quoted(path)} {problem}. `sojourn examples {file.name}` copies it.")
 
 
 def is_model_file(path: PathName) -> bool:

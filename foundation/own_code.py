@@ -42,6 +42,8 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
     ]
     if classes and not name and is_example(file):
         return getattr(module, classes[-1])
+    if not classes and not name:
+        raise SojournError(f"{quoted(file, 200)} defines no {kind}.")
     problem = f"{quoted(file, 200)} has no class {quoted(name)}" if name else "Name the class too"
     fix = f"Try {printable(file)}:{classes[0]}" if classes else f"The file defines no {kind}"
     raise SojournError(f"{problem}. {fix}.")

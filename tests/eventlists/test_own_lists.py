@@ -58,7 +58,7 @@ def test_a_late_exception_names_its_line(command, tmp_path):
     line = "        return self.events.pop()"
     choice = spoiled(tmp_path, line, f"        1 / (self.events[-1].order % 2**56 < 300)\n{line}")
     error = command(*RUN, "--event-list", choice, "--engine", "python", status=2).err
-    assert "ZeroDivisionError" in error and "mine.py, line 29" in error
+    assert "ZeroDivisionError" in error and "mine.py, line 31" in error
 
 
 @pytest.mark.parametrize(

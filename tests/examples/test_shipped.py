@@ -77,6 +77,7 @@ def test_the_rules_on_cases_worked_by_hand():
         ("run example:ticket_counter:Tickets --until 5", "Try example:ticket_counter:TicketCounter."),
         ("run example:my_rules --until 5", "defines no Simulation"),
         ("check example:my_event_list.c", "is a C file"),
+        ("run example:pasta --until 5", "`sojourn examples pasta.py` copies it."),
         ("replay example:clinic", "looks like a model"),
         ("replay sample:four-jobs --model example:processes", "a model file is needed"),
         ("examples clinic --out mine.py", "End its name with .toml"),
