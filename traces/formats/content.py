@@ -11,7 +11,7 @@ from .decoding import decode, plain_text, unicode_form
 from .sources import LONGEST_LINE, Source, line_too_long
 
 _BEGINNING_BYTES = 2**16
-_XML_CHUNK = 2**16
+_XML_CHUNK = 2**14  # With larger chunks, so many elements are alive that garbage collection takes long.
 _XML_PROLOGUE = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^>]*>)*+"
 
 
@@ -51,17 +51,17 @@ class Content:
 
     def xml_children(self) -> Iterator[ElementTree.Element]:
         """Each child of the outermost XML element in turn, so that the whole tree is never in memory."""
-        parser: ElementTree.XMLPullParser = ElementTree.XMLPullParser(("start", "end"))
-        text, depth = self.text, 0
+        builder = ElementTree.TreeBuilder()
+        document = builder.start("document", {})  # Through it the tree can be reached while it still grows.
+        parser, text = ElementTree.XMLParser(target=builder), self.text.lstrip()
         try:
-            for position in range(len(text) - len(text.lstrip()), len(text), _XML_CHUNK):
+            for position in range(0, len(text), _XML_CHUNK):
                 parser.feed(text[position : position + _XML_CHUNK])
-                for event, element in parser.read_events():  # type: ignore[misc]
-                    depth += 1 if event == "start" else -1
-                    if event == "end" and depth == 1 and isinstance(element, ElementTree.Element):
-                        yield element
-                        element.clear()
+                for root in document:
+                    yield from root[:-1]  # The last child may not be complete yet.
+                    del root[:-1]
             parser.close()
+            yield from document[0]
         except ElementTree.ParseError as error:
             raise SojournError(
                 f"{quoted(self.name, 200)} is not valid XML ({error}). Mend it, or export it again."

@@ -19,8 +19,7 @@ def recognises(content: Content) -> bool:
 def read(content: Content) -> Table:
     """A row for each request."""
     entries = objects_at(list(documents_in(content)), "log", "entries")
-    table = table_of_records([_row(entry) for entry in entries])
-    table.row_word = "entry"
+    table = table_of_records([_row(entry) for entry in entries], "entry")
     table.notes.append("This is an HTTP Archive (HAR).")
     table.roles = {"arrival": "startedDateTime", "service": "time"}
     table.units = {"time": "ms", "blocked": "ms", "time after blocked": "ms", "bodySize": "bytes"}

@@ -28,6 +28,4 @@ def read(content: Content) -> Table:
         {field: sample.get(attribute) for attribute, field in _FIELD_OF_ATTRIBUTE.items()}
         for sample in content.xml_children()
     ]
-    table = table_of_records(samples)
-    table.row_word = "sample"
-    return table
+    return table_of_records(samples, "sample")

@@ -27,8 +27,7 @@ def table_of_spans(spans: Iterable[dict[str, Any]], options: Options) -> Table:
 
     known = {key(span, "span_id") for span in spans if span["span_id"]}
     nested = pl.Series("nested", [key(s, "parent_id") in known and s["kind"] not in _REQUESTS for s in spans])
-    table = table_of_records(spans).with_columns(nested)
-    table.row_word = "span"
+    table = table_of_records(spans, "span").with_columns(nested)
     if "nested" not in (options.where or "") and (count := table.leave_out(nested)):
         table.notes.append(
             f"Spans that are parts of another span of their service were left out: {count:,}. "

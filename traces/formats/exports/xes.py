@@ -6,7 +6,7 @@ started, perhaps suspended and resumed, and completed. One run of an activity is
 
 import datetime
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import polars as pl
@@ -22,16 +22,16 @@ _WORKING = "time not suspended"
 TAKE_NO_TIME = "Activities that have an end but no start, and are taken to need no time: {:,}."
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class _Run:
     """One run of an activity. The times are text, as the log has them."""
 
-    attributes: dict[str, str] = field(default_factory=dict)
+    attributes: dict[str, str]
     scheduled: str | None = None
     start: str | None = None
     end: str | None = None
     is_aborted: bool = False
-    pauses: list[str | None] = field(default_factory=list)  # When it was suspended, resumed, suspended, ...
+    pauses: tuple[str | None, ...] = ()  # When it was suspended, resumed, suspended, ...
 
 
 def recognises(content: Content) -> bool:
@@ -54,19 +54,17 @@ def read(content: Content) -> Table:
             name = f"{name} ({uses[name]})"
         of_case = {f"case:{key}": value for key, value in attributes.items()}
         runs += [(name, of_case, run) for run in _runs(case)]
-    # A case that is followed keeps such activities. The first of them is often its arrival.
+    # If each case is a job, its activities without a start are kept. The first is often the case's arrival.
     is_followed = content.options.columns.get("case") and any(run.start and run.end for *_, run in runs)
     instants = [run for *_, run in runs if is_followed and run.end and not (run.start or run.is_aborted)]
     for run in instants:
         run.start = run.end
-    table = table_of_records([_row(name, run) | of_case for name, of_case, run in runs])
+    table = table_of_records([_row(name, run) | of_case for name, of_case, run in runs], "activity")
     if instants:
         table.warnings.append(TAKE_NO_TIME.format(len(instants)))
     if any(run.pauses for *_, run in runs):
-        table = table.with_columns(
-            pl.Series(_WORKING, [_working_seconds(run) for *_, run in runs], pl.Float64)
-        )
-    table.row_word = "activity"
+        working = [_working_seconds(run) for *_, run in runs]
+        table = table.with_columns(pl.Series(_WORKING, working, pl.Float64))
     table.notes.append("This is an XES event log. Each run of an activity is read as one row.")
     return _with_roles(table)
 
@@ -96,9 +94,9 @@ def _with_roles(table: Table) -> Table:
 
 def _attributes(element: Element) -> dict[str, str]:
     return {
-        child.attrib["key"]: child.attrib["value"]
+        key: value
         for child in element
-        if {"key", "value"} <= child.attrib.keys()
+        if (key := child.get("key")) is not None and (value := child.get("value")) is not None
     }
 
 
@@ -109,12 +107,13 @@ def _runs(case: Element) -> list[_Run]:
     for event in (_attributes(each) for each in case if local_name(each) == "event"):
         step, time = event.pop("lifecycle:transition", "complete").lower(), event.pop("time:timestamp", None)
         candidates = open_runs[event.get("concept:name"), event.get("concept:instance")]
-        run = _run_of(step, candidates, event.get("org:resource"))
+        run = _run_of(step, candidates, event.get("org:resource")) if candidates else None
         if run is None:
-            run = _Run()
+            run = _Run(event)
             runs.append(run)
             candidates.append(run)
-        run.attributes |= event
+        else:
+            run.attributes |= event
         if step in _BEFORE_THE_START:
             run.scheduled = run.scheduled or time
         elif step == "start":
@@ -122,7 +121,7 @@ def _runs(case: Element) -> list[_Run]:
         elif step in ("suspend", "resume"):
             is_working = len(run.pauses) % 2 == 0
             if is_working == (step == "suspend"):
-                run.pauses.append(time)
+                run.pauses += (time,)
         else:
             # Some tools write one event for the whole run, with its start as an attribute.
             run.start, run.end = run.start or run.attributes.pop("start_timestamp", None), time

@@ -56,7 +56,7 @@ def documents_in(content: Content) -> Iterator[Any]:
         yield document
 
 
-def table_of_records(records: list[Any]) -> Table:
+def table_of_records(records: list[Any], row_word: str = "record") -> Table:
     """A column for each field. A field of an inner object is called `outer.inner`."""
     # Inner objects with very many different keys, such as tags, are not opened if they would pass the limit.
     columns = _columns_of(records, FIELD_DEPTH) or _columns_of(records, 2)
@@ -68,7 +68,7 @@ def table_of_records(records: list[Any]) -> Table:
     table = Table.of(
         pl.DataFrame(dict(zip(names, columns.values(), strict=True)), dict.fromkeys(names, pl.String))
     )
-    table.row_word, table.named = "record", isinstance(records[0], dict)
+    table.row_word, table.named = row_word, isinstance(records[0], dict)
     return table
 
 
@@ -107,10 +107,12 @@ def _columns_of(records: list[Any], depth: int) -> dict[str, list[str | None]] |
     for index, record in enumerate(records):
         if not isinstance(record, dict):
             record = {f"column {number}": cell for number, cell in enumerate(as_list(record), start=1)}
-        for name, cell in fields_of(record, depth):
+        is_flat = dict not in map(type, record.values())
+        for name, cell in record.items() if is_flat else fields_of(record, depth):
             if name not in columns:
                 if len(columns) == MAX_COLUMNS:
                     return None
                 columns[name] = [None] * len(records)
-            columns[name][index] = _text(cell)
+            is_plain = cell is None or (type(cell) is str and cell.isascii())
+            columns[name][index] = cell if is_plain else _text(cell)
     return columns
