@@ -18,7 +18,7 @@ from ..options import WHITESPACE, Options
 from ..table import NotClean, Table
 from .exports.known_tables import with_known_meaning
 from .sources import LONGEST_LINE, Source
-from .text.delimited import sniff
+from .text.delimited import escapes_with_backslashes, sniff
 from .text.layout import COMMENT, HEAD_ROWS, is_summary
 
 WORTHWHILE_SIZE = 2**17
@@ -101,7 +101,7 @@ def read_clean_csv(source: Source, options: Options) -> Table:
             has_commas = any(sample[name].str.contains(r"\d,\d").any() for name in names)
             if has_commas or any(points_may_mark_thousands(spread_rows()[name]) for name in types):
                 types = {}  # Whether a point marks decimals or thousands depends on all the columns.
-            read = functools.partial(_typed_columns, scan(types), sample, names, types, separator)
+            read = functools.partial(_typed_columns, source, scan(types), sample, names, types, separator)
             with contextlib.suppress(_OtherTimes):
                 return read(same_width=True)
             return read(same_width=False)  # Some writers leave out a fraction of a second that is 0.
@@ -140,6 +140,7 @@ def _number_type(sample: pl.Series) -> pl.DataType | None:
 
 
 def _typed_columns(
+    source: Source,
     rows: pl.LazyFrame,
     sample: pl.DataFrame,
     names: list[str],
@@ -150,6 +151,7 @@ def _typed_columns(
 ) -> pl.DataFrame:
     """Read the columns, and check in the same pass that no line of the file is untidy."""
     columns, surprises, other_times = [], [pl.lit(False)], [pl.lit(False)]
+    backslashes = {name: pl.col(name).str.contains("\\", literal=True) for name in sample.columns}
     for name in names:
         column, target = pl.col(name), f"\0time {name}"
         timed = None if name in types else with_iso_times(rows, sample[name], target, same_width=same_width)
@@ -157,6 +159,7 @@ def _typed_columns(
             rows, parsed = timed, pl.col(target)
             other_times.append(parsed.is_null() & column.is_not_null())
             column = parsed
+            del backslashes[name]
         elif name not in types and sample[name].n_unique() * 5 < len(sample):
             column = column.cast(pl.Categorical)  # A quarter of the memory of text.
         columns.append(column.alias(name))
@@ -173,10 +176,13 @@ def _typed_columns(
         *columns,
         pl.any_horizontal(surprises).alias("\0surprise"),
         pl.any_horizontal(other_times).alias("\0other times"),
+        pl.any_horizontal(False, *(backslashes.get(name, False) for name in texts)).alias("\0backslash"),
         blank.alias("\0blank"),
     ).collect(engine="streaming")
     if frame["\0surprise"].any():
         raise NotClean
+    if frame["\0backslash"].any() and escapes_with_backslashes(source.read().decode("latin-1"), separator):
+        raise NotClean  # polars would drop such quotes.
     if frame["\0other times"].any():
         raise _OtherTimes
     if frame["\0blank"].any():

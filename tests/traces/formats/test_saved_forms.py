@@ -209,3 +209,20 @@ def test_columns_of_fixed_width_may_be_empty_or_hold_spaces(read):
     text = "who        arrival service\n---------- ------- -------\nAna Maria        1       2\n"
     assert read(text + " " * 17 + "3       4\n\n(2 rows affected)\n").services.tolist() == [2, 4]
     assert read("arrival service\n--- ---\n1000 2\n3000 4\n").services.tolist() == [2, 4]
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+@pytest.mark.parametrize(
+    "written",
+    [
+        {r'"say \"hi\", ok"': 'say "hi", ok', r'"5\" disk"': '5" disk', r'"C:\\"': "C:\\"},
+        {r'"5\""': '5"', '"two\nlines"': "two\nlines"},
+        {r'"C:\data\"': "C:\\data\\", r'"\\host"': r"\\host"},
+        {r'"{""a"": ""\""b\""""}"': r'{"a": "\"b\""}', "plain": "plain"},
+        {r"say \"hi\"": r"say \"hi\"", "plain": "plain"},
+    ],
+)
+def test_a_quote_is_escaped_with_a_backslash_or_doubled(read, written, separator):
+    rows = [("arrival", "class", "service"), *((str(n), cell, "2") for n, cell in enumerate(written))]
+    trace = read("\n".join(map(separator.join, rows)))
+    assert [trace.class_names[code] for code in trace.classes] == list(written.values())

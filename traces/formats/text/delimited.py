@@ -5,6 +5,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 
@@ -52,6 +53,9 @@ def read(content: Content) -> Table:
         text = text.replace("#Fields: ", "")  # The header of a web server's log in the W3C format.
     lines = split_lines(name, text)
     separator, layout = sniff(lines.head(HEAD_ROWS).to_list(), options)
+    if escapes_with_backslashes(text, separator):
+        text = re.sub(r'\\(["\\])', lambda escape: '""' if escape[1] == '"' else "\\", text)
+        _, layout = sniff(text.split("\n", HEAD_ROWS)[:HEAD_ROWS], replace(options, separator=separator))
     if separator == WHITESPACE:
         dates_apart = layout.header is not None and _dates_apart(lines.head(HEAD_ROWS).to_list())
         cells = lines.str.extract_all(_WORD if dates_apart else _WORD_OR_TIME)
@@ -88,6 +92,23 @@ def sniff(lines: list[str], options: Options) -> tuple[str, Layout]:
         candidates.append((_plausibility(rows, layout, separator), separator, layout))
     _, separator, layout = max(candidates, key=lambda candidate: candidate[0])
     return separator, layout
+
+
+def escapes_with_backslashes(text: str, separator: str) -> bool:
+    r"""Whether a quote inside a quoted cell is written as \" and not as "", which is the standard.
+
+    Standard text may hold \" too, as in "C:\data\". So the rule that fits more of those lines is taken.
+    """
+    if separator == WHITESPACE or '\\"' not in text:
+        return False
+    lines = pl.Series(re.split(r"[\r\n]", text))
+    lines, between = lines.filter(lines.str.contains('\\"', literal=True)), rf"\x{ord(separator):02x}"
+
+    def lines_that_fit(in_quotes: str) -> float:
+        cell = rf' *"(?:{in_quotes})*"| *(?:[^ "{between}][^{between}]*)?'
+        return lines.str.contains(rf"^(?:{cell})(?:{between}(?:{cell}))*$").sum()
+
+    return lines_that_fit(r'[^"\\]|\\.') > lines_that_fit(r'[^"]|""')
 
 
 def table_in(name: str, rows: pl.DataFrame, layout: Layout, separator: str | None) -> Table:
