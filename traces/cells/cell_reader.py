@@ -262,7 +262,9 @@ def _plain(column: pl.Series) -> pl.Series:
         return column
     if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
         raise SojournError(f"Column {quoted(column.name)} holds {column.dtype}, not numbers, times or text.")
-    return quantities.cleaned(column)
+    text = quantities.cleaned(column)
+    is_clock = "date" not in words_of(column.name) and digit_clocks.orders_as_dates(text) == []
+    return text.str.replace_all(".", ":", literal=True) if is_clock else text
 
 
 def _nanoseconds(column: pl.Series) -> pl.Series:

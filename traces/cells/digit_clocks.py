@@ -116,10 +116,20 @@ def could_be_times_of_day(column: pl.Series, *, beside_dates: bool = False) -> b
     return len(times) >= _MIN_TIMES and minutes >= _MIN_MINUTES and hours >= _MIN_HOURS
 
 
-def could_be_dates_or_times(column: pl.Series) -> bool:
-    """Whether all cells are like 09.05.10, which could be a date or a time of day."""
-    sample = _text(_spread_sample(column))
-    return not sample.is_empty() and sample.str.contains(r"^(?:[01]?\d|2[0-3])(?:\.[0-5]\d){2}$").all()
+def orders_as_dates(column: pl.Series) -> list[str] | None:
+    """For a column like 09.05.10, which could be times of day, the orders in which it could be dates too.
+
+    The list is empty for a column like 08.00.00, since there is no month 0. Other columns give None.
+    """
+    if column.dtype != pl.String:
+        return None
+    sample = _spread_sample(column)
+    sample = sample.filter(sample != "00.00.00")  # It may stand for "unknown" in either kind of column.
+    if sample.is_empty() or not sample.str.contains(r"^(?:[01]?\d|2[0-3])(?:\.[0-5]\d){2}$").all():
+        return None
+    patterns = {"dmy": "%d.%m.%y", "mdy": "%m.%d.%y", "ymd": "%y.%m.%d"}
+    dates = {order: sample.str.to_date(pattern, strict=False) for order, pattern in patterns.items()}
+    return [order for order in patterns if dates[order].count() >= 0.9 * len(sample)]
 
 
 def _spread_sample(column: pl.Series) -> pl.Series:

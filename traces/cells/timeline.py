@@ -26,11 +26,11 @@ _DAWN = 7 * HOUR  # On a 12-hour clock with no AM or PM, earlier times are in th
 def arrival_column(reader: CellReader, name: str, date: str | None, service_has_unit: bool) -> Column:
     """The arrivals, with their dates if those are in another column or have to be counted."""
     is_settled = reader.options.time_unit or reader.options.date_order or "date" in words_of(name)
-    if not is_settled and digit_clocks.could_be_dates_or_times(reader.columns[name]):
+    if not is_settled and (orders := digit_clocks.orders_as_dates(reader.columns[name])):
         example = quoted(reader.columns[name].drop_nulls()[0])
         raise Question(
             f"{example} in column {quoted(name)} could be a time of day or a date.",
-            [{"time_unit": "clock"}, {"date_order": "dmy"}],
+            [{"time_unit": "clock"}, {"date_order": orders[0]}],
         )
     arrivals = reader.instants(name)
     if isinstance(arrivals, Numbers):

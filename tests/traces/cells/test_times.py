@@ -157,3 +157,16 @@ def test_impossible_times_are_bad_rows(read, cell):
 def test_unclear_durations_are_bad_rows(read, cell):
     with pytest.raises(SojournError, match="line 3, column 'service'"):
         read(f"arrival,service\n0,3 min\n1,{cell}\n")
+
+
+@pytest.mark.parametrize("day", ["", "14.03.25"])
+def test_times_with_dots_that_cannot_be_dates_are_times_of_day(read, day):
+    rows = ["08.00.00,08.00.00,08.03.00", "08.01.30,08.03.00,08.45.30", "13.45.10,13.45.10,13.55.10"]
+    trace = read("date,arrival,start,end\n" + "".join(f"{day},{row}\n" for row in rows))
+    assert (trace.arrivals.tolist(), trace.services.tolist()) == ([0, 90, 20710], [180, 2550, 600])
+
+
+@pytest.mark.parametrize(("second", "order"), [("13.05.10", "dmy"), ("09.25.10", "mdy")])
+def test_times_with_dots_that_could_be_dates_are_asked_about(read, second, order):
+    with pytest.raises(SojournError, match=f'(?s)time_unit="clock".*date_order="{order}"\\)$'):
+        read(f"arrival,service (s)\n09.05.10,3\n{second},4\n")
