@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
 
 import numpy as np
 
@@ -11,70 +10,39 @@ from ..foundation.graphs import reachable
 from .behaviours.effects import Effects
 from .behaviours.registry import effects_of
 from .description.distributions.discrete import Constant
-from .description.model import Model, Routes, Source, Station
+from .description.model import Model, Source, Station
+from .description.path_checks import Onward
 from .description.rules.loading import OwnRule
 from .skills.load import Bottleneck, bottleneck
+from .traffic_equations import VisitRates, visit_rates
 
-Visits = dict[str, dict[str, float]]
 Demands = dict[str, tuple[float, float]]
 
 MAX_ABREAST = 4  # See `_mean_width`.
-
-
-def visit_ratios(model: Model) -> Visits:
-    """Mean visits per job, by source and then station, if no job is lost.
-
-    Routing in turn, to the shortest queue or by a user's rule counts as equal shares.
-    """
-    return {source.name: _visits(model, source) for source in model.sources}
-
-
-def _visits(model: Model, source: Source, stopping: Collection[str] = ()) -> dict[str, float]:
-    """Solve the traffic equations for one source. Jobs that reach a station in `stopping` go no further."""
-    paths = model.paths[source.name]
-    index = {stop: position for position, stop in enumerate(paths.moves)}
-    entries, balance = np.zeros(len(index)), np.eye(len(index))
-    for move in paths.entries:
-        if move.target:
-            entries[index[move.target]] += move.share
-    for stop, moves in paths.moves.items():
-        for move in moves:
-            if move.target and stop.station not in stopping:
-                balance[index[move.target], index[stop]] -= move.share
-    try:
-        visits = np.maximum(np.linalg.solve(balance, entries), 0.0).tolist()
-    except np.linalg.LinAlgError:  # the probability of leaving is so small that it is lost in rounding
-        visits = [math.inf] * len(index)
-    totals = {station.name: 0.0 for station in model.stations}
-    for stop, count in zip(index, visits, strict=True):
-        totals[stop.station] += count
-    return totals
+# These disciplines take no notice of sizes, so the jobs that they serve are a fair sample of all.
+_BLIND = ("fifo", "lifo", "random")
 
 
 def offered_loads(model: Model) -> dict[str, float]:
     """For each station, the rate at which open sources bring work, divided by the rate it can handle."""
-    visits = visit_ratios(model)
+    visits = visit_rates(model)
     return {station.name: _load(model, station, visits) for station in model.stations}
 
 
-def _demands(model: Model, station: Station, visits: Visits, abreast: int = 0) -> Demands:
-    """For each open source whose jobs come to the station, the rates at which jobs and work come."""
+def _demands(model: Model, station: Station, visits: VisitRates, abreast: int = 0) -> Demands:
+    """For each class whose jobs come to the station, the rates at which jobs and work come."""
     demands = {}
     for source in model.sources:
-        size = source.service or station.service_for(source.name)
-        if source.arrivals and size and source.population is None:
-            rate = (
-                (source.batch.mean if source.batch else 1)
-                / source.arrivals.mean
-                * visits[source.name][station.name]
-            )
-            if rate:
-                work = rate * size.mean * _mean_width(source, station, abreast) if size.mean else 0.0
-                demands[source.name] = rate, work
+        size, rate = source.service or station.service_for(source.name), visits[source.name][station.name]
+        if size and rate:
+            work = rate * size.mean * _mean_width(source, station, abreast) if size.mean else 0.0
+            demands[source.name] = rate, work
     return demands
 
 
-def skill_bottleneck(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> Bottleneck:
+def skill_bottleneck(
+    model: Model, station: Station, visits: VisitRates, *, at_least: bool = False
+) -> Bottleneck:
     """The load of a station with skills, and the classes that cause it."""
     effects, demands = effects_of(station), _demands(model, station, visits)
     away = _time_away(model, effects, demands, at_least)
@@ -91,7 +59,7 @@ def _time_away(model: Model, effects: Effects, demands: Demands, at_least: bool)
     return effects.time_away_per_job + effects.switchover_time(flows, at_least)
 
 
-def _load(model: Model, station: Station, visits: Visits, *, at_least: bool = False) -> float:
+def _load(model: Model, station: Station, visits: VisitRates, *, at_least: bool = False) -> float:
     """The offered load of one station. Where it is uncertain, `at_least` asks for a lower bound."""
     if station.skills:
         return skill_bottleneck(model, station, visits, at_least=at_least).load
@@ -139,12 +107,18 @@ def share_too_wide(source: Source, station: Station) -> float:
 
 def unstable_stations(model: Model) -> dict[str, float]:
     """The stations that surely have no steady state, with their offered loads."""
+    return _overloaded_by_overflow(model) | _overloaded(model)
+
+
+def _overloaded(model: Model) -> dict[str, float]:
     loads = offered_loads(model)
     suspects = [
         each for each in model.stations if loads[each.name] >= 1 and not _limits_its_queue(model, each)
     ]
     # A user's rule may favour any of its stations, and may send each class where it is served fastest.
-    chosen = {name for rule, routes in _choices(model) if isinstance(rule, OwnRule) for name, _ in routes}
+    chosen = {
+        name for rule, routes in model.routing_choices() if isinstance(rule, OwnRule) for name, _ in routes
+    }
     if any(isinstance(each.service, tuple) for each in model.stations if each.name in chosen):
         suspects = [each for each in suspects if each.name not in chosen]
     if not suspects:
@@ -157,7 +131,7 @@ def unstable_stations(model: Model) -> dict[str, float]:
         stopping = thinning | group if len(group) > 1 else thinning - group
         if _loses_jobs(station):
             stopping.add(station.name)
-        visits = {source.name: _visits(model, source, stopping) for source in model.sources}
+        visits = visit_rates(model, stopping=stopping)
         members = [each for each in model.stations if each.name in group]
         # If jobs can choose between queues, one queue is sure to grow without limit only if all of them are.
         if all(
@@ -171,6 +145,68 @@ def unstable_stations(model: Model) -> dict[str, float]:
     return unstable
 
 
+def _overloaded_by_overflow(model: Model) -> dict[str, float]:
+    """The stations that cannot keep up with what `lost_to` sends them, with lower bounds on their loads.
+
+    A station with a load of L serves at most the share 1 / L of its jobs, so it loses at least the rest.
+    """
+    senders = [each for each in model.stations if each.lost_to is not None and _limits_its_queue(model, each)]
+    if not senders:
+        return {}
+    loads = offered_loads(model)
+    stopping = {
+        each.name
+        for each in model.stations
+        if _loses_jobs(each) or loads[each.name] >= 1 or len(_sharing_work(model, each)) > 1
+    } | {each.lost_to for each in senders if each.lost_to}
+    # It is not known how a group of stations shares its jobs, so such a station counts for nothing.
+    alone = [each for each in model.stations if len(_sharing_work(model, each)) == 1]
+    lost: dict[str, float] = {}
+    visits = visit_rates(model, stopping=stopping)
+    for _ in senders:  # Each round follows the lost jobs one station further.
+        known = lost.copy()
+        for each in senders:
+            classes = _demands(model, each, visits)
+            if each in alone and each.discipline in _BLIND and len(classes) == 1 and not each.backfill:
+                lost[each.name] = 1 - 1 / max(1.0, _load(model, each, visits, at_least=True))
+        if lost == known:
+            break
+        visits = visit_rates(model, stopping=stopping, lost=lost)
+    targets = {each.lost_to for each in senders}
+    bounds = {
+        each.name: _load(model, each, visits, at_least=True)
+        for each in alone
+        if each.name in targets and not _limits_its_queue(model, each)
+    }
+    return {name: load for name, load in bounds.items() if load >= 1}
+
+
+def _gets_lost_jobs_back(model: Model, station: Station) -> bool:
+    """Whether every job that the station loses comes back to it later, as the same kind of job."""
+    if station.lost_to is None or station.discipline not in _BLIND or station.backfill:
+        return False
+    if station.lost_to == station.name:  # A job that is lost at the instant of its arrival leaves.
+        patience = (station.patience_for(source.name) for source in model.sources)
+        refuses = _turns_away(station) or station.balk or station.class_capacity
+        return not refuses and not any(each.cdf(0) for each in patience if each)
+    target = next(each for each in model.stations if each.name == station.lost_to)
+    sizes = (source.service or target.service_for(source.name) for source in model.sources)
+    if any(each.cdf(0) for each in sizes if each):
+        return False
+    safe = {each.name for each in model.stations if not _loses_jobs(each) and not each.jockey}
+    for paths in model.paths.values():
+        for stop in (each for each in paths.moves if each.station == station.name):
+            onward: Onward = {
+                each: [move.target for move in moves if move.share]
+                for each, moves in paths.moves.items()
+                if each != stop
+            }
+            on_the_way = reachable([stop._replace(station=target.name)], onward) - {stop}
+            if not all(each is not None and each.station in safe for each in on_the_way):
+                return False
+    return True
+
+
 def starving_classes(model: Model, station: Station) -> list[str]:
     """The classes that a priority station cannot keep up with, if it keeps up with some others."""
     if (
@@ -179,8 +215,8 @@ def starving_classes(model: Model, station: Station) -> list[str]:
         or not _is_lossless(model)
     ):
         return []
-    visits = visit_ratios(model)
-    visitors = [each for each in model.sources if visits[each.name][station.name] and not each.population]
+    visits = visit_rates(model)
+    visitors = [each for each in model.sources if visits[each.name][station.name]]
 
     def load_up_to(priority: float) -> float:
         ahead = {
@@ -195,7 +231,7 @@ def starving_classes(model: Model, station: Station) -> list[str]:
 
 def _is_lossless(model: Model) -> bool:
     """Whether the traffic equations hold exactly. If so, a load of 1 or more rules out a steady state."""
-    visits = visit_ratios(model)
+    visits = visit_rates(model)
     return all(
         not _loses_jobs(each)
         and len(_sharing_work(model, each)) == 1
@@ -207,19 +243,10 @@ def _is_lossless(model: Model) -> bool:
 def _sharing_work(model: Model, station: Station) -> set[str]:
     """This station, and those that take over its work when its queue is long."""
     links = {each.name: set(each.jockey) for each in model.stations}
-    for routes in {routes for _, routes in _choices(model)}:
+    for routes in {routes for _, routes in model.routing_choices()}:
         for target, _ in routes:
             links[target].update(dict(routes))
     return reachable([station.name], links)
-
-
-def _choices(model: Model) -> list[tuple[str, Routes]]:
-    """Each routing rule that looks at the queues, with the stations among which it chooses."""
-    choices = [(source.routing, source.to) for source in model.sources]
-    for each in model.stations:
-        if each.is_set("routing"):
-            choices += [(each.routing, each.routes_for(source.name)) for source in model.sources]
-    return [(rule, routes) for rule, routes in choices if rule not in ("probability", "in-turn")]
 
 
 def _turns_away(station: Station) -> bool:
@@ -233,6 +260,8 @@ def _loses_jobs(station: Station) -> bool:
 
 def _limits_its_queue(model: Model, station: Station) -> bool:
     """Whether something keeps the queue from growing without end."""
+    if _gets_lost_jobs_back(model, station):
+        return False
     if _turns_away(station) or station.preempt == "abandon" or isinstance(station.balk, str):
         return True
     if station.when_full == "block":  # its queue then grows upstream, where it may be lost
@@ -248,8 +277,7 @@ def _limits_its_queue(model: Model, station: Station) -> bool:
         return bool(station.patience_for(source) or (rejects_by_class and station.capacity_for(source)))
 
     visits = {
-        source.name: {station.name: 0.0 if is_limited(source.name) else staying * ratios[station.name]}
-        for source in model.sources
-        for ratios in [_visits(model, source, [station.name])]
+        name: {station.name: 0.0 if is_limited(name) else staying * rates[station.name]}
+        for name, rates in visit_rates(model, stopping=[station.name]).items()
     }
     return _load(model, station, visits) < 1

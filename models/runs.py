@@ -178,11 +178,16 @@ class EventRun(Run):
         system["working_time"][:] = only["working_time"]
         system["server_time"][:] = only["server_time"] if len(stations) == 1 else 0.0
         system["time_in_service"][:] = sum(each["time_in_service"] for each in stations.values())
+        if model.has_forks:  # The stations count parts, so they cannot tell how many jobs are in service.
+            system["time_in_service"][:] = math.nan
         # A class's utilization is found from its service times, so each job must have had one server.
-        has_one_each = model.stations[0].bulk == 1 and not model.stations[0].backfill
+        has_one_each = model.stations[0].bulk == 1 and not (model.stations[0].backfill or model.has_forks)
         share_servers_time(classes, system["server_time"] * has_one_each)
-        names = [source.name for source in model.sources]
-        return PeriodsByPart(system, dict(zip(names, classes or [system], strict=True)), stations)
+        by_name = dict(zip((source.name for source in model.sources), classes or [system], strict=True))
+        names = [source.name for source in self.inputs.entering_sources]
+        return PeriodsByPart(
+            system, {name: by_name[name] if len(names) > 1 else system for name in names}, stations
+        )
 
 
 def share_servers_time(classes: list[Periods], server_time: Floats) -> None:

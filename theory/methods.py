@@ -22,6 +22,7 @@ from .mg1.decomposition import solve_batches, solve_breakdowns, solve_n_policy, 
 from .mg1.general_service import solve_mg1, solve_mg1k
 from .mg1.overloaded import solve_stable_classes
 from .networks.closed_networks import solve_closed_network
+from .networks.fork_join import solve_fork_join
 from .networks.open_networks import solve_open_network
 from .solution import Solution
 
@@ -48,7 +49,7 @@ _ALWAYS_COVERED |= {"priority", "weight", "deadline", "quantum"}  # These matter
 _ALWAYS_COVERED |= {"within", "percentiles"}  # These only ask for more figures.
 _SOURCE_SERVICE = "service at a source"  # With one visit, it is the same as service given at the station.
 _BY_CLASS = ("skills", "class_capacity")
-_NETWORK = ("several stations", "routes", "route", "feedback")
+_NETWORK = ("several stations", "routes", "route", "becomes", "feedback")
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ METHODS = (
     Method(solve_shared_room, (_SOURCE_SERVICE, "capacity", *_BY_CLASS), needs=_BY_CLASS),
     Method(solve_open_network, (*_NETWORK, _SOURCE_SERVICE, "speed by number"), needs=_NETWORK),
     Method(solve_closed_network, (*_NETWORK, "population"), needs=("population",)),
+    Method(solve_fork_join, ("several stations", "fork"), needs=("fork",)),
 )
 
 

@@ -125,7 +125,9 @@ def _exact_or_approximate(model: Model) -> Solution:
         raise
     except NotCovered as reason:
         refusal = f"There is no exact result for this model: {reason}. Simulate it with {_simulator()}."
-    for name, load in unstable_stations(model).items():
+    # The load that `lost_to` brings is only a lower bound, which does not tell how many servers are needed.
+    is_known = not any(each.lost_to for each in model.stations)
+    for name, load in unstable_stations(model).items() if is_known else ():
         station = next(each for each in model.stations if each.name == name)
         where = f"Station {quoted(name)}" if len(model.stations) > 1 else "The system"
         differ = station.staffing or station.server_speeds or station.skills
@@ -182,7 +184,7 @@ def _result(model: Model, solution: Solution) -> Result:
         }
 
     figures = _figures(system, asked)
-    classes = by_name(solution.classes, [source.name for source in model.sources])
+    classes = by_name(solution.classes, [source.name for source in model.sources if source.arrivals])
     stations = by_name(solution.stations, [station.name for station in model.stations])
     theory = {"method": solution.method, "assumptions": solution.assumptions, **deepcopy(solution.further)}
     theory.setdefault("approximations", {})

@@ -20,8 +20,11 @@ LOSSES = metrics_where(lambda each: each.zero_without == "losses")
 def always_zero(model: Model, part: Part) -> set[str]:
     """The metrics of this part that are 0 in every run of the model."""
     stations = [each for each in model.stations if part[0] != "station" or each.name == part[1]]
+    # The system does not lose a job that `lost_to` sends to a station which never loses one.
+    keeping = {each.name for each in model.stations if not (may_lose(each) or each.backfill)}
+    last_chances = [each for each in stations if part[0] == "station" or each.lost_to not in keeping]
     has_patience = model.is_trace_fed  # A trace may have a column of patience times.
-    loses = has_patience or any(may_lose(each, _population(model)) for each in stations)
+    loses = has_patience or any(may_lose(each, model.most_present) for each in last_chances)
     loses |= any(share_too_wide(source, each) for source in model.sources for each in stations)
     waits_for_room = any(effects_of(each).waits_for_room for each in model.stations)
     delays = waits_for_room or any(_may_delay(each, model) for each in stations)
@@ -34,13 +37,8 @@ def may_lose(station: Station, population: float = math.inf) -> bool:
     return may_fill or effects.loses_jobs or effects.hands_over_jobs
 
 
-def _population(model: Model) -> float:
-    """The most jobs that can be in the system at once."""
-    return sum(source.population or math.inf for source in model.sources)
-
-
 def _may_delay(station: Station, model: Model) -> bool:
     has_server_for_all = station.servers is None or station.servers >= min(
-        station.capacity or math.inf, _population(model)
+        station.capacity or math.inf, model.most_present
     )
     return not has_server_for_all or effects_of(station).delays_service

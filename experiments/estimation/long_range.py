@@ -8,15 +8,18 @@ build up most of the queue.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Iterator
+from functools import partial
 from statistics import NormalDist
 from typing import NamedTuple, TypeGuard
 
 from ...models.description.distributions.fractional_brownian import FractionalBrownian
 from ...models.description.model import Model
-from ...models.loads import offered_loads, visit_ratios
+from ...models.loads import offered_loads
+from ...models.traffic_equations import visit_rates
 from .always_zero import may_lose
-from .traffic import job_rate, sizes_at, streams_of
+from .traffic import all_visits, job_rate, sizes_at, streams_of
 
 LONGEST = 1e15  # in slots; a longer surge would overflow, and no run is that long
 
@@ -41,13 +44,15 @@ def surges(model: Model) -> Iterator[Surge]:
     for source, stream in streams:
         if not is_long_range_dependent(stream):
             continue
-        loads, visits, power = offered_loads(model), visit_ratios(model), 1 / (1 - stream.hurst)
+        loads, visits, power = offered_loads(model), all_visits(model), 1 / (1 - stream.hurst)
         rate = job_rate(model, source) * stream.rate / sum(1 / each.mean for each in streams_of(source))
+        per_job = visit_rates(model, partial(operator.is_, source))
         for station in model.stations:
-            load, size = loads[station.name], source.service or station.service_for(source.name)
-            if size and 0 < load < 1 and not may_lose(station):
+            load = loads[station.name]
+            own_work = rate * sum(jobs * each.mean for jobs, each in sizes_at(model, station, per_job))
+            if own_work and 0 < load < 1 and not may_lose(station):
                 work = sum(jobs * each.mean for jobs, each in sizes_at(model, station, visits))
-                share = rate * visits[source.name][station.name] * size.mean / work if work else 1.0
+                share = own_work / work
                 scale = math.sqrt(power) * stream.hurst * stream.cv * share * load / (1 - load)
                 duration = stream.slot * min(scale, LONGEST ** (1 / power)) ** power
                 yield Surge(duration, duration / NormalDist().cdf(-math.sqrt(power)))

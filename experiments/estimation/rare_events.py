@@ -16,9 +16,9 @@ from ...models.description.distributions.base import Distribution
 from ...models.description.distributions.discrete import Constant
 from ...models.description.distributions.markovian import MMPP, Markovian
 from ...models.description.model import Model
-from ...models.loads import offered_loads, visit_ratios
+from ...models.loads import offered_loads
 from .long_range import surges
-from .traffic import arrival_streams, job_rate, large_jobs_to_block, sizes_at
+from .traffic import all_visits, arrival_streams, job_rate, large_jobs_to_block, sizes_at
 
 MIN_OCCURRENCES = 10  # of each kind of rare event
 MIN_SHARE_OF_WORK = 0.05  # A station with less of the work has little effect on the system's figures.
@@ -38,7 +38,7 @@ def jobs_to_see_rare_events(model: Model) -> float:
 
 def _times_between_large_jobs(model: Model) -> Iterator[float]:
     """For each station, the mean time between jobs that are large enough to dominate its means."""
-    loads, visits = offered_loads(model), visit_ratios(model)
+    loads, visits = offered_loads(model), all_visits(model)
     mixtures = {station.name: sizes_at(model, station, visits) for station in model.stations}
     work = {name: sum(rate * size.mean for rate, size in sizes) for name, sizes in mixtures.items()}
     min_work = MIN_SHARE_OF_WORK * sum(work.values())

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from ...models.behaviours.registry import effects_of
 from ...models.description.model import Model, Source, Station
-from ...models.loads import Visits, offered_loads, skill_bottleneck, visit_ratios
+from ...models.loads import offered_loads, skill_bottleneck
+from ...models.traffic_equations import VisitRates
 from .always_zero import may_lose
 from .long_range import surges
-from .traffic import job_rate, sizes_at
+from .traffic import all_visits, job_rate, sizes_at
 
 
 def relaxation_jobs(model: Model) -> float:
@@ -19,19 +20,19 @@ def relaxation_jobs(model: Model) -> float:
     loses_jobs_on_the_way = len(model.stations) > 1 and any(map(may_lose, model.stations))
     if loses_jobs_on_the_way or any(source.population for source in model.sources):
         return 0.0
-    loads, visits = offered_loads(model), visit_ratios(model)
+    loads, visits = offered_loads(model), all_visits(model)
     by_station = [_at_station(model, each, loads[each.name], visits) for each in model.stations]
     return max(by_station + [surge.duration * job_rate(model) for surge in surges(model)])
 
 
-def _at_station(model: Model, station: Station, load: float, visits: Visits) -> float:
+def _at_station(model: Model, station: Station, load: float, visits: VisitRates) -> float:
     """In heavy traffic the queue's length is a Brownian motion, reflected at 0 and at the capacity."""
     if not load or effects_of(station).loses_jobs:
         return 0.0
     if station.skills:  # The slowest queue is that of the classes whose servers are busiest.
         slowest = skill_bottleneck(model, station, visits).classes
         visits = {name: each if name in slowest else {station.name: 0.0} for name, each in visits.items()}
-    rates = [job_rate(model, source) * visits[source.name][station.name] for source in model.sources]
+    rates = [visits[source.name][station.name] for source in model.sources]
     arrivals, sizes = sum(rates), sizes_at(model, station, visits)
     gap_variability = sum(
         rate * _index_of_dispersion(each) for rate, each in zip(rates, model.sources, strict=True)
@@ -49,6 +50,7 @@ def _at_station(model: Model, station: Station, load: float, visits: Visits) -> 
 
 def _index_of_dispersion(source: Source) -> float:
     """The variance of the number of arrivals in a long time, divided by its mean. Poisson arrivals give 1."""
-    assert source.arrivals is not None
+    if source.arrivals is None:  # Jobs only change into this class, and do so more or less at random.
+        return 1.0
     gaps, batch = source.arrivals, source.batch
     return batch.mean * (gaps.dispersion + batch.dispersion) if batch else gaps.dispersion

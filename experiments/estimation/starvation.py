@@ -34,7 +34,9 @@ def starvation_warnings(
     runs: int = 1,
 ) -> Iterator[str]:
     """`before_drain` gives what all the runs counted until their last arrival."""
-    causes = {source.name: cause for source in model.sources if (cause := _cause(model, source, check))}
+    causes = {
+        each.name: cause for each in model.sources if each.arrivals and (cause := _cause(model, each, check))
+    }
     if not causes:
         return
     counted = before_drain()

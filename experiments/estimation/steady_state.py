@@ -13,10 +13,11 @@ from ...models.building.inputs import Inputs
 from ...models.description.distributions.base import Distribution
 from ...models.description.model import Model
 from ...models.description.rules.base import RoutingRule
-from ...models.loads import offered_loads, skill_bottleneck, starving_classes, unstable_stations, visit_ratios
+from ...models.loads import offered_loads, skill_bottleneck, starving_classes, unstable_stations
 from ...models.runs import EventRun
 from ...models.statistics.metrics import metrics_where
 from ...models.statistics.slowdown import slowdown_tail
+from ...models.traffic_equations import visit_rates
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan
 from .long_range import is_long_range_dependent
@@ -68,14 +69,17 @@ class SteadyStateCheck:
 
     def warnings(self, is_replicated: bool) -> Iterator[str]:
         for name, load in self.overloaded.items():
-            cause = f"is {load:.4g}" if load < math.inf else "has no bound"
+            at_least = (
+                "at least " if any(each.lost_to == name != each.name for each in self._model.stations) else ""
+            )
+            cause = f"is {at_least}{load:.4g}" if load < math.inf else "has no bound"
             yield (
                 f"The load at {quoted(name)} {cause}, so the system is unstable and has no steady "
                 "state: the figures hold only for a run of this length."
             )
             station = next(each for each in self._model.stations if each.name == name)
             if station.skills:
-                classes = skill_bottleneck(self._model, station, visit_ratios(self._model)).classes
+                classes = skill_bottleneck(self._model, station, visit_rates(self._model)).classes
                 yield (
                     f"That is the load of the servers at {quoted(name)} that have the skills for "
                     f"{' or '.join(map(quoted, classes[:10]))}. Add such servers."

@@ -7,7 +7,7 @@ import math
 from ...models.description.distributions.arrivals import Superposition
 from ...models.description.distributions.base import Arrivals, Distribution
 from ...models.description.model import Model, Source, Station
-from ...models.loads import Visits
+from ...models.traffic_equations import VisitRates, visit_rates
 from ..running.plan import Plan
 
 
@@ -15,7 +15,8 @@ def job_rate(model: Model, source: Source | None = None) -> float:
     """The arrival rate of one source, or of all. For a finite population, assume that nobody waits."""
     if source is None:
         return sum(job_rate(model, each) for each in model.sources)
-    assert source.arrivals is not None
+    if source.arrivals is None:
+        return 0.0
     sizes = [source.service or each.service_for(source.name) for each in model.stations]
     cycle = source.arrivals.mean + (sum(size.mean for size in sizes if size) if source.population else 0)
     return (source.population or 1) * (source.batch.mean if source.batch else 1) / (cycle or math.inf)
@@ -28,13 +29,18 @@ def expected_jobs(model: Model, plan: Plan) -> int:
     return int(min(1 + job_rate(model) * plan.until, 1e15))
 
 
-def sizes_at(model: Model, station: Station, visits: Visits) -> list[tuple[float, Distribution]]:
+def all_visits(model: Model) -> VisitRates:
+    """The rates of the visits that all the sources cause, those with a finite population included."""
+    return visit_rates(model, lambda source: job_rate(model, source))
+
+
+def sizes_at(model: Model, station: Station, visits: VisitRates) -> list[tuple[float, Distribution]]:
     """For each class that comes to the station, the rate of its visits and the distribution of its sizes."""
     return [
         (rate, size)
         for source in model.sources
         if (size := source.service or station.service_for(source.name))
-        and (rate := job_rate(model, source) * visits[source.name][station.name])
+        and (rate := visits[source.name][station.name])
     ]
 
 

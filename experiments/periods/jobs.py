@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...foundation.arrays import Floats
+from ...foundation.compilable import as_array
 from ...models.description.model import Model
 from ...models.network.outcomes import COMPLETED, IN_SYSTEM, JOCKEYED, RENEGED, RETRIED
-from ...models.runs import Run
+from ...models.runs import EventRun, Run
 from ...traces.trace import Trace
 from ..observed import observed_times
 
@@ -54,8 +55,20 @@ def simulated_jobs(run: Run) -> Jobs:
         waits[waits < 1e-12 * visits["end"][last]] = 0.0
     arrivals, outcomes, to_time = visits["arrival"][first], visits["outcome"][last], run.inputs.ticks.to_time
     outcomes[np.isin(outcomes, (RETRIED, JOCKEYED))] = IN_SYSTEM
-    times = (starts - arrivals, waits, visits["end"][last] - arrivals)
+    ends = visits["end"][last]
+    if isinstance(run, EventRun) and run.log.keeps_exits:
+        outcomes, ends, waits = _from_exits(as_array(run.log.exits), count)
+    times = (starts - arrivals, waits, ends - arrivals)
     return Jobs(to_time(arrivals), visits["job_class"][first], outcomes, *map(to_time, times))
+
+
+def _from_exits(exits: Any, count: int) -> tuple[NDArray[np.int64], Floats, Floats]:
+    """Each job's outcome, and the end and the wait of those that completed."""
+    table = np.tile([0, IN_SYSTEM, np.nan, np.nan], (count, 1))
+    rows = exits.reshape(-1, 4)
+    table[rows[:, 0].astype(np.int64) - 1] = rows
+    table[table[:, 1] != COMPLETED, 2:] = np.nan
+    return table[:, 1].astype(np.int64), table[:, 2], table[:, 3]
 
 
 def observed_jobs(trace: Trace, model: Model) -> Jobs | None:

@@ -38,6 +38,10 @@ class Behaviour(Compilable):
     def on_exit(self, job: Job) -> None:
         """The number in system has just gone down."""
 
+    def takes_lost_job(self, job: Job) -> bool:
+        """The station has lost the job. Return True if the behaviour keeps it in the system."""
+        return False
+
     def on_shift(self) -> None:
         """The number of servers on duty may have changed."""
 

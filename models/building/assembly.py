@@ -45,6 +45,7 @@ def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Netwo
     if inputs.trace is not None:
         _add_trace(network, inputs)
     add_routers(network, inputs)
+    network.log.keeps_exits = model.has_forks or any(each.lost_to for each in model.stations)
     _add_totals(network, inputs)
     _set_up_slowdowns(network, inputs)
     if any(effects_of(each).strands_jobs for each in model.stations):
@@ -102,7 +103,7 @@ def _add_class(network: Network, source: description.Source, weight: float, inpu
         job_class.within = inputs.ticks.time(source.within) * WITHIN_MARGIN
     if source.deadline is not None:
         job_class.deadlines = inputs.times(f"deadlines of {source.name}", source.deadline)
-    if inputs.trace is not None:
+    if inputs.trace is not None or (source.arrivals is None and not inputs.model.is_trace_fed):
         return
     if source.arrivals is None:
         raise SojournError(
@@ -147,9 +148,7 @@ def _add_totals(network: Network, inputs: Inputs) -> None:
     has_deadlines = getattr(inputs.trace, "deadlines", None) is not None or any(
         s.deadline for s in model.sources
     )
-    is_one_visit = (
-        len(model.stations) == 1 and not any(first.routers) and model.stations[0].when_full != "retry"
-    )
+    is_one_visit = model.is_one_visit and not any(first.routers) and model.stations[0].when_full != "retry"
     if has_deadlines or len(model.sources) > 1 or not is_one_visit:
         network.totals = Totals(len(model.sources))
         for counters in network.totals.groups:

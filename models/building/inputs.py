@@ -120,6 +120,14 @@ class Inputs:
                     yield getattr(part, name)
 
     @cached_property
+    def entering_sources(self) -> list[Source]:
+        """The classes with which jobs enter the system. Jobs only change into the others."""
+        if self.trace is None:
+            return [each for each in self.model.sources if each.arrivals]
+        names = getattr(self.trace, "class_names", None) or ["jobs"]
+        return list(self.model.sources[: len(names) if self.model.classes_by_change else None])
+
+    @cached_property
     def weights(self) -> list[float]:
         """The sources' weights, as whole numbers where possible, so that rounding does not break ties.
 

@@ -9,12 +9,24 @@ from ..description.rules.base import RoutingRule
 from ..description.rules.loading import OwnRule
 from ..network.network import Network
 from ..network.routing import ByProbability, Feedback, InTurn, Router
+from ..routing.change_of_class import ChangeOfClass
 from ..routing.fixed_route import FixedRoute
+from ..routing.fork_join import Fork
+from ..routing.free_first import FreeFirst
+from ..routing.least_work import LeastWork
 from ..routing.own_rule import ByOwnRule
 from ..routing.recorded_routes import RecordedRoutes
+from ..routing.shorter_of_two import ShorterOfTwo
 from ..routing.shortest_queue import ShortestQueue
 from .inputs import Inputs
 from .own_rules import UsersUnits, new_rule
+
+_RULES = {
+    "in-turn": InTurn,
+    "shortest-queue": ShortestQueue,
+    "free-first": FreeFirst,
+    "least-work": LeastWork,
+}
 
 
 def add_routers(network: Network, inputs: Inputs) -> None:
@@ -53,20 +65,36 @@ class _RouterMaker:
         }
 
     def entry(self, source: description.Source) -> Router | None:
-        return self.routes.get(source.name) or self.by_rule(source.to, source.routing, f"of {source.name}")
+        onward = self.by_rule(source.to, source.routing, f"of {source.name}")
+        return self.routes.get(source.name) or self.with_fork(source.fork, onward)
 
     def after_service(self, station: description.Station) -> list[Router | None]:
         """The routers of one station, by class. None means that the class leaves the system."""
-        routers = []
-        for source in self.inputs.model.sources:
-            name = f"of {source.name} from {station.name}"
-            routes = station.routes_for(source.name)
-            router = self.routes.get(source.name) or self.by_rule(routes, station.routing, name)
-            if station.feedback:
-                uniforms = self.inputs.uniforms(f"feedback {name}")
-                router = Feedback(self.stations[station.name], station.feedback, uniforms, router)
-            routers.append(router)
-        return routers
+        names = [source.name for source in self.inputs.model.sources]
+        routers = [self.onward(station, name) for name in names]
+        with_changes = routers.copy()
+        for index, name in enumerate(names):
+            if changes := station.changes_for(name):
+                classes = [self.network.classes[names.index(new)] for new, _ in changes]
+                shares = [share for _, share in changes]
+                uniforms = (
+                    None if shares == [1.0] else self.inputs.uniforms(f"changes of {name} at {station.name}")
+                )
+                with_changes[index] = ChangeOfClass(classes, shares, uniforms, routers)
+        return with_changes
+
+    def onward(self, station: description.Station, job_class: str) -> Router | None:
+        name = f"of {job_class} from {station.name}"
+        router = self.routes.get(job_class) or self.with_fork(
+            station.fork_for(job_class), self.by_rule(station.routes_for(job_class), station.routing, name)
+        )
+        if station.feedback:
+            uniforms = self.inputs.uniforms(f"feedback {name}")
+            return Feedback(self.stations[station.name], station.feedback, uniforms, router)
+        return router
+
+    def with_fork(self, targets: tuple[str, ...], onward: Router | None) -> Router | None:
+        return Fork([self.stations[name] for name in targets], onward) if targets else onward
 
     def by_rule(self, routes: description.Routes, rule: str, name: str) -> Router | None:
         """The router for the keys `to` and `routing`."""
@@ -76,10 +104,10 @@ class _RouterMaker:
         if isinstance(rule, OwnRule):
             own = cast(RoutingRule, new_rule(rule, f"routes {name}", self.inputs))
             return ByOwnRule(targets, own, UsersUnits(self.network.clock, self.inputs))
-        if rule == "in-turn":
-            return InTurn(targets)
-        if rule == "shortest-queue":
-            return ShortestQueue(targets)
+        if rule in _RULES:
+            return _RULES[rule](targets)
+        if rule == "shorter-of-two":
+            return ShorterOfTwo(targets, self.inputs.uniforms(f"routes {name}"))
         if shares == [1.0]:
             return Router(targets)
         return ByProbability(targets, shares, self.inputs.uniforms(f"routes {name}"))

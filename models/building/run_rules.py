@@ -15,11 +15,13 @@ from ..description.parsing.values import refuse
 from ..description.parts.part import RATES
 from ..loads import share_too_wide
 from .inputs import Inputs, RecordedJobs
+from .routing_rules import check_routes, routing_warnings
 
 
 def check_run(inputs: Inputs) -> None:
     if inputs.trace is not None:
         _check_trace(inputs.trace, inputs.model)
+    check_routes(inputs)
     for station in inputs.model.stations:
         _check_timers(station, inputs)
 
@@ -30,6 +32,7 @@ def warnings_about(inputs: Inputs) -> list[str]:
         *_idle_preemption(inputs),
         *_widths(inputs.model),
         *_late_timers(inputs),
+        *routing_warnings(inputs),
         *mixed_units(inputs.model),
     ]
 
@@ -63,7 +66,7 @@ def _idle_preemption(inputs: Inputs) -> Iterator[str]:
             min(each.population or math.inf, station.capacity_for(each.name) or math.inf) for each in sources
         )
         has_all_servers = not effects_of(station).delays_service
-        if has_all_servers and users <= (station.servers or math.inf):
+        if has_all_servers and not inputs.model.has_forks and users <= (station.servers or math.inf):
             reason = "there is a server for every job"
         elif has_all_servers and station.capacity == station.servers and station.when_full != "preempt":
             reason = (
@@ -132,10 +135,9 @@ def _widths(model: Model) -> list[str]:
 
 def _check_trace(trace: RecordedJobs, model: Model) -> None:
     for source in model.sources:
-        if trace.services is None and source.service is None:
-            for station in model.paths[source.name].stations:
-                if station.service_for(source.name) is None:
-                    raise _no_service(model, f"the class {quoted(source.name)} at {quoted(station.name)}")
+        for job_class, station in model.paths[source.name].visits if trace.services is None else ():
+            if job_class.service is None and station.service_for(job_class.name) is None:
+                raise _no_service(model, f"the class {quoted(job_class.name)} at {quoted(station.name)}")
     has_deadlines = trace.deadlines is not None or any(source.deadline for source in model.sources)
     for station in model.stations:
         refuse(

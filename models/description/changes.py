@@ -18,6 +18,7 @@ Sources = tuple[Source, ...]
 Stations = tuple[Station, ...]
 
 BY_CLASS = ("priority", "weight", "deadline", "within", "needs", "estimate")  # these take a table by source
+ABOUT_ARRIVALS = ("arrivals", "arrival_rate", "population", "batch")
 FOR_ALL_SOURCES = ("within", "percentiles")  # unless one source is named
 
 
@@ -32,15 +33,15 @@ def changed_parts(sources: Sources, stations: Stations, keys: Mapping[str, Any])
         for part, own_value in _recipients(sources, stations, name, key, value):
             changes.setdefault(id(part), {})[key] = own_value
     return (
-        tuple(each.changed(**_with_one_way_in(changes.get(id(each), {}))) for each in sources),
+        tuple(each.changed(**_with_one_way_in(each, changes.get(id(each), {}))) for each in sources),
         tuple(each.changed(**_with_consequences(each, changes.get(id(each), {}))) for each in stations),
     )
 
 
-def _with_one_way_in(keys: dict[str, Any]) -> dict[str, Any]:
-    """A source's new route replaces its `to`, and a new `to` replaces its route."""
-    if keys.get("route"):
-        return {"to": None, "routing": None} | keys
+def _with_one_way_in(source: Source, keys: dict[str, Any]) -> dict[str, Any]:
+    """A source's new route or first fork replaces its earlier way in, and a new `to` replaces its route."""
+    if keys.get("route") or (keys.get("fork") and not source.fork):
+        return dict.fromkeys(("to", "routing", "route", "fork")) | keys
     return {"route": None} | keys if keys.get("to") else keys
 
 
@@ -83,10 +84,10 @@ def _recipients(
 ) -> list[tuple[Source | Station, Any]]:
     """Each part that the key is meant for, with its value. `name` is empty if the user named no part."""
     parts = _candidates(sources, stations, name, key)
-    is_trace_fed = sources[0].arrivals is None
+    is_trace_fed = not any(each.arrivals for each in sources)
     if is_trace_fed:
         refuse(
-            key in ("arrivals", "arrival_rate", "population", "batch"),
+            key in ABOUT_ARRIVALS,
             f"The trace supplies the arrivals, so {key} cannot be given.",
         )
         refuse(
@@ -115,6 +116,10 @@ def _candidates(sources: Sources, stations: Stations, name: str, key: str) -> li
     at_stations = [part for part in parts if isinstance(part, Station)]
     if key in ("service", "service_rate"):
         return [part for part in parts if part.service] or at_stations or parts
+    if key in ABOUT_ARRIVALS:
+        return [part for part in parts if part.arrivals] or parts
+    if key == "fork" and not name:  # An only station cannot fork, because the parts would come back to it.
+        return [part for part in parts if part.fork] or (list(sources) if len(stations) == 1 else parts)
     return at_stations if len(at_stations) == 1 else parts
 
 

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from ...foundation.errors import SojournError, quoted, unknown_name
 from .changes import changed_parts
-from .network_checks import check_network, check_parts, check_size
+from .network_checks import check_arrivals, check_network, check_parts, check_size
 from .parsing.values import Steps, at
 from .parts.converters import BySource, Routes
 from .parts.part import Part
 from .parts.skills import EVERY_CLASS, Skills, classes_in
 from .parts.source import Source
-from .parts.station import BY_SOURCE, Station
+from .parts.station import BY_SOURCE, ONWARD, Station
 from .paths import Paths
 from .rules.loading import OwnRule
 
 __all__ = ["FORMAT", "BySource", "Model", "Routes", "Source", "Station", "Steps"]
 
 FORMAT = 1
+AnyPart = TypeVar("AnyPart", bound=Part)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,11 +63,13 @@ class Model:
         check_parts(self.sources, Source)
         check_parts(self.stations, Station)
         sources, stations = _Names("source", self.sources), _Names("station", self.stations)
-        object.__setattr__(self, "sources", tuple(_linked_source(each, stations) for each in self.sources))
+        linked = tuple(_linked_station(each, sources, stations) for each in self.stations)
+        object.__setattr__(self, "stations", linked)
         object.__setattr__(
-            self, "stations", tuple(_linked_station(each, sources, stations) for each in self.stations)
+            self, "sources", tuple(_linked_source(each, stations, self) for each in self.sources)
         )
         check_size(self.sources, self.stations)
+        check_arrivals(self.sources, self.classes_by_change)
         check_network(self.sources, self.stations, self.paths)
         lacking = [each.name for each in self.sources if each.within is None]
         if 0 < len(lacking) < len(self.sources):
@@ -81,7 +85,7 @@ class Model:
     @property
     def is_one_visit(self) -> bool:
         """Whether there is one station, to which no job comes a second time except by retrying."""
-        if len(self.stations) > 1:
+        if len(self.stations) > 1 or self.has_forks:
             return False
         moves = (move for paths in self.paths.values() for each in paths.moves.values() for move in each)
         return not any(move.target for move in moves)
@@ -89,7 +93,35 @@ class Model:
     @property
     def is_trace_fed(self) -> bool:
         """Whether the arrivals must come from a recorded trace."""
-        return self.sources[0].arrivals is None
+        return not any(each.arrivals for each in self.sources)
+
+    @property
+    def has_forks(self) -> bool:
+        """Whether jobs can split into parts."""
+        return any(each.fork for each in self.sources) or any(each.fork for each in self.stations)
+
+    @cached_property
+    def classes_by_change(self) -> set[str]:
+        """The classes that some station changes jobs into."""
+        changing = (each for each in self.stations if each.becomes)
+        return {new for each in changing for old in self.sources for new, _ in each.changes_for(old.name)}
+
+    @property
+    def most_present(self) -> float:
+        """The most jobs, or parts of jobs, that can be in the system at once. It may be infinite."""
+        if self.is_trace_fed or self.has_forks:
+            return math.inf
+        return sum(each.population or math.inf for each in self.sources if each.arrivals)
+
+    def routing_choices(self) -> list[tuple[str, Routes]]:
+        """Each routing rule that looks at the queues, with the stations among which it chooses."""
+        choices = [(source.routing, source.to) for source in self.sources]
+        for each in self.stations:
+            if each.is_set("routing"):
+                choices += [(each.routing, each.routes_for(source.name)) for source in self.sources]
+        return [
+            (rule, routes) for rule, routes in choices if routes and rule not in ("probability", "in-turn")
+        ]
 
     @property
     def has_units(self) -> bool:
@@ -162,6 +194,9 @@ class _Names:
             raise unknown_name(self.kind, name, self.names)
         return found
 
+    def all(self, names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(map(self.find, names))
+
     def table(self, pairs: BySource) -> BySource:
         return tuple((self.find(name), value) for name, value in pairs)
 
@@ -172,30 +207,39 @@ class _Names:
         )
 
 
-def _linked_source(source: Source, stations: _Names) -> Source:
+def _linked_source(source: Source, stations: _Names, model: Model) -> Source:
     """The source, with the stations that it names spelled as those stations spell themselves."""
-    if source.route:
-        with at(f"{source}, key 'route'"):
-            return source.restated(route=tuple(map(stations.find, source.route)))
-    with at(f"{source}, key 'to'"):
-        if not source.to and len(stations.names) > 1:
-            raise SojournError(f"say where its jobs go first, as in to = {quoted(stations.names[0])}.")
-        routes = stations.table(source.to) or ((stations.names[0], 1.0),)
-    return source if routes == source.to else source.changed(to=routes)
+    linked: dict[str, Any] = {}
+    for key in filter(source.is_set, ("route", "fork", "to")):
+        with at(f"{source}, key {quoted(key)}"):
+            linked[key] = stations.table(source.to) if key == "to" else stations.all(getattr(source, key))
+    # A class that jobs only change into needs no first station, unless a trace may also bring such jobs.
+    is_by_change = source.arrivals is None and source.name in model.classes_by_change
+    if not linked:
+        if len(stations.names) == 1 and (model.is_trace_fed or not is_by_change):
+            linked["to"] = ((stations.names[0], 1.0),)
+        elif not is_by_change:
+            first = quoted(stations.names[0])
+            raise SojournError(f"{source}, key 'to': say where its jobs go first, as in to = {first}.")
+    return _restated(source, linked)
 
 
 def _linked_station(station: Station, sources: _Names, stations: _Names) -> Station:
     """The station, with the parts that it names spelled as those parts spell themselves."""
+    links: dict[str, Callable[[Any], Any]] = dict.fromkeys(BY_SOURCE, sources.table)
+    links |= {"skills": sources.skills, "jockey": stations.all, "lost_to": stations.find}
+    links |= {"to": stations.table, "fork": stations.all, "becomes": sources.table}
     linked: dict[str, Any] = {}
-    for key in (*BY_SOURCE, "skills", "jockey", "to"):
+    for key, link in links.items():
         value = getattr(station, key)
-        with at(f"{station}, key {quoted(key)}"):
-            if key == "jockey":
-                linked[key] = tuple(map(stations.find, value))
-            elif key == "skills":
-                linked[key] = sources.skills(value)
-            elif key == "to" and station.has_routes_by_source:
-                linked[key] = tuple((name, stations.table(routes)) for name, routes in sources.table(value))
-            elif isinstance(value, tuple):
-                linked[key] = (stations if key == "to" else sources).table(value)
-    return station.restated(**{key: value for key, value in linked.items() if value != getattr(station, key)})
+        if value and (key == "lost_to" or isinstance(value, tuple)):
+            with at(f"{station}, key {quoted(key)}"):
+                if key in ONWARD and station.is_table_by_source(key):
+                    linked[key] = tuple((name, link(entry)) for name, entry in sources.table(value))
+                else:
+                    linked[key] = link(value)
+    return _restated(station, linked)
+
+
+def _restated(part: AnyPart, keys: dict[str, Any]) -> AnyPart:
+    return part.restated(**{key: value for key, value in keys.items() if value != getattr(part, key)})

@@ -8,12 +8,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...foundation.errors import SojournError, quoted
-from ...foundation.graphs import reachable, reversed_links
+from ...foundation.graphs import reachable
 from .parsing import limits
 from .parsing.values import refuse
 from .parts.source import Source
 from .parts.station import Station
-from .paths import Paths, Stop
+from .path_checks import check_targets, check_unused_keys, check_way_out
+from .paths import Paths
 
 
 def check_count(count: int, kind: str) -> None:
@@ -38,20 +39,23 @@ def check_size(sources: Sequence[Source], stations: Sequence[Station]) -> None:
     )
 
 
+def check_arrivals(sources: Sequence[Source], classes_by_change: set[str]) -> None:
+    """Unless a trace feeds the model, each class needs arrivals or a station that changes jobs into it."""
+    for source in sources if any(each.arrivals for each in sources) else ():
+        refuse(
+            source.arrivals is None and source.name not in classes_by_change,
+            f'{source} has no arrivals. Give some, as in arrivals = "exp(rate=2)".',
+        )
+
+
 def check_network(sources: Sequence[Source], stations: Sequence[Station], paths: Mapping[str, Paths]) -> None:
-    is_trace_fed = sources[0].arrivals is None
+    is_trace_fed = not any(each.arrivals for each in sources)
     for source in sources:
-        if (source.arrivals is None) != is_trace_fed:
-            lacking = source if source.arrivals is None else sources[0]
-            raise SojournError(f'{lacking} has no arrivals. Give some, as in arrivals = "exp(rate=2)".')
-    used: set[str] = set()
-    for source in sources:
-        visited = paths[source.name].stations
-        used.update(station.name for station in visited)
-        _check_way_out(source, paths[source.name])
-        if not is_trace_fed:
-            _check_service(source, visited)
+        check_way_out(source, paths[source.name])
+        if source.arrivals:
+            _check_service(source, paths[source.name])
             _check_instant_return(source, sources, paths[source.name])
+    check_targets(stations, paths)
     links = {link for each in paths.values() for link in each.served_links()}
     _check_blocking(stations, links, is_trace_fed)
     _check_backfilling(stations, links)
@@ -59,7 +63,8 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station], paths:
     _check_restricted_servers(stations, links)
     if is_trace_fed:  # the trace may lack some classes, and may bring deadlines
         return
-    _check_unused_routing(sources, stations, paths)
+    check_unused_keys(sources, stations, paths)
+    used = {station.name for each in paths.values() for station in each.stations}
     has_deadlines = any(source.deadline for source in sources)
     for station in stations:
         refuse(
@@ -70,25 +75,6 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station], paths:
             station.discipline_entry.needs_deadlines and not has_deadlines,
             f"{station}: {station.discipline} needs a source with a deadline.",
         )
-
-
-def _check_unused_routing(
-    sources: Sequence[Source], stations: Sequence[Station], paths: Mapping[str, Paths]
-) -> None:
-    """Refuse a station's `to` if it is meant only for jobs that follow a route of their own."""
-    routed = {each.name for each in sources if each.route}
-    stops = {stop for each in paths.values() for stop in each.moves} if routed else set()
-    for station in (each for each in stations if routed and each.to):
-        if station.has_routes_by_source:
-            ignoring = routed & dict(station.to).keys()
-        else:
-            visitors = {stop.job_class for stop in stops if stop.station == station.name}
-            ignoring = visitors if visitors <= routed else set()
-        if ignoring:
-            raise SojournError(
-                f"{station}: the jobs of {quoted(min(ignoring))} follow their route, so 'to' has no effect "
-                "on them. Leave out one of the two keys."
-            )
 
 
 def _check_backfilling(stations: Sequence[Station], links: set[tuple[str, str]]) -> None:
@@ -143,46 +129,17 @@ def _check_restricted_servers(stations: Sequence[Station], links: set[tuple[str,
                 )
 
 
-def _check_way_out(source: Source, paths: Paths) -> None:
-    onward: dict[Stop | None, list[Stop | None]] = {
-        stop: [move.target for move in moves if move.share] for stop, moves in paths.moves.items()
-    }
-    if trapped := {
-        stop.station for stop in onward.keys() - reachable([None], reversed_links(onward)) if stop
-    }:
-        name = next(each.name for each in paths.stations if each.name in trapped)
-        fix = "At some station, let the shares in 'to' add up to less than 1, and keep feedback below 1."
-        if source.population:
-            fix = 'Let jobs leave, back to their users; arrivals = "const(0)" is no think time.'
-        raise SojournError(f"{source}: its jobs can never leave once at {quoted(name)}. {fix}")
-    _check_ties(paths, onward)
-
-
-def _check_ties(paths: Paths, onward: dict[Stop | None, list[Stop | None]]) -> None:
-    """Check that a single job can leave. It finds every queue empty, so it always goes to the first."""
-    firsts = {
-        stop: choices[0]
-        for stop, moves in paths.moves.items()
-        if (choices := [move.target for move in moves if move.target and move.routing == "shortest-queue"])
-    }
-    alone = onward | {stop: [first] for stop, first in firsts.items()}
-    can_leave = reachable([None], reversed_links(alone)) if firsts else set()
-    for stop, first in firsts.items():
-        refuse(
-            stop not in can_leave,
-            f"Station {quoted(stop.station)}: a tie for the shortest queue goes to {quoted(first.station)}, "
-            "from where a job on its own would circle for ever. "
-            "List first a station that leads to the way out.",
-        )
-
-
 def _check_instant_return(source: Source, sources: Sequence[Source], paths: Paths) -> None:
     if source.arrivals is None or source.arrivals.mean > 0:
         return
-    others = sum(each.population or math.inf for each in sources) - 1
+    others = (
+        math.inf if source.fork else sum(each.population or math.inf for each in sources if each.arrivals) - 1
+    )
     names = {move.target.station for move in paths.entries if move.target and move.share}
     firsts = [each for each in paths.stations if each.name in names]
-    if all(_may_refuse_at_once(station, source, others) for station in firsts):
+    overflows = {each.name: [each.lost_to] for each in paths.stations if each.lost_to is not None}
+    tried = reachable(names, overflows)
+    if all(_may_refuse_at_once(each, source, others) for each in paths.stations if each.name in tried):
         raise SojournError(
             f"{source}: with no think time, a user whom {quoted(firsts[0].name)} turns away is back at once, "
             "in a loop that takes no time. Give a think time above 0, room for everyone, "
@@ -206,16 +163,17 @@ def _may_refuse_at_once(station: Station, source: Source, others: float) -> bool
     return any(level is not None and level <= others for level in levels)
 
 
-def _check_service(source: Source, visited: list[Station]) -> None:
-    sizes = [source.service]
-    for station in visited:
-        sizes.append(station.service_for(source.name))
-        if sizes[-1] and source.service:
-            raise SojournError(f"{station} and its source {quoted(source.name)} both give service. Keep one.")
-        if not sizes[-1] and not source.service:
-            jockeys = any(station.name in other.jockey for other in visited)
+def _check_service(source: Source, paths: Paths) -> None:
+    sizes = []
+    for job_class, station in paths.visits:
+        here, name = station.service_for(job_class.name), quoted(job_class.name)
+        sizes.append(here or job_class.service)
+        if here and job_class.service:
+            raise SojournError(f"{station} and its source {name} both give service. Keep one.")
+        if not sizes[-1]:
+            jockeys = any(station.name in other.jockey for other in paths.stations)
             raise SojournError(
-                f"{station} has no service for the jobs of {quoted(source.name)}"
+                f"{station} has no service for the jobs of {name}"
                 f"{', which may jockey to it' if jockeys else ''}. "
                 'Give it at the station or at the source, as in service = "exp(mean=1)".'
             )

@@ -25,7 +25,7 @@ def why_stuck(network: Network) -> str | None:
     if more_may_come or network.in_system == 0 or network.scheduler.has_event_now():
         return None
     stuck = {station: _stuck_jobs(station) for station in network.stations}
-    if sum(stuck.values()) < network.in_system:
+    if sum(stuck.values()) < network.in_system + network.extra_parts:
         return None
     if jockeying_will_help({each: _shortfall(each) for each in stuck}, set(filter(_is_awaited, stuck))):
         return None

@@ -11,6 +11,7 @@ from ...foundation.compilable import Compilable, permanent
 
 if TYPE_CHECKING:
     from ..behaviours.second_order import Entry
+    from ..routing.fork_join import Join
     from .routing import Router
     from .servers import Server
     from .sources import Population
@@ -53,6 +54,7 @@ class Job(Ranked):
     deadline: float
     own_size: float  # from its source or a trace; a station with its own `service` draws another
     # From entering the system to leaving it.
+    first_class: JobClass  # the class that it entered with
     entry_time: float  # NaN if each job makes only one visit, so that the network keeps no totals
     total_wait: float
     total_service: float
@@ -79,6 +81,10 @@ class Job(Ranked):
     has_been_worked_on: bool = False  # at this visit; only a station with switchovers keeps this
     retries: int = 0
     step: int = 0  # its position on a fixed route
+    join: Join | None = None  # set while it is only a part of a job
+    part: int = 0  # which part it is, from 0
+    refusal_time: float = nan  # These two lead to the stations that have refused it; see overflow.py.
+    last_refusal: int = 0
     destination: Station | None = None
     push_out_entry: Entry | None = None
     jockeying_entry: Entry | None = None
@@ -96,7 +102,7 @@ class Job(Ranked):
         self.total_wait = self.total_service = 0.0
         self.arrival_time = self.waiting_since = self.wait = self.service_time = 0.0
         self.entry_time = self.start_time = nan
-        self.job_class = self.station = self.server = None  # type: ignore[assignment]
+        self.job_class = self.first_class = self.station = self.server = None  # type: ignore[assignment]
         self.next = self.previous = None
 
     def __repr__(self) -> str:

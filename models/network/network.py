@@ -27,6 +27,7 @@ class Network(Simulation):
 
     arrived: int
     in_system: int
+    extra_parts: int  # A job that is in n parts counts once in `in_system`, and n - 1 times here.
     last_job: int  # no job arrives after this one
     pause_after_job: int
     max_present: int
@@ -39,7 +40,7 @@ class Network(Simulation):
         self.classes, self.sources, self.stations = [], [], []
         self.jobs = Pool(Job)
         self.log = JobLog()
-        self.arrived = self.in_system = 0
+        self.arrived = self.in_system = self.extra_parts = 0
         self.last_job = self.pause_after_job = UNLIMITED
         self.max_present = MAX_PRESENT
         self.backfills = False
@@ -91,8 +92,14 @@ class Network(Simulation):
             station.arrive(job)
 
     def exit(self, job: Job, outcome: int) -> None:
+        if job.join is not None:
+            job.join.fork.end_part(job.join, job, outcome)
+            return
         self.in_system -= 1
         if self.totals is not None:
+            job.job_class = job.first_class
+            if self.log.is_on and self.log.keeps_exits:
+                self.log.note_exit(job, outcome, self.clock.now)
             self.totals.exit(job, outcome, self.clock.now)
         population = job.job_class.population
         if population is not None:

@@ -140,8 +140,11 @@ class Station(Compilable):
         self.close_visit(job, outcome)
 
     def lose(self, job: Job, outcome: int) -> None:
-        """End the visit of a job that was not served, and remove the job from the system."""
+        """End the visit of a job that was not served, and let the job leave the system."""
         self.give_up(job, outcome)
+        for behaviour in self.behaviours:
+            if behaviour.takes_lost_job(job):
+                return
         self.network.exit(job, outcome)
 
     def close_visit(self, job: Job, outcome: int) -> None:

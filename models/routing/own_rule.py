@@ -42,7 +42,7 @@ class ByOwnRule(Router):
             info.present = view.station.in_system
             info.waiting = 0 if queue is None else queue.count
             info.servers = view.on_duty()
-            info.has_room = view.has_room()
+            info.has_room = view.station.has_room_for(job.job_class)
             self.offered.append(info)
             if view.station.sizes[job.job_class.index] is not None:  # This station will draw a size.
                 size = nan

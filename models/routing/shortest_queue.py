@@ -1,30 +1,12 @@
 """Routing to the shortest queue."""
 
-from ..liveness.livelock import LivelockWatch
 from ..network.jobs import Job
-from ..network.routing import Router
-from ..network.station import Station
-from ..network.station_view import StationView
+from .by_queues import PASSED_OVER, ByQueues
 
 
-class ShortestQueue(Router):
-    """Chooses the open station with the fewest jobs present. In a tie, it chooses the first in its list."""
+class ShortestQueue(ByQueues):
+    """Chooses the open station with the fewest jobs present."""
 
-    views: list[StationView]
-    watch: LivelockWatch
-
-    def __init__(self, stations: list[Station]) -> None:
-        super().__init__(stations)
-        self.views = [StationView(station) for station in stations]
-        self.watch = LivelockWatch(stations[0])
-
-    def next_station(self, job: Job) -> Station | None:
-        self.watch.count_choice()
-        best = self.views[0]
-        for view in self.views:
-            if (view.on_duty() > 0) == (best.on_duty() > 0):
-                if view.station.in_system < best.station.in_system:
-                    best = view
-            elif view.on_duty() > 0:
-                best = view
-        return best.station
+    def cost(self, job: Job, index: int) -> float:
+        view = self.views[index]
+        return view.station.in_system + (PASSED_OVER if view.on_duty() == 0 else 0.0)

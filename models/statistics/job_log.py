@@ -31,9 +31,13 @@ class JobLog(Compilable):
     start: list[float]
     end: list[float]
     wait: list[float]
+    # If jobs split, or go on after they were dropped, the visits do not show each job's total wait.
+    keeps_exits: bool
+    exits: list[float]  # for each: the job's number, its outcome, the time, and its total wait
 
     def __init__(self) -> None:
-        self.is_on = False
+        self.is_on = self.keeps_exits = False
+        self.exits = []
         for name in (*WHOLE_COLUMNS, *TIME_COLUMNS, "size"):
             setattr(self, name, [])
 
@@ -61,6 +65,13 @@ class JobLog(Compilable):
         if outcome == COMPLETED:
             self.end[row] = now
             self.wait[row] = wait
+
+    @cold
+    def note_exit(self, job: Job, outcome: int, now: float) -> None:
+        self.exits.append(float(job.number))
+        self.exits.append(float(outcome))
+        self.exits.append(now)
+        self.exits.append(job.total_wait)
 
     def columns(self) -> Columns:
         whole = {name: as_array(getattr(self, name), np.int64) for name in WHOLE_COLUMNS}

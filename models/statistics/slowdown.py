@@ -21,7 +21,9 @@ _EXTRA_MOMENTS["preemptive-lifo"] = 1
 
 def slowdown_tail(model: Model, sources: Iterable[Source], stations: Iterable[Station]) -> float:
     """The order from which the moments of the slowdown may be infinite. At 1 or less it has no mean."""
-    users = sum(source.population or math.inf for source in model.sources)
+    users = model.most_present
+    if model.classes_by_change:  # A job may be served as one of any class.
+        sources = model.sources
     orders = [math.inf]
     for station in stations:
         effects = effects_of(station)

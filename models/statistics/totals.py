@@ -20,10 +20,11 @@ class Totals(Compilable):
         self.present = [0] * len(self.groups)
 
     def enter(self, job: Job, now: float) -> None:
+        job.first_class = job.job_class
         job.entry_time = now
         job.total_wait = 0.0
         job.total_service = 0.0
-        job.first_start = nan
+        job.first_start = job.refusal_time = nan
         self.enter_group(0, now)
         if len(self.groups) > 1:
             self.enter_group(1 + job.job_class.index, now)

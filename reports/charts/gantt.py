@@ -27,7 +27,10 @@ ENDINGS: dict[str, dict[str, Any]] = {
 def gantt_chart(result: Result, timeline: Timeline) -> Chart | None:
     if timeline.schedule is None or not timeline.schedule.jobs:
         return None
-    jobs, stations, classes = timeline.schedule.jobs[:MAX_ROWS], list(result.stations), list(result.classes)
+    if result.model is None or result.model.has_forks:  # One row cannot show a job that is in several places.
+        return None
+    jobs, stations = timeline.schedule.jobs[:MAX_ROWS], list(result.stations)
+    classes = [source.name for source in result.model.sources]
     figure, axes = new_axes(y_label="job", height=max(3.5, 1.3 + 0.19 * len(jobs)))
     clock = TimeAxis(result, jobs[0].arrival, max(job.last_seen for job in jobs))
     by_station = 1 < len(stations) <= len(HATCHES)

@@ -9,6 +9,7 @@ PROCESSES = (
     "bmap(D0=[[0, 0.1], [0.05, 0]], D1=[[0.3, 0], [0, 0.05]], D3=[[0.1, 0], [0, 0]])",
     "fbm(rate=0.25, hurst=0.8, cv=0.5, slot=10)",
 )
+ROUTING_RULES = ("probability", "in-turn", "shortest-queue", "shorter-of-two", "free-first", "least-work")
 
 
 def duration(chance, mean):
@@ -80,6 +81,30 @@ def keys_by_class_and_number(chance, station, classes):
     return keys
 
 
+def add_routes(chance, sources, stations):
+    """Fixed routes, overflow, changes of class and forks."""
+    names, classes = list(stations), list(sources)
+    for source in sources.values():
+        kind = chance.random()
+        if kind < 0.3:
+            del source["to"]
+            source.pop("routing", None)
+            source["route" if kind < 0.18 else "fork"] = [
+                names[0],
+                *chance.choices(names, k=chance.choice([1, 2])),
+            ]
+    for index, station in enumerate(stations.values()):
+        if {"capacity", "patience", "balk", "preempt"} & station.keys() and chance.random() < 0.4:
+            station["lost_to"] = chance.choice(names)
+        if chance.random() < 0.15:
+            station["becomes"] = {chance.choice(classes): chance.choice([0.5, 1])}
+        if names[index + 1 :] and chance.random() < 0.15:
+            station["fork"] = chance.choices(names[index + 1 :], k=2)
+    if chance.random() < 0.1:
+        sources["later"] = {"priority": -1, "within": 0}
+        stations[names[0]]["becomes"] = {"c0": {"later": 0.5}}
+
+
 def random_description(chance, features, most_stations):
     names = [f"s{index}" for index in range(chance.randint(1, most_stations))]
     stations = {name: random_station(chance, features) for name in names}
@@ -97,7 +122,7 @@ def random_description(chance, features, most_stations):
         source |= {"deadline": duration(chance, 5), "within": index}
         source |= chance.choice([{}, {}, {"population": 4}, {"batch": "discrete(1: 0.5, 3: 0.5)"}])
         if len(names) > 1 and chance.random() < 0.5:
-            source |= {"to": names, "routing": chance.choice(["probability", "in-turn", "shortest-queue"])}
+            source |= {"to": names, "routing": chance.choice(ROUTING_RULES)}
         sources[f"c{index}"] = source
     if features is None:
         for station in stations.values():
@@ -109,6 +134,8 @@ def random_description(chance, features, most_stations):
             "needs": "discrete(1: 0.5, 2: 0.2, 3: 0.2, 4: 0.1)",
             "estimate": duration(chance, 2),
         }
+    if features is None:
+        add_routes(chance, sources, stations)
     return {"sources": sources, "stations": stations}
 
 

@@ -26,9 +26,9 @@ _TASK = "a closed network with so many users"
 
 
 def solve_closed_network(model: Model) -> Solution:
-    users = np.array([source.population or 0 for source in model.sources])
     visits = Visits(model)
-    rates = np.array([0.0 if source.population else poisson_rate(source) for source in model.sources])
+    users = np.array([source.population or 0 for source in visits.sources])
+    rates = np.array([0.0 if source.population else poisson_rate(source) for source in visits.sources])
     thinking = np.array([_mean_think_time(visits, row) if users[row] else 0.0 for row in visits.rows])
     servers = np.full(len(model.stations), math.inf)  # It stays infinite at a station where nobody waits.
     for column, station in enumerate(model.stations):

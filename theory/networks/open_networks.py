@@ -16,9 +16,9 @@ from .visits import Visits
 
 
 def solve_open_network(model: Model) -> Solution:
-    rates = np.array([poisson_rate(source) for source in model.sources])
-    for source in model.sources:
-        if source.service and model.paths[source.name].served_links():
+    rates = np.array([poisson_rate(each) for each in model.sources if each.arrivals or model.is_trace_fed])
+    for paths in model.paths.values():
+        if any(job_class.service for job_class, _ in paths.visits) and paths.served_links():
             raise NotCovered("service at a source in a network gives a job the same size at each visit")
     visits = Visits(model)
     flows = rates[:, None] * visits.counts

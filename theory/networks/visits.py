@@ -9,8 +9,8 @@ import numpy as np
 
 from ...foundation.arrays import Floats
 from ...foundation.errors import quoted
-from ...models.description.model import Model
-from ...models.loads import visit_ratios
+from ...models.description.model import Model, Source
+from ...models.traffic_equations import visits_per_job
 from ..checks import NotCovered
 from ..distributions.base import TimeDistribution
 from ..markov.station import MarkovianStation, is_insensitive
@@ -21,26 +21,35 @@ from .operational import OperationalLaws
 
 
 class Visits:
-    """Mean visits and service times, with a row for each class and a column for each station."""
+    """Mean visits and service times, with a row for each source and a column for each station."""
 
     def __init__(self, model: Model) -> None:
-        self.sources, self.stations = model.sources, model.stations
+        self.sources = [each for each in model.sources if each.arrivals] or list(model.sources)
+        self.stations = model.stations
         self.links = {link for paths in model.paths.values() for link in paths.served_links()}
         size = len(self.stations)
         count_work(len(self.sources) * size * (3e-5 + 3e-8 * size), "so large a network")
-        ratios = visit_ratios(model)
-        self.counts = np.array(
-            [[ratios[row.name][column.name] for column in self.stations] for row in self.sources]
-        )
+        classes = {each.name: each for each in model.sources}
+        columns = {each.name: column for column, each in enumerate(self.stations)}
+        self.counts = np.zeros((len(self.sources), size))
+        # For each station and each row: the classes that these jobs have there, each with its mean visits.
+        self.classes: list[dict[int, list[tuple[Source, float]]]] = [{} for _ in self.stations]
+        for row, source in enumerate(self.sources):
+            for (job_class, name), count in visits_per_job(model, source).items():
+                self.counts[row, columns[name]] += count
+                if count:
+                    self.classes[columns[name]].setdefault(row, []).append((classes[job_class], count))
         if not self.counts.max() < 1e7:
             raise NotCovered("its jobs almost never leave")
-        # For each station, the service time of each class that visits it.
+        # For each station, the service time of each row that visits it.
         self.distributions: list[dict[int, TimeDistribution]] = [
             {
-                row: service_distribution(station, self.sources[row])
-                for row in np.flatnonzero(self.counts[:, column]).tolist()
+                row: mixture_of(
+                    [service_distribution(station, each) for each, _ in visits], [n for _, n in visits]
+                )
+                for row, visits in by_row.items()
             }
-            for column, station in enumerate(self.stations)
+            for station, by_row in zip(self.stations, self.classes, strict=True)
         ]
         self.service = np.array(
             [[each[row].mean if row in each else 0.0 for each in self.distributions] for row in self.rows]
@@ -57,12 +66,19 @@ class Visits:
 
     def in_isolation(self, column: int, flows: Floats) -> MarkovianStation:
         """Return the station alone, with Poisson arrivals. Raise NotCovered if it has no product form."""
-        station, services = self.stations[column], self.distributions[column]
-        visitors = [self.sources[row] for row in services]
+        station, by_row = self.stations[column], self.classes[column]
+        parts = [
+            (each, flows[row] * count / self.counts[row, column])
+            for row in by_row
+            for each, count in by_row[row]
+        ]
+        visitors = list(dict.fromkeys([*(self.sources[row] for row in by_row), *(each for each, _ in parts)]))
         discipline, no_waiting = discipline_in_effect(station, visitors), nobody_waits(station, visitors)
-        if len(services) > 1 and discipline != "fifo" and not is_insensitive(station, discipline, no_waiting):
+        if len(parts) > 1 and discipline != "fifo" and not is_insensitive(station, discipline, no_waiting):
             raise NotCovered(f"station {quoted(station.name)} serves several classes under {discipline}")
-        service = mixture_of(list(services.values()), [flows[row] for row in services])
+        service = mixture_of(
+            [service_distribution(station, each) for each, _ in parts], [flow for _, flow in parts]
+        )
         try:
             return MarkovianStation(
                 station=station,

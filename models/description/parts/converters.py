@@ -132,6 +132,18 @@ def route(value: Any) -> tuple[str, ...]:
     return listed(places, "the stations", name, limits.ROUTE_STEPS) if places else ()
 
 
+def fork(value: Any) -> tuple[str, ...]:
+    places = _places(value)
+    if isinstance(places, dict) or len(places) == 1:
+        raise SojournError('a fork is a list of two or more stations, as in ["left", "right"].')
+    return route(places)
+
+
+def fork_or_table(value: Any) -> tuple[str, ...] | BySource:
+    places = _places(value)
+    return by_source(places, fork) if isinstance(places, dict) else fork(places)
+
+
 def routes(value: Any) -> Routes:
     places = _places(value)
     if isinstance(places, list):

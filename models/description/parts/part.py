@@ -188,7 +188,7 @@ def plain(value: Any) -> Any:
     return value if isinstance(value, str | int | float) else str(value)
 
 
-# Sources and stations both have the next three keys.
+# Sources and stations both have the next four keys.
 
 
 def service_key() -> Any:
@@ -201,14 +201,27 @@ def to_key() -> Any:
     return key((), converters.routes_or_table, help, WHAT_JOBS_DO)
 
 
+# These rules give each station about as many jobs as it can handle.
+BALANCING_RULES = ("shortest-queue", "free-first", "least-work")
+_ROUTING_RULES = ("probability", "in-turn", *BALANCING_RULES, "shorter-of-two")
+_ROUTING_ALIASES = {
+    "random": "probability",
+    "round-robin": "in-turn",
+    "cyclic": "in-turn",
+    "jsq": "shortest-queue",
+}
+_ROUTING_ALIASES |= {"lwl": "least-work", "power-of-two": "shorter-of-two"}
+
+
 def routing_key() -> Any:
-    convert = converters.choice(
-        "routing",
-        ("probability", "in-turn", "shortest-queue"),
-        {"random": "probability", "round-robin": "in-turn", "cyclic": "in-turn", "jsq": "shortest-queue"},
-    )
-    help = "How to choose among the next stations: probability, in-turn, shortest-queue or FILE.py:Class."
+    convert = converters.choice("routing", _ROUTING_RULES, _ROUTING_ALIASES)
+    help = f"How to choose among the next stations: {', '.join(_ROUTING_RULES)} or FILE.py:Class."
     return key("probability", built_in_or_own(convert, RoutingRule), help, WHAT_JOBS_DO)
+
+
+def fork_key(convert: Converter) -> Any:
+    help = "Stations that each get one part of a job. When all parts have ended, the job follows 'to'."
+    return key((), convert, help, WHAT_JOBS_DO)
 
 
 def sends_all(routes: Routes) -> bool:

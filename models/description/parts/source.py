@@ -18,6 +18,7 @@ from .part import (
     WHAT_TO_MEASURE,
     Part,
     check_routing,
+    fork_key,
     key,
     keys_of,
     list_keys_in_docstring,
@@ -44,7 +45,7 @@ class Source(Part):
         exp(mean=4)
     """
 
-    # None means that a trace supplies the arrivals.
+    # None means that a trace supplies the arrivals, or that jobs only change into this class.
     arrivals: Distribution | ArrivalProcess | None = key(
         None,
         parse_arrivals,
@@ -89,6 +90,7 @@ class Source(Part):
     route: tuple[str, ...] = key(
         (), converters.route, 'The stations that each job visits in order, as in "a,b,a".', WHAT_JOBS_DO
     )
+    fork: tuple[str, ...] = fork_key(converters.fork)
     # The next two change no job. They only add metrics.
     within: float | None = key(
         None,
@@ -122,11 +124,11 @@ class Source(Part):
             )
         refuse(self.batch and self.arrivals is None, "batch needs arrivals.")
         refuse(
-            self.to and not sends_all(self.to),
+            self.to and not (self.fork or sends_all(self.to)),
             "the shares of 'to' must add up to 1, because every job must start at some station.",
         )
         check_routing(self.routing, [self.to])
-        for name in ("to", "routing") if self.route else ():
+        for name in ("to", "routing", "fork") if self.route else ():
             refuse(self.is_set(name), f"route already says where its jobs go. Leave out {name} or route.")
 
 

@@ -24,9 +24,12 @@ from .part import (
 from .skills import serves
 from .station_keys import StationKeys
 
+# These keys say what follows a service. Each is the same for all sources, or a table by source.
+ONWARD = ("to", "fork", "becomes")
+
 # A station that backfills refuses all other keys, because its reservations take no account of them.
 _WITH_BACKFILL = {"name", "backfill", "servers", "speed", "service", "capacity", "patience", "balk"}
-_WITH_BACKFILL |= {"class_capacity", "feedback", "to", "routing"}
+_WITH_BACKFILL |= {"class_capacity", "feedback", "routing", "lost_to", *ONWARD}
 
 # Other pairs of keys that are refused, with the reason.
 _NO_STAND_IN = "It is not clear whether another server stands in for one that is away"
@@ -88,12 +91,23 @@ class Station(StationKeys):
         return self.servers or math.inf
 
     def routes_for(self, source: str) -> Routes:
-        table: dict[str, Any] = dict(self.to)
-        return table.get(source, ()) if self.has_routes_by_source else self.to
+        return self._entry_for("to", source)
 
-    @property
-    def has_routes_by_source(self) -> bool:
-        return bool(self.to) and isinstance(self.to[0][1], tuple)
+    def changes_for(self, source: str) -> Routes:
+        """The classes that a served job of this source may become, each with its probability."""
+        return self._entry_for("becomes", source)
+
+    def fork_for(self, source: str) -> tuple[str, ...]:
+        return self._entry_for("fork", source)
+
+    def is_table_by_source(self, name: str) -> bool:
+        """Whether one of the keys in ONWARD is given for each source separately."""
+        value = getattr(self, name)
+        return bool(value) and isinstance(value[0], tuple) and isinstance(value[0][1], tuple)
+
+    def _entry_for(self, name: str, source: str) -> Any:
+        value = getattr(self, name)
+        return dict(value).get(source, ()) if self.is_table_by_source(name) else value
 
     def as_table(self) -> dict[str, Any]:
         keys = super().as_table()
@@ -118,7 +132,7 @@ class Station(StationKeys):
         _check_capacity(self)
         refuse(self.name in self.jockey, "jockey names the station itself. Name the other stations only.")
         refuse(self.is_set("routing") and not self.to, "routing needs 'to', the stations to choose among.")
-        routes: Any = dict(self.to).values() if self.has_routes_by_source else [self.to]
+        routes: Any = dict(self.to).values() if self.is_table_by_source("to") else [self.to]
         check_routing(self.routing, routes)
         if not given.keys() >= self._defaults().keys():  # `dataclasses.replace` gives every field
             _check_given_defaults(self, given, implied)

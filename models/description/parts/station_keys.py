@@ -18,6 +18,7 @@ from .part import (
     WHAT_JOBS_DO,
     WHAT_SERVERS_DO,
     Part,
+    fork_key,
     key,
     routing_key,
     service_key,
@@ -144,4 +145,12 @@ class StationKeys(Part):
         0.0, probability, "Probability that a served job rejoins the same station.", WHAT_JOBS_DO)
     to: Routes | BySource = to_key()
     routing: str = routing_key()
+    lost_to: str | None = key(
+        None, optional(converters.name),
+        "The station for jobs that are rejected, balk, renege or are dropped here.", WHAT_JOBS_DO)
+    becomes: Routes | BySource = key(
+        (), converters.routes_or_table,
+        "The class that a served job changes to: a class, a table of shares, or a table by class.",
+        WHAT_JOBS_DO)
+    fork: tuple[str, ...] | BySource = fork_key(converters.fork_or_table)
     # fmt: on

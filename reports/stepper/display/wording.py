@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Iterable
 from itertools import pairwise
 
-from ..recorder.records import Listing, Operation, Scheduled, Step, Value
+from ..recorder.records import Listing, Operation, PartName, Scheduled, Step, Value
 
 EXACT_DIGITS = 10  # A number with up to so many digits was probably typed by the user, and is not rounded.
 STEPS_FOR_SCALE = 50
@@ -58,7 +58,7 @@ class Wording:
     def event(self, name: str, subject: Value) -> str:
         if subject is None:
             return name
-        return f"{name} {subject}" if type(subject) is int else f"{name}({self.value(subject)})"
+        return f"{name} {subject}" if type(subject) in (int, PartName) else f"{name}({self.value(subject)})"
 
     def step(self, step: Step) -> str:
         return f"{self.event(step.name, step.state.subject)} {step.state.outcome}".rstrip()
@@ -66,7 +66,7 @@ class Wording:
     def short_event(self, event: Scheduled) -> str:
         """Abbreviate an event. For example, D3 is the departure of job 3."""
         code = self._code(event.name)
-        is_number = type(event.subject) is int
+        is_number = type(event.subject) in (int, PartName)
         return f"{code}{event.subject}" if is_number else self.event(code, event.subject)
 
     def future_event(self, event: Scheduled) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ....foundation.compilable import DEFINED
-from .records import Value
+from .records import Label, PartName, Value
 
 MAX_SENTENCES = 4
 
@@ -53,25 +53,34 @@ def story(
     subject: Value,
     is_new: bool,
     loss: str,
-    before: dict[int, Place],
-    after: dict[int, Place],
+    before: dict[Label, Place],
+    after: dict[Label, Place],
 ) -> tuple[str, str]:
     """Return the sentences, and the outcome for the table if an arrival was lost at once (else "")."""
     moved = [job for job in before | after if before.get(job) != after.get(job)]
-    if isinstance(subject, int):
+    if isinstance(subject, int | PartName):
         moved = [subject, *(job for job in moved if job != subject)]
     gone = [job for job in moved if job not in after and not (job == subject and name == "departure")]
-    lost = set(gone if loss else ())
+    split = {job.whole for job in after if isinstance(job, PartName) and job not in before} - before.keys()
+    split &= {subject} if name in ("arrival", "transfer") else set()
+    lost = set(gone if loss else ()) - split
 
     sentences = []
     for job in moved:
-        what = LOSSES[loss] if job in lost else _move(name, before.get(job), after.get(job))
+        if job in split:
+            what = "splits into parts" + (f", of which one {LOSSES[loss]}" if loss and not lost else "")
+        elif job in lost:
+            what = LOSSES[loss]
+        elif name == "join_parts" and job == subject:
+            what = "is whole again, and " + _move("transfer", None, after.get(job), isinstance(job, PartName))
+        else:
+            what = _move(name, before.get(job), after.get(job), isinstance(job, PartName))
         sentences.append(
             f"Job {job} arrives and {what}." if is_new and job == subject else f"Job {job} {what}."
         )
     if len(sentences) > MAX_SENTENCES:
         sentences[MAX_SENTENCES - 1 :] = [f"{len(sentences) - MAX_SENTENCES + 1:,} more jobs move."]
-    if explanation and not isinstance(subject, int):
+    if explanation and not isinstance(subject, int | PartName):
         sentences.insert(0, explanation.capitalize() + ".")
     outcome = loss if subject in lost and name != "renege" else ""
     if name == "arrival" and not is_new:
@@ -79,11 +88,13 @@ def story(
     return " ".join(sentences), outcome
 
 
-def _move(name: str, before: Place | None, after: Place | None) -> str:
+def _move(name: str, before: Place | None, after: Place | None, is_part: bool) -> str:
     if after is None:
         if before is not None and name == "departure":
             return "is served" + (f" at {before.station}" if before.station else "") + ", and departs"
-        return "leaves the system" if name in ("transfer", "hand_over") else "finds no room, and will retry"
+        if name in ("transfer", "hand_over"):
+            return "ends" if is_part else "leaves the system"
+        return "finds no room, and will retry"
     what = STATUSES[after.status]
     if name == "time_out" and after == before:
         what = "has waited long enough for a bulk, and will go with the next free server"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,11 +22,23 @@ from ....models.disciplines.least_attained import LeastAttainedService
 from ....models.disciplines.processor_sharing import ProcessorSharing
 from ....models.network.jobs import Job
 from ....models.network.network import Network
-from ....models.network.outcomes import OUTCOMES
+from ....models.network.outcomes import BALKED, DROPPED, OUTCOMES, REJECTED, RENEGED
 from ....models.network.servers import Server, ServerStation
 from ....models.network.station import Station
+from ....models.routing.fork_join import Join
 from .narration import Place, routine_explanations, story
-from .records import MAX_IDLE_SHOWN, JobState, Listing, Scheduled, ServerState, State, StationState, Value
+from .records import (
+    MAX_IDLE_SHOWN,
+    JobState,
+    Label,
+    Listing,
+    PartName,
+    Scheduled,
+    ServerState,
+    State,
+    StationState,
+    Value,
+)
 from .routes import OUTSIDE, recorded_routes, routes_of
 from .view import View
 
@@ -53,20 +66,21 @@ class NetworkView(View):
         self._size_unit = float(self.ticks.tick / self.ticks.speed_scale)
         visits = getattr(inputs.trace, "visits", None)
         self._has_several_visits = (
-            visits is not None
+            any(router for station in network.stations for router in station.routers)
             or not inputs.model.is_one_visit
             or inputs.model.stations[0].when_full == "retry"
         )
-        self._places: dict[int, Place] = {}
+        self._has_forks = inputs.model.has_forks
+        self._places: dict[Label, Place] = {}
         self.routes = routes_of(inputs.model) if visits is None else recorded_routes(visits)
-        self._stations: dict[int, int] = {}  # for each job, the index of its last station
+        self._stations: dict[Label, int] = {}  # for each job, the index of its last station
         self._skills = [
             [group for group, count in each.skills for _ in range(count)] for each in inputs.model.stations
         ]  # by station and server
-        self._holders: dict[Station, dict[int, int]] = {}  # under backfill, the job that each server has
+        self._holders: dict[Station, dict[int, Label]] = {}  # under backfill, the job that each server has
         self._arrived = 0
         self._departed = 0
-        self._losses = [0] * len(OUTCOMES)
+        self._losses = self._count_losses()
 
     def to_time(self, clock_time: float) -> float:
         return self.ticks.to_time(float(clock_time))
@@ -79,8 +93,8 @@ class NetworkView(View):
                 subject = owner.present.first()
             else:
                 subject = subject.smallest if isinstance(subject, Cohort) else subject.job
-        if isinstance(subject, Job):
-            return name, self._number(subject.number)
+        if isinstance(subject, Job | Join):
+            return name, self._label(subject.job if isinstance(subject, Join) else subject)
         if hasattr(owner, "job_class"):
             return name, self._class_name(owner.job_class.index) or None
         station = subject if isinstance(subject, Station) else getattr(owner, "station", owner)
@@ -100,7 +114,7 @@ class NetworkView(View):
         state = State(
             subject=event and event.subject, in_system=network.in_system, work=self.unfinished_work()
         )
-        places: dict[int, Place] = {}
+        places: dict[Label, Place] = {}
         state.stations = [self._station_state(station, places) for station in network.stations]
         state.variables = {
             "in system": network.in_system,
@@ -109,9 +123,11 @@ class NetworkView(View):
             "unfinished work": state.work,
         }
 
+        if self._has_forks:  # A job that is in three parts is one job in the system, and two extra parts.
+            state.variables["extra parts"] = network.extra_parts
         if self._has_several_visits:
             at_stations = sum(station.in_system for station in network.stations)
-            state.variables["between visits"] = network.in_system - at_stations
+            state.variables["between visits"] = network.in_system + network.extra_parts - at_stations
 
         counters = network.stations[0].counters if network.totals is None else network.totals.groups[0]
         counters.tally_new_values()
@@ -126,43 +142,62 @@ class NetworkView(View):
             "area under N(t)": state.area,
         }
 
+        losses = self._count_losses()
+        lost_at, loss = next((key for key in losses if losses[key] > self._losses[key]), (OUTSIDE, ""))
         if event is not None:
             is_new = network.arrived > self._arrived
             if is_new:
                 state.subject = self._number(network.arrived)
-            losses = zip(OUTCOMES, self._losses, counters.losses, strict=True)
-            loss = next((name for name, before, after in losses if after > before), "")
             explanation = self.explanations.get(event.name, "")
             state.story, state.outcome = story(
                 event.name, explanation, state.subject, is_new, loss, self._places, places
             )
         if self.routes:
-            state.moves = self._moves(places, has_left=counters.waits.count > self._departed)
+            state.moves = self._moves(places, state.subject, lost_at, counters.waits.count > self._departed)
         self._departed = counters.waits.count
-        self._places, self._arrived, self._losses = places, network.arrived, list(counters.losses)
+        self._places, self._arrived, self._losses = places, network.arrived, losses
         return state
 
-    def _moves(self, places: dict[int, Place], has_left: bool) -> list[tuple[int, int]]:
+    def _count_losses(self) -> dict[tuple[int, str], int]:
+        """The jobs that have been lost so far, by the station's index and by outcome."""
+        return {
+            (station.index, OUTCOMES[outcome]): station.counters.losses[outcome]
+            for station in self.network.stations
+            for outcome in (REJECTED, BALKED, RENEGED, DROPPED)
+        }
+
+    def _moves(
+        self, places: dict[Label, Place], subject: Value, lost_at: int, has_left: bool
+    ) -> list[tuple[int, int]]:
         """The routes that jobs have just taken. Between two stations a job is at neither for one event."""
         index = {self._station_name(each): number for number, each in enumerate(self.network.stations)}
+        gone = [job for job in self._places if job not in places]
+        if isinstance(subject, int | PartName) and subject not in places and subject not in gone:
+            gone.append(subject)
         moves = []
         for job, place in places.items():
             if job not in self._places or self._places[job].station != place.station:
-                moves.append((self._stations.get(job, OUTSIDE), index[place.station]))
+                earlier = job.whole if isinstance(job, PartName) and job.whole == subject else job
+                moves.append((self._stations.get(earlier, OUTSIDE), index[place.station]))
                 self._stations[job] = index[place.station]
-        if has_left:
-            moves += [(self._stations[job], OUTSIDE) for job in self._places if job not in places]
+        for job in gone:
+            if lost_at != OUTSIDE:
+                self._stations[job] = lost_at
+            if job in self._stations and isinstance(job, PartName):  # The whole goes on from its last part.
+                self._stations[job.whole] = self._stations[job]
+            elif job in self._stations and has_left:
+                moves.append((self._stations[job], OUTSIDE))
         return moves
 
-    def _station_state(self, station: Station, places: dict[int, Place]) -> StationState:
+    def _station_state(self, station: Station, places: dict[Label, Place]) -> StationState:
         name, slots, waiting = self._station_name(station), list(self._slots(station)), _waiting(station)
         for slot in slots:
             server = (
                 slot.number if station.server_count > 1 and not isinstance(station, BackfillStation) else 0
             )
-            places |= {self._number(job.number): Place(name, slot.status, server) for job in slot.jobs}
+            places |= {self._label(job): Place(name, slot.status, server) for job in slot.jobs}
         in_queue = Place(name, "queue", 0)
-        places |= {self._number(job.number): in_queue for job in waiting}
+        places |= {self._label(job): in_queue for job in waiting}
         if isinstance(station, BackfillStation):
             slots = self._with_held_servers(station, [slot for slot in slots if slot.jobs])
         elif isinstance(station, ServerStation) and station.off_duty:
@@ -190,10 +225,12 @@ class NetworkView(View):
         """Such a station only counts its servers. For the drawing, a job keeps the first that were free."""
         if station.server_count > MAX_IDLE_SHOWN:
             return [slot._replace(number=0) for slot in busy]
-        by_job = {slot.jobs[0].number: slot for slot in busy}
+        by_job = {self._label(slot.jobs[0]): slot for slot in busy}
         holders = {server: job for server, job in self._holders.get(station, {}).items() if job in by_job}
         numbers = range(1, station.server_count + 1)
-        for job in sorted(by_job.keys() - holders.values()):
+        for job in sorted(
+            by_job.keys() - holders.values(), key=lambda job: (by_job[job].jobs[0].number, job)
+        ):
             free = [server for server in numbers if server not in holders]
             holders |= dict.fromkeys(free[: by_job[job].jobs[0].needs], job)
         self._holders[station] = holders
@@ -204,7 +241,7 @@ class NetworkView(View):
             elif first := by_job.pop(holders[server], None):
                 slots.append(first._replace(number=server))
             else:
-                slots.append(ServiceSlot(server, "held", [], 0.0, f"by job {self._number(holders[server])}"))
+                slots.append(ServiceSlot(server, "held", [], 0.0, f"by job {holders[server]}"))
         return slots
 
     def _slots(self, station: Station) -> Iterator[ServiceSlot]:
@@ -229,9 +266,16 @@ class NetworkView(View):
         job_class = self._class_name(job.job_class.index)
         if isinstance(job.station, BackfillStation):
             job_class = f"{job_class}, needs {job.needs}".removeprefix(", ")
-        return JobState(
-            self._number(job.number), job_class, job.size * self._size_unit, left * self._size_unit
-        )
+        return JobState(self._label(job), job_class, job.size * self._size_unit, left * self._size_unit)
+
+    def _label(self, job: Job) -> Label:
+        """The parts of job 3 are 3a and 3b, and those of 3a are 3aa and 3ab."""
+        if job.join is None:
+            return self._number(job.number)
+        whole = self._label(job.join.job)
+        name = PartName(f"{whole}{ascii_lowercase[job.part] if job.part < 26 else f'({job.part + 1})'}")
+        name.whole = whole
+        return name
 
     def _number(self, in_order_of_arrival: int) -> int:
         return in_order_of_arrival if self.rows is None else int(self.rows[in_order_of_arrival - 1])

@@ -27,6 +27,13 @@ class Listing(NamedTuple):
         return self.total - len(self.members)
 
 
+class PartName(str):
+    """The name of one part of a job, such as 3a. `whole` is the job, or the larger part, that it is from."""
+
+    whole: Label
+
+
+Label = int | PartName  # a job's number, or the name of a part
 Value = bool | int | float | str | Listing | None
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....foundation.errors import printable
@@ -12,7 +13,13 @@ from ....models.description.paths import Move, Stop
 from ....traces.visits import Visits
 
 OUTSIDE = -1  # in place of a station's index, where jobs come from or go to
-RULES = {"in-turn": "in turn", "shortest-queue": "if shortest"}
+RULES = {
+    "in-turn": "in turn",
+    "shortest-queue": "if shortest",
+    "shorter-of-two": "if shorter of two",
+    "free-first": "if most free",
+    "least-work": "if least work",
+}
 
 
 class Route(NamedTuple):
@@ -31,12 +38,12 @@ def routes_of(model: Model) -> list[Route]:
 
     def add(stop: Stop | None, job_class: str, moves: list[Move]) -> None:
         by_destination = defaultdict(list)
-        for move in (each for each in moves if each.share > 0):
+        for move in filter(_is_drawn, moves):
             by_destination[index[move.target.station] if move.target else OUTSIDE].append(move)
-        has_choice = sum(move.cause == "routing" for move in moves) > 1
+        has_choice = sum(move.routing != "probability" for move in moves) > 1
         for destination, together in by_destination.items():
             ends = (index[stop.station] if stop else OUTSIDE, destination)
-            texts[ends][job_class].append(_text(stop, together, has_choice))
+            texts[ends][job_class] += _texts(stop, together, has_choice)
 
     for name, paths in model.paths.items():
         add(None, name, paths.entries)
@@ -44,7 +51,7 @@ def routes_of(model: Model) -> list[Route]:
         reached = [move.target for move in paths.entries if move.target and move.share > 0]
         for stop in reached:
             add(stop, stop.job_class, paths.moves[stop])
-            onward = (move.target for move in paths.moves[stop] if move.target and move.share > 0)
+            onward = (move.target for move in paths.moves[stop] if move.target and _is_drawn(move))
             reached += [each for each in dict.fromkeys(onward) if each not in reached]
     labels = {
         ends: {name: " or ".join(dict.fromkeys(filter(None, each))) for name, each in by_class.items()}
@@ -69,14 +76,31 @@ def recorded_routes(visits: Visits) -> list[Route]:
     return [Route(*ends, _percent(count / leaving[ends[0]])) for ends, count in moves.items()]
 
 
-def _text(stop: Stop | None, moves: list[Move], has_choice: bool) -> str:
+def _is_drawn(move: Move) -> bool:
+    return move.share > 0 or move.cause == "loss"
+
+
+def _texts(stop: Stop | None, moves: list[Move], has_choice: bool) -> Iterator[str]:
     """Which jobs of one class take these moves, which all lead from one stop to the same station."""
-    last = moves[-1]
-    if last.cause == "route" and stop is not None:
-        return f"after visit {stop.step + 1}"
-    if last.routing != "probability" and has_choice:
-        return RULES.get(last.routing, "by your rule")
-    return _percent(math.fsum(move.share for move in moves))
+    parts = sum(move.cause == "fork" for move in moves)
+    if parts:
+        yield "a part" if parts == 1 else f"{parts} parts"
+    if any(move.cause == "join" for move in moves):
+        yield "when joined"
+    if served := [move for move in moves if move.cause not in ("fork", "join", "loss")]:
+        last = served[-1]
+        if last.cause == "route" and stop is not None and stop.step >= 0:
+            text = f"after visit {stop.step + 1}"
+        elif last.routing != "probability" and has_choice:
+            text = RULES.get(last.routing, "by your rule")
+        else:
+            text = _percent(math.fsum(move.share for move in served))
+        classes = {move.target.job_class for move in served if move.target}
+        if stop is not None and len(classes) == 1 and stop.job_class not in classes:
+            text = f"{text} as {printable(classes.pop())}".strip()
+        yield text or ("if served" if len(served) < len(moves) else "")
+    if any(move.cause == "loss" for move in moves):
+        yield "if lost"
 
 
 def _percent(share: float) -> str:

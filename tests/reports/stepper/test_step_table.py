@@ -120,7 +120,9 @@ def test_any_model_agrees_with_its_ordinary_run(seed, rows_of):
     served = result.jobs.filter(outcome="completed")
     shown = {(row["event"], float(row["clock"])) for row in rows}
     if not any(station.bulk > 1 or station.when_full == "block" for station in model.stations):
-        departures = sorted((int(event.split()[1]), time) for event, time in shown if "departure" in event)
+        departures = sorted(
+            {(int(event.split()[1].rstrip("abc")), time) for event, time in shown if "departure" in event}
+        )
         expected = sorted(set(zip(served["job"], served["end"], strict=True)))
         assert [job for job, _ in departures] == [job for job, _ in expected]
         assert [time for _, time in departures] == pytest.approx([time for _, time in expected])
@@ -128,8 +130,9 @@ def test_any_model_agrees_with_its_ordinary_run(seed, rows_of):
         stations = each.state.stations
         drawn = [job.label for station in stations for job in station.queue.members]
         drawn += [job.label for st in stations for server in st.servers.members for job in server.jobs]
+        extra = each.state.variables.get("extra parts", 0)
         in_transit = each.state.variables.get("between visits", 0)
-        assert len(set(drawn)) == len(drawn) == each.state.in_system - in_transit
+        assert len(set(drawn)) == len(drawn) == each.state.in_system + extra - in_transit
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
