@@ -66,7 +66,7 @@ def _load(model: Model, station: Station, visits: VisitRates, *, at_least: bool 
     demands = _demands(model, station, visits)
     if station.servers is None or not demands:
         return 0.0
-    jobs, work = map(sum, zip(*demands.values(), strict=True))
+    jobs, work = sum(each for each, _ in demands.values()), sum(each for _, each in demands.values())
     for abreast in range(1, MAX_ABREAST + 1) if station.backfill else ():
         work = max(work, sum(each for _, each in _demands(model, station, visits, abreast).values()))
     effects = effects_of(station)
