@@ -175,7 +175,8 @@ class EventRun(Run):
         if network.totals is None:
             return PeriodsByPart(only, {model.sources[0].name: only}, stations)
         system, *classes = (counters.take_periods() for counters in network.totals.groups)
-        system["working_time"][:] = only["working_time"]
+        for column in ("working_time", "area_beyond_servers", "square_area_beyond_servers"):
+            system[column][:] = only[column] if len(stations) == 1 else 0.0
         system["server_time"][:] = only["server_time"] if len(stations) == 1 else 0.0
         system["time_in_service"][:] = sum(each["time_in_service"] for each in stations.values())
         if model.has_forks:  # The stations count parts, so they cannot tell how many jobs are in service.

@@ -85,3 +85,9 @@ class Solution:
     classes: dict[str, ExactFigures] = field(default_factory=dict)
     stations: dict[str, ExactFigures] = field(default_factory=dict)
     further: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        # A run does not measure the spread of several queues together, so that is only a further figure.
+        for place in ("system", "queue") if len(self.stations) <= 1 else ("system",):
+            if (variance := self.further.get(f"variance_in_{place}")) is not None:
+                self.system.metrics[f"sd_in_{place}"] = math.sqrt(max(variance, 0.0))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..foundation.errors import SojournError, for_caller, option, quoted
-from ..models.building.run_rules import mixed_units
+from ..models.building.run_rules import idle_preemption, mixed_units
 from ..models.description.model import Model
 from ..models.description.parsing.times import has_units, in_unit
 from ..models.description.parsing.values import number
@@ -77,7 +77,7 @@ def solve(
     if transient is not None:
         solution.further["transient"] = transient
     result = _result(model, solution)
-    result.warnings.extend(mixed_units(model))
+    result.warnings.extend([*idle_preemption(model), *mixed_units(model)])
     return result
 
 

@@ -139,7 +139,7 @@ def block_of(
                 table.summed(np.where(is_measured, run_of_row, -1), count) if periods > 1 else table
             ).sums()
             ratios.append(ratios_of(sums, runs.ticks))
-            not_ratios.append([runs.ticks.to_time(METRICS[name].value(sums)) for name in names])  # type: ignore[misc]
+            not_ratios.append([METRICS[name].value_in(sums, runs.ticks) for name in names])
         summaries[part] = Summary(
             tuple(ratios[0]),
             np.moveaxis(np.array([list(each.values()) for each in ratios]), -1, 0),

@@ -29,7 +29,7 @@ def check_run(inputs: Inputs) -> None:
 def warnings_about(inputs: Inputs) -> list[str]:
     return [
         *_unused_keys(inputs.model),
-        *_idle_preemption(inputs),
+        *idle_preemption(inputs.model),
         *_widths(inputs.model),
         *_late_timers(inputs),
         *routing_warnings(inputs),
@@ -56,26 +56,26 @@ def mixed_units(model: Model) -> list[str]:
     ]
 
 
-def _idle_preemption(inputs: Inputs) -> Iterator[str]:
+def idle_preemption(model: Model) -> Iterator[str]:
     """Warn of a preemptive discipline that can never preempt."""
-    sources = inputs.model.sources
-    for station in inputs.model.stations:
+    sources = model.sources
+    for station in model.stations:
         if not station.discipline_entry.preempts:
             continue
         users = sum(
             min(each.population or math.inf, station.capacity_for(each.name) or math.inf) for each in sources
         )
         has_all_servers = not effects_of(station).delays_service
-        if has_all_servers and not inputs.model.has_forks and users <= (station.servers or math.inf):
+        if has_all_servers and not model.has_forks and users <= (station.servers or math.inf):
             reason = "there is a server for every job"
         elif has_all_servers and station.capacity == station.servers and station.when_full != "preempt":
             reason = (
                 "a job that finds all servers busy finds the station full. "
                 f"Give {option('when_full', 'preempt')}, or raise the capacity"
             )
-        elif station.discipline in ("srpt", "preemptive-sjf") and _has_one_size(inputs.model, station):
+        elif station.discipline in ("srpt", "preemptive-sjf") and _has_one_size(model, station):
             reason = "all jobs have one size"
-        elif station.discipline == "preemptive-priority" and inputs.trace is None:
+        elif station.discipline == "preemptive-priority" and not model.is_trace_fed:
             if len({each.priority for each in sources}) > 1:
                 continue
             reason = "all jobs have one priority"

@@ -57,7 +57,7 @@ class Station(Compilable):
         self.sizes, self.routers, self.behaviours, self.servers = [], [], [], []
         self.in_system = self.admitted = self.off_duty = 0
         self.min_to_start = 1
-        self.counters = JobCounters()
+        self.counters = JobCounters(server_count)
 
     def __repr__(self) -> str:
         return self.name

@@ -56,6 +56,7 @@ class JobCounters(Compilable):
     has_service_level: bool
     wait_limit: float  # The Lindley path sets this, to count `in_time` from the waits. Otherwise it is -1.
 
+    servers: int  # the jobs beyond this number surely wait; 0 if there is no such number
     working_servers: TimeAverage
     present_servers: TimeAverage  # on duty, or finishing a job after their shift
     riders: TimeAverage  # jobs in service less working servers: above 0 in a bulk, below 0 for wide jobs
@@ -73,7 +74,8 @@ class JobCounters(Compilable):
 
     log: PeriodLog  # the periods that are over
 
-    def __init__(self) -> None:
+    def __init__(self, servers: int = 0) -> None:
+        self.servers = servers
         self.time_with, self.found_by_arrivals, self.left_by_departures = [0.0], [0], [0]
         self.waits, self.responses = Tally(), Tally()
         self.wait_histogram, self.response_histogram = LogHistogram(), LogHistogram()
@@ -203,6 +205,12 @@ class JobCounters(Compilable):
         self.count_time(now, present)
         self.tally_new_values()
         log, numbers = self.log, len(self.time_with)
+        area = square_area = 0.0
+        for beyond in range(1, numbers - self.servers):
+            area += self.time_with[self.servers + beyond] * beyond
+            square_area += self.time_with[self.servers + beyond] * beyond * beyond
+        log.write(area)
+        log.write(square_area)
         log.move_times(self.time_with)
         log.write(log.move_counts(self.found_by_arrivals, 0, log.found_by_arrivals, 0, numbers))
         log.move_counts(self.left_by_departures, 0, log.left_by_departures, 0, numbers)

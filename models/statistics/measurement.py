@@ -91,6 +91,10 @@ class Sums:
     duration: float
     time_empty: float
     time_in_system: float  # summed over jobs; it is the area under the number in system
+    square_area: float  # under the square of that number
+    # The same two areas for the number of jobs present less the servers, or 0 if that is more.
+    area_beyond_servers: float
+    square_area_beyond_servers: float
     busy_periods: float
     late: float  # NaN where there are no deadlines
     in_time: float  # jobs that have left, and whose service began within their limit; NaN without a limit
@@ -115,6 +119,23 @@ class Sums:
             return self.waits.tally.sum + self.wait_of_lost
         area = self.time_in_system - self.time_in_service
         return abs(area) * (area > 1e-11 * self.time_in_system)  # a smaller area is only rounding error
+
+    @property
+    def sd_in_system(self) -> Any:
+        return _sd_over_time(self.time_in_system, self.square_area, self.duration)
+
+    @property
+    def sd_in_queue(self) -> Any:
+        """It is found from the number present, so it is NaN if a job waited while a server had none."""
+        is_known = abs(self.time_in_queue - self.area_beyond_servers) <= 1e-9 * self.time_in_system
+        sd = _sd_over_time(self.area_beyond_servers, self.square_area_beyond_servers, self.duration)
+        return np.where(is_known, sd, np.nan)
+
+
+def _sd_over_time(area: Any, square_area: Any, duration: Any) -> Any:
+    duration = np.where(duration > 0, duration, np.nan)
+    variance = square_area / duration - (area / duration) ** 2
+    return np.sqrt(abs(variance) * (variance > 1e-12 * square_area / duration))  # Less is rounding error.
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ class MetricDefinition:
     unit: Literal["time", "jobs", "rate", "ratio", "share"]  # a share lies between 0 and 1
     # A numerator and a denominator that add up over the parts of a run. One run then gives an interval.
     ratio: Callable[[Sums, ToTime], tuple[float, float]] | None = None
-    # A length of time, in ticks, that is no such ratio. Only replications give it an interval.
+    # A figure that is no such ratio, in ticks if it is a time. Only replications give it an interval.
     value: Callable[[Sums], float] | None = None
     has_interval: bool = True
     counts_jobs: bool = False  # it is the share of jobs to which something happened
@@ -39,6 +39,11 @@ class MetricDefinition:
     # The next two say which heavy tails make its interval unreliable.
     depends_on: Literal["queueing", "work"] | None = None  # queueing is the more sensitive of the two
     is_over_time: bool = False  # its denominator is the length of the run
+
+    def value_in(self, measured: Sums, ticks: Ticks) -> Any:
+        """The `value`, in the user's unit of time."""
+        assert self.value is not None
+        return ticks.to_time(self.value(measured)) if self.unit == "time" else self.value(measured)
 
 
 def percentile_name(quantity: str, percent: float) -> str:
@@ -124,6 +129,12 @@ _ENTRIES = (
         "mean_bounded_slowdown", "mean bounded slowdown", "ratio", depends_on="queueing",
         ratio=lambda m, time: (m.bounded_slowdown_total, m.completed)),
     MetricDefinition(
+        "sd_in_system", "sd of number in system", "jobs", depends_on="queueing", is_over_time=True,
+        value=lambda m: m.sd_in_system),
+    MetricDefinition(
+        "sd_in_queue", "sd of number in queue", "jobs", depends_on="queueing", is_over_time=True,
+        value=lambda m: m.sd_in_queue),
+    MetricDefinition(
         "p_late", "share past deadline", "share", counts_jobs=True, needs="deadline",
         ratio=lambda m, time: (m.late, m.completed)),
     MetricDefinition(
@@ -185,5 +196,5 @@ def values_of(measured: Measurement, ticks: Ticks, further: Iterable[str] = ()) 
         for name, (numerator, denominator) in ratios_of(measured, ticks).items()
     }
     definitions = (METRICS[name] for name in (*METRICS, *further))
-    values |= {each.name: ticks.to_time(each.value(measured)) for each in definitions if each.value}
+    values |= {each.name: each.value_in(measured, ticks) for each in definitions if each.value}
     return {name: float(value) if math.isfinite(value) else None for name, value in values.items()}

@@ -37,6 +37,7 @@ TALLY = ("count", "origin", "total", "squares", "least", "most")
 # The columns, in the order in which `JobCounters.close_period` writes them. The column that has the name of
 # a distribution says how many of its bins are not empty.
 COLUMNS = (
+    *("area_beyond_servers", "square_area_beyond_servers"),
     *("time_empty", "time_with", "duration", "time_in_system", "square_area"),
     *("found_by_arrivals", "arrivals", "left_by_departures"),
     *(f"{sample}{part}" for sample in SAMPLES for part in (*(f".{each}" for each in TALLY), ".zeros", "")),

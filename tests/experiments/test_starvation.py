@@ -62,6 +62,11 @@ def test_jobs_of_one_size_never_preempt_by_size(discipline, letter, warns):
     assert any("never preempt: all jobs have one size" in each for each in result.warnings) == warns
 
 
+def test_solve_too_says_that_nothing_can_be_preempted():
+    (warning,) = sojourn.solve(sojourn.kendall("M/M/1/preemptive-priority", arrival_rate=0.5)).warnings
+    assert "can never preempt" in warning
+
+
 @pytest.mark.parametrize(("capacity", "warns"), [(1, True), (2, False)])
 def test_a_full_station_leaves_nothing_to_preempt(capacity, warns):
     trace = sojourn.Trace([0, 1], [10, 4], priorities=[2, 1])

@@ -53,12 +53,16 @@ def solve_open_network(model: Model) -> Solution:
     if 1e-290 < empty < 1 - 1e-6:
         system.metrics["mean_busy_period"] = (1 - empty) / (empty * rates.sum())
     system.number_in_system = dict.fromkeys(("time", "arrivals", "departures"), _total(numbers))
-    further = visits.bottleneck(rates)[1] | {"variance_in_system": sum(each.variance for each in numbers)}
-    further["variance_in_queue"] = sum(
-        number.excess_over(process.station.servers).variance
-        for process, number in zip(alone.values(), numbers, strict=True)
-        if process.station.servers
-    )
+    further = visits.bottleneck(rates)[1] | {"variance_in_system": 0.0, "variance_in_queue": 0.0}
+    for process, present in zip(alone.values(), numbers, strict=True):
+        servers = process.station.servers
+        variances = {
+            "system": present.variance,
+            "queue": present.excess_over(servers).variance if servers else 0.0,
+        }
+        for place, variance in variances.items():
+            further[f"variance_in_{place}"] += variance
+            by_station[process.station.name].metrics[f"sd_in_{place}"] = math.sqrt(max(variance, 0.0))
     if "bottleneck" in further:
         further["load"] = max(loads.values())
     return Solution(

@@ -20,6 +20,7 @@ class BulkService(Behaviour):
         self.station = station
         self.max_jobs = max_jobs
         station.min_to_start = max(station.min_to_start, min_jobs)
+        station.counters.servers = 0  # More jobs than servers can be in service.
 
     def on_assignment(self, job: Job) -> None:
         station = self.station

@@ -21,7 +21,7 @@ STATUSES = {
     "shared": "gets a share of the service",
     "paused": "waits without a share",
     "blocked": "is served, and holds its server",
-    "switching": "is chosen, and waits for the switchover",
+    "switching": "waits for a switchover",
     "broken": "waits for the repair",
     "off": "waits for its server's next shift",
 }
