@@ -14,6 +14,7 @@ from ...models.building.ticks import Ticks
 from ...models.description.model import Model, Source, Station
 from ...models.statistics.measurement import Measurement, PeriodTotals
 from .steady_state import SteadyStateCheck
+from .traffic import job_rate
 
 # Even at a load of 1, a queue holds only about sqrt(2n) jobs after n arrivals. An open class starves if it
 # has left behind both this many times sqrt(n) jobs, and this share of its jobs.
@@ -48,7 +49,7 @@ def starvation_warnings(
             starves = others_go_on and _have_grown_old(own, ticks.time(_service_time(model, source)), runs)
             evidence = f"{left:,} of its jobs had been unfinished for much of the run"
         else:
-            in_service = runs * sum(each.servers or math.inf for each in model.paths[source.name].stations)
+            in_service = runs * job_rate(model, source) * _service_time(model, source)
             starves = left > max(
                 SQUARE_ROOTS * math.sqrt(arrived * runs), SHARE_LEFT * arrived, 2 * in_service
             )
@@ -65,10 +66,8 @@ def _cause(model: Model, source: Source, check: SteadyStateCheck) -> str | None:
     first = min(each.priority for each in model.sources)
     stations = model.paths[source.name].stations
     for station in stations:
-        if station.preempt == "restart" and (station.discipline, source.priority) != (
-            "preemptive-priority",
-            first,
-        ):
+        is_never_preempted = station.discipline == "preemptive-priority" and source.priority == first
+        if station.preempt == "restart" and not is_never_preempted:
             return (
                 f"At {quoted(station.name)} they must start again after each preemption. "
                 f"Try {option('preempt', 'resume')}."

@@ -29,6 +29,13 @@ def test_a_class_that_always_starts_again_starves(settings):
     assert result.metrics["mean_wait"].high is None
 
 
+def test_a_delay_on_the_way_does_not_hide_it():
+    table = restarting(3).to_dict()
+    table["stations"] = {"s": table["stations"]["s"] | {"to": "delay"}, "delay": {"servers": "inf"}}
+    result = sojourn.simulate(model_from_dict(table), jobs=3000, seed=1, engine="python")
+    assert "'lo' starves" in result.warnings[0]
+
+
 def test_a_class_that_fits_between_preemptions_does_not():
     assert "starves" not in " ".join(sojourn.simulate(restarting(1), jobs=3000, seed=1).warnings)
 
