@@ -75,7 +75,8 @@ def kendall(notation: str, /, **keys: Any) -> Model:
         given["service"] = _distribution(_without_groups(service_letter, "bulk", given), "service", given)
     # A part must see how these were written: they may have units, and a schedule may name its period.
     given |= {key: value for key, value in keys.items() if key == "staffing" or has_units(value)}
-    of_station = {key: value for key, value in given.items() if key in Station.KEYS}
+    # An only station cannot fork, because the parts would come back to it. So that key is the source's.
+    of_station = {key: value for key, value in given.items() if key in Station.KEYS and key != "fork"}
     of_source = {key: value for key, value in given.items() if key not in of_station}
     return Model(sources=(Source("jobs", **of_source),), stations=(Station("station", **of_station),))
 

@@ -81,7 +81,7 @@ class Paths:
     def _entries(self, source: Source) -> Iterator[Move]:
         if source.route:
             yield Move(Stop(source.route[0], source.name), 1.0, "route")
-        else:
+        elif source.to or source.fork:
             yield from self._leaving("", source.name, (), 1.0)
 
     def _moves_from(self, stop: Stop) -> Iterator[Move]:

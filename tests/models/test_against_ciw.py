@@ -44,7 +44,9 @@ def ciw_rows(trace, speeds=(1,), options=None, **parameters):
         gaps[name] += [None] * (len(speeds) - 1)
     services = {name: [ByJob(trace.services / speed) for speed in speeds] for name in gaps}
     if trace.patience is not None:
-        parameters["reneging_time_distributions"] = {name: [ByJob(trace.patience)] for name in gaps}
+        parameters["reneging_time_distributions"] = {
+            name: [ByJob(trace.patience)] * len(speeds) for name in gaps
+        }
     for key in ("routing", "baulking_functions", "batching_distributions"):
         if key in parameters:
             parameters[key] = dict.fromkeys(gaps, parameters[key])
@@ -167,4 +169,54 @@ def test_routing(routing):
     model = network(
         {"jobs": {"to": "a"}}, a={"speed": 2, "to": ["b", "c"], "routing": routing}, b={}, c={"speed": 0.8}
     )
+    assert our_rows(trace, model) == pytest.approx(theirs)
+
+
+def test_a_fixed_route():
+    trace = generated_trace(0.35)
+    theirs = ciw_rows(
+        trace,
+        speeds=(1, 0.8),
+        number_of_servers=[1, 1],
+        routing=ciw.routing.ProcessBased(lambda job, simulation: [2, 1]),
+    )
+    # Both sides keep only a job's last visit to a station, which depends on all the visits before it.
+    model = network({"jobs": {"route": ["a", "b", "a"]}}, a={}, b={"speed": 0.8})
+    assert our_rows(trace, model) == pytest.approx(theirs)
+
+
+def test_a_change_of_class():
+    trace, priorities = generated_trace(0.9, classes=2), {"high": 0, "low": 1}
+    swapped = {"high": {"high": 0.0, "low": 1.0}, "low": {"high": 1.0, "low": 0.0}}
+    unchanged = {"high": {"high": 1.0, "low": 0.0}, "low": {"high": 0.0, "low": 1.0}}
+    theirs = ciw_rows(
+        trace,
+        speeds=(1.2, 1),
+        number_of_servers=[1, 1],
+        priority_classes=priorities,
+        class_change_matrices=[swapped, unchanged],
+        routing=[[0.0, 1.0], [0.0, 0.0]],
+    )
+    model = network(
+        {name: {"priority": priority, "to": "a"} for name, priority in priorities.items()},
+        a={"speed": 1.2, "discipline": "priority", "becomes": {"high": "low", "low": "high"}, "to": "b"},
+        b={"discipline": "priority"},
+    )
+    assert our_rows(trace, model) == pytest.approx(theirs)
+
+
+def test_jobs_that_renege_to_another_station():
+    class RenegeToSecond(ciw.routing.Leave):
+        def next_node_for_jockeying(self, job):
+            return self.simulation.nodes[2]
+
+    trace, routers = generated_trace(1.5, patience=2), ciw.routing
+    theirs = ciw_rows(
+        trace,
+        speeds=(1, 0.8),
+        number_of_servers=[1, 1],
+        routing=routers.NetworkRouting([RenegeToSecond(), routers.Leave()]),
+    )
+    assert {(station, end) for (_, station), end in theirs.items()} >= {(1, "reneged"), (2, "reneged")}
+    model = network({"jobs": {"to": "a"}}, a={"lost_to": "b"}, b={"speed": 0.8})
     assert our_rows(trace, model) == pytest.approx(theirs)

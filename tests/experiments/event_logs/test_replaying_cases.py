@@ -239,6 +239,9 @@ def test_a_log_without_durations_needs_them_at_every_station():
     [
         ({"Check.to": "Pay"}, "says where each case goes"),
         ({"route": ["Pay"]}, "says where each case goes"),
+        ({"Check.lost_to": "Pay"}, "says where each case goes"),
+        ({"Check.fork": ["Pay", "Pay"]}, "says where each case goes"),
+        ({"Check.becomes": "jobs"}, "says where each case goes"),
         ({"feedback": 0.5}, "says where each case goes"),
         ({"Pay.capacity": 1, "Pay.when_full": "block"}, "Blocking needs"),
         ({"staffing": "observed"}, "a trace of one station"),

@@ -105,6 +105,13 @@ def test_every_part_counts_in_the_load_and_the_joined_job_once():
     assert offered_loads(model) == pytest.approx({"a": 0.2, "b": 0.5, "c": 0.2})
 
 
+def test_with_one_station_the_key_is_the_sources():
+    plain = sojourn.kendall("M/M/2", arrival_rate=0.5)
+    model = sojourn.kendall("M/M/2", arrival_rate=0.5, fork="station,station")
+    assert model == plain.with_keys(fork="station,station") and model.with_keys(fork=None) == plain
+    assert offered_loads(model) == {"station": 0.5}
+
+
 def test_only_the_classes_in_the_table_split():
     sources = {name: {"arrivals": 1, "service": 0.1, "to": "a"} for name in ("large", "small")}
     model = network(sources, a={"fork": {"LARGE": "b,b"}, "to": "c"}, b={}, c={})
