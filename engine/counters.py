@@ -92,8 +92,8 @@ class Tally(Compilable):
         self.squares += other.squares + shift * (2 * other.total + shift * other.count)
         self.total += other.total + shift * other.count
         self.count += other.count
-        self.least = min(self.least, other.least)
-        self.most = max(self.most, other.most)
+        self.least = other.least if other.least < self.least else self.least
+        self.most = other.most if other.most > self.most else self.most
 
     @property
     def sum(self) -> float:

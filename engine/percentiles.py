@@ -63,8 +63,10 @@ class Bins:
 
     def percentiles(self, zeros: int, percents: Sequence[float]) -> list[float]:
         """Percentiles of the values that a LogHistogram counted in these bins, and of so many zeros."""
-        counts = np.array([zeros + self.total])
-        return percentiles_of(np.array([zeros]), counts, self.numbers, self.amounts, percents)[:, 0].tolist()
+        used = (self.amounts != 0).nonzero()[0]  # In a short run most bins are empty.
+        amounts = self.amounts[used]
+        counts = np.array([zeros + amounts.sum()])
+        return percentiles_of(np.array([zeros]), counts, used + self.first, amounts, percents)[:, 0].tolist()
 
     def near_ranks(
         self, arrays: list[NDArray[np.float64]], ranks: NDArray[np.int64]

@@ -47,6 +47,13 @@ def first_states(seeds: Sequence[int], spawn_keys: Sequence[Sequence[int]]) -> N
     return np.stack([a, b, c, np.full_like(a, 13)], axis=-1).view(np.int64)
 
 
+def with_state(rng: np.random.Generator, state: list[int]) -> np.random.Generator:
+    """Make a generator start again, from one of those states."""
+    words = {"state": np.array(state, dtype=np.int64).view(np.uint64)}
+    rng.bit_generator.state = {"bit_generator": "SFC64", "state": words, "has_uint32": 0, "uinteger": 0}
+    return rng
+
+
 def _scrambler(constant: int, multiplier: int) -> Callable[[Words], Words]:
     """A hash function whose constant changes with each call."""
 

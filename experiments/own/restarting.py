@@ -20,8 +20,9 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ...engine.scheduler import SLOTS, Scheduler
+from ...engine.seeding import with_state
 from ...engine.simulation import EventListChoice, Simulation, when_made
-from ...engine.streams import Stream, generator, spawn_key, stream_from
+from ...engine.streams import FIRST_BLOCK, Stream, generator, spawn_key, stream_from
 from ...foundation.arrays import load
 from ...foundation.compiler import compile_object
 from ...foundation.compiler.program import Program, is_ours
@@ -32,38 +33,33 @@ from .surroundings import NotRestartable, Surroundings
 
 MAX_BLOCK_IN_ADVANCE = 1024
 NOT_WATCHED = ("_native_memory", "_pause_hooks")
-Drawn = list[list[float]]  # for each stream, the numbers that are drawn before the first event
 
 
 class Unknown:
-    """A number that depends on the seed. `value` calculates it, once the draws are known."""
+    """A number that depends on the seed. It has a place among the `values` of its recording."""
 
-    def __init__(self, refuse: Callable[..., NoReturn], value: Callable[[Drawn], float]) -> None:
-        self._parts = refuse, value
+    def __init__(self, recording: Recording) -> None:
+        self.home = recording, len(recording.values)
+        recording.values.append(0.0)
 
     def __getattribute__(self, name: str) -> NoReturn:  # `isinstance` comes here too
         _refuse_use(self)
 
 
-def _parts(unknown: Unknown) -> tuple[Callable[..., NoReturn], Callable[[Drawn], float]]:
-    return object.__getattribute__(unknown, "_parts")
+def _home(unknown: Unknown) -> tuple[Recording, int]:
+    return object.__getattribute__(unknown, "home")
 
 
 def _refuse_use(unknown: Unknown, *_: Any) -> NoReturn:
-    _parts(unknown)[0]("its start depends on the seed, or on a number that it draws")
+    _home(unknown)[0].refuse("its start depends on the seed, or on a number that it draws")
 
 
-def _formula(number: Any, refuse: Callable[..., NoReturn]) -> Callable[[Drawn], float]:
-    if type(number) is Unknown:
-        return _parts(number)[1]
-    return (lambda _: number) if type(number) in (int, float) else refuse("a time is not a plain number")
-
-
-def _arithmetic(operation: Callable[[Any, Any], Any], is_reflected: bool) -> Callable[..., Unknown]:
+def _arithmetic(name: str, is_reflected: bool) -> Callable[..., Unknown]:
     def calculate(unknown: Unknown, other: Any) -> Unknown:
-        refuse, value = _parts(unknown)
-        left, right = (value, _formula(other, refuse))[:: -1 if is_reflected else 1]
-        return Unknown(refuse, lambda drawn: operation(left(drawn), right(drawn)))
+        recording, result = _home(unknown)[0], Unknown(_home(unknown)[0])
+        operands = (other, unknown) if is_reflected else (unknown, other)
+        recording.steps.append((getattr(operator, name), *map(recording.place_of, (*operands, result))))
+        return result
 
     return calculate
 
@@ -75,20 +71,21 @@ _REFUSED = """bool eq ne lt le gt ge hash repr format float int index round trun
 for _name in _REFUSED.split():
     setattr(Unknown, f"__{_name}__", _refuse_use)
 for _name in ("add", "sub", "mul", "truediv"):
-    setattr(Unknown, f"__{_name}__", _arithmetic(getattr(operator, _name), is_reflected=False))
-    setattr(Unknown, f"__r{_name}__", _arithmetic(getattr(operator, _name), is_reflected=True))
+    setattr(Unknown, f"__{_name}__", _arithmetic(_name, is_reflected=False))
+    setattr(Unknown, f"__r{_name}__", _arithmetic(_name, is_reflected=True))
 
 
 class Recording:
     """Builds and initializes a model without a seed. It notes the streams, the draws and the first events."""
 
     def __init__(self, model: OwnModel, event_list: EventListChoice | None) -> None:
-        self.streams: list[tuple[Stream, str, Any]] = []  # each with its name and its distribution
-        self.draws: list[int] = []  # how many from each stream
-        self.times: list[Callable[[Drawn], float]] = []  # of the first events
+        self.values: list[float] = []  # The seed comes first. The lists below refer to these by their places.
+        self.streams: list[tuple[Stream, str, Any, list[int]]] = []  # with its name, distribution and draws
+        self.steps: list[tuple[Any, ...]] = []  # an operation, its two operands and its result
+        self.times: list[int] = []  # of the first events
         self._events: list[tuple[Any, Any, int]] = []  # the routine, the subject and the priority
         self._refusal = ""  # It is kept, because the model may catch the exception.
-        self._seed: Any = Unknown(self.refuse, self.refuse)
+        self._seed: Any = Unknown(self)
         self.surroundings = Surroundings()
         self.surroundings.add(model.maker, model.parameters)
         token = when_made.set(self._watch)
@@ -107,21 +104,23 @@ class Recording:
         self._refusal = str(reason)
         raise NotRestartable(reason)
 
+    def place_of(self, number: Any) -> int:
+        if type(number) is Unknown:
+            return _home(number)[1]
+        self.values.append(number if type(number) in (int, float) else self.refuse("a time is not a number"))
+        return len(self.values) - 1
+
     def _watch(self, simulation: Simulation) -> None:
         """`Simulation.__init__` calls this."""
         if hasattr(self, "simulation") or type(simulation).stream is not Simulation.stream:
             self.refuse("it makes a second simulation, or makes streams in its own way")
         self.simulation, self._scheduler, clock = simulation, simulation.scheduler, simulation.clock
         vars(simulation).update(seed=self._seed, stream=self._stream)
-        allowed = {"clock": clock, "__class__": Scheduler, "schedule": self._schedule}
-        allowed["schedule_after"] = lambda interval, *rest, **more: self._schedule(
-            0.0 + interval, *rest, **more
-        )
+        allowed: dict[str, Any] = {"clock": clock, "__class__": Scheduler}
+        allowed |= {"schedule": self._schedule, "schedule_after": self._schedule_after}
 
         def attribute(_: Any, name: str) -> Any:
-            return (
-                allowed[name] if name in allowed and clock.now == 0 else self.refuse(f"its start uses {name}")
-            )
+            return allowed[name] if name in allowed and clock.now == 0 else self.refuse(name)
 
         members = {"__getattribute__": attribute, "__setattr__": lambda _, name, value: self.refuse(name)}
         self._scheduler.__class__ = type("Recorder", (Scheduler,), members)
@@ -133,22 +132,24 @@ class Recording:
             self.refuse(f"the stream {name} is of its own making")
         if self.simulation.seed is not self._seed:
             self.refuse("it sets its own seed")
-        stream, number = Simulation.stream(self.simulation, name, Stream(self.refuse)), len(self.streams)
+        stream = Simulation.stream(self.simulation, name, Stream(self.refuse))
+        draws: list[int] = []
 
         def draw() -> Unknown:
-            position = self.draws[number]
-            self.draws[number] += 1
-            return Unknown(self.refuse, lambda drawn: drawn[number][position])
+            draws.append(len(self.values))
+            return Unknown(self)
 
         vars(stream)["draw"] = draw
-        self.streams.append((stream, name, distribution))
-        self.draws.append(0)
+        self.streams.append((stream, name, distribution, draws))
         return stream
 
     def _schedule(self, time: Any, routine: Any, subject: Any = None, priority: int = 0) -> int:
-        self.times.append(_formula(time, self.refuse))
+        self.times.append(self.place_of(time))
         self._events.append((routine, subject, priority))
         return SLOTS + len(self._events) - 1  # the ticket that it will get
+
+    def _schedule_after(self, interval: Any, *arguments: Any, **keywords: Any) -> int:
+        return self._schedule(0.0 + interval, *arguments, **keywords)
 
     def _end(self, simulation: Simulation) -> None:
         """Make the objects ordinary again. The first events are held, until their times are known."""
@@ -159,7 +160,7 @@ class Recording:
         simulation.seed = 0
         if simulation.stream == self._stream:
             del vars(simulation)["stream"]
-        for stream, _, _ in self.streams:
+        for stream, *_ in self.streams:
             vars(stream).update(supply=None)
             del vars(stream)["draw"]
         for event in self._events:
@@ -182,17 +183,15 @@ class RestartableModel(Restartable):
         self._surroundings, simulation = recording.surroundings, recording.simulation
         if not is_ours(type(simulation.scheduler.event_list)):
             raise NotRestartable("it has an event list of its own")
-        # A restarted pool hands out new objects first. That must make no difference.
-        pools = (each for each, _ in Program.with_objects(simulation)[1] if isinstance(each, Pool))
-        for pool in (each for each in pools if not is_ours(type(each.specimen))):
-            if any(vars(each) != vars(pool.specimen) for each in pool.spare):
-                raise NotRestartable("its start leaves used objects in a pool")
+        found = Program.with_objects(simulation)[1]
+        if not all(_may_grow_early(each) for each, _ in found if isinstance(each, Pool)):
+            raise NotRestartable("the objects of a pool are not all alike")
         compile_object(simulation)
         with simulation._running():  # Only in this block does a field give the compiled list itself.
-            self._blocks = [stream.block for stream, _, _ in recording.streams]
-        self._generators = [generator(0, name) for _, name, _ in recording.streams]
+            self._blocks = [stream.block for stream, *_ in recording.streams]
         super().__init__(simulation)
-        self.spawn_keys = [spawn_key(name) for _, name, _ in recording.streams]
+        self.spawn_keys = [spawn_key(name) for _, name, *_ in recording.streams]
+        self._generators = [generator(0, name) for _, name, *_ in recording.streams]
         self._watch_attributes()
 
     def _watch_attributes(self) -> None:
@@ -205,25 +204,37 @@ class RestartableModel(Restartable):
         """Make the model equal to a new one with this seed, just after `initialize`."""
         if self._surroundings.have_changed():
             raise NotRestartable("it has changed a value outside its compiled fields")
-        recording, simulation, drawn = self._recording, self._recording.simulation, []
-        sizes_reached = [stream.block_size for stream, _, _ in recording.streams]
+        recording, simulation = self._recording, self._recording.simulation
+        sizes = [min(stream.block_size, MAX_BLOCK_IN_ADVANCE) for stream, *_ in recording.streams]
         self.snapshot.restore()
         if len(self.snapshot.objects) != len(self._watched):  # A pool has grown.
             self._watch_attributes()
-        simulation.seed = seed
-        states = self.states_for(seed)
-        for number, (stream, name, source) in enumerate(recording.streams):
+        values, states = recording.values, self.states_for(seed)
+        simulation.seed = values[0] = seed
+        for number, (stream, name, source, draws) in enumerate(recording.streams):
             if isinstance(source, np.ndarray):
-                supply, size = stream_from(source, seed, name).supply, 0
+                supply, sizes[number] = stream_from(source, seed, name).supply, 0
             else:
-                rng = _with_state(self._generators[number], states[number])
-                supply, size = source.draws(rng), min(sizes_reached[number], MAX_BLOCK_IN_ADVANCE)
-            vars(stream)["supply"] = supply
-            drawn.append(_fill(stream, self._blocks[number], recording.draws[number], size))
+                supply = source.draws(with_state(self._generators[number], states[number]))
+            vars(stream).update(supply=supply, block_size=FIRST_BLOCK)
+            drawn = _fill(stream, self._blocks[number], len(draws), sizes[number])
+            for place, value in zip(draws, drawn, strict=True):
+                values[place] = value
+        for operation, left, right, result in recording.steps:
+            values[result] = operation(values[left], values[right])
         with simulation._running():
-            for ticket, time in enumerate(recording.times, SLOTS):
-                simulation._schedule_first_event(ticket, time(drawn))
+            for ticket, place in enumerate(recording.times, SLOTS):
+                simulation._schedule_first_event(ticket, values[place])
         return simulation
+
+
+def _may_grow_early(pool: Pool[Any]) -> bool:
+    """A restarted pool has made its objects in advance, and hands those out first. That must not matter.
+
+    A function that makes them could count or draw. Our own classes set every field of an object they take.
+    """
+    kind, new = pool.kind, vars(pool.specimen)
+    return isinstance(kind, type) and (is_ours(kind) or all(vars(each) == new for each in pool.spare))
 
 
 def _fill(stream: Stream, block: list[float], draws: int, next_size: int) -> list[float]:
@@ -237,14 +248,3 @@ def _fill(stream: Stream, block: list[float], draws: int, next_size: int) -> lis
     load(block, numbers := np.concatenate(blocks))
     stream.position = draws
     return numbers[:draws].tolist()
-
-
-def _with_state(rng: np.random.Generator, state: list[int]) -> np.random.Generator:
-    words = np.array(state, dtype=np.int64).view(np.uint64)
-    rng.bit_generator.state = {
-        "bit_generator": "SFC64",
-        "state": {"state": words},
-        "has_uint32": 0,
-        "uinteger": 0,
-    }
-    return rng

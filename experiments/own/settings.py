@@ -10,7 +10,7 @@ from ...engine.simulation import ENGINES
 from ...foundation.errors import SojournError, option, unknown_name
 from ...models.description.parsing.values import non_negative, positive, whole
 from ...models.statistics.results import Result
-from ..running.plan import Plan, make_plan
+from ..running.plan import Plan, make_plan, within_the_run
 from ..running.precision import Precision, parse_precision
 
 DEFAULT_REPLICATIONS = 10
@@ -51,12 +51,7 @@ def own_plan(
             "write a report, and read a time from its Welch's plot."
         )
     if warmup is not None:
-        warmup = non_negative(warmup, f"{option('warmup')}, a time,")
-        if warmup >= (until or math.inf):
-            raise SojournError(
-                f"{option('warmup', warmup)} leaves nothing of {option('until', until)} to measure. "
-                "Shorten the warm-up, or lengthen the run."
-            )
+        warmup = within_the_run(non_negative(warmup, f"{option('warmup')}, a time,"), None, until)
     if replications is None:  # An event list that is an object, such as a recording, serves one run.
         replications = DEFAULT_REPLICATIONS if isinstance(event_list, str | type) else 1
     name, _, amount = precision.rpartition("=") if isinstance(precision, str) else ("", "", precision)

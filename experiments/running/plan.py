@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 import secrets
 from dataclasses import dataclass, replace
 from typing import Any
@@ -165,7 +166,12 @@ def _checked_warmup(given: Any, jobs: int | None, until: float | None) -> float 
         )
     name = option("warmup")
     warmup = non_negative(in_unit(given), name) if until else whole(given, f"{name}, in jobs,", least=0)
-    if warmup >= (until or jobs or 0):
+    return within_the_run(warmup, jobs, until)
+
+
+def within_the_run(warmup: float, jobs: int | None, until: float | None) -> float:
+    """The warm-up, if it ends before the run does."""
+    if warmup >= (until or jobs or math.inf):
         length = option("until", until) if until else option("jobs", jobs)
         raise SojournError(
             f"{option('warmup', warmup)} leaves nothing of {length} to measure. "

@@ -197,6 +197,20 @@ def uses_a_customer(shop):
     shop.customers.give_back(customer)
 
 
+def numbers_customers(shop):
+    def new_customer():
+        customer = Customer()
+        customer.visits = int(shop.clock.now)
+        return customer
+
+    shop.customers = sojourn.Pool(new_customer)
+
+
+def draws_once(shop):
+    first = shop.stream("first", sojourn.distribution("mmpp(rates=[1, 9], stays=[1, 1])"))
+    add_at(shop, sum(first.draw() for _ in range(40)) / 2)
+
+
 def remembers(shop):
     shop.notes["list"].append(1)
     return len(shop.notes["list"])
@@ -206,6 +220,8 @@ RESTARTED = {
     "plain": (nothing, nothing),
     "several events": (several_events, lambda shop: shop.scheduler.find(shop.ticket).time),
     "constants": (constants, lambda shop: np.mean(shop.times)),
+    "scales the seed": (lambda shop: add_at(shop, shop.seed / 2**30), nothing),
+    "a stream that it does not keep": (draws_once, nothing),
     "listed numbers": (listed_numbers, nothing),
     "reports its seed and a draw": (nothing, lambda shop: shop.seed + shop.gaps.draw()),
     "keeps a list": (nothing, keeps_a_list),
@@ -218,7 +234,6 @@ BUILT_ANEW = {
     "a draw as the subject": (lambda shop: add_at(shop, 1.0, shop.gaps.draw()), nothing),
     "asks for a type": (lambda shop: add_at(shop, 1 + isinstance(shop.gaps.draw(), float)), nothing),
     "uses the seed": (lambda shop: add_at(shop, shop.seed % 5), nothing),
-    "scales the seed": (lambda shop: add_at(shop, shop.seed / 2**30), nothing),
     "spells the seed": (lambda shop: add_at(shop, len(set(f"{shop.seed}"))), nothing),
     "sets its seed": (sets_its_seed, nothing),
     "random": (lambda shop: add_at(shop, random.random()), nothing),
@@ -236,6 +251,7 @@ BUILT_ANEW = {
     "shares a list": (shares_a_list, lambda shop: len(shop.notes["list"])),
     "remembers in a dict": (nothing, remembers),
     "uses a customer": (uses_a_customer, nothing),
+    "numbers its customers": (numbers_customers, nothing),
     "cancels": (lambda shop: shop.scheduler.cancel(add_at(shop, shop.gaps.draw())), nothing),
     "counts its events": (lambda shop: add_at(shop, shop.scheduler.pending), nothing),
     "looks into a stream": (nothing, lambda shop: len(shop.gaps.block)),
