@@ -22,12 +22,12 @@ from collections.abc import Iterable
 
 from ..compilable import Compilable
 from .calls import CompiledModel
-from .deciding import InterpretedTime, seconds_to_compile, slowness
+from .deciding import InterpretedTime, slowness
 from .memory import is_native
 from .memory.allocator import free_finished_graphs
 from .program import Program, is_ours
 
-__all__ = ["InterpretedTime", "compile_object", "is_native", "seconds_to_compile", "slowness"]
+__all__ = ["InterpretedTime", "compile_object", "is_native", "slowness"]
 
 
 def compile_object(root: Compilable, also: Iterable[type] = ()) -> None:

@@ -90,14 +90,6 @@ class InterpretedTime:
             account.unsaved -= cache.add_seconds_interpreted(account.digest, account.unsaved)
 
 
-def seconds_to_compile(root: Compilable, seconds_at_stake: float) -> float:
-    """About how long `compile_object` would take; not looked into closely if that is not worth its time."""
-    if seconds_at_stake < _seconds_to_load():
-        return _seconds_to_load()
-    program = Program.of(root)
-    return _seconds_to_load() if cache.is_cached(program) else _seconds_to_translate(program)
-
-
 def _seconds_to_load() -> float:
     """The price of a program that is in the cache."""
     return SECONDS_TO_MOVE_OBJECTS if "llvmlite.binding" in sys.modules else SECONDS_TO_START_LLVM

@@ -164,8 +164,9 @@ class JobCounters(Compilable):
     def tally_slowdowns(self, count: int) -> None:
         responses, service_times, slowdowns = self.new_responses, self.new_service_times, self.new_slowdowns
         bound = self.slowdown_bound
-        for index in range(count):
-            slowdowns[index] = max(1.0, responses[index] / max(service_times[index], bound))
+        for index in range(count):  # This is written without `max`, which is slow when interpreted.
+            slowdown = responses[index] / (bound if bound > service_times[index] else service_times[index])
+            slowdowns[index] = slowdown if slowdown > 1.0 else 1.0
         self.bounded_slowdown_total += summarize(slowdowns, count, 0.0)[0]
         if self.has_mean_slowdown:
             counted = 0

@@ -34,10 +34,16 @@ class _Interpreter(interpreter.Interpreter):
         ]
 
 
+class _InterpreterOfOurCode(interpreter.Interpreter):
+    def post_process(self, peepholes: Any, function: Any) -> Any:
+        """Numba would search the function for `with`, `*items` and `**keywords`, which our code lacks."""
+        return function
+
+
 def read_bytecode(function: FunctionType) -> Any:
     """Turn Python's bytecode into Numba's own form of a function."""
     identity = bytecode.FunctionIdentity.from_function(function)
-    reader = _Interpreter if under_way[-1].unit.uses_table else interpreter.Interpreter
+    reader = _Interpreter if under_way[-1].unit.uses_table else _InterpreterOfOurCode
     return reader(identity).interpret(bytecode.ByteCode(identity))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_constant, lower_getattr_generic
+from numba.core.imputils import RefType, iternext_impl, lower_builtin, lower_constant
 
 from ... import shapes
 from ...machine import GROW_LIST
@@ -112,11 +112,6 @@ def _falsehood(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return cgutils.is_null(builder, _len(context, builder, signature, values))
 
 
-@lower_builtin(operator.is_, ListType, ListType)
-def _is_same(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return builder.icmp_unsigned("==", *values)
-
-
 @lower_builtin(operator.getitem, ListType, types.Any)
 def _get_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     emit, shape = Emitter(context, builder), signature.args[0].shape
@@ -129,11 +124,6 @@ def _set_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     index = _index(emit, values[0], shape, values[1], signature.args[1])
     _put(emit, values[0], shape, index, values[2], signature.args[2])
     return context.get_dummy_value()
-
-
-@lower_getattr_generic(ListType)
-def _bind_method(context: Any, builder: Any, kind: Any, value: Any, name: str) -> Any:
-    return value
 
 
 def call_method(emit: Emitter, items: Any, method: ListMethodType, arguments: list[tuple[Any, Any]]) -> Any:

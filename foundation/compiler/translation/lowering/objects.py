@@ -80,7 +80,8 @@ def _set_attribute(context: Any, builder: Any, signature: Any, arguments: Any, n
 
 
 @lower_getattr_generic(ClassValueType)
-def _get_base_method(context: Any, builder: Any, kind: Any, value: Any, name: str) -> Any:
+@lower_getattr_generic(rules.ListType)
+def _bind_method(context: Any, builder: Any, kind: Any, value: Any, name: str) -> Any:
     return value
 
 
@@ -146,6 +147,7 @@ def _as_routine(context: Any, builder: Any, source: MethodType, target: Any, val
 
 
 @lower_builtin(operator.is_, ObjectType, ObjectType)
+@lower_builtin(operator.is_, rules.ListType, rules.ListType)
 def _is_same(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.icmp_unsigned("==", *values)
 
