@@ -10,9 +10,8 @@ from ..eventlists.registry import BUILT_IN, Choice, event_list_class, event_list
 from ..foundation.compilable import NotCompilable
 from ..foundation.errors import SojournError, option, printable, quoted
 from .heapq_list import HeapqList
-from .measuring import count_comparisons
 from .results import BASELINE
-from .runs import Setup
+from .runs import Setup, count_comparisons
 from .workloads.generated import Hold, Timers
 from .workloads.increments import draw
 
@@ -93,8 +92,8 @@ def _by_name(choices: Sequence[Choice]) -> dict[str, Choice]:
 
 def _is_another_list(name: str, kind: type, named: dict[str, Choice]) -> bool:
     """Whether a different list has this name already. Two classes may have the same name."""
-    holder = named.get(name, name if name in BUILT_IN else HeapqList if name == BASELINE else kind)
-    return event_list_class(holder) is not kind
+    taken: dict[str, Choice] = {each: each for each in BUILT_IN} | {BASELINE: HeapqList} | named
+    return name in taken and event_list_class(taken[name]) is not kind
 
 
 def _counts_when_compiled(choice: Choice) -> bool:

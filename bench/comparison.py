@@ -16,7 +16,7 @@ from ..foundation.errors import option
 from ..models.description.parsing.values import one_of, positive, whole
 from .candidates import ENGINES, Candidate, make_candidates
 from .measuring import Settings
-from .race import Race
+from .race import race
 from .results import FAILED, SKIPPED, Benchmark, Row
 from .runs import Setup
 from .tasks import Task, as_list, make_tasks
@@ -114,7 +114,7 @@ def _measure_all(
         for task in sizes:
             share = task.weight / total_weight
             with progress.watched_by(functools.partial(_report_progress, task, done, share)):
-                rows = Race(task, settings, warnings).run(candidates, left_out)
+                rows = race(task, candidates, left_out, settings, warnings)
             # A list that was too slow, or that failed, is not tried at the larger sizes.
             left_out |= {each: row.status for each, row in rows.items() if row.status in (SKIPPED, FAILED)}
             done += share

@@ -5,15 +5,18 @@ from __future__ import annotations
 import contextlib
 import gc
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
+
+import numpy as np
 
 from ..eventlists.instruments.counting import ComparisonCounter
 from ..eventlists.instruments.footprint import python_bytes
 from ..eventlists.instruments.stopwatch import Stopwatch
 from ..eventlists.registry import Choice, new_event_list
 from ..foundation import progress
+from ..foundation.arrays import as_array
 from ..foundation.compiler import compile_object
 from ..foundation.compiler.memory import native_bytes
 from .workloads.base import Workload
@@ -53,7 +56,7 @@ class Setup:
 
 
 class Run:
-    """A workload with its data and a budget of seconds. Its methods raise OverBudget."""
+    """A workload whose list is filled and warmed up. That, and each `run`, raises OverBudget if too slow."""
 
     def __init__(self, setup: Setup, data: Any, budget: float) -> None:
         self.setup = setup
@@ -71,14 +74,12 @@ class Run:
         self.bytes_when_empty = 0 if setup.engine == "python" else native_bytes(workload)
         self.budget = budget
         self.spent = perf_counter() - began
-        self.slice = 1
+        self.slice = 1  # the steps in the next slice
+        # What a call of the workload costs when it takes no step. This is subtracted from each slice.
         self.call_seconds = min(self._seconds(workload.run, 0) for _ in range(20))
-
-    def warm_up(self) -> None:
-        """Fill the list, and use it for a while."""
-        self._advance(self.workload.fill, self.workload.filling_steps)
-        self.slice = 1
-        self.run(self.workload.warm_up_steps)
+        self._advance(workload.fill, workload.filling_steps)
+        self.slice = 1  # A step of the workload may be much slower than a step of filling.
+        self.run(workload.warm_up_steps)
 
     def run(self, steps: int) -> float:
         """Take so many steps, and return the seconds that they took."""
@@ -127,3 +128,38 @@ def _without_garbage_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def count_comparisons(setup: Setup, data: Any, budget: float) -> float | None:
+    """The comparisons per operation in the first repeat. None if counting them is over the budget."""
+    with contextlib.suppress(OverBudget):
+        run = Run(replace(setup, counts=True), data, budget)
+        before = _comparisons_so_far(run)
+        run.run(run.workload.steps)
+        return (_comparisons_so_far(run) - before) / run.workload.operations
+    return None
+
+
+def _comparisons_so_far(run: Run) -> int:
+    event_list = run.workload.event_list
+    return event_list.comparisons if isinstance(event_list, ComparisonCounter) else run.workload.comparisons()
+
+
+def time_single_calls(setup: Setup, data: Any, budget: float) -> tuple[float, float] | tuple[None, None]:
+    """The 99.9th percentile and the maximum of the nanoseconds that one call of the list takes.
+
+    The calls are those that fill the list, warm it up and make one repeat. They are all made twice, on new
+    lists, and each counts with its shorter time. A resize is slow both times, but it is very unlikely that
+    the system interrupts the same call twice.
+    """
+    durations = []
+    try:
+        for _ in range(2):
+            run = Run(replace(setup, has_stopwatch=True), data, budget)
+            run.run(run.workload.steps)
+            assert isinstance(run.workload.event_list, Stopwatch)
+            durations.append(as_array(run.workload.event_list.durations, np.int64).copy())
+    except OverBudget:
+        return None, None
+    shorter = np.minimum(*durations)
+    return float(np.quantile(shorter, 0.999, method="higher")), float(shorter.max())

@@ -11,6 +11,7 @@ The paper's bottom is a sorted list. Here it overflows into a heap, because tied
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import Any
 
@@ -156,10 +157,11 @@ class LadderQueue(EventList):
         groups = [self.bottom.contents()]
         for rung in reversed(self.rungs[: self.depth]):
             groups += [self.buckets.contents(rung.base + index) for index in range(rung.current, rung.count)]
-        assert all(event.time <= self.top_start for group in groups for event in group), "the top lacks one"
+        for event in itertools.chain(*groups):
+            assert event.time <= self.top_start, "an event that belongs in the top is below it"
         groups = [group for group in [*groups, self.buckets.contents(TOP)] if group]
         assert sum(map(len, groups)) == self.size, "an event is in a bucket that has been emptied"
-        for earlier, later in zip(groups, groups[1:], strict=False):
+        for earlier, later in itertools.pairwise(groups):
             assert max(earlier) < min(later), "the buckets are out of order"
 
     def picture(self) -> dict[str, Any]:

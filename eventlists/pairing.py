@@ -128,4 +128,4 @@ class PairingHeap(EventList):
         assert len(nodes) == self.size, "the size is wrong"
 
     def picture(self) -> dict[str, Any]:
-        return tree_picture(self.root, PairingNode.children, lambda node: {"event": node.event})
+        return tree_picture(self.root, PairingNode.children)

@@ -130,6 +130,4 @@ class SplayTree(EventList):
         check_search_tree(self.root, self.size)
 
     def picture(self) -> dict[str, Any]:
-        return tree_picture(
-            self.root, lambda node: (node.left, node.right), lambda node: {"event": node.event}
-        )
+        return tree_picture(self.root)

@@ -187,11 +187,7 @@ class AvlTree(EventList):
                 assert child is None or child.parent is node, "a node has the wrong parent"
 
     def picture(self) -> dict[str, Any]:
-        return tree_picture(
-            self.root,
-            lambda node: (node.left, node.right),
-            lambda node: {"event": node.event, "note": f"height {height(node)}"},
-        )
+        return tree_picture(self.root, note=lambda node: f"height {height(node)}")
 
 
 def height(node: TreeNode | None) -> int:

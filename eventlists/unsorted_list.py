@@ -54,7 +54,7 @@ class UnsortedList(EventList):
     def check(self) -> None:
         for index, event in enumerate(self.events):
             assert event.place == index, "an event has lost its place"
-        assert self.earliest is None or self.earliest is min(self.events), "the earliest event is another"
+        assert self.earliest is None or self.earliest is min(self.events), "`earliest` is not the first"
 
     def picture(self) -> dict[str, Any]:
         return {"kind": "array", "sorted": False, "events": list(self.events)}

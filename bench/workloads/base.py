@@ -5,6 +5,7 @@ One operation is everything that happens to one event: an insert, and then a rem
 
 from __future__ import annotations
 
+import math
 from typing import Any, cast
 
 from ...engine.scheduler import Notice
@@ -58,9 +59,9 @@ class Workload(Compilable):
         self.serial = self.checksum = 0
         self.now = 0.0
         self.size = self.filling_steps = size
-        self.operations = size * -(-MIN_OPERATIONS // size)
+        self.operations = size * math.ceil(MIN_OPERATIONS / size)
         self.steps = self.operations * self.steps_per_operation
-        self.warm_up_steps = size * -(-MIN_WARM_UP_OPERATIONS // size) * self.steps_per_operation
+        self.warm_up_steps = size * math.ceil(MIN_WARM_UP_OPERATIONS / size) * self.steps_per_operation
         self.fullest_step = 0  # the step of a repeat after which the list is at its largest
 
     def steps_for(self, data: Any) -> int:

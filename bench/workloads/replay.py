@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 import os
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,32 +65,25 @@ def _assign_slots(records: NDArray[Any], name: str) -> tuple[NDArray[np.int64], 
     pending: dict[tuple[float, int], int] = {}
     keys: list[tuple[float, int]] = []  # a heap; a cancelled key stays until it reaches the root
     spare: list[int] = []
-    now, fullest_step = -math.inf, 0
+    now, fullest_step = -sys.float_info.max, 0
     for start in range(0, len(records), RECORDS_PER_WRITE):
         progress.report("Reading the recording", start / len(records))
         for step, (operation, time, order) in enumerate(records[start:][:RECORDS_PER_WRITE].tolist(), start):
             key = time, order
             while keys and keys[0] not in pending:
                 heapq.heappop(keys)
-            if (
-                operation == INSERT
-                and now <= time
-                and math.isfinite(time)
-                and order >= 0
-                and key not in pending
-            ):
+            is_first = bool(keys) and keys[0] == key
+            if operation == INSERT and now <= time < math.inf and order >= 0 and key not in pending:
                 if not spare:
                     spare.append(len(pending))
                     fullest_step = step + 1
                 slots[step] = pending[key] = spare.pop()
                 heapq.heappush(keys, key)
-            elif (operation == CANCEL and key in pending) or (
-                operation == REMOVE_FIRST and keys[:1] == [key]
-            ):
+            elif (operation == CANCEL and key in pending) or (operation == REMOVE_FIRST and is_first):
                 slots[step] = slot = pending.pop(key)
                 spare.append(slot)
                 now = time if operation == REMOVE_FIRST else now
-            elif not (operation == FIRST and keys[:1] == [key]):
+            elif not (operation == FIRST and is_first):
                 raise SojournError(
                     f"Record {step + 1:,} of {name} is not something that a scheduler and a "
                     "correct event list could do. The file is damaged; record it again."

@@ -19,7 +19,7 @@ from ...foundation.errors import SojournError, for_caller, printable
 from ..base import Event
 from ..instruments.footprint import python_bytes
 from ..libraries.library_list import library_class
-from ..libraries.process import ProcessEnded, SeparateProcess
+from ..libraries.process import ProcessEnded, in_separate_process
 from ..registry import Choice, event_list_class, event_list_name, is_library, new_event_list
 from .sequences import PATTERNS, Step, in_and_out, make_steps
 from .trial import Failure, Trial
@@ -167,16 +167,16 @@ def find_library_failure(path: str) -> Failure | None:
     with tempfile.TemporaryDirectory() as folder:
         log_path = Path(folder, "calls")
         log_path.touch()
-        with SeparateProcess(functools.partial(_check_library_here, path, log_path)) as process:
-            try:
-                return process.call("__call__")
-            except ProcessEnded as how:
-                return Failure(log_path.read_text().splitlines(), f"It {how}.", "compiled")
+        try:
+            (failure,) = in_separate_process(functools.partial(_check_library_here, path, log_path))
+        except ProcessEnded as how:
+            return Failure(log_path.read_text().splitlines(), f"It {how}.", "compiled")
+    return failure
 
 
-def _check_library_here(path: str, log_path: Path) -> Failure | None:
+def _check_library_here(path: str, log_path: Path) -> Iterator[Failure | None]:
     with log_path.open("w") as log:
-        return find_failure(library_class(path), "compiled", log)
+        yield find_failure(library_class(path), "compiled", log)
 
 
 def refuse_if_faulty(choice: Choice, lengths: tuple[int, ...] = LENGTHS) -> None:

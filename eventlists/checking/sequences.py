@@ -38,7 +38,8 @@ def make_steps(pattern: str, length: int, seed: int) -> list[Step]:
     now, draw = PATTERNS[pattern]
     pending: list[tuple[float, int]] = []
     steps: list[Step] = []
-    for count, share_of_inserts in ((length // 2, 0.85), (length // 3, 0.45), (length // 6, 0.7)):
+    phases = (length // 2, 0.85, False), (length // 3, 0.45, True), (length // 6, 0.7, True)
+    for count, share_of_inserts, ends_empty in phases:
         for _ in range(count):
             if not pending or rng.random() < share_of_inserts:
                 priority = rng.choice([0, 0, 0, 0, 1, 127])
@@ -51,7 +52,7 @@ def make_steps(pattern: str, length: int, seed: int) -> list[Step]:
                 now = pending.pop(0)[0]
             key = pending.pop(rng.randrange(len(pending))) if operation == CANCEL else (0.0, 0)
             steps.append(Step(operation, *key))
-        while pending and share_of_inserts < 0.8:
+        while pending and ends_empty:
             now = pending.pop(0)[0]
             steps.append(Step(REMOVE_FIRST))
     return steps

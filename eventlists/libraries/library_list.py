@@ -37,11 +37,10 @@ class LibraryList(EventList):
     size: int
     no_event: Event  # `call_c` always passes an event. The functions that take none never see it.
 
-    def __init__(self, new: int, *operations: int) -> None:
+    def __init__(self, new: int, insert: int, first: int, remove_first: int, cancel: int) -> None:
         self.state = ctypes.CFUNCTYPE(ctypes.c_ssize_t)(new)()
-        self.insert_function, self.first_function, self.remove_first_function, self.cancel_function = (
-            operations
-        )
+        self.insert_function, self.first_function = insert, first
+        self.remove_first_function, self.cancel_function = remove_first, cancel
         self.size = 0
         self.no_event = Event()
 
@@ -65,7 +64,7 @@ class LibraryList(EventList):
 
 
 def library_class(path: str) -> type[LibraryList]:
-    """Load a library. That already runs its code, so call this only in a SeparateProcess."""
+    """Load a library. That already runs its code, so call this only in a separate process."""
     name = quoted(path, 200)
     try:
         library = ctypes.CDLL(os.path.abspath(os.path.expanduser(path)))

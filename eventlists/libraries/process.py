@@ -1,7 +1,8 @@
 """Runs work in another process, so that a crash or an endless loop in a user's C code does not end ours.
 
-Requests and answers are pickles on the other process's standard input and output. That process must report
-progress every few seconds. If it does not, its own watchdog thread ends it, even if ours is gone by then.
+The work is a generator. For each item that we want, we write one byte to the other process's standard input,
+and it answers with a pickle on its standard output. It must report progress every few seconds. If it does
+not, its own watchdog thread ends it, even if our process is gone by then.
 """
 
 from __future__ import annotations
@@ -13,10 +14,13 @@ import signal
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ...foundation import progress
+
+T = TypeVar("T")
 
 MAX_SILENT_SECONDS = 10.0
 # Activities that begin with these words are our own work, which may be slow. They are allowed more time.
@@ -27,49 +31,41 @@ class ProcessEnded(Exception):
     """The other process crashed or hung. The text says how, as in "crashed (SIGSEGV)"."""
 
 
-class SeparateProcess:
-    """Holds a copy of an object in a new process, and calls its methods there. Use it in a `with` block."""
-
-    def __init__(self, held: object) -> None:
-        self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-        self._watchdog_file = Path(self._folder.name, "watchdog")
-        self._watchdog_file.touch()
-        self._process = subprocess.Popen(
+def in_separate_process(work: Callable[[], Iterator[T]]) -> Generator[T, None, None]:
+    """Yield what `work()` yields, and raise what it raises, or ProcessEnded. `close()` ends the process."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        watchdog_path = Path(folder, "watchdog")
+        watchdog_path.touch()
+        process = subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
-        self._unsent = pickle.dumps((held, self._watchdog_file, MAX_SILENT_SECONDS))
-
-    def call(self, method: str) -> Any:
-        """Return what the method returns, or raise what it raises. Raises ProcessEnded too."""
-        assert self._process.stdin and self._process.stdout
-        request, self._unsent = self._unsent + pickle.dumps(method), b""
+        assert process.stdin and process.stdout
         try:
-            self._process.stdin.write(request)
-            self._process.stdin.flush()
-            result, error = pickle.load(self._process.stdout)
+            pickle.dump((work, watchdog_path, MAX_SILENT_SECONDS), process.stdin)
+            while True:
+                process.stdin.write(b"?")
+                process.stdin.flush()
+                item, error = pickle.load(process.stdout)
+                if error is not None:
+                    break
+                yield item
         except (EOFError, OSError, pickle.UnpicklingError):
-            raise ProcessEnded(self._how_it_ended()) from None
-        if error is not None:
-            raise error
-        return result
+            raise ProcessEnded(_how_it_ended(process.wait(), watchdog_path)) from None
+        finally:
+            process.kill()
+            process.communicate()
+    if not isinstance(error, StopIteration):
+        raise error
 
-    def _how_it_ended(self) -> str:
-        status = self._process.wait()
-        if self._watchdog_file.stat().st_size > 0:
-            return f"did not return within {MAX_SILENT_SECONDS:g} s"
-        names = {-each.value: each.name for each in signal.Signals}
-        return f"crashed ({names[status]})" if status in names else f"ended its process (status {status})"
 
-    def __enter__(self) -> SeparateProcess:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._process.kill()
-        self._process.communicate()
-        self._folder.cleanup()
+def _how_it_ended(status: int, watchdog_path: Path) -> str:
+    if watchdog_path.stat().st_size > 0:
+        return f"did not return within {MAX_SILENT_SECONDS:g} s"
+    names = {-each.value: each.name for each in signal.Signals}
+    return f"crashed ({names[status]})" if status in names else f"ended its process (status {status})"
 
 
 def serve() -> None:
@@ -79,19 +75,19 @@ def serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    held, watchdog_path, silent_seconds = pickle.load(requests)
+    work, watchdog_path, silent_seconds = pickle.load(requests)
+    items = work()
     with open(watchdog_path, "w") as watchdog_file:
 
         def restart_watchdog(activity: str = "", done: float | None = None) -> None:
             seconds = MAX_SECONDS_FOR_OURS if activity.startswith(OUR_ACTIVITIES) else silent_seconds
             faulthandler.dump_traceback_later(seconds, exit=True, file=watchdog_file)
 
-        while requests.peek(1):
-            method = pickle.load(requests)
+        while requests.read(1):
             restart_watchdog()
             try:
                 with progress.watched_by(restart_watchdog):
-                    answer: tuple[Any, Exception | None] = getattr(held, method)(), None
+                    answer: tuple[Any, Exception | None] = next(items), None
             except Exception as error:
                 answer = None, error
             faulthandler.cancel_dump_traceback_later()

@@ -8,6 +8,7 @@ of its slot. The sign tells an event in a bucket from an event in the front, who
 from __future__ import annotations
 
 import itertools
+import math
 
 from ...foundation.compilable import Compilable, cold, permanent
 from ...foundation.intrinsics import prefetch, prefetch_item
@@ -140,7 +141,7 @@ class Buckets(Compilable):
                 assert self.slots[-event.place] is event, "an event has lost its place"
                 assert self.owners[chunk_of(-event.place)] == bucket, "a chunk has the wrong owner"
             count += len(events)
-            chunks += -(-len(events) // CHUNK)
+            chunks += math.ceil(len(events) / CHUNK)
         assert 1 + chunks + len(self.spare_chunks) == len(self.owners), "a chunk is lost"
         return count
 

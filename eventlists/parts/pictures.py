@@ -5,18 +5,18 @@ from __future__ import annotations
 import math
 import struct
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from ...foundation.intrinsics import float_bits
 from ..base import Event
 
-T = TypeVar("T")
-
 
 def tree_picture(
-    root: T | None, children_of: Callable[[T], Sequence[T | None]], label: Callable[[T], dict[str, Any]]
+    root: Any,
+    children_of: Callable[[Any], Sequence[Any]] = lambda node: (node.left, node.right),
+    note: Callable[[Any], str] = lambda node: "",
 ) -> dict[str, Any]:
-    """The picture of a tree. It is made without recursion, because a tree can be very deep."""
+    """The picture of a tree whose nodes have an `event`. It can be very deep, so this does not recurse."""
     top: list[Any] = []
     waiting = [(root, top)]
     for node, siblings in waiting:
@@ -24,7 +24,7 @@ def tree_picture(
             siblings.append(None)
         else:
             children: list[Any] = []
-            siblings.append({**label(node), "children": children})
+            siblings.append({"event": node.event, "note": note(node), "children": children})
             waiting.extend((child, children) for child in children_of(node))
     return {"kind": "tree", "root": top[0]}
 

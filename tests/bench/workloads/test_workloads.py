@@ -8,8 +8,7 @@ import pytest
 from scipy import stats
 
 from sojourn import Event, compare_event_lists
-from sojourn.bench.measuring import count_comparisons
-from sojourn.bench.runs import Setup
+from sojourn.bench.runs import Setup, count_comparisons
 from sojourn.bench.workloads.generated import WORKLOADS, Hold
 from sojourn.bench.workloads.increments import INCREMENTS, draw
 from sojourn.eventlists.heap import BinaryHeap
