@@ -112,9 +112,10 @@ class Outputs:
         try:
             with showing_progress():
                 if self.plot:
-                    from ..reports.charts.saving import save_sweep_chart
+                    from ..reports.charts.saving import save_chart
+                    from ..reports.charts.sweeps import sweep_panels
 
-                    save_sweep_chart(found, self.plot, metrics)
+                    save_chart(sweep_panels(found, metrics), self.plot)
                 if self.report:
                     from ..reports.page.writing import write_report
 

@@ -73,9 +73,10 @@ def bench(
 
         write_jobs(found.table, out)
     if plot is not None:
-        from ...reports.charts.bench import save_benchmark_chart
+        from ...reports.charts.bench import benchmark_figure
+        from ...reports.charts.saving import save_chart
 
-        save_benchmark_chart(found, plot)
+        save_chart(benchmark_figure(found), plot, dpi=120)
     if report is not None:
         from ...reports.page.writing import write_report
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import itertools
-import os
+import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -15,7 +14,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...bench.results import BASELINE, OK, Benchmark, Row, groups_of
 from ...foundation.errors import SojournError, option
-from ...foundation.files import written_whole
 from ..text.bench import group_title, short_names
 from . import style
 
@@ -28,22 +26,18 @@ FAMILIES = {
     style.PINK: ("linked-list", "unsorted-list"),
     style.GREY: (BASELINE, "sortedcontainers"),
 }
+OWN_LOOK: dict[str, Any] = {"color": style.INK, "markersize": 7, "linewidth": 3}
 PANEL_WIDTH, PANEL_HEIGHT, LEGEND_WIDTH = 6.0, 4.6, 2.0
 NANOSECONDS = "nanoseconds per operation"
 X_LABELS = {"size": "events pending", "comparisons_per_op": "comparisons per operation"}
 
-Looks = dict[str, dict[str, Any]]  # for each list, how its line is drawn
+Looks = dict[str, dict[str, Any]]  # for each list, how its line is drawn and labelled
 
 
-def save_benchmark_chart(benchmark: Benchmark, path: str | os.PathLike[str]) -> None:
-    with style.styled(), written_whole(path) as temporary:
-        benchmark_figure(benchmark).savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=120)
-
-
+@style.styled()
 def benchmark_figure(benchmark: Benchmark) -> Figure:
     """Time against size, with a panel for each engine and workload."""
-    names = {name: style.plain(brief) for name, brief in short_names(benchmark).items()}
-    looks = _looks(list(names))
+    looks = _looks(benchmark)
     panels = {
         group: timed
         for group, sizes in groups_of(benchmark).items()
@@ -54,7 +48,7 @@ def benchmark_figure(benchmark: Benchmark) -> Figure:
         raise SojournError(f"No list finished, so there is nothing to draw. {advice}")
     has_lines = len({row.size for row in benchmark.rows}) > 1
     columns = min(len(panels), 2 if len(panels) <= 4 else 3)
-    lines = -(-len(panels) // columns)
+    lines = math.ceil(len(panels) / columns)
     figure = style.new_figure(PANEL_HEIGHT * lines, PANEL_WIDTH * columns + LEGEND_WIDTH * has_lines)
     for number, (group, rows) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(lines, columns, number)
@@ -62,21 +56,17 @@ def benchmark_figure(benchmark: Benchmark) -> Figure:
         if has_lines:
             _draw_lines(axes, rows, looks)
         else:
-            _draw_bars(axes, rows, looks, names)
+            _draw_bars(axes, rows, looks)
     if has_lines:
-        drawn = [name for name in looks if any(row.list == name for rows in panels.values() for row in rows)]
-        handles = [Line2D([], [], **looks[name]) for name in drawn]
-        figure.legend(
-            handles, [f" {names[name]}" for name in drawn], loc="outside right center", handlelength=3
-        )
+        handles, names = zip(*_entries([row for rows in panels.values() for row in rows], looks), strict=True)
+        figure.legend(handles, [f" {name}" for name in names], loc="outside right center", handlelength=3)
     figure.supxlabel(style.plain(benchmark.machine, 90), fontsize=8.5, color=style.GREY)
     return figure
 
 
 def group_charts(benchmark: Benchmark, sizes: dict[int, list[Row]]) -> Iterator[style.Chart]:
     """The charts that a report shows for one engine and workload."""
-    names = {name: style.plain(brief) for name, brief in short_names(benchmark).items()}
-    looks = _looks(list(names))
+    looks = _looks(benchmark)
     rows = [row for each in sizes.values() for row in each if row.status == OK]
     if not rows:
         return
@@ -87,11 +77,10 @@ def group_charts(benchmark: Benchmark, sizes: dict[int, list[Row]]) -> Iterator[
         figure = style.new_figure(PANEL_HEIGHT, PANEL_WIDTH)
         axes = figure.add_subplot()
         if x == "size" and len(sizes) == 1:
-            _draw_bars(axes, shown, looks, names, y, y_label)
+            _draw_bars(axes, shown, looks, y, y_label)
         else:
             _draw_lines(axes, shown, looks, x, y, y_label)
-            drawn = [name for name in looks if any(row.list == name for row in shown)]
-            style.add_legend(figure, [(Line2D([], [], **looks[name]), names[name]) for name in drawn])
+            style.add_legend(figure, _entries(shown, looks))
         return style.Chart(title, caption, figure)
 
     yield chart("Time", "The median of the repeats.", rows, "ns_per_op", NANOSECONDS)
@@ -111,24 +100,24 @@ def group_charts(benchmark: Benchmark, sizes: dict[int, list[Row]]) -> Iterator[
         yield chart("Slowest single call", caption, timed, "ns_slowest", "nanoseconds")
 
 
-def _looks(names: list[str]) -> Looks:
-    looks = {
+def _looks(benchmark: Benchmark) -> Looks:
+    """The built-in lists come first, family by family. A user's own lists are drawn thick and black."""
+    names = short_names(benchmark)
+    looks: Looks = {
         name: {"color": colour, "linestyle": dashes, "marker": marker, "markersize": 5}
         for colour, family in FAMILIES.items()
         for name, dashes, marker in zip(family, style.DASHES, style.MARKERS, strict=False)
+        if name in names
     }
-    others = zip(*map(itertools.cycle, ((style.INK,), style.DASHES, "DPX*v")), strict=True)
-    for name, (colour, dashes, marker) in zip(
-        [each for each in names if each not in looks], others, strict=False
-    ):
-        looks[name] = {
-            "color": colour,
-            "linestyle": dashes,
-            "marker": marker,
-            "markersize": 7,
-            "linewidth": 3,
-        }
-    return looks
+    own = [name for name in names if name not in looks]
+    for name, dashes, marker in zip(own, itertools.cycle(style.DASHES), itertools.cycle("DPX*v")):
+        looks[name] = OWN_LOOK | {"linestyle": dashes, "marker": marker}
+    return {name: look | {"label": style.plain(names[name])} for name, look in looks.items()}
+
+
+def _entries(rows: list[Row], looks: Looks) -> style.Entries:
+    drawn = {row.list for row in rows}
+    return [(Line2D([], [], **look), look["label"]) for name, look in looks.items() if name in drawn]
 
 
 def _draw_lines(
@@ -143,7 +132,7 @@ def _draw_lines(
     for name in dict.fromkeys(row.list for row in rows):
         own = [row for row in rows if row.list == name]
         places = [getattr(row, x) for row in own]
-        axes.plot(places, [getattr(row, y) for row in own], label=name, **looks[name])
+        axes.plot(places, [getattr(row, y) for row in own], **looks[name])
         if y == "ns_per_op":
             lows, highs = [row.ns_min or 0 for row in own], [row.ns_max or 0 for row in own]
             axes.vlines(places, lows, highs, color=looks[name]["color"], linewidth=1)
@@ -156,18 +145,13 @@ def _draw_lines(
 
 
 def _draw_bars(
-    axes: Axes,
-    rows: list[Row],
-    looks: Looks,
-    names: dict[str, str],
-    field: str = "ns_per_op",
-    label: str = NANOSECONDS,
+    axes: Axes, rows: list[Row], looks: Looks, field: str = "ns_per_op", label: str = NANOSECONDS
 ) -> None:
     """A bar for each list. This is used when there is only one size, as in a recording."""
     times = [getattr(row, field) for row in rows]
     bars = axes.barh(range(len(rows)), times, color=[looks[row.list]["color"] for row in rows])
     axes.bar_label(bars, [f"{time:,.0f}" for time in times], padding=3)
-    axes.set_yticks(range(len(rows)), [names[row.list] for row in rows])
+    axes.set_yticks(range(len(rows)), [looks[row.list]["label"] for row in rows])
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)
     axes.set(xlim=(0, 1.3 * max(times)), xlabel=f"{label}, {rows[0].size:,} pending")

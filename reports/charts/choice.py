@@ -54,39 +54,35 @@ def charts(value: Result | Sweep, metrics: Sequence[str] | None = None) -> dict[
     return {name: chart.titled() for name, chart in charts_of(value, metrics).items()}
 
 
+@styled()
 def charts_of(value: Result | Sweep, metrics: Sequence[str] | None = None) -> dict[str, Chart]:
     if isinstance(value, Sweep):
-        with styled():
-            made = sweep_charts(value, [metrics] if isinstance(metrics, str) else metrics)
-            return made | sweep_counter_charts(value) if value.is_own and not metrics else made
+        made = sweep_charts(value, [metrics] if isinstance(metrics, str) else metrics)
+        return made | sweep_counter_charts(value) if value.is_own and not metrics else made
     if not isinstance(value, Result):
         raise SojournError(
             f"Expected what simulate, replay, solve or sweep returns, not {quoted(repr(value))}."
         )
     if metrics:
         raise SojournError(f"Only a sweep's charts are chosen by metric. Leave out {option('metrics')}.")
-    return _result_charts(value)
+    return counter_charts(value) if value.is_own else _result_charts(value)
 
 
 def _result_charts(result: Result) -> dict[str, Chart]:
-    if result.is_own:
-        with styled():
-            return counter_charts(result)
     timeline = timeline_of(result)
     has_theory = result.engine != "theory" and any(each.exact is not None for each in result.metrics.values())
     exact = exact_figures(result.model) if has_theory and result.model is not None else None
     made: dict[str, Chart | None] = {}
-    with styled():
-        if timeline is not None:
-            made = {name: draw(result, timeline) for name, draw in _TIMELINE_CHARTS.items()}
-        if (result.details.get("run", {}).get("replications") or 1) > 1:
-            note = " This is the first replication."
-            made = {name: replace(each, caption=each.caption + note) for name, each in made.items() if each}
-        made = period_charts(result) | made
-        made["states"] = states_chart(result, exact)
-        made["classes"] = parts_chart(result, "class", result.classes)
-        made["stations"] = parts_chart(result, "station", result.stations)
-        if 1 < len(result.stations) <= MAX_STATIONS:
-            for name, figures in result.stations.items():
-                made[f"states at {name}"] = states_chart(figures, exact and exact.stations[name], name)
+    if timeline is not None:
+        made = {name: draw(result, timeline) for name, draw in _TIMELINE_CHARTS.items()}
+    if (result.details.get("run", {}).get("replications") or 1) > 1:
+        note = " This is the first replication."
+        made = {name: replace(each, caption=each.caption + note) for name, each in made.items() if each}
+    made = period_charts(result) | made
+    made["states"] = states_chart(result, exact)
+    made["classes"] = parts_chart(result, "class", result.classes)
+    made["stations"] = parts_chart(result, "station", result.stations)
+    if 1 < len(result.stations) <= MAX_STATIONS:
+        for name, figures in result.stations.items():
+            made[f"states at {name}"] = states_chart(figures, exact and exact.stations[name], name)
     return {name: chart for name, chart in made.items() if chart is not None}

@@ -13,94 +13,69 @@ from ...experiments.sweeps.sweep import place_of
 from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.arrays import Floats
 from ...models.statistics.results import Result
+from ..text.blocks import counted
 from ..text.numbers import number
-from .style import (
-    BLUE,
-    COLOURS,
-    GREY,
-    ORANGE,
-    PALE_BLUE,
-    PALE_GREY,
-    Chart,
-    add_legend,
-    new_axes,
-    plain,
-    series_styles,
-    short,
-)
+from . import style
+from .style import BLUE, Chart, Entries, add_legend, new_axes, plain
 
 WINDOW = 5  # Welch's moving average reaches so many intervals to each side.
 
 
 def counter_charts(result: Result) -> dict[str, Chart]:
     """Each counter gets Welch's plot. A TimeAverage also gets a chart of the first replication."""
-    history, warmup = _history(result), result.details["run"]["warmup"]
-    charts = {}
-    for name, counter in history.counters.items():
-        if counter.is_level and counter.weights[0].any():
-            charts[f"{name} over time"] = _over_time(name, history, warmup, "The first replication.")
-        if counter.weights.any():
-            charts[f"Welch's plot of {name}"] = _welch(name, history, warmup)
-    return charts
+    return _charts({"": _history(result)}, result.details["run"]["warmup"])
 
 
 def sweep_counter_charts(sweep: Sweep) -> dict[str, Chart]:
     """The warm-up must be long enough at every point, so here Welch's plot has a line for several of them."""
     done = [(place_of(point.values), point.result) for point in sweep.points if point.result is not None]
-    chosen = [
-        done[index] for index in np.unique(np.linspace(0, len(done) - 1, len(COLOURS)).round().astype(int))
-    ]
-    histories = {place: _history(result) for place, result in chosen}
+    evenly_spread = np.unique(np.linspace(0, len(done) - 1, len(style.COLOURS)).round().astype(int))
+    histories = {done[index][0]: _history(done[index][1]) for index in evenly_spread}
+    return _charts(histories, done[0][1].details["run"]["warmup"])
+
+
+def _charts(histories: dict[str, History], warmup: float) -> dict[str, Chart]:
+    """`histories` is keyed by the place of each point in its sweep. For a single result, that is empty."""
     place, first = next(iter(histories.items()))
-    warmup = done[0][1].details["run"]["warmup"]
-    charts = {}
+    charts = []
     for name, counter in first.counters.items():
         if counter.is_level and counter.weights[0].any():
-            charts[f"{name} over time"] = _over_time(
-                name, first, warmup, f"The first replication at {place}."
-            )
-        lines = {at: each for at, each in histories.items() if name in each.counters}
-        charts[f"Welch's plot of {name}"] = _welch_at_points(name, lines, warmup)
-    return charts
+            charts.append(_over_time(name, first, warmup, place))
+        if place or counter.weights.any():
+            with_counter = {at: each for at, each in histories.items() if name in each.counters}
+            charts.append(_welch(name, with_counter, warmup))
+    return {chart.title: chart for chart in charts}
 
 
 def _history(result: Result) -> History:
     return result._make_history() if result._make_history else History(np.zeros(1), {}, 0)
 
 
-def _over_time(name: str, history: History, warmup: float, which: str) -> Chart:
+def _over_time(name: str, history: History, warmup: float, place: str) -> Chart:
     figure, axes = new_axes("time", plain(name, 30))
     edges, sums, weights = history.edges, history.counters[name].sums[0], history.counters[name].weights[0]
     level = axes.stairs(_ratios(sums, weights), edges, baseline=None, color=BLUE, linewidth=1.1, gid="level")
     running = _draw_running_mean(axes, edges, sums, weights)
     add_legend(figure, [(level, "level"), (running, "running mean"), *_finish(axes, edges[-1], warmup)])
     caption = (
-        f"{which} Each step is the mean level over {number(edges[1], 3)} units of time. "
-        "The running mean starts at time 0."
+        f"The first replication{place and f' at {place}'}. Each step is the mean level over "
+        f"{number(edges[1], 3)} units of time. The running mean starts at time 0."
     )
     return Chart(f"{name} over time", caption, figure)
 
 
-def _welch(name: str, history: History, warmup: float) -> Chart:
-    figure, axes = new_axes("time", plain(name, 30))
-    edges, counter = history.edges, history.counters[name]
-    sums, weights = counter.sums.sum(axis=0), counter.weights.sum(axis=0)
-    (means,) = axes.plot(_middles(edges), _ratios(sums, weights), color=PALE_BLUE, linewidth=1.2, gid="means")
-    entries = [
-        (means, "mean of the runs"),
-        (_draw_moving_average(axes, name, history, color=BLUE), "moving average"),
-        (_draw_running_mean(axes, edges, sums, weights), "running mean"),
-    ]
-    add_legend(figure, [*entries, *_finish(axes, edges[-1], warmup)])
-    return Chart(f"Welch's plot of {name}", _welch_caption(name, [history]), figure)
-
-
-def _welch_at_points(name: str, histories: dict[str, History], warmup: float) -> Chart:
+def _welch(name: str, histories: dict[str, History], warmup: float) -> Chart:
     figure, axes = new_axes("time", plain(name, 30))
     entries = [
-        (_draw_moving_average(axes, name, history, **style), plain(place, 32))
-        for (place, history), style in zip(histories.items(), series_styles(), strict=False)
+        (_draw_moving_average(axes, name, history, **line), plain(place, 32) or "moving average")
+        for (place, history), line in zip(histories.items(), style.series_styles(), strict=False)
     ]
+    if single := histories.get(""):
+        edges, counter = single.edges, single.counters[name]
+        sums, weights = counter.sums.sum(axis=0), counter.weights.sum(axis=0)
+        line = {"color": style.PALE_BLUE, "linewidth": 1.2, "gid": "means", "zorder": 1.9}
+        entries.insert(0, (axes.plot(_middles(edges), _ratios(sums, weights), **line)[0], "mean of the runs"))
+        entries.append((_draw_running_mean(axes, edges, sums, weights), "running mean"))
     end = max(each.edges[-1] for each in histories.values())
     add_legend(figure, [*entries, *_finish(axes, end, warmup)])
     return Chart(f"Welch's plot of {name}", _welch_caption(name, list(histories.values())), figure)
@@ -109,16 +84,15 @@ def _welch_at_points(name: str, histories: dict[str, History], warmup: float) ->
 def _welch_caption(name: str, histories: list[History]) -> str:
     counter, left_out = histories[0].counters[name], histories[0].left_out
     counts = {len(each.counters[name].sums) for each in histories}
-    runs = (
-        "1 replication" if counts == {1} else f"{min(counts):,}{' or more' * (len(counts) > 1)} replications"
-    )
+    least = min(counts)
+    runs = counted(least, "replication") if len(counts) == 1 else f"{least:,} or more replications"
     return (
         f"A moving average of the mean {'level' if counter.is_level else 'observation'} at each time, over "
         f"{runs}. A warm-up should last until it stops rising or falling."
     ) + (f" {left_out:,} more counters are not drawn." if left_out else "")
 
 
-def _draw_moving_average(axes: Axes, name: str, history: History, **style: Any) -> Any:
+def _draw_moving_average(axes: Axes, name: str, history: History, **line: Any) -> Any:
     """As Welch does, use a shorter window near the start, and leave out the end, where no window fits."""
     counter, centres = history.counters[name], np.arange(len(history.edges) - 1 - WINDOW)
     reach = np.minimum(centres, WINDOW)
@@ -128,12 +102,12 @@ def _draw_moving_average(axes: Axes, name: str, history: History, **style: Any) 
         return before[centres + reach + 1] - before[centres - reach]
 
     means = _ratios(within_window(counter.sums), within_window(counter.weights))
-    return axes.plot(_middles(history.edges)[centres], means, gid="moving-average", **style)[0]
+    return axes.plot(_middles(history.edges)[centres], means, gid="moving-average", **line)[0]
 
 
 def _draw_running_mean(axes: Axes, edges: Floats, sums: Floats, weights: Floats) -> Any:
     means = _ratios(sums.cumsum(), weights.cumsum())
-    return axes.plot(edges[1:], means, color=ORANGE, linestyle="--", gid="running-mean")[0]
+    return axes.plot(edges[1:], means, color=style.ORANGE, linestyle="--", gid="running-mean")[0]
 
 
 def _middles(edges: Floats) -> Floats:
@@ -144,14 +118,10 @@ def _ratios(sums: Floats, weights: Floats) -> Floats:
     return np.divide(sums, weights, out=np.full(len(sums), np.nan), where=weights > 0)
 
 
-def _finish(axes: Axes, end: float, warmup: float) -> list[tuple[Any, str]]:
+def _finish(axes: Axes, end: float, warmup: float) -> Entries:
     """Set the axes, and shade the warm-up. Returns its entry for the legend."""
     axes.set_xlim(0, end)
-    axes.xaxis.set_major_formatter(FuncFormatter(short))
+    axes.xaxis.set_major_formatter(FuncFormatter(style.short))
     if axes.dataLim.ymin >= 0:
         axes.set_ylim(0, 1.06 * axes.dataLim.ymax or 1)
-    if not warmup:
-        return []
-    return [
-        (axes.axvspan(0, warmup, facecolor=PALE_GREY, edgecolor=GREY, zorder=0, gid="warm-up"), "warm-up")
-    ]
+    return [style.shade_warm_up(axes, 0, warmup, zorder=0)] if warmup else []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from ...foundation.errors import SojournError, quoted
-from ...foundation.files import PathName, written_whole
+from ...foundation.files import PathName
 from ...models.description.model import Model
 from ...theory.markov.chains import MarkovChain
 from ...theory.markov.station import steps_by_number
 from ...theory.solve import birth_death_process
-from .saving import check_chart_path
+from .saving import check_chart_path, save_chart
 from .style import BLUE, INK, PALE_BLUE, new_figure, plain, styled
 
 Arrows = Mapping[tuple[Any, Any], float]  # the rate from one state to another
@@ -54,8 +53,7 @@ def write_diagram(subject: Model | MarkovChain, path: PathName) -> None:
             )
     else:
         raise SojournError(f"A diagram is drawn of a model or of a MarkovChain, not of {quoted(subject)}.")
-    with styled(), written_whole(path) as temporary:
-        _draw(states, arrows).savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=150)
+    save_chart(_draw(states, arrows), path)
 
 
 def _of_model(model: Model) -> tuple[list[Any], Arrows]:
@@ -65,10 +63,11 @@ def _of_model(model: Model) -> tuple[list[Any], Arrows]:
     last = max(max(changes) + 3, process.highest_state or 0)
     births, deaths = process.up_to(last)
     last, has_end = len(births) - 1, births[-1] == 0
+    # Show the states around the first few changes and around the end, or all states if they are few.
     marks = [*changes[: MAX_IN_FULL // 2], last if has_end else last - 2]
     shown = {n for n in range(min(last, MAX_IN_FULL) + 1) if has_end and last < MAX_IN_FULL}
     shown |= {n + step for n in marks for step in (-1, 0, 1) if 0 <= n + step <= last}
-    shown |= {n + 1 for n in shown if n + 2 in shown}
+    shown |= {n + 1 for n in shown if n + 2 in shown}  # Dots do not stand for a single state.
     states: list[Any] = []
     arrows: dict[tuple[Any, Any], float] = {}
     for n in sorted(shown):
@@ -96,6 +95,7 @@ def _places(states: list[Any], arrows: Arrows) -> dict[Any, complex]:
     return {state: -radius * np.exp(-1j * turn * index) for index, state in enumerate(states)}
 
 
+@styled()
 def _draw(states: list[Any], arrows: Arrows) -> Figure:
     """A point is a complex number, so that multiplying by 1j turns a direction to the left."""
     places = _places(states, arrows)
@@ -115,10 +115,8 @@ def _draw(states: list[Any], arrows: Arrows) -> Figure:
         start, end = places[origin], places[target]
         ahead = (end - start) / abs(end - start)
         bends = (target, origin) in arrows  # Two opposite arrows keep apart by bending to their left.
-        start, end = (
-            start + RADIUS * ahead * np.exp(0.6j * bends),
-            end - RADIUS * ahead * np.exp(-0.6j * bends),
-        )
+        start += RADIUS * ahead * np.exp(0.6j * bends)
+        end -= RADIUS * ahead * np.exp(-0.6j * bends)
         arc = f"arc3,rad={-BULGE * bends * min(1, 0.55 / abs(end - start))}"
         look: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 11, "shrinkA": 0, "shrinkB": 0}
         ends = (start.real, start.imag), (end.real, end.imag)

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ...models.statistics.results import Figures, Result
 from ..text.numbers import number
-from .style import BLUE, EXACT, INK, PALE_BLUE, Chart, add_legend, new_axes, plain
+from .style import BARS, EXACT, INK, Chart, Entries, add_legend, largest, new_axes, plain
 from .time_axis import with_unit
 
 MAX_BARS = 16
@@ -17,16 +15,13 @@ def parts_chart(result: Result, kind: str, parts: dict[str, Figures]) -> Chart |
     values = {name: metric.value for name, metric in metrics.items() if metric.value is not None}
     if len(values) < 2 or not any(values.values()):
         return None
-    longest = sorted(values, key=lambda name: -values[name])[:MAX_BARS]
-    names = [name for name in values if name in longest]
+    names, longest = largest(values, MAX_BARS), max(values, key=values.__getitem__)
     figure, axes = new_axes(
         with_unit("mean wait" if kind == "class" else "mean wait of a visit", result),
         height=max(3.0, 1.3 + 0.26 * len(names)),
     )
-    bars = axes.barh(
-        range(len(names)), [values[name] for name in names], 0.6, color=PALE_BLUE, edgecolor=BLUE
-    )
-    entries: list[tuple[Any, str]] = [(bars, "simulated")]
+    bars = axes.barh(range(len(names)), [values[name] for name in names], 0.6, **BARS)
+    entries: Entries = [(bars, "simulated")]
     shown = [(row, metrics[name]) for row, name in enumerate(names)]
     if spans := [
         (row, each.low, each.high) for row, each in shown if each.low is not None and each.high is not None
@@ -40,7 +35,7 @@ def parts_chart(result: Result, kind: str, parts: dict[str, Figures]) -> Chart |
     axes.grid(axis="y", visible=False)
     if len(entries) > 1:
         add_legend(figure, entries)
-    caption = f"The longest is {number(values[longest[0]], 4)}, for {longest[0]}."
+    caption = f"The longest is {number(values[longest], 4)}, for {longest}."
     if len(names) < len(values):
         caption += f" These are the {len(names)} longest of {len(values):,}."
     return Chart(f"Mean wait by {kind}", caption, figure)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,11 @@ from ...experiments.periods.results import week_by_hour
 from ...models.description.parsing.shifts import DAY, WEEK, WEEKDAYS
 from ...models.statistics.results import Metric, Period, Result
 from ..text.numbers import label, number, percentage
-from .style import BLUE, ORANGE, PALE_BLUE, Chart, add_legend, count_axis, new_axes, share_axis
+from .style import BLUE, ORANGE, PALE_BLUE, Chart, Entries, add_legend, count_axis, new_axes, share_axis
 from .time_axis import trace_of, with_unit
 
 MAX_TICKS = 5
-FigureOf = Callable[[Period], float | None]
+ROUND_SECONDS = (900, 1800, 3600, 7200, 10_800, 21_600, DAY, 2 * DAY, WEEK, 4 * WEEK, 13 * WEEK)
 
 
 def period_charts(result: Result) -> dict[str, Chart | None]:
@@ -26,46 +25,44 @@ def period_charts(result: Result) -> dict[str, Chart | None]:
     if len(busy) < 2:
         return {}
     periods = result.periods[busy[0] : busy[-1] + 1]
-    charts = {
-        "arrivals by period": _chart(result, periods, "arrivals", lambda each: each.counts["arrived"]),
-        "servers by period": _chart(result, periods, "servers on duty", lambda each: each.servers),
-    }
-    for name in ("utilization", "mean_wait", "service_level", "p_loss"):
-        charts[f"{name} by period"] = _chart(result, periods, name, _value_of(name))
-    return charts | _maps(result)
+    names = ("arrivals", "servers", "utilization", "mean_wait", "service_level", "p_loss")
+    return {f"{name} by period": _chart(result, periods, name) for name in names} | _maps(result)
 
 
-def _value_of(metric: str) -> FigureOf:
-    return lambda period: period.metrics.get(metric, Metric()).value
+def _value(period: Period, name: str) -> float | None:
+    if name == "arrivals":
+        return period.counts["arrived"]
+    return period.servers if name == "servers" else period.metrics.get(name, Metric()).value
+
+
+def _title(name: str) -> str:
+    return "servers on duty" if name == "servers" else label(name)
+
+
+def _axis_label(name: str, result: Result) -> str:
+    return with_unit(_title(name), result) if name == "mean_wait" else _title(name)
 
 
 def _is_share(name: str) -> bool:
     return name in ("utilization", "service_level", "p_loss")
 
 
-def _chart(result: Result, periods: list[Period], name: str, figure_of: FigureOf) -> Chart | None:
-    simulated = np.array([figure_of(each) for each in periods], dtype=float)
-    observed = np.array([each.observed and figure_of(each.observed) for each in periods], dtype=float)
+def _chart(result: Result, periods: list[Period], name: str) -> Chart | None:
+    simulated = np.array([_value(each, name) for each in periods], dtype=float)
+    observed = np.array([each.observed and _value(each.observed, name) for each in periods], dtype=float)
     if name == "arrivals" and np.array_equal(simulated, observed):
         observed[:] = np.nan
     if np.isnan(simulated).all() or not np.nan_to_num([simulated, observed]).any():
         return None
-    if (
-        name == "servers on duty"
-        and np.isnan(observed).all()
-        and np.nanmin(simulated) == np.nanmax(simulated)
-    ):
+    if name == "servers" and np.isnan(observed).all() and np.nanmin(simulated) == np.nanmax(simulated):
         return None
-    title = label(name)
-    figure, axes = new_axes("", with_unit(title, result) if name == "mean_wait" else title, height=3.0)
+    figure, axes = new_axes("", _axis_label(name, result), height=3.0)
     edges = np.arange(len(periods) + 1)
     axes.stairs(np.nan_to_num(simulated), edges, fill=True, color=PALE_BLUE)
-    entries: list[tuple[Any, str]] = [
-        (axes.stairs(simulated, edges, baseline=None, color=BLUE, linewidth=1.8), "simulated")
-    ]
-    low, high = np.array(
-        [[(m := each.metrics.get(name, Metric())).low, m.high] for each in periods], dtype=float
-    ).T
+    outline = axes.stairs(simulated, edges, baseline=None, color=BLUE, linewidth=1.8)
+    entries: Entries = [(outline, "simulated")]
+    metrics = [each.metrics.get(name, Metric()) for each in periods]
+    low, high = np.array([(each.low, each.high) for each in metrics], dtype=float).T
     if not np.isnan(high).all():
         entries.append((axes.vlines(edges[:-1] + 0.5, low, high, color=BLUE, linewidth=1), "95% interval"))
     if not np.isnan(observed).all():
@@ -87,7 +84,7 @@ def _chart(result: Result, periods: list[Period], name: str, figure_of: FigureOf
             for each in (lowest, highest)
         ]
         caption = f"The lowest is {ends[0]}, and the highest is {ends[1]}."
-    return Chart(f"{title.capitalize()} by period", caption, figure)
+    return Chart(f"{_title(name).capitalize()} by period", caption, figure)
 
 
 def _shown(name: str, value: float) -> str:
@@ -97,11 +94,7 @@ def _shown(name: str, value: float) -> str:
 def _name_periods(axes: Axes, result: Result, periods: list[Period]) -> None:
     """Put a tick at a few periods whose starts are round, and write their labels there."""
     length, is_in_seconds = periods[0].length, result.details["cycle"]["unit"] == "s"
-    spans = (
-        (900, 1800, 3600, 7200, 10_800, 21_600, DAY, 2 * DAY, WEEK, 4 * WEEK, 13 * WEEK)
-        if is_in_seconds
-        else ()
-    )
+    spans = ROUND_SECONDS if is_in_seconds else ()
     steps = [round(each / length) for each in spans if each % length == 0] or [1, 2, 4, 6, 10, 20]
     steps += [steps[-1] * factor for factor in (2, 5, 10, 100, 1000, 10_000)]
     most = 7 if result.details["cycle"]["name"] == "week" else MAX_TICKS
@@ -112,7 +105,8 @@ def _name_periods(axes: Axes, result: Result, periods: list[Period]) -> None:
         if not 0 <= position < len(periods):
             return ""
         words = periods[int(position)].label.split()
-        return words[0].removeprefix(words[0][:-5]) if is_by_day else "\n".join(reversed(words))
+        day = words[0][-5:]  # a weekday, or a date without its year
+        return day if is_by_day else "\n".join(reversed(words))
 
     axes.set_xlim(0, len(periods))
     axes.xaxis.set_major_locator(MultipleLocator(step, offset=-round(periods[0].start / length) % step))
@@ -131,9 +125,7 @@ def _maps(result: Result) -> dict[str, Chart | None]:
     arrivals = np.where(jobs > 0, jobs / np.maximum(week.slots_measured(), 1), np.nan)
     return {
         "arrivals by weekday": _map("arrivals", "arrivals in an hour", arrivals),
-        f"{name} by weekday": _map(
-            name, with_unit(label(name), result) if name == "mean_wait" else label(name), week.values(name)
-        ),
+        f"{name} by weekday": _map(name, _axis_label(name, result), week.values(name)),
     }
 
 

@@ -1,23 +1,22 @@
-"""A sweep's chart as a picture file."""
+"""Writes a chart to a picture file. Checking the path does not import matplotlib, which is slow to load."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ...experiments.sweeps.sweep_result import Sweep
 from ...foundation.files import PathName, check_path, written_whole
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def check_chart_path(path: PathName, *inputs: PathName | None) -> None:
     check_path(path, "a chart", (".png", ".svg", ".pdf"), inputs)
 
 
-def save_sweep_chart(sweep: Sweep, path: PathName, metrics: Sequence[str] | None = None) -> None:
-    """Save one picture with a panel for each metric."""
+def save_chart(figure: Figure, path: PathName, dpi: int = 150) -> None:
     from .style import styled
-    from .sweeps import sweep_panels
 
-    check_chart_path(path)
     with styled(), written_whole(path) as temporary:
-        sweep_panels(sweep, metrics).savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=150)
+        figure.savefig(temporary, format=Path(path).suffix[1:].lower(), dpi=dpi)

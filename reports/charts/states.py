@@ -9,7 +9,7 @@ import numpy as np
 
 from ...foundation.arrays import Floats
 from ...models.statistics.results import Figures
-from .style import BLUE, GREEN, INK, ORANGE, PALE_BLUE, Chart, add_legend, count_axis, new_axes, share_axis
+from .style import BARS, GREEN, INK, ORANGE, Chart, Entries, add_legend, count_axis, new_axes, share_axis
 
 MAX_BARS = 32
 LEFT_OUT = 0.002  # So much of the probability may be left out at each end of the axis.
@@ -39,15 +39,8 @@ def states_chart(figures: Figures, exact: Figures | None, station: str | None = 
         return np.array(sums) / (stops - starts)
 
     figure, axes = new_axes("jobs in the system" if station is None else "jobs at the station", "probability")
-    bars = axes.bar(
-        middles,
-        grouped(views["time"]),
-        0.86 * (stops - starts),
-        color=PALE_BLUE,
-        edgecolor=BLUE,
-        linewidth=0.7,
-    )
-    entries: list[tuple[Any, str]] = [(bars, "time")]
+    bars = axes.bar(middles, grouped(views["time"]), 0.86 * (stops - starts), linewidth=0.7, **BARS)
+    entries: Entries = [(bars, "time")]
     size = 7 if len(starts) <= 16 else 4.5
     for (name, style), side in zip(SEEN_BY.items(), (-0.2, 0.2), strict=True):
         # The two kinds of marker are shifted apart, so that one does not hide the other.
@@ -60,14 +53,10 @@ def states_chart(figures: Figures, exact: Figures | None, station: str | None = 
         line: dict[str, Any] = {"color": INK, "linewidth": 1.1, "marker": ".", "markersize": 4, "zorder": 5}
         entries.append((axes.plot(middles, grouped(theory["time"]), gid="exact", **line)[0], "exact"))
         # Arrivals see a different distribution only if they are not Poisson.
-        if (
-            "arrivals" in theory
-            and np.abs(grouped(theory["arrivals"]) - grouped(theory["time"])).max() > 1e-6
-        ):
+        found = grouped(theory.get("arrivals", theory["time"]))
+        if np.abs(found - grouped(theory["time"])).max() > 1e-6:
             entries[-1] = (entries[-1][0], "exact, time")
-            seen = axes.plot(
-                middles, grouped(theory["arrivals"]), gid="exact-arrivals", linestyle="--", **line
-            )
+            seen = axes.plot(middles, found, gid="exact-arrivals", linestyle="--", **line)
             entries.append((seen[0], "exact, arrivals"))
     axes.set_xlim(first - 0.5 - 0.2 * group, starts[-1] + 1.2 * group - 0.5)
     count_axis(axes.xaxis)

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import heapq
 import io
 import itertools
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from ...foundation.errors import printable
 
@@ -26,6 +26,7 @@ PALE_BLUE, INK, GREY, PALE_GREY = "#b3d4e8", "#1a1a1a", "#666666", "#e4e4e4"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, AMBER)
 DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 MARKERS = ("o", "s", "^", "v", "P", "X", "*")
+BARS: dict[str, Any] = {"color": PALE_BLUE, "edgecolor": BLUE}
 EXACT: dict[str, Any] = {"color": INK, "marker": "D", "markersize": 5, "linestyle": "none", "zorder": 5}
 
 # A small figure with a normal font size can be read both on a phone and on a projector.
@@ -48,6 +49,8 @@ SETTINGS: dict[Any, Any] = {
     "text.usetex": False,
     "text.parse_math": True,  # plain() relies on this, whatever the user has set.
 }
+
+Entries = list[tuple[Any, str]]  # of a legend: what is drawn, and its name
 
 
 class ChartFigure(Figure):
@@ -74,6 +77,7 @@ class Chart:
 
 @contextlib.contextmanager
 def styled(**settings: Any) -> Iterator[None]:
+    """Draw and save inside this context. It can also decorate a function."""
     merged: dict[Any, Any] = SETTINGS | settings
     with matplotlib.rc_context(merged), warnings.catch_warnings():
         # The font may lack the characters of a user's name. In SVG the browser finds a font for them.
@@ -105,7 +109,7 @@ def series_styles() -> Iterator[dict[str, Any]]:
         yield {"color": colour, "linestyle": dashes}
 
 
-def add_legend(figure: Figure, entries: Sequence[tuple[Artist | Any, str]]) -> None:
+def add_legend(figure: Figure, entries: Entries) -> None:
     """Add a legend below the axes, where it hides nothing."""
     longest = max(len(text) for _, text in entries)
     # The width in characters. The sample line of each entry takes 6 of them.
@@ -141,7 +145,23 @@ def count_axis(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(short))
 
 
+def log_axis(axis: Any) -> None:
+    """Label a logarithmic axis with plain numbers, and only at its major ticks."""
+    axis.set(major_formatter=FuncFormatter(short), minor_locator=NullLocator())
+
+
 def share_axis(axis: Any) -> None:
     axis.set_major_formatter(
         FuncFormatter(lambda share, _: f"{100 * share:.10f}".rstrip("0").rstrip(".") + "%")
     )
+
+
+def largest(values: Mapping[str, float], most: int) -> list[str]:
+    """The names of the `most` largest values, in their original order."""
+    chosen = heapq.nlargest(most, values, key=values.__getitem__)
+    return [name for name in values if name in chosen]
+
+
+def shade_warm_up(axes: Axes, start: float, end: float, **look: Any) -> tuple[Any, str]:
+    """Return its entry for the legend."""
+    return axes.axvspan(start, end, facecolor=PALE_GREY, edgecolor=GREY, gid="warm-up", **look), "warm-up"

@@ -11,24 +11,14 @@ from ...experiments.history.timeline import Timeline, Waits
 from ...models.statistics.measurement import PERCENTILES
 from ...models.statistics.results import Result
 from ..text.numbers import number
-from .style import (
-    BLUE,
-    EXACT,
-    INK,
-    PALE_BLUE,
-    ROUND_STEPS,
-    Chart,
-    add_legend,
-    new_axes,
-    plain,
-    series_styles,
-    share_axis,
-)
+from . import style
+from .style import BLUE, EXACT, Chart, add_legend, new_axes, plain, share_axis
 from .time_axis import with_unit
 
-BARS = 30
+MAX_BARS = 30
 MAX_SPIKES = 20
 TAIL_POINTS = 400
+OBSERVED = EXACT | {"marker": "o", "markersize": 8, "markerfacecolor": "none"}
 
 
 def waits_chart(result: Result, timeline: Timeline) -> Chart | None:
@@ -48,18 +38,10 @@ def waits_chart(result: Result, timeline: Timeline) -> Chart | None:
     times = np.geomspace(waits.longest * 1e-9, waits.longest, 2000)
     delayed = 1 - waits.zeros / waits.count
     reach = times[np.argmax(waits.share_over(times) < 0.005 * delayed)]
-    edges = np.asarray(MaxNLocator(min(BARS, 4 + waits.count), steps=ROUND_STEPS).tick_values(0, reach))
-    edges = np.array([float(f"{edge:.12g}") for edge in edges])  # Rounding makes 3 times 0.1 exactly 0.3.
+    ticks = MaxNLocator(min(MAX_BARS, 4 + waits.count), steps=style.ROUND_STEPS).tick_values(0, reach)
+    edges = np.array([float(f"{tick:.12g}") for tick in ticks])  # Rounding makes 3 times 0.1 exactly 0.3.
     over = waits.share_over(edges)
-    axes.bar(
-        edges[:-1],
-        -np.diff(over),
-        np.diff(edges),
-        align="edge",
-        color=PALE_BLUE,
-        edgecolor=BLUE,
-        linewidth=0.8,
-    )
+    axes.bar(edges[:-1], -np.diff(over), np.diff(edges), align="edge", linewidth=0.8, **style.BARS)
     axes.set_xlim(0, edges[-1])
     caption = (
         f"{_percent(1 - delayed)} of the jobs did not wait, and have no bar."
@@ -77,39 +59,31 @@ def tail_chart(result: Result, timeline: Timeline) -> Chart | None:
         return None
     figure, axes = new_axes(with_unit("wait", result), "share who wait longer")
 
-    def draw(part: Waits, **style: Any) -> Any:
+    def draw(part: Waits, **line: Any) -> Any:
         is_few = part.shorter is None and part.count <= TAIL_POINTS
         times = np.union1d([0], part.times) if is_few else np.linspace(0, part.longest, TAIL_POINTS)
         # A logarithmic scale has no 0, so the line ends below the bottom of the chart.
         shares = np.maximum(part.share_over(times), 0.01 / waits.count)
-        return axes.plot(times, shares, drawstyle="steps-post" if is_few else "default", **style)[0]
+        return axes.plot(times, shares, drawstyle="steps-post" if is_few else "default", **line)[0]
 
-    styles = series_styles()
+    styles = style.series_styles()
     entries = [(draw(waits, gid="tail", **next(styles)), "all jobs" if timeline.class_waits else "simulated")]
     for name, part in timeline.class_waits.items():
         if part.count:
             entries.append((draw(part, **next(styles)), plain(name, 20)))
     observed = result.details.get("observed", {}).get("metrics", {})
-    known = {
-        "exact": ({name: metric.exact for name, metric in result.metrics.items()}, EXACT),
-        "observed": (
-            {name: metric["value"] for name, metric in observed.items()},
-            EXACT | {"marker": "o", "markersize": 8, "markerfacecolor": "none", "color": INK},
-        ),
-    }
+    exact = {name: metric.exact for name, metric in result.metrics.items()}
+    known = {"exact": exact, "observed": {name: metric["value"] for name, metric in observed.items()}}
     caption = "The scale is logarithmic." if waits.count > 20 else ""
-    for name, (values, style) in known.items():
+    least_share = 1 / waits.count
+    for (name, values), look in zip(known.items(), (EXACT, OBSERVED), strict=True):
         if points := _known_points(values):
-            entries.append((axes.plot(*zip(*points, strict=True), clip_on=False, gid=name, **style)[0], name))
+            times, shares = zip(*points, strict=True)
+            entries.append((axes.plot(times, shares, clip_on=False, gid=name, **look)[0], name))
             caption += f" The {name} points are the share who wait at all, and percentiles."
-    lowest = min(
-        [
-            0.7 / waits.count,
-            *(0.7 * line.get_ydata().min() for line, name in entries if line.get_gid() in known),
-        ]
-    )
+            least_share = min(least_share, *shares)
     if waits.count > 20:
-        axes.set(yscale="log", ylim=(lowest, 1.2))
+        axes.set(yscale="log", ylim=(0.7 * least_share, 1.2))
         axes.yaxis.set(major_locator=LogLocator(numticks=7), minor_locator=NullLocator())
     else:
         axes.set_ylim(0, 1.03)

@@ -16,7 +16,8 @@ from sojourn.bench.results import Benchmark, Row, crossovers, groups_of
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.instruments import stopwatch
 from sojourn.eventlists.unsorted_list import UnsortedList
-from sojourn.reports.charts.bench import benchmark_figure, save_benchmark_chart
+from sojourn.reports.charts.bench import benchmark_figure
+from sojourn.reports.charts.saving import save_chart
 from sojourn.reports.text.bench import benchmark_screen
 from sojourn.reports.text.terminal import print_blocks
 
@@ -240,7 +241,7 @@ def test_the_chart_is_log_log_with_a_panel_for_each_engine(tmp_path):
     lines = {line.get_label(): line.get_xydata().tolist() for line in compiled.lines}
     assert lines == {"heap": [[10, 30], [10**6, 600]], "ladder": [[10, 32], [10**6, 100]]}
     assert len(interpreted.lines) == 3
-    save_benchmark_chart(GENERATED, tmp_path / "chart.svg")  # the odd name is not taken for a formula
+    save_chart(benchmark_figure(GENERATED), tmp_path / "chart.svg")  # the odd name is not read as a formula
     assert b"<svg" in (tmp_path / "chart.svg").read_bytes()
 
 
