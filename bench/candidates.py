@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..eventlists.checking.conformance import find_library_failure, has_a_bug, refuse_if_faulty
+from ..eventlists.checking.conformance import find_library_failure, has_a_bug, how_to_check, refuse_if_faulty
 from ..eventlists.registry import BUILT_IN, Choice, event_list_class, event_list_name, is_library
 from ..foundation.compilable import NotCompilable
 from ..foundation.errors import SojournError, option, printable, quoted
@@ -50,7 +50,8 @@ def make_candidates(choices: Sequence[Choice] | None, engine: str, warnings: lis
         except NotCompilable as error:
             if choices:
                 engines.add("python")
-                warnings.append(f"{name} is timed interpreted only. {error}")
+                advice = f" To see what to change: {how_to_check(choice)}" if error.summary else ""
+                warnings.append(f"{name} is timed interpreted only. {error.summary or error}{advice}")
     if "python" in engines:
         named = {BASELINE: HeapqList, **named}
         found += [

@@ -7,11 +7,10 @@ import functools
 import itertools
 import os
 import tempfile
-import textwrap
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TextIO
 
 from ...foundation import progress
 from ...foundation.compilable import NotCompilable
@@ -23,92 +22,18 @@ from ..libraries.process import ProcessEnded, in_separate_process
 from ..registry import Choice, event_list_class, event_list_name, is_library, new_event_list
 from .sequences import PATTERNS, Step, in_and_out, make_steps
 from .trial import Failure, Trial
+from .verdict import MAX_CALLS_SHOWN, Verdict
 
-FORMAT = 1
 LENGTHS = (12, 40, 120, 900)  # Short sequences come first, because their bugs are easier to read.
 DEEP_TREE_SIZE = 1100  # This is a little more than Python's limit on recursion.
 MAX_SHRINKING_LINES = 15_000_000
-MAX_CALLS_SHOWN = 40
+RERUNS = 8  # of a short sequence that fails, to see whether it fails every time
 CANCELS = 5000
 PILES_UP = (
     "Cancelled events pile up in its memory. Take each out at once, or rebuild the list without them "
     "whenever they are half of it."
 )
-HOW_TO_COMPILE = "An event is annotated as sojourn.Event. See docs/writing-models.md#what-compiles."
-
-
-@dataclass(frozen=True, repr=False)
-class Verdict:
-    """The result of `check_event_list`. It is true if the list passed, and prints as `sojourn check` does.
-
-    Attributes:
-        name: The name of the list.
-        failure: None, or the calls that show a bug (`calls`), what goes wrong (`problem`) and the `engine`.
-        why_interpreted: None, or the reason why the list does not compile.
-        warnings: Problems that do not make the list wrong.
-    """
-
-    name: str
-    _class_name: str | None  # None for a library
-    failure: Failure | None = None
-    why_interpreted: str | None = None
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def passed(self) -> bool:
-        """Whether no bug was found.
-
-        Example:
-            >>> sojourn.check_event_list("sortedcontainers").passed
-            True
-        """
-        return self.failure is None
-
-    def __bool__(self) -> bool:
-        return self.passed
-
-    def to_dict(self) -> dict[str, Any]:
-        """The verdict as plain data, as `sojourn check --json` prints it.
-
-        Returns:
-            A dictionary with the keys `list`, `passed`, `failure`, `why_interpreted` and `warnings`.
-
-        Example:
-            >>> sojourn.check_event_list("sortedcontainers").to_dict()["failure"] is None
-            True
-        """
-        return {
-            "format": FORMAT,
-            "list": self.name,
-            "passed": self.passed,
-            "failure": None if self.failure is None else vars(self.failure),
-            "why_interpreted": self.why_interpreted,
-            "warnings": self.warnings,
-        }
-
-    def __repr__(self) -> str:
-        return "\n".join(map(printable, self._lines()))
-
-    def _lines(self) -> Iterator[str]:
-        if self.failure is not None:
-            calls, half = self.failure.calls, MAX_CALLS_SHOWN // 2
-            if len(calls) > MAX_CALLS_SHOWN + 1:
-                where = for_caller(python="failure.calls", command_line="--json")
-                gap = f"# ... {len(calls) - 2 * half:,} more, in {where} ..."
-                calls = [*calls[:half], gap, *calls[-half:]]
-            is_only_compiled = self._class_name and self.failure.engine == "compiled"
-            only = " when compiled, though not interpreted" if is_only_compiled else ""
-            yield from (f"{self.name} fails{only}. This shows the bug:", "")
-            yield from (f"    {call}" for call in (f"events = {self._class_name or 'sojourn_new'}()", *calls))
-            yield from ("", *textwrap.wrap(f"On the last line: {self.failure.problem}", 79))
-        elif self._class_name is None:
-            yield f"{self.name} passes."
-        elif self.why_interpreted is None:
-            yield f"{self.name} passes, interpreted and compiled."
-        else:
-            yield f"{self.name} passes, interpreted. It does not compile:"
-            yield from textwrap.indent(self.why_interpreted, "    ").splitlines()
-            yield from textwrap.wrap(HOW_TO_COMPILE, 79)
+IS_RANDOM = " This happens only on some runs, so the list probably makes random choices."
 
 
 def check_event_list(event_list: Choice | os.PathLike[str]) -> Verdict:
@@ -191,10 +116,13 @@ def refuse_if_faulty(choice: Choice, lengths: tuple[int, ...] = LENGTHS) -> None
 
 def has_a_bug(choice: Choice) -> str:
     """The message for a list that has failed the checks."""
+    return f"The event list {printable(event_list_name(choice))} has a bug. To see it: {how_to_check(choice)}"
+
+
+def how_to_check(choice: Choice) -> str:
     name = printable(event_list_name(choice))
     argument = repr(choice) if isinstance(choice, str) else name
-    how = for_caller(python=f"sojourn.check_event_list({argument})", command_line=f"sojourn check {name}")
-    return f"The event list {name} has a bug. To see it: {how}"
+    return for_caller(python=f"sojourn.check_event_list({argument})", command_line=f"sojourn check {name}")
 
 
 def _random_sequences(lengths: tuple[int, ...]) -> Iterator[list[Step]]:
@@ -219,6 +147,9 @@ def _shrink(new_trial: Callable[[], Trial], failure: Failure, steps: list[Step])
                 failure = shorter
                 kept.difference_update(omitted)
             lines_left -= trial.lines
+    shortest = [steps[index] for index in sorted(kept)]
+    if len(shortest) <= MAX_CALLS_SHOWN and not all(new_trial().run(shortest) for _ in range(RERUNS)):
+        return replace(failure, problem=failure.problem + IS_RANDOM)
     return failure
 
 

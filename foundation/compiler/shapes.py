@@ -240,8 +240,8 @@ def signature_of(function: Callable[..., Any], bindings: dict[Any, Shape], is_me
         shape = shape_of(hints.get(name), bindings)
         if shape is None:
             raise NotCompilable(
-                f"{title} needs its parameter '{name}' annotated with a type that compiles. Write "
-                f"{name}: float, for example. The types are {ALLOWED}."
+                f"{title} needs its parameter '{name}' annotated with a type that compiles. If it is a "
+                f"number, write {name}: float. The types are {ALLOWED}."
             )
         parameters[name] = shape
     result = shape_of(hints.get("return", NoneType), bindings)

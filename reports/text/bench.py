@@ -6,14 +6,14 @@ import os
 from collections.abc import Iterator
 
 from ...bench.results import BASELINE, MAX_NOISE, MIN_REPEATS, OK, SKIPPED, Benchmark, Group, Row, groups_of
-from ...eventlists.registry import is_library
+from ...eventlists.registry import BUILT_IN, is_library
 from ...foundation.errors import option, printable
 from .blocks import Block, Paragraph, Screen, Table, rest
 from .numbers import Style
 
 ENGINE_TITLES = {"compiled": "Compiled", "python": "Interpreted"}
 BUSY_BELOW = 0.9  # With a smaller share of a core, the text says that the machine was busy.
-MAX_NAMED = 4  # of the lists that are tied
+MAX_NAMED = 4  # of the lists that are tied, and of the user's own lists
 ABOUT_COLUMNS = (
     "An op is an insert, and then a removal or a cancel. ns/op is the median of the repeats, and spread "
     "is their range divided by it. compares is the comparisons of keys in one op. bytes is the list's "
@@ -38,22 +38,33 @@ def benchmark_screen(benchmark: Benchmark, in_full: bool = False) -> Screen:
 
 
 def benchmark_answer(benchmark: Benchmark) -> str:
-    """Name the fastest list at the largest size, and say whether it is the fastest in the other tests too."""
+    """Name the fastest list at the largest size, and say how the user's own lists compare with it."""
     if not benchmark.winners:
         return "No list finished."
-    names, best = short_names(benchmark), max(benchmark.winners, key=lambda row: row.size)
+    names, groups = short_names(benchmark), groups_of(benchmark)
+
+    def own_rows(winner: Row) -> list[Row]:
+        rivals = groups[Group(winner.engine, winner.workload, winner.increments)][winner.size]
+        return [row for row in rivals if row.status == OK and row.list not in (*BUILT_IN, BASELINE)]
+
+    # A list that does not compile is timed only interpreted, and the answer must not leave it out.
+    best = max(benchmark.winners, key=lambda row: (len(own_rows(row)), row.size))
     if len({row.list for row in benchmark.rows}) == 1:
         finding = f"{names[best.list]} takes"
     elif benchmark.tied_with(best):
         finding = f"no list is clearly the fastest; {names[best.list]} takes"
     else:
         finding = f"{names[best.list]} is the fastest, at"
-    test = f" ({group_title(Group(best.engine, best.workload, best.increments), benchmark).lower()})"
-    others = any(row.list != best.list and not benchmark.tied_with(row) for row in benchmark.winners)
-    return (
-        f"With {best.size:,} events pending{test * (len(groups_of(benchmark)) > 1)}, {finding} "
-        f"{_time(best)} for each event.{' Another list wins elsewhere.' * others}"
-    )
+    title = group_title(Group(best.engine, best.workload, best.increments), benchmark)
+    test = f" ({title[0].lower()}{title[1:]})" if len(groups) > 1 else ""
+    sentences = [f"With {best.size:,} events pending{test}, {finding} {_time(best)} for each event."]
+    for row in own_rows(best)[:MAX_NAMED]:
+        if row != best:
+            sentences.append(f"{names[row.list]} takes {_ratio(row, best)} times as long.")
+    same_engine = (row for row in benchmark.winners if row.engine == best.engine)
+    if any(row.list != best.list and not benchmark.tied_with(row) for row in same_engine):
+        sentences.append("Another list wins elsewhere.")
+    return " ".join(sentences)
 
 
 def _time(row: Row) -> str:

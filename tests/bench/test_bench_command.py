@@ -72,6 +72,7 @@ def test_a_list_that_does_not_compile_still_runs_and_is_told_why(unchecked):
     names = [(row.engine, row.list) for row in found.rows]
     assert names == [("compiled", "heap"), ("python", "heapq"), ("python", "heap"), ("python", "Chatty")]
     assert "Chatty.insert" in found.warnings[0] and "cannot make text" in found.warnings[0]
+    assert "\n" not in found.warnings[0] and found.warnings[0].endswith("check_event_list(Chatty)")
     assert [row.engine for row in found.winners] == ["compiled", "python"]
 
 
@@ -195,7 +196,11 @@ GENERATED = Benchmark(
 
 def test_the_table_names_a_winner_for_each_size_and_engine(capsys):
     answer, blocks = benchmark_screen(GENERATED, in_full=True)
-    assert "(compiled: hold, exp increments), ladder is the fastest, at 100 ns" in answer
+    assert "(interpreted: hold, exp increments), sortedcontainers is the fastest, at 50 ns" in answer
+    assert answer.endswith(" takes 2469.12 times as long.")  # the list from a file, which does not compile
+    built_in = benchmark_screen(Benchmark(GENERATED.rows[:-1], seed=1, budget=10))[0]
+    assert "(compiled: hold, exp increments), ladder is the fastest, at 100 ns" in built_in
+    assert "elsewhere" not in built_in  # Lists on different engines are not rivals.
     print_blocks(blocks)
     text = capsys.readouterr().out
     lines = [" ".join(line.split()) for line in text.splitlines()]

@@ -66,7 +66,7 @@ def refusal(obstacles: Iterable[Obstacle]) -> NotCompilable:
             f"{number}. {textwrap.indent(each, '   ').lstrip()}" for number, each in enumerate(entries, 1)
         )
         error = NotCompilable(
-            "\n\n".join([f"{len(entries)} things keep this model from compiling.", *numbered])
+            "\n\n".join([f"{len(entries)} things keep this code from compiling.", *numbered])
         )
     reason, (first, *_) = next(iter(groups.items()))
     error.summary = f"{first.place}: " * bool(first.place) + re.split(r"(?<=\.)\s", reason)[0]

@@ -1,6 +1,7 @@
 """`sojourn check` passes what is right, and shows in a few lines what is wrong."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
@@ -218,6 +219,39 @@ def test_a_list_that_keeps_what_was_cancelled_is_told(briefly):
     verdict = sojourn.check_event_list(Hoards)
     assert verdict.passed and "pile up" in verdict.warnings[0]
     assert "does not derive from sojourn.EventList" in verdict.why_interpreted
+
+
+def test_marking_the_event_itself_is_explained():
+    class Marks(Plain):
+        def __init__(self):
+            self.events, self.cancelled = [], set()
+
+        def __len__(self):
+            return sum(each not in self.cancelled for each in self.events)
+
+        def first(self):
+            return next(each for each in self.events if each not in self.cancelled)
+
+        def remove_first(self):
+            return self.events.pop(self.events.index(self.first()))
+
+        def cancel(self, event):
+            self.cancelled.add(event)
+
+    assert "e1 is used again after it was cancelled" in str(sojourn.check_event_list(Marks))
+    assert "used again" not in str(sojourn.check_event_list(NeverCancels))
+
+
+def test_a_bug_that_depends_on_chance_is_said_to():
+    coin = random.Random(1)
+
+    class Careless(Plain):
+        def cancel(self, event):
+            if coin.random() < 0.7:
+                self.events.remove(event)
+
+    assert "only on some runs" in sojourn.check_event_list(Careless).failure.problem
+    assert "only on some runs" not in sojourn.check_event_list(NeverCancels).failure.problem
 
 
 def test_what_keeps_a_list_from_compiling_is_said_plainly(briefly):
