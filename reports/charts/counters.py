@@ -73,8 +73,9 @@ def _welch(name: str, histories: dict[str, History], warmup: float) -> Chart:
     if single := histories.get(""):
         edges, counter = single.edges, single.counters[name]
         sums, weights = counter.sums.sum(axis=0), counter.weights.sum(axis=0)
-        line = {"color": style.PALE_BLUE, "linewidth": 1.2, "gid": "means", "zorder": 1.9}
-        entries.insert(0, (axes.plot(_middles(edges), _ratios(sums, weights), **line)[0], "mean of the runs"))
+        (means,) = axes.plot(_middles(edges), _ratios(sums, weights), color=style.PALE_BLUE, linewidth=1.2)
+        means.set(gid="means", zorder=1.9)  # It lies under the moving average.
+        entries.insert(0, (means, "mean of the runs"))
         entries.append((_draw_running_mean(axes, edges, sums, weights), "running mean"))
     end = max(each.edges[-1] for each in histories.values())
     add_legend(figure, [*entries, *_finish(axes, end, warmup)])

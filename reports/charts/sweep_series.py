@@ -134,7 +134,7 @@ class Layout:
         """Where on the key's axis a line has its points. At a name, the lines stand side by side."""
         if self.is_numeric:
             return np.array([point.values[self.key] for point in self.series[index].points], dtype=float)
-        return np.arange(len(self.values)) + 0.7 * ((index + 0.5) / len(self.series) - 0.5)
+        return np.arange(len(self.values), dtype=float) + 0.7 * ((index + 0.5) / len(self.series) - 0.5)
 
     def figures(self, name: str) -> list[float]:
         return [value for result in self.results if (value := metric_of(result, name).value) is not None]
