@@ -9,9 +9,7 @@ import weakref
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from .arrays import add_new, as_array, hand_over, load, reserve  # noqa: F401
 from .errors import SojournError
-from .intrinsics import float_bits, is_compiled, pick, summarize, wrapping_add  # noqa: F401
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")

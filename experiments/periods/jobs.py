@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...foundation.arrays import Floats
-from ...foundation.compilable import as_array
+from ...foundation.arrays import Floats, as_array
 from ...models.description.model import Model
 from ...models.network.outcomes import COMPLETED, IN_SYSTEM, JOCKEYED, RENEGED, RETRIED
 from ...models.runs import EventRun, Run
