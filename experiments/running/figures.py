@@ -13,6 +13,7 @@ from ...models.statistics.results import Figures, Metric, Result
 from .parts import SYSTEM, Part, parts_of
 
 Interval = tuple[float, float]
+NOT_KNOWN = Metric()
 
 
 def figures_of(
@@ -37,7 +38,7 @@ def figures_of(
         found.update((values or {}).get(part, {}))
         bounds = (intervals or {}).get(part, {})
         metrics = {
-            name: _metric(value, bounds.get(name), known.metrics.get(name, Metric()).exact)
+            name: _metric(value, bounds.get(name), known.metrics.get(name, NOT_KNOWN).exact)
             for name, value in found.items()
         }
         views = measurement.number_in_system()
