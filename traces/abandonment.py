@@ -10,7 +10,7 @@ import numpy as np
 from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError, option
 from .analysis.patience import PatienceCurve, observed_waits, patience_curve, waits_before_leaving
-from .trace import Trace
+from .trace import JOB_FIELDS, Trace
 
 
 def with_observed_patience(trace: Trace, generator: np.random.Generator) -> Trace:
@@ -38,16 +38,17 @@ def with_abandoned_jobs(trace: Trace, generator: np.random.Generator) -> Trace:
         curve = _curve(trace, option("abandoned", "replay"))
         patience[unknown] = curve.drawn(np.zeros(unknown.sum()), generator)
         notes.append(f"The waits of {unknown.sum():,} of them are not known, so their patience is drawn.")
-    models = _served_jobs_like(left, trace, generator)
+    similar = _served_jobs_like(left, trace, generator)
 
     def joined(name: str, theirs: Any) -> Any:
         ours = getattr(trace, name)
         return None if ours is None or theirs is None else np.concatenate([ours, theirs])
 
     columns = {name: joined(name, getattr(left, name)) for name in ("arrivals", "rows")}
-    for name in ("services", "classes", "priorities", "deadlines", "needs", "estimates"):
+    for name in JOB_FIELDS.values():
         if (ours := getattr(trace, name)) is not None:
-            columns[name] = joined(name, ours[models] if getattr(left, name) is None else getattr(left, name))
+            theirs = getattr(left, name)
+            columns[name] = joined(name, ours[similar] if theirs is None else theirs)
     columns |= {name: joined(name, np.full(len(left), np.nan)) for name in ("starts", "ends")}
     for_ever = np.full(len(trace), np.inf)
     columns["patience"] = np.concatenate([for_ever if trace.patience is None else trace.patience, patience])

@@ -10,17 +10,10 @@ from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError, quoted
 from . import decimals
 from .columns.own_files import ONLY_FIRST_SIZES
-from .trace import Trace
+from .trace import JOB_FIELDS, Trace
 
 # The roles that are also keys of a model, and the trace's field for each.
-REPLACEABLE = {
-    "service": "services",
-    "priority": "priorities",
-    "patience": "patience",
-    "deadline": "deadlines",
-    "needs": "needs",
-    "estimate": "estimates",
-}
+REPLACEABLE = {role: field for role, field in JOB_FIELDS.items() if role != "class"}
 
 
 def without_replaced(trace: Trace, keys: Collection[str]) -> Trace:

@@ -13,7 +13,7 @@ from ..models.description.parsing.shifts import DAY, WEEK
 from ..models.description.parsing.values import positive
 from . import decimals
 from .clock import WallClock, wall_clock
-from .trace import Trace
+from .trace import JOB_FIELDS, Trace
 
 QUARTER_HOUR = 900  # seconds
 MIN_QUARTERS = 16  # A shorter trace is treated like one without timestamps.
@@ -21,7 +21,6 @@ MIN_QUARTERS = 16  # A shorter trace is treated like one without timestamps.
 GAPS_IN_A_WINDOW, LONGEST_GAP = 500, 20
 MIN_WINDOWS = 48
 MAX_JOBS = 10**8
-_OF_A_JOB = ("services", "classes", "priorities", "patience", "deadlines", "needs", "estimates", "visits")
 
 
 def with_growth(trace: Trace, growth: Any, generator: np.random.Generator) -> Trace:
@@ -50,12 +49,10 @@ def with_growth(trace: Trace, growth: Any, generator: np.random.Generator) -> Tr
     originals = np.concatenate([kept, by_kind[generator.integers(first, after)]])
     arrivals = np.concatenate([trace.arrivals[kept], added])
     order = np.argsort(arrivals, kind="stable")
-    columns = {
-        name: each[originals[order]] for name in _OF_A_JOB if (each := getattr(trace, name)) is not None
-    }
-    change = (
-        f"{len(added):,} jobs were added" if factor > 1 else f"{len(trace) - len(kept):,} jobs were removed"
-    )
+    columns = {name: getattr(trace, name) for name in (*JOB_FIELDS.values(), "visits")}
+    columns = {name: values[originals[order]] for name, values in columns.items() if values is not None}
+    removed = len(trace) - len(kept)
+    change = f"{len(added):,} jobs were added" if factor > 1 else f"{removed:,} jobs were removed"
     return replace(
         trace,
         arrivals=arrivals[order],

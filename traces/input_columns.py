@@ -39,13 +39,13 @@ def _timestamps(seconds: pl.Series, calendar: Calendar) -> pl.Series:
     nanoseconds = whole.cast(pl.Int64) * 10**9 + _fraction(seconds, whole) + calendar.origin
     if calendar.dated:
         times = nanoseconds.cast(pl.Datetime("ns"))
-        return (
-            times.dt.replace_time_zone("UTC").dt.convert_time_zone(calendar.zone) if calendar.zone else times
-        )
+        if calendar.zone is None:
+            return times
+        return times.dt.replace_time_zone("UTC").dt.convert_time_zone(calendar.zone)
     # The hours go on past 24, so that the days stay apart.
     time = pl.first().cast(pl.Datetime("ns")).dt.to_string("%M:%S%.f")
     hours = (pl.first() // (3600 * 10**9)).cast(pl.String).str.zfill(2)
-    return nanoseconds.to_frame().select(pl.format("{}:{}", hours, time).alias(seconds.name)).to_series()
+    return nanoseconds.to_frame().select((hours + ":" + time).alias(seconds.name)).to_series()
 
 
 def _fraction(seconds: pl.Series, whole: pl.Series) -> pl.Series:

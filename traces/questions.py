@@ -1,11 +1,11 @@
 """Asking the user when a table can be read in more than one way.
 
-The code that meets the doubt raises a `Question` with the answers that it can think of. Then
+The code that finds the table ambiguous raises a `Question` with the answers that it can think of. Then
 `working_answers` tries each answer on the whole table, so that the message offers only commands that work.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -52,7 +52,7 @@ class Caller:
 
     command: str | None = None  # The command that the user typed, to which an answer adds its flags.
     needs_service: bool = True
-    replaced_roles: Sequence[str] = field(default=())  # Those that the model sets, whatever the table says.
+    replaced_roles: Sequence[str] = ()  # Those that the model sets, whatever the table says.
 
     def offer(self, answer: Answer) -> str:
         """An answer as the user would type it."""
@@ -106,13 +106,9 @@ def _undoes(later: Answer, earlier: Answer) -> bool:
 def with_offers(question: Question, answers: Sequence[Answer], caller: Caller) -> str:
     """The message for a question, with a command for each of the answers that work."""
     lines = [str(question)]
-    if question.role and not question.answers:
-        lines.append(
-            f"If one of them is the {question.role}, give {option('columns', {question.role: 'NAME'})}."
-        )
-    offers = list(dict.fromkeys(f"  {caller.offer(answer)}" for answer in answers))
-    if offers:
-        lines.append(
-            f"{'This works' if len(offers) == 1 else 'Each of these works'}, if it is what you mean:"
-        )
+    if (role := question.role) and not question.answers:
+        lines.append(f"If one of them is the {role}, give {option('columns', {role: 'NAME'})}.")
+    if offers := list(dict.fromkeys(f"  {caller.offer(answer)}" for answer in answers)):
+        works = "This works" if len(offers) == 1 else "Each of these works"
+        lines.append(f"{works}, if it is what you mean:")
     return "\n".join([*lines, *offers])

@@ -3,13 +3,14 @@
 import contextlib
 import functools
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..foundation.errors import SojournError, is_command_line, option, quoted
+from . import questions
 from .columns.assembly import Assembled, assemble
 from .columns.sanity_checks import has_absurd_sizes
 from .formats import clean_csv, detection
@@ -17,17 +18,7 @@ from .formats.exports.known_tables import with_known_meaning
 from .formats.records import table_in_memory
 from .formats.sources import open_source
 from .options import Options
-from .questions import (
-    SKIP_BAD_ROWS,
-    Answer,
-    BadRows,
-    Caller,
-    Question,
-    UnreadableTable,
-    combined,
-    with_offers,
-    working_answers,
-)
+from .questions import SKIP_BAD_ROWS, Answer, Caller, Question, combined, with_offers, working_answers
 from .saved_readings import load_reading, save_reading
 from .table import NotClean
 from .trace import Trace
@@ -37,7 +28,7 @@ def read(source: Any, keywords: Mapping[str, Any], caller: Caller) -> Trace:
     """Do the work of `read_trace`, whose keywords these are."""
     given = {key: value for key, value in keywords.items() if value is not None}
     if not given.get("skip_bad_rows"):
-        given.pop("skip_bad_rows", None)
+        given.pop("skip_bad_rows", None)  # False is its default, and must not overrule a saved reading.
     saved, destination = given.pop("reading", None), given.pop("save_reading", None)
     given["columns"] = Options(**given).columns
     if saved is not None:
@@ -55,7 +46,8 @@ def read(source: Any, keywords: Mapping[str, Any], caller: Caller) -> Trace:
         trace = replace(trace, warnings=(*trace.warnings, hint))
     if found.service_question is None:
         return trace
-    return replace(trace, provenance=replace(trace.provenance, ask_for_service=reader.asker(found)))
+    ask = functools.partial(reader.ask_for_service, found.service_question, trace)
+    return replace(trace, provenance=replace(trace.provenance, ask_for_service=ask))
 
 
 def _not_overruled(saved: dict[str, Any], columns: Mapping[str, Any]) -> dict[str, Any]:
@@ -80,16 +72,15 @@ class _Reader:
         try:
             return self._read({})
         except SojournError as error:
-            question = error.__cause__ if isinstance(error, UnreadableTable) else error
-            if isinstance(question, BadRows):
+            question = error.__cause__ if isinstance(error, questions.UnreadableTable) else error
+            if isinstance(question, questions.BadRows):
                 error.args = (self._about_bad_rows(question),)
             elif isinstance(question, Question):
-                error.args = (
-                    with_offers(question, working_answers(question.answers, self._try), self.caller),
-                )
+                answers = working_answers(question.answers, self._try)
+                error.args = (with_offers(question, answers, self.caller),)
             raise error from None
 
-    def _about_bad_rows(self, question: BadRows) -> str:
+    def _about_bad_rows(self, question: questions.BadRows) -> str:
         answers = working_answers([SKIP_BAD_ROWS], self._try)
         if not answers:
             return f"{question.first} Mend it: to leave out the bad rows would not be enough."
@@ -97,24 +88,17 @@ class _Reader:
         is_enough = self.caller.offer(answers[0]) == self.caller.offer(SKIP_BAD_ROWS)
         return str(question) if is_enough else with_offers(question, answers, self.caller)
 
-    def asker(self, found: Assembled) -> Callable[[], str]:
-        """A function that gives the question about the service. It is not tried until a replay needs it."""
-        question, drawn = found.service_question, _drawn_service(found.trace)
-
-        def ask() -> str:
-            assert question is not None
-            attempt = functools.partial(self._try, needs_service=True)
-            answers, ways_to_draw = (working_answers(each, attempt) for each in (question.answers, [drawn]))
-            lines = [with_offers(question, answers, self.caller)]
-            for answer in ways_to_draw[:1]:
-                if is_command_line() and not answers:
-                    lines.append(f"The sizes can be drawn at random:\n  {self.caller.offer(answer)}")
-                elif answer == drawn:
-                    flag = option("service", drawn["service"])
-                    lines.append(f"The sizes can also be drawn at random, as with {flag}.")
-            return "\n".join(lines)
-
-        return ask
+    def ask_for_service(self, question: Question, trace: Trace) -> str:
+        """The question about the service, with its answers. They are not tried until a replay needs one."""
+        drawn, attempt = _drawn_service(trace), functools.partial(self._try, needs_service=True)
+        answers, ways_to_draw = (working_answers(each, attempt) for each in (question.answers, [drawn]))
+        message = with_offers(question, answers, self.caller)
+        if ways_to_draw and is_command_line() and not answers:
+            message += f"\nThe sizes can be drawn at random:\n  {self.caller.offer(ways_to_draw[0])}"
+        elif ways_to_draw[:1] == [drawn]:
+            flag = option("service", drawn["service"])
+            message += f"\nThe sizes can also be drawn at random, as with {flag}."
+        return message
 
     def _read(self, answer: Answer) -> Assembled:
         keywords = combined(self.keywords, answer)
@@ -136,7 +120,7 @@ class _Reader:
         """Read with an answer. Raises the next question, or an error if the answer is of no use."""
         try:
             found = self._read(answer)
-        except UnreadableTable as error:
+        except questions.UnreadableTable as error:
             raise error.__cause__ or error from None
         names_sizes = bool({"service", "end"} & {*answer.get("columns", ())})
         if names_sizes and has_absurd_sizes(found.trace):

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from typing import Any
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 FIRST_ROWS = 100
+Mask = NDArray[np.bool_]  # True for some of the rows.
 
 
 class NotClean(Exception):
-    """A file that was taken for clean needs the tolerant reader after all."""
+    """The fast path for CSV met something untidy, so the file must be read again by the tolerant reader."""
 
 
 @dataclass
@@ -25,15 +29,15 @@ class Table:
     head: pl.DataFrame | None = None
     # Gives some rows from all over a table that has a `head`, without reading the rest.
     spread_rows: Callable[[], pl.DataFrame] | None = None
-    # Read on the assumption that the file is clean, and so without the line numbers that a bad row needs.
-    provisional: bool = False
+    # The fast path reads a file without the line numbers that the message about a bad row needs.
+    is_from_fast_path: bool = False
     # What messages call a row ("line", "packet"), and the number of each if that is not its position.
     row_word: str = "row"
     row_numbers: pl.Series | None = None
     # For each row that has too many or too few cells, its text; null for the others.
     misshapen: pl.Series | None = None
-    shape: str | None = None  # What is wrong with such a row, if not the number of its cells.
-    # Rows that the format itself marks as no job. They keep their numbers, and are left out.
+    malformed_reason: str | None = None  # What is wrong with such a row, if not the number of its cells.
+    # Rows that are not jobs, as the format or the user's condition says. They keep their numbers.
     void: pl.Series | None = None
     separator: str | None = None
     # A format that knows what its columns mean says so here, and then no other role is looked for.
@@ -46,9 +50,9 @@ class Table:
     warnings: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, frame: pl.DataFrame) -> "Table":
-        """The table of a frame that is already in memory."""
-        return cls(frame.columns, lambda names: pl.DataFrame([frame[name] for name in names]), lambda: frame)
+    def of(cls, frame: pl.DataFrame, **details: Any) -> "Table":
+        """The table of a frame that is already in memory. `details` are its other fields."""
+        return cls(frame.columns, lambda names: frame[names], lambda: frame, **details)
 
     def copy(self) -> "Table":
         """A table with the same cells, whose roles, units and messages can be changed on their own."""
@@ -90,6 +94,14 @@ class Table:
         columns = {column.lower(): column for column in reversed(self.names)}
         return next((columns[name.lower()] for name in names if name.lower() in columns), "")
 
+    def column(self, name: str) -> pl.Series:
+        """One whole column."""
+        return self.fetch([name]).to_series()
+
+    def is_job(self) -> Mask | None:
+        """The rows that are not left out. None stands for all rows."""
+        return None if self.void is None else ~self.void.to_numpy()
+
     def first_cells(self, name: str) -> pl.Series:
         """The top of a column."""
         return (self.fetch([name]) if self.head is None else self.head)[name].head(FIRST_ROWS)
@@ -99,11 +111,26 @@ class Table:
         return f"{self.row_word} {index + 1 if self.row_numbers is None else self.row_numbers[index]}"
 
 
+def holds_objects(column: pl.Series) -> bool:
+    """Whether the cells are lists, records or other objects, and not numbers, times or text."""
+    return column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary)
+
+
+def only_where(condition: pl.Series, column: pl.Series) -> pl.Series:
+    """A column with null in the rows in which the condition does not hold."""
+    return pl.select(pl.when(condition).then(column)).to_series()
+
+
+def spread_sample(column: pl.Series, size: int) -> pl.Series:
+    """At most `size` cells from all over a column, without the empty ones."""
+    return column.gather_every(len(column) // size + 1).drop_nulls()
+
+
 def as_text(column: pl.Series) -> pl.Series:
     """A column of any type as text. A duration becomes its seconds, and a list or an object becomes empty."""
     if column.dtype == pl.Duration:
         column = column.dt.total_microseconds() / 10**6
-    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+    if holds_objects(column):
         return pl.repeat(None, len(column), dtype=pl.String, eager=True).alias(column.name)
     return column.cast(pl.String)
 

@@ -8,7 +8,7 @@ import polars as pl
 from ..foundation.errors import SojournError, quoted
 from ..foundation.files import check_path, written_whole
 from ..models.statistics.results import FORMAT
-from .table import distinct_names
+from .table import distinct_names, holds_objects
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _FORMULA = r"^(?:\s*[=+\-@＝＋－＠]|[\t\r])"
@@ -34,7 +34,7 @@ def write_jobs(jobs: pl.DataFrame, path: str | os.PathLike[str], *inputs: Path |
 
 
 def _for_spreadsheets(jobs: pl.DataFrame) -> pl.DataFrame:
-    names = distinct_names(_as_text(pl.Series(jobs.columns, dtype=pl.String)))
+    names = distinct_names(_without_formulas(pl.Series(jobs.columns, dtype=pl.String)))
     return pl.DataFrame([_csv_column(column).alias(name) for column, name in zip(jobs, names, strict=True)])
 
 
@@ -44,14 +44,13 @@ def _csv_column(column: pl.Series) -> pl.Series:
         return column.dt.to_string("%Y-%m-%d %H:%M:%S%.f" + ("%:z" if kind.time_zone else ""))
     if kind == pl.Duration:
         return column.dt.to_string("iso")
-    if kind.is_nested() or kind in (pl.Object, pl.Binary):
-        column = pl.Series(
-            [None if cell is None else str(cell) for cell in column.to_list()], dtype=pl.String
-        )
-    return column if kind.is_numeric() or kind.is_temporal() else _as_text(column.cast(pl.String))
+    if holds_objects(column):
+        cells = [None if cell is None else str(cell) for cell in column.to_list()]
+        column = pl.Series(cells, dtype=pl.String)
+    return column if kind.is_numeric() or kind.is_temporal() else _without_formulas(column.cast(pl.String))
 
 
-def _as_text(cells: pl.Series) -> pl.Series:
+def _without_formulas(cells: pl.Series) -> pl.Series:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = cells.str.contains(_FORMULA).fill_null(False)
     if not risky.any():

@@ -6,6 +6,7 @@ import pytest
 
 import sojourn
 from sojourn import SojournError
+from sojourn.traces.input_columns import in_terms_of
 from sojourn.traces.reading import read_trace
 from sojourn.traces.writing import write_jobs
 
@@ -30,6 +31,12 @@ def test_formulas_stay_text(tmp_path):
     with open(tmp_path / "jobs.csv", newline="") as file:
         written = [row[0] for row in csv.reader(file)]
     assert written == ["'=name", *("'" + cell for cell in cells[:5]), "-2.5", "a=b"]
+
+
+def test_a_rejected_job_has_no_start_among_times_of_day():
+    trace = read_trace({"arrival": ["09:00:00", "09:00:10"], "service (s)": [60, 60]})
+    jobs = in_terms_of(trace, sojourn.replay(trace, capacity=1, engine="python").jobs)
+    assert jobs["start"].to_list() == ["09:00:00", None]
 
 
 def test_refuses_the_input_and_unknown_formats(tmp_path):

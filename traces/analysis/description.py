@@ -95,7 +95,7 @@ class Description(Displayed):
 
 @dataclass(frozen=True, repr=False)
 class TableDescription(Displayed):
-    """What `describe` gives for a table that cannot be read as a trace without its owner's word."""
+    """What `describe` gives for a table that cannot be read as a trace until the user says more."""
 
     name: str
     columns: list[dict[str, Any]]  # For each column, its `name`, what it `holds` and its `first_values`.

@@ -30,7 +30,7 @@ DEFAULT_PERIOD = 1800  # seconds
 PERIODS_WITHOUT_UNIT = 50  # If the unit of time is not known, the trace is divided into about so many.
 # These two are in default periods, so 3 hours and 5 minutes. The second is how long jobs may wait beside a
 # server that is idle and on duty.
-LONGEST_IDLE_TIME, LONGEST_NEGLECT = 6, 1 / 6
+LONGEST_IDLE_TIME, LONGEST_WAIT_BESIDE_IDLE = 6, 1 / 6
 MIN_GAPS = 10  # Fewer say too little about the time between jobs.
 
 
@@ -50,7 +50,7 @@ class OnDuty:
 
 
 def on_duty(trace: Trace, by: Any = None) -> OnDuty:
-    """`by` is the length of a period."""
+    """The servers on duty in each period of the length `by`."""
     waits = observed_waits(trace)
     if waits is None or np.isnan(waits).all() or (ends := _ends(trace)) is None:
         raise SojournError(
@@ -118,11 +118,9 @@ def _spells(
     order = np.lexsort((starts, servers))
     servers, starts, ends, until = servers[order], starts[order], ends[order], until[order]
     idle = starts[1:] - ends[:-1]
-    neglect = np.interp(starts[1:], *waiting) - np.interp(ends[:-1], *waiting)
-    is_new = (
-        (np.diff(servers) != 0) | (idle > LONGEST_IDLE_TIME * length) | (neglect > LONGEST_NEGLECT * length)
-    )
-    firsts = np.flatnonzero(np.append(True, is_new))
+    waited = np.interp(starts[1:], *waiting) - np.interp(ends[:-1], *waiting)
+    is_break = (idle > LONGEST_IDLE_TIME * length) | (waited > LONGEST_WAIT_BESIDE_IDLE * length)
+    firsts = np.flatnonzero(np.append(True, is_break | (np.diff(servers) != 0)))
     return starts[firsts], np.maximum.reduceat(until, firsts)
 
 
@@ -131,9 +129,7 @@ def _most_at_once(edges: Floats, starts: Floats, ends: Floats) -> NDArray[np.int
     ends = np.sort(np.maximum(ends, np.nextafter(starts, np.inf)))  # An interval of no length counts too.
     starts = np.sort(starts)
     instants = np.union1d(starts, edges[:-1])
-    under_way = np.searchsorted(starts, instants, side="right") - np.searchsorted(
-        ends, instants, side="right"
-    )
+    under_way = np.searchsorted(starts, instants, "right") - np.searchsorted(ends, instants, "right")
     return np.maximum.reduceat(under_way, np.searchsorted(instants, edges[:-1]))
 
 
@@ -143,9 +139,8 @@ def time_between_jobs(trace: Trace) -> float | None:
         return None
     order = np.lexsort((trace.starts, trace.served_by))
     earlier, later = order[:-1], order[1:]
-    was_waiting = (trace.served_by[earlier] == trace.served_by[later]) & (
-        trace.arrivals[later] <= ends[earlier]
-    )
+    is_same_server = trace.served_by[earlier] == trace.served_by[later]
+    was_waiting = is_same_server & (trace.arrivals[later] <= ends[earlier])
     gaps = (trace.starts[later] - ends[earlier])[was_waiting]
     return float(np.median(gaps[gaps >= 0])) if np.count_nonzero(gaps >= 0) >= MIN_GAPS else None
 
@@ -159,19 +154,14 @@ def staffing_summary(trace: Trace) -> list[dict[str, Any]]:
         return []
     clock = wall_clock(trace)
     is_daily = clock is not None and trace.span > DAY
+    period = None if is_daily else round_width(trace.span / MAX_WINDOWS or 1, trace.unit == "s")
     try:
-        staff = on_duty(
-            trace, None if is_daily else round_width(trace.span / MAX_WINDOWS or 1, trace.unit == "s")
-        )
+        staff = on_duty(trace, period)
     except SojournError:
         return []
-    is_open: Any
+    is_open: Any = True
     if clock is None or not is_daily:
-        labels, groups, is_open = (
-            [trace.instant(each) for each in staff.edges],
-            np.arange(len(staff.servers)),
-            True,
-        )
+        labels, groups = [trace.instant(each) for each in staff.edges], np.arange(len(staff.servers))
     else:
         days, seconds = np.divmod(clock.wall_times(staff.edges[:-1]) + float(clock.zero) + 1, DAY)
         labels, groups = [clock_time(3600 * hour) for hour in range(24)], (seconds // 3600).astype(int)

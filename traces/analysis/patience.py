@@ -55,9 +55,8 @@ def observed_waits(trace: Trace) -> Floats | None:
         return np.maximum(decimals.difference(trace.starts, trace.arrivals), 0.0)
     if trace.ends is None or trace.services is None:
         return None
-    return np.maximum(
-        decimals.difference(decimals.difference(trace.ends, trace.arrivals), trace.services), 0.0
-    )
+    stays = decimals.difference(trace.ends, trace.arrivals)
+    return np.maximum(decimals.difference(stays, trace.services), 0.0)
 
 
 def waits_before_leaving(trace: Trace) -> Floats:
@@ -91,15 +90,11 @@ def patience_summary(trace: Trace) -> dict[str, Any] | None:
         for name, share in (("p10", 0.9), ("p25", 0.75), ("median", 0.5), ("p75", 0.25), ("p90", 0.1))
     }
     shown = np.unique(np.linspace(0, len(curve.times) - 1, MAX_POINTS).round().astype(int))
+    points = zip(curve.times[shown].tolist(), curve.still_waiting[shown].tolist(), strict=True)
     return {
         "abandoned": int(np.count_nonzero(~np.isnan(left))),
         "mean_wait_of_abandoned": float(np.nanmean(left)),
         "mean_if_exponential": curve.mean_if_exponential,
         **percentiles,
-        "curve": [
-            {"time": time, "still_waiting": share}
-            for time, share in zip(
-                curve.times[shown].tolist(), curve.still_waiting[shown].tolist(), strict=True
-            )
-        ],
+        "curve": [{"time": time, "still_waiting": share} for time, share in points],
     }

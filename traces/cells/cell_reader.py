@@ -9,7 +9,7 @@ from ...foundation.errors import SojournError, option, quoted
 from ...foundation.units import SECONDS, UNIT_OF
 from ..options import Options
 from ..questions import Question
-from ..table import Table
+from ..table import Table, holds_objects, only_where
 from . import counted_times, digit_clocks, quantities, timestamps
 from .counted_times import looks_like_excel
 from .names import unit_in, words_of
@@ -55,11 +55,9 @@ class CellReader:
         column = self._digits(name)
         if column.dtype.is_temporal():
             return pl.repeat(None, len(column), dtype=pl.Float64, eager=True)
-        return (
-            quantities.nearest_floats(column)
-            if column.dtype == pl.Decimal
-            else column.cast(pl.Float64, strict=False)
-        )
+        if column.dtype == pl.Decimal:
+            return quantities.nearest_floats(column)
+        return column.cast(pl.Float64, strict=False)
 
     def durations(self, name: str, stated_unit: str | None, keyword: str = "duration_unit") -> Numbers:
         """A column of lengths of time, whose unit the user may have stated with `keyword`."""
@@ -88,22 +86,23 @@ class CellReader:
         if unit in SECONDS:
             bare = bare * SECONDS[unit].numerator / SECONDS[unit].denominator
         else:
-            bare = pl.select(pl.when(bare == 0).then(bare)).to_series()
+            bare = only_where(bare == 0, bare)
         return Numbers(quantities.nearest_floats(spelled.fill_null(bare)), "s", "durations")
 
     def instants(self, name: str, *, like: str | None = None) -> Numbers | Moments:
         """A column of points in time. `like` is the unit of its numbers, if nothing else states one."""
-        self._respell_digits(name, like)
+        self._rewrite_digits(name, like)
         column = self.columns[name]
         if column.dtype in (pl.Datetime, pl.Date):
-            return self._from_datetimes(column)
+            return _from_datetimes(column)
         if column.dtype == pl.Time:
             return Moments(column.cast(pl.Int64), "times of day", dated=False)
         if self.holds_timestamps(name):
             return self._from_text(name)
         unit = self.options.time_unit or self.table.units.get(name) or unit_in(name) or like
         if unit == "excel":
-            return self._from_excel(name)
+            values, dated = counted_times.from_excel(self.numbers(name))
+            return Moments(values, "Excel dates", dated=dated)
         unit = None if unit == "clock" else unit
         return self._from_epoch(name, unit) or self.durations(name, unit, "time_unit")
 
@@ -119,14 +118,11 @@ class CellReader:
             return None
         if not looks_like_excel(numbers) and (days := self._compact_days(name)) is not None:
             return days
-        numbers = pl.select(pl.when(numbers.is_between(0, 100_000)).then(numbers)).to_series()
+        numbers = only_where(numbers.is_between(0, 100_000), numbers)
         return (numbers - EXCEL_1970 * looks_like_excel(numbers)) * DAY
 
     def _compact_days(self, name: str) -> pl.Series | None:
-        days, warning = digit_clocks.settled_dates(self.columns[name], self.options.date_order)
-        if warning and warning not in self.warnings:
-            self.warnings.append(warning)
-        return days
+        return digit_clocks.settled_dates(self.columns[name], self.options.date_order, self.warnings)
 
     def localized(self, moments: Moments) -> Moments:
         """Timestamps that name no zone, placed in the zone that the user named."""
@@ -141,21 +137,21 @@ class CellReader:
         self.columns[name] = cells.alias(name)
         vars(self).pop("_fields", None)
 
-    def _respell_digits(self, name: str, like: str | None) -> None:
+    def _rewrite_digits(self, name: str, like: str | None) -> None:
         """Rewrite dates and times that look like numbers, such as 0855, as ordinary timestamps."""
         column, unit = self.columns[name], self.options.time_unit or self.table.units.get(name)
         if column.dtype.is_temporal():
             return
-        respelled = None
+        rewritten = None
         if unit == "clock" or (unit is None and (like == "clock" or digit_clocks.names_a_clock(name))):
-            respelled = digit_clocks.as_times_of_day(column)
+            rewritten = digit_clocks.as_times_of_day(column)
         elif not (unit or unit_in(name) or like):
-            respelled = digit_clocks.as_dates(column)
-            if respelled is None and "date" in words_of(name) and not looks_like_excel(self.numbers(name)):
+            rewritten = digit_clocks.as_dates(column)
+            if rewritten is None and "date" in words_of(name) and not looks_like_excel(self.numbers(name)):
                 days = self._compact_days(name)
-                respelled = None if days is None else days.cast(pl.Datetime("ns")).cast(pl.String)
-        if respelled is not None:
-            self.replace(name, respelled.fill_null(column.cast(pl.String)))
+                rewritten = None if days is None else days.cast(pl.Datetime("ns")).cast(pl.String)
+        if rewritten is not None:
+            self.replace(name, rewritten.fill_null(column.cast(pl.String)))
 
     def _digits(self, name: str) -> pl.Series:
         """A column in which the numbers have a decimal point, and no marks between the thousands."""
@@ -167,9 +163,7 @@ class CellReader:
         if self.options.decimal:
             return self.options.decimal
         columns = [column for name, column in self.columns.items() if not self.holds_timestamps(name)]
-        mark, warning = quantities.decimal_mark(columns, self.table.separator)
-        self.warnings += [warning] if warning else []
-        return mark
+        return quantities.decimal_mark(columns, self.table.separator, self.warnings)
 
     def _first_field(self, column: pl.Series, unit: str | None, keyword: str) -> str:
         """Whether 5:30 begins with hours or with minutes."""
@@ -208,30 +202,25 @@ class CellReader:
     def _date_order(self) -> str:
         if self.options.date_order:
             return self.options.date_order
-        order, warning = timestamps.find_date_order((self.columns[n], f) for n, f in self._fields.items())
-        self.warnings += [warning] if warning else []
-        return order
-
-    def _from_datetimes(self, column: pl.Series) -> Moments:
-        return Moments(_nanoseconds(column), "timestamps", getattr(column.dtype, "time_zone", None))
+        columns = ((self.columns[name], fields) for name, fields in self._fields.items())
+        return timestamps.find_date_order(columns, self.warnings)
 
     def _from_text(self, name: str) -> Moments:
         column = self.columns[name]
         if (quick := timestamps.with_iso_times(column.to_frame().lazy(), column, name)) is not None:
             parsed = quick.collect()[name]
             if parsed.null_count() == column.null_count():
-                return self._from_datetimes(parsed)
-        day, time, offset = timestamps.nanoseconds_of(self._fields[name], self._date_order)
+                return _from_datetimes(parsed)
+        fields = self._fields[name]
+        day, time, offset = timestamps.nanoseconds_of(fields, self._date_order)
         if day.count() * 2 < time.count():
-            time = pl.select(pl.when(day.is_null()).then(time - offset.fill_null(0))).to_series()
-            zone, fields = "UTC" if offset.count() else None, self._fields[name]
-            could_be_12_hour = (
-                fields["hour"].str.contains("^(?:[1-9]|1[0-2])$").all() and not fields["half"].count()
-            )
-            return Moments(time, "times of day", zone, dated=False, may_lack_pm=bool(could_be_12_hour))
+            time = only_where(day.is_null(), time - offset.fill_null(0))
+            zone, hours = "UTC" if offset.count() else None, fields["hour"]
+            may_lack_pm = hours.str.contains("^(?:[1-9]|1[0-2])$").all() and not fields["half"].count()
+            return Moments(time, "times of day", zone, dated=False, may_lack_pm=may_lack_pm)
         wall_clock = day + time.fill_null(0)
         form = "timestamps"
-        if self._fields[name]["a"].str.len_bytes().min() in (1, 2):
+        if fields["a"].str.len_bytes().min() in (1, 2):
             form += {"dmy": " (day first)", "mdy": " (month first)", "ymd": " (year first)"}[self._date_order]
         if offset.count() == 0:
             return Moments(wall_clock, form)
@@ -241,16 +230,12 @@ class CellReader:
             instants = instants.fill_null(timestamps.in_utc(wall_clock, self.options.timezone))
         return Moments(instants, form, timestamps.zone_of(offset))
 
-    def _from_excel(self, name: str) -> Moments:
-        values, dated = counted_times.from_excel(self.numbers(name))
-        return Moments(values, "Excel dates", dated=dated)
-
     def _from_epoch(self, name: str, stated_unit: str | None) -> Moments | None:
         column = self._digits(name)
         unit = None if column.dtype.is_temporal() else counted_times.unit_since_1970(column, stated_unit)
         if unit is None:
             return None
-        self.warnings += counted_times.doubts_about(column, unit, is_stated=stated_unit is not None)
+        self.warnings += counted_times.warnings_about(column, unit, is_stated=stated_unit is not None)
         return Moments(counted_times.from_1970(column, unit), f"{unit} since 1970", "UTC", counted_in=unit)
 
 
@@ -260,15 +245,19 @@ def _plain(column: pl.Series) -> pl.Series:
         return column.cast(pl.String)  # As text, 0.1 stays 0.1.
     if column.dtype.is_numeric() or column.dtype.is_temporal():
         return column
-    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+    if holds_objects(column):
         raise SojournError(f"Column {quoted(column.name)} holds {column.dtype}, not numbers, times or text.")
     text = quantities.cleaned(column)
     is_clock = "date" not in words_of(column.name) and digit_clocks.orders_as_dates(text) == []
     return text.str.replace_all(".", ":", literal=True) if is_clock else text
 
 
+def _from_datetimes(column: pl.Series) -> Moments:
+    return Moments(_nanoseconds(column), "timestamps", getattr(column.dtype, "time_zone", None))
+
+
 def _nanoseconds(column: pl.Series) -> pl.Series:
     if getattr(column.dtype, "time_unit", None) == "ns":
         return column.cast(pl.Int64)
-    countable = pl.select(pl.when(column.dt.year().is_between(*YEARS)).then(column)).to_series()
+    countable = only_where(column.dt.year().is_between(*YEARS), column)
     return countable.dt.epoch("ns")

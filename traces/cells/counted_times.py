@@ -4,6 +4,7 @@ import polars as pl
 
 from ...foundation.errors import option, quoted
 from ...foundation.units import SECONDS
+from ..table import only_where, spread_sample
 from .quantities import EXACT_DECIMAL, exact_decimals
 from .timestamps import DAY, EPOCH_SECONDS, EXCEL_1970, EXCEL_DAYS, SECOND
 
@@ -21,16 +22,13 @@ def unit_since_1970(column: pl.Series, stated_unit: str | None) -> str | None:
     for unit in ("s", "ms", "us", "ns"):
         low, high = (int(limit / SECONDS[unit]) for limit in EPOCH_SECONDS)
         # The smallest tenth is ignored, so that a 0 for "unknown" becomes a bad row and not a job in 1970.
-        if (
-            stated_unit in (None, unit)
-            and low <= sample[len(sample) // 10]
-            and sample[len(sample) // 2] < high
-        ):
+        is_recent = low <= sample[len(sample) // 10] and sample[len(sample) // 2] < high
+        if is_recent and stated_unit in (None, unit):
             return unit
     return None
 
 
-def doubts_about(column: pl.Series, unit: str, *, is_stated: bool) -> list[str]:
+def warnings_about(column: pl.Series, unit: str, *, is_stated: bool) -> list[str]:
     """Warnings about numbers that were taken to count from 1970. `is_stated` says that the unit was given."""
     warnings = []
     if column.dtype == pl.String and column.head(_SAMPLE).str.contains(_ROUNDED).all():
@@ -62,22 +60,19 @@ def from_1970(column: pl.Series, unit: str) -> pl.Series:
     count = count.cast(pl.Int64, strict=False)
     low, high = EPOCH_SECONDS[0] // 2, EPOCH_SECONDS[1] * 3 // 2
     inside = pl.when(count.is_between(low * SECOND // per_step, high * SECOND // per_step))
-    return (
-        column.to_frame().lazy().select(inside.then(count * per_step)).collect(engine="streaming").to_series()
-    )
+    nanoseconds = column.to_frame().lazy().select(inside.then(count * per_step))
+    return nanoseconds.collect(engine="streaming").to_series()
 
 
 def looks_like_excel(numbers: pl.Series) -> bool:
     """Whether numbers could be a spreadsheet's dates."""
-    first = numbers.head(_SAMPLE).drop_nulls()
-    return len(first) > 0 and all(
-        each.is_between(*EXCEL_DAYS).all() for each in (first, numbers.tail(_SAMPLE))
-    )
+    first, last = numbers.head(_SAMPLE).drop_nulls(), numbers.tail(_SAMPLE)
+    return len(first) > 0 and first.is_between(*EXCEL_DAYS).all() and last.is_between(*EXCEL_DAYS).all()
 
 
 def from_excel(days: pl.Series) -> tuple[pl.Series, bool]:
     """A spreadsheet's days as nanoseconds, and whether they are dates and not only times of day."""
-    days = pl.select(pl.when(days.is_between(0, 100_000)).then(days)).to_series()
+    days = only_where(days.is_between(0, 100_000), days)
     dated = bool((days >= 367).any())
     # A spreadsheet's clock ticks in milliseconds, so any further digits are errors of rounding.
     milliseconds = ((days - EXCEL_1970 * dated) * (DAY // 10**6)).round().cast(pl.Int64, strict=False)
@@ -85,5 +80,4 @@ def from_excel(days: pl.Series) -> tuple[pl.Series, bool]:
 
 
 def _sorted_sample(column: pl.Series) -> pl.Series:
-    sample = column.gather_every(len(column) // _SAMPLE + 1).cast(pl.Float64, strict=False)
-    return sample.drop_nulls().drop_nans().sort()
+    return spread_sample(column, _SAMPLE).cast(pl.Float64, strict=False).drop_nulls().drop_nans().sort()

@@ -1,6 +1,6 @@
 """Dates and times that are written like numbers: 20250314090000, 980310, 0855 and 8.55.
 
-Taken as numbers they would make an hour 100 minutes long, so they are respelled as ordinary timestamps.
+Taken as numbers they would make an hour 100 minutes long, so they are rewritten as ordinary timestamps.
 """
 
 import re
@@ -9,6 +9,7 @@ import polars as pl
 
 from ...foundation.errors import option, quoted
 from ..questions import Question
+from ..table import only_where, spread_sample
 
 _SAMPLE = 500
 _DATE_AND_TIME = (
@@ -26,15 +27,12 @@ def names_a_clock(header: str) -> bool:
 
 def as_dates(column: pl.Series) -> pl.Series | None:
     """A column like 20250314 or 20250314090000 as timestamps in text. None if it is another kind."""
-    sample = _text(_spread_sample(column))
+    sample = _text(spread_sample(column, _SAMPLE))
     if sample.is_empty() or sample.str.contains(_DATE_AND_TIME).sum() <= 0.9 * len(sample):
         return None
-    year, month, day, *rest = (pl.col(str(field)) for field in range(1, 8))
-    hour, minute, second, part = (field.fill_null("00") for field in rest)
-    date = pl.concat_str(year, month, day, separator="-")
-    time = pl.concat_str(hour, minute, second, separator=":")
-    fields = _text(column).str.extract_groups(_DATE_AND_TIME).struct.unnest()
-    return fields.select(date + " " + time + "." + part).to_series()
+    text = _text(column)
+    digits = only_where(text.str.contains(_DATE_AND_TIME), text).str.pad_end(17, "0")
+    return digits.str.replace(_DATE_AND_TIME, "${1}-${2}-${3} ${4}:${5}:${6}.${7}")
 
 
 def compact_dates(column: pl.Series, order: str | None) -> dict[str, pl.Series]:
@@ -42,7 +40,7 @@ def compact_dates(column: pl.Series, order: str | None) -> dict[str, pl.Series]:
 
     The order that keeps the dates closest together comes first. The result is empty for other columns.
     """
-    sample = _text(_spread_sample(column))
+    sample = _text(spread_sample(column, _SAMPLE))
     if sample.is_empty() or sample.str.contains(r"^\d{5,8}$").sum() <= 0.9 * len(sample):
         return {}
     width = 8 if sample.str.len_bytes().median() > 6 else 6  # type: ignore[operator]
@@ -52,37 +50,37 @@ def compact_dates(column: pl.Series, order: str | None) -> dict[str, pl.Series]:
         # Where the year comes first in eight digits, an order given for other dates does not apply.
         if order in (None, name) or (name, width) == ("ymd", 8):
             dates = digits.str.to_date(pattern if width == 8 else pattern.replace("Y", "y"), strict=False)
-            dates = pl.select(pl.when(dates.dt.year().is_between(1970, 2099)).then(dates)).to_series()
+            dates = only_where(dates.dt.year().is_between(1970, 2099), dates)
             if dates.count() > 0.9 * digits.count():
                 found[name] = dates.dt.epoch("ns")
     # An order in which some of the dates do not exist loses to one in which all do.
     most = max((days.count() for days in found.values()), default=0)
-    return dict(
-        sorted((each for each in found.items() if each[1].count() == most), key=lambda each: span_of(each[1]))
-    )
+    complete = [(name, days) for name, days in found.items() if days.count() == most]
+    return dict(sorted(complete, key=lambda each: _span(each[1])))
 
 
-def settled_dates(column: pl.Series, order: str | None) -> tuple[pl.Series | None, str | None]:
-    """Compact dates in the one order that makes sense, and a warning if another order is possible too."""
+def settled_dates(column: pl.Series, order: str | None, warnings: list[str]) -> pl.Series | None:
+    """Compact dates in the one order that makes sense. A warning is added if another is possible too."""
     orders = compact_dates(column, order)
     if not orders:
-        return None, None
+        return None
     example = f"{quoted(_text(column.drop_nulls().head(1))[0])} in column {quoted(column.name)}"
     (order, days), *others = orders.items()
-    if not others:
-        return days, None
-    if any(span_of(other) < 5 * span_of(days) for _, other in others):
+    if any(_span(other) < 5 * _span(days) for _, other in others):
         raise Question(
             f"The date {example} can be read in more than one order. Give {option('date_order')}.",
             [{"date_order": each} for each in orders],
         )
-    return days, (
+    warning = (
         f"The date {example} was read in the order {order}, which keeps the dates close together. "
         f"If that is wrong, give {option('date_order')}."
     )
+    if others and warning not in warnings:
+        warnings.append(warning)
+    return days
 
 
-def span_of(days: pl.Series) -> int:
+def _span(days: pl.Series) -> int:
     """The time from the first of some dates to the last."""
     return int(days.max() - days.min())  # type: ignore[operator, arg-type]
 
@@ -104,7 +102,7 @@ def could_be_times_of_day(column: pl.Series, *, beside_dates: bool = False) -> b
 
     Beside a column of dates a time of day is to be expected, so it is enough that they pass a full hour.
     """
-    sample = _spread_sample(column)
+    sample = spread_sample(column, _SAMPLE)
     times = as_times_of_day(sample).unique()
     if times.is_empty() or not times.str.contains(r"^(?:[01]?\d|2[0-3])(?::[0-5]\d){1,2}$").all():
         return False
@@ -123,17 +121,13 @@ def orders_as_dates(column: pl.Series) -> list[str] | None:
     """
     if column.dtype != pl.String:
         return None
-    sample = _spread_sample(column)
+    sample = spread_sample(column, _SAMPLE)
     sample = sample.filter(sample != "00.00.00")  # It may stand for "unknown" in either kind of column.
     if sample.is_empty() or not sample.str.contains(r"^(?:[01]?\d|2[0-3])(?:\.[0-5]\d){2}$").all():
         return None
     patterns = {"dmy": "%d.%m.%y", "mdy": "%m.%d.%y", "ymd": "%y.%m.%d"}
     dates = {order: sample.str.to_date(pattern, strict=False) for order, pattern in patterns.items()}
     return [order for order in patterns if dates[order].count() >= 0.9 * len(sample)]
-
-
-def _spread_sample(column: pl.Series) -> pl.Series:
-    return column.gather_every(len(column) // _SAMPLE + 1).drop_nulls()
 
 
 def _text(column: pl.Series) -> pl.Series:

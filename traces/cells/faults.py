@@ -4,13 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from ...foundation.errors import SojournError, option, quoted
 from ..questions import SKIP_BAD_ROWS, BadRows
-from ..table import NotClean, Table
-
-Mask = NDArray[np.bool_]
+from ..table import Mask, NotClean, Table
 
 
 @dataclass(frozen=True)
@@ -31,22 +28,22 @@ class Fault:
         return f"{table.place(index)}{column}: {what}"
 
 
-def shape_faults(table: Table) -> list[Fault]:
+def malformed_rows(table: Table) -> list[Fault]:
     """The rows that have too many or too few cells."""
     if table.misshapen is None or not table.misshapen.count():
         return []
-    reason = table.shape or f"does not have the table's {len(table.names)} cells"
+    reason = table.malformed_reason or f"does not have the table's {len(table.names)} cells"
     return [Fault(table.misshapen.is_not_null().to_numpy(), table.misshapen, reason, in_column=False)]
 
 
 def good_rows(name: str, table: Table, faults: list[Fault], skip: bool) -> tuple[Mask | None, list[str]]:
     """Which rows to keep (None for all), and a warning that counts the bad ones."""
-    jobs = None if table.void is None else ~table.void.to_numpy()
+    jobs = table.is_job()
     if jobs is not None:
         faults = [replace(fault, rows=fault.rows & jobs) for fault in faults if (fault.rows & jobs).any()]
     if not faults:
         return jobs, []
-    if table.provisional:
+    if table.is_from_fast_path:
         raise NotClean
     bad = np.logical_or.reduce([fault.rows for fault in faults])
     first = min(faults, key=lambda fault: int(fault.rows.argmax())).describe(table)

@@ -5,6 +5,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ...foundation.errors import SojournError, quoted
+from ..table import holds_objects
 
 MAX_CLASSES = 1000
 NO_CLASS = "(none)"
@@ -17,7 +18,7 @@ def class_codes(
     column: pl.Series, plural: str = "classes"
 ) -> tuple[NDArray[np.int64], tuple[str, ...], list[str]]:
     """Each row's class as a code, the names of the codes, and a warning if two names look like one."""
-    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
+    if holds_objects(column) or column.dtype == pl.Duration:
         raise SojournError(f"Column {quoted(column.name)} holds {column.dtype}, which cannot name a class.")
     distinct = column.unique()
     if len(distinct) > MAX_CLASSES:

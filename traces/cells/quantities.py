@@ -12,6 +12,7 @@ import polars as pl
 from ...foundation.errors import option, quoted
 from ...foundation.units import SECONDS, UNIT_OF
 from ..questions import Question
+from ..table import spread_sample
 
 EXACT_DECIMAL = pl.Decimal(38, 9)
 _MISSING = ["", "-", "--", "—", "–", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"]
@@ -19,6 +20,7 @@ _CLOCK = (
     r"^(?:(?<days>\d{1,5})(?: days?,? |[-.]))?"
     r"(?<a>\d{1,6}):(?<b>[0-5]?\d)(?::(?<c>[0-5]?\d))?(?<part>\.\d+)?$"
 )
+_THOUSANDS = {".": "[ '’,]", ",": "[ '’.]"}  # What may stand between thousands, by the decimal mark.
 _AMOUNT = r"(\d+\.?\d*|\.\d+) ?([a-zµμ]+)"
 
 
@@ -29,22 +31,20 @@ def cleaned(column: pl.Series) -> pl.Series:
         text = text.str.normalize("NFKC").str.replace_all("−", "-", literal=True)
     text = text.str.strip_chars()
     short = text.str.len_bytes() <= 4
-    return (
-        text.set((short & text.str.to_lowercase().is_in(_MISSING)).fill_null(False), None)
-        if short.any()
-        else text
-    )
+    if not short.any():
+        return text
+    return text.set((short & text.str.to_lowercase().is_in(_MISSING)).fill_null(False), None)
 
 
 def _written_with(mark: str) -> str:
     """The pattern of a number with this decimal mark, with or without groups of thousands."""
-    group = "[ '’,]" if mark == "." else "[ '’.]"
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{_THOUSANDS[mark]}\d{{3}})+"
     return rf"^[-+]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?(?: ?[a-zA-Zµμ]+)?$"
 
 
-def decimal_mark(columns: Iterable[pl.Series], separator: str | None) -> tuple[str, str | None]:
-    """Whether these columns write 1.5 or 1,5, and a warning if they leave it open."""
+def decimal_mark(columns: Iterable[pl.Series], separator: str | None, warnings: list[str]) -> str:
+    """Whether these columns write 1.5 or 1,5. A warning is added if they leave it open."""
+    either_mark = [{"decimal": "comma"}, {"decimal": "point"}]
     texts = [column for column in columns if column.dtype == pl.String]
     for column in texts:
         if points_may_mark_thousands(column):
@@ -52,36 +52,34 @@ def decimal_mark(columns: Iterable[pl.Series], separator: str | None) -> tuple[s
             raise Question(
                 f"{quoted(example)} in column {quoted(column.name)} stands among much larger whole numbers, "
                 "so its point could mark thousands.",
-                [{"decimal": "comma"}, {"decimal": "point"}],
+                either_mark,
             )
     if separator != ";" and not any(column.str.contains(r",|\.\d{3}\.").any() for column in texts):
-        return ".", None
+        return "."
     points = commas = 0
-    doubtful: pl.Series | None = None
+    ambiguous: pl.Series | None = None
     for column in texts:
         marked = column.filter(column.str.contains("[.,]"))
         by_point, by_comma = (marked.str.contains(_written_with(mark)) for mark in ".,")
         points += int((by_point & ~by_comma).sum())
         commas += int((by_comma & ~by_point).sum())
-        if doubtful is None and (by_point & by_comma).any():
-            doubtful = marked.filter(by_point & by_comma)
-    if points or commas or doubtful is None:
-        return "," if commas > points else ".", None
-    example = f"{quoted(doubtful[0])} in column {quoted(doubtful.name)}"
+        if ambiguous is None and (by_point & by_comma).any():
+            ambiguous = marked.filter(by_point & by_comma)
+    if points or commas or ambiguous is None:
+        return "," if commas > points else "."
+    example = f"{quoted(ambiguous[0])} in column {quoted(ambiguous.name)}"
     if separator not in (",", ";"):
-        raise Question(
-            f"{example} could have a decimal comma or thousands.",
-            [{"decimal": "comma"}, {"decimal": "point"}],
-        )
-    mark = "," if separator == ";" and "," in doubtful[0] else "."
+        raise Question(f"{example} could have a decimal comma or thousands.", either_mark)
+    mark = "," if separator == ";" and "," in ambiguous[0] else "."
     taken, other = ("comma", "point") if mark == "," else ("point", "comma")
     remedy = f"If not, give {option('decimal', other)}."
-    return mark, f"{example} was read as if the decimal mark is a {taken}. {remedy}"
+    warnings.append(f"{example} was read as if the decimal mark is a {taken}. {remedy}")
+    return mark
 
 
 def points_may_mark_thousands(text: pl.Series) -> bool:
     """Whether a column is like 850, 1.250, 930: whole numbers, and much smaller ones with three decimals."""
-    cells = text.gather_every(len(text) // 2000 + 1).drop_nulls()
+    cells = spread_sample(text, 2000)
     is_whole, is_grouped = cells.str.contains(r"^\d{1,3}$"), cells.str.contains(r"^[1-9]\d{0,2}\.\d{3}$")
     if not (is_whole.any() and is_grouped.any() and (is_whole | is_grouped).all()):
         return False
@@ -94,9 +92,7 @@ def plain_digits(text: pl.Series, mark: str) -> pl.Series:
     if mark == "." and not text.str.contains(r"\d[ ,'’]\d").any():
         return text
     number = text.str.contains(_written_with(mark)).fill_null(False)
-    digits = text.str.replace_all("[ '’,]" if mark == "." else "[ '’.]", "").str.replace(
-        ",", ".", literal=True
-    )
+    digits = text.str.replace_all(_THOUSANDS[mark], "").str.replace(",", ".", literal=True)
     if mark == ",":
         # 1.5 among decimal commas must not pass for a number; 0:01:30,5 is a duration.
         stray = text.str.contains(_written_with(".")).fill_null(False)

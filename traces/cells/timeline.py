@@ -10,11 +10,11 @@ from ...foundation.errors import option, quoted
 from ...foundation.units import SECONDS
 from .. import decimals
 from ..questions import Question
+from ..table import Mask, only_where
 from ..trace import Calendar
 from . import digit_clocks
 from .cell_reader import CellReader, Moments, Numbers
 from .counted_times import looks_like_excel
-from .faults import Mask
 from .names import words_of
 from .timestamps import DAY, HOUR, days_passed
 
@@ -34,7 +34,7 @@ def arrival_column(reader: CellReader, name: str, date: str | None, service_has_
         )
     arrivals = reader.instants(name)
     if isinstance(arrivals, Numbers):
-        arrivals = _bare_arrivals(reader, name, date, arrivals, service_has_unit)
+        arrivals = _arrivals_in_numbers(reader, name, date, arrivals, service_has_unit)
     if isinstance(arrivals, Numbers) or arrivals.dated:
         return arrivals
     if arrivals.may_lack_pm and ((arrivals.values < _DAWN) & (arrivals.values.shift() >= 10 * HOUR)).any():
@@ -71,7 +71,7 @@ def _days_filled_down(reader: CellReader, name: str) -> pl.Series | None:
     return reader.days(name)
 
 
-def _bare_arrivals(
+def _arrivals_in_numbers(
     reader: CellReader, name: str, date: str | None, arrivals: Numbers, service_has_unit: bool
 ) -> Column:
     """Arrivals that are numbers may be a spreadsheet's dates, or times of day without their colons."""
@@ -90,13 +90,13 @@ def _bare_arrivals(
         )
         return reader.instants(name, like="clock")
     if form:
-        doubt = f"The numbers in column {quoted(name)} could be {meaning}."
+        problem = f"The numbers in column {quoted(name)} could be {meaning}."
         if service_has_unit:
             raise Question(
-                f"{doubt} If they are not, give their unit.", [{"time_unit": form}, {"time_unit": "s"}]
+                f"{problem} If they are not, give their unit.", [{"time_unit": form}, {"time_unit": "s"}]
             )
         reader.warnings.append(
-            f"{doubt} They were taken as plain numbers. Give {option('time_unit', form)} if they are, or "
+            f"{problem} They were taken as plain numbers. Give {option('time_unit', form)} if they are, or "
             f"else their unit, such as {option('time_unit', 's')}."
         )
     if date and reader.columns[date].n_unique() > 1 and not arrivals.values.drop_nulls().is_sorted():
@@ -117,8 +117,8 @@ def without_placeholders(reader: CellReader, starts: Column, start: str, end: st
     if not blank.any() or blank.arg_true().to_list() == [0]:  # The first job may really start at 0.
         return starts
     for name, cells in ((start, first), (end, second)):
-        reader.replace(name, pl.select(pl.when(~blank).then(cells)).to_series())
-    return replace(starts, values=pl.select(pl.when(~blank).then(starts.values)).to_series())
+        reader.replace(name, only_where(~blank, cells))
+    return replace(starts, values=only_where(~blank, starts.values))
 
 
 def following(
@@ -152,9 +152,9 @@ class Timeline:
         units = {column.unit if isinstance(column, Numbers) else "s" for column in columns.values()}
         stated = units & SECONDS.keys()
         self.unit = None if not stated else stated.pop() if len(stated) == 1 else "s"
-        # Bare numbers are in the unit of the other numbers in the file, and else in seconds.
+        # Numbers that state no unit are in that of the file's other numbers, and else in seconds.
         counted_in = first.counted_in if isinstance(first, Moments) else first.unit
-        self.bare_unit = counted_in or self.unit
+        self.default_unit = counted_in or self.unit
         self.calendar = None
         if isinstance(first, Moments):
             earliest = (first.values if kept is None else first.values.filter(kept)).min()
@@ -165,7 +165,7 @@ class Timeline:
         if isinstance(column, Moments):
             return _seconds(column.values, self.calendar.origin if self.calendar else 0)
         values = column.values.to_numpy()
-        unit = column.unit or self.bare_unit
+        unit = column.unit or self.default_unit
         if unit is None or self.unit is None or unit not in SECONDS:
             return values
         with np.errstate(over="ignore"):

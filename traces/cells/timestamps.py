@@ -92,7 +92,7 @@ def fields_of(text: pl.Series) -> pl.DataFrame:
 
 
 def _months_as_numbers(text: pl.Series) -> pl.Series:
-    """Respell 14 Mar 2025, 14-Mar-25 and Friday, March 14th, 2025 as 2025-03-14."""
+    """Rewrite 14 Mar 2025, 14-Mar-25 and Friday, March 14th, 2025 as 2025-03-14."""
     day = r"(\d\d?)(?:st|nd|rd|th|\.)?"
     text = text.str.replace(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "")
     text = text.str.replace(
@@ -106,8 +106,8 @@ def _months_as_numbers(text: pl.Series) -> pl.Series:
     return text
 
 
-def find_date_order(columns: Iterable[tuple[pl.Series, pl.DataFrame]]) -> tuple[str, str | None]:
-    """Whether dates like 03/04/2025 have the day or the month first, and a warning if that is assumed."""
+def find_date_order(columns: Iterable[tuple[pl.Series, pl.DataFrame]], warnings: list[str]) -> str:
+    """Whether dates like 03/04/2025 have the day or the month first. Adds a warning if that is assumed."""
     parts = [
         fields.select("a", "b", "c", "mark", text=text, column=pl.lit(text.name)).filter(
             pl.col("a").str.len_bytes() <= 2
@@ -116,7 +116,7 @@ def find_date_order(columns: Iterable[tuple[pl.Series, pl.DataFrame]]) -> tuple[
     ]
     dates = pl.concat(parts).unique(["a", "b", "c"], keep="first", maintain_order=True) if parts else None
     if dates is None or dates.is_empty():
-        return "dmy", None
+        return "dmy"
     day_first, month_first = (dates.filter(dates[field].cast(pl.Int64, strict=False) > 12) for field in "ab")
     example = f"{quoted(dates['text'][0])} in column {quoted(dates['column'][0])}"
     either_order = [{"date_order": "dmy"}, {"date_order": "mdy"}]
@@ -131,11 +131,10 @@ def find_date_order(columns: Iterable[tuple[pl.Series, pl.DataFrame]]) -> tuple[
         if dates["a"].n_unique() < dates["b"].n_unique():
             either_order.reverse()
         raise Question(f"{example} could have the day or the month first.", either_order)
-    if settled and (dates["c"].str.len_bytes() == 4).all():
-        return order, None
-    first = "month" if order == "mdy" else "day"
-    remedy = f"If not, give {option('date_order')}."
-    return order, f"{example} was read with the {first} first and the year last. {remedy}"
+    if not (settled and (dates["c"].str.len_bytes() == 4).all()):
+        first, remedy = "month" if order == "mdy" else "day", f"If not, give {option('date_order')}."
+        warnings.append(f"{example} was read with the {first} first and the year last. {remedy}")
+    return order
 
 
 def nanoseconds_of(fields: pl.DataFrame, date_order: str) -> pl.DataFrame:
@@ -165,14 +164,12 @@ def nanoseconds_of(fields: pl.DataFrame, date_order: str) -> pl.DataFrame:
     part = pl.col("part").str.slice(0, 9).str.pad_end(9, "0").cast(pl.Int64, strict=False).fill_null(0)
     time = ((hour * 60 + number("minute").fill_null(0)) * 60 + number("second").fill_null(0)) * SECOND + part
 
-    minutes = (number("zh") * 60 + number("zm").fill_null(0)) * pl.when(pl.col("sign") == "-").then(
-        -1
-    ).otherwise(1)
+    sign = pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
+    minutes = sign * (number("zh") * 60 + number("zm").fill_null(0))
     named = pl.col("zone").replace_strict(_ZONE_HOURS, default=None, return_dtype=pl.Int64) * 60
     parsed = fields.select("a", "hour", day=date, time=time, offset=pl.coalesce(minutes, named) * 60 * SECOND)
-    exists = (pl.col("a").is_null() == pl.col("day").is_null()) & (
-        pl.col("hour").is_null() == pl.col("time").is_null()
-    )
+    exists = pl.col("a").is_null() == pl.col("day").is_null()
+    exists &= pl.col("hour").is_null() == pl.col("time").is_null()
     return parsed.select(pl.when(exists).then(pl.col("day", "time", "offset")).name.keep())
 
 

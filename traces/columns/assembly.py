@@ -7,19 +7,18 @@ from typing import Any
 import numpy as np
 
 from ...foundation.errors import SojournError, quoted
-from ..cells.faults import Mask, good_rows, shape_faults
+from ..cells.faults import good_rows, malformed_rows
 from ..options import Options
 from ..questions import Question, UnreadableTable
-from ..table import Table
+from ..table import Mask, Table
 from ..trace import Provenance, Trace
 from .choosing.choice import choose_reading, given_roles
-from .choosing.reading import Reading
 from .event_logs import cases_of, is_event_log, likely_roles, unnamed_rows
 from .fields import FieldReader
 from .own_files import is_our_own, one_row_a_job
 from .profiles import profiles_of, sample_of
-from .roles import TIME_ROLES
-from .row_filter import filtered
+from .roles import TIME_ROLES, Reading
+from .row_filter import BadCondition, filtered
 from .sanity_checks import check_assumed_unit, sanity_warnings
 
 
@@ -43,22 +42,19 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> As
         raise SojournError(f"{quoted(name, 200)} has no rows of jobs below its header.")
     profiles = profiles_of(table, sample, options)
     provenance = Provenance(name, path, own_columns=table.own_columns, servers=table.servers)
-    is_mistake = False  # An error in the user's own condition is no property of the table.
     try:
         if options.where is not None:
-            is_mistake = True
             table, left_out = filtered(table, profiles, options)
-            is_mistake = False
             provenance = replace(provenance, filtered_rows=left_out)
             profiles = profiles_of(table, sample_of(table), options)
         if table.misshapen is not None and not table.misshapen.has_nulls():
-            good_rows(name, table, shape_faults(table), skip=False)  # No row fits the header.
+            good_rows(name, table, malformed_rows(table), skip=False)  # No row fits the header.
         reading = choose_reading(table, profiles, given, options)
         table = replace(table, units=reading.units | table.units)
         trace = _trace_of(table, reading, options, provenance)
+    except BadCondition:
+        raise
     except SojournError as cause:
-        if is_mistake and not isinstance(cause, Question):
-            raise
         error = UnreadableTable(str(cause))
         error.name, error.columns = name, [each.to_dict() for each in profiles.values()]
         raise error from cause
@@ -98,15 +94,9 @@ def _trace_of(table: Table, reading: Reading, options: Options, provenance: Prov
         provenance, columns=tuple(reader.names.items()), skipped_rows=left_out, work_unit=reader.work_unit()
     )
     of_reading = (*table.warnings, *reading.warnings, *reader.cells.warnings, *reader.warnings, *skipped)
-    trace = _jobs(
-        reader,
-        fields,
-        keep,
-        abandoned=abandoned,
-        provenance=provenance,
-        notes=(*reader.columns_taken(), *reading.notes, *reader.notes, *table.notes),
-        warnings=of_reading,
-    )
+    notes = (*reader.columns_taken(), *reading.notes, *reader.notes, *table.notes)
+    details = {"abandoned": abandoned, "provenance": provenance, "notes": notes, "warnings": of_reading}
+    trace = _jobs(reader, fields, keep, **details)
     sized_by = "wait" if reading.service_until_end and reader.is_needed("wait") else "service"
     warnings = []
     if (unit := reader.assumed_unit(sized_by)) and not provenance.work_unit:

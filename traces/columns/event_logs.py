@@ -13,21 +13,19 @@ import polars as pl
 from ...foundation.arrays import Floats
 from ...foundation.errors import SojournError, option, quoted
 from .. import decimals
-from ..cells.faults import Fault, Mask
+from ..cells.faults import Fault
 from ..cells.labels import NO_CLASS, class_codes
 from ..cells.names import words_of
-from ..table import Table, as_text
-from ..trace import Trace
+from ..table import Mask, Table, as_text, holds_objects
+from ..trace import JOB_FIELDS, Trace
 from ..visits import Indexes, Visits, firsts_of
 from .own_files import is_our_own
-from .roles import ROLES
 
 # The usual names of the two columns, without spaces or punctuation. The earlier names are preferred.
 _USUAL_NAMES = {
     "case": ("caseconceptname", "caseid", "case", "casenumber", "casename", "traceid", "processinstanceid"),
     "station": ("activity", "activityname", "conceptname", "station", "task", "taskname", "step", "event"),
 }
-_ROLES_OF_A_CASE = ("class", "priority", "patience", "deadline", "needs", "estimate")
 
 
 def is_event_log(roles: Mapping[str, Any]) -> bool:
@@ -51,7 +49,7 @@ def likely_roles(table: Table) -> dict[str, str] | None:
     if not all(roles.values()) or is_our_own(table.names):
         return None
     rows = table.fetch(list(roles.values())).select(roles.values())
-    if any(column.dtype.is_nested() or column.dtype == pl.Object for column in rows):
+    if any(map(holds_objects, rows)):
         return None
     return roles if rows.n_unique() > rows[roles["case"]].n_unique() else None
 
@@ -113,9 +111,8 @@ def cases_of(activities: Trace, frame: pl.DataFrame, chosen: Mapping[str, Any]) 
     notes = [*activities.notes, *_notes(visits, activities, stations)]
     if missing := all_cases.drop_nulls().n_unique() - len(visits):
         notes.append(f"Cases that are left out, because all their rows are: {missing:,}.")
-    for role in (role for role in _ROLES_OF_A_CASE if role in names):
-        values = getattr(activities, field := str(ROLES[role].field))
-        if values is None:
+    for role, field in JOB_FIELDS.items():
+        if role == "service" or role not in names or (values := getattr(activities, field)) is None:
             continue
         fields[field] = values[order][firsts]
         # A deadline counts from its own row's arrival, so it differs between the rows even if it is one time.

@@ -12,12 +12,12 @@ from ...foundation.errors import SojournError, option, quoted
 from ...foundation.units import SECONDS
 from .. import decimals
 from ..cells.cell_reader import Numbers
-from ..cells.faults import Fault, Mask
+from ..cells.faults import Fault
 from ..cells.labels import class_codes, priorities_in_words
-from ..cells.names import listed
 from ..cells.timeline import comparable
+from ..table import Mask
 from ..trace import LARGEST_COUNT, LATEST_TIME
-from .outcomes import unserved_rows
+from .outcomes import find_unserved
 from .role_columns import RoleColumns
 from .roles import ROLES
 
@@ -25,14 +25,11 @@ from .roles import ROLES
 class FieldReader(RoleColumns):
     """Gives the per-job arguments of `Trace`, and collects the faults of their rows."""
 
-    # Rows of jobs that were never served, and so need no service. None if there are none.
-    unserved: Mask | None = None
-    abandoned: Mask  # Those of them that left. The others had not finished when the table was written.
-
     def read_fields(self) -> dict[str, Any]:
         """The values of every row, bad rows included."""
         self.label_names: dict[str, Any] = {}  # The arguments of `Trace` that name the labels.
-        self._find_unserved()
+        # The rows of jobs that were never served, or None if there are none, and those of them that left.
+        self.unserved, self.abandoned = find_unserved(self)
         fields: dict[str, Any] = {"arrivals": self._arrivals()}
         waits = self.if_readable("wait", self._waits) if "wait" in self.names else None
         if waits is not None and "start" not in self.names:
@@ -57,7 +54,7 @@ class FieldReader(RoleColumns):
             if field := ROLES[role].field:
                 values = self.if_readable(role, functools.partial(readers[ROLES[role].holds], role))
                 fields |= {} if values is None else {field: values}
-        self._warn_of_bare_numbers()
+        self._warn_of_assumed_units()
         return fields
 
     def fields_of_abandoned(self, fields: dict[str, Any]) -> dict[str, Any]:
@@ -69,63 +66,6 @@ class FieldReader(RoleColumns):
             ends = np.where(np.isnan(after_wait), ends, after_wait)
         kept = {key: values for key, values in fields.items() if key not in ("services", "starts")}
         return kept | {"ends": np.where(ends >= arrivals, ends, np.nan)}
-
-    # Jobs that were not served
-
-    def _find_unserved(self) -> None:
-        names, rows = self.names, len(self.frame)
-        no_service, zero_service = np.zeros(rows, dtype=bool), np.zeros(rows, dtype=bool)
-        if "service" in names:
-            no_service = self.empty("service")
-            zero_service = (self.columns["service"].values == 0).fill_null(False).to_numpy()
-        elif self.reading.service_until_end:
-            no_service = self.empty("end") | (self.empty("start") if "start" in names else False)
-        abandoned, unfinished = np.zeros(rows, dtype=bool), np.zeros(rows, dtype=bool)
-        is_chosen = "outcome" in self.options.columns
-        if "outcome" in names:
-            outcomes = self.frame[names["outcome"]]
-            no_end = self.empty("end") if "end" in names else np.zeros(rows, dtype=bool)
-            abandoned, unfinished = unserved_rows(
-                outcomes,
-                self.table.abandoned,
-                no_service=no_service,
-                zero_service=zero_service,
-                no_end=no_end & self.empty("wait") if "wait" in names else no_end,
-                is_trusted=is_chosen,
-            )
-            if "patience" in names:  # The replay itself decides who abandons, among the jobs with a size.
-                abandoned = abandoned & (no_service | zero_service)
-        if {"arrival", "start", "end"} <= names.keys() and self.options.columns.get(
-            "outcome", ""
-        ) is not None:
-            never_started = self.empty("start") & ~self.empty("end") & (no_service | zero_service)
-            abandoned = abandoned | (never_started & ~unfinished)
-        if self.is_job is not None:
-            abandoned, unfinished = abandoned & self.is_job, unfinished & self.is_job
-
-        if unfinished.any():
-            self.warnings.append(
-                f"Left out {unfinished.sum():,} of {rows:,} rows, which have no service because they had not "
-                f"finished{self._outcomes_of(unfinished)}."
-            )
-        if abandoned.any() and "case" not in names:
-            self.notes.append(
-                f"Jobs that left without service{self._outcomes_of(abandoned)}: {abandoned.sum():,}. "
-                "They are counted as the observed loss, and are not replayed."
-            )
-        if abandoned.any() or unfinished.any():
-            self.abandoned, self.unserved = abandoned, abandoned | unfinished
-        elif is_chosen and "outcome" in names:
-            self.warnings.append(f"No value of {quoted(names['outcome'])} marks jobs that were not served.")
-        else:
-            names.pop("outcome", None)
-
-    def _outcomes_of(self, rows: Mask) -> str:
-        if "outcome" not in self.names:
-            return " (they have an end but no start)"
-        values = self.frame[self.names["outcome"]].filter(rows).unique().cast(pl.String).drop_nulls().sort()
-        values = values.str.strip_suffix(".0")
-        return f" ({quoted(self.names['outcome'])} is {listed(values.to_list()) or 'empty'})"
 
     # Times
 
@@ -160,24 +100,23 @@ class FieldReader(RoleColumns):
         if (calendar := self.timeline.calendar) is None:
             self._fault("end", arrivals < 0, "is less than the service, so the job arrived before time 0")
             return arrivals
-        earliest = float(
-            np.fmin.reduce(arrivals if self.is_job is None else arrivals[self.is_job], initial=0)
-        )
+        of_jobs = arrivals if self.is_job is None else arrivals[self.is_job]
+        earliest = float(np.fmin.reduce(of_jobs, initial=0))
         self.timeline.calendar = replace(calendar, origin=calendar.origin + round(earliest * 10**9))
         return decimals.difference(arrivals, np.full(len(arrivals), earliest))
 
     def _wait_values(self) -> Floats:
-        column, service = self.columns["wait"], self.columns.get("service")
-        if isinstance(column, Numbers) and isinstance(service, Numbers) and self._wait_has_unit_of_service():
-            column = replace(column, unit=service.unit)
+        column = self.columns["wait"]
+        if isinstance(column, Numbers):
+            column = replace(column, unit=column.unit or self._unit_shared_with_service())
         return self.timeline.floats(column)
 
-    def _wait_has_unit_of_service(self) -> bool:
-        wait, service = self.columns["wait"], self.columns.get("service")
-        is_bare = isinstance(wait, Numbers) and wait.unit is None
-        return (
-            is_bare and isinstance(service, Numbers) and service.form == "numbers" and service.unit in SECONDS
-        )
+    def _unit_shared_with_service(self) -> str | None:
+        """Waits that state no unit are taken to be in that of the service, if that is written as numbers."""
+        service = self.columns.get("service")
+        if isinstance(service, Numbers) and service.form == "numbers" and service.unit in SECONDS:
+            return service.unit
+        return None
 
     def _waits(self) -> Floats:
         waits = self._wait_values()
@@ -202,9 +141,7 @@ class FieldReader(RoleColumns):
             sizes = decimals.difference(self.timeline.floats(end), starts_after_waits)
         for role in (begins, "end"):
             self._fault(role, np.isnan(self.timeline.floats(self.columns[role])), self.unreadable(role))
-        self._fault(
-            "end", sizes < 0, f"is before the {'start' if starts_after_waits is not None else begins}"
-        )
+        self._fault("end", sizes < 0, f"is before the {begins if starts_after_waits is None else 'start'}")
         self._fault("end", sizes > LATEST_TIME, "is too large")
         return sizes
 
@@ -218,10 +155,8 @@ class FieldReader(RoleColumns):
             raise self.not_comparable(role, self.first)
         times = self.timeline.floats(self.columns[role])
         self._fault(role, ~(np.abs(times) <= LATEST_TIME) & ~self.empty(role), self.unreadable(role))
-        if (
-            self.first == "arrival"
-            and (early := self._among_served(times < self.timeline.floats(first))).any()
-        ):
+        early = self._among_served(times < self.timeline.floats(first)) if self.first == "arrival" else None
+        if early is not None and early.any():
             first_of_them = Fault(early, self.frame[self.names[role]], "is before the arrival")
             self.warnings.append(f"Doubtful rows: {early.sum():,}. See {first_of_them.describe(self.table)}.")
         return times
@@ -244,12 +179,11 @@ class FieldReader(RoleColumns):
 
     def _labels(self, role: str) -> Any:
         column = self.frame[self.names[role]]
-        rows = slice(None) if self.is_job is None else self.is_job
-        # The labels of rows that are left out must not become classes without jobs.
-        kept, names, warnings = class_codes(column if self.is_job is None else column.filter(self.is_job))
-        codes = kept if self.is_job is None else np.zeros(len(column), dtype=np.int64)
-        if codes is not kept:
-            codes[rows] = kept
+        if self.is_job is None:
+            codes, names, warnings = class_codes(column)
+        else:  # The labels of rows that are left out must not become classes without jobs.
+            codes = np.zeros(len(column), dtype=np.int64)
+            codes[self.is_job], names, warnings = class_codes(column.filter(self.is_job))
         self.label_names[str(ROLES[role].names_field)] = names
         self.warnings += warnings if role == "class" else []
         return codes
@@ -298,11 +232,11 @@ class FieldReader(RoleColumns):
         rows = rows if self.is_job is None else rows & self.is_job
         return rows if self.unserved is None else rows & ~self.unserved
 
-    def _warn_of_bare_numbers(self) -> None:
+    def _warn_of_assumed_units(self) -> None:
         for role in self.columns:
             unit = self.assumed_unit(role)
-            if role == "wait" and self._wait_has_unit_of_service():
-                unit = getattr(self.columns["service"], "unit", None)
+            if role == "wait" and unit:
+                unit = self._unit_shared_with_service() or unit
             if unit and not (role == "service" and self.work_unit()):
                 is_instant = ROLES[role].holds == "instants" or role == "gap"
                 self.warnings.append(

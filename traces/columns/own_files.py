@@ -7,7 +7,7 @@ import polars as pl
 
 from ..table import Table
 
-_COLUMNS = {"job", "arrival", "service", "start", "end", "outcome"}
+_TIMES = ("arrival", "service", "start", "end")
 
 ONLY_FIRST_SIZES = (
     "Jobs had other sizes at their later visits, and only the first of each was read. The run's times come "
@@ -17,16 +17,14 @@ ONLY_FIRST_SIZES = (
 
 def is_our_own(names: Collection[str]) -> bool:
     """Whether these are the columns of a file from `--out`."""
-    return _COLUMNS.issubset(names)
+    return {"job", "outcome", *_TIMES}.issubset(names)
 
 
 def roles_of_own_file(names: Collection[str]) -> dict[str, str | None]:
     """The roles that such a file settles. Its waits and outcomes are results, which a replay recomputes."""
     if not is_our_own(names):
         return {}
-    ours = {
-        role: role for role in ("arrival", "service", "start", "end", "class", "priority") if role in names
-    }
+    ours = {role: role for role in (*_TIMES, "class", "priority") if role in names}
     return {**ours, "wait": None, "outcome": None, "server": None}
 
 
@@ -50,17 +48,14 @@ def one_row_a_job(table: Table) -> Table:
         return visits.select(columns).filter(is_first)
 
     sizes_differ = (is_later & (sizes != sizes.shift())).any()
+    numbers = is_first.arg_true() + 1 if table.row_numbers is None else table.row_numbers.filter(is_first)
+    note = f"Rows for a job's later visits, which the model makes again: {is_later.sum():,}."
     return replace(
         table,
         fetch=fetch,
         own_columns=lambda: table.own_columns().filter(is_first),
-        row_numbers=is_first.arg_true() + 1
-        if table.row_numbers is None
-        else table.row_numbers.filter(is_first),
+        row_numbers=numbers,
         misshapen=None if table.misshapen is None else table.misshapen.filter(is_first),
-        notes=[
-            *table.notes,
-            f"Rows for a job's later visits, which the model makes again: {is_later.sum():,}.",
-        ],
+        notes=[*table.notes, note],
         warnings=[*table.warnings, ONLY_FIRST_SIZES] if sizes_differ else table.warnings,
     )

@@ -14,8 +14,9 @@ from ..cells.cell_reader import CellReader, Moments, Numbers
 from ..cells.names import unit_in, work_unit_in
 from ..cells.timestamps import DAY, SECOND
 from ..options import Options
-from ..table import Table
-from .roles import TIME_ROLES, Hints, hints_in
+from ..table import Table, holds_objects
+from .hints import Hints, hints_in
+from .roles import TIME_ROLES
 
 Kind = Literal[
     "instants", "dates", "clock times", "durations", "numbers", "counts", "flags", "labels", "empty"
@@ -39,7 +40,6 @@ class Profile:
     # Seconds for instants, dates and clock times, and else the numbers in `unit`. NaN where unreadable.
     values: Floats
     unit: str | None = None
-    has_zone: bool = False
     # Durations like 5:30 are held as minutes and seconds, although they could be hours and minutes.
     has_two_fields: bool = False
 
@@ -56,7 +56,9 @@ class Profile:
     @property
     def has_trend(self) -> bool:
         """Whether the values mostly rise or mostly fall from row to row, as the times in a log do."""
-        return has_trend(self.values)
+        steps = np.diff(self.values[~np.isnan(self.values)])
+        rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+        return bool(rises + falls >= MIN_ROWS_FOR_TREND - 1 and max(rises, falls) >= 0.75 * (rises + falls))
 
     @property
     def is_row_number(self) -> bool:
@@ -74,13 +76,6 @@ class Profile:
     def to_dict(self) -> dict[str, Any]:
         """The profile as `describe` shows it."""
         return {"name": self.name, "holds": self.kind, "first_values": self.first_values()}
-
-
-def has_trend(values: Floats) -> bool:
-    """Whether there are enough values to tell, and they mostly move in one direction."""
-    steps = np.diff(values[~np.isnan(values)])
-    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(rises + falls >= MIN_ROWS_FOR_TREND - 1 and max(rises, falls) >= 0.75 * (rises + falls))
 
 
 def sample_of(table: Table) -> pl.DataFrame:
@@ -110,7 +105,7 @@ def profiles_of(table: Table, sample: pl.DataFrame, options: Options) -> dict[st
 def _profile(table: Table, column: pl.Series, options: Options) -> Profile:
     name, nothing = column.name, np.full(len(column), np.nan)
     hints = hints_in(name) if table.named else Hints({}, is_understood=False)
-    if column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary):
+    if holds_objects(column):
         return Profile(name, "labels", pl.Series(name, [str(column.dtype)] * len(column)), hints, nothing)
     text = column.dt.to_string("polars") if column.dtype == pl.Duration else quantities.cleaned(column)
     labels = Profile(name, "labels", text, hints, nothing)
@@ -143,9 +138,9 @@ def _read(profile: Profile, reader: CellReader) -> Profile:
         times = reader.instants(name)
         if isinstance(times, Moments):
             values = _seconds(times.values)
-            timed = replace(profile, values=values, has_zone=times.zone is not None)
+            timed = replace(profile, values=values)
             # A telephone number has as many digits as the seconds since 1970.
-            if times.dated and (is_written_time or names_instant or _could_be_a_log(values)):
+            if times.dated and (is_written_time or names_instant or _could_be_a_log(timed)):
                 only_dates = not times.counted_in and not np.any(values % SECONDS_PER_DAY > 0)
                 return replace(timed, kind="dates" if only_dates else "instants")
             if not times.dated and (not is_written_time or _is_clock(timed, names_length)):
@@ -179,9 +174,10 @@ def _compact_dates(profile: Profile, reader: CellReader) -> pl.Series | None:
     return first if profile.hints["date"] or repeats_in_order and not profile.hints.names_other else None
 
 
-def _could_be_a_log(seconds: Floats) -> bool:
+def _could_be_a_log(times: Profile) -> bool:
+    seconds = times.values
     span = np.nanmax(seconds) - np.nanmin(seconds) if np.any(seconds > 0) else np.inf
-    return has_trend(seconds) and span < 3 * 365 * SECONDS_PER_DAY and len(np.unique(np.diff(seconds))) > 2
+    return times.has_trend and span < 3 * 365 * SECONDS_PER_DAY and len(np.unique(np.diff(seconds))) > 2
 
 
 def _is_clock(profile: Profile, names_length: bool) -> bool:

@@ -9,14 +9,15 @@ import polars as pl
 from ...foundation.errors import SojournError, option, quoted
 from ...foundation.units import SECONDS
 from ..cells.cell_reader import CellReader, Moments, Numbers
-from ..cells.faults import Fault, Mask, shape_faults
+from ..cells.faults import Fault, malformed_rows
 from ..cells.names import listed, words_of, work_unit_in
 from ..cells.timeline import Column, Timeline, arrival_column, following, without_placeholders
 from ..cells.timestamps import YEARS
 from ..options import Options
-from ..table import Table
-from .choosing.reading import Reading
-from .roles import ROLES
+from ..table import Mask, Table
+from .roles import ROLES, Reading
+
+_SIZE_WORDS = {"size", "length", "len", "packet", "frame"}
 
 
 class RoleColumns:
@@ -29,10 +30,10 @@ class RoleColumns:
         timed = [name for role, name in self.names.items() if ROLES[role].holds != "labels"]
         columns = [self.frame[name] for name in dict.fromkeys([*timed, *reading.dates.values()])]
         self.cells = CellReader(table, pl.DataFrame(columns), options)
-        self.is_job: Mask | None = None if table.void is None else ~table.void.to_numpy()
+        self.is_job: Mask | None = table.is_job()
         self.notes: list[str] = []
         self.warnings: list[str] = []
-        self.faults: list[Fault] = shape_faults(table)
+        self.faults: list[Fault] = malformed_rows(table)
         self.columns: dict[str, Column] = {}
         self.absolute_deadlines = False
         # The role whose column sets the origin and the kind of the trace's times.
@@ -135,9 +136,8 @@ class RoleColumns:
         """What is wrong with a cell of this role that could not be read."""
         column = self.columns[role]
         if isinstance(column, Numbers):
-            return (
-                "is not a number" if column.form == "numbers" else "is not a duration like 0:03:20 or 200 s"
-            )
+            expected = "a number" if column.form == "numbers" else "a duration like 0:03:20 or 200 s"
+            return f"is not {expected}"
         if self.options.timezone and column.dated:
             return f"is not a time that occurs exactly once in {self.options.timezone}"
         years = f", in the years {YEARS[0]} to {YEARS[1]}" if column.dated else ""
@@ -153,20 +153,14 @@ class RoleColumns:
     def assumed_unit(self, role: str) -> str | None:
         """The unit in which a role's numbers were read, if nothing but their neighbours stated it."""
         column = self.columns.get(role)
-        return self.timeline.bare_unit if isinstance(column, Numbers) and column.unit is None else None
+        return self.timeline.default_unit if isinstance(column, Numbers) and column.unit is None else None
 
     def work_unit(self) -> str | None:
         """The unit of the sizes, if they are amounts of work and not times."""
         column = self.columns.get("service")
         if not isinstance(column, Numbers) or column.unit in SECONDS:
             return None
-        if column.unit or not set(words_of(self.names["service"])) <= {
-            "size",
-            "length",
-            "len",
-            "packet",
-            "frame",
-        }:
+        if column.unit or not _SIZE_WORDS.issuperset(words_of(self.names["service"])):
             return column.unit
         # Lengths of 1,000 that arrive a few milliseconds apart are not seconds.
         first = self.timeline.floats(self.columns[self.first])[:1000]
@@ -183,7 +177,7 @@ class RoleColumns:
                 how = f", in {work_unit} ({option('speed')} is a server's {work_unit} per {per})"
             elif isinstance(column, Moments):
                 how = f", {column.form}"
-            elif column is not None and (unit := column.unit or self.timeline.bare_unit):
+            elif column is not None and (unit := column.unit or self.timeline.default_unit):
                 how = f", in {unit}" if column.form == "numbers" else f", {column.form}"
             if role == "deadline":
                 how += ", as instants" if self.absolute_deadlines else ", counted from arrival"
@@ -191,13 +185,11 @@ class RoleColumns:
                 how += ", larger numbers first"
             notes.append(f"{role}: {quoted(name) if self.table.named else name}{how}")
         if self.first == "end":
-            notes.append(
-                f"arrival: the end less the service{' and the wait' if 'wait' in self.names else ''}"
-            )
+            less = "the service and the wait" if "wait" in self.names else "the service"
+            notes.append(f"arrival: the end less {less}")
         if self.reading.service_until_end:
-            notes.append(
-                f"service: from {'start' if self.names.keys() & {'start', 'wait'} else 'arrival'} to end"
-            )
+            begins = "start" if self.names.keys() & {"start", "wait"} else "arrival"
+            notes.append(f"service: from {begins} to end")
         return notes
 
     @property

@@ -16,15 +16,18 @@ from .profiles import Profile
 _EXAMPLE = "site = 'north' and \"talk time\" > 0"
 
 
+class BadCondition(SojournError):
+    """The mistake is in the user's condition, and not in the table."""
+
+
 def filtered(table: Table, profiles: dict[str, Profile], options: Options) -> tuple[Table, int]:
-    """The table with the rows that do not meet the condition marked as void, and their number."""
+    """The table with the rows that do not meet the condition left out, and their number."""
     condition = str(options.where)
     label = f"{option('where')} {quoted(condition, 200)}".replace("= '", "='", 1)
     try:
         # A subquery could name other files, and a saved reading may come from someone else.
-        if re.search(
-            r"\b(?:select|read_\w+ ?\()|;", re.sub(r"'[^']*'|\"[^\"]*\"", "", condition), re.IGNORECASE
-        ):
+        unquoted = re.sub(r"'[^']*'|\"[^\"]*\"", "", condition)
+        if re.search(r"\b(?:select|read_\w+ ?\()|;", unquoted, re.IGNORECASE):
             raise pl.exceptions.SQLSyntaxError("a condition cannot hold a query")
         names = {word: _column_for(word, table, label) for word in pl.sql_expr(condition).meta.root_names()}
         cells = table.fetch(list(dict.fromkeys(names.values())) or table.names[:1])
@@ -41,7 +44,7 @@ def filtered(table: Table, profiles: dict[str, Profile], options: Options) -> tu
             meets = _evaluated(condition, texts, len(cells))
     except pl.exceptions.PolarsError as error:
         cause = str(error).splitlines()[0][:200].rstrip(".")
-        raise SojournError(f"Cannot use {label}: {cause}. Write it as in SQL: {_EXAMPLE}") from None
+        raise BadCondition(f"Cannot use {label}: {cause}. Write it as in SQL: {_EXAMPLE}") from None
 
     is_job = pl.repeat(True, len(meets), eager=True) if table.void is None else ~table.void
     kept = meets.fill_null(False) & is_job
@@ -50,7 +53,7 @@ def filtered(table: Table, profiles: dict[str, Profile], options: Options) -> tu
             f" {quoted(name)} begins with {', '.join(map(quoted, profiles[name].first_values()))}."
             for name in names.values()
         )
-        raise SojournError(f"No row meets {label}.{examples}")
+        raise BadCondition(f"No row meets {label}.{examples}")
     left_out = int((is_job & ~kept).sum())
     note = f"Kept {kept.sum():,} of {is_job.sum():,} rows. The other {left_out:,} do not meet: {condition}"
     if undecided := int((meets.is_null() & is_job).sum()):
@@ -62,7 +65,7 @@ def _column_for(word: str, table: Table, label: str) -> str:
     try:
         return named_column(word, table.names)
     except SojournError as error:
-        raise SojournError(f"In {label}: {error} Text goes in single quotes, as in {_EXAMPLE}") from None
+        raise BadCondition(f"In {label}: {error} Text goes in single quotes, as in {_EXAMPLE}") from None
 
 
 def _evaluated(condition: str, columns: list[pl.Series], rows: int) -> pl.Series:
@@ -87,9 +90,7 @@ def _typed(table: Table, column: pl.Series, profile: Profile, options: Options) 
                 return times.values.cast(pl.Time, strict=False)
             instants = times.values.cast(pl.Datetime("ns"))
             if times.zone:
-                zone = options.timezone or times.zone
-                return (
-                    instants.dt.replace_time_zone("UTC").dt.convert_time_zone(zone).dt.replace_time_zone(None)
-                )
-            return instants
+                instants = instants.dt.replace_time_zone("UTC")
+                instants = instants.dt.convert_time_zone(options.timezone or times.zone)
+            return instants.dt.replace_time_zone(None)
     return cleaned(column)

@@ -5,7 +5,7 @@ import numpy as np
 from ...foundation.errors import option, quoted
 from ..questions import Question
 from ..trace import Trace
-from .roles import hints_in
+from .hints import hints_in
 
 _DAY = 86_400
 _YEAR = 365 * _DAY
@@ -18,7 +18,7 @@ MIN_JOBS_FOR_LOAD = 20
 def check_assumed_unit(trace: Trace, role: str, unit: str, *, has_digit_clocks: bool) -> list[str]:
     """Ask for the unit of the service or the wait, if the one that was assumed is implausible.
 
-    Programs rely on it that a table with the usual names, such as "arrival" and "duration", is read in
+    Programs expect that a table with the usual names, such as "arrival" and "duration", is read in
     seconds. Such a table gets a warning, which is returned, unless seconds cannot be right.
     """
     if trace.services is None or trace.calendar is None or len(trace) < 5 or not trace.span:
@@ -64,7 +64,10 @@ def has_absurd_sizes(trace: Trace) -> bool:
 
 
 def sanity_warnings(trace: Trace, *, by_position: bool, by_format: bool) -> list[str]:
-    """`by_position` says that the arrivals were taken by their place, `by_format` that they are sure."""
+    """Warnings about a trace that looks unlike a real one.
+
+    `by_position` says that the arrivals had no header, and `by_format` that the format states the roles.
+    """
     found = [_stray_date(trace), _may_be_gaps(trace) if by_position else None]
     if not by_format:
         found += [_only_dates(trace) or _evenly_spaced(trace), _huge_load(trace), _mostly_zero(trace)]
@@ -78,9 +81,8 @@ def _load(trace: Trace) -> float:
 def _only_dates(trace: Trace) -> str | None:
     if trace.calendar is None or not trace.calendar.dated or len(trace) < 3:
         return None
-    if trace.calendar.moment(0).time().isoformat() != "00:00:00" or np.any(
-        trace.arrivals[:: len(trace) // _SAMPLE + 1] % _DAY
-    ):
+    sample = trace.arrivals[:: len(trace) // _SAMPLE + 1]
+    if trace.calendar.moment(0).time().isoformat() != "00:00:00" or np.any(sample % _DAY):
         return None
     return (
         "Every job arrives at midnight, because the arrivals are dates without a time of day. "
@@ -90,15 +92,12 @@ def _only_dates(trace: Trace) -> str | None:
 
 def _evenly_spaced(trace: Trace) -> str | None:
     gaps = np.diff(trace.arrivals[:_SAMPLE])
-    if (
-        trace.calendar is None
-        or len(gaps) < 10
-        or np.median(gaps) < 300
-        or np.mean(gaps == np.median(gaps)) < 0.9
-    ):
+    if trace.calendar is None or len(gaps) < 10:
+        return None
+    if (gap := np.median(gaps)) < 300 or np.mean(gaps == gap) < 0.9:
         return None
     return (
-        f"The rows are {np.median(gaps) / 60:g} minutes apart, evenly. If each row sums up a period, "
+        f"The rows are {gap / 60:g} minutes apart, evenly. If each row sums up a period, "
         "this is not a trace: a trace has one row for each job."
     )
 

@@ -109,8 +109,8 @@ def read_clean_csv(source: Source, options: Options) -> Table:
             raise NotClean from None
 
     table = Table(layout.names, fetch, lambda: scan({}).collect(), head=sample, separator=separator)
-    table.spread_rows = spread_rows
-    table.named, table.provisional, table.notes = layout.header is not None, True, source.notes
+    table.spread_rows, table.is_from_fast_path = spread_rows, True
+    table.named, table.notes = layout.header is not None, source.notes
     try:
         return with_known_meaning(table, options)
     except pl.exceptions.PolarsError:
@@ -150,7 +150,7 @@ def _typed_columns(
     same_width: bool,
 ) -> pl.DataFrame:
     """Read the columns, and check in the same pass that no line of the file is untidy."""
-    columns, surprises, other_times = [], [pl.lit(False)], [pl.lit(False)]
+    columns, untidy, other_times = [], [pl.lit(False)], [pl.lit(False)]
     backslashes = {name: pl.col(name).str.contains("\\", literal=True) for name in sample.columns}
     for name in names:
         column, target = pl.col(name), f"\0time {name}"
@@ -164,22 +164,22 @@ def _typed_columns(
             column = column.cast(pl.Categorical)  # A quarter of the memory of text.
         columns.append(column.alias(name))
     texts = [name for name in sample.columns if name not in types]
-    surprises += [pl.col(name).str.len_bytes() > LONGEST_LINE for name in texts]
+    untidy += [pl.col(name).str.len_bytes() > LONGEST_LINE for name in texts]
     if sample.columns[0] in texts:
-        surprises.append(pl.col(sample.columns[0]).str.starts_with("# "))
+        untidy.append(pl.col(sample.columns[0]).str.starts_with("# "))
     empty = [pl.col(name).is_null() for name in sample.columns]
     blank = pl.all_horizontal(empty)
     if separator == WHITESPACE:
-        surprises.append(pl.any_horizontal(empty) & ~blank)
+        untidy.append(pl.any_horizontal(empty) & ~blank)
     # Every column is split, needed or not: only then does polars notice a row with too many cells.
     frame = rows.select(
         *columns,
-        pl.any_horizontal(surprises).alias("\0surprise"),
+        pl.any_horizontal(untidy).alias("\0untidy"),
         pl.any_horizontal(other_times).alias("\0other times"),
         pl.any_horizontal(False, *(backslashes.get(name, False) for name in texts)).alias("\0backslash"),
         blank.alias("\0blank"),
     ).collect(engine="streaming")
-    if frame["\0surprise"].any():
+    if frame["\0untidy"].any():
         raise NotClean
     if frame["\0backslash"].any() and escapes_with_backslashes(source.read().decode("latin-1"), separator):
         raise NotClean  # polars would drop such quotes.

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from ...foundation.errors import SojournError, quoted
 from ..options import Options
 from .decoding import decode, plain_text, unicode_form
-from .sources import LONGEST_LINE, Source, line_too_long
+from .sources import LONGEST_LINE, Source, empty_file, line_too_long
 
 _BEGINNING_BYTES = 2**16
 _XML_CHUNK = 2**14  # With larger chunks, so many elements are alive that garbage collection takes long.
@@ -40,7 +40,7 @@ class Content:
             raise line_too_long(self.name, 1)
         text, self.warnings = decode(self.name, self.source.read(), self.options.encoding)
         if not text or text.isspace():
-            raise SojournError(f"{quoted(self.name, 200)} is empty. A trace needs at least one job.")
+            raise empty_file(self.name)
         return text
 
     @cached_property

@@ -51,17 +51,18 @@ def read(content: Content) -> Table:
     if not times:
         raise SojournError(f"{quoted(name, 200)} holds no packets.")
     stamps = pl.Series("time", times, dtype=pl.Int64).cast(pl.Datetime("ns", "UTC"))
-    table = Table.of(pl.DataFrame([stamps, pl.Series("length", lengths, dtype=pl.Int64)]))
-    table.row_word, table.warnings = "packet", warnings
+    frame = pl.DataFrame([stamps, pl.Series("length", lengths, dtype=pl.Int64)])
+    table = Table.of(frame, row_word="packet", warnings=warnings)
     table.roles, table.units = {"arrival": "time", "service": "length"}, {"length": "bytes"}
     table.notes.append("A packet's size is its length on the wire.")
     return table
 
 
-def _zeros_from(data: bytes, position: int) -> Exception:
-    """What it means that zeros stand in place of a record: the end of the capture, or damage."""
+def _check_for_zeros(data: bytes, position: int) -> None:
+    """Zeros in place of a record are the end of the capture if nothing else follows, and else damage."""
     rest = len(data) - position
-    return _ZeroTail(rest) if data.count(0, position) == rest else EOFError()
+    if data.startswith(_NO_HEADER[:rest], position):
+        raise _ZeroTail(rest) if data.count(0, position) == rest else EOFError()
 
 
 def _pcap(data: bytes) -> Iterator[tuple[int, int]]:
@@ -70,8 +71,7 @@ def _pcap(data: bytes) -> Iterator[tuple[int, int]]:
     header = struct.Struct(f"{order}IIII")
     position = 24
     while position < len(data):
-        if data.startswith(_NO_HEADER[: len(data) - position], position):
-            raise _zeros_from(data, position)
+        _check_for_zeros(data, position)
         seconds, ticks, captured, on_the_wire = header.unpack_from(data, position)
         position += header_length + captured
         if position > len(data):
@@ -86,8 +86,7 @@ def _pcapng(data: bytes) -> Iterator[tuple[int, int]]:
         if int.from_bytes(data[position : position + 4]) == _SECTION:
             order = ">" if data[position + 8 : position + 12] == b"\x1a\x2b\x3c\x4d" else "<"
             clocks = []
-        if data.startswith(_NO_HEADER[: len(data) - position], position):
-            raise _zeros_from(data, position)
+        _check_for_zeros(data, position)
         kind, length = struct.unpack_from(f"{order}II", data, position)
         if length < 12 or position + length > len(data):
             raise EOFError

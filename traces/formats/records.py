@@ -20,9 +20,7 @@ def table_in_memory(data: Any) -> Table:
             f"Cannot read a trace from this {type(data).__name__}: {quoted(error, 100)}. "
             "Give a path, a frame, a dict of equally long columns, or an array with a row for each job."
         ) from None
-    table = Table.of(frame)
-    table.named = named
-    return table
+    return Table.of(frame, named=named)
 
 
 def _frame_of(data: Any) -> tuple[pl.DataFrame, bool]:

@@ -81,7 +81,7 @@ def open_source(where: str | os.PathLike[str] | IO[Any], member: str | int | Non
         reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
         raise SojournError(f"Cannot read {quoted(name, 200)}: {reason}.") from None
     if source.size == 0:
-        raise SojournError(f"{quoted(source.name, 200)} is empty. A trace needs at least one job.")
+        raise empty_file(source.name)
     return source
 
 
@@ -92,6 +92,11 @@ def check_unpacked_size(name: str, unpacked: int, packed: int) -> None:
             f"{quoted(name, 200)} is too large: the limit on unpacked size is {LARGEST_UNPACKED >> 30} GiB, "
             f"and {MAX_PACKED} times the packed size. If it is a real trace, save it as a plain file."
         )
+
+
+def empty_file(name: str) -> SojournError:
+    """The refusal of a file that holds nothing."""
+    return SojournError(f"{quoted(name, 200)} is empty. A trace needs at least one job.")
 
 
 def line_too_long(name: str, line: int) -> SojournError:

@@ -160,9 +160,10 @@ def test_unclear_durations_are_bad_rows(read, cell):
 
 
 @pytest.mark.parametrize("day", ["", "14.03.25"])
-def test_times_with_dots_that_cannot_be_dates_are_times_of_day(read, day):
+@pytest.mark.parametrize("unit", [None, "clock"])
+def test_times_with_dots_that_cannot_be_dates_are_times_of_day(read, day, unit):
     rows = ["08.00.00,08.00.00,08.03.00", "08.01.30,08.03.00,08.45.30", "13.45.10,13.45.10,13.55.10"]
-    trace = read("date,arrival,start,end\n" + "".join(f"{day},{row}\n" for row in rows))
+    trace = read("date,arrival,start,end\n" + "".join(f"{day},{row}\n" for row in rows), time_unit=unit)
     assert (trace.arrivals.tolist(), trace.services.tolist()) == ([0, 90, 20710], [180, 2550, 600])
 
 

@@ -12,16 +12,16 @@ from ...table import Table
 from ..outcomes import outcome_column, rows_that_may_be_unserved
 from ..own_files import roles_of_own_file
 from ..profiles import Profile
-from ..roles import PLAIN, ROLES, TIME_ROLES
-from .arrivals import check_arrivals
+from ..roles import PLAIN, ROLES, TIME_ROLES, Reading
+from .arrivals import check_arrivals, date_of, dates_by_name
 from .candidates import Candidate, Evidence
-from .dates import date_of, dates_by_name
-from .reading import Reading
 from .reasons import contradictions, reasons_for
 from .relations import without_copies
+from .scores import ranked
 from .service_choice import settle_service
 
 CLEAR_LEAD = 0.45  # A candidate that is within so many points of the best is its rival.
+Given = Mapping[str, str | None]  # The roles that are settled. None says that a role has no column.
 
 
 def given_roles(table: Table, options: Options) -> dict[str, str | None]:
@@ -50,18 +50,16 @@ def given_roles(table: Table, options: Options) -> dict[str, str | None]:
     return known | given
 
 
-def choose_reading(
-    table: Table, profiles: Mapping[str, Profile], given: Mapping[str, str | None], options: Options
-) -> Reading:
+def choose_reading(table: Table, profiles: Mapping[str, Profile], given: Given, options: Options) -> Reading:
     """The reading that the evidence prefers. Raises a `Question` if the arrivals are in doubt."""
     given = _with_positions(table, profiles, given)
     outcome = given["outcome"] if "outcome" in given else outcome_column(profiles, given.values())
     pairs = dates_by_name(profiles)
     evidence = Evidence(_for_evidence(profiles, pairs, outcome, given), given)
-    ranked = evidence.ranked()
+    scored = ranked(evidence)
     if given.get("start") and given.get("end") and "service" not in given:
-        ranked = [pair for pair in ranked if pair[1].service is None]
-    rivals = [candidate for score, candidate in ranked if score > ranked[0][0] - CLEAR_LEAD]
+        scored = [pair for pair in scored if pair[1].service is None]
+    rivals = [candidate for score, candidate in scored if score > scored[0][0] - CLEAR_LEAD]
     check_arrivals(evidence, rivals, table)
 
     best, reading = rivals[0], Reading({})
@@ -97,9 +95,7 @@ def choose_reading(
     return reading
 
 
-def _with_positions(
-    table: Table, profiles: Mapping[str, Profile], given: Mapping[str, str | None]
-) -> Mapping[str, str | None]:
+def _with_positions(table: Table, profiles: Mapping[str, Profile], given: Given) -> Given:
     """Two columns without names are the arrival and the service, as in the textbooks' data files."""
     if table.named or len(table.names) > 2:
         return given
@@ -111,15 +107,11 @@ def _with_positions(
 
 
 def _for_evidence(
-    profiles: Mapping[str, Profile],
-    pairs: dict[str, str],
-    outcome: str | None,
-    given: Mapping[str, str | None],
+    profiles: Mapping[str, Profile], pairs: dict[str, str], outcome: str | None, given: Given
 ) -> dict[str, Profile]:
     """The profiles to test: with dates joined to their times, and only for the jobs that were served."""
-    tested = {
-        name: each for name, each in profiles.items() if name not in pairs.values() or name in given.values()
-    }
+    joined = set(pairs.values()) - set(given.values())
+    tested = {name: each for name, each in profiles.items() if name not in joined}
     for name, date in pairs.items():
         clock, days = profiles[name], profiles[date]
         if (clock.kind, days.kind) == ("clock times", "dates") and clock.hints.names_event:
@@ -136,11 +128,8 @@ def _without_doubtful_observations(
     columns = best.columns()
     for role in ("start", "end", "wait"):
         options = {name: role for each in rivals if (name := getattr(each, role))}
-        if (
-            role in columns
-            and len(without_copies(options, evidence.profiles)) > 1
-            and not reading.service_until_end
-        ):
+        is_in_doubt = len(without_copies(options, evidence.profiles)) > 1
+        if is_in_doubt and role in columns and not reading.service_until_end:
             del columns[role]
             reading.notes.append(_not_taken(role, list(options)))
     return columns
@@ -148,12 +137,8 @@ def _without_doubtful_observations(
 
 def _wait_may_be_minutes(evidence: Evidence, best: Candidate, reading: Reading) -> bool:
     """Whether the unit of an observed wait is in doubt, with no service whose unit it could share."""
-    if (
-        not (best.wait and best.arrival)
-        or best.service
-        or reading.service_until_end
-        or "wait" in evidence.given
-    ):
+    has_service = best.service or reading.service_until_end
+    if has_service or not (best.wait and best.arrival) or "wait" in evidence.given:
         return False
     wait, arrival = evidence.profiles[best.wait], evidence.profiles[best.arrival]
     if wait.unit or wait.name in reading.units or not arrival.is_time:
@@ -175,10 +160,7 @@ def _say_what_was_unreadable(reading: Reading, evidence: Evidence, columns: Mapp
 
 
 def _add_named_roles(
-    columns: dict[str, str],
-    profiles: Mapping[str, Profile],
-    given: Mapping[str, str | None],
-    notes: list[str],
+    columns: dict[str, str], profiles: Mapping[str, Profile], given: Given, notes: list[str]
 ) -> None:
     """The rows cannot show which column is a class or a priority, so these roles go by their names."""
     roles = [role for role in ROLES if role not in (*TIME_ROLES, "date", "outcome")]

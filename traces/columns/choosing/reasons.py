@@ -12,7 +12,8 @@ from ...table import Table
 from ..profiles import Profile
 from ..roles import TIME_ROLES
 from .candidates import Candidate, Evidence
-from .fit import outlasts, unit_within
+from .relations import Name
+from .scores import ranked
 from .services import same_service
 
 MAX_COLUMNS_SHOWN = 8
@@ -25,11 +26,9 @@ def reasons_for(
     units: dict[str, str] = {}
     notes, warnings = [], []
     confirmed: set[str | None] = set()
-    for length, earlier, later in (
-        (best.service, best.begins, best.end),
-        (best.wait, best.arrival, best.start),
-    ):
-        if length and earlier and later and (equality := evidence.relations.equality(length, earlier, later)):
+    sums = [(best.service, best.begins, best.end), (best.wait, best.arrival, best.start)]
+    for length, earlier, later in sums:
+        if length and (equality := evidence.equality(length, earlier, later)):
             notes.append(f"{_equation(length, earlier, later, evidence)}.")
             confirmed |= {length, earlier, later}
             if equality.unit and options.duration_unit not in (None, equality.unit):
@@ -38,14 +37,18 @@ def reasons_for(
                     f"{quoted(later)} - {quoted(earlier)} if it is in {equality.unit}."
                 )
             units |= {length: equality.unit} if equality.unit else {}
-    if best.service and best.wait and best.arrival and best.end and not confirmed:
-        notes += _sum_of_wait_and_service(best.wait, best.service, best.arrival, best.end, evidence, units)
+    # With no start to test them against, the wait and the service may together reveal their unit.
+    equality = evidence.equality(best.service, best.arrival, best.end, best.wait)
+    if equality and best.service and best.wait and not confirmed:
+        units |= dict.fromkeys((best.wait, best.service), equality.unit) if equality.unit else {}
+        stay = f"{quoted(best.end)} - {quoted(best.arrival)}"
+        notes.append(f"Columns {quoted(best.wait)} and {quoted(best.service)} add up to {stay}.")
     if best.service and best.begins and best.end and best.service not in {*confirmed, *units}:
-        unit = unit_within(evidence.relations, best.service, best.begins, best.end)
+        unit = evidence.unit_within(best.service, best.begins, best.end)
         if unit and not options.duration_unit:
             units[best.service] = unit
             notes.append(f"In {unit}, {quoted(best.service)} fits between {listed([best.begins, best.end])}.")
-        if outlasts(evidence.relations, best.service, best.begins, best.end):
+        if evidence.outlasts(best.service, best.begins, best.end):
             warnings.append(
                 f"{quoted(best.service)} was taken as the service, but is often longer than the time from "
                 f"{quoted(best.begins)} to {quoted(best.end)}. One of these columns is not what it seems."
@@ -74,19 +77,11 @@ def reasons_for(
 
 def _rounded_waits(best: Candidate, evidence: Evidence) -> list[str]:
     """A warning if the observed waits are shorter than the minutes of the times that they come from."""
-    if (
-        not (best.arrival and best.start and evidence.profiles[best.start].is_time)
-        or "start" in evidence.given
-    ):
+    span = evidence.span(best.arrival, best.start)
+    if span is None or not evidence.profiles[str(best.start)].is_time or "start" in evidence.given:
         return []
-    span = evidence.relations.span(best.arrival, best.start)
     finer = [each.name for each in evidence.durations if each.hints["wait"] and each.unit in ("s", "ms")]
-    if (
-        span is None
-        or not finer
-        or np.any(span % 60 > 0)
-        or evidence.typical_span(best.arrival, best.start) > 60
-    ):
+    if not finer or np.any(span % 60 > 0) or evidence.typical_span(best.arrival, best.start) > 60:
         return []
     return [
         f"The observed waits are whole minutes, because {quoted(best.start)} has no seconds. To take them "
@@ -94,26 +89,14 @@ def _rounded_waits(best: Candidate, evidence: Evidence) -> list[str]:
     ]
 
 
-def _sum_of_wait_and_service(
-    wait: str, service: str, arrival: str, end: str, evidence: Evidence, units: dict[str, str]
-) -> list[str]:
-    """With no start to test them against, the two may together reveal their unit, which goes in `units`."""
-    equality = evidence.relations.equality(service, arrival, end, wait)
-    if equality is None:
-        return []
-    units |= dict.fromkeys((wait, service), equality.unit) if equality.unit else {}
-    return [f"Columns {quoted(wait)} and {quoted(service)} add up to {quoted(end)} - {quoted(arrival)}."]
-
-
 def contradictions(chosen: Candidate, evidence: Evidence, options: Options) -> list[str]:
     """Warnings where the rows speak for another reading than the user's own. The user's is still obeyed."""
     named = {role for role in TIME_ROLES if options.columns.get(role)}
     if not named:
         return []
-    free = Evidence(
-        evidence.profiles, {role: name for role, name in evidence.given.items() if role not in named}
-    )
-    other = next((candidate for _, candidate in free.ranked()), chosen)
+    by_format = {role: name for role, name in evidence.given.items() if role not in named}
+    free = Evidence(evidence.profiles, by_format)
+    other = next((candidate for _, candidate in ranked(free)), chosen)
     service, arrival = chosen.service, chosen.arrival
     start, end = chosen.start or other.start, chosen.end or other.end
     warnings = []
@@ -122,21 +105,21 @@ def contradictions(chosen: Candidate, evidence: Evidence, options: Options) -> l
             f"Jobs arrive at {quoted(arrival)} as you said, but that looks like the start of their service: "
             f"{quoted(other.arrival)} comes before it."
         )
-    if "service" in named and service and arrival and start and free.typical_span(arrival, start, 90) > 0:
+    if "service" in named and free.typical_span(arrival, start, 90) > 0:
         for later, meaning in ((start, "it is the wait"), (end, "it includes the wait")):
-            if later and free.relations.equality(service, arrival, later):
+            if free.equality(service, arrival, later):
                 equation = _equation(service, arrival, later, free)
                 return [*warnings, f"{equation}, so {meaning}. It was taken as the service, as you said."]
-    if other.service and other.begins and other.end and not same_service(free, chosen, other):
+    if free.equality(other.service, other.begins, other.end) and not same_service(free, chosen, other):
         is_time = not service or not free.profiles[service].unit or free.profiles[service].kind == "durations"
-        if is_time and free.relations.equality(other.service, other.begins, other.end) and other.start:
+        if is_time and other.start:
             equation = _equation(other.service, other.begins, other.end, free)
             warnings.append(f"The service was read as you said, but the rows suggest another: {equation}.")
     return warnings
 
 
-def _equation(length: str, earlier: str, later: str, evidence: Evidence) -> str:
-    equality = evidence.relations.equality(length, earlier, later)
+def _equation(length: Name, earlier: Name, later: Name, evidence: Evidence) -> str:
+    equality = evidence.equality(length, earlier, later)
     assert equality is not None
     rows = "every row" if equality.share == 1 else f"{int(equality.share * 100)}% of the rows"
     return f"Column {quoted(length)} equals {quoted(later)} - {quoted(earlier)} in {rows} tested"

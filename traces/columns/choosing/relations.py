@@ -18,6 +18,8 @@ MIN_SHARE_FOR_WAITS = 0.6  # Waits are often worked out by hand, and their name 
 CONVINCING_ROWS = 4  # Fewer different rows than this could agree or disagree by chance.
 _STEPS = (86400, 3600, 60, 1, 0.1, 0.01, 1e-3, 1e-4, 1e-5)
 
+Name = str | None
+
 
 @dataclass(frozen=True)
 class Equality:
@@ -31,7 +33,10 @@ class Equality:
 
 
 class Relations:
-    """Tests pairs and triples of columns on the sample, and remembers the results."""
+    """Tests pairs and triples of columns on the sample, and remembers the results.
+
+    A column is given by its name. None stands for a column that the table lacks, and has no relations.
+    """
 
     def __init__(self, profiles: Mapping[str, Profile]) -> None:
         self.profiles = profiles
@@ -40,8 +45,10 @@ class Relations:
         self.equality = functools.cache(self._equality)
         self._step = functools.cache(lambda name: _step_of(profiles[name].values))
 
-    def _span(self, earlier: str, later: str) -> Floats | None:
+    def _span(self, earlier: Name, later: Name) -> Floats | None:
         """The time between two columns in each row. None if they do not count from one origin."""
+        if earlier is None or later is None:
+            return None
         first, second = self.profiles[earlier], self.profiles[later]
         if first.is_time != second.is_time:
             return None
@@ -52,6 +59,11 @@ class Relations:
             # A clock that shows an earlier time may show the next day's, but hardly 18 hours later.
             span = (span + 6 * 3600) % SECONDS_PER_DAY - 6 * 3600
         return span
+
+    def typical_span(self, earlier: Name, later: Name, percentile: int = 50) -> float:
+        """A percentile of the time between two columns, or 0 if it is not known."""
+        span = self.span(earlier, later)
+        return 0.0 if span is None or np.isnan(span).all() else float(np.nanpercentile(span, percentile))
 
     def _disorder(self, earlier: str, later: str) -> float:
         """How surely the rows deny that one column comes before the other, from 0 to 1."""
@@ -64,18 +76,20 @@ class Relations:
         backwards, known = int(np.sum(span < -slack - 1e-6)), int(np.sum(~np.isnan(span)))
         return min(1.0, 3 * backwards / max(known, 1)) * min(1.0, backwards / CONVINCING_ROWS)
 
-    def _equality(self, length: str, earlier: str, later: str, plus: str | None = None) -> Equality | None:
+    def _equality(self, length: Name, earlier: Name, later: Name, plus: Name = None) -> Equality | None:
         """Whether `length` (and `plus`) equals `later` minus `earlier`, as far as their digits can show."""
+        if length is None or earlier is None or later is None:
+            return None
         span, column = self.span(earlier, later), self.profiles[length]
         if span is None or length in (earlier, later) or plus and self.profiles[plus].unit != column.unit:
             return None
         if plus:
             column = replace(column, values=column.values + self.profiles[plus].values)
         # Rows in which both are zero would agree in every unit, and with every idle column.
-        telling = ~np.isnan(span + column.values) & ((span != 0) | (column.values != 0))
-        if not telling.any():
+        useful = ~np.isnan(span + column.values) & ((span != 0) | (column.values != 0))
+        if not useful.any():
             return None
-        span, values = span[telling], column.values[telling]
+        span, values = span[useful], column.values[useful]
         clock_step = max(self._step(earlier), self._step(later))
         least_share = MIN_SHARE_FOR_WAITS if column.hints["wait"] else MIN_AGREEING_SHARE
         for unit, scale in self._possible_units(column, earlier).items():
@@ -88,9 +102,8 @@ class Relations:
             if (share := float(np.mean(agrees))) >= least_share:
                 confidence = min(1.0, len(np.unique(values[agrees])) / CONVINCING_ROWS)
                 differs = bool(error.max() > 1e-6)
-                return Equality(
-                    unit, share, confidence, differs and step < clock_step, differs and step > clock_step
-                )
+                is_finer, is_coarser = differs and step < clock_step, differs and step > clock_step
+                return Equality(unit, share, confidence, is_finer, is_coarser)
         return None
 
     def is_part_of(self, length: str, earlier: str, later: str) -> bool:
@@ -99,11 +112,38 @@ class Relations:
         if span is None or self.equality(length, earlier, later):
             return False
         known = (span > 0) & ~np.isnan(column.values)
-        if len(np.unique(column.values[known])) < 2 * CONVINCING_ROWS:
+        if not is_varied(column.values[known]):
             return False
         shares = column.values[known] / span[known]
         high = np.percentile(shares, 95)
         return any(0.5 < high * scale <= 1.01 for scale in self._possible_units(column, earlier).values())
+
+    def outlasts(self, length: str, earlier: str, later: str) -> bool:
+        """Whether durations with a known unit are often longer than the time between two timestamps."""
+        span, column = self.span(earlier, later), self.profiles[length]
+        if span is None or column.unit not in SECONDS or not self.profiles[earlier].is_time:
+            return False
+        known = ~np.isnan(span + column.values)
+        too_long = column.values[known] * float(SECONDS[column.unit]) > _longest(span[known])
+        return bool(too_long.sum() >= max(CONVINCING_ROWS, 0.1 * known.sum()))
+
+    def unit_within(self, length: str, earlier: str, later: str) -> str | None:
+        """The unit of numbers that are a part of the time between two timestamps, if it is not seconds."""
+        span, column = self.span(earlier, later), self.profiles[length]
+        if span is None or column.unit or not self.profiles[earlier].is_time:
+            return None
+        known = (span > 0) & (column.values > 0)
+        values, span = column.values[known], span[known]
+        if not is_varied(values):
+            return None
+        longest, units = _longest(span), sorted(SECONDS, key=SECONDS.__getitem__, reverse=True)
+        fitting = [unit for unit in units if np.mean(values * float(SECONDS[unit]) <= longest) >= 0.98]
+        if not fitting or fitting[0] == "s":
+            return None
+        # Seconds are given up if they are far too long, or if a larger unit fills the time in some rows.
+        is_far_too_long = np.median(values / longest) > 10
+        is_filled = "s" in fitting and np.percentile(values * float(SECONDS[fitting[0]]) / span, 90) > 0.9
+        return fitting[0] if is_far_too_long or is_filled else None
 
     def fits_within(self, part: str, whole: str) -> bool:
         """Whether one column of durations is often less than another, and hardly ever more."""
@@ -131,12 +171,18 @@ class Relations:
         return {unit: float(SECONDS[unit]) for unit in ("s", "min", "ms", "h", "d", "us", "ns")}
 
     def _scale(self, name: str, target: str) -> float:
-        units = self.profiles[name].unit, self.profiles[target].unit
-        return (
-            float(SECONDS[units[0]] / SECONDS[units[1]])
-            if units[0] in SECONDS and units[1] in SECONDS
-            else 1.0
-        )
+        unit, other = self.profiles[name].unit, self.profiles[target].unit
+        return float(SECONDS[unit] / SECONDS[other]) if unit in SECONDS and other in SECONDS else 1.0
+
+
+def is_varied(values: Floats) -> bool:
+    """Whether there are so many different values that they hardly fit anywhere by chance."""
+    return len(np.unique(values)) >= 2 * CONVINCING_ROWS
+
+
+def _longest(span: Floats) -> Floats:
+    """The most that the true times can be, since the timestamps may be rounded to seconds or to minutes."""
+    return span + (1 if np.any(span % 60) else 60)
 
 
 def _step_of(values: Floats) -> float:

@@ -9,33 +9,25 @@ from ...cells.names import listed, work_unit_in
 from ...questions import Question
 from ...table import Table
 from ..profiles import Profile
-from ..roles import PLAIN
+from ..roles import PLAIN, Reading
+from . import services
 from .arrivals import MAX_DISORDER
 from .candidates import Candidate, Evidence
-from .reading import Reading
 from .reasons import answer_with, first_values_of
-from .services import (
-    includes_wait,
-    is_whole_stay,
-    needs_service_column,
-    parts_of_service,
-    parts_of_stay,
-    same_service,
-)
 
-Source = dict[str, str | None]  # The columns that give the service, by role.
+SizeColumns = dict[str, str | None]  # The columns that give the service, by role.
 MAX_SOURCES_OFFERED = 3
 
 
 def settle_service(evidence: Evidence, rivals: list[Candidate], reading: Reading, table: Table) -> Candidate:
     """Note in `reading` where the service comes from, or what to ask. Returns the candidate to read."""
     best = rivals[0]
-    if parts := parts_of_stay(evidence, best):
+    if parts := services.parts_of_stay(evidence, best):
         reading.service_question = _question_about_parts(evidence, best, parts, table)
         return replace(best, service=None)
     different: list[Candidate] = []
     for rival in (*rivals, *_rivals_of_a_size(evidence, best)):
-        if not any(same_service(evidence, rival, other) for other in different):
+        if not any(services.same_service(evidence, rival, other) for other in different):
             different.append(rival)
     if len(different) == 1 and (best.service or best.end and best.begins):
         return _take(evidence, best, reading)
@@ -52,9 +44,9 @@ def settle_service(evidence: Evidence, rivals: list[Candidate], reading: Reading
     return replace(best, service=None)
 
 
-def _sources_of(rivals: list[Candidate], evidence: Evidence) -> list[Source]:
+def _sources_of(rivals: list[Candidate], evidence: Evidence) -> list[SizeColumns]:
     """The columns to name in order to get each rival's service. An empty name leaves a role out."""
-    sources: list[Source] = []
+    sources: list[SizeColumns] = []
     no_start = "" if any(each.start and each.end for each in rivals) else None
     for each in rivals:
         if each.service:
@@ -73,7 +65,7 @@ def _sources_of(rivals: list[Candidate], evidence: Evidence) -> list[Source]:
 
 def _take(evidence: Evidence, best: Candidate, reading: Reading) -> Candidate:
     """Take the service of the clear winner, and say so if it may include the wait."""
-    reading.service_until_end = not needs_service_column(evidence, best)
+    reading.service_until_end = not services.needs_service_column(evidence, best)
     if reading.service_until_end:
         if not (best.start or best.wait or evidence.starts_service(best)):
             reading.warnings.append(
@@ -81,17 +73,17 @@ def _take(evidence: Evidence, best: Candidate, reading: Reading) -> Candidate:
                 f"{quoted(best.end)} was taken as service. Any wait in it is counted twice in a replay."
             )
         return replace(best, service=None)
-    if includes_wait(evidence, best):
+    if services.includes_wait(evidence, best):
         reading.service_includes_wait = True
         reading.notes.append(
             f"{quoted(best.service)} is the whole stay, so {quoted(best.wait)} was taken off."
         )
-    elif is_whole_stay(evidence, best):
+    elif services.is_whole_stay(evidence, best):
         reading.warnings.append(
             f"{quoted(best.service)} was taken as the service, but seems to be the whole time from "
             "arrival to end. Any wait in it is counted twice in a replay."
         )
-    elif parts := parts_of_service(evidence, best):
+    elif parts := services.parts_of_service(evidence, best):
         reading.warnings.append(
             f"{quoted(best.service)} was taken as the service, but seems to include {listed(parts)}. If the "
             f"true service is only a part of it, give {option('columns', {'service': 'NAME'})}."
@@ -126,7 +118,7 @@ def _question_about_parts(evidence: Evidence, best: Candidate, parts: list[str],
 
 
 def _question_about_sources(
-    evidence: Evidence, best: Candidate, sources: list[Source], table: Table
+    evidence: Evidence, best: Candidate, sources: list[SizeColumns], table: Table
 ) -> Question:
     """Rivals are offered as they are. Without rivals, the unused columns are searched for likely ones."""
     shown = _names_in(sources)
@@ -134,7 +126,7 @@ def _question_about_sources(
     if len(sources) < 2:
         lengths = _unused_lengths(evidence, best)
         timed = [each for each in lengths if _looks_like_a_size(each, evidence)]
-        others: list[Source] = [{"service": each.name} for each in timed]
+        others: list[SizeColumns] = [{"service": each.name} for each in timed]
         others += [{"end": name} for name in _possible_ends(evidence, best)]
         # In a wide table most numbers are no times, so they are shown but not offered.
         others += [{"service": each.name} for each in lengths if evidence.is_narrow and each not in timed]
@@ -152,7 +144,7 @@ def _question_about_sources(
     )
 
 
-def _names_in(sources: list[Source]) -> list[str]:
+def _names_in(sources: list[SizeColumns]) -> list[str]:
     return list(dict.fromkeys(name for each in sources for name in each.values() if name))
 
 
@@ -202,6 +194,6 @@ def _possible_ends(evidence: Evidence, best: Candidate) -> list[str]:
         and (each.kind != "dates" or evidence.profiles[best.begins].kind == "dates")
         and each.name not in best.columns().values()
         and not (each.hints["deadline"] or each.hints.names_plan)
-        and evidence.relations.disorder(best.begins, each.name) < MAX_DISORDER
+        and evidence.disorder(best.begins, each.name) < MAX_DISORDER
         and evidence.typical_span(best.begins, each.name) > 0
     ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..roles import PLAIN
 from .candidates import Candidate, Evidence
-from .relations import CONVINCING_ROWS
+from .relations import is_varied
 
 
 def needs_service_column(evidence: Evidence, candidate: Candidate) -> bool:
@@ -15,7 +15,7 @@ def needs_service_column(evidence: Evidence, candidate: Candidate) -> bool:
     service, begins, end = candidate.service, candidate.begins, candidate.end
     if service is None:
         return False
-    equality = evidence.relations.equality(service, begins, end) if begins and end else None
+    equality = evidence.equality(service, begins, end)
     is_sure = service in evidence.given.values() or evidence.profiles[service].hints.is_understood
     if equality and equality.is_coarser and not is_sure:
         return False
@@ -35,23 +35,20 @@ def same_service(evidence: Evidence, one: Candidate, other: Candidate) -> bool:
             return True
     spans = [_service_span(evidence, each) for each in (one, other)]
     if spans[0] and spans[1]:
-        first, second = evidence.relations.span(*spans[0]), evidence.relations.span(*spans[1])
-        return (
-            spans[0] == spans[1]
-            or first is not None
-            and second is not None
-            and np.array_equal(first, second, equal_nan=True)
-        )
+        first, second = evidence.span(*spans[0]), evidence.span(*spans[1])
+        if first is None or second is None:
+            return spans[0] == spans[1]
+        return np.array_equal(first, second, equal_nan=True)
     for span, service in ((spans[0], other.service), (spans[1], one.service)):
         if span and service:
-            return evidence.relations.equality(service, *span) is not None
+            return evidence.equality(service, *span) is not None
     return not any((*spans, one.service, other.service))
 
 
 def _service_span(evidence: Evidence, candidate: Candidate) -> tuple[str, str] | None:
     """The two columns between which a candidate's service lies, if it has such columns."""
     begins, end, service = candidate.begins, candidate.end, candidate.service
-    if begins and end and (service is None or evidence.relations.equality(service, begins, end)):
+    if begins and end and (service is None or evidence.equality(service, begins, end)):
         return begins, end
     return None
 
@@ -59,16 +56,12 @@ def _service_span(evidence: Evidence, candidate: Candidate) -> tuple[str, str] |
 def is_whole_stay(evidence: Evidence, candidate: Candidate) -> bool:
     """Whether the column that was found for the service runs from the arrival to the end."""
     service, arrival, end = candidate.service, candidate.arrival, candidate.end
-    if (
-        service is None
-        or "service" in evidence.given
-        or candidate.start
-        or evidence.starts_service(candidate)
-    ):
+    has_start = candidate.start or evidence.starts_service(candidate)
+    if service is None or has_start or "service" in evidence.given:
         return False
     if evidence.profiles[service].hints.names_stay:
         return True
-    fills_the_stay = bool(arrival and end and evidence.relations.equality(service, arrival, end))
+    fills_the_stay = evidence.equality(service, arrival, end) is not None
     return fills_the_stay and evidence.weight(service, "service") < PLAIN
 
 
@@ -78,8 +71,7 @@ def includes_wait(evidence: Evidence, candidate: Candidate) -> bool:
     if not (service and wait and is_whole_stay(evidence, candidate)):
         return False
     is_sure = "wait" in evidence.given or _service_span(evidence, candidate) is not None
-    relations = evidence.relations
-    return relations.fits_within(wait, service) and (is_sure or relations.grows_with(service, wait))
+    return evidence.fits_within(wait, service) and (is_sure or evidence.grows_with(service, wait))
 
 
 def parts_of_stay(evidence: Evidence, candidate: Candidate) -> list[str]:
@@ -89,13 +81,12 @@ def parts_of_stay(evidence: Evidence, candidate: Candidate) -> list[str]:
     if arrival is None or is_settled or evidence.starts_service(candidate):
         return []
     unused = [each for each in evidence.durations if each.name not in candidate.columns().values()]
-    relations = evidence.relations
     if end and (service is None or _service_span(evidence, candidate)):
-        return [each.name for each in unused if relations.is_part_of(each.name, arrival, end)]
+        return [each.name for each in unused if evidence.is_part_of(each.name, arrival, end)]
     if service and is_whole_stay(evidence, candidate):
         timed = [each for each in unused if each.kind == "durations"]
-        varied = [each.name for each in timed if len(np.unique(each.values)) >= 2 * CONVINCING_ROWS]
-        return [name for name in varied if relations.fits_within(name, service)]
+        varied = [each.name for each in timed if is_varied(each.values)]
+        return [name for name in varied if evidence.fits_within(name, service)]
     return []
 
 
@@ -105,7 +96,6 @@ def parts_of_service(evidence: Evidence, candidate: Candidate) -> list[str]:
     if service is None or "service" in evidence.given or candidate.start or candidate.wait:
         return []
     timed = [each.name for each in evidence.durations if each.kind == "durations" and each.name != service]
-    relations = evidence.relations
     return [
-        name for name in timed if relations.fits_within(name, service) and relations.grows_with(service, name)
+        name for name in timed if evidence.fits_within(name, service) and evidence.grows_with(service, name)
     ]

@@ -14,7 +14,8 @@ from ....foundation.errors import SojournError, option, quoted
 from ...questions import Question
 from ...table import Table, as_numbers, distinct_names
 from ..content import Content
-from ..text.delimited import MAX_COLUMNS, split_lines
+from ..text.delimited import numbered_lines
+from ..text.grid import MAX_COLUMNS
 
 _TIME = r"\[\d\d?/[A-Za-z]{3}/\d{4}:\d\d:\d\d:\d\d(?:(?:\.\d+)? [-+][\d:]+)?\]"
 _LINE = rf'^((?:\S+ +){{1,8}}?)({_TIME}) +(.*".*)$'
@@ -36,9 +37,7 @@ def recognises(content: Content) -> bool:
 
 def read(content: Content) -> Table:
     """A row for each request, with the fields in the order of the line."""
-    rows = split_lines(content.name, content.text).str.strip_chars().to_frame("text")
-    text = pl.col("text")
-    rows = rows.with_row_index("line", offset=1).filter(text != "", ~text.str.starts_with("#"))
+    rows = numbered_lines(content, comment="#")
     is_request = rows["text"].str.contains(r"\[\d\d?/[A-Za-z]{3}/\d{4}:")
     # The fields before the time are counted from the right, since a proxy may list several addresses first.
     before = rows["text"].str.extract(r"^(.*?)\[\d\d?/").str.extract_all(r"\S+")
@@ -61,7 +60,10 @@ def read(content: Content) -> Table:
 
     table = Table.of(pl.DataFrame(dict(zip(distinct_names(names), columns, strict=True))))
     table.row_word, table.row_numbers = "line", rows["line"]
-    table.misshapen, table.shape = rows["text"].set(is_request, None), "is not a line of an access log"
+    table.misshapen, table.malformed_reason = (
+        rows["text"].set(is_request, None),
+        "is not a line of an access log",
+    )
     table.units = {"bytes": "bytes"}
     if nginx_time:
         return table  # It has the names by which `nginx.py` knows it.
@@ -140,7 +142,7 @@ def _state_microseconds(table: Table, content: Content, position: int, times: pl
     is_plausible = isinstance(typical, float) and typical >= _SHORTEST_MICROSECONDS
     if is_plausible and "bytes" in table.names:
         # A streaming server, such as Icecast, writes the seconds of a connection in the same place.
-        rate = (as_numbers(table.fetch(["bytes"]).to_series()) / as_numbers(times)).fill_nan(None).median()
+        rate = (as_numbers(table.column("bytes")) / as_numbers(times)).fill_nan(None).median()
         is_plausible = not (isinstance(rate, float) and rate > _MAX_BYTES_PER_MICROSECOND)
     if is_plausible:
         table.units["request_time"] = "us"

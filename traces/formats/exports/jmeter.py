@@ -15,6 +15,7 @@ _FIELDS = (
     "dataType",
     "success",
 )
+_UNITS = {"Latency": "ms", "Connect": "ms", "bytes": "bytes", "sentBytes": "bytes"}
 _TRANSACTION = "Number of samples in transaction"
 
 
@@ -23,9 +24,8 @@ def recognises(table: Table) -> bool:
     if table.named:
         others = [name for name in (*_FIELDS[2:], "Latency", "allThreads") if table.find(name)]
         is_spelled_so = {"timeStamp", "elapsed"} <= set(table.names)
-        return (
-            bool(table.find("timeStamp") and table.find("elapsed")) and len(others) >= 3 - 2 * is_spelled_so
-        )
+        has_times = bool(table.find("timeStamp") and table.find("elapsed"))
+        return has_times and len(others) >= (1 if is_spelled_so else 3)
     if len(table.names) < len(_FIELDS):
         return False
     patterns = {0: r"^1\d{12}$", 1: r"^\d+$", 7: "^(?i:true|false)$"}
@@ -42,10 +42,8 @@ def interpret(table: Table, options: Options) -> Table:
     fields = {field: name for field, name in zip(_FIELDS, columns, strict=False) if name}
     table.notes.append("These are JMeter's results. A sample's elapsed time includes any wait at the server.")
     table.roles = {"arrival": fields["timeStamp"], "service": fields["elapsed"]}
-    table.units = {fields["elapsed"]: "ms"} | {
-        name: "ms" for name in table.names if name in ("Latency", "Connect")
-    }
-    table.units |= {name: "bytes" for name in table.names if name in ("bytes", "sentBytes")}
+    table.units = {name: unit for name, unit in _UNITS.items() if name in table.names}
+    table.units[fields["elapsed"]] = "ms"
     if sums := table.leave_out(_adds_up_others(table, fields)):
         table.notes.append(f"Samples that only add up others, as transactions do, were left out: {sums:,}.")
     if _is_stamped_at_the_end(table, fields) and not {"arrival", "gap", "service"} & options.columns.keys():

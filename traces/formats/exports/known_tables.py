@@ -20,16 +20,7 @@ class Export(Protocol):
     def interpret(self, table: Table, options: Options) -> Table: ...
 
 
-EXPORTS: tuple[Export, ...] = (
-    sacct,
-    asterisk,
-    jmeter,
-    wireshark,
-    nginx,
-    iis,
-    nextflow,
-    lifecycle,
-)
+EXPORTS: tuple[Export, ...] = (sacct, asterisk, jmeter, wireshark, nginx, iis, nextflow, lifecycle)
 _ADDED_ROLES = ("class", "priority", "patience", "deadline")
 
 

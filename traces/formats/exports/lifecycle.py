@@ -7,7 +7,7 @@ import polars as pl
 
 from ....foundation.errors import quoted
 from ...cells.names import named_column
-from ...columns.roles import role_of
+from ...columns.hints import role_of
 from ...options import Options
 from ...table import FIRST_ROWS, Table, as_text
 from .xes import TAKE_NO_TIME
@@ -51,13 +51,11 @@ def interpret(table: Table, options: Options) -> Table:
         on=[*keys, "\0nth"],
         nulls_equal=True,
     )
-    end_rows = pl.repeat(None, len(events), dtype=pl.Int64, eager=True).scatter(
-        pairs["\0row"], pairs["\0end"]
-    )
     instants = (has_no_start & (steps == "complete") & follows_cases).arg_true()
-    end_rows = end_rows.scatter(instants, instants)
+    end_rows = pl.repeat(None, len(events), dtype=pl.Int64, eager=True)
+    end_rows = end_rows.scatter(pairs["\0row"], pairs["\0end"]).scatter(instants, instants)
 
-    table = table.with_columns(table.fetch([time]).to_series().gather(end_rows).alias(_END))
+    table = table.with_columns(table.column(time).gather(end_rows).alias(_END))
     table.leave_out(end_rows.is_null())
     table.roles = {"arrival": time, "start": time, "end": _END}
     table.notes.append(

@@ -16,7 +16,7 @@ def interpret(table: Table, options: Options) -> Table:
     table.units = {name: "ms" for name in ("realtime", "duration") if name in table.names}
     table.notes.append("This is a trace of Nextflow, whose realtime is a task's time without its wait.")
     if "status" in table.names:
-        statuses = as_text(table.fetch(["status"]).to_series())
+        statuses = as_text(table.column("status"))
         if cached := table.leave_out(statuses == "CACHED"):
             table.notes.append(f"Tasks whose results came from an earlier run were left out: {cached:,}.")
     return table

@@ -33,7 +33,7 @@ def table_of_spans(spans: Iterable[dict[str, Any]], options: Options) -> Table:
             f"Spans that are parts of another span of their service were left out: {count:,}. "
             f"{option('where', 'nested')} reads those instead."
         )
-    services = table.fetch(["service_name"]).to_series().drop_nulls().unique(maintain_order=True).to_list()
+    services = table.column("service_name").drop_nulls().unique(maintain_order=True).to_list()
     if len(services) > 1:
         table.roles["class"] = "service_name"
         if not options.where:

@@ -7,7 +7,7 @@ import polars as pl
 from ... import decimals
 from ...table import Table
 from ..content import Content
-from ..text.delimited import split_lines
+from ..text.delimited import numbered_lines
 
 FIELDS = (
     *("job number", "submit time", "wait time", "run time", "processors", "cpu time", "memory"),
@@ -33,8 +33,7 @@ def recognises(content: Content) -> bool:
 def read(content: Content) -> Table:
     """The jobs of a log, without those whose submit time or run time is unknown."""
     line, cells = pl.col("text"), pl.col("cells")
-    rows = split_lines(content.name, content.text).str.strip_chars().to_frame("text")
-    rows = rows.with_row_index("line", offset=1).filter(line != "", ~line.str.starts_with(";"))
+    rows = numbered_lines(content, comment=";")
     rows = rows.with_columns(cells=line.str.extract_all(r"\S+")).select(
         "line",
         pl.when(cells.list.len() != len(FIELDS)).then(line).alias("misshapen"),
@@ -50,8 +49,7 @@ def read(content: Content) -> Table:
         frame = frame.with_columns(pl.Series("start time", decimals.difference(submitted, -waits.to_numpy())))
         roles["start"] = "start time"
 
-    table = Table.of(frame)
-    table.row_word, table.row_numbers, table.misshapen = "line", rows["line"], rows["misshapen"]
+    table = Table.of(frame, row_word="line", row_numbers=rows["line"], misshapen=rows["misshapen"])
     table.roles, table.units = roles, {field: "s" for field in frame.columns if field.endswith("time")}
     if found := re.search(r"^; *MaxProcs: *([1-9]\d*)", content.beginning, re.MULTILINE):
         table.servers = int(found[1])

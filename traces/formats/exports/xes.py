@@ -85,7 +85,7 @@ def _with_roles(table: Table) -> Table:
         table.notes.append("No activity was scheduled before it started, so each arrives at its start.")
     table.roles |= {"start": "start", "end": "end", "outcome": "outcome"}
     table.abandoned = (_WITHDRAWN,)
-    if table.fetch(["resource"]).to_series().count():
+    if table.column("resource").count():
         table.roles["server"] = "resource"
     if _WORKING in table.names:
         table.roles["service"], table.units[_WORKING] = _WORKING, "s"

@@ -11,6 +11,7 @@ import polars as pl
 from ...table import Table
 from ..content import Content
 from . import delimited
+from .grid import MAX_COLUMNS, table_in
 from .layout import HEAD_ROWS, find_layout
 
 _DASHES = re.compile(r"^ *-{2,}(?: +-{2,})+ *$", re.MULTILINE)
@@ -30,7 +31,7 @@ def read(content: Content) -> Table:
     rows = lines.to_frame("text").with_row_index("line", offset=1).slice(max(rule - 1, 0))
     rows = rows.filter(~pl.col("text").str.contains(r"^\(\d+ rows?\b.*\)\s*$"))
     text = pl.col("text")
-    if not (rule and 1 < len(starts) <= delimited.MAX_COLUMNS):
+    if not (rule and 1 < len(starts) <= MAX_COLUMNS):
         return delimited.read(content)
     in_gaps = pl.any_horizontal(~text.str.slice(start - 1, 1).is_in([" ", ""]) for start in starts[1:])
     if rows.select(in_gaps.any()).item():
@@ -39,6 +40,4 @@ def read(content: Content) -> Table:
     cells = (text.str.slice(*place).str.strip_chars() for place in zip(starts, [*widths, None], strict=True))
     rows = rows.select("line", cells=pl.concat_list(cells))
     layout = find_layout(rows["cells"].head(HEAD_ROWS).to_list(), content.options)
-    table = delimited.table_in(content.name, rows, layout, None)
-    table.row_word = "line"
-    return table
+    return table_in(content.name, rows, layout, None, "line")

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,21 +13,19 @@ from ...options import WHITESPACE, Options
 from ...table import Table
 from ..content import Content
 from ..sources import LONGEST_LINE, line_too_long
+from .grid import MAX_COLUMNS, frame_of_rows, table_in
 from .layout import (
     COMMENT,
     HEAD_ROWS,
-    RULE,
     Layout,
     Row,
     filled_width,
     find_layout,
     is_comment,
-    is_summary,
     is_value,
     usual_width,
 )
 
-MAX_COLUMNS = 2000
 _SEPARATORS = ("\t", ";", "|", ",", WHITESPACE)
 _WORD = r'"[^"]*"|\S+'
 # Between columns of whitespace, a date and its time of day are still one cell.
@@ -65,9 +62,7 @@ def read(content: Content) -> Table:
         rows = frame_of_rows(_records(io.StringIO(text), separator))
     else:
         rows = pl.DataFrame({"cells": lines.str.split(separator)}).with_row_index("line", offset=1)
-    table = table_in(name, rows, layout, separator)
-    table.row_word = "line"
-    return table
+    return table_in(name, rows, layout, separator, "line")
 
 
 def split_lines(name: str, text: str) -> pl.Series:
@@ -77,6 +72,12 @@ def split_lines(name: str, text: str) -> pl.Series:
     if too_long.any():
         raise line_too_long(name, too_long.arg_true()[0] + 1)
     return lines
+
+
+def numbered_lines(content: Content, comment: str) -> pl.DataFrame:
+    """The `text` and the number, `line`, of each line that is neither blank nor begins with `comment`."""
+    rows, text = split_lines(content.name, content.text).str.strip_chars().to_frame("text"), pl.col("text")
+    return rows.with_row_index("line", offset=1).filter(text != "", ~text.str.starts_with(comment))
 
 
 def sniff(lines: list[str], options: Options) -> tuple[str, Layout]:
@@ -104,54 +105,11 @@ def escapes_with_backslashes(text: str, separator: str) -> bool:
     lines = pl.Series(re.split(r"[\r\n]", text))
     lines, between = lines.filter(lines.str.contains('\\"', literal=True)), rf"\x{ord(separator):02x}"
 
-    def lines_that_fit(in_quotes: str) -> float:
+    def lines_that_fit(in_quotes: str) -> int:
         cell = rf' *"(?:{in_quotes})*"| *(?:[^ "{between}][^{between}]*)?'
-        return lines.str.contains(rf"^(?:{cell})(?:{between}(?:{cell}))*$").sum()
+        return int(lines.str.contains(rf"^(?:{cell})(?:{between}(?:{cell}))*$").sum())
 
     return lines_that_fit(r'[^"\\]|\\.') > lines_that_fit(r'[^"]|""')
-
-
-def table_in(name: str, rows: pl.DataFrame, layout: Layout, separator: str | None) -> Table:
-    """The jobs among rows that have a `line` number and a list of `cells`."""
-    width = len(layout.names)
-    if not 0 < width <= MAX_COLUMNS:
-        cause = f"has more than the limit of {MAX_COLUMNS:,} columns" if width else "holds no rows of times"
-        raise SojournError(f"{quoted(name, 200)} {cause}. A trace has a row for each job, such as 0.5,3.")
-    above = rows.head(layout.start if layout.header is None else layout.header)
-    header = None if layout.header is None else rows["cells"][layout.header].to_list()
-
-    cells, text = pl.col("cells"), pl.col("text")
-    rows = rows.slice(layout.start).with_columns(text=cells.list.join(" ").str.strip_chars())
-    # "#1042,09:00,5" is a ticket and not a comment.
-    ticket = text.str.contains(r"^#\w") & ((cells.list.len() >= width) | (separator is None)) & (width > 1)
-    rows = rows.filter(text != "", ~text.str.contains(RULE), ~text.str.contains(COMMENT) | ticket)
-    count = len(rows)
-    if header is not None:
-        rows = rows.filter(text != " ".join(cell or "" for cell in header).strip())
-    while len(rows) and count - len(rows) < 10 and is_summary([(c or "").strip() for c in rows["cells"][-1]]):
-        rows = rows.head(-1)
-
-    table = Table.of(
-        rows.select(
-            cells.list.get(position, null_on_oob=True).str.strip_chars().replace("", None).alias(column)
-            for position, column in enumerate(layout.names)
-        )
-    )
-    wrong = cells.list.slice(width).list.join("").str.strip_chars() != ""
-    if separator == WHITESPACE:
-        # Between separators a short row only lacks its last cells. Here any cell may be the missing one.
-        wrong |= cells.list.len() < width
-    elif (last := table.own_columns()[:, -1]).has_nulls():
-        # An unquoted 1,200 pushes a cell into a last column that is often empty, and an empty one beyond it.
-        wrong |= (cells.list.len() > cells.list.len().median().clip(width)) & last.is_not_null()
-    table.misshapen = rows.select(pl.when(wrong).then(cells.list.join(separator or ","))).to_series()
-    table.named, table.row_numbers, table.separator = header is not None, rows["line"], separator
-    titles = above.select(cells.list.join("").str.strip_chars().alias("text"))
-    if skipped := len(titles.filter(text != "", ~text.str.contains(COMMENT))):
-        table.notes.append(f"Lines above the table that were passed over: {skipped}.")
-    if len(rows) < count:
-        table.notes.append(f"Rows of totals or repeated headers that were passed over: {count - len(rows)}.")
-    return table
 
 
 def _records(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -179,17 +137,6 @@ def _records(lines: Iterator[str], separator: str) -> Iterator[tuple[int, list[s
             yield number, [cell.strip().strip('"') for cell in used[0].split(separator)]
             pending.extend(reversed(used[1:]))
             used.clear()
-
-
-def frame_of_rows(rows: Iterator[tuple[int, list[str]]]) -> pl.DataFrame:
-    """Numbered rows as the frame that `table_in` takes. No cell may hold the character NUL."""
-    joined = ((line, "\0".join(cells)) for line, cells in rows)
-    schema = {"line": pl.Int64, "cells": pl.String}
-    parts = [pl.DataFrame(schema=schema)]
-    # In batches, since Python's strings take several times the memory of a frame.
-    while batch := list(itertools.islice(joined, 50_000)):
-        parts.append(pl.DataFrame(dict(zip(schema, zip(*batch, strict=True), strict=True)), schema))
-    return pl.concat(parts).with_columns(pl.col("cells").str.split("\0"))
 
 
 def _head_rows(lines: list[str], separator: str) -> list[Row]:

@@ -10,7 +10,7 @@ import polars as pl
 from ....foundation.errors import SojournError, quoted
 from ...table import Table, distinct_names
 from ..content import Content
-from .delimited import MAX_COLUMNS
+from .grid import MAX_COLUMNS
 from .json_search import FIELD_DEPTH, as_list, fields_of, find_records
 
 # Numbers are kept as they are written, since a float would drop the nanoseconds of a time since 1970.
@@ -44,7 +44,7 @@ def read(content: Content) -> Table:
         table.notes.append(f"The jobs are the records in {quoted(path)}.")
     elif on_each_line:
         table.row_word, table.row_numbers = "line", line_numbers
-        table.misshapen, table.shape = broken, "is not valid JSON"
+        table.misshapen, table.malformed_reason = broken, "is not valid JSON"
     return table
 
 
@@ -65,11 +65,8 @@ def table_of_records(records: list[Any], row_word: str = "record") -> Table:
     if not columns:
         raise SojournError("The list of records is empty. A trace needs at least one job.")
     names = distinct_names(_text(name) or "" for name in columns)
-    table = Table.of(
-        pl.DataFrame(dict(zip(names, columns.values(), strict=True)), dict.fromkeys(names, pl.String))
-    )
-    table.row_word, table.named = row_word, isinstance(records[0], dict)
-    return table
+    frame = pl.DataFrame(dict(zip(names, columns.values(), strict=True)), dict.fromkeys(names, pl.String))
+    return Table.of(frame, row_word=row_word, named=isinstance(records[0], dict))
 
 
 def _document_at(name: str, text: str, position: int) -> tuple[Any, int]:

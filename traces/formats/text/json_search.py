@@ -7,7 +7,7 @@ from typing import Any
 
 from ....foundation.errors import SojournError, option, quoted, unknown_name
 from ...cells.names import listed
-from ...columns.roles import role_of
+from ...columns.hints import role_of
 from ...options import Options
 
 _TIMESTAMP = re.compile(r"(?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ....foundation.units import UNIT_OF
 from ...cells.names import words_of
-from ...columns.roles import role_of
+from ...columns.hints import role_of
 from ...options import Options
 from ...table import distinct_names
 
@@ -122,11 +122,8 @@ def _first_values(rows: Sequence[Row], width: int) -> int:
     for index, row in enumerate(rows):
         if not _is_text(row) or not any(map(is_value, row)):
             continue
-        if (
-            is_value(row[0])
-            or filled_width(row) >= width
-            or _is_like_the_next(row, rows[index + 1 : index + 2])
-        ):
+        is_full = filled_width(row) >= width
+        if is_value(row[0]) or is_full or _is_like_the_next(row, rows[index + 1 : index + 2]):
             return index
     return len(rows)
 

@@ -2,8 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 LAST_COLUMN = 2**14  # No spreadsheet program has more columns.
@@ -32,6 +32,23 @@ class Sheet:
     rows: Callable[[], Iterator[NumberedRow]]
 
 
+@dataclass
+class Book:
+    """What the cells of all the sheets of an Excel workbook refer to."""
+
+    strings: list[str] = field(default_factory=list)
+    styles: dict[int, Shown] = field(default_factory=dict)  # How each shows a number, by its position.
+    origin: datetime.datetime = ORIGIN_1900
+
+    def set_styles(self, format_numbers: list[int], codes: Mapping[int, str | None]) -> None:
+        """Each style has the number of a format. `codes` has the formats that are not built in."""
+        self.styles = dict(enumerate(_shown_as(number, codes.get(number)) for number in format_numbers))
+
+    def text_of(self, value: float, style: int) -> str:
+        """The text for a number in a cell of this style."""
+        return number_text(value, self.styles.get(style, "number"), self.origin)
+
+
 def put(cells: list[str], column: int, text: str) -> None:
     """Put a cell's text in its row, unless it is blank. Columns count from 0."""
     if not text or text.isspace():
@@ -43,7 +60,7 @@ def put(cells: list[str], column: int, text: str) -> None:
         cells.append(text)
 
 
-def shown_as(format_number: int, format_code: str | None) -> Shown:
+def _shown_as(format_number: int, format_code: str | None) -> Shown:
     """How one of Excel's number formats shows a value. The built-in formats have no code."""
     if format_code is None:
         return _BUILT_IN_FORMATS.get(format_number, "number")
@@ -65,9 +82,8 @@ def number_text(value: float, shown: Shown = "number", origin: datetime.datetime
     # A cell that shows only the time may hold a whole timestamp. One that shows days may hold a duration.
     if value < (10_000 if shown == "time" else 367):
         seconds, fraction = divmod(abs(milliseconds), 1000)
-        clock = (
-            f"{'-' if milliseconds < 0 else ''}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-        )
+        sign = "-" if milliseconds < 0 else ""
+        clock = f"{sign}{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
         return f"{clock}.{fraction:03}" if fraction else clock
     moment = origin + datetime.timedelta(milliseconds=milliseconds)
     if shown == "date" and milliseconds % _MILLISECONDS_A_DAY == 0:

@@ -15,8 +15,8 @@ from ...options import Options
 from ...table import Table
 from ..archives import DAMAGE, chosen_by_user
 from ..content import Content
-from ..sources import check_unpacked_size
-from ..text.delimited import MAX_COLUMNS, frame_of_rows, table_in
+from ..sources import check_unpacked_size, empty_file
+from ..text.grid import MAX_COLUMNS, frame_of_rows, table_in
 from ..text.layout import HEAD_ROWS, find_layout
 from . import ods, xlsb, xlsx
 from .cells import NumberedRow, Sheet
@@ -51,7 +51,7 @@ def read(content: Content) -> Table:
     rows = rows.with_columns(pl.col("cells").list.slice(reader.first_column))
     layout = find_layout(_rectangle(rows["cells"].head(HEAD_ROWS).to_list()), options)
     reader.check_size(len(rows) * len(layout.names))
-    table = table_in(name, rows, layout, None)
+    table = table_in(name, rows, layout, None, "row")
     if reader.strays:
         table.warnings.append(f"Passed over lone values far from the table, in {listed(reader.strays)}.")
     if others:
@@ -92,7 +92,7 @@ def _choose(name: str, sheets: list[Sheet], options: Options) -> tuple[Sheet, li
             has_table = bool(layout.names)
             scores[sheet] = (has_table and not sheet.is_hidden, layout.recognised, has_table)
     if not scores:
-        raise SojournError(f"{quoted(name, 200)} is empty. A trace needs at least one job.")
+        raise empty_file(name)
     best = max(scores, key=lambda sheet: scores[sheet])
     return best, [sheet.name for sheet in scores if sheet is not best and not sheet.is_hidden]
 

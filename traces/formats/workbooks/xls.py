@@ -8,7 +8,7 @@ from typing import Any
 
 import xlrd
 
-from .cells import ORIGIN_1900, ORIGIN_1904, NumberedRow, Sheet, error_text, number_text, put, shown_as
+from .cells import ORIGIN_1900, ORIGIN_1904, Book, NumberedRow, Sheet, error_text, put
 
 
 def sheets_in(data: bytes) -> list[Sheet]:
@@ -16,10 +16,13 @@ def sheets_in(data: bytes) -> list[Sheet]:
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise ValueError("it has a password")  # Excel puts an encrypted xlsx file in this older container.
     try:
-        book = _open(data)
+        file = _open(data)
     except Exception as error:  # xlrd meets a damaged file with errors of many types.
         raise ValueError(str(error) or "it is damaged") from None
-    return [Sheet(each.name, each.visibility != 0, functools.partial(_rows, book, each)) for each in book]
+    book = Book(origin=ORIGIN_1904 if file.datemode else ORIGIN_1900)
+    codes = {number: each.format_str for number, each in file.format_map.items()}
+    book.set_styles([style.format_key for style in file.xf_list], codes)
+    return [Sheet(each.name, each.visibility != 0, functools.partial(_rows, each, book)) for each in file]
 
 
 def _open(data: bytes) -> Any:
@@ -50,17 +53,12 @@ class _BookWithUncountedTexts(xlrd.Book):
         self._sharedstrings, self._rich_text_runlist_map = texts
 
 
-def _rows(book: Any, sheet: Any) -> Iterator[NumberedRow]:
-    origin = ORIGIN_1904 if book.datemode else ORIGIN_1900
-    codes = {number: each.format_str for number, each in book.format_map.items()}
-    numbers = [style.format_key for style in book.xf_list]
-    styles = {style: shown_as(number, codes.get(number)) for style, number in enumerate(numbers)}
+def _rows(sheet: Any, book: Book) -> Iterator[NumberedRow]:
     for row in range(sheet.nrows):
         cells: list[str] = []
         for column, (kind, value) in enumerate(zip(sheet.row_types(row), sheet.row_values(row), strict=True)):
             if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-                shown = styles.get(sheet.cell_xf_index(row, column), "number")
-                text = number_text(float(value), shown, origin)
+                text = book.text_of(float(value), sheet.cell_xf_index(row, column))
             elif kind == xlrd.XL_CELL_ERROR:
                 text = error_text(value)
             elif kind == xlrd.XL_CELL_BOOLEAN:

@@ -1,11 +1,10 @@
 """Excel's binary xlsb files ([MS-XLSB]). They have the parts of an xlsx file, each as a list of records."""
 
-import datetime
 import functools
 import struct
 from collections.abc import Iterator
 
-from .cells import ORIGIN_1900, ORIGIN_1904, NumberedRow, Sheet, Shown, error_text, number_text, put, shown_as
+from .cells import ORIGIN_1904, Book, NumberedRow, Sheet, error_text, put
 from .package import Package
 
 # The types of record. A cell that holds a formula has a type of its own, and begins with its value too.
@@ -16,20 +15,19 @@ _STRING_ITEM, _FORMAT, _STYLE, _CELL_STYLES, _PROPERTIES, _SHEET = 19, 44, 47, 6
 
 def sheets_in(package: Package, workbook: str) -> list[Sheet]:
     """The sheets that the part `workbook` lists."""
-    links = package.links(workbook)
-    strings = []
+    links, book, sheets = package.links(workbook), Book(), []
     if links.get("sharedStrings", "") in package:
         records = _records(package, links["sharedStrings"])
-        strings = [_string(data, 1)[0] for kind, data in records if kind == _STRING_ITEM]
-    styles = _styles(package, links["styles"]) if "styles" in links else {}
-    sheets, origin = [], ORIGIN_1900
+        book.strings = [_string(data, 1)[0] for kind, data in records if kind == _STRING_ITEM]
+    if "styles" in links:
+        _read_styles(package, links["styles"], book)
     for kind, data in _records(package, workbook):
         if kind == _PROPERTIES and data[0] & 1:
-            origin = ORIGIN_1904
+            book.origin = ORIGIN_1904
         elif kind == _SHEET:
             link, end = _string(data, 8)
             if link in links:
-                rows = functools.partial(_rows, package, links[link], strings, styles, origin)
+                rows = functools.partial(_rows, package, links[link], book)
                 sheets.append(Sheet(_string(data, end)[0], data[0] != 0, rows))
     return sheets
 
@@ -61,7 +59,7 @@ def _string(data: bytes, position: int) -> tuple[str, int]:
     return data[position + 4 : end].decode("utf-16-le", errors="replace").replace("\0", ""), end
 
 
-def _styles(package: Package, path: str) -> dict[int, Shown]:
+def _read_styles(package: Package, path: str, book: Book) -> None:
     codes: dict[int, str] = {}
     numbers: list[int] = []
     for kind, data in _records(package, path):
@@ -71,12 +69,10 @@ def _styles(package: Package, path: str) -> dict[int, Shown]:
             numbers = []  # The styles before this record are named styles, which cells do not refer to.
         elif kind == _STYLE:
             numbers.append(struct.unpack_from("<H", data, 2)[0])
-    return {style: shown_as(number, codes.get(number)) for style, number in enumerate(numbers)}
+    book.set_styles(numbers, codes)
 
 
-def _rows(
-    package: Package, path: str, strings: list[str], styles: dict[int, Shown], origin: datetime.datetime
-) -> Iterator[NumberedRow]:
+def _rows(package: Package, path: str, book: Book) -> Iterator[NumberedRow]:
     number = 0
     cells: list[str] = []
     for kind, data in _records(package, path):
@@ -86,13 +82,12 @@ def _rows(
             number, cells = struct.unpack_from("<I", data)[0] + 1, []
         elif _SHORT_NUMBER <= kind <= max(_ERRORS):
             column, style = struct.unpack_from("<II", data)
-            if kind in _NUMBERS or kind == _SHORT_NUMBER:
-                value = (
-                    struct.unpack_from("<d", data, 8)[0] if kind in _NUMBERS else _short_number(data[8:12])
-                )
-                text = number_text(value, styles.get(style & 0xFFFFFF, "number"), origin)
+            if kind in _NUMBERS:
+                text = book.text_of(struct.unpack_from("<d", data, 8)[0], style & 0xFFFFFF)
+            elif kind == _SHORT_NUMBER:
+                text = book.text_of(_short_number(data[8:12]), style & 0xFFFFFF)
             elif kind == _SHARED_STRING:
-                text = strings[struct.unpack_from("<I", data, 8)[0]]
+                text = book.strings[struct.unpack_from("<I", data, 8)[0]]
             elif kind in _STRINGS:
                 text = _string(data, 8)[0]
             elif kind in _FLAGS:

@@ -1,44 +1,32 @@
 """Excel's xlsx and xlsm files (ECMA-376, part 1, section 18)."""
 
-import datetime
 import functools
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from ..content import local_name
-from .cells import ORIGIN_1900, ORIGIN_1904, NumberedRow, Sheet, Shown, error_text, number_text, put, shown_as
+from .cells import ORIGIN_1904, Book, NumberedRow, Sheet, error_text, put
 from .package import Package
 
 _ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F)_")  # Excel writes a control character as _x000D_.
 
 
-@dataclass
-class _Book:
-    """What the cells of every sheet refer to."""
-
-    package: Package
-    strings: list[str]
-    styles: dict[str, Shown]
-    origin: datetime.datetime
-
-
 def sheets_in(package: Package, workbook: str) -> list[Sheet]:
     """The sheets that the part `workbook` lists."""
     links = package.links(workbook)
-    book = _Book(package, [], {}, ORIGIN_1900)
+    book = Book()
     if (path := links.get("sharedStrings", "xl/sharedStrings.xml")) in package:
         book.strings = [_string(item) for item in package.elements(path, "si")]
     if (path := links.get("styles", "xl/styles.xml")) in package:
-        book.styles = _styles(package, path)
+        _read_styles(package, path, book)
     sheets = []
     for element in package.elements(workbook, "workbookPr", "sheet"):
         if element.get("date1904") in ("1", "true"):
             book.origin = ORIGIN_1904
         elif local_name(element) == "sheet":
             link = next((value for key, value in element.items() if key.endswith("}id")), "")
-            rows = functools.partial(_rows, book, links.get(link, ""))
+            rows = functools.partial(_rows, package, links.get(link, ""), book)
             sheets.append(Sheet(element.get("name", ""), element.get("state", "visible") != "visible", rows))
     return sheets
 
@@ -50,8 +38,7 @@ def _string(item: Element) -> str:
     return _ESCAPED.sub(lambda escape: chr(int(escape[1], 16)), text).replace("\0", "")
 
 
-def _styles(package: Package, path: str) -> dict[str, Shown]:
-    """How each style shows a number, by the style's position."""
+def _read_styles(package: Package, path: str, book: Book) -> None:
     codes: dict[int, str | None] = {}
     numbers: list[int] = []
     for group in package.elements(path, "numFmts", "cellXfs"):
@@ -59,13 +46,13 @@ def _styles(package: Package, path: str) -> dict[str, Shown]:
             codes = {int(each.get("numFmtId", 0)): each.get("formatCode") for each in group}
         else:
             numbers = [int(style.get("numFmtId", 0)) for style in group]
-    return {str(style): shown_as(number, codes.get(number)) for style, number in enumerate(numbers)}
+    book.set_styles(numbers, codes)
 
 
-def _rows(book: _Book, path: str) -> Iterator[NumberedRow]:
+def _rows(package: Package, path: str, book: Book) -> Iterator[NumberedRow]:
     # A row or a cell that does not give its place follows the one before it.
     number = 0
-    for row in book.package.elements(path, "row"):
+    for row in package.elements(path, "row"):
         number = int(row.get("r") or number + 1)
         namespace = row.tag.removesuffix("row")
         cells: list[str] = []
@@ -87,7 +74,7 @@ def _column_number(letters: str) -> int:
     return functools.reduce(lambda total, letter: 26 * total + ord(letter) - 64, letters.upper(), 0) - 1
 
 
-def _cell_text(book: _Book, cell: Element, namespace: str) -> str:
+def _cell_text(book: Book, cell: Element, namespace: str) -> str:
     kind, value = cell.get("t", "n"), cell.findtext(namespace + "v")
     if kind == "inlineStr" and (inline := cell.find(namespace + "is")) is not None:
         return _string(inline)
@@ -97,7 +84,7 @@ def _cell_text(book: _Book, cell: Element, namespace: str) -> str:
         return "formula with no saved value" if has_formula and kind != "str" else ""
     if kind == "n":
         try:
-            return number_text(float(value), book.styles.get(cell.get("s", "0"), "number"), book.origin)
+            return book.text_of(float(value), int(cell.get("s") or 0))
         except ValueError:
             return value
     if kind == "s":

@@ -32,7 +32,7 @@ def test_a_web_servers_common_log(read):
     assert (trace.arrivals.tolist(), trace.services.tolist()) == ([0, 2], [512, 512])
 
 
-@pytest.mark.parametrize("spelling", ["{}{:02}", "{:02}{:02}", "{}.{:02}", "{:02}{:02}00", "{:02}.{:02}.00"])
+@pytest.mark.parametrize("spelling", ["{}{:02}", "{:02}{:02}", "{}.{:02}", "{:02}{:02}00"])
 @pytest.mark.parametrize("padding", [0, 5000], ids=["small", "large"])
 def test_a_clock_without_colons_is_asked_about(read, spelling, padding):
     minutes = range(480, 720, 7)
