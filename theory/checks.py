@@ -1,6 +1,7 @@
 """The errors that the theory raises, and the checks on the numbers that its public functions take."""
 
 import math
+from collections.abc import Collection
 from numbers import Real
 
 from ..foundation.errors import SojournError, quoted
@@ -31,6 +32,18 @@ def unstable(load: float, where: str = "The system", servers: int | None = None)
 def is_overloaded(load: float) -> bool:
     """Say whether a load is 1 or more. A load of exactly 1 may be computed as slightly less."""
     return not load < 1 - 1e-15
+
+
+def require_stable(load: float, where: str = "The system", servers: int | None = None) -> float:
+    """Return the load per server. Raise Unstable if it is 1 or more."""
+    if is_overloaded(load):
+        raise unstable(load, where, servers)
+    return load
+
+
+def require_discipline(discipline: str, among: Collection[str]) -> None:
+    if discipline not in among:
+        raise NotCovered(f"its discipline is {discipline}")
 
 
 def checked_number(name: str, value: object, *, positive: bool = False) -> float:

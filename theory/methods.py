@@ -34,17 +34,8 @@ _RENAMED = {
     ("Station", "server_speeds"): "speeds by server",
     ("Station", "speed_by_number"): "speed by number",
 }
-_ALWAYS_COVERED = {
-    "sources",
-    "stations",
-    "name",
-    "arrivals",
-    "entry",
-    "servers",
-    "speed",
-    "service",
-    "discipline",
-}
+_ALWAYS_COVERED = {"sources", "stations", "name"}
+_ALWAYS_COVERED |= {"arrivals", "entry", "servers", "speed", "service", "discipline"}
 _ALWAYS_COVERED |= {"priority", "weight", "deadline", "quantum"}  # These matter only through the discipline.
 _ALWAYS_COVERED |= {"within", "percentiles"}  # These only ask for more figures.
 _SOURCE_SERVICE = "service at a source"  # With one visit, it is the same as service given at the station.

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ..foundation.errors import quoted
 from ..models.description.model import Model, Source, Station
-from .checks import NotCovered, is_overloaded, unstable
+from .checks import NotCovered, require_discipline, require_stable
 from .distributions.base import Mixture, TimeDistribution
 from .distributions.translation import arrival_rate, poisson_rate, time_distribution
 
@@ -111,20 +111,12 @@ class SingleStation:
             raise NotCovered("it has several servers")
 
     def require_discipline(self, among: Collection[str]) -> None:
-        if self.discipline not in among:
-            raise NotCovered(f"its discipline is {self.discipline}")
+        require_discipline(self.discipline, among)
 
     def stable_load(self) -> float:
         """Return the load per server if no arrival is lost. Raise Unstable if it is 1 or more."""
         servers = self.station.servers
         assert servers is not None
-        load = (
-            sum(
-                arrival_rate(each) * service.mean
-                for each, service in zip(self.sources, self.services, strict=True)
-            )
-            / servers
-        )
-        if is_overloaded(load):
-            raise unstable(load, servers=servers)
-        return load
+        pairs = zip(self.sources, self.services, strict=True)
+        offered_load = sum(arrival_rate(source) * service.mean for source, service in pairs)
+        return require_stable(offered_load / servers, servers=servers)

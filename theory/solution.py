@@ -87,6 +87,8 @@ class Solution:
     further: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if len(self.classes) == 1:  # A method usually knows more about the system than about its only class.
+            self.classes = {}
         # A run does not measure the spread of several queues together, so that is only a further figure.
         for place in ("system", "queue") if len(self.stations) <= 1 else ("system",):
             if (variance := self.further.get(f"variance_in_{place}")) is not None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from copy import deepcopy
 from functools import lru_cache
 from typing import Any
 
@@ -84,16 +83,12 @@ def solve(
 @lru_cache(maxsize=1)  # A loop over seeds asks for the same figures each time.
 def exact_figures(model: Model) -> Result | None:
     """Return what `solve` gives if that is exact and quick to find, and otherwise None."""
-    return None if (solution := _quick_solution(model)) is None else _result(model, solution)
-
-
-@lru_cache(maxsize=1)  # Each replication of a model asks for the same solution.
-def _quick_solution(model: Model) -> Solution | None:
     try:
         with _guarded(_SECONDS_BESIDE_A_RUN):
-            return solve_exactly(model)
+            solution = solve_exactly(model)
     except SojournError:
         return None
+    return _result(model, solution)
 
 
 @contextmanager
@@ -186,7 +181,7 @@ def _result(model: Model, solution: Solution) -> Result:
     figures = _figures(system, asked)
     classes = by_name(solution.classes, [source.name for source in model.sources if source.arrivals])
     stations = by_name(solution.stations, [station.name for station in model.stations])
-    theory = {"method": solution.method, "assumptions": solution.assumptions, **deepcopy(solution.further)}
+    theory = {"method": solution.method, "assumptions": solution.assumptions, **solution.further}
     theory.setdefault("approximations", {})
     lists = (each for part in (figures, *stations.values()) for each in part.number_in_system.values())
     if any(sum(each) < 1 - 1e-9 for each in lists):

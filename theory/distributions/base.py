@@ -81,9 +81,6 @@ class TimeDistribution:
         """E[min(S, limit)^power]."""
         return self.moment_below(power, limit) + limit**power * self.survival(limit)
 
-    def percentile(self, percent: float) -> float:
-        return percentile_of(self.survival, percent, self.mean, self.atoms[0])
-
     def quadrature_rule(self, cuts: Floats) -> tuple[Floats, Floats]:
         """Return nodes and weights for E[g(S); S <= the last cut], where g is smooth between the cuts."""
         breakpoints = self.breakpoints

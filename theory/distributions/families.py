@@ -201,9 +201,8 @@ class Weibull(NamedDistribution):
         return np.minimum(times / self.scale, math.exp(10 / self.shape)) ** self.shape
 
     def moment_below(self, power: int, limit: Any) -> Any:
-        return self.moment(power) * _incomplete_gamma(
-            1 + power / self.shape, self._hazard(limit), upper=False
-        )
+        shape = 1 + power / self.shape
+        return self.moment(power) * _incomplete_gamma(shape, self._hazard(limit), upper=False)
 
     def moment_above(self, power: int, limit: Any) -> Any:
         return self.moment(power) * _incomplete_gamma(1 + power / self.shape, self._hazard(limit), upper=True)

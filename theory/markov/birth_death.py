@@ -209,11 +209,8 @@ class BirthDeath:
             >>> [round(p, 4) for p in machine.transient(0.5)]
             [0.6839, 0.3161]
         """
-        return (
-            self._rates(0)
-            .transient(checked_number("The time", time), checked_integer("The start", start))
-            .tolist()
-        )
+        time, start = checked_number("The time", time), checked_integer("The start", start)
+        return self._rates(0).transient(time, start).tolist()
 
     def _rates(self, monotone_from: int, constant: bool = False) -> BirthDeathRates:
         return BirthDeathRates(

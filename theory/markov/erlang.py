@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..checks import checked_integer, checked_number, is_overloaded, unstable
+from ..checks import checked_integer, checked_number, require_stable
 from ..numerics.calculus import running_products
 from ..numerics.work_limit import count_work
 
@@ -50,11 +50,8 @@ def erlang_c(servers: int, offered_load: float) -> float:
         >>> round(sojourn.theory.erlang_c(servers=5, offered_load=3), 4)
         0.2362
     """
-    servers, offered_load = (
-        checked_integer("servers", servers, 1),
-        checked_number("offered_load", offered_load),
-    )
-    if is_overloaded(offered_load / servers):
-        raise unstable(offered_load / servers, servers=servers)
+    servers = checked_integer("servers", servers, 1)
+    offered_load = checked_number("offered_load", offered_load)
+    require_stable(offered_load / servers, servers=servers)
     loss = erlang_b(servers, offered_load)
     return servers * loss / (servers - offered_load + offered_load * loss)

@@ -32,10 +32,8 @@ def solve_gm1(model: Model) -> Solution:
     response = service.mean / idle
     system = ExactFigures.by_littles_law(1 / gaps.mean, busy * response, service.mean)
     system.metrics |= {"utilization": load, "p_empty": 1 - load, "mean_busy_period": response}
-    present, found = (
-        CountDistribution(np.array([1 - load, load * idle]), busy, idle),
-        CountDistribution(np.array([idle]), busy, idle),
-    )
+    present = CountDistribution(np.array([1 - load, load * idle]), busy, idle)
+    found = CountDistribution(np.array([idle]), busy, idle)
     system.number_in_system = {"time": present, "arrivals": found, "departures": found}
     if queue.discipline in NONPREEMPTIVE_BLIND:
         system.metrics["p_wait"] = busy

@@ -7,7 +7,7 @@ and the figures of one priority are the difference between two such queues.
 from __future__ import annotations
 
 from ...models.description.model import Model
-from ..checks import NOT_EXPONENTIAL, NotCovered
+from ..checks import NOT_EXPONENTIAL, NotCovered, require_discipline
 from ..single_station import SingleStation
 from ..solution import ExactFigures, Solution
 from .station import MarkovianStation
@@ -20,8 +20,7 @@ def solve_preempt_when_full(model: Model) -> Solution:
     station = queue.station
     if station.when_full != "preempt":
         raise NotCovered(f"no formula here covers when_full = {station.when_full}")
-    if station.discipline != "preemptive-priority":
-        raise NotCovered(f"its discipline is {station.discipline}")
+    require_discipline(station.discipline, ["preemptive-priority"])
     if station.preempt != "resume" and station.capacity != station.servers:
         raise NotCovered(f"it has preempt = {station.preempt} and room to wait")
     if not queue.traffic.service.is_exponential:
@@ -60,5 +59,5 @@ def solve_preempt_when_full(model: Model) -> Solution:
         method=f"birth-death process for each priority: M/M/{station.servers}/{station.capacity}",
         assumptions="steady state; Poisson arrivals; exponential service, with one mean for all classes",
         system=system,
-        classes=classes if len(classes) > 1 else {},
+        classes=classes,
     )

@@ -64,16 +64,14 @@ def _process(queue: SingleStation) -> MarkovianStation:
     no_waiting = nobody_waits(station, queue.sources)
     population = None
     if any(source.population for source in queue.sources):
-        think, service, population = (
-            interarrival_distribution(queue.only_source),
-            queue.services[0],
-            queue.only_source.population,
-        )
+        think = interarrival_distribution(queue.only_source)
+        service, population = queue.services[0], queue.only_source.population
         # Thinking is like a station at which nobody waits, so only the mean think time matters. That fails
         # with losses or non-exponential service, because constant times can then keep users synchronized for
         # ever.
-        plain = service.is_exponential and not (station.capacity or station.balk or station.patience)
-        if not (think.is_exponential or plain) or think.mean == 0:
+        loses_jobs = station.capacity or station.balk or station.patience
+        only_mean_matters = service.is_exponential and not loses_jobs
+        if not (think.is_exponential or only_mean_matters) or think.mean == 0:
             raise NotCovered("its think times are not exponential")
         rate = 1 / think.mean
     else:
@@ -106,9 +104,8 @@ def _classes(
     station, metrics = queue.station, system.metrics
     if queue.discipline in (*NONPREEMPTIVE_BLIND, *SYMMETRIC, "rr", "las"):
         return {name: _class_share(queue, system, index) for index, name in enumerate(queue.names)}
-    if station.capacity or station.balk or station.speed_by_number or process.reneging_rate:
-        return {}
-    if station.servers_by_number:
+    loses_jobs = station.capacity or station.balk or process.reneging_rate
+    if loses_jobs or station.speed_by_number or station.servers_by_number:
         return {}
     if queue.discipline == "edf" or (queue.discipline == "preemptive-priority" and station.servers != 1):
         return {}

@@ -8,20 +8,19 @@ off where the room is full.
 from __future__ import annotations
 
 import math
-from functools import reduce
 
 import numpy as np
 
-from ...foundation.arrays import Floats
 from ...models.description.model import Model
 from ...models.description.parts.skills import serves
-from ..checks import NOT_EXPONENTIAL, NotCovered
+from ..checks import NOT_EXPONENTIAL, NotCovered, require_discipline
 from ..distributions.counts import CountDistribution
+from ..numerics.convolution import convolutions, log_weights
 from ..single_station import SingleStation
 from ..solution import ExactFigures, Solution
 from .station import NONPREEMPTIVE
 
-MAX_CLASSES_TIMES_PLACES = 4000  # The work grows with the square of this product.
+MAX_CLASSES_TIMES_PLACES = 4000  # This keeps the convolutions quick.
 
 
 def solve_shared_room(model: Model) -> Solution:
@@ -35,19 +34,16 @@ def solve_shared_room(model: Model) -> Solution:
         raise NotCovered("it has too many classes and places")
     numbers = np.arange(room + 1.0)
     limits = [int(station.room_for([name])) for name in queue.names]
-    # For each class, the logarithm of the weight of each number of its jobs. The weights could overflow.
-    weights = []
-    for traffic, count, limit in zip(queue.classes, servers, limits, strict=True):
-        steps = np.log(traffic.load / np.minimum(numbers[1:], count))
-        weights.append(np.where(numbers <= limit, np.append(0.0, np.cumsum(steps)), -np.inf))
-    nobody = np.where(numbers == 0, 0.0, -np.inf)
-    everybody = reduce(_convolved, weights)
+    weights = [
+        np.where(numbers <= limit, log_weights(traffic.load, count, int(room)), -np.inf)
+        for traffic, count, limit in zip(queue.classes, servers, limits, strict=True)
+    ]
+    everybody, all_others = convolutions(weights)
     total = np.logaddexp.reduce(everybody)
 
     classes = {}
     for index, (name, traffic) in enumerate(zip(queue.names, queue.classes, strict=True)):
-        own, limit = weights[index] - total, limits[index]
-        others = reduce(_convolved, weights[:index] + weights[index + 1 :], nobody)
+        own, others, limit = weights[index] - total, all_others[index], limits[index]
         present = np.exp(own + np.logaddexp.accumulate(others)[::-1])
         p_loss = present[limit] + np.exp(own + others[::-1])[:limit].sum()
         throughput = present @ np.minimum(numbers, servers[index]) / traffic.service.mean
@@ -71,7 +67,7 @@ def solve_shared_room(model: Model) -> Solution:
         method="product of birth-death processes that share a room",
         assumptions="steady state; Poisson arrivals; exponential service wherever a job can wait",
         system=system,
-        classes=classes if len(classes) > 1 else {},
+        classes=classes,
     )
 
 
@@ -90,11 +86,5 @@ def _own_servers(queue: SingleStation, room: float) -> list[float]:
         if count < station.room_for([name]):
             if not service.is_exponential:
                 raise NotCovered(NOT_EXPONENTIAL)
-            if station.discipline not in NONPREEMPTIVE:
-                raise NotCovered(f"its discipline is {station.discipline}")
+            require_discipline(station.discipline, NONPREEMPTIVE)
     return servers
-
-
-def _convolved(one: Floats, other: Floats) -> Floats:
-    """The weights of the sum of two numbers of jobs, up to the same limit. All weights are logarithms."""
-    return np.array([np.logaddexp.reduce(one[: n + 1] + other[n::-1]) for n in range(len(one))])

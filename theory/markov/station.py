@@ -15,7 +15,7 @@ import numpy as np
 
 from ...foundation.arrays import Floats
 from ...models.description.model import Station, Steps
-from ..checks import NOT_EXPONENTIAL, NotCovered, is_overloaded, unstable
+from ..checks import NOT_EXPONENTIAL, NotCovered, is_overloaded, require_discipline, unstable
 from ..distributions.base import TimeDistribution
 from ..distributions.counts import CountDistribution
 from ..single_station import BY_CLASS, NONPREEMPTIVE_BLIND, SYMMETRIC
@@ -55,16 +55,15 @@ class MarkovianStation:
     reneging_rate: float = 0.0
 
     def __post_init__(self) -> None:
-        if self.reneging_rate and self.discipline not in NONPREEMPTIVE:
-            raise NotCovered(f"its discipline is {self.discipline}")
+        if self.reneging_rate:
+            require_discipline(self.discipline, NONPREEMPTIVE)
         if self.station.servers_by_number:
             self._check_servers_follow_number()
         if is_insensitive(self.station, self.discipline, self.no_waiting):
             return
         if not self.service.is_exponential:
             raise NotCovered(NOT_EXPONENTIAL)
-        if self.discipline not in SIZE_BLIND:
-            raise NotCovered(f"its discipline is {self.discipline}")
+        require_discipline(self.discipline, SIZE_BLIND)
 
     def _check_servers_follow_number(self) -> None:
         """The table holds exactly only if the one server that must go off duty has just finished a job."""
@@ -117,17 +116,15 @@ class MarkovianStation:
 
     @cached_property
     def birth_death(self) -> BirthDeathRates:
-        station = self.station
+        station, servers = self.station, self.station.servers
         monotone_from = max(steps_by_number(station), default=0)
         limits = [limit for limit in (station.capacity, self.population) if limit is not None]
-        becomes_constant = not (self.reneging_rate or isinstance(station.balk, str))
+        keeps_changing = self.reneging_rate or isinstance(station.balk, str)
         return BirthDeathRates(
             rates=lambda n: (self.joining(n), self.completing(n) + self.reneging(n)),
             highest_state=min(limits, default=None),
             monotone_from=monotone_from,
-            constant_from=max(monotone_from, station.servers)
-            if becomes_constant and station.servers
-            else None,
+            constant_from=None if keeps_changing or not servers else max(monotone_from, servers),
         )
 
     def check_stable(self, where: str = "The system") -> None:
@@ -139,14 +136,11 @@ class MarkovianStation:
                 raise unstable(load, where, self.station.servers)
 
     def number_waiting(self, present: CountDistribution) -> CountDistribution:
+        servers = self.station.servers
         if not self.station.servers_by_number:
-            return (
-                present.excess_over(self.station.servers)
-                if self.station.servers
-                else CountDistribution(np.ones(1))
-            )
+            return present.excess_over(servers) if servers else CountDistribution(np.ones(1))
         # Take enough numbers that the last has the longest queue so far. The tail then goes on from there.
-        numbers = np.arange(present.last + (self.station.servers or 0) + 2.0)
+        numbers = np.arange(present.last + (servers or 0) + 2.0)
         waiting = (numbers - self.being_served(numbers)).astype(np.int64)
         return replace(present, head=np.bincount(waiting, present.first(len(numbers))).astype(float))
 

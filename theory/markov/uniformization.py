@@ -61,10 +61,8 @@ class Transitions:
 
 def after_steps(transitions: Transitions, start: Floats, steps: int) -> Floats:
     """Return the state probabilities of a discrete-time chain after some steps."""
-    by_steps, by_squaring = (
-        transitions.cost_of_steps(steps),
-        transitions.cost_of_products(steps.bit_length() + 1),
-    )
+    by_steps = transitions.cost_of_steps(steps)
+    by_squaring = transitions.cost_of_products(steps.bit_length() + 1)
     count_work(min(by_steps, by_squaring), _TASK)
     if by_steps <= by_squaring:
         for _ in range(steps):

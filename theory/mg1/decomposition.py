@@ -8,10 +8,12 @@ from __future__ import annotations
 import numpy as np
 
 from ...models.description.model import Model
-from ..checks import NotCovered, is_overloaded, unstable
+from ..checks import NotCovered, require_stable
 from ..distributions.translation import time_distribution
 from ..single_station import NONPREEMPTIVE_BLIND, SingleStation, Traffic
 from ..solution import ExactFigures, Solution
+
+_WITH_ABSENCES = "The system, with the time that its server is away,"
 
 
 def solve_batches(model: Model) -> Solution:
@@ -35,7 +37,7 @@ def solve_vacations(model: Model) -> Solution:
     vacation, rate, service = time_distribution(queue.station.vacation), traffic.rate, traffic.service
     if queue.station.vacation_when == "after-job":
         # For the jobs that wait, the vacation is a part of the service time.
-        load = _stable(rate * (service.mean + vacation.mean))
+        load = require_stable(rate * (service.mean + vacation.mean), _WITH_ABSENCES)
         square = service.moment(2) + 2 * service.mean * vacation.mean + vacation.moment(2)
         return _solution(
             "M/G/1 with a vacation after each job", traffic, rate * square / (2 * (1 - load)), load
@@ -69,16 +71,13 @@ def solve_n_policy(model: Model) -> Solution:
 def solve_breakdowns(model: Model) -> Solution:
     queue, traffic = _single_server(model)
     assert queue.station.breakdown is not None and queue.station.repair is not None
-    up, repair, service = (
-        time_distribution(queue.station.breakdown),
-        time_distribution(queue.station.repair),
-        traffic.service,
-    )
+    up, repair = time_distribution(queue.station.breakdown), time_distribution(queue.station.repair)
+    service = traffic.service
     if not up.is_exponential:
         raise NotCovered("its times to failure are not exponential")
     # A job occupies the server for its service, and for the repair of each failure during that service.
     stretch = 1 + repair.mean / up.mean
-    load = _stable(traffic.load * stretch)
+    load = require_stable(traffic.load * stretch, _WITH_ABSENCES)
     square = service.moment(2) * stretch**2 + service.mean / up.mean * repair.moment(2)
     repair_when_idle = repair.moment(2) / (2 * (up.mean + repair.mean))
     before_start = traffic.rate * square / (2 * (1 - load)) + repair_when_idle
@@ -92,12 +91,6 @@ def _single_server(model: Model) -> tuple[SingleStation, Traffic]:
     queue.require_one_server()
     queue.require_discipline(NONPREEMPTIVE_BLIND)
     return queue, queue.traffic
-
-
-def _stable(load: float) -> float:
-    if is_overloaded(load):
-        raise unstable(load, "The system, with the time that its server is away,")
-    return load
 
 
 def _solution(method: str, traffic: Traffic, wait: float, load: float | None = None) -> Solution:

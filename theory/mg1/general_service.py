@@ -151,7 +151,7 @@ def solve_mg1k(model: Model) -> Solution:
         method=f"M/G/1/{capacity}: the Markov chain embedded at departures",
         assumptions="steady state; Poisson arrivals; independent sizes; no preemption or regard to size",
         system=system,
-        classes=classes if len(classes) > 1 else {},
+        classes=classes,
         further={
             "load": traffic.load,
             "variance_in_system": present.variance,

@@ -8,7 +8,7 @@ from ...foundation.errors import SojournError
 from ...models.description.distributions.forms import Distribution, parse_distribution
 from ...models.description.parsing.values import one_of
 from ...models.description.parts.disciplines import DISCIPLINE_ALIASES, DISCIPLINES
-from ..checks import checked_number, is_overloaded, unstable
+from ..checks import checked_number, require_stable
 from ..distributions.base import root_below_one
 from ..distributions.translation import time_distribution
 from ..numerics.work_limit import MAX_SECONDS, work_limit
@@ -152,6 +152,5 @@ class MG1:
 
     @property
     def _stable(self) -> Traffic:
-        if is_overloaded(self.load):
-            raise unstable(self.load)
+        require_stable(self.load)
         return self._traffic

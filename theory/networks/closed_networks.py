@@ -15,9 +15,10 @@ import numpy as np
 from ...foundation.arrays import Floats
 from ...foundation.errors import quoted
 from ...models.description.model import Model
-from ..checks import NotCovered, is_overloaded, unstable
+from ..checks import NotCovered, require_stable
 from ..distributions.counts import CountDistribution
 from ..distributions.translation import interarrival_distribution, poisson_rate
+from ..numerics.convolution import convolutions, log_weights
 from ..numerics.work_limit import count_work
 from ..solution import Solution
 from .visits import Visits
@@ -84,10 +85,7 @@ def _mean_value_analysis(
     """Return the throughput of each class, and its mean wait in one visit to each station."""
     demands = visits.counts * visits.service
     open_load = rates @ demands * queued
-    if is_overloaded(open_load.max()):
-        raise unstable(
-            open_load.max(), f"Station {quoted(visits.stations[open_load.argmax()].name)}", servers=1
-        )
+    require_stable(open_load.max(), f"Station {quoted(visits.stations[open_load.argmax()].name)}", servers=1)
 
     def delay(found: Floats) -> Floats:
         """Return the wait per unit of service. The open classes take their share of each server first."""
@@ -116,42 +114,20 @@ def _mean_value_analysis(
 def _convolution(
     visits: Visits, servers: Floats, users: int, thinking: float
 ) -> tuple[Floats, Floats, list[CountDistribution]]:
-    """Apply Buzen's convolution, in logarithms so that nothing overflows.
-
-    At a station with m servers, the weight of n jobs is the product of demand / min(k, m) for k = 1 to n.
-    """
+    """Return the throughput, the mean waits, and the distribution of the number at each station."""
     count_work(3 * len(servers) * users * (1e-5 + 1e-8 * users), _TASK)
     demands = (visits.counts * visits.service)[0]
     # This unit of time keeps the logarithms small.
     unit = max((demands / np.minimum(servers, users)).max(), thinking / users)
-
-    def weights(demand: float, count: float) -> Floats:
-        with np.errstate(divide="ignore"):
-            return np.append(
-                0.0, np.cumsum(np.log(demand / unit / np.minimum(np.arange(1, users + 1), count)))
-            )
-
-    factors = [weights(demand, count) for demand, count in zip(demands, servers, strict=True)]
-    before, after = [weights(thinking, math.inf)], [weights(0.0, 1)]
-    for forward, backward in zip(factors, reversed(factors), strict=True):
-        before.append(_convolved(before[-1], forward))
-        after.append(_convolved(after[-1], backward))
-    throughput = math.exp(before[-1][-2] - before[-1][-1]) / unit
+    factors = [log_weights(each / unit, count, users) for each, count in zip(demands, servers, strict=True)]
+    total, others = convolutions([*factors, log_weights(thinking / unit, math.inf, users)])
+    throughput = math.exp(total[-2] - total[-1]) / unit
 
     numbers, waits = [], np.zeros_like(visits.service)
     for column, factor in enumerate(factors):
-        logarithms = factor + _convolved(before[column], after[-2 - column])[::-1]
+        logarithms = factor + others[column][::-1]
         numbers.append(CountDistribution(np.exp(logarithms - logarithms.max())).weighted(1.0))
         if servers[column] < math.inf:
             waiting = numbers[-1].excess_over(int(servers[column])).mean
             waits[0, column] = waiting / (throughput * visits.counts[0, column])
     return np.array([throughput]), waits, numbers
-
-
-def _convolved(first: Floats, second: Floats) -> Floats:
-    result = np.full(len(first), -math.inf)
-    for count in range(len(first)):
-        terms = first[: count + 1] + second[count::-1]
-        if (top := terms.max()) > -math.inf:
-            result[count] = top + math.log(np.exp(np.maximum(terms - top, -700)).sum())
-    return result

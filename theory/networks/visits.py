@@ -120,7 +120,7 @@ class Visits:
             stations[station.name] = exact
         if len(self.stations) == 1 and self.stations[0].servers:
             system.metrics["utilization"] = exact.metrics["utilization"]
-        return system, classes if len(classes) > 1 else {}, stations
+        return system, classes, stations
 
     def bottleneck(
         self, throughputs: Floats, think_time: float = 0.0

@@ -1,5 +1,5 @@
-"""Numerical methods that know nothing about queues.
+"""Numerical methods that know nothing about our models.
 
 Read calculus.py first: it has products, integrals and roots. inversion.py inverts a Laplace transform.
-work_limit.py refuses a computation that would take too long.
+convolution.py sums a product form. work_limit.py refuses a computation that would take too long.
 """

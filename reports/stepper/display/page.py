@@ -57,8 +57,7 @@ class PageData:
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
         self.wording = Wording(recording.steps)
-        self.jobs, self.pictures, self.calls = SharedValues(), SharedValues(), SharedValues()
-        self.routines: dict[Any, int] = {}
+        self.jobs, self.pictures, self.calls, self.routines = (SharedValues() for _ in range(4))
         self.has_n = NAMED_LIKE_N.search(recording.view.level_name) is not None
         self.totals = [0] * len(recording.watcher.lists)
 
@@ -80,7 +79,7 @@ class PageData:
             "jobs": self.jobs.values,
             "pictures": self.pictures.values,
             "calls": self.calls.values,
-            "routines": [source_of(code) for code in self.routines],
+            "routines": [source_of(code) for code in self.routines.values],
             "columns": [[column.heading, column.is_number] for column in table.columns],
             "rows": table.rows,
             "legend": table.legend,
@@ -90,10 +89,7 @@ class PageData:
 
     def _step(self, step: Step) -> dict[str, Any]:
         state, wording = step.state, self.wording
-        calls = [
-            [self.routines.setdefault(call.code, len(self.routines)), sorted(call.lines)]
-            for call in step.calls
-        ]
+        calls = [[self.routines.index(call.code), sorted(call.lines)] for call in step.calls]
         return {
             "time": step.clock,
             "clock": wording.number(step.clock),

@@ -26,7 +26,7 @@ from ....foundation.pool import Pool
 
 MAX_ITEMS = 16  # So many objects of one list are shown with their fields.
 MAX_DEPTH = 4
-MAX_EARLY_LOOKS = 200
+MAX_EARLY_WALKS = 200  # So many times the fields are searched for a name during the initialization.
 MACHINERY = (Simulation, Scheduler, Clock, Stream, Pool, LogHistogram, np.random.Generator, Iterator)
 COUNTERS_AND_SETS = (Tally, TimeAverage, Histogram, Fifo, RankedSet)
 NAMED_LIKE_A_QUEUE = re.compile(r"(queue|waiting|(\b|_)lines?(\b|_)|buffer)[^.]*$")
@@ -49,14 +49,14 @@ class Fields:
         self._simulation = simulation
         self._parts: dict[str, list[tuple[str, Any]]] = {}  # by the name of the list that held them
         self._names: dict[int, str] = {}  # of the parts, by id
-        self._is_first_reading, self._early_looks = True, 0
+        self._is_first_reading, self._early_walks = True, 0
         self.fixed_lists: set[str] = set()  # They still hold just their parts, so they need no column.
         self.notes: dict[str, str] = {}
 
     def name_of(self, value: object) -> str | None:
         # The initialization routine schedules events for parts before the first reading has named them.
-        if self._is_first_reading and self._early_looks < MAX_EARLY_LOOKS and _is_object(value):
-            self._early_looks += 1
+        if self._is_first_reading and self._early_walks < MAX_EARLY_WALKS and _is_object(value):
+            self._early_walks += 1
             self._walk()
         return self._names.get(id(value))
 
