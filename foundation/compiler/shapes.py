@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
+import os
 import sys
 import typing
 import zlib
@@ -176,8 +177,14 @@ class _Nearby(dict[str, Any]):
     """Compilable classes that an annotation names though its module has no such global."""
 
     def __init__(self, owner: Any, module_names: dict[str, Any]) -> None:
-        package = (owner.__module__ or "").partition(".")[0]  # a function made by exec may have none
-        for (module, qualified), kind in list(DEFINED.items()):
+        path = (owner.__module__ or "").split(".")  # a function made by exec may have no module
+        package = path[0]
+
+        def nearness(module: str) -> int:
+            return len(os.path.commonprefix([path, module.split(".")]))
+
+        # Of two classes with one name, the one in the nearer folder is meant, whichever was imported first.
+        for (module, qualified), kind in sorted(DEFINED.items(), key=lambda each: -nearness(each[0][0])):
             scope = qualified.rpartition(".")[0]
             is_local = module == owner.__module__ and bool(scope) and owner.__qualname__.startswith(scope)
             if is_local:
