@@ -163,7 +163,7 @@ def annotations_of(owner: Any) -> dict[str, Any]:
     """A class's or function's own annotations. One that cannot be evaluated stays text."""
     names = owner.__globals__ if inspect.isfunction(owner) else vars(sys.modules.get(owner.__module__, sys))
     hints, annotations = {}, inspect.get_annotations(owner)
-    nearby = _Nearby(owner, names) if annotations else {}
+    nearby = _nearby_classes(owner, names) if annotations else {}
     for name, annotation in annotations.items():
         holder = SimpleNamespace(__annotations__={name: annotation})
         try:
@@ -173,24 +173,24 @@ def annotations_of(owner: Any) -> dict[str, Any]:
     return hints
 
 
-class _Nearby(dict[str, Any]):
+def _nearby_classes(owner: Any, module_names: dict[str, Any]) -> dict[str, type]:
     """Compilable classes that an annotation names though its module has no such global."""
+    path = (owner.__module__ or "").split(".")  # a function made by exec may have no module
 
-    def __init__(self, owner: Any, module_names: dict[str, Any]) -> None:
-        path = (owner.__module__ or "").split(".")  # a function made by exec may have no module
-        package = path[0]
+    def nearness(kind: type) -> int:
+        return len(os.path.commonprefix([path, kind.__module__.split(".")]))
 
-        def nearness(module: str) -> int:
-            return len(os.path.commonprefix([path, module.split(".")]))
-
-        # Of two classes with one name, the one in the nearer folder is meant, whichever was imported first.
-        for (module, qualified), kind in sorted(DEFINED.items(), key=lambda each: -nearness(each[0][0])):
-            scope = qualified.rpartition(".")[0]
-            is_local = module == owner.__module__ and bool(scope) and owner.__qualname__.startswith(scope)
-            if is_local:
-                self[kind.__name__] = kind
-            elif not scope and module.partition(".")[0] == package and qualified not in module_names:
-                self.setdefault(qualified, kind)
+    local: dict[str, type] = {}
+    in_package: dict[str, type] = {}
+    for (module, qualified), kind in list(DEFINED.items()):
+        scope = qualified.rpartition(".")[0]
+        if scope and module == owner.__module__ and owner.__qualname__.startswith(scope):
+            local[kind.__name__] = kind
+        elif not scope and module.partition(".")[0] == path[0] and qualified not in module_names:
+            # Of two classes with one name, the one in the nearer folder is meant.
+            rival = in_package.get(qualified)
+            in_package[qualified] = kind if rival is None else max(rival, kind, key=nearness)
+    return in_package | local
 
 
 @functools.cache

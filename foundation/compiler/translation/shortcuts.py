@@ -47,7 +47,7 @@ def only_basics_of_numba() -> contextlib.AbstractContextManager[None]:
 @contextlib.contextmanager
 def remembering_types(translation: Translation) -> Iterator[None]:
     """Numba tries dozens of rules to find the type of `a + b` or `a.b`, and would do so at every use."""
-    typing_context = cpu_target.typing_context
+    typing_context, target_context = cpu_target.typing_context, cpu_target.target_context
     find_attribute = functools.cache(typing_context.find_matching_getattr_template)
     resolve = types.Function.get_call_type
     found: dict[Any, Any] = {}
@@ -64,5 +64,6 @@ def remembering_types(translation: Translation) -> Iterator[None]:
     with (
         replaced(types.Function, "get_call_type", resolve_once),
         replaced(typing_context, "find_matching_getattr_template", find_attribute),
+        replaced(target_context, "get_abi_sizeof", functools.cache(target_context.get_abi_sizeof)),
     ):
         yield

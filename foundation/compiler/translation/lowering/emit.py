@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dis
 from collections.abc import Callable, Iterator, Sequence
 from types import FunctionType
 from typing import Any
@@ -77,9 +78,11 @@ class Emitter:
         )
 
     def in_region(self, instruction: Any, region: str) -> Any:
-        metadata = self.builder.module.add_metadata
-        node = metadata([region, metadata(["sojourn"]), INT64(0)])
-        instruction.set_metadata("tbaa", metadata([node, node, INT64(0)]))
+        module, tags = self.builder.module, self.translation.region_tags
+        if (module, region) not in tags:
+            node = module.add_metadata([region, module.add_metadata(["sojourn"]), INT64(0)])
+            tags[module, region] = module.add_metadata([node, node, INT64(0)])
+        instruction.set_metadata("tbaa", tags[module, region])
         return instruction
 
     def load(self, pointer: Any, shape: Shape, region: str) -> Any:
@@ -200,6 +203,8 @@ class Emitter:
         parameters = (owner, *signature.parameters.values())
         if "is_interpreted" in vars(function):
             return self.call_python(function.__qualname__, parameters, [value, *values], signature.result)
+        if is_ours(function) and signature.result == NONE and _does_nothing(function):
+            return self.context.get_dummy_value()
         return self.call_unit(
             Unit(function, parameters, signature.result, self.program.is_checked(function, owner.kind)),
             [value, *values],
@@ -302,3 +307,9 @@ class Emitter:
         value = frozen(value)
         kind = self.context.typing_context.resolve_value_type(value)
         return self.convert(self.context.get_constant_generic(self.builder, kind, value), kind, shape)
+
+
+def _does_nothing(function: FunctionType) -> bool:
+    """Whether it is empty, as most methods of a behaviour are. Such a method need not be translated."""
+    empty = ("RESUME", "NOP", "LOAD_CONST", "RETURN_VALUE", "RETURN_CONST")
+    return all(each.opname in empty for each in dis.get_instructions(function))

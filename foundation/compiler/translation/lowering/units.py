@@ -40,6 +40,7 @@ class Translation:
     current: Unit | None = None
     loc: Any = None  # the line that is being lowered
     reads: set[str] = field(default_factory=set)
+    region_tags: dict[tuple[Any, str], Any] = field(default_factory=dict)  # by module and region of memory
 
     def note_read(self, kind: type, name: str) -> None:
         """The code reads this attribute from an object of this class, or of a subclass."""
