@@ -64,7 +64,7 @@ class Model(Simulation):
 IN_START = {
     "never_set: float": "has no value yet",
     "holds_a_float: int = 0.5": "declared as int but holds a float. Declare it as float",
-    "def unannotated(self, amount): print(amount)": "Write amount: float",
+    "def unannotated(self, amount): print(amount)": "write amount: float",
     "def no_result_type(self): return 1.5": "-> float",
     "def only_called_from_a_refused_line(self) -> float: return random.random()": "from a stream",
 }
@@ -84,7 +84,7 @@ LINES = {
     "self.x = self.jobs[0].cost()": "Rush.cost has other defaults",
     "self.x = self.jobs[0].fee": "Declare it in Job too",
     "self.n = isinstance(self.jobs[0], Rush)": "Give each class a method",
-    "self.unannotated(1)": "Write amount: float",
+    "self.unannotated(1)": "write amount: float",
     "self.x = self.no_result_type()": "annotate that method's result",
     "self.xs = []": "clear()",
     "in_order = sorted(self.xs)": "cannot sort",
