@@ -10,7 +10,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ...bench.results import BASELINE, OK, Benchmark, Row, groups_of
 from ...foundation.errors import SojournError, option
@@ -68,7 +68,7 @@ def group_charts(benchmark: Benchmark, sizes: dict[int, list[Row]]) -> Iterator[
     """The charts that a report shows for one engine and workload."""
     looks = _looks(benchmark)
     rows = [row for each in sizes.values() for row in each if row.status == OK]
-    if not rows:
+    if len(rows) < 2:  # There is nothing to compare.
         return
 
     def chart(
@@ -139,7 +139,8 @@ def _draw_lines(
     axes.set(xscale="log", yscale="log", xlabel=X_LABELS[x], ylabel=y_label)
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
-        axis.set_major_locator(LogLocator(subs=(1,) if high / low > 99 else (1, 2, 5)))
+        decades = LogLocator(subs=(1,) if high / low > 99 else (1, 2, 5))
+        axis.set_major_locator(decades if high / low > 5 else MaxNLocator(6, steps=style.ROUND_STEPS))
         axis.set_major_formatter(FuncFormatter(style.short))
         axis.set_minor_formatter(NullFormatter())
 

@@ -16,7 +16,7 @@ from sojourn.bench.results import Benchmark, Row, crossovers, groups_of
 from sojourn.eventlists.heap import BinaryHeap
 from sojourn.eventlists.instruments import stopwatch
 from sojourn.eventlists.unsorted_list import UnsortedList
-from sojourn.reports.charts.bench import benchmark_figure
+from sojourn.reports.charts.bench import benchmark_figure, group_charts
 from sojourn.reports.charts.saving import save_chart
 from sojourn.reports.text.bench import benchmark_screen
 from sojourn.reports.text.terminal import print_blocks
@@ -238,6 +238,15 @@ def test_the_report_in_a_browser(tmp_path):
         assert first_row("calls") == ["ladder", "1,000,000", "100", "300", "100,000"]
         assert visit.page.locator("figure svg").count() == 8 and not visit.scrolls_sideways()
         assert "sojourn.compare_event_lists(['heap', 'ladder'," in visit.page.inner_text("#command")
+
+
+def test_one_figure_gets_no_chart_and_a_narrow_range_gets_several_ticks():
+    rows = [generated("heap", 10, 110), generated("heap", 100, 170)]
+    benchmark = Benchmark(rows, seed=1, budget=10)
+    assert not list(group_charts(benchmark, {10: rows[:1]}))
+    (axes,) = benchmark_figure(benchmark).axes
+    low, high = axes.get_ylim()
+    assert sum(low <= tick <= high for tick in axes.get_yticks()) >= 3
 
 
 def test_the_chart_is_log_log_with_a_panel_for_each_engine(tmp_path):
