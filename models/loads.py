@@ -33,7 +33,7 @@ def _demands(model: Model, station: Station, visits: VisitRates, abreast: int = 
     """For each class whose jobs come to the station, the rates at which jobs and work come."""
     demands = {}
     for source in model.sources:
-        size, rate = source.service or station.service_for(source.name), visits[source.name][station.name]
+        size, rate = station.size_for(source), visits[source.name][station.name]
         if size and rate:
             work = rate * size.mean * _mean_width(source, station, abreast) if size.mean else 0.0
             demands[source.name] = rate, work
@@ -190,7 +190,7 @@ def _gets_lost_jobs_back(model: Model, station: Station) -> bool:
         refuses = _turns_away(station) or station.balk or station.class_capacity
         return not refuses and not any(each.cdf(0) for each in patience if each)
     target = next(each for each in model.stations if each.name == station.lost_to)
-    sizes = (source.service or target.service_for(source.name) for source in model.sources)
+    sizes = (target.size_for(source) for source in model.sources)
     if any(each.cdf(0) for each in sizes if each):
         return False
     safe = {each.name for each in model.stations if not _loses_jobs(each) and not each.jockey}

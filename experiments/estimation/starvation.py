@@ -13,6 +13,7 @@ from ...foundation.errors import option, quoted
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model, Source, Station
 from ...models.statistics.measurement import Measurement, PeriodTotals
+from ...models.traffic_equations import visits_per_job
 from .steady_state import SteadyStateCheck
 from .traffic import job_rate
 
@@ -93,11 +94,12 @@ def _has_no_limit(station: Station, source: Source) -> bool:
 
 
 def _service_time(model: Model, source: Source) -> float:
-    """About how long a job of the class is served, if it visits each of its stations once."""
+    """About how long a job of this source is served, over all its visits and in any class that it becomes."""
+    visits = visits_per_job(model, source)
     return sum(
-        size.mean / min(station.server_speeds or [station.speed])
-        for station in model.paths[source.name].stations
-        if (size := station.service_for(source.name) or source.service)
+        visits[job_class.name, station.name] * size.mean / min(station.server_speeds or [station.speed])
+        for job_class, station in model.paths[source.name].visits
+        if (size := station.size_for(job_class))
     )
 
 

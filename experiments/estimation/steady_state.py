@@ -159,7 +159,7 @@ def _heavy_tails(model: Model) -> Iterator[tuple[str, tuple[str, ...]]]:
         # A job of size S delays about S others by about S each, so the mean wait's variance needs E[S^4].
         # If it takes several large jobs at once to block all the servers, a lower moment is enough.
         power = 1 + 3 / large_jobs_to_block(model, station, loads[station.name])
-        delays = [("service time", each.service or station.service_for(each.name)) for each in model.sources]
+        delays = [("service time", station.size_for(each)) for each in model.sources]
         delays += effects_of(station).delays.items()
         for kind, delay in delays:
             if _lacks_moment(delay, 2):

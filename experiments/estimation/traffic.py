@@ -17,7 +17,7 @@ def job_rate(model: Model, source: Source | None = None) -> float:
         return sum(job_rate(model, each) for each in model.sources)
     if source.arrivals is None:
         return 0.0
-    sizes = [source.service or each.service_for(source.name) for each in model.stations]
+    sizes = [each.size_for(source) for each in model.stations]
     cycle = source.arrivals.mean + (sum(size.mean for size in sizes if size) if source.population else 0)
     return (source.population or 1) * (source.batch.mean if source.batch else 1) / (cycle or math.inf)
 
@@ -39,8 +39,7 @@ def sizes_at(model: Model, station: Station, visits: VisitRates) -> list[tuple[f
     return [
         (rate, size)
         for source in model.sources
-        if (size := source.service or station.service_for(source.name))
-        and (rate := visits[source.name][station.name])
+        if (size := station.size_for(source)) and (rate := visits[source.name][station.name])
     ]
 
 

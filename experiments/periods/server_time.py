@@ -93,6 +93,7 @@ def _from_counters(done: Run, edges: Floats) -> tuple[Floats, Floats]:
     """Repeat the run, and read its statistical counters at each edge."""
     run = RunDriver(done.inputs, jobs=done.arrived).run
     assert isinstance(run, EventRun)
+    run.network.last_job = done.last_job  # A run that ended at a given time must not stop with its last job.
     areas = []
     for edge in edges.tolist():
         time = min(max(run.inputs.ticks.time(edge), run.now), done.now)

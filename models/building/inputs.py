@@ -72,7 +72,7 @@ class Inputs:
         self.seed = seed
         self.trace = trace
         self.is_random = False
-        self._recorded = {name: lattice_of(self._column(name)) for name in RECORDED_TIMES + RECORDED_SIZES}
+        self._recorded = {name: lattice_of(self.column(name)) for name in RECORDED_TIMES + RECORDED_SIZES}
         self._until = until
 
     def with_seed(self, seed: int) -> Inputs:
@@ -128,6 +128,19 @@ class Inputs:
         return list(self.model.sources[: len(names) if self.model.classes_by_change else None])
 
     @cached_property
+    def visited(self) -> list[tuple[Source, Station]]:
+        """Each class with each station that it can visit. In an event log, the log says which these are."""
+        sources, stations, stops = self.model.sources, self.model.stations, self.column("visits.stations")
+        if stops is None:
+            pairs = (pair for paths in self.model.paths.values() for pair in paths.visits)
+            return list({(source.name, at.name): (source, at) for source, at in pairs}.values())
+        classes = self.column("classes")
+        visitors = 0 if classes is None else np.repeat(classes, self.column("visits.counts"))
+        is_visited = np.zeros((len(sources), len(stations)), dtype=bool)
+        is_visited[visitors, stops] = True
+        return [(sources[source], stations[station]) for source, station in np.argwhere(is_visited)]
+
+    @cached_property
     def weights(self) -> list[float]:
         """The sources' weights, as whole numbers where possible, so that rounding does not break ties.
 
@@ -180,7 +193,7 @@ class Inputs:
     @_remakable
     def recorded(self, column: str) -> Stream | None:
         """A column of the trace, or None if the trace lacks it."""
-        values = self._column(column)
+        values = self.column(column)
         if values is None:
             return None
         supply = recorded(values)
@@ -189,7 +202,7 @@ class Inputs:
             supply = convert(supply, self._recorded[column])
         return Stream(supply)
 
-    def _column(self, name: str) -> Any:
+    def column(self, name: str) -> Any:
         """An array of the trace, such as "arrivals" or "visits.stations", or None."""
         return reduce(lambda owner, part: getattr(owner, part, None), name.split("."), self.trace)
 

@@ -20,7 +20,7 @@ from .routing_rules import check_routes, routing_warnings
 
 def check_run(inputs: Inputs) -> None:
     if inputs.trace is not None:
-        _check_trace(inputs.trace, inputs.model)
+        _check_trace(inputs.trace, inputs)
     check_routes(inputs)
     for station in inputs.model.stations:
         _check_timers(station, inputs)
@@ -30,7 +30,7 @@ def warnings_about(inputs: Inputs) -> list[str]:
     return [
         *_unused_keys(inputs.model),
         *idle_preemption(inputs.model),
-        *_widths(inputs.model),
+        *_widths(inputs),
         *_late_timers(inputs),
         *routing_warnings(inputs),
         *mixed_units(inputs.model),
@@ -86,7 +86,7 @@ def idle_preemption(model: Model) -> Iterator[str]:
 
 def _has_one_size(model: Model, station: Station) -> bool:
     """Whether all jobs have the same fixed size, and wait only with all of it left."""
-    sizes = {station.service_for(each.name) or each.service for each in model.sources}
+    sizes = {station.size_for(each) for each in model.sources}
     size = sizes.pop()
     return not sizes and size is not None and size.variance == 0 and station.shift_end != "requeue"
 
@@ -116,8 +116,9 @@ def _unused_keys(model: Model) -> list[str]:
     ]
 
 
-def _widths(model: Model) -> list[str]:
+def _widths(inputs: Inputs) -> list[str]:
     """Warn if the jobs' needs are not used, or if some jobs can never fit."""
+    model = inputs.model
     if not any(each.backfill for each in model.stations):
         return [
             f"The key {key} has no effect without backfill. Give {option('backfill', 'none')}, or easy."
@@ -127,17 +128,18 @@ def _widths(model: Model) -> list[str]:
     return [
         f"Of the class {quoted(source.name)}, {100 * share:.3g}% need more servers than the "
         f"{station.servers:,} at {quoted(station.name)}, and are rejected there."
-        for source in model.sources
-        for station in model.paths[source.name].stations
+        for source, station in inputs.visited
         if (share := share_too_wide(source, station))
     ]
 
 
-def _check_trace(trace: RecordedJobs, model: Model) -> None:
-    for source in model.sources:
-        for job_class, station in model.paths[source.name].visits if trace.services is None else ():
-            if job_class.service is None and station.service_for(job_class.name) is None:
-                raise _no_service(model, f"the class {quoted(job_class.name)} at {quoted(station.name)}")
+def _check_trace(trace: RecordedJobs, inputs: Inputs) -> None:
+    model = inputs.model
+    if trace.services is None or any(each.skills for each in model.stations):
+        for source, station in inputs.visited:
+            if trace.services is None and station.size_for(source) is None:
+                raise _no_service(model, f"the class {quoted(source.name)} at {quoted(station.name)}")
+            station.check_skill_for(source.name)
     has_deadlines = trace.deadlines is not None or any(source.deadline for source in model.sources)
     for station in model.stations:
         refuse(
@@ -184,7 +186,7 @@ def _mean_gap(inputs: Inputs) -> float:
 def _mean_service_time(station: Station, inputs: Inputs) -> float:
     """The mean service time of the class with the largest jobs, at the station's highest speed."""
     recorded = getattr(inputs.trace, "services", None)
-    sizes = [station.service_for(each.name) or each.service for each in inputs.model.sources]
+    sizes = [station.size_for(each) for each in inputs.model.sources]
     means = [each.mean for each in sizes if each] or [0.0 if recorded is None else float(np.mean(recorded))]
     speeds = station.server_speeds or (station.speed, *(speed for _, speed in station.speed_by_number))
     return max(means) / max(speeds)

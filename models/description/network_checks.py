@@ -97,10 +97,7 @@ def _check_classes(stations: Sequence[Station], paths: Mapping[str, Paths]) -> N
         stops = (stop for each in paths.values() for stop in each.moves if stop.station == station.name)
         visitors = sorted({stop.job_class for stop in stops})
         for name in visitors:
-            refuse(
-                not station.servers_for(name),
-                f"{station}: no server has the skill for the class {quoted(name)}. Add it to skills.",
-            )
+            station.check_skill_for(name)
         for key in () if station.bulk_timeout else ("bulk_min", "wake_at"):
             refuse(
                 visitors and (getattr(station, key) or 0) > station.room_for(visitors),

@@ -33,8 +33,7 @@ def slowdown_tail(model: Model, sources: Iterable[Source], stations: Iterable[St
             extra = _EXTRA_MOMENTS.get(station.discipline, 0)
         else:
             continue  # Nobody waits here.
-        sizes = (station.service_for(source.name) or source.service for source in sources)
-        orders += [_power_near_zero(each) + extra for each in sizes if each]
+        orders += [_power_near_zero(each) + extra for each in map(station.size_for, sources) if each]
     return min(orders)
 
 

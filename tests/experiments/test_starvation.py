@@ -118,3 +118,19 @@ def test_users_who_are_served_do_not_starve_however_long_their_jobs_are(size):
         discipline="preemptive-priority",
     )
     assert "starves" not in " ".join(sojourn.simulate(model, jobs=3000, seed=1, engine="python").warnings)
+
+
+@pytest.mark.parametrize("way", ["route", "becomes"])
+def test_jobs_in_a_long_service_do_not_starve_however_they_got_there(way):
+    sources = {"high": {"arrival_rate": 0.1, "to": "desk"}, "low": {"arrival_rate": 1, "priority": 1}}
+    stations = {"desk": {"service": 0.01, "discipline": "priority"}, "ward": {"servers": "inf"}}
+    if way == "route":
+        sources["low"]["route"] = ["desk", *["ward"] * 10]
+        stations["ward"]["service"] = 30
+    else:
+        sources |= {"low": sources["low"] | {"to": "desk"}, "admitted": {}}
+        stations["desk"] |= {"becomes": {"low": "admitted"}, "to": {"admitted": "ward"}}
+        stations["ward"]["service"] = {"admitted": 300}
+    model = model_from_dict({"sources": sources, "stations": stations})
+    result = sojourn.simulate(model, jobs=1200, seed=1, engine="python")
+    assert not any("starves" in each for each in result.warnings)

@@ -108,7 +108,7 @@ def _time_per_job(described: description.Station, effects: Effects, flows: Flows
     total = sum(rate for _, rate in flows)
     times = []
     for source, rate in flows:
-        size = source.service or described.service_for(source.name)
+        size = described.size_for(source)
         duration = _duration_for(described, source.name)
         switches = 1.0
         if described.quantum and size:

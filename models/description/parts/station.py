@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ....foundation.errors import SojournError
+from ....foundation.errors import SojournError, quoted
 from ..distributions.base import Distribution
 from ..parsing.shifts import is_by_the_clock, read_schedule
 from ..parsing.values import at, check_schedule, refuse
@@ -22,6 +22,7 @@ from .part import (
     plain,
 )
 from .skills import serves
+from .source import Source
 from .station_keys import StationKeys
 
 # These keys say what follows a service. Each is the same for all sources, or a table by source.
@@ -74,6 +75,10 @@ class Station(StationKeys):
     def service_for(self, source: str) -> Distribution | None:
         return self.value_for("service", source)
 
+    def size_for(self, source: Source) -> Distribution | None:
+        """The sizes that these jobs have here: the station's `service`, or else that of their source."""
+        return self.service_for(source.name) or source.service
+
     def patience_for(self, source: str) -> Distribution | None:
         return self.value_for("patience", source)
 
@@ -89,6 +94,13 @@ class Station(StationKeys):
         if self.skills:
             return sum(count for group, count in self.skills if serves(group, source))
         return self.servers or math.inf
+
+    def check_skill_for(self, source: str) -> None:
+        """Call this if the jobs of this source come here."""
+        refuse(
+            not self.servers_for(source),
+            f"{self}: no server has the skill for the class {quoted(source)}. Add it to skills.",
+        )
 
     def routes_for(self, source: str) -> Routes:
         return self._entry_for("to", source)

@@ -293,3 +293,12 @@ def test_it_can_be_stepped(capsys):
     text = output_of(capsys, "step", FILE, *FLAGS, "--servers", 1).out
     assert text.count("transfer") >= 5
     assert "4200" in text.replace(",", "")
+
+
+def test_a_station_needs_the_skills_of_the_cases_that_visit_it_and_no_others(tmp_path):
+    rows = ["1,desk,0,1,a", "1,lab,1,2,a", "2,desk,2,3,b", "2,scan,3,4,b"]
+    (path := tmp_path / "log.csv").write_text("\n".join(["case,station,start,end,class", *rows]))
+    log = sojourn.read_trace(path, columns={name: name for name in ("case", "station", "class")})
+    assert sojourn.replay(log, engine="python", **{"lab.skills": "a:1"}).counts["completed"] == 2
+    with pytest.raises(SojournError, match="'scan': no server has the skill for the class 'b'"):
+        sojourn.replay(log, engine="python", **{"scan.skills": "a:1"})

@@ -95,3 +95,16 @@ def test_a_replay_keeps_the_classes_that_jobs_change_into(classes):
 def test_refusals(keys, message):
     with pytest.raises(sojourn.SojournError, match=message):
         rework().with_keys(**keys)
+
+
+def test_a_class_that_becomes_too_wide_is_warned_of():
+    model = sojourn.Model(
+        sources=[sojourn.Source("small", arrival_rate=0.1, to="build"), sojourn.Source("large", needs=5)],
+        stations=[
+            sojourn.Station("build", service=1, becomes="large", to="cluster"),
+            sojourn.Station("cluster", service=1, servers=2, backfill="easy"),
+        ],
+    )
+    result = sojourn.simulate(model, jobs=10, seed=1, engine="python")
+    assert result.counts["rejected"] == 10
+    assert any("'large', 100% need more servers than the 2 at 'cluster'" in each for each in result.warnings)
