@@ -51,6 +51,7 @@ class Search:
     cheapest: int
     costliest: int
     first_step: int
+    is_worse: Callable[[int, int], bool]  # whether the first position clearly fails by more than the second
 
     def cheapest_feasible(self, start: int) -> int | None:
         feasible = self._any_feasible(start)
@@ -79,16 +80,24 @@ class Search:
             def is_fixed_or_infeasible(other: int) -> bool:
                 return is_fixed(other) or INFEASIBLE in self.failing(other)
 
-            boundary = self._boundary(position, self.costliest, is_fixed)
+            # Where the figures get worse, the runs can get very slow. So that direction is finished last.
+            boundary = self._boundary(position, self.costliest, is_fixed, stops_if_worse=True)
             if boundary is None and INFEASIBLE not in failed:
                 boundary = self._boundary(position, self.cheapest, is_fixed_or_infeasible)
             if boundary is None or not is_fixed(boundary[1]):
+                boundary = self._boundary(position, self.costliest, is_fixed)
+            if boundary is None:
                 return None
             position = boundary[1]
         return None if failed else position
 
     def _boundary(
-        self, start: int, end: int, holds: Callable[[int], bool], goes_to_end: bool = False
+        self,
+        start: int,
+        end: int,
+        holds: Callable[[int], bool],
+        goes_to_end: bool = False,
+        stops_if_worse: bool = False,
     ) -> tuple[int, int] | None:
         """From `start` to `end`: the last position where `holds` is false, and the first where it is true.
 
@@ -103,6 +112,8 @@ class Search:
                     before, after = (before, middle) if holds(middle) else (middle, after)
                 return before, after
             if not goes_to_end and step_size > 8 * self.first_step and self.are_alike(before, after):
+                break
+            if stops_if_worse and self.is_worse(after, start):
                 break
             before, step_size = after, 2 * step_size
         return None

@@ -51,7 +51,7 @@ def find_cheapest(
     trials = _Trials(evaluator, scale, {} if first.is_unsure else {first.value: first})
     cheapest, costliest = (lowest, highest) if is_least else (highest, lowest)
     first_step = 1 if scale.step is not None else 10 ** (scale.digits - 1) // 4
-    search = Search(trials.failing, trials.are_alike, cheapest, costliest, first_step)
+    search = Search(trials.failing, trials.are_alike, cheapest, costliest, first_step, trials.is_worse)
     found = search.cheapest_feasible(min(max(round(scale.position(exact(first.value))), lowest), highest))
     found = search.scan_cheapest(scanned, found)
 
@@ -95,6 +95,18 @@ class _Trials:
 
     def are_alike(self, position: int, other: int) -> bool:
         return _are_alike(self.at(position), self.at(other))
+
+    def is_worse(self, position: int, other: int) -> bool:
+        """Whether a target that `other` misses is missed by more here, with intervals that do not overlap."""
+        here, there = self.at(position), self.at(other)
+        for target in self.evaluator.targets if here.result and there.result else ():
+            larger, smaller = here.figures[target.text], there.figures[target.text]
+            if ">" in target.sign:
+                larger, smaller = smaller, larger
+            is_apart = larger.low is not None and smaller.high is not None and larger.low > smaller.high
+            if is_apart and there.verdicts[target.text] != MET:
+                return True
+        return False
 
 
 def _are_alike(one: Trial, other: Trial) -> bool:

@@ -178,7 +178,8 @@ def test_the_search_finds_what_trying_everything_does(data):
         unmet = (n for n, (is_helped, edge) in enumerate(conditions) if (position < edge) == is_helped)
         return frozenset([INFEASIBLE] if position < stable_from else unmet)
 
-    found = Search(failing, lambda *_: False, 0, 60, 1).cheapest_feasible(start)
+    worse = data.draw(st.sets(positions))  # This only changes the order of the trials, so it may be wrong.
+    found = Search(failing, lambda *_: False, 0, 60, 1, lambda at, _: at in worse).cheapest_feasible(start)
     assert found == next((each for each in range(61) if not failing(each)), None)
 
 
