@@ -156,14 +156,17 @@ def _spoiled_by_warmup(model: OwnModel, findings: Findings, names: list[str]) ->
         )
     elif figures:
         withheld |= figures
-        example = next((each for each in values if each.replace(".", "_").isidentifier()), "count")
+        fields = [each for each in values if each.replace(".", "_").isidentifier()] or ["count"]
+        resets = (
+            f"\n        self.{each} = ...  # its value at the start, if it is a counter"
+            for each in fields[:MAX_NAMES_LISTED]
+        )
         warnings.append(
             f"No value is given for {in_order(figures)}: report() uses {listed(values)}, which the warm-up "
             f"did not reset. Add this method to {model.name}. Reset each counter in it, and leave state "
             "variables alone. Divide a total by self.clock.measured_time, and not by self.clock.now.\n"
             "    def reset_statistics(self):\n"
-            "        super().reset_statistics()\n"
-            f"        self.{example} = ...  # its value at the start, if it is a counter"
+            "        super().reset_statistics()" + "".join(resets)
         )
     if findings.use_the_clock:
         warnings.append(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from typing import Any
 
 from ...engine.simulation import ENGINES
 from ...foundation.errors import SojournError, option, unknown_name
+from ...foundation.units import UNIT_OF
 from ...models.description.parsing.values import non_negative, positive, whole
 from ...models.statistics.results import Result
 from ..running.plan import Plan, make_plan, within_the_run
@@ -43,6 +45,12 @@ def own_plan(
     refuse_settings(**settings)
     if engine not in ENGINES:
         raise unknown_name("engine for a Simulation of your own", engine, ENGINES)
+    for name, time in (("until", until), ("warmup", warmup)):
+        if isinstance(time, timedelta) or str(time).lstrip("0123456789. ").lower() in UNIT_OF:
+            raise SojournError(
+                f"{option(name)} has a unit, but the unit of your Simulation's clock is not known. "
+                "Give a plain number, such as 480 for eight hours if the clock counts minutes."
+            )
     if until is not None:
         until = math.inf if str(until).strip().lower() == "inf" else positive(until, option("until"))
     if str(warmup).strip().lower() == "auto":

@@ -38,12 +38,11 @@ class Obstacle(NamedTuple):
 
     @classmethod
     def in_class(cls, reason: str, kind: type, name: str) -> Obstacle:
-        """It is in the line of the class body that declares `name`."""
+        """It is in the line of the class body that declares the field or the method `name`."""
         with contextlib.suppress(OSError, TypeError, SyntaxError):
             lines, first = inspect.getsourcelines(kind)
-            found = (
-                index for index, text in enumerate(lines) if re.match(rf"\s+{re.escape(name)}\s*[:=]", text)
-            )
+            declaration = re.compile(rf"\s+({re.escape(name)}\s*[:=]|def {re.escape(name)}\()")
+            found = (index for index, text in enumerate(lines) if declaration.match(text))
             return cls(reason, kind.__name__, inspect.getsourcefile(kind) or "", first + next(found, 0))
         return cls(reason, kind.__name__)
 

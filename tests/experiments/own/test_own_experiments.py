@@ -4,6 +4,7 @@ import enum
 import json
 import math
 import random
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -196,6 +197,36 @@ def test_size_finds_what_theory_finds():
     assert exact("mean_wait", rate=1.0) < 0.4 < exact("mean_wait", rate=1.5)
     assert size(Shop, "wait<=0.4", find="greatest rate=0.5..3:0.5", **settings).value == 1
     assert 'find="greatest rate=1..2:1"' in size(Shop, "wait<=9", find="rate=1..2:1", **QUICK).warnings[-1]
+
+
+@pytest.mark.parametrize("target", ["value<=1.5", "negated>=-1.5"])
+def test_size_turns_back_where_the_figures_get_worse(target):
+    """A run at 100 times the arrival rate can take minutes."""
+
+    def model(rate=4.0):
+        def report(self):
+            return {"value": rate + self.value / 100, "negated": -rate - self.value / 100}
+
+        return reporting(report, Draw)()
+
+    found = size(model, target, find="rate=1..400:1", **QUICK)
+    assert found.value == 1 and found.trials[-1].value == 5
+
+
+@pytest.mark.parametrize("time", [{"until": "8h"}, {"warmup": "1.5 min"}, {"until": timedelta(hours=8)}])
+def test_a_time_with_a_unit_is_refused_with_the_reason(time):
+    with pytest.raises(SojournError, match="unit of your Simulation's clock is not known"):
+        simulate(Shop, **QUICK | time)
+
+
+class Unmarked(Shop):
+    def arrival(self) -> None:
+        pass
+
+
+def test_a_routine_that_is_not_marked_is_shown_at_its_own_line():
+    with pytest.raises(SojournError, match=r"def arrival\(self\) -> None:\nUnmarked.arrival is scheduled"):
+        Unmarked().run(engine="compiled")
 
 
 class Mode(enum.Enum):

@@ -55,6 +55,11 @@ def with_figure(figure, **members):
     return result.metrics["figure"].value, " ".join(result.warnings)
 
 
+def test_the_suggested_method_resets_every_counter():
+    _, warnings = with_figure(lambda self: (1 + self.arrivals) / (1 + self.area))
+    assert "self.arrivals = ..." in warnings and "self.area = ..." in warnings
+
+
 def reset_all(self):
     Shop.reset_statistics(self)
     self.arrivals = self.lost = 0
