@@ -11,7 +11,7 @@ from .behaviours.effects import Effects
 from .behaviours.registry import effects_of
 from .description.distributions.discrete import Constant
 from .description.model import Model, Source, Station
-from .description.path_checks import Onward
+from .description.parts.disciplines import BLIND, BY_PRIORITY
 from .description.rules.loading import OwnRule
 from .skills.load import Bottleneck, bottleneck
 from .traffic_equations import VisitRates, visit_rates
@@ -19,8 +19,6 @@ from .traffic_equations import VisitRates, visit_rates
 Demands = dict[str, tuple[float, float]]
 
 MAX_ABREAST = 4  # See `_mean_width`.
-# These disciplines take no notice of sizes, so the jobs that they serve are a fair sample of all.
-_BLIND = ("fifo", "lifo", "random")
 
 
 def offered_loads(model: Model) -> dict[str, float]:
@@ -167,7 +165,7 @@ def _overloaded_by_overflow(model: Model) -> dict[str, float]:
         known = lost.copy()
         for each in senders:
             classes = _demands(model, each, visits)
-            if each in alone and each.discipline in _BLIND and len(classes) == 1 and not each.backfill:
+            if each in alone and each.discipline in BLIND and len(classes) == 1 and not each.backfill:
                 lost[each.name] = 1 - 1 / max(1.0, _load(model, each, visits, at_least=True))
         if lost == known:
             break
@@ -183,24 +181,20 @@ def _overloaded_by_overflow(model: Model) -> dict[str, float]:
 
 def _gets_lost_jobs_back(model: Model, station: Station) -> bool:
     """Whether every job that the station loses comes back to it later, as the same kind of job."""
-    if station.lost_to is None or station.discipline not in _BLIND or station.backfill:
+    if station.lost_to is None or station.discipline not in BLIND or station.backfill:
         return False
     if station.lost_to == station.name:  # A job that is lost at the instant of its arrival leaves.
         patience = (station.patience_for(source.name) for source in model.sources)
         refuses = _turns_away(station) or station.balk or station.class_capacity
         return not refuses and not any(each.cdf(0) for each in patience if each)
-    target = next(each for each in model.stations if each.name == station.lost_to)
+    target = model.stations_by_name[station.lost_to]
     sizes = (target.size_for(source) for source in model.sources)
     if any(each.cdf(0) for each in sizes if each):
         return False
     safe = {each.name for each in model.stations if not _loses_jobs(each) and not each.jockey}
     for paths in model.paths.values():
         for stop in (each for each in paths.moves if each.station == station.name):
-            onward: Onward = {
-                each: [move.target for move in moves if move.share]
-                for each, moves in paths.moves.items()
-                if each != stop
-            }
+            onward = paths.onward() | {stop: []}
             on_the_way = reachable([stop._replace(station=target.name)], onward) - {stop}
             if not all(each is not None and each.station in safe for each in on_the_way):
                 return False
@@ -209,11 +203,7 @@ def _gets_lost_jobs_back(model: Model, station: Station) -> bool:
 
 def starving_classes(model: Model, station: Station) -> list[str]:
     """The classes that a priority station cannot keep up with, if it keeps up with some others."""
-    if (
-        station.discipline not in ("priority", "preemptive-priority")
-        or station.skills
-        or not _is_lossless(model)
-    ):
+    if station.discipline not in BY_PRIORITY or station.skills or not _is_lossless(model):
         return []
     visits = visit_rates(model)
     visitors = [each for each in model.sources if visits[each.name][station.name]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from .behaviours.registry import effects_of
 from .description.model import Model, Source
-from .description.parts.part import BALANCING_RULES
+from .description.parts.routing import routing_entry
 from .description.paths import Move, Stop
 
 VisitRates = dict[str, dict[str, float]]  # the visits in a unit of time, by class and then by station
@@ -79,7 +79,7 @@ def _shares(model: Model, moves: list[Move]) -> list[tuple[Stop, float]]:
     shares = []
     choices: dict[tuple[object, ...], list[tuple[Stop, float]]] = defaultdict(list)
     for target, share, cause, routing in moves:
-        if target is not None and routing in BALANCING_RULES:
+        if target is not None and routing_entry(routing).balances:
             choices[cause, target.job_class, target.splits].append((target, share))
         elif target is not None:
             shares.append((target, share))
@@ -94,7 +94,7 @@ def _shares(model: Model, moves: list[Move]) -> list[tuple[Stop, float]]:
 
 def _service_rate(model: Model, stop: Stop) -> float:
     """How many of these jobs the station can serve in a unit of time, up to a factor common to the class."""
-    station = next(each for each in model.stations if each.name == stop.station)
+    station = model.stations_by_name[stop.station]
     effects, size = effects_of(station), station.service_for(stop.job_class)
     if effects.servers is None or (size and not size.mean):
         return math.inf

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from ...foundation.errors import option, quoted
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model, Source, Station
+from ...models.description.parts.disciplines import BY_PRIORITY
 from ...models.statistics.measurement import Measurement, PeriodTotals
 from ...models.traffic_equations import visits_per_job
 from .steady_state import SteadyStateCheck
@@ -77,7 +78,7 @@ def _cause(model: Model, source: Source, check: SteadyStateCheck) -> str | None:
     if len(model.sources) == 1 or not (source.population or check.is_steady):
         return None
     for station in (each for each in stations if source.population or _has_no_limit(each, source)):
-        if station.discipline in ("priority", "preemptive-priority"):
+        if station.discipline in BY_PRIORITY:
             is_passed_over = source.priority > first
         else:
             is_passed_over = bool(source.population or station.skills) and station.discipline not in _FAIR

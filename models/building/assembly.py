@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from typing import Any
+from pkgutil import resolve_name
 
 from ...engine.simulation import EventListChoice
 from ...foundation.errors import SojournError, quoted
@@ -59,7 +58,7 @@ def _build_station(network: Network, described: description.Station, inputs: Inp
     ticks, discipline = inputs.ticks, described.discipline_entry
     speed = 1.0 if described.server_speeds else ticks.speed(described.speed)
     basics = (network, described.name, described.servers or UNLIMITED, described.capacity or UNLIMITED, speed)
-    kind = _discipline_class(discipline.implementation)
+    kind = resolve_name(f"sojourn.models.disciplines.{discipline.implementation}")
     if discipline.shares_servers:
         station = kind(*basics)
         station.in_whole_ticks = ticks.is_exact
@@ -74,7 +73,7 @@ def _build_station(network: Network, described: description.Station, inputs: Inp
         if station.relative_speeds:  # make them all now, because the fastest may be the last
             station.all_servers()
     if discipline.interrupter:
-        interrupter = _discipline_class(discipline.interrupter)
+        interrupter = resolve_name(f"sojourn.models.disciplines.{discipline.interrupter}")
         station.behaviours.append(interrupter.for_station(station, described, inputs))
     station.counters.present_servers.level = float(described.servers or 0)
     for source in inputs.model.sources:
@@ -82,12 +81,6 @@ def _build_station(network: Network, described: description.Station, inputs: Inp
         name = f"sizes of {source.name} at {described.name}"
         station.sizes.append(inputs.sizes(name, service) if service else None)
     return station
-
-
-def _discipline_class(location: str) -> Any:
-    """The class that a discipline's entry names as "file.Class"."""
-    file, name = location.split(".")
-    return getattr(import_module(f"..disciplines.{file}", __package__), name)
 
 
 def _add_class(network: Network, source: description.Source, weight: float, inputs: Inputs) -> None:

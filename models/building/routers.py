@@ -2,31 +2,22 @@
 
 from __future__ import annotations
 
+from pkgutil import resolve_name
 from typing import cast
 
 from ..description import model as description
+from ..description.parts.routing import routing_entry
 from ..description.rules.base import RoutingRule
 from ..description.rules.loading import OwnRule
 from ..network.network import Network
-from ..network.routing import ByProbability, Feedback, InTurn, Router
+from ..network.routing import ByProbability, Feedback, Router
 from ..routing.change_of_class import ChangeOfClass
 from ..routing.fixed_route import FixedRoute
 from ..routing.fork_join import Fork
-from ..routing.free_first import FreeFirst
-from ..routing.least_work import LeastWork
 from ..routing.own_rule import ByOwnRule
 from ..routing.recorded_routes import RecordedRoutes
-from ..routing.shorter_of_two import ShorterOfTwo
-from ..routing.shortest_queue import ShortestQueue
 from .inputs import Inputs
 from .own_rules import UsersUnits, new_rule
-
-_RULES = {
-    "in-turn": InTurn,
-    "shortest-queue": ShortestQueue,
-    "free-first": FreeFirst,
-    "least-work": LeastWork,
-}
 
 
 def add_routers(network: Network, inputs: Inputs) -> None:
@@ -104,10 +95,10 @@ class _RouterMaker:
         if isinstance(rule, OwnRule):
             own = cast(RoutingRule, new_rule(rule, f"routes {name}", self.inputs))
             return ByOwnRule(targets, own, UsersUnits(self.network.clock, self.inputs))
-        if rule in _RULES:
-            return _RULES[rule](targets)
-        if rule == "shorter-of-two":
-            return ShorterOfTwo(targets, self.inputs.uniforms(f"routes {name}"))
-        if shares == [1.0]:
-            return Router(targets)
-        return ByProbability(targets, shares, self.inputs.uniforms(f"routes {name}"))
+        if rule == "probability":
+            if shares == [1.0]:
+                return Router(targets)
+            return ByProbability(targets, shares, self.inputs.uniforms(f"routes {name}"))
+        entry = routing_entry(rule)
+        kind = resolve_name(f"sojourn.models.{entry.router}")
+        return kind(targets, self.inputs.uniforms(f"routes {name}")) if entry.is_random else kind(targets)

@@ -8,6 +8,7 @@ from ...foundation.errors import quoted
 from ..behaviours.registry import effects_of
 from ..description.model import Model
 from ..description.parsing.values import refuse
+from ..description.parts.routing import routing_entry
 from .inputs import Inputs
 
 
@@ -47,11 +48,11 @@ def routing_warnings(inputs: Inputs) -> Iterator[str]:
 
 def _unequal_stations(model: Model) -> Iterator[str]:
     """Warn of a rule that counts only the jobs present, among stations that differ in their servers."""
-    stations = {each.name: each for each in model.stations}
+    stations = model.stations_by_name
     choices = dict.fromkeys(
         (rule, tuple(name for name, _ in routes))
         for rule, routes in model.routing_choices()
-        if rule in ("shortest-queue", "shorter-of-two")
+        if routing_entry(rule).ignores_servers
     )
     for rule, names in choices:
         first = stations[names[0]]

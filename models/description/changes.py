@@ -12,7 +12,8 @@ from .parts.disciplines import discipline_entry
 from .parts.keys import KEYS
 from .parts.part import RATES
 from .parts.source import Source
-from .parts.station import Station, implied_servers
+from .parts.station import Station
+from .parts.station_checks import implied_servers
 
 Sources = tuple[Source, ...]
 Stations = tuple[Station, ...]

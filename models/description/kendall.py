@@ -21,7 +21,7 @@ from .parsing.times import has_units
 from .parsing.values import at, is_unlimited, named, refuse, shown
 from .parts.keys import KEYS
 from .parts.part import RATES, list_keys_in_docstring
-from .parts.station import implied_servers
+from .parts.station_checks import implied_servers
 
 MAX_LENGTH = 200
 FIELDS = ("servers", "capacity", "population")

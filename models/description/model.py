@@ -14,9 +14,11 @@ from .network_checks import check_arrivals, check_network, check_parts, check_si
 from .parsing.values import Steps, at
 from .parts.converters import BySource, Routes
 from .parts.part import Part
+from .parts.routing import routing_entry
 from .parts.skills import EVERY_CLASS, Skills, classes_in
 from .parts.source import Source
-from .parts.station import BY_SOURCE, ONWARD, Station
+from .parts.station import BY_SOURCE, Station
+from .parts.station_keys import ONWARD
 from .paths import Paths
 from .rules.loading import OwnRule
 
@@ -82,6 +84,11 @@ class Model:
         """For each source, where its jobs can go."""
         return {each.name: Paths(each, self.sources, self.stations) for each in self.sources}
 
+    @cached_property
+    def stations_by_name(self) -> dict[str, Station]:
+        """The stations, each under its name."""
+        return {each.name: each for each in self.stations}
+
     @property
     def is_one_visit(self) -> bool:
         """Whether there is one station, to which no job comes a second time except by retrying."""
@@ -119,9 +126,7 @@ class Model:
         for each in self.stations:
             if each.is_set("routing"):
                 choices += [(each.routing, each.routes_for(source.name)) for source in self.sources]
-        return [
-            (rule, routes) for rule, routes in choices if routes and rule not in ("probability", "in-turn")
-        ]
+        return [(rule, routes) for rule, routes in choices if routes and routing_entry(rule).looks_at_queues]
 
     @property
     def has_units(self) -> bool:

@@ -56,11 +56,9 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station], paths:
             _check_service(source, paths[source.name])
             _check_instant_return(source, sources, paths[source.name])
     check_targets(stations, paths)
-    links = {link for each in paths.values() for link in each.served_links()}
-    _check_blocking(stations, links, is_trace_fed)
-    _check_backfilling(stations, links)
+    _check_blocking(stations, paths, is_trace_fed)
+    _check_jockeying(stations)
     _check_classes(stations, paths)
-    _check_restricted_servers(stations, links)
     if is_trace_fed:  # the trace may lack some classes, and may bring deadlines
         return
     check_unused_keys(sources, stations, paths)
@@ -77,20 +75,6 @@ def check_network(sources: Sequence[Source], stations: Sequence[Station], paths:
         )
 
 
-def _check_backfilling(stations: Sequence[Station], links: set[tuple[str, str]]) -> None:
-    """Refuse the keys of other stations that would spoil the reservations of one that backfills."""
-    for station in (each for each in stations if each.backfill):
-        for other in stations:
-            refuse(
-                station.name in other.jockey,
-                f"{station}: no job can jockey here, because backfill may have reserved a free server.",
-            )
-            refuse(
-                (station.name, other.name) in links and other.when_full == "block",
-                f"{station}: backfill plans when jobs end, so {quoted(other.name)} cannot block it.",
-            )
-
-
 def _check_classes(stations: Sequence[Station], paths: Mapping[str, Paths]) -> None:
     """Refuse skills and capacities by class with which some jobs could never be served."""
     for station in (each for each in stations if each.skills or each.class_capacity):
@@ -105,25 +89,17 @@ def _check_classes(stations: Sequence[Station], paths: Mapping[str, Paths]) -> N
             )
 
 
-def _check_restricted_servers(stations: Sequence[Station], links: set[tuple[str, str]]) -> None:
-    """Jockeying and the search for deadlocks assume that any job may take any free place or server."""
+def _check_jockeying(stations: Sequence[Station]) -> None:
+    """Jockeying assumes that any job may take any free place and any free server."""
+    targets = {name for each in stations for name in each.jockey}
     for station in stations:
-        for key in filter(station.is_set, ("skills", "servers_by_number", "class_capacity")):
-            is_about_servers = key != "class_capacity"
-            refuse(
-                any(station.name in other.jockey for other in stations)
-                or (station.jockey and is_about_servers),
+        keys = ["skills", "servers_by_number"] if station.jockey or station.name in targets else []
+        keys += ["class_capacity", "backfill"] if station.name in targets else []
+        for key in filter(station.is_set, keys):
+            raise SojournError(
                 f"{station}: {key} cannot be combined with jockeying, which compares only the lengths of the "
-                "queues. Here the length does not tell whether a job gains by moving.",
+                "queues. Here the length does not tell whether a job gains by moving."
             )
-            for other in stations if is_about_servers else ():
-                refuse(
-                    other is not station
-                    and other.when_full == "block"
-                    and (station.name, other.name) in links,
-                    f"{station}: with {key}, jobs can be stuck while a server is free, and such a deadlock "
-                    f"would not be noticed. So {quoted(other.name)} cannot block it.",
-                )
 
 
 def _check_instant_return(source: Source, sources: Sequence[Source], paths: Paths) -> None:
@@ -180,19 +156,19 @@ def _check_service(source: Source, paths: Paths) -> None:
     )
 
 
-def _check_blocking(stations: Sequence[Station], links: set[tuple[str, str]], is_trace_fed: bool) -> None:
+def _check_blocking(stations: Sequence[Station], paths: Mapping[str, Paths], is_trace_fed: bool) -> None:
     blocking = {station.name for station in stations if station.when_full == "block"}
     if not blocking:
         return
+    links = {link for each in paths.values() for link in each.served_links()}
     fed: set[str] = set()
     for station in stations:
         blockers = {name for name in blocking if (station.name, name) in links} - {station.name}
         fed |= blockers
-        if blockers and (station.discipline_entry.shares_servers or station.bulk > 1):
-            cause = "in bulk service" if station.bulk > 1 else f"under {station.discipline}"
+        if blockers and (reason := _why_never_blocked(station)):
             raise SojournError(
-                f"{station} cannot be blocked by {quoted(min(blockers))}: {cause}, no job has a server of "
-                "its own to hold. Choose another when_full there."
+                f"{station} cannot be blocked by {quoted(min(blockers))}: {reason}. "
+                "Choose another when_full there."
             )
     for station in stations:
         refuse(
@@ -200,3 +176,13 @@ def _check_blocking(stations: Sequence[Station], links: set[tuple[str, str]], is
             f"{station}: when_full = block holds a job at the station before, and none sends jobs here. "
             "Use reject or retry.",
         )
+
+
+def _why_never_blocked(station: Station) -> str | None:
+    """Why a finished job cannot wait on its server here. None if it can."""
+    if station.discipline_entry.shares_servers or station.bulk > 1:
+        cause = "in bulk service" if station.bulk > 1 else f"under {station.discipline}"
+        return f"{cause}, no job has a server of its own to hold"
+    for key in filter(station.is_set, ("skills", "servers_by_number")):
+        return f"with {key}, jobs can be stuck while a server is free, and that deadlock would not be noticed"
+    return "backfill plans when jobs end" if station.backfill else None

@@ -7,18 +7,15 @@ from collections.abc import Mapping, Sequence
 from ...foundation.errors import SojournError, quoted
 from ...foundation.graphs import reachable, reversed_links
 from .parsing.values import refuse
+from .parts.routing import routing_entry
 from .parts.source import Source
 from .parts.station import Station
-from .paths import Paths, Stop
-
-Onward = dict[Stop | None, list[Stop | None]]  # None is the way out
+from .paths import Links, Paths, Stop
 
 
 def check_way_out(source: Source, paths: Paths) -> None:
-    onward: Onward = {
-        stop: [move.target for move in moves if move.share] for stop, moves in paths.moves.items()
-    }
-    can_leave = reachable([None], reversed_links(onward))
+    onward = paths.onward()
+    can_leave = _can_leave(onward)
     if trapped := {stop.station for stop in paths.moves if stop not in can_leave}:
         name = next(each.name for each in paths.stations if each.name in trapped)
         fix = "At some station, let the shares in 'to' add up to less than 1, and keep feedback below 1."
@@ -26,20 +23,25 @@ def check_way_out(source: Source, paths: Paths) -> None:
             fix = 'Let jobs leave, back to their users; arrivals = "const(0)" is no think time.'
         raise SojournError(f"{source}: its jobs can never leave once at {quoted(name)}. {fix}")
     _check_ties(paths, onward)
-    _check_circling(paths, onward)
+    _check_lost_jobs_can_leave(paths, onward)
 
 
-def _check_circling(paths: Paths, onward: Onward) -> None:
+def _can_leave(links: Links) -> set[Stop | None]:
+    """The stops from which these links lead to the way out."""
+    return reachable([None], reversed_links(links))
+
+
+def _check_lost_jobs_can_leave(paths: Paths, onward: Links) -> None:
     """Refuse lost jobs that keep coming back to stations which may never serve them."""
-    stranding = {each.name for each in paths.stations if each.lost_to is not None and _may_only_lose(each)}
-    if not stranding:
+    unreliable = {each.name for each in paths.stations if each.lost_to is not None and _may_only_lose(each)}
+    if not unreliable:
         return
-    unserved: Onward = {
+    unserved: Links = {
         stop: [move.target for move in moves if move.cause == "loss"]
         for stop, moves in paths.moves.items()
-        if stop.station in stranding
+        if stop.station in unreliable
     }
-    can_leave = reachable([None], reversed_links(onward | unserved))
+    can_leave = _can_leave(onward | unserved)
     if trapped := {stop.station for stop in unserved if stop and stop not in can_leave}:
         raise SojournError(
             f"Station {quoted(min(trapped))} may never serve its last jobs, because it closes for good or "
@@ -55,7 +57,7 @@ def _may_only_lose(station: Station) -> bool:
     return bool(closes or (waits_for_more and turns_away))
 
 
-def _check_ties(paths: Paths, onward: Onward) -> None:
+def _check_ties(paths: Paths, onward: Links) -> None:
     """Check that a single job can leave. It finds every queue empty, so it always goes to the first."""
     firsts: dict[Stop, Stop] = {}
     alone = onward.copy()
@@ -63,12 +65,12 @@ def _check_ties(paths: Paths, onward: Onward) -> None:
         choices: dict[str, Stop] = {}  # by the class that the job then has
         others = []
         for target, share, _, routing in moves:
-            if target and routing in ("shortest-queue", "least-work"):
+            if target and routing_entry(routing).starts_with_first:
                 firsts.setdefault(stop, choices.setdefault(target.job_class, target))
             elif share:
                 others.append(target)
         alone[stop] = [*choices.values(), *others]
-    can_leave = reachable([None], reversed_links(alone)) if firsts else set()
+    can_leave = _can_leave(alone) if firsts else set()
     for stop, first in firsts.items():
         refuse(
             stop not in can_leave,

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from ...foundation.errors import SojournError, quoted
 from .parsing import limits
-from .parts.part import sends_all
+from .parts.routing import sends_all
 from .parts.source import Source
 from .parts.station import Station
 
@@ -37,6 +37,9 @@ class Move(NamedTuple):
     share: float  # if no job is lost. Stations that a rule chooses among have equal shares
     cause: Literal["routing", "feedback", "route", "jockey", "loss", "fork", "join"] = "routing"
     routing: str = "probability"
+
+
+Links = dict[Stop | None, list[Stop | None]]  # None is the way out
 
 
 class Paths:
@@ -68,6 +71,10 @@ class Paths:
         order = {each.name: position for position, each in enumerate(stations)}
         pairs = sorted({(order[stop.station], stop.job_class) for stop in self.moves})
         self.visits = [(self._classes[job_class], stations[position]) for position, job_class in pairs]
+
+    def onward(self) -> Links:
+        """For each stop, where jobs go from there if none is lost and none jockeys."""
+        return {stop: [move.target for move in moves if move.share] for stop, moves in self.moves.items()}
 
     def served_links(self) -> set[tuple[str, str]]:
         """The pairs of stations such that a job served at the first may go straight to the second."""

@@ -11,7 +11,8 @@ from .model import Model, Source, Station
 from .parsing import limits
 from .parsing.values import shown
 from .parts.skills import classes_in
-from .parts.station import BY_SOURCE, ONWARD
+from .parts.station import BY_SOURCE
+from .parts.station_keys import ONWARD
 
 
 def trace_model(class_names: Sequence[str] | None = None, model: Model | None = None, **keys: Any) -> Model:

@@ -1,6 +1,7 @@
-"""The ways in which a job finds its next station, each in a file of its own.
+"""The ways in which a job finds its next station.
 
 Read `network/routing.py` first. It has the base class `Router`, and routing by probability and in turn.
-`by_queues.py` is the base of the rules that look at the queues. The key `lost_to` is in
-`behaviours/jobs/overflow.py`. `building/routers.py` chooses the routers that a model's keys ask for.
+`by_queues.py`, `least_work.py` and `own_rule.py` choose among stations. `fixed_route.py` and
+`recorded_routes.py` follow a list of them. `change_of_class.py` and `fork_join.py` change the job on its way.
+The key `lost_to` is in `behaviours/jobs/overflow.py`. `building/routers.py` makes the routers of a model.
 """

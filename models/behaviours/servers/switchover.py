@@ -15,6 +15,7 @@ from ...building.inputs import Inputs
 from ...description import model as description
 from ...description.distributions.base import Distribution
 from ...description.distributions.continuous import Exponential
+from ...description.parts.disciplines import BLIND
 from ...network.instant import COMPLETION
 from ...network.jobs import Job
 from ...network.servers import Server, ServerStation
@@ -131,7 +132,7 @@ def _mean_turns(size: Distribution, quantum: float) -> float:
 def _is_order_random(described: description.Station, flows: Flows) -> bool:
     """Whether each job's class is surely independent of the last: Poisson arrivals, served blindly."""
     return (
-        described.discipline in ("fifo", "lifo", "random")
+        described.discipline in BLIND
         and not (described.skills or described.jockey)
         and all(
             isinstance(source.arrivals, Exponential)

@@ -1,4 +1,4 @@
-"""Every key that a model can have. `source.py` and `station.py` declare them."""
+"""Every key that a model can have. `source.py` and `station_keys.py` declare them."""
 
 import re
 

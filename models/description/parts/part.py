@@ -6,10 +6,9 @@ model file. The theory and the Lindley path decline a model that sets a key whic
 
 from __future__ import annotations
 
-import math
 import re
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
@@ -17,11 +16,9 @@ from ....foundation.errors import quoted, unknown_name
 from ..distributions.continuous import Exponential
 from ..parsing.shifts import is_by_the_clock
 from ..parsing.times import Quantity, has_units, in_unit
-from ..parsing.values import ROUNDING, at, mean_of_rate, positive, refuse
-from ..rules.base import RoutingRule
-from ..rules.loading import built_in_or_own
+from ..parsing.values import at, mean_of_rate, positive, refuse
 from . import converters
-from .converters import Converter, Routes
+from .converters import Converter
 
 # The headings under which a command's help shows the less common keys.
 ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO = "Who goes first", "What jobs do", "What servers do"
@@ -188,50 +185,7 @@ def plain(value: Any) -> Any:
     return value if isinstance(value, str | int | float) else str(value)
 
 
-# Sources and stations both have the next four keys.
-
-
 def service_key() -> Any:
+    """Sources and stations both have this key, and also those of `routing.py`."""
     convert = converters.optional(converters.distribution_or_table)
     return key(None, convert, 'Job sizes, as in "lognormal(mean=1, cv=2)".', by_source=True, quantity="time")
-
-
-def to_key() -> Any:
-    help = "Where jobs go next: a station, a list, or a table of shares."
-    return key((), converters.routes_or_table, help, WHAT_JOBS_DO)
-
-
-# These rules give each station about as many jobs as it can handle.
-BALANCING_RULES = ("shortest-queue", "free-first", "least-work")
-_ROUTING_RULES = ("probability", "in-turn", *BALANCING_RULES, "shorter-of-two")
-_ROUTING_ALIASES = {
-    "random": "probability",
-    "round-robin": "in-turn",
-    "cyclic": "in-turn",
-    "jsq": "shortest-queue",
-}
-_ROUTING_ALIASES |= {"lwl": "least-work", "power-of-two": "shorter-of-two"}
-
-
-def routing_key() -> Any:
-    convert = converters.choice("routing", _ROUTING_RULES, _ROUTING_ALIASES)
-    help = f"How to choose among the next stations: {', '.join(_ROUTING_RULES)} or FILE.py:Class."
-    return key("probability", built_in_or_own(convert, RoutingRule), help, WHAT_JOBS_DO)
-
-
-def fork_key(convert: Converter) -> Any:
-    help = "Stations that each get one part of a job. When all parts have ended, the job follows 'to'."
-    return key((), convert, help, WHAT_JOBS_DO)
-
-
-def sends_all(routes: Routes) -> bool:
-    """Whether the shares add up to 1, so that no job leaves the system here."""
-    return math.fsum(share for _, share in routes) >= 1 - ROUNDING
-
-
-def check_routing(routing: str, all_routes: Iterable[Routes]) -> None:
-    for routes in all_routes if routing != "probability" else ():
-        refuse(
-            routes and (len({share for _, share in routes}) > 1 or not sends_all(routes)),
-            f"{routing} routing takes no shares. Give 'to' as a list of stations.",
-        )

@@ -17,16 +17,12 @@ from .part import (
     WHAT_JOBS_DO,
     WHAT_TO_MEASURE,
     Part,
-    check_routing,
-    fork_key,
     key,
     keys_of,
     list_keys_in_docstring,
-    routing_key,
-    sends_all,
     service_key,
-    to_key,
 )
+from .routing import check_routing, fork_key, routing_key, sends_all, to_key
 
 
 @dataclass(frozen=True, init=False)

@@ -1,4 +1,4 @@
-"""Every key of a station. A new key is one more field here. `station.py` checks the keys together."""
+"""Every key of a station. A new key is one more field here. `station_checks.py` checks them together."""
 
 from __future__ import annotations
 
@@ -13,18 +13,12 @@ from ..rules.loading import built_in_or_own
 from . import converters
 from .converters import BySource, Routes, choice, count, count_or_unlimited, duration, optional
 from .disciplines import DISCIPLINE_ALIASES, DISCIPLINES
-from .part import (
-    ORDER_OF_SERVICE,
-    WHAT_JOBS_DO,
-    WHAT_SERVERS_DO,
-    Part,
-    fork_key,
-    key,
-    routing_key,
-    service_key,
-    to_key,
-)
+from .part import ORDER_OF_SERVICE, WHAT_JOBS_DO, WHAT_SERVERS_DO, Part, key, service_key
+from .routing import fork_key, routing_key, to_key
 from .skills import Skills, read_skills
+
+# These keys say what follows a service. Each is the same for all sources, or a table by source.
+ONWARD = ("to", "fork", "becomes")
 
 _discipline = built_in_or_own(choice("discipline", tuple(DISCIPLINES), DISCIPLINE_ALIASES), DisciplineRule)
 _preempt = choice("preempt rule", ("resume", "restart", "abandon"), {"repeat": "restart"})

@@ -9,17 +9,11 @@ from typing import NamedTuple
 
 from ....foundation.errors import printable
 from ....models.description.model import Model
+from ....models.description.parts.routing import routing_entry
 from ....models.description.paths import Move, Stop
 from ....traces.visits import Visits
 
 OUTSIDE = -1  # in place of a station's index, where jobs come from or go to
-RULES = {
-    "in-turn": "in turn",
-    "shortest-queue": "if shortest",
-    "shorter-of-two": "if shorter of two",
-    "free-first": "if most free",
-    "least-work": "if least work",
-}
 
 
 class Route(NamedTuple):
@@ -92,7 +86,7 @@ def _texts(stop: Stop | None, moves: list[Move], has_choice: bool) -> Iterator[s
         if last.cause == "route" and stop is not None and stop.step >= 0:
             text = f"after visit {stop.step + 1}"
         elif last.routing != "probability" and has_choice:
-            text = RULES.get(last.routing, "by your rule")
+            text = routing_entry(last.routing).label
         else:
             text = _percent(math.fsum(move.share for move in served))
         classes = {move.target.job_class for move in served if move.target}
