@@ -64,7 +64,9 @@ def showing_progress() -> Iterator[None]:
     def watch(activity: str, done: float | None) -> None:
         nonlocal shown_at, last_activity, width
         now = time.monotonic()
-        is_due = now - shown_at > (0.1 if is_terminal else SECONDS_BETWEEN_LINES) or activity != last_activity
+        is_due = now - shown_at > SECONDS_BETWEEN_LINES
+        if is_terminal:
+            is_due = now - shown_at > 0.1 or activity != last_activity
         if now - began < QUIET_SECONDS or not is_due:
             return
         line = progress_line(activity, done, now - began)
