@@ -48,7 +48,11 @@ def _described(model: Model) -> str:
     if len(model.stations) > 1:
         facts = [f"{len(model.stations):,} stations"]
     else:
-        servers = "unlimited" if station.servers is None else f"{station.servers:,}"
+        servers = (
+            "unlimited"
+            if station.servers is None
+            else f"{'up to ' * bool(station.staffing)}{station.servers:,}"
+        )
         facts = ["1 server" if station.servers == 1 else f"{servers} servers", station.discipline]
         if station.capacity:
             facts.append(f"room for {station.capacity:,}")
