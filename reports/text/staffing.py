@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...experiments.sizing.staffing.result import PlanOutcome, StaffingPlan
 from ...experiments.sizing.targets import Target, parse_own_target, parse_target
-from ...foundation.errors import option
+from ...foundation.errors import for_caller, option
 from ...models.statistics.results import Result
 from .blocks import Block, Paragraph, Table, Verbatim, as_data, joined, rest
 from .numbers import Style, label, number
@@ -27,7 +27,7 @@ def plan_answer(found: StaffingPlan) -> str:
     cost = f"{number(cost_of(found.plan))} server-{'hours' if found.plan.server_hours else 'time units'}"
     if found.result is not None and (cycle := found.result.details["cycle"]["name"]):
         cost += f" a {cycle}"
-    return f"This staffing of {cost} meets {targets} in every period, and no period can spare a server:"
+    return f"This staffing of {cost} meets {targets} in every period, and no period can spare a server."
 
 
 def plan_blocks(found: StaffingPlan, in_full: bool) -> Iterator[Block]:
@@ -123,3 +123,7 @@ def _notes(found: StaffingPlan, plan: PlanOutcome, result: Result) -> Iterator[s
         yield f"There are too few {cycle}s to hold some out. Expect the plan to do worse on other {cycle}s."
     way = "replay" if "trace" in result.details else "simulation"
     yield f"By {joined(way, length_and_seed(result))}."
+    if way == "replay":
+        yield for_caller(
+            python="", command_line="For a page or a spreadsheet, replay this plan with --report or --out."
+        )

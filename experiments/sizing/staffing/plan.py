@@ -216,9 +216,10 @@ def _warnings(plan: Levels, result: Result, judge: Judge) -> Iterator[str]:
     yield from (each for each in result.warnings if each != NOTHING_RANDOM and "no steady state" not in each)
     longest, grid = result.metrics["max_wait"].value or 0.0, judge.grid
     if longest > grid.length and not plan.all():
-        limit, wait = spoken(float(grid.length), grid.unit), f"{longest:,.0f} {grid.unit or ''}".strip()
+        limit = spoken(float(grid.length), grid.unit)
+        wait = spoken(float(longest // grid.length * grid.length), grid.unit)
         yield (
-            f"Some jobs wait through a period without servers, the longest for {wait}. "
+            f"Some jobs wait through a period without servers, the longest for {wait} or more. "
             f"The targets allow that. To prevent it, add {option('targets', f'max_wait<={limit}')}."
         )
     if (doubtful := targets_that_ignore_losses(judge.targets)) and result.metrics["p_loss"].value:
