@@ -8,6 +8,7 @@ from typing import Any
 
 from ..foundation.errors import SojournError, option, quoted, unknown_name
 from ..models.description.model import Model, Source, Station
+from ..models.description.parsing.shifts import change_from_observed
 from ..models.description.parsing.values import spelling
 from ..models.description.replays import trace_model
 from ..models.statistics.results import Figures
@@ -95,11 +96,8 @@ def refuse_estimates(keys: Mapping[str, Any]) -> None:
     """Refuse the values that are worked out from a trace of one station."""
     for key, value in keys.items():
         kind = key.rpartition(".")[2]
-        if (kind, spelling(str(value))) in (
-            ("staffing", "observed"),
-            ("patience", "observed"),
-            ("abandoned", "replay"),
-        ):
+        is_observed = kind in ("staffing", "patience") and change_from_observed(value) is not None
+        if is_observed or (kind, spelling(str(value))) == ("abandoned", "replay"):
             raise SojournError(
                 f"{option(kind, value)} is for a trace of one station. To study one activity alone, leave "
                 f"out the roles case and station, and choose its rows with {option('where')}."

@@ -24,6 +24,7 @@ from ..traces.visits import Visits
 
 RELATIVE_ROUNDING = 1e-12  # Another simulator may add up the same floats in another order.
 CLOSE_ENOUGH = 0.1  # A model is close if its mean wait is within this fraction of the observed one.
+FAR_LONGER = 3  # A mean wait of so many times the observed one shows that the real system had more servers.
 # A job without a recorded start counts as late. With more of them than this, there is no service level.
 MAX_SHARE_UNKNOWN = 0.01
 
@@ -128,16 +129,43 @@ def _may_wait_after_start(model: Model) -> bool:
     return not model.is_one_visit or effects_of(model.stations[0]).interrupts_service
 
 
-def closeness(result: Result, trace: Trace) -> str | None:
-    """Say how close a model of the system as it was comes to the recorded waits, and what may be missing."""
-    seen = result.details["observed"]["metrics"].get("mean_wait", {}).get("value")
+def _mean_waits(result: Result) -> tuple[float, float] | None:
+    """The simulated and the observed mean wait, if both are known."""
+    seen = result.details.get("observed", {}).get("metrics", {}).get("mean_wait", {}).get("value")
     simulated = result.metrics["mean_wait"].value
-    if seen is None or simulated is None or result.model is None:
-        return None
+    return None if seen is None or simulated is None else (simulated, seen)
+
+
+def check_default_server(result: Result, trace: Trace) -> None:
+    """Warn if a replay on the one default server is nothing like what the trace recorded."""
+    if trace.visits is not None or trace.needs is not None or trace.provenance.work_unit:
+        return  # An event log has servers of its own, and the other two get better advice.
+    rounding = 0.01 * (result.metrics["mean_response"].value or 0)
+    if (waits := _mean_waits(result)) and waits[0] > FAR_LONGER * waits[1] + rounding:
+        result.warnings.append(
+            f"The default of 1 server does not fit this trace. Give {option('servers')}, "
+            f"or let {option('staffing', 'observed')} work out who was on duty."
+        )
+
+
+def check_closeness(result: Result, trace: Trace) -> None:
+    """Say how close a model of the system as it was comes to the recorded waits. Warn if it is not close."""
+    if (waits := _mean_waits(result)) is None:
+        return
+    simulated, seen = waits
     unit = f" {trace.unit}" if trace.unit else ""
     facts = f"its mean wait is {simulated:.4g}{unit}, and the observed one is {seen:.4g}{unit}"
     if abs(simulated - seen) <= CLOSE_ENOUGH * seen:
-        return f"The model is close to what happened: {facts}."
+        verdict = f"The model is close to what happened: {facts}."
+    else:
+        verdict = _what_may_be_missing(result, trace, simulated, seen, facts)
+        result.warnings.append(verdict)
+    result.details["observed"]["closeness"] = verdict
+
+
+def _what_may_be_missing(result: Result, trace: Trace, simulated: float, seen: float, facts: str) -> str:
+    assert result.model is not None
+    unit = f" {trace.unit}" if trace.unit else ""
     if simulated > seen:
         return (
             f"The model's waits are too long: {facts}. That usually means that the log lacks some of the "

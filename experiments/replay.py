@@ -11,10 +11,10 @@ from ..models.description.model import Model
 from ..models.statistics.results import Origin, Result
 from ..traces.reading import as_trace
 from ..traces.trace import Trace
-from .observed import closeness
+from .observed import check_closeness, check_default_server
 from .parallel.dispatch import run_study
 from .parallel.workers import Workers
-from .periods.open_hours import open_hours
+from .periods.open_hours import with_open_hours
 from .periods.results import grid_for, logged_runs, refuse_cycle_alone, with_periods
 from .running.engines import DEFAULT_EVENT_LIST
 from .running.plan import make_plan
@@ -71,6 +71,7 @@ def replay(
         abandoned: "replay" lets in the jobs that left without service. The default is "ignore".
         **keys: Keys of the model, such as `servers=3`, `within="20s"` or `discipline="sjf"`. `kendall` lists
             them. `staffing="observed"` and `patience="observed"` are worked out from the trace.
+            `staffing="observed+1"` has one more server in each open period.
 
     Returns:
         A `Result` with the metrics, the counts of jobs and any warnings.
@@ -94,7 +95,7 @@ def replay(
     settings: dict[str, Any] = {"seed": seed, "engine": engine, "event_list": event_list}
     plan = make_plan(replications=replications, **settings)
     if plan.replications == 1:
-        result = replay_once(what_if, keep_jobs=keep_jobs, compare=compare, **settings)
+        result = with_open_hours(replay_once(what_if, keep_jobs=keep_jobs, compare=compare, **settings))
     else:
         with Workers(workers, executor) as pool:
             result = run_study(ReplayStudy(what_if, plan), pool).result
@@ -103,11 +104,11 @@ def replay(
         result = replace(result, _origin=Origin(inputs, jobs=len(replayed), keywords=keywords))
     assert result._origin is not None
     inputs = result._origin.inputs
-    assert isinstance(inputs.trace, Trace)
-    if hours := open_hours(inputs.trace, inputs.model, result):
-        result.details["open_hours"] = hours
-    if "observed" in result.details and what_if.observed("staffing") and growth is None:
-        result.details["observed"]["closeness"] = closeness(result, trace)
+    if what_if.observed("staffing") and not what_if.extra_servers() and growth is None:
+        check_closeness(result, trace)
+    given = {key for key, value in what_if.keys.items() if value is not None}
+    if model is None and given <= {"within", "percentiles", "abandoned", "patience"}:
+        check_default_server(result, trace)
     if by is None:
         return result
     result._origin.keywords.update(by=by, cycle=cycle)

@@ -44,6 +44,7 @@ def replay(
     By default it has one server. Times are in the trace's unit, which is seconds if it has
     timestamps. A time may then have a unit, as in 5min, and --staffing may use times of day.
     --staffing observed and --patience observed are worked out from the trace.
+    --staffing observed+1 has one more server whenever any was on duty.
     """
     from ...experiments.replay import replay as replay_trace
     from ...experiments.sweeps.varying import varied_values

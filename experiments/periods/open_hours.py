@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...models.description.model import Model
 from ...models.description.parsing.shifts import DAY
+from ...models.description.parts.station import Station
 from ...models.statistics.results import Result
 from ...traces.clock import wall_clock
 from ...traces.trace import Trace
@@ -17,7 +17,23 @@ MIN_SHARE_CLOSED = 0.05
 MIN_JOBS_IN_AN_OPEN_HOUR = 5  # on average, over all days; with fewer, an empty hour may be mere chance
 
 
-def open_hours(trace: Trace, model: Model, result: Result) -> dict[str, float] | None:
+def with_open_hours(result: Result) -> Result:
+    """Add the detail `open_hours` to the result of a single replay, if there are closed hours."""
+    assert result._origin is not None
+    inputs = result._origin.inputs
+    assert isinstance(inputs.trace, Trace)
+    if hours := _open_hours(inputs.trace, inputs.model.stations[0], result):
+        result.details["open_hours"] = hours
+    return result
+
+
+def in_open_hours(utilization: float | None, result: Result) -> float | None:
+    """Convert a utilization over the whole time of this replay, such as that of one class."""
+    hours, whole = result.details.get("open_hours"), result.metrics["utilization"].value
+    return utilization * hours["utilization"] / whole if utilization and hours and whole else utilization
+
+
+def _open_hours(trace: Trace, station: Station, result: Result) -> dict[str, float] | None:
     """The open hours, and all the work divided by the servers' time in them. None if it is always open.
 
     An hour is open if some job arrived on that day, and some job arrived at that hour of any day.
@@ -35,7 +51,7 @@ def open_hours(trace: Trace, model: Model, result: Result) -> dict[str, float] |
     if not throughput or len(trace) < MIN_JOBS_IN_AN_OPEN_HOUR * is_open_hour.sum():
         return None
     end = begin + result.counts["completed"] / throughput
-    shifts, edges = Shifts.of(model.stations[0], begin, end), edges.clip(begin, end)
+    shifts, edges = Shifts.of(station, begin, end), edges.clip(begin, end)
     while_open, in_all = shifts.areas(edges)[is_open].sum(), shifts.areas(np.array([begin, end]))[0]
     if not 0 < while_open < (1 - MIN_SHARE_CLOSED) * in_all:
         return None

@@ -195,7 +195,7 @@ def _observed(trace: Trace, model: Model, grid: Grid) -> Sample | None:
         return sample
     staff = on_duty(trace, float(grid.length))
     present = Shifts(staff.edges, np.append(staff.servers, 0)).areas(slots.edges)
-    is_known = (jobs.time_to_start >= 0) & (jobs.response >= 0)
+    is_known = jobs.response >= jobs.time_to_start  # A start may be recorded a moment before its arrival.
     starts, ends = ((jobs.arrival + each)[is_known] for each in (jobs.time_to_start, jobs.response))
     busy = time_in_slots(starts, ends, slots.edges)
     return replace(sample, on_duty=lambda: present, busy_and_present=lambda: (busy, present))

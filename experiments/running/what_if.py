@@ -12,7 +12,8 @@ from ...engine.streams import generator
 from ...foundation.errors import SojournError, option
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
-from ...models.description.parsing.values import at, one_of, spelling
+from ...models.description.parsing.shifts import change_from_observed
+from ...models.description.parsing.values import Steps, at, one_of
 from ...models.description.replays import trace_model
 from ...traces.abandonment import with_abandoned_jobs, with_observed_patience
 from ...traces.analysis.on_duty import on_duty
@@ -53,7 +54,7 @@ class WhatIf:
         if self.trace.visits is not None:
             refuse_estimates(self.keys)
             return in_time_of(self.trace, recorded_network(self.trace, model, keys))
-        keys |= {key: on_duty(self.trace, self.by).steps() for key in self.observed("staffing")}
+        keys |= {key: self._observed_staffing() for key in self.observed("staffing")}
         keys |= dict.fromkeys(self.observed("patience"))
         if keys.get("backfill") and self.model is None and self.trace.provenance.servers:
             keys.setdefault("servers", self.trace.provenance.servers)
@@ -61,12 +62,20 @@ class WhatIf:
 
     def observed(self, name: str) -> list[str]:
         """The keys of this name whose value is to be taken from the trace."""
-        given = (
-            key
-            for key, value in self.keys.items()
-            if key.rpartition(".")[2] == name and isinstance(value, str)
-        )
-        return [key for key in given if spelling(self.keys[key]) == "observed"]
+        changes = {
+            key: change_from_observed(self.keys[key]) for key in self.keys if key.rpartition(".")[2] == name
+        }
+        return [key for key, change in changes.items() if change == 0 or (change and name == "staffing")]
+
+    def extra_servers(self) -> int:
+        """How many servers are added to the observed staffing. A negative number takes some away."""
+        return sum(change_from_observed(self.keys[key]) or 0 for key in self.observed("staffing"))
+
+    def _observed_staffing(self) -> Steps:
+        """A closed period stays closed, and an open one keeps at least one server."""
+        staff = on_duty(self.trace, self.by)
+        servers = np.where(staff.servers > 0, np.maximum(staff.servers + self.extra_servers(), 1), 0)
+        return replace(staff, servers=servers).steps()
 
     def inputs(self, seed: int) -> Inputs:
         return self.replayed(seed)[1]
@@ -109,9 +118,14 @@ class WhatIf:
             )
         if self.trace.served_by is None:
             trace = replace(trace, warnings=(*trace.warnings, NO_SERVER_COLUMN))
-        return replace(
-            trace, notes=(*trace.notes, "The servers on duty in each period are taken from the trace.")
-        )
+        notes = ["The servers on duty in each period are taken from the trace."]
+        if extra := self.extra_servers():
+            change = f"{extra:,} more" if extra > 0 else f"{-extra:,} fewer, but at least 1"
+            notes.append(
+                f"Each open period has {change}. To see what that changes, compare with "
+                f"{option('staffing', 'observed')} and not with the trace."
+            )
+        return replace(trace, notes=(*trace.notes, *notes))
 
 
 def _with_patience_in_trace(trace: Trace, model: Model, seed: int) -> tuple[Trace, Model]:

@@ -99,6 +99,7 @@ def sizing_warnings(
     value: Any = sizing.value
     if sizing.result is not None:
         yield from (each for each in sizing.result.warnings if each != NOTHING_RANDOM)
+        yield from _met_by_closed_hours(sizing.result, targets)
     if is_open_ended:
         yield f"The search ended at {key} = {value}, so the {goal} may lie beyond it."
     found = next((each for each in sizing.neighbours if each.value == value), None)
@@ -127,3 +128,14 @@ def sizing_warnings(
             problem = f"{key} = {', '.join(map(str, unsure))} was too close to call."
         length = option("until" if is_own else "jobs")
         yield f"{problem} Longer runs ({length}) or more of them ({option('replications')}) may help."
+
+
+def _met_by_closed_hours(result: Result, targets: list[Target]) -> Iterator[str]:
+    load = result.details.get("open_hours", {}).get("utilization")
+    for target in targets:
+        if load and target.metric == "utilization" and not target.part and not target.is_met_by(load):
+            yield (
+                f"{target.text} holds only because it counts the closed hours. In open hours the work is "
+                f"{load:.0%} of what the servers can do. To meet the target in each hour, give "
+                f"{option('find', 'staffing')} and {option('by', '1h')}."
+            )

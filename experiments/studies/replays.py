@@ -13,6 +13,7 @@ from ..estimation.estimates import Estimate
 from ..estimation.replications import NO_WARMUP, Block, Replications, block_of, in_blocks
 from ..estimation.steady_state import is_random
 from ..event_logs import bottleneck
+from ..periods.open_hours import in_open_hours, with_open_hours
 from ..running.engines import RunDriver
 from ..running.plan import Plan
 from ..running.replaying import replay_once
@@ -66,6 +67,9 @@ class ReplayStudy(Study):
         if "observed" in details:  # The comparison of single jobs holds only for the first replication.
             kept = ("completed", "metrics", "stations")
             details["observed"] = {key: value for key, value in details["observed"].items() if key in kept}
+        if hours := details.get("open_hours"):
+            utilization = in_open_hours(figures["metrics"]["utilization"].value, first)
+            details["open_hours"] = hours | {"utilization": utilization}
         if "bottleneck" in details:
             details["bottleneck"] = bottleneck(figures["stations"])
         self.estimate = Estimate(replace(first, **figures, details=details), grouped)
@@ -86,7 +90,7 @@ def _replay(what_if: WhatIf, plan: Plan) -> Estimate:
     )
     assert result._origin is not None
     seed = plan.seed if result._origin.inputs.is_random else None
-    return Estimate(replace(result, seed=seed, _make_jobs=None, _origin=None))
+    return Estimate(replace(with_open_hours(result), seed=seed, _make_jobs=None, _origin=None))
 
 
 def _replicate(what_if: WhatIf, plan: Plan, ticks: Ticks, numbers: range, repeats: int) -> Block:

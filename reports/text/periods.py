@@ -66,6 +66,7 @@ def _table(periods: list[Period], style: Style) -> Table:
         )
 
     columns: list[Column] = [("period", [each.label for each in periods])]
+    beside: dict[str, Column] = {}  # the observed column of each figure
     for name in ("jobs", "servers", *HEADERS):
         simulated = [cells(name, each) for each in periods]
         observed = [cells(name, each.observed) for each in periods]
@@ -75,13 +76,13 @@ def _table(periods: list[Period], style: Style) -> Table:
         if {*simulated, *observed} - unseen:
             columns.append((HEADERS.get(name, name), simulated))
             if set(observed) != {"-"} and (name != "jobs" or observed != simulated):
-                columns.append(("observed", observed))
+                beside[name] = ("observed", observed)
+                columns.append(beside[name])
         if name == "service_level":
             columns.append(
                 ("95% interval", [style.interval(name, metric_of(each, name)) for each in periods])
             )
-    while not (style.in_full or fits(columns)) and (
-        extra := [each for each in columns if each[0] == "observed"]
-    ):
-        columns.remove(extra[-1])
+    for name in ("servers", *reversed(HEADERS), "jobs"):  # If the table is too wide, these go in this order.
+        if not (style.in_full or fits(columns)):
+            columns = [each for each in columns if each is not beside.get(name)]
     return Table.of_columns(columns)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ...experiments.periods.open_hours import in_open_hours
 from ...models.description.parts.station import BY_SOURCE
 from ...models.statistics.metrics import further_percentiles, metrics_where
 from ...models.statistics.results import Figures, Metric, Result
@@ -68,8 +69,7 @@ def metrics_table(figures: Figures, style: Style, names: Sequence[str] | None = 
         names = [name for name, each in figures.metrics.items() if style.is_own or each.value is not None]
     rows = [(style.label(name), name, figures.metrics[name]) for name in names]
     if (hours := details.get("open_hours")) and "utilization" in names and not style.in_full:
-        title = "utilization" if hours["utilization"] <= 1 else "load"
-        rows.append((f"{title} in open hours", "utilization", Metric(hours["utilization"])))
+        rows.append((_open_hours_title(hours["utilization"]), "utilization", Metric(hours["utilization"])))
     seen = details.get("observed", {}).get("metrics", {})
     heading = "steady state" if "theory" in details else "simulated" if seen else "value"
     observed = [style.text(name, seen[name]["value"]) if name in seen else "" for _, name, _ in rows]
@@ -97,13 +97,42 @@ def metric_columns(name: str, rows: Sequence[Figures | None], style: Style) -> l
 
 
 def rows_tables(
-    keys: list[Column], rows: Sequence[Figures | None], style: Style, names: Sequence[str]
+    keys: list[Column],
+    rows: Sequence[Figures | None],
+    style: Style,
+    names: Sequence[str],
+    results: Sequence[Result | None],
 ) -> list[Table]:
-    """Make a column for each metric. Those that do not fit in a line go into a second table, in full only."""
-    columns = [each for name in names if any((each := metric_columns(name, rows, style)[0])[1])]
+    """Make a column for each metric. Those that do not fit in a line go into a second table, in full only.
+
+    `results` has the result that each row belongs to.
+    """
+    columns = [metric_columns(name, rows, style)[0] for name in names]
+    if "utilization" in names and any(each and "open_hours" in each.details for each in results):
+        place = names.index("utilization")
+        columns.insert(place + 1, _open_hours_column(rows, results, style))
+        if not style.in_full:
+            del columns[place]
+    columns = [each for each in columns if any(each[1])]
     count = max([2, *(n for n in range(len(columns) + 1) if fits(keys + columns[:n]))])
     parts = [columns[:count], columns[count:]] if style.in_full and columns[count:] else [columns[:count]]
     return [Table.of_columns(keys + each, len(keys)) for each in parts]
+
+
+def _open_hours_column(
+    rows: Sequence[Figures | None], results: Sequence[Result | None], style: Style
+) -> Column:
+    values = [
+        None if result is None else in_open_hours(metric_of(row, "utilization").value, result)
+        for row, result in zip(rows, results, strict=True)
+    ]
+    title = _open_hours_title(max(each or 0 for each in values))
+    return title, [style.value("utilization", Metric(each)) for each in values]
+
+
+def _open_hours_title(largest: float) -> str:
+    """A figure above 1 is no utilization: it says that some of the work is done after closing."""
+    return f"{'utilization' if largest <= 1 else 'load'} in open hours"
 
 
 def _blocks(result: Result, style: Style) -> Iterator[Block]:
@@ -115,9 +144,9 @@ def _blocks(result: Result, style: Style) -> Iterator[Block]:
         elif title == "station" and is_event_log(result):
             yield stations_table(result, style)
             if style.in_full and len(parts) > 1:
-                yield from _parts(title, parts, style)
+                yield from _parts(title, parts, result, style)
         elif len(parts) > 1:
-            yield from _parts(title, parts, style)
+            yield from _parts(title, parts, result, style)
     yield from period_blocks(result, style)
     if result.engine == "theory":
         yield from further_figures(result, style)
@@ -137,20 +166,21 @@ def _treats_classes_alike(result: Result) -> bool:
     return "discipline" not in keys and not any(isinstance(keys.get(name), dict) for name in BY_SOURCE)
 
 
-def _parts(title: str, parts: dict[str, Figures], style: Style) -> Iterator[Block]:
+def _parts(title: str, parts: dict[str, Figures], result: Result, style: Style) -> Iterator[Block]:
     """Make a row for each class, or for each station."""
     names = list(parts)
     if len(names) > MAX_PARTS and not style.in_full:
         names.sort(key=lambda name: -(metric_of(parts[name], "mean_wait").value or 0))
         names, title = names[:MAX_PARTS], f"{title} (worst {MAX_PARTS} of {len(parts):,})"
-    rows = [parts[name] for name in names]
+    rows, results = [parts[name] for name in names], [result] * len(names)
     waits = metric_columns("mean_wait", rows, style)
     if style.in_full:
-        yield from rows_tables([(title, names)], rows, replace(style, digits=4), ROW_METRICS)
+        yield from rows_tables([(title, names)], rows, replace(style, digits=4), ROW_METRICS, results)
         if any(any(cells) for _, cells in waits[1:]):
             yield Table.of_columns([(title, names), *waits])
     else:
-        yield replace(rows_tables([(title, names), *waits], rows, style, ROW_METRICS[1:])[0], text_columns=1)
+        tables = rows_tables([(title, names), *waits], rows, style, ROW_METRICS[1:], results)
+        yield replace(tables[0], text_columns=1)
 
 
 def _counts(figures: Figures) -> str:

@@ -79,7 +79,7 @@ def _blocks(
 ) -> Iterator[Block]:
     keys, rows = key_columns([each.values for each in sweep.points]), [each.result for each in sweep.points]
     own = metrics_to_show(results) if sweep.is_own else []
-    yield from rows_tables(keys, rows, style, own[:MAX_OWN_COLUMNS] or ROW_METRICS)
+    yield from rows_tables(keys, rows, style, own[:MAX_OWN_COLUMNS] or ROW_METRICS, rows)
     known = dict.fromkeys(name for result in results for name in result.metrics)
     if sweep.is_own and (unknown := [name for name in metrics or () if name not in known]):
         yield Paragraph(str(unknown_name("metric", unknown[0], known)))

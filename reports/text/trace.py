@@ -64,7 +64,8 @@ def agreement(result: Result, in_full: bool) -> Iterator[str]:
     if in_full and (loss := observed.get("metrics", {}).get("p_loss")):
         served, lost = result.details["trace"]["jobs"], result.details["trace"]["abandoned"]
         yield f"Observed loss: {lost:,} of {served + lost:,} jobs ({loss['value']:.1%}) left without service."
-    yield observed.get("closeness") or ""
+    if observed.get("closeness") not in result.warnings:
+        yield observed.get("closeness", "")
     if "first_difference" not in observed or (observed.get("closeness") and observed["first_difference"]):
         return
     count, first = result.counts["arrived"], observed["first_difference"]

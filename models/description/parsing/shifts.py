@@ -28,6 +28,7 @@ _BY_THE_CLOCK = re.compile(r"\d:\d\d\s*[=:]")
 _ENTRY = re.compile(
     r"([a-z]+)?(?: ?[-\N{EN DASH}] ?([a-z]+))? ?(?:([01]?\d|2[0-3]):([0-5]\d) ?[=:] ?(\d{1,9}))?"
 )
+_OBSERVED = re.compile(r"\s*observed\s*(?:([-+])\s*(\d{1,6})\s*)?", re.IGNORECASE)
 _EXAMPLES = '"08:00=2, 12:30=4, 17:00=0" or "Mon-Fri 08:00=3, 17:00=0, Sat 09:00=1, 13:00=0"'
 
 
@@ -41,14 +42,21 @@ def is_by_the_clock(value: Any) -> bool:
     return bool(_BY_THE_CLOCK.search(_as_text(value)))
 
 
+def change_from_observed(value: Any) -> int | None:
+    """The number in a staffing such as "observed+1". It is 0 for "observed", and None for any other value."""
+    match = _OBSERVED.fullmatch(value) if isinstance(value, str) else None
+    return None if match is None else int("".join(match.groups("")) or 0)
+
+
 def read_schedule(value: Any, unit: str | None = "s") -> Schedule:
     """Times that have a unit are converted to `unit`."""
     if is_by_the_clock(value):
         return _by_the_clock(_as_text(value))
-    table, period = structured(value), None
     refuse(
-        table == "observed", "only a replay can take it from its trace. Give it there, as a flag or keyword."
+        change_from_observed(value) is not None,
+        "only a replay can take it from its trace. Give it there, as a flag or keyword.",
     )
+    table, period = structured(value), None
     if isinstance(table, dict) and "period" in table:
         period = length_of_time(table.pop("period"), "the period", unit)
     return Schedule(steps(table, lambda time: non_negative(in_unit(time, unit), "a time"), _servers), period)
