@@ -10,7 +10,8 @@ import numpy as np
 from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError, option
 from .analysis.patience import PatienceCurve, observed_waits, patience_curve, waits_before_leaving
-from .trace import JOB_FIELDS, Trace
+from .columns.roles import JOB_FIELDS
+from .trace import Trace
 
 
 def with_observed_patience(trace: Trace, generator: np.random.Generator) -> Trace:

@@ -10,7 +10,8 @@ from ..foundation.arrays import Floats
 from ..foundation.errors import SojournError, quoted
 from . import decimals
 from .columns.own_files import ONLY_FIRST_SIZES
-from .trace import JOB_FIELDS, Trace
+from .columns.roles import JOB_FIELDS
+from .trace import Trace
 
 # The roles that are also keys of a model, and the trace's field for each.
 REPLACEABLE = {role: field for role, field in JOB_FIELDS.items() if role != "class"}

@@ -13,7 +13,8 @@ from ..models.description.parsing.shifts import DAY, WEEK
 from ..models.description.parsing.values import positive
 from . import decimals
 from .clock import WallClock, wall_clock
-from .trace import JOB_FIELDS, Trace
+from .columns.roles import JOB_FIELDS
+from .trace import Trace
 
 QUARTER_HOUR = 900  # seconds
 MIN_QUARTERS = 16  # A shorter trace is treated like one without timestamps.

@@ -10,7 +10,7 @@ _LATEST_NANOSECOND = 2**63 - 2**20
 
 
 def in_terms_of(trace: Trace, jobs: pl.DataFrame) -> pl.DataFrame:
-    """The records with timestamps, and then the input's columns. Those whose name is taken get `trace_`."""
+    """The jobs with timestamps, and then the input's columns. A name that is in use gets `trace_` first."""
     if trace.calendar is not None:
         jobs = jobs.with_columns(_timestamps(jobs[name], trace.calendar) for name in _INSTANTS)
     if trace.provenance.own_columns is None:

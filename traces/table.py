@@ -35,10 +35,10 @@ class Table:
     row_word: str = "row"
     row_numbers: pl.Series | None = None
     # For each row that has too many or too few cells, its text; null for the others.
-    misshapen: pl.Series | None = None
-    malformed_reason: str | None = None  # What is wrong with such a row, if not the number of its cells.
+    malformed: pl.Series | None = None
+    malformed_reason: str | None = None  # What is wrong with such a row, if not the number of cells.
     # Rows that are not jobs, as the format or the user's condition says. They keep their numbers.
-    void: pl.Series | None = None
+    left_out: pl.Series | None = None
     separator: str | None = None
     # A format that knows what its columns mean says so here, and then no other role is looked for.
     roles: dict[str, str] = field(default_factory=dict)  # The column of each role.
@@ -79,14 +79,14 @@ class Table:
         return replace(self, names=names, fetch=fetch, head=head, spread_rows=None)
 
     def leave_out(self, rows: pl.Series) -> int:
-        """Mark rows as no jobs, and return how many were not marked before. A misshapen row stays bad."""
+        """Mark rows as no jobs, and return how many were not marked before. A malformed row stays bad."""
         rows = rows.fill_null(False)
-        if self.misshapen is not None:
-            rows &= self.misshapen.is_null()
-        if self.void is not None:
-            rows &= ~self.void
+        if self.malformed is not None:
+            rows &= self.malformed.is_null()
+        if self.left_out is not None:
+            rows &= ~self.left_out
         if rows.any():
-            self.void = rows if self.void is None else self.void | rows
+            self.left_out = rows if self.left_out is None else self.left_out | rows
         return int(rows.sum())
 
     def find(self, *names: str) -> str:
@@ -100,7 +100,7 @@ class Table:
 
     def is_job(self) -> Mask | None:
         """The rows that are not left out. None stands for all rows."""
-        return None if self.void is None else ~self.void.to_numpy()
+        return None if self.left_out is None else ~self.left_out.to_numpy()
 
     def first_cells(self, name: str) -> pl.Series:
         """The top of a column."""

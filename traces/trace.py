@@ -22,16 +22,6 @@ if TYPE_CHECKING:
 LATEST_TIME = 1e100  # Far above any real time, and low enough that sums of squares stay finite.
 LARGEST_COUNT = 1e15
 LONGEST_ON_A_CALENDAR = 1e10  # seconds
-# What a job brings with it, whichever system serves it: the role of each column, and its field of `Trace`.
-JOB_FIELDS = {
-    "service": "services",
-    "class": "classes",
-    "priority": "priorities",
-    "patience": "patience",
-    "deadline": "deadlines",
-    "needs": "needs",
-    "estimate": "estimates",
-}
 
 
 @dataclass(frozen=True)

@@ -38,15 +38,15 @@ def read_event_table(source: Source, warnings: list[str]) -> NDArray[Any]:
     warnings += table.warnings + cells.warnings
     scheduled, due = times["scheduled"], times["due"]
     cancelled = times.get("cancelled", np.full(len(due), np.nan))
-    is_event = np.ones(len(due), bool) if table.void is None else ~table.void.to_numpy()
+    is_event = np.ones(len(due), bool) if table.left_out is None else ~table.left_out.to_numpy()
 
     def refuse(is_bad: NDArray[np.bool_] | pl.Series, problem: str, role: str | None = None) -> None:
         for index in np.flatnonzero(np.asarray(is_bad) & is_event)[:1].tolist():
             cell = "" if role is None else f": {quoted(cells.columns[columns[role]][index] or '')}"
             raise SojournError(f"{name}, {table.place(index)}: {problem}{cell}.")
 
-    if table.misshapen is not None:
-        refuse(table.misshapen.is_not_null(), "the row has too many or too few cells")
+    if table.malformed is not None:
+        refuse(table.malformed.is_not_null(), "the row has too many or too few cells")
     for role, values in times.items():
         column = cells.columns[columns[role]]
         # In a column of floats, pandas and NumPy write NaN for an empty cell.

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...foundation.arrays import Floats
+from ...models.description.parsing.shifts import DAY
 from ..trace import Trace
 
 MAX_WINDOWS = 12
-_HOUR, _DAY = 3600, 86400
+_HOUR = 3600
 _CLOCK_WIDTHS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, _HOUR, 2 * _HOUR, 3 * _HOUR, 6 * _HOUR)
 _CLOCK_WIDTHS_IN_DAYS = (0.5, 1, 2, 7, 14, 28)
 
@@ -38,7 +39,7 @@ def rate_over_time(trace: Trace) -> list[Window]:
 
 def rate_by_hour(trace: Trace) -> list[Window]:
     """The rate in each hour of the day, for timestamps that cover two days to thirty years."""
-    if trace.calendar is None or not 2 * _DAY <= trace.span <= 11_000 * _DAY:
+    if trace.calendar is None or not 2 * DAY <= trace.span <= 11_000 * DAY:
         return []
     edges = trace.arrivals[0] - _since_midnight(trace) % _HOUR
     edges += _HOUR * np.arange(math.ceil(trace.span / _HOUR) + 1)
@@ -82,7 +83,7 @@ def _windows(starts: list[str | float], lengths: np.ndarray, counts: np.ndarray)
 
 def round_width(least: float, in_seconds: bool) -> float:
     """The smallest round width that is at least `least`. In seconds, 900 counts as round."""
-    widths = (*_CLOCK_WIDTHS, *(days * _DAY for days in _CLOCK_WIDTHS_IN_DAYS))
+    widths = (*_CLOCK_WIDTHS, *(days * DAY for days in _CLOCK_WIDTHS_IN_DAYS))
     if not (in_seconds and widths[0] <= least <= widths[-1]):
         widths = tuple(step * 10.0 ** math.floor(math.log10(least)) for step in (1, 2, 2.5, 5, 10, 20))
     return float(next(width for width in widths if width >= least))

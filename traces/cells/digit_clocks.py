@@ -16,6 +16,7 @@ _DATE_AND_TIME = (
     r"^((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])"
     r"(?:([01]\d|2[0-3])([0-5]\d)(?:([0-5]\d)(\d{3})?)?)?$"
 )
+_DOTTED_TIME = r"^(?:[01]?\d|2[0-3])(?:\.[0-5]\d){2}$"
 _MIN_TIMES, _MIN_MINUTES, _MIN_HOURS = 15, 8, 3
 _COMPACT_DATES = {"ymd": "%Y%m%d", "dmy": "%d%m%Y", "mdy": "%m%d%Y"}
 
@@ -119,11 +120,11 @@ def orders_as_dates(column: pl.Series) -> list[str] | None:
 
     The list is empty for a column like 08.00.00, since there is no month 0. Other columns give None.
     """
-    if column.dtype != pl.String:
-        return None
     sample = spread_sample(column, _SAMPLE)
+    if column.dtype != pl.String or sample.is_empty() or not re.match(_DOTTED_TIME, sample[0]):
+        return None
     sample = sample.filter(sample != "00.00.00")  # It may stand for "unknown" in either kind of column.
-    if sample.is_empty() or not sample.str.contains(r"^(?:[01]?\d|2[0-3])(?:\.[0-5]\d){2}$").all():
+    if sample.is_empty() or not sample.str.contains(_DOTTED_TIME).all():
         return None
     patterns = {"dmy": "%d.%m.%y", "mdy": "%m.%d.%y", "ymd": "%y.%m.%d"}
     dates = {order: sample.str.to_date(pattern, strict=False) for order, pattern in patterns.items()}

@@ -30,10 +30,10 @@ class Fault:
 
 def malformed_rows(table: Table) -> list[Fault]:
     """The rows that have too many or too few cells."""
-    if table.misshapen is None or not table.misshapen.count():
+    if table.malformed is None or not table.malformed.count():
         return []
     reason = table.malformed_reason or f"does not have the table's {len(table.names)} cells"
-    return [Fault(table.misshapen.is_not_null().to_numpy(), table.misshapen, reason, in_column=False)]
+    return [Fault(table.malformed.is_not_null().to_numpy(), table.malformed, reason, in_column=False)]
 
 
 def good_rows(name: str, table: Table, faults: list[Fault], skip: bool) -> tuple[Mask | None, list[str]]:

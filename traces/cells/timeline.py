@@ -121,10 +121,10 @@ def without_placeholders(reader: CellReader, starts: Column, start: str, end: st
     return replace(starts, values=only_where(~blank, starts.values))
 
 
-def following(
+def after_arrivals(
     reader: CellReader, name: str, later: Column, arrivals: Column, days: pl.Series | None
 ) -> Column:
-    """A start, end or deadline. A time of day without `days` is on the day of the arrival or the next."""
+    """Put a start, end or deadline on its date: that in `days`, or else the arrival's day or the next."""
     if not (isinstance(later, Moments) and isinstance(arrivals, Moments)) or later.dated:
         return later
     could_be_12_hour = later.may_lack_pm and arrivals.may_lack_pm and days is None

@@ -38,7 +38,7 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> As
         table = one_row_a_job(table)
     given = given_roles(table, options)
     sample = sample_of(table)
-    if sample.is_empty() and table.void is None:
+    if sample.is_empty() and table.left_out is None:
         raise SojournError(f"{quoted(name, 200)} has no rows of jobs below its header.")
     profiles = profiles_of(table, sample, options)
     provenance = Provenance(name, path, own_columns=table.own_columns, servers=table.servers)
@@ -47,7 +47,7 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> As
             table, left_out = filtered(table, profiles, options)
             provenance = replace(provenance, filtered_rows=left_out)
             profiles = profiles_of(table, sample_of(table), options)
-        if table.misshapen is not None and not table.misshapen.has_nulls():
+        if table.malformed is not None and not table.malformed.has_nulls():
             good_rows(name, table, malformed_rows(table), skip=False)  # No row fits the header.
         reading = choose_reading(table, profiles, given, options)
         table = replace(table, units=reading.units | table.units)

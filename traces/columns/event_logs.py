@@ -17,9 +17,10 @@ from ..cells.faults import Fault
 from ..cells.labels import NO_CLASS, class_codes
 from ..cells.names import words_of
 from ..table import Mask, Table, as_text, holds_objects
-from ..trace import JOB_FIELDS, Trace
+from ..trace import Trace
 from ..visits import Indexes, Visits, firsts_of
 from .own_files import is_our_own
+from .roles import JOB_FIELDS
 
 # The usual names of the two columns, without spaces or punctuation. The earlier names are preferred.
 _USUAL_NAMES = {

@@ -30,12 +30,12 @@ def roles_of_own_file(names: Collection[str]) -> dict[str, str | None]:
 
 def one_row_a_job(table: Table) -> Table:
     """The table with each job's first visit, first start and last end. Other tables stay as they are."""
-    if not is_our_own(table.names) or table.void is not None:
+    if not is_our_own(table.names) or table.left_out is not None:
         return table
     jobs, sizes = table.fetch(["job", "service"])
     is_later = (jobs == jobs.shift()).fill_null(False)
-    if table.misshapen is not None:
-        is_later &= table.misshapen.is_null()  # so that it is still reported
+    if table.malformed is not None:
+        is_later &= table.malformed.is_null()  # so that it is still reported
     if not is_later.any():
         return table
     is_first = ~is_later
@@ -55,7 +55,7 @@ def one_row_a_job(table: Table) -> Table:
         fetch=fetch,
         own_columns=lambda: table.own_columns().filter(is_first),
         row_numbers=numbers,
-        misshapen=None if table.misshapen is None else table.misshapen.filter(is_first),
+        malformed=None if table.malformed is None else table.malformed.filter(is_first),
         notes=[*table.notes, note],
         warnings=[*table.warnings, ONLY_FIRST_SIZES] if sizes_differ else table.warnings,
     )

@@ -81,15 +81,15 @@ class Profile:
 def sample_of(table: Table) -> pl.DataFrame:
     """Some rows of jobs: spread over the table, or from its top if the rest is slow to reach."""
     rows = table.fetch(table.names) if table.head is None else table.head
-    if table.void is not None:
-        rows = rows.filter(~table.void.head(len(rows)))
+    if table.left_out is not None:
+        rows = rows.filter(~table.left_out.head(len(rows)))
     elif table.head is not None and table.spread_rows is not None:
         rows = table.spread_rows()
     # The top says too little if its rows are left out, or if a column of times is only filled further down.
     timed = [name for name in table.names if max(hints_in(name)[role] for role in TIME_ROLES) > 2]
     is_too_little = any(rows[name].count() < MIN_ROWS_FOR_TREND for name in timed) or len(rows) < 30
     if table.head is not None and is_too_little:
-        rows = table.own_columns() if table.void is None else table.own_columns().filter(~table.void)
+        rows = table.own_columns() if table.left_out is None else table.own_columns().filter(~table.left_out)
     return rows.gather_every(len(rows) // SAMPLE_ROWS + 1)
 
 

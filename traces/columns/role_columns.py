@@ -11,7 +11,7 @@ from ...foundation.units import SECONDS
 from ..cells.cell_reader import CellReader, Moments, Numbers
 from ..cells.faults import Fault, malformed_rows
 from ..cells.names import listed, words_of, work_unit_in
-from ..cells.timeline import Column, Timeline, arrival_column, following, without_placeholders
+from ..cells.timeline import Column, Timeline, after_arrivals, arrival_column, without_placeholders
 from ..cells.timestamps import YEARS
 from ..options import Options
 from ..table import Mask, Table
@@ -85,7 +85,7 @@ class RoleColumns:
         if role == "start" and "end" in self.names:
             times = without_placeholders(self.cells, times, name, self.names["end"])
         days = self.cells.days(self.reading.dates[role]) if role in self.reading.dates else None
-        return following(self.cells, name, times, first, days)
+        return after_arrivals(self.cells, name, times, first, days)
 
     def _are_instants(self, deadlines: Column) -> bool:
         """Whether deadlines are points in time, and not times counted from each job's arrival."""
@@ -107,7 +107,7 @@ class RoleColumns:
         return self.reading.service_until_end and role in sources
 
     def if_readable(self, role: str, read: Callable[[], Any]) -> Any:
-        """A column that the user did not choose, and that is not needed, must not stop the reading."""
+        """The result of `read`. A bad column that is neither needed nor chosen is dropped, and gives None."""
         if role in self.options.columns or self.is_needed(role):
             return read()
         faults = len(self.faults)
@@ -116,7 +116,7 @@ class RoleColumns:
             if len(self.faults) == faults:
                 return values
             reason = self.faults[faults].describe(self.table) + "."
-            # Patience changes who is served, so a slip in it is a bad row like any other.
+            # Patience changes who is served, so a mistake in it is a bad row like any other.
             if role == "patience" and not self.faults[faults].rows.all():
                 return values
         except SojournError as error:

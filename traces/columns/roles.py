@@ -116,3 +116,9 @@ ROLES = {
 }
 # The roles that are chosen together, by the relations between their columns.
 TIME_ROLES = ("arrival", "gap", "service", "start", "end", "wait")
+# What a job brings with it, whichever system serves it: the field of `Trace` for each such role.
+JOB_FIELDS = {
+    name: role.field
+    for name, role in ROLES.items()
+    if role.field and role.holds != "instants" and name != "server"
+}

@@ -46,7 +46,7 @@ def filtered(table: Table, profiles: dict[str, Profile], options: Options) -> tu
         cause = str(error).splitlines()[0][:200].rstrip(".")
         raise BadCondition(f"Cannot use {label}: {cause}. Write it as in SQL: {_EXAMPLE}") from None
 
-    is_job = pl.repeat(True, len(meets), eager=True) if table.void is None else ~table.void
+    is_job = pl.repeat(True, len(meets), eager=True) if table.left_out is None else ~table.left_out
     kept = meets.fill_null(False) & is_job
     if not kept.any():
         examples = "".join(
@@ -58,7 +58,7 @@ def filtered(table: Table, profiles: dict[str, Profile], options: Options) -> tu
     note = f"Kept {kept.sum():,} of {is_job.sum():,} rows. The other {left_out:,} do not meet: {condition}"
     if undecided := int((meets.is_null() & is_job).sum()):
         note += f" (in {undecided:,} of them, a cell that it needs is empty or unreadable)"
-    return replace(table, void=~kept, notes=[*table.notes, note]), left_out
+    return replace(table, left_out=~kept, notes=[*table.notes, note]), left_out
 
 
 def _column_for(word: str, table: Table, label: str) -> str:

@@ -6,9 +6,9 @@ from ...foundation.errors import option, quoted
 from ..questions import Question
 from ..trace import Trace
 from .hints import hints_in
+from .profiles import SECONDS_PER_DAY
 
-_DAY = 86_400
-_YEAR = 365 * _DAY
+_YEAR = 365 * SECONDS_PER_DAY
 _SAMPLE = 1000
 MAX_PLAUSIBLE_LOAD = 1000
 ABSURD_LOAD = 10_000
@@ -82,7 +82,7 @@ def _only_dates(trace: Trace) -> str | None:
     if trace.calendar is None or not trace.calendar.dated or len(trace) < 3:
         return None
     sample = trace.arrivals[:: len(trace) // _SAMPLE + 1]
-    if trace.calendar.moment(0).time().isoformat() != "00:00:00" or np.any(sample % _DAY):
+    if trace.calendar.moment(0).time().isoformat() != "00:00:00" or np.any(sample % SECONDS_PER_DAY):
         return None
     return (
         "Every job arrives at midnight, because the arrivals are dates without a time of day. "

@@ -6,7 +6,7 @@ This reader mends nothing. At the first untidy line it raises `NotClean`, and `d
 import contextlib
 import functools
 import re
-from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -19,7 +19,7 @@ from ..table import NotClean, Table
 from .exports.known_tables import with_known_meaning
 from .sources import LONGEST_LINE, Source
 from .text.delimited import escapes_with_backslashes, sniff
-from .text.layout import COMMENT, HEAD_ROWS, is_summary
+from .text.layout import COMMENT, HEAD_ROWS, Layout, is_summary
 
 WORTHWHILE_SIZE = 2**17
 _SAMPLE_BYTES = 2**15
@@ -34,9 +34,18 @@ class _OtherTimes(NotClean):
 
 def read_clean_csv(source: Source, options: Options) -> Table:
     """The table of a file whose first and last lines show nothing untidy."""
-    if source.size < WORTHWHILE_SIZE or options.encoding or options.decimal == ",":
-        raise NotClean
-    head = source.read(0, _SAMPLE_BYTES).rpartition(b"\n")[0]
+    try:
+        file = _CleanFile(source, options)
+        table = Table(file.names, file.fetch, file.all_as_text, head=file.sample, separator=file.separator)
+        table.spread_rows, table.is_from_fast_path = lambda: file.spread_rows, True
+        table.named, table.notes = file.layout.header is not None, source.notes
+        return with_known_meaning(table, options)
+    except pl.exceptions.PolarsError:
+        raise NotClean from None
+
+
+def _tidy_layout(source: Source, head: bytes, options: Options) -> tuple[str, Layout]:
+    """The separator and the layout, unless the top or the bottom of the file needs the tolerant reader."""
     try:
         lines = head.decode("utf-8-sig").replace("\r\n", "\n").removesuffix("\r").split("\n")[:HEAD_ROWS]
     except UnicodeError:
@@ -56,74 +65,106 @@ def read_clean_csv(source: Source, options: Options) -> Table:
     has_totals = is_summary(last.decode(errors="replace").replace('"', "").split(separator))
     if not layout.names or may_have_decimal_commas or is_padded or has_title or has_open_quote or has_totals:
         raise NotClean
+    return separator, layout
 
-    def scan(
-        types: dict[str, pl.DataType], content: object = source.content, skip: int = layout.start
-    ) -> pl.LazyFrame:
-        schema = {name: types.get(name, pl.String()) for name in layout.names}
+
+class _CleanFile:
+    """A CSV file whose columns are read when they are asked for."""
+
+    def __init__(self, source: Source, options: Options) -> None:
+        if source.size < WORTHWHILE_SIZE or options.encoding or options.decimal == ",":
+            raise NotClean
+        head = source.read(0, _SAMPLE_BYTES).rpartition(b"\n")[0]
+        self.separator, self.layout = _tidy_layout(source, head, options)
+        self.source, self.names = source, self.layout.names
+        self.sample = self._scan(head, self.layout.start, {}).collect()
+        # These stay text, because the cases 1.1 and 1.10 are two, although the numbers are equal.
+        labels = (options.columns.get(role) for role in ("case", "station"))
+        self.labels = [named_column(name, self.names) for name in labels if name]
+
+    def _scan(self, content: Any, skip: int, types: dict[str, pl.DataType]) -> pl.LazyFrame:
+        schema = {name: types.get(name, pl.String()) for name in self.names}
         rows = pl.scan_csv(
-            content,  # type: ignore[arg-type]
-            has_header=False,
-            separator=separator,
-            skip_lines=skip,
-            schema=schema,
-            glob=False,
+            content, has_header=False, separator=self.separator, skip_lines=skip, schema=schema, glob=False
         )
         return rows if types else rows.filter(pl.any_horizontal(pl.all().is_not_null()))
 
-    try:
-        sample = scan({}, head).collect()
-    except pl.exceptions.PolarsError:
-        raise NotClean from None
+    def all_as_text(self) -> pl.DataFrame:
+        """Every column as it is written."""
+        return self._scan(self.source.content, self.layout.start, {}).collect()
 
-    @functools.cache
-    def spread_rows() -> pl.DataFrame:
-        """The first rows, and some rows from each of several places further down."""
-        parts = [sample.head(_ROWS_PER_PIECE)]
-        for piece in _pieces(source):
+    @functools.cached_property
+    def spread_rows(self) -> pl.DataFrame:
+        """The first rows, and some rows from each of several evenly spaced places further down."""
+        parts, step = [self.sample.head(_ROWS_PER_PIECE)], self.source.size // _PIECES
+        for start in range(step, _PIECES * step, step):
+            lines = self.source.read(start, min(step, _SAMPLE_BYTES)).split(b"\n")[1:-1][:_ROWS_PER_PIECE]
             # A piece may begin inside a quoted cell that has several lines. It is then passed over.
-            with contextlib.suppress(pl.exceptions.PolarsError):
-                if not any(line.count(b'"') % 2 for line in piece.split(b"\n")):
-                    parts.append(scan({}, piece, skip=0).head(_ROWS_PER_PIECE).collect())
-        return pl.concat(parts) if len(parts) > _PIECES // 2 else sample
+            if lines and not any(line.count(b'"') % 2 for line in lines):
+                with contextlib.suppress(pl.exceptions.PolarsError):
+                    parts.append(self._scan(b"\n".join(lines), 0, {}).head(_ROWS_PER_PIECE).collect())
+        return pl.concat(parts) if len(parts) > _PIECES // 2 else self.sample
 
-    # These stay text, because the cases 1.1 and 1.10 are two, although the numbers are equal.
-    labels = [
-        named_column(name, layout.names)
-        for role in ("case", "station")
-        if (name := options.columns.get(role))
-    ]
-
-    def fetch(names: list[str]) -> pl.DataFrame:
+    def fetch(self, names: list[str]) -> pl.DataFrame:
+        """Some columns, as numbers or times where they begin as such."""
         try:
-            kinds = {name: _number_type(sample[name]) for name in names if name not in labels}
+            kinds = {name: _number_type(self.sample[name]) for name in names if name not in self.labels}
             types = {name: kind for name, kind in kinds.items() if kind is not None}
-            has_commas = any(sample[name].str.contains(r"\d,\d").any() for name in names)
-            if has_commas or any(points_may_mark_thousands(spread_rows()[name]) for name in types):
+            has_commas = any(self.sample[name].str.contains(r"\d,\d").any() for name in names)
+            if has_commas or any(points_may_mark_thousands(self.spread_rows[name]) for name in types):
                 types = {}  # Whether a point marks decimals or thousands depends on all the columns.
-            read = functools.partial(_typed_columns, source, scan(types), sample, names, types, separator)
             with contextlib.suppress(_OtherTimes):
-                return read(same_width=True)
-            return read(same_width=False)  # Some writers leave out a fraction of a second that is 0.
+                return self._typed_columns(names, types, same_width=True)
+            # Some writers leave out a fraction of a second that is 0.
+            return self._typed_columns(names, types, same_width=False)
         except pl.exceptions.PolarsError:
             raise NotClean from None
 
-    table = Table(layout.names, fetch, lambda: scan({}).collect(), head=sample, separator=separator)
-    table.spread_rows, table.is_from_fast_path = spread_rows, True
-    table.named, table.notes = layout.header is not None, source.notes
-    try:
-        return with_known_meaning(table, options)
-    except pl.exceptions.PolarsError:
-        raise NotClean from None
+    def _typed_columns(
+        self, names: list[str], types: dict[str, pl.DataType], same_width: bool
+    ) -> pl.DataFrame:
+        """Read the columns, and check in the same pass that no line of the file is untidy."""
+        rows, sample = self._scan(self.source.content, self.layout.start, types), self.sample
+        texts = [name for name in self.names if name not in types]
+        columns, times = {name: pl.col(name) for name in names}, {}
+        for name in (name for name in names if name in texts):
+            target = f"\0time {name}"
+            if (timed := with_iso_times(rows, sample[name], target, same_width=same_width)) is not None:
+                rows, columns[name] = timed, pl.col(target)
+                times[name] = pl.col(target)
+            elif sample[name].n_unique() * 5 < len(sample):
+                columns[name] = pl.col(name).cast(pl.Categorical)  # A quarter of the memory of text.
+        empty = [pl.col(name).is_null() for name in self.names]
+        blank = pl.all_horizontal(empty)
+        untidy = [pl.col(name).str.len_bytes() > LONGEST_LINE for name in texts]
+        if self.names[0] in texts:
+            untidy.append(pl.col(self.names[0]).str.starts_with("# "))
+        if self.separator == WHITESPACE:
+            untidy.append(pl.any_horizontal(empty) & ~blank)
+        checks = {
+            "\0untidy": untidy,
+            "\0other times": [time.is_null() & pl.col(name).is_not_null() for name, time in times.items()],
+            "\0blank": [blank],
+        }
+        # Every column is split, needed or not: only then does polars notice a row with too many cells.
+        columns |= {name: pl.any_horizontal(False, *conditions) for name, conditions in checks.items()}
+        frame = rows.select(column.alias(name) for name, column in columns.items()).collect(
+            engine="streaming"
+        )
+        if frame["\0untidy"].any() or (len(texts) > len(times) and self._has_escaped_quotes):
+            raise NotClean
+        if frame["\0other times"].any():
+            raise _OtherTimes
+        if frame["\0blank"].any():
+            frame = frame.filter(~frame["\0blank"])
+        return pl.DataFrame([_in_one_block(frame.drop_in_place(name)) for name in names])
 
-
-def _pieces(source: Source) -> Iterator[bytes]:
-    """Runs of whole lines from evenly spaced places in a file, below its first lines."""
-    step = source.size // _PIECES
-    for start in range(step, _PIECES * step, step):
-        lines = source.read(start, min(step, _SAMPLE_BYTES)).split(b"\n")[1:-1]
-        if lines:
-            yield b"\n".join(lines[:_ROWS_PER_PIECE])
+    @functools.cached_property
+    def _has_escaped_quotes(self) -> bool:
+        """polars would drop a quote that is escaped with a backslash."""
+        if not self.source.has_byte(b"\\"):
+            return False
+        return escapes_with_backslashes(self.source.read().decode("latin-1"), self.separator)
 
 
 def _number_type(sample: pl.Series) -> pl.DataType | None:
@@ -137,57 +178,6 @@ def _number_type(sample: pl.Series) -> pl.DataType | None:
             return None  # As text, it shows whether a spreadsheet has rounded them.
         return pl.Int64() if all(cell.isdigit() for cell in cells) else EXACT_DECIMAL
     return pl.Float64()
-
-
-def _typed_columns(
-    source: Source,
-    rows: pl.LazyFrame,
-    sample: pl.DataFrame,
-    names: list[str],
-    types: dict[str, pl.DataType],
-    separator: str,
-    *,
-    same_width: bool,
-) -> pl.DataFrame:
-    """Read the columns, and check in the same pass that no line of the file is untidy."""
-    columns, untidy, other_times = [], [pl.lit(False)], [pl.lit(False)]
-    backslashes = {name: pl.col(name).str.contains("\\", literal=True) for name in sample.columns}
-    for name in names:
-        column, target = pl.col(name), f"\0time {name}"
-        timed = None if name in types else with_iso_times(rows, sample[name], target, same_width=same_width)
-        if timed is not None:
-            rows, parsed = timed, pl.col(target)
-            other_times.append(parsed.is_null() & column.is_not_null())
-            column = parsed
-            del backslashes[name]
-        elif name not in types and sample[name].n_unique() * 5 < len(sample):
-            column = column.cast(pl.Categorical)  # A quarter of the memory of text.
-        columns.append(column.alias(name))
-    texts = [name for name in sample.columns if name not in types]
-    untidy += [pl.col(name).str.len_bytes() > LONGEST_LINE for name in texts]
-    if sample.columns[0] in texts:
-        untidy.append(pl.col(sample.columns[0]).str.starts_with("# "))
-    empty = [pl.col(name).is_null() for name in sample.columns]
-    blank = pl.all_horizontal(empty)
-    if separator == WHITESPACE:
-        untidy.append(pl.any_horizontal(empty) & ~blank)
-    # Every column is split, needed or not: only then does polars notice a row with too many cells.
-    frame = rows.select(
-        *columns,
-        pl.any_horizontal(untidy).alias("\0untidy"),
-        pl.any_horizontal(other_times).alias("\0other times"),
-        pl.any_horizontal(False, *(backslashes.get(name, False) for name in texts)).alias("\0backslash"),
-        blank.alias("\0blank"),
-    ).collect(engine="streaming")
-    if frame["\0untidy"].any():
-        raise NotClean
-    if frame["\0backslash"].any() and escapes_with_backslashes(source.read().decode("latin-1"), separator):
-        raise NotClean  # polars would drop such quotes.
-    if frame["\0other times"].any():
-        raise _OtherTimes
-    if frame["\0blank"].any():
-        frame = frame.filter(~frame["\0blank"])
-    return pl.DataFrame([_in_one_block(frame.drop_in_place(name)) for name in names])
 
 
 def _in_one_block(column: pl.Series) -> pl.Series:

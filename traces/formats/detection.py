@@ -11,7 +11,7 @@ from ..options import Options
 from ..table import Table
 from . import packets, parquet
 from .content import Content
-from .exports import access_log, har, jaeger, jmeter_xml, opentelemetry, swf, xes
+from .exports import access_log, har, jmeter_xml, spans, swf, xes
 from .exports.known_tables import with_known_meaning
 from .sources import Source
 from .text import aligned, delimited, json_records
@@ -32,8 +32,7 @@ FORMATS: tuple[Format, ...] = (
     parquet,
     sheets,
     har,
-    opentelemetry,
-    jaeger,
+    spans,
     json_records,
     xes,
     jmeter_xml,

@@ -58,11 +58,10 @@ def read(content: Content) -> Table:
     return table
 
 
-def _check_for_zeros(data: bytes, position: int) -> None:
-    """Zeros in place of a record are the end of the capture if nothing else follows, and else damage."""
+def _zeros_from(data: bytes, position: int) -> Exception:
+    """What it means that zeros stand in place of a record: the end of the capture, or damage."""
     rest = len(data) - position
-    if data.startswith(_NO_HEADER[:rest], position):
-        raise _ZeroTail(rest) if data.count(0, position) == rest else EOFError()
+    return _ZeroTail(rest) if data.count(0, position) == rest else EOFError()
 
 
 def _pcap(data: bytes) -> Iterator[tuple[int, int]]:
@@ -71,7 +70,8 @@ def _pcap(data: bytes) -> Iterator[tuple[int, int]]:
     header = struct.Struct(f"{order}IIII")
     position = 24
     while position < len(data):
-        _check_for_zeros(data, position)
+        if data.startswith(_NO_HEADER[: len(data) - position], position):
+            raise _zeros_from(data, position)
         seconds, ticks, captured, on_the_wire = header.unpack_from(data, position)
         position += header_length + captured
         if position > len(data):
@@ -86,7 +86,8 @@ def _pcapng(data: bytes) -> Iterator[tuple[int, int]]:
         if int.from_bytes(data[position : position + 4]) == _SECTION:
             order = ">" if data[position + 8 : position + 12] == b"\x1a\x2b\x3c\x4d" else "<"
             clocks = []
-        _check_for_zeros(data, position)
+        if data.startswith(_NO_HEADER[: len(data) - position], position):
+            raise _zeros_from(data, position)
         kind, length = struct.unpack_from(f"{order}II", data, position)
         if length < 12 or position + length > len(data):
             raise EOFError

@@ -1,6 +1,7 @@
 """Getting a trace's bytes: from a file, a bundled sample or a stream, unpacked and within limits."""
 
 import io
+import mmap
 import os
 import sys
 from collections.abc import Iterator
@@ -47,6 +48,13 @@ class Source:
         with self.open() as file:
             file.seek(start)
             return file.read(count)
+
+    def has_byte(self, byte: bytes) -> bool:
+        """Whether a byte occurs anywhere. A file is searched in place, which is quicker than to read it."""
+        if self.data is not None:
+            return byte in self.data
+        with self.open() as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
+            return mapped.find(byte) >= 0
 
     @property
     def content(self) -> Any:

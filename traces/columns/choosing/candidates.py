@@ -171,7 +171,7 @@ class Evidence(Relations):
         ]
 
     def is_supported(self, candidate: Candidate) -> bool:
-        """Rising numbers under an unknown name could be serial numbers, unless other columns agree."""
+        """Whether the arrivals are more than a guess. Unnamed rising numbers could be serial numbers."""
         name = candidate.arrival
         if name is None or name in self.given.values() or self.profiles[name].is_time:
             return True

@@ -124,7 +124,10 @@ def _for_evidence(
 def _without_doubtful_observations(
     evidence: Evidence, best: Candidate, rivals: list[Candidate], reading: Reading
 ) -> dict[str, str]:
-    """What was observed is only compared with the replay, so a doubt about it need not stop the reading."""
+    """The best candidate's columns, without a start, end or wait on which its rivals disagree.
+
+    These are only compared with the replay, so the user need not be asked.
+    """
     columns = best.columns()
     for role in ("start", "end", "wait"):
         options = {name: role for each in rivals if (name := getattr(each, role))}
@@ -147,7 +150,7 @@ def _wait_may_be_minutes(evidence: Evidence, best: Candidate, reading: Reading) 
 
 
 def _say_what_was_unreadable(reading: Reading, evidence: Evidence, columns: Mapping[str, str]) -> None:
-    """A column is passed over if its name promises times and its cells are something else."""
+    """Tell the user of each column that is named as a time, but whose cells are something else."""
     for each in evidence.free:
         roles = [role for role in TIME_ROLES if each.hints[role] >= PLAIN and role not in evidence.given]
         if roles and each.kind == "labels":

@@ -92,7 +92,7 @@ def _take(evidence: Evidence, best: Candidate, reading: Reading) -> Candidate:
 
 
 def _rivals_of_a_size(evidence: Evidence, best: Candidate) -> list[Candidate]:
-    """Beside timestamps, a bare "length" may be bytes. Any column that is named as a time is then a rival."""
+    """Other candidates, if the service is a "length" with no unit beside timestamps, and so may be bytes."""
     if best.service is None or "service" in evidence.given or best.arrival is None or best.end:
         return []
     size = evidence.profiles[best.service]
@@ -120,7 +120,7 @@ def _question_about_parts(evidence: Evidence, best: Candidate, parts: list[str],
 def _question_about_sources(
     evidence: Evidence, best: Candidate, sources: list[SizeColumns], table: Table
 ) -> Question:
-    """Rivals are offered as they are. Without rivals, the unused columns are searched for likely ones."""
+    """The question that offers the rivals' services or, if there are no rivals, likely unused columns."""
     shown = _names_in(sources)
     problem = f"The columns {listed(shown)} could each give the service."
     if len(sources) < 2:

@@ -60,7 +60,7 @@ def read(content: Content) -> Table:
 
     table = Table.of(pl.DataFrame(dict(zip(distinct_names(names), columns, strict=True))))
     table.row_word, table.row_numbers = "line", rows["line"]
-    table.misshapen, table.malformed_reason = (
+    table.malformed, table.malformed_reason = (
         rows["text"].set(is_request, None),
         "is not a line of an access log",
     )

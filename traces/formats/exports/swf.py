@@ -36,7 +36,7 @@ def read(content: Content) -> Table:
     rows = numbered_lines(content, comment=";")
     rows = rows.with_columns(cells=line.str.extract_all(r"\S+")).select(
         "line",
-        pl.when(cells.list.len() != len(FIELDS)).then(line).alias("misshapen"),
+        pl.when(cells.list.len() != len(FIELDS)).then(line).alias("malformed"),
         *(cells.list.get(position, null_on_oob=True).alias(field) for position, field in enumerate(FIELDS)),
     )
     rows = _with_parts_joined(rows)
@@ -49,7 +49,7 @@ def read(content: Content) -> Table:
         frame = frame.with_columns(pl.Series("start time", decimals.difference(submitted, -waits.to_numpy())))
         roles["start"] = "start time"
 
-    table = Table.of(frame, row_word="line", row_numbers=rows["line"], misshapen=rows["misshapen"])
+    table = Table.of(frame, row_word="line", row_numbers=rows["line"], malformed=rows["malformed"])
     table.roles, table.units = roles, {field: "s" for field in frame.columns if field.endswith("time")}
     if found := re.search(r"^; *MaxProcs: *([1-9]\d*)", content.beginning, re.MULTILINE):
         table.servers = int(found[1])
@@ -87,7 +87,7 @@ def _with_parts_joined(rows: pl.DataFrame) -> pl.DataFrame:
     A job that was preempted has a line for each part, with status 2 to 4. Under `Preemption: Double` it also
     has a summary line. Under `Preemption: Yes` it has none, so its first part gets the run time of them all.
     """
-    is_part = (pl.col("misshapen").is_null() & _number("status").is_between(2, 4)).fill_null(False)
+    is_part = (pl.col("malformed").is_null() & _number("status").is_between(2, 4)).fill_null(False)
     if not rows.select(is_part.any()).item():
         return rows.with_columns(pl.lit(False).alias("is extra part"))
     job, run_time = pl.col("job number"), _number("run time")

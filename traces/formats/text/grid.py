@@ -46,7 +46,7 @@ def table_in(name: str, rows: pl.DataFrame, layout: Layout, separator: str | Non
     elif (last := table.own_columns()[:, -1]).has_nulls():
         # An unquoted 1,200 pushes a cell into a last column that is often empty, and an empty one beyond it.
         wrong |= (cells.list.len() > cells.list.len().median().clip(width)) & last.is_not_null()
-    table.misshapen = rows.select(pl.when(wrong).then(cells.list.join(separator or ","))).to_series()
+    table.malformed = rows.select(pl.when(wrong).then(cells.list.join(separator or ","))).to_series()
     table.named, table.row_numbers, table.separator = header is not None, rows["line"], separator
     table.row_word = row_word
     titles = above.select(cells.list.join("").str.strip_chars().alias("text"))

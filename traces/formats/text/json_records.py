@@ -44,7 +44,7 @@ def read(content: Content) -> Table:
         table.notes.append(f"The jobs are the records in {quoted(path)}.")
     elif on_each_line:
         table.row_word, table.row_numbers = "line", line_numbers
-        table.misshapen, table.malformed_reason = broken, "is not valid JSON"
+        table.malformed, table.malformed_reason = broken, "is not valid JSON"
     return table
 
 
