@@ -248,7 +248,8 @@ def signature_of(function: Callable[..., Any], bindings: dict[Any, Shape], is_me
         if shape is None:
             raise NotCompilable(
                 f"{title} needs its parameter '{name}' annotated with a type that compiles. If it is a "
-                f"number, write {name}: float. The types are {ALLOWED}."
+                f"number, write {name}: float, or {name}: int for an index or a count. "
+                f"The types are {ALLOWED}."
             )
         parameters[name] = shape
     result = shape_of(hints.get("return", NoneType), bindings)

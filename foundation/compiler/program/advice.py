@@ -175,6 +175,8 @@ def not_a_field(kind: type, name: str) -> str:
             f"{title} holds a {type(value).__name__}, which only Python can hold. {in_place_of(type(value))}"
         )
     declaration = _declaration(name, value) if value is member else f"{name}: {annotation_for(value)}"
+    if "[float]" in declaration:  # This is only a guess if the container is still empty.
+        declaration += "  # if its items are not floats, write their type instead"
     return f"{title} is not declared in the class body. Declare it there, with its type:\n    {declaration}"
 
 

@@ -51,6 +51,7 @@ class Model(Simulation):
 
     def initialize(self):
         self.xs, self.rows, self.jobs, self.fifo, self.waits = [], [], [Job(), Rush()], Fifo(), Tally()
+        self.lanes = [[], []]
 
     def unannotated(self, amount): print(amount)
     def no_result_type(self): return 1.5
@@ -64,7 +65,7 @@ class Model(Simulation):
 IN_START = {
     "never_set: float": "has no value yet",
     "holds_a_float: int = 0.5": "declared as int but holds a float. Declare it as float",
-    "def unannotated(self, amount): print(amount)": "write amount: float",
+    "def unannotated(self, amount): print(amount)": "write amount: float, or amount: int",
     "def no_result_type(self): return 1.5": "-> float",
     "def only_called_from_a_refused_line(self) -> float: return random.random()": "from a stream",
 }
@@ -95,6 +96,7 @@ LINES = {
     "self.x = np.zeros(3)[0]": "@interpreted",
     "self.n = self.name == 'idle'": "use an Enum",
     "self.pairs.append((1.0, 2))": "fields of a class",
+    "self.lanes[0].append(self.jobs[0])": "lanes: list[list[float]]  # if its items are not floats",
     "self.bare.append(1)": "list[float]",
     "self.x = self.plain.size": "class Plain(Compilable)",
     "self.waits.add(1.0)": "waits: Tally",
