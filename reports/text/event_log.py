@@ -11,7 +11,7 @@ from .blocks import Column, Table
 from .numbers import Style, percentage
 
 # On the first screen.
-MAX_STATIONS = 5
+MAX_STATIONS = 4
 LONGEST_NAME = 30  # characters
 
 

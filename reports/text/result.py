@@ -57,6 +57,8 @@ def headlines(result: Result) -> list[str]:
         "throughput": is_theory or any(each.population for each in result.model.sources),
         "utilization": True,
     }
+    if is_event_log(result):  # Its table of stations needs the room.
+        is_shown |= dict.fromkeys(("p_wait", "wait_p90", "max_wait"), False)
     if precision := result.details.get("run", {}).get("precision"):
         is_shown[precision["metric"]] = True
     return [name for name in is_shown if is_shown[name] and metric_of(result, name).value is not None]
@@ -150,11 +152,14 @@ def _blocks(result: Result, style: Style) -> Iterator[Block]:
     yield from period_blocks(result, style)
     if result.engine == "theory":
         yield from further_figures(result, style)
-    yield Paragraph(
-        *how_it_was_read(result.details.get("trace")),
+    last_lines = [
         *packed([where_replayed(result), *_how_it_was_run(result, style)]),
         *_footnotes(result, style),
         rest(style.in_full, others),
+    ]
+    yield Paragraph(
+        *how_it_was_read(result.details.get("trace")),
+        *(packed(last_lines) if is_event_log(result) else last_lines),
     )
 
 

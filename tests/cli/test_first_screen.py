@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import sys
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -65,12 +66,12 @@ def test_a_command_opens_with_its_answer(screen, line):
     assert not re.search(r"util\.|obs\.|\bpresent\b|engine|MSER", "\n".join(lines))
 
 
-def check_replay(screen, command, trace):
+def check_replay(screen, command, *trace):
     """A trace that cannot be read without its owner's word has no first screen."""
-    if (lines := screen("replay", trace)) is None:
+    if (lines := screen("replay", *trace)) is None:
         return False
     assert len(lines) <= 24 and max(map(len, lines)) <= 80, "\n".join(lines)
-    result, text = json.loads(command("replay", trace, "--json").out), " ".join(" ".join(lines).split())
+    result, text = json.loads(command("replay", *trace, "--json").out), " ".join(" ".join(lines).split())
     remarks = [each.replace(" --json", "") for each in result["trace"]["notes"] + result["warnings"]]
     assert [each for each in remarks if each not in text] == []
     return True
@@ -79,6 +80,19 @@ def check_replay(screen, command, trace):
 @pytest.mark.parametrize("name", ["four-jobs", "help-desk", "bursty", "compress"])
 def test_a_replay_of_a_sample_fits_a_screen_with_all_its_notes(screen, command, name):
     assert check_replay(screen, command, f"sample:{name}")
+
+
+def test_so_does_the_replay_of_an_event_log_with_many_stations(screen, command):
+    rows = ["Case ID,Activity,Start Timestamp,Complete Timestamp,Resource"]
+    for case in range(120):
+        for step in range(8):
+            start = datetime(2025, 3, 3) + timedelta(minutes=30 * case + 90 * step + case * step % 7)
+            end = start + timedelta(minutes=5 + (case * step * 7) % 31)
+            rows.append(f"{case},Check the papers of kind {step},{start},{end},Clerk {(case + step) % 9}")
+    Path("log.csv").write_text("\n".join(rows))
+    assert check_replay(
+        screen, command, "log.csv", "--column", "case=Case ID", "--column", "station=Activity"
+    )
 
 
 def test_so_do_the_replays_of_awkward_files(screen, command):

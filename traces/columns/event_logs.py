@@ -109,7 +109,9 @@ def cases_of(activities: Trace, frame: pl.DataFrame, chosen: Mapping[str, Any]) 
     if activities.abandoned is not None:
         warnings.append(f"Activities that never started are left out: {len(activities.abandoned):,}.")
 
-    notes = [*activities.notes, *_notes(visits, activities, stations)]
+    # An event log seldom has a column of arrivals, and the note on the columns names the one that is used.
+    notes = [note for note in activities.notes if not note.startswith("There is no arrival column")]
+    notes += _notes(visits, activities, stations)
     if missing := all_cases.drop_nulls().n_unique() - len(visits):
         notes.append(f"Cases that are left out, because all their rows are: {missing:,}.")
     for role, field in JOB_FIELDS.items():
@@ -203,7 +205,6 @@ def _overlaps(visits: Visits, is_early: Mask) -> Iterator[str]:
 
 def _notes(visits: Visits, activities: Trace, stations: Indexes) -> Iterator[str]:
     """What the log holds, and what a replay of it leaves out."""
-    yield f"Each job is a case. Activities: {len(activities):,}. Stations: {len(visits.station_names):,}."
     if visits.most_busy is None:
         yield "The log does not show when the activities were in progress, so a station has one server."
     shared = ""
@@ -212,8 +213,6 @@ def _notes(visits: Visits, activities: Trace, stations: Indexes) -> Iterator[str
         by_server = np.bincount(pairs["server"].to_numpy(), minlength=len(activities.server_names))
         by_server = by_server[[name != NO_CLASS for name in activities.server_names]]
         if known := np.count_nonzero(by_server):
-            shared = f" ({np.count_nonzero(by_server > 1):,} of {known:,} here)"
-    yield (
-        "A replay leaves out the recorded gaps between a case's activities, such as transport and nights, "
-        f"and that resources may work at several stations{shared}."
-    )
+            shared = f", and shared resources ({np.count_nonzero(by_server > 1):,} of {known:,} here)"
+    yield f"A replay leaves out the recorded gaps{shared}."
+    yield f"Each job is a case. Activities: {len(activities):,}. Stations: {len(visits.station_names):,}."

@@ -122,7 +122,7 @@ def test_a_class_belongs_to_the_case():
 
 def test_resources_that_work_at_several_stations_are_counted():
     rows = [("a", "X", 0, 1, "Ann"), ("a", "Y", 2, 4, "Ann"), ("b", "X", 3, 5, "Bo"), ("b", "Y", 6, 7, "")]
-    assert "(1 of 2 here)" in log(*rows, more=("Resource",)).notes[-1]
+    assert "(1 of 2 here)" in log(*rows, more=("Resource",)).notes[-2]
 
 
 def test_a_large_file_keeps_apart_cases_that_are_equal_as_numbers(tmp_path):
