@@ -12,13 +12,14 @@ from .behaviours.registry import effects_of
 from .description.distributions.discrete import Constant
 from .description.model import Model, Source, Station
 from .description.parts.disciplines import BLIND, BY_PRIORITY
+from .description.paths import Links
 from .description.rules.loading import OwnRule
 from .skills.load import Bottleneck, bottleneck
 from .traffic_equations import VisitRates, visit_rates
 
 Demands = dict[str, tuple[float, float]]
 
-MAX_ABREAST = 4  # See `_mean_width`.
+MAX_TOGETHER = 4  # See `_mean_width`.
 
 
 def offered_loads(model: Model) -> dict[str, float]:
@@ -27,13 +28,13 @@ def offered_loads(model: Model) -> dict[str, float]:
     return {station.name: _load(model, station, visits) for station in model.stations}
 
 
-def _demands(model: Model, station: Station, visits: VisitRates, abreast: int = 0) -> Demands:
+def _demands(model: Model, station: Station, visits: VisitRates, together: int = 0) -> Demands:
     """For each class whose jobs come to the station, the rates at which jobs and work come."""
     demands = {}
     for source in model.sources:
         size, rate = station.size_for(source), visits[source.name][station.name]
         if size and rate:
-            work = rate * size.mean * _mean_width(source, station, abreast) if size.mean else 0.0
+            work = rate * size.mean * _mean_width(source, station, together) if size.mean else 0.0
             demands[source.name] = rate, work
     return demands
 
@@ -65,8 +66,8 @@ def _load(model: Model, station: Station, visits: VisitRates, *, at_least: bool 
     if station.servers is None or not demands:
         return 0.0
     jobs, work = sum(each for each, _ in demands.values()), sum(each for _, each in demands.values())
-    for abreast in range(1, MAX_ABREAST + 1) if station.backfill else ():
-        work = max(work, sum(each for _, each in _demands(model, station, visits, abreast).values()))
+    for together in range(1, MAX_TOGETHER + 1) if station.backfill else ():
+        work = max(work, sum(each for _, each in _demands(model, station, visits, together).values()))
     effects = effects_of(station)
     on_duty, speed = effects.servers, effects.speed * effects.availability
     away = _time_away(model, effects, demands, at_least)
@@ -83,18 +84,18 @@ def _load(model: Model, station: Station, visits: VisitRates, *, at_least: bool 
     return float(f"{jobs / most_jobs:.13g}")
 
 
-def _mean_width(source: Source, station: Station, abreast: int) -> float:
+def _mean_width(source: Source, station: Station, together: int) -> float:
     """The mean number of servers that a job holds. One that is rejected as too wide holds none.
 
     Wide jobs also leave servers that no other wide job can use: of 4 servers, a job that needs 3 takes all.
-    With `abreast` = k, a job counts as 1/k of the station for each whole 1/(k + 1) of (servers + 1) that it
+    With `together` = k, a job counts as 1/k of the station for each whole 1/(k + 1) of (servers + 1) that it
     needs. Jobs that run together never add up to more than the station then, so this too bounds the load.
     """
     if not station.backfill:
         return 1.0
     needs, servers = source.needs or Constant(1), station.servers or 0
     widths = np.unique(needs.values)  # type: ignore[attr-defined]
-    counted = widths * (abreast + 1) // (servers + 1) * servers / abreast if abreast else widths
+    counted = widths * (together + 1) // (servers + 1) * servers / together if together else widths
     return float(np.diff(needs.cdf(widths), prepend=0) @ (counted * (widths <= servers)))
 
 
@@ -194,7 +195,7 @@ def _gets_lost_jobs_back(model: Model, station: Station) -> bool:
     safe = {each.name for each in model.stations if not _loses_jobs(each) and not each.jockey}
     for paths in model.paths.values():
         for stop in (each for each in paths.moves if each.station == station.name):
-            onward = paths.onward() | {stop: []}
+            onward: Links = paths.onward() | {stop: []}
             on_the_way = reachable([stop._replace(station=target.name)], onward) - {stop}
             if not all(each is not None and each.station in safe for each in on_the_way):
                 return False

@@ -10,8 +10,7 @@ import math
 from dataclasses import dataclass, field
 
 from ...models.backfilling.station import BackfillStation
-from ...models.behaviours.base import behaviour_of
-from ...models.behaviours.servers.bulk_service import BulkService
+from ...models.behaviours.servers.bulk_service import jobs_at
 from ...models.disciplines.least_attained import LeastAttainedService
 from ...models.disciplines.processor_sharing import ProcessorSharing
 from ...models.liveness.stuck_jobs import why_stuck
@@ -100,14 +99,8 @@ def _goes_on(network: Network, until: float) -> bool:
 
 def _at_servers(network: Network) -> dict[int, str]:
     """The visits that are in service, each identified by its row in the job log."""
-    states = {}
-    for station in network.stations:
-        for server in station.servers:
-            job = server.job if server.is_working else None
-            while job is not None:
-                states[job.row] = SERVED
-                job = job.next if behaviour_of(station, BulkService) else None  # the rest of its bulk
-    return states
+    working = (server for station in network.stations for server in station.servers if server.is_working)
+    return {job.row: SERVED for server in working for job in jobs_at(server)}
 
 
 def _shared_sizes(network: Network) -> dict[int, tuple[float, float]]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...foundation.arrays import Floats, as_array
 from ...models.description.model import Model
-from ...models.network.outcomes import COMPLETED, IN_SYSTEM, JOCKEYED, RENEGED, RETRIED
+from ...models.network.outcomes import COMPLETED, IN_SYSTEM, RENEGED
 from ...models.runs import EventRun, Run
 from ...traces.trace import Trace
 from ..observed import observed_times
@@ -40,23 +40,15 @@ class Jobs:
 def simulated_jobs(run: Run) -> Jobs:
     """The jobs of a run that kept its log. A job that made several visits is followed from entry to exit."""
     visits: dict[str, Any] = run.columns()
-    count, job = run.arrived, visits["job"] - 1
-    first = last = np.arange(count)
-    starts, waits = visits["start"], visits["wait"]
-    if len(job) > count:
-        first = np.unique(job, return_index=True)[1]
-        last = len(job) - 1 - np.unique(job[::-1], return_index=True)[1]
-        starts = np.full(count, np.nan)
-        np.fmin.at(starts, job, visits["start"])
-        # All the time that a job did not spend in service, it waited.
-        in_service = np.bincount(job, np.nan_to_num(visits["end"] - visits["arrival"] - visits["wait"]))
-        waits = np.maximum(visits["end"][last] - visits["arrival"][first] - in_service, 0.0)
-        waits[waits < 1e-12 * visits["end"][last]] = 0.0
-    arrivals, outcomes, to_time = visits["arrival"][first], visits["outcome"][last], run.inputs.ticks.to_time
-    outcomes[np.isin(outcomes, (RETRIED, JOCKEYED))] = IN_SYSTEM
-    ends = visits["end"][last]
+    count, to_time = run.arrived, run.inputs.ticks.to_time
     if isinstance(run, EventRun) and run.log.keeps_exits:
+        first, starts = np.unique(visits["job"], return_index=True)[1], np.full(count, np.nan)
+        np.fmin.at(starts, visits["job"] - 1, visits["start"])
         outcomes, ends, waits = _from_exits(as_array(run.log.exits), count)
+    else:
+        first = np.arange(count)
+        starts, outcomes, ends, waits = (visits[name][first] for name in ("start", "outcome", "end", "wait"))
+    arrivals = visits["arrival"][first]
     times = (starts - arrivals, waits, ends - arrivals)
     return Jobs(to_time(arrivals), visits["job_class"][first], outcomes, *map(to_time, times))
 

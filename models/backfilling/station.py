@@ -112,9 +112,7 @@ class BackfillStation(ServerStation):
     def hold(self, servers: int, jobs: int) -> None:
         """Take or give back servers. `work` and `stop_work` count only one server for each job."""
         self.free_count -= servers
-        working, riders = self.counters.working_servers, self.counters.riders
-        working.update(self.clock.now, working.level + (servers - jobs))
-        riders.update(self.clock.now, riders.level - (servers - jobs))
+        self.counters.count_other_work(self.clock.now, servers - jobs)
 
 
 def backfill_station(
@@ -122,7 +120,7 @@ def backfill_station(
 ) -> BackfillStation:
     """Make the station for a description that has the key `backfill`."""
     widths = {1.0, *(each for source in inputs.model.sources for each in getattr(source.needs, "values", ()))}
-    if (recorded := getattr(inputs.trace, "needs", None)) is not None:
+    if (recorded := inputs.column("needs")) is not None:
         widths.update(recorded.tolist())
     fitting = sorted(int(each) for each in widths if each <= (described.servers or 0))
     station = BackfillStation(*basics, BackfillLine(fitting, described.backfill == "easy-shortest"))

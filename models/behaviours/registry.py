@@ -1,13 +1,15 @@
-"""Finds the behaviours, which are all the files in the folders `jobs/` and `servers/`."""
+"""Finds the behaviours, which are all the files in the folders `jobs/` and `servers/`.
+
+Each file defines `attach(stations, inputs)`, which gives its behaviour to each station whose keys ask for it.
+If the other layers must know of the behaviour, the file also defines `add_effects(described, effects)`.
+"""
 
 import importlib
 import pkgutil
-from typing import Protocol
+from types import ModuleType
 
-from ..building.inputs import Inputs
 from ..description import model as description
 from . import jobs, servers
-from .base import Stations
 from .effects import Effects, Timer
 
 # A station consults its behaviours in this order, and then any others in alphabetical order.
@@ -18,17 +20,7 @@ ORDER = (
 )  # fmt: skip
 
 
-class BehaviourFile(Protocol):
-    """The two functions that the file of each behaviour defines."""
-
-    def attach(self, stations: Stations, inputs: Inputs) -> None:
-        """Give the behaviour to each station whose description asks for it."""
-
-    def add_effects(self, described: description.Station, effects: Effects) -> None:
-        """Record what the behaviour means for this station, if its description asks for it."""
-
-
-def _find_behaviours() -> list[BehaviourFile]:
+def _find_behaviours() -> list[ModuleType]:
     files = {
         file.name: importlib.import_module(f"{folder.__name__}.{file.name}")
         for folder in (jobs, servers)
@@ -38,6 +30,7 @@ def _find_behaviours() -> list[BehaviourFile]:
 
 
 BEHAVIOURS = _find_behaviours()
+_WITH_EFFECTS = [each for each in BEHAVIOURS if hasattr(each, "add_effects")]
 
 
 def effects_of(described: description.Station) -> Effects:
@@ -51,6 +44,6 @@ def effects_of(described: description.Station) -> Effects:
     )
     if described.quantum:
         effects.timers.append(Timer("quantum", described.quantum, "service"))
-    for behaviour in BEHAVIOURS:
+    for behaviour in _WITH_EFFECTS:
         behaviour.add_effects(described, effects)
     return effects

@@ -44,7 +44,6 @@ def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Netwo
     if inputs.trace is not None:
         _add_trace(network, inputs)
     add_routers(network, inputs)
-    network.log.keeps_exits = model.has_forks or any(each.lost_to for each in model.stations)
     _add_totals(network, inputs)
     _set_up_slowdowns(network, inputs)
     if any(effects_of(each).strands_jobs for each in model.stations):
@@ -138,14 +137,12 @@ def _set_up_slowdowns(network: Network, inputs: Inputs) -> None:
 def _add_totals(network: Network, inputs: Inputs) -> None:
     """Add end-to-end counters, unless those of the only station already give the same figures."""
     model, first = inputs.model, network.stations[0]
-    has_deadlines = getattr(inputs.trace, "deadlines", None) is not None or any(
-        s.deadline for s in model.sources
-    )
     is_one_visit = model.is_one_visit and not any(first.routers) and model.stations[0].when_full != "retry"
-    if has_deadlines or len(model.sources) > 1 or not is_one_visit:
+    network.log.keeps_exits = not is_one_visit
+    if inputs.has_deadlines or len(model.sources) > 1 or not is_one_visit:
         network.totals = Totals(len(model.sources))
         for counters in network.totals.groups:
-            counters.has_deadlines = has_deadlines
+            counters.has_deadlines = inputs.has_deadlines
     for counters in (*(each.counters for each in network.stations), *getattr(network.totals, "groups", ())):
         counters.keeps_values = inputs.trace is not None
         counters.has_service_level = model.sources[0].within is not None

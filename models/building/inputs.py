@@ -7,7 +7,6 @@ from functools import cached_property, reduce, wraps
 from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...engine.streams import Stream, Supply, generator, recorded
 from ...engine.ziggurat import ExponentialStream, LognormalStream, is_lognormal_exact
@@ -26,24 +25,10 @@ RECORDED_SIZES = ("services", "estimates", "visits.services")
 
 
 class RecordedJobs(Protocol):
-    """What the simulator reads of a trace. Its class codes are indexes into the model's sources."""
+    """A trace. `Inputs.column` reads its other columns. Its class codes are indexes into the sources."""
 
     @property
     def arrivals(self) -> Floats: ...
-    @property
-    def services(self) -> Floats | None: ...
-    @property
-    def classes(self) -> NDArray[np.int64] | None: ...
-    @property
-    def priorities(self) -> Floats | None: ...
-    @property
-    def patience(self) -> Floats | None: ...
-    @property
-    def deadlines(self) -> Floats | None: ...
-    @property
-    def needs(self) -> Floats | None: ...
-    @property
-    def estimates(self) -> Floats | None: ...
 
 
 def _remakable(make: F) -> F:
@@ -124,7 +109,7 @@ class Inputs:
         """The classes with which jobs enter the system. Jobs only change into the others."""
         if self.trace is None:
             return [each for each in self.model.sources if each.arrivals]
-        names = getattr(self.trace, "class_names", None) or ["jobs"]
+        names = self.column("class_names") or ["jobs"]
         return list(self.model.sources[: len(names) if self.model.classes_by_change else None])
 
     @cached_property
@@ -139,6 +124,13 @@ class Inputs:
         is_visited = np.zeros((len(sources), len(stations)), dtype=bool)
         is_visited[visitors, stops] = True
         return [(sources[source], stations[station]) for source, station in np.argwhere(is_visited)]
+
+    @property
+    def has_deadlines(self) -> bool:
+        return self.column("deadlines") is not None or any(each.deadline for each in self.model.sources)
+
+    def has_patience_at(self, station: Station) -> bool:
+        return station.patience is not None or self.column("patience") is not None
 
     @cached_property
     def weights(self) -> list[float]:

@@ -22,7 +22,7 @@ from .own_rules import UsersUnits, new_rule
 
 def add_routers(network: Network, inputs: Inputs) -> None:
     """Connect the sources and stations of a network, as the keys of its model say."""
-    if getattr(inputs.trace, "visits", None) is not None:
+    if inputs.column("visits") is not None:
         _add_recorded_routes(network, inputs)
         return
     model, maker = inputs.model, _RouterMaker(network, inputs)

@@ -26,8 +26,7 @@ def routing_warnings(inputs: Inputs) -> Iterator[str]:
         if station.lost_to is None:
             continue
         loses_waiting_jobs = (
-            station.patience
-            or getattr(inputs.trace, "patience", None) is not None
+            inputs.has_patience_at(station)
             or station.preempt == "abandon"
             or station.when_full in ("push-out", "preempt")
         )

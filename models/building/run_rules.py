@@ -14,13 +14,13 @@ from ..description.parsing import limits
 from ..description.parsing.values import refuse
 from ..description.parts.part import RATES
 from ..loads import share_too_wide
-from .inputs import Inputs, RecordedJobs
+from .inputs import Inputs
 from .routing_rules import check_routes, routing_warnings
 
 
 def check_run(inputs: Inputs) -> None:
     if inputs.trace is not None:
-        _check_trace(inputs.trace, inputs)
+        _check_trace(inputs)
     check_routes(inputs)
     for station in inputs.model.stations:
         _check_timers(station, inputs)
@@ -93,7 +93,7 @@ def _has_one_size(model: Model, station: Station) -> bool:
 
 def _late_timers(inputs: Inputs) -> list[str]:
     """A recorded run may have begun its breakdowns and vacations at time 0, which a replay does not."""
-    if inputs.trace is None or getattr(inputs.trace, "starts", None) is None or inputs.trace.arrivals[0] == 0:
+    if inputs.column("starts") is None or inputs.column("arrivals")[0] == 0:
         return []
     if not any(effects_of(each).starts_with_run for each in inputs.model.stations):
         return []
@@ -133,22 +133,21 @@ def _widths(inputs: Inputs) -> list[str]:
     ]
 
 
-def _check_trace(trace: RecordedJobs, inputs: Inputs) -> None:
-    model = inputs.model
-    if trace.services is None or any(each.skills for each in model.stations):
+def _check_trace(inputs: Inputs) -> None:
+    model, lacks_sizes = inputs.model, inputs.column("services") is None
+    if lacks_sizes or any(each.skills for each in model.stations):
         for source, station in inputs.visited:
-            if trace.services is None and station.size_for(source) is None:
+            if lacks_sizes and station.size_for(source) is None:
                 raise _no_service(model, f"the class {quoted(source.name)} at {quoted(station.name)}")
             station.check_skill_for(source.name)
-    has_deadlines = trace.deadlines is not None or any(source.deadline for source in model.sources)
     for station in model.stations:
         refuse(
-            station.discipline_entry.needs_deadlines and not has_deadlines,
+            station.discipline_entry.needs_deadlines and not inputs.has_deadlines,
             f"The {station.discipline} discipline needs deadlines. "
             f"Give {option('columns', {'deadline': 'NAME'})} or {option('deadline', 'DIST')}.",
         )
         refuse(
-            station.discipline_entry.shares_servers and trace.patience is not None,
+            station.discipline_entry.shares_servers and inputs.has_patience_at(station),
             f"The trace gives each job's patience, but under {quoted(station.discipline)} nobody waits to "
             "start. Choose another discipline, or leave that column out.",
         )
@@ -185,7 +184,7 @@ def _mean_gap(inputs: Inputs) -> float:
 
 def _mean_service_time(station: Station, inputs: Inputs) -> float:
     """The mean service time of the class with the largest jobs, at the station's highest speed."""
-    recorded = getattr(inputs.trace, "services", None)
+    recorded = inputs.column("services")
     sizes = [station.size_for(each) for each in inputs.model.sources]
     means = [each.mean for each in sizes if each] or [0.0 if recorded is None else float(np.mean(recorded))]
     speeds = station.server_speeds or (station.speed, *(speed for _, speed in station.speed_by_number))

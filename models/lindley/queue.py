@@ -32,7 +32,7 @@ class LindleyQueue(Compilable):
     by_class: ClassCounting | None
 
     period_ends: list[float]  # where periods of measurement are still to end, with the next one last
-    rested_at: float  # the latest time at which the run was stopped
+    stopped_at: float  # the latest time at which the run was stopped
     last_arrival: float
     last_end: float  # used if there is one server
     # With several servers, a job holds a place from its start until its departure is passed to `counting`.
@@ -59,7 +59,7 @@ class LindleyQueue(Compilable):
         self.servers, self.max_present = servers, max_present
         self.counting, self.by_class = counting, by_class
         self.period_ends = []
-        self.rested_at = self.last_arrival = self.last_end = 0.0
+        self.stopped_at = self.last_arrival = self.last_end = 0.0
         self.end_times = Tournament(min(servers, 2 * BLOCK))
         places = self.end_times.leaves
         self.arrival_times, self.start_times, self.service_times = ([0.0] * places for _ in range(3))
@@ -183,7 +183,7 @@ class LindleyQueue(Compilable):
             if is_time:
                 self.depart_until(stop)
                 if self.counting.departed < last_job:
-                    self.rested_at = stop
+                    self.stopped_at = stop
             if not self.period_ends:
                 return True
             self.close_period()
@@ -199,7 +199,7 @@ class LindleyQueue(Compilable):
 
     @property
     def now(self) -> float:
-        return max(self.rested_at, self.counting.counters.last_change)
+        return max(self.stopped_at, self.counting.counters.last_change)
 
     @cold
     @entry_point

@@ -33,15 +33,15 @@ LINDLEY_KEYS |= {"within", "percentiles"}
 
 def why_not_lindley(inputs: Inputs) -> str | None:
     """What the model has that the Lindley path cannot simulate, or None if it can simulate the model."""
-    model, trace = inputs.model, inputs.trace
+    model = inputs.model
     if len(model.stations) > 1:
         return "several stations"
-    if len(model.sources) > 1 and trace is None:
+    if len(model.sources) > 1 and inputs.trace is None:
         return "several classes of jobs"
-    if len(model.sources) > 1 and trace is not None and (trace.services is None or model.stations[0].service):
+    if len(model.sources) > 1 and (inputs.column("services") is None or model.stations[0].service):
         return "several classes of jobs whose service times are drawn"
     for column in ("patience", "deadlines", "visits"):
-        if getattr(trace, column, None) is not None:
+        if inputs.column(column) is not None:
             return f"{column} in its trace"
     for described in (*model.sources, model.stations[0]):
         for field in fields(described):
@@ -66,8 +66,10 @@ class LindleyRun(Run):
             for job_class, counters in enumerate(class_counters or [station.counters]):
                 counters.wait_limit = network.classes[job_class].within
         self.counting, self.by_class = Counting(station.counters), [Counting(each) for each in class_counters]
+        by_class = None
         if self.by_class:
             station.counters.keeps_values = False  # its classes keep them
+            by_class = ClassCounting(vars(network.sources[0])["classes"], list(self.by_class))
         self.root = self.queue = LindleyQueue(
             arrivals,
             inputs.trace is None,
@@ -76,11 +78,9 @@ class LindleyRun(Run):
             station.server_count,
             network.max_present,
             self.counting,
-            ClassCounting(vars(network.sources[0])["classes"], list(self.by_class))
-            if self.by_class
-            else None,
+            by_class,
         )
-        self.queue.rested_at = network.clock.now
+        self.queue.stopped_at = network.clock.now
         self._counters = station.counters
 
     @property
@@ -115,7 +115,7 @@ class LindleyRun(Run):
     def finish(self) -> None:
         if self._counters.keeps_values:
             self._counters.expect(self.last_job - self.counting.departed)
-        if self.by_class and (codes := getattr(self.inputs.trace, "classes", None)) is not None:
+        if self.by_class and (codes := self.inputs.column("classes")) is not None:
             chunks = (codes[first : first + CHUNK] for first in range(0, len(codes), CHUNK))
             jobs = np.sum([np.bincount(chunk, minlength=len(self.by_class)) for chunk in chunks], axis=0)
             for counting, count in zip(self.by_class, jobs.tolist(), strict=True):
@@ -164,7 +164,7 @@ def job_columns(inputs: Inputs, jobs: int, now: float = math.inf) -> Columns:
         ends[unfinished] = waits[unfinished] = math.nan
         outcomes = np.where(unfinished, IN_SYSTEM, COMPLETED)
         starts[unstarted], servers[unstarted] = math.nan, 0
-    classes = getattr(inputs.trace, "classes", None)
+    classes = inputs.column("classes")
     return {
         "job": np.arange(1, jobs + 1),
         "job_class": np.zeros(jobs, dtype=np.int64) if classes is None else classes[:jobs],

@@ -7,7 +7,7 @@ from ..behaviours.base import behaviour_of
 from ..behaviours.jobs.blocking import Blocking
 from ..behaviours.jobs.reneging import Reneging
 from ..behaviours.jobs.retrying import Retrying
-from ..behaviours.servers.bulk_service import BulkService
+from ..behaviours.servers.bulk_service import jobs_at
 from ..behaviours.servers.bulk_timeout import BulkTimeout
 from ..behaviours.servers.staffing import PausingStaffing, Staffing
 from ..network.network import UNLIMITED, Network
@@ -65,13 +65,7 @@ def _paused_for_good(station: Station) -> int:
     staffing = behaviour_of(station, PausingStaffing)
     if staffing is None or not staffing.is_last_shift:
         return 0
-    jobs = 0
-    for server in list(station.servers)[staffing.on_duty :]:
-        job = server.job if server.is_suspended else None
-        while job is not None:
-            jobs += 1
-            job = job.next if behaviour_of(station, BulkService) else None
-    return jobs
+    return sum(len(jobs_at(each)) for each in list(station.servers)[staffing.on_duty :] if each.is_suspended)
 
 
 def _is_blocked(station: Station) -> bool:

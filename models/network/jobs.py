@@ -44,6 +44,11 @@ class JobClass(Compilable):
         self.router = router
         self.population = None
 
+    def draw_needs(self, job: Job) -> None:
+        """Give a job of this class what a station that backfills must know of it."""
+        job.needs = 1 if self.needs is None else int(self.needs.draw())
+        job.estimate = inf if self.estimates is None else self.estimates.draw()
+
 
 class Job(Ranked):
     """One customer. Job objects are reused, so a field holds an old value until the job first needs it."""

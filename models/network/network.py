@@ -73,8 +73,7 @@ class Network(Simulation):
         if job_class.sizes is not None:
             job.own_size = job_class.sizes.draw()
         if self.backfills:
-            job.needs = 1 if job_class.needs is None else int(job_class.needs.draw())
-            job.estimate = inf if job_class.estimates is None else job_class.estimates.draw()
+            job_class.draw_needs(job)
         if self.totals is not None:
             job.deadline = inf if job_class.deadlines is None else self.clock.now + job_class.deadlines.draw()
             self.totals.enter(job, self.clock.now)

@@ -1,4 +1,8 @@
-"""The usual station: a queue, and servers that each work on one job."""
+"""The usual station: a queue, and servers that each work on one job.
+
+Follow a job through `accept`, `choose`, `start_service` and `departure`. On a first reading, skip all that
+mentions `behaviours`: that list is empty in a plain queue.
+"""
 
 from __future__ import annotations
 
@@ -31,20 +35,20 @@ class Server(Ranked):
     time_needed: float  # to finish the job
     speed: float
     timer: int
-    quantum_left: float
-    is_in_overtime: bool
-    is_wrapping_up: bool
+    # For the behaviours that need them.
+    quantum_left: float = 0.0
+    is_in_overtime: bool = False
+    is_wrapping_up: bool = False
     is_switching: bool = False
-    set_up_for: int = -1  # the job or the class for which it needs no switchover
 
     def __init__(self, number: int = 0) -> None:
         super().__init__()
         self.number = number
         self.relative_speed = 1.0
         self.job = None
-        self.is_working = self.is_suspended = self.is_in_overtime = self.is_wrapping_up = False
+        self.is_working = self.is_suspended = False
         self.absences = self.stoppages = 0
-        self.work_began = self.time_needed = self.speed = self.quantum_left = 0.0
+        self.work_began = self.time_needed = self.speed = 0.0
         self.timer = NO_TICKET
 
     def __repr__(self) -> str:
@@ -89,18 +93,10 @@ class ServerStation(Station):
         self.complete(job)
         self.send_on(job)
         if self.queue.count > 0 and not self.scheduler.has_event_now():
-            self.start_service(server)
+            self.start_service(server)  # Nothing else happens at this instant, so the choice need not wait.
         else:
             self.release(server)
             self.choose_soon()
-
-    def depart_with_behaviours(self, job: Job) -> None:
-        for behaviour in self.behaviours:
-            if behaviour.keeps_at_server(job):
-                return
-        self.dismiss(job)
-        self.send_on(job)
-        self.choose_soon()
 
     def choose_soon(self) -> None:
         """Let free servers take jobs after all other events at this instant, or at once if there are none."""
@@ -135,7 +131,7 @@ class ServerStation(Station):
         server.job = job = self.take_from_queue(server)
         for behaviour in self.behaviours:
             behaviour.on_assignment(job)
-        if not (self.behaviours and server.is_suspended):
+        if not (self.behaviours and server.is_suspended):  # A behaviour may have put off the work.
             self.work(server, job)
 
     def take_from_queue(self, server: Server) -> Job:
@@ -171,20 +167,6 @@ class ServerStation(Station):
         for behaviour in self.behaviours:
             behaviour.on_stop(job, duration)
 
-    def interrupt(self, job: Job, duration: float) -> None:
-        """Stop work on an unfinished job, after the server has worked on it for `duration`."""
-        self.scheduler.cancel(job.server.timer)
-        job.remaining = max(0.0, job.remaining - duration * job.server.speed)
-        self.stop_work(job.server, job, duration)
-
-    def dismiss(self, job: Job) -> None:
-        """A finished job gives up its server and leaves the station."""
-        job.wait += self.clock.now - job.waiting_since
-        self.release(job.server)
-        self.complete(job)
-        for behaviour in self.behaviours:
-            behaviour.on_completion(job)
-
     def release(self, server: Server) -> None:
         server.job = None
         if server.absences == 0:
@@ -197,12 +179,6 @@ class ServerStation(Station):
         for behaviour in self.behaviours:
             behaviour.on_joining_queue(job)
 
-    def remove_waiting(self, job: Job) -> None:
-        self.queue.remove(job)
-        for behaviour in self.behaviours:
-            behaviour.on_leaving_queue(job)
-        self.leave(job)
-
     @cold
     def add_server(self) -> None:
         """Make one more server. Each is made when first needed, so unused servers cost nothing."""
@@ -212,6 +188,36 @@ class ServerStation(Station):
         server.relative_speed = self.relative_speeds[server.number - 1] if self.relative_speeds else 1.0
         server.rank = -server.relative_speed
         self.free.add(server)
+
+    # A plain queue uses none of the methods below. They are for behaviours, and for preemption.
+
+    def depart_with_behaviours(self, job: Job) -> None:
+        for behaviour in self.behaviours:
+            if behaviour.keeps_at_server(job):
+                return
+        self.dismiss(job)
+        self.send_on(job)
+        self.choose_soon()
+
+    def dismiss(self, job: Job) -> None:
+        """A finished job gives up its server and leaves the station."""
+        job.wait += self.clock.now - job.waiting_since
+        self.release(job.server)
+        self.complete(job)
+        for behaviour in self.behaviours:
+            behaviour.on_completion(job)
+
+    def interrupt(self, job: Job, duration: float) -> None:
+        """Stop work on an unfinished job, after the server has worked on it for `duration`."""
+        self.scheduler.cancel(job.server.timer)
+        job.remaining = max(0.0, job.remaining - duration * job.server.speed)
+        self.stop_work(job.server, job, duration)
+
+    def remove_waiting(self, job: Job) -> None:
+        self.queue.remove(job)
+        for behaviour in self.behaviours:
+            behaviour.on_leaving_queue(job)
+        self.leave(job)
 
     def all_servers(self) -> list[Server]:
         while len(self.servers) < self.server_count:

@@ -40,9 +40,10 @@ class Station(Compilable):
     # State variables.
     in_system: int
     admitted: int
-    min_to_start: int  # no service starts with fewer jobs waiting
-    off_duty: int  # so many free servers take no job, because few jobs are present
     servers: list[Server]
+    # Only behaviours change these two.
+    min_to_start: int  # No service starts with fewer jobs waiting.
+    off_duty: int  # So many of the free servers take no job.
 
     counters: JobCounters
 
@@ -55,8 +56,8 @@ class Station(Compilable):
         self.capacity = capacity
         self.speed = speed
         self.sizes, self.routers, self.behaviours, self.servers = [], [], [], []
-        self.in_system = self.admitted = self.off_duty = 0
-        self.min_to_start = 1
+        self.in_system = self.admitted = 0
+        self.min_to_start, self.off_duty = 1, 0
         self.counters = JobCounters(server_count)
 
     def __repr__(self) -> str:
@@ -83,12 +84,6 @@ class Station(Compilable):
             self.admit(job)
         else:
             self.lose(job, REJECTED)
-
-    def has_room_for(self, job_class: JobClass) -> bool:
-        for behaviour in self.behaviours:
-            if not behaviour.has_room_for(job_class):
-                return False
-        return self.in_system < self.capacity
 
     def begin_visit(self, job: Job) -> None:
         job.station = self
@@ -140,7 +135,7 @@ class Station(Compilable):
         self.close_visit(job, outcome)
 
     def lose(self, job: Job, outcome: int) -> None:
-        """End the visit of a job that was not served, and let the job leave the system."""
+        """End the visit of a job that was not served. It leaves the system, unless a behaviour takes it."""
         self.give_up(job, outcome)
         for behaviour in self.behaviours:
             if behaviour.takes_lost_job(job):
@@ -157,6 +152,13 @@ class Station(Compilable):
                 job.first_start = job.start_time
         if self.log.is_on:
             self.log.note_end(job.row, outcome, self.clock.now, job.wait)
+
+    def has_room_for(self, job_class: JobClass) -> bool:
+        """Whether a job of this class would find a place. Routers and behaviours ask this."""
+        for behaviour in self.behaviours:
+            if not behaviour.has_room_for(job_class):
+                return False
+        return self.in_system < self.capacity
 
     # Each kind of station defines the methods below.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import accumulate
-from math import inf
 
 from ...engine.streams import Stream
 from ..network.jobs import Job, JobClass
@@ -48,5 +47,4 @@ class ChangeOfClass(Router):
         job.step = -1  # If the class has a fixed route, the job is just before its first station.
         if job_class.sizes is not None:
             job.own_size = job_class.sizes.draw()
-        job.needs = 1 if job_class.needs is None else int(job_class.needs.draw())
-        job.estimate = inf if job_class.estimates is None else job_class.estimates.draw()
+        job_class.draw_needs(job)

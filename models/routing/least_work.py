@@ -49,7 +49,7 @@ class QueueBacklog(Backlog):
             job = server.job
             if job is not None and server.is_working:
                 work += job.remaining - (self.station.clock.now - server.work_began) * server.speed
-            elif job is not None and (server.is_suspended or server.is_switching):
+            elif job is not None and server.is_suspended:
                 work += job.remaining
         return work
 

@@ -178,7 +178,7 @@ class JobCounters(Compilable):
             self.with_slowdown += counted
 
     def count_other_work(self, now: float, change: int) -> None:
-        """A server begins (1) or ends (-1) work during which no job is in service with it."""
+        """So many more servers work without a job of their own, as in a wrap-up or for a wide job."""
         self.working_servers.update(now, self.working_servers.level + change)
         self.riders.update(now, self.riders.level - change)
 

@@ -31,7 +31,7 @@ class JobLog(Compilable):
     start: list[float]
     end: list[float]
     wait: list[float]
-    # If jobs split, or go on after they were dropped, the visits do not show each job's total wait.
+    # If a job can make several visits, they do not show how it left or what its total wait was.
     keeps_exits: bool
     exits: list[float]  # for each: the job's number, its outcome, the time, and its total wait
 

@@ -17,7 +17,6 @@ from ...network.station_view import StationView
 from ..base import Behaviour, Stations
 from ..effects import Effects
 from ..second_order import SecondOrder
-from .reneging import has_patience
 
 
 class Jockeying(Behaviour):
@@ -103,7 +102,7 @@ def attach(stations: Stations, inputs: Inputs) -> None:
     for station, described in stations:
         if described.jockey and isinstance(station, ServerStation):
             others = [by_name[name] for name in described.jockey]
-            jockeying = Jockeying(station, others, has_patience(described, inputs))
+            jockeying = Jockeying(station, others, inputs.has_patience_at(described))
             station.behaviours.append(jockeying)
             for other in others:
                 other.behaviours.append(JockeyTarget(jockeying))

@@ -9,13 +9,11 @@ from math import nan
 
 from ....foundation.compilable import Compilable, event_routine
 from ...building.inputs import Inputs
-from ...description import model as description
 from ...liveness.livelock import LivelockWatch
 from ...network.instant import ARRIVAL
 from ...network.jobs import Job
 from ...network.station import Station
 from ..base import Behaviour, Stations
-from ..effects import Effects
 
 NO_REFUSAL = -1
 
@@ -80,7 +78,3 @@ def attach(stations: Stations, inputs: Inputs) -> None:
     for station, described in stations:
         if described.lost_to is not None:
             station.behaviours.append(Overflow(station, by_name[described.lost_to], refusals))
-
-
-def add_effects(described: description.Station, effects: Effects) -> None:
-    """There are none: the station loses the same jobs, wherever they go afterwards."""

@@ -4,13 +4,11 @@ That job may be waiting or in service. It is dropped, if the arrival ranks stric
 """
 
 from ...building.inputs import Inputs
-from ...description import model as description
 from ...disciplines.preemption import ABANDON, Preemption
 from ...network.jobs import Job
 from ...network.outcomes import DROPPED
 from ...network.servers import ServerStation
 from ..base import Behaviour, Stations, behaviour_of
-from ..effects import Effects
 from ..second_order import SecondOrder
 
 
@@ -59,7 +57,3 @@ def attach(stations: Stations, inputs: Inputs) -> None:
     for station, described in stations:
         if described.when_full == "preempt" and (preemption := behaviour_of(station, Preemption)):
             station.behaviours.append(PreemptWhenFull(preemption))
-
-
-def add_effects(described: description.Station, effects: Effects) -> None:
-    """There are none: a full station loses one job for each arrival, with or without preemption."""

@@ -1,12 +1,13 @@
-"""Push-out: an arrival at a full station takes the place of a waiting job that is no more urgent."""
+"""Push-out: an arrival at a full station takes the place of a waiting job that is no more urgent.
+
+The station still loses one job for each such arrival, so this behaviour has no `add_effects`.
+"""
 
 from ...building.inputs import Inputs
-from ...description import model as description
 from ...network.jobs import Job
 from ...network.outcomes import DROPPED
 from ...network.servers import ServerStation
 from ..base import Behaviour, Stations
-from ..effects import Effects
 from ..second_order import SecondOrder
 
 
@@ -37,7 +38,3 @@ def attach(stations: Stations, inputs: Inputs) -> None:
     for station, described in stations:
         if described.when_full == "push-out" and isinstance(station, ServerStation):
             station.behaviours.append(PushOut(station))
-
-
-def add_effects(described: description.Station, effects: Effects) -> None:
-    """There are none: a full station loses one job for each arrival, with or without push-out."""

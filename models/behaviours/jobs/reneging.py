@@ -48,11 +48,6 @@ class Reneging(Behaviour):
         self.station.lose(job, RENEGED)
 
 
-def has_patience(described: description.Station, inputs: Inputs) -> bool:
-    """Whether the station or the trace gives the jobs a patience."""
-    return described.patience is not None or getattr(inputs.trace, "patience", None) is not None
-
-
 def patience_stream(inputs: Inputs, described: description.Station, source: str) -> Stream | None:
     patience = described.patience_for(source)
     return inputs.times(f"patience of {source} at {described.name}", patience) if patience else None
@@ -60,7 +55,7 @@ def patience_stream(inputs: Inputs, described: description.Station, source: str)
 
 def attach(stations: Stations, inputs: Inputs) -> None:
     for station, described in stations:
-        if has_patience(described, inputs) and isinstance(station, ServerStation):
+        if inputs.has_patience_at(described) and isinstance(station, ServerStation):
             streams = [patience_stream(inputs, described, source.name) for source in inputs.model.sources]
             station.behaviours.append(Reneging(station, streams))
 

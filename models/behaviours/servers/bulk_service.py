@@ -7,8 +7,8 @@ at the first job's `next`.
 from ...building.inputs import Inputs
 from ...description import model as description
 from ...network.jobs import Job
-from ...network.servers import ServerStation
-from ..base import Behaviour, Stations
+from ...network.servers import Server, ServerStation
+from ..base import Behaviour, Stations, behaviour_of
 from ..effects import Effects
 
 
@@ -69,6 +69,15 @@ class BulkService(Behaviour):
     def count_riders(self, change: int) -> None:
         riders = self.station.counters.riders
         riders.update(self.station.clock.now, riders.level + change)
+
+
+def jobs_at(server: Server) -> list[Job]:
+    """The server's job, if it has one, and the rest of its bulk. Never compiled."""
+    jobs, job = [], server.job
+    while job is not None:
+        jobs.append(job)
+        job = job.next if behaviour_of(jobs[0].station, BulkService) else None
+    return jobs
 
 
 def attach(stations: Stations, inputs: Inputs) -> None:

@@ -3,12 +3,10 @@
 from ....engine.scheduler import NO_TICKET
 from ....foundation.compilable import event_routine
 from ...building.inputs import Inputs
-from ...description import model as description
 from ...network.instant import QUANTUM
 from ...network.jobs import Job
 from ...network.servers import ServerStation
 from ..base import Behaviour, Stations
-from ..effects import Effects
 
 
 class BulkTimeout(Behaviour):
@@ -48,7 +46,3 @@ def attach(stations: Stations, inputs: Inputs) -> None:
         if described.bulk_timeout and isinstance(station, ServerStation):
             timeout = inputs.ticks.time(described.bulk_timeout)
             station.behaviours.append(BulkTimeout(station, timeout, described.bulk_min))
-
-
-def add_effects(described: description.Station, effects: Effects) -> None:
-    """There are none of its own. `bulk_service.py` knows that no job is stranded with a time-out."""

@@ -30,10 +30,12 @@ class Switchover(Behaviour):
 
     station: ServerStation
     durations: list[Stream | None]  # by the class that the server switches to; None if that takes no time
+    set_up_for: list[int]  # by server number, the job or the class for which it needs no switchover
 
     def __init__(self, station: ServerStation, durations: list[Stream | None]) -> None:
         self.station = station
         self.durations = durations
+        self.set_up_for = [-1] * (station.server_count + 1)
 
     def setting_for(self, job: Job) -> int:
         """What a server must be set up for, to work on this job."""
@@ -44,12 +46,12 @@ class Switchover(Behaviour):
 
     def on_assignment(self, job: Job) -> None:
         server, setting, durations = job.server, self.setting_for(job), self.durations[job.job_class.index]
-        if server.set_up_for != setting and durations is not None:
+        if self.set_up_for[server.number] != setting and durations is not None:
             self.station.suspend(server)
             server.is_suspended = server.is_switching = True
             self.station.counters.count_other_work(self.station.clock.now, 1)
             self.station.scheduler.schedule_after(durations.draw(), self.end_switchover, server, COMPLETION)
-        server.set_up_for = setting
+        self.set_up_for[server.number] = setting
 
     @event_routine
     def end_switchover(self, server: Server) -> None:
