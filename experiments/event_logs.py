@@ -66,7 +66,7 @@ def with_keys_explained(trace: Trace, keys: Mapping[str, Any]) -> Trace:
 
 
 def _refuse_own_routes(model: Model, keys: Mapping[str, Any]) -> None:
-    given = [key.rpartition(".")[2] for key, value in keys.items() if value is not None]
+    given = [spelling(key.rpartition(".")[2]) for key, value in keys.items() if value is not None]
     given += [key for each in model.stations for key in each.fields_set()]
     given += [key for each in model.sources for key in each.fields_set() if key != "to"]
     for key in given:

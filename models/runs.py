@@ -15,7 +15,7 @@ from ..foundation.errors import SojournError
 from .behaviours.base import behaviour_of
 from .building.assembly import build_network
 from .building.inputs import Inputs
-from .building.run_rules import warnings_about
+from .building.run_warnings import warnings_about
 from .liveness.draining import EndOfRunWatch
 from .liveness.stuck_jobs import why_stuck
 from .network.network import UNLIMITED

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from ..foundation.errors import SojournError, for_caller, option, quoted
-from ..models.building.run_rules import idle_preemption, mixed_units
+from ..models.building.run_warnings import idle_preemption, mixed_units
 from ..models.description.model import Model
 from ..models.description.parsing.times import has_units, in_unit
 from ..models.description.parsing.values import number
-from ..models.loads import unstable_stations
+from ..models.loads.stability import unstable_stations
 from ..models.statistics.metrics import IN_EVERY_RESULT, further_percentiles
 from ..models.statistics.results import Figures, Metric, Result
 from .checks import NotCovered, Unstable, checked_number, unstable

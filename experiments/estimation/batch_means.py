@@ -22,11 +22,11 @@ from ..running.figures import figures_of
 from ..running.parts import SYSTEM, Part, parts_of
 from ..running.plan import Plan
 from ..running.segments import SEGMENTS, Layout, MeasuredRuns, driver_for, layout_of, run_in_segments
-from .always_zero import always_zero
 from .estimates import Estimate, intervals_from
+from .from_model.always_zero import always_zero
+from .from_model.steady_state import MIN_JOBS, SteadyStateCheck, check_for
 from .intervals import GroupedEstimate
 from .starvation import starvation_warnings
-from .steady_state import MIN_JOBS, SteadyStateCheck, check_for
 from .stopping import next_plan
 from .warmup import important_parts, independent_trials, mser, variance_ratio
 

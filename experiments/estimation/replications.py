@@ -27,8 +27,8 @@ from ..running.parts import SYSTEM, Part, parts_of
 from ..running.plan import Plan
 from ..running.precision import NOT_RATIOS
 from ..running.segments import SEGMENTS, Layout, MeasuredRuns, layout_of, run_replications
-from .always_zero import always_zero
 from .estimates import intervals_from
+from .from_model.always_zero import always_zero
 from .intervals import GroupedEstimate
 from .warmup import independent_trials
 

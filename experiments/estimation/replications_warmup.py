@@ -18,9 +18,9 @@ from ...theory.solve import exact_figures
 from ..running.plan import Plan
 from ..running.segments import SEGMENTS
 from .estimates import Estimate
+from .from_model.steady_state import SteadyStateCheck
 from .replications import Replications
 from .starvation import starvation_warnings
-from .steady_state import SteadyStateCheck
 from .warmup import drifts, important_parts, mser, variance_ratio
 
 # Pairs of the largest variance ratio and the fewest segments to discard.

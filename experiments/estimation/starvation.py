@@ -13,10 +13,10 @@ from ...foundation.errors import option, quoted
 from ...models.building.ticks import Ticks
 from ...models.description.model import Model, Source, Station
 from ...models.description.parts.disciplines import BY_PRIORITY
+from ...models.loads.traffic_equations import visits_per_job
 from ...models.statistics.measurement import Measurement, PeriodTotals
-from ...models.traffic_equations import visits_per_job
-from .steady_state import SteadyStateCheck
-from .traffic import job_rate
+from .from_model.steady_state import SteadyStateCheck
+from .from_model.traffic import job_rate
 
 # Even at a load of 1, a queue holds only about sqrt(2n) jobs after n arrivals. An open class starves if it
 # has left behind both this many times sqrt(n) jobs, and this share of its jobs.

@@ -10,7 +10,7 @@ from ...models.statistics.results import Result
 from ..running.plan import MAX_REPLICATIONS, Plan
 from ..running.precision import Precision
 from .estimates import Estimate
-from .steady_state import SteadyStateCheck
+from .from_model.steady_state import SteadyStateCheck
 
 # The width of an interval is itself an estimate. So aim a little too far, and limit each step.
 SAFETY_FACTOR = 1.3

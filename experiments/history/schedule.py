@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from ...models.backfilling.station import BackfillStation
 from ...models.behaviours.servers.bulk_service import jobs_at
 from ...models.disciplines.least_attained import LeastAttainedService
 from ...models.disciplines.processor_sharing import ProcessorSharing
@@ -17,6 +16,7 @@ from ...models.liveness.stuck_jobs import why_stuck
 from ...models.network.network import Network
 from ...models.network.outcomes import IN_SYSTEM, OUTCOMES
 from ...models.runs import EventRun
+from ...models.stations.backfilling import BackfillStation
 from ...models.statistics.results import Origin
 
 MAX_JOBS = 200

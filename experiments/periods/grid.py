@@ -23,7 +23,7 @@ from ...models.description.parsing.times import has_units, length_of_time, spoke
 from ...models.description.parsing.values import exact, spelling, written
 from ...traces.clock import WallClock, wall_clock
 from ...traces.trace import Trace
-from ..estimation.traffic import arrival_streams
+from ..estimation.from_model.traffic import arrival_streams
 
 MAX_PERIODS = 100_000
 MAX_SLOTS = 10_000_000

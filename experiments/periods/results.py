@@ -18,10 +18,10 @@ from ...models.statistics.metrics import percentile_name, percents_of
 from ...models.statistics.results import Figures, Metric, Period, Result
 from ...traces.analysis.on_duty import on_duty
 from ...traces.trace import Trace
-from ..estimation.always_zero import always_zero
 from ..estimation.estimates import intervals_from
+from ..estimation.from_model.always_zero import always_zero
+from ..estimation.from_model.steady_state import overloaded
 from ..estimation.intervals import GroupedEstimate
-from ..estimation.steady_state import overloaded
 from ..observed import observed_times
 from ..running.engines import RunDriver
 from ..running.parts import SYSTEM

@@ -18,7 +18,8 @@ from ...engine.ziggurat import ZigguratStream
 from ...foundation.compilable import Compilable
 from ...foundation.compiler.memory import Snapshot, has_users_code, native_bytes
 from ...models.building.inputs import Inputs
-from ...models.building.run_rules import check_run, warnings_about
+from ...models.building.run_checks import check_run
+from ...models.building.run_warnings import warnings_about
 from ...models.runs import Run
 
 MAX_SPARE_RUNS = 8

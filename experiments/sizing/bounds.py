@@ -9,7 +9,7 @@ from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ...models.description.parsing import limits
 from ...models.description.parsing.values import at
 from ...models.description.parts.keys import split_setting
-from ...models.loads import offered_loads
+from ...models.loads.offered import offered_loads
 from ..sweeps.scenarios import Scenario
 from ..sweeps.varying import key_named, parse_range
 

@@ -15,8 +15,8 @@ from ...models.statistics.metrics import METRICS
 from ...models.statistics.results import Metric, Result, json_safe
 from ...theory.checks import Unstable
 from ...theory.solve import solve
-from ..estimation.always_zero import WAITS, always_zero
-from ..estimation.steady_state import SteadyStateCheck, is_random, overloaded
+from ..estimation.from_model.always_zero import WAITS, always_zero
+from ..estimation.from_model.steady_state import SteadyStateCheck, is_random, overloaded
 from ..parallel.dispatch import run_study
 from ..parallel.workers import Workers
 from ..running.parts import SYSTEM

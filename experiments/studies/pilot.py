@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from ...foundation.compiler import is_native
 from ...models.building.inputs import Inputs
-from ...models.building.run_rules import warnings_about
+from ...models.building.run_warnings import warnings_about
 from ..running.engines import RunDriver
 from ..running.plan import Plan
 

@@ -10,8 +10,8 @@ from functools import partial
 from ...models.building.ticks import Ticks
 from ...models.statistics.periods import Periods, PeriodsByPart
 from ..estimation.estimates import Estimate
+from ..estimation.from_model.steady_state import is_random
 from ..estimation.replications import NO_WARMUP, Block, Replications, block_of, in_blocks
-from ..estimation.steady_state import is_random
 from ..event_logs import bottleneck
 from ..periods.open_hours import in_open_hours, with_open_hours
 from ..running.engines import RunDriver

@@ -10,11 +10,11 @@ from functools import partial
 from ...models.building.inputs import Inputs
 from ...models.description.model import Model
 from ..estimation.batch_means import estimate_from_one_run
+from ..estimation.from_model.steady_state import SteadyStateCheck, is_random
+from ..estimation.from_model.traffic import expected_jobs
 from ..estimation.replications import Block, Replications, in_blocks, replicate
 from ..estimation.replications_warmup import estimate_from_replications
-from ..estimation.steady_state import SteadyStateCheck, is_random
 from ..estimation.stopping import next_plan
-from ..estimation.traffic import expected_jobs
 from ..running.plan import Plan
 from .base import NOTHING_RANDOM, Study, Task
 from .pilot import Pilot, run_pilot

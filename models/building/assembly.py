@@ -7,7 +7,6 @@ from pkgutil import resolve_name
 from ...engine.simulation import EventListChoice
 from ...foundation.errors import SojournError, quoted
 from ...foundation.units import SECONDS
-from ..backfilling.station import backfill_station
 from ..behaviours.base import behaviour_of
 from ..behaviours.jobs.blocking import Blocking
 from ..behaviours.registry import BEHAVIOURS, effects_of
@@ -19,12 +18,13 @@ from ..network.routing import Router
 from ..network.servers import ServerStation
 from ..network.sources import OpenSource, Population, TraceSource
 from ..network.station import Station
-from ..skills.station import skill_station
+from ..stations.backfilling import backfill_station
+from ..stations.skills import skill_station
 from ..statistics.slowdown import BOUND_IN_SECONDS, slowdown_tail
 from ..statistics.totals import Totals
 from .inputs import Inputs
 from .routers import add_routers
-from .run_rules import check_run
+from .run_checks import check_run
 
 
 def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Network:

@@ -19,7 +19,7 @@ def answer_of(result: Result) -> str:
 
 
 def is_unstable(result: Result | None) -> bool:
-    from ...experiments.estimation.steady_state import overloaded
+    from ...experiments.estimation.from_model.steady_state import overloaded
 
     model = None if result is None else result.model
     return model is not None and not model.is_trace_fed and bool(overloaded(model))

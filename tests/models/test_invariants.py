@@ -11,11 +11,11 @@ import sojourn
 from sojourn.eventlists.registry import BUILT_IN
 from sojourn.foundation.compiler import compile_object
 from sojourn.foundation.compiler.program import Program
-from sojourn.models.backfilling.station import BackfillStation
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.network.servers import ServerStation
 from sojourn.models.runs import EventRun
-from sojourn.models.skills.station import SkillStation
+from sojourn.models.stations.backfilling import BackfillStation
+from sojourn.models.stations.skills import SkillStation
 from sojourn.models.statistics.metrics import values_of
 
 JOBS = 300
@@ -117,7 +117,7 @@ def test_no_server_idles_while_it_could_work(seed):
             assert station.in_system <= described.room_for(source.name for source in model.sources)
             if isinstance(station, BackfillStation):
                 assert station.free_count == 3 - sum(job.needs for job in station.running.members) >= 0
-                assert station.line.head is None or station.line.head.needs > station.free_count
+                assert station.waiting.head is None or station.waiting.head.needs > station.free_count
             elif isinstance(station, ServerStation) and station.queue.count >= station.min_to_start:
                 assert len(station.servers) == station.server_count
                 idle = [each for each in station.servers if each.job is None and not each.absences]

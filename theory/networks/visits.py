@@ -10,7 +10,7 @@ import numpy as np
 from ...foundation.arrays import Floats
 from ...foundation.errors import quoted
 from ...models.description.model import Model, Source
-from ...models.traffic_equations import visits_per_job
+from ...models.loads.traffic_equations import visits_per_job
 from ..checks import NotCovered
 from ..distributions.base import TimeDistribution
 from ..markov.station import MarkovianStation, is_insensitive

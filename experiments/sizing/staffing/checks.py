@@ -7,7 +7,7 @@ from typing import Any
 from ....foundation.errors import SojournError, option, quoted
 from ....models.description.model import Model
 from ....models.description.parts import converters
-from ...estimation.traffic import arrival_streams
+from ...estimation.from_model.traffic import arrival_streams
 from ...periods.sample import has_figures_by_period
 from ...running.plan import Plan
 from ...sweeps.scenarios import Scenario

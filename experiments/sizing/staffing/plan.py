@@ -19,7 +19,7 @@ from ....models.description.parsing.values import written
 from ....models.network.outcomes import RETRIED
 from ....models.runs import Run
 from ....models.statistics.results import Result
-from ...estimation.steady_state import is_random
+from ...estimation.from_model.steady_state import is_random
 from ...periods.grid import Grid, make_grid
 from ...periods.jobs import simulated_jobs
 from ...periods.results import grid_for

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ....foundation.errors import printable
-from ....models.backfilling.station import BackfillStation
 from ....models.behaviours.base import behaviour_of
 from ....models.behaviours.servers.bulk_service import BulkService
 from ....models.behaviours.servers.staffing import PausingStaffing
@@ -17,6 +16,7 @@ from ....models.disciplines.processor_sharing import ProcessorSharing
 from ....models.network.jobs import Job
 from ....models.network.servers import Server, ServerStation
 from ....models.network.station import Station
+from ....models.stations.backfilling import BackfillStation
 from .names import Names
 from .narration import Place
 from .records import MAX_IDLE_SHOWN, JobState, Label, Listing, ServerState, StationState

@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import sojourn
+from sojourn.experiments.estimation.from_model.relaxation import relaxation_jobs
 from sojourn.experiments.estimation.intervals import (
     GroupedEstimate,
     bound_on_unseen,
@@ -12,7 +13,6 @@ from sojourn.experiments.estimation.intervals import (
     interval_of_probability,
     student_t,
 )
-from sojourn.experiments.estimation.relaxation import relaxation_jobs
 from sojourn.experiments.estimation.warmup import drifts, mser, variance_ratio
 
 

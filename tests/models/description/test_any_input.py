@@ -15,7 +15,7 @@ from sojourn.models.building.assembly import build_network
 from sojourn.models.building.inputs import Inputs
 from sojourn.models.description.model_files import model_from_dict
 from sojourn.models.description.parts.keys import KEYS
-from sojourn.models.loads import unstable_stations
+from sojourn.models.loads.stability import unstable_stations
 
 pytestmark = pytest.mark.filterwarnings("error")  # an overflow inside NumPy is a wrong number on its way
 

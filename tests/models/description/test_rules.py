@@ -5,7 +5,8 @@ from theory_cases import network, queue
 
 import sojourn
 from sojourn import SojournError
-from sojourn.models.loads import offered_loads, unstable_stations
+from sojourn.models.loads.offered import offered_loads
+from sojourn.models.loads.stability import unstable_stations
 
 STATION_KEYS = [
     ({"discipline": "rr"}, "rr needs a quantum"),

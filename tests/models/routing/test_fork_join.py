@@ -5,7 +5,7 @@ import pytest
 from theory_cases import network
 
 import sojourn
-from sojourn.models.loads import offered_loads
+from sojourn.models.loads.offered import offered_loads
 
 EXP = {"service": "exp(mean=1)"}
 

@@ -5,7 +5,8 @@ import pytest
 from theory_cases import network
 
 import sojourn
-from sojourn.models.loads import offered_loads, unstable_stations
+from sojourn.models.loads.offered import offered_loads
+from sojourn.models.loads.stability import unstable_stations
 
 
 def choice(rule, rate=1, **stations):

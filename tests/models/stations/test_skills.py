@@ -9,7 +9,8 @@ import pytest
 
 import sojourn
 from sojourn.models.description.model_files import model_from_dict
-from sojourn.models.loads import offered_loads, unstable_stations
+from sojourn.models.loads.offered import offered_loads
+from sojourn.models.loads.stability import unstable_stations
 
 SKILLS = {"a": 1, "b+c": 2, "a+b": 1}
 SERVERS = ["a", "bc", "bc", "ab"]

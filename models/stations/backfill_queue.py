@@ -1,6 +1,6 @@
-"""The waiting line of a station that backfills.
+"""The queue of a station that backfills.
 
-To try each waiting job at each event would take quadratic time in a long line. So the jobs are also kept in
+To try each waiting job at each event would take quadratic time in a long queue. So the jobs are also kept in
 groups by the number of servers that they need, and each group has a tree of its estimates. A search then
 costs O(log n) for each group that fits into the free servers.
 """
@@ -78,7 +78,7 @@ class WidthGroup(Compilable):
                 self.set_leaf(job.place, job.expected_time)
 
 
-class BackfillLine(FirstInFirstOut):
+class BackfillQueue(FirstInFirstOut):
     groups: list[WidthGroup]  # the narrowest first
     group_index: list[int]  # by width
     shortest_first: bool

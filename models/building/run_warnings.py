@@ -1,29 +1,17 @@
-"""Checks before a run: data that the trace lacks, timers that are too short, and keys that have no effect."""
+"""Warnings before a run, about keys that have no effect or that may mislead."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
-from ...foundation.errors import SojournError, option, quoted
+from ...foundation.errors import option, quoted
 from ..behaviours.registry import effects_of
 from ..description.model import Model, Station
-from ..description.parsing import limits
-from ..description.parsing.values import refuse
 from ..description.parts.part import RATES
-from ..loads import share_too_wide
+from ..description.parts.routing import routing_entry
+from ..loads.offered import share_too_wide
 from .inputs import Inputs
-from .routing_rules import check_routes, routing_warnings
-
-
-def check_run(inputs: Inputs) -> None:
-    if inputs.trace is not None:
-        _check_trace(inputs)
-    check_routes(inputs)
-    for station in inputs.model.stations:
-        _check_timers(station, inputs)
 
 
 def warnings_about(inputs: Inputs) -> list[str]:
@@ -32,7 +20,8 @@ def warnings_about(inputs: Inputs) -> list[str]:
         *idle_preemption(inputs.model),
         *_widths(inputs),
         *_late_timers(inputs),
-        *routing_warnings(inputs),
+        *_unequal_stations(inputs.model),
+        *_idle_overflow(inputs),
         *mixed_units(inputs.model),
     ]
 
@@ -133,59 +122,44 @@ def _widths(inputs: Inputs) -> list[str]:
     ]
 
 
-def _check_trace(inputs: Inputs) -> None:
-    model, lacks_sizes = inputs.model, inputs.column("services") is None
-    if lacks_sizes or any(each.skills for each in model.stations):
-        for source, station in inputs.visited:
-            if lacks_sizes and station.size_for(source) is None:
-                raise _no_service(model, f"the class {quoted(source.name)} at {quoted(station.name)}")
-            station.check_skill_for(source.name)
-    for station in model.stations:
-        refuse(
-            station.discipline_entry.needs_deadlines and not inputs.has_deadlines,
-            f"The {station.discipline} discipline needs deadlines. "
-            f"Give {option('columns', {'deadline': 'NAME'})} or {option('deadline', 'DIST')}.",
+def _idle_overflow(inputs: Inputs) -> Iterator[str]:
+    """Warn of a `lost_to` that no job can follow."""
+    for station in inputs.model.stations:
+        if station.lost_to is None:
+            continue
+        loses_waiting_jobs = (
+            inputs.has_patience_at(station)
+            or station.preempt == "abandon"
+            or station.when_full in ("push-out", "preempt")
         )
-        refuse(
-            station.discipline_entry.shares_servers and inputs.has_patience_at(station),
-            f"The trace gives each job's patience, but under {quoted(station.discipline)} nobody waits to "
-            "start. Choose another discipline, or leave that column out.",
-        )
+        if station.lost_to == station.name and not loses_waiting_jobs:
+            yield (
+                f"At {quoted(station.name)}, lost_to has no effect: a job is not sent back to a station that "
+                "has just turned it away. To let it try again later, use when_full = retry."
+            )
+        elif not (
+            loses_waiting_jobs
+            or station.capacity
+            or station.class_capacity
+            or station.backfill
+            or effects_of(station).loses_jobs
+        ):
+            yield f"At {quoted(station.name)}, lost_to has no effect, because no job can be lost there."
 
 
-def _no_service(model: Model, lacking: str) -> SojournError:
-    has_some = any(each.service for each in model.sources) or any(each.service for each in model.stations)
-    in_model = f", and the model has none for {lacking}" if has_some else ""
-    return SojournError(
-        f"The trace has no service times{in_model}. "
-        f"Name their column with {option('columns', {'service': 'NAME'})}, "
-        f"or draw them with {option('service', 'exp(mean=2)')}."
+def _unequal_stations(model: Model) -> Iterator[str]:
+    """Warn of a rule that counts only the jobs present, among stations that differ in their servers."""
+    stations = model.stations_by_name
+    choices = dict.fromkeys(
+        (rule, tuple(name for name, _ in routes))
+        for rule, routes in model.routing_choices()
+        if routing_entry(rule).ignores_servers
     )
-
-
-def _check_timers(station: Station, inputs: Inputs) -> None:
-    """Refuse a timer that is so short that the run would spend nearly all its time on the timer's events."""
-    for timer in effects_of(station).timers:
-        span = _mean_service_time(station, inputs) if timer.runs_during == "service" else _mean_gap(inputs)
-        advice = "Lengthen it, or use ps." if timer.key == "quantum" else "Lengthen it."
-        refuse(
-            span > limits.EVENTS_PER_JOB * timer.interval,
-            f"{station}: {timer.key} is so short that a job would take about {span / timer.interval:.0e} "
-            f"events, and the limit is {limits.EVENTS_PER_JOB:,}. {advice}",
-        )
-
-
-def _mean_gap(inputs: Inputs) -> float:
-    if inputs.trace is not None:
-        arrivals = inputs.trace.arrivals
-        return float(arrivals[-1] - arrivals[0]) / len(arrivals)
-    return min(each.arrivals.mean / (each.population or 1) for each in inputs.model.sources if each.arrivals)
-
-
-def _mean_service_time(station: Station, inputs: Inputs) -> float:
-    """The mean service time of the class with the largest jobs, at the station's highest speed."""
-    recorded = inputs.column("services")
-    sizes = [station.size_for(each) for each in inputs.model.sources]
-    means = [each.mean for each in sizes if each] or [0.0 if recorded is None else float(np.mean(recorded))]
-    speeds = station.server_speeds or (station.speed, *(speed for _, speed in station.speed_by_number))
-    return max(means) / max(speeds)
+    for rule, names in choices:
+        first = stations[names[0]]
+        if other := next((name for name in names if stations[name].servers != first.servers), None):
+            yield (
+                f"{rule} routing counts only the jobs present, but {quoted(first.name)} and {quoted(other)} "
+                "have different numbers of servers. So a job may wait at one while a server is free at the "
+                "other. The routing free-first avoids that."
+            )

@@ -14,25 +14,25 @@ from ..description.parts.skills import serves
 from ..disciplines.base import QueueDiscipline
 from ..network.network import Network
 from ..network.servers import Server, ServerStation
-from .lines import LinesByClass, SkillGroup, lines_for
+from .skill_queues import QueuesByClass, SkillGroup, queues_for
 
 
 class SkillStation(ServerStation):
-    lines: LinesByClass  # the same object as `queue`
+    by_class: QueuesByClass  # the same object as `queue`
     groups: list[SkillGroup]
     # These lists have one entry for each server. A free server is in the station's set `free`, and it can be
-    # in only one RankedSet. So a badge with the same rank and number stands for it in its group's set.
+    # in only one RankedSet. So a proxy with the same rank and number stands for it in its group's set.
     group_of: list[SkillGroup]
-    badges: list[Ranked]
+    proxies: list[Ranked]
     is_free: list[bool]
 
     def __init__(
-        self, network: Network, name: str, servers: int, capacity: int, speed: float, lines: LinesByClass
+        self, network: Network, name: str, servers: int, capacity: int, speed: float, queues: QueuesByClass
     ) -> None:
-        super().__init__(network, name, servers, capacity, speed, lines)
-        self.lines = lines
+        super().__init__(network, name, servers, capacity, speed, queues)
+        self.by_class = queues
         self.groups, self.group_of = [], []
-        self.badges = [Ranked() for _ in range(servers)]
+        self.proxies = [Ranked() for _ in range(servers)]
         self.is_free = [False] * servers
 
     @event_routine
@@ -50,7 +50,7 @@ class SkillStation(ServerStation):
             if server is None:
                 break
             self.free.remove(server)
-            self.lines.choosing = self.group_of[server.number - 1]
+            self.by_class.choosing = self.group_of[server.number - 1]
             self.start_service(server)
             self.tell_group(server)
         for behaviour in self.behaviours:
@@ -69,12 +69,12 @@ class SkillStation(ServerStation):
         index, is_free = server.number - 1, server.job is None and server.absences == 0
         if is_free != self.is_free[index]:
             self.is_free[index] = is_free
-            badge = self.badges[index]
+            proxy = self.proxies[index]
             if is_free:
-                badge.rank, badge.tie = server.rank, server.number
-                self.group_of[index].free.add(badge)
+                proxy.rank, proxy.tie = server.rank, server.number
+                self.group_of[index].free.add(proxy)
             else:
-                self.group_of[index].free.remove(badge)
+                self.group_of[index].free.remove(proxy)
 
     def release(self, server: Server) -> None:
         super().release(server)
@@ -97,11 +97,11 @@ def skill_station(
 ) -> SkillStation:
     """Make the station for a description that has the key `skills`."""
     classes = [source.name for source in inputs.model.sources]
-    station = SkillStation(*basics, lines_for(discipline, len(classes)))
+    station = SkillStation(*basics, queues_for(discipline, len(classes)))
     station.relative_speeds = [inputs.ticks.speed(each) for each in described.server_speeds]
     for names, count in described.skills:
-        lines = zip(classes, station.lines.lines, strict=True)
-        group = SkillGroup([line for name, line in lines if serves(names, name)])
+        queues = zip(classes, station.by_class.queues, strict=True)
+        group = SkillGroup([queue for name, queue in queues if serves(names, name)])
         station.groups.append(group)
         station.group_of += [group] * count
     for server in station.all_servers():

@@ -1,7 +1,7 @@
 """The waiting jobs of a station with skills.
 
-A server must not search a long queue for a job that it can serve. So each class has a line of its own, and
-the server compares only the first jobs of the lines of its classes.
+A server must not search a long queue for a job that it can serve. So each class has a queue of its own, and
+the server compares only the first jobs of the queues of its classes.
 """
 
 from __future__ import annotations
@@ -19,30 +19,30 @@ from ..network.jobs import Job
 class SkillGroup(Compilable):
     """Servers that serve the same classes."""
 
-    lines: list[RankedSet[Job]]  # the lines of those classes
-    free: RankedSet[Ranked]  # a badge for each free server; see `SkillStation.badges`
+    queues: list[RankedSet[Job]]  # the queues of those classes
+    free: RankedSet[Ranked]  # a proxy for each free server; see `SkillStation.proxies`
 
-    def __init__(self, lines: list[RankedSet[Job]]) -> None:
-        self.lines = lines
+    def __init__(self, queues: list[RankedSet[Job]]) -> None:
+        self.queues = queues
         self.free = RankedSet()
 
     def waiting(self) -> int:
         """How many waiting jobs these servers could take."""
         count = 0
-        for line in self.lines:
-            count += len(line)
+        for queue in self.queues:
+            count += len(queue)
         return count
 
 
-class LinesByClass(QueueDiscipline):
+class QueuesByClass(QueueDiscipline):
     """First in, first out. The subclasses are the other disciplines."""
 
-    lines: list[RankedSet[Job]]
+    queues: list[RankedSet[Job]]
     choosing: SkillGroup  # the group for which `remove_next` finds a job
 
     def __init__(self, classes: int) -> None:
         super().__init__()
-        self.lines = [RankedSet() for _ in range(classes)]
+        self.queues = [RankedSet() for _ in range(classes)]
         self.choosing = SkillGroup([])
 
     def rank_on_joining(self, job: Job) -> float:
@@ -53,11 +53,11 @@ class LinesByClass(QueueDiscipline):
 
     def add(self, job: Job) -> None:
         job.rank = self.rank_on_joining(job)
-        self.lines[job.job_class.index].add(job)
+        self.queues[job.job_class.index].add(job)
         self.count += 1
 
     def remove(self, job: Job) -> None:
-        self.lines[job.job_class.index].remove(job)
+        self.queues[job.job_class.index].remove(job)
         self.count -= 1
 
     def remove_next(self) -> Job:
@@ -67,9 +67,9 @@ class LinesByClass(QueueDiscipline):
 
     def next_job(self) -> Job:
         best: Job | None = None
-        for line in self.choosing.lines:
-            if line and (best is None or self.goes_before(line.first(), best)):
-                best = line.first()
+        for queue in self.choosing.queues:
+            if queue and (best is None or self.goes_before(queue.first(), best)):
+                best = queue.first()
         assert best is not None
         return best
 
@@ -78,11 +78,11 @@ class LinesByClass(QueueDiscipline):
         return rank < other_rank or (rank == other_rank and job.tie < other.tie)
 
     def jobs(self) -> list[Job]:
-        waiting = (job for line in self.lines for job in line.members)
+        waiting = (job for queue in self.queues for job in queue.members)
         return sorted(waiting, key=lambda job: (self.rank_now(job), job.tie))
 
 
-class RankedLines(LinesByClass):
+class RankedQueues(QueuesByClass):
     discipline: RankedDiscipline  # It only gives the ranks, and holds no jobs.
 
     def __init__(self, classes: int, discipline: RankedDiscipline) -> None:
@@ -93,7 +93,7 @@ class RankedLines(LinesByClass):
         return self.discipline.rank_of(job)
 
 
-class DynamicPriorityLines(LinesByClass):
+class DynamicPriorityQueues(QueuesByClass):
     discipline: DynamicPriority
 
     def __init__(self, classes: int, discipline: DynamicPriority) -> None:
@@ -104,7 +104,7 @@ class DynamicPriorityLines(LinesByClass):
         return self.discipline.rank_of(job)
 
 
-class RandomLines(LinesByClass):
+class RandomQueues(QueuesByClass):
     uniforms: Stream
 
     def __init__(self, classes: int, uniforms: Stream) -> None:
@@ -112,21 +112,21 @@ class RandomLines(LinesByClass):
         self.uniforms = uniforms
 
     def next_job(self) -> Job:
-        lines, waiting = self.choosing.lines, self.choosing.waiting()
+        queues, waiting = self.choosing.queues, self.choosing.waiting()
         place = min(int(self.uniforms.draw() * waiting), waiting - 1)
         index = 0
-        while place >= len(lines[index]):
-            place -= len(lines[index])
+        while place >= len(queues[index]):
+            place -= len(queues[index])
             index += 1
-        return lines[index].members[place]
+        return queues[index].members[place]
 
 
-def lines_for(discipline: QueueDiscipline, classes: int) -> LinesByClass:
-    """Lines that keep the order of this discipline. The description has refused all that do not fit."""
+def queues_for(discipline: QueueDiscipline, classes: int) -> QueuesByClass:
+    """Queues that keep the order of this discipline. The description has refused all that do not fit."""
     if isinstance(discipline, RankedDiscipline):
-        return RankedLines(classes, discipline)
+        return RankedQueues(classes, discipline)
     if isinstance(discipline, DynamicPriority):
-        return DynamicPriorityLines(classes, discipline)
+        return DynamicPriorityQueues(classes, discipline)
     if isinstance(discipline, RandomOrder):
-        return RandomLines(classes, discipline.uniforms)
-    return LinesByClass(classes)
+        return RandomQueues(classes, discipline.uniforms)
+    return QueuesByClass(classes)

@@ -7,7 +7,7 @@ import pytest
 
 import sojourn
 from sojourn.models.description.model_files import model_from_dict
-from sojourn.models.loads import unstable_stations
+from sojourn.models.loads.stability import unstable_stations
 
 # A job is (arrival, size, class, priority). The lowest rank goes first.
 RANKS = {

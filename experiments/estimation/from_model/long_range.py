@@ -14,10 +14,10 @@ from functools import partial
 from statistics import NormalDist
 from typing import NamedTuple, TypeGuard
 
-from ...models.description.distributions.fractional_brownian import FractionalBrownian
-from ...models.description.model import Model
-from ...models.loads import offered_loads
-from ...models.traffic_equations import visit_rates
+from ....models.description.distributions.fractional_brownian import FractionalBrownian
+from ....models.description.model import Model
+from ....models.loads.offered import offered_loads
+from ....models.loads.traffic_equations import visit_rates
 from .always_zero import may_lose
 from .traffic import all_visits, job_rate, sizes_at, streams_of
 

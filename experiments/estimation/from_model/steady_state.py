@@ -7,19 +7,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
-from ...foundation.errors import option, quoted
-from ...models.behaviours.registry import effects_of
-from ...models.building.inputs import Inputs
-from ...models.description.distributions.base import Distribution
-from ...models.description.model import Model
-from ...models.description.rules.base import RoutingRule
-from ...models.loads import offered_loads, skill_bottleneck, starving_classes, unstable_stations
-from ...models.runs import EventRun
-from ...models.statistics.metrics import metrics_where
-from ...models.statistics.slowdown import slowdown_tail
-from ...models.traffic_equations import visit_rates
-from ..running.engines import DEFAULT_EVENT_LIST
-from ..running.plan import Plan
+from ....foundation.errors import option, quoted
+from ....models.behaviours.registry import effects_of
+from ....models.building.inputs import Inputs
+from ....models.description.distributions.base import Distribution
+from ....models.description.model import Model
+from ....models.description.rules.base import RoutingRule
+from ....models.loads.offered import offered_loads, skill_bottleneck
+from ....models.loads.stability import starving_classes, unstable_stations
+from ....models.loads.traffic_equations import visit_rates
+from ....models.runs import EventRun
+from ....models.statistics.metrics import metrics_where
+from ....models.statistics.slowdown import slowdown_tail
+from ...running.engines import DEFAULT_EVENT_LIST
+from ...running.plan import Plan
 from .long_range import is_long_range_dependent
 from .rare_events import jobs_to_see_rare_events
 from .relaxation import relaxation_jobs

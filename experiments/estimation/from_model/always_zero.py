@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import math
 
-from ...models.behaviours.registry import effects_of
-from ...models.description.model import Model, Station
-from ...models.loads import share_too_wide
-from ...models.statistics.metrics import metrics_where
-from ..running.parts import Part
+from ....models.behaviours.registry import effects_of
+from ....models.description.model import Model, Station
+from ....models.loads.offered import share_too_wide
+from ....models.statistics.metrics import metrics_where
+from ...running.parts import Part
 
 WAITS = metrics_where(lambda each: each.zero_without == "waiting")
 LOSSES = metrics_where(lambda each: each.zero_without == "losses")

@@ -1,6 +1,6 @@
 """A station at which each job holds as many servers as it needs, from its start to its end.
 
-Jobs start in order of arrival, so the head of the line blocks all others until enough servers are free.
+Jobs start in order of arrival, so the head of the queue blocks all others until enough servers are free.
 EASY backfilling (Lifka, 1995) reserves servers for the head, and lets another job pass if, by the estimates,
 it cannot delay that reservation.
 """
@@ -17,24 +17,24 @@ from ..network.jobs import Job
 from ..network.network import Network
 from ..network.outcomes import REJECTED
 from ..network.servers import Server, ServerStation
-from .line import BackfillLine
+from .backfill_queue import BackfillQueue
 
 
 class BackfillStation(ServerStation):
     """One `Server` object stands for all the servers that a job holds."""
 
-    line: BackfillLine  # the same object as `queue`
+    waiting: BackfillQueue  # the same object as `queue`
     lets_jobs_pass: bool
     free_count: int
     running: RankedSet[Job]  # the earliest expected end first
     looked_at: list[Job]  # used only within `backfill`
 
     def __init__(
-        self, network: Network, name: str, servers: int, capacity: int, speed: float, line: BackfillLine
+        self, network: Network, name: str, servers: int, capacity: int, speed: float, queue: BackfillQueue
     ) -> None:
-        super().__init__(network, name, servers, capacity, speed, line)
+        super().__init__(network, name, servers, capacity, speed, queue)
         network.backfills = True
-        self.line = line
+        self.waiting = queue
         self.lets_jobs_pass = True
         self.free_count = servers
         self.running = RankedSet()
@@ -61,16 +61,16 @@ class BackfillStation(ServerStation):
 
     def remove_waiting(self, job: Job) -> None:
         super().remove_waiting(job)
-        self.choose_later()  # The job may have blocked the line.
+        self.choose_later()  # The job may have blocked the queue.
 
     @event_routine
     def choose(self) -> None:
-        # Jobs start for as long as the head of the line fits. With backfilling, others may then pass it.
+        # Jobs start for as long as the head of the queue fits. With backfilling, others may then pass it.
         self.is_choice_scheduled = False
-        head = self.line.head
+        head = self.waiting.head
         while head is not None and head.needs <= self.free_count:
             self.start(head)
-            head = self.line.head
+            head = self.waiting.head
         if head is not None and self.lets_jobs_pass and self.free_count > 0:
             self.backfill(head)
 
@@ -87,15 +87,15 @@ class BackfillStation(ServerStation):
             self.running.add(self.looked_at.pop())
 
         time_left = reservation - self.clock.now
-        job = self.line.next_to_pass(self.free_count, spare, time_left)
+        job = self.waiting.next_to_pass(self.free_count, spare, time_left)
         while job is not None:
             if job.expected_time > time_left:
                 spare -= job.needs
             self.start(job)
-            job = self.line.next_to_pass(self.free_count, spare, time_left)
+            job = self.waiting.next_to_pass(self.free_count, spare, time_left)
 
     def start(self, job: Job) -> None:
-        self.line.remove(job)
+        self.waiting.remove(job)
         job.next = None
         job.start_time = self.clock.now
         for behaviour in self.behaviours:
@@ -123,6 +123,6 @@ def backfill_station(
     if (recorded := inputs.column("needs")) is not None:
         widths.update(recorded.tolist())
     fitting = sorted(int(each) for each in widths if each <= (described.servers or 0))
-    station = BackfillStation(*basics, BackfillLine(fitting, described.backfill == "easy-shortest"))
+    station = BackfillStation(*basics, BackfillQueue(fitting, described.backfill == "easy-shortest"))
     station.lets_jobs_pass = described.backfill != "none"
     return station

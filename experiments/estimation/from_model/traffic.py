@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
-from ...models.description.distributions.arrivals import Superposition
-from ...models.description.distributions.base import Arrivals, Distribution
-from ...models.description.model import Model, Source, Station
-from ...models.traffic_equations import VisitRates, visit_rates
-from ..running.plan import Plan
+from ....models.description.distributions.arrivals import Superposition
+from ....models.description.distributions.base import Arrivals, Distribution
+from ....models.description.model import Model, Source, Station
+from ....models.loads.traffic_equations import VisitRates, visit_rates
+from ...running.plan import Plan
 
 
 def job_rate(model: Model, source: Source | None = None) -> float:

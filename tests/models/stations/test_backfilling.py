@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import sojourn
-from sojourn.models.loads import offered_loads
+from sojourn.models.loads.offered import offered_loads
 
 RULES = ("none", "easy", "easy-shortest")
 

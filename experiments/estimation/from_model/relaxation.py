@@ -6,10 +6,10 @@ short run that happens to miss the long queues looks calm, and its interval woul
 
 from __future__ import annotations
 
-from ...models.behaviours.registry import effects_of
-from ...models.description.model import Model, Source, Station
-from ...models.loads import offered_loads, skill_bottleneck
-from ...models.traffic_equations import VisitRates
+from ....models.behaviours.registry import effects_of
+from ....models.description.model import Model, Source, Station
+from ....models.loads.offered import offered_loads, skill_bottleneck
+from ....models.loads.traffic_equations import VisitRates
 from .always_zero import may_lose
 from .long_range import surges
 from .traffic import all_visits, job_rate, sizes_at

@@ -4,7 +4,7 @@ import pytest
 from theory_cases import network
 
 import sojourn
-from sojourn.models.loads import unstable_stations
+from sojourn.models.loads.stability import unstable_stations
 
 EXP = "exp(mean=1)"
 

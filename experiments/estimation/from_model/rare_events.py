@@ -11,12 +11,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...models.behaviours.registry import effects_of
-from ...models.description.distributions.base import Distribution
-from ...models.description.distributions.discrete import Constant
-from ...models.description.distributions.markovian import MMPP, Markovian
-from ...models.description.model import Model
-from ...models.loads import offered_loads
+from ....models.behaviours.registry import effects_of
+from ....models.description.distributions.base import Distribution
+from ....models.description.distributions.discrete import Constant
+from ....models.description.distributions.markovian import MMPP, Markovian
+from ....models.description.model import Model
+from ....models.loads.offered import offered_loads
 from .long_range import surges
 from .traffic import all_visits, arrival_streams, job_rate, large_jobs_to_block, sizes_at
 

@@ -6,7 +6,8 @@ import pytest
 
 import sojourn
 from sojourn import Model, SojournError, Source, Station
-from sojourn.models.loads import offered_loads, unstable_stations
+from sojourn.models.loads.offered import offered_loads
+from sojourn.models.loads.stability import unstable_stations
 
 URGENT_B = {"discipline": "preemptive-priority", "priority": {"a": 2, "b": 1}}
 

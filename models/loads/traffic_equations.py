@@ -8,10 +8,10 @@ from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 
-from .behaviours.registry import effects_of
-from .description.model import Model, Source
-from .description.parts.routing import routing_entry
-from .description.paths import Move, Stop
+from ..behaviours.registry import effects_of
+from ..description.model import Model, Source
+from ..description.parts.routing import routing_entry
+from ..description.paths import Move, Stop
 
 VisitRates = dict[str, dict[str, float]]  # the visits in a unit of time, by class and then by station
 
