@@ -148,19 +148,17 @@ def check_default_server(result: Result, trace: Trace) -> None:
         )
 
 
-def check_closeness(result: Result, trace: Trace) -> None:
-    """Say how close a model of the system as it was comes to the recorded waits. Warn if it is not close."""
+def check_closeness(result: Result, trace: Trace) -> str | None:
+    """Note how close a model of the system as it was comes to the recorded waits. Give any warning."""
     if (waits := _mean_waits(result)) is None:
-        return
+        return None
     simulated, seen = waits
     unit = f" {trace.unit}" if trace.unit else ""
     facts = f"its mean wait is {simulated:.4g}{unit}, and the observed one is {seen:.4g}{unit}"
-    if abs(simulated - seen) <= CLOSE_ENOUGH * seen:
-        verdict = f"The model is close to what happened: {facts}."
-    else:
-        verdict = _what_may_be_missing(result, trace, simulated, seen, facts)
-        result.warnings.append(verdict)
-    result.details["observed"]["closeness"] = verdict
+    is_close = abs(simulated - seen) <= CLOSE_ENOUGH * seen
+    warning = None if is_close else _what_may_be_missing(result, trace, simulated, seen, facts)
+    result.details["observed"]["closeness"] = warning or f"The model is close to what happened: {facts}."
+    return warning
 
 
 def _what_may_be_missing(result: Result, trace: Trace, simulated: float, seen: float, facts: str) -> str:

@@ -104,8 +104,16 @@ def replay(
         result = replace(result, _origin=Origin(inputs, jobs=len(replayed), keywords=keywords))
     assert result._origin is not None
     inputs = result._origin.inputs
-    if what_if.observed("staffing") and not what_if.extra_servers() and growth is None:
-        check_closeness(result, trace)
+    if compare and what_if.extra_servers():
+        # Beside the observed figures, an error of the model would look like an effect of the change.
+        as_it_was = what_if.keys | dict.fromkeys(what_if.observed("staffing"), "observed") | {"growth": None}
+        unchanged = replay_once(
+            replace(what_if, keys=as_it_was), seed=plan.seed, engine=engine, event_list=DEFAULT_EVENT_LIST
+        )
+        if doubt := check_closeness(unchanged, trace):
+            result.warnings.append(f"Even with the staffing unchanged, the model misses the trace. {doubt}")
+    elif what_if.observed("staffing") and growth is None and (doubt := check_closeness(result, trace)):
+        result.warnings.append(doubt)
     given = {key for key, value in what_if.keys.items() if value is not None}
     if model is None and given <= {"within", "percentiles", "abandoned", "patience"}:
         check_default_server(result, trace)

@@ -121,10 +121,7 @@ class WhatIf:
         notes = ["The servers on duty in each period are taken from the trace."]
         if extra := self.extra_servers():
             change = f"{extra:,} more" if extra > 0 else f"{-extra:,} fewer, but at least 1"
-            notes.append(
-                f"Each open period has {change}. To see what that changes, compare with "
-                f"{option('staffing', 'observed')} and not with the trace."
-            )
+            notes.append(f"Each open period has {change}.")
         return replace(trace, notes=(*trace.notes, *notes))
 
 

@@ -82,7 +82,7 @@ def _table(periods: list[Period], style: Style) -> Table:
             columns.append(
                 ("95% interval", [style.interval(name, metric_of(each, name)) for each in periods])
             )
-    for name in ("servers", *reversed(HEADERS), "jobs"):  # If the table is too wide, these go in this order.
+    for name in ("servers", "jobs", *reversed(HEADERS)):  # If the table is too wide, these go in this order.
         if not (style.in_full or fits(columns)):
             columns = [each for each in columns if each is not beside.get(name)]
     return Table.of_columns(columns)

@@ -44,6 +44,11 @@ def test_a_model_that_is_far_from_the_log_is_warned_of_once():
     assert " ".join(str(result).split()).count("too short") == 1
 
 
+def test_one_more_server_is_not_credited_with_the_error_of_the_model():
+    result = sojourn.replay(log([each + 8 for each in STARTS]), staffing="observed+1", by=60, engine="python")
+    assert "misses the trace. The model's waits are 53% too short" in result.warnings[0]
+
+
 def test_the_default_server_is_doubted_only_if_nobody_chose_it():
     trace = sojourn.Trace([0, 1, 2], [10] * 3, starts=[0, 1, 2])
     assert 'staffing="observed"' in sojourn.replay(trace).warnings[0]
