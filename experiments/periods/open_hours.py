@@ -41,6 +41,8 @@ def _open_hours(trace: Trace, station: Station, result: Result) -> dict[str, flo
     clock, utilization = wall_clock(trace), result.metrics["utilization"].value
     if clock is None or utilization is None or not DAY / 2 < trace.span < MAX_DAYS * DAY:
         return None
+    if station.servers_by_number:  # No schedule says how much of the servers' time is in the open hours.
+        return None
     begin, last = trace.arrivals[[0, -1]].tolist()
     first, edges = clock.edges(-(clock.zero % DAY), HOUR, begin, last)  # type: ignore[arg-type]
     days, hours = np.divmod(first + np.arange(len(edges) - 1), 24)

@@ -7,8 +7,6 @@ from pkgutil import resolve_name
 from ...engine.simulation import EventListChoice
 from ...foundation.errors import SojournError, quoted
 from ...foundation.units import SECONDS
-from ..behaviours.base import behaviour_of
-from ..behaviours.jobs.blocking import Blocking
 from ..behaviours.registry import BEHAVIOURS, effects_of
 from ..description import model as description
 from ..liveness.draining import EndOfRunWatch
@@ -47,8 +45,7 @@ def build_network(inputs: Inputs, event_list: EventListChoice = "heap") -> Netwo
     _add_totals(network, inputs)
     _set_up_slowdowns(network, inputs)
     if any(effects_of(each).strands_jobs for each in model.stations):
-        may_be_blocked = [behaviour_of(station, Blocking) is not None for station in network.stations]
-        network.stations[0].behaviours.append(EndOfRunWatch(network, may_be_blocked))
+        network.stations[0].behaviours.append(EndOfRunWatch(network))
     return network
 
 

@@ -6,19 +6,13 @@ it are served at full speed, the edge shares the remaining servers, and cohorts 
 A cohort that catches up with the next one merges with it. An event changes only the cohorts near the edge.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ...foundation.compilable import event_routine
 from ...foundation.pool import Pool
 from ..network.instant import COMPLETION
 from ..network.jobs import Job
+from ..network.network import Network
 from ..network.sharing import SharingStation
 from .cohorts import Cohort
-
-if TYPE_CHECKING:
-    from ..network.network import Network
 
 
 class LeastAttainedService(SharingStation):

@@ -5,19 +5,13 @@ been there would have had. A job ends when that reaches its value at arrival plu
 An event then costs O(log n), and not an update of every job.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ...engine.scheduler import NO_TICKET
 from ...engine.sets import RankedSet
 from ...foundation.compilable import event_routine
 from ..network.instant import COMPLETION
 from ..network.jobs import Job
+from ..network.network import Network
 from ..network.sharing import SharingStation
-
-if TYPE_CHECKING:
-    from ..network.network import Network
 
 
 class ProcessorSharing(SharingStation):

@@ -10,6 +10,7 @@ from __future__ import annotations
 from ...engine.scheduler import LAST_PRIORITY
 from ...foundation.compilable import event_routine
 from ..behaviours.base import Behaviour, behaviour_of
+from ..behaviours.jobs.blocking import Blocking
 from ..behaviours.servers.staffing import PausingStaffing
 from ..network.network import Network
 from ..network.station_view import StationView
@@ -21,11 +22,13 @@ class EndOfRunWatch(Behaviour):
     may_be_blocked: list[bool]  # by station; a job that is paused at a server counts too
     busy: int  # the index of the station that last had work; it is checked first
 
-    def __init__(self, network: Network, may_be_blocked: list[bool]) -> None:
+    def __init__(self, network: Network) -> None:
         self.network = network
         self.views = [StationView(station) for station in network.stations]
-        pauses = [behaviour_of(station, PausingStaffing) is not None for station in network.stations]
-        self.may_be_blocked = [any(pair) for pair in zip(may_be_blocked, pauses, strict=True)]
+        self.may_be_blocked = [
+            any(behaviour_of(station, kind) for kind in (Blocking, PausingStaffing))
+            for station in network.stations
+        ]
         self.busy = 0
 
     def check_after_next_instant(self) -> None:

@@ -4,10 +4,7 @@ Follow a job through `accept`, `choose`, `start_service` and `departure`. On a f
 mentions `behaviours`: that list is empty in a plain queue.
 """
 
-from __future__ import annotations
-
 from math import isnan
-from typing import TYPE_CHECKING
 
 from ...engine.scheduler import NO_TICKET
 from ...engine.sets import Ranked, RankedSet
@@ -16,10 +13,8 @@ from ...foundation.pool import Pool
 from ..disciplines.base import QueueDiscipline
 from .instant import CHOICE, COMPLETION
 from .jobs import Job
+from .network import Network
 from .station import Station
-
-if TYPE_CHECKING:
-    from .network import Network
 
 
 class Server(Ranked):

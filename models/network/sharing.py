@@ -1,15 +1,9 @@
 """Stations where no job has a server of its own: those present share the servers' capacity."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from .jobs import Job
+from .network import Network
 from .servers import Server
 from .station import Station
-
-if TYPE_CHECKING:
-    from .network import Network
 
 LARGEST_WHOLE_FLOAT = 2.0**53
 

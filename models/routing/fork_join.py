@@ -6,18 +6,15 @@ To the stations, each part is an ordinary job. A part ends where a job would lea
 from __future__ import annotations
 
 from math import isnan
-from typing import TYPE_CHECKING
 
 from ...foundation.compilable import Compilable, event_routine
 from ...foundation.pool import Pool
 from ..network.instant import TRANSFER
 from ..network.jobs import Job
+from ..network.network import Network
 from ..network.outcomes import COMPLETED
 from ..network.routing import Router
-
-if TYPE_CHECKING:
-    from ..network.network import Network
-    from ..network.station import Station
+from ..network.station import Station
 
 
 class Join(Compilable):

@@ -3,13 +3,13 @@
 import sojourn
 from sojourn.models.description.model_files import model_from_dict
 from sojourn.models.description.parts.disciplines import DISCIPLINES
+from sojourn.models.description.parts.routing import ROUTING_RULES
 
 WITH_BACKFILL = ("service", "capacity", "patience", "balk", "feedback", "to")
 PROCESSES = (
     "bmap(D0=[[0, 0.1], [0.05, 0]], D1=[[0.3, 0], [0, 0.05]], D3=[[0.1, 0], [0, 0]])",
     "fbm(rate=0.25, hurst=0.8, cv=0.5, slot=10)",
 )
-ROUTING_RULES = ("probability", "in-turn", "shortest-queue", "shorter-of-two", "free-first", "least-work")
 
 
 def duration(chance, mean):
@@ -122,7 +122,7 @@ def random_description(chance, features, most_stations):
         source |= {"deadline": duration(chance, 5), "within": index}
         source |= chance.choice([{}, {}, {"population": 4}, {"batch": "discrete(1: 0.5, 3: 0.5)"}])
         if len(names) > 1 and chance.random() < 0.5:
-            source |= {"to": names, "routing": chance.choice(ROUTING_RULES)}
+            source |= {"to": names, "routing": chance.choice(list(ROUTING_RULES))}
         sources[f"c{index}"] = source
     if features is None:
         for station in stations.values():

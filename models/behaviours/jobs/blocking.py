@@ -1,8 +1,6 @@
 """Blocking after service: a finished job holds on to its server until the next station has room."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from ....engine.sets import Fifo
 from ....foundation.compilable import event_routine, interpreted
@@ -11,15 +9,13 @@ from ...building.inputs import Inputs
 from ...description import model as description
 from ...network.instant import TRANSFER
 from ...network.jobs import Job
+from ...network.network import Network
 from ...network.servers import ServerStation
 from ...network.station import Station
 from ..base import Behaviour, Stations, behaviour_of
 from ..effects import Effects
 from .jockeying import Jockeying
 from .reneging import Reneging
-
-if TYPE_CHECKING:
-    from ...network.network import Network
 
 
 class Blocking(Behaviour):

@@ -36,13 +36,13 @@ _ENTRIES = (
     Routing(
         "shortest-queue", "routing.by_queues:ShortestQueue", "if shortest", "jsq",
         balances=True, ignores_servers=True, starts_with_first=True),
+    Routing(
+        "shorter-of-two", "routing.by_queues:ShorterOfTwo", "if shorter of two", "power-of-two",
+        is_random=True, ignores_servers=True),
     Routing("free-first", "routing.by_queues:FreeFirst", "if most free", balances=True),
     Routing(
         "least-work", "routing.least_work:LeastWork", "if least work", "lwl",
         balances=True, starts_with_first=True),
-    Routing(
-        "shorter-of-two", "routing.by_queues:ShorterOfTwo", "if shorter of two", "power-of-two",
-        is_random=True, ignores_servers=True),
 )
 # fmt: on
 ROUTING_RULES = {each.name: each for each in _ENTRIES}

@@ -238,6 +238,7 @@ def test_a_log_without_durations_needs_them_at_every_station():
     ("keys", "reason"),
     [
         ({"Check.to": "Pay"}, "says where each case goes"),
+        ({"jobs.To": "Pay"}, "says where each case goes"),
         ({"route": ["Pay"]}, "says where each case goes"),
         ({"Check.lost_to": "Pay"}, "says where each case goes"),
         ({"Check.fork": ["Pay", "Pay"]}, "says where each case goes"),

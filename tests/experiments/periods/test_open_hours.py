@@ -42,3 +42,7 @@ def test_size_says_when_a_target_is_met_by_the_nights(shop):
     assert not any(
         "open hours" in each for each in sojourn.size(shop, "utilization<=80%", workers=1).warnings
     )
+
+
+def test_it_is_left_out_if_the_servers_on_duty_follow_the_queue(shop):
+    assert "open_hours" not in sojourn.replay(shop, servers_by_number="1:1,2:4", engine="python").details

@@ -155,6 +155,13 @@ def test_utilization_in_open_hours(desk):
     assert "open_hours" not in sojourn.replay(desk, staffing="Mon-Fri 08:00=4,17:00=0").details
 
 
+def test_a_wrap_up_after_the_last_job_ends_before_the_run_does():
+    """The only job is served from 60 to 61, and its wrap-up takes about 1."""
+    model = sojourn.kendall("D/D/1", arrivals=60, service=1, wrap_up="uniform(0.999, 1.001)")
+    result = sojourn.simulate(model, until=100, warmup=0, by=100, seed=1, engine="python")
+    assert result.periods[0].metrics["utilization"].value == pytest.approx(0.02, abs=1e-4)
+
+
 def test_json(command):
     printed = json.loads(command("replay", "sample:help-desk", "--servers", "4", "--by", "12h", "--json").out)
     assert [(each["start"], each["label"], each["servers"]) for each in printed["periods"]] == [
