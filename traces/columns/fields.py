@@ -158,7 +158,12 @@ class FieldReader(RoleColumns):
         early = self._among_served(times < self.timeline.floats(first)) if self.first == "arrival" else None
         if early is not None and early.any():
             first_of_them = Fault(early, self.frame[self.names[role]], "is before the arrival")
-            self.warnings.append(f"Doubtful rows: {early.sum():,}. See {first_of_them.describe(self.table)}.")
+            most = np.max((self.timeline.floats(first) - times)[early])
+            self.warnings.append(
+                f"Rows whose {role} is before their arrival, by up to {most:,.8g} "
+                f"{self.timeline.unit or 'time units'}: {early.sum():,}. They are kept. "
+                f"See {first_of_them.describe(self.table)}."
+            )
         return times
 
     def _limit(self, role: str) -> Floats:

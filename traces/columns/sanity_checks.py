@@ -70,7 +70,8 @@ def sanity_warnings(trace: Trace, *, by_position: bool, by_format: bool) -> list
     """
     found = [_stray_date(trace), _may_be_gaps(trace) if by_position else None]
     if not by_format:
-        found += [_only_dates(trace) or _evenly_spaced(trace), _huge_load(trace), _mostly_zero(trace)]
+        found += [_only_dates(trace) or _evenly_spaced(trace) or _many_at_midnight(trace)]
+        found += [_huge_load(trace), _mostly_zero(trace)]
     return [warning for warning in found if warning]
 
 
@@ -87,6 +88,21 @@ def _only_dates(trace: Trace) -> str | None:
     return (
         "Every job arrives at midnight, because the arrivals are dates without a time of day. "
         f"If a column has the times, give {option('columns', {'arrival': 'NAME'})}."
+    )
+
+
+def _many_at_midnight(trace: Trace) -> str | None:
+    """Some systems write 0:00:00 for a time that a job does not have."""
+    if trace.calendar is None:
+        return None
+    sample = trace.arrivals[:: len(trace) // _SAMPLE + 1]
+    seconds = (sample + trace.calendar.origin % (SECONDS_PER_DAY * 10**9) / 10**9) % SECONDS_PER_DAY
+    # On a clock of whole hours, many jobs may really arrive at midnight.
+    if np.sum(seconds == 0) < max(5, 0.1 * len(sample)) or not np.any(seconds % 3600):
+        return None
+    return (
+        f"About {np.mean(seconds == 0):.0%} of the jobs arrive at exactly 0:00:00. If that stands for no "
+        f"time, choose another column with {option('columns', {'arrival': 'NAME'})}."
     )
 
 

@@ -195,3 +195,20 @@ def test_a_later_date_is_offered_as_the_end_of_jobs_that_arrive_on_dates():
 
 def test_a_column_that_repeats_the_service_gives_plain_numbers_their_unit(read):
     assert read("arrival,start,end,minutes\n1,1,4,3\n2,4,6,2\n3,6,11,5\n").unit == "min"
+
+
+@pytest.mark.parametrize(("name", "warnings"), [("dispatch time", 1), ("scheduled time", 0)])
+def test_an_unused_time_before_the_arrival_gets_a_warning(name, warnings):
+    table = {name: times(), "arrive time": times(4), "service (s)": MINUTES}
+    assert sum(name in each for each in sojourn.read_trace(table).warnings) == warnings
+    assert not sojourn.read_trace(table, columns={"arrival": "arrive time"}).warnings
+
+
+def test_arrivals_of_which_many_are_at_midnight_get_a_warning():
+    trace = sojourn.read_trace({"arrival": ["2025-03-14 00:00:00"] * 10 + times()})
+    assert "50% of the jobs arrive at exactly 0:00:00" in trace.warnings[0]
+
+
+def test_starts_before_their_arrivals_are_kept_and_measured():
+    trace = sojourn.read_trace({"arrival (s)": [5, 9], "start (s)": [3, 9], "service (s)": [1, 1]})
+    assert len(trace) == 2 and "by up to 2 s: 1. They are kept" in trace.warnings[0]

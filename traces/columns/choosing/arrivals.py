@@ -11,9 +11,7 @@ from ...table import Table
 from ..profiles import Profile
 from .candidates import Candidate, Evidence
 from .reasons import answer_with, first_values_of
-from .relations import CONVINCING_ROWS, without_copies
-
-MAX_DISORDER = 0.15  # On the scale of `Relations.disorder`. It is about one row in twenty.
+from .relations import CONVINCING_ROWS, MAX_DISORDER, without_copies
 
 
 def check_arrivals(evidence: Evidence, rivals: list[Candidate], table: Table) -> None:

@@ -161,12 +161,12 @@ class Evidence(Relations):
         ]
         return max(found, key=lambda each: each.hints[role]).name if found else None
 
-    def earlier_times(self, name: str) -> list[Profile]:
-        """The columns of times that always come shortly before this one, as an arrival does."""
+    def earlier_times(self, name: str, max_disorder: float = 0) -> list[Profile]:
+        """The columns of times that come shortly before this one, as an arrival does."""
         return [
             each
             for each in self._arrival_times
-            if self.disorder(each.name, name) == 0
+            if self.disorder(each.name, name) <= max_disorder
             and 0 < self.typical_span(each.name, name) < SECONDS_PER_DAY
         ]
 

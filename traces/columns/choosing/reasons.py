@@ -12,7 +12,7 @@ from ...table import Table
 from ..profiles import Profile
 from ..roles import TIME_ROLES
 from .candidates import Candidate, Evidence
-from .relations import Name
+from .relations import MAX_DISORDER, Name
 from .scores import ranked
 from .services import same_service
 
@@ -72,7 +72,21 @@ def reasons_for(
         notes.append(
             f"No column is named as the arrival, so jobs arrive at the times in {listed(by_values)}."
         )
-    return units, notes, warnings + _rounded_waits(best, evidence)
+    return units, notes, warnings + _rounded_waits(best, evidence) + _unused_earlier_time(best, evidence)
+
+
+def _unused_earlier_time(best: Candidate, evidence: Evidence) -> list[str]:
+    """A warning if a job was known before its "arrival", as an ambulance is called before it arrives."""
+    if best.arrival is None or best.start or "arrival" in evidence.given:
+        return []
+    times, used = evidence.earlier_times(best.arrival, MAX_DISORDER), best.columns().values()
+    earlier = [each.name for each in times if each.name not in used and not each.hints.names_plan]
+    if not earlier:
+        return []
+    return [
+        f"Jobs arrive at {quoted(best.arrival)}, but there are earlier times in {listed(earlier)}. If a job "
+        f"begins to wait then, give {option('columns', {'arrival': 'NAME'})}."
+    ]
 
 
 def _rounded_waits(best: Candidate, evidence: Evidence) -> list[str]:

@@ -16,6 +16,7 @@ from ..profiles import SECONDS_PER_DAY, Profile
 MIN_AGREEING_SHARE = 0.9
 MIN_SHARE_FOR_WAITS = 0.6  # Waits are often worked out by hand, and their name is further evidence.
 CONVINCING_ROWS = 4  # Fewer different rows than this could agree or disagree by chance.
+MAX_DISORDER = 0.15  # On the scale of `Relations.disorder`. It is about one row in twenty.
 _STEPS = (86400, 3600, 60, 1, 0.1, 0.01, 1e-3, 1e-4, 1e-5)
 
 Name = str | None

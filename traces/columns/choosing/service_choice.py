@@ -11,9 +11,9 @@ from ...table import Table
 from ..profiles import Profile
 from ..roles import PLAIN, Reading
 from . import services
-from .arrivals import MAX_DISORDER
 from .candidates import Candidate, Evidence
 from .reasons import answer_with, first_values_of
+from .relations import MAX_DISORDER
 
 SizeColumns = dict[str, str | None]  # The columns that give the service, by role.
 MAX_SOURCES_OFFERED = 3
