@@ -22,6 +22,10 @@ class QueueDiscipline(Compilable):
         """Make the queue of a station. Override this if the constructor takes arguments. Never compiled."""
         return cls()
 
+    def rank_of(self, job: Job) -> float:
+        """The lowest rank is served first. A discipline without ranks gives all jobs the same one."""
+        return 0.0
+
     def add(self, job: Job) -> None:
         raise NotImplementedError
 
@@ -50,9 +54,6 @@ class RankedDiscipline(QueueDiscipline):
     def __init__(self) -> None:
         super().__init__()
         self.waiting = RankedSet()
-
-    def rank_of(self, job: Job) -> float:
-        raise NotImplementedError
 
     def add(self, job: Job) -> None:
         job.rank = self.rank_of(job)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from ...engine.sets import Ranked, RankedSet
 from ...engine.streams import Stream
 from ...foundation.compilable import Compilable, permanent
-from ..disciplines.base import QueueDiscipline, RankedDiscipline
+from ..disciplines.base import QueueDiscipline
 from ..disciplines.dynamic_priority import DynamicPriority
 from ..disciplines.random_order import RandomOrder
 from ..network.jobs import Job
@@ -35,24 +35,25 @@ class SkillGroup(Compilable):
 
 
 class QueuesByClass(QueueDiscipline):
-    """First in, first out. The subclasses are the other disciplines."""
+    """Keeps the order of another discipline, which only gives the ranks and holds no jobs."""
 
+    discipline: QueueDiscipline
+    ranks_change: bool  # while the jobs wait
     queues: list[RankedSet[Job]]
     choosing: SkillGroup  # the group for which `remove_next` finds a job
 
-    def __init__(self, classes: int) -> None:
+    def __init__(self, discipline: QueueDiscipline, classes: int) -> None:
         super().__init__()
+        self.discipline = discipline
+        self.ranks_change = isinstance(discipline, DynamicPriority)
         self.queues = [RankedSet() for _ in range(classes)]
         self.choosing = SkillGroup([])
 
-    def rank_on_joining(self, job: Job) -> float:
-        return 0.0  # Jobs of equal rank are in order of arrival.
-
-    def rank_now(self, job: Job) -> float:
-        return job.rank
+    def rank_of(self, job: Job) -> float:
+        return self.discipline.rank_of(job) if self.ranks_change else job.rank
 
     def add(self, job: Job) -> None:
-        job.rank = self.rank_on_joining(job)
+        job.rank = self.discipline.rank_of(job)
         self.queues[job.job_class.index].add(job)
         self.count += 1
 
@@ -74,42 +75,20 @@ class QueuesByClass(QueueDiscipline):
         return best
 
     def goes_before(self, job: Job, other: Job) -> bool:
-        rank, other_rank = self.rank_now(job), self.rank_now(other)
+        rank, other_rank = self.rank_of(job), self.rank_of(other)
         return rank < other_rank or (rank == other_rank and job.tie < other.tie)
 
     def jobs(self) -> list[Job]:
         waiting = (job for queue in self.queues for job in queue.members)
-        return sorted(waiting, key=lambda job: (self.rank_now(job), job.tie))
-
-
-class RankedQueues(QueuesByClass):
-    discipline: RankedDiscipline  # It only gives the ranks, and holds no jobs.
-
-    def __init__(self, classes: int, discipline: RankedDiscipline) -> None:
-        super().__init__(classes)
-        self.discipline = discipline
-
-    def rank_on_joining(self, job: Job) -> float:
-        return self.discipline.rank_of(job)
-
-
-class DynamicPriorityQueues(QueuesByClass):
-    discipline: DynamicPriority
-
-    def __init__(self, classes: int, discipline: DynamicPriority) -> None:
-        super().__init__(classes)
-        self.discipline = discipline
-
-    def rank_now(self, job: Job) -> float:
-        return self.discipline.rank_of(job)
+        return sorted(waiting, key=lambda job: (self.rank_of(job), job.tie))
 
 
 class RandomQueues(QueuesByClass):
     uniforms: Stream
 
-    def __init__(self, classes: int, uniforms: Stream) -> None:
-        super().__init__(classes)
-        self.uniforms = uniforms
+    def __init__(self, discipline: RandomOrder, classes: int) -> None:
+        super().__init__(discipline, classes)
+        self.uniforms = discipline.uniforms
 
     def next_job(self) -> Job:
         queues, waiting = self.choosing.queues, self.choosing.waiting()
@@ -119,14 +98,3 @@ class RandomQueues(QueuesByClass):
             place -= len(queues[index])
             index += 1
         return queues[index].members[place]
-
-
-def queues_for(discipline: QueueDiscipline, classes: int) -> QueuesByClass:
-    """Queues that keep the order of this discipline. The description has refused all that do not fit."""
-    if isinstance(discipline, RankedDiscipline):
-        return RankedQueues(classes, discipline)
-    if isinstance(discipline, DynamicPriority):
-        return DynamicPriorityQueues(classes, discipline)
-    if isinstance(discipline, RandomOrder):
-        return RandomQueues(classes, discipline.uniforms)
-    return QueuesByClass(classes)

@@ -6,15 +6,18 @@ that the discipline puts first among its classes. So a job that no free server c
 
 from __future__ import annotations
 
+from typing import Any
+
 from ...engine.sets import Ranked
 from ...foundation.compilable import event_routine
 from ..building.inputs import Inputs
 from ..description import model as description
 from ..description.parts.skills import serves
 from ..disciplines.base import QueueDiscipline
+from ..disciplines.random_order import RandomOrder
 from ..network.network import Network
 from ..network.servers import Server, ServerStation
-from .skill_queues import QueuesByClass, SkillGroup, queues_for
+from .skill_queues import QueuesByClass, RandomQueues, SkillGroup
 
 
 class SkillStation(ServerStation):
@@ -97,7 +100,8 @@ def skill_station(
 ) -> SkillStation:
     """Make the station for a description that has the key `skills`."""
     classes = [source.name for source in inputs.model.sources]
-    station = SkillStation(*basics, queues_for(discipline, len(classes)))
+    kind: Any = RandomQueues if isinstance(discipline, RandomOrder) else QueuesByClass
+    station = SkillStation(*basics, kind(discipline, len(classes)))
     station.relative_speeds = [inputs.ticks.speed(each) for each in described.server_speeds]
     for names, count in described.skills:
         queues = zip(classes, station.by_class.queues, strict=True)
