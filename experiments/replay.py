@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..engine.simulation import EventListChoice
+from ..foundation.errors import SojournError
 from ..models.description.model import Model
 from ..models.statistics.results import Origin, Result
 from ..traces.reading import as_trace
@@ -17,7 +18,7 @@ from .parallel.workers import Workers
 from .periods.open_hours import with_open_hours
 from .periods.results import grid_for, logged_runs, refuse_cycle_alone, with_periods
 from .running.engines import DEFAULT_EVENT_LIST
-from .running.plan import make_plan
+from .running.plan import Plan, make_plan
 from .running.replaying import replay_once
 from .running.what_if import WhatIf
 from .studies.replays import ReplayStudy
@@ -105,13 +106,7 @@ def replay(
     assert result._origin is not None
     inputs = result._origin.inputs
     if compare and what_if.extra_servers():
-        # Beside the observed figures, an error of the model would look like an effect of the change.
-        as_it_was = what_if.keys | dict.fromkeys(what_if.observed("staffing"), "observed") | {"growth": None}
-        unchanged = replay_once(
-            replace(what_if, keys=as_it_was), seed=plan.seed, engine=engine, event_list=DEFAULT_EVENT_LIST
-        )
-        if doubt := check_closeness(unchanged, trace):
-            result.warnings.append(f"Even with the staffing unchanged, the model misses the trace. {doubt}")
+        result.warnings.extend(check_against_trace(what_if, plan))
     elif what_if.observed("staffing") and growth is None and (doubt := check_closeness(result, trace)):
         result.warnings.append(doubt)
     given = {key for key, value in what_if.keys.items() if value is not None}
@@ -125,3 +120,26 @@ def replay(
         logged_runs([inputs, *(what_if.inputs(plan.replication(each).seed) for each in numbers)], plan)
     )
     return with_periods(result, runs, grid_for(runs, by, cycle), recorded=trace if compare else None)
+
+
+def check_against_trace(what_if: WhatIf, plan: Plan) -> list[str]:
+    """Replay the trace with its own staffing and traffic, and warn if that misses the observed waits.
+
+    Such an error of the model is in every answer about another staffing too, but cannot be seen there.
+    """
+    trace = what_if.trace
+    has_one_station = trace.visits is None and len(getattr(what_if.model, "stations", ())) <= 1
+    if not (what_if.observed("staffing") or (trace.served_by is not None and has_one_station)):
+        return []
+    changes = ("servers", "staffing", "staffing_period", "growth", "load_factor", "shuffle")
+    keys = {key: value for key, value in what_if.keys.items() if key.rpartition(".")[2] not in changes}
+    keys |= dict.fromkeys(what_if.observed("staffing") or ["staffing"], "observed")
+    engine = "python" if plan.engine == "python" else "auto"
+    try:
+        as_it_was = replay_once(
+            replace(what_if, keys=keys), seed=plan.seed, engine=engine, event_list=DEFAULT_EVENT_LIST
+        )
+    except SojournError:  # The trace does not show its staffing, or the model cannot take one.
+        return []
+    doubt = check_closeness(as_it_was, trace)
+    return [f"Even with the staffing unchanged, the model misses the trace. {doubt}"] if doubt else []

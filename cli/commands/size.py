@@ -106,7 +106,9 @@ def size(
         found = sizings[0][1]
         show(found.to_dict() if as_json else sizing_screen(found, in_full), found.warnings)
         return
-    everywhere = getattr(sized, "warnings", ())  # A doubt about how the trace was read is said only once.
+    # A doubt about how the trace was read, or one that all the sizings share, is said only once.
+    everywhere = set(sizings[0][1].warnings).intersection(*(each.warnings for _, each in sizings))
+    everywhere.update(getattr(sized, "warnings", ()))
     warnings = dict.fromkeys(
         warning if warning in everywhere else f"At {place_of(values)}: {warning}"
         for values, each in sizings

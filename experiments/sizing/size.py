@@ -15,6 +15,7 @@ from ...models.description.model import Model
 from ..own.model import is_own_model, own_model
 from ..own.settings import own_plan, refuse_settings
 from ..parallel.workers import Workers
+from ..replay import check_against_trace
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import make_plan
 from ..sweeps.scenarios import checked_method, scenario_of
@@ -134,15 +135,18 @@ def size(
     plan.require_reusable_event_list()
     scenario = scenario.without([key]).measuring(each.metric for each in goals)
     if is_plan:
-        return find_staffing(scenario, goals, plan, by, cycle, bounds)
-    if by is not None or cycle is not None:
+        sizing: Sizing = find_staffing(scenario, goals, plan, by, cycle, bounds)
+    elif by is not None or cycle is not None:
         raise SojournError(f"{option('by')} and {option('cycle')} are for {option('find', 'staffing')}.")
-    # A run that is measured from its empty start is not the steady state that theory describes.
-    uses_theory = scenario.trace is None and not simulate and plan.warmup != 0
-    with Workers(workers, executor) as pool:
-        evaluator = Evaluator(scenario, key, goals, plan, pool, uses_theory)
-        sizing = _search(evaluator, bounds)
-        _warn_of_losses(sizing, evaluator)
+    else:
+        # A run that is measured from its empty start is not the steady state that theory describes.
+        uses_theory = scenario.trace is None and not simulate and plan.warmup != 0
+        with Workers(workers, executor) as pool:
+            evaluator = Evaluator(scenario, key, goals, plan, pool, uses_theory)
+            sizing = _search(evaluator, bounds)
+            _warn_of_losses(sizing, evaluator)
+    if scenario.trace is not None:
+        sizing.warnings[:0] = check_against_trace(replace(scenario.what_if({}), by=by), plan)
     return sizing
 
 

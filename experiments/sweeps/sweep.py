@@ -20,6 +20,7 @@ from ..own.settings import own_plan, refuse_settings
 from ..own.study import OwnStudy
 from ..parallel.dispatch import run_studies
 from ..parallel.workers import Workers
+from ..replay import check_against_trace
 from ..running.engines import DEFAULT_EVENT_LIST
 from ..running.plan import Plan, make_plan
 from ..studies.base import Study, TheoryStudy
@@ -126,6 +127,10 @@ def sweep(
         studies, outcomes = _studies(scenario, grid, method, plan, at)
         keywords = {"method": "solve" if method == "solve" else None, **given, "at": at, **scenario.keys}
         empty = Sweep(method=method, varied=varied, points=[], _keywords=keywords)
+        if isinstance(scenario, Scenario) and scenario.trace is not None and studies:
+            # The first point says whether the observed staffing is among the values that are varied.
+            staffing = {key: value for key, value in grid[0].items() if key.endswith("staffing")}
+            empty.warnings.extend(check_against_trace(scenario.what_if(staffing), plan))
 
         def so_far() -> Sweep:
             return _assemble(empty, grid, outcomes)
@@ -223,7 +228,7 @@ def _assemble(empty: Sweep, grid: list[dict[str, Value]], outcomes: dict[int, Es
         baseline=baseline,
         seed=next(seeds, None),
         model=estimates[min(estimates)].result.model,
-        warnings=[_with_places(warning, where, len(grid)) for warning, where in places.items()],
+        warnings=empty.warnings + [_with_places(each, where, len(grid)) for each, where in places.items()],
     )
 
 

@@ -49,6 +49,25 @@ def test_one_more_server_is_not_credited_with_the_error_of_the_model():
     assert "misses the trace. The model's waits are 53% too short" in result.warnings[0]
 
 
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda trace: sojourn.size(trace, "mean_wait<=5", engine="python"),
+        lambda trace: sojourn.size(trace, "mean_wait<=5", find="staffing", by=60, engine="python"),
+        lambda trace: sojourn.sweep(trace, "servers=1,2", load_factor=2, engine="python", workers=1),
+        lambda trace: sojourn.sweep(trace, "staffing=observed,observed+1", engine="python", workers=1),
+    ],
+)
+def test_a_sizing_and_a_sweep_check_the_model_against_the_log(ask):
+    def doubts(starts):
+        trace = sojourn.Trace([0, 0, 0], [10] * 3, starts=starts, served_by=["ann"] * 3, unit="s")
+        return [each for each in ask(trace).warnings if "misses the trace" in each]
+
+    (doubt,) = doubts([0, 20, 40])
+    assert "its mean wait is 10 s, and the observed one is 20 s" in doubt
+    assert doubts([0, 10, 20]) == []
+
+
 def test_the_default_server_is_doubted_only_if_nobody_chose_it():
     trace = sojourn.Trace([0, 1, 2], [10] * 3, starts=[0, 1, 2])
     assert 'staffing="observed"' in sojourn.replay(trace).warnings[0]
