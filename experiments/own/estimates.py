@@ -15,6 +15,7 @@ from ..estimation.intervals import ROUNDING, GroupedEstimate
 from ..running.plan import Plan
 from .model import OwnModel
 from .replications import Block
+from .rising import keeps_rising
 from .warmup_check import Findings
 
 MIN_RUNS_WITH_AN_EVENT = 5
@@ -133,6 +134,15 @@ def _notes(model: OwnModel, plan: Plan, block: Block) -> Iterator[str]:
             f"{option('until', plan.until)} cut off the others. So a figure such as the time until the model "
             "stops is too low. "
             f"Leave out {option('until')} to let each one end."
+        )
+    levels = dict.fromkeys(name for run in block.courses for name in run)
+    if rising := [
+        name for name in levels if keeps_rising([run[name] for run in block.courses if name in run])
+    ]:
+        yield (
+            f"The level of {listed(rising)} keeps rising through the measured time, so the model may be "
+            "overloaded. Then it has no steady state, and its figures depend on the length of the run. "
+            f"To find out, try a longer {option('until')}."
         )
     if others := listed(sorted(block.not_numbers)):
         yield f"These entries of report() are not numbers, so they are left out: {others}."

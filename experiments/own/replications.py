@@ -27,6 +27,7 @@ from .failures import failure
 from .model import OwnModel
 from .reported import numbers_in
 from .restarting import RestartableModel
+from .rising import Course
 from .warmup_check import Findings, WarmupCheck
 
 T = TypeVar("T")
@@ -45,11 +46,13 @@ class Block:
     events: int = 0
     stopped: int = 0  # how many stopped themselves before the end of the run
     findings: Findings = field(default_factory=Findings)
+    courses: list[dict[str, Course]] = field(default_factory=list)  # of each TimeAverage after a warm-up
     engine: str = "python"
     event_list: str = DEFAULT_EVENT_LIST
 
     def add(self, other: Block) -> None:
         self.reports += other.reports
+        self.courses += other.courses
         self.not_numbers |= other.not_numbers
         self.events += other.events
         self.stopped += other.stopped
@@ -74,6 +77,7 @@ def replicate(model: OwnModel, plan: Plan, numbers: range) -> Block:
             block.events += simulation.events_run
             block.stopped += simulation.is_stopped and simulation.clock.now < until
             if plan.warmup:
+                block.courses.append(check.courses())
                 check.finish(block.reports[-1])
     engine = "compiled" if is_native(simulation) else "python"
     return replace(

@@ -25,6 +25,7 @@ from ...engine.fields import COUNTERS, Field, attributes_of
 from ...engine.simulation import Simulation
 from ...foundation.arrays import COLLECTIONS
 from .reported import numbers_in
+from .rising import Course
 from .snapshots import NUMBERS, Snapshot, copied, differs, disturb, put, snapshot_of
 
 TRIES = 3  # In one run a value may happen not to matter, so each is changed in so many runs of a task.
@@ -75,6 +76,11 @@ class WarmupCheck:
         simulation.clock.measured_from = now
         simulation.reset_statistics()
         self._after_reset = after = _values_of(simulation) if self.findings.has_own_reset else before
+        self._levels = {
+            name: (counter, counter.level)
+            for name, (_, counter, _, _) in after.items()
+            if isinstance(counter, TimeAverage) and counter.start == now
+        }
         self._reset = {name for name in before | after if differs(name, before, after)}
         self._kept = {name for name in after if differs(name, self._at_start, after)} - self._reset
         for name, (_, counter, _, _) in after.items():
@@ -83,6 +89,11 @@ class WarmupCheck:
                     self.findings.counters_not_reset.add(_kind_of(name))
                 else:  # It is a global.
                     self._kept.add(name)
+
+    def courses(self) -> dict[str, Course]:
+        """How each TimeAverage has moved since the end of the warm-up."""
+        now = self._simulation.clock.now
+        return {name: (first, each.mean(now), each.level) for name, (each, first) in self._levels.items()}
 
     def finish(self, figures: dict[str, float]) -> None:
         """`figures` are the numbers in the report of the finished run."""

@@ -166,3 +166,11 @@ def test_the_warmup_is_what_a_hand_written_loop_does():
     metrics = simulate(Seeded, **SETTINGS | {"replications": 1}).metrics
     assert metrics["lost"].value == whole["lost"] - before["lost"] > 0
     assert metrics["present"].value == pytest.approx((120 * whole["present"] - 40 * before["present"]) / 80)
+
+
+@pytest.mark.parametrize(("load", "is_warned_of"), [(0.5, False), (0.9, False), (0.99, False), (1.3, True)])
+@pytest.mark.parametrize("warmup", [1, 60])
+def test_only_an_overloaded_queue_is_said_to_keep_rising(load, is_warned_of, warmup):
+    settings = SETTINGS | {"until": 480, "warmup": warmup, "replications": 10}
+    result = simulate(Shop, parameters={"rate": 2 * load, "room": 10**6}, **settings)
+    assert any("level of present keeps rising" in each for each in result.warnings) == is_warned_of
