@@ -30,6 +30,7 @@ PILOT_EVENTS = 500
 SECONDS_TO_RESTART, SECONDS_TO_BUILD = 0.0002, 0.002  # what a compiled replication costs besides its events
 SPEEDUP = 30  # of compiled code, roughly
 RUNS_FOR_A_PRECISION = 10  # a guess that is used only to decide whether to compile
+NOT_COMPILED = "This ran interpreted, and would be faster compiled."
 
 
 @dataclass(frozen=True)
@@ -148,10 +149,7 @@ def _choose_engine(run: Replication, asked: str, runs: float) -> tuple[str, floa
         return asked, overhead + seconds / SPEEDUP, []
     if obstacle := auto.first_obstacle:
         how = for_caller('engine="compiled"', f"`sojourn check {run.model.location}`")
-        warning = (
-            f"This ran interpreted, and would be faster compiled. {obstacle} {how} lists what to change."
-        )
-        return "python", seconds, [warning]
+        return "python", seconds, [f"{NOT_COMPILED} {obstacle} {how} lists what to change."]
     if asked == "auto":
         auto.finish(max(seconds - overhead, 0.0) * runs)
     return "python", seconds, []

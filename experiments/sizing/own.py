@@ -4,27 +4,30 @@ from __future__ import annotations
 
 import math
 import numbers
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 from ...foundation import progress
 from ...foundation.errors import SojournError, option, quoted, unknown_name
 from ...models.description.parsing.values import at, exact
 from ..own.model import OwnModel
 from ..own.parameters import types_of
-from ..own.study import OwnStudy
+from ..own.study import NOT_COMPILED, OwnStudy
 from ..parallel.dispatch import run_study
 from ..parallel.workers import Workers
 from ..running.plan import MAX_REPLICATIONS, Plan
-from ..sweeps.varying import parse_range
+from ..sweeps.varying import parse_range, plain_number
 from .bounds import MAXIMIZED
 from .search import Scale
 from .searching import DIGITS_ESTIMATED, find_cheapest
 from .sizing_result import Sizing
 from .targets import Target
-from .trials import LONGER_RUNS, TRIALS_IN_A_SEARCH, Trial, verdict_of, without_fractions
+from .trials import LONGER_RUNS, MET, TRIALS_IN_A_SEARCH, Trial, verdict_of, without_fractions
 
 MAX_FACTOR = 100  # Without a range, the search stays within this factor of the parameter's present value.
+MAX_MORE_EVENTS = 10  # Nor does it go on from a run with so many times the events of the first.
 
 
 def size_own(model: OwnModel, find: str, targets: list[Target], plan: Plan, workers: Workers) -> Sizing:
@@ -44,12 +47,35 @@ def size_own(model: OwnModel, find: str, targets: list[Target], plan: Plan, work
     )
     first = evaluator.trial(scale.value(position), may_run_longer=False)
     is_least = goal == "least" or (not goal and key not in MAXIMIZED)
+    is_futile = None if equals else partial(_is_futile, first)
     sizing = find_cheapest(
-        evaluator, scale, low, high, first, is_least, is_lowest_possible=is_least and low == 0
+        evaluator, scale, low, high, first, is_least, is_least and low == 0, is_futile=is_futile
     )
+    if sizing.value is None and not equals:
+        tried: Any = (sizing.trials[0].value, sizing.trials[-1].value)
+        sizing = replace(sizing, searched=tried)
+        wider = option("find", f"{find}={plain_number(low)}..{plain_number(high)}")
+        sizing.warnings.append(f"To search further, give a range, as in {wider}.")
     if not goal and is_least and sizing.value == sizing.searched[0]:
         sizing.warnings.append(f"If you want the greatest value, give {option('find', f'greatest {find}')}.")
     return sizing
+
+
+def _is_futile(first: Trial, before: Trial, after: Trial) -> bool:
+    """Whether the runs have become slow, or a much greater value has not changed a figure that fails.
+
+    A figure without an interval does not count. It may be at a limit, as the utilization is in an overload.
+    """
+    values: Any = (before.value, after.value)
+    details = [each.result.details for each in (first, after) if each.result]
+    events = [each["simulation"]["events"] / each["run"]["replications"] for each in details]
+    return events[1] > MAX_MORE_EVENTS * events[0] or (
+        values[1] >= 1.5 * values[0]
+        and any(
+            figure.high is not None and figure == before.figures[text] and after.verdicts[text] != MET
+            for text, figure in after.figures.items()
+        )
+    )
 
 
 def _range(model: OwnModel, key: str, text: str | None) -> tuple[Scale, Fraction, Fraction, Fraction]:
@@ -82,6 +108,7 @@ class OwnEvaluator:
     targets: list[Target]
     plan: Plan
     workers: Workers
+    refusal: list[str] = field(default_factory=list)  # the warning, once compiling has failed
 
     def trial(self, value: int | float, may_run_longer: bool) -> Trial:
         """With `may_run_longer`, a trial whose verdict is unsure is repeated with more replications."""
@@ -95,9 +122,12 @@ class OwnEvaluator:
         return trial
 
     def _simulated(self, value: int | float, plan: Plan) -> Trial:
+        plan = replace(plan, engine="python") if self.refusal else plan
         study = OwnStudy(self.model.with_parameters({self.key: value}), plan)
         with progress.watched_by(without_fractions):
             result = run_study(study, self.workers, TRIALS_IN_A_SEARCH).result
+        result.warnings.extend(self.refusal)
+        self.refusal[:] = [each for each in result.warnings if each.startswith(NOT_COMPILED)]
         for target in self.targets:
             if target.metric not in result.metrics:
                 raise unknown_name("metric", target.metric, result.metrics)

@@ -8,6 +8,7 @@ delay. The feasible positions then form one interval, which may be empty.
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -52,6 +53,9 @@ class Search:
     costliest: int
     first_step: int
     is_worse: Callable[[int, int], bool]  # whether the first position clearly fails by more than the second
+    # Whether to give up a direction. It is asked with the start, and with the last two positions tried.
+    gives_up: Callable[[int, int, int], bool] = lambda *_: False
+    longest_step: int = sys.maxsize
 
     def cheapest_feasible(self, start: int) -> int | None:
         feasible = self._any_feasible(start)
@@ -113,7 +117,9 @@ class Search:
                 return before, after
             if not goes_to_end and step_size > 8 * self.first_step and self.are_alike(before, after):
                 break
+            if not goes_to_end and self.gives_up(start, before, after):
+                break
             if stops_if_worse and self.is_worse(after, start):
                 break
-            before, step_size = after, 2 * step_size
+            before, step_size = after, min(2 * step_size, self.longest_step)
         return None

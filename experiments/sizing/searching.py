@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Protocol
@@ -36,11 +37,13 @@ def find_cheapest(
     is_least: bool,
     is_lowest_possible: bool,
     scanned: int = 0,
+    is_futile: Callable[[Trial, Trial], bool] | None = None,
 ) -> Sizing:
     """Search from `low` to `high`, starting at the trial `first`.
 
     `is_lowest_possible` says that no value below `low` has a meaning. The `scanned` cheapest values are also
-    tried one by one.
+    tried one by one. With `is_futile`, the search gives up a direction in which the figures get worse, or
+    if that function is true of the last two trials.
     """
     lowest, highest = math.ceil(scale.position(low)), math.floor(scale.position(high))
     if lowest > highest:
@@ -52,6 +55,14 @@ def find_cheapest(
     cheapest, costliest = (lowest, highest) if is_least else (highest, lowest)
     first_step = 1 if scale.step is not None else 10 ** (scale.digits - 1) // 4
     search = Search(trials.failing, trials.are_alike, cheapest, costliest, first_step, trials.is_worse)
+    if is_futile is not None:
+
+        def gives_up(start: int, before: int, after: int) -> bool:
+            return trials.is_worse(after, start) or is_futile(trials.at(before), trials.at(after))
+
+        search = replace(search, gives_up=gives_up)
+        if scale.step is None:  # A step then at most triples the value, so no run is suddenly very slow.
+            search = replace(search, longest_step=8 * first_step)
     found = search.cheapest_feasible(min(max(round(scale.position(exact(first.value))), lowest), highest))
     found = search.scan_cheapest(scanned, found)
 

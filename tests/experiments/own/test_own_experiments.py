@@ -14,6 +14,7 @@ from scipy import stats
 import sojourn
 from sojourn import Simulation, SojournError, distribution, simulate, size, sweep
 from sojourn.experiments.own.model import own_model
+from sojourn.foundation.compilable import NotCompilable
 from sojourn.models.textbook.single_server import SingleServer
 
 QUICK = {"until": 50, "seed": 1, "engine": "python", "workers": 1}
@@ -211,6 +212,37 @@ def test_size_turns_back_where_the_figures_get_worse(target):
 
     found = size(model, target, find="rate=1..400:1", **QUICK)
     assert found.value == 1 and found.trials[-1].value == 5
+
+
+@pytest.mark.parametrize(
+    ("target", "find", "farthest"),
+    [("wait<0", "rate", 5), ("present>=7", "rate", 50), ("present<=0.1", "tellers", 20)],
+)
+def test_size_gives_up_early_on_a_target_that_no_value_meets(target, find, farthest):
+    found = size(Shop, target, find=find, **QUICK)
+    assert found.value is None
+    assert found.searched[1] == found.trials[-1].value <= farthest
+    assert "To search further, give a range" in found.warnings[-1]
+
+
+def test_size_goes_on_through_an_overload():
+    busy = reporting(lambda self: {"all_busy": float(self.busy == self.tellers)})
+    found = size(busy, "all_busy<=0.5", find="tellers", rate=30, room=999, **QUICK | {"until": 5})
+    assert 25 < found.value < 45
+
+
+def test_size_tries_only_once_to_compile_a_model_that_cannot_be(monkeypatch):
+    attempts = []
+
+    def refuse(model):
+        attempts.append(model)
+        raise NotCompilable("It uses a dict.")
+
+    monkeypatch.setattr("sojourn.engine.choosing.compile_object", refuse)
+    monkeypatch.setattr("sojourn.engine.choosing.InterpretedTime.is_worth_compiling", lambda *_: True)
+    found = size(Shop, "wait<=0.05", find="tellers", **QUICK | {"engine": "auto", "until": 300})
+    assert len(attempts) == 1 < len(found.trials)
+    assert sum("It uses a dict." in each for each in found.warnings) == 1
 
 
 @pytest.mark.parametrize("time", [{"until": "8h"}, {"warmup": "1.5 min"}, {"until": timedelta(hours=8)}])
