@@ -15,6 +15,7 @@ from ...foundation.version import VERSION
 from ...models.statistics.results import Result
 from ..text.blocks import as_data
 from ..text.html import html_of, render
+from ..text.numbers import Style
 from ..text.result import figures_blocks, result_screen
 from ..text.sweep import sweep_screen
 from .heading import cards_of, title_of
@@ -77,9 +78,9 @@ def _simulation_page(
     progress.report("Drawing the report")
     if isinstance(value, Sweep):
         shown = [name for name in charts if name != "differences"] if metrics else None
-        screen, cards, parts = sweep_screen(value, True, shown), [], {}
+        screen, cards, parts = sweep_screen(value, True, shown, on_page=True), [], {}
     else:
-        screen, cards, parts = result_screen(value, True), cards_of(value), _parts(value)
+        screen, cards, parts = result_screen(value, True, on_page=True), cards_of(value), _parts(value)
     return {
         "title": title_of(value),
         "answer": screen.answer,
@@ -93,7 +94,7 @@ def _simulation_page(
 
 def _parts(result: Result) -> dict[str, list[Markup]]:
     return {
-        f"{kind} {name}": html_of(figures_blocks(figures))
+        f"{kind} {name}": html_of(figures_blocks(figures, Style.of(result, True, on_page=True)))
         for kind, parts in (("class", result.classes), ("station", result.stations))
         if 1 < len(parts) <= MAX_PARTS
         for name, figures in parts.items()

@@ -57,9 +57,9 @@ def has_text(block: Block) -> bool:
     return bool(block.rows if isinstance(block, Table) else block.lines)
 
 
-def fits(columns: Iterable[Column]) -> bool:
+def fits(columns: Iterable[Column], width: int = WIDTH) -> bool:
     """Whether a table of these columns is no wider than a line."""
-    return sum(2 + max(map(len, [header, *cells])) for header, cells in columns if any(cells)) - 2 <= WIDTH
+    return sum(2 + max(map(len, [header, *cells])) for header, cells in columns if any(cells)) - 2 <= width
 
 
 def packed(texts: Iterable[str], separator: str = " ", indent: str = "") -> Iterator[str]:

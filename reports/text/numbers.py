@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
 from ...foundation.units import SECONDS
@@ -46,16 +46,23 @@ class Style:
     """How figures are written. Each method takes the name of a metric, which says what the figure measures.
 
     On the first screen, a figure has its unit, and its interval decides how many digits it keeps. `in_full`
-    gives bare numbers instead, all with the same number of digits.
+    shows all the figures, as bare numbers with the same number of digits. `on_page` keeps their units.
     """
 
     in_full: bool = False
     unit: str | None = None  # of time
     digits: int = 3  # for a figure that has no interval
     is_own: bool = False  # We do not know what the metrics of a user's own Simulation measure.
+    on_page: bool = False  # for the HTML report
+
+    @property
+    def is_bare(self) -> bool:
+        return self.in_full and not self.on_page
 
     @classmethod
-    def of(cls, result: Result | None, in_full: bool = False) -> Style:
+    def of(cls, result: Result | None, in_full: bool = False, on_page: bool = False) -> Style:
+        if on_page:
+            return replace(cls.of(result), in_full=in_full, on_page=True)
         if result is None:
             return cls(in_full)
         if trace := result.details.get("trace"):
@@ -70,8 +77,12 @@ class Style:
             digits = 4
         return cls(in_full, unit, digits, result.is_own)
 
+    def in_rows(self) -> Style:
+        """The style for a table with many columns, in which bare numbers get fewer digits."""
+        return replace(self, digits=4) if self.is_bare else self
+
     def label(self, name: str) -> str:
-        if not (self.in_full or self.is_own) and (found := percentile_in(name)):
+        if not (self.is_bare or self.is_own) and (found := percentile_in(name)):
             return f"{found[1]:.15g}% {'wait at most' if found[0] == 'wait' else 'leave within'}"
         return label(name, self.is_own)
 
@@ -81,7 +92,7 @@ class Style:
 
     def interval(self, name: str, metric: Metric, limit: float = 0) -> str:
         """The ends are rounded outward, so the interval never looks narrower than it is."""
-        if metric.low is None or metric.high is None or (metric.low == metric.high and not self.in_full):
+        if metric.low is None or metric.high is None or (metric.low == metric.high and not self.is_bare):
             return ""
         ends = ((metric.low, ROUND_FLOOR), (metric.high, ROUND_CEILING))
         return " to ".join(self.text(name, end, None, _error(metric), limit, way) for end, way in ends)
@@ -101,7 +112,7 @@ class Style:
         """Write a value that is known to within `error`, or else to so many significant digits."""
         if value is None or not math.isfinite(value):
             return number(value)
-        kind = None if self.is_own or self.in_full else METRICS[name].unit
+        kind = None if self.is_own or self.is_bare else METRICS[name].unit
         scale, suffix = _scale(kind, abs(value), self.unit)
         # Any digits after the 13th are errors of floating-point arithmetic.
         figure, margin, target = (Decimal(f"{each * scale + 0.0:.13g}") for each in (value, error, limit))
@@ -112,10 +123,10 @@ class Style:
         step = Decimal(10) ** (figure.adjusted() + 1 - digits)
         is_long = suffix == " s" and 60 <= abs(figure) < 1e12
         if margin:
-            step = min(step, margin / 2) if self.in_full else margin / 2
+            step = min(step, margin / 2) if self.is_bare else margin / 2
         elif is_long and digits < EXACT_DIGITS:
             step = Decimal(1 if abs(figure) < HOUR else 60 if abs(figure) < DAY else HOUR)
-        if abs(figure) < 1e12 and (not (margin or is_long) or self.in_full or suffix == "%"):
+        if abs(figure) < 1e12 and (not (margin or is_long) or self.is_bare or suffix == "%"):
             step = min(step, Decimal(1))  # A count of 12,345 must not become 12,300.
         # Rounding must not turn a value into 0, into all, or into the limit of a target.
         whole = 100 if suffix == "%" else int(kind is None and figure < 1)
@@ -123,11 +134,11 @@ class Style:
         rounded = _rounded(figure, max(step, abs(figure) / 10**13), rounding, in_units=is_long)
         if is_long:
             return _duration(rounded)
-        if rounded == figure or self.in_full:  # Otherwise a final 0 stays, and shows that it is rounded.
+        if rounded == figure or self.is_bare:  # Otherwise a final 0 stays, and shows that it is rounded.
             rounded = rounded.normalize()
         if rounded and not -6 <= rounded.adjusted() < 12:
             return f"{rounded:e}{suffix}"
-        return f"{rounded:{',' * (not self.in_full or abs(rounded) >= 10**6)}f}{suffix}"
+        return f"{rounded:{',' * (not self.is_bare or abs(rounded) >= 10**6)}f}{suffix}"
 
 
 def _error(metric: Metric) -> float:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 
 from ...models.description.parsing.times import spoken
 from ...models.statistics.results import Period, Result
-from .blocks import Block, Column, Paragraph, Table, as_data, counted, fits
+from .blocks import WIDTH, Block, Column, Paragraph, Table, as_data, counted, fits
 from .numbers import Style, metric_of, number
 
 MAX_ROWS = 400
+PAGE_WIDTH = 110  # So many characters of a table fit across the HTML report.
 MAX_GAPS_NAMED = 8
 # The metrics of a period, with their headers. The more important come first.
 HEADERS = {
@@ -25,7 +25,7 @@ HEADERS = {
 def period_blocks(result: Result, style: Style) -> Iterator[Block]:
     if result.periods:
         busy = [each for each in result.periods if _has_jobs(each)]
-        yield _table(busy[:MAX_ROWS], replace(style, digits=4) if style.in_full else style)
+        yield _table(busy[:MAX_ROWS], style.in_rows())
         cut = f"These are the first {MAX_ROWS} of {len(busy):,} periods. {as_data()} has them all."
         heading = f"{cycle_heading(result)} Jobs are grouped by arrival."
         yield Paragraph(heading, *_empty_periods(result.periods), cut * (len(busy) > MAX_ROWS))
@@ -83,6 +83,6 @@ def _table(periods: list[Period], style: Style) -> Table:
                 ("95% interval", [style.interval(name, metric_of(each, name)) for each in periods])
             )
     for name in ("servers", "jobs", *reversed(HEADERS)):  # If the table is too wide, these go in this order.
-        if not (style.in_full or fits(columns)):
+        if not (style.is_bare or fits(columns, PAGE_WIDTH if style.on_page else WIDTH)):
             columns = [each for each in columns if each is not beside.get(name)]
     return Table.of_columns(columns)

@@ -25,13 +25,13 @@ ROW_METRICS = ["mean_wait", "p_loss", "service_level", "utilization", "wait_p90"
 ROW_METRICS += ["mean_response", "mean_in_system"]
 
 
-def result_screen(result: Result, in_full: bool = False) -> Screen:
-    return Screen(answer_of(result), _blocks(result, Style.of(result, in_full)))
+def result_screen(result: Result, in_full: bool = False, on_page: bool = False) -> Screen:
+    return Screen(answer_of(result), _blocks(result, Style.of(result, in_full, on_page)))
 
 
-def figures_blocks(figures: Figures) -> list[Block]:
+def figures_blocks(figures: Figures, style: Style | None = None) -> list[Block]:
     """Show all the figures of one class or station."""
-    return [Paragraph(_counts(figures)), metrics_table(figures, Style(in_full=True, digits=6))]
+    return [Paragraph(_counts(figures)), metrics_table(figures, style or Style(in_full=True, digits=6))]
 
 
 def headlines(result: Result) -> list[str]:
@@ -180,7 +180,7 @@ def _parts(title: str, parts: dict[str, Figures], result: Result, style: Style) 
     rows, results = [parts[name] for name in names], [result] * len(names)
     waits = metric_columns("mean_wait", rows, style)
     if style.in_full:
-        yield from rows_tables([(title, names)], rows, replace(style, digits=4), ROW_METRICS, results)
+        yield from rows_tables([(title, names)], rows, style.in_rows(), ROW_METRICS, results)
         if any(any(cells) for _, cells in waits[1:]):
             yield Table.of_columns([(title, names), *waits])
     else:
@@ -194,7 +194,7 @@ def _counts(figures: Figures) -> str:
 
 
 def _how_it_was_run(result: Result, style: Style) -> Iterator[str]:
-    if style.in_full and style.unit and "trace" not in result.details:
+    if style.is_bare and style.unit and "trace" not in result.details:
         yield "Times are in seconds."
     if theory := result.details.get("theory"):
         yield from (f"Method: {theory['method']}.", f"Assumes: {theory['assumptions']}.")

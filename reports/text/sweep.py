@@ -20,12 +20,16 @@ from .trace import common_reading
 MAX_OWN_COLUMNS = 6  # So many metrics of a user's own Simulation are shown by default.
 
 
-def sweep_screen(sweep: Sweep, in_full: bool = False, metrics: Sequence[str] | None = None) -> Screen:
+def sweep_screen(
+    sweep: Sweep, in_full: bool = False, metrics: Sequence[str] | None = None, on_page: bool = False
+) -> Screen:
     """Show a sweep. `metrics` are those that are shown in detail; by default one is chosen."""
     results = [point.result for point in sweep.points if point.result is not None]
     style = Style.of(results[0] if results else None)
     answer = " ".join(_sentences(sweep, results, style, metrics))
-    if in_full:
+    if on_page:
+        style = replace(style, in_full=in_full, on_page=True)
+    elif in_full:
         style = replace(style, in_full=True, digits=6 if sweep.method == "solve" else 4)
     return Screen(answer, _blocks(sweep, results, style, metrics))
 
@@ -110,7 +114,7 @@ def _how_it_was_run(sweep: Sweep, results: list[Result], style: Style) -> Iterat
     lengths = {length_of(each.details.get("run", {})) for each in results}
     length = lengths.pop() if len(lengths) == 1 else ""
     yield joined(f"{count} {verb}", length and f"each {length}", seed_of(sweep.seed)) + "."
-    if style.in_full and style.unit and sweep.method != "replay":
+    if style.is_bare and style.unit and sweep.method != "replay":
         yield "Times are in seconds."
     if sweep.is_own:
         yield f"{own_title(results[0], sweep.varied)}, {warmup_of(results[0].details['run'], style)}."

@@ -60,15 +60,16 @@ def words_cut_off(page):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_page_has_the_commands_figures_is_legible_and_repeats(name, command, browser):
-    printed = command(*COMMANDS[name], "--all", "--report", "report.html").out
+    printed = command(*COMMANDS[name], "--report", "report.html").out
     with visiting(browser, "report.html", PROJECTOR) as visit:
         page = visit.page
         assert page.locator(".answer").bounding_box()["y"] < 150
         assert " ".join(printed.split()).startswith(texts(page, ".answer")[0])
-        lines = [line.split() for line in printed.splitlines()]
-        rows = page.locator("#figures tbody tr:visible").all_inner_texts()
-        assert len(rows) >= 2
-        assert [row for row in rows if row.split() not in lines] == []
+        rows = [row.split() for row in page.locator("#figures tbody tr:visible").all_inner_texts()]
+        first_table = printed.split("\u2500\n")[1].partition("\n\n")[0]
+        lines = [line.split() for line in first_table.splitlines() if "open hours" not in line]
+        assert len(lines) >= 2
+        assert [line for line in lines if not any(set(line) <= set(row) for row in rows)] == []
         assert page.locator("figure").count() == page.locator("figure svg[aria-label]").count() >= 4
         assert smallest_type(page) >= 16
         assert words_cut_off(page) == []
@@ -98,6 +99,15 @@ def test_the_answer_has_the_interval_and_the_exact_value(command, browser):
         assert exact == "exact: 2.33333"
         assert f"is {value} (95% interval {low} to {high})" in texts(visit.page, ".answer")[0]
         assert texts(visit.page, "#command")[0].count("--seed") == 1
+
+
+def test_the_table_of_periods_has_units_and_fits_the_page(command, browser):
+    what_if = ["--servers", "2", "--patience", "5min", "--within", "20s", "--by", "1h", "--engine", "python"]
+    command("replay", "sample:help-desk", *what_if, "--report", "r.html")
+    with visiting(browser, "r.html", PROJECTOR) as visit:
+        table = visit.page.locator(".table", has=visit.page.locator("th", has_text="period"))
+        assert table.evaluate("each => each.scrollWidth <= each.clientWidth")
+        assert all(each in table.inner_text() for each in (" min ", "%", "observed"))
 
 
 def test_an_unstable_run_says_so_first(command, browser):
