@@ -119,6 +119,10 @@ class WhatIf:
         if self.trace.served_by is None:
             trace = replace(trace, warnings=(*trace.warnings, NO_SERVER_COLUMN))
         notes = ["The servers on duty in each period are taken from the trace."]
+        if self.by is not None:
+            notes.append(
+                f"Their periods follow {option('by')}, which therefore changes the overall figures too."
+            )
         if extra := self.extra_servers():
             change = f"{extra:,} more" if extra > 0 else f"{-extra:,} fewer, but at least 1"
             notes.append(f"Each open period has {change}.")

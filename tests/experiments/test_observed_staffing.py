@@ -79,3 +79,15 @@ def test_a_start_just_before_its_arrival_still_keeps_the_server_busy():
     trace = sojourn.Trace([0, 21, 60], [10] * 3, starts=[0, 20, 60], ends=[10, 30, 70], served_by=["ann"] * 3)
     period = sojourn.replay(trace, by=60).periods[0]
     assert period.observed.metrics["utilization"].value == pytest.approx(20 / 60)
+
+
+def test_the_output_says_that_by_changes_the_observed_staffing():
+    said = "Their periods follow by=, which therefore changes the overall figures too."
+    assert said in str(sojourn.replay(log(), staffing="observed", by=60, engine="python"))
+    assert said not in str(sojourn.replay(log(), staffing="observed", engine="python"))
+
+
+def test_the_count_of_the_jobs_that_were_read_names_those_who_hung_up():
+    trace = sojourn.Trace([0, 5], [1, 1], abandoned=sojourn.Trace([1, 2, 3], ends=[2, 3, 4]))
+    assert "Read 2 jobs from" in (text := " ".join(str(sojourn.replay(trace)).split()))
+    assert ", and 3 more that left without service." in text
