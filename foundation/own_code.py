@@ -30,7 +30,7 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
     """Run the file, and return its class or function of this name.
 
     If it has none, the error suggests a class for which `is_of_kind` is true. `kind` is the word for such a
-    class in messages, such as "event list". For an example, no name means the last such class.
+    class in messages, such as "event list". No name means the file's only such class, or an example's last.
     """
     module = module_of(file, kind)
     if callable(found := getattr(module, name, None)):
@@ -40,7 +40,7 @@ def named_in_file(file: str, name: str, kind: str, is_of_kind: Callable[[type], 
         for key, each in vars(module).items()
         if inspect.isclass(each) and each.__module__ == module.__name__ and is_of_kind(each)
     ]
-    if classes and not name and is_example(file):
+    if classes and not name and (len(classes) == 1 or is_example(file)):
         return getattr(module, classes[-1])
     if not classes and not name:
         raise SojournError(f"{quoted(file, 200)} defines no {kind}.")

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ...foundation import own_code
-from ...foundation.errors import SojournError
+from ...foundation.errors import SojournError, printable
 from ..flags import options
 from ..flags.options import flag
 from ..output import show, showing_progress, warn
@@ -73,9 +73,14 @@ def _is_model(file: str, name: str) -> bool:
     if inspect.isclass(found):
         return issubclass(found, Simulation)
     classes = [each for each in vars(module).values() if inspect.isclass(each)]
-    has_list = any(hasattr(each, "cancel") and each.__module__ == module.__name__ for each in classes)
-    has_model = any(issubclass(each, Simulation) and each is not Simulation for each in classes)
-    return has_model and (not has_list or _takes_seed(found))
+    models = [each for each in classes if issubclass(each, Simulation) and each is not Simulation]
+    own = [each for each in classes if each.__module__ == module.__name__]
+    has_list = any(hasattr(each, "cancel") and each not in models for each in own)
+    if has_list and not name and (both := [each.__name__ for each in own if each in models]):
+        raise SojournError(
+            f"The file has an event list and a model. Name one, as in {printable(file)}:{both[0]}."
+        )
+    return bool(models) and (not has_list or _takes_seed(found))
 
 
 def _compare_engines(file: str, name: str, events: int | None, seed: int | None) -> Any:

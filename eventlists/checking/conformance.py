@@ -148,6 +148,11 @@ def _shrink(new_trial: Callable[[], Trial], failure: Failure, steps: list[Step])
                 kept.difference_update(omitted)
             lines_left -= trial.lines
     shortest = [steps[index] for index in sorted(kept)]
+    # Small orders are easier to read, and most bugs depend only on which of two is the lower.
+    ranks = {order: rank for rank, order in enumerate(sorted({each.order for each in shortest}))}
+    renumbered = [each._replace(order=ranks[each.order]) for each in shortest]
+    if simpler := new_trial().run(renumbered):
+        failure, shortest = simpler, renumbered
     if len(shortest) <= MAX_CALLS_SHOWN and not all(new_trial().run(shortest) for _ in range(RERUNS)):
         return replace(failure, problem=failure.problem + IS_RANDOM)
     return failure

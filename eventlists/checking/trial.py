@@ -140,16 +140,16 @@ class Trial:
                 self.release(key)
 
     def insert(self, key: tuple[float, int]) -> None:
-        priority, serial = divmod(key[1], 1 << PRIORITY_SHIFT)
-        order = f"({priority} << {PRIORITY_SHIFT}) + {serial}" if priority else str(serial)
+        time, order = key
+        remark = "  # A priority makes the order this large." if order >> PRIORITY_SHIFT else ""
         if self.spare:  # Events are used again, as the scheduler uses them again.
             event = self.spare.pop()
             name = self.name_of(event)
-            self.note(f"{name}.time, {name}.order = {key[0]!r}, {order}; events.insert({name})")
+            self.note(f"{name}.time, {name}.order = {time!r}, {order}; events.insert({name}){remark}")
         else:
             event = self.caller.new_event()
             name = self.names[id(event)] = f"e{len(self.names) + 1}"
-            self.note(f"events.insert({name} := Event(time={key[0]!r}, order={order}))")
+            self.note(f"events.insert({name} := Event(time={time!r}, order={order})){remark}")
         event.time, event.order = key
         bisect.insort(self.keys, key)
         self.pending[key] = event

@@ -66,7 +66,7 @@ def test_a_late_exception_names_its_line(command, tmp_path):
     [
         ("", "lader", "Did you mean 'ladder'"),
         ("", "absent.py:Mine", "Cannot read the event list's file 'absent.py'"),
-        ("class Mine:\n    def insert(self): ...", "mine.py", "Try mine.py:Mine"),
+        ("class Mine:\n    def insert(self): ...\nclass Other(Mine): ...", "mine.py", "Try mine.py:Mine"),
         ("class Mine:\n    def insert(self): ...", "mine.py:Other", "has no class 'Other'"),
         ("class Mine:\n    def insert(self): ...", "mine.py:Mine", "has no first, remove_first, cancel"),
         ("class Mine(", "mine.py:Mine", "SyntaxError"),

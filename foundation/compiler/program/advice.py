@@ -63,10 +63,11 @@ def use_a_stream(name: str) -> str:
 def use_a_pool(kind: type) -> str:
     name = kind.__name__
     one = re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name).lower()
+    is_model = any(hasattr(each, "initialize") for each in examples.get({}))
     lines = [
         f"compiled code cannot make a new {name}. Take one from a Pool, and set its fields:",
         f"    {one}_pool: Pool[{name}]  # in the class body",
-        f"    self.{one}_pool = Pool({name})  # in initialize",
+        f"    self.{one}_pool = Pool({name})  # in {'initialize' if is_model else '__init__'}",
         f"    {one} = self.{one}_pool.take()  # here",
         *(f"    {one}.{field} = ..." for field in list(annotations_of(kind))[:4]),
         f"    self.{one}_pool.give_back({one})  # once nothing refers to it any more",
@@ -79,9 +80,20 @@ def use_a_pool(kind: type) -> str:
         inspect.signature(kind).bind()
     except (TypeError, ValueError):
         first = next(iter(inspect.signature(kind).parameters), "time")
-        example = f"{first}: int = 0" if annotations_of(kind).get(first) is int else f"{first}: float = 0.0"
+        declared = (annotations_of(kind) | annotations_of(kind.__init__)).get(first)  # type: ignore[misc]
+        example = _with_default(first, declared)
         lines.append(f"A Pool calls {name}() with no arguments, so give each a default, such as {example}.")
     return aligned("\n".join(lines))
+
+
+def _with_default(name: str, declared: Any) -> str:
+    """A parameter with a default that suits its type. `declared` is None if it has no annotation."""
+    kind = next(iter(typing.get_args(declared)), declared)  # X, if it is declared as X | None
+    if declared in (int, float, bool):
+        return f"{name}: {declared.__name__} = {declared()}"
+    if isinstance(kind, type) and issubclass(kind, Compilable) and typing.get_origin(declared) is not list:
+        return f"{name}: {kind.__name__} | None = None"
+    return "0 for a number or None for an object"
 
 
 def unmarked_routine(name: str) -> str:

@@ -1,5 +1,6 @@
 """`sojourn check` passes what is right, and shows in a few lines what is wrong."""
 
+import inspect
 import json
 import random
 from pathlib import Path
@@ -184,6 +185,15 @@ def test_the_printed_sequence_is_python_that_shows_the_bug(kind):
     assert last_answer(kind) != last_answer(Plain)
 
 
+def test_a_large_order_is_shown_only_where_the_bug_needs_it():
+    class RoundsOrders(Plain):
+        def key(self, event):
+            return event.time, float(event.order), -event.order
+
+    assert "order=2))" in (text := str(sojourn.check_event_list(IgnoresPriority))) and "#" not in text
+    assert "# A priority makes the order this large." in str(sojourn.check_event_list(RoundsOrders))
+
+
 def test_recursion_that_sorted_input_overflows(monkeypatch):
     class Recursive(Plain):
         def insert(self, event):
@@ -263,6 +273,32 @@ def test_what_keeps_a_list_from_compiling_is_said_plainly(briefly):
     assert verdict.passed and not verdict.warnings
     assert "It does not compile" in str(verdict)
     assert "Rebuilds.cancel" in verdict.why_interpreted and "cannot make a list" in verdict.why_interpreted
+
+
+class Node(sojourn.Compilable):
+    event: Event
+
+    def __init__(self, event: Event) -> None:
+        self.event = event
+
+
+def test_the_advice_about_a_pool_suits_an_event_list(briefly):
+    class MakesNodes(UnsortedList):
+        def cancel(self, event: Event) -> None:
+            UnsortedList.cancel(self, Node(event).event)
+
+    advice = sojourn.check_event_list(MakesNodes).why_interpreted
+    assert "# in __init__" in advice and "event: Event | None = None" in advice
+
+
+def test_the_only_class_of_a_file_needs_no_name(command, briefly):
+    model = "import sojourn\nclass Empty(sojourn.Simulation):\n    def cancel(self): ...\n"
+    Path("list.py").write_text(inspect.getsource(Plain))
+    Path("model.py").write_text(model)
+    Path("both.py").write_text(model + inspect.getsource(Plain))
+    assert "passes" in command("check", "list.py").out
+    assert "Empty" in command("check", "model.py").out
+    assert "Name one, as in both.py:Empty" in command("check", "both.py", status=2).err
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
