@@ -18,7 +18,7 @@ def how_it_was_read(trace: dict[str, Any] | None) -> Iterator[str]:
     """Say all that was assumed in reading a trace. `trace` is from `Trace.to_dict`, and None for a run."""
     if trace:
         read = f"Read {counted(trace['jobs'], 'job')} from {trace['name']}"
-        if trace["abandoned"]:
+        if trace.get("abandoned"):  # A saved result may lack this key.
             read += f", and {trace['abandoned']:,} more that left without service"
         yield f"{read}, taking these columns:" if trace["columns"] else f"{read}."
         columns = [note for note in trace["notes"] if note[0].islower()]  # The other notes are sentences.
