@@ -21,7 +21,7 @@ from .options import Options
 from .questions import SKIP_BAD_ROWS, Answer, Caller, Question, combined, with_offers, working_answers
 from .saved_readings import load_reading, save_reading
 from .table import NotClean
-from .trace import Trace
+from .trace import Provenance, Trace
 
 
 def read(source: Any, keywords: Mapping[str, Any], caller: Caller) -> Trace:
@@ -106,15 +106,17 @@ class _Reader:
         options = Options(**combined(keywords, {"columns": dict.fromkeys(replaced)}))
         if self.file is None:
             assert self.table is not None
-            return assemble("data", None, with_known_meaning(self.table, options), options)
-        name, path = self.file.name, self.file.path
+            return assemble(Provenance("data"), with_known_meaning(self.table, options), options)
+        origin = Provenance(self.file.name, self.file.path, command=self.caller.command)
         try:
             if detection.may_be_csv(self.file):
                 with contextlib.suppress(NotClean):
-                    return assemble(name, path, clean_csv.read_clean_csv(self.file, options), options)
-            return assemble(name, path, detection.read_table(self.file, options), options)
+                    return assemble(origin, clean_csv.read_clean_csv(self.file, options), options)
+            return assemble(origin, detection.read_table(self.file, options), options)
         except OSError as error:
-            raise SojournError(f"Cannot read {quoted(name, 200)}: {error.strerror or error}.") from None
+            raise SojournError(
+                f"Cannot read {quoted(origin.name, 200)}: {error.strerror or error}."
+            ) from None
 
     def _try(self, answer: Answer, needs_service: bool = False) -> None:
         """Read with an answer. Raises the next question, or an error if the answer is of no use."""

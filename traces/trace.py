@@ -54,6 +54,7 @@ class Provenance:
     filtered_rows: int = 0  # Those that did not meet the user's condition.
     work_unit: str | None = None  # Such as "bytes", if the sizes are not times.
     servers: int | None = None  # How many the recorded system had, if the file says so.
+    command: str | None = None  # The command that read it, as the user typed it.
     # For a table in which no service was found, gives the message that asks for it.
     ask_for_service: Callable[[], str] | None = None
 

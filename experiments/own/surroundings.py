@@ -74,7 +74,7 @@ class Surroundings:
         for value, old in [each for each in self._copies if not _is_same(_contents(each[0]), each[1])]:
             entries = zip(old[: len(old) // 2], old[len(old) // 2 :], strict=False)
             if isinstance(value, type):
-                for name in vars(value).keys() - old[: len(old) // 2]:
+                for name in _members(value).keys() - old[: len(old) // 2]:
                     delattr(value, name)
                 for name, member in entries:
                     if vars(value).get(name, self) is not member:
@@ -129,7 +129,10 @@ class Surroundings:
         if not is_plain or is_ours(kind) or issubclass(kind, Stream | Pool):
             raise NotRestartable(f"it uses the class {kind.__name__}")
         self._remember(kind)
-        parts = [*kind.__bases__, *(each for name, each in vars(kind).items() if not _is_pythons(name, each))]
+        parts = [
+            *kind.__bases__,
+            *(each for name, each in _members(kind).items() if not _is_pythons(name, each)),
+        ]
         for field in dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ():
             parts += [
                 each for each in (field.default, field.default_factory) if each is not dataclasses.MISSING
@@ -142,9 +145,14 @@ class Surroundings:
         return _contents(value)
 
 
+def _members(kind: type) -> dict[str, Any]:
+    """From Python 3.14 on, a class has entries for its annotations, which change when those are read."""
+    return {name: each for name, each in vars(kind).items() if not name.startswith("__annotat")}
+
+
 def _contents(value: Any) -> list[Any]:
     """The items of a collection. For a dict or a class, these are its keys and then its values."""
-    value = vars(value) if isinstance(value, type) else value
+    value = _members(value) if isinstance(value, type) else value
     return [*value, *value.values()] if hasattr(value, "values") else list(value)
 
 
@@ -157,7 +165,8 @@ def _is_pythons(name: str, member: Any) -> bool:
     function = getattr(member, "__func__", member)
     function = getattr(function, "__wrapped__", function) if name == "__repr__" else function
     if isinstance(function, FunctionType):
-        return function.__code__.co_qualname.startswith(("__create_fn__.", "Enum."))
+        is_generated = function.__code__.co_qualname.startswith(("__create_fn__.", "Enum."))
+        return is_generated or function.__module__ == dataclasses.__name__
     is_special = name.startswith("_") and name.endswith("_")
     is_c_method = (
         name.startswith("__") and callable(member) and getattr(member, "__objclass__", None) is not int
@@ -180,7 +189,9 @@ def _named_by(function: FunctionType) -> Iterator[Any]:
                 is_refused |= name in INNER_WORKINGS and not is_of_self
             if is_refused:
                 raise NotRestartable(f"{function.__qualname__} uses {name}")
-            is_of_self = each.opname in ("LOAD_FAST", "LOAD_DEREF") and name == "self"
+            # From Python 3.13 on, one instruction may load two variables.
+            last = each.argval[-1] if "_LOAD_FAST" in each.opname else name
+            is_of_self = ("LOAD_FAST" in each.opname or each.opname == "LOAD_DEREF") and last == "self"
     for path, _ in dotted_names(function):
         values = [follow(function, path[:length]) for length in range(1, len(path) + 1)]
         yield next((each for each in values if not isinstance(each, ModuleType)), values[-1])

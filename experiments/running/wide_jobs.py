@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ...foundation.errors import SojournError, for_caller, option, printable, quoted
+from ...foundation.errors import SojournError, for_caller, option, quoted
 from ...models.description.model import Model
 from ...traces.trace import Trace
 
@@ -30,10 +29,10 @@ def with_widths_explained(trace: Trace, model: Model) -> Trace:
 def _unused_counts(trace: Trace) -> Iterator[str]:
     if trace.needs is not None and (wide := np.count_nonzero(trace.needs > 1)):
         flags = option("backfill", "easy")
-        if not trace.provenance.servers:
+        typed = trace.provenance.command or "sojourn replay TRACE"
+        if not trace.provenance.servers and " --servers" not in typed:
             flags += for_caller(", ", " ") + option("servers", int(trace.needs.max()))
-        file = printable(shlex.quote(str(trace.provenance.path or trace.provenance.name)))
-        command = for_caller(f"sojourn.replay(trace, {flags})", f"sojourn replay {file} {flags}")
+        command = for_caller(f"sojourn.replay(trace, {flags})", f"{typed} {flags}")
         yield (
             f"Jobs that used several processors are replayed on one server each: {wide:,}. "
             f"To give each job the number that it needs, run: {command}"

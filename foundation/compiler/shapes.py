@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
-import os
+import operator
 import sys
 import typing
 import zlib
@@ -12,6 +12,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, EnumType, Flag
+from itertools import takewhile
 from types import NoneType, SimpleNamespace, UnionType
 from typing import Any, TypeVar
 
@@ -178,7 +179,7 @@ def _nearby_classes(owner: Any, module_names: dict[str, Any]) -> dict[str, type]
     path = (owner.__module__ or "").split(".")  # a function made by exec may have no module
 
     def nearness(kind: type) -> int:
-        return len(os.path.commonprefix([path, kind.__module__.split(".")]))
+        return sum(takewhile(bool, map(operator.eq, path, kind.__module__.split("."))))
 
     local: dict[str, type] = {}
     in_package: dict[str, type] = {}

@@ -111,6 +111,7 @@ def step(
 
     Example:
         >>> print(sojourn.step(sojourn.read_trace("sample:four-jobs"), events=4))
+        After 4 events, the clock is at 5, with 1 job served and a mean wait of 0.
         sample:four-jobs, 4 jobs
         ...
         #  clock  event        N  serving  queue  future events  done  waits  area

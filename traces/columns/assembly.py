@@ -1,7 +1,6 @@
 """From a table to a trace: profile the columns, choose a reading, read the cells and check the result."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,8 +31,9 @@ class Assembled:
     event_log_roles: dict[str, str] | None  # Those that would make an event log of it, if it looks like one.
 
 
-def assemble(name: str, path: Path | None, table: Table, options: Options) -> Assembled:
+def assemble(provenance: Provenance, table: Table, options: Options) -> Assembled:
     """The trace that a table holds. If there is none, the `UnreadableTable` has the reason as its cause."""
+    name = provenance.name
     if not is_event_log(options.columns):
         table = one_row_a_job(table)
     given = given_roles(table, options)
@@ -41,7 +41,7 @@ def assemble(name: str, path: Path | None, table: Table, options: Options) -> As
     if sample.is_empty() and table.left_out is None:
         raise SojournError(f"{quoted(name, 200)} has no rows of jobs below its header.")
     profiles = profiles_of(table, sample, options)
-    provenance = Provenance(name, path, own_columns=table.own_columns, servers=table.servers)
+    provenance = replace(provenance, own_columns=table.own_columns, servers=table.servers)
     try:
         if options.where is not None:
             table, left_out = filtered(table, profiles, options)

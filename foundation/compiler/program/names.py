@@ -150,5 +150,7 @@ def dotted_names(function: FunctionType) -> Iterator[tuple[tuple[str, ...], int]
                 is_outer = each.opname == "LOAD_GLOBAL" or (
                     each.opname == "LOAD_DEREF" and each.argval in outer
                 )
+                # From Python 3.12 on, `super()` loads `__class__`, which the source does not name.
+                is_outer &= (path, each.argval) != (("super",), "__class__")
                 path = (each.argval,) if is_outer else ()
                 line = (each.positions and each.positions.lineno) or line

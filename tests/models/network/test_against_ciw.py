@@ -24,6 +24,16 @@ class ByJob(ciw.dists.Distribution):
         return float(self.values[ind.id_number - 1])
 
 
+class InOrder(ciw.dists.Distribution):
+    """Ciw's own `Sequential` cannot be copied from Python 3.14 on, and Ciw copies its distributions."""
+
+    def __init__(self, values):
+        self.values = values[::-1]
+
+    def sample(self, t=None, ind=None):
+        return self.values.pop()
+
+
 def generated_trace(load, classes=1, patience=None, batch=1):
     chance = np.random.default_rng(1)
     arrivals = np.repeat(np.cumsum(chance.exponential(batch / load, JOBS // batch)), batch)
@@ -40,7 +50,7 @@ def ciw_rows(trace, speeds=(1,), options=None, **parameters):
     gaps = {}
     for code, name in enumerate(trace.class_names):
         times = np.unique(trace.arrivals[trace.classes == code])
-        gaps[name] = [ciw.dists.Sequential([*np.diff(times, prepend=0).tolist(), math.inf])]
+        gaps[name] = [InOrder([*np.diff(times, prepend=0).tolist(), math.inf])]
         gaps[name] += [None] * (len(speeds) - 1)
     services = {name: [ByJob(trace.services / speed) for speed in speeds] for name in gaps}
     if trace.patience is not None:

@@ -1,7 +1,9 @@
 """Jobs that hold several servers: against a plain reference, a case worked by hand, and a published table."""
 
+import json
 import math
 import random
+import shlex
 
 import numpy as np
 import pytest
@@ -181,3 +183,13 @@ def test_jobs_that_cannot_run_side_by_side_are_called_unstable():
     model = sojourn.kendall("M/M/4", arrival_rate=1.2, needs=3, backfill="none")
     (warning,) = sojourn.simulate(model, jobs=600, seed=1, engine="python").warnings
     assert "is 1.2, so the system is unstable" in warning
+
+
+def test_the_command_that_uses_the_counts_keeps_the_users_flags(command, tmp_path):
+    """Without the row that --where leaves out, the second job waits for the first to free a processor."""
+    (tmp_path / "jobs.csv").write_text("arrival,service,width,user\n0,9,2,b\n0,4,2,a\n1,1,1,a\n")
+    typed = ["replay", "jobs.csv", "--column", "needs=width", "--where", "user=a", "--json"]
+    (warning,) = (each for each in json.loads(command(*typed).out)["warnings"] if "run: sojourn" in each)
+    offered = shlex.split(warning.partition("run: sojourn")[2])
+    assert offered == [*typed, "--backfill", "easy", "--servers", "2"]
+    assert json.loads(command(*offered).out)["metrics"]["max_wait"]["value"] == 3

@@ -311,5 +311,5 @@ class Emitter:
 
 def _does_nothing(function: FunctionType) -> bool:
     """Whether it is empty, as most methods of a behaviour are. Such a method need not be translated."""
-    empty = ("RESUME", "NOP", "LOAD_CONST", "RETURN_VALUE", "RETURN_CONST")
+    empty = ("RESUME", "NOP", "LOAD_CONST", "LOAD_COMMON_CONSTANT", "RETURN_VALUE", "RETURN_CONST")
     return all(each.opname in empty for each in dis.get_instructions(function))
