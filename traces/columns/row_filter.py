@@ -14,6 +14,10 @@ from ..table import Table
 from .profiles import Profile
 
 _EXAMPLE = "site = 'north' and \"talk time\" > 0"
+# Common names of columns that SQL keeps for itself, before a comparison. Quoted text is matched to skip it.
+_RESERVED_NAME = re.compile(
+    r"""(?i)'[^']*'|"[^"]*"|\b(user|case|group|order)(?=\s*[=<>!]|\s+(?:not|in|is|i?like|between)\b)"""
+)
 
 
 class BadCondition(SojournError):
@@ -24,24 +28,25 @@ def filtered(table: Table, profiles: dict[str, Profile], options: Options) -> tu
     """The table with the rows that do not meet the condition left out, and their number."""
     condition = str(options.where)
     label = f"{option('where')} {quoted(condition, 200)}".replace("= '", "='", 1)
+    sql = _RESERVED_NAME.sub(lambda match: f'"{match[1]}"' if match[1] else match[0], condition)
     try:
         # A subquery could name other files, and a saved reading may come from someone else.
         unquoted = re.sub(r"'[^']*'|\"[^\"]*\"", "", condition)
         if re.search(r"\b(?:select|read_\w+ ?\()|;", unquoted, re.IGNORECASE):
             raise pl.exceptions.SQLSyntaxError("a condition cannot hold a query")
-        names = {word: _column_for(word, table, label) for word in pl.sql_expr(condition).meta.root_names()}
+        names = {word: _column_for(word, table, label) for word in pl.sql_expr(sql).meta.root_names()}
         cells = table.fetch(list(dict.fromkeys(names.values())) or table.names[:1])
         typed = [
             _typed(table, cells[name], profiles[name], options).alias(word) for word, name in names.items()
         ]
         try:
-            meets = _evaluated(condition, typed, len(cells))
+            meets = _evaluated(sql, typed, len(cells))
         except (pl.exceptions.ComputeError, pl.exceptions.InvalidOperationError):
             # Codes may look like numbers, as in code = '007'. But as text, 9 would be more than 10.
             if re.search(r"<(?!>)|(?<!<)>|between", condition, re.IGNORECASE):
                 raise
             texts = [cleaned(cells[name]).alias(word) for word, name in names.items()]
-            meets = _evaluated(condition, texts, len(cells))
+            meets = _evaluated(sql, texts, len(cells))
     except pl.exceptions.PolarsError as error:
         cause = str(error).splitlines()[0][:200].rstrip(".")
         raise BadCondition(f"Cannot use {label}: {cause}. Write it as in SQL: {_EXAMPLE}") from None

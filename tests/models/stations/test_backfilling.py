@@ -188,7 +188,7 @@ def test_jobs_that_cannot_run_side_by_side_are_called_unstable():
 def test_the_command_that_uses_the_counts_keeps_the_users_flags(command, tmp_path):
     """Without the row that --where leaves out, the second job waits for the first to free a processor."""
     (tmp_path / "jobs.csv").write_text("arrival,service,width,user\n0,9,2,b\n0,4,2,a\n1,1,1,a\n")
-    typed = ["replay", "jobs.csv", "--column", "needs=width", "--where", "user=a", "--json"]
+    typed = ["replay", "jobs.csv", "--column", "needs=width", "--where", "user='a'", "--json"]
     (warning,) = (each for each in json.loads(command(*typed).out)["warnings"] if "run: sojourn" in each)
     offered = shlex.split(warning.partition("run: sojourn")[2])
     assert offered == [*typed, "--backfill", "easy", "--servers", "2"]

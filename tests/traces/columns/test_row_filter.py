@@ -2,6 +2,7 @@
 
 import pytest
 
+import sojourn
 from sojourn import SojournError
 
 CALLS = """Site,Received,Talk Time,Type,Code
@@ -56,3 +57,10 @@ def test_a_large_file_whose_first_rows_are_all_left_out(read):
 def test_a_bad_condition_is_refused_with_its_cause(read, condition, message):
     with pytest.raises(SojournError, match=message):
         read(CALLS, where=condition)
+
+
+@pytest.mark.parametrize("name", ["user", "User", "case", "group", "order", "partition", "end"])
+@pytest.mark.parametrize("test", ["= 'a user=b'", "in ('a user=b')", "not like 'c%'"])
+def test_a_column_may_be_named_like_a_word_of_sql(name, test):
+    table = {"arrival": [0, 1], "service": [3, 4], name: ["c", "a user=b"]}
+    assert sojourn.read_trace(table, where=f"{name} {test}").services.tolist() == [4]
