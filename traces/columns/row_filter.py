@@ -16,7 +16,7 @@ from .profiles import Profile
 _EXAMPLE = "site = 'north' and \"talk time\" > 0"
 # Common names of columns that SQL keeps for itself, before a comparison. Quoted text is matched to skip it.
 _RESERVED_NAME = re.compile(
-    r"""(?i)'[^']*'|"[^"]*"|\b(user|case|group|order)(?=\s*[=<>!]|\s+(?:not|in|is|i?like|between)\b)"""
+    r"""(?i)'[^']*'|"[^"]*"|\b(?:user|case|group|order|end)(?=\s*[=<>!]|\s+(?:not|in|is|i?like|between)\b)"""
 )
 
 
@@ -28,7 +28,8 @@ def filtered(table: Table, profiles: dict[str, Profile], options: Options) -> tu
     """The table with the rows that do not meet the condition left out, and their number."""
     condition = str(options.where)
     label = f"{option('where')} {quoted(condition, 200)}".replace("= '", "='", 1)
-    sql = _RESERVED_NAME.sub(lambda match: f'"{match[1]}"' if match[1] else match[0], condition)
+    known = {name.lower() for name in table.names}
+    sql = _RESERVED_NAME.sub(lambda word: f'"{word[0]}"' if word[0].lower() in known else word[0], condition)
     try:
         # A subquery could name other files, and a saved reading may come from someone else.
         unquoted = re.sub(r"'[^']*'|\"[^\"]*\"", "", condition)
