@@ -1,14 +1,16 @@
-"""Subclasses of Typer's commands, which suggest the right name when a user types a wrong flag or command."""
+"""Subclasses of Click's commands, which suggest the right name when a user types a wrong flag or command."""
 
 from __future__ import annotations
 
 import difflib
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from typer.core import TyperCommand, TyperGroup
+import click
 
 from ..foundation.errors import SojournError, quoted, unknown_name
+from .flags.declaring import parameters_of
 from .help_text import write_flags
 
 # Words that people type as flags, and the flags that they may mean. The first that exists is suggested.
@@ -32,7 +34,11 @@ MEANT = {
 COMMAND_MEANT = {"simulate": "run", "theory": "solve", "benchmark": "bench", "race": "bench", "staff": "size"}
 
 
-class Command(TyperCommand):
+class Command(click.Command):
+    def __init__(self, function: Callable[..., None], examples: str) -> None:
+        parameters, help = parameters_of(function), inspect.getdoc(function)
+        super().__init__(function.__name__, callback=function, params=parameters, help=help, epilog=examples)
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         write_flags(self.name or "", ctx, formatter)
 
@@ -43,13 +49,11 @@ class Command(TyperCommand):
         ]
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        ctx.allow_extra_args = True  # Then Typer returns them, and we can write our own error.
+        ctx.allow_extra_args = True  # Then Click returns them, and we can write our own error.
         try:
             extra = super().parse_args(ctx, args)
-        except Exception as error:
-            if type(error).__name__ == "NoSuchOption":  # Typer does not export the class
-                raise _unknown_flag(vars(error)["option_name"], self, ctx.parent.command.commands) from None
-            raise
+        except click.NoSuchOption as error:
+            raise _unknown_flag(error.option_name, self, ctx.parent.command.commands) from None
         if extra:
             advice = "Put quotes around a name or a value that holds spaces."
             if self.name == "bench":
@@ -58,7 +62,16 @@ class Command(TyperCommand):
         return extra
 
 
-class Commands(TyperGroup):
+class Commands(click.Group):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(self.commands)  # in our order, and not in that of the alphabet
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            ctx.exit(130)  # the status that shells give after Ctrl-C
+
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         name = args[0]
         if name == "help":

@@ -35,13 +35,13 @@ _UNDER_A_HEADING = {f"--{name}" for names in HEADINGS.values() for name in names
 
 
 def write_flags(name: str, context: Any, formatter: Any) -> None:
-    """Write the arguments and flags of the command `name`. `context` and `formatter` come from Typer."""
+    """Write the arguments and flags of the command `name`. `context` and `formatter` come from Click."""
     parameters = context.command.get_params(context)
     arguments = [each for each in parameters if each.param_type_name == "argument"]
     flags = [each for each in parameters if each not in arguments]
     if arguments:
         with formatter.section("Arguments"):
-            formatter.write_dl([(each.metavar, each.help or "") for each in arguments])
+            formatter.write_dl([(each.metavar, each.meaning) for each in arguments])
     only_named = []
     for heading, members in _under_headings(flags):
         if heading in RARER and name not in EXPLAINED_BY:

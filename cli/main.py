@@ -6,9 +6,8 @@ import contextlib
 import errno
 import os
 import sys
-from typing import Annotated
 
-import typer
+import click
 
 from ..foundation.errors import SojournError, naming_flags
 from ..foundation.version import VERSION
@@ -27,34 +26,17 @@ Examples:
 lists whole models. The manual is in docs/, beside Sojourn's source.
 """
 
-app = typer.Typer(
-    cls=Commands,
+
+app = Commands(
     help="Simulate queueing systems, replay recorded traces, and check both against theory.",
     epilog=EXAMPLES,
-    add_completion=False,
     no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+click.version_option(VERSION, message="sojourn %(version)s", help="Show the version.")(app)
 for _module in (run, replay, describe, solve, size, step, bench, check, coverage, examples):
     _name = _module.__name__.rpartition(".")[2]  # The file, its function and the command share one name.
-    app.command(_name, cls=Command, epilog=_module.EXAMPLES)(getattr(_module, _name))
-
-
-def _show_version(is_asked: bool) -> None:
-    if is_asked:
-        print(f"sojourn {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
+    app.add_command(Command(getattr(_module, _name), _module.EXAMPLES))
 
 
 def _is_closed_pipe(error: Exception) -> bool:

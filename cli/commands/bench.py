@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from ..flags import options
-from ..flags.options import flag
+from ..flags.declaring import flag
 from ..output import show, showing_progress
 from ..output_files import Outputs, typed
 

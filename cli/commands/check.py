@@ -6,12 +6,10 @@ import io
 import sys
 from typing import Annotated, Any
 
-import typer
-
 from ...foundation import own_code
 from ...foundation.errors import SojournError, printable
 from ..flags import options
-from ..flags.options import flag
+from ..flags.declaring import argument, flag
 from ..output import show, showing_progress, warn
 
 EXAMPLES = """\b
@@ -25,14 +23,10 @@ Examples:
 def check(
     subject: Annotated[
         str,
-        typer.Argument(
-            metavar="FILE.py:Class", help="Your list or model, your library (FILE.so), or a built-in list."
-        ),
+        argument("FILE.py:Class", "Your list or model, your library (FILE.so), or a built-in list."),
     ],
     as_json: options.Json = False,
-    events: Annotated[
-        int | None, flag("N", "For a model: events to compare (default 5000).", parser=options.a_count)
-    ] = None,
+    events: Annotated[int | None, flag("N", "For a model: events to compare (default 5000).")] = None,
     seed: Annotated[int | None, flag("N", "For a model: its seed (default 1).")] = None,
 ) -> None:
     """Test an event list or a model of your own. If it fails, show why and exit with status 1.
@@ -60,7 +54,7 @@ def check(
         print(verdict)
     warn(getattr(verdict, "warnings", ()))
     if not verdict.passed:
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
 def _is_model(file: str, name: str) -> bool:

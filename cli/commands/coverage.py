@@ -2,12 +2,10 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from ...foundation.errors import SojournError
 from ..flags import experiment_options as flags
 from ..flags import options
-from ..flags.options import flag
+from ..flags.declaring import argument, flag
 from ..output import show, showing_progress
 
 EXAMPLES = """\b
@@ -22,7 +20,7 @@ Examples:
 def coverage(
     model: Annotated[
         str | None,
-        typer.Argument(metavar="[MODEL]", help="A model that solve can solve. Default: six standard cases."),
+        argument("[MODEL]", "A model that solve can solve. Default: six standard cases."),
     ] = None,
     seeds: Annotated[str, flag("N", "How many runs of each case.")] = "400",
     seed: Annotated[int, flag("N", "The first of the seeds.")] = 1,

@@ -6,11 +6,10 @@ import textwrap
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ...foundation.errors import SojournError, quoted
 from ...foundation.examples import example_files, example_named
 from ...foundation.files import check_path, written_whole
+from ..flags.declaring import argument, flag
 
 EXAMPLES = """\b
 Examples:
@@ -27,12 +26,10 @@ HEADINGS = {
 
 
 def examples(
-    name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="The example to copy. Leave it out to list them.")
-    ] = None,
+    name: Annotated[str | None, argument("[NAME]", "The example to copy. Leave it out to list them.")] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="PATH", help="The file or folder for the copy. Default: the current folder."),
+        flag("PATH", "The file or folder for the copy. Default: the current folder."),
     ] = None,
 ) -> None:
     """List the examples, or copy one out to read and change.

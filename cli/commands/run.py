@@ -2,13 +2,12 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from ...foundation import progress
 from ...foundation.errors import SojournError
 from ...foundation.own_code import FILE_AND_CLASS
 from ..flags import experiment_options as flags
 from ..flags import options
+from ..flags.declaring import argument
 from ..output import complain, showing_progress
 from ..output_files import Outputs
 
@@ -29,9 +28,9 @@ Examples:
 def run(
     model: Annotated[
         str,
-        typer.Argument(
-            metavar="MODEL",
-            help="Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; "
+        argument(
+            "MODEL",
+            "Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; "
             "a .toml file; or your own Simulation as FILE.py:Class.",
         ),
     ],

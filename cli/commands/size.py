@@ -2,13 +2,11 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from ...foundation.errors import SojournError, quoted
 from ...foundation.examples import is_model_file
 from ..flags import experiment_options as flags
 from ..flags import options, trace_options
-from ..flags.options import flag
+from ..flags.declaring import argument, flag, switch
 from ..output import show, showing_progress
 
 EXAMPLES = """\b
@@ -41,9 +39,9 @@ _FIND = (
 def size(
     subject: Annotated[
         str,
-        typer.Argument(
-            metavar="MODEL|TRACE",
-            help="Kendall notation, a .toml file, a trace, or your own Simulation as FILE.py:Class.",
+        argument(
+            "MODEL|TRACE",
+            "Kendall notation, a .toml file, a trace, or your own Simulation as FILE.py:Class.",
         ),
     ],
     targets: Annotated[list[str] | None, flag("TARGET", _TARGET, "--target")] = None,
@@ -51,9 +49,7 @@ def size(
     vary: Annotated[
         list[str] | None, flag("KEY=VALUES", "Repeat the search for each value of another key.")
     ] = None,
-    simulate: Annotated[
-        bool, typer.Option("--simulate", help="Simulate, even where theory is exact.")
-    ] = False,
+    simulate: Annotated[bool, switch("Simulate, even where theory is exact.", "--simulate")] = False,
     model: trace_options.ModelFile = None,
     seed: options.Seed = None,
     engine: options.EngineName = "auto",

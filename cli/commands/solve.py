@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from ...foundation.errors import SojournError
 from ..flags import experiment_options as flags
 from ..flags import options
-from ..flags.options import flag
+from ..flags.declaring import flag
 from ..output import showing_progress
 from ..output_files import Outputs
 

@@ -8,15 +8,13 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from ...foundation.errors import SojournError, option, printable, quoted
 from ...foundation.examples import is_model_file
 from ...foundation.files import check_not_input, check_path
 from ...foundation.own_code import FILE_AND_CLASS
 from ..flags import options, trace_options
+from ..flags.declaring import argument, flag, switch
 from ..flags.experiment_options import with_settings
-from ..flags.options import flag
 from ..output import showing_progress, warn
 
 if TYPE_CHECKING:
@@ -44,23 +42,23 @@ def _file(text: str) -> Any:
 def step(
     subject: Annotated[
         str,
-        typer.Argument(
-            metavar="MODEL|TRACE",
-            help="Kendall notation, a .toml file, a trace such as sample:four-jobs, or your own Simulation "
+        argument(
+            "MODEL|TRACE",
+            "Kendall notation, a .toml file, a trace such as sample:four-jobs, or your own Simulation "
             "as FILE.py:Class.",
         ),
     ],
     events: Annotated[
         int | None,
-        flag("N", "Stop after this many events. Default: 50, or 200 for a page.", parser=options.a_count),
+        flag("N", "Stop after this many events. Default: 50, or 200 for a page."),
     ] = None,
     until: Annotated[float | None, flag("TIME", "Stop at this time.", parser=options.a_time)] = None,
     jobs: Annotated[
         int | None,
-        flag("N", "How many jobs arrive. The run ends when the last leaves.", parser=options.a_count),
+        flag("N", "How many jobs arrive. The run ends when the last leaves."),
     ] = None,
     interactive: Annotated[
-        bool, typer.Option("--interactive", "-i", help="Go forward and back, or run to a time, at a prompt.")
+        bool, switch("Go forward and back, or run to a time, at a prompt.", "--interactive", "-i")
     ] = False,
     out: Annotated[str | None, flag("FILE", "Write a .html, .csv or .md file.")] = None,
     html: Annotated[str | None, _file("a page that plays the run back")] = None,

@@ -9,7 +9,8 @@ from typing import Annotated, Any
 
 from ...foundation.errors import SojournError
 from ..output_files import Outputs
-from .options import All, Command, Json, flag, with_flags
+from .declaring import flag
+from .options import All, Command, Json, with_flags
 
 # Each of these flags becomes the keyword of the same name, in `simulate`, `replay`, `sweep` or `size`.
 SETTINGS = {

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import inspect
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
+import click
 
 from ...foundation.errors import SojournError, quoted
 from ...foundation.examples import is_example, is_model_file
@@ -17,6 +16,7 @@ from ...foundation.own_code import FILE_AND_CLASS
 from ...models.description.parsing.times import has_units
 from ...models.description.parsing.values import number
 from ...models.description.parts.keys import KEYS, split_setting
+from .declaring import argument, flag, switch
 
 if TYPE_CHECKING:
     from ...models.description.model import Model
@@ -31,31 +31,26 @@ def checked_if_own(event_list: str) -> str:
     return event_list
 
 
-def flag(metavar: str, help: str, *names: str, **settings: Any) -> Any:
-    """A flag that takes a value. Without `names`, it is named after its parameter."""
-    return typer.Option(*names, metavar=metavar, help=help, **settings)
-
-
 ModelArgument = Annotated[
     str,
-    typer.Argument(
-        metavar="MODEL",
-        help="Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; a .toml file; "
+    argument(
+        "MODEL",
+        "Kendall notation, arrivals/service/servers/capacity, as in M/M/1 or M/G/3/20; a .toml file; "
         "or example:NAME.",
     ),
 ]
 TimeStep = Annotated[
     str | None, flag("TIME", "For your own Simulation: a time-driven clock with this increment.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the text.")]
-All = Annotated[bool, typer.Option("--all", help="Print all the figures, and with more digits.")]
+Json = Annotated[bool, switch("Print JSON in place of the text.", "--json")]
+All = Annotated[bool, switch("Print all the figures, and with more digits.", "--all")]
 Seed = Annotated[int | None, flag("N", "Fix the random numbers. Default: a seed is drawn and printed.")]
 EngineName = Annotated[str, flag("NAME", "auto, python, compiled or lindley.", "--engine")]
 EVENT_LISTS = (
     "heap, tree, linked-list, unsorted-list, sortedcontainers, heap4, pairing, splay, calendar, ladder, "
     "radix, quickheap, wheel, or FILE.py:Class."
 )
-EventListName = Annotated[str, flag("NAME", EVENT_LISTS, "--event-list", callback=checked_if_own)]
+EventListName = Annotated[str, flag("NAME", EVENT_LISTS, "--event-list", parser=checked_if_own)]
 _Settings = Annotated[
     list[str] | None,
     flag(
@@ -109,15 +104,7 @@ def a_time(text: str) -> float | str:
     try:
         return number(text, "it") if "/" in text else float(text)
     except (SojournError, ValueError):
-        raise typer.BadParameter(f"{quoted(text)} is not a number such as 2, 0.5 or 1/6.") from None
-
-
-def a_count(text: str) -> int:
-    """Read a whole number, which may be written as in 1e3."""
-    with contextlib.suppress(ValueError):
-        if float(text).is_integer():
-            return int(float(text))
-    raise typer.BadParameter(f"{quoted(text)} is not a whole number such as 20 or 1e3.")
+        raise click.BadParameter(f"{quoted(text)} is not a number such as 2, 0.5 or 1/6.") from None
 
 
 def _setting(text: str) -> tuple[str, str]:

@@ -8,20 +8,19 @@ import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from ...foundation.errors import SojournError, quoted
 from ..output_files import typed
-from .options import Command, flag, with_flags
+from .declaring import argument, flag, switch
+from .options import Command, with_flags
 
 if TYPE_CHECKING:
     from ...traces.trace import Trace
 
 TraceArgument = Annotated[
     str,
-    typer.Argument(
-        metavar="TRACE",
-        help="CSV, text, xlsx, Parquet, JSON, SWF or pcap, packed or not; - for standard input; or one of "
+    argument(
+        "TRACE",
+        "CSV, text, xlsx, Parquet, JSON, SWF or pcap, packed or not; - for standard input; or one of "
         "sample:four-jobs, sample:help-desk, sample:bursty, sample:compress.",
     ),
 ]
@@ -32,9 +31,7 @@ LIKE_A_MODEL = re.compile(r"[MDG]/[MDG]/\w+(/\w*)*|.*\.toml|example:.*", re.IGNO
 KEYS_A_TRACE_FIXES = ("arrivals", "arrival_rate", "service_rate", "population", "batch")
 Shuffle = Annotated[
     bool,
-    typer.Option(
-        "--shuffle", help="Put the gaps between arrivals in random order, removing their correlation."
-    ),
+    switch("Put the gaps between arrivals in random order, removing their correlation.", "--shuffle"),
 ]
 
 _COLUMN_HELP = (
@@ -72,7 +69,7 @@ _FLAGS: dict[str, Any] = {
         for name, (metavar, text) in _TEXT_FLAGS.items()
     },
     "skip_bad_rows": Annotated[
-        bool | None, typer.Option("--skip-bad-rows", help="Leave out and count the rows that cannot be read.")
+        bool | None, switch("Leave out and count the rows that cannot be read.", "--skip-bad-rows")
     ],
 }
 

@@ -14,8 +14,6 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import typer
-
 from sojourn.cli.main import app
 
 # The Python reference has a page for each of these. A name goes on the page of the folder that defines it.
@@ -96,7 +94,7 @@ def find_class(name: str, members: list[str]) -> type:
 
 
 def commands_page() -> str:
-    group: Any = typer.main.get_command(app)
+    group: Any = app
     parts = [heading("Commands", "="), escaped(group.help), "``sojourn COMMAND --help`` prints the same."]
     for name, command in group.commands.items():
         context = command.context_class(command, info_name=name)
@@ -108,7 +106,7 @@ def commands_page() -> str:
 
 
 class HelpAsTables:
-    """Takes the place of Typer's help formatter, and adds each section of the help to `parts`."""
+    """Takes the place of Click's help formatter, and adds each section of the help to `parts`."""
 
     def __init__(self, parts: list[str]) -> None:
         self.parts = parts

@@ -30,7 +30,7 @@ def _unused_counts(trace: Trace) -> Iterator[str]:
     if trace.needs is not None and (wide := np.count_nonzero(trace.needs > 1)):
         flags = option("backfill", "easy")
         typed = trace.provenance.command or "sojourn replay TRACE"
-        if not trace.provenance.servers and " --servers" not in typed:
+        if not trace.provenance.servers and option("servers") not in typed:
             flags += for_caller(", ", " ") + option("servers", int(trace.needs.max()))
         command = for_caller(f"sojourn.replay(trace, {flags})", f"{typed} {flags}")
         yield (

@@ -6,7 +6,6 @@ import shlex
 
 import own_models
 import pytest
-import typer
 from public_surface import instances, pinned
 
 import sojourn
@@ -48,7 +47,7 @@ def names():
 
 
 def flags():
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in app.commands.items():
         for parameter in command.params:
             yield from (f"{name} {flag}" for flag in parameter.opts if flag.startswith("-"))
 

@@ -6,14 +6,13 @@ import shlex
 import sys
 
 import pytest
-from typer.main import get_command
 
 from sojourn.cli.main import app
 from sojourn.cli.output import complain
 from sojourn.reports.text.blocks import Table
 from sojourn.reports.text.terminal import print_blocks
 
-COMMANDS = get_command(app).commands
+COMMANDS = app.commands
 
 
 @pytest.mark.parametrize("name", COMMANDS)

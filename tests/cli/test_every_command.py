@@ -11,7 +11,7 @@ from command_line import finished, start
 
 from sojourn.cli.main import app
 
-COMMANDS = [each.name for each in app.registered_commands]
+COMMANDS = list(app.commands)
 MM1 = "M/M/1 --arrival-rate 0.5 --service-rate 1"
 
 
