@@ -57,7 +57,11 @@ def _looked_up(column: pl.Series, distinct: pl.Series, codes: list[int]) -> NDAr
     empty = int(distinct.to_physical().drop_nulls().to_numpy().max()) + 1
     table = np.zeros(empty + 1, dtype=np.int64)
     table[distinct.to_physical().fill_null(empty).to_numpy()] = codes
-    return table[column.to_physical().fill_null(empty).to_numpy()]
+    found, start = np.empty(len(column), dtype=np.int64), 0
+    for piece in column.to_physical().fill_null(empty).get_chunks():
+        table.take(piece.to_numpy(), out=found[start : start + len(piece)], mode="clip")
+        start += len(piece)
+    return found
 
 
 def priorities_in_words(text: pl.Series) -> pl.Series:

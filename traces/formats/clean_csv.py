@@ -182,6 +182,8 @@ def _number_type(sample: pl.Series) -> pl.DataType | None:
 
 def _in_one_block(column: pl.Series) -> pl.Series:
     """polars reads in pieces, and NumPy shares only a single block. NumPy's large pages join them faster."""
+    if column.dtype == pl.Categorical:
+        return column  # Its codes are looked up piece by piece.
     if column.dtype not in (pl.Float64, pl.Int64, pl.Datetime) or column.has_nulls() or column.is_empty():
         return column.rechunk()
     block = np.concatenate([piece.to_numpy() for piece in column.to_physical().get_chunks()])
