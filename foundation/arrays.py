@@ -39,7 +39,7 @@ def hand_over(items: list[float]) -> NDArray[np.float64]:
 def reserve(items: list[Any], count: int) -> None:
     """Make room for `count` more items at once, so that a compiled list is not moved as it grows."""
     if type(items) is not list:
-        items.make_room(count)  # type: ignore[attr-defined]
+        items.reserve(count)  # type: ignore[attr-defined]
 
 
 def add_new(items: list[T], kind: Callable[[], T], count: int) -> None:

@@ -2,6 +2,7 @@
 
 memory        moves the objects; read this first
 allocator     hands out the memory
+prefaulting   gets the pages of a large list from the system early
 values        reads and writes a field's value as words
 views         the classes that the Python objects have after they were moved
 native_list   a compiled list or deque, as Python sees it during a run

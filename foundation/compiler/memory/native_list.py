@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..shapes import BOOL, FLOAT, INT, WORD, ListOf, ObjectOf, Shape
 from .allocator import aligned_words
+from .prefaulting import prefault
 
 DATA, LENGTH, ROOM = range(3)  # the words of a list's header
 BLOCK_SIZE = 3  # A deque has this word too. It is its room, plus the words that `popleft` has left behind.
@@ -71,6 +72,10 @@ class NativeList(MutableSequence[Any]):
         length = len(self)
         if length + more > len(self._words):
             self.move_to(aligned_words(max(length + more, 2 * length, self._least_room())))
+
+    def reserve(self, more: int) -> None:
+        self.make_room(more)
+        prefault(self._words)
 
     def _least_room(self) -> int:
         return 8
