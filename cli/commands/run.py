@@ -17,7 +17,7 @@ Examples:
   sojourn run M/G/1 --arrival-rate 0.8 --service "lognormal(mean=1, cv=2)"
   sojourn run M/M/1 --arrival-rate 0.9 --precision 1%
   sojourn run M/M/1 --vary arrival_rate=0.1..0.9:0.1 --plot waits.png
-  sojourn run clinic.toml --until 10000 --set triage.servers=3 --json
+  sojourn run example:clinic --until 10000 --set triage.servers=3 --json
   sojourn run shop.py:Shop --until 480 --warmup 60 --vary tellers=4..7
 """
 
@@ -47,8 +47,8 @@ def run(
 
     Use one unit for all times and rates, or write each with its own, as in 3min and 200/h.
     The default mean service time is 1.
-    Distributions are exp, const, uniform, shifted-exp, erlang, hyperexp, gamma, weibull, lognormal, pareto,
-    geometric, discrete and empirical; give a name alone to see its parameters.
+    The distributions include exp, const, uniform, erlang, hyperexp, gamma, lognormal and discrete. Give a
+    name alone to see its parameters, or an unknown one to list them all.
     """
     is_own = outputs.is_own = FILE_AND_CLASS.fullmatch(model) is not None
     vary, out = outputs.vary, outputs.out

@@ -57,7 +57,7 @@ def _sentences(result: Result, style: Style) -> Iterator[str]:
         sentence = f"{_premise(result)}{_wait(result, style)}."
         yield sentence[0].upper() + sentence[1:]
     if lost.value:
-        yield f"{style.value('p_loss', lost)} of the jobs are lost."
+        yield f"Of all jobs, {style.value('p_loss', lost)} are lost."
     if level.value is not None and result.model is not None:
         limits = {each.within for each in result.model.sources}
         limit = f"within {style.text('mean_wait', limits.pop(), 6)}" if len(limits) == 1 else "in time"

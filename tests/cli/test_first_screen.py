@@ -28,7 +28,7 @@ ANSWERS = {
     "run example:ticket_counter --until 20 --workers 1": "TicketCounter gives ",
     "solve M/M/1 --arrival-rate 0.7": "The mean wait is 2.33333,",
     "solve M/M/1 --arrival-rate 30/h --service-rate 60/h": "The mean wait is 1 min,",
-    "solve M/M/1/1 --arrival-rate 1": "No job that is served waits. 50% of the jobs are lost.",
+    "solve M/M/1/1 --arrival-rate 1": "No job that is served waits. Of all jobs, 50% are lost.",
     "solve M/M/1/1 --arrival-rate 1 --at 1": "At time 1, from empty, the mean number in system is 0.432332.",
     "size M/M/m --arrival-rate 4 --target 'p_wait<=20%'": "servers = 7 is the least that meets",
     "size M/M/m --vary arrival_rate=2,4 --target 'p_wait<=20%'": "The least value of servers that meets",
