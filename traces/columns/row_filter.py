@@ -14,9 +14,10 @@ from ..table import Table
 from .profiles import Profile
 
 _EXAMPLE = "site = 'north' and \"talk time\" > 0"
-# Common names of columns that SQL keeps for itself, before a comparison. Quoted text is matched to skip it.
-_RESERVED_NAME = re.compile(
-    r"""(?i)'[^']*'|"[^"]*"|\b(?:user|case|group|order|end)(?=\s*[=<>!]|\s+(?:not|in|is|i?like|between)\b)"""
+# A word before a comparison. If it names a column it gets quotes, because SQL keeps words such as `user` and
+# `end` for itself. Quoted text is matched only to skip it.
+_COMPARED_WORD = re.compile(
+    r"""(?i)'[^']*'|"[^"]*"|\b[a-z]+(?=\s*[=<>!]|\s+(?:not|in|is|i?like|between)\b)"""
 )
 
 
@@ -29,7 +30,7 @@ def filtered(table: Table, profiles: dict[str, Profile], options: Options) -> tu
     condition = str(options.where)
     label = f"{option('where')} {quoted(condition, 200)}".replace("= '", "='", 1)
     known = {name.lower() for name in table.names}
-    sql = _RESERVED_NAME.sub(lambda word: f'"{word[0]}"' if word[0].lower() in known else word[0], condition)
+    sql = _COMPARED_WORD.sub(lambda word: f'"{word[0]}"' if word[0].lower() in known else word[0], condition)
     try:
         # A subquery could name other files, and a saved reading may come from someone else.
         unquoted = re.sub(r"'[^']*'|\"[^\"]*\"", "", condition)

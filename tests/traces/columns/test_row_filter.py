@@ -59,7 +59,9 @@ def test_a_bad_condition_is_refused_with_its_cause(read, condition, message):
         read(CALLS, where=condition)
 
 
-@pytest.mark.parametrize("name", ["user", "User", "case", "group", "order", "partition", "end"])
+@pytest.mark.parametrize(
+    "name", ["user", "User", "case", "group", "order", "partition", "end", "limit", "from"]
+)
 @pytest.mark.parametrize("test", ["= 'a user=b'", "in ('a user=b')", "not like 'c%'"])
 def test_a_column_may_be_named_like_a_word_of_sql(name, test):
     table = {"arrival": [0, 1], "service": [3, 4], name: ["c", "a user=b"]}
