@@ -6,7 +6,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from browser import PHONE, PROJECTOR, chromium, visiting
+from browser import PHONE, PROJECTOR, visiting
 
 import sojourn
 from sojourn.reports.page.recipe import model_file
@@ -22,12 +22,6 @@ COMMANDS = {
     "timestamps": ["replay", "sample:help-desk", "--servers", "3"],
     "sweep": ["run", *QUEUE, "--jobs", "2000", "--vary", "servers=1,2", "--workers", "1"],
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as opened:
-        yield opened
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,7 @@ import itertools
 import re
 
 import pytest
-from browser import PHONE, PROJECTOR, chromium, visiting
+from browser import PHONE, PROJECTOR, visiting
 
 import sojourn
 from sojourn.eventlists.heap import BinaryHeap
@@ -14,12 +14,6 @@ from sojourn.models.textbook.single_server import SingleServer
 
 FOUR_JOBS = sojourn.Trace([1, 2, 3, 9], [4, 2, 1, 3])
 BUSY = sojourn.kendall("M/M/3", arrival_rate=3.5, patience="exp(mean=6)")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
 
 
 @pytest.fixture

@@ -1,15 +1,9 @@
 """How the page draws the servers of unusual stations, in a real browser."""
 
 import pytest
-from browser import chromium, visiting
+from browser import visiting
 
 import sojourn
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
 
 
 @pytest.fixture
